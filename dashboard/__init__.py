@@ -1,0 +1,1 @@
+"""All that a person sees: pages, charts, report and command line."""

@@ -1,0 +1,45 @@
+"""What a command hands back, and how it is printed."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Output:
+    """One result in both forms. The warnings join the JSON object, or go to standard error beside the text."""
+
+    data: dict[str, Any]
+    text: str
+    warnings: Sequence[str] = ()
+
+
+def _plain(value: Any) -> Any:
+    """Turn NumPy values into JSON's own; a number that is not finite becomes null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not abs(value) < float("inf"):
+        return None
+    return value
+
+
+def show(output: Output, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(_plain({**output.data, "warnings": list(output.warnings)}), indent=2, default=str))
+        return
+    # A site's name must not be able to send escape sequences to the terminal.
+    print(printable(output.text))
+    for warning in output.warnings:
+        print(printable(f"Note: {warning}"), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)

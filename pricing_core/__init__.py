@@ -1,0 +1,1 @@
+"""Session logs to pricing decisions, as a library."""
