@@ -1,0 +1,32 @@
+"""What a policy is, and all that it gets to see."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Request(NamedTuple):
+    """A request that fits the chargers left. It holds no budget, and nothing about later requests."""
+
+    step: int
+    first_slot: int
+    slots: int
+    curve: int  # its row of `Problem.acceptance`
+    slope: float  # a sale at rate r is worth slope · r + intercept
+    intercept: float
+    key: int  # seeds the random numbers behind this quote
+
+
+class Policy(ABC):
+    """Made by `Policy(problem, workers)`, which is where any tuning happens."""
+
+    @abstractmethod
+    def quote(self, request: Request, free: np.ndarray) -> int:
+        """A rung of the ladder, or REFUSE. `free` holds the chargers left in each slot, and is read-only."""
+
+    def for_day(self) -> Policy:
+        """The object that quotes through one day. Days run on several threads, so one with memory returns a copy."""
+        return self

@@ -1,0 +1,51 @@
+"""How kernels are compiled, and the random numbers that they use.
+
+Kernels release the GIL and allocate nothing: callers pass in every array. That lets them run without Numba's
+reference counting, whose atomic updates on shared tables would make two threads slower than one.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Numba notices a change to a kernel's own file, but not to the kernels that it calls from other files. A cache
+# folder named after all of them cannot go stale. Where it is not writable, Numba falls back to its own.
+_FOLDER = Path(__file__).parent
+_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_FOLDER.glob("*.py")))).hexdigest()[:12]
+_CACHE = Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / _DIGEST
+
+
+def kernel(function: _Function) -> _Function:
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+    try:
+        return numba.njit(nogil=True, cache=True, error_model="numpy", _nrt=False)(function)
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def inlined(function: _Function) -> _Function:
+    """A step of a kernel that is too small or too hot to be worth a call."""
+    return numba.njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)(function)
+
+
+@inlined
+def mix(value: Any) -> Any:
+    """SplitMix64: a well-stirred 64-bit number for each 64-bit number."""
+    z = np.uint64(value) + np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@inlined
+def below(bits: Any, count: int) -> Any:
+    """A whole number from 0 to count − 1, from the top half of 64 random bits."""
+    return np.int64(((bits >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))

@@ -1,0 +1,101 @@
+"""Fit the guide's weights to sampled opportunity costs: policy iteration, with least squares as the evaluation step."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from pricing_core.policies.compiled import below, kernel, mix
+from pricing_core.policies.futures import copy, days_within, first_after, imagine
+from pricing_core.policies.guide import NO_ROOM, PERIODS, TERMS, Guide, estimate, guide_cost, respond, solve_slots
+from pricing_core.policies.ladder import Ladder
+from pricing_core.policies.playout import Model, Tree, empty_tree, play, sample_cost
+from pricing_core.problem import Problem
+from pricing_core.workers import Workers
+
+_ROUNDS = (3_000, 6_000, 12_000)  # requests sampled under each successive policy
+_PIECES = 8
+_SPREAD, _DRIFT = 1.0, 0.1  # prior deviation of a weight from the plain sum of bids, and from one period to the next
+
+
+@kernel
+def _accumulate(
+    model: Model,
+    probe: Guide,
+    tree: Tree,
+    capacity: np.ndarray,
+    days: np.ndarray,
+    every: int,
+    typical_rate: float,
+    row: np.ndarray,
+    moments: np.ndarray,
+) -> None:
+    """Play `days` under the guide, and add every so many requests to the weighted moments of (terms, sample, 1)."""
+    futures, free = model.futures, tree.free[2]
+    for day in days:
+        copy(capacity, free)
+        for index in range(futures.day_start[day], futures.day_start[day + 1]):
+            request = futures.requests[index]
+            step, first, end = np.int64(request.step), np.int64(request.first), np.int64(request.end)
+            cost = guide_cost(model.guide, free, step, first, end)
+            if cost != NO_ROOM and index % every == 0:
+                # An error in Δ costs revenue in proportion to how fast it moves the chance of a sale.
+                nudge = 0.2 * (request.slope * typical_rate + max(request.intercept, 0.0))
+                weight = respond(model.ladder, request, cost - nudge)[0] - respond(model.ladder, request, cost + nudge)[0]
+                weight = (weight + 0.01) / nudge
+                period = np.int64(step * probe.periods_per_step)
+                for term in range(TERMS):
+                    probe.weights[period, term] = 1
+                    row[term] = estimate(probe, free, step, first, end)
+                    probe.weights[period, term] = 0
+                other = (day + 1 + below(mix(index), len(futures.day_start) - 2)) % (len(futures.day_start) - 1)
+                position, stop = first_after(futures, other, step), futures.day_start[other + 1]
+                row[TERMS] = sample_cost(model, tree, free, first, end, position, stop, np.int64(0))
+                row[TERMS + 1] = 1 / np.sqrt(weight)  # so that its own moment counts the samples
+                for i in range(TERMS + 2):
+                    for j in range(TERMS + 2):
+                        moments[period, i, j] += weight * row[i] * row[j]
+            play(model, request, free)
+
+
+def _moments(problem: Problem, model: Model, every: int, days: np.ndarray) -> np.ndarray:
+    probe = model.guide._replace(weights=np.zeros_like(model.guide.weights))
+    moments, row = np.zeros((PERIODS, TERMS + 2, TERMS + 2)), np.zeros(TERMS + 2)
+    typical_rate = float(np.median(problem.rates))
+    _accumulate(model, probe, empty_tree(problem.slots), problem.capacity, days.copy(), every, typical_rate, row, moments)
+    return moments
+
+
+def _solve(moments: np.ndarray, plain: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Ridge regression for every period at once, with neighbouring periods drawn together."""
+    residual = np.column_stack([-last, np.ones(PERIODS), np.zeros(PERIODS)])
+    noise = np.einsum("pi,pij,pj", residual, moments, residual) / max(moments[:, -1, -1].sum(), 1)
+    if not noise > 0:
+        return last
+    change = np.diff(np.eye(PERIODS), axis=0)
+    system = noise * np.kron(np.eye(PERIODS) / _SPREAD**2 + change.T @ change / _DRIFT**2, np.eye(TERMS))
+    for period in range(PERIODS):
+        block = slice(period * TERMS, (period + 1) * TERMS)
+        system[block, block] += moments[period, :TERMS, :TERMS]
+    target = moments[:, :TERMS, TERMS] + noise * plain / _SPREAD**2
+    return np.linalg.solve(system, target.ravel()).reshape(PERIODS, TERMS).astype(np.float32)
+
+
+def fit_model(problem: Problem, ladder: Ladder, workers: Workers, future_days: int = 0) -> Model:
+    """The fitted guide, with the imagined days that it was fitted on (at least `future_days` of them)."""
+    pool_days = max(days_within(problem, 60_000, 256, 4096), days_within(problem, 2_000_000, 0, future_days))
+    guide, futures = workers.map(
+        lambda task: task(), [lambda: solve_slots(problem, ladder, workers), lambda: imagine(problem, pool_days)]
+    )
+    model = Model(ladder, guide, futures, problem.grid.closing_step(np.arange(problem.slots)))
+    moments, done = np.zeros((PERIODS, TERMS + 2, TERMS + 2)), 0
+    for requests in _ROUNDS:
+        days = days_within(problem, requests, 32, pool_days)
+        every = max(1, round(days * problem.grid.requests / requests))
+        pieces = np.array_split((done + np.arange(days)) % pool_days, _PIECES)
+        # Samples from earlier policies are a little out of date, so they count for less.
+        moments = moments / 2 + sum(workers.map(partial(_moments, problem, model, every), pieces))
+        model = model._replace(guide=guide._replace(weights=_solve(moments, guide.weights, model.guide.weights)))
+        done += days
+    return model

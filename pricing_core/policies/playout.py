@@ -1,0 +1,123 @@
+"""One sample of a booking's opportunity cost: the same future played with the booking unsold, and with it sold.
+
+A quote with cost estimate Δ̃ and chance P is counted as  P·(worth − Δ̃) + Δ̃·[sold].  Its mean is the quote's expected
+worth, and its second part cancels what the sale takes from the rest of the day, so little noise is left.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pricing_core.policies.compiled import inlined, kernel
+from pricing_core.policies.futures import Futures, book, copy
+from pricing_core.policies.guide import NO_ROOM, Guide, guide_cost, respond
+from pricing_core.policies.ladder import Ladder
+from pricing_core.policies.tree import ABSENT, Nodes, booking_hash, capacity_hash, empty_nodes, find, state_hash
+
+PRIOR_WEIGHT = 16.0  # the guide's estimate counts as this many samples
+_REACH = 4  # how far beyond a booking's ends the guide looks
+
+
+class Model(NamedTuple):
+    ladder: Ladder
+    guide: Guide
+    futures: Futures
+    closing_step: np.ndarray  # [slots]
+
+
+class Tree(NamedTuple):
+    """A node is a request in a state. Its two children are the states after a sale and after none."""
+
+    nodes: Nodes
+    samples: np.ndarray  # [size]
+    total: np.ndarray  # [size]: the sum of the node's samples of Δ
+    free: np.ndarray  # [3, slots]: room to work in, for the unsold side, the sold side and the way down
+
+
+def empty_tree(slots: int, expected_nodes: int = 0) -> Tree:
+    nodes = empty_nodes(expected_nodes)
+    return Tree(nodes, np.zeros(len(nodes.step)), np.zeros(len(nodes.step)), np.zeros((3, slots), np.int16))
+
+
+@inlined
+def blend(prior: float, total: float, samples: float) -> float:
+    return (PRIOR_WEIGHT * prior + total) / (PRIOR_WEIGHT + samples)
+
+
+@inlined
+def _settle(ladder: Ladder, request: Any, cost: float, free: np.ndarray) -> tuple[Any, bool]:
+    chance, gain = respond(ladder, request, cost)
+    if request.luck < chance:
+        book(free, request.first, request.end)
+        return gain + cost, True
+    return gain, False
+
+
+@inlined
+def play(model: Model, request: Any, free: np.ndarray) -> tuple[Any, bool]:
+    """Let the guide quote. Returns what the quote counts for, and whether it sold."""
+    cost = guide_cost(model.guide, free, request.step, request.first, request.end)
+    if cost == NO_ROOM:
+        return 0.0, False
+    return _settle(model.ladder, request, cost, free)
+
+
+@kernel
+def _play_in_tree(model: Model, tree: Tree, position: int, free: np.ndarray, capacity: Any) -> tuple[Any, bool]:
+    request = model.futures.requests[position]
+    cost = guide_cost(model.guide, free, request.step, request.first, request.end)
+    if cost == NO_ROOM:
+        return 0.0, False
+    node = find(tree.nodes, state_hash(capacity, request.step, request.first, request.end), 0)
+    if node != ABSENT:
+        cost = max(0.0, blend(cost, tree.total[node], tree.samples[node]))
+    return _settle(model.ladder, request, cost, free)
+
+
+@kernel
+def sample_cost(
+    model: Model, tree: Tree, free: np.ndarray, first: int, end: int, position: int, stop: int, in_tree: int
+) -> float:
+    """Play requests `position` to `stop`. The tree's nodes quote for the first `in_tree` of them, the guide after."""
+    unsold, sold = tree.free[0], tree.free[1]
+    copy(free, unsold)
+    copy(free, sold)
+    book(sold, first, end)
+    low, high, loss = first, end, 0.0  # the two sides differ only in slots low to high
+
+    in_tree = min(position + in_tree, stop)
+    if position < in_tree:
+        unsold_hash = capacity_hash(free)
+        sold_hash = unsold_hash + booking_hash(first, end)
+        for index in range(position, in_tree):
+            request = model.futures.requests[index]
+            kept, kept_sold = _play_in_tree(model, tree, index, unsold, unsold_hash)
+            left, left_sold = _play_in_tree(model, tree, index, sold, sold_hash)
+            loss += kept - left
+            unsold_hash += np.uint64(kept_sold) * booking_hash(request.first, request.end)
+            sold_hash += np.uint64(left_sold) * booking_hash(request.first, request.end)
+            if kept_sold != left_sold:
+                low, high = min(low, np.int64(request.first)), max(high, np.int64(request.end))
+
+    for index in range(in_tree, stop):
+        request = model.futures.requests[index]
+        if request.step >= model.closing_step[high - 1]:
+            break  # all that differs is in the past
+        kept, kept_sold = play(model, request, unsold)
+        if request.first >= high + _REACH or request.end + _REACH <= low:
+            if kept_sold:
+                book(sold, request.first, request.end)
+            continue
+        left, left_sold = play(model, request, sold)
+        loss += kept - left
+        if kept_sold != left_sold:
+            low, high = min(low, np.int64(request.first)), max(high, np.int64(request.end))
+            while low < high and unsold[low] == sold[low]:
+                low += 1
+            while low < high and unsold[high - 1] == sold[high - 1]:
+                high -= 1
+            if low == high:
+                break
+    return loss

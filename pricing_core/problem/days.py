@@ -1,0 +1,55 @@
+"""A day's requests, and the random streams that keep reported days apart from everything tuned."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+
+class Stream(IntEnum):
+    """Each use of random numbers has its own stream, so no two can share a day."""
+
+    REPORTED = 0
+    TRAINING = 1
+    FUTURES = 2
+    QUOTES = 3
+    REPLAY = 4
+
+
+def generator(seed: int, stream: Stream, index: int = 0) -> np.random.Generator:
+    return np.random.default_rng([seed, int(stream), index])
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """Requests in order of arrival. Only the simulator and the oracle see a whole one."""
+
+    number: int
+    time_h: np.ndarray  # from the start of slot 0, negative before it
+    first_slot: np.ndarray
+    slots: np.ndarray
+    budget: np.ndarray  # for the whole booking
+    shows_up: np.ndarray
+    recorded: np.ndarray | None = None  # in a replayed day: the driver is in the log, and not drawn
+
+    @classmethod
+    def in_order(cls, number: int, **columns: np.ndarray) -> Day:
+        order = np.argsort(columns["time_h"], kind="stable")
+        return cls(number, **{name: column[order] for name, column in columns.items()})
+
+    def __len__(self) -> int:
+        return len(self.time_h)
+
+
+@dataclass(frozen=True)
+class Surprise:
+    """Factors by which the simulated world differs from the one that the policies were tuned on."""
+
+    demand: float = 1.0
+    willingness: float = 1.0
+    lead: float = 1.0
+
+
+AS_ASSUMED = Surprise()

@@ -1,0 +1,65 @@
+"""The part of a problem that its source decides: who asks for what, when, and with which budget."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from pricing_core.problem.days import Day, Surprise
+from pricing_core.problem.grid import Grid
+from pricing_core.problem.products import Products
+from pricing_core.problem.settings import Settings
+
+
+def _fewest(enough: Callable[[int], bool]) -> int:
+    high = 1
+    while not enough(high):
+        high *= 2
+    low = high // 2
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if enough(middle) else (middle, high)
+    return high
+
+
+class Market(ABC):
+    settings: Settings  # with the source's defaults filled in
+    chargers: int
+    slot_minutes: int
+    products: Products
+    units: np.ndarray  # [first slot, slots − 1]: what a rate is multiplied by to give the price
+    unit: str  # "kWh", "minute" or "hour"
+    currency: str  # ISO code, or empty when unknown
+    today_rate: float
+    base_rates: np.ndarray  # the ladder before guard rails
+    day_start_hour: int  # the clock hour of slot 0
+    days_per_year: float
+    warnings: tuple[str, ...]
+
+    @abstractmethod
+    def grid(self, steps_per_slot: int) -> Grid: ...
+
+    @abstractmethod
+    def acceptance(self, rates: np.ndarray) -> np.ndarray:
+        """P(accept) [slots − 1, rate]. Products longer than the last row use that row."""
+
+    @abstractmethod
+    def draw(self, number: int, grid: Grid, rng: np.random.Generator, surprise: Surprise) -> Day: ...
+
+    def fewest_steps(self, error_target: float) -> int:
+        """The fewest timesteps per slot that give a valid model with ε₂/λ within the target."""
+        return _fewest(lambda steps: (grid := self.grid(steps)).valid and grid.relative_error <= error_target)
+
+    def wanted_steps(self) -> int:
+        return self.settings.steps_per_slot or self.fewest_steps(self.settings.error_target)
+
+    @property
+    def rounding_loss(self) -> float:
+        """The share of booked time in which no car charges, since stays are rounded up to whole slots."""
+        share = self.products.share
+        weight = self.grid(1).slot_weight[:, None] * share
+        booked_h = np.sum(weight * np.arange(1, share.shape[1] + 1)) * self.slot_minutes / 60
+        charging_h = np.sum(weight * self.products.charging_h[: len(share), : share.shape[1]])
+        return max(0.0, float(1 - charging_h / booked_h)) if booked_h else 0.0

@@ -1,0 +1,136 @@
+"""The pricing problem: a market on a grid, under the operator's levers.
+
+A state is (chargers free in each slot, timestep, product requested). An action is a rung of the ladder, or a
+refusal. Whatever the objective, a sale at a rate r is worth  slope · r + intercept,  with both set by the product.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pricing_core.demand import Demand
+from pricing_core.errors import InputError
+from pricing_core.problem.days import AS_ASSUMED, Day, Stream, Surprise, generator
+from pricing_core.problem.grid import Grid
+from pricing_core.problem.market import Market
+from pricing_core.problem.published import Published, PublishedMarket
+from pricing_core.problem.settings import Settings
+from pricing_core.problem.site import SiteMarket
+from pricing_core.problem.willingness import guarded
+
+Source = Demand | Published
+
+REFUSE = -1
+# Under the utilisation objective, revenue only breaks ties: a sale at today's rate adds this share of a slot.
+_TIE_BREAK = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """All that a policy may know in advance. Product tables are indexed [first slot, slots − 1]."""
+
+    market: Market
+    grid: Grid
+    settings: Settings  # with chargers, slot length, timesteps and today's price filled in
+    rates: np.ndarray  # the ladder, ascending
+    warnings: tuple[str, ...]
+
+    @property
+    def slots(self) -> int:
+        return self.market.products.slots
+
+    def clock_h(self, time_h: np.ndarray) -> np.ndarray:
+        """The time of day, for hours from the start of slot 0."""
+        return (time_h + self.market.day_start_hour) % 24
+
+    @cached_property
+    def capacity(self) -> np.ndarray:
+        """Chargers that can be booked in each slot. A closure holds for every slot that it touches."""
+        by_hour = np.full(24, self.market.chargers)
+        for closure in self.settings.closures:
+            hours = (closure.from_hour + np.arange((closure.until_hour - closure.from_hour) % 24 or 24)) % 24
+            by_hour[hours] = np.minimum(by_hour[hours], closure.chargers_left)
+        return self._by_five_minutes(by_hour).reshape(self.slots, -1).min(axis=1).astype(np.int16)
+
+    def _by_five_minutes(self, by_hour: np.ndarray) -> np.ndarray:
+        bins = np.arange(self.slots * self.grid.slot_minutes // 5)
+        return by_hour[(bins // 12 + self.market.day_start_hour) % 24]
+
+    @cached_property
+    def acceptance(self) -> np.ndarray:
+        return self.market.acceptance(self.rates)
+
+    def acceptance_row(self, slots: np.ndarray) -> np.ndarray:
+        return np.minimum(slots, len(self.acceptance)) - 1
+
+    @cached_property
+    def energy_cost(self) -> np.ndarray:
+        """What each product's energy costs, drawn evenly over its charging time from the start of its first slot."""
+        products = self.market.products
+        by_hour = np.resize(self.settings.energy_cost, 24)
+        hours = np.arange(2 * self.slots * self.grid.slot_h + 2, dtype=int)
+        running = np.concatenate([[0], np.cumsum(by_hour[(hours[:-1] + self.market.day_start_hour) % 24])])
+        start_h = np.arange(self.slots)[:, None] * self.grid.slot_h
+        spent = np.interp(start_h + products.charging_h, hours, running) - np.interp(start_h, hours, running)
+        return products.energy_kwh * spent / products.charging_h
+
+    def worth(self, first: np.ndarray, slots: np.ndarray, shows_up: np.ndarray | None = None) -> tuple[np.ndarray, ...]:
+        """Slope and intercept of a sale's worth under the objective; expected ones unless `shows_up` is known."""
+        settings = self.settings
+        shown = 1 - settings.no_show_share if shows_up is None else shows_up
+        slope = self.market.units[first, slots - 1] * (1.0 if settings.no_shows_pay else shown)
+        if settings.objective == "utilization":
+            weight = _TIE_BREAK * self.grid.slot_h / (self.market.today_rate * self.market.units[0, 0])
+            return weight * slope, shown * slots * self.grid.slot_h
+        if settings.objective == "profit":
+            return slope, -self.energy_cost[first, slots - 1] * shown
+        return slope, np.zeros_like(slope)
+
+    def best_rung(self, day: Day) -> np.ndarray:
+        """The highest rung within each budget, or REFUSE when there is none."""
+        prices = np.outer(self.market.units[day.first_slot, day.slots - 1], self.rates)
+        return np.sum(prices <= day.budget[:, None], axis=1) - 1
+
+    def on_sale(self, first: np.ndarray, time_h: np.ndarray) -> np.ndarray:
+        return time_h <= (first + self.grid.grace_slots) * self.grid.slot_h + 1e-9
+
+    def rung_of(self, rate: float) -> int:
+        """The rung that a fixed rate becomes under the guard rails."""
+        return int(np.abs(self.rates - rate).argmin())
+
+    def draw_day(self, number: int, stream: Stream = Stream.REPORTED, surprise: Surprise = AS_ASSUMED) -> Day:
+        return self.market.draw(number, self.grid, generator(self.settings.seed, stream, number), surprise)
+
+
+def build_market(source: Source, settings: Settings) -> Market:
+    return PublishedMarket(settings) if isinstance(source, Published) else SiteMarket(source, settings)
+
+
+def build_problem(source: Source, settings: Settings) -> Problem:
+    market = build_market(source, settings)
+    warnings = list(market.warnings)
+    if settings.objective == "profit" and not any(settings.energy_cost):
+        warnings.append("No energy cost is set (--energy-cost), so profit is the same as revenue.")
+
+    steps = market.wanted_steps()
+    grid = market.grid(steps)
+    if not grid.valid:
+        grid = market.grid(market.fewest_steps(1.0))
+        warnings.append(
+            f"With {steps:,} timesteps per slot, some would expect more than one request, which the planner cannot "
+            f"model. {grid.steps_per_slot:,} are used instead."
+        )
+
+    named = {"Today's price": market.today_rate, "Your flat price": settings.flat_price}
+    fixed = {name: rate for name, rate in named.items() if rate}
+    rails = (settings.price_floor, settings.price_cap, settings.price_step)
+    for (name, rate), allowed in zip(fixed.items(), guarded(np.array([*fixed.values()]), *rails), strict=True):
+        if not np.isclose(rate, allowed):
+            warnings.append(f"{name} ({rate:.4g}) is outside the guard rails, and is simulated as {allowed:.4g}.")
+    rates = np.unique(guarded(np.array([*market.base_rates, *fixed.values()]), *rails))
+    if settings.flat_price is None and "own-flat" in settings.policies:
+        raise InputError("The policy own-flat needs a price. Set one (--flat-price), or leave the policy out.")
+    return Problem(market, grid, replace(market.settings, steps_per_slot=grid.steps_per_slot), rates, tuple(warnings))

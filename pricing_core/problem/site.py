@@ -1,0 +1,138 @@
+"""A real site's market, from its fitted demand and the operator's assumptions."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from pricing_core.demand import Demand
+from pricing_core.problem.days import AS_ASSUMED, Day, Surprise
+from pricing_core.problem.grid import Grid, check_timesteps
+from pricing_core.problem.lead import LEAD_SHAPES
+from pricing_core.problem.market import Market
+from pricing_core.problem.products import Products
+from pricing_core.problem.settings import Settings
+from pricing_core.problem.willingness import ACCEPT_TODAY, Willingness
+
+ASSUMED_PRICE_PER_KWH = 0.50
+
+
+def _poisson(point: float, mean: float) -> int:
+    """The Poisson quantile, so that more demand adds drivers to a day and keeps those it had."""
+    if mean <= 0:
+        return 0
+    count = max(0, math.ceil(special.pdtrik(point, mean)) - 1)
+    return count if special.pdtr(count, mean) >= point else count + 1
+
+
+class SiteMarket(Market):
+    def __init__(self, demand: Demand, settings: Settings) -> None:
+        self.demand = demand
+        self.chargers = settings.chargers or demand.chargers_today
+        self.slot_minutes = settings.slot_minutes or 15
+        price = settings.price or demand.price_per_kwh or ASSUMED_PRICE_PER_KWH
+        self.settings = replace(settings, chargers=self.chargers, slot_minutes=self.slot_minutes, price=price)
+        self.currency = demand.currency or ""
+        self.day_start_hour = demand.day_start_hour
+        self.days_per_year = demand.days_per_year
+        self.requests_per_day = settings.demand_scale * demand.willing_per_day / ACCEPT_TODAY
+        self.warnings = ()
+        if not (settings.price or demand.price_per_kwh):
+            self.warnings = (
+                f"The file shows no price, so {price:.2f} per kWh is assumed. Every amount of money scales with it: "
+                "enter today's price (--price).",
+            )
+
+        self._slot_share, self.products = self._round_to_slots()
+        self.unit, self.units, self.today_rate = "kWh", self.products.energy_kwh, price
+        if settings.tariff == "minute":
+            # The rate at which today's drivers would pay the same in all.
+            self.unit, self.units = "minute", 60 * self.products.charging_h
+            self.today_rate = float(f"{price * self._mean(self.products.energy_kwh) / self._mean(self.units):.4g}")
+        self.willingness = Willingness.around(self.today_rate, settings.price_sensitivity)
+        self.base_rates = self.willingness.rates(self.today_rate)
+        self._lead = LEAD_SHAPES[settings.lead_shape]
+
+    def _mean(self, table: np.ndarray) -> float:
+        share = self.products.share
+        return float(self._slot_share @ np.sum(share * table[: len(share), : share.shape[1]], axis=1))
+
+    def _round_to_slots(self) -> tuple[np.ndarray, Products]:
+        demand, minutes = self.demand, self.slot_minutes
+        day_slots = 1440 // minutes
+        durations = [np.array(row) for row in demand.duration_min]
+        longest = max(int(self._length(row).max()) for row in durations)
+
+        bins = np.roll(np.arange(288), -12 * self.day_start_hour)
+        weight = np.zeros((day_slots, len(durations)))  # [first slot, band of the day]
+        np.add.at(
+            weight,
+            (np.arange(288) * 5 // minutes, np.array(demand.band_of_bin)[bins]),
+            np.array(demand.willing_share)[bins],
+        )
+
+        def total(values: list[np.ndarray]) -> np.ndarray:
+            pairs = zip(durations, values, strict=True)
+            return weight @ [np.bincount(self._length(row) - 1, value, longest) / len(row) for row, value in pairs]
+
+        mass = total([np.ones(len(row)) for row in durations])
+        slots = day_slots + longest - 1
+        # A product that nobody in the fit asks for can still come from a request file: it fills half its last slot.
+        typical_min = (np.arange(slots) + 0.5) * minutes
+        energy_kwh = np.tile(demand.energy_kwh(typical_min), (slots, 1))
+        charging_h = np.tile(typical_min / 60, (slots, 1))
+        for table, values in (
+            (energy_kwh, [demand.energy_kwh(row) for row in durations]),
+            (charging_h, [row / 60 for row in durations]),
+        ):
+            np.divide(total(values), mass, out=table[:day_slots, :longest], where=mass > 0)
+        slot_share = mass.sum(axis=1)
+        share = np.divide(mass, slot_share[:, None], out=np.zeros_like(mass), where=mass > 0)
+        return slot_share / slot_share.sum(), Products(share, energy_kwh, charging_h)
+
+    def _length(self, duration_min: np.ndarray) -> np.ndarray:
+        return np.maximum(1, np.ceil(duration_min / self.slot_minutes - 1e-9)).astype(np.int64)
+
+    def grid(self, steps_per_slot: int) -> Grid:
+        lead_in_slots = self.settings.lead_hours * 60 / self.slot_minutes
+        lead_slots = math.ceil(self._lead.support()[1] * lead_in_slots - 1e-9)
+        check_timesteps((lead_slots + len(self._slot_share)) * steps_per_slot)
+        edges = np.arange(lead_slots * steps_per_slot + 1) / steps_per_slot / lead_in_slots
+        slot_weight = self.requests_per_day * self._slot_share
+        return Grid(self.slot_minutes, steps_per_slot, lead_slots, slot_weight, np.diff(self._lead.cdf(edges)))
+
+    def acceptance(self, rates: np.ndarray) -> np.ndarray:
+        return special.ndtr((self.willingness.mean - rates) / self.willingness.deviation)[None, :]
+
+    def draw(self, number: int, grid: Grid, rng: np.random.Generator, surprise: Surprise) -> Day:
+        """Drivers are drawn without regard to the grid, so every slot length and lever meets the same people."""
+        busy, count = rng.random(2)
+        mean = self.requests_per_day * surprise.demand
+        if self.demand.day_cv > 1e-4:
+            shape = self.demand.day_cv**-2
+            mean *= special.gammaincinv(shape, busy) / shape
+        points = rng.random((_poisson(count, mean), 5))
+        start_h, duration_min = self.demand.draw(points[:, 0], points[:, 1])
+        return Day.in_order(number, **self.requests(start_h, duration_min, points[:, 2:], surprise))
+
+    def requests(
+        self, start_h: np.ndarray, duration_min: np.ndarray, points: np.ndarray, surprise: Surprise = AS_ASSUMED
+    ) -> dict[str, np.ndarray]:
+        """A day's columns for drivers with these clock starts and stays.
+
+        `points` has a row of three quantiles for each driver: of budget, lead time and turning up.
+        """
+        slot_h = self.slot_minutes / 60
+        first = np.minimum((start_h - self.day_start_hour) % 24 / slot_h + 1e-9, len(self._slot_share) - 1).astype(int)
+        length = np.minimum(self._length(duration_min), self.products.slots - first)
+        rate = surprise.willingness * (self.willingness.mean + self.willingness.deviation * special.ndtri(points[:, 0]))
+        return {
+            "time_h": first * slot_h - surprise.lead * self.settings.lead_hours * self._lead.ppf(points[:, 1]),
+            "first_slot": first,
+            "slots": length,
+            "budget": np.maximum(rate, 0) * self.units[first, length - 1],
+            "shows_up": points[:, 2] >= self.settings.no_show_share,
+        }
