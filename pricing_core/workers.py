@@ -27,24 +27,31 @@ class Workers:
 
     def __init__(self, threads: int | None = 1, cancel: threading.Event | None = None) -> None:
         self.threads = thread_count(threads)
-        self._cancel = cancel or threading.Event()
+        self.cancel = cancel or threading.Event()
         self._failed = False
 
     def check(self) -> None:
         """Long loops call this often."""
-        if self._failed or self._cancel.is_set():
+        if self._failed or self.cancel.is_set():
             raise CancelledError
 
-    def map(self, function: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+    def map(
+        self, function: Callable[[_Item], _Result], items: Iterable[_Item], after_each: Callable[[], None] | None = None
+    ) -> list[_Result]:
+        """The results in order. `after_each` runs on the caller's thread."""
+
         def run(item: _Item) -> _Result:
             self.check()
             return function(item)
 
-        if self.threads == 1:
-            return [run(item) for item in items]
+        results = []
         with ThreadPoolExecutor(self.threads) as pool:
             try:
-                return list(pool.map(run, items))
+                for result in map(run, items) if self.threads == 1 else pool.map(run, items):
+                    results.append(result)
+                    if after_each:
+                        after_each()
             except BaseException:  # Ctrl-C too: the pieces under way must stop before the pool can close
                 self._failed = True
                 raise
+        return results

@@ -26,7 +26,7 @@ from pricing_core.policies.tree import ABSENT, add, booking_hash, capacity_hash,
 from pricing_core.problem import Problem, Settings
 from pricing_core.workers import Workers
 
-EFFORTS = {"quick": (32, 1), "standard": (160, 1), "thorough": (1000, 2)}  # iterations, depth
+EFFORTS = {"quick": (16, 1), "standard": (96, 1), "thorough": (1000, 2)}  # iterations, depth
 
 _EXPAND_AFTER = 4  # meetings before a request gets samples of its own
 _BATCH = 4  # iterations between two looks at whether to stop
@@ -100,7 +100,7 @@ def _search(
             if done % 2:
                 book(tree.free[2], first, end)
             _descend(model, tree, position, stop, depth - 1, root.key + (done << 20))
-        if done % _BATCH == 0 and 16 * done >= iterations:
+        if done % _BATCH == 0 and 8 * done >= iterations:
             weight = PRIOR_WEIGHT + done
             if _doubt(model.ladder, root, cost, math.sqrt(squares / done / weight)) / weight <= tolerance:
                 break  # one more future would hardly improve the quote
@@ -116,7 +116,7 @@ class Mcts(CostedPolicy):
         self._model = fit_model(problem, self.ladder, workers, future_days=2 * self._iterations)
         requests = self._model.futures.requests
         worth = requests["slope"] * np.median(problem.rates) + np.maximum(requests["intercept"], 0)
-        self._tolerance = 0.2 * float(worth.sum()) / max(len(worth), 1) / self._iterations**2
+        self._tolerance = 0.1 * float(worth.sum()) / max(len(worth), 1) / self._iterations**2
 
     def for_day(self) -> Mcts:
         today = copying.copy(self)

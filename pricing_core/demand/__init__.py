@@ -1,0 +1,6 @@
+"""From a session log to the demand behind it."""
+
+from pricing_core.demand.fit import fit_demand
+from pricing_core.demand.model import Demand, FitOptions
+
+__all__ = ["Demand", "FitOptions", "fit_demand"]

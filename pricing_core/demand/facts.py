@@ -1,0 +1,90 @@
+"""What a log says about its site directly: chargers, price, kinds of charger, energy and occupancy."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+_RAPID_KW = 25.0  # above every AC outlet but the rare 43 kW one
+
+
+def hours_since(starts: pd.Series, origin: pd.Timestamp) -> np.ndarray:
+    return ((starts - origin) / pd.Timedelta(hours=1)).to_numpy()
+
+
+def in_use(begin_h: np.ndarray, end_h: np.ndarray, at_h: np.ndarray) -> np.ndarray:
+    return np.searchsorted(np.sort(begin_h), at_h, side="right") - np.searchsorted(np.sort(end_h), at_h, side="right")
+
+
+def spans(sessions: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Starts and ends, in hours from midnight on the first day."""
+    begin_h = hours_since(sessions["start"], sessions["start"].iloc[0].normalize())
+    return begin_h, begin_h + sessions["duration_min"].to_numpy() / 60
+
+
+def _peak(sessions: pd.DataFrame, rarest: float) -> int:
+    """The most cars at once, leaving aside overlaps too rare to be anything but errors in the log."""
+    begin_h, end_h = spans(sessions)
+    present = in_use(begin_h, end_h - 1e-6, begin_h)
+    return max(1, int(np.quantile(present, 1 - rarest, method="inverted_cdf")))
+
+
+def suggest_chargers(sessions: pd.DataFrame) -> int:
+    """Cars that the site can charge at once: the larger of its peak concurrency and what its units add up to.
+
+    A unit counts for as many cars as it often charges together, not for its cables, and only units in use in the
+    same month add up, since some replace others.
+    """
+    named = sessions[sessions["charger"] != ""]
+    ports = 0
+    if len(named) and named["charger"].nunique() <= 500:
+        each = {name: _peak(unit, 0.03) for name, unit in named.groupby("charger", observed=True)}
+        months = named[["charger"]].assign(month=named["start"].dt.to_period("M")).drop_duplicates()
+        ports = int(months["charger"].astype(str).map(each).groupby(months["month"]).sum().max())
+    return min(max(ports, _peak(sessions, 0.002)), 500)
+
+
+def price_per_kwh(sessions: pd.DataFrame) -> float | None:
+    """The median over the latest tenth of the paid sessions. Fees that are all zero say nothing."""
+    for prices in (sessions["cost"] / sessions["energy_kwh"].where(lambda kwh: kwh >= 0.5), sessions["price_per_kwh"]):
+        paid = prices[prices.between(0.001, 100_000)]
+        if len(paid) >= max(1, 0.02 * len(sessions)):
+            return float(f"{paid.tail(max(30, len(paid) // 10)).median():.3g}")
+    return None
+
+
+class SpeedSplit(NamedTuple):
+    rapid: tuple[str, ...]
+    slow: tuple[str, ...]
+
+
+def speed_split(sessions: pd.DataFrame, by: str = "charger_type") -> SpeedSplit | None:
+    """The rapid and the slow values of a column, by the power that they deliver, when a log mixes both."""
+    timed = sessions[(sessions["duration_min"] >= 5) & (sessions["energy_kwh"] > 0) & (sessions[by] != "")]
+    power_kw = 60 * timed["energy_kwh"] / timed["duration_min"]
+    rapid = power_kw.groupby(timed[by].astype(str)).quantile(0.9) > _RAPID_KW
+    if not 0.02 < timed[by].isin(rapid.index[rapid]).sum() / max(len(timed), 1) < 0.98:
+        return None
+    return SpeedSplit(tuple(rapid.index[rapid]), tuple(rapid.index[~rapid]))
+
+
+def energy_curve(minutes: np.ndarray, energy_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Mean stay and mean energy in up to 16 classes of stay."""
+    classes = np.clip(len(minutes) // 25, 1, 16)
+    label = np.searchsorted(np.unique(np.quantile(minutes, np.arange(1, classes) / classes)), minutes)
+    means = pd.DataFrame({"minutes": minutes, "kwh": energy_kwh}).groupby(label).mean()
+    return means["minutes"].to_numpy(), np.maximum(means["kwh"].to_numpy(), 0.01)
+
+
+def hourly_use(begin_h: np.ndarray, end_h: np.ndarray, days: int) -> np.ndarray:
+    """Mean chargers in use [day, hour], exactly: the time that sessions spend in each hour."""
+    marks = np.arange(24 * days + 1)
+
+    def time_since(moments: np.ndarray) -> np.ndarray:
+        moments = np.sort(moments)
+        passed = np.searchsorted(moments, marks)
+        return passed * marks - np.concatenate([[0], np.cumsum(moments)])[passed]
+
+    return np.maximum(np.diff(time_since(begin_h) - time_since(end_h)), 0).reshape(days, 24)

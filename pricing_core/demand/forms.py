@@ -1,0 +1,127 @@
+"""The shapes on offer for start times and durations, each fitted to a table of numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage, optimize, special
+
+BINS = 288  # five minutes each
+POINTS = 400  # equally likely durations that stand for a distribution
+
+_LEVELS = (np.arange(POINTS) + 0.5) / POINTS
+_BANDWIDTHS_MIN = (15, 25, 40, 60, 90, 150, 240)
+_SESSIONS_A_BAND, _MOST_BANDS = 100, 6
+
+
+def bin_of(start_h: np.ndarray) -> np.ndarray:
+    return np.minimum((start_h * 12 + 1e-9).astype(int), BINS - 1)
+
+
+def _shares(weights: np.ndarray, sessions: int) -> np.ndarray:
+    """One more session is spread over the day, so that no time is ruled out."""
+    return (sessions * weights / weights.sum() + 1 / BINS) / (sessions + 1)
+
+
+def _normal(start_h: np.ndarray, day: np.ndarray) -> np.ndarray:
+    edges = (np.arange(BINS + 1) / 12 - start_h.mean()) / max(start_h.std(), 0.5)
+    return _shares(np.diff(special.ndtr(edges)), len(start_h))
+
+
+def _smooth(start_h: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """A Gaussian kernel that wraps at midnight. Its width is the one with which other weeks best predict each week."""
+    fold = day // 7 % 5 if np.ptp(day) >= 14 else np.arange(len(day)) % 5
+    counts = np.zeros((5, BINS))
+    np.add.at(counts, (fold, bin_of(start_h)), 1)
+    total = counts.sum(axis=0)
+
+    def blurred(values: np.ndarray, width_min: int) -> np.ndarray:
+        return _shares(ndimage.gaussian_filter1d(values, width_min / 5, mode="wrap") + 1e-12, int(values.sum()))
+
+    def score(width_min: int) -> float:
+        return sum(held @ np.log(blurred(total - held, width_min)) for held in counts)
+
+    return blurred(total, max(reversed(_BANDWIDTHS_MIN), key=score))
+
+
+START_FORMS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {"normal": _normal, "smooth": _smooth}
+
+
+def _exponential(minutes: np.ndarray) -> np.ndarray:
+    return -minutes.mean() * np.log1p(-_LEVELS)
+
+
+def _log_normal(minutes: np.ndarray) -> np.ndarray:
+    return np.exp(np.log(minutes).mean() + np.log(minutes).std() * special.ndtri(_LEVELS))
+
+
+def _shape(score: Callable[[float], float]) -> float:
+    """The root of a falling likelihood equation. Stays that are all alike have none, and get the narrowest shape."""
+    return optimize.brentq(score, 1e-3, 200) if score(200) < 0 else 200
+
+
+def _gamma(minutes: np.ndarray) -> np.ndarray:
+    spread = np.log(minutes.mean()) - np.log(minutes).mean()
+    shape = _shape(lambda k: np.log(k) - special.digamma(k) - spread)
+    return minutes.mean() / shape * special.gammaincinv(shape, _LEVELS)
+
+
+def _weibull(minutes: np.ndarray) -> np.ndarray:
+    logs = np.log(minutes / minutes.max())
+    shape = _shape(lambda k: 1 / k + logs.mean() - np.average(logs, weights=np.exp(k * logs)))
+    return minutes.max() * (np.exp(shape * logs).mean() * -np.log1p(-_LEVELS)) ** (1 / shape)
+
+
+def _empirical(minutes: np.ndarray) -> np.ndarray:
+    """The mean of each of POINTS equal parts of the sorted stays, which keeps their overall mean."""
+    running = np.concatenate([[0], np.cumsum(np.sort(minutes))])
+    return np.diff(np.interp(np.linspace(0, len(minutes), POINTS + 1), np.arange(len(running)), running)) * POINTS / len(minutes)
+
+
+_SHAPES = {
+    "exponential": _exponential,
+    "log-normal": _log_normal,
+    "gamma": _gamma,
+    "weibull": _weibull,
+    "empirical": _empirical,
+}
+_BY_TIME = "-by-time"
+DURATION_FORMS = (*_SHAPES, *(name + _BY_TIME for name in _SHAPES if name != "exponential"))
+
+
+class Durations(NamedTuple):
+    table: np.ndarray  # [bands, POINTS], in minutes
+    band_of_bin: np.ndarray  # [BINS]
+
+    def weights(self, start_share: np.ndarray) -> np.ndarray:
+        """The share of all sessions at each point of the table."""
+        by_band = np.bincount(self.band_of_bin, start_share, len(self.table))
+        return np.broadcast_to(by_band[:, None] / self.table.shape[1], self.table.shape)
+
+    def share_up_to(self, minutes: np.ndarray, start_share: np.ndarray) -> np.ndarray:
+        return self.weights(start_share)[:, 0] @ [np.searchsorted(row, minutes, side="right") for row in self.table]
+
+    def draw(self, start_share: np.ndarray, u_start: np.ndarray, u_duration: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        running = np.concatenate([[0], np.cumsum(start_share)])
+        start_h = np.interp(u_start * running[-1], running, np.arange(BINS + 1) / 12)
+        return start_h, self.table[self.band_of_bin[bin_of(start_h)], (u_duration * self.table.shape[1]).astype(int)]
+
+
+def _bands(start_h: np.ndarray) -> np.ndarray:
+    """Runs of whole hours with about equal numbers of sessions, counted from the quietest hour."""
+    counts = np.bincount(bin_of(start_h) // 12, minlength=24)
+    shift = int(np.argmin(counts))
+    counts = np.roll(counts, -shift)
+    wanted = np.clip(len(start_h) // _SESSIONS_A_BAND, 1, _MOST_BANDS)
+    band = (wanted * (np.cumsum(counts) - counts / 2) / counts.sum()).astype(int)
+    used = np.unique(band[counts > 0])
+    return np.repeat(np.roll(np.minimum(np.searchsorted(used, band), len(used) - 1), shift), 12)
+
+
+def fit_durations(form: str, start_h: np.ndarray, minutes: np.ndarray) -> Durations:
+    band_of_bin = _bands(start_h) if form.endswith(_BY_TIME) else np.zeros(BINS, dtype=int)
+    band, shape = band_of_bin[bin_of(start_h)], _SHAPES[form.removesuffix(_BY_TIME)]
+    table = np.array([shape(minutes[band == index]) for index in range(band_of_bin.max() + 1)])
+    return Durations(np.clip(table, 0.01, 1440).round(2), band_of_bin)

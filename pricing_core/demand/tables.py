@@ -1,0 +1,57 @@
+"""A fit beside its record, as tidy tables."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from pricing_core.demand import facts
+from pricing_core.demand.model import Demand
+from pricing_core.demand.service import calendar
+
+
+def start_table(demand: Demand) -> pd.DataFrame:
+    """Drivers a day in each hour."""
+    return pd.DataFrame(
+        {
+            "hour": np.arange(24),
+            "recorded": demand.sessions_per_day * np.array(demand.evidence.start_share_by_hour),
+            "fitted": demand.sessions_per_day * demand.start_share_by_hour(),
+            "willing": demand.willing_per_day * np.reshape(demand.willing_share, (24, -1)).sum(axis=1),
+        }
+    )
+
+
+def duration_table(demand: Demand) -> pd.DataFrame:
+    edges = np.array(demand.evidence.duration_edges_min)
+    fitted = np.diff(demand.durations.share_up_to(edges, np.array(demand.start_share)))
+    return pd.DataFrame({"from_min": edges[:-1], "until_min": edges[1:], "recorded": demand.evidence.duration_share, "fitted": fitted})
+
+
+def daily_table(demand: Demand) -> pd.DataFrame:
+    evidence = demand.evidence
+    status, day = np.array(list(evidence.daily_status)), np.arange(len(evidence.daily_status))
+    trend = demand.sessions_per_day + evidence.trend_per_month / 30 * (day - day[status == "U"].mean())
+    table = pd.DataFrame({"date": pd.date_range(demand.first_day, demand.last_day), "sessions": evidence.daily_sessions})
+    return table.assign(gap=status == "G", trend=np.maximum(trend, 0))[status != "O"]
+
+
+def score_table(demand: Demand) -> pd.DataFrame:
+    chosen = {"start": demand.start_form, "duration": demand.duration_form}
+    rows = [asdict(score) | {"chosen": chosen[score.quantity] == score.form} for score in demand.evidence.scores]
+    return pd.DataFrame(rows, columns=["quantity", "form", "log_likelihood", "distance", "chosen"])
+
+
+def occupancy_table(demand: Demand) -> pd.DataFrame:
+    evidence = demand.evidence
+    return pd.DataFrame({"hour": range(24), "recorded": evidence.recorded.occupancy, "fitted": evidence.simulated.occupancy})
+
+
+def occupancy_by_weekday(sessions: pd.DataFrame) -> pd.DataFrame:
+    """Mean chargers in use, by weekday (0 is Monday) and hour, over the days in service."""
+    days = calendar(sessions["start"], "all")
+    use = pd.DataFrame(facts.hourly_use(*facts.spans(sessions), len(days)), index=days.index.weekday.rename("weekday"))
+    means = use[(days["status"] == "U").to_numpy()].groupby("weekday").mean()
+    return means.reset_index().melt("weekday", var_name="hour", value_name="chargers")

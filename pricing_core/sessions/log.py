@@ -1,0 +1,101 @@
+"""A session log, in which every row of the files is either kept or left out for a reason."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pricing_core.errors import InputError
+from pricing_core.sessions.options import Filters
+
+DUPLICATE, TOO_LONG = "duplicate", "over-long stay"
+
+
+def match_label(wanted: str, labels: pd.Series, what: str) -> list[str]:
+    """The label itself, else those equal but for case, else those that contain it."""
+    known = [str(label) for label in labels.value_counts().loc[lambda count: count > 0].index]
+    key = wanted.strip().casefold()
+    for matches in ([x for x in known if x == wanted], [x for x in known if x.casefold() == key], [x for x in known if key in x.casefold()]):
+        if matches:
+            return matches
+    listed = "; ".join(filter(None, known[:20])) or "none (no column was taken for it)"
+    raise InputError(f"No session has the {what} {wanted!r}. The file has: {listed}.")
+
+
+@dataclass(frozen=True, eq=False)
+class SessionLog:
+    """`sessions` is in order of start, with the columns start (the site's local time), duration_min, energy_kwh,
+    cost, price_per_kwh (NaN when unknown), site, charger, connector and charger_type (empty when unknown)."""
+
+    name: str
+    sessions: pd.DataFrame
+    mapping: dict[str, str]  # role: column
+    columns: tuple[str, ...]  # all of the first file's
+    guesses: dict[str, str]  # field of ReadOptions: what was used
+    currency: str | None
+    timezone: str | None
+    is_utc: bool
+    warnings: tuple[str, ...]
+    _rows: pd.DataFrame  # every row as parsed, with the reason for leaving it out
+    _text: pd.DataFrame  # every row's file, number and mapped cells
+
+    @property
+    def needs_timezone(self) -> bool:
+        return self.is_utc and not self.timezone
+
+    @property
+    def rows(self) -> int:
+        return len(self._rows)
+
+    @property
+    def dropped(self) -> dict[str, int]:
+        return {str(reason): int(count) for reason, count in self._rows["reason"].value_counts().items() if count and reason}
+
+    def left_out(self) -> pd.DataFrame:
+        out = (self._rows["reason"] != "").to_numpy()
+        table = self._text[out].copy()
+        table.insert(2, "reason", self._rows["reason"][out].astype(str))
+        return table
+
+    def sites(self) -> dict[str, int]:
+        """Sessions at each site, busiest first."""
+        counts = self.sessions["site"].value_counts()
+        return {str(site): int(count) for site, count in counts.items() if count}
+
+    def figures(self, valid: bool = False) -> dict[str, object]:
+        """Of the kept sessions, or of all valid ones, which include duplicates and over-long stays."""
+        rows = self._rows[self._rows["reason"].isin(["", DUPLICATE, TOO_LONG] if valid else [""])]
+        mark = "+00:00" if self.is_utc else ""
+        return {
+            "sessions": len(rows),
+            "first_start": rows["written_start"].min().isoformat() + mark,
+            "last_start": rows["written_start"].max().isoformat() + mark,
+            "median_duration_min": float(rows["duration_min"].median()),
+            "total_kwh": float(rows["energy_kwh"].sum()) if rows["energy_kwh"].notna().any() else None,
+        }
+
+    def select(self, filters: Filters) -> SessionLog:
+        rows, sessions, tests = self._rows, self.sessions, {}
+        if filters.site is not None:
+            sites = match_label(filters.site, sessions["site"], "site")
+            if len(sites) > 1:
+                raise InputError(f"{filters.site!r} matches several sites: {'; '.join(sites[:20])}. Give the whole name.")
+            tests["another site"] = rows["site"] == sites[0]
+        if filters.charger_types:
+            types = [name for wanted in filters.charger_types for name in match_label(wanted, sessions["charger_type"], "charger type")]
+            tests["another charger type"] = rows["charger_type"].isin(types)
+        if filters.first_day or filters.last_day:
+            day = rows["start"].to_numpy().astype("datetime64[D]")
+            within = (day >= np.datetime64(filters.first_day or "0001-01-01")) & (day <= np.datetime64(filters.last_day or "9999-01-01"))
+            tests["outside the dates"] = within | rows["start"].isna()
+        reason = rows["reason"]
+        for name, passes in tests.items():
+            reason = reason.cat.set_categories(list(dict.fromkeys([*reason.cat.categories, name])))
+            reason = reason.where(passes | ~reason.isin(["", DUPLICATE, TOO_LONG]), name)
+        kept = sessions[(reason.to_numpy() == "")[sessions.index]] if tests else sessions
+        if kept.empty:
+            first, last = sessions["start"].iloc[[0, -1]]
+            raise InputError(f"The filters leave no session. The file runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}: widen the dates, or pick another site or charger type.")
+        return replace(self, sessions=kept, _rows=rows.assign(reason=reason))

@@ -1,0 +1,103 @@
+"""The operator's say in how a file is read, and in which of its sessions count."""
+
+from __future__ import annotations
+
+import datetime
+import zoneinfo
+from dataclasses import dataclass
+from functools import cache
+
+from pricing_core.errors import InputError
+
+ROLES = {
+    "start": "Start (date and time, or date)",
+    "start_time": "Start time, if apart",
+    "end": "End (date and time, or date)",
+    "end_time": "End time, if apart",
+    "duration": "Duration",
+    "energy": "Energy",
+    "meter_start": "Meter at start",
+    "meter_end": "Meter at end",
+    "cost": "Amount paid",
+    "tariff": "Price per kWh",
+    "currency": "Currency",
+    "site": "Site",
+    "charger": "Charger",
+    "connector": "Connector",
+    "charger_type": "Charger type",
+    "zone": "Time zone",
+}
+OPTION_CHOICES = {
+    "date_order": ("auto", "day-first", "month-first", "year-first"),
+    "swap_repair": ("auto", "on", "off"),
+    "clock": ("auto", "local", "utc"),
+    "duration_unit": ("auto", "seconds", "minutes", "hours", "days", "milliseconds"),
+    "energy_unit": ("auto", "kwh", "wh"),
+    "decimal_mark": ("auto", "point", "comma"),
+}
+
+
+class AmbiguousDatesError(InputError):
+    """Nothing in the file tells day from month, so the operator must."""
+
+
+@cache
+def zone_names() -> dict[str, str]:
+    return {name.lower(): name for name in sorted(zoneinfo.available_timezones()) if name != "localtime"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Each field overrides one guess. Pairs may also be given as a dict."""
+
+    columns: tuple[tuple[str, str], ...] = ()  # (role, column); an empty column means none
+    where: tuple[tuple[str, str], ...] = ()  # (column or role, value); a repeated column means either value
+    timezone: str | None = None
+    longest_stay_h: float = 24.0
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    date_order: str = "auto"
+    swap_repair: str = "auto"
+    clock: str = "auto"
+    duration_unit: str = "auto"
+    energy_unit: str = "auto"
+    decimal_mark: str = "auto"
+
+    def __post_init__(self) -> None:
+        for name in ("columns", "where"):
+            pairs = getattr(self, name)
+            object.__setattr__(self, name, tuple(map(tuple, pairs.items() if isinstance(pairs, dict) else pairs)))
+        for name, choices in OPTION_CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name.replace('_', '-')} must be one of {', '.join(choices)}.")
+        for role, _ in self.columns:
+            if role not in ROLES:
+                raise InputError(f"There is no role called {role!r}. Choose from {', '.join(ROLES)}.")
+        if self.timezone is not None:
+            if self.timezone.lower() not in zone_names():
+                raise InputError(f"The time zone {self.timezone!r} is unknown. Use a name such as Europe/London.")
+            object.__setattr__(self, "timezone", zone_names()[self.timezone.lower()])
+        if not 0 < self.longest_stay_h <= 8760:
+            raise InputError(f"The longest stay must be above 0 and at most 8,760 hours, not {self.longest_stay_h}.")
+        if self.separator is not None and (len(self.separator.encode()) != 1 or self.separator in '"\r\n\0'):
+            raise InputError(f"The separator must be one character, such as a comma, not {self.separator!r}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Filters:
+    site: str | None = None
+    charger_types: tuple[str, ...] = ()
+    first_day: str | None = None  # YYYY-MM-DD, inclusive, in local time
+    last_day: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "charger_types", tuple(self.charger_types))
+        for name in ("first_day", "last_day"):
+            if (day := getattr(self, name)) is not None:
+                try:
+                    object.__setattr__(self, name, datetime.date.fromisoformat(str(day)).isoformat())
+                except ValueError:
+                    raise InputError(f"{day!r} is not a date. Write it as year-month-day, such as 2025-03-31.") from None
+        if self.first_day and self.last_day and self.first_day > self.last_day:
+            raise InputError(f"The first day ({self.first_day}) is after the last ({self.last_day}). Swap them.")

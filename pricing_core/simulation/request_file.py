@@ -1,0 +1,74 @@
+"""Given days, from a CSV with the columns day, time_h, first_slot, slots and budget."""
+
+from __future__ import annotations
+
+import io
+
+import numpy as np
+import pandas as pd
+from charset_normalizer import from_bytes
+
+from pricing_core.errors import InputError
+from pricing_core.problem import Day, Problem
+from pricing_core.problem.days import Stream, generator
+
+COLUMNS = ("day", "time_h", "first_slot", "slots", "budget")
+_WHOLE = ("day", "first_slot", "slots")
+
+
+def read_small_table(data: bytes, what: str) -> list[list[str]]:
+    """The rows of a small CSV as text, whatever its encoding and separator, with decimal commas made points."""
+    try:
+        text = data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = str(from_bytes(data).best() or "")
+    lines = [line for line in text.splitlines() if line.strip(" \t,;") and not line.lower().startswith("sep=")]
+    if not lines or "\0" in text:
+        raise InputError(f"The {what} is empty, or is not text. Save it as CSV.")
+    separator = next((mark for mark in "\t;|" if mark in lines[-1]), ",")
+    try:
+        width = 1 + max(line.count(separator) for line in lines)
+        table = pd.read_csv(io.StringIO("\n".join(lines)), sep=separator, names=range(width), dtype=str, na_filter=False)
+    except ValueError as error:
+        raise InputError(f"The {what} is not a readable CSV: {error}") from None
+    mark = "." if separator == "," else ","
+    return [[cell.strip().replace("−", "-").replace(mark, ".") for cell in row] for row in table.fillna("").to_numpy()]
+
+
+def read_requests(data: bytes, problem: Problem) -> list[Day]:
+    rows = read_small_table(data, "request file")
+    headers = [[cell.lower() for cell in row] for row in rows[:10]]
+    top = max(range(len(headers)), key=lambda index: len(set(COLUMNS) & set(headers[index])))
+    if missing := [name for name in COLUMNS if name not in headers[top]]:
+        raise InputError(f"The request file has no column {', '.join(missing)}. It needs {', '.join(COLUMNS)}.")
+    if not (body := rows[top + 1 :]):
+        raise InputError("The request file has a header and no requests. Add a row for each request.")
+
+    limits = {"day": (0, 10**9), "time_h": (-1e6, 1e6), "first_slot": (0, problem.slots - 1), "budget": (-1e12, 1e12)}
+    table = {}
+    for name in COLUMNS:
+        text = pd.Series([row[headers[top].index(name)] for row in body])
+        values = pd.to_numeric(text, errors="coerce").to_numpy(float)
+        least, most = limits.get(name, (1, problem.slots))
+        good = (values >= least) & (values <= most) & ((values == np.round(values)) | (name not in _WHOLE))
+        if not good.all():
+            row, kind = int(np.argmin(good)), "a whole number" if name in _WHOLE else "a number"
+            raise InputError(
+                f"Request {row + 1} of the request file has {name} = {text[row]!r}. "
+                f"It must be {kind} from {least:,.0f} to {most:,.0f}."
+            )
+        # pandas' own parser can be off in the last digit, which matters to a budget that equals a price.
+        table[name] = values.astype(np.int64) if name in _WHOLE else np.array([float(cell) for cell in text])
+    if (late := table["first_slot"] + table["slots"] > problem.slots).any():
+        raise InputError(
+            f"Request {np.argmax(late) + 1} of the request file runs past the last of the {problem.slots} slots. "
+            "Shorten it, or set the slot length that the file was made for (--slot-minutes)."
+        )
+
+    days = []
+    for number, group in pd.DataFrame(table).groupby("day"):
+        ordered = group.drop(columns="day").sort_values("time_h", kind="stable")
+        turning_up = generator(problem.settings.seed, Stream.REPLAY, int(number)).random(len(group))
+        columns = {name: ordered[name].to_numpy() for name in ordered}
+        days.append(Day(int(number), **columns, shows_up=turning_up >= problem.settings.no_show_share))
+    return days
