@@ -1,1 +1,16 @@
-"""Session logs to pricing decisions, as a library."""
+"""Session logs to pricing decisions, as a library. These names are the public API; submodules are internal."""
+
+from pricing_core.demand import Demand, FitOptions, fit_demand
+from pricing_core.errors import InputError
+from pricing_core.experiments import sweep
+from pricing_core.problem import Closure, Published, Settings
+from pricing_core.project import Project, load_project
+from pricing_core.sessions import Filters, ReadOptions, SessionLog, read_sessions, sample_path
+from pricing_core.simulation import Quote, Quoter, Result, simulate
+from pricing_core.version import __version__
+
+__all__ = [
+    "Closure", "Demand", "Filters", "FitOptions", "InputError", "Project", "Published", "Quote", "Quoter", "ReadOptions",
+    "Result", "SessionLog", "Settings", "__version__", "fit_demand", "load_project", "read_sessions", "sample_path",
+    "simulate", "sweep",
+]

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+import pandas as pd
+
+from dashboard.tables import as_text
 
 
 @dataclass(frozen=True)
@@ -43,3 +48,20 @@ def show(output: Output, as_json: bool) -> None:
 
 def printable(text: str) -> str:
     return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
+
+
+def table_text(table: pd.DataFrame, turned: bool = False) -> str:
+    return as_text(table).T.rename_axis(columns=None).to_string() if turned else as_text(table).to_string(index=False)
+
+
+def report_progress() -> Callable[[float, str], None]:
+    """A line on standard error now and then. A run of a few seconds prints none."""
+    last = time.monotonic()
+
+    def report(share: float, doing: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > 3:
+            last = time.monotonic()
+            print(f"{share:4.0%} {doing}", file=sys.stderr)
+
+    return report

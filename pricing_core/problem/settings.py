@@ -33,6 +33,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "price_cap": (0.0001, 100_000.0),
     "price_step": (0.0001, 100_000.0),
     "no_show_share": (0.0, 0.9),
+    "margin_percent": (0.0, 100.0),
     "days": (1, 100_000),
     "seed": (0, 2**32 - 1),
     "mcts_iterations": (1, 1_000_000),
@@ -99,6 +100,7 @@ class Settings:
     no_shows_pay: bool = False
 
     policies: tuple[str, ...] = ("current", "flat", "time-of-day", "mcts", "oracle")
+    margin_percent: float = 2.0  # the gain over the best flat rate that makes a change worth its trouble
     days: int = 100
     seed: int = 0
     effort: str = "standard"

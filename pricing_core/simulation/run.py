@@ -91,6 +91,7 @@ def run_problem(problem: Problem, workers: Workers, days: Sequence[Day] | None =
         report(0.0, "compiling")
         compile_policies(names)
     if days is None:
+        report(0.0, "drawing")
         days = Workers(1, workers.cancel).map(problem.draw_day, range(count))
 
     work = np.array([_work_seconds(problem, name, count) for name in names])

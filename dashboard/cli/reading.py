@@ -1,0 +1,92 @@
+"""The flags that say how a file is read, and the `inspect` command."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from dashboard.cli.output import Output
+from dashboard.tables import safe_csv
+from pricing_core import Filters, InputError, ReadOptions, read_sessions, sample_path
+from pricing_core.project import write_atomically
+from pricing_core.sessions.options import OPTION_CHOICES, ROLES
+
+
+def _pair(text: str) -> tuple[str, str]:
+    if "=" not in text:
+        raise argparse.ArgumentTypeError(f"{text!r} has no =. Write NAME=VALUE")
+    name, _, value = text.partition("=")
+    return name.strip(), value
+
+
+def add_command(commands: Any, name: str, summary: str, run: Any, source: str = "FILE") -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=summary, description=summary)
+    parser.set_defaults(run=run)
+    others = ", a project file, or the word published" if source == "SOURCE" else ""
+    parser.add_argument("files", nargs="+", metavar=source, help=f"session files, the word sample{others}")
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead of a table")
+    group = parser.add_argument_group("filters")
+    group.add_argument("--site", metavar="NAME", help="one site; part of its name is enough")
+    group.add_argument("--charger-type", dest="charger_types", action="append", metavar="TYPE", help="types whose name holds this; repeatable")
+    group.add_argument("--where", action="append", type=_pair, metavar="COLUMN=VALUE", help="rows with this value; repeatable")
+    group.add_argument("--from", dest="first_day", metavar="DATE", help="the first day, as YYYY-MM-DD")
+    group.add_argument("--until", dest="last_day", metavar="DATE", help="the last day, inclusive")
+    group.add_argument("--timezone", metavar="ZONE", help="the site's time zone, such as Europe/London")
+    group = parser.add_argument_group("overriding the reader's guesses")
+    group.add_argument("--column", dest="columns", action="append", type=_pair, metavar="ROLE=NAME", help=f"roles: {', '.join(ROLES)}")
+    for option, choices in OPTION_CHOICES.items():
+        group.add_argument(f"--{option.replace('_', '-')}", choices=choices)
+    group.add_argument("--longest-stay-h", type=float, metavar="HOURS", help="longer stays are left out (default 24)")
+    for option in ("encoding", "separator", "sheet"):
+        group.add_argument(f"--{option}")
+    return parser
+
+
+def given(args: argparse.Namespace, kind: type) -> dict[str, Any]:
+    """The flags on the command line that are fields of a dataclass."""
+    return {field.name: value for field in fields(kind) if (value := getattr(args, field.name, None)) is not None}
+
+
+def paths(args: argparse.Namespace) -> list[Path]:
+    if "published" in args.files:
+        raise InputError("The published instance has no sessions, and this command needs them. Give a session file.")
+    return [sample_path() if name == "sample" else Path(name) for name in args.files]
+
+
+def write_output(args: argparse.Namespace, path: str, data: bytes) -> None:
+    inputs = [*args.files, getattr(args, "requests", None), getattr(args, "energy_cost", None)]
+    if any(name and Path(name).resolve() == Path(path).resolve() for name in inputs):
+        raise InputError(f"{path} is also an input, and would be overwritten. Choose another name.")
+    write_atomically(path, data)
+
+
+def _inspect(args: argparse.Namespace) -> Output:
+    log = read_sessions(paths(args), ReadOptions(**given(args, ReadOptions))).select(Filters(**given(args, Filters)))
+    figures, left_out = log.figures(), log.left_out()
+    if args.left_out:
+        write_output(args, args.left_out, safe_csv(left_out))
+    examples = {reason: rows["row"].head(3).tolist() for reason, rows in left_out.groupby("reason")}
+    sites = {site or "(whole file)": count for site, count in log.sites().items()}
+    first, last = (moment.isoformat() for moment in log.sessions["start"].iloc[[0, -1]])
+    data = {"rows": log.rows, **figures, "dropped": log.dropped, "example_rows": examples, "sites": sites}
+    data |= {"first_start_local": first, "last_start_local": last, "timezone": log.timezone, "currency": log.currency}
+    data |= {"valid": log.figures(valid=True), "columns": log.mapping}
+    energy = "not given" if figures["total_kwh"] is None else f"{figures['total_kwh']:,.1f} kWh"
+    lines = [
+        f"{log.rows:,} rows, of which {len(log.sessions):,} sessions are kept, from {first} to {last}.",
+        f"Median duration: {figures['median_duration_min']:.1f} min. Energy: {energy}.",
+        "\nLeft out" if log.dropped else "\nNothing is left out.",
+        *(f"  {count:>9,}  {reason} (such as row {', '.join(map(str, examples[reason]))})" for reason, count in log.dropped.items()),
+        "\nSites",
+        *(f"  {count:>9,}  {site}" for site, count in sites.items()),
+        "\nColumns",
+        *(f"  {role:<13}{column}" for role, column in log.mapping.items()),
+    ]
+    return Output(data, "\n".join(lines), log.warnings)
+
+
+def register(commands: Any) -> None:
+    parser = add_command(commands, "inspect", "show how a session file is read", _inspect)
+    parser.add_argument("--left-out", metavar="ROWS.csv", help="write the rows that were left out")

@@ -1,0 +1,53 @@
+"""From SOURCE and the flags for settings to a project."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dashboard.cli.reading import add_command, given, paths
+from dashboard.names import POLICY, SETTING
+from pricing_core import Filters, FitOptions, InputError, Project, ReadOptions, SessionLog, Settings, read_sessions
+from pricing_core.demand.model import FIT_CHOICES
+from pricing_core.experiments.levers import changed, parse_setting, read_hourly_costs
+from pricing_core.project import is_project, project_from_bytes
+from pricing_core.sessions.files import load
+
+
+def add_model_command(commands: Any, name: str, summary: str, run: Any, source: str = "SOURCE") -> argparse.ArgumentParser:
+    parser = add_command(commands, name, summary, run, source)
+    group = parser.add_argument_group("fitting")
+    for option, choices in FIT_CHOICES.items():
+        group.add_argument(f"--{option.replace('_', '-')}", choices=choices)
+    group.add_argument("--chargers-today", type=int, metavar="N", help="the chargers behind the recorded sessions")
+    group.add_argument("--power-kw", type=float, metavar="KW", help="mean power, for a file without energy")
+    group = parser.add_argument_group("settings")
+    more = {"policies": f" From: {', '.join(POLICY)}.", "energy_cost": " Or the name of a CSV file with 24."}
+    for setting, (label, text) in SETTING.items():
+        explained = f"{label}. {text}{more.get(setting, '')}".replace("%", "%%")
+        group.add_argument(f"--{setting.replace('_', '-')}", metavar="VALUE", help=explained)
+    group.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
+    return parser
+
+
+def _setting(name: str, text: str) -> Any:
+    if name == "energy_cost" and Path(text).suffix.lower() in (".csv", ".txt", ".tsv"):
+        return read_hourly_costs(load(text).data)
+    return parse_setting(name, text)
+
+
+def open_source(args: argparse.Namespace, fit: bool = True) -> tuple[Project, SessionLog | None]:
+    changes = {name: _setting(name, text) for name, text in given(args, Settings).items()}
+    read, filters, fitting = (given(args, kind) for kind in (ReadOptions, Filters, FitOptions))
+    uploads = [] if args.files == ["published"] else [load(path) for path in paths(args)]
+    if not uploads or is_project(uploads[0].data):
+        if read or filters or fitting or len(uploads) > 1:
+            raise InputError("Filters, fitting flags and further files apply to session files only. Leave them out, or fit the export again.")
+        project = project_from_bytes(uploads[0].data) if uploads else Project(demand=None)
+        return replace(project, settings=changed(project.settings, **changes)), None
+    options = {"read_options": ReadOptions(**read), "filters": Filters(**filters), "fit_options": FitOptions(**fitting)}
+    project = Project(demand=None, settings=Settings(**changes), **options)  # type: ignore[arg-type]
+    log = read_sessions(uploads, project.read_options)
+    return project.fitted_to(log) if fit else project, log

@@ -1,0 +1,79 @@
+"""Figures in words. Everything here is plain text; each medium escapes it in its own way."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+
+from pricing_core.problem import Problem
+from pricing_core.simulation import Estimate
+
+
+def number(value: float, digits: int | None = None, signed: bool = False) -> str:
+    if not math.isfinite(value):
+        return "–"
+    digits = (0 if abs(value) >= 100 else 2) if digits is None else digits
+    value = round(value, digits) + 0.0
+    return f"{value:{'+' if signed and value else ''},.{digits}f}".replace("-", "−")
+
+
+def rough(value: float) -> float:
+    """Three significant digits: a yearly figure knows no more."""
+    return float(f"{value:.3g}")
+
+
+def interval(estimate: Estimate, digits: int | None = None, unit: str = "") -> str:
+    if math.isnan(estimate.low):
+        return "no interval"
+    return f"{number(estimate.low, digits, True)}{unit} to {number(estimate.high, digits, True)}{unit}"
+
+
+def percent(estimate: Estimate) -> str:
+    return f"{number(estimate.mean, 1, True)}% (95% interval: {interval(estimate, 1, '%')})"
+
+
+def clock(hours: float) -> str:
+    minutes = round(hours * 60) % 1440
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def length(minutes: float) -> str:
+    if minutes < 1:
+        return f"{minutes * 60:.3g} s"
+    return f"{minutes:.3g} min" if minutes < 120 or minutes % 60 else f"{minutes / 60:g} h"
+
+
+def without_flags(text: str) -> str:
+    """A message for readers who have controls in place of command-line flags."""
+    return re.sub(r" \(--[^)]*\)", "", text)
+
+
+@dataclass(frozen=True)
+class Units:
+    money: str
+    tariff: str
+    objective: str
+
+    @classmethod
+    def of(cls, problem: Problem) -> Units:
+        return cls(problem.market.currency or "money units", problem.market.unit, problem.settings.objective)
+
+    @property
+    def goal(self) -> str:
+        return self.objective.replace("utilization", "utilisation")
+
+    @property
+    def value(self) -> str:
+        return "charger-hours" if self.objective == "utilization" else self.money
+
+    @property
+    def per_rate(self) -> str:
+        return f"{self.money}/{self.tariff}"
+
+    def rate(self, rate: float) -> str:
+        return f"{number(rate, 2 if abs(rate - round(rate, 2)) < 1e-9 else 3)} {self.money} per {self.tariff}"
+
+    def yearly(self, estimate: Estimate) -> str:
+        ends = Estimate(estimate.mean, rough(estimate.low), rough(estimate.high))
+        return f"{number(rough(estimate.mean), 0, True)} {self.value} a year (95% interval: {interval(ends, 0)})"

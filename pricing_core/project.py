@@ -1,0 +1,145 @@
+"""A piece of work, and the JSON file that holds it. It has totals and fitted numbers, but no single session."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import tempfile
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from pricing_core.demand import Demand, FitOptions, fit_demand
+from pricing_core.errors import InputError
+from pricing_core.problem import Published, Settings, Source
+from pricing_core.sessions import Filters, ReadOptions, SessionLog
+from pricing_core.sessions.files import decode, load
+
+FORMAT, FORMAT_VERSION = "chargeyield-project", 1
+QUESTIONS = ("sweep", "scenarios", "break-even", "charger", "slots", "timesteps", "stress", "backtest", "sites")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How the export was read."""
+
+    name: str = ""
+    rows: int = 0
+    dropped: tuple[tuple[str, int], ...] = ()
+    mapping: tuple[tuple[str, str], ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Question:
+    """A what-if. A sweep's `vary` holds one or two texts such as "demand-scale=1,2,4"."""
+
+    kind: str
+    vary: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind not in QUESTIONS:
+            raise InputError(f"There is no what-if called {self.kind!r}. Choose from {', '.join(QUESTIONS)}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Project:
+    demand: Demand | None  # None for the published instance
+    settings: Settings = field(default_factory=Settings)
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    filters: Filters = field(default_factory=Filters)
+    fit_options: FitOptions = field(default_factory=FitOptions)
+    origin: Origin = field(default_factory=Origin)
+    scenarios: tuple[Scenario, ...] = ()
+    picked: tuple[Question, ...] = ()  # for the report
+    title: str = ""
+    organisation: str = ""
+    notes: str = ""
+
+    @property
+    def source(self) -> Source:
+        return self.demand or Published()
+
+    @property
+    def name(self) -> str:
+        return self.demand.name if self.demand else "Published instance"
+
+    @property
+    def synthetic(self) -> bool:
+        return self.demand is None or self.demand.synthetic
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.origin.warnings, *(self.demand.warnings if self.demand else ()))
+
+    def fitted_to(self, log: SessionLog) -> Project:
+        """The project with its demand fitted afresh. Of several sites the busiest is taken, unless one is chosen."""
+        filters, notes = self.filters, []
+        if filters.site is None and len(sites := log.select(filters).sites()) > 1:
+            filters = replace(filters, site=next(iter(sites)))
+            notes.append(f"The file has {len(sites)} sites, and the busiest is used: {filters.site} (--site picks another).")
+        log = log.select(filters)
+        origin = Origin(log.name, log.rows, tuple(log.dropped.items()), tuple(log.mapping.items()), (*notes, *log.warnings))
+        return replace(self, demand=fit_demand(log, self.fit_options), filters=filters, origin=origin)
+
+    def to_bytes(self) -> bytes:
+        body = {"format": FORMAT, "format_version": FORMAT_VERSION, **_ADAPTER.dump_python(self, mode="json")}
+        return json.dumps(body, separators=(",", ":"), allow_nan=False).encode()
+
+    def save(self, path: str | Path) -> None:
+        write_atomically(path, self.to_bytes())
+
+
+_ADAPTER = TypeAdapter(Project)
+
+
+def write_atomically(path: str | Path, data: bytes) -> None:
+    """The file is either as it was or wholly new, even if the power fails."""
+    try:
+        with tempfile.TemporaryDirectory(dir=Path(path).parent, prefix=".chargeyield-") as folder:
+            with (draft := Path(folder) / "draft").open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder, and that no program has the file open.") from None
+
+
+def is_project(data: bytes) -> bool:
+    return data[:20].strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{") and bool(
+        re.search(rb'"format_version"|"chargeyield-project"', data[:2_000_000].replace(b"\0", b""))
+    )
+
+
+def project_from_bytes(data: bytes) -> Project:
+    try:
+        text = decode(data)
+        body = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError("The project file is damaged: it is not whole JSON. Open an earlier copy, or fit the export again.") from None
+    if not isinstance(body, dict) or body.get("format") != FORMAT or type(version := body.get("format_version")) is not int or version < 1:
+        raise InputError("This is not a chargeyield project. Choose a file that was saved from the Report page or by `fit --out`.")
+    if version > FORMAT_VERSION:
+        raise InputError(f"The project has format version {version}, from a newer chargeyield; this one reads up to {FORMAT_VERSION}. Update chargeyield.")
+    try:
+        project = _ADAPTER.validate_json(text)
+        project.to_bytes()
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"The project file is damaged at {'.'.join(map(str, first['loc']))}: {first['msg']}. Open an earlier copy.") from None
+    except ValueError:
+        raise InputError("The project file is damaged: it holds a number that is not finite. Open an earlier copy.") from None
+    return project
+
+
+def load_project(path: str | Path) -> Project:
+    return project_from_bytes(load(path).data)

@@ -1,0 +1,56 @@
+"""Set chargeyield up if need be, and start it.
+
+python run.py               open the dashboard
+python run.py test [...]    run the tests; further arguments go to pytest
+python run.py COMMAND ...   any command of `chargeyield`
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+
+
+def interpreter(environment: Path, windows: bool) -> Path:
+    return environment / "Scripts" / "python.exe" if windows else environment / "bin" / "python"
+
+
+def prepare(extras: str) -> Path:
+    """Install only when the dependencies, or the folder's place, have changed since the last time."""
+    python = interpreter(ENVIRONMENT, os.name == "nt")
+    listed = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    stamp = ENVIRONMENT / f"installed-{hashlib.sha256(listed + os.fsencode(ROOT) + extras.encode()).hexdigest()[:16]}"
+    if python.exists() and stamp.exists():
+        return python
+    if not (3, 11) <= sys.version_info[:2] <= (3, 13):
+        sys.exit(f"chargeyield needs Python 3.11, 3.12 or 3.13, and this is {sys.version.split()[0]}.")
+    print("Installing chargeyield into .venv. This takes a few minutes, once.", file=sys.stderr)
+    try:
+        if not python.exists() or subprocess.call([python, "-m", "pip", "--version"], stdout=subprocess.DEVNULL):
+            venv.create(ENVIRONMENT, with_pip=True, clear=True)
+        install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}"]
+        subprocess.run([str(python), *install], cwd=ROOT, stdout=sys.stderr, check=True)
+    except (subprocess.CalledProcessError, OSError):
+        sys.exit("The installation failed; see above. It needs a network connection once, and Python's venv module.")
+    stamp.touch()
+    return python
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        if arguments[:1] == ["test"]:
+            return subprocess.call([prepare("[test]"), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([prepare(""), "-m", "dashboard", *arguments])
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
