@@ -15,37 +15,68 @@ POLICY = {
     "current": PolicyLook("Today's price", "#8C8C8C", "today's price, unchanged"),
     "own-flat": PolicyLook("Your flat price", "#999933", "the flat price that you chose"),
     "flat": PolicyLook("Best flat rate", "#E69F00", "one price all day, the best on separate training days"),
-    "time-of-day": PolicyLook("Time of day", "#CC79A7", "up to five price bands by the clock, which any back office can run"),
+    "time-of-day": PolicyLook(
+        "Time of day", "#CC79A7", "up to five price bands by the clock, which any back office can run"
+    ),
     "bid-price": PolicyLook("Bid price", "#56B4E9", "dynamic prices from a table, without a search"),
     "uct": PolicyLook("UCT (paper)", "#D55E00", "the published search, as a baseline"),
     "mcts": PolicyLook("Dynamic (MCTS)", "#0072B2", "each booking priced by how scarce its chargers are likely to be"),
     "exact": PolicyLook("Exact optimum", "#882255", "the best possible dynamic prices, for very small problems"),
-    "oracle": PolicyLook("Oracle", "#009E73", "knows every request and budget in advance, so no real policy can reach it"),
+    "oracle": PolicyLook(
+        "Oracle", "#009E73", "knows every request and budget in advance, so no real policy can reach it"
+    ),
 }
 
 # setting: (label, help)
 SETTING = {
     "chargers": ("Chargers", "How many cars can charge at once in the simulation. It starts at today's number."),
     "slot_minutes": ("Timeslot length (minutes)", "Bookings are made in whole timeslots, so every stay is rounded up."),
-    "steps_per_slot": ("Timesteps per slot", "The planner allows one request in each timestep. More are truer to life."),
-    "error_target": ("Target for ε₂/λ", "The share of requests that may fall in a timestep with another. The paper uses 0.06."),
+    "steps_per_slot": (
+        "Timesteps per slot",
+        "The planner allows one request in each timestep. More are truer to life.",
+    ),
+    "error_target": (
+        "Target for ε₂/λ",
+        "The share of requests that may fall in a timestep with another. The paper uses 0.06.",
+    ),
     "demand_scale": ("Demand (× fitted)", "1 is the fitted demand; 2 is twice as many drivers."),
     "price": ("Today's price (per kWh)", "What drivers pay now. Their budgets are assumed around it."),
-    "price_sensitivity": ("Drivers lost if 10% dearer (%)", "An assumption. At 10.2, today's price is already the best when chargers are plentiful."),
+    "price_sensitivity": (
+        "Drivers lost if 10% dearer (%)",
+        "An assumption. At 10.2, today's price is already the best when chargers are plentiful.",
+    ),
     "lead_hours": ("Drivers book ahead by (hours)", "An assumption: the mean time from booking to start."),
-    "lead_shape": ("Spread of booking times", "Exponential: mostly at short notice. Uniform: evenly, up to twice the mean. Bell: mostly near the mean."),
-    "flat_price": ("Your own flat price", "Adds a flat price of your choosing, per unit of the tariff, to the comparison."),
-    "objective": ("Objective", "What policies maximise: revenue, profit after energy cost, or utilization (booked hours in use)."),
-    "energy_cost": ("Energy cost (per kWh)", "One value, or 24 from midnight separated by spaces, with a decimal point."),
+    "lead_shape": (
+        "Spread of booking times",
+        "Exponential: mostly at short notice. Uniform: evenly, up to twice the mean. Bell: mostly near the mean.",
+    ),
+    "flat_price": (
+        "Your own flat price",
+        "Adds a flat price of your choosing, per unit of the tariff, to the comparison.",
+    ),
+    "objective": (
+        "Objective",
+        "What policies maximise: revenue, profit after energy cost, or utilization (booked hours in use).",
+    ),
+    "energy_cost": (
+        "Energy cost (per kWh)",
+        "One value, or 24 from midnight separated by spaces, with a decimal point.",
+    ),
     "tariff": ("Tariff unit", "Whether drivers pay by the kWh or by the minute."),
     "price_floor": ("Price floor", "No quote goes below this, per unit of the tariff."),
     "price_cap": ("Price cap", "No quote goes above this, per unit of the tariff."),
     "price_step": ("Price step", "Quotes are multiples of this, such as 0.05."),
-    "closures": ("Fewer chargers at certain hours", "FROM-UNTIL:CHARGERS. For two chargers from 17:00 to 19:00 and none from 02:00 to 04:00, write 17-19:2 2-4:0."),
+    "closures": (
+        "Fewer chargers at certain hours",
+        "FROM-UNTIL:CHARGERS. For two chargers from 17:00 to 19:00 and none from 02:00 to 04:00, write 17-19:2 2-4:0.",
+    ),
     "no_show_share": ("Share of no-shows (0 to 0.9)", "Booked drivers who never turn up. Their slots stay blocked."),
     "no_shows_pay": ("No-shows pay", "Whether a driver who does not turn up still pays (yes or no)."),
     "policies": ("Policies", "The ways of pricing to compare, all on the same days."),
-    "margin_percent": ("Gain worth having (%)", "A change is recommended only if it beats the best flat rate by this much."),
+    "margin_percent": (
+        "Gain worth having (%)",
+        "A change is recommended only if it beats the best flat rate by this much.",
+    ),
     "days": ("Days", "Days to simulate. Four times as many halve the intervals."),
     "seed": ("Seed", "The same seed gives the same days and figures."),
     "effort": ("Search effort", "How many futures MCTS looks at for a quote: quick, standard or thorough."),

@@ -46,7 +46,9 @@ def heading(column: str, units: Units) -> str:
     if end in ("low", "high") and base in _COLUMNS:
         return f"95% {end} ({heading(base, units).rpartition('(')[2]}"
     if column in _COLUMNS:
-        return _COLUMNS[column][0].format(goal=units.goal.capitalize(), value=units.value, money=units.money, rate=units.per_rate)
+        return _COLUMNS[column][0].format(
+            goal=units.goal.capitalize(), value=units.value, money=units.money, rate=units.per_rate
+        )
     return SETTING[column][0] if column in SETTING else column.replace("_", " ").capitalize()
 
 
@@ -73,7 +75,9 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
             return values.map({True: "yes", False: "no"})
         if values.dtype.kind not in "fiu":
             return values.map(lambda value: "" if pd.isna(value) else str(value).removesuffix(" 00:00:00"))
-        digits = next((digits for digits in range(4) if ((values.round(digits) - values).abs().fillna(0) < 1e-9).all()), 4)
+        digits = next(
+            (digits for digits in range(4) if ((values.round(digits) - values).abs().fillna(0) < 1e-9).all()), 4
+        )
         return values.map(lambda value: number(value, digits))
 
     return pd.DataFrame({column: texts(table[column]) for column in table})
@@ -83,7 +87,13 @@ def safe_csv(table: pd.DataFrame, marked: bool = True) -> bytes:
     """A spreadsheet must not take a name for a formula. The byte-order mark tells it that the text is UTF-8."""
 
     def inert(value: object) -> object:
-        return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else value
+        return (
+            f"'{value}"
+            if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+            else value
+        )
 
-    texts = {column: table[column].astype(object).map(inert) for column in table if table[column].dtype.kind not in "fiubM"}
+    texts = {
+        column: table[column].astype(object).map(inert) for column in table if table[column].dtype.kind not in "fiubM"
+    }
     return table.assign(**texts).rename(columns=inert).to_csv(index=False).encode("utf-8-sig" if marked else "utf-8")

@@ -9,9 +9,11 @@ import pandas as pd
 
 from dashboard.names import POLICY
 from dashboard.tables import POLICY_FIGURES, readable
-from dashboard.wording import Units, clock, interval, length, number, percent, rough
+from dashboard.wording import Units, clock, interval, length, number, percent, rough, without_flags
+from pricing_core.demand import Demand
 from pricing_core.experiments.decision import dynamic_policy, recommend
 from pricing_core.problem.site import ASSUMED_PRICE_PER_KWH, SiteMarket
+from pricing_core.problem.willingness import ACCEPT_TODAY
 from pricing_core.simulation import Estimate, Result
 from pricing_core.simulation.statistics import MIN_DAYS
 
@@ -51,7 +53,11 @@ def policy_table(result: Result) -> pd.DataFrame:
 def gain_sentence(result: Result, policy: str) -> str:
     units, gain = Units.of(result.problem), result.scores.gain(policy)
     share = result.scores.gain_percent(policy)
-    size = percent(share) if np.isfinite(share.mean) else f"{number(gain.mean, signed=True)} {units.value} a day ({interval(gain)})"
+    size = (
+        percent(share)
+        if np.isfinite(share.mean)
+        else f"{number(gain.mean, signed=True)} {units.value} a day ({interval(gain)})"
+    )
     finding = "a gain" if gain.above_zero else "a loss" if gain.below_zero else "no gain was shown"
     return f"{POLICY[policy].name} against the best flat rate: {finding}, {size} in {units.goal}."
 
@@ -61,7 +67,11 @@ def _assumptions(result: Result) -> list[str]:
     if not isinstance(market, SiteMarket):
         return ["This is the paper's research instance, not a real site."]
     demand = market.demand
-    guessed = " (a placeholder: the file shows none)" if not demand.price_per_kwh and settings.price == ASSUMED_PRICE_PER_KWH else ""
+    guessed = (
+        " (a placeholder: the file shows none)"
+        if not demand.price_per_kwh and settings.price == ASSUMED_PRICE_PER_KWH
+        else ""
+    )
     year = "The yearly figure assumes that every day of a year is like these, with no outages"
     if demand.day_type != "all":
         year = f"The yearly figure counts only the year's {demand.days_per_year:.0f} {'weekdays' if demand.day_type == 'weekdays' else 'weekend days'}"
@@ -83,9 +93,21 @@ def _key_figures(result: Result, policy: str, shown: str) -> list[tuple[str, str
     base = "current" if "current" in table.index else "flat"
     beside = "at today's price" if base == "current" else "at the best flat rate"
     return [
-        (f"{POLICY[shown].name} over best flat", f"{number(rough(yearly.mean), 0, True)} {units.value}/year", f"95% interval: {interval(ends, 0)}"),
-        ("Mean price, as recommended", f"{number(table['mean_rate'][policy], 2)} {units.per_rate}", f"{number(table['mean_rate'][base], 2)} {beside}"),
-        ("Drivers served, as recommended", f"{number(table['served'][policy], 1)} a day", f"{number(table['served'][base], 1)} {beside}"),
+        (
+            f"{POLICY[shown].name} over best flat",
+            f"{number(rough(yearly.mean), 0, True)} {units.value}/year",
+            f"95% interval: {interval(ends, 0)}",
+        ),
+        (
+            "Mean price, as recommended",
+            f"{number(table['mean_rate'][policy], 2)} {units.per_rate}",
+            f"{number(table['mean_rate'][base], 2)} {beside}",
+        ),
+        (
+            "Drivers served, as recommended",
+            f"{number(table['served'][policy], 1)} a day",
+            f"{number(table['served'][base], 1)} {beside}",
+        ),
     ]
 
 
@@ -94,14 +116,34 @@ def verdict(result: Result) -> Verdict:
     assumptions, margin = _assumptions(result), problem.settings.margin_percent
     rivals = [name for name in (dynamic_policy(scores), "time-of-day") if name and name in scores.names]
     if not scores.daily["requests"].any():
-        return Verdict(None, "No verdict: nobody came.", ["The simulated days hold no requests. Raise the demand."], [], assumptions)
+        return Verdict(
+            None,
+            "No verdict: nobody came.",
+            ["The simulated days hold no requests. Raise the demand."],
+            [],
+            assumptions,
+        )
     if "flat" not in scores.names or not rivals:
-        return Verdict(None, "No verdict: there is nothing to compare.", ["A verdict needs the best flat rate and a dynamic or time-of-day policy."], [], assumptions)
+        return Verdict(
+            None,
+            "No verdict: there is nothing to compare.",
+            ["A verdict needs the best flat rate and a dynamic or time-of-day policy."],
+            [],
+            assumptions,
+        )
     if len(result.days) < MIN_DAYS:
-        return Verdict(None, "No verdict: too few days.", [f"No gain was shown, since an interval needs at least {MIN_DAYS} days. Simulate 100."], [], assumptions)
+        return Verdict(
+            None,
+            "No verdict: too few days.",
+            [f"No gain was shown, since an interval needs at least {MIN_DAYS} days. Simulate 100."],
+            [],
+            assumptions,
+        )
 
     policy, flat_rate = recommend(scores, margin), units.rate(bands(result, "flat")["rate"][0])
-    headline = {"flat": f"Use a flat rate of {flat_rate}.", "time-of-day": "Use a time-of-day tariff."}.get(policy, "Use dynamic pricing.")
+    headline = {"flat": f"Use a flat rate of {flat_rate}.", "time-of-day": "Use a time-of-day tariff."}.get(
+        policy, "Use dynamic pricing."
+    )
     sentences = [gain_sentence(result, name) for name in rivals]
     if policy == "flat":
         share = scores.gain_percent(rivals[0])
@@ -114,9 +156,45 @@ def verdict(result: Result) -> Verdict:
         if scores.gain_percent(policy).low < margin:
             sentences.append(f"The gain may be smaller than the {margin:g}% set as worth having.")
     if policy == "time-of-day":
-        prices = "; ".join(f"{band.starts}–{band.ends} {number(band.rate, 3)}" for band in bands(result, policy).itertuples())
+        prices = "; ".join(
+            f"{band.starts}–{band.ends} {number(band.rate, 3)}" for band in bands(result, policy).itertuples()
+        )
         sentences.append(f"Its prices in {units.per_rate}: {prices}.")
     if "current" in scores.names and (step := scores.gain("flat", "current")).above_zero:
         yearly = units.yearly(step.times(problem.market.days_per_year))
-        sentences.append(f"Moving from today's price to the best flat rate brings {yearly}, if the assumed price sensitivity holds.")
-    return Verdict(policy, headline, sentences, _key_figures(result, policy, rivals[0] if policy == "flat" else policy), assumptions)
+        sentences.append(
+            f"Moving from today's price to the best flat rate brings {yearly}, if the assumed price sensitivity holds."
+        )
+    return Verdict(
+        policy,
+        headline,
+        sentences,
+        _key_figures(result, policy, rivals[0] if policy == "flat" else policy),
+        assumptions,
+    )
+
+
+def demand_sentence(demand: Demand) -> str:
+    hidden = max(demand.willing_per_day - demand.sessions_per_day, 0)
+    return (
+        f"The site recorded {demand.sessions_per_day:,.1f} sessions a day. An estimated {hidden:,.1f} more drivers found all "
+        f"{demand.chargers_today} chargers taken. With those assumed to find the price too high, that makes "
+        f"{demand.willing_per_day / ACCEPT_TODAY:,.0f} requests a day."
+    )
+
+
+def fit_table(demand: Demand) -> pd.DataFrame:
+    stations = {"Recorded": demand.evidence.recorded, "Simulated": demand.evidence.simulated}
+    figures = {
+        name: [each.sessions, each.daily_deviation, each.energy_kwh, np.mean(each.occupancy)]
+        for name, each in stations.items()
+    }
+    labels = ["Sessions a day", "Their standard deviation", "Energy (kWh/day)", "Mean chargers in use"]
+    return pd.DataFrame({"At today's price and chargers": labels, **figures}).round(1)
+
+
+def cautions(result: Result) -> list[str]:
+    """The warnings that belong beside a verdict: all but the one that says a spread is allowed for."""
+    market = result.problem.market
+    fitted = market.demand.warnings if isinstance(market, SiteMarket) else ()
+    return [without_flags(text) for text in (*result.problem.warnings, *fitted) if not text.startswith("Daily counts")]

@@ -15,7 +15,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 SEED, DAYS, FIRST_DAY = 2026, 84, datetime(2026, 3, 30)
-HEADER = ("Session ID", "Site", "Charger ID", "Charger type", "Start time", "End time", "Energy (kWh)", "Cost", "Currency")
+HEADER = (
+    "Session ID",
+    "Site",
+    "Charger ID",
+    "Charger type",
+    "Start time",
+    "End time",
+    "Energy (kWh)",
+    "Cost",
+    "Currency",
+)
 
 
 class Site(NamedTuple):

@@ -10,7 +10,24 @@ from pricing_core.simulation import Quote, Quoter, Result, simulate
 from pricing_core.version import __version__
 
 __all__ = [
-    "Closure", "Demand", "Filters", "FitOptions", "InputError", "Project", "Published", "Quote", "Quoter", "ReadOptions",
-    "Result", "SessionLog", "Settings", "__version__", "fit_demand", "load_project", "read_sessions", "sample_path",
-    "simulate", "sweep",
+    "Closure",
+    "Demand",
+    "Filters",
+    "FitOptions",
+    "InputError",
+    "Project",
+    "Published",
+    "Quote",
+    "Quoter",
+    "ReadOptions",
+    "Result",
+    "SessionLog",
+    "Settings",
+    "__version__",
+    "fit_demand",
+    "load_project",
+    "read_sessions",
+    "sample_path",
+    "simulate",
+    "sweep",
 ]

@@ -85,9 +85,13 @@ class Project:
         filters, notes = self.filters, []
         if filters.site is None and len(sites := log.select(filters).sites()) > 1:
             filters = replace(filters, site=next(iter(sites)))
-            notes.append(f"The file has {len(sites)} sites, and the busiest is used: {filters.site} (--site picks another).")
+            notes.append(
+                f"The file has {len(sites)} sites, and the busiest is used: {filters.site} (--site picks another)."
+            )
         log = log.select(filters)
-        origin = Origin(log.name, log.rows, tuple(log.dropped.items()), tuple(log.mapping.items()), (*notes, *log.warnings))
+        origin = Origin(
+            log.name, log.rows, tuple(log.dropped.items()), tuple(log.mapping.items()), (*notes, *log.warnings)
+        )
         return replace(self, demand=fit_demand(log, self.fit_options), filters=filters, origin=origin)
 
     def to_bytes(self) -> bytes:
@@ -111,7 +115,9 @@ def write_atomically(path: str | Path, data: bytes) -> None:
                 os.fsync(file.fileno())
             draft.replace(path)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder, and that no program has the file open.") from None
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Check the folder, and that no program has the file open."
+        ) from None
 
 
 def is_project(data: bytes) -> bool:
@@ -125,19 +131,34 @@ def project_from_bytes(data: bytes) -> Project:
         text = decode(data)
         body = json.loads(text)
     except (ValueError, RecursionError):
-        raise InputError("The project file is damaged: it is not whole JSON. Open an earlier copy, or fit the export again.") from None
-    if not isinstance(body, dict) or body.get("format") != FORMAT or type(version := body.get("format_version")) is not int or version < 1:
-        raise InputError("This is not a chargeyield project. Choose a file that was saved from the Report page or by `fit --out`.")
+        raise InputError(
+            "The project file is damaged: it is not whole JSON. Open an earlier copy, or fit the export again."
+        ) from None
+    if (
+        not isinstance(body, dict)
+        or body.get("format") != FORMAT
+        or type(version := body.get("format_version")) is not int
+        or version < 1
+    ):
+        raise InputError(
+            "This is not a chargeyield project. Choose a file that was saved from the Report page or by `fit --out`."
+        )
     if version > FORMAT_VERSION:
-        raise InputError(f"The project has format version {version}, from a newer chargeyield; this one reads up to {FORMAT_VERSION}. Update chargeyield.")
+        raise InputError(
+            f"The project has format version {version}, from a newer chargeyield; this one reads up to {FORMAT_VERSION}. Update chargeyield."
+        )
     try:
         project = _ADAPTER.validate_json(text)
         project.to_bytes()
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(f"The project file is damaged at {'.'.join(map(str, first['loc']))}: {first['msg']}. Open an earlier copy.") from None
+        raise InputError(
+            f"The project file is damaged at {'.'.join(map(str, first['loc']))}: {first['msg']}. Open an earlier copy."
+        ) from None
     except ValueError:
-        raise InputError("The project file is damaged: it holds a number that is not finite. Open an earlier copy.") from None
+        raise InputError(
+            "The project file is damaged: it holds a number that is not finite. Open an earlier copy."
+        ) from None
     return project
 
 

@@ -20,7 +20,9 @@ def _parser() -> argparse.ArgumentParser:
         description="From an EV charging export to a pricing decision. With no command, opens the dashboard.",
     )
     parser.add_argument("--version", action="version", version=f"chargeyield {__version__}")
-    parser.add_argument("--port", type=int, help="the dashboard's port on 127.0.0.1 (default: the first free from 8501)")
+    parser.add_argument(
+        "--port", type=int, help="the dashboard's port on 127.0.0.1 (default: the first free from 8501)"
+    )
     parser.add_argument("--no-browser", action="store_true", help="start the dashboard without opening a browser")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for module in (reading, simulating, asking, exporting):

@@ -29,13 +29,23 @@ def add_command(commands: Any, name: str, summary: str, run: Any, source: str = 
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of a table")
     group = parser.add_argument_group("filters")
     group.add_argument("--site", metavar="NAME", help="one site; part of its name is enough")
-    group.add_argument("--charger-type", dest="charger_types", action="append", metavar="TYPE", help="types whose name holds this; repeatable")
-    group.add_argument("--where", action="append", type=_pair, metavar="COLUMN=VALUE", help="rows with this value; repeatable")
+    group.add_argument(
+        "--charger-type",
+        dest="charger_types",
+        action="append",
+        metavar="TYPE",
+        help="types whose name holds this; repeatable",
+    )
+    group.add_argument(
+        "--where", action="append", type=_pair, metavar="COLUMN=VALUE", help="rows with this value; repeatable"
+    )
     group.add_argument("--from", dest="first_day", metavar="DATE", help="the first day, as YYYY-MM-DD")
     group.add_argument("--until", dest="last_day", metavar="DATE", help="the last day, inclusive")
     group.add_argument("--timezone", metavar="ZONE", help="the site's time zone, such as Europe/London")
     group = parser.add_argument_group("overriding the reader's guesses")
-    group.add_argument("--column", dest="columns", action="append", type=_pair, metavar="ROLE=NAME", help=f"roles: {', '.join(ROLES)}")
+    group.add_argument(
+        "--column", dest="columns", action="append", type=_pair, metavar="ROLE=NAME", help=f"roles: {', '.join(ROLES)}"
+    )
     for option, choices in OPTION_CHOICES.items():
         group.add_argument(f"--{option.replace('_', '-')}", choices=choices)
     group.add_argument("--longest-stay-h", type=float, metavar="HOURS", help="longer stays are left out (default 24)")
@@ -78,7 +88,10 @@ def _inspect(args: argparse.Namespace) -> Output:
         f"{log.rows:,} rows, of which {len(log.sessions):,} sessions are kept, from {first} to {last}.",
         f"Median duration: {figures['median_duration_min']:.1f} min. Energy: {energy}.",
         "\nLeft out" if log.dropped else "\nNothing is left out.",
-        *(f"  {count:>9,}  {reason} (such as row {', '.join(map(str, examples[reason]))})" for reason, count in log.dropped.items()),
+        *(
+            f"  {count:>9,}  {reason} (such as row {', '.join(map(str, examples[reason]))})"
+            for reason, count in log.dropped.items()
+        ),
         "\nSites",
         *(f"  {count:>9,}  {site}" for site, count in sites.items()),
         "\nColumns",

@@ -31,7 +31,10 @@ _POLICY_KEYS = [
 def point_json(point: Point) -> dict[str, Any]:
     figures = point.scores.summary()[_POLICY_KEYS].to_dict("index")
     data = {"slots": point.slots, "timesteps": point.timesteps, "relative_error": point.relative_error}
-    data |= {name: getattr(point.settings, name) for name in ("chargers", "slot_minutes", "steps_per_slot", "objective", "seed")}
+    data |= {
+        name: getattr(point.settings, name)
+        for name in ("chargers", "slot_minutes", "steps_per_slot", "objective", "seed")
+    }
     policies = {name: values | {"seconds": point.seconds[name]} for name, values in figures.items()}
     return data | {"days": point.scores.daily["day"].nunique(), "policies": policies}
 
@@ -64,9 +67,22 @@ def _fit(args: argparse.Namespace) -> Output:
         "requests_per_day": demand.willing_per_day / ACCEPT_TODAY,
         "willing_per_day": demand.willing_per_day,
         "simulated_sessions_per_day": simulated.sessions,
-        **{name: getattr(demand, name) for name in ("days_in_service", "chargers_today", "price_per_kwh", "currency", "start_form", "duration_form")},
+        **{
+            name: getattr(demand, name)
+            for name in (
+                "days_in_service",
+                "chargers_today",
+                "price_per_kwh",
+                "currency",
+                "start_form",
+                "duration_form",
+            )
+        },
     }
-    lines = [f"{name.replace('_', ' '):<28}{round(value, 2) if isinstance(value, float) else value or 'unknown'}" for name, value in data.items()]
+    lines = [
+        f"{name.replace('_', ' '):<28}{round(value, 2) if isinstance(value, float) else value or 'unknown'}"
+        for name, value in data.items()
+    ]
     lines.append(f"{'median duration (min)':<28}{np.median(quantiles):.1f}")
     if len(scores := score_table(demand)):
         lines += ["\nForms fitted on the earlier days and scored on the later ones", table_text(scores.round(3))]

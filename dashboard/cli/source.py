@@ -16,7 +16,9 @@ from pricing_core.project import is_project, project_from_bytes
 from pricing_core.sessions.files import load
 
 
-def add_model_command(commands: Any, name: str, summary: str, run: Any, source: str = "SOURCE") -> argparse.ArgumentParser:
+def add_model_command(
+    commands: Any, name: str, summary: str, run: Any, source: str = "SOURCE"
+) -> argparse.ArgumentParser:
     parser = add_command(commands, name, summary, run, source)
     group = parser.add_argument_group("fitting")
     for option, choices in FIT_CHOICES.items():
@@ -44,7 +46,9 @@ def open_source(args: argparse.Namespace, fit: bool = True) -> tuple[Project, Se
     uploads = [] if args.files == ["published"] else [load(path) for path in paths(args)]
     if not uploads or is_project(uploads[0].data):
         if read or filters or fitting or len(uploads) > 1:
-            raise InputError("Filters, fitting flags and further files apply to session files only. Leave them out, or fit the export again.")
+            raise InputError(
+                "Filters, fitting flags and further files apply to session files only. Leave them out, or fit the export again."
+            )
         project = project_from_bytes(uploads[0].data) if uploads else Project(demand=None)
         return replace(project, settings=changed(project.settings, **changes)), None
     options = {"read_options": ReadOptions(**read), "filters": Filters(**filters), "fit_options": FitOptions(**fitting)}

@@ -55,19 +55,25 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None) -> Demand:
     if not np.nansum(energy_kwh) > 0:
         power_kw = options.power_kw or (40.0 if np.median(minutes) <= 60 else 4.0)
         energy_kwh = power_kw * minutes / 60
-        notes.append(f"The file gives no energy, so a mean of {power_kw:g} kW is assumed (--power-kw). Revenue scales with it.")
+        notes.append(
+            f"The file gives no energy, so a mean of {power_kw:g} kW is assumed (--power-kw). Revenue scales with it."
+        )
     known = ~np.isnan(energy_kwh)
     curve_min, curve_kwh = facts.energy_curve(minutes[known], energy_kwh[known])
 
     def energy_at(stay_min: np.ndarray) -> np.ndarray:
         return np.interp(stay_min, (0, *curve_min), (0, *curve_kwh))
 
-    curve_kwh = curve_kwh * energy_kwh[known].mean() / np.sum(durations.weights(start_share) * energy_at(durations.table))
+    curve_kwh = (
+        curve_kwh * energy_kwh[known].mean() / np.sum(durations.weights(start_share) * energy_at(durations.table))
+    )
 
     chargers = options.chargers_today or facts.suggest_chargers(everything)
     deviation = float(counts.std(ddof=len(counts) > 1))
     free = share_free(begin_h, end_h, np.flatnonzero(used)[-730:], chargers)
-    rates, day_cv, run = recover(counts.mean() * start_share, free, durations, chargers, deviation if overdispersed(counts) else None)
+    rates, day_cv, run = recover(
+        counts.mean() * start_share, free, durations, chargers, deviation if overdispersed(counts) else None
+    )
     recorded_use = facts.hourly_use(begin_h, end_h, len(days))[used].mean(axis=0)
     simulated_use = facts.hourly_use(run.begin_h, run.begin_h + run.minutes / 60, run.days).mean(axis=0)
     edges = _duration_edges(minutes)
@@ -79,7 +85,9 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None) -> Demand:
         daily_status="".join(days["status"]),
         trend_per_month=trend_per_month(days),
         scores=scores,
-        recorded=Station(float(counts.mean()), float(counts.mean() * energy_kwh[known].mean()), deviation, _numbers(recorded_use)),
+        recorded=Station(
+            float(counts.mean()), float(counts.mean() * energy_kwh[known].mean()), deviation, _numbers(recorded_use)
+        ),
         simulated=Station(
             len(run.begin_h) / run.days,
             float(energy_at(run.minutes).sum() / run.days),
@@ -148,12 +156,17 @@ def _warnings(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> It
             f"Daily counts vary more than chance alone explains (±{recorded.daily_deviation:.1f} sessions against "
             f"±{recorded.sessions**0.5:.1f}). Simulated days get the same spread."
         )
-    if days >= 60 and abs(change := evidence.trend_per_month * len(evidence.daily_status) / 30) > 0.3 * recorded.sessions:
+    if (
+        days >= 60
+        and abs(change := evidence.trend_per_month * len(evidence.daily_status) / 30) > 0.3 * recorded.sessions
+    ):
         yield (
             f"Demand {'rose' if change > 0 else 'fell'} by about {abs(change):.1f} sessions a day over the period, and the "
             "fit is its average. For today's level, fit the recent dates (--from)."
         )
-    hidden = np.array(demand.willing_share) * demand.willing_per_day / (np.array(demand.start_share) * recorded.sessions)
+    hidden = (
+        np.array(demand.willing_share) * demand.willing_per_day / (np.array(demand.start_share) * recorded.sessions)
+    )
     if abs(simulated.sessions / recorded.sessions - 1) > 0.03 or hidden.max() > 0.98 / LEAST_FREE:
         yield (
             f"{demand.chargers_today} chargers could hardly have served the recorded sessions (simulated: "

@@ -77,7 +77,11 @@ def _weibull(minutes: np.ndarray) -> np.ndarray:
 def _empirical(minutes: np.ndarray) -> np.ndarray:
     """The mean of each of POINTS equal parts of the sorted stays, which keeps their overall mean."""
     running = np.concatenate([[0], np.cumsum(np.sort(minutes))])
-    return np.diff(np.interp(np.linspace(0, len(minutes), POINTS + 1), np.arange(len(running)), running)) * POINTS / len(minutes)
+    return (
+        np.diff(np.interp(np.linspace(0, len(minutes), POINTS + 1), np.arange(len(running)), running))
+        * POINTS
+        / len(minutes)
+    )
 
 
 _SHAPES = {
@@ -103,7 +107,9 @@ class Durations(NamedTuple):
     def share_up_to(self, minutes: np.ndarray, start_share: np.ndarray) -> np.ndarray:
         return self.weights(start_share)[:, 0] @ [np.searchsorted(row, minutes, side="right") for row in self.table]
 
-    def draw(self, start_share: np.ndarray, u_start: np.ndarray, u_duration: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def draw(
+        self, start_share: np.ndarray, u_start: np.ndarray, u_duration: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         running = np.concatenate([[0], np.cumsum(start_share)])
         start_h = np.interp(u_start * running[-1], running, np.arange(BINS + 1) / 12)
         return start_h, self.table[self.band_of_bin[bin_of(start_h)], (u_duration * self.table.shape[1]).astype(int)]

@@ -30,7 +30,9 @@ def duration_distance(durations: Durations, start_share: np.ndarray, minutes: np
 
 def _duration_likelihood(durations: Durations, start_h: np.ndarray, minutes: np.ndarray, edges: np.ndarray) -> float:
     """Of each stay's class, given its start. Classes put tables and smooth forms on the same footing."""
-    counts = np.array([np.bincount(np.searchsorted(edges, row), minlength=len(edges) + 1) for row in durations.table]) + 0.25
+    counts = (
+        np.array([np.bincount(np.searchsorted(edges, row), minlength=len(edges) + 1) for row in durations.table]) + 0.25
+    )
     chance = counts / counts.sum(axis=1, keepdims=True)
     return float(np.log(chance[durations.band_of_bin[bin_of(start_h)], np.searchsorted(edges, minutes)]).mean())
 
@@ -51,5 +53,7 @@ def score_forms(start_h: np.ndarray, minutes: np.ndarray, day: np.ndarray) -> tu
     for form in DURATION_FORMS:
         durations = fit_durations(form, start_h[early], minutes[early])
         likelihood = _duration_likelihood(durations, later_h, later_min, edges)
-        scores.append(FormScore("duration", form, likelihood, duration_distance(durations, shares["smooth"], later_min)))
+        scores.append(
+            FormScore("duration", form, likelihood, duration_distance(durations, shares["smooth"], later_min))
+        )
     return tuple(scores)

@@ -131,7 +131,9 @@ class Demand:
             and all(len(station.occupancy) == 24 for station in stations),
         }
         if broken := [name for name, sound in checks.items() if not sound]:
-            raise InputError(f"The fitted demand has impossible values in its {broken[0]}. Fit it again from the export.")
+            raise InputError(
+                f"The fitted demand has impossible values in its {broken[0]}. Fit it again from the export."
+            )
 
     @cached_property
     def durations(self) -> Durations:

@@ -20,7 +20,9 @@ def _gaps(counts: np.ndarray, weekday: np.ndarray) -> np.ndarray:
     doubtful = empty & (np.bincount(run)[run] >= 7)
     for _ in range(10):
         kept = ~(gap | doubtful)
-        rate = (np.bincount(weekday[kept], counts[kept], 7) / np.maximum(np.bincount(weekday[kept], minlength=7), 1))[weekday]
+        rate = (np.bincount(weekday[kept], counts[kept], 7) / np.maximum(np.bincount(weekday[kept], minlength=7), 1))[
+            weekday
+        ]
         spread = max(np.sum((counts - rate)[kept] ** 2 - rate[kept]) / np.sum(rate[kept] ** 2), 1e-6)
         surprise = np.log1p(spread * rate) / spread  # −log P(no session), for a gamma-mixed Poisson count
         gap = empty & (np.bincount(run, surprise)[run] > np.log(len(counts) / _IMPLAUSIBLE))

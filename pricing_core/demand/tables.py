@@ -27,14 +27,18 @@ def start_table(demand: Demand) -> pd.DataFrame:
 def duration_table(demand: Demand) -> pd.DataFrame:
     edges = np.array(demand.evidence.duration_edges_min)
     fitted = np.diff(demand.durations.share_up_to(edges, np.array(demand.start_share)))
-    return pd.DataFrame({"from_min": edges[:-1], "until_min": edges[1:], "recorded": demand.evidence.duration_share, "fitted": fitted})
+    return pd.DataFrame(
+        {"from_min": edges[:-1], "until_min": edges[1:], "recorded": demand.evidence.duration_share, "fitted": fitted}
+    )
 
 
 def daily_table(demand: Demand) -> pd.DataFrame:
     evidence = demand.evidence
     status, day = np.array(list(evidence.daily_status)), np.arange(len(evidence.daily_status))
     trend = demand.sessions_per_day + evidence.trend_per_month / 30 * (day - day[status == "U"].mean())
-    table = pd.DataFrame({"date": pd.date_range(demand.first_day, demand.last_day), "sessions": evidence.daily_sessions})
+    table = pd.DataFrame(
+        {"date": pd.date_range(demand.first_day, demand.last_day), "sessions": evidence.daily_sessions}
+    )
     return table.assign(gap=status == "G", trend=np.maximum(trend, 0))[status != "O"]
 
 
@@ -46,7 +50,9 @@ def score_table(demand: Demand) -> pd.DataFrame:
 
 def occupancy_table(demand: Demand) -> pd.DataFrame:
     evidence = demand.evidence
-    return pd.DataFrame({"hour": range(24), "recorded": evidence.recorded.occupancy, "fitted": evidence.simulated.occupancy})
+    return pd.DataFrame(
+        {"hour": range(24), "recorded": evidence.recorded.occupancy, "fitted": evidence.simulated.occupancy}
+    )
 
 
 def occupancy_by_weekday(sessions: pd.DataFrame) -> pd.DataFrame:

@@ -64,7 +64,9 @@ def share_free(begin_h: np.ndarray, end_h: np.ndarray, days: np.ndarray, charger
     return ndimage.gaussian_filter1d(free, 4, mode="wrap")
 
 
-def recover(recorded: np.ndarray, free: np.ndarray, durations: Durations, chargers: int, deviation: float | None) -> tuple[np.ndarray, float, Served]:
+def recover(
+    recorded: np.ndarray, free: np.ndarray, durations: Durations, chargers: int, deviation: float | None
+) -> tuple[np.ndarray, float, Served]:
     """Willing drivers a day in each bin, the day-to-day variation that gives `deviation`, and a fresh run with both."""
     rng, mean = np.random.default_rng(0), recorded.sum()
     rates, day_cv = recorded / np.maximum(free, LEAST_FREE), 0.0

@@ -56,7 +56,11 @@ def _replay(market: SiteMarket, number: int, midnight_h: float, begin_h: np.ndar
 
 
 def backtest(
-    log: SessionLog, options: FitOptions, settings: Settings, workers: Workers, progress: Callable[[float, str], None] | None = None
+    log: SessionLog,
+    options: FitOptions,
+    settings: Settings,
+    workers: Workers,
+    progress: Callable[[float, str], None] | None = None,
 ) -> Backtest:
     """Replays at most `settings.days` of the later days."""
     days = calendar(log.sessions["start"], options.day_type)
@@ -67,9 +71,14 @@ def backtest(
         raise InputError("A backtest replays the recorded demand, so it cannot be scaled. Set the demand back to 1.")
     later = dates[int(EARLIER_SHARE * len(dates)) :][: settings.days]
     earlier = log.select(Filters(last_day=str((later[0] - datetime.timedelta(days=1)).date())))
-    demand = fit_demand(earlier, replace(options, chargers_today=options.chargers_today or suggest_chargers(earlier.sessions)))
+    demand = fit_demand(
+        earlier, replace(options, chargers_today=options.chargers_today or suggest_chargers(earlier.sessions))
+    )
     problem = build_problem(demand, settings)
     assert isinstance(problem.market, SiteMarket)
     begin_h, end_h = spans(log.sessions)
-    replayed = [_replay(problem.market, number, 24.0 * (date - days.index[0]).days, begin_h, end_h) for number, date in enumerate(later)]
+    replayed = [
+        _replay(problem.market, number, 24.0 * (date - days.index[0]).days, begin_h, end_h)
+        for number, date in enumerate(later)
+    ]
     return Backtest(demand, list(later.date), run_problem(problem, workers, replayed, progress))

@@ -41,13 +41,17 @@ class Point:
     def of(cls, result: Result) -> Point:
         problem, grid = result.problem, result.problem.grid
         shape = (grid.day_slots, grid.timesteps, grid.relative_error, problem.market.rounding_loss)
-        return cls(problem.settings, result.scores, result.seconds, *shape, problem.market.days_per_year, problem.warnings)
+        return cls(
+            problem.settings, result.scores, result.seconds, *shape, problem.market.days_per_year, problem.warnings
+        )
 
 
 def run_task(task: Task, cancel: threading.Event | None = None, threads: int = 1) -> Point:
     """Every policy is tuned afresh, on the assumed world even when the days come from another."""
     problem, workers = build_problem(task.source, task.settings), Workers(threads, cancel)
-    days = Workers(1, cancel).map(lambda number: problem.draw_day(number, surprise=task.surprise), range(task.settings.days))
+    days = Workers(1, cancel).map(
+        lambda number: problem.draw_day(number, surprise=task.surprise), range(task.settings.days)
+    )
     return Point.of(run_problem(problem, workers, days))
 
 
@@ -75,7 +79,9 @@ class Lab:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError('--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"') from None
+            raise InputError(
+                '--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"'
+            ) from None
         try:
             client = Client(self._scheduler, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -99,7 +105,9 @@ class Lab:
             running = {executor.submit(run_task, task, *local): task for task in tasks}
             try:
                 while running:
-                    self.progress(1 - len(running) / len(tasks), f"{len(tasks) - len(running)} of {len(tasks)} simulations done")
+                    self.progress(
+                        1 - len(running) / len(tasks), f"{len(tasks) - len(running)} of {len(tasks)} simulations done"
+                    )
                     for future in wait(running, 0.1, FIRST_COMPLETED).done:
                         self.kept[running.pop(future)] = future.result()
                     if running and self.workers.cancel.is_set():

@@ -23,7 +23,9 @@ def setting_name(text: str) -> str:
 
 def _closure(text: str) -> Closure:
     if not (match := re.fullmatch(r"(\d{1,2})-(\d{1,2})(?::(\d{1,3}))?", text)):
-        raise InputError(f"{text!r} is not a closure. Write FROM-UNTIL:CHARGERS, such as 17-19:2 for two chargers from 17:00 to 19:00.")
+        raise InputError(
+            f"{text!r} is not a closure. Write FROM-UNTIL:CHARGERS, such as 17-19:2 for two chargers from 17:00 to 19:00."
+        )
     return Closure(int(match[1]), int(match[2]), int(match[3] or 0))
 
 
@@ -75,9 +77,14 @@ def read_hourly_costs(data: bytes) -> tuple[float, ...]:
     rows = [[cell for cell in row if cell] for row in read_small_table(data, "file of energy costs")]
     rows = [row for row in rows if row and all(re.fullmatch(r"-?[0-9]*[.:]?[0-9]+", cell) for cell in row[:2])]
     try:
-        by_hour = {int(float(row[0].split(":")[0])) if len(row) > 1 else index: float(row[:2][-1]) for index, row in enumerate(rows)}
+        by_hour = {
+            int(float(row[0].split(":")[0])) if len(row) > 1 else index: float(row[:2][-1])
+            for index, row in enumerate(rows)
+        }
     except (ValueError, OverflowError):
         by_hour = {}
     if len(rows) != 24 or set(by_hour) != set(range(24)):
-        raise InputError(f"The file of energy costs needs 24 rows, each an hour (0 to 23) and its cost per kWh. It has {len(rows)} such rows.")
+        raise InputError(
+            f"The file of energy costs needs 24 rows, each an hour (0 to 23) and its cost per kWh. It has {len(rows)} such rows."
+        )
     return tuple(by_hour[hour] for hour in range(24))

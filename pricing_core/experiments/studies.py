@@ -38,7 +38,9 @@ def point_table(labels: Sequence[Mapping[str, Any]], points: Sequence[Point]) ->
     return pd.DataFrame(rows)
 
 
-def sweep_tasks(source: Source, settings: Settings, vary: Mapping[str, Sequence[Any]]) -> list[tuple[dict[str, Any], Task]]:
+def sweep_tasks(
+    source: Source, settings: Settings, vary: Mapping[str, Sequence[Any]]
+) -> list[tuple[dict[str, Any], Task]]:
     if not 1 <= len(vary) <= 2:
         raise InputError("A sweep varies one setting, or two different ones.")
     if not 1 <= (count := math.prod(map(len, vary.values()))) <= MAX_POINTS:
@@ -47,7 +49,9 @@ def sweep_tasks(source: Source, settings: Settings, vary: Mapping[str, Sequence[
     return [(changes, Task(source, changed(settings, **changes))) for changes in grid]
 
 
-def sweep(source: Source, settings: Settings, vary: Mapping[str, Sequence[Any]], *, threads: int | None = None) -> pd.DataFrame:
+def sweep(
+    source: Source, settings: Settings, vary: Mapping[str, Sequence[Any]], *, threads: int | None = None
+) -> pd.DataFrame:
     """Simulate every combination of the values of one or two settings, such as {"demand_scale": [1, 2, 4]}."""
     labels, tasks = zip(*sweep_tasks(source, settings, vary), strict=True)
     return point_table(labels, Lab(threads).run(tasks))
@@ -63,29 +67,45 @@ def break_evens(lab: Lab, cases: Sequence[tuple[Source, Settings]], refinements:
     """Raise each case's demand until MCTS pays, then halve the last step. The cases advance together, to fill the executor."""
     tried: list[dict[float, Scores]] = [{} for _ in cases]
     most = [
-        min(100 / max(settings.demand_scale, 1e-9), MAX_REQUESTS_A_DAY / 4 / max(build_market(source, settings).grid(1).requests, 1e-9))
+        min(
+            100 / max(settings.demand_scale, 1e-9),
+            MAX_REQUESTS_A_DAY / 4 / max(build_market(source, settings).grid(1).requests, 1e-9),
+        )
         for source, settings in cases
     ]
 
     def bracket(index: int) -> tuple[float | None, float | None]:
-        paying = min((g for g, scores in tried[index].items() if pays(scores, "mcts", cases[index][1].margin_percent)), default=None)
+        paying = min(
+            (g for g, scores in tried[index].items() if pays(scores, "mcts", cases[index][1].margin_percent)),
+            default=None,
+        )
         return paying, max((growth for growth in tried[index] if paying is None or growth < paying), default=None)
 
     def next_growth(index: int) -> float | None:
         paying, below = bracket(index)
         if paying is None:
-            return next((growth for growth in GROWTH if growth not in tried[index] and growth <= max(most[index], 1)), None)
+            return next(
+                (growth for growth in GROWTH if growth not in tried[index] and growth <= max(most[index], 1)), None
+            )
         return round((paying + below) / 2, 3) if below and len(set(tried[index]) - set(GROWTH)) < refinements else None
 
     while steps := {index: growth for index in range(len(cases)) if (growth := next_growth(index))}:
         tasks = [
-            Task(cases[i][0], replace(cases[i][1], policies=_DUEL, steps_per_slot=None, demand_scale=cases[i][1].demand_scale * growth))
+            Task(
+                cases[i][0],
+                replace(
+                    cases[i][1], policies=_DUEL, steps_per_slot=None, demand_scale=cases[i][1].demand_scale * growth
+                ),
+            )
             for i, growth in steps.items()
         ]
         for (index, growth), point in zip(steps.items(), lab.run(tasks), strict=True):
             tried[index][growth] = point.scores
     tables = (
-        pd.DataFrame({"growth": growth, **columns("gain_percent", scores.gain_percent("mcts"))} for growth, scores in sorted(runs.items()))
+        pd.DataFrame(
+            {"growth": growth, **columns("gain_percent", scores.gain_percent("mcts"))}
+            for growth, scores in sorted(runs.items())
+        )
         for runs in tried
     )
     return [BreakEven(table, *bracket(index)) for index, table in enumerate(tables)]
@@ -95,7 +115,11 @@ def charger_or_pricing(lab: Lab, source: Source, settings: Settings) -> pd.DataF
     """A year's gain from one more charger, from dynamic pricing, and from both."""
     chargers, settings = build_market(source, settings).chargers, replace(settings, policies=_DUEL)
     now, more = lab.run([Task(source, settings), Task(source, replace(settings, chargers=chargers + 1))])
-    options = {"charger": more.scores.values("flat"), "pricing": now.scores.values("mcts"), "both": more.scores.values("mcts")}
+    options = {
+        "charger": more.scores.values("flat"),
+        "pricing": now.scores.values("mcts"),
+        "both": more.scores.values("mcts"),
+    }
     return pd.DataFrame(
         {"option": name, **columns("yearly_gain", mean_of(values - now.scores.values("flat")).times(now.days_per_year))}
         for name, values in options.items()
@@ -107,7 +131,11 @@ def _grid_table(points: Sequence[Point], reference: Point) -> pd.DataFrame:
         {"slot_minutes": point.settings.slot_minutes, "steps_per_slot": point.settings.steps_per_slot}
         | columns("value", mean_of(point.scores.values("mcts")))
         | columns("change", mean_of(point.scores.values("mcts") - reference.scores.values("mcts")))
-        | {"rounding_percent": 100 * point.rounding_loss, "relative_error": point.relative_error, "seconds": point.seconds["mcts"]}
+        | {
+            "rounding_percent": 100 * point.rounding_loss,
+            "relative_error": point.relative_error,
+            "seconds": point.seconds["mcts"],
+        }
         for point in points
     )
 
@@ -115,7 +143,12 @@ def _grid_table(points: Sequence[Point], reference: Point) -> pd.DataFrame:
 def slot_lengths(lab: Lab, source: Source, settings: Settings) -> tuple[pd.DataFrame, int]:
     """MCTS at each slot length against the best, and the longest slot that earns within 2% of it."""
     lengths = (5, 10, 15, 20, 30, 60, 120)
-    points = lab.run([Task(source, replace(settings, policies=("mcts",), slot_minutes=minutes, steps_per_slot=None)) for minutes in lengths])
+    points = lab.run(
+        [
+            Task(source, replace(settings, policies=("mcts",), slot_minutes=minutes, steps_per_slot=None))
+            for minutes in lengths
+        ]
+    )
     table = _grid_table(points, max(points, key=lambda point: point.scores.values("mcts").mean()))
     return table, int(table.loc[table["change"] >= -0.02 * table["value"].abs().max(), "slot_minutes"].max())
 
@@ -123,7 +156,9 @@ def slot_lengths(lab: Lab, source: Source, settings: Settings) -> tuple[pd.DataF
 def timestep_cost(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:
     """MCTS from a fine grid to the coarsest valid one, against the finest."""
     if isinstance(source, Published):
-        raise InputError("On the published instance the timesteps define the arrivals themselves, so their cost cannot be measured. Use a site.")
+        raise InputError(
+            "On the published instance the timesteps define the arrivals themselves, so their cost cannot be measured. Use a site."
+        )
     market = build_market(source, settings)
     steps = sorted({market.fewest_steps(target) for target in (0.01, 0.03, 0.06, 0.12, 0.2, 1.0)}, reverse=True)
     points = lab.run([Task(source, replace(settings, policies=("mcts",), steps_per_slot=count)) for count in steps])
@@ -137,7 +172,11 @@ def stress(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:
     settings = replace(settings, policies=("flat", "time-of-day", "mcts"))
     points = lab.run([Task(source, settings, Surprise(**{name: factor})) for name, factor in worlds])
     return pd.DataFrame(
-        {"assumption": name, "factor": factor, **columns("gain_percent", point.scores.gain_percent(dynamic_policy(point.scores) or ""))}
+        {
+            "assumption": name,
+            "factor": factor,
+            **columns("gain_percent", point.scores.gain_percent(dynamic_policy(point.scores) or "")),
+        }
         | {"recommended": recommend(point.scores, settings.margin_percent)}
         for (name, factor), point in zip(worlds, points, strict=True)
     )

@@ -69,7 +69,9 @@ class Training:
     def worth(self, rungs: np.ndarray) -> float:
         problem = self._problem
         self._workers.check()
-        return _mean_worth(self._days, problem.rates, problem.acceptance, rungs, problem.capacity, problem.capacity.copy())
+        return _mean_worth(
+            self._days, problem.rates, problem.acceptance, rungs, problem.capacity, problem.capacity.copy()
+        )
 
     def best_flat_rung(self) -> int:
         problem = self._problem

@@ -166,7 +166,9 @@ def solve_slots(problem: Problem, ladder: Ladder, workers: Workers) -> Guide:
     for stage in reversed(range(stages)):
         workers.check()
         later = bid.copy()
-        _step_back(ladder, grid.start_rates_between(*edges[stage : stage + 2]), table, implicit, bid, np.zeros((*bid.shape, 2)))
+        _step_back(
+            ladder, grid.start_rates_between(*edges[stage : stage + 2]), table, implicit, bid, np.zeros((*bid.shape, 2))
+        )
         # A request falls, on average, in the middle of its stage.
         running[stage, :, 1:] = (later + implicit * (bid - later)).cumsum(axis=0).T
     first_open = np.searchsorted(grid.closing_step(np.arange(problem.slots)), edges[:-1], side="right")

@@ -42,7 +42,9 @@ def _accumulate(
             if cost != NO_ROOM and index % every == 0:
                 # An error in Δ costs revenue in proportion to how fast it moves the chance of a sale.
                 nudge = 0.2 * (request.slope * typical_rate + max(request.intercept, 0.0))
-                weight = respond(model.ladder, request, cost - nudge)[0] - respond(model.ladder, request, cost + nudge)[0]
+                weight = (
+                    respond(model.ladder, request, cost - nudge)[0] - respond(model.ladder, request, cost + nudge)[0]
+                )
                 weight = (weight + 0.01) / nudge
                 period = np.int64(step * probe.periods_per_step)
                 for term in range(TERMS):
@@ -63,7 +65,9 @@ def _moments(problem: Problem, model: Model, every: int, days: np.ndarray) -> np
     probe = model.guide._replace(weights=np.zeros_like(model.guide.weights))
     moments, row = np.zeros((PERIODS, TERMS + 2, TERMS + 2)), np.zeros(TERMS + 2)
     typical_rate = float(np.median(problem.rates))
-    _accumulate(model, probe, empty_tree(problem.slots), problem.capacity, days.copy(), every, typical_rate, row, moments)
+    _accumulate(
+        model, probe, empty_tree(problem.slots), problem.capacity, days.copy(), every, typical_rate, row, moments
+    )
     return moments
 
 

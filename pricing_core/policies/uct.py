@@ -80,7 +80,13 @@ def _back_up(tree: _Tree, levels: int, total: float) -> None:
 
 @kernel
 def _search(
-    actions: _Actions, futures: Futures, tree: _Tree, free: np.ndarray, root: Request, iterations: int, exploration: float
+    actions: _Actions,
+    futures: Futures,
+    tree: _Tree,
+    free: np.ndarray,
+    root: Request,
+    iterations: int,
+    exploration: float,
 ) -> int:
     now, root_end, root_capacity = root.step, root.first_slot + root.slots, capacity_hash(free)
     state = state_hash(root_capacity, now, root.first_slot, root_end)
@@ -107,7 +113,9 @@ def _search(
                 total += slope * actions.rates[action] + intercept
             if levels == len(tree.earned) or tree.nodes.visits[node] < len(actions.rates):
                 break
-            while position < stop and not fits(tree.free, futures.requests[position].first, futures.requests[position].end):
+            while position < stop and not fits(
+                tree.free, futures.requests[position].first, futures.requests[position].end
+            ):
                 position += 1
             if position == stop:
                 break

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from pricing_core.problem.days import Day, Surprise
 from pricing_core.problem.grid import Grid
@@ -63,3 +64,9 @@ class Market(ABC):
         booked_h = np.sum(weight * np.arange(1, share.shape[1] + 1)) * self.slot_minutes / 60
         charging_h = np.sum(weight * self.products.charging_h[: len(share), : share.shape[1]])
         return max(0.0, float(1 - charging_h / booked_h)) if booked_h else 0.0
+
+    def error_curve(self, steps_per_slot: int) -> pd.DataFrame:
+        """ε₂/λ from one timestep per slot to well past the given number."""
+        most = min(max(4 * steps_per_slot, 20), max(steps_per_slot, 200_000 // self.grid(1).selling_slots))
+        counts = np.unique([*np.geomspace(1, most, 22).round().astype(int), steps_per_slot]).tolist()
+        return pd.DataFrame({"steps": counts, "error": [self.grid(count).relative_error for count in counts]})

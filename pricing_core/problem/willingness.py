@@ -51,6 +51,8 @@ def guarded(rates: np.ndarray, floor: float | None, cap: float | None, step: flo
         least = max(1, math.ceil(least / step - 1e-9)) * step
         most = math.floor(cap / step + 1e-9) * step if cap else math.inf
         if least > most:
-            raise InputError(f"No multiple of the price step ({step:g}) lies between the floor and the cap. Widen them.")
+            raise InputError(
+                f"No multiple of the price step ({step:g}) lies between the floor and the cap. Widen them."
+            )
         rates = np.round(rates / step) * step
     return np.round(np.clip(rates, least, most), 10)

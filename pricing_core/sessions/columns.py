@@ -23,7 +23,11 @@ def _median(values: np.ndarray) -> float:
 
 
 def _times(seconds: np.ndarray) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(np.where(np.isnan(seconds), np.iinfo(np.int64).min, np.nan_to_num(seconds).astype(np.int64)).view("datetime64[s]"))
+    return pd.DatetimeIndex(
+        np.where(np.isnan(seconds), np.iinfo(np.int64).min, np.nan_to_num(seconds).astype(np.int64)).view(
+            "datetime64[s]"
+        )
+    )
 
 
 def _seconds(times: pd.DatetimeIndex) -> np.ndarray:
@@ -51,7 +55,10 @@ class FileColumns:
             "price_per_kwh": self._money("tariff"),
         }
         blank = pd.Categorical.from_codes(np.zeros(len(table), np.int8), pd.Index([""], dtype="str"))
-        names = {role: labels(table[roles[role]]) if role in roles else blank for role in ("site", "charger", "connector", "charger_type")}
+        names = {
+            role: labels(table[roles[role]]) if role in roles else blank
+            for role in ("site", "charger", "connector", "charger_type")
+        }
         self.frame = pd.DataFrame(columns | names)
 
     def _mark(self, role: str) -> str | None:
@@ -59,13 +66,19 @@ class FileColumns:
         if self._options.decimal_mark != "auto":
             return self._options.decimal_mark
         others = (self.roles[other] for other in ("energy", "cost", "tariff", "duration") if other in self.roles)
-        mark = next(filter(None, (guess_decimal_mark(self._sample[name]) for name in (self.roles[role], *others))), None)
+        mark = next(
+            filter(None, (guess_decimal_mark(self._sample[name]) for name in (self.roles[role], *others))), None
+        )
         if mark:
             self.guesses.setdefault("decimal_mark", mark)
         return mark
 
     def _numbers(self, role: str) -> np.ndarray:
-        return numbers(self._table[self.roles[role]], self._mark(role)) if role in self.roles else np.full(len(self._table), np.nan)
+        return (
+            numbers(self._table[self.roles[role]], self._mark(role))
+            if role in self.roles
+            else np.full(len(self._table), np.nan)
+        )
 
     def _money(self, role: str) -> np.ndarray:
         in_cents = {"cents", "cent", "ct", "pence", "p"} & set(words(self.roles.get(role, "")))
@@ -75,9 +88,13 @@ class FileColumns:
         if "zone" not in self.roles:
             return None
         seen = self._sample[self.roles["zone"]].str.strip().str.lower()
-        zones = seen.map(lambda label: ZONE_LABELS[label][0] if label in ZONE_LABELS else zone_names().get(label)).value_counts()
+        zones = seen.map(
+            lambda label: ZONE_LABELS[label][0] if label in ZONE_LABELS else zone_names().get(label)
+        ).value_counts()
         if len(zones) > 1:
-            self.warnings.append(f"The file names several time zones, and {zones.index[0]} is used for all. For a site elsewhere, set --timezone.")
+            self.warnings.append(
+                f"The file names several time zones, and {zones.index[0]} is used for all. For a site elsewhere, set --timezone."
+            )
         return zones.index[0] if len(zones) else None
 
     def _stamps(self, side: str, dates: Stamps | None = None) -> Stamps | None:
@@ -122,7 +139,11 @@ class FileColumns:
                 return wall - np.where(np.isnan(offset_s), np.median(marked) if len(marked) else 0, offset_s)
             if not self.timezone:
                 return wall
-            return _seconds(_times(wall).tz_localize(self.timezone, ambiguous=np.full(len(wall), summer), nonexistent=pd.Timedelta(hours=1)))
+            return _seconds(
+                _times(wall).tz_localize(
+                    self.timezone, ambiguous=np.full(len(wall), summer), nonexistent=pd.Timedelta(hours=1)
+                )
+            )
 
         begin, local = instants(written, start.offset_s, True), written
         if self.timezone and (self.is_utc or (len(marked) and self._options.timezone)):
@@ -135,7 +156,9 @@ class FileColumns:
             finish += 86_400 * (finish < written)  # an end without a date, after midnight
         elapsed = instants(finish, end.offset_s, True) - begin
         if self.timezone and (elapsed <= 0).any():  # in the hour that a clock repeats, the end is the later of the two
-            elapsed = np.where((elapsed <= 0) & (finish != written), instants(finish, end.offset_s, False) - begin, elapsed)
+            elapsed = np.where(
+                (elapsed <= 0) & (finish != written), instants(finish, end.offset_s, False) - begin, elapsed
+            )
         return written, local, elapsed / 60
 
     def _stated_minutes(self, elapsed_min: np.ndarray) -> np.ndarray:
@@ -145,7 +168,11 @@ class FileColumns:
             minutes = spans(self._table[name])
             two_parts = cells.str.count(":").max() == 1
             too_long = _median(minutes) > 20 * _median(elapsed_min)
-            return minutes / 60 if two_parts and (too_long or unit == "seconds" or re.search(r"(?i)(?<!h.)mm.ss", name)) else minutes
+            return (
+                minutes / 60
+                if two_parts and (too_long or unit == "seconds" or re.search(r"(?i)(?<!h.)mm.ss", name))
+                else minutes
+            )
         values = self._numbers("duration")
         if unit == "auto":
             ratio = _median(elapsed_min) / _median(values)
@@ -153,9 +180,18 @@ class FileColumns:
             unit = time_unit_in(name) or by_end or ""
             if not unit:
                 typical = _median(values)
-                unit = next((unit for unit, least in (("milliseconds", 2e5), ("seconds", 700), ("minutes", 12), ("hours", 0.15)) if typical > least), "days")
+                unit = next(
+                    (
+                        unit
+                        for unit, least in (("milliseconds", 2e5), ("seconds", 700), ("minutes", 12), ("hours", 0.15))
+                        if typical > least
+                    ),
+                    "days",
+                )
                 if np.isnan(ratio):
-                    self.warnings.append(f"The column {name!r} names no unit, and is read as {unit} from its size. If that is wrong, set --duration-unit.")
+                    self.warnings.append(
+                        f"The column {name!r} names no unit, and is read as {unit} from its size. If that is wrong, set --duration-unit."
+                    )
         self.guesses["duration_unit"] = unit
         return values * TIME_UNITS[unit][0]
 
@@ -166,39 +202,56 @@ class FileColumns:
         only_charging = "charging" in meanings(name) and "plugged" not in meanings(name)
         excess = (elapsed_min - stated)[(stated > 0) & ~np.isnan(elapsed_min)]
         slack = 5 + 0.1 * _median(stated)
-        wrong = (excess < -slack) | (excess > (2880 if only_charging else 720 if "plugged" not in meanings(name) else 12 * slack))
+        wrong = (excess < -slack) | (
+            excess > (2880 if only_charging else 720 if "plugged" not in meanings(name) else 12 * slack)
+        )
         if len(excess) and wrong.mean() > 0.3 and not {"end", "end_time"} & set(dict(self._options.columns)):
             ends = " and ".join(repr(self.roles.pop(role)) for role in ("end", "end_time") if role in self.roles)
             self.warnings.append(f"The end in {ends} contradicts the duration in {name!r}, so the duration is used.")
             return stated
         if np.isnan(elapsed_min).all():
             if only_charging:
-                self.warnings.append(f"The only duration is {name!r}. If that is time charging, cars held their chargers for longer than is modelled.")
+                self.warnings.append(
+                    f"The only duration is {name!r}. If that is time charging, cars held their chargers for longer than is modelled."
+                )
             return stated
         # With no zone to go by, a stay into a Sunday that is out by exactly an hour has crossed a clock change.
         sunday = (np.floor((start + 60 * elapsed_min) / 86_400) - 3) % 7 == 0
-        shifted = self._naive & sunday & (np.abs(np.abs(elapsed_min - stated) - 60) < 1.5) & (np.mean(np.abs(excess) < 1.5) > 0.8 if len(excess) else False)
+        shifted = (
+            self._naive
+            & sunday
+            & (np.abs(np.abs(elapsed_min - stated) - 60) < 1.5)
+            & (np.mean(np.abs(excess) < 1.5) > 0.8 if len(excess) else False)
+        )
         return np.where(shifted | (np.isnan(elapsed_min) & (stated > 0)), stated, elapsed_min)
 
     def _read_energy(self, duration_min: np.ndarray) -> np.ndarray:
         role = "energy" if "energy" in self.roles else "meter_end"
-        values = self._numbers("energy") if role == "energy" else self._numbers("meter_end") - self._numbers("meter_start")
+        values = (
+            self._numbers("energy") if role == "energy" else self._numbers("meter_end") - self._numbers("meter_start")
+        )
         if np.isnan(values).all():
             return values
         name, unit = self.roles[role], self._options.energy_unit
         said = {*words(name), *words(" ".join(self._sample[name].head(5)))}
-        scale = {"kwh": 1.0, "wh": 1e-3}.get(unit) or (1.0 if "kwh" in said else 1e-3 if "wh" in said else 1e3 if "mwh" in said else None)
+        scale = {"kwh": 1.0, "wh": 1e-3}.get(unit) or (
+            1.0 if "kwh" in said else 1e-3 if "wh" in said else 1e3 if "mwh" in said else None
+        )
         power = _median(60 * values / np.maximum(duration_min, 1))
         if unit == "auto":
             fitting = 1e-3 if power > _MOST_KW else 1.0
             if scale and not np.isnan(power) and not _LEAST_KW < power * scale < _MOST_KW and scale != fitting:
-                self.warnings.append(f"The values in {name!r} do not fit its unit, and are scaled to {power * fitting:.0f} kW for a typical session. Check --energy-unit and --decimal-mark.")
+                self.warnings.append(
+                    f"The values in {name!r} do not fit its unit, and are scaled to {power * fitting:.0f} kW for a typical session. Check --energy-unit and --decimal-mark."
+                )
                 scale = None
             scale = scale or fitting
         self.guesses["energy_unit"] = "wh" if scale == 1e-3 else "kwh"
         energy_kwh = values * scale
         if (impossible := (energy_kwh < 0) | (energy_kwh > MOST_KWH)).any():
-            self.warnings.append(f"{impossible.sum():,} rows have impossible energy (negative, or over {MOST_KWH:,.0f} kWh). It is set aside, and the sessions are kept.")
+            self.warnings.append(
+                f"{impossible.sum():,} rows have impossible energy (negative, or over {MOST_KWH:,.0f} kWh). It is set aside, and the sessions are kept."
+            )
         return np.where(impossible, np.nan, energy_kwh)
 
     def currency(self) -> str | None:
@@ -208,4 +261,6 @@ class FileColumns:
                 return str(codes.mode().iloc[0])
         names = [self.roles[role] for role in ("cost", "tariff") if role in self.roles]
         text = " ".join([*names, *(cell for name in names for cell in self._sample[name].head(20))]).upper()
-        return next((CURRENCIES[sign] for sign in reversed(CURRENCIES) if sign in re.findall(r"[A-Z]+|[€£$]", text)), None)
+        return next(
+            (CURRENCIES[sign] for sign in reversed(CURRENCIES) if sign in re.findall(r"[A-Z]+|[€£$]", text)), None
+        )

@@ -77,7 +77,9 @@ def _looks_swapped(start: Stamps, end: Stamps | None, reading: DateReading) -> b
 
 def decide_dates(start: Stamps, end: Stamps | None, options: ReadOptions, example: str) -> DateReading:
     if np.isnan(start.date).all():
-        raise InputError(f"The start column holds no dates (it has {example!r}). Name the right one: --column start=NAME.")
+        raise InputError(
+            f"The start column holds no dates (it has {example!r}). Name the right one: --column start=NAME."
+        )
     if options.date_order == "auto":
         reading = _order(start, end, example)
     else:

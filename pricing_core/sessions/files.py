@@ -43,7 +43,9 @@ class Upload(NamedTuple):
 
 def _check_limit(amount: int, limit: int, what: str) -> None:
     if amount > limit:
-        raise InputError(f"The file has more than {limit:,} {what}, which is the limit. Export a shorter period or fewer sites.")
+        raise InputError(
+            f"The file has more than {limit:,} {what}, which is the limit. Export a shorter period or fewer sites."
+        )
 
 
 def load(path: str | Path) -> Upload:
@@ -64,13 +66,17 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         text = data.decode(encoding or "utf-8")
     except (UnicodeError, LookupError):
         if encoding:
-            raise InputError(f"The file is not text in {encoding}. Export it again as CSV, or name its --encoding.") from None
+            raise InputError(
+                f"The file is not text in {encoding}. Export it again as CSV, or name its --encoding."
+            ) from None
         odd_lines = b"\n".join(islice((line for line in io.BytesIO(data) if not line.isascii()), 500))
         fits = {match.encoding: match.chaos for match in from_bytes(odd_lines, cp_isolation=_CODE_PAGES)}
 
         def oddness(page: str) -> tuple[int, float]:
             """A few accents are too little for statistics, so first count the characters that no export would hold."""
-            return len(re.findall(r"[^ -~\sÀ-ÖØ-öø-ÿ€£°–’]|[a-z][À-Þ]|[A-Z][ß-ÿ][A-Z]", odd_lines.decode(page, "replace"))), fits.get(page, 1) > 0.2
+            return len(
+                re.findall(r"[^ -~\sÀ-ÖØ-öø-ÿ€£°–’]|[a-z][À-Þ]|[A-Z][ß-ÿ][A-Z]", odd_lines.decode(page, "replace"))
+            ), fits.get(page, 1) > 0.2
 
         text = data.decode(min(_CODE_PAGES, key=oddness), "replace")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
@@ -80,7 +86,9 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def _header_score(row: Sequence[str]) -> int:
-    return sum(bool(meanings(cell)) for cell in row[:MAX_COLUMNS] if len(cell) < 80 and not re.search(r"\d{3}|\d:\d", cell))
+    return sum(
+        bool(meanings(cell)) for cell in row[:MAX_COLUMNS] if len(cell) < 80 and not re.search(r"\d{3}|\d:\d", cell)
+    )
 
 
 def _header_index(rows: Sequence[Sequence[str]]) -> int:
@@ -122,7 +130,9 @@ def guess_separator(text: str) -> str:
 
     def merit(separator: str) -> tuple[bool, int, int]:
         rows = [row for row in split_rows(text[:30_000], separator)[:_HEAD_ROWS] if row] or [[]]
-        width, count = Counter(len(row) for row in rows if len(row) > 1).most_common(1)[0] if max(map(len, rows)) > 1 else (1, 0)
+        width, count = (
+            Counter(len(row) for row in rows if len(row) > 1).most_common(1)[0] if max(map(len, rows)) > 1 else (1, 0)
+        )
         return width > 1, _header_score(rows[_header_index(rows)]), count
 
     return max("\t;,|", key=merit)
@@ -133,7 +143,11 @@ def _from_csv(text: str, separator: str) -> pd.DataFrame:
     head = split_rows(text[:100_000], separator)[:_HEAD_ROWS]
     top = _header_index(head)
     names = _names(head[top], len(head[top]))
-    if text.count('"') % 2 == 0 and f'{separator} "' not in text[:100_000] and not any("\n" in "".join(row) for row in head[: top + 1]):
+    if (
+        text.count('"') % 2 == 0
+        and f'{separator} "' not in text[:100_000]
+        and not any("\n" in "".join(row) for row in head[: top + 1])
+    ):
         try:
             table = pyarrow.csv.read_csv(
                 pa.BufferReader(text.encode()),
@@ -164,11 +178,15 @@ def _check_archive(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         _check_limit(sum(entry.file_size for entry in archive.infolist()), MAX_UNPACKED_BYTES, "bytes when unpacked")
         # A sheet is held as a full rectangle, so one stray cell far away can cost more memory than all the data.
-        for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/") and name.endswith(".xml")):
+        for name in (
+            name for name in archive.namelist() if name.startswith("xl/worksheets/") and name.endswith(".xml")
+        ):
             rows = columns = 0
             with archive.open(name) as sheet:
                 while chunk := sheet.read(1 << 24):
-                    letters = max(set(re.findall(rb'<c r="([A-Z]{2,3})', chunk)), key=lambda s: (len(s), s), default=b"Z")
+                    letters = max(
+                        set(re.findall(rb'<c r="([A-Z]{2,3})', chunk)), key=lambda s: (len(s), s), default=b"Z"
+                    )
                     columns = max(columns, sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])))
                     rows = max([rows, *map(int, re.findall(rb'<c r="[A-Z]+(\d{1,9})"', chunk[-50_000:]))])
             _check_limit(rows * columns, MAX_CELLS, "cells")
@@ -190,11 +208,15 @@ def _from_workbook(data: bytes, wanted: str | None) -> pd.DataFrame:
             head = rows_of(name, _HEAD_ROWS)
             return _header_score(head[_header_index(head)]), len(head)
 
-        rows = rows_of(wanted or (max(book.sheet_names, key=merit) if len(book.sheet_names) > 1 else book.sheet_names[0]))
+        rows = rows_of(
+            wanted or (max(book.sheet_names, key=merit) if len(book.sheet_names) > 1 else book.sheet_names[0])
+        )
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged archive fails in many ways, a panic in Rust among them
-        raise InputError(f"The file is not a readable workbook ({error}). Save it again as XLSX or CSV, without a password.") from None
+        raise InputError(
+            f"The file is not a readable workbook ({error}). Save it again as XLSX or CSV, without a password."
+        ) from None
     return _frame(rows, _header_index(rows[:_HEAD_ROWS]))
 
 
@@ -229,7 +251,9 @@ def _from_json(text: str) -> pd.DataFrame:
                 raise
             document = [json.loads(line) for line in text.split("\n") if line.strip()]
     except RecursionError:
-        raise InputError(f"The JSON is nested more than {MAX_NESTING} levels deep, which is the limit. Export flat records.") from None
+        raise InputError(
+            f"The JSON is nested more than {MAX_NESTING} levels deep, which is the limit. Export flat records."
+        ) from None
     except ValueError as error:
         raise InputError(f"The file is not valid JSON ({error}). It may be cut short: export it again.") from None
     records = [dict(_flat(record)) for record in max(_record_lists(document), key=len, default=[])]
@@ -246,7 +270,7 @@ def read_table(upload: Upload, options: ReadOptions) -> pd.DataFrame:
         table = _from_workbook(upload.data, options.sheet)
     elif not (text := decode(upload.data, options.encoding)) or text.isspace():
         raise InputError("The file is empty. Export the sessions again, and check that the period has some.")
-    elif re.match(r'\s*(\{|\[\s*([\[\]{]|$))', text):
+    elif re.match(r"\s*(\{|\[\s*([\[\]{]|$))", text):
         table = _from_json(text)
     else:
         table = _from_csv(text, options.separator or guess_separator(text))

@@ -17,7 +17,11 @@ def match_label(wanted: str, labels: pd.Series, what: str) -> list[str]:
     """The label itself, else those equal but for case, else those that contain it."""
     known = [str(label) for label in labels.value_counts().loc[lambda count: count > 0].index]
     key = wanted.strip().casefold()
-    for matches in ([x for x in known if x == wanted], [x for x in known if x.casefold() == key], [x for x in known if key in x.casefold()]):
+    for matches in (
+        [x for x in known if x == wanted],
+        [x for x in known if x.casefold() == key],
+        [x for x in known if key in x.casefold()],
+    ):
         if matches:
             return matches
     listed = "; ".join(filter(None, known[:20])) or "none (no column was taken for it)"
@@ -51,7 +55,9 @@ class SessionLog:
 
     @property
     def dropped(self) -> dict[str, int]:
-        return {str(reason): int(count) for reason, count in self._rows["reason"].value_counts().items() if count and reason}
+        return {
+            str(reason): int(count) for reason, count in self._rows["reason"].value_counts().items() if count and reason
+        }
 
     def left_out(self) -> pd.DataFrame:
         out = (self._rows["reason"] != "").to_numpy()
@@ -81,14 +87,22 @@ class SessionLog:
         if filters.site is not None:
             sites = match_label(filters.site, sessions["site"], "site")
             if len(sites) > 1:
-                raise InputError(f"{filters.site!r} matches several sites: {'; '.join(sites[:20])}. Give the whole name.")
+                raise InputError(
+                    f"{filters.site!r} matches several sites: {'; '.join(sites[:20])}. Give the whole name."
+                )
             tests["another site"] = rows["site"] == sites[0]
         if filters.charger_types:
-            types = [name for wanted in filters.charger_types for name in match_label(wanted, sessions["charger_type"], "charger type")]
+            types = [
+                name
+                for wanted in filters.charger_types
+                for name in match_label(wanted, sessions["charger_type"], "charger type")
+            ]
             tests["another charger type"] = rows["charger_type"].isin(types)
         if filters.first_day or filters.last_day:
             day = rows["start"].to_numpy().astype("datetime64[D]")
-            within = (day >= np.datetime64(filters.first_day or "0001-01-01")) & (day <= np.datetime64(filters.last_day or "9999-01-01"))
+            within = (day >= np.datetime64(filters.first_day or "0001-01-01")) & (
+                day <= np.datetime64(filters.last_day or "9999-01-01")
+            )
             tests["outside the dates"] = within | rows["start"].isna()
         reason = rows["reason"]
         for name, passes in tests.items():
@@ -97,5 +111,7 @@ class SessionLog:
         kept = sessions[(reason.to_numpy() == "")[sessions.index]] if tests else sessions
         if kept.empty:
             first, last = sessions["start"].iloc[[0, -1]]
-            raise InputError(f"The filters leave no session. The file runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}: widen the dates, or pick another site or charger type.")
+            raise InputError(
+                f"The filters leave no session. The file runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}: widen the dates, or pick another site or charger type."
+            )
         return replace(self, sessions=kept, _rows=rows.assign(reason=reason))

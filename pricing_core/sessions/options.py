@@ -98,6 +98,8 @@ class Filters:
                 try:
                     object.__setattr__(self, name, datetime.date.fromisoformat(str(day)).isoformat())
                 except ValueError:
-                    raise InputError(f"{day!r} is not a date. Write it as year-month-day, such as 2025-03-31.") from None
+                    raise InputError(
+                        f"{day!r} is not a date. Write it as year-month-day, such as 2025-03-31."
+                    ) from None
         if self.first_day and self.last_day and self.first_day > self.last_day:
             raise InputError(f"The first day ({self.first_day}) is after the last ({self.last_day}). Swap them.")

@@ -17,8 +17,12 @@ from pricing_core.sessions.vocabulary import TIME_UNITS, plain, words
 PADDING = " \t\r\n\xa0\u202f\u200b\ufeff'\"="  # with the marks that make a spreadsheet keep a cell as text
 MISSING = ["", "na", "n/a", "#n/a", "nan", "null", "none", "nat", "-", "#nv", "#value!"]
 
-_NUMBER = re.compile(r"(\(?)\s*([-−–+]?)\s*(?:[A-Za-z]{2,3}\.?|[€£$])?\s*([-−]?)([\d.,][\d.,'’\s]*)([eE][-+]?\d{1,3})?\s*([^\d:/]{0,12})")
-_CLOCK = re.compile(r"(-?)(?:(\d{1,5})(?:\s*[a-z]+,?\s*|\.))?(\d{1,6}):(\d\d?)(?::(\d\d?(?:[.,]\d+)?))?\s*([ap]m|h|hrs)?")
+_NUMBER = re.compile(
+    r"(\(?)\s*([-−–+]?)\s*(?:[A-Za-z]{2,3}\.?|[€£$])?\s*([-−]?)([\d.,][\d.,'’\s]*)([eE][-+]?\d{1,3})?\s*([^\d:/]{0,12})"
+)
+_CLOCK = re.compile(
+    r"(-?)(?:(\d{1,5})(?:\s*[a-z]+,?\s*|\.))?(\d{1,6}):(\d\d?)(?::(\d\d?(?:[.,]\d+)?))?\s*([ap]m|h|hrs)?"
+)
 _MINUTES_IN = {word: minutes for minutes, known in TIME_UNITS.values() for word in known.split()}
 
 
@@ -33,7 +37,9 @@ def guess_decimal_mark(texts: Iterable[str]) -> str | None:
     """None when nothing decides it: 1,234 could be either."""
     votes = {"point": 0, "comma": 0}
     for text in texts:
-        if (match := _NUMBER.fullmatch(text.strip(PADDING)[:100])) and (marks := re.findall("[.,]", digits := match[4].strip())):
+        if (match := _NUMBER.fullmatch(text.strip(PADDING)[:100])) and (
+            marks := re.findall("[.,]", digits := match[4].strip())
+        ):
             alone = marks.count(marks[-1]) == 1
             if alone and (len(marks) > 1 or not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits)):
                 votes["point" if marks[-1] == "." else "comma"] += 1
@@ -75,14 +81,18 @@ def _span_minutes(text: str) -> float:
     text = plain(text)
     if match := _CLOCK.fullmatch(text):
         hours = int(match[3]) % 12 + 12 * (match[6] == "pm") if match[6] in ("am", "pm") else int(match[3])
-        minutes = 1440 * int(match[2] or 0) + 60 * hours + int(match[4]) + float((match[5] or "0").replace(",", ".")) / 60
+        minutes = (
+            1440 * int(match[2] or 0) + 60 * hours + int(match[4]) + float((match[5] or "0").replace(",", ".")) / 60
+        )
         return -minutes if match[1] else minutes
     text = re.sub(r"^pt?|(?<=d)t", "", text)  # ISO 8601: PT1H5M
     text = re.sub(r"^(\d+\s*h)\s*(\d\d)$", r"\1\2m", text)
     part = r"(\d+(?:[.,]\d+)?)\s*([a-z]+)[.,]?\s*"
     if not re.fullmatch(f"(?:{part})+", text):
         return math.nan
-    return sum(float(amount.replace(",", ".")) * _MINUTES_IN.get(unit, math.nan) for amount, unit in re.findall(part, text))
+    return sum(
+        float(amount.replace(",", ".")) * _MINUTES_IN.get(unit, math.nan) for amount, unit in re.findall(part, text)
+    )
 
 
 def spans(column: pd.Series) -> np.ndarray:

@@ -21,7 +21,16 @@ from pricing_core.sessions.roles import find_column, guess_roles
 File = str | Path | Upload
 
 _NAMES = ["site", "charger", "connector", "charger_type"]
-_REASONS = ["", "not selected", "no readable start", "no end or duration", "zero duration", "ends before it starts", DUPLICATE, TOO_LONG]
+_REASONS = [
+    "",
+    "not selected",
+    "no readable start",
+    "no end or duration",
+    "zero duration",
+    "ends before it starts",
+    DUPLICATE,
+    TOO_LONG,
+]
 
 
 def sample_path() -> Path:
@@ -37,7 +46,9 @@ def _selected(table: pd.DataFrame, roles: dict[str, str], options: ReadOptions) 
         cells = pd.Series(labels(table[name]))
         if value.strip().isdigit() and not (cells == value.strip()).any():  # 1 must not select 10, 11 and 21
             raise InputError(f"No row has {name} = {value}. Check the value given to --where.")
-        passes[name] = passes.get(name, np.zeros(len(table), bool)) | cells.isin(match_label(value, cells, name)).to_numpy()
+        passes[name] = (
+            passes.get(name, np.zeros(len(table), bool)) | cells.isin(match_label(value, cells, name)).to_numpy()
+        )
     return np.logical_and.reduce([np.ones(len(table), bool), *passes.values()])
 
 
@@ -54,7 +65,12 @@ def _read_one(upload: Upload, options: ReadOptions) -> tuple[FileColumns, pd.Dat
     if (vague := ((frame["charger"] == "") & ~(frame["energy_kwh"] > 0)).to_numpy()).any():
         vague = vague & frame["start"].duplicated(keep=False).to_numpy()
         cells = pd.util.hash_pandas_object(table[vague], index=False).to_numpy()
-        rank = frame[vague].assign(cells=cells).groupby(["start", "duration_min"], dropna=False)["cells"].rank(method="dense")
+        rank = (
+            frame[vague]
+            .assign(cells=cells)
+            .groupby(["start", "duration_min"], dropna=False)["cells"]
+            .rank(method="dense")
+        )
         frame.loc[vague, "likeness"] = rank.to_numpy(np.uint64) - np.uint64(1)
     text = pd.DataFrame({"file": pd.Categorical([upload.name]).repeat(len(table)), "row": table.index})
     text = text.assign(**{role: table[name].array for role, name in parsed.roles.items()})
@@ -70,7 +86,15 @@ def _reasons(rows: pd.DataFrame, order: np.ndarray, longest_stay_h: float) -> pd
     repeated = np.zeros(len(rows), bool)
     key = rows.loc[suspects, ["start", "duration_min", "energy_kwh", "site", "charger", "connector", "likeness"]]
     repeated[suspects] = key.round({"duration_min": 2, "energy_kwh": 3}).duplicated()
-    tests = [~rows["selected"], np.isnat(start), np.isnan(minutes), minutes == 0, minutes < 0, repeated, minutes > 60 * longest_stay_h]
+    tests = [
+        ~rows["selected"],
+        np.isnat(start),
+        np.isnan(minutes),
+        minutes == 0,
+        minutes < 0,
+        repeated,
+        minutes > 60 * longest_stay_h,
+    ]
     return pd.Categorical.from_codes(np.select(tests, range(1, len(_REASONS))), _REASONS)
 
 
@@ -100,14 +124,18 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
     if len({(file.is_utc and not file.timezone) for file in parsed}) > 1:
         raise InputError("Some files are in UTC and others in local time. Name the site's time zone (--timezone).")
     if len(currencies := {file.currency() for file in parsed} - {None}) > 1:
-        raise InputError(f"The files are in different currencies ({', '.join(sorted(currencies))}). Load them one at a time.")
+        raise InputError(
+            f"The files are in different currencies ({', '.join(sorted(currencies))}). Load them one at a time."
+        )
     rows = pd.concat([file.frame for file in parsed], ignore_index=True).astype(dict.fromkeys(_NAMES, "category"))
     order = np.argsort(rows["start"].to_numpy().view(np.int64), kind="stable")
     rows["reason"] = _reasons(rows, order, options.longest_stay_h)
     kept = order[(rows["reason"] == "").to_numpy()[order]]
     if not len(kept):
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in Counter(rows["reason"]).items())
-        raise InputError(f"{uploads[0].name}: no row is a usable session ({reasons}). Check the columns taken for start and end (--column).")
+        raise InputError(
+            f"{uploads[0].name}: no row is a usable session ({reasons}). Check the columns taken for start and end (--column)."
+        )
     first = parsed[0]
     log = SessionLog(
         name=" + ".join(upload.name for upload in uploads),
@@ -122,4 +150,6 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         _rows=rows,
         _text=pd.concat(texts, ignore_index=True),
     )
-    return replace(log, warnings=tuple(dict.fromkeys([*(text for file in parsed for text in file.warnings), *_warnings(log)])))
+    return replace(
+        log, warnings=tuple(dict.fromkeys([*(text for file in parsed for text in file.warnings), *_warnings(log)]))
+    )

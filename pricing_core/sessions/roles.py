@@ -47,7 +47,8 @@ class _Guesser:
         said = meanings(name)
         # A number is a date only under a name that says so: meter readings and ids fall in the same range.
         may_be_date = not numeric or (
-            not said & {"energy", "meter", "cost"} and (said & {"start", "end"} or {"date", "timestamp", "datum"} & set(words(name)))
+            not said & {"energy", "meter", "cost"}
+            and (said & {"start", "end"} or {"date", "timestamp", "datum"} & set(words(name)))
         )
         if dated.mean() >= 0.5 and may_be_date:
             return "moment" if np.any(stamps.seconds > 0) else "date"
@@ -61,27 +62,41 @@ class _Guesser:
         """Give the role to the free column of highest positive merit; the leftmost wins a tie."""
         if role not in self.roles:
             merits = {name: merit(meanings(name), name) for name in self.sample if name not in self.roles.values()}
-            fitting = (name for name in sorted(merits, key=lambda name: -merits[name]) if merits[name] > 0 and self.kind(name) in kinds)
+            fitting = (
+                name
+                for name in sorted(merits, key=lambda name: -merits[name])
+                if merits[name] > 0 and self.kind(name) in kinds
+            )
             if name := next(fitting, None):
                 self.roles[role] = name
 
     def times(self, side: str, other: str) -> None:
         def merit(said: frozenset[str], name: str) -> float:
-            if said & {other, "zone", "person"} or (side not in said and (side == "end" or said & {"other_time", "duration"})):
+            if said & {other, "zone", "person"} or (
+                side not in said and (side == "end" or said & {"other_time", "duration"})
+            ):
                 return 0
             return 3 + 6 * (side in said) + 2 * ("plugged" in said) - ("charging" in said) - 4 * ("other_time" in said)
 
         def clock_merit(said: frozenset[str], name: str) -> float:
             return 0 if "duration" in said and side not in said else merit(said, name)
 
-        self.pick(side, "moment date", lambda said, name: merit(said, name) and merit(said, name) + (self.kind(name) == "moment") / 2)
+        self.pick(
+            side,
+            "moment date",
+            lambda said, name: merit(said, name) and merit(said, name) + (self.kind(name) == "moment") / 2,
+        )
         if side not in self.roles or self.kind(self.roles[side]) == "date":
             self.pick(f"{side}_time", "clock moment" if side in self.roles else "clock", clock_merit)
         if side in self.roles and self.kind(self.roles[side]) == "date":
 
             def fraction_merit(said: frozenset[str], name: str) -> float:
                 """A spreadsheet's time of day, as a part of a day."""
-                seconds = with_time(parse_stamps(self.sample[name]), self.sample[name]).seconds if side in said else np.zeros(1)
+                seconds = (
+                    with_time(parse_stamps(self.sample[name]), self.sample[name]).seconds
+                    if side in said
+                    else np.zeros(1)
+                )
                 return float(np.mean(seconds > 0) > 0.9 and not said & {"energy", "meter"})
 
             self.pick(f"{side}_time", "number", fraction_merit)
@@ -90,7 +105,9 @@ class _Guesser:
         def duration(said: frozenset[str], name: str) -> float:
             if "duration" not in said or said & {"idle", "cost", "tariff", "energy", "end", "other_time"}:
                 return 0
-            return 4 + ("plugged" in said) - 2 * ("charging" in said) + bool(time_unit_in(name)) / 4 + self._detail(name)
+            return (
+                4 + ("plugged" in said) - 2 * ("charging" in said) + bool(time_unit_in(name)) / 4 + self._detail(name)
+            )
 
         def energy(side: str | None) -> Callable[[frozenset[str], str], float]:
             def merit(said: frozenset[str], name: str) -> float:
@@ -107,8 +124,19 @@ class _Guesser:
         if not self.roles.get("energy"):
             self.pick("meter_start", "number", energy("start"))
             self.pick("meter_end", "number", energy("end"))
-        self.pick("tariff", "number", lambda said, _: not said & {"not_cost", "power", "person"} and ("tariff" in said or ({"cost", "energy"} <= said and "total" not in said and "kwh" in words(_))))
-        self.pick("cost", "number", lambda said, _: ("cost" in said and not said & {"not_cost", "tariff"}) * (1 + ("total" in said)))
+        self.pick(
+            "tariff",
+            "number",
+            lambda said, _: (
+                not said & {"not_cost", "power", "person"}
+                and ("tariff" in said or ({"cost", "energy"} <= said and "total" not in said and "kwh" in words(_)))
+            ),
+        )
+        self.pick(
+            "cost",
+            "number",
+            lambda said, _: ("cost" in said and not said & {"not_cost", "tariff"}) * (1 + ("total" in said)),
+        )
 
     def _detail(self, name: str) -> float:
         """Of two columns for one quantity, the one that is less rounded has more distinct values."""
@@ -123,14 +151,26 @@ class _Guesser:
                 if not base or said & set(ruling_out.split()):
                     return 0
                 if role == "charger_type":  # a few kinds of equipment, not a measurement or a kind of payment
-                    about = said & {"charger", "connector", "station", "power"} or len(words(name)) == 1 or "model" in words(name)
-                    return base + ("charger" in said) if about and self.sample[name].nunique() <= max(4, min(30, len(self.sample) / 3)) else 0
+                    about = (
+                        said & {"charger", "connector", "station", "power"}
+                        or len(words(name)) == 1
+                        or "model" in words(name)
+                    )
+                    return (
+                        base + ("charger" in said)
+                        if about and self.sample[name].nunique() <= max(4, min(30, len(self.sample) / 3))
+                        else 0
+                    )
                 filled = np.mean(labels(self.sample[name]) != "")
                 return base + ("name" in said) * (0.5 if role == "site" else -0.5) if filled > 0.3 else 0
 
             self.pick(role, "text number span", merit)
         if self.roles.get("charger"):  # beside a column for the charger, a station is the place where it stands
-            self.pick("site", "text", lambda said, _: ("station" in said and not said & {"person", "type"}) * (1 + ("name" in said)))
+            self.pick(
+                "site",
+                "text",
+                lambda said, _: ("station" in said and not said & {"person", "type"}) * (1 + ("name" in said)),
+            )
 
 
 def guess_roles(table: pd.DataFrame, options: ReadOptions) -> dict[str, str]:
@@ -144,7 +184,12 @@ def guess_roles(table: pd.DataFrame, options: ReadOptions) -> dict[str, str]:
     if not {"end", "end_time", "duration"} & set(roles):  # names in another language: the next date and time is the end
         guesser.pick("end", "moment", lambda said, _: not said)
     guesser.names()
-    if roles.get("end") and not roles.get("end_time") and guesser.kind(roles["end"]) == "date" and "end" not in dict(options.columns):
+    if (
+        roles.get("end")
+        and not roles.get("end_time")
+        and guesser.kind(roles["end"]) == "date"
+        and "end" not in dict(options.columns)
+    ):
         del roles["end"]  # a day without a time cannot end a stay
 
     listed = f"Its columns are: {', '.join(name[:40] for name in names[:30])}."
@@ -154,5 +199,7 @@ def guess_roles(table: pd.DataFrame, options: ReadOptions) -> dict[str, str]:
             f"--column start=NAME (and --column start_time=NAME if the time is apart). {listed}"
         )
     if not any(roles.get(role) for role in ("end", "end_time", "duration")):
-        raise InputError(f"No column holds the end or the duration of sessions. Name one: --column end=NAME or --column duration=NAME. {listed}")
+        raise InputError(
+            f"No column holds the end or the duration of sessions. Name one: --column end=NAME or --column duration=NAME. {listed}"
+        )
     return {role: name for role, name in roles.items() if name}

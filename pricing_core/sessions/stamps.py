@@ -39,7 +39,9 @@ class Stamps(NamedTuple):
         kind, year, a, b = self.date.T
         if short_year_first:
             short = kind == OPEN_SHORT_YEAR
-            kind, year, a, b = (np.where(short, new, old) for new, old in ((CERTAIN, kind), (2000 + a, year), (b, a), (year % 100, b)))
+            kind, year, a, b = (
+                np.where(short, new, old) for new, old in ((CERTAIN, kind), (2000 + a, year), (b, a), (year % 100, b))
+            )
         flip = ((kind >= OPEN) & day_first) ^ (swapped & (kind != CERTAIN) & (a <= 12) & (b <= 12) & self._may_swap)
         month, day = np.where(flip, b, a), np.where(flip, a, b)
         known = (year >= 1990) & (year < 2100) & (month >= 1) & (month <= 12) & (day >= 1)
@@ -68,7 +70,12 @@ def _date(text: str) -> tuple[float, ...]:
         parts = [text[:4], text[4:6], text[6:8]]
     if len(parts) == 2:
         # The last month-like word, since a weekday comes first and "mar" is a Tuesday as well.
-        months = [MONTHS[start] for word in re.findall(r"[a-z]{3,}", text) for start in sorted(MONTHS, key=len) if word.startswith(start)]
+        months = [
+            MONTHS[start]
+            for word in re.findall(r"[a-z]{3,}", text)
+            for start in sorted(MONTHS, key=len)
+            if word.startswith(start)
+        ]
         day, year = parts[::-1] if len(parts[0]) == 4 else parts
         return (CERTAIN, _full_year(int(year)), months[-1], int(day)) if months else _NO_DATE
     if len(parts) != 3 or len(parts[1]) > 2:
@@ -76,7 +83,9 @@ def _date(text: str) -> tuple[float, ...]:
     a, b, c = map(int, parts)
     if len(parts[0]) == 4:
         return YEAR_FIRST, _full_year(a), b, c
-    return (OPEN_SHORT_YEAR if len(parts[2]) == 2 else OPEN, _full_year(c), a, b) if len(parts[2]) in (2, 4) else _NO_DATE
+    return (
+        (OPEN_SHORT_YEAR if len(parts[2]) == 2 else OPEN, _full_year(c), a, b) if len(parts[2]) in (2, 4) else _NO_DATE
+    )
 
 
 def _time(text: str) -> tuple[float, float]:
@@ -103,7 +112,9 @@ def _from_numbers(values: np.ndarray) -> Stamps | None:
         return None
     days = np.where((seconds > 0) & (seconds < 4e9), seconds // 86_400, np.nan)
     month = np.searchsorted(_MONTH_STARTS, days, side="right") - 1
-    date = np.column_stack([np.full(len(days), kind), 1990 + month // 12, month % 12 + 1, days - _MONTH_STARTS[month] + 1])
+    date = np.column_stack(
+        [np.full(len(days), kind), 1990 + month // 12, month % 12 + 1, days - _MONTH_STARTS[month] + 1]
+    )
     date[np.isnan(days)] = np.nan
     return Stamps(date, seconds - 86_400 * days, np.full(len(days), offset))
 

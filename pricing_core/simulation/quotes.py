@@ -33,7 +33,10 @@ def _explain(problem: Problem, policy: CostedPolicy, request: Request, free: np.
         shown.flags.writeable = False
         cost = policy.for_day().opportunity_cost(request, shown)  # type: ignore[attr-defined]
         rung = policy.rung_for(request, cost)
-    prices, chance = problem.rates * problem.market.units[request.first_slot, request.slots - 1], problem.acceptance[request.curve]
+    prices, chance = (
+        problem.rates * problem.market.units[request.first_slot, request.slots - 1],
+        problem.acceptance[request.curve],
+    )
     gain = chance * (request.slope * problem.rates + request.intercept - cost) if cost < math.inf else np.nan
     ladder = pd.DataFrame({"rate": problem.rates, "price": prices, "acceptance": chance, "expected_gain": gain})
     if rung == REFUSE:
@@ -84,12 +87,16 @@ class Quoter:
 
 def _product(problem: Problem, start_h: float, minutes: float) -> tuple[int, int]:
     if not (0 <= start_h <= 24 and 0 < minutes <= 1440):
-        raise InputError(f"A stay starts at an hour from 0 to 24 and lasts up to 1,440 minutes, not {start_h} and {minutes}.")
+        raise InputError(
+            f"A stay starts at an hour from 0 to 24 and lasts up to 1,440 minutes, not {start_h} and {minutes}."
+        )
     first = int((start_h - problem.market.day_start_hour) % 24 / problem.grid.slot_h + 1e-9)
     return first, math.ceil(minutes / problem.grid.slot_minutes - 1e-9)
 
 
-def _quote_product(problem: Problem, policy: CostedPolicy, first: int, slots: int, lead_h: float, free: np.ndarray) -> Quote:
+def _quote_product(
+    problem: Problem, policy: CostedPolicy, first: int, slots: int, lead_h: float, free: np.ndarray
+) -> Quote:
     if first + slots > problem.slots:
         longest = (problem.slots - first) * problem.grid.slot_minutes
         raise InputError(f"The longest stay that can be priced from that time is {longest} minutes.")

@@ -28,7 +28,9 @@ def read_small_table(data: bytes, what: str) -> list[list[str]]:
     separator = next((mark for mark in "\t;|" if mark in lines[-1]), ",")
     try:
         width = 1 + max(line.count(separator) for line in lines)
-        table = pd.read_csv(io.StringIO("\n".join(lines)), sep=separator, names=range(width), dtype=str, na_filter=False)
+        table = pd.read_csv(
+            io.StringIO("\n".join(lines)), sep=separator, names=range(width), dtype=str, na_filter=False
+        )
     except ValueError as error:
         raise InputError(f"The {what} is not a readable CSV: {error}") from None
     mark = "." if separator == "," else ","

@@ -65,7 +65,9 @@ def check_run(problem: Problem, days: int | None = None) -> None:
         if name not in POLICIES and name != ORACLE:
             raise InputError(f"There is no policy called {name!r}. Choose from {', '.join([*POLICIES, ORACLE])}.")
     if requests > MAX_REQUESTS_A_DAY:
-        raise InputError(f"That is {requests:,.0f} requests a day; the limit is {MAX_REQUESTS_A_DAY:,}. Reduce the demand.")
+        raise InputError(
+            f"That is {requests:,.0f} requests a day; the limit is {MAX_REQUESTS_A_DAY:,}. Reduce the demand."
+        )
     if requests * days > MAX_REQUESTS:
         raise InputError(
             f"{days:,} days of {requests:,.0f} requests would not fit in memory. Simulate at most "
@@ -81,7 +83,9 @@ def check_run(problem: Problem, days: int | None = None) -> None:
             )
 
 
-def run_problem(problem: Problem, workers: Workers, days: Sequence[Day] | None = None, progress: Progress | None = None) -> Result:
+def run_problem(
+    problem: Problem, workers: Workers, days: Sequence[Day] | None = None, progress: Progress | None = None
+) -> Result:
     settings, report = problem.settings, progress or (lambda share, doing: None)
     count = settings.days if days is None else len(days)
     check_run(problem, count)

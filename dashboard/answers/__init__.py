@@ -1,0 +1,55 @@
+"""Each what-if as a sentence, a chart and a table. The page, the command line and the report all ask here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import pandas as pd
+
+from dashboard.answers.common import TITLES, Answer, estimate_in, units_of
+from dashboard.answers.comparisons import STUDIES
+from dashboard.answers.recorded import backtest_answer, sites_answer
+from dashboard.answers.sweeps import sweep_answer, sweep_grid
+from dashboard.charts import Chart, results, whatifs
+from dashboard.names import POLICY, SETTING
+from dashboard.tables import heading, readable
+from dashboard.verdict import gain_sentence, policy_table
+from dashboard.wording import Units, length, number, percent, rough, without_flags
+from pricing_core import InputError, Project, Result, SessionLog, Settings
+from pricing_core.experiments import studies
+from pricing_core.experiments.backtest import backtest
+from pricing_core.experiments.decision import dynamic_policy, gain_steps
+from pricing_core.experiments.lab import Lab, Point, Task
+from pricing_core.experiments.levers import including, parse_setting, setting_name, setting_text
+from pricing_core.experiments.sites import rank_sites
+from pricing_core.problem import build_problem
+from pricing_core.project import Question
+from pricing_core.simulation import Estimate
+from pricing_core.simulation.statistics import mean_of, percent_of
+
+
+def answer(question: Question, lab: Lab, project: Project, log: SessionLog | None) -> Answer:
+    if question.kind == "sweep":
+        grid = sweep_grid(project, question.vary)
+        lab.run([task for _, task in grid])
+        whole = sweep_answer(project, grid, lab.kept)
+        assert whole is not None
+        return whole
+    if question.kind in STUDIES:
+        units = units_of(project)
+        sentence, chart, table = STUDIES[question.kind](lab, project, units)
+        return Answer(TITLES[question.kind], sentence, chart, readable(table, units))
+    if log is None:
+        raise InputError("This question needs the sessions themselves, which a project does not hold. Load the export.")
+    if question.kind == "backtest":
+        return backtest_answer(lab, project, log)
+    every_site = log.select(replace(project.filters, site=None))
+    return sites_answer(
+        project,
+        log,
+        rank_sites(
+            lab, every_site, replace(project.fit_options, chargers_today=None), replace(project.settings, chargers=None)
+        ),
+    )

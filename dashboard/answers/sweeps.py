@@ -1,0 +1,96 @@
+"""A sweep of one or two settings."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from dashboard.answers.common import Answer, units_of
+from dashboard.charts import whatifs
+from dashboard.names import POLICY, SETTING
+from dashboard.tables import heading, readable
+from dashboard.wording import number, without_flags
+from pricing_core import InputError, Project
+from pricing_core.experiments import studies
+from pricing_core.experiments.decision import dynamic_policy
+from pricing_core.experiments.lab import Point, Task
+from pricing_core.experiments.levers import parse_setting, setting_name, setting_text
+from pricing_core.simulation.statistics import mean_of
+
+_FIGURES = [
+    "value",
+    "value_low",
+    "value_high",
+    "gain_percent",
+    "gain_percent_low",
+    "gain_percent_high",
+    "revenue",
+    "margin",
+    "served",
+]
+
+
+def _lead_policy(point: Point) -> str:
+    return dynamic_policy(point.scores) or next(
+        (name for name in ("time-of-day", "flat") if name in point.scores.names), point.scores.names[0]
+    )
+
+
+def sweep_grid(project: Project, vary: Sequence[str]) -> list[tuple[dict[str, Any], Task]]:
+    values = {}
+    for text in vary:
+        name, _, listed = text.partition("=")
+        if (name := setting_name(name)) in values or not listed.strip():
+            raise InputError(f"{text!r} cannot be swept. Name each setting once, with its values: demand-scale=1,2,4.")
+        values[name] = list(dict.fromkeys(parse_setting(name, value) for value in listed.split(",") if value.strip()))
+    return studies.sweep_tasks(project.source, project.settings, values)
+
+
+def sweep_answer(
+    project: Project, grid: Sequence[tuple[dict[str, Any], Task]], kept: dict[Task, Point]
+) -> Answer | None:
+    """From the points that have finished so far."""
+    if not (done := [(label, kept[task]) for label, task in grid if task in kept]):
+        return None
+    units, names, policy = units_of(project), list(done[0][0]), _lead_policy(done[0][1])
+    plain = {name for name in names if all(type(label[name]) in (int, float) for label, _ in grid)}
+    labels = [
+        {name: value if name in plain else setting_text(value) for name, value in label.items()} for label, _ in done
+    ]
+    table = studies.point_table(labels, [point for _, point in done])
+    if "objective" in names:  # the objectives have different units, so revenue is the common measure
+        units = replace(units, objective="revenue")
+        revenue = [
+            studies.columns("value", mean_of(point.scores.values(name, "revenue")))
+            for _, point in done
+            for name in point.scores.names
+        ]
+        table[["value", "value_low", "value_high"]] = pd.DataFrame(revenue)
+    lead = table[table["policy"] == policy]
+    low, high = lead.loc[lead["value"].idxmin()], lead.loc[lead["value"].idxmax()]
+
+    def at(row: Any) -> str:
+        return " and ".join(f"{name.replace('_', ' ')} {setting_text(row[name])}" for name in names)
+
+    sentence = f"{POLICY[policy].name}: {units.goal} runs from {number(low['value'])} {units.value} a day at {at(low)} to {number(high['value'])} at {at(high)}."
+    measure = "gain_percent" if policy != "flat" and lead["gain_percent"].notna().all() else "value"
+    if measure == "gain_percent":
+        sentence += f" A gain over the best flat rate is shown at {(lead['gain_low'] > 0).sum()} of {len(lead)} points."
+    if names == ["price_cap"]:
+        sentence += f" The difference, {number(high['value'] - low['value'])} {units.value} a day, is what the tighter cap costs."
+    notes = dict.fromkeys(without_flags(text) for _, point in done for text in point.warnings)
+    titles = [SETTING[name][0] for name in names]
+    if len(names) == 1:
+        chart = whatifs.lines(table, names[0], "value", titles[0], heading("value", units))
+    else:
+        chart = whatifs.heat_map(lead, names[0], names[1], measure, (titles[0], titles[1], heading(measure, units)))
+    shown = readable(table[[*names, "policy", *_FIGURES]], units)
+    return Answer(
+        f"What if {' and '.join(names).replace('_', ' ')} changed?",
+        " ".join([sentence, *list(notes)[:3]]),
+        chart,
+        shown,
+    )

@@ -1,0 +1,76 @@
+"""Comparisons across settings. A column NAME comes with NAME_low and NAME_high, its 95% interval."""
+
+from __future__ import annotations
+
+import altair as alt
+import pandas as pd
+
+from dashboard.charts import BLUE, GREY, ORANGE, Chart, colours, named, policy_colours, rows, rows_height, rule
+
+
+def _tooltip(table: pd.DataFrame) -> list[alt.Tooltip]:
+    return [
+        alt.Tooltip(f"{name}:Q", format=",.2f") if table[name].dtype.kind == "f" else alt.Tooltip(f"{name}:N")
+        for name in table
+    ]
+
+
+def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_at: float | None = None) -> Chart:
+    by_policy = "policy" in table
+    drawn = table[[x, y, f"{y}_low", f"{y}_high", *["policy"] * by_policy]]
+    across = alt.X(f"{x}:Q", title=x_title, scale=alt.Scale(zero=False, padding=15))
+    if table[x].dtype.kind not in "fiu":
+        across = alt.X(f"{x}:N", title=x_title, sort=None, axis=alt.Axis(labelAngle=0))
+    colour = policy_colours(table["policy"].unique()) if by_policy else alt.value(BLUE)
+    base = alt.Chart(named(drawn) if by_policy else drawn).encode(across, color=colour, tooltip=_tooltip(drawn))
+    chart = base.mark_line(point=True).encode(alt.Y(f"{y}:Q", title=y_title, scale=alt.Scale(zero=False)))
+    chart += base.mark_rule(strokeWidth=2).encode(y=f"{y}_low:Q", y2=f"{y}_high:Q")
+    return (chart if mark_at is None else chart + rule(y=mark_at)).properties(height=320)
+
+
+def bars(table: pd.DataFrame, label: str, value: str, title: str) -> Chart:
+    drawn = table[[label, value, f"{value}_low", f"{value}_high"]]
+    base = alt.Chart(drawn).encode(rows(label), tooltip=_tooltip(drawn))
+    whiskers = base.mark_rule(color=ORANGE, strokeWidth=2.5).encode(x=f"{value}_low:Q", x2=f"{value}_high:Q")
+    return (base.mark_bar(size=18, color=BLUE).encode(alt.X(f"{value}:Q", title=title)) + whiskers).properties(
+        height=rows_height(len(table))
+    )
+
+
+def heat_map(table: pd.DataFrame, x: str, y: str, value: str, titles: tuple[str, str, str]) -> Chart:
+    drawn = table[[x, y, value, f"{value}_low", f"{value}_high"]]
+    drawn = drawn.assign(
+        text=[
+            f"{mean:,.1f} ±{high - mean:,.1f}".removesuffix(" ±nan")
+            for mean, high in drawn[[value, f"{value}_high"]].to_numpy()
+        ]
+    )
+    base = alt.Chart(drawn).encode(
+        alt.X(f"{x}:O", title=titles[0], sort=None, axis=alt.Axis(labelAngle=0)),
+        alt.Y(f"{y}:O", title=titles[1], sort=None),
+        tooltip=_tooltip(drawn),
+    )
+    cells = base.mark_rect().encode(
+        alt.Color(f"{value}:Q", title=titles[2], scale=alt.Scale(range=["#F3F7FA", "#56B4E9"]))
+    )
+    return (cells + base.mark_text(color="black").encode(text="text:N")).properties(
+        height=max(230, rows_height(table[y].nunique()))
+    )
+
+
+def tornado(table: pd.DataFrame, assumed: float, title: str) -> Chart:
+    """Bars run from the gain as assumed to the gain in each other world, the widest swing on top."""
+    drawn = table.assign(
+        assumed=assumed, world=table["factor"].map(lambda factor: "25% lower" if factor < 1 else "25% higher")
+    )
+    drawn["swing"] = drawn.groupby("assumption")["gain_percent"].transform(lambda gains: (gains - assumed).abs().sum())
+    base = alt.Chart(drawn.sort_values("swing", ascending=False, kind="stable")).encode(
+        rows("assumption"), yOffset="world:N", tooltip=_tooltip(table)
+    )
+    chart = base.mark_bar().encode(
+        alt.X("assumed:Q", title=title),
+        colours("world", {"25% lower": ORANGE, "25% higher": BLUE}),
+        x2="gain_percent:Q",
+    )
+    whiskers = base.mark_rule(color=GREY, strokeWidth=2).encode(x="gain_percent_low:Q", x2="gain_percent_high:Q")
+    return (chart + whiskers + rule(x=assumed)).properties(height=280)

@@ -1,0 +1,92 @@
+"""The `sweep`, `backtest` and `sites` commands."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from dashboard.answers.common import Answer
+from dashboard.answers.recorded import backtest_answer, sites_answer
+from dashboard.answers.sweeps import sweep_answer, sweep_grid
+from dashboard.cli.output import Output, report_progress, table_text
+from dashboard.cli.reading import write_output
+from dashboard.cli.simulating import point_json
+from dashboard.cli.source import add_model_command, open_source
+from dashboard.tables import safe_csv
+from pricing_core import InputError, Project, SessionLog
+from pricing_core.experiments.lab import Lab, Point
+from pricing_core.experiments.levers import setting_text
+from pricing_core.experiments.sites import rank_sites
+
+
+def _lab(args: argparse.Namespace) -> Lab:
+    return Lab(args.threads, getattr(args, "scheduler", None), progress=report_progress())
+
+
+def _output(args: argparse.Namespace, answer: Answer | None, data: dict[str, Any], warnings: tuple[str, ...]) -> Output:
+    assert answer is not None and answer.table is not None
+    if args.out:
+        write_output(args, args.out, safe_csv(answer.table))
+    return Output(data | {"answer": answer.sentence}, f"{answer.sentence}\n\n{table_text(answer.table)}", warnings)
+
+
+def _with_sessions(args: argparse.Namespace, fit: bool) -> tuple[Project, SessionLog]:
+    project, log = open_source(args, fit)
+    if log is None:
+        raise InputError(
+            f"{args.command} needs the sessions themselves. Give the export, not a project or the published instance."
+        )
+    return project, log
+
+
+def _sweep(args: argparse.Namespace) -> Output:
+    (project, _), lab = open_source(args), _lab(args)
+    grid = sweep_grid(project, args.vary)
+    points = lab.run([task for _, task in grid])
+
+    def settings(label: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name.replace("_", "-"): setting_text(value) if isinstance(value, tuple) else value
+            for name, value in label.items()
+        }
+
+    data = [point_json(point) | {"settings": settings(label)} for (label, _), point in zip(grid, points, strict=True)]
+    warnings = dict.fromkeys([*project.warnings, *(text for point in points for text in point.warnings)])
+    return _output(args, sweep_answer(project, grid, lab.kept), {"points": data}, tuple(warnings))
+
+
+def _backtest(args: argparse.Namespace) -> Output:
+    project, log = _with_sessions(args, fit=True)
+    answer = backtest_answer(_lab(args), project, log)
+    assert answer.result is not None
+    if args.log:
+        write_output(args, args.log, safe_csv(answer.result.log(), marked=False))
+    return _output(
+        args, answer, point_json(Point.of(answer.result)), (*project.warnings, *answer.result.problem.warnings)
+    )
+
+
+def _sites(args: argparse.Namespace) -> Output:
+    project, log = _with_sessions(args, fit=False)
+    table = rank_sites(_lab(args), log.select(project.filters), project.fit_options, project.settings)
+    return _output(args, sites_answer(project, log, table), {"sites": table.to_dict("records")}, log.warnings)
+
+
+def register(commands: Any) -> None:
+    sweep = add_model_command(commands, "sweep", "vary one or two settings", _sweep)
+    sweep.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="NAME=V1,V2,...",
+        help="a setting and its values; once or twice",
+    )
+    backtest = add_model_command(
+        commands, "backtest", "fit on the earlier days and replay the later ones", _backtest, "FILE"
+    )
+    backtest.add_argument("--log", metavar="LOG.csv", help="write a row for each policy and request")
+    sites = add_model_command(commands, "sites", "rank a file's sites by the gain from dynamic pricing", _sites, "FILE")
+    for parser in (sweep, backtest, sites):
+        parser.add_argument("--out", metavar="TABLE.csv", help="write the table")
+    for parser in (sweep, sites):
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead of local threads")

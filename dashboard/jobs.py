@@ -1,0 +1,49 @@
+"""Long work on a thread of its own, so that it outlives a page switch and can be cancelled."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from pricing_core.errors import CancelledError, InputError
+
+
+class Job:
+    def __init__(self, inputs: Hashable, work: Callable[[Job], Any]) -> None:
+        self.inputs = inputs
+        self.cancel = threading.Event()
+        self.share, self.doing = 0.0, ""
+        self.value: Any = None
+        self.problem: str | None = None  # why there is no value
+        self._began = time.monotonic()
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    def _run(self, work: Callable[[Job], Any]) -> None:
+        try:
+            self.value = work(self)
+        except CancelledError:
+            self.problem = "The run was cancelled."
+        except InputError as error:
+            self.problem = str(error)
+        except MemoryError:
+            self.problem = "The machine ran out of memory. Reduce the days, the demand or the number of slots."
+        except Exception as error:
+            logging.getLogger(__name__).exception("A run failed")
+            self.problem = f"The run failed through a fault in chargeyield ({error!r}). Your work is unchanged."
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive()
+
+    def report(self, share: float, doing: str) -> None:
+        if self.doing == "compiling" or share < self.share:  # neither compiling nor an earlier round tells the pace
+            self._began = time.monotonic()
+        self.share, self.doing = float(share), doing
+
+    @property
+    def seconds_left(self) -> float | None:
+        return (time.monotonic() - self._began) * (1 - self.share) / self.share if self.share > 0.03 else None

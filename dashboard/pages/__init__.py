@@ -1,0 +1,1 @@
+"""The dashboard's pages. Each has `show(work)`, and computes nothing itself."""

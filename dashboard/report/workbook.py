@@ -1,0 +1,76 @@
+"""A story's tables as a workbook. Each cell is written by its type, so that text can never become a formula."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from dashboard.report.story import Story
+
+
+def xlsx(story: Story) -> bytes:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
+        bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
+        header = book.add_format({"bold": True, "text_wrap": True, "bottom": 1})
+
+        def write(sheet: Any, row: int, cells: Sequence[Any], style: Any = None) -> None:
+            for column, value in enumerate(cells):
+                if isinstance(value, bool):
+                    sheet.write_boolean(row, column, value)
+                elif isinstance(value, datetime.date):
+                    sheet.write_datetime(row, column, value)
+                elif isinstance(value, int | float) and math.isfinite(value):
+                    sheet.write_number(row, column, value)
+                elif isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
+                    sheet.write_rich_string(
+                        row, column, value[:1], value[1:2], value[2:]
+                    )  # or it is taken for ready XML
+                elif isinstance(value, str):
+                    sheet.write_string(row, column, value, style)
+
+        def new_sheet(name: str, title: str) -> Any:
+            sheet = book.add_worksheet(name)
+            sheet.set_header(f"&R{story.mark}")
+            write(sheet, 0, [title], bold)
+            write(sheet, 1, [story.mark], bold)
+            return sheet
+
+        sheet, words = new_sheet("Summary", story.title), story.verdict
+        sheet.set_column(0, 0, 110)
+        figures = [f"{label}: {figure} ({remark})" for label, figure, remark in words.key_figures]
+        lines = [
+            story.byline,
+            words.headline,
+            *words.sentences,
+            *figures,
+            *words.assumptions,
+            story.caveat,
+            *story.cautions,
+            story.notes,
+        ]
+        for row, line in enumerate(lines, 2):
+            write(sheet, row, [line], wrapped)
+
+        tables = [(part, part.table) for part in (*story.sections, *story.appendix) if part.table is not None]
+        for index, (part, table) in enumerate(tables, 1):
+            sheet = new_sheet(f"{index} {re.sub('[^A-Za-z ]', '', part.title)}"[:31], part.title)
+            sheet.set_column(0, 0, 34)
+            sheet.set_column(1, len(table.columns), 17)
+            write(sheet, 2, [part.sentence])
+            write(sheet, 4, list(table.columns), header)
+            for row, cells in enumerate(table.astype(object).itertuples(index=False), 5):
+                write(sheet, row, [_typed(cell) if part.title == "Settings" else cell for cell in cells])
+    return file.getvalue()
+
+
+def _typed(text: str) -> Any:
+    """Settings share one column of text, in which the numbers should still be numbers."""
+    return pd.to_numeric(text).item() if re.fullmatch(r"-?\d{1,12}(\.\d+)?", text) else text
