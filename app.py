@@ -16,7 +16,10 @@ PAGES = (
 )
 
 # An inline icon: Streamlit would fetch an emoji or a Material one from the internet.
-ICON = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path fill="#0072B2" d="M14 1 4 14h6l-1 9 11-14h-7z"/></svg>'
+ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path fill="#0072B2" '
+    'd="M14 1 4 14h6l-1 9 11-14h-7z"/></svg>'
+)
 
 st.set_page_config(page_title="chargeyield", page_icon=ICON, layout="wide", initial_sidebar_state=220)
 st.navigation(

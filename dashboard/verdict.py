@@ -18,7 +18,10 @@ from pricing_core.simulation import Estimate, Result
 from pricing_core.simulation.statistics import MIN_DAYS
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
-ORACLE_NOTE = "The oracle knows every request and budget in advance and charges each driver their limit. No real policy can reach it."
+ORACLE_NOTE = (
+    "The oracle knows every request and budget in advance and charges each driver "
+    "their limit. No real policy can reach it."
+)
 
 
 @dataclass(frozen=True)
@@ -74,15 +77,20 @@ def _assumptions(result: Result) -> list[str]:
     )
     year = "The yearly figure assumes that every day of a year is like these, with no outages"
     if demand.day_type != "all":
-        year = f"The yearly figure counts only the year's {demand.days_per_year:.0f} {'weekdays' if demand.day_type == 'weekdays' else 'weekend days'}"
+        year = (
+            f"The yearly figure counts only the year's {demand.days_per_year:.0f} "
+            f"{'weekdays' if demand.day_type == 'weekdays' else 'weekend days'}"
+        )
     if (demand.last_day - demand.first_day).days < 350:
         year += "; the data cover only part of a year, so seasons are not allowed for"
     scaled = f", scaled by {settings.demand_scale:g}" if settings.demand_scale != 1 else ""
     return [
         f"Willingness to pay is assumed, not measured: a price 10% above today's {settings.price:g} per kWh{guessed} "
         f"loses {settings.price_sensitivity:g}% of drivers.",
-        f"Every driver books, on average {length(60 * settings.lead_hours)} ahead, and one who is refused or priced out does not try another time.",
-        f"Demand is as on the {demand.days_in_service} days fitted{scaled}, with the drivers that full chargers hid. {year}.",
+        f"Every driver books, on average {length(60 * settings.lead_hours)} ahead, and one who is "
+        "refused or priced out does not try another time.",
+        f"Demand is as on the {demand.days_in_service} days fitted{scaled}, with the "
+        f"drivers that full chargers hid. {year}.",
     ]
 
 
@@ -177,7 +185,8 @@ def verdict(result: Result) -> Verdict:
 def demand_sentence(demand: Demand) -> str:
     hidden = max(demand.willing_per_day - demand.sessions_per_day, 0)
     return (
-        f"The site recorded {demand.sessions_per_day:,.1f} sessions a day. An estimated {hidden:,.1f} more drivers found all "
+        f"The site recorded {demand.sessions_per_day:,.1f} sessions a day. An estimated "
+        f"{hidden:,.1f} more drivers found all "
         f"{demand.chargers_today} chargers taken. With those assumed to find the price too high, that makes "
         f"{demand.willing_per_day / ACCEPT_TODAY:,.0f} requests a day."
     )

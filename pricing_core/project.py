@@ -145,7 +145,8 @@ def project_from_bytes(data: bytes) -> Project:
         )
     if version > FORMAT_VERSION:
         raise InputError(
-            f"The project has format version {version}, from a newer chargeyield; this one reads up to {FORMAT_VERSION}. Update chargeyield."
+            f"The project has format version {version}, from a newer chargeyield; this one reads up "
+            f"to {FORMAT_VERSION}. Update chargeyield."
         )
     try:
         project = _ADAPTER.validate_json(text)

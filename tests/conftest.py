@@ -1,7 +1,12 @@
+import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+
+from dashboard.cli import main
+from pricing_core import Filters, fit_demand, read_sessions, sample_path
 
 REAL_FILES = Path(__file__).resolve().parents[2] / "shared" / "real-files"
 
@@ -16,3 +21,43 @@ def skip_unless(condition, reason):
 def real_files():
     skip_unless(REAL_FILES.is_dir(), "the public exports are not in ../shared/real-files")
     return REAL_FILES
+
+
+@pytest.fixture(autouse=True)
+def _own_data_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("CHARGEYIELD_DATA_DIR", str(tmp_path / "data"))
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    skip_unless(path, "Chromium is not on the PATH")
+    return path
+
+
+@pytest.fixture(scope="session")
+def sample():
+    return read_sessions(sample_path())
+
+
+@pytest.fixture(scope="session")
+def hub(sample):
+    return fit_demand(sample.select(Filters(site="Motorway")))
+
+
+@pytest.fixture(scope="session")
+def retail(sample):
+    return fit_demand(sample.select(Filters(site="Retail")))
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command. Returns its JSON, or its message when it is expected to fail."""
+
+    def run(*arguments, fails=False):
+        status = main([*map(str, arguments), "--json"])
+        out, err = capsys.readouterr()
+        assert status == (2 if fails else 0), err
+        return err if fails else json.loads(out)
+
+    return run

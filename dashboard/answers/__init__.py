@@ -2,32 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import replace
 
-import pandas as pd
-
-from dashboard.answers.common import TITLES, Answer, estimate_in, units_of
+from dashboard.answers.common import TITLES, Answer, units_of
 from dashboard.answers.comparisons import STUDIES
 from dashboard.answers.recorded import backtest_answer, sites_answer
 from dashboard.answers.sweeps import sweep_answer, sweep_grid
-from dashboard.charts import Chart, results, whatifs
-from dashboard.names import POLICY, SETTING
-from dashboard.tables import heading, readable
-from dashboard.verdict import gain_sentence, policy_table
-from dashboard.wording import Units, length, number, percent, rough, without_flags
-from pricing_core import InputError, Project, Result, SessionLog, Settings
-from pricing_core.experiments import studies
-from pricing_core.experiments.backtest import backtest
-from pricing_core.experiments.decision import dynamic_policy, gain_steps
-from pricing_core.experiments.lab import Lab, Point, Task
-from pricing_core.experiments.levers import including, parse_setting, setting_name, setting_text
+from dashboard.tables import readable
+from pricing_core import InputError, Project, SessionLog
+from pricing_core.experiments.lab import Lab
 from pricing_core.experiments.sites import rank_sites
-from pricing_core.problem import build_problem
 from pricing_core.project import Question
-from pricing_core.simulation import Estimate
-from pricing_core.simulation.statistics import mean_of, percent_of
 
 
 def answer(question: Question, lab: Lab, project: Project, log: SessionLog | None) -> Answer:

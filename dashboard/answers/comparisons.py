@@ -63,7 +63,10 @@ def _scenarios(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd
     ]
     best = max(rows[1:], key=lambda row: row["change"])
     finding = "gains most" if best["change_low"] > 0 else "comes closest, but no gain was shown"
-    sentence = f"With dynamic pricing, “{best['scenario']}” {finding}: {number(best['change'], signed=True)} {units.value} a day against the present settings."
+    sentence = (
+        f"With dynamic pricing, “{best['scenario']}” {finding}: {number(best['change'], signed=True)} "
+        f"{units.value} a day against the present settings."
+    )
     sentence += f" They differ in {', '.join(differing).replace('_', ' ') or 'nothing'}."
     return (
         sentence,
@@ -105,7 +108,10 @@ def _charger(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.D
 def _slots(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.DataFrame]:
     table, minutes = studies.slot_lengths(lab, project.source, project.settings)
     loss = table.set_index("slot_minutes")["rounding_percent"][minutes]
-    sentence = f"Use slots of {length(minutes)}: the longest that come within 2% of the best {units.goal}. They lose {loss:.0f}% of booked time to rounding."
+    sentence = (
+        f"Use slots of {length(minutes)}: the longest that come within 2% of the best {units.goal}. They "
+        f"lose {loss:.0f}% of booked time to rounding."
+    )
     return (
         sentence,
         whatifs.lines(table, "slot_minutes", "value", SETTING["slot_minutes"][0], heading("value", units)),
@@ -117,7 +123,11 @@ def _timesteps(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd
     table = studies.timestep_cost(lab, project.source, project.settings)
     fine, coarse = table.iloc[0], table.iloc[-1]
     finding = "a cost was shown" if coarse["change_high"] < 0 else "no cost was shown"
-    sentence = f"From ε₂/λ = {fine['relative_error']:.3f} to {coarse['relative_error']:.3f}, the coarsest valid grid, {finding}: {units.goal} changes by {number(coarse['change'], signed=True)} {units.value} a day, of {number(fine['value'])}."
+    sentence = (
+        f"From ε₂/λ = {fine['relative_error']:.3f} to {coarse['relative_error']:.3f}, the coarsest valid grid, "
+        f"{finding}: {units.goal} changes by {number(coarse['change'], signed=True)} "
+        f"{units.value} a day, of {number(fine['value'])}."
+    )
     return sentence, whatifs.lines(table, "relative_error", "change", "ε₂/λ", heading("change", units), 0), table
 
 
@@ -136,7 +146,10 @@ def _stress(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.Da
     outcome = (
         f"does not survive if {', or if '.join(flips)}" if flips else "survives an error of 25% in any one assumption"
     )
-    sentence = f"The verdict ({POLICY[assumed['recommended']].name}) {outcome}. Dynamic pricing's gain runs from {number(table['gain_percent'].min(), 1, True)}% to {number(table['gain_percent'].max(), 1, True)}%."
+    sentence = (
+        f"The verdict ({POLICY[assumed['recommended']].name}) {outcome}. Dynamic pricing's gain runs from "
+        f"{number(table['gain_percent'].min(), 1, True)}% to {number(table['gain_percent'].max(), 1, True)}%."
+    )
     return sentence, whatifs.tornado(others, assumed["gain_percent"], heading("gain_percent", units)), table
 
 

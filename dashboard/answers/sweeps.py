@@ -75,12 +75,18 @@ def sweep_answer(
     def at(row: Any) -> str:
         return " and ".join(f"{name.replace('_', ' ')} {setting_text(row[name])}" for name in names)
 
-    sentence = f"{POLICY[policy].name}: {units.goal} runs from {number(low['value'])} {units.value} a day at {at(low)} to {number(high['value'])} at {at(high)}."
+    sentence = (
+        f"{POLICY[policy].name}: {units.goal} runs from {number(low['value'])} {units.value} a day at "
+        f"{at(low)} to {number(high['value'])} at {at(high)}."
+    )
     measure = "gain_percent" if policy != "flat" and lead["gain_percent"].notna().all() else "value"
     if measure == "gain_percent":
         sentence += f" A gain over the best flat rate is shown at {(lead['gain_low'] > 0).sum()} of {len(lead)} points."
     if names == ["price_cap"]:
-        sentence += f" The difference, {number(high['value'] - low['value'])} {units.value} a day, is what the tighter cap costs."
+        sentence += (
+            f" The difference, {number(high['value'] - low['value'])} {units.value} a "
+            "day, is what the tighter cap costs."
+        )
     notes = dict.fromkeys(without_flags(text) for _, point in done for text in point.warnings)
     titles = [SETTING[name][0] for name in names]
     if len(names) == 1:

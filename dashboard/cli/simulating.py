@@ -47,7 +47,8 @@ def result_output(result: Result, warnings: tuple[str, ...]) -> Output:
     lines = [
         *(words.headline, *words.sentences, ""),
         table_text(policy_table(result).set_index("Policy"), turned=True),
-        f"\n{len(result.days)} days, {grid.day_slots} slots, {grid.timesteps:,} timesteps, ε₂/λ = {grid.relative_error:.4f}. {NOISE_ONLY}",
+        f"\n{len(result.days)} days, {grid.day_slots} slots, {grid.timesteps:,} timesteps, ε₂/λ = "
+        f"{grid.relative_error:.4f}. {NOISE_ONLY}",
         *words.assumptions,
     ]
     return Output(data, "\n".join(lines), (*warnings, *result.problem.warnings))

@@ -47,7 +47,8 @@ def open_source(args: argparse.Namespace, fit: bool = True) -> tuple[Project, Se
     if not uploads or is_project(uploads[0].data):
         if read or filters or fitting or len(uploads) > 1:
             raise InputError(
-                "Filters, fitting flags and further files apply to session files only. Leave them out, or fit the export again."
+                "Filters, fitting flags and further files apply to session files only. Leave "
+                "them out, or fit the export again."
             )
         project = project_from_bytes(uploads[0].data) if uploads else Project(demand=None)
         return replace(project, settings=changed(project.settings, **changes)), None

@@ -217,7 +217,8 @@ def show(work: Workspace) -> None:
     if demand := project.demand:
         kept = project.origin.rows - sum(count for _, count in project.origin.dropped)
         say(
-            f"{demand.name}: {kept:,} sessions from {demand.first_day:%d %b %Y} to {demand.last_day:%d %b %Y}, or {demand.sessions_per_day:,.1f} a day.",
+            f"{demand.name}: {kept:,} sessions from {demand.first_day:%d %b %Y} to "
+            f"{demand.last_day:%d %b %Y}, or {demand.sessions_per_day:,.1f} a day.",
             "lead",
         )
     else:
@@ -234,7 +235,8 @@ def show(work: Workspace) -> None:
     if log is None:
         if demand:
             say(
-                f"This project holds the fit, not the sessions. To filter, refit, backtest or rank sites, load {project.origin.name} again.",
+                "This project holds the fit, not the sessions. To filter, refit, backtest or rank "
+                f"sites, load {project.origin.name} again.",
                 "note",
             )
         return

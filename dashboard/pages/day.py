@@ -23,12 +23,16 @@ def _show_quote(quote: Quote, units: Units) -> None:
     if math.isinf(quote.opportunity_cost):
         say("Turned away: no charger is free for the whole stay.", "lead")
         return
-    cost = f"Selling it is expected to cost {number(quote.opportunity_cost)} {units.value} in later bookings (the opportunity cost)."
+    cost = (
+        f"Selling it is expected to cost {number(quote.opportunity_cost)} {units.value} in "
+        "later bookings (the opportunity cost)."
+    )
     if quote.rate is None or quote.price is None:
         say(f"Refused. {cost} No price on the ladder makes up for that.", "lead")
     else:
         say(
-            f"Quoted {number(quote.price)} {units.money}, or {units.rate(quote.rate)}. {cost} Net of that, this price has the highest expected value.",
+            f"Quoted {number(quote.price)} {units.money}, or {units.rate(quote.rate)}. {cost} Net of that, "
+            "this price has the highest expected value.",
             "lead",
         )
     show_chart(charts.ladder(quote, units))
@@ -66,7 +70,9 @@ def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> 
         )
         start_h = problem.clock_h(day.first_slot[position] * problem.grid.slot_h)
         say(
-            f"At {clock(problem.clock_h(day.time_h[position]))} this driver asked for {day.slots[position] * problem.grid.slot_minutes} minutes from {clock(start_h)}, with a hidden budget of {number(day.budget[position])} {units.money}."
+            f"At {clock(problem.clock_h(day.time_h[position]))} this driver asked for "
+            f"{day.slots[position] * problem.grid.slot_minutes} minutes from {clock(start_h)}, with a hidden "
+            f"budget of {number(day.budget[position])} {units.money}."
         )
         _show_quote(quotes.explain_request(result, policy, index, position), units)
         return
@@ -146,7 +152,8 @@ def show_day(work: Workspace, result: Result, key: str, day_names: Sequence[str]
             key=f"{key}:{name}",
         )
     say(
-        f"{GANTT_KEY} Click a bar to follow that request. Shift and scroll to zoom, drag to move, double-click to reset.",
+        f"{GANTT_KEY} Click a bar to follow that request. Shift and scroll to zoom, "
+        "drag to move, double-click to reset.",
         "quiet",
     )
 

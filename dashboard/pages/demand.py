@@ -97,7 +97,8 @@ def show(work: Workspace) -> None:
     _fit_controls(work, demand)
     if len(scores := score_table(demand)):
         say(
-            "Each shape was fitted on the first 70% of days and scored on the rest. The one in use is then fitted on all.",
+            "Each shape was fitted on the first 70% of days and scored on the rest. The "
+            "one in use is then fitted on all.",
             "quiet",
         )
         show_table(scores.round(3).rename(columns=_SCORES))

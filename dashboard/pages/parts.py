@@ -1,4 +1,4 @@
-"""What pages are built from. Streamlit reads most strings as Markdown, so any that may hold a user's go through here."""
+"""What pages are built from. Streamlit reads most strings as Markdown, so users' text must go through here."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from dashboard.answers.common import Answer
 from dashboard.charts import Chart
 from dashboard.jobs import Job
 from dashboard.names import POLICY, SETTING
-from dashboard.tables import safe_csv
+from dashboard.tables import as_text, safe_csv
 from dashboard.verdict import Verdict
 from dashboard.wording import without_flags
 from dashboard.workspace import Workspace
@@ -64,7 +64,11 @@ def show_chart(chart: Chart) -> None:
 
 
 def show_table(table: pd.DataFrame, name: str | None = None) -> None:
-    st.dataframe(table, hide_index=True, width="stretch", placeholder="–")
+    if len(table) <= 9 < len(table.columns) and table.iloc[:, 0].is_unique:  # a few wide rows would be cut off
+        text = as_text(table)
+        st.dataframe(text.set_index(text.columns[0]).T, width="stretch", height="content")
+    else:
+        st.dataframe(table, hide_index=True, width="stretch", placeholder="–")
     if name:
         st.download_button(
             "Download this table",
@@ -85,7 +89,13 @@ def show_answer(answer: Answer, name: str | None = None) -> None:
 
 
 def control(
-    work: Workspace, widget: Callable[..., Any], label: str, value: Any, change: Callable[[Any], object], **options: Any
+    work: Workspace,
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    change: Callable[[Any], object],
+    /,
+    **options: Any,
 ) -> Any:
     """A widget that always shows `value`. If `change` refuses a new one, the error is shown and the old one returns."""
     key = options.pop("key", label)

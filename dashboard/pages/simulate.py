@@ -58,7 +58,8 @@ def show(work: Workspace) -> None:
     if not (result := latest_value(work, SIMULATION)):
         if not running:
             say(
-                "Press Run to see whether dynamic prices would earn more than the best flat rate, with every policy facing the same simulated drivers.",
+                "Press Run to see whether dynamic prices would earn more than the best flat rate, with every "
+                "policy facing the same simulated drivers.",
                 "lead",
             )
         return

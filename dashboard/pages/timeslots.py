@@ -20,7 +20,8 @@ def show(work: Workspace) -> None:
     steps = grid.steps_per_slot
     say(
         f"With slots of {length(grid.slot_minutes)}, {market.rounding_loss:.0%} of booked time is lost to rounding. "
-        f"{grid.relative_error:.1%} of requests come in a timestep that already has one, where the planner does not expect "
+        f"{grid.relative_error:.1%} of requests come in a timestep that already has one, "
+        "where the planner does not expect "
         f"them: {'within' if grid.relative_error <= target else 'above'} the target of {target:.1%}.",
         "lead",
     )

@@ -137,7 +137,8 @@ def _gain(work: Workspace) -> None:
             show_answer(steps, "gain")
         else:
             say(
-                "This needs at least two of today's price, flat, time of day, dynamic and the oracle among the policies.",
+                "This needs at least two of today's price, flat, time of day, dynamic "
+                "and the oracle among the policies.",
                 "note",
             )
 

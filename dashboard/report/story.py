@@ -86,7 +86,10 @@ def _appendix(project: Project, result: Result) -> list[Answer]:
         }
         values |= {"Charger types kept": project.filters.charger_types, "Time zone": project.read_options.timezone}
     table = pd.DataFrame({"Setting": list(values), "Value": [setting_text(value) for value in values.values()]})
-    sentence = f"chargeyield {__version__}, seed {settings.seed}, {len(result.days):,} days, {grid.timesteps:,} timesteps, ε₂/λ = {grid.relative_error:.4f}."
+    sentence = (
+        f"chargeyield {__version__}, seed {settings.seed}, {len(result.days):,} days, {grid.timesteps:,} "
+        f"timesteps, ε₂/λ = {grid.relative_error:.4f}."
+    )
     return [*parts, Answer("Settings", sentence, None, table)]
 
 

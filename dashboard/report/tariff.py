@@ -64,7 +64,10 @@ def share_kept(result: Result, policy: str) -> str:
     if policy == "flat":
         return f"{limit} The flat rate keeps none of dynamic pricing's gain of {percent(scores.gain_percent('mcts'))}."
     kept = percent_of(scores.values(policy) - scores.values("flat"), scores.values("mcts") - scores.values("flat"))
-    return f"{limit} Of dynamic pricing's gain over the best flat rate, the {POLICY[policy].name.lower()} tariff keeps {percent(kept)}."
+    return (
+        f"{limit} Of dynamic pricing's gain over the best flat rate, the "
+        f"{POLICY[policy].name.lower()} tariff keeps {percent(kept)}."
+    )
 
 
 def ocpi_tariff(result: Result, policy: str, issuer: Issuer) -> tuple[dict[str, Any], list[str]]:

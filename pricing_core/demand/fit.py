@@ -134,7 +134,10 @@ def _warnings(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> It
     if (sites := sessions["site"].nunique()) > 1:
         yield f"{sites} sites are pooled, as if drivers could use any of their chargers. Pick one (--site)."
     if split := facts.speed_split(sessions):
-        yield f"Rapid and slow chargers are mixed, though drivers do not swap one for the other. Keep the rapid ones (--charger-type): {'; '.join(split.rapid)}."
+        yield (
+            "Rapid and slow chargers are mixed, though drivers do not swap one for the other. Keep the rapid "
+            f"ones (--charger-type): {'; '.join(split.rapid)}."
+        )
     elif facts.speed_split(sessions, by="charger"):
         yield "Rapid and slow chargers are mixed, and the file names no types. Keep one kind (--where charger=NAME)."
     if len(minutes) < 200 or recorded.sessions < 3:
@@ -150,7 +153,10 @@ def _warnings(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> It
             "for short stays and starts each day empty, so it is a poor fit here."
         )
     if (gaps := evidence.daily_status.count("G")) > 2:
-        yield f"{gaps} days look like outages or gaps in the export, and are left out. The rate is for the {days} days in service."
+        yield (
+            f"{gaps} days look like outages or gaps in the export, and are left out. The "
+            f"rate is for the {days} days in service."
+        )
     if demand.day_cv:
         yield (
             f"Daily counts vary more than chance alone explains (±{recorded.daily_deviation:.1f} sessions against "
@@ -161,7 +167,8 @@ def _warnings(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> It
         and abs(change := evidence.trend_per_month * len(evidence.daily_status) / 30) > 0.3 * recorded.sessions
     ):
         yield (
-            f"Demand {'rose' if change > 0 else 'fell'} by about {abs(change):.1f} sessions a day over the period, and the "
+            f"Demand {'rose' if change > 0 else 'fell'} by about {abs(change):.1f} "
+            "sessions a day over the period, and the "
             "fit is its average. For today's level, fit the recent dates (--from)."
         )
     hidden = (

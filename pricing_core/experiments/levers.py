@@ -24,7 +24,8 @@ def setting_name(text: str) -> str:
 def _closure(text: str) -> Closure:
     if not (match := re.fullmatch(r"(\d{1,2})-(\d{1,2})(?::(\d{1,3}))?", text)):
         raise InputError(
-            f"{text!r} is not a closure. Write FROM-UNTIL:CHARGERS, such as 17-19:2 for two chargers from 17:00 to 19:00."
+            f"{text!r} is not a closure. Write FROM-UNTIL:CHARGERS, such as 17-19:2 for "
+            "two chargers from 17:00 to 19:00."
         )
     return Closure(int(match[1]), int(match[2]), int(match[3] or 0))
 
@@ -85,6 +86,7 @@ def read_hourly_costs(data: bytes) -> tuple[float, ...]:
         by_hour = {}
     if len(rows) != 24 or set(by_hour) != set(range(24)):
         raise InputError(
-            f"The file of energy costs needs 24 rows, each an hour (0 to 23) and its cost per kWh. It has {len(rows)} such rows."
+            "The file of energy costs needs 24 rows, each an hour (0 to 23) and its cost "
+            f"per kWh. It has {len(rows)} such rows."
         )
     return tuple(by_hour[hour] for hour in range(24))

@@ -1,4 +1,4 @@
-"""Comparisons across settings. Each returns tidy tables, with gains over the best flat rate unless it says otherwise."""
+"""Comparisons across settings. Gains are over the best flat rate unless a function says otherwise."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ class BreakEven(NamedTuple):
 
 
 def break_evens(lab: Lab, cases: Sequence[tuple[Source, Settings]], refinements: int = 2) -> list[BreakEven]:
-    """Raise each case's demand until MCTS pays, then halve the last step. The cases advance together, to fill the executor."""
+    """Raise each case's demand until MCTS pays, then halve the last step. Cases advance side by side."""
     tried: list[dict[float, Scores]] = [{} for _ in cases]
     most = [
         min(
@@ -157,7 +157,8 @@ def timestep_cost(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:
     """MCTS from a fine grid to the coarsest valid one, against the finest."""
     if isinstance(source, Published):
         raise InputError(
-            "On the published instance the timesteps define the arrivals themselves, so their cost cannot be measured. Use a site."
+            "On the published instance the timesteps define the arrivals themselves, so their "
+            "cost cannot be measured. Use a site."
         )
     market = build_market(source, settings)
     steps = sorted({market.fewest_steps(target) for target in (0.01, 0.03, 0.06, 0.12, 0.2, 1.0)}, reverse=True)

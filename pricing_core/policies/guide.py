@@ -99,7 +99,7 @@ def respond(ladder: Ladder, request: Any, cost: float) -> tuple[Any, Any]:
 def _step_back(
     ladder: Ladder, start_rate: np.ndarray, table: np.ndarray, implicit: float, bid: np.ndarray, work: np.ndarray
 ) -> None:
-    """Move `bid` [slot, chargers left] one stage earlier. `table` holds share, slope and intercept [slots − 1, first]."""
+    """Move `bid` [slot, chargers left] a stage back. `table` [slots − 1, first] holds share, slope, intercept."""
     slots, levels = bid.shape
     low, high = 0, len(start_rate)
     while low < high and start_rate[low] == 0:

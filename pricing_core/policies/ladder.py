@@ -1,6 +1,6 @@
 """The best quote for a given opportunity cost.
 
-Selling at rate r gains  P(r) · (slope · r + intercept − Δ) = slope · P(r) · (r − x),  with  x = (Δ − intercept) / slope.
+Selling at rate r gains  P(r) · (slope · r + intercept − Δ) = slope · P(r) · (r − x), with x = (Δ − intercept) / slope.
 So the best rung depends on the product only through x and its acceptance curve, rises with x, and can be looked up.
 """
 

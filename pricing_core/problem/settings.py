@@ -138,5 +138,6 @@ class Settings:
             raise InputError("No policy is chosen. Choose at least one, such as flat or mcts.")
         if (self.price_floor or 0.0) > (self.price_cap or math.inf):
             raise InputError(
-                f"The price floor ({self.price_floor:g}) is above the cap ({self.price_cap:g}). Lower it or raise the cap."
+                f"The price floor ({self.price_floor:g}) is above the cap "
+                f"({self.price_cap:g}). Lower it or raise the cap."
             )

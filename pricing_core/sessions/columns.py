@@ -93,7 +93,8 @@ class FileColumns:
         ).value_counts()
         if len(zones) > 1:
             self.warnings.append(
-                f"The file names several time zones, and {zones.index[0]} is used for all. For a site elsewhere, set --timezone."
+                f"The file names several time zones, and {zones.index[0]} is used for all. For "
+                "a site elsewhere, set --timezone."
             )
         return zones.index[0] if len(zones) else None
 
@@ -190,7 +191,8 @@ class FileColumns:
                 )
                 if np.isnan(ratio):
                     self.warnings.append(
-                        f"The column {name!r} names no unit, and is read as {unit} from its size. If that is wrong, set --duration-unit."
+                        f"The column {name!r} names no unit, and is read as {unit} from its size. If "
+                        "that is wrong, set --duration-unit."
                     )
         self.guesses["duration_unit"] = unit
         return values * TIME_UNITS[unit][0]
@@ -212,7 +214,8 @@ class FileColumns:
         if np.isnan(elapsed_min).all():
             if only_charging:
                 self.warnings.append(
-                    f"The only duration is {name!r}. If that is time charging, cars held their chargers for longer than is modelled."
+                    f"The only duration is {name!r}. If that is time charging, cars held their "
+                    "chargers for longer than is modelled."
                 )
             return stated
         # With no zone to go by, a stay into a Sunday that is out by exactly an hour has crossed a clock change.
@@ -242,7 +245,8 @@ class FileColumns:
             fitting = 1e-3 if power > _MOST_KW else 1.0
             if scale and not np.isnan(power) and not _LEAST_KW < power * scale < _MOST_KW and scale != fitting:
                 self.warnings.append(
-                    f"The values in {name!r} do not fit its unit, and are scaled to {power * fitting:.0f} kW for a typical session. Check --energy-unit and --decimal-mark."
+                    f"The values in {name!r} do not fit its unit, and are scaled to {power * fitting:.0f} kW "
+                    "for a typical session. Check --energy-unit and --decimal-mark."
                 )
                 scale = None
             scale = scale or fitting
@@ -250,7 +254,8 @@ class FileColumns:
         energy_kwh = values * scale
         if (impossible := (energy_kwh < 0) | (energy_kwh > MOST_KWH)).any():
             self.warnings.append(
-                f"{impossible.sum():,} rows have impossible energy (negative, or over {MOST_KWH:,.0f} kWh). It is set aside, and the sessions are kept."
+                f"{impossible.sum():,} rows have impossible energy (negative, or over {MOST_KWH:,.0f} kWh). "
+                "It is set aside, and the sessions are kept."
             )
         return np.where(impossible, np.nan, energy_kwh)
 

@@ -41,7 +41,8 @@ def _order(start: Stamps, end: Stamps | None, example: str) -> DateReading:
             return DateReading(short_year_first=True)
     if min(day_first, month_first) > 0.02 * max(day_first, month_first):
         raise AmbiguousDatesError(
-            f"Some dates have the day first ({day_first:,}) and others the month ({month_first:,}). Export the file again, "
+            f"Some dates have the day first ({day_first:,}) and others the month "
+            f"({month_first:,}). Export the file again, "
             "or say which to keep: --date-order day-first, or --date-order month-first."
         )
     if day_first or month_first:

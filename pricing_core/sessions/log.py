@@ -112,6 +112,7 @@ class SessionLog:
         if kept.empty:
             first, last = sessions["start"].iloc[[0, -1]]
             raise InputError(
-                f"The filters leave no session. The file runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}: widen the dates, or pick another site or charger type."
+                f"The filters leave no session. The file runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}: widen "
+                "the dates, or pick another site or charger type."
             )
         return replace(self, sessions=kept, _rows=rows.assign(reason=reason))

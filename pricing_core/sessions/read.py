@@ -102,7 +102,10 @@ def _warnings(log: SessionLog) -> Iterator[str]:
     hours = np.bincount(log.sessions["start"].dt.hour, minlength=24)
     rush = int(np.argmax(hours + np.roll(hours, 1) + np.roll(hours, -1)))
     if log.needs_timezone:
-        yield "The times are in UTC and the file names no time zone, so every time of day is shown in UTC. Set the site's (--timezone)."
+        yield (
+            "The times are in UTC and the file names no time zone, so every time of day is shown "
+            "in UTC. Set the site's (--timezone)."
+        )
     elif not log.is_utc and hours.sum() >= 30 and (rush >= 23 or rush <= 4):
         yield (
             f"The rush hour falls at {rush:02}:00, at night, so the times may be in UTC. If they are, say so and name "
@@ -110,7 +113,10 @@ def _warnings(log: SessionLog) -> Iterator[str]:
         )
     unread = sum(log.dropped.get(reason, 0) for reason in _REASONS[2:4])
     if unread > max(2, 0.05 * log.rows):
-        yield f"{unread:,} of {log.rows:,} rows have no readable start or end, so demand may be understated. Check the rows left out."
+        yield (
+            f"{unread:,} of {log.rows:,} rows have no readable start or end, so demand may be "
+            "understated. Check the rows left out."
+        )
 
 
 def read_sessions(files: File | Sequence[File], options: ReadOptions | None = None) -> SessionLog:
@@ -134,7 +140,8 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
     if not len(kept):
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in Counter(rows["reason"]).items())
         raise InputError(
-            f"{uploads[0].name}: no row is a usable session ({reasons}). Check the columns taken for start and end (--column)."
+            f"{uploads[0].name}: no row is a usable session ({reasons}). Check the columns "
+            "taken for start and end (--column)."
         )
     first = parsed[0]
     log = SessionLog(

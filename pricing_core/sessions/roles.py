@@ -200,6 +200,7 @@ def guess_roles(table: pd.DataFrame, options: ReadOptions) -> dict[str, str]:
         )
     if not any(roles.get(role) for role in ("end", "end_time", "duration")):
         raise InputError(
-            f"No column holds the end or the duration of sessions. Name one: --column end=NAME or --column duration=NAME. {listed}"
+            "No column holds the end or the duration of sessions. Name one: --column end=NAME "
+            f"or --column duration=NAME. {listed}"
         )
     return {role: name for role, name in roles.items() if name}

@@ -131,7 +131,7 @@ def parse_stamps(column: pd.Series) -> Stamps:
     if head.str.contains(r":\d\d[.,]\d").mean() > 0.5:  # fractions of a second would make every cell distinct
         column = column.str.replace(r"(:\d\d:\d\d)[.,]\d+", r"\1", regex=True)
 
-    # Dates and times of day each repeat often, so the two halves are parsed apart. The hour sits before the first colon.
+    # Dates and times of day each repeat often, so they are parsed apart. The hour sits before the first colon.
     date, time = np.full((len(column), 4), np.nan), np.full((len(column), 2), np.nan)
     colon = column.str.find(":").to_numpy()
     for position in np.flatnonzero(np.bincount(np.minimum(colon + 1, 60))[:60]) - 1:

@@ -10,48 +10,53 @@ import unicodedata
 from functools import lru_cache
 
 _WORDS = {
-    "start": "*start *begin *arriv *connected *connecttime *connectiontime *connectionstart *plugin *pluggedin from "
-    "*anfang *ankunft von *eingesteckt *debut *demarrage *branchement aanvang *aankomst van *ingeplugd *inicio *comienzo "
-    "*llegada desde entrada *inizio avvio fra fran *ankomst *tilkobl *tilslut *anslut *alku *aloitus *alkoi *alkamis *upphaf",
-    "end": "end ended ends ending *endtime *enddate *stop *finish *depart *disconnect *unplug *plugout *pluggedout until "
-    "done completed *ladeende *endzeit *enddatum ende *beendet bis *abfahrt *ausgesteckt fin *debranch arret *eind *vertrek "
-    "tot *uitgeplugd final *finaliz hasta *salida *desconex fine termine *partenza slut slutt *sluttid *sluttdat *slutdat "
-    "*slutttid *afslut *avslut til till *frakobl *loppu *lopetus *paatty lok",
-    "plugged": "*plug *connect *arriv *depart *transaction *session total totale *stay *park *dwell *gesamt *standzeit "
-    "*steckt *branch *aangesloten *tilkobl",
+    "start": "*start *begin *arriv *connected *connecttime *connectiontime *connectionstart *plugin *pluggedin "
+    "from *anfang *ankunft von *eingesteckt *debut *demarrage *branchement aanvang *aankomst van "
+    "*ingeplugd *inicio *comienzo *llegada desde entrada *inizio avvio fra fran *ankomst *tilkobl "
+    "*tilslut *anslut *alku *aloitus *alkoi *alkamis *upphaf",
+    "end": "end ended ends ending *endtime *enddate *stop *finish *depart *disconnect *unplug *plugout "
+    "*pluggedout until done completed *ladeende *endzeit *enddatum ende *beendet bis *abfahrt "
+    "*ausgesteckt fin *debranch arret *eind *vertrek tot *uitgeplugd final *finaliz hasta *salida "
+    "*desconex fine termine *partenza slut slutt *sluttid *sluttdat *slutdat *slutttid *afslut *avslut "
+    "til till *frakobl *loppu *lopetus *paatty lok",
+    "plugged": "*plug *connect *arriv *depart *transaction *session total totale *stay *park *dwell *gesamt "
+    "*standzeit *steckt *branch *aangesloten *tilkobl",
     "charging": "charge charging *ladezeit *ladedauer *laadtijd *laadduur *ladetid *laddtid",
     "other_time": "*update *modif *deadline *invoice *export *payment *request *reserv *expir *birth *billing",
-    "duration": "*duration *elapsed stay *dwell length *chargingtime *chargetime *connecttime *connectedtime *connectiontime "
-    "*totaltime *sessiontime *timeconnected *dauer *ladezeit *standzeit *duree temps *duur *laadtijd *duracion tiempo "
-    "*durata tempo *varighet *varighed *varaktig *ladetid *laddtid *kesto minutes mins hours hrs seconds minuten",
+    "duration": "*duration *elapsed stay *dwell length *chargingtime *chargetime *connecttime *connectedtime "
+    "*connectiontime *totaltime *sessiontime *timeconnected *dauer *ladezeit *standzeit *duree temps "
+    "*duur *laadtijd *duracion tiempo *durata tempo *varighet *varighed *varaktig *ladetid *laddtid "
+    "*kesto minutes mins hours hrs seconds minuten",
     "idle": "*idle *inactiv *overstay *blockier *wait *parkingtime *remaining",
-    "energy": "*kwh wh mwh *energ *consum *consomm *verbrauch *verbruik *forbruk *forbrug *forbrukning *kulutus *lademenge "
-    "volume *strommenge orka",
+    "energy": "*kwh wh mwh *energ *consum *consomm *verbrauch *verbruik *forbruk *forbrug *forbrukning *kulutus "
+    "*lademenge volume *strommenge orka",
     "meter": "*meter *reading *zahler *compteur index *contador *lectura *contatore *lettura *maler *matar *mittari",
     "not_energy": "*request req *capacit *kapazit *saving *needed *wanted soc min max limit avg *source *unit",
-    "cost": "*cost fee *price *amount paid debit *revenue *kosten *preis *betrag *umsatz prix cout *montant *prijs *bedrag "
-    "*precio *importe *prezzo *importo *pris *belop *belob *hinta *maksu",
+    "cost": "*cost fee *price *amount paid debit *revenue *kosten *preis *betrag *umsatz prix cout *montant "
+    "*prijs *bedrag *precio *importe *prezzo *importo *pris *belop *belob *hinta *maksu",
     "tariff": "*tarif *ratekwh *perkwh *prokwh *parkwh *porkwh *unitprice *kwhprice *kwhpris *arbeitspreis",
-    "not_cost": "*parking *idle *penalty *source *saving *overstay *perhr *perhour *permin *reservation *fixed id type name",
+    "not_cost": "*parking *idle *penalty *source *saving *overstay *perhr *perhour *permin *reservation *fixed id "
+    "type name",
     "total": "total totale *gesamt *totaal *delivered",
     "currency": "*currency *wahrung *devise *valuta *moneda *divisa *valuutta",
     "zone": "*timezone tz *zeitzone *fuseau *tijdzone *zonahoraria *fusoorario *tidszon *tidssone *aikavyohyke",
-    "site": "site *sitename *siteid *location hub *garage *carpark *facility *installation *standort *ladeort *ladepark lieu "
-    "*emplacement *locatie *ubicacion sitio *emplazamiento *luogo sito sede *ubicazione sted *lokasjon *lokation plats "
-    "*anlegg *anlaggning *sijainti *kohde",
+    "site": "site *sitename *siteid *location hub *garage *carpark *facility *installation *standort *ladeort "
+    "*ladepark lieu *emplacement *locatie *ubicacion sitio *emplazamiento *luogo sito sede *ubicazione "
+    "sted *lokasjon *lokation plats *anlegg *anlaggning *sijainti *kohde",
     "address": "*address *adres *direccion *indirizzo *osoite",
     "station": "*station *estacion *stazione *stasjon *asema",
-    "charger": "*charger *chargepoint *chargingpoint *chargebox cp cpid evse *evseid *ladepunkt *ladesaule *wallbox borne pdc "
-    "*pointdecharge *laadpaal *laadpunt *cargador *puntoderecarga *colonnina *puntodiricarica lader *ladestander *laddare "
-    "*laddpunkt *laturi *latauspiste device",
+    "charger": "*charger *chargepoint *chargingpoint *chargebox cp cpid evse *evseid *ladepunkt *ladesaule *wallbox "
+    "borne pdc *pointdecharge *laadpaal *laadpunt *cargador *puntoderecarga *colonnina *puntodiricarica "
+    "lader *ladestander *laddare *laddpunkt *laturi *latauspiste device",
     "connector": "*connector port plug *socket *outlet ccs *stecker *anschluss *connecteur prise *conector *connettore "
     "presa *uttak *uttag *kontakt stik *liitin",
     "type": "type typ tipo *tyyppi *chargertype *steckertyp *ladetyp *model *modell *speed level",
     "power": "*power kw *leistung *puissance *vermogen *potencia *potenza *effekt *teho",
     "name": "name nom naam nombre nome navn namn nimi",
-    "person": "*user *driver *customer card *rfid tag *token *mail *vehicle car mac ip *account *member *plate *kunde *nutzer "
-    "*karte *fahrzeug *client *utilisateur *badge *vehicule *gebruiker *klant *voertuig *usuario *vehiculo *utente *veicolo "
-    "*bruker *bruger *anvandare *kayttaja home *owner *phone *postal zip *latitude *longitude",
+    "person": "*user *driver *customer card *rfid tag *token *mail *vehicle car mac ip *account *member *plate "
+    "*kunde *nutzer *karte *fahrzeug *client *utilisateur *badge *vehicule *gebruiker *klant *voertuig "
+    "*usuario *vehiculo *utente *veicolo *bruker *bruger *anvandare *kayttaja home *owner *phone *postal "
+    "zip *latitude *longitude",
 }
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ß": "ss", "ð": "d", "þ": "th"})
 

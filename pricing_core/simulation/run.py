@@ -45,7 +45,7 @@ def is_compiled(names: Iterable[str]) -> bool:
 
 
 def _work_seconds(problem: Problem, name: str, days: int) -> tuple[float, float]:
-    """Rough processor time for a policy's set-up and for its days, to pace the progress bar and to refuse the absurd."""
+    """Rough processor time for a policy's set-up and for its days, to pace progress and refuse the absurd."""
     settings, grid = problem.settings, problem.grid
     requests = max(grid.requests, 1.0)
     ahead = requests * min(0.5, (settings.lead_hours + 2) / 24) if grid.lead_slots else requests / 2

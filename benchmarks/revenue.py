@@ -1,0 +1,85 @@
+"""Revenue on the published instance: python -m benchmarks.revenue [table|uct|demand|grid|sites FILE]"""
+
+from __future__ import annotations
+
+import itertools
+import sys
+
+import pandas as pd
+
+from pricing_core import Filters, Published, Settings, fit_demand, read_sessions, sample_path, simulate, sweep
+from pricing_core.simulation.statistics import percent_of
+
+SLOT_MINUTES = (720, 480, 360, 180, 120, 60, 40, 20)
+
+
+def table() -> pd.DataFrame:
+    """Revenue against slot length, on 1,000 days."""
+    rows = []
+    for minutes in SLOT_MINUTES:
+        policies = ("flat", "time-of-day", "bid-price", "mcts", "oracle", *["exact"] * (minutes >= 180))
+        result = simulate(Published(), Settings(slot_minutes=minutes, days=1000, policies=policies))
+        summary, gain = result.summary(), result.scores.gain_percent("mcts")
+        row = {"slot": minutes, "requests": summary["requests"].iloc[0], **summary["revenue"]}
+        row |= {"gain %": gain.mean, "±": gain.high - gain.mean}
+        if "exact" in policies:
+            row["optimum"] = result.policies["exact"].value  # type: ignore[attr-defined]
+            row["% of exact"] = percent_of(result.scores.values("mcts"), result.scores.values("exact")).mean
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def uct() -> pd.DataFrame:
+    """The paper's search at its settings beside ours, on 100 days. Times include set-up."""
+    rows = []
+    for minutes in SLOT_MINUTES[2:]:
+        summary = simulate(Published(), Settings(slot_minutes=minutes, policies=("uct", "mcts"))).summary()
+        seconds = summary["seconds"]
+        rows.append(
+            {
+                "slot": minutes,
+                **summary["revenue"],
+                **seconds.add_suffix(" s"),
+                "ratio": seconds["uct"] / seconds["mcts"],
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def demand() -> pd.DataFrame:
+    settings = Settings(slot_minutes=120, policies=("flat", "uct", "mcts", "oracle"))
+    points = sweep(Published(), settings, {"demand_scale": [0.25, 0.5, 1, 2, 4]})
+    return points.pivot(index="demand_scale", columns="policy", values="revenue").reset_index()
+
+
+def grid() -> pd.DataFrame:
+    rows = []
+    for iterations, depth, exploration in itertools.product((100, 800, 10_000), (1, 3, 10), (0.3, 1.0, 3.0)):
+        settings = Settings(
+            slot_minutes=360, policies=("uct",), uct_iterations=iterations, uct_depth=depth, uct_exploration=exploration
+        )
+        revenue = simulate(Published(), settings).summary()["revenue"]["uct"]
+        rows.append({"iterations": iterations, "depth": depth, "exploration": exploration, "revenue": revenue})
+    return pd.DataFrame(rows)
+
+
+def sites(dundee: str) -> pd.DataFrame:
+    """MCTS against both fixed tariffs, on the sample's sites and on the 50 kW chargers of Dundee's Lochee hub."""
+    sample = read_sessions(sample_path())
+    logs = [sample.select(Filters(site=site)) for site in sample.sites()]
+    rows = []
+    for fitted in map(fit_demand, [*logs, read_sessions(dundee).select(Filters(charger_types=("50kW",)))]):
+        for scale in (1, 2, 4):
+            scores = simulate(fitted, Settings(demand_scale=scale, policies=("flat", "time-of-day", "mcts"))).scores
+            row = {"site": fitted.name, "demand": scale}
+            for rival in ("flat", "time-of-day"):
+                gain = scores.gain_percent("mcts", rival)
+                row |= {f"% over {rival}": gain.mean, f"± {rival}": gain.high - gain.mean}
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+if __name__ == "__main__":
+    name, *arguments = sys.argv[1:] or ["table"]
+    experiments = {experiment.__name__: experiment for experiment in (table, uct, demand, grid, sites)}
+    print(experiments[name](*arguments).round(3).to_string(index=False))  # type: ignore[operator]

@@ -1,0 +1,53 @@
+"""Time and memory, on an otherwise idle machine: python -m benchmarks.speed"""
+
+from __future__ import annotations
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+from pricing_core import Filters, Published, Quoter, Settings, fit_demand, read_sessions, sample_path, simulate, sweep
+from pricing_core.problem import build_problem
+from pricing_core.simulation.run import compile_policies
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The least of a few runs."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def main() -> None:
+    compile_policies(Settings().policies)
+    hub = fit_demand(read_sessions(sample_path()).select(Filters(site="Motorway")))
+    for name, source in (("published", Published()), ("sample hub", hub)):
+        runs = (
+            [simulate(source, Settings(policies=("mcts",)), threads=threads) for _ in range(3)] for threads in (1, 2)
+        )
+        one, two = (min(result.seconds["mcts"] for result in results) for results in runs)
+        print(f"{name}, 100 days of mcts: {one:.2f} s on one thread, {two:.2f} s on two, {one / two:.2f} times")
+    print(f"default run: {seconds(partial(simulate, hub)):.1f} s")
+    print(f"one quote: {1000 * seconds(partial(Quoter(hub).quote, 17, 30, 2), 5):.2f} ms")
+    six = {"demand_scale": [0.5, 1, 1.5, 2, 3, 4]}
+    print(f"six points at quick: {seconds(partial(sweep, hub, Settings(effort='quick'), six)):.1f} s")
+    for chargers, minutes, requests in ((6, 15, 400), (20, 15, 1000), (20, 5, 1000)):
+        scale = requests / build_problem(hub, Settings()).grid.requests
+        run = partial(simulate, hub, Settings(chargers=chargers, slot_minutes=minutes, demand_scale=scale))
+        took = seconds(run)
+        tracemalloc.start()
+        simulate(hub, Settings(chargers=chargers, slot_minutes=minutes, demand_scale=scale, policies=("mcts",)))
+        peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        print(
+            f"{chargers} chargers, {minutes} min, {requests} requests: {took:.1f} s; mcts "
+            f"allocates at most {peak_mb:.0f} MB"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+import csv
+import html
+import io
+import zipfile
+from dataclasses import replace
+
+import openpyxl
+import pandas as pd
+import pypdf
+import pytest
+
+from dashboard.answers import answer
+from dashboard.answers.common import TITLES
+from dashboard.report import FORMATS
+from dashboard.report.story import compute, tell
+from dashboard.tables import as_text, safe_csv
+from dashboard.verdict import policy_table, verdict
+from pricing_core import Filters, Project, Settings, simulate
+from pricing_core.experiments.lab import Lab
+from pricing_core.project import Question, Scenario
+
+AWKWARD = '=1+1 **b** $x$ <i>i</i> </script> #panic("no") ![a](b)'
+QUICK = Settings(days=12, effort="quick", chargers=2, slot_minutes=30)
+
+
+@pytest.fixture(scope="module")
+def told(retail):
+    texts = dict.fromkeys(("title", "organisation", "notes"), AWKWARD)
+    scenarios = (Scenario(AWKWARD, replace(QUICK, chargers=3)),)
+    project = Project(
+        demand=replace(retail, name=AWKWARD),
+        settings=QUICK,
+        scenarios=scenarios,
+        picked=(Question("scenarios"),),
+        **texts,
+    )
+    result, answers = compute(Lab(), project, None)
+    story = tell(project, result, answers)
+    return result, {suffix: kind.write(story) for suffix, kind in FORMATS.items()}
+
+
+def test_every_format_holds_the_screens_figures(told):
+    result, files = told
+    table, words = policy_table(result), verdict(result)
+    book = openpyxl.load_workbook(io.BytesIO(files["xlsx"]))
+    sheet = next(sheet for sheet in book if "policies" in sheet.title)
+    assert [list(row) for row in sheet.iter_rows(min_row=6, values_only=True)] == table.to_numpy().tolist()
+    assert next(sheet for sheet in book if "Period" in sheet.title)["B6"].is_date
+    pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(files["pdf"])).pages]
+    assert all("SYNTHETIC" in page for page in pages)
+    for first, whole in ((pages[0], " ".join(pages)), (html.unescape(files["html"].decode()),) * 2):
+        assert all(text in first for text in (words.headline, *(figure for _, figure, _ in words.key_figures)))
+        assert all(cell in whole for cell in as_text(table).to_numpy().ravel()[1:] if " " not in cell)
+    assert {name[-3:] for name in zipfile.ZipFile(io.BytesIO(files["zip"])).namelist()} == {"png", "svg"}
+
+
+def test_users_text_stays_text(told):
+    files = told[1]
+    assert AWKWARD in " ".join(pypdf.PdfReader(io.BytesIO(files["pdf"])).pages[0].extract_text().split())
+    page = files["html"].decode()
+    assert "<i>i</i>" not in page
+    assert AWKWARD in html.unescape(page)
+    cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(files["xlsx"])) for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == AWKWARD} == {"s"}
+    written = safe_csv(pd.DataFrame({"site": [AWKWARD], "gain": [-1.5]})).decode("utf-8-sig")
+    assert list(csv.reader(io.StringIO(written)))[1] == [f"'{AWKWARD}", "-1.5"]
+
+
+def test_a_quiet_site_gets_a_plain_no(retail):
+    words = verdict(simulate(retail, Settings(days=20, chargers=30)))
+    assert words.headline == "Use a flat rate of 0.49 EUR per kWh."
+    assert "no gain was shown" in words.sentences[0]
+    assert verdict(simulate(retail, Settings(days=3))).policy is None
+
+
+@pytest.mark.parametrize("kind", [kind for kind in TITLES if kind not in ("scenarios", "sites")])
+def test_each_question_has_a_sentence_a_chart_and_a_table(kind, retail, sample):
+    project = Project(demand=retail, settings=QUICK, filters=Filters(site="Retail"))
+    found = answer(Question(kind, ("price-cap=0.5,none", "chargers=1,2")), Lab(), project, sample)
+    assert "nan" not in found.sentence.split()
+    assert found.sentence.endswith(".")
+    assert found.chart.to_dict()["layer"]
+    assert any("95%" in heading for heading in found.table)

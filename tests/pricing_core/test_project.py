@@ -1,0 +1,62 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pricing_core import Closure, InputError, Project, Settings, load_project, simulate
+from pricing_core.problem import build_problem
+from pricing_core.project import project_from_bytes
+
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "project_v1.json"
+
+
+def test_a_saved_project_gives_the_same_figures(retail, tmp_path):
+    project = Project(demand=retail, settings=Settings(days=5, closures=[Closure(22, 2, 1)], policies=("flat", "mcts")))
+    project.save(tmp_path / "work.json")
+    opened = load_project(tmp_path / "work.json")
+    assert opened == project
+    assert simulate(opened.source, opened.settings).log().equals(simulate(retail, project.settings).log())
+
+
+def test_version_1_opens_whole():
+    def within(old, new):
+        return all(within(value, new[key]) for key, value in old.items()) if isinstance(old, dict) else old == new
+
+    saved = json.loads(VERSION_1.read_bytes())
+    del saved["format_version"]
+    assert within(saved, json.loads(load_project(VERSION_1).to_bytes()))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (b'"format_version":1', b'"format_version":99', "newer"),
+        (b'"days":20', b'"days":-1', "days must be"),
+        (b"}", b"", "damaged"),
+    ],
+)
+def test_unusable_projects_name_the_cause(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        project_from_bytes(VERSION_1.read_bytes().replace(old, new))
+
+
+@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@given(
+    st.randoms(), st.none() | st.floats() | st.integers() | st.text(max_size=4) | st.lists(st.integers(), max_size=2)
+)
+def test_any_changed_value_gives_a_project_or_an_input_error(rng, value):
+    node = body = json.loads(VERSION_1.read_bytes())
+    while True:
+        key = rng.choice(list(node) if isinstance(node, dict) else range(len(node)))
+        if not (isinstance(node[key], dict | list) and node[key]) or rng.random() < 0.1:
+            break
+        node = node[key]
+    node[key] = value
+    try:
+        project = project_from_bytes(json.dumps(body).encode())
+        problem = build_problem(project.source, project.settings)
+    except InputError:
+        return
+    assert 0 <= problem.grid.relative_error < 1

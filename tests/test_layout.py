@@ -1,0 +1,62 @@
+import ast
+import re
+import shlex
+import tomllib
+from pathlib import Path, PureWindowsPath
+
+import pytest
+
+import run
+from dashboard.cli import main
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    "version",
+    "errors",
+    "workers",
+    "sessions",
+    "demand",
+    "problem",
+    "policies",
+    "simulation",
+    "experiments",
+    "project",
+    "__init__",
+]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            yield from [node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names]
+
+
+def test_imports_run_one_way():
+    for path in (ROOT / "pricing_core").rglob("*.py"):
+        layer = LAYERS.index(path.relative_to(ROOT).parts[1].removesuffix(".py"))
+        for package, module, *_ in (f"{name}.__init__".split(".") for name in imports(path)):
+            assert package not in ("dashboard", "streamlit", "altair"), path
+            assert package != "pricing_core" or LAYERS.index(module) <= layer, path
+
+
+def test_the_server_stays_on_this_machine():
+    config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
+    assert (config["server"]["address"], config["browser"]["gatherUsageStats"]) == ("127.0.0.1", False)
+
+
+def test_the_launcher_finds_python_on_windows():
+    assert (
+        str(run.interpreter(PureWindowsPath(r"C:\My work\.venv"), windows=True))
+        == r"C:\My work\.venv\Scripts\python.exe"
+    )
+
+
+def test_the_manuals_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    manual = (ROOT / "docs" / "cli-and-api.md").read_text(encoding="utf-8")
+    commands = re.findall(r"^chargeyield (.+)$", manual, re.MULTILINE)
+    assert [main(shlex.split(command)) for command in commands] == [0] * 8
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
+        exec(example, names)
+    assert names["quote"].rate > names["quoter"].quote(3.0, 30, 1.0).rate == pytest.approx(0.49)
