@@ -71,7 +71,7 @@ def sites(dundee: str) -> pd.DataFrame:
     for fitted in map(fit_demand, [*logs, read_sessions(dundee).select(Filters(charger_types=("50kW",)))]):
         for scale in (1, 2, 4):
             scores = simulate(fitted, Settings(demand_scale=scale, policies=("flat", "time-of-day", "mcts"))).scores
-            row = {"site": fitted.name, "demand": scale}
+            row: dict[str, object] = {"site": fitted.name, "demand": scale}
             for rival in ("flat", "time-of-day"):
                 gain = scores.gain_percent("mcts", rival)
                 row |= {f"% over {rival}": gain.mean, f"± {rival}": gain.high - gain.mean}

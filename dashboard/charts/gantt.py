@@ -31,7 +31,9 @@ def _bars(result: Result, index: int) -> tuple[pd.DataFrame, pd.DataFrame, float
     groups = [
         ("All requests", f"All {len(day):,} requests", asked.assign(lane=lanes, share=0.0), lanes.max(initial=0) + 1)
     ]
-    for policy, log in result.day_log(index).groupby("policy", sort=False):
+    logs = result.day_log(index)
+    for policy in result.offers:
+        log = logs[logs["policy"] == policy]
         paid = log["offered"].to_numpy()
         booked = asked.assign(
             lane=log["charger"].to_numpy(float, na_value=np.nan),

@@ -12,7 +12,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.charts import demand as charts
-from dashboard.pages.parts import control, notes, say, show_chart, show_table
+from dashboard.pages.parts import by_name, control, notes, say, show_chart, show_table
 from dashboard.tables import safe_csv
 from dashboard.workspace import Workspace
 from pricing_core import Filters, InputError, Project, ReadOptions, SessionLog
@@ -86,7 +86,11 @@ def _overrides(
     apply: Callable[[ReadOptions], None],
 ) -> None:
     def field(name: str) -> Callable[[Any], None]:
-        return lambda value: apply(replace(options, **{name: value or None}))
+        def change(value: Any) -> None:
+            changes: dict[str, Any] = {name: value or None}
+            apply(replace(options, **changes))
+
+        return change
 
     def role_of(role: str) -> Callable[[str], None]:
         others = tuple(pair for pair in options.columns if pair[0] != role)
@@ -195,7 +199,7 @@ def _filters(work: Workspace, log: SessionLog) -> None:
                 st.date_input,
                 label,
                 day,
-                lambda new, name=name: refit(**{name: new}),
+                by_name(refit, name),
                 min_value=datetime.date.min,
                 max_value=datetime.date.max,
                 format="YYYY-MM-DD",

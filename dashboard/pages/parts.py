@@ -103,6 +103,10 @@ def control(
     return widget(label, key=key, on_change=lambda: work.attempt(lambda: change(st.session_state[key])), **options)
 
 
+def by_name(change: Callable[..., object], name: str) -> Callable[[Any], object]:
+    return lambda new: change(**{name: new})
+
+
 def choice(work: Workspace, widget: Callable[..., Any], label: str, default: Any, **options: Any) -> Any:
     """A control that changes only the view, and is remembered across pages."""
     key = options.pop("key", label)

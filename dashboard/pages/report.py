@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from dashboard.answers.common import NEED_SESSIONS, Answer
 from dashboard.names import POLICY
-from dashboard.pages.parts import choice, control, notes, say, show_answer, show_chart, show_verdict, watch
+from dashboard.pages.parts import by_name, choice, control, notes, say, show_answer, show_chart, show_verdict, watch
 from dashboard.pages.simulate import start_simulation
 from dashboard.pages.whatif import start_question
 from dashboard.report import FORMATS
@@ -77,7 +78,7 @@ def _tariff(work: Workspace, result: Result) -> None:
         "Party id": "Your three-character OCPI id.",
         "Currency": "Three letters, if the export names none.",
     }
-    texts = [
+    country, party, currency = [
         choice(work, column.text_input, label, "", help=text)
         for column, (label, text) in zip(columns[1:], fields.items(), strict=False)
     ]
@@ -94,16 +95,16 @@ def _tariff(work: Workspace, result: Result) -> None:
     say(share_kept(result, policy))
     try:
         tariff, remarks = ocpi_tariff(
-            result, policy, Issuer(*(text.strip() for text in texts), vat_percent=vat or None)
-        )  # type: ignore[misc]
+            result, policy, Issuer(country.strip(), party.strip(), currency.strip(), vat or None)
+        )
     except InputError as error:
         say(str(error), "error")
         return
-    columns = st.columns(4)
-    columns[0].download_button(
+    left, right, *_ = st.columns(4)
+    left.download_button(
         "Price table (CSV)", safe_csv(price_table(result, policy)), "tariff.csv", on_click="ignore", width="stretch"
     )
-    columns[1].download_button(
+    right.download_button(
         "OCPI 2.2.1 tariff", lambda: json.dumps(tariff, indent=2), "tariff.json", on_click="ignore", width="stretch"
     )
     say(" ".join(remarks), "quiet")
@@ -151,21 +152,17 @@ def show(work: Workspace) -> None:
         width="stretch",
         help="The fit and all settings, with no driver data. Open it on the Data page.",
     )
-    for column, name, widget in zip(
-        st.columns([1, 1, 2]),
-        ("title", "organisation", "notes"),
-        (st.text_input, st.text_input, partial(st.text_area, height=68)),
-        strict=True,
-    ):
+    for column, name in zip(st.columns([1, 1, 2]), ("title", "organisation", "notes"), strict=True):
+        widget: Callable[..., object] = partial(st.text_area, height=68) if name == "notes" else st.text_input
         with column:
             control(
                 work,
                 widget,
                 name.capitalize(),
                 getattr(project, name),
-                lambda text, name=name: work.describe(**{name: text}),
+                by_name(work.describe, name),
                 help="Printed on page one.",
-            )  # type: ignore[misc,arg-type]
+            )
     if project.picked:
         picked = list(project.picked)
         control(

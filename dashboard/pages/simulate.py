@@ -47,7 +47,7 @@ def show(work: Workspace) -> None:
     columns = st.columns([1, 1, 1, 1], vertical_alignment="bottom")
     for column, name in zip(columns, ("days", "demand_scale", "effort"), strict=False):
         with column:
-            setting(work, name, **({"step": 0.5} if name == "demand_scale" else {}))
+            setting(work, name, step={"days": 50, "demand_scale": 0.5}.get(name))
     with columns[3]:
         run_button(work)
     with st.expander("Advanced"):

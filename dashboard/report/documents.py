@@ -74,7 +74,7 @@ def pdf(story: Story) -> bytes:
 def html(story: Story) -> bytes:
     template = jinja2.Environment(autoescape=True).from_string((_FOLDER / "report.html").read_text(encoding="utf-8"))
     data = _data(story, [part.chart and _spec(part.chart, "container") for part in story.sections])
-    return template.render(data, script=vl_convert.javascript_bundle().replace("</script", "<\\/script")).encode(
+    return template.render(data, script=vl_convert.javascript_bundle(None).replace("</script", "<\\/script")).encode(
         errors="replace"
     )
 
@@ -82,13 +82,15 @@ def html(story: Story) -> bytes:
 def images(story: Story) -> bytes:
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
-        for index, part in enumerate((part for part in story.sections if part.chart), 1):
+        for index, part in enumerate(story.sections, 1):
+            if part.chart is None:
+                continue
             name = f"{index:02}-{'-'.join(re.findall('[a-z]+', part.title.lower()))}"
             svg = _svg(
                 part.chart.properties(
                     title={"text": part.title, "subtitle": story.mark, "anchor": "start"}, height=part.chart.height + 40
                 )
-            )  # type: ignore[union-attr]
+            )
             folder.writestr(f"{name}.svg", svg)
             folder.writestr(f"{name}.png", vl_convert.svg_to_png(svg, scale=2.5))
     return archive.getvalue()

@@ -39,7 +39,7 @@ def calendar(starts: pd.Series, day_type: str) -> pd.DataFrame:
             "Limit the period (--from, --until)."
         )
     index = pd.date_range(dates.min(), dates.max())
-    counts, weekday = np.bincount((dates - dates.min()).dt.days), index.weekday.to_numpy()
+    counts, weekday = np.bincount((dates - dates.min()).dt.days), index.day_of_week.to_numpy()
     gap = _gaps(counts, weekday)
     if len(index) > 2:
         # An export may begin or end in the middle of a day, which then looks quiet and is not.

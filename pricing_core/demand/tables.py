@@ -58,6 +58,8 @@ def occupancy_table(demand: Demand) -> pd.DataFrame:
 def occupancy_by_weekday(sessions: pd.DataFrame) -> pd.DataFrame:
     """Mean chargers in use, by weekday (0 is Monday) and hour, over the days in service."""
     days = calendar(sessions["start"], "all")
-    use = pd.DataFrame(facts.hourly_use(*facts.spans(sessions), len(days)), index=days.index.weekday.rename("weekday"))
+    use = pd.DataFrame(
+        facts.hourly_use(*facts.spans(sessions), len(days)), index=days.index.day_of_week.rename("weekday")
+    )
     means = use[(days["status"] == "U").to_numpy()].groupby("weekday").mean()
     return means.reset_index().melt("weekday", var_name="hour", value_name="chargers")

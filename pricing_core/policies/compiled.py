@@ -14,6 +14,9 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
+# Inside a kernel, `signed(x)` is a 64-bit integer. Stored fields are unsigned, and mixing the two kinds gives floats.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Numba notices a change to a kernel's own file, but not to the kernels that it calls from other files. A cache

@@ -78,7 +78,7 @@ class Exact(CostedPolicy):
         levels = problem.capacity.astype(np.int64) + 1
         self._stride = np.concatenate([[1], np.cumprod(levels)[:-1]])
         open_slots = np.arange(np.prod(levels))[:, None] // self._stride % levels > 0
-        first, extra = np.indices(share.shape)
+        first, extra = problem.market.products.indices()
         slope, intercept = problem.worth(first, extra + 1)
         self._value = value = np.zeros((grid.timesteps + 1, len(open_slots)))
         for step in reversed(range(grid.timesteps)):

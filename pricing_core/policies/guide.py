@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined, kernel
+from pricing_core.policies.compiled import inlined, kernel, signed
 from pricing_core.policies.ladder import Ladder, bin_of
 from pricing_core.problem import Problem
 from pricing_core.workers import Workers
@@ -83,7 +83,7 @@ def guide_cost(guide: Guide, free: np.ndarray, step: int, first: int, end: int) 
     for slot in range(np.uint64(first), np.uint64(end)):
         if free[slot] == 0:
             return NO_ROOM
-    return max(0.0, estimate(guide, free, step, np.int64(first), np.int64(end)))
+    return max(0.0, estimate(guide, free, step, signed(first), signed(end)))
 
 
 @inlined
@@ -138,7 +138,7 @@ def _step_back(
 
 def _product_table(problem: Problem) -> np.ndarray:
     share = problem.market.products.share
-    first, extra = np.indices(share.shape)
+    first, extra = problem.market.products.indices()
     closed = np.concatenate([[0], np.cumsum(problem.capacity == 0)])
     possible = closed[np.minimum(first + extra + 1, problem.slots)] == closed[first]
     table = np.stack([share * possible, *problem.worth(first, extra + 1)], axis=2)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from pricing_core.policies.compiled import below, kernel, mix
+from pricing_core.policies.compiled import below, kernel, mix, signed
 from pricing_core.policies.futures import copy, days_within, first_after, imagine
 from pricing_core.policies.guide import NO_ROOM, PERIODS, TERMS, Guide, estimate, guide_cost, respond, solve_slots
 from pricing_core.policies.ladder import Ladder
@@ -37,7 +39,7 @@ def _accumulate(
         copy(capacity, free)
         for index in range(futures.day_start[day], futures.day_start[day + 1]):
             request = futures.requests[index]
-            step, first, end = np.int64(request.step), np.int64(request.first), np.int64(request.end)
+            step, first, end = signed(request.step), signed(request.first), signed(request.end)
             cost = guide_cost(model.guide, free, step, first, end)
             if cost != NO_ROOM and index % every == 0:
                 # An error in Δ costs revenue in proportion to how fast it moves the chance of a sale.
@@ -46,14 +48,14 @@ def _accumulate(
                     respond(model.ladder, request, cost - nudge)[0] - respond(model.ladder, request, cost + nudge)[0]
                 )
                 weight = (weight + 0.01) / nudge
-                period = np.int64(step * probe.periods_per_step)
+                period = signed(step * probe.periods_per_step)
                 for term in range(TERMS):
                     probe.weights[period, term] = 1
                     row[term] = estimate(probe, free, step, first, end)
                     probe.weights[period, term] = 0
                 other = (day + 1 + below(mix(index), len(futures.day_start) - 2)) % (len(futures.day_start) - 1)
                 position, stop = first_after(futures, other, step), futures.day_start[other + 1]
-                row[TERMS] = sample_cost(model, tree, free, first, end, position, stop, np.int64(0))
+                row[TERMS] = sample_cost(model, tree, free, first, end, position, stop, signed(0))
                 row[TERMS + 1] = 1 / np.sqrt(weight)  # so that its own moment counts the samples
                 for i in range(TERMS + 2):
                     for j in range(TERMS + 2):
@@ -89,9 +91,11 @@ def _solve(moments: np.ndarray, plain: np.ndarray, last: np.ndarray) -> np.ndarr
 def fit_model(problem: Problem, ladder: Ladder, workers: Workers, future_days: int = 0) -> Model:
     """The fitted guide, with the imagined days that it was fitted on (at least `future_days` of them)."""
     pool_days = max(days_within(problem, 60_000, 256, 4096), days_within(problem, 2_000_000, 0, future_days))
-    guide, futures = workers.map(
-        lambda task: task(), [lambda: solve_slots(problem, ladder, workers), lambda: imagine(problem, pool_days)]
-    )
+    tasks: list[Callable[[], Any]] = [
+        partial(solve_slots, problem, ladder, workers),
+        partial(imagine, problem, pool_days),
+    ]
+    guide, futures = workers.map(lambda task: task(), tasks)
     model = Model(ladder, guide, futures, problem.grid.closing_step(np.arange(problem.slots)))
     moments, done = np.zeros((PERIODS, TERMS + 2, TERMS + 2)), 0
     for requests in _ROUNDS:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined
+from pricing_core.policies.compiled import inlined, signed
 from pricing_core.problem import REFUSE, Problem
 
 BINS = 1024  # of x, from minus to plus the top rate
@@ -45,7 +45,7 @@ def bin_of(ladder: Ladder, x: float) -> Any:
 @inlined
 def best_quote(ladder: Ladder, curve: int, x: float) -> tuple[int, float]:
     """The exact best rung, and its gain for a slope of 1."""
-    where = np.int64(bin_of(ladder, x))
+    where = signed(bin_of(ladder, x))
     best, gain = REFUSE, 0.0
     for rung in range(ladder.rung[curve, where], min(ladder.rung[curve, where + 1] + 1, len(ladder.rates))):
         value = ladder.acceptance[curve, rung] * (ladder.rates[rung] - x)

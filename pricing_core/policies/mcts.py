@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from pricing_core.policies.base import Request
-from pricing_core.policies.compiled import below, inlined, kernel, mix
+from pricing_core.policies.compiled import below, inlined, kernel, mix, signed
 from pricing_core.policies.costed import CostedPolicy
 from pricing_core.policies.futures import book, copy, first_after
 from pricing_core.policies.guide import NO_ROOM, guide_cost, respond
@@ -44,7 +44,7 @@ def _descend(model: Model, tree: Tree, position: int, stop: int, levels: int, bi
     capacity = capacity_hash(free)
     for index in range(position, min(position + levels, stop)):
         request = model.futures.requests[index]
-        first, end = np.int64(request.first), np.int64(request.end)
+        first, end = signed(request.first), signed(request.end)
         prior = guide_cost(model.guide, free, request.step, first, end)
         if prior == NO_ROOM:
             continue

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined, kernel
+from pricing_core.policies.compiled import inlined, kernel, signed
 from pricing_core.policies.futures import Futures, book, copy
 from pricing_core.policies.guide import NO_ROOM, Guide, guide_cost, respond
 from pricing_core.policies.ladder import Ladder
@@ -99,7 +99,7 @@ def sample_cost(
             unsold_hash += np.uint64(kept_sold) * booking_hash(request.first, request.end)
             sold_hash += np.uint64(left_sold) * booking_hash(request.first, request.end)
             if kept_sold != left_sold:
-                low, high = min(low, np.int64(request.first)), max(high, np.int64(request.end))
+                low, high = min(low, signed(request.first)), max(high, signed(request.end))
 
     for index in range(in_tree, stop):
         request = model.futures.requests[index]
@@ -113,7 +113,7 @@ def sample_cost(
         left, left_sold = play(model, request, sold)
         loss += kept - left
         if kept_sold != left_sold:
-            low, high = min(low, np.int64(request.first)), max(high, np.int64(request.end))
+            low, high = min(low, signed(request.first)), max(high, signed(request.end))
             while low < high and unsold[low] == sold[low]:
                 low += 1
             while low < high and unsold[high - 1] == sold[high - 1]:

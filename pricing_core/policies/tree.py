@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined, mix
+from pricing_core.policies.compiled import inlined, mix, signed
 
 ABSENT = -1
 _PROBES = 8
@@ -49,7 +49,7 @@ def state_hash(capacity: Any, step: int, first: int, end: int) -> Any:
 def find(nodes: Nodes, state: Any, now: int) -> Any:
     mask = np.uint64(len(nodes.state) - 1)
     for probe in range(_PROBES):
-        node = np.int64((state + np.uint64(probe)) & mask)
+        node = signed((state + np.uint64(probe)) & mask)
         if nodes.state[node] == state and nodes.step[node] >= now:
             return node
     return ABSENT
@@ -60,7 +60,7 @@ def add(nodes: Nodes, state: Any, step: int, now: int) -> Any:
     """A new node with no visits, or ABSENT when its part of the table is full."""
     mask = np.uint64(len(nodes.state) - 1)
     for probe in range(_PROBES):
-        node = np.int64((state + np.uint64(probe)) & mask)
+        node = signed((state + np.uint64(probe)) & mask)
         if nodes.step[node] < now:
             nodes.state[node], nodes.step[node], nodes.visits[node] = state, step, 0
             return node

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing_core.policies.base import Policy, Request
-from pricing_core.policies.compiled import below, inlined, kernel, mix
+from pricing_core.policies.compiled import below, inlined, kernel, mix, signed
 from pricing_core.policies.futures import Futures, book, copy, days_within, first_after, fits, imagine
 from pricing_core.policies.tree import ABSENT, Nodes, add, booking_hash, capacity_hash, empty_nodes, find, state_hash
 from pricing_core.problem import REFUSE, Problem
@@ -120,7 +120,7 @@ def _search(
             if position == stop:
                 break
             request = futures.requests[position]
-            first, end, curve = np.int64(request.first), np.int64(request.end), np.int64(request.curve)
+            first, end, curve = signed(request.first), signed(request.end), signed(request.curve)
             slope, intercept = request.slope, request.intercept
             state = state_hash(capacity, request.step, first, end)
             node = find(tree.nodes, state, now)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Problem:
     def slots(self) -> int:
         return self.market.products.slots
 
-    def clock_h(self, time_h: np.ndarray) -> np.ndarray:
+    def clock_h(self, time_h: Any) -> Any:
         """The time of day, for hours from the start of slot 0."""
         return (time_h + self.market.day_start_hour) % 24
 

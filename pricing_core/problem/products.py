@@ -24,6 +24,11 @@ class Products:
         """Slots of the day, and those after it into which late bookings run."""
         return len(self.energy_kwh)
 
+    def indices(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each cell of `share`, its first slot and its number of further slots."""
+        cells: np.ndarray = np.indices(self.share.shape)
+        return cells[0], cells[1]
+
 
 def _pick(weights: np.ndarray, rows: np.ndarray, points: np.ndarray) -> np.ndarray:
     """For each point, the column at which the running sum of its row of weights (at most 1 in all) passes it."""

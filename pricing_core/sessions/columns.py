@@ -109,7 +109,7 @@ class FileColumns:
         return dates._replace(seconds=np.nan_to_num(dates.seconds)) if self._midnights(side) else dates
 
     def _midnights(self, side: str) -> bool:
-        """Spreadsheets drop a time of 00:00. A date alone means midnight where no cell of the column shows that time."""
+        """Spreadsheets drop a time of 00:00. A date alone means midnight where no cell shows that time."""
         cells = self._sample[self.roles[side]]
         return cells.str.contains(":").mean() > 0.8 and not cells.str.contains(r"[ T]0?0:00(?::00)?(?:$|[^:\d])").any()
 

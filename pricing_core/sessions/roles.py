@@ -52,7 +52,7 @@ class _Guesser:
         )
         if dated.mean() >= 0.5 and may_be_date:
             return "moment" if np.any(stamps.seconds > 0) else "date"
-        if timed and (not numeric or said & {"start", "end"}):
+        if timed and may_be_date:
             return "clock"
         if np.mean(~np.isnan(spans(column))) >= 0.5:
             return "span"

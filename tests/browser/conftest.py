@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="session")
@@ -40,7 +40,7 @@ def page(chromium, address):
             lambda route: (outside.append(route.request.url), route.abort()),
         )
         page = context.new_page()
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(30_000)
         page.goto(address)
         yield page
         assert not page.get_by_test_id("stException").count()

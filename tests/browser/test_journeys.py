@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from pricing_core import load_project, sample_path
 
 pytestmark = pytest.mark.browser
+A_RUN = 180_000  # ms; the first one also compiles
 
 
 def settle(page):
@@ -57,7 +58,7 @@ def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     expect(lead(page)).to_contain_text("slots of 20 min")
     visit(page, "Simulate")
     press(page, "Run")
-    expect(page.locator(".cy-headline")).to_contain_text("Use ")
+    expect(page.locator(".cy-headline")).to_contain_text("Use ", timeout=A_RUN)
     study_a_day(page)
 
 
@@ -71,14 +72,14 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     visit(page, "Simulate")
     press(page, "Run")
     page.reload()
-    expect(page.locator(".cy-headline")).to_have_text("Use dynamic pricing.")
+    expect(page.locator(".cy-headline")).to_have_text("Use dynamic pricing.", timeout=A_RUN)
     study_a_day(page)
     gain = page.locator(".cy-figures b").first.inner_text()
 
     visit(page, "What-if")
     type_in(page, "Values", "0.5, 1")
     press(page, "Answer")
-    expect(lead(page)).to_contain_text("runs from")
+    expect(lead(page)).to_contain_text("runs from", timeout=A_RUN)
     page.get_by_text("Put it in the report").click()
     settle(page)
     visit(page, "Report")
@@ -105,7 +106,7 @@ def test_a_run_can_be_cancelled_and_work_resumed(page, address):
     press(page, "Run")
     visit(page, "Timeslots")
     visit(page, "Simulate")
-    expect(page.get_by_text(re.compile(r"about \d+ s left"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"about \d+ s left"))).to_be_visible(timeout=A_RUN)
     press(page, "Cancel")
     expect(page.get_by_text("The run was cancelled.")).to_be_visible()
     page.goto(address)

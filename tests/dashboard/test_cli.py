@@ -23,7 +23,7 @@ def test_inspect_and_fit(cli, tmp_path):
 
 def test_a_log_adds_up_and_can_be_replayed(cli, tmp_path):
     drawn = cli("simulate", "sample", *SHORT, "--log", tmp_path / "log.csv")
-    log = pd.read_csv(tmp_path / "log.csv", float_precision="round_trip").query("policy == 'mcts'")
+    log = pd.read_csv(tmp_path / "log.csv").query("policy == 'mcts'")
     assert log.query("sold == 1")["offered"].sum() / 10 == pytest.approx(drawn["policies"]["mcts"]["revenue"])
     log[["day", "time_h", "first_slot", "slots", "budget"]].to_csv(tmp_path / "requests.csv", index=False)
     given = cli("simulate", "sample", *SHORT, "--requests", tmp_path / "requests.csv")

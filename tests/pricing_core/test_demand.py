@@ -49,7 +49,7 @@ def test_an_outage_is_not_a_quiet_day():
 
 
 def test_extra_spread_is_measured():
-    assert fit_demand(walk_in_log(50, 10, day_cv=0.3)).day_cv == pytest.approx(0.3, abs=0.05)
+    assert fit_demand(walk_in_log(50, 10, days=600, day_cv=0.3)).day_cv == pytest.approx(0.3, abs=0.05)
     assert fit_demand(walk_in_log(50, 10)).day_cv == 0
 
 

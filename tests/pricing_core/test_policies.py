@@ -24,7 +24,7 @@ def test_exact_reaches_the_known_optima(minutes, optimum):
 
 
 def test_exact_declines_and_says_what_would_fit():
-    with pytest.raises(InputError, match="slots with 3 chargers.* would fit"):
+    with pytest.raises(InputError, match=r"slots with 3 chargers.* would fit"):
         POLICIES["exact"](published(60), Workers())
 
 

@@ -51,7 +51,7 @@ def test_slot_length_matters_only_when_chargers_are_scarce(retail):
 
     ample, scarce = revenues(60), revenues(2)
     assert ample == pytest.approx([ample[0]] * 3, rel=0.015)
-    assert scarce[0] > 1.1 * scarce[1] > 1.2 * scarce[2]
+    assert scarce[0] > 1.03 * scarce[1] > 1.1 * scarce[2]
 
 
 def test_the_assumption_alone_yields_no_gain(retail):

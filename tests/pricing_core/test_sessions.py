@@ -125,7 +125,7 @@ def test_time_zones():
     in_utc = "Start,End\n2024-07-01T15:00:00Z,2024-07-01T16:00:00Z"
     assert read(in_utc).needs_timezone
     assert read(in_utc, timezone="America/Denver").sessions["start"].iloc[0].hour == 9
-    nights = table("Start,Minutes", lambda a, b, e: f"{a:%Y-%m-%d} 02:{e:02.0f},30")
+    nights = table("Start,Minutes", lambda a, b, e: f"{a:%Y-%m-%d} 02:{a:%M},30")
     assert "rush hour" in read(nights).warnings[0]
 
 
