@@ -74,9 +74,8 @@ def pdf(story: Story) -> bytes:
 def html(story: Story) -> bytes:
     template = jinja2.Environment(autoescape=True).from_string((_FOLDER / "report.html").read_text(encoding="utf-8"))
     data = _data(story, [part.chart and _spec(part.chart, "container") for part in story.sections])
-    return template.render(data, script=vl_convert.javascript_bundle(None).replace("</script", "<\\/script")).encode(
-        errors="replace"
-    )
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub omits the default
+    return template.render(data, script=script.replace("</script", "<\\/script")).encode(errors="replace")
 
 
 def images(story: Story) -> bytes:

@@ -41,7 +41,7 @@ def lead(page):
 
 
 def study_a_day(page):
-    bars = page.locator("g.mark-rect path[cursor=pointer]")
+    bars = page.locator("g.mark-rect path[fill-opacity='0.36']")
     bars.last.click(force=True)
     expect(page.locator("g.mark-rect path[stroke='#E4002B']").nth(1)).to_be_attached()
     expect(page.get_by_text("this driver asked for")).to_be_visible()
