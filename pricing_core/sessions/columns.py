@@ -14,7 +14,7 @@ from pricing_core.sessions.stamps import Stamps, parse_stamps, with_time
 from pricing_core.sessions.vocabulary import CURRENCIES, TIME_UNITS, ZONE_LABELS, meanings, words
 
 MOST_KWH = 1500.0  # above the largest lorry's battery
-_LEAST_KW, _MOST_KW = 0.05, 600.0  # for the median session
+_LEAST_KW, _MOST_KW = 0.3, 600.0  # for the median session
 
 
 def _median(values: np.ndarray) -> float:

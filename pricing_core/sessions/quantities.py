@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -29,7 +30,7 @@ _MINUTES_IN = {word: minutes for minutes, known in TIME_UNITS.values() for word 
 def each_distinct(column: pd.Series, parse: Callable[[str], Any], width: int = 0) -> np.ndarray:
     """Parse each distinct text once. Exports repeat themselves, which is what makes Python fast enough here."""
     codes, texts = pd.factorize(column)
-    values = np.array([parse(text.strip(PADDING)[:100]) for text in texts.tolist()], dtype=float)
+    values = np.array([parse(unicodedata.normalize("NFKC", text.strip(PADDING)[:100])) for text in texts.tolist()], dtype=float)
     return (values.reshape(-1, width) if width else values)[codes]
 
 
@@ -108,5 +109,5 @@ def time_unit_in(name: str) -> str | None:
 def labels(column: pd.Series) -> pd.Categorical:
     """Names without padding, and empty where a cell only says that it is missing."""
     codes, texts = pd.factorize(column)
-    clean = [" ".join(text.replace("\u200b", "").split()) for text in texts.tolist()]
+    clean = [" ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split()) for text in texts.tolist()]
     return pd.Categorical(pd.array(["" if text.lower() in MISSING else text for text in clean], dtype="str"))[codes]
