@@ -111,4 +111,5 @@ def gantt(result: Result, index: int) -> Chart:
         .mark_text(align="left", baseline="bottom", fontWeight="bold", fontSize=13, color="#76808A")
         .encode(y=alt.Y("y:Q", axis=None), x=alt.value(2), text="title:N"),
     ]
-    return alt.layer(*layers).properties(height=int(height) + 30)
+    renderer = "svg" if len(bars) < 2000 else "canvas"  # sharper, or quicker for a very busy day
+    return alt.layer(*layers).properties(height=int(height) + 30, usermeta={"embedOptions": {"renderer": renderer}})

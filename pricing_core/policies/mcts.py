@@ -26,7 +26,7 @@ from pricing_core.policies.tree import ABSENT, add, booking_hash, capacity_hash,
 from pricing_core.problem import Problem, Settings
 from pricing_core.workers import Workers
 
-EFFORTS = {"quick": (16, 1), "standard": (96, 1), "thorough": (1000, 2)}  # iterations, depth
+EFFORTS = {"quick": (16, 1), "standard": (160, 1), "thorough": (1000, 2)}  # iterations, depth
 
 _EXPAND_AFTER = 4  # meetings before a request gets samples of its own
 _BATCH = 4  # iterations between two looks at whether to stop

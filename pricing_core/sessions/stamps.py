@@ -101,6 +101,16 @@ def _time(text: str) -> tuple[float, float]:
     return (seconds, offset) if seconds <= 86_400 and minute < 60 and second < 61 else (math.nan, math.nan)
 
 
+def _times(cells: pd.Series) -> np.ndarray:
+    """Seconds and offset. There are 86,400 times to the second but few to the minute, so plain seconds are cut off."""
+    codes, texts = pd.factorize(cells)
+    if not (texts := pd.Series(texts)).str.fullmatch(r"[0-9]{2}:[0-9]{2}:[0-5][0-9](Z|[-+][0-9:]+)?").all():
+        return each_distinct(texts, _time, 2)[codes]
+    values = each_distinct(texts.str.slice(0, 5) + texts.str.slice(8), _time, 2)
+    values[:, 0] += numbers(texts.str.slice(6, 8), None)
+    return values[codes]
+
+
 def _from_numbers(values: np.ndarray) -> Stamps | None:
     """Spreadsheet serials count local days from 1900; Unix times count UTC seconds, or fractions of them, from 1970."""
     middle = np.nanmedian(values)
@@ -142,7 +152,7 @@ def parse_stamps(column: pd.Series) -> Stamps:
             continue
         cut = max(int(position) - 2, 0)
         date[rows] = each_distinct(part.str.slice(0, cut), _date, 4)
-        time[rows] = each_distinct(part.str.slice(cut), _time, 2)
+        time[rows] = _times(part.str.slice(cut))
     return Stamps(date, time[:, 0], time[:, 1])
 
 
