@@ -9,7 +9,7 @@ import pandas as pd
 
 from dashboard.names import POLICY
 from dashboard.tables import POLICY_FIGURES, readable
-from dashboard.wording import Units, clock, interval, length, number, percent, rough, without_flags
+from dashboard.wording import Units, clock, interval, length, number, percent, price, rough, without_flags
 from pricing_core.demand import Demand
 from pricing_core.experiments.decision import dynamic_policy, recommend
 from pricing_core.problem.site import ASSUMED_PRICE_PER_KWH, SiteMarket
@@ -87,7 +87,8 @@ def _assumptions(result: Result) -> list[str]:
     return [
         f"Willingness to pay is assumed, not measured: a price 10% above today's {settings.price:g} per kWh{guessed} "
         f"loses {settings.price_sensitivity:g}% of drivers.",
-        f"Every driver books, on average {length(60 * settings.lead_hours)} ahead, and one who is "
+        f"Under every policy, today's price too, all drivers book slots of {length(market.slot_minutes)}, on "
+        f"average {length(60 * settings.lead_hours)} ahead, and one who is "
         "refused or priced out does not try another time.",
         f"Demand is as on the {demand.days_in_service} days fitted{scaled}, with the "
         f"drivers that full chargers hid. {year}.",
@@ -165,7 +166,7 @@ def verdict(result: Result) -> Verdict:
             sentences.append(f"The gain may be smaller than the {margin:g}% set as worth having.")
     if policy == "time-of-day":
         prices = "; ".join(
-            f"{band.starts}–{band.ends} {number(band.rate, 3)}" for band in bands(result, policy).itertuples()
+            f"{band.starts}–{band.ends} {price(band.rate)}" for band in bands(result, policy).itertuples()
         )
         sentences.append(f"Its prices in {units.per_rate}: {prices}.")
     if "current" in scores.names and (step := scores.gain("flat", "current")).above_zero:

@@ -18,6 +18,11 @@ def number(value: float, digits: int | None = None, signed: bool = False) -> str
     return f"{value:{'+' if signed and value else ''},.{digits}f}".replace("-", "−")
 
 
+def price(rate: float) -> str:
+    """A rate as it would be charged: two decimals, or as many as it has up to four."""
+    return number(rate, next((digits for digits in (2, 3) if abs(rate - round(rate, digits)) < 1e-9), 4))
+
+
 def rough(value: float) -> float:
     """Three significant digits: a yearly figure knows no more."""
     return float(f"{value:.3g}")
@@ -72,7 +77,7 @@ class Units:
         return f"{self.money}/{self.tariff}"
 
     def rate(self, rate: float) -> str:
-        return f"{number(rate, 2 if abs(rate - round(rate, 2)) < 1e-9 else 3)} {self.money} per {self.tariff}"
+        return f"{price(rate)} {self.money} per {self.tariff}"
 
     def yearly(self, estimate: Estimate) -> str:
         ends = Estimate(estimate.mean, rough(estimate.low), rough(estimate.high))

@@ -163,7 +163,7 @@ def _filters(work: Workspace, log: SessionLog) -> None:
 
     def move(site: str) -> None:
         work.refit(filters=Filters(site=site), fit_options=replace(work.project.fit_options, chargers_today=None))
-        work.set(chargers=None)
+        work.set(chargers=None, price=None)
 
     sites, columns = log.sites(), st.columns([3, 3, 1.5, 1.5])
     here = log.select(Filters(site=filters.site)).sessions

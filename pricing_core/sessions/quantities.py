@@ -30,7 +30,9 @@ _MINUTES_IN = {word: minutes for minutes, known in TIME_UNITS.values() for word 
 def each_distinct(column: pd.Series, parse: Callable[[str], Any], width: int = 0) -> np.ndarray:
     """Parse each distinct text once. Exports repeat themselves, which is what makes Python fast enough here."""
     codes, texts = pd.factorize(column)
-    values = np.array([parse(unicodedata.normalize("NFKC", text.strip(PADDING)[:100])) for text in texts.tolist()], dtype=float)
+    values = np.array(
+        [parse(unicodedata.normalize("NFKC", text.strip(PADDING)[:100])) for text in texts.tolist()], dtype=float
+    )
     return (values.reshape(-1, width) if width else values)[codes]
 
 

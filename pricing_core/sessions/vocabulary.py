@@ -68,7 +68,11 @@ def plain(text: str) -> str:
 
 
 def words(name: str) -> list[str]:
-    name = re.sub(r"(?i)kwh|(?<![a-z])k[ _.]wh|kw[ _.·]h(?![a-z])", " kwh ", name[:200]).replace("MWh", " mwh ").replace("kW", " kw ")
+    name = (
+        re.sub(r"(?i)kwh|(?<![a-z])k[ _.]wh|kw[ _.·]h(?![a-z])", " kwh ", name[:200])
+        .replace("MWh", " mwh ")
+        .replace("kW", " kw ")
+    )
     return re.findall(r"[a-z]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)))
 
 

@@ -44,13 +44,13 @@ class Scores:
         table = self.daily.drop(columns="day").groupby("policy", sort=False).mean()
         table["mean_price"] = table["billed"] / table["accepted"]
         table["mean_rate"] = table["billed"] / table["units"]
-        table["utilization_percent"] = 100 * table["utilization_h"] / table["capacity_h"]
+        table["utilization_percent"] = 100 * table["in_day_h"] / table["capacity_h"]
         table["oracle_percent"] = 100 * table["revenue"] / table["revenue"].get(ORACLE, np.nan)
         unknown = Estimate(np.nan, np.nan, np.nan)
         for column, measure in (("gain", self.gain), ("gain_percent", self.gain_percent)):
             gains = [measure(name) if "flat" in table.index else unknown for name in table.index]
             table[[column, f"{column}_low", f"{column}_high"]] = [(gain.mean, gain.low, gain.high) for gain in gains]
-        return table.drop(columns=["billed", "units", "capacity_h"])
+        return table.drop(columns=["billed", "units", "in_day_h", "capacity_h"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +80,8 @@ class Result:
             "revenue": revenue,
             "margin": revenue - problem.energy_cost[product][shows_up].sum(),
             "utilization_h": booked_h.sum(),
+            "in_day_h": np.clip(problem.grid.day_slots - day.first_slot, 0, day.slots)[sold].sum()
+            * problem.grid.slot_h,
             "used_h": booked_h[shows_up].sum(),
             "energy_kwh": problem.market.products.energy_kwh[product][shows_up].sum(),
             "requests": len(day),

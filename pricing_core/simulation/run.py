@@ -24,6 +24,7 @@ Progress = Callable[[float, str], None]  # the share of the work that is done, a
 
 MAX_REQUESTS_A_DAY = 20_000
 MAX_REQUESTS = 10_000_000  # over all days: about 1 GB
+_MAX_BIDS = 250_000_000  # 1 GB
 _MAX_WORK_SECONDS = 12 * 3600
 
 _compiled: set[str] = set()
@@ -72,6 +73,10 @@ def check_run(problem: Problem, days: int | None = None) -> None:
         raise InputError(
             f"{days:,} days of {requests:,.0f} requests would not fit in memory. Simulate at most "
             f"{int(MAX_REQUESTS / requests):,} days, or reduce the demand."
+        )
+    if problem.grid.selling_slots * problem.slots * problem.market.chargers > _MAX_BIDS:
+        raise InputError(
+            "The table of bid prices would not fit in memory. Use longer slots, fewer chargers or less lead time."
         )
     if "exact" in settings.policies:
         check_size(problem)
