@@ -65,16 +65,29 @@ def gain_sentence(result: Result, policy: str) -> str:
     return f"{POLICY[policy].name} against the best flat rate: {finding}, {size} in {units.goal}."
 
 
+def _price_unknown(result: Result) -> bool:
+    market = result.problem.market
+    return (
+        isinstance(market, SiteMarket)
+        and not market.demand.price_per_kwh
+        and market.settings.price == ASSUMED_PRICE_PER_KWH
+    )
+
+
+def _flat_rate(result: Result) -> str:
+    """An amount that only follows from a placeholder is no advice, so it is then given relative to today's price."""
+    rate = bands(result, "flat")["rate"][0]
+    if _price_unknown(result):
+        return f"{rate / result.problem.market.today_rate:.0%} of today's price"
+    return Units.of(result.problem).rate(rate)
+
+
 def _assumptions(result: Result) -> list[str]:
     market, settings = result.problem.market, result.problem.settings
     if not isinstance(market, SiteMarket):
         return ["This is the paper's research instance, not a real site."]
     demand = market.demand
-    guessed = (
-        " (a placeholder: the file shows none)"
-        if not demand.price_per_kwh and settings.price == ASSUMED_PRICE_PER_KWH
-        else ""
-    )
+    guessed = " (a placeholder: the file shows none)" if _price_unknown(result) else ""
     year = "The yearly figure assumes that every day of a year is like these, with no outages"
     if demand.day_type != "all":
         year = (
@@ -149,7 +162,7 @@ def verdict(result: Result) -> Verdict:
             assumptions,
         )
 
-    policy, flat_rate = recommend(scores, margin), units.rate(bands(result, "flat")["rate"][0])
+    policy, flat_rate = recommend(scores, margin), _flat_rate(result)
     headline = {"flat": f"Use a flat rate of {flat_rate}.", "time-of-day": "Use a time-of-day tariff."}.get(
         policy, "Use dynamic pricing."
     )

@@ -16,9 +16,9 @@ from pricing_core.problem import REFUSE, Day, Problem
 def _choose(worth: np.ndarray, covers: np.ndarray, capacity: np.ndarray) -> np.ndarray:
     program = pulp.LpProblem("day", pulp.LpMaximize)
     take = [program.add_variable(f"x{index}", 0, 1) for index in range(len(worth))]
-    program += pulp.LpAffineExpression(zip(take, (worth / worth.mean()).tolist(), strict=True))
+    program += pulp.lpSum(value * chosen for value, chosen in zip((worth / worth.mean()).tolist(), take, strict=True))
     for row, chargers in zip(covers, capacity.tolist(), strict=True):
-        program += pulp.LpAffineExpression((take[index], 1) for index in np.flatnonzero(row).tolist()) <= chargers
+        program += pulp.lpSum(take[index] for index in np.flatnonzero(row).tolist()) <= chargers
     program.solve(pulp.HiGHS(msg=False, solver="simplex", presolve="off", threads=1))
     values = np.array([variable.varValue for variable in take], dtype=float)
     if not np.allclose(values, values.round(), atol=1e-6):

@@ -58,7 +58,7 @@ def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     expect(lead(page)).to_contain_text("slots of 20 min")
     visit(page, "Simulate")
     press(page, "Run")
-    expect(page.locator(".cy-headline")).to_contain_text("Use ", timeout=A_RUN)
+    expect(page.locator(".cy-headline")).to_contain_text("% of today's price", timeout=A_RUN)
     study_a_day(page)
 
 
