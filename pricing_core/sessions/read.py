@@ -111,6 +111,8 @@ def _warnings(log: SessionLog) -> Iterator[str]:
             f"The rush hour falls at {rush:02}:00, at night, so the times may be in UTC. If they are, say so and name "
             "the site's time zone (--clock utc --timezone ZONE)."
         )
+    if any("\ufffd" in site for site in log.sites()):
+        yield "Some site names hold unreadable characters, so one site may appear as two. Check the sites (--encoding)."
     unread = sum(log.dropped.get(reason, 0) for reason in _REASONS[2:4])
     if unread > max(2, 0.05 * log.rows):
         yield (
