@@ -95,7 +95,7 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     expect(report.locator(".figures b").first).to_have_text(gain)
     expect(report.locator(".quiet")).to_contain_text(name)
 
-    page.get_by_test_id("stSidebarNav").get_by_text("Present").click()
+    page.get_by_test_id("stSidebarNav").get_by_text("Present", exact=True).click()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(page.locator(".cy-figures b").first).to_have_text(gain)
 
