@@ -1,3 +1,4 @@
+import sys
 import threading
 
 import pytest
@@ -11,6 +12,12 @@ from pricing_core.sessions import Upload
 
 PAGES = ["report.present", "report.show", "whatif.show", "simulate.show", "timeslots.show", "demand.show", "data.show"]
 ONE_SESSION = (Upload("one.csv", b"start,minutes\n03/04/2025 10:00,30"),)
+
+
+@pytest.fixture(autouse=True)
+def _restore_main(monkeypatch):
+    """AppTest leaves its script as __main__, which any process spawned by a later test would try to run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 def script(page):
