@@ -76,7 +76,11 @@ def including(settings: Settings, *policies: str) -> Settings:
 def read_hourly_costs(data: bytes) -> tuple[float, ...]:
     """24 costs per kWh from midnight: one a row, or an hour and its cost in each row. Rows of text are passed over."""
     rows = [[cell for cell in row if cell] for row in read_small_table(data, "file of energy costs")]
-    rows = [row for row in rows if row and all(re.fullmatch(r"-?[0-9]*[.:]?[0-9]+([eE][-+]?[0-9]+)?", cell) for cell in row[:2])]
+    rows = [
+        row
+        for row in rows
+        if row and all(re.fullmatch(r"-?[0-9]*[.:]?[0-9]+([eE][-+]?[0-9]+)?", cell) for cell in row[:2])
+    ]
     if rows and not all(re.fullmatch(r"[0-9]{1,2}([.:]0+)?", row[0]) for row in rows):
         rows = [row[1::-1] for row in rows]  # the cost may stand before the hour
     try:
