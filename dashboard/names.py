@@ -41,6 +41,7 @@ SETTING = {
     ),
     "demand_scale": ("Demand (× fitted)", "1 is the fitted demand; 2 is twice as many drivers."),
     "price": ("Today's price (per kWh)", "What drivers pay now. Their budgets are assumed around it."),
+    "currency": ("Currency", "Three letters, such as EUR. It names the amounts, and converts none."),
     "price_sensitivity": (
         "Drivers lost if 10% dearer (%)",
         "An assumption. At 10.2, today's price is already the best when chargers are plentiful.",

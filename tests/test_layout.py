@@ -14,6 +14,7 @@ LAYERS = [
     "version",
     "errors",
     "workers",
+    "compiled",
     "sessions",
     "demand",
     "problem",

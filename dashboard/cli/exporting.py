@@ -51,7 +51,7 @@ def _report(args: argparse.Namespace) -> Output:
 
 def _tariff(args: argparse.Namespace) -> Output:
     suffix = _suffix(args.out, ("json", "csv"))
-    issuer = Issuer(args.country_code, args.party_id, args.currency, args.vat)
+    issuer = Issuer(args.country_code, args.party_id, vat_percent=args.vat)
     project, _ = open_source(args)
     problem = build_problem(project.source, including(project.settings, *TARIFF_POLICIES, "mcts"))
     result = run_problem(problem, Workers(args.threads), progress=report_progress())
@@ -88,5 +88,4 @@ def register(commands: Any) -> None:
     parser.add_argument("--kind", choices=TARIFF_POLICIES, help="default: time-of-day if it pays, else flat")
     parser.add_argument("--country-code", default="", metavar="XX", help="the operator's two-letter country")
     parser.add_argument("--party-id", default="", metavar="XXX", help="the operator's three-character OCPI id")
-    parser.add_argument("--currency", default="", metavar="XXX", help="ISO 4217 code, if the export names none")
     parser.add_argument("--vat", type=float, metavar="PERCENT", help="the VAT that today's price includes")

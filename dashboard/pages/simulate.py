@@ -20,7 +20,8 @@ from dashboard.pages.parts import (
 from dashboard.verdict import NOISE_ONLY, ORACLE_NOTE, cautions, policy_table, verdict
 from dashboard.workspace import SIMULATION, Workspace
 from pricing_core.problem import build_problem
-from pricing_core.simulation.run import check_run, run_problem
+from pricing_core.simulation import run_problem
+from pricing_core.simulation.workload import check_run
 from pricing_core.workers import Workers
 
 

@@ -7,12 +7,12 @@ from the share of time in which the record itself shows one free.
 
 from __future__ import annotations
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, special
 
+from pricing_core.compiled import kernel
 from pricing_core.demand.facts import in_use
 from pricing_core.demand.forms import BINS, Durations, bin_of
 
@@ -30,6 +30,26 @@ class Served(NamedTuple):
         return np.bincount((self.begin_h // 24).astype(int), minlength=self.days)
 
 
+@kernel
+def _admit(begin_h: np.ndarray, end_h: np.ndarray, room: np.ndarray, free_at: np.ndarray, served: np.ndarray) -> None:
+    for driver in range(len(begin_h)):
+        busy = spare = 0
+        for charger in range(len(free_at)):
+            if free_at[charger] > begin_h[driver]:
+                busy += 1
+            else:
+                spare = charger
+        if busy < room[driver]:
+            served[driver], free_at[spare] = True, end_h[driver]
+
+
+def admit(begin_h: np.ndarray, end_h: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """Which drivers, in order of arrival, find fewer than their `room` cars charging, and so are served."""
+    served = np.zeros(len(begin_h), bool)
+    _admit(begin_h, end_h, room.astype(np.int64), np.full(room.max(initial=0), -np.inf), served)
+    return served
+
+
 def walk_in(
     rates: np.ndarray, durations: Durations, chargers: int, day_cv: float, rng: np.random.Generator, arrivals: int
 ) -> Served:
@@ -44,12 +64,7 @@ def walk_in(
     order = np.argsort(24 * day + start_h)
     begin_h, minutes = (24 * day + np.minimum(start_h, 24 - 1e-6))[order], minutes[order]
 
-    free_at, served = [0.0] * chargers, []
-    for begin, end in zip(begin_h.tolist(), (begin_h + minutes / 60).tolist(), strict=True):
-        served.append(free_at[0] <= begin)
-        if served[-1]:
-            heapq.heapreplace(free_at, end)
-    got = np.array(served, dtype=bool)
+    got = admit(begin_h, begin_h + minutes / 60, np.full(len(begin_h), chargers))
     return Served(days, begin_h[got], minutes[got], begin_h[~got])
 
 

@@ -7,7 +7,6 @@ recorded driver accepted today's price; an unseen one either would not pay it, o
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,6 +23,7 @@ from pricing_core.problem.site import SiteMarket
 from pricing_core.problem.willingness import ACCEPT_TODAY
 from pricing_core.sessions import Filters, SessionLog
 from pricing_core.simulation import Result, run_problem
+from pricing_core.simulation.run import Progress
 from pricing_core.workers import Workers
 
 
@@ -60,7 +60,7 @@ def backtest(
     options: FitOptions,
     settings: Settings,
     workers: Workers,
-    progress: Callable[[float, str], None] | None = None,
+    progress: Progress | None = None,
 ) -> Backtest:
     """Replays at most `settings.days` of the later days."""
     days = calendar(log.sessions["start"], options.day_type)

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from pricing_core.errors import CancelledError, InputError
 from pricing_core.problem import Settings, Source, Surprise, build_problem
 from pricing_core.problem.days import AS_ASSUMED
 from pricing_core.simulation import Result, Scores, run_problem
-from pricing_core.simulation.run import check_run
+from pricing_core.simulation.run import Progress
+from pricing_core.simulation.workload import check_run, work_seconds
 from pricing_core.workers import Workers, thread_count
 
 
@@ -46,13 +49,13 @@ class Point:
         )
 
 
-def run_task(task: Task, cancel: threading.Event | None = None, threads: int = 1) -> Point:
+def run_task(task: Task, workers: Workers | None = None, progress: Progress | None = None) -> Point:
     """Every policy is tuned afresh, on the assumed world even when the days come from another."""
-    problem, workers = build_problem(task.source, task.settings), Workers(threads, cancel)
-    days = Workers(1, cancel).map(
+    problem, workers = build_problem(task.source, task.settings), workers or Workers()
+    days = Workers(1, workers.cancel).map(
         lambda number: problem.draw_day(number, surprise=task.surprise), range(task.settings.days)
     )
-    return Point.of(run_problem(problem, workers, days))
+    return Point.of(run_problem(problem, workers, days, progress))
 
 
 class Lab:
@@ -64,7 +67,7 @@ class Lab:
         scheduler: str | None = None,
         cancel: threading.Event | None = None,
         kept: dict[Task, Point] | None = None,
-        progress: Callable[[float, str], None] | None = None,
+        progress: Progress | None = None,
     ) -> None:
         self.workers, self._scheduler = Workers(thread_count(threads), cancel), scheduler
         self.kept = {} if kept is None else kept
@@ -90,26 +93,34 @@ class Lab:
             yield client.get_executor(pure=False)
 
     def run(self, tasks: Sequence[Task]) -> list[Point]:
-        waiting = [task for task in dict.fromkeys(tasks) if task not in self.kept]
-        for task in waiting:
+        work = {}
+        for task in (task for task in dict.fromkeys(tasks) if task not in self.kept):
             self.workers.check()
-            check_run(build_problem(task.source, task.settings))
-        if waiting:
-            self._finish(waiting)
+            check_run(problem := build_problem(task.source, task.settings))
+            work[task] = sum(sum(work_seconds(problem, name, task.settings.days)) for name in task.settings.policies)
+        if work:
+            self._finish(work)
         return [self.kept[task] for task in tasks]
 
-    def _finish(self, tasks: list[Task]) -> None:
-        stop = threading.Event()
-        local = () if self._scheduler else (stop, max(1, self.workers.threads // len(tasks)))
+    def _finish(self, work: dict[Task, float]) -> None:
+        stop, shares = threading.Event(), dict.fromkeys(work, 0.0)
+        # At least two threads each where there are two, so that the last task to finish does not leave one idle.
+        threads = min(self.workers.threads, max(2, self.workers.threads // len(work)))
+
+        def local(task: Task) -> tuple[Workers, Progress]:
+            return Workers(threads, stop), lambda share, doing: shares.update({task: share})
+
         with self._executor() as executor:
-            running = {executor.submit(run_task, task, *local): task for task in tasks}
+            running = {
+                executor.submit(run_task, task, *(() if self._scheduler else local(task))): task for task in work
+            }
             try:
                 while running:
-                    self.progress(
-                        1 - len(running) / len(tasks), f"{len(tasks) - len(running)} of {len(tasks)} simulations done"
-                    )
+                    done = np.average(list(shares.values()), weights=list(work.values()))
+                    self.progress(float(done), f"{len(work) - len(running)} of {len(work)} simulations done")
                     for future in wait(running, 0.1, FIRST_COMPLETED).done:
-                        self.kept[running.pop(future)] = future.result()
+                        task = running.pop(future)
+                        self.kept[task], shares[task] = future.result(), 1.0
                     if running and self.workers.cancel.is_set():
                         raise CancelledError
             finally:

@@ -40,6 +40,8 @@ def parse_setting(name: str, text: str) -> Any:
             return int(value) if isinstance(LIMITS[name][0], int) and value.is_integer() else value
         if name in CHOICES:
             return text.lower().replace("utilisation", "utilization")
+        if name == "currency":
+            return text
         if name == "closures":
             return tuple(map(_closure, parts))
         if name == "energy_cost":

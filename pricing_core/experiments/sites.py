@@ -14,7 +14,7 @@ from pricing_core.experiments.lab import Lab, Task
 from pricing_core.experiments.studies import break_evens, columns
 from pricing_core.problem import Settings, build_problem
 from pricing_core.sessions import Filters, SessionLog
-from pricing_core.simulation.run import check_run
+from pricing_core.simulation.workload import check_run
 
 _FEWEST_SESSIONS = 20
 COLUMNS = (

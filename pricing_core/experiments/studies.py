@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.experiments.decision import dynamic_policy, pays, recommend
+from pricing_core.experiments.decision import pays, recommend
 from pricing_core.experiments.lab import Lab, Point, Task
 from pricing_core.experiments.levers import changed
 from pricing_core.problem import Published, Settings, Source, Surprise, build_market
 from pricing_core.simulation import Estimate, Scores
-from pricing_core.simulation.run import MAX_REQUESTS_A_DAY
 from pricing_core.simulation.statistics import mean_of
+from pricing_core.simulation.workload import MAX_REQUESTS_A_DAY
 
 MAX_POINTS = 400
 GROWTH = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32)
@@ -58,7 +58,7 @@ def sweep(
 
 
 class BreakEven(NamedTuple):
-    table: pd.DataFrame  # growth, gain_percent with its interval, pays
+    table: pd.DataFrame  # growth, and gain_percent with its interval
     growth: float | None  # the least factor on the present demand that was shown to pay
     below: float | None  # the greatest factor under it that was not
 
@@ -176,7 +176,7 @@ def stress(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:
         {
             "assumption": name,
             "factor": factor,
-            **columns("gain_percent", point.scores.gain_percent(dynamic_policy(point.scores) or "")),
+            **columns("gain_percent", point.scores.gain_percent("mcts")),
         }
         | {"recommended": recommend(point.scores, settings.margin_percent)}
         for (name, factor), point in zip(worlds, points, strict=True)

@@ -3,25 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from pricing_core.policies import fixed
 from pricing_core.policies.base import Policy, Request
 from pricing_core.policies.bid_price import BidPrice
 from pricing_core.policies.exact import Exact
-from pricing_core.policies.mcts import Mcts
+from pricing_core.policies.mcts import Mcts, quote_seconds
 from pricing_core.policies.uct import Uct
 from pricing_core.problem import Problem
 from pricing_core.workers import Workers
 
-POLICIES: dict[str, Callable[[Problem, Workers], Policy]] = {
-    "current": fixed.current,
-    "own-flat": fixed.own_flat,
-    "flat": fixed.flat,
-    "time-of-day": fixed.time_of_day,
-    "bid-price": BidPrice,
-    "uct": Uct,
-    "mcts": Mcts,
-    "exact": Exact,
+
+class Entry(NamedTuple):
+    """A policy, with rough processor times that pace progress, choose threads and refuse absurd runs."""
+
+    make: Callable[[Problem, Workers], Policy]
+    setup_s: float = 0.01
+    quote_s: Callable[[Problem], float] | None = None  # only for a policy that searches, and so gains from threads
+
+
+POLICIES = {
+    "current": Entry(fixed.current),
+    "own-flat": Entry(fixed.own_flat),
+    "flat": Entry(fixed.flat, 0.3),
+    "time-of-day": Entry(fixed.time_of_day, 1.0),
+    "bid-price": Entry(BidPrice, 0.3),
+    "uct": Entry(Uct, quote_s=lambda problem: 5e-9 * problem.grid.requests * problem.settings.uct_iterations),
+    "mcts": Entry(Mcts, 0.3, quote_seconds),
+    "exact": Entry(Exact),
 }
 ORACLE = "oracle"  # sees the whole day, so it is no Policy
 

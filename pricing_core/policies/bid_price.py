@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from pricing_core.compiled import kernel
 from pricing_core.policies.base import Request
-from pricing_core.policies.compiled import kernel
 from pricing_core.policies.costed import CostedPolicy
 from pricing_core.policies.guide import Guide, guide_cost
 from pricing_core.policies.guide_fit import fit_model

@@ -12,9 +12,9 @@ import math
 
 import numpy as np
 
+from pricing_core.compiled import kernel
 from pricing_core.errors import InputError
 from pricing_core.policies.base import Request
-from pricing_core.policies.compiled import kernel
 from pricing_core.policies.costed import CostedPolicy
 from pricing_core.policies.ladder import Ladder, best_quote
 from pricing_core.problem import Problem

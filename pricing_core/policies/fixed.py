@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing_core.compiled import kernel
 from pricing_core.policies.base import Policy, Request
-from pricing_core.policies.compiled import kernel
 from pricing_core.policies.futures import Futures, book, copy, days_within, fits, pack
-from pricing_core.problem import Problem
+from pricing_core.problem import Day, Problem
 from pricing_core.problem.days import Stream
 from pricing_core.workers import Workers
 
@@ -49,15 +49,25 @@ def _mean_worth(
     return total / (len(days.day_start) - 1)
 
 
-class Training:
+def training_days(problem: Problem, workers: Workers) -> Iterator[Day]:
     """Days from the simulator's own world, on a random stream that is never reported."""
+    for number in range(days_within(problem, 80_000, 40, 1000)):
+        workers.check()
+        yield problem.draw_day(number, Stream.TRAINING)
+
+
+def nearest_first(problem: Problem) -> np.ndarray:
+    """The rungs by their distance from today's price, so that a tie (no demand at all, say) changes nothing."""
+    return np.argsort(np.abs(problem.rates - problem.market.today_rate))
+
+
+class Training:
+    """What fixed prices earn on the training days."""
 
     def __init__(self, problem: Problem, workers: Workers) -> None:
         self._problem, self._workers = problem, workers
         packed = []
-        for number in range(days_within(problem, 80_000, 40, 1000)):
-            workers.check()
-            day = problem.draw_day(number, Stream.TRAINING)
+        for day in training_days(problem, workers):
             requests = pack(problem, problem.grid.step_at(day.time_h), day.first_slot, day.slots)
             # Just below the chance of the best rung within the budget: that rung sells, and no dearer one.
             best = problem.best_rung(day)
@@ -74,9 +84,7 @@ class Training:
         )
 
     def best_flat_rung(self) -> int:
-        problem = self._problem
-        # Nearest to today's price first, so that a tie (no demand at all, say) changes nothing.
-        rungs = np.argsort(np.abs(problem.rates - problem.market.today_rate))
+        problem, rungs = self._problem, nearest_first(self._problem)
         return int(rungs[np.argmax(self._workers.map(lambda rung: self.worth(np.full(problem.slots, rung)), rungs))])
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined
+from pricing_core.compiled import inlined
 from pricing_core.problem import Problem
 from pricing_core.problem.days import Stream, generator
 from pricing_core.problem.products import draw_stepwise

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined, kernel, signed
+from pricing_core.compiled import inlined, kernel, signed
 from pricing_core.policies.ladder import Ladder, bin_of
 from pricing_core.problem import Problem
 from pricing_core.workers import Workers

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pricing_core.policies.compiled import below, kernel, mix, signed
+from pricing_core.compiled import below, kernel, mix, signed
 from pricing_core.policies.futures import copy, days_within, first_after, imagine
 from pricing_core.policies.guide import NO_ROOM, PERIODS, TERMS, Guide, estimate, guide_cost, respond, solve_slots
 from pricing_core.policies.ladder import Ladder

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined, signed
+from pricing_core.compiled import inlined, signed
 from pricing_core.problem import REFUSE, Problem
 
 BINS = 1024  # of x, from minus to plus the top rate

@@ -11,11 +11,12 @@ from __future__ import annotations
 
 import copy as copying
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from pricing_core.compiled import below, inlined, kernel, mix, signed
 from pricing_core.policies.base import Request
-from pricing_core.policies.compiled import below, inlined, kernel, mix, signed
 from pricing_core.policies.costed import CostedPolicy
 from pricing_core.policies.futures import book, copy, first_after
 from pricing_core.policies.guide import NO_ROOM, guide_cost, respond
@@ -32,9 +33,26 @@ _EXPAND_AFTER = 4  # meetings before a request gets samples of its own
 _BATCH = 4  # iterations between two looks at whether to stop
 
 
-def search_size(settings: Settings) -> tuple[int, int]:
+def _search_size(settings: Settings) -> tuple[int, int]:
     iterations, depth = EFFORTS[settings.effort]
     return settings.mcts_iterations or iterations, settings.mcts_depth or depth
+
+
+def quote_seconds(problem: Problem) -> float:
+    """Roughly. Each future is played for as long as the booking can still get in another's way."""
+    settings, grid = problem.settings, problem.grid
+    ahead = grid.requests * (min(0.5, (settings.lead_hours + 2) / 24) if grid.lead_slots else 0.5)
+    return 1e-5 + 1e-8 * ahead * _search_size(settings)[0]
+
+
+class Search(NamedTuple):
+    """All that a quote needs beside the request and the chargers left."""
+
+    model: Model
+    tree: Tree
+    iterations: int
+    depth: int
+    tolerance: float
 
 
 @kernel
@@ -76,9 +94,8 @@ def _doubt(ladder: Ladder, root: Request, cost: float, error: float) -> float:
 
 
 @kernel
-def _search(
-    model: Model, tree: Tree, free: np.ndarray, root: Request, iterations: int, depth: int, tolerance: float
-) -> float:
+def search_cost(search: Search, root: Request, free: np.ndarray) -> float:
+    model, tree, iterations, depth, tolerance = search
     first, end = root.first_slot, root.first_slot + root.slots
     prior = guide_cost(model.guide, free, root.step, first, end)
     if depth > 1:
@@ -108,11 +125,11 @@ def _search(
 
 
 class Mcts(CostedPolicy):
-    _tree: Tree
+    search: Search  # of one day
 
     def __init__(self, problem: Problem, workers: Workers) -> None:
         super().__init__(problem)
-        self._iterations, self._depth = search_size(problem.settings)
+        self._iterations, self._depth = _search_size(problem.settings)
         self._model = fit_model(problem, self.ladder, workers, future_days=2 * self._iterations)
         requests = self._model.futures.requests
         worth = requests["slope"] * np.median(problem.rates) + np.maximum(requests["intercept"], 0)
@@ -120,8 +137,9 @@ class Mcts(CostedPolicy):
 
     def for_day(self) -> Mcts:
         today = copying.copy(self)
-        today._tree = empty_tree(len(self._model.closing_step), self._iterations * (self._depth > 1))
+        tree = empty_tree(len(self._model.closing_step), self._iterations * (self._depth > 1))
+        today.search = Search(self._model, tree, self._iterations, self._depth, self._tolerance)
         return today
 
     def opportunity_cost(self, request: Request, free: np.ndarray) -> float:
-        return _search(self._model, self._tree, free, request, self._iterations, self._depth, self._tolerance)
+        return search_cost(self.search, request, free.copy())  # a read-only array would be compiled for again

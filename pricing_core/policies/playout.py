@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined, kernel, signed
+from pricing_core.compiled import inlined, kernel, signed
 from pricing_core.policies.futures import Futures, book, copy
 from pricing_core.policies.guide import NO_ROOM, Guide, guide_cost, respond
 from pricing_core.policies.ladder import Ladder

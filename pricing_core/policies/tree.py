@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing_core.policies.compiled import inlined, mix, signed
+from pricing_core.compiled import inlined, mix, signed
 
 ABSENT = -1
 _PROBES = 8

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pricing_core.compiled import below, inlined, kernel, mix, signed
 from pricing_core.policies.base import Policy, Request
-from pricing_core.policies.compiled import below, inlined, kernel, mix, signed
 from pricing_core.policies.futures import Futures, book, copy, days_within, first_after, fits, imagine
 from pricing_core.policies.tree import ABSENT, Nodes, add, booking_hash, capacity_hash, empty_nodes, find, state_hash
 from pricing_core.problem import REFUSE, Problem

@@ -32,6 +32,8 @@ class Day:
     slots: np.ndarray
     budget: np.ndarray  # for the whole booking
     shows_up: np.ndarray
+    start_h: np.ndarray | None = None  # at a site: the start (from that of slot 0) and stay before rounding to slots
+    stay_h: np.ndarray | None = None
     recorded: np.ndarray | None = None  # in a replayed day: the driver is in the log, and not drawn
 
     @classmethod

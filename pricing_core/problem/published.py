@@ -24,7 +24,6 @@ class Published:
 
 class PublishedMarket(Market):
     unit = "hour"
-    currency = ""
     day_start_hour = 0
     days_per_year = 365.25
 
@@ -33,6 +32,7 @@ class PublishedMarket(Market):
         self.slot_minutes = settings.slot_minutes or 60
         self.today_rate = settings.price or 1.0  # the instance has no price in force; this is its middle rate
         self.settings = replace(settings, chargers=self.chargers, slot_minutes=self.slot_minutes, price=self.today_rate)
+        self.currency = settings.currency or ""
         self.base_rates = 1 + 0.5 * special.ndtri(np.arange(1, 20) / 20)
         self.warnings = tuple(
             f"The published instance fixes its own budgets and booking times: {name.replace('_', '-')} has no effect."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -84,6 +85,7 @@ class Settings:
     demand_scale: float = 1.0
 
     price: float | None = None  # today's
+    currency: str | None = None  # an ISO 4217 code; the export's own. It names amounts and converts none
     price_sensitivity: float = NEUTRAL_SENSITIVITY  # percent of drivers lost when the price rises by 10%
     lead_hours: float = 2.0  # mean time from a booking to the start of its first slot
     lead_shape: str = "exponential"
@@ -119,6 +121,10 @@ class Settings:
         object.__setattr__(self, "closures", tuple(self.closures))
         object.__setattr__(self, "policies", tuple(dict.fromkeys(name.strip() for name in names if name.strip())))
 
+        if self.currency is not None:
+            if not re.fullmatch("[A-Za-z]{3}", self.currency):
+                raise InputError(f"The currency must be 3 letters, such as EUR, not {self.currency!r}.")
+            object.__setattr__(self, "currency", self.currency.upper())
         for name, (least, most) in LIMITS.items():
             value = getattr(self, name)
             if value is not None or getattr(Settings, name) is not None:

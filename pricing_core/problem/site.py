@@ -35,7 +35,7 @@ class SiteMarket(Market):
         self.slot_minutes = settings.slot_minutes or 15
         price = settings.price or demand.price_per_kwh or ASSUMED_PRICE_PER_KWH
         self.settings = replace(settings, chargers=self.chargers, slot_minutes=self.slot_minutes, price=price)
-        self.currency = demand.currency or ""
+        self.currency = settings.currency or demand.currency or ""
         self.day_start_hour = demand.day_start_hour
         self.days_per_year = demand.days_per_year
         self.requests_per_day = settings.demand_scale * demand.willing_per_day / ACCEPT_TODAY
@@ -126,7 +126,8 @@ class SiteMarket(Market):
         `points` has a row of three quantiles for each driver: of budget, lead time and turning up.
         """
         slot_h = self.slot_minutes / 60
-        first = np.minimum((start_h - self.day_start_hour) % 24 / slot_h + 1e-9, len(self._slot_share) - 1).astype(int)
+        start_h = (start_h - self.day_start_hour) % 24
+        first = np.minimum(start_h / slot_h + 1e-9, len(self._slot_share) - 1).astype(int)
         length = np.minimum(self._length(duration_min), self.products.slots - first)
         rate = surprise.willingness * (self.willingness.mean + self.willingness.deviation * special.ndtri(points[:, 0]))
         return {
@@ -135,4 +136,6 @@ class SiteMarket(Market):
             "slots": length,
             "budget": np.maximum(rate, 0) * self.units[first, length - 1],
             "shows_up": points[:, 2] >= self.settings.no_show_share,
+            "start_h": start_h,
+            "stay_h": duration_min / 60,
         }

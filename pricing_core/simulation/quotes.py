@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.policies import POLICIES, Request
-from pricing_core.policies.costed import CostedPolicy
+from pricing_core.policies import Request
+from pricing_core.policies.costed import CostedPolicy, rung_for
+from pricing_core.policies.mcts import Mcts
 from pricing_core.problem import REFUSE, Day, Problem, Settings, Source, build_problem
 from pricing_core.simulation.engine import requests_of
 from pricing_core.simulation.result import Result
@@ -32,7 +33,7 @@ def _explain(problem: Problem, policy: CostedPolicy, request: Request, free: np.
         shown = free.astype(np.int16)
         shown.flags.writeable = False
         cost = policy.for_day().opportunity_cost(request, shown)  # type: ignore[attr-defined]
-        rung = policy.rung_for(request, cost)
+        rung = rung_for(policy.ladder, request, cost)
     prices, chance = (
         problem.rates * problem.market.units[request.first_slot, request.slots - 1],
         problem.acceptance[request.curve],
@@ -65,7 +66,7 @@ class Quoter:
 
     def __init__(self, source: Source, settings: Settings | None = None) -> None:
         self._problem = build_problem(source, settings or Settings())
-        self._policy = POLICIES["mcts"](self._problem, Workers(None))
+        self._policy = Mcts(self._problem, Workers(None))
 
     def quote(
         self, start_h: float, minutes: float, lead_h: float, bookings: Iterable[tuple[float, float]] = ()
@@ -82,7 +83,7 @@ class Quoter:
             other, length = _product(problem, other_h, other_minutes)
             other += problem.grid.day_slots * round((first - other) / problem.grid.day_slots)
             free[max(other, 0) : max(other + length, 0)] -= 1
-        return _quote_product(problem, self._policy, first, slots, lead_h, np.maximum(free, 0))  # type: ignore[arg-type]
+        return _quote_product(problem, self._policy, first, slots, lead_h, np.maximum(free, 0))
 
 
 def _product(problem: Problem, start_h: float, minutes: float) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from data.make_sample import sample_text
 from pricing_core import Filters, FitOptions, fit_demand, read_sessions, sample_path
 from pricing_core.demand.facts import speed_split
 from pricing_core.demand.forms import DURATION_FORMS
+from pricing_core.demand.walk_in import admit
 from pricing_core.sessions import Upload
 
 
@@ -102,3 +103,12 @@ def test_the_sample_is_what_its_script_writes(sample, hub):
     assert sample_path().read_bytes() == sample_text().encode()
     assert (hub.price_per_kwh, hub.currency, hub.chargers_today, hub.synthetic) == (0.59, "EUR", 6, True)
     assert fit_demand(sample.select(Filters(site="Retail")), FitOptions(day_type="weekends")).days_in_service == 24
+
+
+def test_a_walk_in_station_loses_what_erlang_says():
+    rng, load, chargers = np.random.default_rng(0), 3.0, 4
+    begin_h = np.cumsum(rng.exponential(1 / load, 200_000))
+    served = admit(begin_h, begin_h + rng.uniform(0, 2, len(begin_h)), np.full(len(begin_h), chargers))
+    assert 1 - served.mean() == pytest.approx(
+        stats.poisson.pmf(chargers, load) / stats.poisson.cdf(chargers, load), rel=0.02
+    )

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from pricing_core import (
+    Closure,
     Filters,
     FitOptions,
     InputError,
@@ -23,6 +24,7 @@ from pricing_core.experiments.decision import recommend
 from pricing_core.experiments.lab import Lab, Task
 from pricing_core.experiments.levers import read_hourly_costs
 from pricing_core.experiments.sites import rank_sites
+from pricing_core.experiments.unbooked import without_bookings
 from pricing_core.problem import Surprise, build_problem
 from pricing_core.sessions import Upload
 from pricing_core.simulation import Scores
@@ -51,7 +53,7 @@ def test_points_meet_the_same_drivers(retail):
 
 def test_finished_points_outlive_a_cancel():
     cancel = threading.Event()
-    lab = Lab(1, cancel=cancel, progress=lambda share, doing: share and cancel.set())
+    lab = Lab(1, cancel=cancel, progress=lambda share, doing: lab.kept and cancel.set())
     with pytest.raises(CancelledError):
         lab.run(TASKS)
     assert 0 < len(lab.kept) < len(TASKS)
@@ -134,3 +136,19 @@ def test_hourly_costs_from_a_csv():
     assert read_hourly_costs(text.encode("utf-16")) == tuple(hour / 100 for hour in range(24))
     with pytest.raises(InputError, match="24 rows"):
         read_hourly_costs(b"0,0.2\n1,0.3")
+
+
+def test_without_bookings_todays_price_earns_what_the_site_recorded(hub, sample):
+    paid = sample.select(Filters(site="Motorway")).sessions["cost"].sum() / hub.days_in_service
+    result = simulate(hub, Settings(policies=("current",)))
+    today, best = without_bookings(result)
+    assert today.values.mean() == pytest.approx(paid, rel=0.015)
+    assert today.served == pytest.approx(hub.sessions_per_day, rel=0.015)
+    assert best.values.mean() > today.values.mean() > result.scores.values("current").mean()
+
+
+def test_bookings_change_nothing_where_chargers_are_ample(retail):
+    levers = {"no_show_share": 0.2, "closures": [Closure(17, 18)], "objective": "profit", "energy_cost": 0.2}
+    result = simulate(retail, Settings(policies=("current",), chargers=60, days=20, **levers))
+    assert without_bookings(result).today.values == pytest.approx(result.scores.values("current"))
+    assert without_bookings(simulate(Published(), Settings(policies=("current",), days=1))) is None

@@ -20,12 +20,12 @@ def published(minutes, **more):
 
 @pytest.mark.parametrize(("minutes", "optimum"), [(720, 46.498), (480, 44.012), (360, 45.858), (180, 45.422)])
 def test_exact_reaches_the_known_optima(minutes, optimum):
-    assert POLICIES["exact"](published(minutes), Workers()).value == pytest.approx(optimum, abs=0.001)
+    assert POLICIES["exact"].make(published(minutes), Workers()).value == pytest.approx(optimum, abs=0.001)
 
 
 def test_exact_declines_and_says_what_would_fit():
     with pytest.raises(InputError, match=r"slots with 3 chargers.* would fit"):
-        POLICIES["exact"](published(60), Workers())
+        POLICIES["exact"].make(published(60), Workers())
 
 
 def test_simulated_means_match_the_references():
@@ -47,7 +47,7 @@ def test_uct_is_near_the_paper():
 def test_mcts_approaches_exact_even_from_a_useless_guide():
     def error(iterations, depth):
         problem = published(720, chargers=2, mcts_iterations=iterations, mcts_depth=depth)
-        search, exact = (POLICIES[name](problem, Workers()) for name in ("mcts", "exact"))
+        search, exact = (POLICIES[name].make(problem, Workers()) for name in ("mcts", "exact"))
         search._model.guide.weights[:] = 0
         requests = [next(requests_of(problem, problem.draw_day(number))) for number in range(5)]
         costs = [
@@ -81,7 +81,7 @@ def test_time_of_day_matches_brute_force_on_its_training_days():
     problem = published(480)
     training = Training(problem, Workers())
     best = max(training.worth(np.array(rungs)) for rungs in itertools.product(range(5, 16), repeat=3))
-    assert training.worth(POLICIES["time-of-day"](problem, Workers()).rungs) == pytest.approx(best, rel=1e-3)
+    assert training.worth(POLICIES["time-of-day"].make(problem, Workers()).rungs) == pytest.approx(best, rel=1e-3)
 
 
 def test_tuning_ignores_the_reported_days(retail):

@@ -22,6 +22,8 @@ def test_a_saved_project_gives_the_same_figures(retail, tmp_path):
 
 def test_version_1_opens_whole():
     def within(old, new):
+        if isinstance(old, list):
+            return all(within(*pair) for pair in zip(old, new, strict=True))
         return all(within(value, new[key]) for key, value in old.items()) if isinstance(old, dict) else old == new
 
     saved = json.loads(VERSION_1.read_bytes())

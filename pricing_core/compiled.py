@@ -7,6 +7,7 @@ reference counting, whose atomic updates on shared tables would make two threads
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,7 +23,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Numba notices a change to a kernel's own file, but not to the kernels that it calls from other files. A cache
 # folder named after all of them cannot go stale. Where it is not writable, Numba falls back to its own.
 _FOLDER = Path(__file__).parent
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_FOLDER.glob("*.py")))).hexdigest()[:12]
+_SOURCES = (path.read_bytes() for path in sorted(_FOLDER.rglob("*.py")))
+_DIGEST = hashlib.sha256(b"".join(text for text in _SOURCES if re.search(rb"@kernel|@inlined", text))).hexdigest()[:12]
 _CACHE = Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / _DIGEST
 
 
