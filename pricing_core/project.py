@@ -15,7 +15,8 @@ from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
 from pricing_core.problem import Published, Settings, Source
 from pricing_core.sessions import Filters, ReadOptions, SessionLog
-from pricing_core.sessions.files import decode, load
+from pricing_core.sessions.files import load
+from pricing_core.sessions.formats.encoding import decode
 
 FORMAT, FORMAT_VERSION = "chargeyield-project", 1
 QUESTIONS = ("sweep", "scenarios", "break-even", "charger", "slots", "timesteps", "stress", "backtest", "sites")
@@ -141,7 +142,8 @@ def project_from_bytes(data: bytes) -> Project:
         or version < 1
     ):
         raise InputError(
-            "This is not a chargeyield project. Choose a file that was saved from the Report page or by `fit --out`."
+            "This is not a chargeyield project. Choose a file that was saved as one from the "
+            "Report page (--out of the fit command)."
         )
     if version > FORMAT_VERSION:
         raise InputError(

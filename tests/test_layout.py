@@ -8,6 +8,7 @@ import pytest
 
 import run
 from dashboard.cli import main
+from dashboard.wording import without_flags
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
@@ -61,3 +62,11 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
         exec(example, names)
     assert names["quote"].rate > names["quoter"].quote(3.0, 30, 1.0).rate == pytest.approx(0.49)
+
+
+def test_messages_name_flags_only_in_brackets():
+    """The app and the report have no flags, and drop what stands in such brackets."""
+    for path in (*(ROOT / "pricing_core").rglob("*.py"), *(ROOT / "dashboard" / "report").glob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Constant) and isinstance(node.value, str):
+                assert not re.search(r" --[a-z]", without_flags(node.value)), path

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from scipy import ndimage
 
 from pricing_core.demand import facts
+from pricing_core.demand.cautions import cautions
 from pricing_core.demand.forms import START_FORMS, fit_durations
 from pricing_core.demand.holdout import score_forms
 from pricing_core.demand.model import Demand, Evidence, FitOptions, FormScore, Numbers, Station
 from pricing_core.demand.service import calendar, overdispersed, trend_per_month
-from pricing_core.demand.walk_in import LEAST_FREE, recover, share_free
+from pricing_core.demand.walk_in import recover, share_free
 from pricing_core.sessions import SessionLog
 
 
@@ -119,64 +118,10 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None) -> Demand:
         evidence=evidence,
         warnings=(),
     )
-    return replace(demand, warnings=(*notes, *_warnings(demand, everything, minutes)))
+    return replace(demand, warnings=(*notes, *cautions(demand, everything, minutes)))
 
 
 def _duration_edges(minutes: np.ndarray) -> np.ndarray:
     reach = np.quantile(minutes, 0.98)
     width = next(width for width in (1, 2, 5, 10, 15, 30, 60) if 30 * width >= reach)
     return width * np.arange(np.ceil(reach / width) + 1)
-
-
-def _warnings(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Iterator[str]:
-    evidence, days = demand.evidence, demand.days_in_service
-    recorded, simulated = evidence.recorded, evidence.simulated
-    if (sites := sessions["site"].nunique()) > 1:
-        yield f"{sites} sites are pooled, as if drivers could use any of their chargers. Pick one (--site)."
-    if split := facts.speed_split(sessions):
-        yield (
-            "Rapid and slow chargers are mixed, though drivers do not swap one for the other. Keep the rapid "
-            f"ones (--charger-type): {'; '.join(split.rapid)}."
-        )
-    elif facts.speed_split(sessions, by="charger"):
-        yield "Rapid and slow chargers are mixed, and the file names no types. Keep one kind (--where charger=NAME)."
-    if len(minutes) < 200 or recorded.sessions < 3:
-        yield (
-            f"There are very few sessions ({len(minutes):,}, or {recorded.sessions:.1f} a day). This model suits busy "
-            "sites, and its figures here are rough."
-        )
-    elif days < 14:
-        yield f"The fit rests on only {days} days, which may not be typical."
-    if (long_share := np.mean(minutes > 360)) > 0.15:
-        yield (
-            f"{long_share:.0%} of stays last over 6 hours, as overnight or workplace parking does. This model is made "
-            "for short stays and starts each day empty, so it is a poor fit here."
-        )
-    if (gaps := evidence.daily_status.count("G")) > 2:
-        yield (
-            f"{gaps} days look like outages or gaps in the export, and are left out. The "
-            f"rate is for the {days} days in service."
-        )
-    if demand.day_cv:
-        yield (
-            f"Daily counts vary more than chance alone explains (±{recorded.daily_deviation:.1f} sessions against "
-            f"±{recorded.sessions**0.5:.1f}). Simulated days get the same spread."
-        )
-    if (
-        days >= 60
-        and abs(change := evidence.trend_per_month * len(evidence.daily_status) / 30) > 0.3 * recorded.sessions
-    ):
-        yield (
-            f"Demand {'rose' if change > 0 else 'fell'} by about {abs(change):.1f} "
-            "sessions a day over the period, and the "
-            "fit is its average. For today's level, fit the recent dates (--from)."
-        )
-    hidden = (
-        np.array(demand.willing_share) * demand.willing_per_day / (np.array(demand.start_share) * recorded.sessions)
-    )
-    if abs(simulated.sessions / recorded.sessions - 1) > 0.03 or hidden.max() > 0.98 / LEAST_FREE:
-        yield (
-            f"{demand.chargers_today} chargers could hardly have served the recorded sessions (simulated: "
-            f"{simulated.sessions:.1f} a day; recorded: {recorded.sessions:.1f}), so the hidden demand is unreliable. "
-            "Check today's number of chargers (--chargers-today)."
-        )

@@ -7,11 +7,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from pricing_core.sessions.date_order import decide_dates
-from pricing_core.sessions.options import ReadOptions, zone_names
+from pricing_core.sessions.options import ReadOptions
 from pricing_core.sessions.quantities import guess_decimal_mark, labels, numbers, spans, time_unit_in
-from pricing_core.sessions.stamps import Stamps, parse_stamps, with_time
-from pricing_core.sessions.vocabulary import CURRENCIES, TIME_UNITS, ZONE_LABELS, meanings, words
+from pricing_core.sessions.times import FileTimes
+from pricing_core.sessions.vocabulary import CURRENCIES, TIME_UNITS, meanings, words
 
 MOST_KWH = 1500.0  # above the largest lorry's battery
 _LEAST_KW, _MOST_KW = 0.3, 600.0  # for the median session
@@ -22,33 +21,18 @@ def _median(values: np.ndarray) -> float:
     return float(np.median(values[:: max(1, len(values) // 10_000)])) if len(values) else np.nan
 
 
-def _times(seconds: np.ndarray) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(
-        np.where(np.isnan(seconds), np.iinfo(np.int64).min, np.nan_to_num(seconds).astype(np.int64)).view(
-            "datetime64[s]"
-        )
-    )
-
-
-def _seconds(times: pd.DatetimeIndex) -> np.ndarray:
-    return np.where(times.isna(), np.nan, times.as_unit("s").asi8)
-
-
 class FileColumns:
     """`frame` has a row for every row of the table, with NaN where a value cannot be read."""
 
     def __init__(self, table: pd.DataFrame, roles: dict[str, str], options: ReadOptions) -> None:
         self._table, self._options, self.roles = table, options, dict(roles)
         self._sample = table.iloc[:: max(1, len(table) // 1000)]
-        self.guesses: dict[str, str] = {}
-        self.warnings: list[str] = []
-        self.timezone = options.timezone or self._zone_in_file()
-
-        written, start, elapsed_min = self._read_times()
-        duration_min = self._read_duration(elapsed_min, start)
+        self.times = FileTimes(table, self._sample, roles, options)
+        self.guesses, self.warnings = dict(self.times.guesses), list(self.times.warnings)
+        duration_min = self._read_duration(self.times.elapsed_min, self.times.local_s)
         columns = {
-            "written_start": _times(written),
-            "start": _times(start),
+            "written_start": self.times.written,
+            "start": self.times.local,
             "duration_min": duration_min,
             "energy_kwh": self._read_energy(duration_min),
             "cost": self._money("cost"),
@@ -84,84 +68,6 @@ class FileColumns:
         in_cents = {"cents", "cent", "ct", "pence", "p"} & set(words(self.roles.get(role, "")))
         return self._numbers(role) / (100 if in_cents else 1)
 
-    def _zone_in_file(self) -> str | None:
-        if "zone" not in self.roles:
-            return None
-        seen = self._sample[self.roles["zone"]].str.strip().str.lower()
-        zones = seen.map(
-            lambda label: ZONE_LABELS[label][0] if label in ZONE_LABELS else zone_names().get(label)
-        ).value_counts()
-        if len(zones) > 1:
-            self.warnings.append(
-                f"The file names several time zones, and {zones.index[0]} is used for all. For "
-                "a site elsewhere, set --timezone."
-            )
-        return zones.index[0] if len(zones) else None
-
-    def _stamps(self, side: str, dates: Stamps | None = None) -> Stamps | None:
-        if side in self.roles:
-            dates = parse_stamps(self._table[self.roles[side]])
-        elif f"{side}_time" not in self.roles:
-            return None
-        assert dates is not None
-        if f"{side}_time" in self.roles:
-            return with_time(dates, self._table[self.roles[f"{side}_time"]])
-        return dates._replace(seconds=np.nan_to_num(dates.seconds)) if self._midnights(side) else dates
-
-    def _midnights(self, side: str) -> bool:
-        """Spreadsheets drop a time of 00:00. A date alone means midnight where no cell shows that time."""
-        cells = self._sample[self.roles[side]]
-        return cells.str.contains(":").mean() > 0.8 and not cells.str.contains(r"[ T]0?0:00(?::00)?(?:$|[^:\d])").any()
-
-    def _read_times(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Starts as written and in local time, in seconds since 1970, and the minutes from start to end."""
-        start = self._stamps("start")
-        assert start is not None
-        end = self._stamps("end", start)
-        reading = decide_dates(start, end, self._options, self._table[self.roles["start"]].iloc[0][:40])
-        self.guesses |= {"date_order": reading.order, "swap_repair": "on" if reading.swapped else "off"}
-        if reading.swapped:
-            moved = np.sum(np.abs(start.days(*reading) - start.days(*reading._replace(swapped=False))) > 0)
-            self.warnings.append(
-                f"Day and month were swapped in {moved:,} start dates, as a spreadsheet does to days up to the 12th. "
-                "They are repaired; --swap-repair off leaves them as written."
-            )
-        written = 86_400 * start.days(*reading) + start.seconds
-        marked = start.offset_s[~np.isnan(start.offset_s)]
-        says_utc = {"utc", "gmt"} & set(words(self.roles["start"])) or self._zone_in_file() == "UTC"
-        is_utc = not marked.any() if len(marked) else bool(says_utc)
-        self.is_utc = is_utc if self._options.clock == "auto" else self._options.clock == "utc"
-        self.guesses["clock"] = "utc" if self.is_utc else "local"
-        if self.timezone == "UTC" and not self._options.timezone:
-            self.timezone = None  # the column names the file's clock, not the site's
-
-        def instants(wall: np.ndarray, offset_s: np.ndarray, summer: bool) -> np.ndarray:
-            if self.is_utc or (len(marked) and self._options.clock != "local"):
-                return wall - np.where(np.isnan(offset_s), np.median(marked) if len(marked) else 0, offset_s)
-            if not self.timezone:
-                return wall
-            return _seconds(
-                _times(wall).tz_localize(
-                    self.timezone, ambiguous=np.full(len(wall), summer), nonexistent=pd.Timedelta(hours=1)
-                )
-            )
-
-        begin, local = instants(written, start.offset_s, True), written
-        if self.timezone and (self.is_utc or (len(marked) and self._options.timezone)):
-            local = _seconds(_times(begin).tz_localize("UTC").tz_convert(self.timezone).tz_localize(None))
-        self._naive = not (self.is_utc or len(marked) or self.timezone)
-        if end is None:
-            return written, local, np.full(len(written), np.nan)
-        finish = 86_400 * end.days(*reading) + end.seconds
-        if "end" not in self.roles:
-            finish += 86_400 * (finish < written)  # an end without a date, after midnight
-        elapsed = instants(finish, end.offset_s, True) - begin
-        if self.timezone and (elapsed <= 0).any():  # in the hour that a clock repeats, the end is the later of the two
-            elapsed = np.where(
-                (elapsed <= 0) & (finish != written), instants(finish, end.offset_s, False) - begin, elapsed
-            )
-        return written, local, elapsed / 60
-
     def _stated_minutes(self, elapsed_min: np.ndarray) -> np.ndarray:
         name, unit = self.roles["duration"], self._options.duration_unit
         cells = self._sample[name]
@@ -192,7 +98,7 @@ class FileColumns:
                 if np.isnan(ratio):
                     self.warnings.append(
                         f"The column {name!r} names no unit, and is read as {unit} from its size. If "
-                        "that is wrong, set --duration-unit."
+                        "that is wrong, set the unit of durations (--duration-unit)."
                     )
         self.guesses["duration_unit"] = unit
         return values * TIME_UNITS[unit][0]
@@ -221,7 +127,7 @@ class FileColumns:
         # With no zone to go by, a stay into a Sunday that is out by exactly an hour has crossed a clock change.
         sunday = (np.floor((start + 60 * elapsed_min) / 86_400) - 3) % 7 == 0
         shifted = (
-            self._naive
+            self.times.naive
             & sunday
             & (np.abs(np.abs(elapsed_min - stated) - 60) < 1.5)
             & (np.mean(np.abs(excess) < 1.5) > 0.8 if len(excess) else False)
@@ -246,7 +152,8 @@ class FileColumns:
             if scale and not np.isnan(power) and not _LEAST_KW < power * scale < _MOST_KW and scale != fitting:
                 self.warnings.append(
                     f"The values in {name!r} do not fit its unit, and are scaled to {power * fitting:.0f} kW "
-                    "for a typical session. Check --energy-unit and --decimal-mark."
+                    "for a typical session. Check the unit of energy and the decimal mark "
+                    "(--energy-unit, --decimal-mark)."
                 )
                 scale = None
             scale = scale or fitting

@@ -45,7 +45,7 @@ def _selected(table: pd.DataFrame, roles: dict[str, str], options: ReadOptions) 
         name = roles[wanted] if wanted in roles and wanted not in table else find_column(wanted, list(table.columns))
         cells = pd.Series(labels(table[name]))
         if value.strip().isdigit() and not (cells == value.strip()).any():  # 1 must not select 10, 11 and 21
-            raise InputError(f"No row has {name} = {value}. Check the value given to --where.")
+            raise InputError(f"No row has {name} = {value}. Check the value (--where).")
         passes[name] = (
             passes.get(name, np.zeros(len(table), bool)) | cells.isin(match_label(value, cells, name)).to_numpy()
         )
@@ -104,7 +104,7 @@ def _warnings(log: SessionLog) -> Iterator[str]:
     if log.needs_timezone:
         yield (
             "The times are in UTC and the file names no time zone, so every time of day is shown "
-            "in UTC. Set the site's (--timezone)."
+            "in UTC. Set the site's time zone (--timezone)."
         )
     elif not log.is_utc and hours.sum() >= 30 and (rush >= 23 or rush <= 4):
         yield (
@@ -129,7 +129,7 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         raise InputError("No file is given. Choose a session export.")
     uploads = [file if isinstance(file, Upload) else load(file) for file in given]
     parsed, texts, columns = zip(*(_read_one(upload, options) for upload in uploads), strict=True)
-    if len({(file.is_utc and not file.timezone) for file in parsed}) > 1:
+    if len({(file.times.is_utc and not file.times.timezone) for file in parsed}) > 1:
         raise InputError("Some files are in UTC and others in local time. Name the site's time zone (--timezone).")
     if len(currencies := {file.currency() for file in parsed} - {None}) > 1:
         raise InputError(
@@ -153,8 +153,8 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         columns=columns[0],
         guesses=first.guesses,
         currency=next(iter(currencies), None),
-        timezone=first.timezone,
-        is_utc=all(file.is_utc for file in parsed),
+        timezone=first.times.timezone,
+        is_utc=all(file.times.is_utc for file in parsed),
         warnings=(),
         _rows=rows,
         _text=pd.concat(texts, ignore_index=True),

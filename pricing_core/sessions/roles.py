@@ -195,12 +195,12 @@ def guess_roles(table: pd.DataFrame, options: ReadOptions) -> dict[str, str]:
     listed = f"Its columns are: {', '.join(name[:40] for name in names[:30])}."
     if not roles.get("start") or (guesser.kind(roles["start"]) == "date" and not roles.get("start_time")):
         raise InputError(
-            "No column holds the date and time at which sessions start. If this is a session export, name it: "
-            f"--column start=NAME (and --column start_time=NAME if the time is apart). {listed}"
+            "No column holds the date and time at which sessions start. If this is a session export, name it "
+            f"(--column start=NAME, and --column start_time=NAME if the time is apart). {listed}"
         )
     if not any(roles.get(role) for role in ("end", "end_time", "duration")):
         raise InputError(
-            "No column holds the end or the duration of sessions. Name one: --column end=NAME "
-            f"or --column duration=NAME. {listed}"
+            "No column holds the end or the duration of sessions. Name one (--column end=NAME "
+            f"or --column duration=NAME). {listed}"
         )
     return {role: name for role, name in roles.items() if name}

@@ -6,11 +6,11 @@ import io
 
 import numpy as np
 import pandas as pd
-from charset_normalizer import from_bytes
 
 from pricing_core.errors import InputError
 from pricing_core.problem import Day, Problem
 from pricing_core.problem.days import Stream, generator
+from pricing_core.sessions.formats.encoding import decode
 
 COLUMNS = ("day", "time_h", "first_slot", "slots", "budget")
 _WHOLE = ("day", "first_slot", "slots")
@@ -19,9 +19,9 @@ _WHOLE = ("day", "first_slot", "slots")
 def read_small_table(data: bytes, what: str) -> list[list[str]]:
     """The rows of a small CSV as text, whatever its encoding and separator, with decimal commas made points."""
     try:
-        text = data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = str(from_bytes(data).best() or "")
+        text = decode(data)
+    except InputError:
+        text = ""
     lines = [line for line in text.splitlines() if line.strip(" \t,;") and not line.lower().startswith("sep=")]
     if not lines or "\0" in text:
         raise InputError(f"The {what} is empty, or is not text. Save it as CSV.")

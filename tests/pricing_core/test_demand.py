@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from data.make_sample import sample_text
+from data.make_sample import SITES, sample_text
 from pricing_core import Filters, FitOptions, fit_demand, read_sessions, sample_path
 from pricing_core.demand.facts import speed_split
 from pricing_core.demand.forms import DURATION_FORMS
@@ -112,3 +112,12 @@ def test_a_walk_in_station_loses_what_erlang_says():
     assert 1 - served.mean() == pytest.approx(
         stats.poisson.pmf(chargers, load) / stats.poisson.cdf(chargers, load), rel=0.02
     )
+
+
+def test_a_full_site_with_two_kinds_of_day_is_warned_of_and_recovered_apart(sample, hub, retail):
+    def warned(demand):
+        return any("weekends peak" in text for text in demand.warnings)
+
+    weekdays = fit_demand(sample.select(Filters(site="Motorway")), FitOptions(day_type="weekdays"))
+    assert (warned(hub), warned(weekdays), warned(retail)) == (True, False, False)
+    assert weekdays.willing_per_day == pytest.approx(SITES[0].drivers_per_day, rel=0.05)

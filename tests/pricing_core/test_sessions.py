@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing_core import Filters, InputError, ReadOptions, read_sessions
-from pricing_core.sessions import AmbiguousDatesError, Upload, files
+from pricing_core.sessions import AmbiguousDatesError, Upload
 
 STARTS = [datetime(2024, 3, 8, 6, 5) + timedelta(hours=7 * i, minutes=i) for i in range(40)]
 ROWS = [(start, start + timedelta(minutes=30 + i), 10.5 + i) for i, start in enumerate(STARTS)]
@@ -162,10 +162,15 @@ def test_unusable_files_name_the_cause(data, cause):
 
 
 @pytest.mark.parametrize(
-    ("limit", "layout"), [("MAX_BYTES", "plain"), ("MAX_ROWS", "json"), ("MAX_UNPACKED_BYTES", "workbook")]
+    ("limit", "layout"),
+    [
+        ("files.MAX_BYTES", "plain"),
+        ("formats.table.MAX_ROWS", "json"),
+        ("formats.workbook.MAX_UNPACKED_BYTES", "workbook"),
+    ],
 )
 def test_limits_are_enforced(monkeypatch, limit, layout):
-    monkeypatch.setattr(files, limit, 20)
+    monkeypatch.setattr(f"pricing_core.sessions.{limit}", 20)
     with pytest.raises(InputError, match="more than 20"):
         read(LAYOUTS[layout])
 
