@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from dashboard.pages import data, demand, report, simulate, timeslots, whatif
-from dashboard.pages.frame import framed
+from dashboard.pages import data, demand, present, report, simulate, timeslots, whatif
+from dashboard.parts.frame import ICON, framed
 
 PAGES = (
     ("Data", "upload_file", data.show),
@@ -12,19 +12,12 @@ PAGES = (
     ("Simulate", "play_circle", simulate.show),
     ("What-if", "tune", whatif.show),
     ("Report", "description", report.show),
-    ("Present", "co_present", report.present),
+    ("Present", "co_present", present.show),
 )
 
-# An inline icon: Streamlit would fetch an emoji or a Material one from the internet.
-ICON = (
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path fill="#0072B2" '
-    'd="M14 1 4 14h6l-1 9 11-14h-7z"/></svg>'
-)
-
-st.set_page_config(page_title="chargeyield", page_icon=ICON, layout="wide", initial_sidebar_state=220)
-st.navigation(
-    [
-        st.Page(framed(show), title=title, icon=f":material/{icon}:", url_path=title.lower())
-        for title, icon, show in PAGES
-    ]
-).run()
+st.set_page_config(page_title="chargeyield", page_icon=ICON, layout="wide", initial_sidebar_state=230)
+st.session_state.pages = {
+    title: st.Page(framed(show), title=title, icon=f":material/{icon}:", url_path=title.lower())
+    for title, icon, show in PAGES
+}
+st.navigation(list(st.session_state.pages.values())).run()

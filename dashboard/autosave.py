@@ -29,24 +29,36 @@ def folder() -> Path:
     )
 
 
-def save(tab: str, project: Project) -> None:
+def save(tab: str, project: Project) -> str | None:
+    """Why it failed, if it did. The work itself goes on either way."""
     with suppress(OSError):  # saving reports the fault
         folder().mkdir(parents=True, exist_ok=True)
-    project.save(folder() / f"{tab}.json")
+    try:
+        project.save(folder() / f"{tab}.json")
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def _all() -> Iterator[Saved]:
+    """The newest first."""
+    stamps = {}
     for path in folder().glob("*.json"):
-        with suppress(InputError, OSError):  # a damaged or newer file is left as it is
-            yield Saved(path.stem, datetime.datetime.fromtimestamp(path.stat().st_mtime), load_project(path))
+        with suppress(OSError):  # another tab has just forgotten it
+            stamps[path] = path.stat().st_mtime
+    for path in sorted(stamps, key=stamps.__getitem__, reverse=True):
+        with suppress(InputError):  # a damaged or newer file is left as it is
+            yield Saved(path.stem, datetime.datetime.fromtimestamp(stamps[path]), load_project(path))
 
 
 def recent() -> list[Saved]:
-    """The newest first, and each distinct piece of work once."""
+    """Each distinct piece of work once."""
     newest: dict[Project, Saved] = {}
-    for saved in sorted(_all(), key=lambda saved: saved.when, reverse=True):
+    for saved in _all():
         newest.setdefault(saved.project, saved)
-    return list(newest.values())[:_OFFERED]
+        if len(newest) == _OFFERED:
+            break
+    return list(newest.values())
 
 
 def forget(project: Project) -> None:

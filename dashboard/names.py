@@ -2,28 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
 class PolicyLook(NamedTuple):
     name: str
     colour: str  # from Okabe and Ito's and Paul Tol's palettes for colour-blind readers
+    shape: str
     meaning: str
 
 
 POLICY = {
-    "current": PolicyLook("Today's price", "#8C8C8C", "today's price, unchanged"),
-    "own-flat": PolicyLook("Your flat price", "#999933", "the flat price that you chose"),
-    "flat": PolicyLook("Best flat rate", "#E69F00", "one price all day, the best on separate training days"),
+    "current": PolicyLook("Today's price", "#8C8C8C", "cross", "what drivers pay now, unchanged"),
+    "own-flat": PolicyLook("Your flat price", "#999933", "triangle-left", "the flat price that you chose"),
+    "flat": PolicyLook("Best flat rate", "#E69F00", "square", "one price all day, the best on separate training days"),
     "time-of-day": PolicyLook(
-        "Time of day", "#CC79A7", "up to five price bands by the clock, which any back office can run"
+        "Time of day", "#CC79A7", "triangle-up", "up to five price bands by the clock, which any back office can run"
     ),
-    "bid-price": PolicyLook("Bid price", "#56B4E9", "dynamic prices from a table, without a search"),
-    "uct": PolicyLook("UCT (paper)", "#D55E00", "the published search, as a baseline"),
-    "mcts": PolicyLook("Dynamic (MCTS)", "#0072B2", "each booking priced by how scarce its chargers are likely to be"),
-    "exact": PolicyLook("Exact optimum", "#882255", "the best possible dynamic prices, for very small problems"),
+    "bid-price": PolicyLook("Bid price", "#56B4E9", "triangle-right", "dynamic prices from a table, without a search"),
+    "uct": PolicyLook("UCT (paper)", "#D55E00", "triangle-down", "the published search, as a baseline"),
+    "mcts": PolicyLook(
+        "Dynamic pricing",
+        "#0072B2",
+        "circle",
+        "each booking priced by how scarce its chargers are likely to be, by a tree search (MCTS)",
+    ),
+    "exact": PolicyLook(
+        "Exact optimum", "#882255", "wedge", "the best possible dynamic prices, for very small problems"
+    ),
     "oracle": PolicyLook(
-        "Oracle", "#009E73", "knows every request and budget in advance, so no real policy can reach it"
+        "Oracle",
+        "#009E73",
+        "diamond",
+        "knows every request and budget in advance and charges each driver their limit, so no real policy can reach it",
     ),
 }
 
@@ -39,7 +51,7 @@ SETTING = {
         "Target for ε₂/λ",
         "The share of requests that may fall in a timestep with another. The paper uses 0.06.",
     ),
-    "demand_scale": ("Demand (× fitted)", "1 is the fitted demand; 2 is twice as many drivers."),
+    "demand_scale": ("Demand (× today's)", "1 is the demand fitted to your sessions; 2 is twice as many drivers."),
     "price": ("Today's price (per kWh)", "What drivers pay now. Their budgets are assumed around it."),
     "currency": ("Currency", "Three letters, such as EUR. It names the amounts, and converts none."),
     "price_sensitivity": (
@@ -49,7 +61,7 @@ SETTING = {
     "lead_hours": ("Drivers book ahead by (hours)", "An assumption: the mean time from booking to start."),
     "lead_shape": (
         "Spread of booking times",
-        "Exponential: mostly at short notice. Uniform: evenly, up to twice the mean. Bell: mostly near the mean.",
+        "An assumption: exponential (mostly at short notice), uniform (evenly) or bell (mostly near the mean).",
     ),
     "flat_price": (
         "Your own flat price",
@@ -78,9 +90,9 @@ SETTING = {
         "Gain worth having (%)",
         "A change is recommended only if it beats the best flat rate by this much.",
     ),
-    "days": ("Days", "Days to simulate. Four times as many halve the intervals."),
+    "days": ("Days to simulate", "Four times as many halve the intervals."),
     "seed": ("Seed", "The same seed gives the same days and figures."),
-    "effort": ("Search effort", "How many futures MCTS looks at for a quote: quick, standard or thorough."),
+    "effort": ("Search effort", "How many futures dynamic pricing looks at for a quote: quick, standard or thorough."),
     "mcts_iterations": ("MCTS iterations", "The most futures for one quote. Empty leaves it to the effort."),
     "mcts_depth": ("MCTS depth", "How many requests deep the tree may grow. Empty leaves it to the effort."),
     "uct_iterations": ("UCT iterations", "Iterations for one quote. The paper uses 10,000."),
@@ -88,3 +100,25 @@ SETTING = {
     "uct_exploration": ("UCT exploration constant", "Higher values try poor-looking prices more. The paper uses 3."),
     "uct_reuse": ("UCT keeps its tree", "Whether the tree is reused from one quote to the next (yes or no)."),
 }
+
+# How a choice reads in a control or a table, where that is not just its name with a capital.
+_CHOICE = {
+    "auto": "Automatic",
+    "all": "All days",
+    "kwh": "kWh",
+    "wh": "Wh",
+    "utc": "UTC",
+    "utilization": "Utilisation",
+    "smooth": "Smoothed profile",
+    "empirical": "As recorded",
+}
+LEAD_SHAPE = {"exponential": "Mostly at short notice", "uniform": "Evenly spread", "bell": "Mostly near the mean"}
+
+
+def choice_name(word: str) -> str:
+    base = word.removesuffix("-by-time")
+    return _CHOICE.get(base, base.capitalize()) + ", by time of day" * (base != word)
+
+
+def meanings(policies: Iterable[str]) -> list[str]:
+    return [f"{POLICY[name].name}: {POLICY[name].meaning}." for name in policies if name in POLICY]

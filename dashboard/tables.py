@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+import numpy as np
 import pandas as pd
 
-from dashboard.names import POLICY, SETTING
-from dashboard.wording import Units, number
+from dashboard.names import POLICY, SETTING, choice_name
+from dashboard.wording import Units, clock, number
+from pricing_core import Demand, Result
+from pricing_core.demand import tables as demand_tables
+from pricing_core.project import Origin
 
 # column: (heading, decimals). An interval's ends, NAME_low and NAME_high, follow from NAME.
 _COLUMNS = {
@@ -14,28 +20,29 @@ _COLUMNS = {
     "revenue": ("Revenue ({money}/day)", 2),
     "margin": ("Margin ({money}/day)", 2),
     "gain": ("Gain ({value}/day)", 2),
-    "gain_percent": ("Gain over flat (%)", 1),
+    "gain_percent": ("Gain over best flat (%)", 1),
     "yearly_gain": ("Gain ({value}/year)", 0),
     "oracle_percent": ("Share of oracle (%)", 1),
     "utilization_percent": ("Utilisation (%)", 1),
     "mean_rate": ("Mean price ({rate})", 3),
     "rate": ("Price ({rate})", 4),
     "price": ("Price of booking ({money})", 2),
-    "acceptance": ("Chance of acceptance", 3),
+    "acceptance": ("Chance of acceptance (0 to 1)", 3),
     "expected_gain": ("Expected value ({value})", 3),
-    "served": ("Served (/day)", 1),
-    "priced_out": ("Priced out (/day)", 1),
-    "turned_away": ("Turned away (/day)", 1),
+    "served": ("Drivers served a day", 1),
+    "priced_out": ("Priced out a day", 1),
+    "turned_away": ("Turned away a day", 1),
     "growth": ("Demand (× present)", 2),
     "pays_at_growth": ("Pays at demand (× present)", 1),
-    "sessions_per_day": ("Sessions (/day)", 1),
+    "sessions_per_day": ("Sessions a day", 1),
     "rounding_percent": ("Lost to rounding (%)", 1),
     "relative_error": ("ε₂/λ", 3),
     "seconds": ("Run time (s)", 1),
+    "chargers": ("Chargers", 0),
     "factor": ("True ÷ assumed", 2),
 }
 _POLICY_COLUMNS = ("policy", "from", "recommended")
-POLICY_FIGURES = [
+_POLICY_FIGURES = [
     *("policy", "revenue", "margin", "gain_percent", "gain_percent_low", "gain_percent_high", "oracle_percent"),
     *("utilization_percent", "mean_rate", "served", "priced_out", "turned_away"),
 ]
@@ -67,6 +74,55 @@ def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
     return pd.DataFrame(shown).reset_index(drop=True)
 
 
+def policy_table(result: Result) -> pd.DataFrame:
+    table = result.summary().reset_index()[_POLICY_FIGURES].dropna(axis=1, how="all")
+    settings = result.problem.settings
+    if not any(settings.energy_cost) and settings.objective == "revenue":
+        table = table.drop(columns="margin")
+    return readable(table, Units.of(result.problem))
+
+
+def bands(result: Result, policy: str) -> pd.DataFrame:
+    """A fixed policy's rate between clock times, with equal neighbours joined (across the end of the day too)."""
+    problem = result.problem
+    rates = problem.rates[np.resize(result.policies[policy].rungs, problem.grid.day_slots)]  # type: ignore[attr-defined]
+    changes = np.flatnonzero(rates != np.roll(rates, 1))
+    if not len(changes):
+        return pd.DataFrame({"starts": ["00:00"], "ends": ["00:00"], "rate": rates[:1]})
+    starts = [clock(hours) for hours in problem.clock_h(changes * problem.grid.slot_h)]
+    table = pd.DataFrame({"starts": starts, "ends": np.roll(starts, -1), "rate": rates[changes]})
+    return table.sort_values("starts", ignore_index=True)
+
+
+def fit_table(demand: Demand) -> pd.DataFrame:
+    stations = {"Recorded": demand.evidence.recorded, "Simulated": demand.evidence.simulated}
+    figures = {
+        name: [each.sessions, each.daily_deviation, each.energy_kwh, np.mean(each.occupancy)]
+        for name, each in stations.items()
+    }
+    labels = ["Sessions a day", "Day-to-day spread (± sessions)", "Energy (kWh/day)", "Mean chargers in use"]
+    return pd.DataFrame({"At today's price and chargers": labels, **figures}).round(1)
+
+
+def score_table(demand: Demand) -> pd.DataFrame:
+    """How each shape did on the later days."""
+    scores = demand_tables.score_table(demand)
+    return pd.DataFrame(
+        {
+            "Fit of": scores["quantity"].map({"start": "Start times", "duration": "Stays"}),
+            "Shape": scores["form"].map(choice_name),
+            "Score (higher is better)": scores["log_likelihood"].round(3),
+            "Largest gap to the record (%)": (100 * scores["distance"]).round(1),
+            "In use": scores["chosen"].map({True: "✓", False: ""}),
+        }
+    )
+
+
+def row_counts(origin: Origin) -> pd.DataFrame:
+    counts = {"Kept": origin.kept, **{f"Left out: {reason}": count for reason, count in origin.dropped}}
+    return pd.DataFrame({"Rows": [*counts, "All"], "Count": [*counts.values(), origin.rows]})
+
+
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
     """Each number with its column's decimals."""
 
@@ -81,6 +137,29 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
         return values.map(lambda value: number(value, digits))
 
     return pd.DataFrame({column: texts(table[column]) for column in table})
+
+
+class Grid(NamedTuple):
+    """A table ready to print."""
+
+    rows: list[list[str]]  # the first holds the headings
+    figures: list[bool]  # for each column: whether it is set to the right
+
+
+def grid(table: pd.DataFrame) -> Grid:
+    """An interval's two ends share a cell, and a few wide rows are turned, since they would not fit a page."""
+    columns: list[list[str]] = []
+    figures = []
+    for name, texts in as_text(table).items():
+        if "95% high" in name:
+            ends = ["–" if low == "–" else f"{low} to {high}" for low, high in zip(columns[-1][1:], texts, strict=True)]
+            columns[-1] = [name.removeprefix("Gain: ").replace("high", "interval"), *ends]
+        else:
+            columns.append([name, *texts])
+            figures.append(table[name].dtype.kind in "fiu")
+    if len(table) <= 8 < len(columns) and table.iloc[:, 0].is_unique and all(figures[1:]):
+        return Grid(columns, [False, *[True] * len(table)])
+    return Grid([list(row) for row in zip(*columns, strict=True)], figures)
 
 
 def safe_csv(table: pd.DataFrame, marked: bool = True) -> bytes:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from pricing_core.problem import Problem
 from pricing_core.simulation import Estimate
@@ -31,11 +31,13 @@ def rough(value: float) -> float:
 def interval(estimate: Estimate, digits: int | None = None, unit: str = "") -> str:
     if math.isnan(estimate.low):
         return "no interval"
-    return f"{number(estimate.low, digits, True)}{unit} to {number(estimate.high, digits, True)}{unit}"
+    return f"95% interval: {number(estimate.low, digits, True)}{unit} to {number(estimate.high, digits, True)}{unit}"
 
 
 def percent(estimate: Estimate) -> str:
-    return f"{number(estimate.mean, 1, True)}% (95% interval: {interval(estimate, 1, '%')})"
+    if math.isnan(estimate.mean):
+        return "an unknown share"
+    return f"{number(estimate.mean, 1, True)}% ({interval(estimate, 1, '%')})"
 
 
 def clock(hours: float) -> str:
@@ -77,8 +79,15 @@ class Units:
         return f"{self.money}/{self.tariff}"
 
     def rate(self, rate: float) -> str:
-        return f"{price(rate)} {self.money} per {self.tariff}"
+        """Prices are tried about 5% apart, so a sentence does not give one to four decimals."""
+        short = float(f"{rate:.2g}") if rate < 0.1 else round(rate, 2)
+        amount = price(rate) if math.isclose(rate, round(rate, 3)) else f"about {price(short)}"
+        return f"{amount} {self.money} per {self.tariff}"
+
+    def a_year(self, estimate: Estimate) -> tuple[str, str]:
+        """A yearly amount, and its interval."""
+        mean, *ends = map(rough, astuple(estimate))
+        return f"{number(mean, 0, True)} {self.value} a year", interval(Estimate(mean, *ends), 0)
 
     def yearly(self, estimate: Estimate) -> str:
-        ends = Estimate(estimate.mean, rough(estimate.low), rough(estimate.high))
-        return f"{number(rough(estimate.mean), 0, True)} {self.value} a year (95% interval: {interval(ends, 0)})"
+        return "{} ({})".format(*self.a_year(estimate))

@@ -3,23 +3,47 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 from dashboard import autosave
+from dashboard.answers import answer
 from dashboard.answers.common import NEED_SESSIONS
 from dashboard.jobs import Job
-from pricing_core import Filters, FitOptions, InputError, Project, ReadOptions, SessionLog, read_sessions, sample_path
-from pricing_core.experiments.lab import Point, Task
+from dashboard.verdict import verdict
+from pricing_core import (
+    Filters,
+    InputError,
+    Project,
+    ReadOptions,
+    Result,
+    SessionLog,
+    Settings,
+    read_sessions,
+    sample_path,
+)
+from pricing_core.demand.facts import SpeedSplit
+from pricing_core.experiments.lab import Lab, Point, Task
 from pricing_core.experiments.levers import changed
 from pricing_core.problem import build_problem
 from pricing_core.project import Question, is_project, project_from_bytes
 from pricing_core.sessions import Upload
 from pricing_core.sessions.files import load
+from pricing_core.simulation import run_problem
+from pricing_core.simulation.workload import check_run
+from pricing_core.workers import Workers
 
 SIMULATION = "simulation"
+
+# Settings that do not carry over to another site, and those that do not carry over to another export either.
+_OF_A_SITE = ("chargers", "price", "steps_per_slot", "closures")
+_OF_AN_EXPORT = ("currency", "flat_price", "price_floor", "price_cap", "price_step", "energy_cost", "demand_scale")
+
+
+def _reset(settings: Settings, names: Sequence[str]) -> Settings:
+    return changed(settings, **{name: getattr(Settings, name) for name in names})
 
 
 @cache
@@ -35,6 +59,7 @@ class Workspace:
     uploads: tuple[Upload, ...] = ()
     tab: str = field(default_factory=lambda: uuid.uuid4().hex)
     error: str | None = None
+    unsaved: str | None = None  # why the last autosave failed
     unread: tuple[Upload, ...] = ()  # files that need the operator's help, with the options tried so far
     unread_options: ReadOptions = field(default_factory=ReadOptions)
     jobs: dict[Hashable, Job] = field(default_factory=dict)  # the latest of each kind
@@ -56,10 +81,10 @@ class Workspace:
         before, self.error = self.project, None
         try:
             change()
-            if self.project != before:
-                autosave.save(self.tab, self.project)
         except InputError as error:
             self.error = str(error)
+        if self.project != before:
+            self.unsaved = autosave.save(self.tab, self.project)
 
     def set(self, **changes: Any) -> None:
         """Change settings. Timesteps chosen for one slot length mean little at another, so they return to automatic."""
@@ -75,39 +100,75 @@ class Workspace:
     def refit(self, **changes: Any) -> None:
         """Change how the present files are read, filtered or fitted."""
         project, log = replace(self.project, **changes), self.log
-        if "read_options" in changes:
-            log = read_sessions(self.uploads, project.read_options)
-            if log.mapping != (self.log and self.log.mapping):
-                project = replace(project, filters=Filters())
         assert log is not None
+        if "read_options" in changes:
+            before, log = log.mapping, read_sessions(self.uploads, project.read_options)
+            if log.mapping != before and "filters" not in changes:
+                project = replace(project, filters=Filters())
         self._take(project.fitted_to(log), log, self.uploads)
+
+    def pick_site(self, site: str) -> None:
+        fit_options = replace(self.project.fit_options, chargers_today=None)
+        settings = _reset(self.project.settings, _OF_A_SITE)
+        self.refit(filters=Filters(site=site), fit_options=fit_options, settings=settings)
+
+    def keep_only(self, split: SpeedSplit) -> None:
+        """The rapid chargers. Where the export names no types, each charger counts as a type of its own."""
+        assert self.log is not None
+        changes: dict[str, Any] = {"filters": replace(self.project.filters, charger_types=split.rapid)}
+        if split.by == "charger":
+            options, column = self.project.read_options, self.log.mapping["charger"]
+            columns = dict(options.columns) | {"charger": column, "charger_type": column}
+            changes["read_options"] = replace(options, columns=tuple(columns.items()))
+        self.refit(**changes)
 
     def _take(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
         build_problem(project.source, project.settings)
         self.project, self.log, self.uploads, self.unread = project, log, uploads, ()
 
+    def _open(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
+        """The work that is replaced keeps its autosave. Its results say nothing of other data, so they go."""
+        before = self.project.demand
+        self._take(project, log, uploads)
+        self.tab = uuid.uuid4().hex
+        if project.demand != before:
+            for job in self.jobs.values():
+                job.cancel.set()
+            self.jobs, self.finished, self.points = {}, {}, {}
+
     def open_project(self, project: Project) -> None:
-        self._take(project, None, ())
-        self.tab = uuid.uuid4().hex  # the work that it replaces keeps its autosave
+        self._open(project, None, ())
 
     def open_files(self, uploads: tuple[Upload, ...], options: ReadOptions | None = None) -> None:
         if is_project(uploads[0].data):
-            return self.open_project(project_from_bytes(uploads[0].data))
+            self.open_project(project_from_bytes(uploads[0].data))
+            return
         project = self.project
-        if self.log or project.origin.name != " + ".join(
-            upload.name for upload in uploads
-        ):  # else: an open project's own export
-            # Chargers, prices and closures belong to a site; the rest of the operator's choices carry over.
-            own = dict.fromkeys(("chargers", "price", "steps_per_slot", "flat_price", "price_floor", "price_cap"))
-            settings = changed(project.settings, **own, closures=(), demand_scale=1.0)
-            project = Project(
-                demand=None, settings=settings, fit_options=FitOptions(), organisation=project.organisation
-            )
+        own_export = self.log is None and project.origin.name == " + ".join(upload.name for upload in uploads)
+        if not own_export:
+            settings = _reset(project.settings, (*_OF_A_SITE, *_OF_AN_EXPORT))
+            project = Project(demand=None, settings=settings, organisation=project.organisation)
         self.unread, self.unread_options = uploads, options or project.read_options
         log = read_sessions(uploads, self.unread_options)
-        self._take(replace(project, read_options=self.unread_options).fitted_to(log), log, uploads)
-        self.tab = uuid.uuid4().hex
-        return None
+        self._open(replace(project, read_options=self.unread_options).fitted_to(log), log, uploads)
+
+    def simulate(self) -> None:
+        problem = build_problem(self.project.source, self.project.settings)
+        check_run(problem)
+
+        def run(job: Job) -> Result:
+            result = run_problem(problem, Workers(None, job.cancel), progress=job.report)
+            verdict(result)  # so that the page need not wait for it
+            return result
+
+        self.start(SIMULATION, run)
+
+    def ask(self, question: Question) -> None:
+        project, log, points = self.project, self.log, self.points
+        self.start(
+            question,
+            lambda job: answer(question, Lab(cancel=job.cancel, kept=points, progress=job.report), project, log),
+        )
 
     def inputs(self, kind: Hashable) -> Hashable:
         """All that a result depends on. It is stale once this differs."""

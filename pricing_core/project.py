@@ -32,6 +32,10 @@ class Origin:
     mapping: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()
 
+    @property
+    def kept(self) -> int:
+        return self.rows - sum(count for _, count in self.dropped)
+
 
 @dataclass(frozen=True)
 class Scenario:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from dashboard.answers.common import TITLES, Answer, units_of
+from dashboard.answers.common import TOPICS, Answer, units_of
 from dashboard.answers.comparisons import STUDIES
 from dashboard.answers.recorded import backtest_answer, sites_answer
 from dashboard.answers.sweeps import sweep_answer, sweep_grid
@@ -25,7 +25,7 @@ def answer(question: Question, lab: Lab, project: Project, log: SessionLog | Non
     if question.kind in STUDIES:
         units = units_of(project)
         sentence, chart, table = STUDIES[question.kind](lab, project, units)
-        return Answer(TITLES[question.kind], sentence, chart, readable(table, units))
+        return Answer(TOPICS[question.kind].title, sentence, chart, readable(table, units))
     if log is None:
         raise InputError("This question needs the sessions themselves, which a project does not hold. Load the export.")
     if question.kind == "backtest":

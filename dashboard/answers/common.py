@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,16 +14,40 @@ from pricing_core import Project, Result
 from pricing_core.problem import build_problem
 from pricing_core.simulation import Estimate
 
-TITLES = {
-    "sweep": "What if a setting changes?",
-    "scenarios": "How do my scenarios compare?",
-    "break-even": "When does dynamic pricing pay?",
-    "charger": "Another charger, or dynamic pricing?",
-    "slots": "Which slot length?",
-    "timesteps": "What does a coarse timestep cost?",
-    "stress": "What if the assumptions are wrong?",
-    "backtest": "Would it have worked on my own days?",
-    "sites": "Which of my sites?",
+
+class Topic(NamedTuple):
+    short: str
+    title: str
+    about: str
+
+
+TOPICS = {
+    "sweep": Topic("Vary a setting", "What if a setting changes?", "One setting as lines, or two as a heat map."),
+    "scenarios": Topic(
+        "Scenarios", "How do my scenarios compare?", "Sets of levers that you have named, under dynamic pricing."
+    ),
+    "gain": Topic(
+        "Source of the gain", "Where does the gain come from?", "What each step from today's price to the oracle adds."
+    ),
+    "break-even": Topic(
+        "When it pays", "When does dynamic pricing pay?", "Raises the demand until the gain is worth having."
+    ),
+    "charger": Topic("One more charger", "Another charger, or dynamic pricing?", "What each would add in a year."),
+    "slots": Topic("Slot length", "Which slot length?", "Dynamic pricing with slots from 5 minutes to 2 hours."),
+    "timesteps": Topic(
+        "Timesteps", "What does a coarse timestep cost?", "What the planner loses as its error, ε₂/λ, grows."
+    ),
+    "stress": Topic(
+        "Wrong assumptions",
+        "What if the assumptions are wrong?",
+        "Prices set for your assumptions, in worlds where one is 25% out.",
+    ),
+    "backtest": Topic(
+        "My own days",
+        "Would it have worked on my own days?",
+        "Fits on the earlier days of your export, and replays the later ones.",
+    ),
+    "sites": Topic("My sites", "Which of my sites?", "Ranks the export's sites by what dynamic pricing would add."),
 }
 NEED_SESSIONS = ("backtest", "sites")
 

@@ -7,11 +7,11 @@ from dataclasses import fields, replace
 
 import pandas as pd
 
-from dashboard.answers.common import Answer, estimate_in
+from dashboard.answers.common import TOPICS, Answer, estimate_in
 from dashboard.charts import Chart, results, whatifs
 from dashboard.names import POLICY, SETTING
 from dashboard.tables import heading, readable
-from dashboard.wording import Units, length, number, percent
+from dashboard.wording import Units, interval, length, number, percent
 from pricing_core import InputError, Project, Result, Settings
 from pricing_core.experiments import studies
 from pricing_core.experiments.decision import gain_steps
@@ -34,7 +34,7 @@ def gain_sources(result: Result) -> Answer | None:
             f" Of the gap between the best flat rate and the unreachable oracle, dynamic pricing wins {percent(won)}."
         )
     shown = table[["from", "policy", "gain", "low", "high"]].rename(columns={"low": "gain_low", "high": "gain_high"})
-    return Answer("Where does the gain come from?", sentence, results.steps(table, units), readable(shown, units))
+    return Answer(TOPICS["gain"].title, sentence, results.steps(table, units), readable(shown, units))
 
 
 def _scenarios(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.DataFrame]:
@@ -107,11 +107,17 @@ def _charger(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.D
 
 def _slots(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.DataFrame]:
     table, minutes = studies.slot_lengths(lab, project.source, project.settings)
-    loss = table.set_index("slot_minutes")["rounding_percent"][minutes]
+    chosen = table.set_index("slot_minutes").loc[minutes]
     sentence = (
-        f"Use slots of {length(minutes)}: the longest that come within 2% of the best {units.goal}. They "
-        f"lose {loss:.0f}% of booked time to rounding."
+        f"Use slots of {length(minutes)}: the longest that come within "
+        f"{studies.SLOT_TOLERANCE:.0%} of the best {units.goal}. They "
+        f"lose {chosen['rounding_percent']:.0f}% of booked time to rounding."
     )
+    if chosen["change"] and not chosen["change_low"] >= -studies.SLOT_TOLERANCE * table["value"].abs().max():
+        sentence += (
+            f" They may be further behind than that ({interval(estimate_in(chosen, 'change'))} "
+            f"{units.value} a day); more days would settle it."
+        )
     return (
         sentence,
         whatifs.lines(table, "slot_minutes", "value", SETTING["slot_minutes"][0], heading("value", units)),

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import pandas as pd
 
-from dashboard.answers.common import TITLES, Answer
+from dashboard.answers.common import TOPICS, Answer
 from dashboard.charts import results, whatifs
 from dashboard.names import POLICY
-from dashboard.tables import heading, readable
-from dashboard.verdict import gain_sentence, policy_table
+from dashboard.tables import heading, policy_table, readable
+from dashboard.verdict import gain_sentence
 from dashboard.wording import Units, number, rough, without_flags
 from pricing_core import Project, SessionLog
 from pricing_core.experiments.backtest import backtest
@@ -34,7 +34,7 @@ def backtest_answer(lab: Lab, project: Project, log: SessionLog) -> Answer:
         )
     sentence += "Starts and stays are as recorded; budgets, booking times and unseen drivers are drawn."
     return Answer(
-        TITLES["backtest"],
+        TOPICS["backtest"].title,
         sentence,
         chart,
         policy_table(test.result),
@@ -45,7 +45,7 @@ def backtest_answer(lab: Lab, project: Project, log: SessionLog) -> Answer:
 
 def sites_answer(project: Project, log: SessionLog, table: pd.DataFrame) -> Answer:
     units, ranked = (
-        Units(log.currency or "money units", "kWh", project.settings.objective),
+        Units(project.settings.currency or log.currency or "money units", "kWh", project.settings.objective),
         table.dropna(subset="yearly_gain"),
     )
     first, paying = ranked.iloc[0], int(ranked["pays_now"].sum())
@@ -60,7 +60,7 @@ def sites_answer(project: Project, log: SessionLog, table: pd.DataFrame) -> Answ
         sentence += f" {len(table) - len(ranked)} more could not be ranked; the table says why."
     shown = table.assign(note=table["note"].map(without_flags))
     return Answer(
-        TITLES["sites"],
+        TOPICS["sites"].title,
         sentence,
         whatifs.bars(ranked.head(20), "site", "yearly_gain", heading("yearly_gain", units)),
         readable(shown, units),

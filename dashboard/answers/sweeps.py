@@ -18,6 +18,7 @@ from pricing_core.experiments import studies
 from pricing_core.experiments.decision import dynamic_policy
 from pricing_core.experiments.lab import Point, Task
 from pricing_core.experiments.levers import parse_setting, setting_name, setting_text
+from pricing_core.problem import Problem
 from pricing_core.simulation.statistics import mean_of
 
 _FIGURES = [
@@ -37,6 +38,33 @@ def _lead_policy(point: Point) -> str:
     return dynamic_policy(point.scores) or next(
         (name for name in ("time-of-day", "flat") if name in point.scores.names), point.scores.names[0]
     )
+
+
+def suggestions(problem: Problem) -> dict[str, str]:
+    """The settings worth sweeping, each with values to start from."""
+
+    def around(*factors: float) -> str:
+        return ", ".join(setting_text(float(f"{problem.market.today_rate * factor:.2g}")) for factor in factors)
+
+    return {
+        "demand_scale": "0.5, 1, 1.5, 2",
+        "chargers": ", ".join(str(max(1, problem.market.chargers - 2) + more) for more in range(5)),
+        "slot_minutes": "5, 15, 30, 60",
+        "steps_per_slot": ", ".join(
+            str(max(1, round(problem.grid.steps_per_slot * factor))) for factor in (0.25, 0.5, 1, 2)
+        ),
+        "price_sensitivity": "5, 10, 20, 30",
+        "lead_hours": "0.5, 1, 2, 4, 8",
+        "flat_price": around(0.8, 1, 1.2, 1.4, 1.6),
+        "objective": "revenue, profit, utilization",
+        "energy_cost": around(0, 0.25, 0.5),
+        "tariff": "kwh, minute",
+        "price_cap": around(1, 1.2, 1.5, 2, 3),
+        "price_floor": around(0.5, 1, 1.2, 1.5),
+        "price_step": "0.01, 0.05, 0.1",
+        "closures": "none, 2-5:0, 17-19:1",
+        "no_show_share": "0, 0.1, 0.2",
+    }
 
 
 def sweep_grid(project: Project, vary: Sequence[str]) -> list[tuple[dict[str, Any], Task]]:

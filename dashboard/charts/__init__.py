@@ -12,9 +12,19 @@ from dashboard.names import POLICY
 
 Chart = Any  # Altair has a class for each way of composing charts, and no common one that fits
 BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#8C8C8C"
+_LEGEND = alt.Legend(title=None, orient="top", labelLimit=300)
 
 # A day's Gantt chart needs every request. All other charts are aggregated first.
 alt.data_transformers.disable_max_rows()
+# Checking each part of a chart against the schema takes longer than all else on a page. The tests check whole charts.
+alt.utils.schemapi.disable_debug_mode()
+
+
+def spec_of(chart: Chart) -> dict[str, Any]:
+    """Vega-Lite with its data. Streamlit's own conversion switches a global of Altair's, under other tabs' reports."""
+    spec = chart.to_dict(validate=False)
+    spec.pop("config", None)  # Altair's default sizes
+    return spec
 
 
 def named(table: pd.DataFrame) -> pd.DataFrame:
@@ -23,13 +33,18 @@ def named(table: pd.DataFrame) -> pd.DataFrame:
 
 def colours(field: str, palette: dict[str, str], legend: bool = True) -> alt.Color:
     scale = alt.Scale(domain=list(palette), range=list(palette.values()))
-    return alt.Color(
-        f"{field}:N", scale=scale, legend=alt.Legend(title=None, orient="top", labelLimit=300) if legend else None
-    )
+    return alt.Color(f"{field}:N", scale=scale, legend=_LEGEND if legend else None)
 
 
 def policy_colours(policies: Iterable[str], legend: bool = True) -> alt.Color:
     return colours("policy", {POLICY[policy].name: POLICY[policy].colour for policy in policies}, legend)
+
+
+def policy_shapes(policies: Iterable[str]) -> alt.Shape:
+    """Where marks have no label beside them, a shape tells apart what colour alone might not."""
+    looks = [POLICY[policy] for policy in policies]
+    scale = alt.Scale(domain=[look.name for look in looks], range=[look.shape for look in looks])
+    return alt.Shape("policy:N", scale=scale, legend=_LEGEND)
 
 
 def rows(field: str) -> alt.Y:

@@ -35,7 +35,7 @@ def _against(table: pd.DataFrame, x_title: str, y_title: str, lines: dict[str, s
         .melt("middle", list(lines.values()), "series")
     )
     line = alt.Chart(fitted).mark_line(strokeWidth=2.5).encode(colours("series", palette), x="middle:Q", y="value:Q")
-    return (bars + line).properties(height=270)
+    return (bars + line).properties(height=290)
 
 
 def _hours(table: pd.DataFrame) -> pd.DataFrame:
@@ -47,7 +47,7 @@ def starts(demand: Demand) -> Chart:
         _hours(tables.start_table(demand)),
         "Start (hour of the day)",
         "Drivers an hour",
-        {"fitted": "Fitted", "willing": "With hidden demand"},
+        {"fitted": "Fitted", "willing": "With those who found it full"},
     )
 
 
@@ -69,14 +69,14 @@ def daily(demand: Demand) -> Chart:
     colour = colours(
         "series", {"Recorded": GREY, "Trend": BLUE} | ({"Gap, left out": ORANGE} if table["gap"].any() else {})
     )
-    x = alt.X("date:T", title=None, scale=alt.Scale(type="utc"), axis=alt.Axis(format="%d %b %y", tickCount=5))
+    x = alt.X("date:T", title=None, axis=alt.Axis(format="%d %b %y", tickCount=5))
     dots = (
         alt.Chart(table)
         .mark_circle(size=22)
         .encode(x, alt.Y("sessions:Q", title="Sessions a day"), colour, tooltip=["sessions:Q"])
     )
     return (dots + alt.Chart(table.assign(series="Trend")).mark_line().encode(x, colour, y="trend:Q")).properties(
-        height=270
+        height=290
     )
 
 
@@ -87,8 +87,13 @@ def week(table: pd.DataFrame) -> Chart:
         .encode(
             alt.X("hour:O", title="Hour of the day", axis=alt.Axis(labelAngle=0)),
             alt.Y("weekday:N", sort=_WEEKDAYS, title=None),
-            alt.Color("chargers:Q", title="Chargers in use", scale=alt.Scale(scheme="blues")),
+            alt.Color(
+                "chargers:Q",
+                title=["Chargers", "in use"],
+                scale=alt.Scale(scheme="blues", domainMin=0),
+                legend=alt.Legend(gradientLength=110, format=".2~f"),
+            ),
             tooltip=["weekday:N", "hour:O", alt.Tooltip("chargers:Q", format=".1f")],
         )
-        .properties(height=240)
+        .properties(height=270)
     )

@@ -12,6 +12,9 @@ from dashboard.wording import Units, clock, number
 from pricing_core import Result
 from pricing_core.simulation.engine import assign_chargers
 
+GANTT_KEY = (
+    "Each row is a charger and each bar a booking; its darker part is the share of the driver's budget that was paid."
+)
 PICK = "pick"
 _HEADING_PX = 24
 _CLOCK = "format(floor(round(datum.value * 60) / 60) % 24, '02') + ':' + format(round(datum.value * 60) % 60, '02')"
@@ -32,6 +35,8 @@ def _bars(result: Result, index: int) -> tuple[pd.DataFrame, pd.DataFrame, float
         ("All requests", f"All {len(day):,} requests", asked.assign(lane=lanes, share=0.0), lanes.max(initial=0) + 1)
     ]
     logs = result.day_log(index)
+    # Of very many chargers, those that no policy uses are left out.
+    chargers = min(problem.market.chargers, max(30, 1 + logs["charger"].to_numpy(int, na_value=0).max(initial=0)))
     for policy in result.offers:
         log = logs[logs["policy"] == policy]
         paid = log["offered"].to_numpy()
@@ -42,11 +47,11 @@ def _bars(result: Result, index: int) -> tuple[pd.DataFrame, pd.DataFrame, float
         )
         revenue = number(result.scores.values(policy, "revenue")[index])
         title = f"{POLICY[policy].name}: {log['sold'].sum():,} bookings, {revenue} {units.money}"
-        groups.append((POLICY[policy].name, title, booked[log["sold"].to_numpy() == 1], problem.market.chargers))
+        groups.append((POLICY[policy].name, title, booked[log["sold"].to_numpy() == 1], chargers))
 
     bars, headings, top = [], [], 0.0
     for position, (group, title, table, count) in enumerate(groups):
-        pitch = float(np.clip(110 / count, 7, 16)) if position else min(10.0, 170 / count)
+        pitch = min(float(np.clip(110 / count, 7, 16)), 400 / count) if position else min(10.0, 170 / count)
         headings.append(
             {
                 "title": title,

@@ -12,6 +12,23 @@ from dashboard.wording import Units
 from pricing_core import Quote, Result
 
 
+def rounding_curve(curve: pd.DataFrame, minutes: int) -> Chart:
+    drawn = curve.assign(series=np.where(curve["slot_minutes"] == minutes, "Now", "Other lengths"))
+    return (
+        alt.Chart(drawn)
+        .mark_bar()
+        .encode(
+            alt.X(
+                "slot_minutes:O", title="Timeslot length (minutes)", axis=alt.Axis(labelAngle=0, labelOverlap="greedy")
+            ),
+            alt.Y("loss:Q", title="Booked time lost", axis=alt.Axis(format="%")),
+            colours("series", {"Other lengths": BLUE, "Now": ORANGE}),
+            tooltip=[alt.Tooltip("slot_minutes:O", title="Minutes"), alt.Tooltip("loss:Q", title="Lost", format=".1%")],
+        )
+        .properties(height=290)
+    )
+
+
 def error_curve(curve: pd.DataFrame, steps: int, target: float) -> Chart:
     colour = colours("series", {"ε₂/λ": BLUE, "Now": ORANGE, f"Target ({target:g})": GREY})
     x = alt.X("steps:Q", title="Timesteps per slot", scale=alt.Scale(type="log", nice=False), axis=alt.Axis(grid=False))
@@ -35,9 +52,9 @@ def spread(result: Result) -> Chart:
     )
     base = alt.Chart(table).encode(rows("policy"), tooltip=list(table.columns))
     colour = policy_colours(result.scores.names, legend=False)
-    title = f"Revenue ({Units.of(result.problem).money}/day): median, half of days, nine days in ten"
+    title = f"Revenue ({Units.of(result.problem).money}/day). The box holds half of the days, and the line nine in ten"
     line = base.mark_rule(strokeWidth=2).encode(
-        alt.X("p5:Q", title=title, scale=alt.Scale(zero=False)), colour, x2="p95:Q"
+        alt.X("p5:Q", title=title, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=8)), colour, x2="p95:Q"
     )
     box = base.mark_bar(size=18).encode(colour, x="p25:Q", x2="p75:Q")
     return (
@@ -57,7 +74,7 @@ def steps(table: pd.DataFrame, units: Units) -> Chart:
     base = alt.Chart(drawn).encode(rows("step"), tooltip=["step:N", alt.Tooltip("gain:Q", format=",.2f")])
     x = alt.X("begin:Q", title=f"Added to {POLICY[table['from'].iloc[0]].name.lower()} ({units.value}/day)")
     bars = base.mark_bar(size=20).encode(x, policy_colours(table["policy"], legend=False), x2="end:Q")
-    return (bars + base.mark_rule(color="#555", strokeWidth=2).encode(x="low:Q", x2="high:Q")).properties(
+    return (bars + base.mark_rule(color=GREY, strokeWidth=2).encode(x="low:Q", x2="high:Q")).properties(
         height=rows_height(len(table))
     )
 

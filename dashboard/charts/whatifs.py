@@ -5,7 +5,19 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from dashboard.charts import BLUE, GREY, ORANGE, Chart, colours, named, policy_colours, rows, rows_height, rule
+from dashboard.charts import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Chart,
+    colours,
+    named,
+    policy_colours,
+    policy_shapes,
+    rows,
+    rows_height,
+    rule,
+)
 
 
 def _tooltip(table: pd.DataFrame) -> list[alt.Tooltip]:
@@ -23,9 +35,11 @@ def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_
         across = alt.X(f"{x}:N", title=x_title, sort=None, axis=alt.Axis(labelAngle=0))
     colour = policy_colours(table["policy"].unique()) if by_policy else alt.value(BLUE)
     base = alt.Chart(named(drawn) if by_policy else drawn).encode(across, color=colour, tooltip=_tooltip(drawn))
-    chart = base.mark_line(point=True).encode(alt.Y(f"{y}:Q", title=y_title, scale=alt.Scale(zero=False)))
+    up = alt.Y(f"{y}:Q", title=y_title, scale=alt.Scale(zero=False))
+    shapes = [policy_shapes(table["policy"].unique())] if by_policy else []
+    chart = base.mark_line().encode(up) + base.mark_point(filled=True, size=90, opacity=1).encode(up, *shapes)
     chart += base.mark_rule(strokeWidth=2).encode(y=f"{y}_low:Q", y2=f"{y}_high:Q")
-    return (chart if mark_at is None else chart + rule(y=mark_at)).properties(height=320)
+    return (chart if mark_at is None else chart + rule(y=mark_at)).properties(height=360)
 
 
 def bars(table: pd.DataFrame, label: str, value: str, title: str) -> Chart:

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.assumptions import NOISE_ONLY, assumptions
 from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_command, open_source
-from dashboard.tables import safe_csv
-from dashboard.verdict import NOISE_ONLY, policy_table, verdict
+from dashboard.tables import policy_table, safe_csv
+from dashboard.verdict import verdict
 from pricing_core import InputError
 from pricing_core.demand.tables import score_table
 from pricing_core.experiments.lab import Point
@@ -42,6 +43,11 @@ def point_json(point: Point) -> dict[str, Any]:
 def result_output(result: Result, warnings: tuple[str, ...]) -> Output:
     words, grid = verdict(result), result.problem.grid
     data = point_json(Point.of(result)) | {"recommended": words.policy}
+    if words.unbooked:
+        data["without_bookings"] = {
+            name: {"rate": flat.rate, "value": flat.values.mean(), "served": flat.served}
+            for name, flat in words.unbooked._asdict().items()
+        }
     if "exact" in result.policies:
         data["policies"]["exact"]["value"] = result.policies["exact"].value  # type: ignore[attr-defined]
     lines = [
@@ -49,7 +55,7 @@ def result_output(result: Result, warnings: tuple[str, ...]) -> Output:
         table_text(policy_table(result).set_index("Policy"), turned=True),
         f"\n{len(result.days)} days, {grid.day_slots} slots, {grid.timesteps:,} timesteps, ε₂/λ = "
         f"{grid.relative_error:.4f}. {NOISE_ONLY}",
-        *words.assumptions,
+        *assumptions(result.problem),
     ]
     return Output(data, "\n".join(lines), (*warnings, *result.problem.warnings))
 

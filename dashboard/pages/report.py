@@ -1,4 +1,4 @@
-"""Preview, present and download the result; export the tariff; save the project."""
+"""Preview and download the result; export the tariff; save the project."""
 
 from __future__ import annotations
 
@@ -8,57 +8,24 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.answers.common import NEED_SESSIONS, Answer
+from dashboard.answers.common import TOPICS
 from dashboard.names import POLICY
-from dashboard.pages.parts import by_name, choice, control, notes, say, show_answer, show_chart, show_verdict, watch
-from dashboard.pages.simulate import start_simulation
-from dashboard.pages.whatif import start_question
+from dashboard.parts.controls import by_name, choice, control
+from dashboard.parts.display import (
+    say,
+    show_answer,
+)
+from dashboard.parts.frame import heading
+from dashboard.parts.story import first_page, fresh_story
 from dashboard.report import FORMATS
-from dashboard.report.story import Story, left_out, tell
 from dashboard.report.tariff import TARIFF_POLICIES, Issuer, exported_policy, ocpi_tariff, price_table, share_kept
 from dashboard.tables import safe_csv
+from dashboard.wording import without_flags
 from dashboard.workspace import SIMULATION, Workspace
 from pricing_core import InputError, Result
 
-_PROJECTOR = """<style>
-html { font-size: 24px !important; }
-[data-testid=stSidebar], [data-testid=stHeader], [data-testid=stElementToolbar] { display: none; }
-[data-testid=stMainBlockContainer] { padding-top: 1rem !important; }
-</style>"""
 
-
-def _story(work: Workspace) -> tuple[Story, Result] | None:
-    """Only ever from fresh results. Whatever is missing or stale is offered to be run."""
-    questions = [question for question in work.project.picked if work.log or question.kind not in NEED_SESSIONS]
-    missing = [kind for kind in (SIMULATION, *questions) if work.fresh(kind) is None]
-
-    def prepare() -> None:
-        if SIMULATION in missing:
-            start_simulation(work)
-        for question in questions:
-            if question in missing:
-                start_question(work, question)
-
-    if missing:
-        if not sum(watch(work, kind) for kind in missing):
-            say("The report needs results for the present data and settings.", "lead")
-            st.button("Prepare the report", type="primary", on_click=work.attempt, args=(prepare,))
-        return None
-    answers: list[Answer] = [
-        work.fresh(question) if question in questions else left_out(question) for question in work.project.picked
-    ]
-    return tell(work.project, work.fresh(SIMULATION), answers), work.fresh(SIMULATION)
-
-
-def _first_page(story: Story) -> None:
-    notes(filter(None, [story.mark]))
-    say(f"{story.title} · {story.byline}", "quiet")
-    show_verdict(story.verdict)
-    say("\n".join(f"• {text}" for text in (*story.verdict.assumptions, story.caveat)))
-    notes(story.cautions)
-    say(story.notes)
-
-
+@st.fragment
 def _tariff(work: Workspace, result: Result) -> None:
     if not (kinds := [policy for policy in TARIFF_POLICIES if policy in result.policies]) or "flat" not in kinds:
         say("Add the best flat rate to the policies on the Simulate page to export a tariff.", "note")
@@ -76,7 +43,7 @@ def _tariff(work: Workspace, result: Result) -> None:
     fields = {
         "Country code": "Two letters, such as GB.",
         "Party id": "Your three-character OCPI id.",
-        "Currency": "Three letters, if the export names none.",
+        "Currency": "Three letters, if none is set yet.",
     }
     country, party, currency = [
         choice(work, column.text_input, label, "", help=text)
@@ -107,47 +74,30 @@ def _tariff(work: Workspace, result: Result) -> None:
     right.download_button(
         "OCPI 2.2.1 tariff", lambda: json.dumps(tariff, indent=2), "tariff.json", on_click="ignore", width="stretch"
     )
-    say(" ".join(remarks), "quiet")
-
-
-def present(work: Workspace) -> None:
-    if not (told := _story(work)):
-        return
-    st.html(_PROJECTOR)
-    _first_page(story := told[0])
-    for part in story.sections:
-        st.divider()
-        say(part.title, "headline")
-        say(" ".join(filter(None, [part.sentence, story.mark])))
-        if part.chart:
-            show_chart(
-                part.chart.configure_axis(labelFontSize=17, titleFontSize=18)
-                .configure_legend(labelFontSize=17)
-                .properties(height=max(part.chart.height, 400))
-            )
-        elif part.table is not None:
-            st.html(part.table.to_html(index=False, border=0, col_space=220, justify="left"))
-    say("Use the browser's Back button to leave.", "quiet")
+    say(without_flags(" ".join(remarks)), "quiet")
 
 
 def show(work: Workspace) -> None:
-    st.title("Report")
-    project, told = work.project, _story(work)
+    heading(work, "Report", then="Present")
+    with st.container():
+        project, story = work.project, fresh_story(work)
     columns = st.columns(len(FORMATS) + 1)
-    if told:
+    if story:
         for column, (suffix, kind) in zip(columns, FORMATS.items(), strict=False):
             column.download_button(
                 kind.label,
-                partial(kind.write, told[0]),
+                partial(kind.write, story),
                 f"report.{suffix}",
+                icon=":material/download:",
                 type="primary" if suffix == "pdf" else "secondary",
                 on_click="ignore",
                 width="stretch",
             )
-    columns[-1 if told else 0].download_button(
+    columns[-1 if story else 0].download_button(
         "Save the project",
         project.to_bytes,
         "project.json",
+        icon=":material/save:",
         on_click="ignore",
         width="stretch",
         help="The fit and all settings, with no driver data. Open it on the Data page.",
@@ -172,16 +122,15 @@ def show(work: Workspace) -> None:
             picked,
             lambda kept: work.describe(picked=tuple(kept)),
             options=picked,
-            format_func=lambda question: " ".join([question.kind, *question.vary]),
+            format_func=lambda question: " ".join([TOPICS[question.kind].short, *question.vary]),
             help="Add more on the What-if page.",
         )
-    if not told:
+    if not story:
         return
-    story, result = told
     with st.expander("Export the tariff"):
-        _tariff(work, result)
+        _tariff(work, work.fresh(SIMULATION))
     with st.container(border=True):
-        _first_page(story)
+        first_page(story)
         for part in (*story.sections, *story.appendix):
-            say(part.title, "headline")
+            say(part.title, "title")
             show_answer(part)

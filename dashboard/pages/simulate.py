@@ -2,74 +2,75 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import partial
+
 import streamlit as st
 
+from dashboard.assumptions import NOISE_ONLY, assumptions, cautions
 from dashboard.charts.results import spread
-from dashboard.pages.day import show_day
-from dashboard.pages.parts import (
-    latest_value,
+from dashboard.names import meanings
+from dashboard.parts.controls import price_controls, setting, settings_row
+from dashboard.parts.day import show_day
+from dashboard.parts.display import (
+    bullets,
     notes,
     say,
-    setting,
-    settings_row,
     show_chart,
     show_table,
     show_verdict,
-    watch,
 )
-from dashboard.verdict import NOISE_ONLY, ORACLE_NOTE, cautions, policy_table, verdict
+from dashboard.parts.frame import heading
+from dashboard.parts.runs import run_button, show_latest, watch
+from dashboard.tables import policy_table
+from dashboard.verdict import verdict
 from dashboard.workspace import SIMULATION, Workspace
-from pricing_core.problem import build_problem
-from pricing_core.simulation import run_problem
-from pricing_core.simulation.workload import check_run
-from pricing_core.workers import Workers
+from pricing_core import Result
+from pricing_core.problem import Problem, build_problem
 
 
-def start_simulation(work: Workspace) -> None:
-    problem = build_problem(work.project.source, work.project.settings)
-    check_run(problem)
-    work.start(SIMULATION, lambda job: run_problem(problem, Workers(None, job.cancel), progress=job.report))
+def _explanation(problem: Problem, policies: Iterable[str]) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("What is compared")
+        bullets(meanings(policies))
+    with right:
+        st.subheader("What it rests on")
+        bullets([*assumptions(problem), NOISE_ONLY])
 
 
-def run_button(work: Workspace) -> None:
-    st.button(
-        "Run",
-        type="primary",
-        icon=":material/play_arrow:",
-        width="stretch",
-        on_click=work.attempt,
-        args=(lambda: start_simulation(work),),
-        help="Simulate these days under each policy.",
-    )
+def _show_result(work: Workspace, result: Result) -> None:
+    show_verdict(verdict(result))
+    notes(cautions(result))
+    st.subheader("A day's takings under each policy")
+    show_chart(spread(result))
+    show_table(policy_table(result), "policies")
+    _explanation(result.problem, result.scores.names)
+    st.subheader("One day, charger by charger")
+    show_day(work, result, "simulated")
 
 
 def show(work: Workspace) -> None:
-    st.title("Simulate")
-    columns = st.columns([1, 1, 1, 1], vertical_alignment="bottom")
-    for column, name in zip(columns, ("days", "demand_scale", "effort"), strict=False):
+    heading(work, "Simulate", then="Report" if work.fresh(SIMULATION) else None)
+    problem = build_problem(work.project.source, work.project.settings)
+    columns = st.columns(5, vertical_alignment="bottom")
+    price_controls(work, columns, problem.market)
+    for column, name in zip(columns[2:], ("demand_scale", "days"), strict=False):
         with column:
-            setting(work, name, step={"days": 50, "demand_scale": 0.5}.get(name))
-    with columns[3]:
+            setting(work, name)
+    with columns[4]:
         run_button(work)
     with st.expander("Advanced"):
         setting(work, "policies")
-        settings_row(work, "margin_percent", "seed", "mcts_iterations", "mcts_depth")
+        settings_row(work, "effort", "margin_percent", "seed", "mcts_iterations", "mcts_depth")
         settings_row(work, "uct_iterations", "uct_depth", "uct_exploration", "uct_reuse")
-    running = watch(work, SIMULATION)
-    if not (result := latest_value(work, SIMULATION)):
+    with st.container():
+        running = watch(work, SIMULATION)
+    if not show_latest(work, SIMULATION, partial(_show_result, work)):
         if not running:
             say(
                 "Press Run to see whether dynamic prices would earn more than the best flat rate, with every "
                 "policy facing the same simulated drivers.",
                 "lead",
             )
-        return
-
-    words = verdict(result)
-    show_verdict(words)
-    notes(cautions(result))
-    show_chart(spread(result))
-    show_table(policy_table(result), "policies")
-    say(" ".join([ORACLE_NOTE, *words.assumptions, NOISE_ONLY]), "quiet")
-    st.subheader("One day, charger by charger")
-    show_day(work, result, "simulated")
+        _explanation(problem, problem.settings.policies)

@@ -16,9 +16,9 @@ import typst
 import vl_convert
 
 from dashboard.answers.common import Answer
-from dashboard.charts import Chart
+from dashboard.charts import Chart, spec_of
 from dashboard.report.story import Story
-from dashboard.tables import as_text
+from dashboard.tables import grid
 
 _FOLDER = Path(__file__).parent
 _FONT = "Liberation Sans"  # ships inside vl-convert
@@ -26,7 +26,7 @@ _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def _spec(chart: Chart, width: int | str = 680) -> dict[str, Any]:
-    spec = chart.properties(width=width, autosize={"type": "fit", "contains": "padding"}).to_dict(validate=False)
+    spec = spec_of(chart.properties(width=width, autosize={"type": "fit", "contains": "padding"}))
     text = {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"}
     spec["config"] = {
         "font": f"{_FONT}, Arial",
@@ -42,19 +42,14 @@ def _svg(chart: Chart) -> str:
 
 
 def _part(part: Answer, chart: Any) -> dict[str, Any]:
-    rows: list[list[str]] = []
-    if part.table is not None:
-        text = as_text(part.table)
-        rows = [list(text.columns), *text.to_numpy().tolist()]
-        if len(rows) <= 9 < len(rows[0]):  # a few wide rows read better turned
-            rows = [list(row) for row in zip(*rows, strict=True)]
-    return {"title": part.title, "sentence": part.sentence, "chart": chart, "rows": rows}
+    rows, figures = ([], []) if part.table is None else grid(part.table)
+    return {"title": part.title, "sentence": part.sentence, "chart": chart, "rows": rows, "figures": figures}
 
 
 def _data(story: Story, charts: list[Any]) -> dict[str, Any]:
-    data = {name: getattr(story, name) for name in ("title", "byline", "mark", "cautions", "notes", "caveat")} | asdict(
-        story.verdict
-    )
+    data = {
+        name: getattr(story, name) for name in ("title", "byline", "mark", "assumptions", "cautions", "notes")
+    } | asdict(story.verdict)
     sections = [_part(part, chart) for part, chart in zip(story.sections, charts, strict=True)]
     return data | {"sections": sections, "appendix": [_part(part, None) for part in story.appendix]}
 

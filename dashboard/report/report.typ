@@ -22,11 +22,11 @@
   if it.rows.len() > 0 {
     let count = it.rows.first().len()
     set text(size: if count > 8 { 7.5pt } else { 9.5pt })
-    block(breakable: it.rows.len() > 14, table(
+    block(breakable: it.rows.len() > 12, table(
       columns: if count > 8 { (auto,) * count } else { (auto,) + (1fr,) * (count - 1) },
-      align: (x, y) => if x == 0 { left } else { right },
+      align: (x, y) => if it.figures.at(x) { right } else { left },
       stroke: (x, y) => (bottom: 0.4pt + if y == 0 { black } else { luma(215) }),
-      inset: 4pt,
+      inset: 3.5pt,
       table.header(..it.rows.first().map(strong)),
       ..it.rows.slice(1).flatten(),
     ))
@@ -39,17 +39,17 @@
 
 #block(width: 100%, fill: blue.lighten(92%), inset: 14pt, radius: 4pt, {
   par(text(18pt, weight: "bold", fill: blue, story.headline))
-  par(story.sentences.join(" "))
+  list(spacing: 0.9em, ..story.sentences)
 })
 
 #if story.key_figures.len() > 0 {
   grid(columns: (1fr,) * story.key_figures.len(), gutter: 10pt, inset: (y: 6pt), ..story.key_figures.map(it => stack(
-    spacing: 7pt, text(9.5pt, fill: quiet, it.at(0)), text(13pt, weight: "bold", it.at(1)), text(9.5pt, fill: quiet, it.at(2)),
+    spacing: 7pt, text(8.5pt, fill: quiet, it.at(0)), text(11.5pt, weight: "bold", it.at(1)), text(8.5pt, fill: quiet, it.at(2)),
   )))
 }
 
 == What this rests on
-#list(..story.assumptions, story.caveat)
+#list(..story.assumptions)
 
 #if story.cautions.len() > 0 [
   == Cautions

@@ -8,14 +8,16 @@ from dataclasses import dataclass, fields
 import pandas as pd
 
 from dashboard.answers import answer
-from dashboard.answers.common import NEED_SESSIONS, TITLES, Answer
+from dashboard.answers.common import NEED_SESSIONS, TOPICS, Answer
 from dashboard.answers.comparisons import gain_sources
+from dashboard.assumptions import NOISE_ONLY, assumptions, cautions, demand_sentence
 from dashboard.charts import demand as demand_charts
 from dashboard.charts import results
-from dashboard.charts.gantt import gantt
-from dashboard.names import POLICY, SETTING
+from dashboard.charts.gantt import GANTT_KEY, gantt
+from dashboard.names import POLICY, SETTING, meanings
 from dashboard.report.tariff import exported_policy, price_table, share_kept
-from dashboard.verdict import NOISE_ONLY, Verdict, cautions, demand_sentence, fit_table, policy_table, verdict
+from dashboard.tables import fit_table, policy_table, row_counts
+from dashboard.verdict import Verdict, verdict
 from dashboard.wording import without_flags
 from pricing_core import Project, Result, SessionLog, __version__
 from pricing_core.experiments.decision import STEPS
@@ -25,10 +27,6 @@ from pricing_core.problem import build_problem
 from pricing_core.project import Question
 from pricing_core.simulation import run_problem
 
-GANTT_KEY = (
-    "Each row is a charger and each bar a booking; its darker part is the share of the driver's budget that was paid."
-)
-
 
 @dataclass(frozen=True, eq=False)
 class Story:
@@ -36,16 +34,16 @@ class Story:
     byline: str
     mark: str  # printed on every page
     verdict: Verdict
+    assumptions: list[str]
     cautions: list[str]
     notes: str
     sections: list[Answer]
     appendix: list[Answer]
-    caveat: str = NOISE_ONLY
 
 
 def left_out(question: Question) -> Answer:
     return Answer(
-        TITLES[question.kind],
+        TOPICS[question.kind].title,
         "Left out: this needs the sessions themselves, which a project file does not hold.",
         None,
         None,
@@ -65,26 +63,27 @@ def compute(lab: Lab, project: Project, log: SessionLog | None) -> tuple[Result,
 def _appendix(project: Project, result: Result) -> list[Answer]:
     settings, grid, origin, parts = result.problem.settings, result.problem.grid, project.origin, []
     if project.demand:
-        counts = {"Kept": origin.rows - sum(count for _, count in origin.dropped)} | {
-            f"Left out: {reason}": count for reason, count in origin.dropped
-        }
         sentence = " ".join(
             [f"{origin.rows:,} rows were read from {origin.name}.", *map(without_flags, project.warnings)]
         )
-        parts.append(
-            Answer("Data quality", sentence, None, pd.DataFrame({"Rows": list(counts), "Count": list(counts.values())}))
-        )
+        parts.append(Answer("Data quality", sentence, None, row_counts(origin)))
         days = pd.DataFrame(
             {"Period": ["First day", "Last day"], "Date": [project.demand.first_day, project.demand.last_day]}
         )
         parts.append(Answer("Period", f"{project.demand.days_in_service:,} days in service were fitted.", None, days))
     values = {SETTING[field.name][0]: getattr(settings, field.name) for field in fields(settings)}
+    values[SETTING["currency"][0]] = result.problem.market.currency or None
+    values[SETTING["policies"][0]] = ", ".join(POLICY[name].name for name in result.scores.names)
+    values |= {SETTING[name][0]: getattr(settings, name) or "automatic" for name in ("mcts_iterations", "mcts_depth")}
     if project.demand:
         values |= {
             name.replace("_", " ").capitalize(): getattr(project.demand, name)
             for name in ("chargers_today", "day_type", "start_form", "duration_form")
         }
-        values |= {"Charger types kept": project.filters.charger_types, "Time zone": project.read_options.timezone}
+        values |= {
+            "Charger types kept": "; ".join(project.filters.charger_types) or "all",
+            "Time zone": project.read_options.timezone or "as in the file",
+        }
     table = pd.DataFrame({"Setting": list(values), "Value": [setting_text(value) for value in values.values()]})
     sentence = (
         f"chargeyield {__version__}, seed {settings.seed}, {len(result.days):,} days, {grid.timesteps:,} "
@@ -107,8 +106,14 @@ def tell(project: Project, result: Result, answers: Sequence[Answer] = ()) -> St
                 None,
             )
         )
-    meanings = " ".join(f"{POLICY[name].name}: {POLICY[name].meaning}." for name in result.scores.names)
-    sections.append(Answer("The policies compared", meanings, results.spread(result), policy_table(result)))
+    sections.append(
+        Answer(
+            "The policies compared",
+            " ".join(meanings(result.scores.names)),
+            results.spread(result),
+            policy_table(result),
+        )
+    )
     sections += filter(None, [gain_sources(result)])
     typical = result.notable_days(words.policy or result.scores.names[0])["typical"]
     sections.append(Answer("A typical day", GANTT_KEY, gantt(result, typical), None))
@@ -125,6 +130,7 @@ def tell(project: Project, result: Result, answers: Sequence[Answer] = ()) -> St
         ),
         mark="SYNTHETIC DATA: not a real site" if project.synthetic else "",
         verdict=words,
+        assumptions=[*assumptions(result.problem), NOISE_ONLY],
         cautions=cautions(result),
         notes=project.notes,
         sections=[*sections, *answers],

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from dashboard.names import POLICY
-from dashboard.tables import readable
-from dashboard.verdict import bands
+from dashboard.tables import bands, readable
+from dashboard.verdict import verdict
 from dashboard.wording import Units, percent
 from pricing_core import InputError, Result
 from pricing_core.experiments.decision import pays
@@ -57,6 +57,13 @@ def price_table(result: Result, policy: str) -> pd.DataFrame:
 
 def share_kept(result: Result, policy: str) -> str:
     scores, limit = result.scores, "A fixed tariff, in OCPI or any price table, cannot depend on occupancy."
+    if (unbooked := verdict(result).unbooked) and percent_of(
+        unbooked.best.values - scores.values("flat"), unbooked.best.values
+    ).low > 1:
+        limit = (
+            "These prices are set for drivers who book; the verdict gives the rate for "
+            f"a site without bookings. {limit}"
+        )
     if not {"mcts", "flat"} <= set(scores.names):
         return limit
     if not scores.gain("mcts").above_zero:
@@ -99,7 +106,7 @@ def ocpi_tariff(result: Result, policy: str, issuer: Issuer) -> tuple[dict[str, 
     }
     placeholders = {"country_code": "ZZ", "party_id": "XXX", "currency": "XXX"}
     notes = [
-        f"{name} is the placeholder {placeholders[name]}: set yours (--{name.replace('_', '-')})."
+        f"The {name.replace('_', ' ')} is the placeholder {placeholders[name]}: set yours (--{name.replace('_', '-')})."
         for name in given
         if not given[name]
     ]

@@ -51,8 +51,7 @@ def xlsx(story: Story) -> bytes:
             words.headline,
             *words.sentences,
             *figures,
-            *words.assumptions,
-            story.caveat,
+            *story.assumptions,
             *story.cautions,
             story.notes,
         ]

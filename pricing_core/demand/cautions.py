@@ -28,12 +28,11 @@ def cautions(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Ite
     if (sites := sessions["site"].nunique()) > 1:
         yield f"{sites} sites are pooled, as if drivers could use any of their chargers. Pick one (--site)."
     if split := facts.speed_split(sessions):
+        flag = "(--charger-type)" if split.by == "charger_type" else "(--where charger=NAME)"
         yield (
             "Rapid and slow chargers are mixed, though drivers do not swap one for the other. Keep the rapid "
-            f"ones (--charger-type): {'; '.join(split.rapid)}."
+            f"ones {flag}: {'; '.join(split.rapid[:10])}."
         )
-    elif facts.speed_split(sessions, by="charger"):
-        yield "Rapid and slow chargers are mixed, and the file names no types. Keep one kind (--where charger=NAME)."
     if len(minutes) < 200 or recorded.sessions < 3:
         yield (
             f"There are very few sessions ({len(minutes):,}, or {recorded.sessions:.1f} a day). This model suits busy "

@@ -56,18 +56,19 @@ def price_per_kwh(sessions: pd.DataFrame) -> float | None:
 
 
 class SpeedSplit(NamedTuple):
-    rapid: tuple[str, ...]
-    slow: tuple[str, ...]
+    by: str  # the column of the sessions
+    rapid: tuple[str, ...]  # its values that stand for rapid chargers
 
 
-def speed_split(sessions: pd.DataFrame, by: str = "charger_type") -> SpeedSplit | None:
-    """The rapid and the slow values of a column, by the power that they deliver, when a log mixes both."""
-    timed = sessions[(sessions["duration_min"] >= 5) & (sessions["energy_kwh"] > 0) & (sessions[by] != "")]
-    power_kw = 60 * timed["energy_kwh"] / timed["duration_min"]
-    rapid = power_kw.groupby(timed[by].astype(str)).quantile(0.9) > _RAPID_KW
-    if not 0.02 < timed[by].isin(rapid.index[rapid]).sum() / max(len(timed), 1) < 0.98:
-        return None
-    return SpeedSplit(tuple(rapid.index[rapid]), tuple(rapid.index[~rapid]))
+def speed_split(sessions: pd.DataFrame) -> SpeedSplit | None:
+    """The rapid types, or failing that the rapid chargers, by the power delivered, when slow ones are mixed in."""
+    for by in ("charger_type", "charger"):
+        timed = sessions[(sessions["duration_min"] >= 5) & (sessions["energy_kwh"] > 0) & (sessions[by] != "")]
+        power_kw = 60 * timed["energy_kwh"] / timed["duration_min"]
+        rapid = power_kw.groupby(timed[by].astype(str)).quantile(0.9) > _RAPID_KW
+        if 0.02 < timed[by].isin(rapid.index[rapid]).sum() / max(len(timed), 1) < 0.98:
+            return SpeedSplit(by, tuple(rapid.index[rapid]))
+    return None
 
 
 def energy_curve(minutes: np.ndarray, energy_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -20,6 +20,7 @@ from pricing_core.simulation.statistics import mean_of
 from pricing_core.simulation.workload import MAX_REQUESTS_A_DAY
 
 MAX_POINTS = 400
+SLOT_TOLERANCE = 0.02
 GROWTH = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 _DUEL = ("flat", "mcts")
 
@@ -141,7 +142,7 @@ def _grid_table(points: Sequence[Point], reference: Point) -> pd.DataFrame:
 
 
 def slot_lengths(lab: Lab, source: Source, settings: Settings) -> tuple[pd.DataFrame, int]:
-    """MCTS at each slot length against the best, and the longest slot that earns within 2% of it."""
+    """MCTS at each slot length against the best, and the longest slot that earns within the tolerance of it."""
     lengths = (5, 10, 15, 20, 30, 60, 120)
     points = lab.run(
         [
@@ -150,7 +151,7 @@ def slot_lengths(lab: Lab, source: Source, settings: Settings) -> tuple[pd.DataF
         ]
     )
     table = _grid_table(points, max(points, key=lambda point: point.scores.values("mcts").mean()))
-    return table, int(table.loc[table["change"] >= -0.02 * table["value"].abs().max(), "slot_minutes"].max())
+    return table, int(table.loc[table["change"] >= -SLOT_TOLERANCE * table["value"].abs().max(), "slot_minutes"].max())
 
 
 def timestep_cost(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:

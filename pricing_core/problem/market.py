@@ -34,6 +34,7 @@ class Market(ABC):
     unit: str  # "kWh", "minute" or "hour"
     currency: str  # ISO code, or empty when unknown
     today_rate: float
+    price_assumed = False  # neither the export nor the operator gave it
     base_rates: np.ndarray  # the ladder before guard rails
     day_start_hour: int  # the clock hour of slot 0
     days_per_year: float

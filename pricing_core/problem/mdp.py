@@ -7,10 +7,11 @@ refusal. Whatever the objective, a sale at a rate r is worth  slope · r + inter
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
@@ -18,7 +19,7 @@ from pricing_core.problem.days import AS_ASSUMED, Day, Stream, Surprise, generat
 from pricing_core.problem.grid import Grid
 from pricing_core.problem.market import Market
 from pricing_core.problem.published import Published, PublishedMarket
-from pricing_core.problem.settings import Settings
+from pricing_core.problem.settings import SLOT_MINUTES, Settings
 from pricing_core.problem.site import SiteMarket
 from pricing_core.problem.willingness import guarded
 
@@ -108,6 +109,13 @@ class Problem:
 
 def build_market(source: Source, settings: Settings) -> Market:
     return PublishedMarket(settings) if isinstance(source, Published) else SiteMarket(source, settings)
+
+
+@lru_cache(maxsize=4)
+def rounding_curve(source: Source) -> pd.DataFrame:
+    """The share of booked time that is lost to rounding, at each slot length."""
+    losses = [build_market(source, Settings(slot_minutes=minutes)).rounding_loss for minutes in SLOT_MINUTES]
+    return pd.DataFrame({"slot_minutes": SLOT_MINUTES, "loss": losses})
 
 
 def build_problem(source: Source, settings: Settings) -> Problem:

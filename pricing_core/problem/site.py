@@ -40,7 +40,8 @@ class SiteMarket(Market):
         self.days_per_year = demand.days_per_year
         self.requests_per_day = settings.demand_scale * demand.willing_per_day / ACCEPT_TODAY
         self.warnings = ()
-        if not (settings.price or demand.price_per_kwh):
+        self.price_assumed = not (settings.price or demand.price_per_kwh)
+        if self.price_assumed:
             self.warnings = (
                 f"The file shows no price, so {price:.2f} per kWh is assumed. Every amount of money scales with it: "
                 "enter today's price (--price).",

@@ -10,14 +10,13 @@ import pypdf
 import pytest
 
 from dashboard.answers import answer
-from dashboard.answers.common import TITLES
 from dashboard.report import FORMATS
 from dashboard.report.story import compute, tell
-from dashboard.tables import as_text, safe_csv
-from dashboard.verdict import policy_table, verdict
+from dashboard.tables import as_text, policy_table, safe_csv
+from dashboard.verdict import verdict
 from pricing_core import Filters, Project, Settings, simulate
 from pricing_core.experiments.lab import Lab
-from pricing_core.project import Question, Scenario
+from pricing_core.project import QUESTIONS, Question, Scenario
 
 AWKWARD = '=1+1 **b** $x$ <i>i</i> </script> #panic("no") ![a](b)'
 QUICK = Settings(days=12, effort="quick", chargers=2, slot_minutes=30)
@@ -73,7 +72,7 @@ def test_a_quiet_site_gets_a_plain_no(retail):
     assert verdict(simulate(retail, Settings(days=3))).policy is None
 
 
-@pytest.mark.parametrize("kind", [kind for kind in TITLES if kind not in ("scenarios", "sites")])
+@pytest.mark.parametrize("kind", [kind for kind in QUESTIONS if kind not in ("scenarios", "sites")])
 def test_each_question_has_a_sentence_a_chart_and_a_table(kind, retail, sample):
     project = Project(demand=retail, settings=QUICK, filters=Filters(site="Retail"))
     found = answer(Question(kind, ("price-cap=0.5,none", "chargers=1,2")), Lab(), project, sample)

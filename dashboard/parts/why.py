@@ -1,21 +1,19 @@
-"""One day of a result as a Gantt chart, and the reasons behind its prices."""
+"""Why a request got its price."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import streamlit as st
 
 from dashboard.charts import results as charts
-from dashboard.charts.gantt import PICK, gantt
 from dashboard.names import POLICY
-from dashboard.pages.parts import choice, say, show_chart, show_table
-from dashboard.report.story import GANTT_KEY
+from dashboard.parts.controls import choice
+from dashboard.parts.display import say, show_chart, show_table
 from dashboard.tables import readable
 from dashboard.wording import Units, clock, number
 from dashboard.workspace import Workspace
-from pricing_core import Quote, Result
+from pricing_core import InputError, Quote, Result
 from pricing_core.simulation import quotes
 
 
@@ -28,7 +26,7 @@ def _show_quote(quote: Quote, units: Units) -> None:
         "later bookings (the opportunity cost)."
     )
     if quote.rate is None or quote.price is None:
-        say(f"Refused. {cost} No price on the ladder makes up for that.", "lead")
+        say(f"Refused. {cost} No allowed price makes up for that.", "lead")
     else:
         say(
             f"Quoted {number(quote.price)} {units.money}, or {units.rate(quote.rate)}. {cost} Net of that, "
@@ -36,7 +34,7 @@ def _show_quote(quote: Quote, units: Units) -> None:
             "lead",
         )
     show_chart(charts.ladder(quote, units))
-    with st.expander("Every price on the ladder"):
+    with st.expander("Every price considered"):
         show_table(readable(quote.ladder, units))
 
 
@@ -128,52 +126,23 @@ def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> 
     _show_quote(quotes.quote_at(result, policy, start_h, minutes, lead_h, booked), units)
 
 
-def show_day(work: Workspace, result: Result, key: str, day_names: Sequence[str] = ()) -> None:
-    explained = quotes.explainable(result)
-    notable = result.notable_days((explained or result.scores.names)[0])
-    names = day_names or [f"Day {number + 1}" for number in range(len(result.days))]
-    columns = st.columns([2, 1, 1, 1, 2], vertical_alignment="bottom")
-    index = choice(
-        work,
-        columns[0].selectbox,
-        "Day",
-        notable["typical"],
-        options=range(len(names)),
-        format_func=names.__getitem__,
-        key=f"{key}:day",
-        help="Every policy faces the same requests on it.",
-    )
-    for column, (name, position) in zip(columns[1:], notable.items(), strict=False):
-        column.button(
-            f"{name.capitalize()} day",
-            on_click=work.view.update,
-            args=({f"{key}:day": position},),
-            width="stretch",
-            key=f"{key}:{name}",
+@st.fragment
+def show_why(work: Workspace, result: Result, index: int, explained: list[str], key: str) -> None:
+    """A fragment, so that its controls do not draw the Gantt chart again."""
+    st.subheader("Why this price?")
+    policy = explained[0]
+    if len(explained) > 1:
+        policy = choice(
+            work,
+            st.selectbox,
+            "Policy",
+            policy,
+            options=explained,
+            format_func=lambda name: POLICY[name].name,
+            key=f"{key}:policy",
+            help="Whose quote to explain.",
         )
-    say(
-        f"{GANTT_KEY} Click a bar to follow that request. Shift and scroll to zoom, "
-        "drag to move, double-click to reset.",
-        "quiet",
-    )
-
-    def picked() -> None:
-        if points := st.session_state[f"{key}:gantt"]["selection"].get(PICK):
-            work.view[f"{key}:request"] = int(points[0]["request"])
-
-    st.altair_chart(gantt(result, index), width="stretch", key=f"{key}:gantt", on_select=picked, selection_mode=PICK)
-    if explained:
-        st.subheader("Why this price?")
-        policy = explained[0]
-        if len(explained) > 1:
-            policy = choice(
-                work,
-                st.selectbox,
-                "Policy",
-                policy,
-                options=explained,
-                format_func=lambda name: POLICY[name].name,
-                key=f"{key}:policy",
-                help="Whose quote to explain.",
-            )
+    try:
         _why(work, result, index, policy, key)
+    except InputError as error:
+        say(str(error), "error")

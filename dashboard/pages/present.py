@@ -1,0 +1,33 @@
+"""The report in large type, for a projector."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from dashboard.parts.display import say, show_chart, show_table
+from dashboard.parts.frame import go_to
+from dashboard.parts.story import first_page, fresh_story
+from dashboard.workspace import Workspace
+
+_PROJECTOR = """<style>
+html { font-size: 1.45vw !important; }
+[data-testid=stSidebar], [data-testid=stHeader], [data-testid=stElementToolbar] { display: none; }
+[data-testid=stMainBlockContainer] { padding-top: 0 !important; max-width: none !important; }
+</style>"""
+
+
+def show(work: Workspace) -> None:
+    if not (story := fresh_story(work)):
+        return
+    st.html(_PROJECTOR)
+    first_page(story)
+    for part in story.sections:
+        st.divider()
+        say(part.title, "headline")
+        say(" ".join(filter(None, [part.sentence, story.mark])))
+        if part.chart:
+            show_chart(part.chart.properties(height=max(part.chart.height, 420)), text_px=18)
+        elif part.table is not None:
+            show_table(part.table)
+    if st.button("Leave the presentation"):
+        go_to("Report", work)

@@ -1,0 +1,123 @@
+"""Widgets that show the work's own values, so that a page switch, a reload or a refusal cannot put them out of step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard.names import LEAD_SHAPE, POLICY, SETTING, choice_name
+from dashboard.workspace import Workspace
+from pricing_core import Settings
+from pricing_core.experiments.levers import parse_setting, setting_text
+from pricing_core.problem.market import Market
+from pricing_core.problem.settings import CHOICES, LIMITS
+
+# What one click on + or − adds, where that is not 1 or 0.01.
+_STEP = {
+    "days": 50,
+    "demand_scale": 0.5,
+    "price_sensitivity": 1.0,
+    "lead_hours": 0.5,
+    "margin_percent": 0.5,
+    "no_show_share": 0.05,
+    "uct_iterations": 1000,
+    "uct_exploration": 0.5,
+}
+
+
+def control(
+    work: Workspace,
+    widget: Callable[..., Any],
+    label: str,
+    value: Any,
+    change: Callable[[Any], object],
+    /,
+    **options: Any,
+) -> Any:
+    """A widget that always shows `value`. If `change` refuses a new one, the error is shown and the old one returns."""
+    key = options.pop("key", label)
+    st.session_state[key] = value
+    return widget(label, key=key, on_change=lambda: work.attempt(lambda: change(st.session_state[key])), **options)
+
+
+def by_name(change: Callable[..., object], name: str) -> Callable[[Any], object]:
+    return lambda new: change(**{name: new})
+
+
+def choice(work: Workspace, widget: Callable[..., Any], label: str, default: Any, **options: Any) -> Any:
+    """A control that changes only the view, and is remembered across pages."""
+    key = options.pop("key", label)
+    value = work.view.get(key, default)
+    allowed = "options" not in options or value in options["options"]
+    if not allowed or ("max_value" in options and value is not None and value > options["max_value"]):
+        value = default
+    return control(work, widget, label, value, lambda new: work.view.update({key: new}), key=key, **options)
+
+
+def setting(work: Workspace, name: str, shown: Settings | None = None, **options: Any) -> None:
+    """The control for one setting. `shown` has the source's defaults filled in."""
+    (label, text), value = SETTING[name], getattr(shown or work.project.settings, name)
+
+    def change(new: Any) -> None:
+        if isinstance(new, str):
+            new = parse_setting(name, new)
+        work.set(**{name: getattr(Settings, name) if new is None else new})
+
+    widget: Callable[..., Any]
+    if "widget" in options:
+        widget = options.pop("widget")
+    elif name in LIMITS:
+        least, most = LIMITS[name]
+        widget, value = st.number_input, None if value is None else type(least)(value)
+        options = {
+            "min_value": least,
+            "max_value": most,
+            "placeholder": "automatic" if "mcts" in name else "none",
+            "step": _STEP.get(name),
+            **options,
+        }
+        options |= {"value": None} if getattr(Settings, name) is None else {}
+        options |= {} if isinstance(least, int) else {"format": "%g"}
+    elif name in CHOICES:
+        widget, options = (
+            st.selectbox,
+            {"options": CHOICES[name], "format_func": LEAD_SHAPE.get if name == "lead_shape" else choice_name},
+        )
+    elif name == "policies":
+        widget, value = st.multiselect, [policy for policy in value if policy in POLICY and policy != "own-flat"]
+        options = {
+            "options": [policy for policy in POLICY if policy != "own-flat"],
+            "format_func": lambda policy: POLICY[policy].name,
+        }
+    elif isinstance(value, bool):
+        widget = st.toggle
+    else:
+        widget, value = st.text_input, setting_text(value) if value else ""
+        options = {"placeholder": "none", **options}
+    control(work, widget, label, value, change, help=text, **options)
+
+
+def settings_row(work: Workspace, *names: str, shown: Settings | None = None) -> None:
+    for column, name in zip(st.columns(len(names), vertical_alignment="bottom"), names, strict=True):
+        with column:
+            setting(work, name, shown)
+
+
+def price_controls(work: Workspace, columns: Sequence[Any], market: Market) -> None:
+    """Today's price and its currency. A placeholder is not shown as if the operator had given it."""
+    with columns[0]:
+        setting(
+            work,
+            "price",
+            None if market.price_assumed else market.settings,
+            placeholder=f"{market.settings.price:.2f} assumed",
+        )
+    with columns[1]:
+        setting(work, "currency", replace(market.settings, currency=market.currency or None), placeholder="such as EUR")
+
+
+def button(work: Workspace, label: str, action: Callable[[], object], **options: Any) -> None:
+    st.button(label, on_click=work.attempt, args=(action,), **options)

@@ -1,0 +1,139 @@
+"""What surrounds every page: the tab's work, the sidebar and any error."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from dashboard import autosave
+from dashboard.parts.display import say
+from dashboard.verdict import verdict
+from dashboard.wording import length
+from dashboard.workspace import SIMULATION, Workspace
+from pricing_core import InputError
+from pricing_core.policies import POLICIES
+from pricing_core.problem import build_market
+from pricing_core.simulation.run import compile_policies
+
+_REMEMBERED_TABS = 30
+_STYLE = Path(__file__).with_name("style.css")
+
+# Drawn inline: Streamlit would fetch an emoji or a Material icon for the browser's tab from the internet.
+_BOLT = '<path fill="#2F8FCB" d="M14 1 4 14h6l-1 9 11-14h-7z"/>'
+ICON = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">{_BOLT}</svg>'
+_LOGO = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 132 24" width="132" '
+    f'height="24">{_BOLT}<text x="26" y="18" textLength="102" '
+    'font-family="Arial, sans-serif" font-size="18" font-weight="bold" fill="#2F8FCB">chargeyield</text></svg>'
+)
+
+
+@st.cache_resource(show_spinner=False)
+def _open_tabs() -> dict[str, Workspace]:
+    """Made once for each server, which is also the time to start compiling."""
+    threading.Thread(target=compile_policies, args=(["flat", "mcts", *POLICIES],), daemon=True).start()
+    return {}
+
+
+def _workspace() -> Workspace:
+    """A reload starts a new Streamlit session. The address names the tab, so its work is found again."""
+    if "work" not in st.session_state:
+        with st.spinner("Loading the sample"):
+            sample = Workspace.with_sample()
+        before = _open_tabs().get(st.query_params.get("tab", ""))
+        st.session_state.work = before.fork() if before else sample
+        st.session_state.untouched = None if before else sample.project
+    work, tabs = st.session_state.work, _open_tabs()
+    tabs.pop(work.tab, None)
+    tabs[work.tab] = work
+    for old in list(tabs)[:-_REMEMBERED_TABS]:
+        tabs.pop(old, None)
+    if st.query_params.get("tab") != work.tab:
+        st.query_params["tab"] = work.tab
+    return work
+
+
+def _offer_saved(work: Workspace) -> None:
+    """Open while nothing has been done yet; later on, it is how to get back what a new file replaced."""
+    if st.session_state.get("saved_for") != work.tab:
+        st.session_state.saved, st.session_state.saved_for = autosave.recent(), work.tab
+    if not (
+        offered := [
+            saved for saved in st.session_state.saved if saved.project != work.project and saved.tab != work.tab
+        ]
+    ):
+        return
+    with st.expander("Earlier work", expanded=work.project is st.session_state.get("untouched")):
+        saved = offered[
+            st.selectbox(
+                "Saved on this computer",
+                range(len(offered)),
+                format_func=lambda at: (
+                    f"{offered[at].project.title or offered[at].project.name} · {offered[at].when:%d %b %H:%M}"
+                ),
+            )
+        ]
+        say(f"Saved {saved.when:%d %b at %H:%M}", "quiet")
+        if st.button("Resume", width="stretch"):
+            work.attempt(lambda: work.open_project(saved.project))
+            st.rerun()
+        if st.button("Forget", width="stretch"):
+            autosave.forget(saved.project)
+            st.session_state.saved_for = None
+            st.rerun()
+
+
+def _sidebar(work: Workspace) -> None:
+    say(work.project.name, "strong")
+    market = build_market(work.project.source, work.project.settings)
+    lines = [f"{market.chargers} charger{'s' * (market.chargers > 1)}, slots of {length(market.slot_minutes)}"]
+    say("\n".join(lines + ["Synthetic data"] * work.project.synthetic), "quiet")
+    if result := work.fresh(SIMULATION):
+        say(verdict(result).headline)
+    _offer_saved(work)
+
+
+def go_to(page: str, work: Workspace) -> None:
+    st.switch_page(st.session_state.pages[page], query_params={"tab": work.tab})
+
+
+def heading(work: Workspace, title: str, then: str | None = None) -> None:
+    """A page's title, and a button for the page that follows from it. One that leads to a verdict starts the run."""
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    left.title(title)
+    label = {"Simulate": "Get the verdict", "Report": "Go to the report", "Present": "Present"}.get(then or "", "")
+    kind: Any = "primary" if then == "Simulate" else "secondary"
+    if then and right.button(label, type=kind, icon=":material/arrow_forward:", width="stretch"):
+        if then == "Simulate" and not work.fresh(SIMULATION):
+            work.attempt(work.simulate)
+        go_to(then, work)
+
+
+def framed(show: Callable[[Workspace], None]) -> Callable[[], None]:
+    def page() -> None:
+        st.html(_STYLE)
+        st.logo(_LOGO, icon_image=ICON, size="large")
+        work = _workspace()
+        with st.sidebar:
+            _sidebar(work)
+        # Always present, so that an error's coming or going does not redraw the controls below it.
+        with st.container():
+            if work.error:
+                say(f"{work.error} Your work is unchanged.", "error")
+                st.toast("That was not done. The reason is at the top of the page.")
+                work.error = None
+            if work.unsaved:
+                say(
+                    f"Your work is here, but autosave failed. {work.unsaved} The Report page can save it elsewhere.",
+                    "note",
+                )
+        try:
+            show(work)
+        except InputError as error:
+            say(str(error), "error")
+
+    return page

@@ -1,0 +1,76 @@
+"""Background runs on a page: starting one, its progress, and whether its result is still true."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import streamlit as st
+
+from dashboard.jobs import Job
+from dashboard.names import POLICY
+from dashboard.parts.controls import button
+from dashboard.parts.display import say
+from dashboard.workspace import Workspace
+
+
+def run_button(work: Workspace) -> None:
+    button(
+        work,
+        "Run",
+        work.simulate,
+        type="primary",
+        icon=":material/play_arrow:",
+        width="stretch",
+        help="Simulate these days under each policy.",
+    )
+
+
+def _status(job: Job) -> str:
+    if job.cancel.is_set():
+        return "Stopping…"
+    if job.doing == "compiling":
+        return "Compiling the search for this machine. This happens once, and takes about half a minute."
+    doing = f"Simulating: {POLICY[job.doing].name}" if job.doing in POLICY else job.doing.capitalize() or "Starting"
+    if (seconds := job.seconds_left) is None:
+        return doing
+    return f"{doing} · about {f'{max(seconds, 1):.0f} s' if seconds < 100 else f'{seconds / 60:,.0f} min'} left"
+
+
+def watch(work: Workspace, kind: Hashable, finished: Callable[[], int] = int) -> bool:
+    """Progress and Cancel while a job runs, and why it failed if it did. True while it runs.
+
+    The page is drawn again when the job ends, and whenever the count of its `finished` parts changes.
+    """
+    if not (job := work.jobs.get(kind)):
+        return False
+    drawn = finished()
+
+    @st.fragment(run_every=0.5)
+    def progress() -> None:
+        if not job.running or finished() != drawn:
+            st.rerun()
+        bar, cancel = st.columns([6, 1], vertical_alignment="bottom")
+        bar.progress(min(job.share, 1.0), _status(job))
+        cancel.button("Cancel", on_click=job.cancel.set, key=f"cancel:{kind}", width="stretch")
+
+    if running := job.running:
+        progress()
+    elif job.problem and job.inputs == work.inputs(kind):
+        say(job.problem, "note" if job.cancel.is_set() else "error")
+    return running
+
+
+def show_latest(work: Workspace, kind: Hashable, show: Callable[[Any], None]) -> bool:
+    """The last result, if there is one. It is greyed out, under a warning, when its inputs have changed since."""
+    if not (job := work.latest(kind)):
+        return False
+    with st.container():
+        if stale := job.inputs != work.inputs(kind):
+            say(
+                "Stale: the data or settings have changed since these results were made. Run again to update them.",
+                "error",
+            )
+    with st.container(key="stale" if stale else "fresh"):
+        show(job.value)
+    return True
