@@ -60,7 +60,10 @@ def heading(column: str, units: Units) -> str:
 
 
 def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
-    """Rounded once, here, so that the screen and every export hold the very same numbers."""
+    """Rounded once, here, so that the screen and every export hold the same numbers.
+
+    Where the objective is revenue, `value` and `revenue` get one heading, and so one column.
+    """
     shown = {}
     for column in table:
         values, name = table[column], heading(column, units)
@@ -68,8 +71,8 @@ def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
             values = values.map(lambda policy: POLICY[policy].name)
         elif known := _COLUMNS.get(column.removesuffix("_low").removesuffix("_high")):
             values = values.astype(float).round(known[1]) + 0.0
-        while name in shown:
-            name = f"{name[:-1]}, again)" if not column.endswith(("_low", "_high")) else f"Gain: {name}"
+        if name in shown and column.endswith(("_low", "_high")):  # a second interval in the same unit
+            name = f"{heading(column.rpartition('_')[0], units).partition(' (')[0]}: {name}"
         shown[name] = values
     return pd.DataFrame(shown).reset_index(drop=True)
 
@@ -134,6 +137,7 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
         digits = next(
             (digits for digits in range(4) if ((values.round(digits) - values).abs().fillna(0) < 1e-9).all()), 4
         )
+        digits = 0 if values.abs().min() >= 200 else digits  # cents on such sums would only look exact
         return values.map(lambda value: number(value, digits))
 
     return pd.DataFrame({column: texts(table[column]) for column in table})
@@ -153,7 +157,7 @@ def grid(table: pd.DataFrame) -> Grid:
     for name, texts in as_text(table).items():
         if "95% high" in name:
             ends = ["–" if low == "–" else f"{low} to {high}" for low, high in zip(columns[-1][1:], texts, strict=True)]
-            columns[-1] = [name.removeprefix("Gain: ").replace("high", "interval"), *ends]
+            columns[-1] = [name.rpartition(": ")[2].replace("high", "interval"), *ends]
         else:
             columns.append([name, *texts])
             figures.append(table[name].dtype.kind in "fiu")

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from dashboard.memo import once_per_result
 from dashboard.names import POLICY
 from dashboard.tables import bands
 from dashboard.wording import Units, interval, number, price
@@ -27,9 +27,6 @@ class Verdict:
     sentences: list[str]
     key_figures: list[Figure]
     unbooked: Unbooked | None = None
-
-
-_given: WeakKeyDictionary[Result, Verdict] = WeakKeyDictionary()
 
 
 def _subject(policy: str) -> str:
@@ -149,7 +146,8 @@ def _key_figures(result: Result, policy: str, shown: str, unbooked: Unbooked | N
     )
 
 
-def _decide(result: Result) -> Verdict:
+@once_per_result
+def verdict(result: Result) -> Verdict:
     scores = result.scores
     rivals = [name for name in (dynamic_policy(scores), "time-of-day") if name and name in scores.names]
     obstacles = {
@@ -173,10 +171,3 @@ def _decide(result: Result) -> Verdict:
     ]
     figures = _key_figures(result, policy, rivals[0] if policy == "flat" else policy, unbooked)
     return Verdict(policy, _headline(result, policy, unbooked), sentences, list(figures), unbooked)
-
-
-def verdict(result: Result) -> Verdict:
-    """Worked out once for each result, since it simulates the site without bookings."""
-    if result not in _given:
-        _given[result] = _decide(result)
-    return _given[result]

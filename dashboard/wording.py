@@ -28,16 +28,18 @@ def rough(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def interval(estimate: Estimate, digits: int | None = None, unit: str = "") -> str:
+def interval(estimate: Estimate, digits: int | None = None, unit: str = "", signed: bool = True) -> str:
     if math.isnan(estimate.low):
         return "no interval"
-    return f"95% interval: {number(estimate.low, digits, True)}{unit} to {number(estimate.high, digits, True)}{unit}"
+    return (
+        f"95% interval: {number(estimate.low, digits, signed)}{unit} to {number(estimate.high, digits, signed)}{unit}"
+    )
 
 
-def percent(estimate: Estimate) -> str:
+def percent(estimate: Estimate, signed: bool = True) -> str:
     if math.isnan(estimate.mean):
         return "an unknown share"
-    return f"{number(estimate.mean, 1, True)}% ({interval(estimate, 1, '%')})"
+    return f"{number(estimate.mean, 1, signed)}% ({interval(estimate, 1, '%', signed)})"
 
 
 def clock(hours: float) -> str:

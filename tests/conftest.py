@@ -1,6 +1,5 @@
 import json
 import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -26,13 +25,6 @@ def real_files():
 @pytest.fixture(autouse=True)
 def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("CHARGEYIELD_DATA_DIR", str(tmp_path / "data"))
-
-
-@pytest.fixture(scope="session")
-def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    skip_unless(path, "Chromium is not on the PATH")
-    return path
 
 
 @pytest.fixture(scope="session")

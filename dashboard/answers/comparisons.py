@@ -24,14 +24,16 @@ def gain_sources(result: Result) -> Answer | None:
     scores, units, table = result.scores, Units.of(result.problem), gain_steps(result.scores)
     if table.empty:
         return None
-    steps = ", ".join(f"{number(step.gain, signed=True)} to {POLICY[step.policy].name}" for step in table.itertuples())
+    digits = 0 if table["gain"].abs().max() >= 500 else 2
+    steps = ", ".join(f"{number(step.gain, digits, True)} to {POLICY[step.policy].name}" for step in table.itertuples())
     sentence = f"Each step adds, in {units.value} a day: {steps}."
     if table["from"].iloc[0] == "current":
         sentence += " The step from today's price rests wholly on the assumed price sensitivity."
     if {"flat", "mcts", "oracle"} <= set(scores.names):
         won = percent_of(scores.values("mcts") - scores.values("flat"), scores.values("oracle") - scores.values("flat"))
         sentence += (
-            f" Of the gap between the best flat rate and the unreachable oracle, dynamic pricing wins {percent(won)}."
+            " Of the gap between the best flat rate and the unreachable oracle, dynamic "
+            f"pricing wins {percent(won, signed=False)}."
         )
     shown = table[["from", "policy", "gain", "low", "high"]].rename(columns={"low": "gain_low", "high": "gain_high"})
     return Answer(TOPICS["gain"].title, sentence, results.steps(table, units), readable(shown, units))

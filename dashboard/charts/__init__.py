@@ -49,7 +49,7 @@ def policy_shapes(policies: Iterable[str]) -> alt.Shape:
 
 def rows(field: str) -> alt.Y:
     """Categories down the side, in the table's order."""
-    return alt.Y(f"{field}:N", sort=None, title=None, axis=alt.Axis(labelLimit=260, labelOverlap=False))
+    return alt.Y(f"{field}:N", sort=None, title=None, axis=alt.Axis(labelLimit=380, labelOverlap=False))
 
 
 def rows_height(count: int) -> int:

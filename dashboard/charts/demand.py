@@ -21,7 +21,7 @@ def _against(table: pd.DataFrame, x_title: str, y_title: str, lines: dict[str, s
         alt.Chart(table.assign(series="Recorded"))
         .mark_bar()
         .encode(
-            alt.X("left:Q", title=x_title, scale=scale),
+            alt.X("left:Q", title=x_title, scale=scale, axis=alt.Axis(tickCount=12)),
             alt.Y("recorded:Q", title=y_title),
             colours("series", palette),
             x2="right:Q",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts import GREY, Chart, colours
+from dashboard.memo import once_per_result
 from dashboard.names import POLICY
 from dashboard.wording import Units, clock, number
 from pricing_core import Result
@@ -78,6 +79,7 @@ def _bars(result: Result, index: int) -> tuple[pd.DataFrame, pd.DataFrame, float
     )
 
 
+@once_per_result
 def gantt(result: Result, index: int) -> Chart:
     bars, headings, height = _bars(result, index)
     opens, money = result.problem.market.day_start_hour, Units.of(result.problem).money

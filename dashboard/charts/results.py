@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts import BLUE, GREY, ORANGE, Chart, colours, named, policy_colours, rows, rows_height, rule
+from dashboard.memo import once_per_result
 from dashboard.names import POLICY
 from dashboard.wording import Units
 from pricing_core import Quote, Result
@@ -39,6 +40,7 @@ def error_curve(curve: pd.DataFrame, steps: int, target: float) -> Chart:
     return (base.mark_line() + rule(y=target) + now).properties(height=290)
 
 
+@once_per_result
 def spread(result: Result) -> Chart:
     """Half of all days lie in the box, and nine in ten on the line."""
     quantiles = (
@@ -72,7 +74,11 @@ def steps(table: pd.DataFrame, units: Units) -> Chart:
     drawn = named(table).assign(step=labels, begin=table["before"] - origin, end=table["after"] - origin)
     drawn = drawn.assign(low=drawn["begin"] + table["low"], high=drawn["begin"] + table["high"])
     base = alt.Chart(drawn).encode(rows("step"), tooltip=["step:N", alt.Tooltip("gain:Q", format=",.2f")])
-    x = alt.X("begin:Q", title=f"Added to {POLICY[table['from'].iloc[0]].name.lower()} ({units.value}/day)")
+    x = alt.X(
+        "begin:Q",
+        title=f"Added to {POLICY[table['from'].iloc[0]].name.lower()} ({units.value}/day)",
+        axis=alt.Axis(tickCount=8),
+    )
     bars = base.mark_bar(size=20).encode(x, policy_colours(table["policy"], legend=False), x2="end:Q")
     return (bars + base.mark_rule(color=GREY, strokeWidth=2).encode(x="low:Q", x2="high:Q")).properties(
         height=rows_height(len(table))

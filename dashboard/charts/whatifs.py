@@ -30,7 +30,12 @@ def _tooltip(table: pd.DataFrame) -> list[alt.Tooltip]:
 def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_at: float | None = None) -> Chart:
     by_policy = "policy" in table
     drawn = table[[x, y, f"{y}_low", f"{y}_high", *["policy"] * by_policy]]
-    across = alt.X(f"{x}:Q", title=x_title, scale=alt.Scale(zero=False, padding=15))
+    across = alt.X(
+        f"{x}:Q",
+        title=x_title,
+        scale=alt.Scale(zero=False, padding=15, nice=False),
+        axis=alt.Axis(values=table[x].unique().tolist(), format=",.4~g", labelOverlap="greedy", labelSeparation=6),
+    )
     if table[x].dtype.kind not in "fiu":
         across = alt.X(f"{x}:N", title=x_title, sort=None, axis=alt.Axis(labelAngle=0))
     colour = policy_colours(table["policy"].unique()) if by_policy else alt.value(BLUE)
@@ -46,9 +51,10 @@ def bars(table: pd.DataFrame, label: str, value: str, title: str) -> Chart:
     drawn = table[[label, value, f"{value}_low", f"{value}_high"]]
     base = alt.Chart(drawn).encode(rows(label), tooltip=_tooltip(drawn))
     whiskers = base.mark_rule(color=ORANGE, strokeWidth=2.5).encode(x=f"{value}_low:Q", x2=f"{value}_high:Q")
-    return (base.mark_bar(size=18, color=BLUE).encode(alt.X(f"{value}:Q", title=title)) + whiskers).properties(
-        height=rows_height(len(table))
-    )
+    return (
+        base.mark_bar(size=18, color=BLUE).encode(alt.X(f"{value}:Q", title=title, axis=alt.Axis(tickCount=8)))
+        + whiskers
+    ).properties(height=rows_height(len(table)))
 
 
 def heat_map(table: pd.DataFrame, x: str, y: str, value: str, titles: tuple[str, str, str]) -> Chart:
@@ -82,7 +88,7 @@ def tornado(table: pd.DataFrame, assumed: float, title: str) -> Chart:
         rows("assumption"), yOffset="world:N", tooltip=_tooltip(table)
     )
     chart = base.mark_bar().encode(
-        alt.X("assumed:Q", title=title),
+        alt.X("assumed:Q", title=title, axis=alt.Axis(tickCount=8)),
         colours("world", {"25% lower": ORANGE, "25% higher": BLUE}),
         x2="gain_percent:Q",
     )

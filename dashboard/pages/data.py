@@ -11,13 +11,7 @@ import streamlit as st
 
 from dashboard.charts import demand as charts
 from dashboard.parts.controls import button, by_name, control
-from dashboard.parts.display import (
-    download_table,
-    notes,
-    say,
-    show_chart,
-    show_table,
-)
+from dashboard.parts.display import download_table, notes, say, show_chart, show_table
 from dashboard.parts.frame import heading
 from dashboard.parts.reading import reading_controls, zone_control
 from dashboard.tables import row_counts

@@ -13,12 +13,7 @@ from dashboard.charts import Chart
 from dashboard.charts import demand as charts
 from dashboard.names import choice_name
 from dashboard.parts.controls import control, price_controls, settings_row
-from dashboard.parts.display import (
-    notes,
-    say,
-    show_chart,
-    show_table,
-)
+from dashboard.parts.display import notes, say, show_chart, show_table
 from dashboard.parts.frame import heading
 from dashboard.tables import fit_table, score_table
 from dashboard.workspace import Workspace

@@ -12,7 +12,7 @@ from dashboard.workspace import Workspace
 _PROJECTOR = """<style>
 html { font-size: 1.45vw !important; }
 [data-testid=stSidebar], [data-testid=stHeader], [data-testid=stElementToolbar] { display: none; }
-[data-testid=stMainBlockContainer] { padding-top: 0 !important; max-width: none !important; }
+[data-testid=stMainBlockContainer] { padding-top: .5rem !important; max-width: none !important; }
 </style>"""
 
 
@@ -20,11 +20,13 @@ def show(work: Workspace) -> None:
     if not (story := fresh_story(work)):
         return
     st.html(_PROJECTOR)
+    if story.mark:
+        say(story.mark, "mark")
     first_page(story)
     for part in story.sections:
         st.divider()
         say(part.title, "headline")
-        say(" ".join(filter(None, [part.sentence, story.mark])))
+        say(part.sentence)
         if part.chart:
             show_chart(part.chart.properties(height=max(part.chart.height, 420)), text_px=18)
         elif part.table is not None:

@@ -11,10 +11,7 @@ import streamlit as st
 from dashboard.answers.common import TOPICS
 from dashboard.names import POLICY
 from dashboard.parts.controls import by_name, choice, control
-from dashboard.parts.display import (
-    say,
-    show_answer,
-)
+from dashboard.parts.display import notes, say, show_answer
 from dashboard.parts.frame import heading
 from dashboard.parts.story import first_page, fresh_story
 from dashboard.report import FORMATS
@@ -130,6 +127,7 @@ def show(work: Workspace) -> None:
     with st.expander("Export the tariff"):
         _tariff(work, work.fresh(SIMULATION))
     with st.container(border=True):
+        notes(filter(None, [story.mark]))
         first_page(story)
         for part in (*story.sections, *story.appendix):
             say(part.title, "title")

@@ -12,14 +12,7 @@ from dashboard.charts.results import spread
 from dashboard.names import meanings
 from dashboard.parts.controls import price_controls, setting, settings_row
 from dashboard.parts.day import show_day
-from dashboard.parts.display import (
-    bullets,
-    notes,
-    say,
-    show_chart,
-    show_table,
-    show_verdict,
-)
+from dashboard.parts.display import bullets, notes, say, show_chart, show_table, show_verdict
 from dashboard.parts.frame import heading
 from dashboard.parts.runs import run_button, show_latest, watch
 from dashboard.tables import policy_table

@@ -8,12 +8,7 @@ import streamlit as st
 
 from dashboard.charts import results as charts
 from dashboard.parts.controls import button, setting
-from dashboard.parts.display import (
-    figures,
-    notes,
-    say,
-    show_chart,
-)
+from dashboard.parts.display import figures, notes, say, show_chart
 from dashboard.parts.frame import heading
 from dashboard.wording import length
 from dashboard.workspace import Workspace

@@ -13,11 +13,7 @@ from dashboard.assumptions import NOISE_ONLY, levers
 from dashboard.names import SETTING
 from dashboard.parts.controls import button, choice, control, setting, settings_row
 from dashboard.parts.day import show_day
-from dashboard.parts.display import (
-    say,
-    show_answer,
-    show_chart,
-)
+from dashboard.parts.display import say, show_answer, show_chart
 from dashboard.parts.frame import heading
 from dashboard.parts.runs import run_button, show_latest, watch
 from dashboard.workspace import SIMULATION, Workspace

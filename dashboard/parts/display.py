@@ -72,11 +72,13 @@ def show_table(table: pd.DataFrame, name: str | None = None) -> None:
     (head, *body), right = grid(table)
 
     def row(cells: Sequence[str], tag: str) -> str:
-        opening = (f'<{tag} class="figure">' if is_figure else f"<{tag}>" for is_figure in right)
-        return "".join(f"{start}{escape(cell)}</{tag}>" for start, cell in zip(opening, cells, strict=True))
+        kinds = [
+            "figure" if figure else "prose" if len(cell) > 40 else "" for cell, figure in zip(cells, right, strict=True)
+        ]
+        return "".join(f'<{tag} class="{kind}">{escape(cell)}</{tag}>' for cell, kind in zip(cells, kinds, strict=True))
 
     rows = "</tr><tr>".join([row(head, "th"), *(row(cells, "td") for cells in body)])
-    st.html(f'<div class="cy-table"><table><tr>{rows}</tr></table></div>')
+    st.html(f'<div class="cy-table{" long" * (len(body) > 45)}"><table><tr>{rows}</tr></table></div>')
     if name:
         download_table("Download this table", table, name)
 

@@ -34,7 +34,7 @@ def fresh_story(work: Workspace) -> Story | None:
 
 
 def first_page(story: Story) -> None:
-    say(" · ".join(filter(None, [story.title, story.byline, story.mark])), "quiet")
+    say(f"{story.title} · {story.byline}", "quiet")
     show_verdict(story.verdict)
     say("What this rests on", "title")
     bullets(story.assumptions)

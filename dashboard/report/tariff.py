@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from dashboard.names import POLICY
 from dashboard.tables import bands, readable
 from dashboard.verdict import verdict
 from dashboard.wording import Units, percent
@@ -73,7 +72,7 @@ def share_kept(result: Result, policy: str) -> str:
     kept = percent_of(scores.values(policy) - scores.values("flat"), scores.values("mcts") - scores.values("flat"))
     return (
         f"{limit} Of dynamic pricing's gain over the best flat rate, the "
-        f"{POLICY[policy].name.lower()} tariff keeps {percent(kept)}."
+        f"time-of-day tariff keeps {percent(kept, signed=False)}."
     )
 
 

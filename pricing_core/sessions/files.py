@@ -13,10 +13,7 @@ from pricing_core.errors import InputError
 from pricing_core.sessions.formats.delimited import from_csv, guess_separator
 from pricing_core.sessions.formats.encoding import decode
 from pricing_core.sessions.formats.records import from_json
-from pricing_core.sessions.formats.table import (
-    MAX_BYTES,
-    check_limit,
-)
+from pricing_core.sessions.formats.table import MAX_BYTES, check_limit
 from pricing_core.sessions.formats.workbook import from_workbook
 from pricing_core.sessions.options import ReadOptions
 

@@ -9,13 +9,7 @@ from typing import Any
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.sessions.formats.table import (
-    MAX_COLUMNS,
-    MAX_NESTING,
-    cell_text,
-    check_limit,
-    to_frame,
-)
+from pricing_core.sessions.formats.table import MAX_COLUMNS, MAX_NESTING, cell_text, check_limit, to_frame
 
 
 def _record_lists(value: Any, depth: int = 0) -> Iterator[list[dict[str, Any]]]:

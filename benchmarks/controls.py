@@ -1,0 +1,75 @@
+"""How soon the dashboard answers a control, in Chromium: python -m benchmarks.controls
+
+The time runs from the key or click until the page, charts too, has stopped changing, and is the median of five changes.
+"""
+
+from __future__ import annotations
+
+import statistics
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from playwright.sync_api import Page
+
+from tests.browser.driver import browsing, get_verdict, press, serving, visit
+
+# `window.answered` gives the milliseconds from the last input to the page's last change before a second of rest.
+_STOPWATCH = """() => {
+    let began, rest;
+    for (const kind of ['keydown', 'click']) addEventListener(kind, () => { began = performance.now(); }, true);
+    window.answered = new Promise(done => new MutationObserver(() => {
+        const took = performance.now() - began;
+        clearTimeout(rest);
+        rest = setTimeout(() => done(took), 1000);
+    }).observe(document.body, {subtree: true, childList: true, characterData: true, attributes: true}));
+}"""
+
+
+def _typing(page: Page, label: str, texts: str) -> Callable[[int], None]:
+    def change(turn: int) -> None:
+        page.get_by_label(label, exact=True).fill(texts.split()[turn])
+        page.keyboard.press("Enter")
+
+    return change
+
+
+def _time(page: Page, name: str, change: Callable[[int], None]) -> None:
+    seconds = []
+    for turn in range(5):
+        page.evaluate(_STOPWATCH)
+        change(turn)
+        seconds.append(page.evaluate("window.answered") / 1000)
+    print(f"{name:<44}{statistics.median(seconds):.2f} s", flush=True)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as address, browsing(address) as page:
+        get_verdict(page)
+        _time(
+            page,
+            "Simulate: another day's Gantt chart",
+            lambda turn: page.get_by_role("button", name=("Best day", "Worst day")[turn % 2]).click(),
+        )
+        _time(page, "Simulate: why this price", _typing(page, "Request", "10 20 30 40 50"))
+        visit(page, "Report")
+        _time(page, "Report: the title", _typing(page, "Title", "a b c d e"))
+        visit(page, "Simulate")
+        _time(page, "Simulate: days, with results on the page", _typing(page, "Days to simulate", "11 12 13 14 5000"))
+        press(page, "Run")
+        page.wait_for_timeout(3000)
+        page.get_by_role("button", name="Cancel").click()
+        began = page.evaluate("performance.now()")
+        page.get_by_text("The run was cancelled.").wait_for()
+        print(f"{'Simulate: cancel':<44}{(page.evaluate('performance.now()') - began) / 1000:.2f} s")
+        visit(page, "What-if")
+        _time(page, "What-if: the values of a sweep", _typing(page, "Values", "1 2 3 4 5"))
+        visit(page, "Timeslots")
+        _time(page, "Timeslots: the slot length", lambda turn: page.get_by_role("slider").first.press("ArrowRight"))
+        visit(page, "Demand")
+        _time(page, "Demand: price sensitivity", _typing(page, "Drivers lost if 10% dearer (%)", "11 12 13 14 15"))
+        _time(page, "Demand: chargers today, which refits", _typing(page, "Chargers today", "5 6 5 6 5"))
+
+
+if __name__ == "__main__":
+    main()
