@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dashboard.names import SETTING
-from dashboard.wording import Units, length, without_flags
+from dashboard.wording import Units, length, price, without_flags
 from pricing_core import Demand, Result, Settings
 from pricing_core.experiments.levers import setting_text
 from pricing_core.problem import Problem
@@ -16,7 +16,7 @@ _LEVERS = ("objective", "energy_cost", "tariff", "price_floor", "price_cap", "pr
 
 def demand_sentence(demand: Demand) -> str:
     hidden = demand.willing_per_day - demand.sessions_per_day
-    full = "the charger" if demand.chargers_today == 1 else f"all {demand.chargers_today} chargers"
+    full = {1: "the charger", 2: "both chargers"}.get(demand.chargers_today, f"all {demand.chargers_today} chargers")
     who = f"An estimated {hidden:,.0f} more a day" if hidden >= 1.5 else "Hardly any drivers"
     return (
         f"The site recorded {demand.sessions_per_day:,.1f} sessions a day. {who} found {full} taken. "
@@ -53,7 +53,7 @@ def assumptions(problem: Problem) -> list[str]:
         market.chargers != demand.chargers_today
     )
     return [
-        f"Willingness to pay is assumed, not measured: a price 10% above today's {settings.price:g} "
+        f"Willingness to pay is assumed, not measured: a price 10% above today's {price(settings.price or 0)} "
         f"{Units.of(problem).money} per kWh{guessed} "
         f"loses {settings.price_sensitivity:g}% of drivers.",
         f"Under every policy, today's price too, all drivers book slots of {length(market.slot_minutes)}, on "

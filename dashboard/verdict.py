@@ -14,7 +14,7 @@ from dashboard.tables import bands
 from dashboard.wording import Units, interval, number, price
 from pricing_core.experiments.decision import DYNAMIC, dynamic_policy, recommend
 from pricing_core.experiments.unbooked import Unbooked, without_bookings
-from pricing_core.simulation import Estimate, Result
+from pricing_core.simulation import Result
 from pricing_core.simulation.statistics import MIN_DAYS, mean_of, percent_of
 
 Figure = tuple[str, str, str]  # label, figure, remark
@@ -27,31 +27,27 @@ class Verdict:
     sentences: list[str]
     key_figures: list[Figure]
     unbooked: Unbooked | None = None
+    keep_price: bool = False  # a flat rate is recommended, and none was shown to beat today's
 
 
-def _subject(policy: str) -> str:
-    return {"time-of-day": "A time-of-day tariff", "flat": "The best flat rate with bookings"}.get(
-        policy, POLICY[policy].name
-    )
-
-
-def _compared(result: Result, policy: str, base: np.ndarray, base_name: str) -> str:
+def compared(result: Result, policy: str, base: np.ndarray, base_name: str) -> str:
     units, change = Units.of(result.problem), result.scores.values(policy) - base
     gain, share = mean_of(change), percent_of(change, base)
+    subject = "A time-of-day tariff" if policy == "time-of-day" else POLICY[policy].name
     size, ends = f"{number(abs(share.mean), 1)}%", interval(share, 1, "%")
     if math.isnan(share.mean):
         size, ends = f"{number(abs(gain.mean))} {units.value} a day", interval(gain)
-    if not change.any():
-        return f"{_subject(policy)} brings the same {units.goal} as {base_name}, so no gain was shown."
+    if not change.any() or abs(share.mean) < 0.05:
+        return f"{subject} brings the same {units.goal} as {base_name} ({ends}), so no gain was shown."
     unproven = "" if gain.above_zero or gain.below_zero else ", so no gain was shown"
     return (
-        f"{_subject(policy)} brings {size} {'less' if gain.mean < 0 else 'more'} {units.goal} "
+        f"{subject} brings {size} {'less' if gain.mean < 0 else 'more'} {units.goal} "
         f"than {base_name} ({ends}){unproven}."
     )
 
 
 def gain_sentence(result: Result, policy: str) -> str:
-    return _compared(result, policy, result.scores.values("flat"), "the best flat rate")
+    return compared(result, policy, result.scores.values("flat"), "the best flat rate")
 
 
 def _rate(result: Result, rate: float) -> str:
@@ -64,21 +60,39 @@ def _rate(result: Result, rate: float) -> str:
     )
 
 
-def _over_unbooked(result: Result, policy: str, unbooked: Unbooked) -> Estimate:
-    return percent_of(result.scores.values(policy) - unbooked.best.values, unbooked.best.values)
+def _flat_rate(result: Result) -> str:
+    return _rate(result, bands(result, "flat")["rate"][0])
+
+
+def _today_will_do(result: Result, unbooked: Unbooked | None) -> bool:
+    """The guard rails allow it, and no other flat rate was shown to earn more, with bookings or without."""
+    problem = result.problem
+    return (
+        "current" in result.scores.names
+        and math.isclose(problem.rates[problem.rung_of(problem.market.today_rate)], problem.market.today_rate)
+        and not result.scores.gain("flat", "current").above_zero
+        and not (unbooked and unbooked.gain.above_zero)
+    )
 
 
 def _headline(result: Result, policy: str, unbooked: Unbooked | None) -> str:
+    market = result.problem.market
+    if policy == "current":
+        return (
+            "Keep today's price as a flat rate."
+            if market.price_assumed
+            else f"Keep a flat rate of {_rate(result, market.today_rate)}."
+        )
     if policy == "flat":
-        rate, market = bands(result, "flat")["rate"][0], result.problem.market
-        if market.price_assumed and math.isclose(rate, market.today_rate):
-            return "Keep today's price as a flat rate."
-        return f"Use a flat rate of {_rate(result, rate)}."
+        return f"Use a flat rate of {_flat_rate(result)}."
     advice = "dynamic pricing" if policy in DYNAMIC else "a time-of-day tariff"
     if unbooked:
-        over = _over_unbooked(result, policy, unbooked)
+        over = percent_of(result.scores.values(policy) - unbooked.best.values, unbooked.best.values)
         if not (over.above_zero and over.mean >= result.problem.settings.margin_percent):
-            return f"With bookings, use {advice}. Without, charge {_rate(result, unbooked.best.rate)}."
+            otherwise = (
+                f"charge {_rate(result, unbooked.best.rate)}" if unbooked.gain.above_zero else "keep today's price"
+            )
+            return f"With bookings, use {advice}. Without, {otherwise}."
     return f"Use {advice}."
 
 
@@ -91,7 +105,7 @@ def _among_policies(result: Result, policy: str, rivals: list[str]) -> Iterator[
         if policy == "flat" and share.high > margin:
             more += f" A gain of {margin:g}% is not ruled out, and more days would settle it."
         if policy == name:
-            more = f" That flat rate is {_rate(result, bands(result, 'flat')['rate'][0])}, with bookings."
+            more = f" That flat rate is {_flat_rate(result)}, with bookings."
         if policy == name and share.low < margin:
             more += f" The gain may be smaller than the {margin:g}% set as worth having."
         yield gain_sentence(result, name) + more
@@ -100,23 +114,14 @@ def _among_policies(result: Result, policy: str, rivals: list[str]) -> Iterator[
             f"{band.starts}–{band.ends} {price(band.rate)}" for band in bands(result, policy).itertuples()
         )
         yield f"The tariff's prices in {Units.of(result.problem).per_rate}: {prices}."
-    elif (
-        policy == "flat"
-        and "current" in scores.names
-        and scores.gain("flat", "current").mean
-        and not scores.gain("flat", "current").above_zero
-    ):
-        yield "The best flat rate was not shown to beat today's price, so keeping that is as good."
 
 
 def _without_bookings(result: Result, policy: str, unbooked: Unbooked) -> Iterator[str]:
-    over, (today, best) = _over_unbooked(result, policy, unbooked), unbooked
-    if policy != "flat" or (over.below_zero and over.mean < -1):
-        against = _compared(
-            result, policy, best.values, f"a flat {_rate(result, best.rate).removeprefix('about ')} with no bookings"
-        )
+    today, best = unbooked
+    if policy != "flat":
+        against = compared(result, policy, best.values, "the best flat rate with no bookings")
         yield f"Bookings leave chargers idle between stays, the more so the longer the slots. {against}"
-    if (step := mean_of(best.values - today.values)).above_zero:
+    if (step := unbooked.gain).above_zero:
         yearly = Units.of(result.problem).yearly(step.times(result.problem.market.days_per_year))
         yield (
             "With no bookings, just moving from today's price to "
@@ -128,11 +133,13 @@ def _without_bookings(result: Result, policy: str, unbooked: Unbooked) -> Iterat
 def _key_figures(result: Result, policy: str, shown: str, unbooked: Unbooked | None) -> Iterator[Figure]:
     units, table, year = Units.of(result.problem), result.summary(), result.problem.market.days_per_year
     yield f"{POLICY[shown].name} over best flat rate", *units.a_year(result.scores.gain(shown).times(year))
-    if unbooked and policy != "flat":
+    if unbooked and policy == shown:
         over = mean_of(result.scores.values(policy) - unbooked.best.values)
         yield "Over a flat rate with no bookings", *units.a_year(over.times(year))
-    base = "current" if "current" in table.index else "flat"
-    beside = "at today's price" if base == "current" else "at the best flat rate"
+    base = shown if policy == "current" else "current" if "current" in table.index else "flat"
+    beside = {"current": "at today's price", "flat": "at the best flat rate"}.get(
+        base, f"with {POLICY[base].name.lower()}"
+    )
     rate, served = table["mean_rate"], table["served"]
     yield (
         "Mean price, as recommended",
@@ -142,7 +149,7 @@ def _key_figures(result: Result, policy: str, shown: str, unbooked: Unbooked | N
     yield (
         "Drivers served, as recommended",
         f"{number(served[policy], 1)} a day",
-        f"{number(served[base], 1)} {beside}, with bookings",
+        f"{number(served[base], 1)} {beside}{', with bookings' * (base == 'current')}",
     )
 
 
@@ -169,5 +176,9 @@ def verdict(result: Result) -> Verdict:
         *_among_policies(result, policy, rivals),
         *(_without_bookings(result, policy, unbooked) if unbooked else ()),
     ]
-    figures = _key_figures(result, policy, rivals[0] if policy == "flat" else policy, unbooked)
-    return Verdict(policy, _headline(result, policy, unbooked), sentences, list(figures), unbooked)
+    keep_price = policy == "flat" and _today_will_do(result, unbooked)
+    if keep_price and scores.gain("flat", "current").mean:
+        sentences.append(f"The best flat rate, {_flat_rate(result)}, was not shown to earn more than today's price.")
+    advised = "current" if keep_price else policy
+    figures = list(_key_figures(result, advised, rivals[0] if policy == "flat" else policy, unbooked))
+    return Verdict(policy, _headline(result, advised, unbooked), sentences, figures, unbooked, keep_price)

@@ -11,7 +11,7 @@ from dashboard.answers.common import TOPICS, Answer, estimate_in
 from dashboard.charts import Chart, results, whatifs
 from dashboard.names import POLICY, SETTING
 from dashboard.tables import heading, readable
-from dashboard.wording import Units, interval, length, number, percent
+from dashboard.wording import Units, length, number, percent
 from pricing_core import InputError, Project, Result, Settings
 from pricing_core.experiments import studies
 from pricing_core.experiments.decision import gain_steps
@@ -83,13 +83,22 @@ def _break_even(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, p
     if even.growth is None:
         sentence = f"Dynamic pricing was not shown to {beats} at any demand up to {even.below:g} times the present."
     else:
-        gain = percent(estimate_in(even.table.set_index("growth").loc[even.growth], "gain_percent"))
+        table = even.table.set_index("growth")
         when = (
-            f"once demand grows to between {even.below:g} and {even.growth:g} times the present"
+            f"once demand grows to about {even.growth:g} times the present"
             if even.below
             else "already at the present demand"
         )
+        gain = percent(estimate_in(table.loc[even.growth], "gain_percent"))
         sentence = f"Dynamic pricing is estimated to {beats} {when}, where it gains {gain}."
+        short = table.index[(table["gain_percent_high"] < margin) & (table.index < even.growth)]
+        sure = table.index[table["gain_percent_low"] >= margin]
+        if len(short):
+            sentence += f" It is shown to fall short at {short.max():g} times."
+        if not len(sure):
+            sentence += f" The intervals still allow less than {margin:g}%."
+        elif sure.min() > even.growth:
+            sentence += f" It is shown to reach {margin:g}% at {sure.min():g} times."
     return (
         sentence,
         whatifs.lines(
@@ -109,17 +118,12 @@ def _charger(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.D
 
 def _slots(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.DataFrame]:
     table, minutes = studies.slot_lengths(lab, project.source, project.settings)
-    chosen = table.set_index("slot_minutes").loc[minutes]
+    loss = table.set_index("slot_minutes")["rounding_percent"][minutes]
     sentence = (
-        f"Use slots of {length(minutes)}: the longest that come within "
+        f"Use slots of {length(minutes)}: the longest shown to come within "
         f"{studies.SLOT_TOLERANCE:.0%} of the best {units.goal}. They "
-        f"lose {chosen['rounding_percent']:.0f}% of booked time to rounding."
+        f"lose {loss:.0f}% of booked time to rounding."
     )
-    if chosen["change"] and not chosen["change_low"] >= -studies.SLOT_TOLERANCE * table["value"].abs().max():
-        sentence += (
-            f" They may be further behind than that ({interval(estimate_in(chosen, 'change'))} "
-            f"{units.value} a day); more days would settle it."
-        )
     return (
         sentence,
         whatifs.lines(table, "slot_minutes", "value", SETTING["slot_minutes"][0], heading("value", units)),

@@ -8,7 +8,7 @@ from dashboard.answers.common import TOPICS, Answer
 from dashboard.charts import results, whatifs
 from dashboard.names import POLICY
 from dashboard.tables import heading, policy_table, readable
-from dashboard.verdict import gain_sentence
+from dashboard.verdict import compared, gain_sentence
 from dashboard.wording import Units, number, rough, without_flags
 from pricing_core import Project, SessionLog
 from pricing_core.experiments.backtest import backtest
@@ -20,11 +20,14 @@ def backtest_answer(lab: Lab, project: Project, log: SessionLog) -> Answer:
     test = backtest(log.select(project.filters), project.fit_options, project.settings, lab.workers, lab.progress)
     scores, units = test.result.scores, Units.of(test.result.problem)
     sentence = (
-        f"Fitted up to {test.demand.last_day}, and replayed on {len(test.dates)} recorded days from {test.dates[0]}. "
+        f"Fitted up to {test.demand.last_day:%d %b %Y}, and replayed on {len(test.dates)} "
+        f"recorded days from {test.dates[0]:%d %b %Y}. "
     )
     chart, policy = results.spread(test.result), dynamic_policy(scores)
     if "flat" in scores.names and policy:
         sentence += gain_sentence(test.result, policy) + " "
+        if "current" in scores.names:
+            sentence += compared(test.result, policy, scores.values("current"), "today's price") + " "
         gains = test.result.summary().drop(["flat", "oracle"], errors="ignore")
         chart = whatifs.bars(
             gains.assign(name=[POLICY[name].name for name in gains.index]),

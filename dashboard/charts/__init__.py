@@ -53,7 +53,7 @@ def rows(field: str) -> alt.Y:
 
 
 def rows_height(count: int) -> int:
-    return 70 + 32 * count
+    return 90 + 34 * count
 
 
 def rule(**at: float) -> Chart:

@@ -14,7 +14,7 @@ from pricing_core import Result
 from pricing_core.simulation.engine import assign_chargers
 
 GANTT_KEY = (
-    "Each row is a charger and each bar a booking; its darker part is the share of the driver's budget that was paid."
+    "Each row is a charger and each bar a booking; its solid part is the share of the driver's budget that was paid."
 )
 PICK = "pick"
 _HEADING_PX = 24
@@ -115,7 +115,7 @@ def gantt(result: Result, index: int) -> Chart:
         .encode(x2="end:Q")
         .transform_filter(pick),
         alt.Chart(headings)
-        .mark_text(align="left", baseline="bottom", fontWeight="bold", fontSize=13, color="#76808A")
+        .mark_text(align="left", baseline="bottom", fontWeight="bold", fontSize=13, color="#7D8791")
         .encode(y=alt.Y("y:Q", axis=None), x=alt.value(2), text="title:N"),
     ]
     renderer = "svg" if len(bars) < 2000 else "canvas"  # sharper, or quicker for a very busy day

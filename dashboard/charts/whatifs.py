@@ -29,6 +29,7 @@ def _tooltip(table: pd.DataFrame) -> list[alt.Tooltip]:
 
 def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_at: float | None = None) -> Chart:
     by_policy = "policy" in table
+    x_title += ". Upright lines are 95% intervals"
     drawn = table[[x, y, f"{y}_low", f"{y}_high", *["policy"] * by_policy]]
     across = alt.X(
         f"{x}:Q",
@@ -52,7 +53,9 @@ def bars(table: pd.DataFrame, label: str, value: str, title: str) -> Chart:
     base = alt.Chart(drawn).encode(rows(label), tooltip=_tooltip(drawn))
     whiskers = base.mark_rule(color=ORANGE, strokeWidth=2.5).encode(x=f"{value}_low:Q", x2=f"{value}_high:Q")
     return (
-        base.mark_bar(size=18, color=BLUE).encode(alt.X(f"{value}:Q", title=title, axis=alt.Axis(tickCount=8)))
+        base.mark_bar(size=18, color=BLUE).encode(
+            alt.X(f"{value}:Q", title=f"{title}, with 95% interval", axis=alt.Axis(tickCount=8))
+        )
         + whiskers
     ).properties(height=rows_height(len(table)))
 
@@ -88,7 +91,7 @@ def tornado(table: pd.DataFrame, assumed: float, title: str) -> Chart:
         rows("assumption"), yOffset="world:N", tooltip=_tooltip(table)
     )
     chart = base.mark_bar().encode(
-        alt.X("assumed:Q", title=title, axis=alt.Axis(tickCount=8)),
+        alt.X("assumed:Q", title=f"{title}, with 95% interval", axis=alt.Axis(tickCount=8)),
         colours("world", {"25% lower": ORANGE, "25% higher": BLUE}),
         x2="gain_percent:Q",
     )

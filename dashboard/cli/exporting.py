@@ -14,7 +14,7 @@ from dashboard.cli.simulating import result_output
 from dashboard.cli.source import add_model_command, open_source
 from dashboard.report import FORMATS
 from dashboard.report.story import compute, tell
-from dashboard.report.tariff import TARIFF_POLICIES, Issuer, exported_policy, ocpi_tariff, price_table, share_kept
+from dashboard.report.tariff import TARIFF_POLICIES, Issuer, exported_policy, ocpi_tariff, price_table, tariff_remarks
 from dashboard.tables import safe_csv
 from pricing_core import InputError
 from pricing_core.experiments.lab import Lab
@@ -58,7 +58,7 @@ def _tariff(args: argparse.Namespace) -> Output:
     policy = args.kind or exported_policy(result)
     table, (tariff, notes) = price_table(result, policy), ocpi_tariff(result, policy, issuer)
     write_output(args, args.out, json.dumps(tariff, indent=2).encode() if suffix == "json" else safe_csv(table))
-    sentence = share_kept(result, policy)
+    sentence = tariff_remarks(result, policy)
     warnings = (*project.warnings, *problem.warnings, *(notes if suffix == "json" else ()))
     return Output(
         {"policy": policy, "tariff": tariff, "answer": sentence},

@@ -114,9 +114,10 @@ def show(work: Workspace) -> None:
     heading(work, "Data", then="Simulate")
     project, log = work.project, work.log
     if demand := project.demand:
+        counted = f" on the {demand.days_in_service:,} days fitted" * (set(demand.evidence.daily_status) != {"U"})
         say(
             f"{demand.name}: {project.origin.kept:,} sessions from {demand.first_day:%d %b %Y} to "
-            f"{demand.last_day:%d %b %Y}, or {demand.sessions_per_day:,.1f} a day.",
+            f"{demand.last_day:%d %b %Y}, or {demand.sessions_per_day:,.1f} a day{counted}.",
             "lead",
         )
     else:

@@ -10,7 +10,7 @@ from dashboard.parts.story import first_page, fresh_story
 from dashboard.workspace import Workspace
 
 _PROJECTOR = """<style>
-html { font-size: 1.45vw !important; }
+html:root { font-size: 1.45vw !important; }
 [data-testid=stSidebar], [data-testid=stHeader], [data-testid=stElementToolbar] { display: none; }
 [data-testid=stMainBlockContainer] { padding-top: .5rem !important; max-width: none !important; }
 </style>"""

@@ -15,7 +15,7 @@ from dashboard.parts.display import notes, say, show_answer
 from dashboard.parts.frame import heading
 from dashboard.parts.story import first_page, fresh_story
 from dashboard.report import FORMATS
-from dashboard.report.tariff import TARIFF_POLICIES, Issuer, exported_policy, ocpi_tariff, price_table, share_kept
+from dashboard.report.tariff import TARIFF_POLICIES, Issuer, exported_policy, ocpi_tariff, price_table, tariff_remarks
 from dashboard.tables import safe_csv
 from dashboard.wording import without_flags
 from dashboard.workspace import SIMULATION, Workspace
@@ -56,7 +56,7 @@ def _tariff(work: Workspace, result: Result) -> None:
         step=1.0,
         help="OCPI prices exclude VAT, so it is taken out.",
     )
-    say(share_kept(result, policy))
+    say(tariff_remarks(result, policy))
     try:
         tariff, remarks = ocpi_tariff(
             result, policy, Issuer(country.strip(), party.strip(), currency.strip(), vat or None)

@@ -13,7 +13,7 @@ from dashboard.assumptions import NOISE_ONLY, levers
 from dashboard.names import SETTING
 from dashboard.parts.controls import button, choice, control, setting, settings_row
 from dashboard.parts.day import show_day
-from dashboard.parts.display import say, show_answer, show_chart
+from dashboard.parts.display import notes, say, show_answer, show_chart
 from dashboard.parts.frame import heading
 from dashboard.parts.runs import run_button, show_latest, watch
 from dashboard.workspace import SIMULATION, Workspace
@@ -147,6 +147,9 @@ def _ask(work: Workspace, question: Question) -> None:
             pick,
             help="The report answers it afresh for the settings of that time.",
         )
+    if question.kind in ("break-even", "stress", "sites"):
+        with columns[3]:
+            setting(work, "margin_percent")
     if unanswerable:
         say("This question needs the sessions themselves. Load the export on the Data page.", "note")
     with st.container():
@@ -165,6 +168,7 @@ def show(work: Workspace) -> None:
     with st.container():
         for text in levers(problem.settings):
             say(text, "quiet")
+        notes(problem.warnings)
     kind = choice(
         work,
         st.pills,
@@ -181,9 +185,6 @@ def show(work: Workspace) -> None:
         question = _sweep(work, problem) if kind == "sweep" else None
         if kind == "scenarios":
             _scenarios(work)
-        if kind in ("break-even", "stress", "sites"):
-            with st.columns(4)[0]:
-                setting(work, "margin_percent")
     if kind == "gain":  # this one is read off the simulation itself
         with st.columns(4)[0]:
             run_button(work)

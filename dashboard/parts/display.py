@@ -22,8 +22,11 @@ def say(text: str, kind: str = "plain") -> None:
 
 
 def notes(texts: Iterable[str]) -> None:
-    for text in texts:
-        say(text, "note")
+    """One box, however many there are."""
+    if len(texts := list(texts)) > 1:
+        st.html(f'<div class="cy-note">{_list(map(without_flags, texts))}</div>')
+    elif texts:
+        say(texts[0], "note")
 
 
 def _list(texts: Iterable[str]) -> str:
@@ -48,8 +51,9 @@ def show_verdict(words: Verdict) -> None:
 
 def show_chart(chart: Chart, text_px: int = 13, **options: Any) -> None:
     text = {"labelFontSize": text_px, "titleFontSize": text_px}
+    padding = {"left": 8, "right": 8, "top": 4, "bottom": 10}
     st.vega_lite_chart(
-        spec_of(chart) | {"config": {"axis": text, "axisY": {"labelFlush": False}, "legend": text}},
+        spec_of(chart) | {"padding": padding, "config": {"axis": text, "axisY": {"labelFlush": False}, "legend": text}},
         width="stretch",
         **options,
     )

@@ -7,7 +7,6 @@ import json
 import re
 import tempfile
 import zipfile
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -47,9 +46,8 @@ def _part(part: Answer, chart: Any) -> dict[str, Any]:
 
 
 def _data(story: Story, charts: list[Any]) -> dict[str, Any]:
-    data = {
-        name: getattr(story, name) for name in ("title", "byline", "mark", "assumptions", "cautions", "notes")
-    } | asdict(story.verdict)
+    data = {name: getattr(story, name) for name in ("title", "byline", "mark", "assumptions", "cautions", "notes")}
+    data |= {name: getattr(story.verdict, name) for name in ("headline", "sentences", "key_figures")}
     sections = [_part(part, chart) for part, chart in zip(story.sections, charts, strict=True)]
     return data | {"sections": sections, "appendix": [_part(part, None) for part in story.appendix]}
 

@@ -15,7 +15,7 @@ from dashboard.charts import demand as demand_charts
 from dashboard.charts import results
 from dashboard.charts.gantt import GANTT_KEY, gantt
 from dashboard.names import POLICY, SETTING, meanings
-from dashboard.report.tariff import exported_policy, price_table, share_kept
+from dashboard.report.tariff import exported_policy, price_table, tariff_remarks
 from dashboard.tables import fit_table, policy_table, row_counts
 from dashboard.verdict import Verdict, verdict
 from dashboard.wording import without_flags
@@ -120,7 +120,9 @@ def tell(project: Project, result: Result, answers: Sequence[Answer] = ()) -> St
     if "flat" in result.policies:
         policy = exported_policy(result)
         sections.append(
-            Answer("A tariff that can be deployed today", share_kept(result, policy), None, price_table(result, policy))
+            Answer(
+                "A tariff that can be deployed today", tariff_remarks(result, policy), None, price_table(result, policy)
+            )
         )
     period = f"{demand.first_day:%d %b %Y} to {demand.last_day:%d %b %Y}" if demand else ""
     return Story(

@@ -15,6 +15,7 @@ from dashboard.wording import Units, percent
 from pricing_core import InputError, Result
 from pricing_core.experiments.decision import pays
 from pricing_core.problem.site import SiteMarket
+from pricing_core.simulation import Scores
 from pricing_core.simulation.statistics import percent_of
 
 TARIFF_POLICIES = ("flat", "time-of-day")
@@ -54,26 +55,31 @@ def price_table(result: Result, policy: str) -> pd.DataFrame:
     return readable(bands(result, policy), Units.of(result.problem))
 
 
-def share_kept(result: Result, policy: str) -> str:
-    scores, limit = result.scores, "A fixed tariff, in OCPI or any price table, cannot depend on occupancy."
-    if (unbooked := verdict(result).unbooked) and percent_of(
-        unbooked.best.values - scores.values("flat"), unbooked.best.values
-    ).low > 1:
-        limit = (
-            "These prices are set for drivers who book; the verdict gives the rate for "
-            f"a site without bookings. {limit}"
-        )
-    if not {"mcts", "flat"} <= set(scores.names):
-        return limit
+def _share_kept(scores: Scores, policy: str) -> str:
     if not scores.gain("mcts").above_zero:
-        return f"{limit} No gain from dynamic pricing was shown here, so none is known to be lost."
+        return "No gain from dynamic pricing was shown here, so none is known to be lost."
     if policy == "flat":
-        return f"{limit} The flat rate keeps none of dynamic pricing's gain of {percent(scores.gain_percent('mcts'))}."
+        return f"The flat rate keeps none of dynamic pricing's gain of {percent(scores.gain_percent('mcts'))}."
     kept = percent_of(scores.values(policy) - scores.values("flat"), scores.values("mcts") - scores.values("flat"))
     return (
-        f"{limit} Of dynamic pricing's gain over the best flat rate, the "
-        f"time-of-day tariff keeps {percent(kept, signed=False)}."
+        "Of dynamic pricing's gain over the best flat rate, the time-of-day tariff "
+        f"keeps {percent(kept, signed=False)}."
     )
+
+
+def tariff_remarks(result: Result, policy: str) -> str:
+    """What to know before deploying it."""
+    scores, words, remarks = result.scores, verdict(result), []
+    if result.problem.market.price_assumed:
+        remarks.append("Today's price is not set, so these amounts are placeholders.")
+    if words.keep_price and scores.gain(policy, "current").mean:
+        remarks.append("The verdict is to keep today's price, so this tariff is optional.")
+    if words.unbooked and words.unbooked.gain.above_zero:
+        remarks.append(
+            "These prices are set for drivers who book. The verdict gives the rate for a site without bookings."
+        )
+    remarks.append("A fixed tariff, in OCPI or any price table, cannot depend on occupancy.")
+    return " ".join([*remarks, *([_share_kept(scores, policy)] if "mcts" in scores.names else [])])
 
 
 def ocpi_tariff(result: Result, policy: str, issuer: Issuer) -> tuple[dict[str, Any], list[str]]:

@@ -88,7 +88,7 @@ def break_evens(lab: Lab, cases: Sequence[tuple[Source, Settings]], refinements:
             return next(
                 (growth for growth in GROWTH if growth not in tried[index] and growth <= max(most[index], 1)), None
             )
-        return round((paying + below) / 2, 3) if below and len(set(tried[index]) - set(GROWTH)) < refinements else None
+        return round((paying + below) / 2, 1) if below and len(set(tried[index]) - set(GROWTH)) < refinements else None
 
     while steps := {index: growth for index in range(len(cases)) if (growth := next_growth(index))}:
         tasks = [
@@ -142,7 +142,7 @@ def _grid_table(points: Sequence[Point], reference: Point) -> pd.DataFrame:
 
 
 def slot_lengths(lab: Lab, source: Source, settings: Settings) -> tuple[pd.DataFrame, int]:
-    """MCTS at each slot length against the best, and the longest slot that earns within the tolerance of it."""
+    """MCTS at each slot length against the best, and the longest slot that is shown to earn within the tolerance of it."""
     lengths = (5, 10, 15, 20, 30, 60, 120)
     points = lab.run(
         [
@@ -151,7 +151,8 @@ def slot_lengths(lab: Lab, source: Source, settings: Settings) -> tuple[pd.DataF
         ]
     )
     table = _grid_table(points, max(points, key=lambda point: point.scores.values("mcts").mean()))
-    return table, int(table.loc[table["change"] >= -SLOT_TOLERANCE * table["value"].abs().max(), "slot_minutes"].max())
+    close = (table["change_low"] >= -SLOT_TOLERANCE * table["value"].abs().max()) | (table["change"] == 0)
+    return table, int(table.loc[close, "slot_minutes"].max())
 
 
 def timestep_cost(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:

@@ -14,7 +14,8 @@ import numpy as np
 from pricing_core.demand.walk_in import admit
 from pricing_core.policies.fixed import nearest_first, training_days
 from pricing_core.problem import Day, Problem
-from pricing_core.simulation import Result
+from pricing_core.simulation import Estimate, Result
+from pricing_core.simulation.statistics import mean_of
 from pricing_core.workers import Workers
 
 _APART_H = 72.0  # between the days of one long queue, so that each starts empty, as a day of bookings does
@@ -29,6 +30,11 @@ class FlatRate(NamedTuple):
 class Unbooked(NamedTuple):
     today: FlatRate
     best: FlatRate  # chosen on training days
+
+    @property
+    def gain(self) -> Estimate:
+        """A day's, from moving today's price to the best."""
+        return mean_of(self.best.values - self.today.values)
 
 
 class _Queue:

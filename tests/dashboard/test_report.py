@@ -67,7 +67,7 @@ def test_users_text_stays_text(told):
 
 def test_a_quiet_site_gets_a_plain_no(retail):
     words = verdict(simulate(retail, Settings(days=20, chargers=30)))
-    assert words.headline == "Use a flat rate of 0.49 EUR per kWh."
+    assert words.headline == "Keep a flat rate of 0.49 EUR per kWh."
     assert "no gain was shown" in words.sentences[0]
     assert verdict(simulate(retail, Settings(days=3))).policy is None
 
