@@ -48,6 +48,9 @@ def assumptions(problem: Problem) -> list[str]:
         )
     if (demand.last_day - demand.first_day).days < 350:
         year += "; the data cover only part of a year, so seasons are not allowed for"
+    neutral = " That makes today's price the best wherever chargers are plentiful." * (
+        settings.price_sensitivity == Settings.price_sensitivity
+    )
     scaled = f", scaled by {settings.demand_scale:g}" if settings.demand_scale != 1 else ""
     chargers = f" The site is given {market.chargers} chargers, not today's {demand.chargers_today}." * (
         market.chargers != demand.chargers_today
@@ -55,7 +58,7 @@ def assumptions(problem: Problem) -> list[str]:
     return [
         f"Willingness to pay is assumed, not measured: a price 10% above today's {price(settings.price or 0)} "
         f"{Units.of(problem).money} per kWh{guessed} "
-        f"loses {settings.price_sensitivity:g}% of drivers.",
+        f"loses {settings.price_sensitivity:g}% of drivers.{neutral}",
         f"Under every policy, today's price too, all drivers book slots of {length(market.slot_minutes)}, on "
         f"average {length(60 * settings.lead_hours)} ahead, and one who is "
         "refused or priced out does not try another time.",
@@ -66,7 +69,7 @@ def assumptions(problem: Problem) -> list[str]:
 
 
 def cautions(result: Result) -> list[str]:
-    """The warnings that belong beside a verdict: all but the one that says a spread is allowed for."""
+    """The warnings that belong beside a verdict."""
     market = result.problem.market
-    fitted = market.demand.warnings if isinstance(market, SiteMarket) else ()
-    return [without_flags(text) for text in (*result.problem.warnings, *fitted) if not text.startswith("Daily counts")]
+    fitted = market.demand.doubts if isinstance(market, SiteMarket) else ()
+    return [without_flags(text) for text in (*result.problem.warnings, *fitted)]

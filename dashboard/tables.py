@@ -33,7 +33,7 @@ _COLUMNS = {
     "priced_out": ("Priced out a day", 1),
     "turned_away": ("Turned away a day", 1),
     "growth": ("Demand (× present)", 2),
-    "pays_at_growth": ("Pays at demand (× present)", 1),
+    "pays_at_growth": ("Pays at (× demand)", 1),
     "sessions_per_day": ("Sessions a day", 1),
     "rounding_percent": ("Lost to rounding (%)", 1),
     "relative_error": ("ε₂/λ", 3),
@@ -148,12 +148,16 @@ class Grid(NamedTuple):
 
     rows: list[list[str]]  # the first holds the headings
     figures: list[bool]  # for each column: whether it is set to the right
+    notes: list[str]  # to go below it
 
 
 def grid(table: pd.DataFrame) -> Grid:
     """An interval's two ends share a cell, and a few wide rows are turned, since they would not fit a page."""
     columns: list[list[str]] = []
-    figures = []
+    figures, notes = [], []
+    if "Note" in table:
+        notes = [f"{name}: {note}" for name, note in zip(table.iloc[:, 0], table["Note"], strict=True) if note]
+        table = table.drop(columns="Note")
     for name, texts in as_text(table).items():
         if "95% high" in name:
             ends = ["–" if low == "–" else f"{low} to {high}" for low, high in zip(columns[-1][1:], texts, strict=True)]
@@ -162,8 +166,8 @@ def grid(table: pd.DataFrame) -> Grid:
             columns.append([name, *texts])
             figures.append(table[name].dtype.kind in "fiu")
     if len(table) <= 8 < len(columns) and table.iloc[:, 0].is_unique and all(figures[1:]):
-        return Grid(columns, [False, *[True] * len(table)])
-    return Grid([list(row) for row in zip(*columns, strict=True)], figures)
+        return Grid(columns, [False, *[True] * len(table)], notes)
+    return Grid([list(row) for row in zip(*columns, strict=True)], figures, notes)
 
 
 def safe_csv(table: pd.DataFrame, marked: bool = True) -> bytes:

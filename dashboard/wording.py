@@ -50,7 +50,8 @@ def clock(hours: float) -> str:
 def length(minutes: float) -> str:
     if minutes < 1:
         return f"{minutes * 60:.3g} s"
-    return f"{minutes:.3g} min" if minutes < 120 or minutes % 60 else f"{minutes / 60:g} h"
+    hours, rest = divmod(round(minutes), 60)
+    return f"{minutes:.3g} min" if minutes < 120 else f"{hours} h {rest} min".removesuffix(" 0 min")
 
 
 def without_flags(text: str) -> str:

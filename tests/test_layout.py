@@ -25,6 +25,26 @@ LAYERS = [
     "project",
     "__init__",
 ]
+DASHBOARD_LAYERS = [
+    "__init__",
+    "names",
+    "wording",
+    "memo",
+    "tables",
+    "assumptions",
+    "verdict",
+    "charts",
+    "answers",
+    "report",
+    "jobs",
+    "autosave",
+    "workspace",
+    "parts",
+    "pages",
+    "launch",
+    "cli",
+    "__main__",
+]
 
 
 def imports(path):
@@ -39,6 +59,16 @@ def test_imports_run_one_way():
         for package, module, *_ in (f"{name}.__init__".split(".") for name in imports(path)):
             assert package not in ("dashboard", "streamlit", "altair"), path
             assert package != "pricing_core" or LAYERS.index(module) <= layer, path
+
+
+def test_the_dashboards_imports_run_one_way():
+    for path in (ROOT / "dashboard").rglob("*.py"):
+        name = path.relative_to(ROOT).parts[1].removesuffix(".py")
+        for package, module, *_ in (f"{each}.__init__".split(".") for each in imports(path)):
+            assert package != "streamlit" or name in ("parts", "pages", "launch"), path
+            if package == "dashboard":
+                assert DASHBOARD_LAYERS.index(module) <= DASHBOARD_LAYERS.index(name), path
+                assert module != "pages", path
 
 
 def test_the_server_stays_on_this_machine():

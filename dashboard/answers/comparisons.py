@@ -159,7 +159,7 @@ def _stress(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.Da
         f"does not survive if {', or if '.join(flips)}" if flips else "survives an error of 25% in any one assumption"
     )
     sentence = (
-        f"The verdict, {POLICY[assumed['recommended']].name}, {outcome}. Dynamic pricing's gain runs from "
+        f"The verdict ({POLICY[assumed['recommended']].name.lower()}) {outcome}. Dynamic pricing's gain runs from "
         f"{number(table['gain_percent'].min(), 1, True)}% to {number(table['gain_percent'].max(), 1, True)}%."
     )
     return sentence, whatifs.tornado(others, assumed["gain_percent"], heading("gain_percent", units)), table

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
 from dashboard.answers.common import TOPICS, Answer
@@ -61,7 +63,13 @@ def sites_answer(project: Project, log: SessionLog, table: pd.DataFrame) -> Answ
         sentence += f" Closest is {first['site']}, at about {first['pays_at_growth']:g} times its demand."
     if len(table) > len(ranked):
         sentence += f" {len(table) - len(ranked)} more could not be ranked; the table says why."
-    shown = table.assign(note=table["note"].map(without_flags))
+    if types := project.filters.charger_types:
+        sentence += f" Only sites with these chargers are counted: {'; '.join(types)}."
+    # What holds for every site is said once.
+    notes = [re.split(r"(?<=\.) (?=[A-Z0-9])", without_flags(note)) for note in table["note"]]
+    common = [text for text in notes[0] if text and all(text in each for each in notes[: len(ranked)])]
+    sentence = " ".join([sentence, *common])
+    shown = table.assign(note=[" ".join(text for text in each if text not in common) for each in notes])
     return Answer(
         TOPICS["sites"].title,
         sentence,

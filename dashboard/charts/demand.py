@@ -10,7 +10,7 @@ from pricing_core import Demand
 from pricing_core.demand import tables
 
 _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
-_RECORD = "#B8C4CE"
+_RECORD = "rgba(143, 163, 179, 0.55)"  # quiet on a light page and on a dark one
 
 
 def _against(table: pd.DataFrame, x_title: str, y_title: str, lines: dict[str, str]) -> Chart:
@@ -21,7 +21,12 @@ def _against(table: pd.DataFrame, x_title: str, y_title: str, lines: dict[str, s
         alt.Chart(table.assign(series="Recorded"))
         .mark_bar()
         .encode(
-            alt.X("left:Q", title=x_title, scale=scale, axis=alt.Axis(tickCount=12)),
+            alt.X(
+                "left:Q",
+                title=x_title,
+                scale=scale,
+                axis=alt.Axis(tickCount=12, labelOverlap="parity", labelSeparation=8),
+            ),
             alt.Y("recorded:Q", title=y_title),
             colours("series", palette),
             x2="right:Q",

@@ -35,7 +35,12 @@ def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_
         f"{x}:Q",
         title=x_title,
         scale=alt.Scale(zero=False, padding=15, nice=False),
-        axis=alt.Axis(values=table[x].unique().tolist(), format=",.4~g", labelOverlap="greedy", labelSeparation=6),
+        axis=alt.Axis(
+            values=table[x].unique().tolist(),
+            format="," if table[x].dtype.kind != "f" else ",.3~r",
+            labelOverlap="greedy",
+            labelSeparation=6,
+        ),
     )
     if table[x].dtype.kind not in "fiu":
         across = alt.X(f"{x}:N", title=x_title, sort=None, axis=alt.Axis(labelAngle=0))

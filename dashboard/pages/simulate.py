@@ -13,13 +13,14 @@ from dashboard.names import meanings
 from dashboard.parts.controls import price_controls, setting, settings_row
 from dashboard.parts.day import show_day
 from dashboard.parts.display import bullets, notes, say, show_chart, show_table, show_verdict
-from dashboard.parts.frame import heading
+from dashboard.parts.frame import go_to, heading
 from dashboard.parts.runs import run_button, show_latest, watch
 from dashboard.tables import policy_table
 from dashboard.verdict import verdict
 from dashboard.workspace import SIMULATION, Workspace
 from pricing_core import Result
 from pricing_core.problem import Problem, build_problem
+from pricing_core.project import Question
 
 
 def _explanation(problem: Problem, policies: Iterable[str]) -> None:
@@ -35,6 +36,12 @@ def _explanation(problem: Problem, policies: Iterable[str]) -> None:
 def _show_result(work: Workspace, result: Result) -> None:
     show_verdict(verdict(result))
     notes(cautions(result))
+    if verdict(result).policy == "flat" and st.button(
+        "At what demand would dynamic pricing pay?", icon=":material/arrow_forward:"
+    ):
+        work.view["Your question"] = "break-even"
+        work.ask(Question("break-even"))
+        go_to("What-if", work)
     st.subheader("A day's takings under each policy")
     show_chart(spread(result))
     show_table(policy_table(result), "policies")

@@ -73,7 +73,7 @@ def download_table(label: str, table: pd.DataFrame, name: str) -> None:
 
 def show_table(table: pd.DataFrame, name: str | None = None) -> None:
     """With a name, it can be downloaded too."""
-    (head, *body), right = grid(table)
+    (head, *body), right, remarks = grid(table)
 
     def row(cells: Sequence[str], tag: str) -> str:
         kinds = [
@@ -83,6 +83,8 @@ def show_table(table: pd.DataFrame, name: str | None = None) -> None:
 
     rows = "</tr><tr>".join([row(head, "th"), *(row(cells, "td") for cells in body)])
     st.html(f'<div class="cy-table{" long" * (len(body) > 45)}"><table><tr>{rows}</tr></table></div>')
+    if remarks:
+        say("\n".join(remarks), "quiet")
     if name:
         download_table("Download this table", table, name)
 

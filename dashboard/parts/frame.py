@@ -68,16 +68,15 @@ def _offer_saved(work: Workspace) -> None:
     ):
         return
     with st.expander("Earlier work", expanded=work.project is st.session_state.get("untouched")):
-        saved = offered[
-            st.selectbox(
-                "Saved on this computer",
-                range(len(offered)),
-                format_func=lambda at: (
-                    f"{offered[at].project.title or offered[at].project.name} · {offered[at].when:%d %b %H:%M}"
-                ),
-            )
-        ]
-        say(f"Saved {saved.when:%d %b at %H:%M}", "quiet")
+        names = [f"{saved.project.title or saved.project.name}, {saved.when:%d %b %H:%M}" for saved in offered]
+        chosen = st.selectbox(
+            "Saved on this computer",
+            range(len(names)),
+            format_func=names.__getitem__,
+            help="Each change is saved as you work.",
+        )
+        saved = offered[chosen]
+        say(names[chosen], "quiet")
         if st.button("Resume", width="stretch"):
             work.attempt(lambda: work.open_project(saved.project))
             st.rerun()

@@ -11,7 +11,7 @@ from dashboard.names import POLICY
 from dashboard.parts.controls import choice
 from dashboard.parts.display import say, show_chart, show_table
 from dashboard.tables import readable
-from dashboard.wording import Units, clock, number
+from dashboard.wording import Units, clock, length, number
 from dashboard.workspace import Workspace
 from pricing_core import InputError, Quote, Result
 from pricing_core.simulation import quotes
@@ -69,7 +69,7 @@ def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> 
         start_h = problem.clock_h(day.first_slot[position] * problem.grid.slot_h)
         say(
             f"At {clock(problem.clock_h(day.time_h[position]))} this driver asked for "
-            f"{day.slots[position] * problem.grid.slot_minutes} minutes from {clock(start_h)}, with a hidden "
+            f"{length(day.slots[position] * problem.grid.slot_minutes)} from {clock(start_h)}, with a hidden "
             f"budget of {number(day.budget[position])} {units.money}."
         )
         _show_quote(quotes.explain_request(result, policy, index, position), units)

@@ -17,16 +17,16 @@ import vl_convert
 from dashboard.answers.common import Answer
 from dashboard.charts import Chart, spec_of
 from dashboard.report.story import Story
-from dashboard.tables import grid
+from dashboard.tables import Grid, grid
 
 _FOLDER = Path(__file__).parent
 _FONT = "Liberation Sans"  # ships inside vl-convert
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def _spec(chart: Chart, width: int | str = 680) -> dict[str, Any]:
+def _spec(chart: Chart, width: int | str = 780) -> dict[str, Any]:
     spec = spec_of(chart.properties(width=width, autosize={"type": "fit", "contains": "padding"}))
-    text = {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"}
+    text = {"labelFontSize": 12, "titleFontSize": 13, "titleFontWeight": "normal"}
     spec["config"] = {
         "font": f"{_FONT}, Arial",
         "view": {"stroke": None},
@@ -41,8 +41,8 @@ def _svg(chart: Chart) -> str:
 
 
 def _part(part: Answer, chart: Any) -> dict[str, Any]:
-    rows, figures = ([], []) if part.table is None else grid(part.table)
-    return {"title": part.title, "sentence": part.sentence, "chart": chart, "rows": rows, "figures": figures}
+    table = Grid([], [], []) if part.table is None else grid(part.table)
+    return {"title": part.title, "sentence": part.sentence, "chart": chart, **table._asdict()}
 
 
 def _data(story: Story, charts: list[Any]) -> dict[str, Any]:

@@ -3,10 +3,10 @@
 #let blue = rgb("#0072B2")
 #let quiet = luma(95)
 #set document(title: story.title)
-#set text(font: "Libertinus Serif", size: 11pt, ligatures: false)
+#set text(font: "Libertinus Serif", size: 10.5pt, ligatures: false)
 #set page(
   paper: "a4",
-  margin: (x: 2cm, y: 2.1cm),
+  margin: (x: 1.9cm, y: 1.9cm),
   header: align(right, text(9pt, weight: "bold", fill: rgb("#B34700"), story.mark)),
   footer: context text(9pt, fill: quiet)[chargeyield #h(1fr) #counter(page).display("1 / 1", both: true)],
 )
@@ -21,15 +21,16 @@
   })
   if it.rows.len() > 0 {
     let count = it.rows.first().len()
-    set text(size: if count > 8 { 7.5pt } else { 9.5pt })
+    set text(size: if count > 7 { 8pt } else { 9pt })
     block(breakable: it.rows.len() > 12, table(
-      columns: if count > 8 { (auto,) * count } else { (auto,) + (1fr,) * (count - 1) },
+      columns: if count > 7 { (auto,) * count } else { (auto,) + (1fr,) * (count - 1) },
       align: (x, y) => if it.figures.at(x) { right } else { left },
       stroke: (x, y) => (bottom: 0.4pt + if y == 0 { black } else { luma(215) }),
-      inset: 3.5pt,
+      inset: (x: 5pt, y: 3.5pt),
       table.header(..it.rows.first().map(strong)),
       ..it.rows.slice(1).flatten(),
     ))
+    for note in it.notes { block(above: 0.7em, text(8.5pt, fill: quiet, note)) }
   }
 }
 

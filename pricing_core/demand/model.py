@@ -144,6 +144,11 @@ class Demand:
         return self.evidence.recorded.sessions
 
     @property
+    def doubts(self) -> tuple[str, ...]:
+        """The warnings that bear on a result: all but the one that says a spread is allowed for."""
+        return tuple(text for text in self.warnings if not text.startswith("Daily counts"))
+
+    @property
     def days_per_year(self) -> float:
         return DAYS_PER_YEAR[self.day_type]
 

@@ -50,7 +50,7 @@ def rank_sites(lab: Lab, log: SessionLog, options: FitOptions, settings: Setting
             | columns("yearly_gain", point.scores.gain("mcts").times(point.days_per_year))
             | columns("gain_percent", point.scores.gain_percent("mcts"))
             | {"pays_now": pays(point.scores, "mcts", settings.margin_percent), "pays_at_growth": even.growth}
-            | {"note": " ".join(text.split(". ")[0].rstrip(".") + "." for text in (*point.warnings, *demand.warnings))}
+            | {"note": " ".join(text.split(". ")[0].rstrip(".") + "." for text in (*point.warnings, *demand.doubts))}
         )
     table = pd.DataFrame(rows, columns=COLUMNS).astype({"pays_at_growth": float})
     return table.sort_values(["pays_at_growth", "yearly_gain"], ascending=[True, False], ignore_index=True)

@@ -142,7 +142,7 @@ def _grid_table(points: Sequence[Point], reference: Point) -> pd.DataFrame:
 
 
 def slot_lengths(lab: Lab, source: Source, settings: Settings) -> tuple[pd.DataFrame, int]:
-    """MCTS at each slot length against the best, and the longest slot that is shown to earn within the tolerance of it."""
+    """MCTS at each slot length against the best, and the longest slot shown to come within the tolerance of it."""
     lengths = (5, 10, 15, 20, 30, 60, 120)
     points = lab.run(
         [

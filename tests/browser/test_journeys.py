@@ -1,43 +1,10 @@
-import re
-
 import pytest
 from playwright.sync_api import expect
 
 from pricing_core import load_project, sample_path
+from tests.browser.driver import A_RUN, get_verdict, headline, lead, press, settle, type_in, upload, visit
 
 pytestmark = pytest.mark.browser
-A_RUN = 180_000  # ms; the first one also compiles
-
-
-def settle(page):
-    page.wait_for_timeout(400)
-    page.wait_for_selector("[data-test-script-state=notRunning]")
-
-
-def visit(page, name):
-    page.get_by_test_id("stSidebarNav").get_by_text(name, exact=True).click()
-    expect(page.get_by_role("heading", name=name, exact=True)).to_be_visible()
-    settle(page)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).filter(visible=True).last.click()
-    settle(page)
-
-
-def type_in(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.keyboard.press("Enter")
-    settle(page)
-
-
-def upload(page, path):
-    expect(page.get_by_text("Every row accounted for")).to_be_visible()
-    page.locator("input[type=file]").set_input_files(path)
-
-
-def lead(page):
-    return page.locator(".cy-lead").first
 
 
 def study_a_day(page):
@@ -56,10 +23,11 @@ def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     visit(page, "Timeslots")
     page.get_by_role("slider").first.press("ArrowRight")
     expect(lead(page)).to_contain_text("slots of 20 min")
-    visit(page, "Simulate")
-    press(page, "Run")
-    expect(page.locator(".cy-headline")).to_contain_text("% of today's price", timeout=A_RUN)
+    get_verdict(page)
+    expect(headline(page)).to_contain_text("today's price")
     study_a_day(page)
+    press(page, "At what demand would dynamic pricing pay?")
+    expect(lead(page)).to_contain_text("once demand grows", timeout=A_RUN)
 
 
 def test_from_the_sample_to_a_meeting(page, tmp_path):
@@ -69,15 +37,15 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     )
     upload(page, export)
     expect(lead(page)).to_contain_text(name)
-    visit(page, "Simulate")
-    press(page, "Run")
+    press(page, "Get the verdict")
+    expect(page.get_by_role("heading", name="Simulate")).to_be_visible()
     page.reload()
-    expect(page.locator(".cy-headline")).to_have_text("Use dynamic pricing.", timeout=A_RUN)
+    expect(headline(page)).to_contain_text("use dynamic pricing.", timeout=A_RUN)
     study_a_day(page)
     gain = page.locator(".cy-figures b").first.inner_text()
 
     visit(page, "What-if")
-    type_in(page, "Values", "0.5, 1")
+    type_in(page, "Values", "0.25, 0.5")
     press(page, "Answer")
     expect(lead(page)).to_contain_text("runs from", timeout=A_RUN)
     page.get_by_text("Put it in the report").click()
@@ -98,18 +66,3 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     page.get_by_test_id("stSidebarNav").get_by_text("Present", exact=True).click()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(page.locator(".cy-figures b").first).to_have_text(gain)
-
-
-def test_a_run_can_be_cancelled_and_work_resumed(page, address):
-    visit(page, "Simulate")
-    type_in(page, "Days", "5000")
-    press(page, "Run")
-    visit(page, "Timeslots")
-    visit(page, "Simulate")
-    expect(page.get_by_text(re.compile(r"about \d+ s left"))).to_be_visible(timeout=A_RUN)
-    press(page, "Cancel")
-    expect(page.get_by_text("The run was cancelled.")).to_be_visible()
-    page.goto(address)
-    press(page, "Resume")
-    visit(page, "Simulate")
-    expect(page.get_by_label("Days", exact=True)).to_have_value("5000")

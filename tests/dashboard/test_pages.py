@@ -1,17 +1,19 @@
+import html
 import sys
-import threading
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dashboard import autosave
-from dashboard.pages.simulate import start_simulation
+from dashboard.answers.common import TOPICS
 from dashboard.workspace import SIMULATION, Workspace
-from pricing_core import Filters, Project, ReadOptions
+from pricing_core import Closure, Project, ReadOptions
+from pricing_core.problem.settings import LIMITS
+from pricing_core.project import Question
 from pricing_core.sessions import Upload
 
-PAGES = ["report.present", "report.show", "whatif.show", "simulate.show", "timeslots.show", "demand.show", "data.show"]
+PAGES = ["present", "report", "whatif", "simulate", "timeslots", "demand", "data"]
 ONE_SESSION = (Upload("one.csv", b"start,minutes\n03/04/2025 10:00,30"),)
+ALERT = 'role="alert"'
 
 
 @pytest.fixture(autouse=True)
@@ -23,24 +25,35 @@ def _restore_main(monkeypatch):
 def script(page):
     import importlib
 
-    from dashboard.pages.frame import framed
+    from dashboard.parts.frame import framed
 
-    module, function = page.split(".")
-    framed(getattr(importlib.import_module(f"dashboard.pages.{module}"), function))()
+    framed(importlib.import_module(f"dashboard.pages.{page}").show)()
+
+
+def opened(work, page):
+    app = AppTest.from_function(script, args=(page,), default_timeout=120)
+    app.session_state["work"] = work
+    return app.run()
+
+
+def text_of(app):
+    assert not app.exception
+    return " ".join(element.proto.body for element in app.get("html"))
 
 
 def shown(work, page):
-    app = AppTest.from_function(script, args=(page,), default_timeout=120)
-    app.session_state["work"], app.session_state["saved"] = work, []
-    assert not app.run().exception
-    return " ".join(element.proto.body for element in app.get("html"))
+    return text_of(opened(work, page))
+
+
+def finish(work, kind):
+    work.jobs[kind]._thread.join()
+    return work.jobs[kind]
 
 
 def simulated(work, **changes):
     work.set(**{"days": 10, "effort": "quick"} | changes)
-    start_simulation(work)
-    work.jobs[SIMULATION]._thread.join()
-    assert work.fresh(SIMULATION), work.jobs[SIMULATION].problem
+    work.simulate()
+    assert not finish(work, SIMULATION).problem
     return work
 
 
@@ -54,60 +67,71 @@ def simulated(work, **changes):
         {"demand_scale": 0},
         {"demand_scale": 20, "days": 1},
         {"policies": ("oracle",)},
+        {"closures": (Closure(0, 24),)},
+        {"objective": "profit", "energy_cost": 100.0},
     ],
 )
 def test_every_page_works_at_the_ends_of_the_controls(changes):
     work = Workspace.with_sample() if changes is None else simulated(Workspace.with_sample(), **changes)
     for page in PAGES:
-        assert 'role="alert"' not in shown(work, page)
+        assert ALERT not in shown(work, page)
 
 
-def test_every_page_works_with_one_session_and_with_none():
+def test_every_page_works_with_one_session_and_with_no_export():
     work = Workspace.with_sample()
     work.attempt(lambda: work.open_files(ONE_SESSION))
-    assert "day or the month first" in shown(work, "data.show")
+    assert "day or the month first" in shown(work, "data")
     work.open_files(work.unread, ReadOptions(date_order="day-first"))
     for each in (work, Workspace(Project(demand=None), None)):
         simulated(each)
-        assert all('role="alert"' not in shown(each, page) for page in PAGES)
-
-
-def test_bad_input_loses_nothing():
-    work = Workspace.with_sample()
-    before = work.project
-    for change in (
-        lambda: work.open_files((Upload("empty.csv", b""),)),
-        lambda: work.open_files((Upload("work.json", before.to_bytes()[:900]),)),
-        lambda: work.refit(filters=Filters(first_day="2040-01-01")),
-        lambda: work.set(price_floor=0.51, price_cap=0.52, price_step=0.1),
-    ):
-        work.attempt(change)
-        assert work.error
-        assert work.project == before
+        assert all(ALERT not in shown(each, page) for page in PAGES)
 
 
 def test_stale_results_are_marked_and_never_reported():
     work = simulated(Workspace.with_sample())
-    assert "Stale" not in shown(work, "simulate.show")
+    assert "Stale" not in shown(work, "simulate")
     work.set(chargers=7)
-    assert "Stale" in shown(work, "simulate.show")
-    assert "needs results" in shown(work, "report.show")
+    assert "Stale" in shown(work, "simulate")
+    assert "needs results" in shown(work, "report")
 
 
-def test_pressing_run_twice_starts_one_run():
-    work, release = Workspace.with_sample(), threading.Event()
-    work.start(SIMULATION, lambda job: release.wait())
-    first = work.jobs[SIMULATION]
-    work.start(SIMULATION, lambda job: "second")
-    release.set()
-    assert work.jobs[SIMULATION] is first
+@pytest.mark.parametrize("name", LIMITS)
+def test_each_number_at_either_end_is_refused_in_words_or_can_be_shown(name):
+    for end in LIMITS[name]:
+        work = Workspace.with_sample()
+        before = work.project
+        work.attempt(lambda work=work, end=end: work.set(**{name: end}))
+        assert (work.project == before) == bool(work.error) or getattr(before.settings, name) == end
+        work.error = None
+        assert all(ALERT not in shown(work, page) for page in ("timeslots", "simulate", "whatif"))
 
 
-def test_two_tabs_keep_their_own_autosaves():
-    one = Workspace.with_sample()
-    two = one.fork()
-    one.attempt(lambda: one.set(chargers=3))
-    two.attempt(lambda: two.set(chargers=9))
-    assert {saved.project for saved in autosave.recent()} == {one.project, two.project}
-    autosave.forget(one.project)
-    assert [saved.project for saved in autosave.recent()] == [two.project]
+@pytest.mark.parametrize("changes", [{"demand_scale": 0}, {"chargers": 1, "days": 1}])
+def test_every_question_is_answered_or_declined_at_the_ends(changes):
+    work = Workspace.with_sample()
+    work.pick_site("Village Green (synthetic)")
+    work.set(**{"days": 10, "effort": "quick", "margin_percent": 0.0} | changes)
+    for kind in TOPICS.keys() - {"gain", "sites", "sweep"}:
+        work.view["Your question"] = kind
+        work.ask(Question(kind))
+        job = finish(work, Question(kind))
+        assert "fault" not in (job.problem or ""), kind
+        assert (job.problem or job.value.sentence).split(",")[0][:20] in html.unescape(shown(work, "whatif"))
+
+
+def test_a_refused_control_returns_to_its_value():
+    app = opened(Workspace.with_sample(), "demand")
+    assert "3 letters" in text_of(app.text_input("Currency").set_value("pounds").run())
+    assert app.text_input("Currency").value == "EUR"
+    assert ALERT not in text_of(app.text_input("Currency").set_value("gbp").run())
+    assert app.session_state["work"].project.settings.currency == "GBP"
+
+
+def test_a_run_too_large_is_refused_before_it_starts():
+    work = Workspace.with_sample()
+    work.set(days=100_000, demand_scale=20.0)
+    app = opened(work, "simulate")
+    assert "Simulate at most 1,336 days, or reduce the demand" in text_of(
+        next(b for b in app.button if b.label == "Run").click().run()
+    )
+    assert not work.jobs

@@ -12,8 +12,9 @@ import pytest
 from dashboard.answers import answer
 from dashboard.report import FORMATS
 from dashboard.report.story import compute, tell
-from dashboard.tables import as_text, policy_table, safe_csv
+from dashboard.tables import as_text, grid, policy_table, readable, safe_csv
 from dashboard.verdict import verdict
+from dashboard.wording import Units
 from pricing_core import Filters, Project, Settings, simulate
 from pricing_core.experiments.lab import Lab
 from pricing_core.project import QUESTIONS, Question, Scenario
@@ -80,3 +81,31 @@ def test_each_question_has_a_sentence_a_chart_and_a_table(kind, retail, sample):
     assert found.sentence.endswith(".")
     assert found.chart.to_dict()["layer"]
     assert any("95%" in heading for heading in found.table)
+
+
+def test_the_verdict_says_when_a_flat_rate_without_bookings_earns_as_much(hub):
+    settings = Settings(policies=("current", "flat", "mcts"), effort="quick")
+    coarse, fine = (
+        verdict(simulate(hub, replace(settings, slot_minutes=minutes, demand_scale=2.0, days=30)))
+        for minutes in (60, 5)
+    )
+    assert coarse.headline.startswith("With bookings, use dynamic pricing. Without, charge")
+    assert any("less revenue than the best flat rate with no bookings" in text for text in coarse.sentences)
+    assert fine.headline == "Use dynamic pricing."
+
+
+def test_a_printed_table_joins_intervals_and_moves_notes_below():
+    table = pd.DataFrame(
+        {
+            "site": ["a", "b"],
+            "gain": [1.5, None],
+            "gain_low": [-1, None],
+            "gain_high": [4, None],
+            "note": ["", "Too few."],
+        }
+    )
+    assert grid(readable(table, Units("EUR", "kWh", "revenue"))) == (
+        [["Site", "Gain (EUR/day)", "95% interval (EUR/day)"], ["a", "1.5", "−1 to 4"], ["b", "–", "–"]],
+        [False, True, True],
+        ["b: Too few."],
+    )

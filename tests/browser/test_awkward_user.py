@@ -1,0 +1,58 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from pricing_core import sample_path
+from tests.browser.driver import A_RUN, headline, lead, open_tab, press, type_in, upload, visit
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_run_can_be_cancelled_and_work_resumed(page, address):
+    visit(page, "Simulate")
+    type_in(page, "Days to simulate", "5000")
+    press(page, "Run")
+    visit(page, "Timeslots")
+    visit(page, "Simulate")
+    expect(page.get_by_text(re.compile(r"about \d+ (s|min) left"))).to_be_visible(timeout=A_RUN)
+    press(page, "Cancel")
+    expect(page.get_by_text("The run was cancelled.")).to_be_visible()
+    page.goto(address)
+    press(page, "Resume")
+    visit(page, "Simulate")
+    expect(page.get_by_label("Days to simulate", exact=True)).to_have_value("5000")
+
+
+def test_a_new_file_in_mid_run_shows_nothing_of_the_old_one(page, tmp_path):
+    lines = sample_path().read_text(encoding="utf-8").splitlines()
+    (export := tmp_path / "village.csv").write_text(
+        "\n".join([lines[0], *(line for line in lines if "Village" in line)])
+    )
+    visit(page, "Simulate")
+    type_in(page, "Days to simulate", "4000")
+    page.get_by_role("button", name="Run").filter(visible=True).dblclick()
+    expect(page.get_by_role("button", name="Cancel")).to_have_count(1)
+    visit(page, "Data")
+    upload(page, export)
+    visit(page, "Simulate")
+    expect(lead(page)).to_contain_text("Press Run")
+    page.get_by_text("Earlier work").click()
+    press(page, "Resume")
+    expect(page.locator(".cy-strong")).to_have_text("Motorway Hub (synthetic)")
+
+
+def test_two_tabs_run_at_once_and_keep_their_own_figures(page, address):
+    tabs = {"0.5": page, "0.25": open_tab(page.context, page.url)}
+    for demand, tab in tabs.items():
+        visit(tab, "Simulate")
+        type_in(tab, "Demand (× today's)", demand)
+    for tab in tabs.values():
+        tab.get_by_role("button", name="Run").filter(visible=True).click()
+    for demand, tab in tabs.items():
+        expect(headline(tab)).to_be_visible(timeout=A_RUN)
+        expect(tab.locator(".st-key-fresh")).to_contain_text(f"scaled by {demand},")
+    type_in(page, "Days to simulate", "50")
+    expect(page.get_by_role("alert")).to_contain_text("Stale")
+    expect(headline(page)).to_have_count(0)
+    expect(headline(tabs["0.25"])).to_be_visible()

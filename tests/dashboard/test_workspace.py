@@ -1,0 +1,103 @@
+import threading
+
+import pandas as pd
+
+from dashboard import autosave
+from dashboard.workspace import SIMULATION, Workspace
+from pricing_core import Closure, Filters, Settings, sample_path
+from pricing_core.demand.facts import speed_split
+from pricing_core.sessions import Upload
+
+OTHER = (Upload("other.csv", b"start,minutes,kwh\n2025-04-03 10:00,30,20"),)
+
+
+def test_bad_input_loses_nothing():
+    work = Workspace.with_sample()
+    before = work.project
+    for change in (
+        lambda: work.open_files((Upload("empty.csv", b""),)),
+        lambda: work.open_files((Upload("work.json", before.to_bytes()[:900]),)),
+        lambda: work.refit(filters=Filters(first_day="2040-01-01")),
+        lambda: work.set(price_floor=0.51, price_cap=0.52, price_step=0.1),
+    ):
+        work.attempt(change)
+        assert work.error
+        assert work.project == before
+
+
+def test_pressing_run_twice_starts_one_run():
+    work, release = Workspace.with_sample(), threading.Event()
+    work.start(SIMULATION, lambda job: release.wait())
+    first = work.jobs[SIMULATION]
+    work.start(SIMULATION, lambda job: "second")
+    release.set()
+    assert work.jobs[SIMULATION] is first
+
+
+def test_two_tabs_keep_their_own_autosaves():
+    one = Workspace.with_sample()
+    two = one.fork()
+    one.attempt(lambda: one.set(chargers=3))
+    two.attempt(lambda: two.set(chargers=9))
+    assert {saved.project for saved in autosave.recent()} == {one.project, two.project}
+    autosave.forget(one.project)
+    assert [saved.project for saved in autosave.recent()] == [two.project]
+
+
+def test_a_new_file_ends_the_run_and_takes_no_prices_from_the_old_one():
+    work = Workspace.with_sample()
+    levers = {
+        "currency": "CHF",
+        "energy_cost": (0.2,),
+        "price_step": 0.05,
+        "price_cap": 0.9,
+        "closures": (Closure(1, 2),),
+    }
+    work.attempt(lambda: work.set(seed=7, chargers=9, **levers))
+    before = work.project
+    work.start(SIMULATION, lambda job: job.cancel.wait(60))
+    job = work.jobs[SIMULATION]
+    work.attempt(lambda: work.open_files(OTHER))
+    assert job.cancel.is_set()
+    assert work.latest(SIMULATION) is None
+    assert work.project.settings == Settings(seed=7)
+    assert before in [saved.project for saved in autosave.recent()]
+
+
+def test_a_setting_changed_in_mid_run_makes_the_result_stale():
+    work, release = Workspace.with_sample(), threading.Event()
+    work.start(SIMULATION, lambda job: release.wait())
+    work.set(chargers=2)
+    release.set()
+    work.jobs[SIMULATION]._thread.join()
+    assert (work.latest(SIMULATION).value, work.fresh(SIMULATION)) == (True, None)
+
+
+def test_a_project_keeps_its_settings_and_results_when_its_export_is_loaded_again():
+    work = Workspace.with_sample()
+    uploads = work.uploads
+    work.set(price_cap=0.9)
+    work.open_files((Upload("work.json", work.project.to_bytes()),))
+    work.start(SIMULATION, lambda job: "result")
+    work.jobs[SIMULATION]._thread.join()
+    work.open_files(uploads)
+    assert (work.project.settings.price_cap, work.fresh(SIMULATION)) == (0.9, "result")
+
+
+def test_a_failed_autosave_is_reported_and_the_change_stands(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("CHARGEYIELD_DATA_DIR", str(tmp_path / "file"))
+    work = Workspace.with_sample()
+    work.attempt(lambda: work.set(chargers=3))
+    assert (work.error, work.project.settings.chargers) == (None, 3)
+    assert "Cannot write" in work.unsaved
+
+
+def test_rapid_chargers_can_be_kept_where_the_export_names_no_types():
+    table = pd.read_csv(sample_path()).query("Site.str.contains('Retail')").drop(columns="Charger type")
+    table.loc[table["Charger ID"] == "RP-1", "Energy (kWh)"] /= 10
+    work = Workspace.with_sample()
+    work.open_files((Upload("mixed.csv", table.to_csv(index=False).encode()),))
+    work.keep_only(speed_split(work.log.sessions))
+    assert set(work.log.select(work.project.filters).sessions["charger"]) == {"RP-2", "RP-3", "RP-4"}
+    assert work.project.demand.chargers_today == 3
