@@ -8,6 +8,7 @@ import sys
 import pandas as pd
 
 from pricing_core import Filters, Published, Settings, fit_demand, read_sessions, sample_path, simulate, sweep
+from pricing_core.experiments.unbooked import without_bookings
 from pricing_core.simulation.statistics import percent_of
 
 SLOT_MINUTES = (720, 480, 360, 180, 120, 60, 40, 20)
@@ -64,16 +65,18 @@ def grid() -> pd.DataFrame:
 
 
 def sites(dundee: str) -> pd.DataFrame:
-    """MCTS against both fixed tariffs, on the sample's sites and on the 50 kW chargers of Dundee's Lochee hub."""
+    """MCTS against the fixed tariffs, on the sample's sites and on the 50 kW chargers of Dundee's Lochee hub."""
     sample = read_sessions(sample_path())
     logs = [sample.select(Filters(site=site)) for site in sample.sites()]
     rows = []
     for fitted in map(fit_demand, [*logs, read_sessions(dundee).select(Filters(charger_types=("50kW",)))]):
         for scale in (1, 2, 4):
-            scores = simulate(fitted, Settings(demand_scale=scale, policies=("flat", "time-of-day", "mcts"))).scores
+            result = simulate(fitted, Settings(demand_scale=scale, policies=("flat", "time-of-day", "mcts")))
+            gains = {rival: result.scores.gain_percent("mcts", rival) for rival in ("flat", "time-of-day")}
+            if unbooked := without_bookings(result.problem, result.days):
+                gains["no bookings"] = unbooked.beaten_by(result.scores.values("mcts"))
             row: dict[str, object] = {"site": fitted.name, "demand": scale}
-            for rival in ("flat", "time-of-day"):
-                gain = scores.gain_percent("mcts", rival)
+            for rival, gain in gains.items():
                 row |= {f"% over {rival}": gain.mean, f"± {rival}": gain.high - gain.mean}
             rows.append(row)
     return pd.DataFrame(rows)

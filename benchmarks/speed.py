@@ -1,9 +1,9 @@
-"""Time and memory, on an otherwise idle machine: python -m benchmarks.speed"""
+"""Time and memory, on an otherwise idle Linux machine: python -m benchmarks.speed"""
 
 from __future__ import annotations
 
+import resource
 import time
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 
@@ -25,6 +25,12 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 def main() -> None:
     compile_policies(Settings().policies)
     hub = fit_demand(read_sessions(sample_path()).select(Filters(site="Motorway")))
+    # First, and from small to large, since the peak of memory never falls.
+    for chargers, minutes, requests in ((6, 15, 400), (20, 15, 1000), (20, 5, 1000)):
+        scale = requests / build_problem(hub, Settings()).grid.requests
+        took = seconds(partial(simulate, hub, Settings(chargers=chargers, slot_minutes=minutes, demand_scale=scale)))
+        peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(f"{chargers} chargers, {minutes} min, {requests} requests: {took:.1f} s, {peak_mb:.0f} MB")
     for name, source in (("published", Published()), ("sample hub", hub)):
         runs = (
             [simulate(source, Settings(policies=("mcts",)), threads=threads) for _ in range(3)] for threads in (1, 2)
@@ -35,18 +41,6 @@ def main() -> None:
     print(f"one quote: {1000 * seconds(partial(Quoter(hub).quote, 17, 30, 2), 5):.2f} ms")
     six = {"demand_scale": [0.5, 1, 1.5, 2, 3, 4]}
     print(f"six points at quick: {seconds(partial(sweep, hub, Settings(effort='quick'), six)):.1f} s")
-    for chargers, minutes, requests in ((6, 15, 400), (20, 15, 1000), (20, 5, 1000)):
-        scale = requests / build_problem(hub, Settings()).grid.requests
-        run = partial(simulate, hub, Settings(chargers=chargers, slot_minutes=minutes, demand_scale=scale))
-        took = seconds(run)
-        tracemalloc.start()
-        simulate(hub, Settings(chargers=chargers, slot_minutes=minutes, demand_scale=scale, policies=("mcts",)))
-        peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
-        tracemalloc.stop()
-        print(
-            f"{chargers} chargers, {minutes} min, {requests} requests: {took:.1f} s; mcts "
-            f"allocates at most {peak_mb:.0f} MB"
-        )
 
 
 if __name__ == "__main__":

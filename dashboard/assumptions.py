@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dashboard.names import SETTING
-from dashboard.wording import Units, length, price, without_flags
+from dashboard.names import setting_words
+from dashboard.wording import Units, counted, length, price, without_flags
 from pricing_core import Demand, Result, Settings
 from pricing_core.experiments.levers import setting_text
 from pricing_core.problem import Problem
@@ -28,9 +28,7 @@ def demand_sentence(demand: Demand) -> str:
 def levers(settings: Settings) -> list[str]:
     """A sentence on the levers that are set, if any is."""
     values = {name: getattr(settings, name) for name in _LEVERS if getattr(settings, name) != getattr(Settings, name)}
-    listed = "; ".join(
-        f"{SETTING[name][0].split(' (')[0].lower()}: {setting_text(value)}" for name, value in values.items()
-    )
+    listed = "; ".join(f"{setting_words(name)} {setting_text(value)}" for name, value in values.items())
     return [f"Levers in force: {listed}."] if values else []
 
 
@@ -52,7 +50,7 @@ def assumptions(problem: Problem) -> list[str]:
         settings.price_sensitivity == Settings.price_sensitivity
     )
     scaled = f", scaled by {settings.demand_scale:g}" if settings.demand_scale != 1 else ""
-    chargers = f" The site is given {market.chargers} chargers, not today's {demand.chargers_today}." * (
+    chargers = f" The site is given {counted(market.chargers, 'charger')}, not today's {demand.chargers_today}." * (
         market.chargers != demand.chargers_today
     )
     return [

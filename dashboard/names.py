@@ -115,6 +115,12 @@ _CHOICE = {
 LEAD_SHAPE = {"exponential": "Mostly at short notice", "uniform": "Evenly spread", "bell": "Mostly near the mean"}
 
 
+def setting_words(name: str) -> str:
+    """A setting's label as it reads within a sentence."""
+    label = SETTING[name][0].partition(" (")[0]
+    return label if label[:2].isupper() else label[0].lower() + label[1:]
+
+
 def choice_name(word: str) -> str:
     base = word.removesuffix("-by-time")
     return _CHOICE.get(base, base.capitalize()) + ", by time of day" * (base != word)

@@ -21,6 +21,7 @@ _COLUMNS = {
     "margin": ("Margin ({money}/day)", 2),
     "gain": ("Gain ({value}/day)", 2),
     "gain_percent": ("Gain over best flat (%)", 1),
+    "over_today": ("Verdict over today's price (%)", 1),
     "yearly_gain": ("Gain ({value}/year)", 0),
     "oracle_percent": ("Share of oracle (%)", 1),
     "utilization_percent": ("Utilisation (%)", 1),

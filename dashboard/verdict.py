@@ -87,7 +87,7 @@ def _headline(result: Result, policy: str, unbooked: Unbooked | None) -> str:
         return f"Use a flat rate of {_flat_rate(result)}."
     advice = "dynamic pricing" if policy in DYNAMIC else "a time-of-day tariff"
     if unbooked:
-        over = percent_of(result.scores.values(policy) - unbooked.best.values, unbooked.best.values)
+        over = unbooked.beaten_by(result.scores.values(policy))
         if not (over.above_zero and over.mean >= result.problem.settings.margin_percent):
             otherwise = (
                 f"charge {_rate(result, unbooked.best.rate)}" if unbooked.gain.above_zero else "keep today's price"
@@ -132,10 +132,10 @@ def _without_bookings(result: Result, policy: str, unbooked: Unbooked) -> Iterat
 
 def _key_figures(result: Result, policy: str, shown: str, unbooked: Unbooked | None) -> Iterator[Figure]:
     units, table, year = Units.of(result.problem), result.summary(), result.problem.market.days_per_year
-    yield f"{POLICY[shown].name} over best flat rate", *units.a_year(result.scores.gain(shown).times(year))
+    yield f"{POLICY[shown].name} over best flat", *units.a_year(result.scores.gain(shown).times(year))
     if unbooked and policy == shown:
         over = mean_of(result.scores.values(policy) - unbooked.best.values)
-        yield "Over a flat rate with no bookings", *units.a_year(over.times(year))
+        yield "Over flat with no bookings", *units.a_year(over.times(year))
     base = shown if policy == "current" else "current" if "current" in table.index else "flat"
     beside = {"current": "at today's price", "flat": "at the best flat rate"}.get(
         base, f"with {POLICY[base].name.lower()}"
@@ -171,7 +171,10 @@ def verdict(result: Result) -> Verdict:
     for reason, (holds, cure) in obstacles.items():
         if holds:
             return Verdict(None, f"No verdict: {reason}.", [cure], [])
-    policy, unbooked = recommend(scores, result.problem.settings.margin_percent), without_bookings(result)
+    policy, unbooked = (
+        recommend(scores, result.problem.settings.margin_percent),
+        without_bookings(result.problem, result.days),
+    )
     sentences = [
         *_among_policies(result, policy, rivals),
         *(_without_bookings(result, policy, unbooked) if unbooked else ()),

@@ -42,6 +42,10 @@ def percent(estimate: Estimate, signed: bool = True) -> str:
     return f"{number(estimate.mean, 1, signed)}% ({interval(estimate, 1, '%', signed)})"
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
 def clock(hours: float) -> str:
     minutes = round(hours * 60) % 1440
     return f"{minutes // 60:02}:{minutes % 60:02}"

@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from dashboard import autosave
 from dashboard.answers import answer
@@ -52,6 +52,14 @@ def _sample() -> tuple[Project, SessionLog]:
     return Project(demand=None, filters=Filters(site=next(iter(log.sites())))).fitted_to(log), log
 
 
+class Unread(NamedTuple):
+    """Files that need the operator's help."""
+
+    uploads: tuple[Upload, ...]
+    options: ReadOptions  # as tried so far
+    error: InputError
+
+
 @dataclass
 class Workspace:
     project: Project
@@ -60,8 +68,7 @@ class Workspace:
     tab: str = field(default_factory=lambda: uuid.uuid4().hex)
     error: str | None = None
     unsaved: str | None = None  # why the last autosave failed
-    unread: tuple[Upload, ...] = ()  # files that need the operator's help, with the options tried so far
-    unread_options: ReadOptions = field(default_factory=ReadOptions)
+    unread: Unread | None = None
     jobs: dict[Hashable, Job] = field(default_factory=dict)  # the latest of each kind
     finished: dict[Hashable, Job] = field(default_factory=dict)  # the latest of each kind that has a value
     points: dict[Task, Point] = field(default_factory=dict)
@@ -124,7 +131,7 @@ class Workspace:
 
     def _take(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
         build_problem(project.source, project.settings)
-        self.project, self.log, self.uploads, self.unread = project, log, uploads, ()
+        self.project, self.log, self.uploads, self.unread = project, log, uploads, None
 
     def _open(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
         """The work that is replaced keeps its autosave. Its results say nothing of other data, so they go."""
@@ -148,9 +155,12 @@ class Workspace:
         if not own_export:
             settings = _reset(project.settings, (*_OF_A_SITE, *_OF_AN_EXPORT))
             project = Project(demand=None, settings=settings, organisation=project.organisation)
-        self.unread, self.unread_options = uploads, options or project.read_options
-        log = read_sessions(uploads, self.unread_options)
-        self._open(replace(project, read_options=self.unread_options).fitted_to(log), log, uploads)
+        project = replace(project, read_options=options or project.read_options)
+        try:
+            log = read_sessions(uploads, project.read_options)
+            self._open(project.fitted_to(log), log, uploads)
+        except InputError as error:
+            self.unread = Unread(uploads, project.read_options, error.with_traceback(None))
 
     def simulate(self) -> None:
         problem = build_problem(self.project.source, self.project.settings)

@@ -9,11 +9,12 @@ import pandas as pd
 
 from dashboard.answers.common import TOPICS, Answer, estimate_in
 from dashboard.charts import Chart, results, whatifs
-from dashboard.names import POLICY, SETTING
+from dashboard.names import POLICY, SETTING, setting_words
 from dashboard.tables import heading, readable
 from dashboard.wording import Units, length, number, percent
 from pricing_core import InputError, Project, Result, Settings
 from pricing_core.experiments import studies
+from pricing_core.experiments.break_even import break_evens, over_unbooked
 from pricing_core.experiments.decision import gain_steps
 from pricing_core.experiments.lab import Lab, Task
 from pricing_core.experiments.levers import including, setting_text
@@ -69,7 +70,7 @@ def _scenarios(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd
         f"With dynamic pricing, “{best['scenario']}” {finding}: {number(best['change'], signed=True)} "
         f"{units.value} a day against the present settings."
     )
-    sentence += f" They differ in {', '.join(differing).replace('_', ' ') or 'nothing'}."
+    sentence += f" They differ in {', '.join(map(setting_words, differing)) or 'nothing'}."
     return (
         sentence,
         whatifs.bars(pd.DataFrame(rows), "scenario", "change", heading("change", units)),
@@ -78,7 +79,7 @@ def _scenarios(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd
 
 
 def _break_even(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.DataFrame]:
-    (even,), margin = studies.break_evens(lab, [(project.source, project.settings)]), project.settings.margin_percent
+    (even,), margin = break_evens(lab, [(project.source, project.settings)]), project.settings.margin_percent
     beats = f"beat the best flat rate by {margin:g}%"
     if even.growth is None:
         sentence = f"Dynamic pricing was not shown to {beats} at any demand up to {even.below:g} times the present."
@@ -90,15 +91,22 @@ def _break_even(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, p
             else "already at the present demand"
         )
         gain = percent(estimate_in(table.loc[even.growth], "gain_percent"))
-        sentence = f"Dynamic pricing is estimated to {beats} {when}, where it gains {gain}."
+        sentence = f"With bookings, dynamic pricing is estimated to {beats} {when}, where it gains {gain}."
         short = table.index[(table["gain_percent_high"] < margin) & (table.index < even.growth)]
         sure = table.index[table["gain_percent_low"] >= margin]
         if len(short):
-            sentence += f" It is shown to fall short at {short.max():g} times."
+            sentence += (
+                " It is shown to fall short at "
+                f"{f'{short.max():g} times' if short.max() > 1 else 'the present demand'}."
+            )
         if not len(sure):
             sentence += f" The intervals still allow less than {margin:g}%."
         elif sure.min() > even.growth:
             sentence += f" It is shown to reach {margin:g}% at {sure.min():g} times."
+        if over := over_unbooked(lab, project.source, project.settings, even.growth):
+            sentence += (
+                f" Against a flat rate with no bookings, its gain at {even.growth:g} × demand is {percent(over)}."
+            )
     return (
         sentence,
         whatifs.lines(
@@ -112,7 +120,10 @@ def _charger(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.D
     table = studies.charger_or_pricing(lab, project.source, project.settings)
     charger, pricing, _ = (units.yearly(estimate_in(row, "yearly_gain")) for _, row in table.iterrows())
     table["option"] = ["One more charger, flat rate", "Dynamic pricing", "Both"]
-    sentence = f"One more charger would add {charger}, before what it costs. Dynamic pricing would add {pricing}."
+    sentence = (
+        f"With bookings, one more charger would add {charger}, before what it costs. "
+        f"Dynamic pricing would add {pricing}."
+    )
     return sentence, whatifs.bars(table, "option", "yearly_gain", heading("yearly_gain", units)), table
 
 
@@ -150,18 +161,25 @@ def _stress(lab: Lab, project: Project, units: Units) -> tuple[str, Chart, pd.Da
     )
     table.loc[0, "assumption"] = "All as assumed"
     assumed, others = table.iloc[0], table.iloc[1:]
-    flips = [
-        f"{row.assumption.lower()} is 25% {'lower' if row.factor < 1 else 'higher'}"
-        for row in others.itertuples()
-        if row.recommended != assumed["recommended"]
-    ]
-    outcome = (
-        f"does not survive if {', or if '.join(flips)}" if flips else "survives an error of 25% in any one assumption"
-    )
+
+    def worlds(chosen: pd.Series) -> str:
+        return ", or if ".join(
+            f"{row.assumption.lower()} is 25% {'lower' if row.factor < 1 else 'higher'}"
+            for row in others[chosen].itertuples()
+        )
+
+    flips = worlds(others["recommended"] != assumed["recommended"])
+    outcome = f"does not survive if {flips}" if flips else "survives an error of 25% in any one assumption"
     sentence = (
-        f"The verdict ({POLICY[assumed['recommended']].name.lower()}) {outcome}. Dynamic pricing's gain runs from "
+        f"The verdict ({POLICY[assumed['recommended']].name.lower()}) {outcome}. Dynamic pricing's "
+        "gain over the best flat rate runs from "
         f"{number(table['gain_percent'].min(), 1, True)}% to {number(table['gain_percent'].max(), 1, True)}%."
     )
+    if losses := worlds(others["over_today_high"] < 0):
+        sentence += (
+            f" But following the verdict earns up to {-others['over_today'].min():.1f}% "
+            f"less than today's price if {losses}."
+        )
     return sentence, whatifs.tornado(others, assumed["gain_percent"], heading("gain_percent", units)), table
 
 

@@ -54,7 +54,7 @@ def sites_answer(project: Project, log: SessionLog, table: pd.DataFrame) -> Answ
         table.dropna(subset="yearly_gain"),
     )
     first, paying = ranked.iloc[0], int(ranked["pays_now"].sum())
-    sentence = f"Dynamic pricing is shown to pay today at {paying} of {len(ranked)} sites."
+    sentence = f"With bookings, dynamic pricing is shown to pay today at {paying} of {len(ranked)} sites."
     if paying:
         sentence += (
             f" First is {first['site']}, with {number(rough(first['yearly_gain']), 0, True)} {units.value} a year."

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dashboard.answers.common import Answer, units_of
 from dashboard.charts import whatifs
-from dashboard.names import POLICY, SETTING
+from dashboard.names import POLICY, SETTING, setting_words
 from dashboard.tables import heading, readable
 from dashboard.wording import number, without_flags
 from pricing_core import InputError, Project
@@ -101,7 +101,9 @@ def sweep_answer(
     low, high = lead.loc[lead["value"].idxmin()], lead.loc[lead["value"].idxmax()]
 
     def at(row: Any) -> str:
-        return " and ".join(f"{name.replace('_', ' ')} {setting_text(row[name])}" for name in names)
+        return " and ".join(
+            f"{setting_words(name)} {'× ' * (name == 'demand_scale')}{setting_text(row[name])}" for name in names
+        )
 
     sentence = (
         f"{POLICY[policy].name}: {units.goal} runs from {number(low['value'])} {units.value} a day at "
@@ -123,7 +125,7 @@ def sweep_answer(
         chart = whatifs.heat_map(lead, names[0], names[1], measure, (titles[0], titles[1], heading(measure, units)))
     shown = readable(table[[*names, "policy", *_FIGURES]], units)
     return Answer(
-        f"What if {' and '.join(names).replace('_', ' ')} changed?",
+        f"What if {' and '.join(map(setting_words, names))} changed?",
         " ".join([sentence, *list(notes)[:3]]),
         chart,
         shown,

@@ -9,7 +9,7 @@ import pandas as pd
 from dashboard.charts import GREY, Chart, colours
 from dashboard.memo import once_per_result
 from dashboard.names import POLICY
-from dashboard.wording import Units, clock, number
+from dashboard.wording import Units, clock, counted, number
 from pricing_core import Result
 from pricing_core.simulation.engine import assign_chargers
 
@@ -47,7 +47,7 @@ def _bars(result: Result, index: int) -> tuple[pd.DataFrame, pd.DataFrame, float
             share=paid / day.budget.clip(1e-12),
         )
         revenue = number(result.scores.values(policy, "revenue")[index])
-        title = f"{POLICY[policy].name}: {log['sold'].sum():,} bookings, {revenue} {units.money}"
+        title = f"{POLICY[policy].name}: {counted(log['sold'].sum(), 'booking')}, {revenue} {units.money}"
         groups.append((POLICY[policy].name, title, booked[log["sold"].to_numpy() == 1], chargers))
 
     bars, headings, top = [], [], 0.0

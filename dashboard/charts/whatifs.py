@@ -81,7 +81,7 @@ def heat_map(table: pd.DataFrame, x: str, y: str, value: str, titles: tuple[str,
     cells = base.mark_rect().encode(
         alt.Color(f"{value}:Q", title=titles[2], scale=alt.Scale(range=["#F3F7FA", "#56B4E9"]))
     )
-    return (cells + base.mark_text(color="black").encode(text="text:N")).properties(
+    return (cells + base.mark_text(color="black", fontSize=13).encode(text="text:N")).properties(
         height=max(230, rows_height(table[y].nunique()))
     )
 

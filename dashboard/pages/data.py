@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -15,11 +16,12 @@ from dashboard.parts.display import download_table, notes, say, show_chart, show
 from dashboard.parts.frame import heading
 from dashboard.parts.reading import reading_controls, zone_control
 from dashboard.tables import row_counts
-from dashboard.workspace import Workspace
+from dashboard.wording import counted
+from dashboard.workspace import Unread, Workspace
 from pricing_core import Filters, InputError, Project, SessionLog
 from pricing_core.demand.facts import speed_split
 from pricing_core.demand.tables import occupancy_by_weekday
-from pricing_core.sessions import Upload
+from pricing_core.sessions import AmbiguousDatesError, Upload
 from pricing_core.sessions.files import read_table
 
 
@@ -49,7 +51,7 @@ def _sources(work: Workspace) -> None:
         )
         button(
             work,
-            "Use the research benchmark",
+            "Use the published instance",
             lambda: work.open_project(Project(demand=None)),
             width="stretch",
             help="The test instance of the paper that the method comes from.",
@@ -73,7 +75,7 @@ def _filters(work: Workspace, log: SessionLog) -> None:
             site,
             work.pick_site,
             options=list(sites),
-            format_func=lambda name: f"{name or 'The whole file'} · {sites[name]:,} sessions",
+            format_func=lambda name: f"{name or 'The whole file'} · {counted(sites[name], 'session')}",
             help="Each site is fitted by itself.",
         )
     with columns[1]:
@@ -110,29 +112,50 @@ def _filters(work: Workspace, log: SessionLog) -> None:
             button(work, "Keep only the rapid chargers", lambda: work.keep_only(split), type="primary", width="stretch")
 
 
+def _ask_how_to_read(work: Workspace, unread: Unread) -> None:
+    say(f"{unread.error} Your work is unchanged.", "error")
+    ambiguous = isinstance(unread.error, AmbiguousDatesError)
+    orders = (
+        {"day-first": "Day first: 03/04 is 3 April", "month-first": "Month first: 03/04 is 4 March"}
+        if ambiguous
+        else {}
+    )
+    with st.container(horizontal=True):
+        for order, label in orders.items():
+            button(
+                work,
+                label,
+                partial(work.open_files, unread.uploads, replace(unread.options, date_order=order)),
+                type="primary",
+            )
+        button(work, "Leave that file", partial(setattr, work, "unread", None))
+    _sources(work)
+    names: list[str] = []
+    with suppress(InputError):
+        names = list(read_table(unread.uploads[0], unread.options).columns)
+    with st.expander("Say how to read the file", expanded=bool(names) and not ambiguous):
+        reading_controls(work, unread.options, names, None, partial(work.open_files, unread.uploads))
+
+
 def show(work: Workspace) -> None:
-    heading(work, "Data", then="Simulate")
+    heading(work, "Data", then=None if work.unread else "Simulate")
+    if work.unread:
+        _ask_how_to_read(work, work.unread)
+        return
     project, log = work.project, work.log
     if demand := project.demand:
-        counted = f" on the {demand.days_in_service:,} days fitted" * (set(demand.evidence.daily_status) != {"U"})
+        partly = f" on the {demand.days_in_service:,} days fitted" * (set(demand.evidence.daily_status) != {"U"})
         say(
-            f"{demand.name}: {project.origin.kept:,} sessions from {demand.first_day:%d %b %Y} to "
-            f"{demand.last_day:%d %b %Y}, or {demand.sessions_per_day:,.1f} a day{counted}.",
+            f"{demand.name}: {counted(project.origin.kept, 'session')} from {demand.first_day:%d %b %Y} to "
+            f"{demand.last_day:%d %b %Y}, or {demand.sessions_per_day:,.1f} a day{partly}.",
             "lead",
         )
     else:
-        say("The research benchmark: 3 chargers and a given demand, with nothing to read or fit.", "lead")
+        say(
+            "The published instance, from the paper: 3 chargers and a given demand, with nothing to read or fit.",
+            "lead",
+        )
     _sources(work)
-    if work.unread:
-        with st.expander("The new file could not be read. Say how to read it", expanded=True):
-            st.button("Leave that file", on_click=lambda: setattr(work, "unread", ()))
-            names: list[str] = []
-            with suppress(InputError):
-                names = list(read_table(work.unread[0], work.unread_options).columns)
-            reading_controls(
-                work, work.unread_options, names, None, lambda options: work.open_files(work.unread, options)
-            )
-        return
     if log is None:
         if demand:
             say(

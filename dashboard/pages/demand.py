@@ -80,7 +80,7 @@ def show(work: Workspace) -> None:
     heading(work, "Demand", then="Simulate")
     if not (demand := work.project.demand):
         say(
-            "The research benchmark fixes its own demand and budgets. Load an export on the Data page to fit one.",
+            "The published instance fixes its own demand and budgets. Load an export on the Data page to fit one.",
             "lead",
         )
         return

@@ -54,8 +54,9 @@ def show(work: Workspace) -> None:
     heading(work, "Simulate", then="Report" if work.fresh(SIMULATION) else None)
     problem = build_problem(work.project.source, work.project.settings)
     columns = st.columns(5, vertical_alignment="bottom")
-    price_controls(work, columns, problem.market)
-    for column, name in zip(columns[2:], ("demand_scale", "days"), strict=False):
+    if work.project.demand:
+        price_controls(work, columns, problem.market)
+    for column, name in zip(columns[2:] if work.project.demand else columns, ("demand_scale", "days"), strict=False):
         with column:
             setting(work, name)
     with columns[4]:

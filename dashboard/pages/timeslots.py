@@ -26,7 +26,7 @@ def _slots(work: Workspace, problem: Problem) -> None:
     if work.project.demand:
         show_chart(charts.rounding_curve(rounding_curve(work.project.source), problem.grid.slot_minutes))
     else:
-        say("In the research benchmark every stay fills its slots, so nothing is lost to rounding.", "quiet")
+        say("In the published instance every stay fills its slots, so nothing is lost to rounding.", "quiet")
 
 
 def _timesteps(work: Workspace, problem: Problem, steps: int) -> None:

@@ -12,7 +12,7 @@ import streamlit as st
 from dashboard import autosave
 from dashboard.parts.display import say
 from dashboard.verdict import verdict
-from dashboard.wording import length
+from dashboard.wording import counted, length
 from dashboard.workspace import SIMULATION, Workspace
 from pricing_core import InputError
 from pricing_core.policies import POLICIES
@@ -89,7 +89,9 @@ def _offer_saved(work: Workspace) -> None:
 def _sidebar(work: Workspace) -> None:
     say(work.project.name, "strong")
     market = build_market(work.project.source, work.project.settings)
-    lines = [f"{market.chargers} charger{'s' * (market.chargers > 1)}, slots of {length(market.slot_minutes)}"]
+    lines = [f"{counted(market.chargers, 'charger')}, slots of {length(market.slot_minutes)}"]
+    if (scale := market.settings.demand_scale) != 1:
+        lines.append(f"{scale:g} × today's demand")
     say("\n".join(lines + ["Synthetic data"] * work.project.synthetic), "quiet")
     if result := work.fresh(SIMULATION):
         say(verdict(result).headline)

@@ -25,7 +25,9 @@ _OVERRIDES = {
 }
 
 
-def zone_control(work: Workspace, options: ReadOptions, apply: Callable[[ReadOptions], None], key: str) -> None:
+def zone_control(
+    work: Workspace, options: ReadOptions, apply: Callable[[ReadOptions], None], key: str, guess: str | None = None
+) -> None:
     def change(zone: str) -> None:
         apply(replace(options, timezone=None if zone == _AUTO else zone))
 
@@ -37,6 +39,7 @@ def zone_control(work: Workspace, options: ReadOptions, apply: Callable[[ReadOpt
         change,
         options=[_AUTO, *zone_names().values()],
         key=key,
+        format_func=lambda zone: f"{guess} {zone}" if guess and zone == _AUTO else zone,
         help="Demand is fitted in local time. Type a city to search.",
     )
 
@@ -77,7 +80,7 @@ def reading_controls(
                 ),
             )
     with columns[2]:
-        zone_control(work, options, apply, "zone")
+        zone_control(work, options, apply, "zone", log.timezone if log and not options.timezone else None)
     with columns[3]:
         control(
             work,

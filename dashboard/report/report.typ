@@ -26,7 +26,7 @@
       columns: if count > 7 { (auto,) * count } else { (auto,) + (1fr,) * (count - 1) },
       align: (x, y) => if it.figures.at(x) { right } else { left },
       stroke: (x, y) => (bottom: 0.4pt + if y == 0 { black } else { luma(215) }),
-      inset: (x: 5pt, y: 3.5pt),
+      inset: (x: 5pt, y: 2.8pt),
       table.header(..it.rows.first().map(strong)),
       ..it.rows.slice(1).flatten(),
     ))

@@ -18,7 +18,7 @@ from dashboard.names import POLICY, SETTING, meanings
 from dashboard.report.tariff import exported_policy, price_table, tariff_remarks
 from dashboard.tables import fit_table, policy_table, row_counts
 from dashboard.verdict import Verdict, verdict
-from dashboard.wording import without_flags
+from dashboard.wording import counted, without_flags
 from pricing_core import Project, Result, SessionLog, __version__
 from pricing_core.experiments.decision import STEPS
 from pricing_core.experiments.lab import Lab
@@ -128,7 +128,9 @@ def tell(project: Project, result: Result, answers: Sequence[Answer] = ()) -> St
     return Story(
         title=project.title or "Pricing review",
         byline=" · ".join(
-            filter(None, [project.organisation, project.name, period, f"{result.problem.market.chargers} chargers"])
+            filter(
+                None, [project.organisation, project.name, period, counted(result.problem.market.chargers, "charger")]
+            )
         ),
         mark="SYNTHETIC DATA: not a real site" if project.synthetic else "",
         verdict=words,

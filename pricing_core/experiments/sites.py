@@ -9,9 +9,10 @@ import pandas as pd
 
 from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
+from pricing_core.experiments.break_even import break_evens
 from pricing_core.experiments.decision import pays
 from pricing_core.experiments.lab import Lab, Task
-from pricing_core.experiments.studies import break_evens, columns
+from pricing_core.experiments.studies import DUEL, columns
 from pricing_core.problem import Settings, build_problem
 from pricing_core.sessions import Filters, SessionLog
 from pricing_core.simulation.workload import check_run
@@ -25,7 +26,7 @@ COLUMNS = (
 
 def rank_sites(lab: Lab, log: SessionLog, options: FitOptions, settings: Settings) -> pd.DataFrame:
     """Sites where it pays come first, by yearly gain; then the rest, by the growth that they need."""
-    settings = replace(settings, policies=("flat", "mcts"), steps_per_slot=None)
+    settings = replace(settings, policies=DUEL, steps_per_slot=None)
     rows: list[dict[str, Any]] = []
     usable: dict[str, Demand] = {}
     for site, count in log.sites().items():

@@ -6,23 +6,21 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.experiments.decision import pays, recommend
+from pricing_core.experiments.decision import recommend
 from pricing_core.experiments.lab import Lab, Point, Task
 from pricing_core.experiments.levers import changed
 from pricing_core.problem import Published, Settings, Source, Surprise, build_market
-from pricing_core.simulation import Estimate, Scores
+from pricing_core.simulation import Estimate
 from pricing_core.simulation.statistics import mean_of
-from pricing_core.simulation.workload import MAX_REQUESTS_A_DAY
 
 MAX_POINTS = 400
 SLOT_TOLERANCE = 0.02
-GROWTH = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32)
-_DUEL = ("flat", "mcts")
+DUEL = ("flat", "mcts")
 
 
 def columns(name: str, estimate: Estimate) -> dict[str, float]:
@@ -58,63 +56,9 @@ def sweep(
     return point_table(labels, Lab(threads).run(tasks))
 
 
-class BreakEven(NamedTuple):
-    table: pd.DataFrame  # growth, and gain_percent with its interval
-    growth: float | None  # the least factor on the present demand that was shown to pay
-    below: float | None  # the greatest factor under it that was not
-
-
-def break_evens(lab: Lab, cases: Sequence[tuple[Source, Settings]], refinements: int = 2) -> list[BreakEven]:
-    """Raise each case's demand until MCTS pays, then halve the last step. Cases advance side by side."""
-    tried: list[dict[float, Scores]] = [{} for _ in cases]
-    most = [
-        min(
-            100 / max(settings.demand_scale, 1e-9),
-            MAX_REQUESTS_A_DAY / 4 / max(build_market(source, settings).grid(1).requests, 1e-9),
-        )
-        for source, settings in cases
-    ]
-
-    def bracket(index: int) -> tuple[float | None, float | None]:
-        paying = min(
-            (g for g, scores in tried[index].items() if pays(scores, "mcts", cases[index][1].margin_percent)),
-            default=None,
-        )
-        return paying, max((growth for growth in tried[index] if paying is None or growth < paying), default=None)
-
-    def next_growth(index: int) -> float | None:
-        paying, below = bracket(index)
-        if paying is None:
-            return next(
-                (growth for growth in GROWTH if growth not in tried[index] and growth <= max(most[index], 1)), None
-            )
-        return round((paying + below) / 2, 1) if below and len(set(tried[index]) - set(GROWTH)) < refinements else None
-
-    while steps := {index: growth for index in range(len(cases)) if (growth := next_growth(index))}:
-        tasks = [
-            Task(
-                cases[i][0],
-                replace(
-                    cases[i][1], policies=_DUEL, steps_per_slot=None, demand_scale=cases[i][1].demand_scale * growth
-                ),
-            )
-            for i, growth in steps.items()
-        ]
-        for (index, growth), point in zip(steps.items(), lab.run(tasks), strict=True):
-            tried[index][growth] = point.scores
-    tables = (
-        pd.DataFrame(
-            {"growth": growth, **columns("gain_percent", scores.gain_percent("mcts"))}
-            for growth, scores in sorted(runs.items())
-        )
-        for runs in tried
-    )
-    return [BreakEven(table, *bracket(index)) for index, table in enumerate(tables)]
-
-
 def charger_or_pricing(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:
     """A year's gain from one more charger, from dynamic pricing, and from both."""
-    chargers, settings = build_market(source, settings).chargers, replace(settings, policies=_DUEL)
+    chargers, settings = build_market(source, settings).chargers, replace(settings, policies=DUEL)
     now, more = lab.run([Task(source, settings), Task(source, replace(settings, chargers=chargers + 1))])
     options = {
         "charger": more.scores.values("flat"),
@@ -169,17 +113,18 @@ def timestep_cost(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:
 
 
 def stress(lab: Lab, source: Source, settings: Settings) -> pd.DataFrame:
-    """Policies tuned on the assumed world, in worlds where one assumption is 25% out. The first row is as assumed."""
+    """Policies tuned on the assumed world, in worlds where one assumption is 25% out.
+
+    The first row is as assumed. `over_today` is what the policy recommended there gains over today's price.
+    """
     names = ("demand", "willingness") if isinstance(source, Published) else ("demand", "willingness", "lead")
     worlds = [("demand", 1.0), *itertools.product(names, (0.75, 1.25))]
-    settings = replace(settings, policies=("flat", "time-of-day", "mcts"))
+    settings = replace(settings, policies=("current", "flat", "time-of-day", "mcts"))
     points = lab.run([Task(source, settings, Surprise(**{name: factor})) for name, factor in worlds])
+    advised = recommend(points[0].scores, settings.margin_percent)
     return pd.DataFrame(
-        {
-            "assumption": name,
-            "factor": factor,
-            **columns("gain_percent", point.scores.gain_percent("mcts")),
-        }
-        | {"recommended": recommend(point.scores, settings.margin_percent)}
+        {"assumption": name, "factor": factor, "recommended": recommend(point.scores, settings.margin_percent)}
+        | columns("gain_percent", point.scores.gain_percent("mcts"))
+        | columns("over_today", point.scores.gain_percent(advised, "current"))
         for (name, factor), point in zip(worlds, points, strict=True)
     )

@@ -14,8 +14,8 @@ import numpy as np
 from pricing_core.demand.walk_in import admit
 from pricing_core.policies.fixed import nearest_first, training_days
 from pricing_core.problem import Day, Problem
-from pricing_core.simulation import Estimate, Result
-from pricing_core.simulation.statistics import mean_of
+from pricing_core.simulation import Estimate
+from pricing_core.simulation.statistics import mean_of, percent_of
 from pricing_core.workers import Workers
 
 _APART_H = 72.0  # between the days of one long queue, so that each starts empty, as a day of bookings does
@@ -35,6 +35,10 @@ class Unbooked(NamedTuple):
     def gain(self) -> Estimate:
         """A day's, from moving today's price to the best."""
         return mean_of(self.best.values - self.today.values)
+
+    def beaten_by(self, values: np.ndarray) -> Estimate:
+        """A policy's gain over the best rate, in percent."""
+        return percent_of(values - self.best.values, self.best.values)
 
 
 class _Queue:
@@ -64,11 +68,10 @@ class _Queue:
         return FlatRate(float(self._rates[rung]), np.bincount(self._day, worth, self._days), served.sum() / self._days)
 
 
-def without_bookings(result: Result) -> Unbooked | None:
+def without_bookings(problem: Problem, days: Sequence[Day]) -> Unbooked | None:
     """None where stays are known only in whole slots, and for utilisation, which counts booked hours."""
-    problem = result.problem
-    if result.days[0].start_h is None or problem.settings.objective == "utilization":
+    if days[0].start_h is None or problem.settings.objective == "utilization":
         return None
-    training, reported = _Queue(problem, list(training_days(problem, Workers()))), _Queue(problem, result.days)
+    training, reported = _Queue(problem, list(training_days(problem, Workers()))), _Queue(problem, days)
     best = max(nearest_first(problem), key=lambda rung: training.at(rung).values.sum())
     return Unbooked(reported.at(problem.rung_of(problem.market.today_rate)), reported.at(best))

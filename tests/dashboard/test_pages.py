@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from dashboard.answers.common import TOPICS
 from dashboard.workspace import SIMULATION, Workspace
-from pricing_core import Closure, Project, ReadOptions
+from pricing_core import Closure, Project
 from pricing_core.problem.settings import LIMITS
 from pricing_core.project import Question
 from pricing_core.sessions import Upload
@@ -45,6 +45,10 @@ def shown(work, page):
     return text_of(opened(work, page))
 
 
+def click(app, label):
+    return next(button for button in app.button if button.label.startswith(label)).click().run()
+
+
 def finish(work, kind):
     work.jobs[kind]._thread.join()
     return work.jobs[kind]
@@ -80,8 +84,9 @@ def test_every_page_works_at_the_ends_of_the_controls(changes):
 def test_every_page_works_with_one_session_and_with_no_export():
     work = Workspace.with_sample()
     work.attempt(lambda: work.open_files(ONE_SESSION))
-    assert "day or the month first" in shown(work, "data")
-    work.open_files(work.unread, ReadOptions(date_order="day-first"))
+    app = opened(work, "data")
+    assert "day or the month first" in text_of(app)
+    assert "1 session from 03 Apr 2025" in text_of(click(app, "Day first"))
     for each in (work, Workspace(Project(demand=None), None)):
         simulated(each)
         assert all(ALERT not in shown(each, page) for page in PAGES)
@@ -131,7 +136,5 @@ def test_a_run_too_large_is_refused_before_it_starts():
     work = Workspace.with_sample()
     work.set(days=100_000, demand_scale=20.0)
     app = opened(work, "simulate")
-    assert "Simulate at most 1,336 days, or reduce the demand" in text_of(
-        next(b for b in app.button if b.label == "Run").click().run()
-    )
+    assert "Simulate at most 1,336 days, or reduce the demand" in text_of(click(app, "Run"))
     assert not work.jobs

@@ -109,3 +109,11 @@ def test_a_printed_table_joins_intervals_and_moves_notes_below():
         [False, True, True],
         ["b: Too few."],
     )
+
+
+def test_the_stress_test_owns_up_when_dearer_prices_would_lose(retail):
+    project = Project(demand=retail, settings=replace(QUICK, chargers=1, demand_scale=2.0, days=60, lead_hours=1.0))
+    found = answer(Question("stress"), Lab(), project, None)
+    over_today = found.table.set_index(["Assumption", "True ÷ assumed"])["Verdict over today's price (%)"]
+    assert over_today["All as assumed", 1.0] > 0 > over_today["Willingness to pay", 0.75]
+    assert "less than today's price if willingness to pay is 25% lower" in found.sentence

@@ -20,8 +20,9 @@ def test_bad_input_loses_nothing():
         lambda: work.refit(filters=Filters(first_day="2040-01-01")),
         lambda: work.set(price_floor=0.51, price_cap=0.52, price_step=0.1),
     ):
+        work.unread = None
         work.attempt(change)
-        assert work.error
+        assert work.error or work.unread.error
         assert work.project == before
 
 

@@ -18,8 +18,8 @@ from pricing_core import (
     sweep,
 )
 from pricing_core.errors import CancelledError
-from pricing_core.experiments import studies
 from pricing_core.experiments.backtest import backtest
+from pricing_core.experiments.break_even import break_evens
 from pricing_core.experiments.decision import recommend
 from pricing_core.experiments.lab import Lab, Task
 from pricing_core.experiments.levers import read_hourly_costs
@@ -94,7 +94,7 @@ def test_the_simplest_policy_that_pays_is_recommended(schedule, dynamic, expecte
 
 
 def test_break_even_brackets_the_margin(retail):
-    (even,) = studies.break_evens(Lab(), [(retail, replace(QUICK, margin_percent=4))])
+    (even,) = break_evens(Lab(), [(retail, replace(QUICK, margin_percent=4))])
     gains = even.table.set_index("growth")
     assert 1 <= even.below < even.growth
     assert gains["gain_percent"][even.growth] >= 4 > gains["gain_percent"][1]
@@ -141,7 +141,7 @@ def test_hourly_costs_from_a_csv():
 def test_without_bookings_todays_price_earns_what_the_site_recorded(hub, sample):
     paid = sample.select(Filters(site="Motorway")).sessions["cost"].sum() / hub.days_in_service
     result = simulate(hub, Settings(policies=("current",)))
-    today, best = without_bookings(result)
+    today, best = without_bookings(result.problem, result.days)
     assert today.values.mean() == pytest.approx(paid, rel=0.015)
     assert today.served == pytest.approx(hub.sessions_per_day, rel=0.015)
     assert best.values.mean() > today.values.mean() > result.scores.values("current").mean()
@@ -150,5 +150,6 @@ def test_without_bookings_todays_price_earns_what_the_site_recorded(hub, sample)
 def test_bookings_change_nothing_where_chargers_are_ample(retail):
     levers = {"no_show_share": 0.2, "closures": [Closure(17, 18)], "objective": "profit", "energy_cost": 0.2}
     result = simulate(retail, Settings(policies=("current",), chargers=60, days=20, **levers))
-    assert without_bookings(result).today.values == pytest.approx(result.scores.values("current"))
-    assert without_bookings(simulate(Published(), Settings(policies=("current",), days=1))) is None
+    assert without_bookings(result.problem, result.days).today.values == pytest.approx(result.scores.values("current"))
+    published = build_problem(Published(), Settings())
+    assert without_bookings(published, [published.draw_day(0)]) is None
