@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from typing import Any
+from weakref import WeakSet
 
 from pricing_core.errors import CancelledError, InputError
 
@@ -20,6 +21,7 @@ class Job:
         self.problem: str | None = None  # why there is no value
         self._began = time.monotonic()
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        _jobs.add(self)
         self._thread.start()
 
     def _run(self, work: Callable[[Job], Any]) -> None:
@@ -47,3 +49,14 @@ class Job:
     @property
     def seconds_left(self) -> float | None:
         return (time.monotonic() - self._began) * (1 - self.share) / self.share if self.share > 0.03 else None
+
+
+def _cancel_all() -> None:
+    for job in list(_jobs):
+        job.cancel.set()
+
+
+_jobs: WeakSet[Job] = WeakSet()
+# On its way out Python waits for thread pools, and only then calls `atexit`. This hook, which the pools use
+# themselves, comes first, so Ctrl-C need not sit through the rest of a run.
+threading._register_atexit(_cancel_all)  # type: ignore[attr-defined]

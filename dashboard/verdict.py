@@ -84,7 +84,10 @@ def _headline(result: Result, policy: str, unbooked: Unbooked | None) -> str:
             else f"Keep a flat rate of {_rate(result, market.today_rate)}."
         )
     if policy == "flat":
-        return f"Use a flat rate of {_flat_rate(result)}."
+        booked = _flat_rate(result)
+        if unbooked and unbooked.gain.above_zero and (without := _rate(result, unbooked.best.rate)) != booked:
+            return f"Use a flat rate: {booked} with bookings, or {without} without."
+        return f"Use a flat rate of {booked}."
     advice = "dynamic pricing" if policy in DYNAMIC else "a time-of-day tariff"
     if unbooked:
         over = unbooked.beaten_by(result.scores.values(policy))

@@ -147,9 +147,13 @@ class Workspace:
         self._open(project, None, ())
 
     def open_files(self, uploads: tuple[Upload, ...], options: ReadOptions | None = None) -> None:
-        if is_project(uploads[0].data):
-            self.open_project(project_from_bytes(uploads[0].data))
-            return
+        """Exports, a project, or a project with its export."""
+        if projects := [upload for upload in uploads if is_project(upload.data)]:
+            if len(projects) > 1:
+                raise InputError("Several of these files are projects. Open one at a time.")
+            self.open_project(project_from_bytes(projects[0].data))
+            if not (uploads := tuple(upload for upload in uploads if upload is not projects[0])):
+                return
         project = self.project
         own_export = self.log is None and project.origin.name == " + ".join(upload.name for upload in uploads)
         if not own_export:

@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import autosave
+from dashboard.parts.controls import button
 from dashboard.parts.display import say
 from dashboard.verdict import verdict
 from dashboard.wording import counted, length
@@ -61,12 +62,14 @@ def _offer_saved(work: Workspace) -> None:
     """Open while nothing has been done yet; later on, it is how to get back what a new file replaced."""
     if st.session_state.get("saved_for") != work.tab:
         st.session_state.saved, st.session_state.saved_for = autosave.recent(), work.tab
-    if not (
-        offered := [
-            saved for saved in st.session_state.saved if saved.project != work.project and saved.tab != work.tab
-        ]
-    ):
+    offered = [saved for saved in st.session_state.saved if saved.project != work.project and saved.tab != work.tab]
+    if not offered:
         return
+
+    def forget() -> None:
+        autosave.forget(saved.project)
+        st.session_state.saved_for = None
+
     with st.expander("Earlier work", expanded=work.project is st.session_state.get("untouched")):
         names = [f"{saved.project.title or saved.project.name}, {saved.when:%d %b %H:%M}" for saved in offered]
         chosen = st.selectbox(
@@ -77,13 +80,8 @@ def _offer_saved(work: Workspace) -> None:
         )
         saved = offered[chosen]
         say(names[chosen], "quiet")
-        if st.button("Resume", width="stretch"):
-            work.attempt(lambda: work.open_project(saved.project))
-            st.rerun()
-        if st.button("Forget", width="stretch"):
-            autosave.forget(saved.project)
-            st.session_state.saved_for = None
-            st.rerun()
+        button(work, "Resume", lambda: work.open_project(saved.project), width="stretch")
+        button(work, "Forget", forget, width="stretch")
 
 
 def _sidebar(work: Workspace) -> None:

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pricing_core import sample_path
-from tests.browser.driver import A_RUN, headline, lead, open_tab, press, type_in, upload, visit
+from tests.browser.driver import A_RUN, headline, lead, open_tab, press, settle, type_in, upload, visit
 
 pytestmark = pytest.mark.browser
 
@@ -38,6 +38,7 @@ def test_a_new_file_in_mid_run_shows_nothing_of_the_old_one(page, tmp_path):
     visit(page, "Simulate")
     expect(lead(page)).to_contain_text("Press Run")
     page.get_by_text("Earlier work").click()
+    settle(page)
     press(page, "Resume")
     expect(page.locator(".cy-strong")).to_have_text("Motorway Hub (synthetic)")
 

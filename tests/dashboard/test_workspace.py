@@ -1,4 +1,7 @@
+import subprocess
+import sys
 import threading
+from pathlib import Path
 
 import pandas as pd
 
@@ -102,3 +105,22 @@ def test_rapid_chargers_can_be_kept_where_the_export_names_no_types():
     work.keep_only(speed_split(work.log.sessions))
     assert set(work.log.select(work.project.filters).sessions["charger"]) == {"RP-2", "RP-3", "RP-4"}
     assert work.project.demand.chargers_today == 3
+
+
+def test_python_can_exit_in_mid_run():
+    endless = """
+import threading
+from dashboard.jobs import Job
+from pricing_core.workers import Workers
+begun = threading.Event()
+Job(0, lambda job: Workers(2, job.cancel).map(lambda _: (begun.set(), job.cancel.wait()), range(9)))
+begun.wait()
+"""
+    assert subprocess.run([sys.executable, "-c", endless], cwd=Path(__file__).parents[2], timeout=120).returncode == 0
+
+
+def test_a_project_and_its_export_can_be_chosen_together():
+    work, other = Workspace.with_sample(), Workspace.with_sample()
+    other.pick_site("Retail Park (synthetic)")
+    work.open_files((*other.uploads, Upload("work.json", other.project.to_bytes())))
+    assert (work.project, work.log is None) == (other.project, False)
