@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ from dashboard.answers.common import Answer, units_of
 from dashboard.charts import whatifs
 from dashboard.names import POLICY, SETTING, setting_words
 from dashboard.tables import heading, readable
-from dashboard.wording import number, without_flags
+from dashboard.wording import interval, number, without_flags
 from pricing_core import InputError, Project
 from pricing_core.experiments import studies
 from pricing_core.experiments.decision import dynamic_policy
@@ -112,10 +113,11 @@ def sweep_answer(
     measure = "gain_percent" if policy != "flat" and lead["gain_percent"].notna().all() else "value"
     if measure == "gain_percent":
         sentence += f" A gain over the best flat rate is shown at {(lead['gain_low'] > 0).sum()} of {len(lead)} points."
-    if names == ["price_cap"]:
+    if names == ["price_cap"] and len(done) > 1:
+        by_cap = sorted((point for _, point in done), key=lambda point: point.settings.price_cap or math.inf)
+        cost = mean_of(by_cap[-1].scores.values(policy) - by_cap[0].scores.values(policy))
         sentence += (
-            f" The difference, {number(high['value'] - low['value'])} {units.value} a "
-            "day, is what the tighter cap costs."
+            f" Against the loosest cap, the tightest costs {number(cost.mean)} {units.value} a day ({interval(cost)})."
         )
     notes = dict.fromkeys(without_flags(text) for _, point in done for text in point.warnings)
     titles = [SETTING[name][0] for name in names]

@@ -11,7 +11,7 @@ import pandas as pd
 from dashboard.names import POLICY
 
 Chart = Any  # Altair has a class for each way of composing charts, and no common one that fits
-BLUE, ORANGE, GREY = "#0072B2", "#E69F00", "#8C8C8C"
+BLUE, ORANGE, GREY = "#2F8FCB", "#E69F00", "#8C8C8C"
 _LEGEND = alt.Legend(title=None, orient="top", labelLimit=300)
 
 # A day's Gantt chart needs every request. All other charts are aggregated first.

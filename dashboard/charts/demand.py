@@ -10,7 +10,7 @@ from pricing_core import Demand
 from pricing_core.demand import tables
 
 _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
-_RECORD = "rgba(143, 163, 179, 0.55)"  # quiet on a light page and on a dark one
+_RECORD = "rgba(143, 163, 179, 0.4)"  # quiet on a light page and on a dark one
 
 
 def _against(table: pd.DataFrame, x_title: str, y_title: str, lines: dict[str, str]) -> Chart:

@@ -104,13 +104,12 @@ def gantt(result: Result, index: int) -> Chart:
     ]
     base = alt.Chart(bars.drop(columns=["Paid", "Charger", "lane"])).encode(x, y, y2="bottom:Q")
     colour = colours("group", palette, legend=False)
-    whole = base.mark_rect(
-        clip=True, fillOpacity=0.36, stroke="white", strokeOpacity=0.6, strokeWidth=0.6, cursor="pointer"
-    )
+    whole = base.mark_rect(clip=True, fillOpacity=0.36, stroke="white", strokeOpacity=0.6, cursor="pointer")
+    outline = alt.condition("datum.bottom - datum.top > 2", alt.value(0.6), alt.value(0))  # it would hide a thin bar
     layers = [
         alt.Chart(headings).mark_rect(color=GREY, opacity=0.07).encode(y, y2="bottom:Q"),
         base.mark_rect(clip=True).encode(colour, x2="paid_until:Q"),
-        whole.encode(colour, x2="end:Q", tooltip=tooltip).add_params(pick, zoom),
+        whole.encode(colour, x2="end:Q", tooltip=tooltip, strokeWidth=outline).add_params(pick, zoom),
         base.mark_rect(clip=True, filled=False, stroke="#E4002B", strokeWidth=3)
         .encode(x2="end:Q")
         .transform_filter(pick),

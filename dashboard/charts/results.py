@@ -54,14 +54,13 @@ def spread(result: Result) -> Chart:
     )
     base = alt.Chart(table).encode(rows("policy"), tooltip=list(table.columns))
     colour = policy_colours(result.scores.names, legend=False)
-    title = f"Revenue ({Units.of(result.problem).money}/day). The box holds half of the days, and the line nine in ten"
+    title = f"Revenue ({Units.of(result.problem).money}/day). Dot: median. Box: half of the days. Line: nine in ten"
     line = base.mark_rule(strokeWidth=2).encode(
         alt.X("p5:Q", title=title, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=8)), colour, x2="p95:Q"
     )
     box = base.mark_bar(size=18).encode(colour, x="p25:Q", x2="p75:Q")
-    return (
-        line + box + base.mark_tick(color="white", size=18, thickness=2, opacity=1).encode(x="median:Q")
-    ).properties(height=rows_height(len(table)))
+    median = base.mark_point(fill="white", size=90, strokeWidth=2, opacity=1).encode(colour, x="median:Q")
+    return (line + box + median).properties(height=rows_height(len(table)))
 
 
 def steps(table: pd.DataFrame, units: Units) -> Chart:

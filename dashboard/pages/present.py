@@ -17,7 +17,9 @@ html:root { font-size: 1.45vw !important; }
 
 
 def show(work: Workspace) -> None:
+    title = st.empty()
     if not (story := fresh_story(work)):
+        title.title("Present")
         return
     st.html(_PROJECTOR)
     if story.mark:

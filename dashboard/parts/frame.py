@@ -70,7 +70,7 @@ def _offer_saved(work: Workspace) -> None:
         autosave.forget(saved.project)
         st.session_state.saved_for = None
 
-    with st.expander("Earlier work", expanded=work.project is st.session_state.get("untouched")):
+    with st.expander("Earlier work", expanded=not work.jobs and work.project is st.session_state.get("untouched")):
         names = [f"{saved.project.title or saved.project.name}, {saved.when:%d %b %H:%M}" for saved in offered]
         chosen = st.selectbox(
             "Saved on this computer",

@@ -9,6 +9,13 @@ from dashboard.parts.runs import watch
 from dashboard.report.story import Story, left_out, tell
 from dashboard.workspace import SIMULATION, Workspace
 
+_CONTENTS = (
+    "The verdict, its yearly gain, and the assumptions that it rests on.",
+    "Your demand against the fit, the policies compared, and where the gain comes from.",
+    "A typical day, charger by charger, and a tariff that a back office can run.",
+    "The questions for which you tick “Put it in the report” on the What-if page.",
+)
+
 
 def fresh_story(work: Workspace) -> Story | None:
     """Only ever from fresh results. Whatever is missing or stale is offered to be run."""
@@ -26,6 +33,8 @@ def fresh_story(work: Workspace) -> Story | None:
         if not sum(watch(work, kind) for kind in missing):
             say("The report needs results for the present data and settings.", "lead")
             button(work, "Prepare the report", prepare, type="primary", icon=":material/play_arrow:")
+            say("It will hold:")
+            bullets(_CONTENTS)
         return None
     answers: list[Answer] = [
         work.fresh(question) if question in questions else left_out(question) for question in work.project.picked

@@ -10,6 +10,7 @@
   header: align(right, text(9pt, weight: "bold", fill: rgb("#B34700"), story.mark)),
   footer: context text(9pt, fill: quiet)[chargeyield #h(1fr) #counter(page).display("1 / 1", both: true)],
 )
+#set table.cell(breakable: false)
 #show heading: set text(fill: blue)
 #show heading: set block(above: 1.4em, below: 0.7em)
 
@@ -23,7 +24,7 @@
     let count = it.rows.first().len()
     set text(size: if count > 7 { 8pt } else { 9pt })
     block(breakable: it.rows.len() > 12, table(
-      columns: if count > 7 { (auto,) * count } else { (auto,) + (1fr,) * (count - 1) },
+      columns: if count > 7 { (if it.figures.first() { 1fr } else { 3fr },) + (1fr,) * (count - 1) } else { (auto,) + (1fr,) * (count - 1) },
       align: (x, y) => if it.figures.at(x) { right } else { left },
       stroke: (x, y) => (bottom: 0.4pt + if y == 0 { black } else { luma(215) }),
       inset: (x: 5pt, y: 2.8pt),

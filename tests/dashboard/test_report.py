@@ -117,3 +117,12 @@ def test_the_stress_test_owns_up_when_dearer_prices_would_lose(retail):
     over_today = found.table.set_index(["Assumption", "True ÷ assumed"])["Verdict over today's price (%)"]
     assert over_today["All as assumed", 1.0] > 0 > over_today["Willingness to pay", 0.75]
     assert "less than today's price if willingness to pay is 25% lower" in found.sentence
+
+
+def test_a_cap_costs_the_difference_between_two_runs(retail):
+    settings = replace(QUICK, policies=("mcts",))
+    capped, free = (
+        simulate(retail, replace(settings, price_cap=cap)).summary()["revenue"]["mcts"] for cap in (0.4, None)
+    )
+    found = answer(Question("sweep", ("price-cap=none,0.4",)), Lab(), Project(demand=retail, settings=settings), None)
+    assert f"the tightest costs {free - capped:.2f} EUR a day (95% interval" in found.sentence
