@@ -10,22 +10,24 @@ import pytest
 import pricing_core
 from tests import surface
 
-RELEASED = json.loads((Path(__file__).parent / "fixtures" / "release_1.0.json").read_bytes())
+RELEASES = [json.loads(path.read_bytes()) for path in sorted(Path(__file__).parent.glob("fixtures/release_*.json"))]
 PUBLIC = {name: getattr(pricing_core, name) for name in pricing_core.__all__ if name != "__version__"}
 
 
-def test_the_python_names_and_arguments_of_release_1_0_remain():
-    assert set(RELEASED["python"]) - set(surface.python_names()) == set()
+def test_the_released_python_names_and_arguments_remain():
+    assert {name for release in RELEASES for name in release["python"]} - set(surface.python_names()) == set()
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_the_flags_of_release_1_0_remain(command):
-    assert set(RELEASED["flags"][command].split()) - surface.flags(command) == set()
+@pytest.mark.parametrize("command", RELEASES[-1]["flags"])
+def test_the_released_flags_remain(command):
+    released = {flag for release in RELEASES for flag in release["flags"].get(command, "").split()}
+    assert released - surface.flags(command) == set()
 
 
-@pytest.mark.parametrize("command", RELEASED["keys"])
-def test_the_json_keys_of_release_1_0_remain(command, tmp_path):
-    assert set(RELEASED["keys"][command]) - surface.json_keys(command, tmp_path) == set()
+@pytest.mark.parametrize("command", RELEASES[-1]["keys"])
+def test_the_released_json_keys_remain(command, tmp_path):
+    released = {key for release in RELEASES for key in release["keys"].get(command, ())}
+    assert released - surface.json_keys(command, tmp_path) == set()
 
 
 @pytest.mark.parametrize("name", PUBLIC)
