@@ -12,8 +12,8 @@ from dataclasses import replace
 import pandas as pd
 
 from pricing_core import Filters, Settings, fit_demand, read_sessions, sample_path, simulate
-from pricing_core.simulation import Scores
-from pricing_core.simulation.statistics import mean_of
+from pricing_core.booked import Scores
+from pricing_core.statistics import mean_of
 
 SEEDS = 6
 LONG_RUN_DAYS = {"Village": 10_000, "Retail": 4_000}

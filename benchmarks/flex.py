@@ -7,7 +7,7 @@ from __future__ import annotations
 import pandas as pd
 
 from pricing_core import Filters, Settings, fit_demand, read_sessions, sample_path, simulate
-from pricing_core.simulation.statistics import percent_of
+from pricing_core.statistics import percent_of
 
 POLICIES = ("flat", "time-of-day", "bid-price", "mcts", "oracle")
 FLEX_MINUTES = 30

@@ -14,10 +14,10 @@ from mcts.searcher.mcts import MCTS
 
 from benchmarks.speed import seconds
 from pricing_core import Published, Settings
-from pricing_core.policies.futures import imagine
-from pricing_core.policies.uct import Uct
-from pricing_core.problem import build_problem
-from pricing_core.simulation.engine import requests_of
+from pricing_core.booked import build_problem
+from pricing_core.booked.policies.futures import imagine
+from pricing_core.booked.policies.uct.policy import Uct
+from pricing_core.booked.simulation.engine import requests_of
 from pricing_core.workers import Workers
 
 PROBLEM = build_problem(Published(), Settings(slot_minutes=60, uct_reuse=False))

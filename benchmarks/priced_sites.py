@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pricing_core.sessions import SessionLog
+from pricing_core import SessionLog
 
 FIRST_DAY, USUAL_PRICE = pd.Timestamp("2026-01-05"), 0.60
 _PEAKS = {False: ((8.0, 1.2), (12.5, 2.5), (17.5, 1.7)), True: ((11.0, 2.0), (14.0, 3.0), (16.5, 2.0))}
@@ -49,17 +49,17 @@ class Site:
     minute_fee: float = 0.0
     switch_hour: float = 0.0  # when a day's price takes over
 
-    def pull(self, price: np.ndarray) -> np.ndarray:
+    def demand_ratio(self, price: np.ndarray) -> np.ndarray:
         return CURVES[self.curve](np.maximum(price, 0.2) / USUAL_PRICE, 1 - self.sensitivity / 100)
 
     def sensitivity_at(self, price: float) -> float:
-        before, after = self.pull(np.array([price, 1.1 * price]))
+        before, after = self.demand_ratio(np.array([price, 1.1 * price]))
         return float(100 * (1 - after / before))
 
     def _drivers(self, rng: np.random.Generator) -> pd.DataFrame:
         """Those who accept their rate, in order of arrival."""
         prices, days = np.asarray(self.prices, float), np.arange(len(self.prices))
-        most = float(self.pull(0.8 * prices).max())
+        most = float(self.demand_ratio(0.8 * prices).max())
         mean = self.drivers * self.level * np.where(days % 7 >= 5, self.weekend_level, 1)
         day = np.repeat(days, rng.poisson(most * mean * rng.gamma(self.day_cv**-2, self.day_cv**2, len(days))))
         weekend, count = day % 7 >= 5, len(day)
@@ -69,7 +69,7 @@ class Site:
         rate = rate * (1 + self.peak_surcharge * ((hour >= 15) & (hour < 20)) + self.weekend_surcharge * weekend)
         rate = rate * np.where(rng.random(count) < np.broadcast_to(self.member_share, len(days))[day], 0.8, 1)
         free = rng.random(count) < self.free_share
-        comes = rng.random(count) * most < np.where(free, 1, self.pull(rate))
+        comes = rng.random(count) * most < np.where(free, 1, self.demand_ratio(rate))
         return pd.DataFrame({"hour": 24 * day + hour, "rate": rate * ~free})[comes].sort_values("hour")
 
     def sessions(self, rng: np.random.Generator, name: str = "Site") -> pd.DataFrame:

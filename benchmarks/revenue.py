@@ -8,11 +8,11 @@ import sys
 import numpy as np
 import pandas as pd
 
-from pricing_core import Filters, Published, Settings, fit_demand, read_sessions, sample_path, simulate, sweep
-from pricing_core.advice import BOOKED, advise
-from pricing_core.policies.effort import EFFORTS
-from pricing_core.simulation.statistics import percent_of
-from pricing_core.simulation.traces import searches
+from pricing_core import Filters, Published, Settings, advise, fit_demand, read_sessions, sample_path, simulate, sweep
+from pricing_core.advice import BOOKED
+from pricing_core.booked.policies.mcts.effort import EFFORTS
+from pricing_core.booked.simulation.traces import searches
+from pricing_core.statistics import percent_of
 
 SLOT_MINUTES = (720, 480, 360, 180, 120, 60, 40, 20)
 
@@ -48,7 +48,7 @@ def gain() -> pd.DataFrame:
 
 
 def efforts() -> pd.DataFrame:
-    """What each effort does at the sample's hub, and what that adds to the guide alone, on 400 days."""
+    """What each effort does at the sample's hub, and what that adds to the bid-price policy alone, on 400 days."""
     hub, rows = fit_demand(read_sessions(sample_path()).select(Filters(site="Motorway"))), []
     for effort in EFFORTS:
         result = simulate(hub, Settings(days=400, effort=effort, policies=("bid-price", "mcts")))

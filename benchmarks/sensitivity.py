@@ -13,9 +13,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.priced_sites import CURVES, Site, export, log_of, season
-from pricing_core import Demand, Settings, fit_demand, read_sessions
-from pricing_core.advice.trial import TrialPlan, plan_trial
-from pricing_core.demand.prices import Sensitivity, read_prices
+from pricing_core import Demand, Settings, TrialPlan, fit_demand, plan_trial, read_sessions
+from pricing_core.demand import Sensitivity, read_prices
 from pricing_core.sessions import Upload
 
 DAYS = 112

@@ -11,8 +11,8 @@ import simpy
 from pricing_core.station import Drivers
 
 
-def simpy_starts(drivers: Drivers, chargers: int, handover_h: float, pulls: np.ndarray) -> np.ndarray:
-    """When each driver plugs in, or NaN. `pulls` [hour, chargers free] is that of the price on show."""
+def simpy_starts(drivers: Drivers, chargers: int, handover_h: float, demand_ratios: np.ndarray) -> np.ndarray:
+    """When each driver plugs in, or NaN. `demand_ratios` [hour, chargers free] is that of the price on show."""
     world, starts = simpy.Environment(), np.full(len(drivers.arrive_h), np.nan)
     site = simpy.Resource(world, chargers)
 
@@ -27,9 +27,9 @@ def simpy_starts(drivers: Drivers, chargers: int, handover_h: float, pulls: np.n
 
     def arrivals() -> Iterator[Any]:
         columns = zip(*(column.tolist() for column in drivers), strict=True)
-        for index, (arrive_h, stay_h, patience_h, reluctance, hour) in enumerate(columns):
+        for index, (arrive_h, stay_h, patience_h, budget_rank, hour) in enumerate(columns):
             yield world.timeout(max(arrive_h - world.now, 0))
-            if reluctance < pulls[hour, chargers - site.count]:
+            if budget_rank < demand_ratios[hour, chargers - site.count]:
                 world.process(visit(index, stay_h, patience_h))  # type: ignore[arg-type]
 
     world.process(arrivals())  # type: ignore[arg-type]

@@ -11,8 +11,7 @@ import numpy as np
 
 from benchmarks.simpy_station import simpy_starts
 from pricing_core import Demand, Filters, Quoter, Settings, advise, fit_demand, read_sessions, sample_path, simulate
-from pricing_core.problem import build_problem
-from pricing_core.simulation.run import compile_policies
+from pricing_core.booked import build_problem, compile_policies
 from pricing_core.station import play
 from pricing_core.walk_in import WalkInSite
 
@@ -29,11 +28,11 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 def against_simpy(demand: Demand) -> float:
     """On the same drivers, at today's price."""
-    site = WalkInSite(build_problem(demand, Settings()))
-    drivers, pull = site.draw(26, np.random.default_rng(0)).drivers, np.ones(1)
+    site = WalkInSite(demand, Settings())
+    drivers, demand_ratio = site.draw(26, np.random.default_rng(0)).drivers, np.ones(1)
     table = np.zeros((48, demand.chargers_today + 1), int)
-    theirs = partial(simpy_starts, drivers, demand.chargers_today, demand.handover_min / 60, pull[table])
-    return seconds(theirs, 3) / seconds(partial(play, site.station, drivers, table, pull), 20)
+    theirs = partial(simpy_starts, drivers, demand.chargers_today, demand.handover_min / 60, demand_ratio[table])
+    return seconds(theirs, 3) / seconds(partial(play, site.station, drivers, table, demand_ratio), 20)
 
 
 def main() -> None:

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pricing_core.advice import Advice, Option, TrialPlan, advise, plan_trial
+    from pricing_core.booked import Published, Quote, Quoter, Result, simulate
     from pricing_core.demand import Demand, FitOptions, fit_demand
     from pricing_core.errors import InputError
-    from pricing_core.experiments import sweep
-    from pricing_core.problem import Band, Closure, Published, Settings
     from pricing_core.project import Project, load_project
     from pricing_core.sessions import Filters, ReadOptions, SessionLog, read_sessions, sample_path
-    from pricing_core.simulation import Quote, Quoter, Result, simulate
+    from pricing_core.site import Band, Closure, Settings
+    from pricing_core.studies import sweep
     from pricing_core.version import __version__
 
 __all__ = [
@@ -44,7 +44,7 @@ __all__ = [
 ]
 
 # Lightest first. A name's module is imported when it is first used, so that a command pays only for what it needs.
-_MODULES = ("version", "errors", "sessions", "demand", "problem", "simulation", "advice", "project", "experiments")
+_MODULES = ("version", "errors", "sessions", "demand", "site", "booked", "advice", "studies", "project")
 
 
 def __getattr__(name: str) -> Any:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,15 +22,20 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Numba notices a change to a kernel's own file, but not to the kernels that it calls from other files. A cache
-# folder named after all of them cannot go stale. Where it is not writable, Numba falls back to its own.
+# folder named after all those that it can call cannot go stale. Where it is not writable, Numba falls back to its own.
 _FOLDER = Path(__file__).parent
-_SOURCES = (path.read_bytes() for path in sorted(_FOLDER.rglob("*.py")))
-_DIGEST = hashlib.sha256(b"".join(text for text in _SOURCES if re.search(rb"@kernel|@inlined", text))).hexdigest()[:12]
-_CACHE = Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / _DIGEST
+
+
+@cache
+def _cache_for(package: str) -> Path:
+    """A kernel calls only those of its own package, and those that lie beside this file."""
+    sources = (path.read_bytes() for path in sorted([*_FOLDER.glob("*.py"), *(_FOLDER / package).rglob("*.py")]))
+    digest = hashlib.sha256(b"".join(text for text in sources if re.search(rb"@kernel|@inlined", text)))
+    return Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / digest.hexdigest()[:12]
 
 
 def kernel(function: _Function) -> _Function:
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_for(function.__module__.split(".")[1]))
     compile_it = partial(numba.njit, nogil=True, error_model="numpy", _nrt=False)
     try:
         return compile_it(cache=True)(function)

@@ -9,13 +9,12 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from pricing_core.booked import Published, Source
 from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
 from pricing_core.notices import Notice, Remark
-from pricing_core.problem import Published, Settings, Source
-from pricing_core.sessions import Filters, ReadOptions, SessionLog
-from pricing_core.sessions.files import load
-from pricing_core.sessions.formats.encoding import decode
+from pricing_core.sessions import Filters, ReadOptions, SessionLog, decode, load
+from pricing_core.site import Settings
 from pricing_core.writing import write_atomically
 
 FORMAT, FORMAT_VERSION = "chargeyield-project", 2

@@ -4,8 +4,9 @@ A driver sees the price for the hour and the chargers free, and keeps it. One wh
 if the wait is within their patience, or leaves. Later arrivals never delay earlier ones, so each wait is known on
 arrival, and the whole state is the time at which each charger is next free.
 
-A driver's `reluctance` is uniform, and they accept a price whose `pull` is greater. Pull is the number of drivers who
-accept a price for each one who accepts today's, so the same drivers serve for every price sensitivity.
+A price's `demand_ratio` is the number of drivers who accept it for each one who accepts today's. A driver's
+`budget_rank` is uniform, with 0 for the highest budget, and they accept a price whose ratio is greater. So the same
+drivers serve for every price sensitivity.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ class Drivers(NamedTuple):
     arrive_h: np.ndarray  # from some midnight
     stay_h: np.ndarray
     patience_h: np.ndarray
-    reluctance: np.ndarray
+    budget_rank: np.ndarray
     hour: np.ndarray  # int16: the row of the price table, which is 24 × kind of day + clock hour
 
 
@@ -91,14 +92,14 @@ def done_at(station: Station, now_h: float, wait_h: float, stay_h: float) -> flo
 
 @kernel
 def _play(
-    station: Station, drivers: Drivers, table: np.ndarray, pull: np.ndarray, free_at: np.ndarray, visits: Visits
+    station: Station, drivers: Drivers, table: np.ndarray, demand_ratio: np.ndarray, free_at: np.ndarray, visits: Visits
 ) -> None:
     for i in range(len(drivers.arrive_h)):
         now_h, stay_h = drivers.arrive_h[i], drivers.stay_h[i]
         free, charger, wait_h = look(station, free_at, now_h, stay_h)
         rung = table[drivers.hour[i], free]
         visits.wait_h[i], visits.rung[i] = wait_h, rung
-        if drivers.reluctance[i] >= pull[rung]:
+        if drivers.budget_rank[i] >= demand_ratio[rung]:
             visits.charger[i] = PRICED_OUT
         elif wait_h > drivers.patience_h[i]:
             visits.charger[i] = LEFT
@@ -106,13 +107,22 @@ def _play(
             visits.charger[i], free_at[charger] = charger, done_at(station, now_h, wait_h, stay_h)
 
 
-def play(station: Station, drivers: Drivers, table: np.ndarray | None = None, pull: np.ndarray | None = None) -> Visits:
-    """`table` [hour, chargers free] holds rungs, and `pull` each rung's. With neither, the price is today's."""
-    if table is None or pull is None:
-        table, pull = np.zeros((48, station.chargers + 1), np.int16), np.ones(1)
+def play(
+    station: Station, drivers: Drivers, table: np.ndarray | None = None, demand_ratio: np.ndarray | None = None
+) -> Visits:
+    """`table` [hour, chargers free] holds rungs, and `demand_ratio` each rung's. With neither, the price is today's."""
+    if table is None or demand_ratio is None:
+        table, demand_ratio = np.zeros((48, station.chargers + 1), np.int16), np.ones(1)
     count = len(drivers.arrive_h)
     visits = Visits(np.empty(count, np.int16), np.empty(count), np.empty(count, np.int16))
-    _play(station, drivers, np.ascontiguousarray(table, np.int16), pull, np.full(station.chargers, -np.inf), visits)
+    _play(
+        station,
+        drivers,
+        np.ascontiguousarray(table, np.int16),
+        demand_ratio,
+        np.full(station.chargers, -np.inf),
+        visits,
+    )
     return visits
 
 

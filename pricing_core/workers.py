@@ -10,6 +10,8 @@ from typing import TypeVar
 
 from pricing_core.errors import CancelledError, InputError
 
+Progress = Callable[[float, str], None]  # the share of the work that is done, and what is under way
+
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 

@@ -2,14 +2,19 @@ import ast
 import re
 import shlex
 import tomllib
+from collections import Counter
 from pathlib import Path, PureWindowsPath
 
 import pytest
 
 import run
 from dashboard.cli import main
+from dashboard.words.settings import SETTING
+from pricing_core import Settings
+from pricing_core.site import SPECS
 
 ROOT = Path(__file__).parents[1]
+SOURCES = [*(ROOT / "pricing_core").rglob("*.py"), *(ROOT / "dashboard").rglob("*.py")]
 LAYERS = [
     "version",
     "errors",
@@ -17,15 +22,16 @@ LAYERS = [
     "writing",
     "workers",
     "compiled",
+    "statistics",
+    "streams",
     "station",
     "sessions",
     "demand",
-    "problem",
-    "policies",
-    "simulation",
+    "site",
     "walk_in",
+    "booked",
     "advice",
-    "experiments",
+    "studies",
     "project",
     "__init__",
 ]
@@ -66,6 +72,29 @@ def test_the_dashboards_imports_run_one_way():
             if package == "dashboard":
                 assert DASHBOARD_LAYERS.index(module) <= DASHBOARD_LAYERS.index(name), path
                 assert module != "pages", path
+
+
+def test_walk_ins_and_bookings_stand_side_by_side():
+    for path in (ROOT / "pricing_core" / "booked").rglob("*.py"):
+        assert not [name for name in imports(path) if name.startswith("pricing_core.walk_in")], path
+
+
+def test_a_package_is_imported_by_its_face():
+    for path in SOURCES:
+        own = ".".join(path.relative_to(ROOT).parts[:2])
+        inner = [name for name in imports(path) if name.startswith("pricing_core.") and name.count(".") > 1]
+        assert [name for name in inner if not name.startswith(f"{own}.")] == [], path
+
+
+def test_no_class_name_has_two_meanings():
+    nodes = (node for path in SOURCES for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_each_setting_has_its_words_and_its_documentation():
+    assert SETTING.keys() == SPECS.keys()
+    assert [name for name in SPECS if name not in Settings.__doc__] == []
 
 
 def test_the_server_stays_on_this_machine():

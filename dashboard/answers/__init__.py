@@ -9,10 +9,10 @@ from dashboard.answers import bookings, growth, network, prices, trust
 from dashboard.answers.common import TOPICS, Answer, levers_of
 from dashboard.answers.sweeps import lean, sweep_answer, sweep_grid
 from pricing_core import InputError, Project, SessionLog
-from pricing_core.experiments.lab import Lab
 from pricing_core.project import Question
+from pricing_core.studies import TaskRunner
 
-_SIMULATED: dict[str, Callable[[Lab, Project], Answer]] = {
+_SIMULATED: dict[str, Callable[[TaskRunner, Project], Answer]] = {
     "tariff": prices.own_tariff,
     "scenarios": prices.scenarios,
     "break-even": growth.when_it_pays,
@@ -22,25 +22,25 @@ _SIMULATED: dict[str, Callable[[Lab, Project], Answer]] = {
     "timesteps": bookings.timesteps,
     "stress": trust.wrong_assumptions,
 }
-_RECORDED: dict[str, Callable[[Lab, Project, SessionLog], Answer]] = {
+_RECORDED: dict[str, Callable[[TaskRunner, Project, SessionLog], Answer]] = {
     "backtest": trust.own_days,
     "sites": network.all_sites,
 }
 READS = {"tariff": ("own_tariff",), "charger": ("charger_cost",)}  # beside the levers
 
 
-def answer(question: Question, lab: Lab, project: Project, log: SessionLog | None) -> Answer:
+def answer(question: Question, runner: TaskRunner, project: Project, log: SessionLog | None) -> Answer:
     kind = question.kind
     project = replace(project, settings=levers_of(project, *READS.get(kind, ())))
     if kind == "sweep":
         grid = sweep_grid(lean(project), question.vary)
-        lab.run([task for _, task in grid])
-        found = sweep_answer(project, grid, lab.kept)
+        runner.run([task for _, task in grid])
+        found = sweep_answer(project, grid, runner.kept)
         assert found is not None
     elif kind in _SIMULATED:
-        found = _SIMULATED[kind](lab, project)
+        found = _SIMULATED[kind](runner, project)
     elif log is None:
         raise InputError("This question needs the sessions themselves, which a project does not hold. Load the export.")
     else:
-        found = _RECORDED[kind](lab, project, log)
+        found = _RECORDED[kind](runner, project, log)
     return replace(found, name=TOPICS[kind].title)

@@ -1,4 +1,4 @@
-"""What stands behind the advice: its prices, its doubt, its effect on drivers and the source of its gain."""
+"""What stands behind the advice: its prices, its gain range, its effect on drivers and the source of its gain."""
 
 from __future__ import annotations
 
@@ -17,8 +17,7 @@ from dashboard.words.tables import band_table, fit_table, option_table
 from dashboard.words.verdict import option_name, pays_sentence, rates_words
 from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, rough
 from pricing_core import Advice, Demand
-from pricing_core.advice import BOOKED, OPTIONS, TODAY
-from pricing_core.advice.days import walk_in_day
+from pricing_core.advice import BOOKED, OPTIONS, TODAY, walk_in_day
 
 
 def prices_to_set(advice: Advice) -> Answer | None:
@@ -42,7 +41,7 @@ def how_sure(advice: Advice) -> Answer | None:
     if not (advice.doubt and advice.sensitivity):
         return None
     detail = f"{sensitivity_sentence(advice)} {advice.sensitivity.basis} The advised prices are held fixed here."
-    return Answer(pays_sentence(advice), detail, charts.doubt(advice), None, "How sure")
+    return Answer(pays_sentence(advice), detail, charts.gain_curve(advice), None, "How sure")
 
 
 def effect_on_drivers(advice: Advice) -> Answer:

@@ -6,17 +6,16 @@ from dashboard.answers.common import Answer, sentences, units_of
 from dashboard.charts import results, whatifs
 from dashboard.charts.gantt import GANTT_KEY, MOVED_KEY, gantt
 from dashboard.words.assumptions import LUCK
-from dashboard.words.names import POLICY, SETTING, meanings, option_words
+from dashboard.words.names import POLICY, meanings, option_words
+from dashboard.words.settings import setting_label
 from dashboard.words.tables import heading, policy_table, readable
 from dashboard.words.verdict import booked_gain
 from dashboard.words.wording import counted, length, number
 from pricing_core import Project, Result
 from pricing_core.advice import BOOKED
-from pricing_core.advice.contest import dynamic_policy
-from pricing_core.experiments import bookings
-from pricing_core.experiments.lab import Lab
-from pricing_core.problem.site import SiteMarket
-from pricing_core.simulation.statistics import percent_of
+from pricing_core.booked import SiteMarket, dynamic_policy
+from pricing_core.statistics import percent_of
+from pricing_core.studies import SLOT_TOLERANCE, TaskRunner, bookings_grid, slot_lengths, timestep_cost
 
 _YARDSTICKS = ("flat", "oracle")
 
@@ -47,8 +46,8 @@ def booked_day(result: Result) -> Answer:
     return Answer(message, gantt_key(result), gantt(result, index, shown), None, "A booked day")
 
 
-def do_they_pay(lab: Lab, project: Project) -> Answer:
-    table, units = bookings.bookings_grid(lab, project.source, project.settings), units_of(project)
+def do_they_pay(runner: TaskRunner, project: Project) -> Answer:
+    table, units = bookings_grid(runner, project.source, project.settings), units_of(project)
     paying = table[table["advice"] == BOOKED].sort_values(["flex_minutes", "slot_minutes"], ascending=[True, False])
     cell = paying.iloc[0] if len(paying) else table.loc[table["yearly_gain"].idxmax()]
     moving = f"drivers will move by {cell.flex_minutes}" if cell.flex_minutes else "no driver will move"
@@ -65,25 +64,29 @@ def do_they_pay(lab: Lab, project: Project) -> Answer:
     waiting = f"No booker waits, and {cell.moved_percent:.0f}% move, which is taken to cost them nothing."
     if cell.waited_percent:
         waiting += f" Without bookings {cell.waited_percent:.0f}% wait, for {cell.wait_min:.0f} minutes."
-    titles = (SETTING["flex_minutes"][0], SETTING["slot_minutes"][0], f"MCTS {heading('over_walk_ins', units).lower()}")
+    titles = (
+        setting_label("flex_minutes"),
+        setting_label("slot_minutes"),
+        f"MCTS {heading('over_walk_ins', units).lower()}",
+    )
     chart = whatifs.heat_map(table, "flex_minutes", "slot_minutes", "over_walk_ins", titles)
     shown = table.drop(columns=["rival", "waited_percent", "wait_min"])
     return Answer(message, f"{money} {waiting}", chart, readable(shown, units))
 
 
-def slots(lab: Lab, project: Project) -> Answer:
-    (table, minutes), units = bookings.slot_lengths(lab, project.source, project.settings), units_of(project)
+def slots(runner: TaskRunner, project: Project) -> Answer:
+    (table, minutes), units = slot_lengths(runner, project.source, project.settings), units_of(project)
     loss = table.set_index("slot_minutes")["rounding_percent"][minutes]
     detail = (
-        f"They are the longest shown to come within {bookings.SLOT_TOLERANCE:.0%} of the best {units.goal}, and "
+        f"They are the longest shown to come within {SLOT_TOLERANCE:.0%} of the best {units.goal}, and "
         f"lose {loss:.0f}% of booked time to rounding."
     )
-    chart = whatifs.lines(table, "slot_minutes", "value", SETTING["slot_minutes"][0], heading("value", units))
+    chart = whatifs.lines(table, "slot_minutes", "value", setting_label("slot_minutes"), heading("value", units))
     return Answer(f"With bookings, use slots of {length(minutes)}.", detail, chart, readable(table, units))
 
 
-def timesteps(lab: Lab, project: Project) -> Answer:
-    table, units = bookings.timestep_cost(lab, project.source, project.settings), units_of(project)
+def timesteps(runner: TaskRunner, project: Project) -> Answer:
+    table, units = timestep_cost(runner, project.source, project.settings), units_of(project)
     fine, coarse = table.iloc[0], table.iloc[-1]
     message = f"{'A' if coarse['change_high'] < 0 else 'No'} cost was shown for the coarsest valid grid."
     detail = (

@@ -11,11 +11,9 @@ import pandas as pd
 from dashboard.charts import Chart
 from dashboard.words.wording import Units
 from pricing_core import Advice, Project, Settings
-from pricing_core.experiments.levers import reset
-from pricing_core.experiments.sites import Network
-from pricing_core.experiments.tasks import Outcome
-from pricing_core.problem import build_problem
-from pricing_core.problem.curves import for_what_ifs
+from pricing_core.booked import build_problem, for_what_ifs
+from pricing_core.site import reset
+from pricing_core.studies import Network, Outcome
 
 
 class Topic(NamedTuple):

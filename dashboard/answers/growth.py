@@ -13,9 +13,7 @@ from dashboard.words.tables import heading, readable
 from dashboard.words.wording import Units, capital, number
 from pricing_core import Advice, Project
 from pricing_core.advice import OWN
-from pricing_core.experiments import studies
-from pricing_core.experiments.break_even import break_even
-from pricing_core.experiments.lab import Lab
+from pricing_core.studies import TaskRunner, break_even, one_more_charger, options_by_point
 
 
 def how_far_off(advice: Advice, growth: float | None) -> str:
@@ -27,8 +25,8 @@ def how_far_off(advice: Advice, growth: float | None) -> str:
     return sentences(near, f"A change pays {when}.")
 
 
-def when_it_pays(lab: Lab, project: Project) -> Answer:
-    (tried, growth), units = break_even(lab, project.source, project.settings), units_of(project)
+def when_it_pays(runner: TaskRunner, project: Project) -> Answer:
+    (tried, growth), units = break_even(runner, project.source, project.settings), units_of(project)
     message = f"Prices that vary do not pay at any demand up to {max(tried):g} times the present."
     if growth:
         when = f"once demand grows to about {growth:g} times the present"
@@ -41,7 +39,7 @@ def when_it_pays(lab: Lab, project: Project) -> Answer:
     path = "; ".join(
         f"{option_words(key)} from × {factor:g}" for key, factor in sorted(steps.items(), key=lambda pair: pair[1])
     )
-    table = studies.option_table([{"growth": factor} for factor in tried], list(tried.values()))
+    table = options_by_point([{"growth": factor} for factor in tried], list(tried.values()))
     table = table[~table["option"].isin([tried[1].baseline, OWN])]
     titles = heading("growth", units), f"Gain over {OPTION[tried[1].baseline].name.lower()} (%)"
     chart = whatifs.lines(table, "growth", "over_today", *titles, project.settings.margin_percent)
@@ -58,8 +56,8 @@ def _payback(row: pd.Series, units: Units) -> str:
     return f"{gain}, and pay for itself in {number(row['payback_years'], 1)} years."
 
 
-def charger(lab: Lab, project: Project) -> Answer:
-    table, units = studies.one_more_charger(lab, project.source, project.settings), units_of(project)
+def charger(runner: TaskRunner, project: Project) -> Answer:
+    table, units = one_more_charger(runner, project.source, project.settings), units_of(project)
     alone, pricing, both = (row for _, row in table.iterrows())
     detail = "Prices are best left as they are, with it or without."
     if len(set(table["option"])) > 1:

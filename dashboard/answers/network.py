@@ -12,8 +12,7 @@ from dashboard.charts import whatifs
 from dashboard.words.tables import heading, readable
 from dashboard.words.wording import UNNAMED_MONEY, Units, counted, listed, number, rough
 from pricing_core import Project, SessionLog
-from pricing_core.experiments.lab import Lab
-from pricing_core.experiments.sites import Network, rank_sites
+from pricing_core.studies import Network, TaskRunner, rank_sites
 
 _CHARTED = 20
 _SHOWN = ["site", "chargers", "utilization_percent", "lost", "advice"]
@@ -75,8 +74,8 @@ def network_answer(project: Project, network: Network) -> Answer:
     return Answer(message, sentences(first, unranked, types, *common), chart, readable(shown, units), network=network)
 
 
-def all_sites(lab: Lab, project: Project, log: SessionLog) -> Answer:
+def all_sites(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     """From a project that is about one of them."""
     every_site = log.select(replace(project.filters, site=None))
     own = project.demand.name if project.demand else None
-    return network_answer(project, rank_sites(lab, every_site, project.fit_options, project.settings, own))
+    return network_answer(project, rank_sites(runner, every_site, project.fit_options, project.settings, own))

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import altair as alt
 
 from dashboard.answers.common import Answer, sentences, units_of
 from dashboard.charts import advice as charts
 from dashboard.charts import whatifs
-from dashboard.words.names import option_words, setting_words
+from dashboard.words.names import option_words
+from dashboard.words.settings import setting_words
 from dashboard.words.tables import heading, option_table, readable
 from dashboard.words.wording import Units, number
-from pricing_core import Advice, InputError, Project, Settings
-from pricing_core.advice import OWN, TODAY
-from pricing_core.advice.days import by_hour
-from pricing_core.experiments import studies
-from pricing_core.experiments.explore import quick_advice
-from pricing_core.experiments.lab import Lab
-from pricing_core.experiments.levers import setting_text
-from pricing_core.problem import build_problem
+from pricing_core import Advice, InputError, Project
+from pricing_core.advice import OWN, TODAY, by_hour
+from pricing_core.booked import build_problem
+from pricing_core.site import SPECS, setting_text
+from pricing_core.studies import TaskRunner, quick_advice, scenario_table
 
 _HOURLY = {
     "revenue": "Takings ({money} an hour)",
@@ -36,7 +34,7 @@ def _against(advice: Advice, key: str) -> str:
     return f"{abs(change):.1f}% {'more' if change > 0 else 'less'} than {option_words(key)}"
 
 
-def own_tariff(lab: Lab, project: Project) -> Answer:
+def own_tariff(runner: TaskRunner, project: Project) -> Answer:
     if not (project.demand and (project.settings.own_tariff or project.settings.flat_price)):
         raise InputError(
             "There is no tariff of your own yet, or no site to try it at. Set its bands.", flag="--own-tariff"
@@ -52,13 +50,13 @@ def own_tariff(lab: Lab, project: Project) -> Answer:
     table = option_table(replace(advice, options={key: advice.options[key] for key in keys}))
     together = alt.concat(*(chart.properties(width=330, height=150) for chart in drawn), columns=2)
     typed = {band.price for band in project.settings.own_tariff}
-    moved = "Some of its prices were moved to within the guard rails." * bool(typed - {*advice.tariff(OWN).ravel()})
+    moved = "Some of its prices were moved to within the price limits." * bool(typed - {*advice.tariff(OWN).ravel()})
     return Answer(
         message, sentences(f"That is {_against(advice, best)}.", moved), together, table, advice=advice, panels=drawn
     )
 
 
-def scenarios(lab: Lab, project: Project) -> Answer:
+def scenarios(runner: TaskRunner, project: Project) -> Answer:
     if not project.scenarios:
         raise InputError("There is no scenario yet. Set the levers, name them, and save them as one.")
     # Scenarios share the present days and seed, or luck would pass for a difference.
@@ -66,12 +64,10 @@ def scenarios(lab: Lab, project: Project) -> Answer:
     cases = {"Present settings": project.settings} | {
         case.name: replace(case.settings, **common) for case in project.scenarios
     }
-    table, found = studies.scenario_table(lab, project.source, cases)
+    table, found = scenario_table(runner, project.source, cases)
     unseen = ("steps_per_slot", "error_target", "use_measured", "charger_cost")
     differing = [
-        field.name
-        for field in fields(Settings)
-        if field.name not in unseen and len({getattr(each.settings, field.name) for each in found}) > 1
+        name for name in SPECS if name not in unseen and len({getattr(each.settings, name) for each in found}) > 1
     ]
     for place, name in enumerate(name for name in differing if name != "own_tariff"):
         table.insert(1 + place, name, [setting_text(getattr(each.settings, name)) for each in found])

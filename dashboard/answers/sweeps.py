@@ -12,15 +12,14 @@ import pandas as pd
 
 from dashboard.answers.common import Answer, sentences, units_of
 from dashboard.charts import whatifs
-from dashboard.words.names import POLICY, SETTING, option_words, setting_words
+from dashboard.words.names import POLICY, option_words
+from dashboard.words.settings import SETTING, setting_label, setting_words
 from dashboard.words.tables import heading, readable
 from dashboard.words.wording import Units, interval, number
 from pricing_core import InputError, Project
-from pricing_core.advice.contest import dynamic_policy
-from pricing_core.experiments import studies
-from pricing_core.experiments.levers import parse_setting, setting_name, setting_text
-from pricing_core.experiments.tasks import Point, Task
-from pricing_core.problem import Problem
+from pricing_core.booked import Problem, dynamic_policy
+from pricing_core.site import IN_MONEY, parse_setting, setting_name, setting_text
+from pricing_core.studies import Point, Task, options_by_point, point_table, sweep_tasks
 
 _VALUE = ["value", "value_low", "value_high"]
 _OPTION_FIGURES = ["advice", "option", *_VALUE, "over_today", "over_today_low", "over_today_high", "revenue", "served"]
@@ -39,30 +38,14 @@ def lean(project: Project) -> Project:
 
 def suggestions(problem: Problem) -> dict[str, str]:
     """The settings worth sweeping, each with values to start from."""
-
-    def around(*factors: float) -> str:
-        return ", ".join(setting_text(float(f"{problem.market.today_rate * factor:.2g}")) for factor in factors)
-
-    return {
-        "demand_scale": "0.5, 1, 1.5, 2",
-        "chargers": ", ".join(str(max(1, problem.market.chargers - 2) + more) for more in range(5)),
-        "slot_minutes": "5, 15, 30, 60",
-        "steps_per_slot": ", ".join(
-            str(max(1, round(problem.grid.steps_per_slot * factor))) for factor in (0.25, 0.5, 1, 2)
-        ),
-        "price_sensitivity": "5, 10, 20, 30",
-        "lead_hours": "0.5, 1, 2, 4, 8",
-        "flex_minutes": "0, 15, 30, 60",
-        "flat_price": around(0.8, 1, 1.2, 1.4, 1.6),
-        "objective": "revenue, profit, utilization",
-        "energy_cost": around(0, 0.25, 0.5),
-        "tariff": "kwh, minute",
-        "price_cap": around(1, 1.2, 1.5, 2, 3),
-        "price_floor": around(0.5, 1, 1.2, 1.5),
-        "price_step": "0.01, 0.05, 0.1",
-        "closures": "none, 2-5:0, 17-19:1",
-        "no_show_share": "0, 0.1, 0.2",
-    }
+    values: dict[str, Sequence[Any]] = {name: words.sweep for name, words in SETTING.items() if words.sweep}
+    for name in values.keys() & IN_MONEY:
+        values[name] = [float(f"{problem.market.today_rate * factor:.2g}") for factor in values[name]]
+    fewest = max(1, problem.market.chargers - 2)
+    values["chargers"] = range(fewest, fewest + 5)
+    values["steps_per_slot"] = [max(1, round(problem.grid.steps_per_slot * factor)) for factor in (0.25, 0.5, 1, 2)]
+    first = {"demand_scale": ""}
+    return first | {name: ", ".join(map(setting_text, each)) for name, each in values.items()}
 
 
 def sweep_grid(project: Project, vary: Sequence[str]) -> list[tuple[dict[str, Any], Task]]:
@@ -72,7 +55,7 @@ def sweep_grid(project: Project, vary: Sequence[str]) -> list[tuple[dict[str, An
         if (name := setting_name(name)) in values or not listed.strip():
             raise InputError(f"{text!r} cannot be swept. Name each setting once, with its values: demand-scale=1,2,4.")
         values[name] = list(dict.fromkeys(parse_setting(name, value) for value in listed.split(",") if value.strip()))
-    return studies.sweep_tasks(project.source, project.settings, values)
+    return sweep_tasks(project.source, project.settings, values)
 
 
 def _at(row: Any, names: Sequence[str]) -> str:
@@ -119,10 +102,10 @@ def sweep_answer(
         {name: value if name in plain else setting_text(value) for name, value in label.items()} for label, _ in done
     ]
     if project.demand:
-        table = studies.option_table(labels, [point.advice for point in points])[[*names, *_OPTION_FIGURES]]
+        table = options_by_point(labels, [point.advice for point in points])[[*names, *_OPTION_FIGURES]]
         leads, subject, measure = table["option"] == table["advice"], "Following the advice", "over_today"
     else:
-        table = studies.point_table(labels, points)[[*names, *_POLICY_FIGURES]]
+        table = point_table(labels, points)[[*names, *_POLICY_FIGURES]]
         policy = dynamic_policy(points[0].scores.names) or points[0].scores.names[0]
         leads, subject, measure = table["policy"] == policy, f"With {POLICY[policy].name}", "gain_percent"
     if "objective" in names:  # the objectives have different units, so revenue is the common measure
@@ -130,7 +113,7 @@ def sweep_answer(
             replace(units, objective="revenue"),
             table.assign(value=table["revenue"], value_low=math.nan, value_high=math.nan),
         )
-    lead, titles = table[leads], [SETTING[name][0] for name in names]
+    lead, titles = table[leads], [setting_label(name) for name in names]
     if len(names) == 1:
         chart = whatifs.lines(table, names[0], "value", titles[0], heading("value", units))
     else:

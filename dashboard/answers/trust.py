@@ -11,10 +11,7 @@ from dashboard.words.tables import option_table, readable
 from dashboard.words.wording import capital, listed, number, percent
 from pricing_core import Project, SessionLog
 from pricing_core.advice import TODAY
-from pricing_core.experiments import studies
-from pricing_core.experiments.backtest import backtest
-from pricing_core.experiments.lab import Lab
-from pricing_core.experiments.tasks import Outcome
+from pricing_core.studies import Outcome, TaskRunner, backtest, stress
 
 _ASSUMPTIONS = {"demand": "demand", "willingness": "willingness to pay", "lead": "lead time", "patience": "patience"}
 
@@ -28,8 +25,8 @@ def _world(assumption: str, truth: float) -> str:
     return f"{_ASSUMPTIONS[assumption]} is {change}"
 
 
-def wrong_assumptions(lab: Lab, project: Project) -> Answer:
-    (table, advice), units = studies.stress(lab, project.source, project.settings), units_of(project)
+def wrong_assumptions(runner: TaskRunner, project: Project) -> Answer:
+    (table, advice), units = stress(runner, project.source, project.settings), units_of(project)
     table.insert(0, "case", list(map(_world, table.pop("assumption"), table.pop("truth"))))
     base, shown = option_words(advice.baseline), option_words(table["option"][0])
     flips, losses = (
@@ -49,8 +46,8 @@ def wrong_assumptions(lab: Lab, project: Project) -> Answer:
     return Answer(message, detail, chart, readable(table.drop(columns="option"), units))
 
 
-def own_days(lab: Lab, project: Project, log: SessionLog) -> Answer:
-    test = backtest(log.select(project.filters), project.fit_options, project.settings, lab.workers, lab.progress)
+def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
+    test = backtest(log.select(project.filters), project.fit_options, project.settings, runner.workers, runner.progress)
     replayed, promised = test.replayed, test.promised
     key = replayed.runner_up() if replayed.option == TODAY else replayed.option
     gained, expected = (each.options[key].percent_over(each.options[TODAY]) for each in (replayed, promised))

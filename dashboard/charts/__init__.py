@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 import altair as alt
 import pandas as pd
 
 from dashboard.words.names import POLICY, Look
+from pricing_core import Result
 
 Chart = Any  # Altair has a class for each way of composing charts, and no common one that fits
 BLUE, ORANGE, GREY = "#2F8FCB", "#E69F00", "#8C8C8C"
@@ -68,3 +71,19 @@ def rule(**at: float) -> Chart:
         .mark_rule(color=GREY, strokeDash=[5, 4])
         .encode(**{axis: f"{axis}:Q" for axis in at})
     )
+
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def once_per_result(function: _Function) -> _Function:
+    """Keep the function's last value for each result, its first argument, for as long as that result lives."""
+    last: WeakKeyDictionary[Result, tuple[tuple[Any, ...], Any]] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembering(result: Result, *more: Any) -> Any:
+        if (kept := last.get(result)) is None or kept[0] != more:
+            kept = last[result] = more, function(result, *more)
+        return kept[1]
+
+    return cast(_Function, remembering)

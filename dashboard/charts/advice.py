@@ -92,7 +92,7 @@ def drivers(advice: Advice) -> Chart:
     )
 
 
-def doubt(advice: Advice) -> Chart:
+def gain_curve(advice: Advice) -> Chart:
     found, curve, units = advice.sensitivity, advice.doubt, Units.of(advice)
     assert found is not None and curve is not None
     table = pd.DataFrame({"x": curve.sensitivities, "gain": np.array(curve.gains) * advice.days_per_year})

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
 from dashboard.charts import BLUE, FATES, GREY, ORANGE, Chart, colours, hours_axis
 from dashboard.words.wording import utc_mark
 from pricing_core import Demand
-from pricing_core.demand import tables
+from pricing_core.demand import daily_table, duration_table, fate_table, occupancy_table, start_table, week_table
 
 _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 _RECORD = "rgba(143, 163, 179, 0.4)"  # quiet on a light page and on a dark one
@@ -50,7 +51,7 @@ def _hours(table: pd.DataFrame) -> pd.DataFrame:
 
 def starts(demand: Demand) -> Chart:
     return _against(
-        _hours(tables.start_table(demand)),
+        _hours(start_table(demand)),
         f"Start, by hour of the day{utc_mark(demand)}",
         "Sessions an hour",
         {"fitted": "Fitted"},
@@ -60,7 +61,7 @@ def starts(demand: Demand) -> Chart:
 def fates(demand: Demand) -> Chart:
     """What became of the drivers who came in each hour."""
     names = dict(zip(("at_once", "waited", "left"), FATES, strict=True))
-    wide = _hours(tables.fate_table(demand).rename(columns=names))
+    wide = _hours(fate_table(demand).rename(columns=names))
     tops = wide[list(names.values())].cumsum(axis=1)
     table = pd.concat(
         wide[["left", "right"]].assign(series=name, drivers=wide[name], top=tops[name], foot=tops[name] - wide[name])
@@ -83,7 +84,7 @@ def fates(demand: Demand) -> Chart:
 
 def week_shapes(demand: Demand) -> Chart:
     return (
-        alt.Chart(tables.week_table(demand))
+        alt.Chart(week_table(demand))
         .mark_line(strokeWidth=2.5)
         .encode(
             hours_axis("hour", utc_mark(demand)),
@@ -95,14 +96,14 @@ def week_shapes(demand: Demand) -> Chart:
 
 
 def durations(demand: Demand) -> Chart:
-    table = tables.duration_table(demand).rename(columns={"from_min": "left", "until_min": "right"})
+    table = duration_table(demand).rename(columns={"from_min": "left", "until_min": "right"})
     table[["recorded", "fitted"]] *= 100
     return _against(table, "Length of stay (minutes)", "Share of sessions (%)", {"fitted": "Fitted"})
 
 
 def occupancy(demand: Demand) -> Chart:
     return _against(
-        _hours(tables.occupancy_table(demand)),
+        _hours(occupancy_table(demand)),
         f"Hour of the day{utc_mark(demand)}",
         "Chargers in use",
         {"fitted": "Simulated"},
@@ -110,7 +111,7 @@ def occupancy(demand: Demand) -> Chart:
 
 
 def daily(demand: Demand) -> Chart:
-    table = tables.daily_table(demand)
+    table = daily_table(demand)
     table["series"] = table["gap"].map({False: "Recorded", True: "Gap, left out"})
     colour = colours(
         "series", {"Recorded": GREY, "Trend": BLUE} | ({"Gap, left out": ORANGE} if table["gap"].any() else {})
@@ -143,3 +144,27 @@ def week(table: pd.DataFrame) -> Chart:
         )
         .properties(height=270)
     )
+
+
+def price_history(demand: Demand, money: str) -> Chart:
+    """Prices are as the file gives them. Each holds from one midnight to the next, and a day's dot is at its noon."""
+    assert demand.prices is not None
+    dates = pd.date_range(demand.first_day, periods=len(demand.prices.daily) + 1)
+    prices = np.array([*demand.prices.daily, demand.prices.daily[-1]], dtype=float)
+    days = pd.DataFrame({"date": dates[:-1] + pd.Timedelta(hours=12), "sessions": demand.evidence.daily_sessions})
+    days = days.assign(price=prices[:-1], series="Sessions")[[status != "G" for status in demand.evidence.daily_status]]
+    x = alt.X("date:T", title=None, axis=alt.Axis(format="%d %b %y", tickCount=6))
+    colour, tooltip = (
+        colours("series", {"Sessions": GREY, "Price": ORANGE}),
+        [alt.Tooltip("date:T", format="%a %d %b %Y"), "sessions:Q", "price:Q"],
+    )
+    y = alt.Y("sessions:Q", title="Sessions a day", axis=alt.Axis(orient="left"))
+    dots = alt.Chart(days).mark_circle(size=24, opacity=1).encode(x, y, colour, tooltip=tooltip)
+    # Prices keep to the lower half, under most of the dots.
+    scale, axis = alt.Scale(domain=[0, 2 * (demand.prices.highest or 1)]), alt.Axis(orient="right", grid=False)
+    area = (
+        alt.Chart(pd.DataFrame({"date": dates, "price": prices, "series": "Price"}))
+        .mark_area(interpolate="step-after", opacity=0.45)
+        .encode(x, alt.Y("price:Q", title=f"Price ({money}/kWh)", scale=scale, axis=axis), colour)
+    )
+    return alt.layer(area, dots).resolve_scale(y="independent").properties(height=290)

@@ -6,14 +6,13 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from dashboard.charts import GREY, Chart, colours
-from dashboard.charts.lanes import Group, Lanes, pitch_for
-from dashboard.charts.memo import once_per_result
+from dashboard.charts import GREY, Chart, colours, once_per_result
+from dashboard.charts.gantt_rows import GanttRows, RowGroup, pitch_for
 from dashboard.words.names import OPTION, POLICY
 from dashboard.words.wording import Units, clock, counted, number, price
 from pricing_core import Advice, Result
-from pricing_core.advice.days import walk_in_day
-from pricing_core.simulation.engine import assign_chargers
+from pricing_core.advice import walk_in_day
+from pricing_core.booked import assign_chargers
 
 GANTT_KEY = (
     "Each row is a charger and each bar a booking; its solid part is the share of the driver's budget that was paid."
@@ -46,7 +45,7 @@ def _requests(result: Result, index: int) -> pd.DataFrame:
 def _bookings(asked: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     sold = log[log["sold"] == 1]
     bars, moved = asked.iloc[sold["request"]], sold["moved_min"].to_numpy()
-    lane, paid = sold["charger"].to_numpy(int), sold["offered"].to_numpy()
+    row, paid = sold["charger"].to_numpy(int), sold["offered"].to_numpy()
     share, start, end = (
         paid / sold["budget"].to_numpy().clip(1e-12),
         bars["start"] + moved / 60,
@@ -54,16 +53,18 @@ def _bookings(asked: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     )
     texts = [
         f"{amount:.2f} ({part:.0%} of budget), charger {charger + 1}" + f", moved by {minutes:+} min" * bool(minutes)
-        for amount, part, charger, minutes in zip(paid, share, lane, moved, strict=True)
+        for amount, part, charger, minutes in zip(paid, share, row, moved, strict=True)
     ]
-    return bars.assign(lane=lane, start=start, end=end, paid_until=start + share * (end - start), paid_text=texts)
+    return bars.assign(row=row, start=start, end=end, paid_until=start + share * (end - start), paid_text=texts)
 
 
-def _lead_in(lanes: Lanes, column: str) -> Chart:
-    """A line along the foot of a lane, from another moment to the start of a bar."""
-    led = lanes.bars[(lanes.bars[column] - lanes.bars["start"]).abs() > 1e-9]
+def _lead_in(layout: GanttRows, column: str) -> Chart:
+    """A line along the foot of a row, from another moment to the start of a bar."""
+    led = layout.bars[(layout.bars[column] - layout.bars["start"]).abs() > 1e-9]
     table = led[["start", column]].assign(top=0.3 * led["top"] + 0.7 * led["bottom"])
-    return alt.Chart(table).mark_rule(clip=True, color=_DARK, strokeWidth=2).encode(lanes.x, lanes.y, x2=f"{column}:Q")
+    return (
+        alt.Chart(table).mark_rule(clip=True, color=_DARK, strokeWidth=2).encode(layout.x, layout.y, x2=f"{column}:Q")
+    )
 
 
 @once_per_result
@@ -77,10 +78,10 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
     )
     groups = []
     if not policies:
-        lane = assign_chargers(day, np.ones(len(day), bool), len(day))
-        count = lane.max(initial=0) + 1
+        row = assign_chargers(day, np.ones(len(day), bool), len(day))
+        count = row.max(initial=0) + 1
         groups.append(
-            Group("All", f"All {len(day):,} requests", asked.assign(lane=lane), count, min(10.0, 170 / count))
+            RowGroup("All", f"All {len(day):,} requests", asked.assign(row=row), count, min(10.0, 170 / count))
         )
     # Of very many chargers, those that no policy uses are left out.
     used = 1 + logs["charger"].to_numpy(int, na_value=0).max(initial=0)
@@ -89,9 +90,11 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         bars, revenue = _bookings(asked, logs[logs["policy"] == policy]), result.scores.values(policy, "revenue")[index]
         moved = (bars["wanted"] != bars["start"]).sum()
         title = f"{POLICY[policy].name}: {counted(len(bars), 'booking')}{f' ({moved} moved)' * bool(moved)}"
-        groups.append(Group(policy, f"{title}, {number(revenue)} {units.money}", bars, chargers, pitch_for(chargers)))
+        groups.append(
+            RowGroup(policy, f"{title}, {number(revenue)} {units.money}", bars, chargers, pitch_for(chargers))
+        )
 
-    lanes = Lanes(groups, result.problem.market.day_start_hour, units.utc)
+    layout = GanttRows(groups, result.problem.market.day_start_hour, units.utc)
     pick = alt.selection_point(name=PICK, fields=["request"], empty=False, toggle=False)
     tooltip = [
         alt.Tooltip("request:Q", title="Request"),
@@ -101,14 +104,14 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         alt.Tooltip("paid_text:N", title=f"Paid ({units.money})"),
         *(["Driver:N"] if "Driver" in asked else []),
     ]
-    base = alt.Chart(lanes.bars.drop(columns=["lane", "wanted"])).encode(lanes.x, lanes.y, y2="bottom:Q")
+    base = alt.Chart(layout.bars.drop(columns=["row", "wanted"])).encode(layout.x, layout.y, y2="bottom:Q")
     colour = colours("group", {"All": GREY} | {name: POLICY[name].colour for name in result.offers}, legend=False)
     whole = base.mark_rect(clip=True, fillOpacity=0.36, stroke="white", strokeOpacity=0.6, cursor="pointer")
     outline = alt.condition("datum.bottom - datum.top > 2", alt.value(0.6), alt.value(0))  # it would hide a thin bar
-    return lanes.chart(
+    return layout.chart(
         base.mark_rect(clip=True).encode(colour, x2="paid_until:Q"),
-        whole.encode(colour, x2="end:Q", tooltip=tooltip, strokeWidth=outline).add_params(pick, lanes.zoom),
-        _lead_in(lanes, "wanted"),
+        whole.encode(colour, x2="end:Q", tooltip=tooltip, strokeWidth=outline).add_params(pick, layout.zoom),
+        _lead_in(layout, "wanted"),
         base.mark_rect(clip=True, filled=False, stroke=_RED, strokeWidth=3).encode(x2="end:Q").transform_filter(pick),
     )
 
@@ -121,26 +124,26 @@ def walk_in_gantt(advice: Advice, index: int, keys: tuple[str, ...]) -> Chart:
         min(advice.settings.chargers or 1, max(30, 1 + visits["charger"].fillna(0).to_numpy().max(initial=0)))
     )
     for key in keys:
-        rows = visits[visits["option"] == key]
-        left, wait_min = rows["charger"].isna(), 60 * (rows["start_h"] - rows["arrive_h"])
-        start, end = (rows[name].fillna(rows["arrive_h"]) for name in ("start_h", "end_h"))
-        bars = pd.DataFrame({"start": start, "end": end, "came": rows["arrive_h"], "left": left})
-        bars = bars.assign(lane=rows["charger"].fillna(chargers), Time=_spans(start, end), Waited=wait_min.round())
-        bars["Price"] = [f"{price(rate)} {units.per_rate}" for rate in rows["rate"]]
+        own = visits[visits["option"] == key]
+        left, wait_min = own["charger"].isna(), 60 * (own["start_h"] - own["arrive_h"])
+        start, end = (own[name].fillna(own["arrive_h"]) for name in ("start_h", "end_h"))
+        bars = pd.DataFrame({"start": start, "end": end, "came": own["arrive_h"], "left": left})
+        bars = bars.assign(row=own["charger"].fillna(chargers), Time=_spans(start, end), Waited=wait_min.round())
+        bars["Price"] = [f"{price(rate)} {units.per_rate}" for rate in own["rate"]]
         counts = f"{(~left).sum()} charged, of whom {(wait_min > 0).sum()} waited; {left.sum()} left"
-        title = f"{OPTION[key].name}: {counts}; {number(rows['revenue'].sum())} {units.money}"
-        groups.append(Group(key, title, bars, chargers + 1, pitch_for(chargers + 1, 130)))
+        title = f"{OPTION[key].name}: {counts}; {number(own['revenue'].sum())} {units.money}"
+        groups.append(RowGroup(key, title, bars, chargers + 1, pitch_for(chargers + 1, 130)))
 
-    lanes = Lanes(groups, advice.demand.day_start_hour, units.utc)
-    served, gone = (lanes.bars[lanes.bars["left"] == left] for left in (False, True))
+    layout = GanttRows(groups, advice.demand.day_start_hour, units.utc)
+    served, gone = (layout.bars[layout.bars["left"] == left] for left in (False, True))
     tooltip = ["Time:N", "Price:N", alt.Tooltip("Waited:Q", title="Waited (min)")]
     sessions = alt.Chart(served).mark_rect(clip=True, fillOpacity=0.75, stroke="white", strokeWidth=0.8)
     colour = colours("group", {key: OPTION[key].colour for key in keys}, legend=False)
     crosses = alt.Chart(gone.assign(top=(gone["top"] + gone["bottom"]) / 2)[["start", "top", "Price"]])
-    return lanes.chart(
-        sessions.encode(lanes.x, lanes.y, colour, x2="end:Q", y2="bottom:Q", tooltip=tooltip).add_params(lanes.zoom),
-        _lead_in(lanes, "came"),
+    return layout.chart(
+        sessions.encode(layout.x, layout.y, colour, x2="end:Q", y2="bottom:Q", tooltip=tooltip).add_params(layout.zoom),
+        _lead_in(layout, "came"),
         crosses.mark_point(
             clip=True, shape="cross", angle=45, filled=True, color="#D55E00", size=45, opacity=0.9
-        ).encode(lanes.x, lanes.y, tooltip=["Price:N"]),
+        ).encode(layout.x, layout.y, tooltip=["Price:N"]),
     )

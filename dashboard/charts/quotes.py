@@ -9,8 +9,7 @@ import pandas as pd
 from dashboard.charts import BLUE, GREY, ORANGE, Chart, colours, rule
 from dashboard.words.wording import Units
 from pricing_core import Quote
-from pricing_core.policies.mcts import Settling
-from pricing_core.simulation.traces import UctQuote, settling_table
+from pricing_core.booked import Settling, UctQuote, settling_table
 
 _MOST_POINTS = 400
 
@@ -62,7 +61,7 @@ def settling(search: Settling, units: Units) -> Chart:
     )
     band = base.mark_area(color=BLUE, opacity=0.15).encode(alt.Y("low:Q", title=title, scale=scale), y2="high:Q")
     line = base.mark_line().encode(colours("series", palette), y="cost:Q")
-    return (band + line + rule(y=search.guide_cost)).properties(height=290)
+    return (band + line + rule(y=search.bid_price_cost)).properties(height=290)
 
 
 def price_map(table: pd.DataFrame, units: Units) -> Chart:

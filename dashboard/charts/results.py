@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import altair as alt
-import pandas as pd
 
-from dashboard.charts import GREY, Chart, named, policy_colours, rows, rows_height
-from dashboard.charts.memo import once_per_result
-from dashboard.words.names import POLICY
+from dashboard.charts import Chart, named, once_per_result, policy_colours, rows, rows_height
 from dashboard.words.wording import Units
 from pricing_core import Result
 
@@ -33,24 +30,3 @@ def spread(result: Result) -> Chart:
     box = base.mark_bar(size=18).encode(colour, x="p25:Q", x2="p75:Q")
     median = base.mark_point(fill="white", size=90, strokeWidth=2, opacity=1).encode(colour, x="median:Q")
     return (line + box + median).properties(height=rows_height(len(table)))
-
-
-def steps(table: pd.DataFrame, units: Units) -> Chart:
-    """A waterfall, with each step's interval at its end."""
-    labels = [
-        f"to {POLICY[policy].name}" + (" (assumed sensitivity)" if start == "current" else "")
-        for start, policy in zip(table["from"], table["policy"], strict=True)
-    ]
-    origin = table["before"].iloc[0]
-    drawn = named(table).assign(step=labels, begin=table["before"] - origin, end=table["after"] - origin)
-    drawn = drawn.assign(low=drawn["begin"] + table["low"], high=drawn["begin"] + table["high"])
-    base = alt.Chart(drawn).encode(rows("step"), tooltip=["step:N", alt.Tooltip("gain:Q", format=",.2f")])
-    x = alt.X(
-        "begin:Q",
-        title=f"Added to {POLICY[table['from'].iloc[0]].name.lower()} ({units.value}/day)",
-        axis=alt.Axis(tickCount=8),
-    )
-    bars = base.mark_bar(size=20).encode(x, policy_colours(table["policy"], legend=False), x2="end:Q")
-    return (bars + base.mark_rule(color=GREY, strokeWidth=2).encode(x="low:Q", x2="high:Q")).properties(
-        height=rows_height(len(table))
-    )

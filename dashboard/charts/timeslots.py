@@ -10,7 +10,7 @@ import pandas as pd
 
 from dashboard.charts import BLUE, GREY, ORANGE, Chart, colours, rows, rule
 from dashboard.words.wording import clock, length
-from pricing_core.problem.grid import Grid
+from pricing_core.booked import Grid
 
 _RED = "#D55E00"
 _HEIGHT = 250

@@ -17,14 +17,12 @@ from dashboard.cli.source import add_model_flags, open_source
 from dashboard.report.tariff import all_tariffs
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, Project, SessionLog
-from pricing_core.experiments.lab import Lab
-from pricing_core.experiments.levers import setting_text
-from pricing_core.experiments.sites import rank_sites
-from pricing_core.experiments.tasks import Point
+from pricing_core.site import setting_text
+from pricing_core.studies import Point, TaskRunner, rank_sites
 
 
-def _lab(args: argparse.Namespace) -> Lab:
-    return Lab(args.threads, getattr(args, "scheduler", None), progress=report_progress())
+def _runner(args: argparse.Namespace) -> TaskRunner:
+    return TaskRunner(args.threads, getattr(args, "scheduler", None), progress=report_progress())
 
 
 def _output(args: argparse.Namespace, answer: Answer | None, data: dict[str, Any], warnings: tuple[str, ...]) -> Output:
@@ -44,9 +42,9 @@ def _with_sessions(args: argparse.Namespace, fit: bool) -> tuple[Project, Sessio
 
 
 def _sweep(args: argparse.Namespace) -> Output:
-    (project, _), lab = open_source(args), _lab(args)
+    (project, _), runner = open_source(args), _runner(args)
     grid = sweep_grid(project, args.vary)
-    points = lab.run([task for _, task in grid])
+    points = runner.run([task for _, task in grid])
 
     def settings(label: dict[str, Any]) -> dict[str, Any]:
         return {
@@ -56,12 +54,12 @@ def _sweep(args: argparse.Namespace) -> Output:
 
     data = [point_json(point) | {"settings": settings(label)} for (label, _), point in zip(grid, points, strict=True)]
     warnings = dict.fromkeys([*project.warnings, *(text for point in points for text in point.warnings)])
-    return _output(args, sweep_answer(project, grid, lab.kept), {"points": data}, tuple(warnings))
+    return _output(args, sweep_answer(project, grid, runner.kept), {"points": data}, tuple(warnings))
 
 
 def _backtest(args: argparse.Namespace) -> Output:
     project, log = _with_sessions(args, fit=True)
-    answer = own_days(_lab(args), project, log)
+    answer = own_days(_runner(args), project, log)
     assert answer.outcome is not None
     if args.log:
         write_output(args, args.log, safe_csv(answer.outcome.result.log(), marked=False))
@@ -72,7 +70,7 @@ def _backtest(args: argparse.Namespace) -> Output:
 def _sites(args: argparse.Namespace) -> Output:
     issuer = args.tariffs and suffix_of(args.tariffs, ("zip",)) and issuer_of(args)
     project, log = _with_sessions(args, fit=False)
-    network = rank_sites(_lab(args), log.select(project.filters), project.fit_options, project.settings)
+    network = rank_sites(_runner(args), log.select(project.filters), project.fit_options, project.settings)
     if issuer:
         write_output(args, args.tariffs, all_tariffs(network, issuer))
     data = {"sites": network.table.to_dict("records"), "totals": network.totals().reset_index().to_dict("records")}

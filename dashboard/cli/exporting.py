@@ -12,19 +12,17 @@ from dashboard.cli.reading import write_output
 from dashboard.cli.simulating import outcome_output
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.report import FORMATS
+from dashboard.report.content import compute, report_content
 from dashboard.report.ocpi import Issuer
-from dashboard.report.story import compute, tell
 from dashboard.report.tariff import BOOKED_KINDS, KINDS, Tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, Project
 from pricing_core.advice import TODAY
-from pricing_core.experiments.lab import Lab
-from pricing_core.experiments.levers import including
-from pricing_core.experiments.tasks import AdviceTask
-from pricing_core.problem import build_problem
+from pricing_core.booked import build_problem, run_problem
 from pricing_core.project import QUESTIONS, Question
-from pricing_core.simulation import run_problem
+from pricing_core.site import including
+from pricing_core.studies import AdviceTask, TaskRunner
 from pricing_core.workers import Workers
 
 
@@ -46,8 +44,8 @@ def _report(args: argparse.Namespace) -> Output:
         *([Question("sweep", tuple(args.vary))] if args.vary else []),
     ]
     project = replace(project, picked=tuple(dict.fromkeys(picked)), **typed)
-    outcome, answers = compute(Lab(args.threads, progress=report_progress()), project, log)
-    write_output(args, args.out, FORMATS[suffix].write(tell(project, outcome, answers)))
+    outcome, answers = compute(TaskRunner(args.threads, progress=report_progress()), project, log)
+    write_output(args, args.out, FORMATS[suffix].write(report_content(project, outcome, answers)))
     output = outcome_output(project, outcome)
     return replace(output, text=f"{output.text}\n\nWrote {args.out}.")
 

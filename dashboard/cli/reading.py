@@ -11,7 +11,7 @@ from typing import Any
 from dashboard.cli.output import Output
 from dashboard.words.printing import safe_csv
 from pricing_core import Filters, InputError, ReadOptions, SessionLog, read_sessions, sample_path
-from pricing_core.sessions.options import OPTION_CHOICES, ROLES
+from pricing_core.sessions import OPTION_CHOICES, ROLES
 from pricing_core.writing import write_atomically
 
 Run = Callable[[argparse.Namespace], Output]

@@ -18,19 +18,19 @@ from dashboard.words.verdict import booked_gain, verdict
 from dashboard.words.wording import Units
 from pricing_core import Advice, InputError, Option, Project
 from pricing_core.advice import TODAY
-from pricing_core.demand.tables import score_table
-from pricing_core.experiments.decision import recommend
-from pricing_core.experiments.tasks import Outcome, Point
-from pricing_core.problem import build_problem
-from pricing_core.problem.site import SiteMarket
-from pricing_core.sessions.files import load
-from pricing_core.simulation import run_problem
-from pricing_core.simulation.request_file import read_requests
+from pricing_core.booked import SiteMarket, build_problem, read_requests, recommend, run_problem
+from pricing_core.demand import form_scores
+from pricing_core.sessions import load
+from pricing_core.studies import Outcome, Point
 from pricing_core.workers import Workers
 
 _POLICY_KEYS = [
     *("revenue", "margin", "utilization_h", "requests", "accepted", "served", "priced_out", "turned_away", "mean_rate"),
     *("gain", "gain_low", "gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
+]
+_FIT_KEYS = [
+    *("waited_share", "patience_min", "free_share", "days_in_service", "chargers_today", "price_per_kwh", "currency"),
+    *("start_form", "duration_form"),
 ]
 
 
@@ -39,18 +39,18 @@ def _options_json(advice: Advice) -> dict[str, Any]:
     for key, option in advice.options.items():
         if option.prices is not None:
             options[key]["prices"] = dict(zip(("weekday", "weekend"), advice.tariff(key), strict=True))
-    doubt, year, words = advice.doubt, advice.days_per_year, verdict(advice)
+    span, year, words = advice.doubt, advice.days_per_year, verdict(advice)
     decision = {
         "option": advice.option,
         "headline": words.headline,
         "sentences": words.sentences,
-        "pays_until_sensitivity": doubt and doubt.pays_until,
-        "pays_from_sensitivity": doubt and doubt.pays_from,
+        "pays_until_sensitivity": span and span.pays_until,
+        "pays_from_sensitivity": span and span.pays_from,
         "yearly_gain": advice.yearly_gain().mean,
-        "yearly_gain_range": [year * doubt.low, year * doubt.high] if doubt else [0.0, 0.0],
+        "yearly_gain_range": [year * span.low, year * span.high] if span else [0.0, 0.0],
         "trial_first": advice.trial_first,
-        "trial_weeks": doubt and doubt.trial_weeks,
-        "beyond_evidence": bool(doubt and doubt.beyond_evidence),
+        "trial_weeks": span and span.trial_weeks,
+        "beyond_evidence": bool(span and span.beyond_evidence),
         "flex_minutes": advice.settings.flex_minutes,
     }
     money = {"currency": advice.currency or None, "vat": advice.settings.vat, "billed_per_day": advice.billed_per_day}
@@ -115,30 +115,17 @@ def _fit(args: argparse.Namespace) -> Output:
         "requests_per_day": market.requests_per_day,
         "willing_per_day": demand.willing_per_day,
         "simulated_sessions_per_day": simulated.sessions,
-        **{
-            name: getattr(demand, name)
-            for name in (
-                "waited_share",
-                "patience_min",
-                "free_share",
-                "days_in_service",
-                "chargers_today",
-                "price_per_kwh",
-                "currency",
-                "start_form",
-                "duration_form",
-            )
-        },
+        **{name: getattr(demand, name) for name in _FIT_KEYS},
     }
     lines = [
         f"{name.replace('_', ' '):<28}{round(value, 2) if isinstance(value, float) else value or 'unknown'}"
         for name, value in data.items()
     ]
     lines.append(f"{'median duration (min)':<28}{np.median(quantiles):.1f}")
-    found = market.sensitivity
+    found = market.site.sensitivity
     lines.append(f"{'price sensitivity':<28}{found.value:g} ({found.low:g} to {found.high:g}). {found.basis}")
     data |= {"price_sensitivity": asdict(found), "billed_per_day": demand.evidence.billed_per_day}
-    if len(scores := score_table(demand)):
+    if len(scores := form_scores(demand)):
         lines += ["\nForms fitted on the earlier days and scored on the later ones", table_text(scores.round(3))]
     data |= {"start_share_by_hour": demand.start_share_by_hour(), "duration_quantiles_min": quantiles}
     return Output(data, "\n".join(lines), (*project.warnings, *notes))

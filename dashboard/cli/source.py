@@ -8,28 +8,27 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.cli.reading import Run, add_reading_flags, given, paths
-from dashboard.words.names import POLICY, SETTING
+from dashboard.words.names import POLICY
+from dashboard.words.settings import FIT_OPTION, SETTING, setting_label
 from pricing_core import Filters, FitOptions, InputError, Project, ReadOptions, SessionLog, Settings, read_sessions
-from pricing_core.demand.options import FIT_CHOICES
-from pricing_core.demand.prices.history import dated_prices
-from pricing_core.experiments.levers import changed, parse_setting, read_hourly_costs
+from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, dated_prices
 from pricing_core.project import is_project, project_from_bytes
-from pricing_core.sessions.files import load
+from pricing_core.sessions import load
+from pricing_core.site import changed, parse_setting, read_hourly_costs
 
 
 def add_model_flags(parser: argparse.ArgumentParser, run: Run, source: str = "SOURCE") -> None:
     add_reading_flags(parser, run, source)
     group = parser.add_argument_group("fitting")
     for option, choices in FIT_CHOICES.items():
-        group.add_argument(f"--{option.replace('_', '-')}", choices=choices)
-    group.add_argument("--chargers-today", type=int, metavar="N", help="the chargers behind the recorded sessions")
-    group.add_argument("--power-kw", type=float, metavar="KW", help="mean power, for a file without energy")
-    group.add_argument("--patience-min", type=float, metavar="MINUTES", help="how long drivers will wait; 0: no queue")
+        group.add_argument(f"--{option.replace('_', '-')}", choices=choices, help=FIT_OPTION[option].help)
+    for option, (least, _) in FIT_LIMITS.items():
+        group.add_argument(f"--{option.replace('_', '-')}", type=type(least), metavar="N", help=FIT_OPTION[option].help)
     group.add_argument("--price-history", metavar="DATE=PRICE,...", help="past prices per kWh, each from its date")
     group = parser.add_argument_group("settings")
     more = {"policies": f" From: {', '.join(POLICY)}.", "energy_cost": " Or the name of a CSV file with 24."}
-    for setting, (label, text) in SETTING.items():
-        explained = f"{label}. {text}{more.get(setting, '')}".replace("%", "%%")
+    for setting, words in SETTING.items():
+        explained = f"{setting_label(setting)}. {words.help}{more.get(setting, '')}".replace("%", "%%")
         group.add_argument(f"--{setting.replace('_', '-')}", metavar="VALUE", help=explained)
     group.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
 

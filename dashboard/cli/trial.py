@@ -12,9 +12,8 @@ from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.report.trial import AFTERWARDS, trial_calendar, trial_sentences, trial_tariff, trial_weeks
 from dashboard.words.printing import safe_csv
-from pricing_core import InputError
-from pricing_core.advice.trial import plan_trial
-from pricing_core.problem import build_market
+from pricing_core import InputError, plan_trial
+from pricing_core.booked import build_market
 
 
 def _date(text: str | None) -> datetime.date | None:
@@ -27,7 +26,7 @@ def _date(text: str | None) -> datetime.date | None:
 def _trial(args: argparse.Namespace) -> Output:
     suffix, start = args.out and suffix_of(args.out, ("csv", "json")), _date(args.start)
     project, _ = open_source(args)
-    plan = plan_trial(project.source, project.settings, args.weeks, start)
+    plan = plan_trial(project.source, project.settings, args.weeks, start)  # type: ignore[arg-type]
     market = build_market(project.source, project.settings)
     tariff, notes = trial_tariff(plan, issuer_of(args), market.settings.vat)
     answer = " ".join(trial_sentences(plan))

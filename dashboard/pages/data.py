@@ -20,8 +20,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.tables import row_counts
 from dashboard.words.wording import counted
 from pricing_core import Filters, SessionLog
-from pricing_core.demand.facts import speed_split
-from pricing_core.demand.tables import occupancy_by_weekday
+from pricing_core.demand import occupancy_by_weekday, speed_split
 from pricing_core.project import Origin
 
 
@@ -108,10 +107,7 @@ def show(work: Workspace) -> None:
             "lead",
         )
     else:
-        say(
-            "The published instance, from the paper: 3 chargers and a given demand, with nothing to read or fit.",
-            "lead",
-        )
+        say("The published instance, from the paper: 3 chargers and a given demand, with nothing to fit.", "lead")
     if log is None or demand is None:
         sources(work)
         if demand:

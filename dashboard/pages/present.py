@@ -10,9 +10,9 @@ import streamlit as st
 from dashboard.answers.common import Answer
 from dashboard.parts.display import figures_html, list_html, table_html
 from dashboard.parts.frame import go_to
-from dashboard.parts.story import fresh_story
+from dashboard.parts.report import fresh_report
 from dashboard.report import pictures
-from dashboard.report.story import Story
+from dashboard.report.content import ReportContent
 from dashboard.state.workspace import Workspace
 
 _PROJECTOR = """<style>
@@ -28,35 +28,37 @@ def _picture(part: Answer, width: int = 1000, least_height: int = 390) -> str:
     return f'<img src="data:image/png;base64,{data}" alt="{escape(part.name)}">'
 
 
-def _opening(story: Story) -> str:
-    words = story.verdict
-    chart = _picture(Answer("", "", story.chart, None, "The options against today"), 620, 300)
+def _opening(content: ReportContent) -> str:
+    words = content.verdict
+    chart = _picture(Answer("", "", content.chart, None, "The options against today"), 620, 300)
     return (
-        f"<small>{escape(story.title)} · {escape(story.byline)}</small><h2>{escape(words.headline)}</h2>"
-        f'<p class="cy-gain">{escape(words.gain or story.distance)}</p>'
+        f"<small>{escape(content.title)} · {escape(content.byline)}</small><h2>{escape(words.headline)}</h2>"
+        f'<p class="cy-gain">{escape(words.gain or content.distance)}</p>'
         f'<div class="cy-stage cy-halves">{chart}{list_html(words.sentences)}</div>{figures_html(words.key_figures)}'
     )
 
 
-def _slide(story: Story, number: int) -> str:
+def _slide(content: ReportContent, number: int) -> str:
     if not number:
-        return _opening(story)
-    if number > len(story.sections):
-        return f'<h2>What this rests on</h2><div class="cy-stage">{list_html([*story.basis, *story.cautions])}</div>'
-    part = story.sections[number - 1]
+        return _opening(content)
+    if number > len(content.sections):
+        return (
+            f'<h2>What this rests on</h2><div class="cy-stage">{list_html([*content.basis, *content.cautions])}</div>'
+        )
+    part = content.sections[number - 1]
     return f'<h2>{escape(part.message)}</h2><p>{escape(part.detail)}</p><div class="cy-stage">{_picture(part)}</div>'
 
 
 def show(work: Workspace) -> None:
     title = st.empty()
-    if not (story := fresh_story(work)):
+    if not (content := fresh_report(work)):
         title.title("Present")
         return
-    last = len(story.sections) + bool(story.basis or story.cautions)
+    last = len(content.sections) + bool(content.basis or content.cautions)
     number = min(work.view.get("slide", 0), last)
-    mark = f'<span class="cy-mark">{escape(story.mark)}</span>' * bool(story.mark)
+    mark = f'<span class="cy-mark">{escape(content.mark)}</span>' * bool(content.mark)
     st.html(_PROJECTOR)
-    st.html(f'<section class="cy-slide">{mark}{_slide(story, number)}</section>')
+    st.html(f'<section class="cy-slide">{mark}{_slide(content, number)}</section>')
     with st.container(key="slide-controls", horizontal=True, vertical_alignment="center"):
         for label, key, step, possible in (("Back", "Left", -1, number > 0), ("Next", "Right", 1, number < last)):
             st.button(

@@ -9,13 +9,12 @@ import streamlit as st
 from dashboard.answers import advice as sections
 from dashboard.answers.bookings import policies_compared
 from dashboard.charts import advice as charts
-from dashboard.parts.controls import control, price_controls, setting, settings_row
+from dashboard.parts.controls import button, control, price_controls, setting, settings_row
 from dashboard.parts.day import show_day
-from dashboard.parts.display import bullets, notes, say, show_answer, show_chart, show_table
+from dashboard.parts.display import bullets, notes, say, show_answer, show_chart, show_table, show_verdict
 from dashboard.parts.frame import go_to, page_title
-from dashboard.parts.runs import run_button, show_latest, watch
+from dashboard.parts.runs import show_latest, watch
 from dashboard.parts.sensitivity import show_trial
-from dashboard.parts.verdict import show_verdict
 from dashboard.state.workspace import SIMULATION, Workspace
 from dashboard.words.assumptions import NOISE_ONLY, assumptions, cautions
 from dashboard.words.names import OPTION, meanings
@@ -23,9 +22,9 @@ from dashboard.words.tables import option_table
 from dashboard.words.verdict import verdict
 from pricing_core import Advice
 from pricing_core.advice import TODAY
-from pricing_core.experiments.tasks import Outcome
-from pricing_core.problem import build_market
 from pricing_core.project import Question
+from pricing_core.site import Site, settings_in
+from pricing_core.studies import Outcome
 
 _MCTS = "MCTS against the flat rate and the oracle"
 
@@ -85,7 +84,7 @@ def _show_outcome(work: Workspace, outcome: Outcome) -> None:
 def _controls(work: Workspace) -> None:
     policies, columns = work.project.settings.policies, st.columns([4, 3, 4, 4, 4, 3], vertical_alignment="bottom")
     if work.project.demand:
-        price_controls(work, columns, build_market(work.project.source, work.project.settings))
+        price_controls(work, columns, Site(work.project.demand, work.project.settings))
     for column, name in zip(columns[2:], ("demand_scale", "days"), strict=False):
         with column:
             setting(work, name)
@@ -100,11 +99,10 @@ def _controls(work: Workspace) -> None:
             help="The search as it was published, as a rival to MCTS. It takes minutes.",
         )
     with columns[5]:
-        run_button(work)
+        button(work, "Run", work.simulate, type="primary", icon=":material/play_arrow:", width="stretch")
     with st.expander("Advanced"):
         setting(work, "policies")
-        settings_row(work, "effort", "margin_percent", "seed", "mcts_iterations", "mcts_depth")
-        settings_row(work, "uct_iterations", "uct_depth", "uct_exploration", "uct_reuse")
+        settings_row(work, *settings_in("solver"))
 
 
 def show(work: Workspace) -> None:

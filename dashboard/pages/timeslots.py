@@ -13,14 +13,22 @@ from dashboard.parts.controls import button, by_name, control, setting
 from dashboard.parts.display import figures, notes, say, show_chart
 from dashboard.parts.frame import page_title
 from dashboard.state.workspace import Workspace
-from dashboard.words.names import SETTING
+from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.wording import counted, length
 from pricing_core import Demand
+from pricing_core.booked import (
+    Grid,
+    Problem,
+    build_market,
+    build_problem,
+    error_by_length,
+    on_slots,
+    recorded_stays,
+    rounding_curve,
+    typical_stays,
+)
 from pricing_core.notices import GridReplaced
-from pricing_core.problem import Problem, build_problem, curves
-from pricing_core.problem.grid import Grid
-from pricing_core.problem.mdp import build_market, rounding_curve
-from pricing_core.problem.settings import SLOT_MINUTES
+from pricing_core.site import SLOT_MINUTES
 
 _KEEP = "Keep within the target"
 
@@ -52,7 +60,7 @@ def _controls(work: Workspace, problem: Problem, steps: int) -> None:
             _set_holding(work, steps, **changes)
 
     def slider(column: Any, name: str, value: int, options: Any, on_change: Any) -> None:
-        label, text = SETTING[name]
+        label, text = setting_label(name), SETTING[name].help
         control(work, column.select_slider, label, value, on_change, options=options, help=text)
 
     slots, timesteps, switch = st.columns([5, 4, 3], gap="medium", vertical_alignment="center")
@@ -114,12 +122,12 @@ def _readout(problem: Problem, grid: Grid) -> None:
 def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
     st.subheader("Stays on these slots")
     if work.log:
-        stays = curves.recorded_stays(work.log.select(work.project.filters).sessions)
+        stays = recorded_stays(work.log.select(work.project.filters).sessions)
         source = f"Recorded on the busiest day, {stays['start'].iloc[0]:%Y-%m-%d}."
     else:
-        stays, source = curves.typical_stays(demand), "Drawn from the fitted demand, as the export is not open."
+        stays, source = typical_stays(demand), "Drawn from the fitted demand, as the export is not open."
     say(f"{source} Each stay is moved to the start of its slot, and rounded up to whole slots.", "quiet")
-    laid = curves.on_slots(stays, problem.market)
+    laid = on_slots(stays, problem.market)
     show_chart(charts.stays_on_slots(laid, problem.grid.slot_minutes, demand.clock_is_local))
 
 
@@ -134,7 +142,7 @@ def show(work: Workspace) -> None:
         _warn(work, problem, grid)
     left, right = st.columns(2, gap="large")
     with left:
-        errors = curves.error_by_length(project.source, project.settings, grid.steps_per_slot)
+        errors = error_by_length(project.source, project.settings, grid.steps_per_slot)
         show_chart(charts.error_curve(errors, grid, problem.settings.error_target))
     with right:
         if project.demand:

@@ -19,9 +19,9 @@ from dashboard.parts.network import show_network
 from dashboard.parts.own_tariff import show_own_tariff
 from dashboard.parts.runs import show_latest, watch
 from dashboard.state.workspace import Workspace
-from dashboard.words.names import SETTING
+from dashboard.words.settings import SETTING, setting_label
 from pricing_core import InputError, Settings
-from pricing_core.problem import Problem, build_problem
+from pricing_core.booked import Problem, build_problem
 from pricing_core.project import Question, Scenario
 
 _NOTHING = "(nothing)"
@@ -36,7 +36,7 @@ def _sweep(work: Workspace, problem: Problem) -> Question:
             label,
             names[0],
             options=names,
-            format_func=lambda name: SETTING.get(name, [name])[0],
+            format_func=lambda name: setting_label(name) if name in SETTING else name,
             help="The setting to vary.",
         )
         if name != _NOTHING:

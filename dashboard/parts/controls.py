@@ -4,31 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 import streamlit as st
 
 from dashboard.state.workspace import Workspace
-from dashboard.words.names import LEAD_SHAPE, POLICY, SETTING, choice_name
+from dashboard.words.names import LEAD_SHAPE, POLICY, choice_name
+from dashboard.words.settings import SETTING, setting_label
 from pricing_core import Settings
-from pricing_core.experiments.levers import parse_setting, setting_text
-from pricing_core.problem.market import Market
-from pricing_core.problem.settings import CHOICES, LIMITS
-
-# What one click on + or − adds, where that is not 1 or 0.01.
-_STEP = {
-    "days": 50,
-    "demand_scale": 0.5,
-    "price_sensitivity": 1.0,
-    "lead_hours": 0.5,
-    "flex_minutes": 5,
-    "vat": 1.0,
-    "charger_cost": 5000.0,
-    "margin_percent": 0.5,
-    "no_show_share": 0.05,
-    "uct_iterations": 1000,
-    "uct_exploration": 0.5,
-}
+from pricing_core.site import SPECS, Site, parse_setting, setting_text
 
 
 def control(
@@ -62,7 +47,7 @@ def choice(work: Workspace, widget: Callable[..., Any], label: str, default: Any
 
 def setting(work: Workspace, name: str, shown: Settings | None = None, **options: Any) -> None:
     """The control for one setting. `shown` has the source's defaults filled in."""
-    (label, text), value = SETTING[name], getattr(shown or work.project.settings, name)
+    spec, words, value = SPECS[name], SETTING[name], getattr(shown or work.project.settings, name)
 
     def change(new: Any) -> None:
         if isinstance(new, str):
@@ -72,22 +57,22 @@ def setting(work: Workspace, name: str, shown: Settings | None = None, **options
     widget: Callable[..., Any]
     if "widget" in options:
         widget = options.pop("widget")
-    elif name in LIMITS:
-        least, most = LIMITS[name]
+    elif spec.limits:
+        least, most = spec.limits
         widget, value = st.number_input, None if value is None else type(least)(value)
         options = {
             "min_value": least,
             "max_value": most,
             "placeholder": "automatic" if "mcts" in name else "none",
-            "step": _STEP.get(name),
+            "step": words.step,
             **options,
         }
         options |= {"value": None} if getattr(Settings, name) is None else {}
         options |= {} if isinstance(least, int) else {"format": "%g"}
-    elif name in CHOICES:
+    elif spec.choices:
         widget, options = (
             st.selectbox,
-            {"options": CHOICES[name], "format_func": LEAD_SHAPE.get if name == "lead_shape" else choice_name},
+            {"options": spec.choices, "format_func": LEAD_SHAPE.get if name == "lead_shape" else choice_name},
         )
     elif name == "policies":
         widget, value = st.multiselect, [policy for policy in value if policy in POLICY and policy != "own-flat"]
@@ -100,26 +85,26 @@ def setting(work: Workspace, name: str, shown: Settings | None = None, **options
     else:
         widget, value = st.text_input, setting_text(value) if value else ""
         options = {"placeholder": "none", **options}
-    control(work, widget, label, value, change, help=text, **options)
+    control(work, widget, setting_label(name), value, change, help=words.help, **options)
 
 
 def settings_row(work: Workspace, *names: str, shown: Settings | None = None) -> None:
-    for column, name in zip(st.columns(len(names), vertical_alignment="bottom"), names, strict=True):
+    for column, name in zip(cycle(st.columns(min(len(names), 5))), names):
         with column:
             setting(work, name, shown)
 
 
-def price_controls(work: Workspace, columns: Sequence[Any], market: Market) -> None:
+def price_controls(work: Workspace, columns: Sequence[Any], site: Site) -> None:
     """Today's price and its currency. A placeholder is not shown as if the operator had given it."""
     with columns[0]:
         setting(
             work,
             "price",
-            None if market.price_assumed else market.settings,
-            placeholder=f"{market.settings.price:.2f} assumed",
+            None if site.price_assumed else site.settings,
+            placeholder=f"{site.settings.price:.2f} assumed",
         )
     with columns[1]:
-        setting(work, "currency", replace(market.settings, currency=market.currency or None), placeholder="such as EUR")
+        setting(work, "currency", replace(site.settings, currency=site.currency or None), placeholder="such as EUR")
 
 
 def button(work: Workspace, label: str, action: Callable[[], object], **options: Any) -> None:

@@ -13,8 +13,8 @@ from dashboard.parts.controls import choice
 from dashboard.parts.display import say, show_chart
 from dashboard.parts.why import show_why
 from dashboard.state.workspace import Workspace
-from pricing_core.experiments.tasks import Outcome
-from pricing_core.simulation import quotes
+from pricing_core.booked import explainable
+from pricing_core.studies import Outcome
 
 _VIEWS = ("With bookings", "Without bookings")
 _MOVES = "Shift and scroll to zoom, drag to move, double-click to reset."
@@ -23,7 +23,7 @@ _MOVES = "Shift and scroll to zoom, drag to move, double-click to reset."
 @st.fragment
 def show_day(work: Workspace, outcome: Outcome, key: str, day_names: Sequence[str] = ()) -> None:
     result, advice = outcome.result, outcome.advice
-    explained = quotes.explainable(result)
+    explained = explainable(result)
     notable = result.notable_days((explained or result.scores.names)[0])
     names = day_names or [f"Day {number}{' (weekend)' * day.kind}" for number, day in enumerate(result.days, 1)]
     columns = st.columns([2, 1.2, 1.2, 1.2, 3], vertical_alignment="bottom")

@@ -11,7 +11,8 @@ import streamlit as st
 
 from dashboard.answers.common import Answer
 from dashboard.charts import Chart, spec_of
-from dashboard.words.printing import grid, safe_csv
+from dashboard.words.printing import lay_out, safe_csv
+from dashboard.words.verdict import Verdict
 
 
 def say(text: str, kind: str = "plain") -> None:
@@ -56,19 +57,11 @@ def show_chart(chart: Chart, text_px: int = 13, **options: Any) -> Any:
 
 
 def download_table(label: str, table: pd.DataFrame, name: str) -> None:
-    st.download_button(
-        label,
-        lambda: safe_csv(table),
-        f"{name}.csv",
-        "text/csv",
-        key=f"table:{name}",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    download(label, lambda: safe_csv(table), f"{name}.csv", key=f"table:{name}")
 
 
 def table_html(table: pd.DataFrame) -> str:
-    (head, *body), right, remarks = grid(table)
+    (head, *body), right, remarks = lay_out(table)
 
     def row(cells: Sequence[str], tag: str) -> str:
         kinds = [
@@ -96,3 +89,26 @@ def show_answer(answer: Answer, name: str | None = None) -> None:
         show_chart(answer.chart)
     if answer.table is not None:
         show_table(answer.table, name)
+
+
+def show_verdict(words: Verdict, chart: Chart | None, distance: str = "") -> None:
+    lines = {"headline": words.headline, "gain": words.gain or distance}
+    text = "".join(f'<p class="cy cy-{kind}">{escape(line)}</p>' for kind, line in lines.items() if line)
+    st.html(f'<div class="cy-verdict">{text}</div>')
+    picture, sentences = st.columns([3, 2], gap="medium", vertical_alignment="center")
+    with picture:
+        if chart:
+            show_chart(chart)
+    with sentences:
+        bullets(words.sentences)
+
+
+def side_by_side(*drawn: Chart) -> None:
+    for column, chart in zip(st.columns(len(drawn), gap="large"), drawn, strict=True):
+        with column:
+            show_chart(chart)
+
+
+def download(label: str, data: Any, name: str, **options: Any) -> None:
+    """`data` may be a function, which is then called on the click."""
+    st.download_button(label, data, name, on_click="ignore", icon=":material/download:", **options)

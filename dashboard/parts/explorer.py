@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -12,31 +12,35 @@ import streamlit as st
 from dashboard.charts import Chart
 from dashboard.charts import advice as charts
 from dashboard.parts.controls import control, setting, settings_row
-from dashboard.parts.display import notes, say
-from dashboard.parts.verdict import show_verdict
+from dashboard.parts.display import notes, say, show_verdict
 from dashboard.state.workspace import SIMULATION, Workspace
 from dashboard.words.assumptions import cautions, levers
-from dashboard.words.names import SETTING
+from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.verdict import verdict
-from pricing_core.experiments.explore import Stage
-from pricing_core.experiments.levers import read_hourly_costs
-from pricing_core.problem import Problem
+from pricing_core import Settings
+from pricing_core.booked import Problem
+from pricing_core.site import read_hourly_costs, setting_text, settings_in
+from pricing_core.studies import Stage
 
 _WAIT_S = 2.0  # for the first answer, before the page is drawn without it
 _NO_CAP = "none"
 _STATUS = {
     "pending": "Bookings are still being simulated, and may change the advice.",
-    "preview": "Bookings are a preview, from MCTS's guide alone. MCTS follows.",
+    "preview": "Bookings are a preview, from MCTS's bid prices alone. MCTS follows.",
 }
 
 
-def _slider(
-    work: Workspace, name: str, value: Any, steps: Iterable[Any], change: Callable[[Any], None], more: str = ""
-) -> None:
-    label, text = SETTING[name]
+def _slider(work: Workspace, name: str, value: Any, steps: Iterable[Any], unset: Any = _NO_CAP) -> None:
+    """The step `unset` stands for no value."""
+
+    def change(new: Any) -> None:
+        if name == "energy_cost" and work.project.settings.objective != "utilization":
+            work.set(objective="profit" if new else "revenue")
+        work.set(**{name: None if new == unset else new})
+
     options = sorted({*steps, value}, key=lambda step: np.inf if step == _NO_CAP else step)
-    shown = lambda step: step if step == _NO_CAP else f"{step:g}"  # noqa: E731
-    control(work, st.select_slider, label, value, change, options=options, format_func=shown, help=more or text)
+    look = {"format_func": setting_text, "help": SETTING[name].help}
+    control(work, st.select_slider, setting_label(name), value, change, options=options, **look)
 
 
 def _around(rate: float, factors: Iterable[float]) -> list[float]:
@@ -46,43 +50,24 @@ def _around(rate: float, factors: Iterable[float]) -> list[float]:
 def _main_levers(work: Workspace, problem: Problem) -> None:
     settings, columns = problem.settings, st.columns(5, gap="medium")
     today = work.project.demand.chargers_today if work.project.demand else 3
-
-    def cost(value: float) -> None:
-        objective = settings.objective if settings.objective == "utilization" else ("profit" if value else "revenue")
-        work.set(energy_cost=(value,), objective=objective)
-
     with columns[0]:
         scales = [0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 6.0, 8.0]
-        _slider(work, "demand_scale", settings.demand_scale, scales, lambda value: work.set(demand_scale=value))
+        _slider(work, "demand_scale", settings.demand_scale, scales)
     with columns[1]:
-        counts = range(1, min(max(2 * today, today + 6), 500) + 1)
-        _slider(work, "chargers", settings.chargers, counts, lambda value: work.set(chargers=value))
+        _slider(work, "chargers", settings.chargers, range(1, min(max(2 * today, today + 6), 500) + 1))
     with columns[2]:
         record = work.project.demand and work.project.demand.prices
-        usual = record.sensitivity.value if record else 10.2
+        usual = record.sensitivity.value if record else Settings.price_sensitivity
         steps = [*map(float, range(2, 21)), 25.0, 30.0, usual]
-        _slider(
-            work,
-            "price_sensitivity",
-            settings.price_sensitivity,
-            steps,
-            lambda value: work.set(price_sensitivity=None if value == usual else value),
-        )
+        _slider(work, "price_sensitivity", settings.price_sensitivity, steps, unset=usual)
     with columns[3]:
         if len(settings.energy_cost) > 1:
             setting(work, "energy_cost")
         else:
-            costs = _around(settings.price or 1, np.arange(0, 1, 0.05))
-            _slider(work, "energy_cost", settings.energy_cost[0], costs, cost, "With a cost, prices maximise profit.")
+            _slider(work, "energy_cost", settings.energy_cost[0], _around(settings.price or 1, np.arange(0, 1, 0.05)))
     with columns[4]:
         caps = [*_around(problem.market.today_rate, np.arange(0.8, 2.05, 0.1)), _NO_CAP]
-        _slider(
-            work,
-            "price_cap",
-            settings.price_cap or _NO_CAP,
-            caps,
-            lambda value: work.set(price_cap=None if value == _NO_CAP else value),
-        )
+        _slider(work, "price_cap", settings.price_cap or _NO_CAP, caps)
 
 
 def _other_levers(work: Workspace) -> None:
@@ -91,8 +76,8 @@ def _other_levers(work: Workspace) -> None:
             work.attempt(lambda: work.set(energy_cost=read_hourly_costs(file.getvalue()), objective="profit"))
 
     with st.expander("More levers", icon=":material/tune:"):
-        settings_row(work, "objective", "tariff", "price_floor", "price_step", "flat_price")
-        settings_row(work, "closures", "flex_minutes", "no_show_share", "no_shows_pay")
+        levers = [name for name in settings_in("lever") if name not in ("energy_cost", "price_cap")]
+        settings_row(work, *levers, "flat_price", "flex_minutes", "no_show_share", "no_shows_pay")
         text = "24 rows, each an hour (0 to 23) and its cost per kWh."
         st.file_uploader("Energy costs by hour, from a CSV", key="costs", on_change=costs, help=text)
 

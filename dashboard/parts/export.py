@@ -7,14 +7,14 @@ import json
 import streamlit as st
 
 from dashboard.parts.controls import choice, setting
-from dashboard.parts.display import say
+from dashboard.parts.display import download, say
 from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import BOOKED_KINDS, Tariff
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import OPTION, POLICY
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError
-from pricing_core.experiments.tasks import Outcome
+from pricing_core.studies import Outcome
 
 _IDENTITY = {"Country code": "Two letters, such as GB.", "Party id": "Your three-character OCPI id."}
 _BOOKED = "booked:"
@@ -32,10 +32,8 @@ def tariff_downloads(work: Workspace, tariff: Tariff, key: str) -> None:
         say(str(error), "note")
         return
     with st.container(horizontal=True):
-        table = safe_csv(tariff.table())
-        st.download_button("Price table (CSV)", table, "tariff.csv", on_click="ignore", key=f"{key}:csv")
-        text = json.dumps(body, indent=2)
-        st.download_button("OCPI 2.2.1 tariff", text, "tariff.json", on_click="ignore", key=f"{key}:json")
+        download("Price table (CSV)", safe_csv(tariff.table()), "tariff.csv", key=f"{key}:csv")
+        download("OCPI 2.2.1 tariff", json.dumps(body, indent=2), "tariff.json", key=f"{key}:json")
     say(" ".join(remarks), "quiet")
 
 

@@ -16,9 +16,7 @@ from dashboard.state.workspace import SIMULATION, Workspace
 from dashboard.words.verdict import headline
 from dashboard.words.wording import counted, length
 from pricing_core import InputError
-from pricing_core.policies import POLICIES
-from pricing_core.problem import build_market
-from pricing_core.simulation.run import compile_policies
+from pricing_core.booked import POLICIES, build_market, compile_policies
 
 _REMEMBERED_TABS = 30
 _STYLE = Path(__file__).with_name("style.css")

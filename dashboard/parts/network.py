@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.answers.common import Answer
 from dashboard.charts.whatifs import SITE
-from dashboard.parts.display import download_table, show_answer, show_chart
+from dashboard.parts.display import download, download_table, show_answer, show_chart
 from dashboard.parts.export import issuer
 from dashboard.parts.frame import go_to
 from dashboard.report.tariff import all_tariffs
@@ -40,13 +40,7 @@ def show_network(work: Workspace, found: Answer) -> None:
         },
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(
-            "All the tariffs",
-            lambda: all_tariffs(network, who),
-            "tariffs.zip",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        download("All the tariffs", lambda: all_tariffs(network, who), "tariffs.zip")
         download_table("Download this table", table, "sites")
         st.caption("Click a site to open it, or a heading to sort.")
     sites = [point["site"] for point in clicked["selection"].get(SITE, ())]

@@ -15,8 +15,7 @@ from dashboard.state import mappings
 from dashboard.state.workspace import Unread, Workspace
 from pricing_core import Filters, InputError, Project, ReadOptions
 from pricing_core.project import is_project
-from pricing_core.sessions import AmbiguousDatesError, Upload
-from pricing_core.sessions.files import read_table
+from pricing_core.sessions import AmbiguousDatesError, Upload, read_table
 
 
 def open_uploads(work: Workspace, uploads: tuple[Upload, ...]) -> None:
@@ -75,20 +74,10 @@ def sources(work: Workspace) -> None:
         help="Choose several files to load them together. Nothing leaves this computer.",
     )
     with others:
-        button(
-            work,
-            "Use the sample",
-            lambda: work.open_files(Workspace.with_sample().uploads),
-            width="stretch",
-            help="Three synthetic sites.",
-        )
-        button(
-            work,
-            "Use the published instance",
-            lambda: work.open_project(Project(demand=None)),
-            width="stretch",
-            help="The test instance of the paper that the method comes from.",
-        )
+        sample = partial(work.open_files, Workspace.with_sample().uploads)
+        button(work, "Use the sample", sample, width="stretch", help="Three synthetic sites.")
+        published, text = partial(work.open_project, Project(demand=None)), "The test instance of the method's paper."
+        button(work, "Use the published instance", published, width="stretch", help=text)
 
 
 def ask_how_to_read(work: Workspace, unread: Unread) -> None:

@@ -16,9 +16,9 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.wording import Units
 from pricing_core import Advice, Band, InputError
 from pricing_core.advice import OWN, TODAY
-from pricing_core.experiments.lab import Lab
-from pricing_core.problem.bands import DAYS, bands_of
 from pricing_core.project import Question
+from pricing_core.site import DAYS, bands_of
+from pricing_core.studies import TaskRunner
 
 _COLUMNS = ["days", "from_hour", "until_hour", "price"]
 
@@ -72,7 +72,7 @@ def show_own_tariff(work: Workspace, advice: Advice) -> None:
             return
         work.attempt(lambda: work.set(own_tariff=bands))
         work.view["bands"] = bands, work.view["bands"][1]
-        found = answer(Question("tariff"), Lab(), work.project, None)
+        found = answer(Question("tariff"), TaskRunner(), work.project, None)
         show_answer(replace(found, chart=None, table=None))
         columns = st.columns(2)
         for place, chart in enumerate(found.panels):

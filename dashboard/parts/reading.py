@@ -16,8 +16,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.names import choice_name
 from pricing_core import ReadOptions, SessionLog
 from pricing_core.notices import ColumnQuestion, EncodingRemark, InUtc
-from pricing_core.sessions.formats.code_pages import CODE_PAGES
-from pricing_core.sessions.options import OPTION_CHOICES, ROLES, zone_names
+from pricing_core.sessions import CODE_PAGES, OPTION_CHOICES, ROLES, zone_names
 
 _AUTO, _NONE = "(automatic)", "(none)"
 _OVERRIDES = {

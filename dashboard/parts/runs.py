@@ -7,23 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.parts.controls import button
 from dashboard.parts.display import say
 from dashboard.state.jobs import Job
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import POLICY
-
-
-def run_button(work: Workspace) -> None:
-    button(
-        work,
-        "Run",
-        work.simulate,
-        type="primary",
-        icon=":material/play_arrow:",
-        width="stretch",
-        help="Measure every option against today.",
-    )
 
 
 def _status(job: Job) -> str:

@@ -9,19 +9,18 @@ from functools import lru_cache
 
 import streamlit as st
 
-from dashboard.charts.prices import price_history
+from dashboard.charts.demand import price_history
 from dashboard.parts.controls import button, choice, control, setting
-from dashboard.parts.display import say, show_chart, show_table
+from dashboard.parts.display import download, say, show_chart, show_table
 from dashboard.parts.export import issuer
 from dashboard.report.trial import AFTERWARDS, trial_calendar, trial_sentences, trial_tariff, trial_weeks
 from dashboard.state.workspace import Workspace
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import UNNAMED_MONEY, number
-from pricing_core import Demand, InputError
-from pricing_core.advice.trial import WEEK_LIMITS, TrialPlan, plan_trial
-from pricing_core.demand.prices import Sensitivity
-from pricing_core.demand.prices.history import dated_prices
-from pricing_core.problem.site import SiteMarket
+from pricing_core import Demand, InputError, TrialPlan, plan_trial
+from pricing_core.advice import WEEK_LIMITS
+from pricing_core.demand import Sensitivity, dated_prices
+from pricing_core.site import Site
 
 _plan = lru_cache(maxsize=8)(plan_trial)
 
@@ -49,53 +48,32 @@ def _past_prices(work: Workspace) -> None:
 
 
 def _downloads(work: Workspace, plan: TrialPlan, vat_percent: float | None) -> None:
-    calendar, ocpi = st.columns(2)
-    table = safe_csv(trial_calendar(plan), marked=False)
-    calendar.download_button("Calendar (CSV)", table, "trial.csv", on_click="ignore", width="stretch")
     tariff, remarks = trial_tariff(plan, issuer(work), vat_percent)
-    ocpi.download_button(
-        "OCPI 2.2.1 tariff",
-        lambda: json.dumps(tariff, indent=2),
-        "trial.json",
-        on_click="ignore",
-        width="stretch",
-        help=" ".join(remarks) or None,
-    )
+    with st.container(horizontal=True):
+        download("Calendar (CSV)", safe_csv(trial_calendar(plan), marked=False), "trial.csv")
+        download("OCPI 2.2.1 tariff", json.dumps(tariff, indent=2), "trial.json", help=" ".join(remarks) or None)
 
 
 def show_trial(work: Workspace, demand: Demand) -> None:
-    market = SiteMarket(demand, work.project.settings)
+    site = Site(demand, work.project.settings)
     words, calendar = st.columns(2, gap="large")
     with words:
         summary, (length, first) = st.container(), st.columns(2)
-        weeks = choice(
-            work,
-            length.number_input,
-            "Weeks",
-            None,
-            key="trial:weeks",
-            value=None,
-            min_value=WEEK_LIMITS[0],
-            max_value=WEEK_LIMITS[1],
-            step=2,
-            placeholder="as many as needed",
-            help="A longer trial is more exact, and costs more.",
-        )
-        start = choice(
-            work,
-            first.date_input,
-            "First day",
-            None,
-            key="trial:start",
-            value=None,
-            min_value=datetime.date(2000, 1, 1),
-            help="Next Monday, unless you pick another. Prices change at midnight.",
-        )
+        field = {
+            "min_value": WEEK_LIMITS[0],
+            "max_value": WEEK_LIMITS[1],
+            "step": 2,
+            "placeholder": "as many as needed",
+        }
+        text = "A longer trial is more exact, and costs more."
+        weeks = choice(work, length.number_input, "Weeks", None, key="trial:weeks", value=None, help=text, **field)
+        field = {"min_value": datetime.date(2000, 1, 1), "help": "By default, next Monday. Prices change at midnight."}
+        start = choice(work, first.date_input, "First day", None, key="trial:start", value=None, **field)
         try:
             plan = _plan(demand, work.project.settings, weeks, start)
             with summary:
                 say(" ".join(trial_sentences(plan)))
-            _downloads(work, plan, market.settings.vat)
+            _downloads(work, plan, site.settings.vat)
         except InputError as error:
             say(str(error), "note")
             return
@@ -108,15 +86,15 @@ def show_sensitivity(work: Workspace) -> None:
     """For a site, not for the published instance."""
     demand = work.project.demand
     assert demand is not None
-    market = SiteMarket(demand, work.project.settings)
-    say(f"{_finding(market.sensitivity)} {market.sensitivity.basis}")
+    site = Site(demand, work.project.settings)
+    say(f"{_finding(site.sensitivity)} {site.sensitivity.basis}")
     if demand.prices and demand.prices.highest:
-        show_chart(price_history(demand, market.currency or UNNAMED_MONEY))
+        show_chart(price_history(demand, site.currency or UNNAMED_MONEY))
     overrule, undo, typed = st.columns([1, 1, 2], vertical_alignment="bottom")
     with overrule:
-        setting(work, "price_sensitivity", market.settings)
+        setting(work, "price_sensitivity", site.settings)
     measured = bool(demand.prices and demand.prices.sensitivity.measured)
-    if not work.project.settings.use_measured or (measured and not market.sensitivity.measured):
+    if not work.project.settings.use_measured or (measured and not site.sensitivity.measured):
         with undo:
             label = "Use the measured value" if measured else "Use the default"
             button(work, label, lambda: work.set(price_sensitivity=None))

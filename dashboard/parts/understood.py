@@ -15,61 +15,61 @@ _DAYS_A_MONTH = 365.25 / 12
 _UNKNOWN = "–"
 
 
-class Figure(NamedTuple):
+class Understood(NamedTuple):
     label: str
     value: str
     note: str
     field: str  # the role, or the option, that corrects it
 
 
-def _takings(log: SessionLog) -> Figure:
+def _takings(log: SessionLog) -> Understood:
     cost = log.sessions["cost"]
     if cost.isna().all():
-        return Figure("Takings a month", _UNKNOWN, "no amounts", "cost")
+        return Understood("Takings a month", _UNKNOWN, "no amounts", "cost")
     first, last = log.sessions["start"].iloc[[0, -1]].dt.normalize()
     days = (last - first).days + 1
     monthly = rough(cost.sum() / days * _DAYS_A_MONTH)
     unknown = cost.isna().mean()
     note = f"on average over {counted(days, 'day')}" if unknown < 0.02 else f"{unknown:.0%} of sessions have no amount"
-    return Figure("Takings a month", f"{number(monthly, 0)} {log.currency or ''}", note, "cost")
+    return Understood("Takings a month", f"{number(monthly, 0)} {log.currency or ''}", note, "cost")
 
 
-def _price(log: SessionLog, demand: Demand) -> Figure:
+def _price(log: SessionLog, demand: Demand) -> Understood:
     if (rate := demand.price_per_kwh) is None:
-        return Figure("Price per kWh", _UNKNOWN, "none found", "tariff")
+        return Understood("Price per kWh", _UNKNOWN, "none found", "tariff")
     when = "on average" if demand.prices and demand.prices.only_an_average else "at present"
     source = f", from {log.mapping['cost']}" if (log.sessions["cost"] > 0).any() else ""
-    return Figure("Price per kWh", f"{price(rate)} {log.currency or ''}", when + source, "tariff")
+    return Understood("Price per kWh", f"{price(rate)} {log.currency or ''}", when + source, "tariff")
 
 
-def _energy(log: SessionLog) -> Figure:
+def _energy(log: SessionLog) -> Understood:
     metered = "energy" not in log.mapping and "meter_end" in log.mapping
     mean = number(log.sessions["energy_kwh"].mean(), 1)
     note = f"on average, less {log.mapping.get('meter_start')}" if metered else "on average"
-    return Figure(
+    return Understood(
         "kWh a session", mean, "no energy" if mean == _UNKNOWN else note, "meter_end" if metered else "energy"
     )
 
 
-def understood(log: SessionLog, sites: int, demand: Demand) -> list[Figure]:
+def understood(log: SessionLog, sites: int, demand: Demand) -> list[Understood]:
     """`log` is that of one site, so that no amounts are added across currencies."""
     chargers = len(set(log.sessions["charger"].unique()) - {""})
     stay = next((role for role in ("end_time", "end") if role in log.mapping), "duration")
     vat = {"gross": "Included", "net": "Not included", None: "Unknown"}[log.amounts]
     rate = "in the amounts" if log.vat_percent is None else f"in the amounts, at {log.vat_percent:g}%"
     return [
-        Figure("Sites", f"{sites:,}", "in the file", "site"),
-        Figure("Chargers", f"{chargers:,}" if chargers else _UNKNOWN, "named at this site", "charger"),
-        Figure("Sessions a day", number(demand.sessions_per_day, 1), "on average", "start"),
-        Figure("Typical stay", length(log.sessions["duration_min"].median()), "the median", stay),
+        Understood("Sites", f"{sites:,}", "in the file", "site"),
+        Understood("Chargers", f"{chargers:,}" if chargers else _UNKNOWN, "named at this site", "charger"),
+        Understood("Sessions a day", number(demand.sessions_per_day, 1), "on average", "start"),
+        Understood("Typical stay", length(log.sessions["duration_min"].median()), "the median", stay),
         _energy(log),
         _price(log, demand),
         _takings(log),
-        Figure("VAT", vat, rate, "amounts"),
+        Understood("VAT", vat, rate, "amounts"),
     ]
 
 
-def show_understood(controls: ReadingControls, items: list[Figure]) -> None:
+def show_understood(controls: ReadingControls, items: list[Understood]) -> None:
     for row in (items[:4], items[4:]):
         for column, item in zip(st.columns(4), row, strict=True):
             with column, st.container(gap="xsmall"):

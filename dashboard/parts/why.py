@@ -4,24 +4,34 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
+from dashboard.charts import once_per_result
 from dashboard.charts import quotes as charts
-from dashboard.charts.memo import once_per_result
 from dashboard.parts.controls import choice
-from dashboard.parts.display import say, show_chart, show_table
+from dashboard.parts.display import say, show_chart, show_table, side_by_side
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import POLICY
 from dashboard.words.tables import readable
 from dashboard.words.wording import Units, clock, counted, length, number
 from pricing_core import InputError, Quote, Result
-from pricing_core.policies.mcts import Settling
-from pricing_core.simulation import quotes, traces
+from pricing_core.booked import (
+    Settling,
+    UctQuote,
+    explain_request,
+    price_map,
+    quote_at,
+    telling_request,
+    typical_minutes,
+    uct_day,
+    with_search,
+)
 
 _FULL = "Turned away: no charger is free for the whole stay."
-_telling_request = once_per_result(traces.telling_request)
-_uct_day = once_per_result(traces.uct_day)
+_telling_request = once_per_result(telling_request)
+_uct_day = once_per_result(uct_day)
 
 
 def _quoted(price: float, rate: float, units: Units) -> str:
@@ -39,7 +49,7 @@ def _search_words(search: Settling, units: Units) -> str:
     )
 
 
-def _show_uct(quote: traces.UctQuote | None, units: Units) -> None:
+def _show_uct(quote: UctQuote | None, units: Units) -> None:
     if quote is None:
         say(_FULL, "lead")
         return
@@ -58,7 +68,7 @@ def _show_uct(quote: traces.UctQuote | None, units: Units) -> None:
 
 
 def _show_quote(result: Result, policy: str, ask: Callable[[Result], Quote]) -> None:
-    (quote, search), units = traces.with_search(result, policy, ask), Units.of(result.problem)
+    (quote, search), units = with_search(result, policy, ask), Units.of(result.problem)
     if math.isinf(quote.opportunity_cost):
         say(_FULL, "lead")
         return
@@ -76,9 +86,7 @@ def _show_quote(result: Result, policy: str, ask: Callable[[Result], Quote]) -> 
     drawn = [charts.ladder(quote, units)]
     if search and len(search.cost) > 1:
         drawn.append(charts.settling(search, units))
-    for column, chart in zip(st.columns(len(drawn), gap="large"), drawn, strict=True):
-        with column:
-            show_chart(chart)
+    side_by_side(*drawn)
     with st.expander("Every price considered"):
         show_table(readable(quote.ladder.rename(columns={"price": "booking_price"}), units))
 
@@ -112,7 +120,7 @@ def _why_request(work: Workspace, result: Result, index: int, policy: str, key: 
             quote = _uct_day(result, index)[position]
         _show_uct(quote, units)
     else:
-        _show_quote(result, policy, lambda result: quotes.explain_request(result, policy, index, position))
+        _show_quote(result, policy, lambda result: explain_request(result, policy, index, position))
 
 
 def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> None:
@@ -125,58 +133,24 @@ def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> 
     if way == ways[0]:
         _why_request(work, result, index, policy, key)
         return
-    columns = st.columns(4)
-    minutes = choice(
-        work,
-        columns[0].number_input,
-        "Stay (minutes)",
-        quotes.typical_minutes(problem),
-        min_value=1,
-        max_value=1440,
-        step=5,
-        key=f"{key}:stay",
-        help="It is rounded up to whole slots.",
-    )
-    lead_h = choice(
-        work,
-        columns[1].number_input,
-        "Asked ahead by (hours)",
-        1.0,
-        min_value=0.0,
-        max_value=48.0,
-        step=0.5,
-        key=f"{key}:lead",
-        help="Earlier requests leave more time for others to come.",
-    )
+    columns = iter(st.columns(4))
+
+    def ask(name: str, label: str, default: float, limits: tuple[float, float], step: float, text: str) -> Any:
+        field = {"min_value": limits[0], "max_value": limits[1], "step": step, "help": text}
+        return choice(work, next(columns).number_input, label, default, key=f"{key}:{name}", **field)
+
+    minutes = ask("stay", "Stay (minutes)", typical_minutes(problem), (1, 1440), 5, "It is rounded up to whole slots.")
+    lead_h = ask("lead", "Asked ahead by (hours)", 1.0, (0.0, 48.0), 0.5, "That leaves time for others to come.")
     if len(problem.kinds) > 1:
         say("These are prices for a weekend, like the day above." if kind else "These are weekday prices.", "quiet")
     say("Slots on either side of the stay are taken to be less full the further away they are.", "quiet")
     if way == ways[2]:
         say("An empty cell is a refusal.", "quiet")
-        show_chart(charts.price_map(quotes.price_map(result, policy, minutes, lead_h, kind), units))
+        show_chart(charts.price_map(price_map(result, policy, minutes, lead_h, kind), units))
         return
-    start_h = choice(
-        work,
-        columns[2].number_input,
-        f"Start (hour of the day){units.utc}",
-        17.0,
-        min_value=0.0,
-        max_value=23.99,
-        step=0.25,
-        key=f"{key}:start",
-        help="17.5 is half past five.",
-    )
-    booked = choice(
-        work,
-        columns[3].number_input,
-        "Chargers already booked",
-        0,
-        min_value=0,
-        max_value=problem.market.chargers,
-        key=f"{key}:booked",
-        help="During the stay.",
-    )
-    _show_quote(result, policy, lambda result: quotes.quote_at(result, policy, start_h, minutes, lead_h, booked, kind))
+    start_h = ask("start", f"Start (hour of the day){units.utc}", 17.0, (0.0, 23.99), 0.25, "17.5 is half past five.")
+    booked = ask("booked", "Chargers already booked", 0, (0, problem.market.chargers), 1, "During the stay.")
+    _show_quote(result, policy, lambda result: quote_at(result, policy, start_h, minutes, lead_h, booked, kind))
 
 
 @st.fragment

@@ -1,4 +1,4 @@
-"""The report, in each of its formats. All are written from one `Story`."""
+"""The report, in each of its formats. All are written from one `ReportContent`."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from dashboard.report import documents, workbook
-from dashboard.report.story import Story
+from dashboard.report.content import ReportContent
 
 
 class Format(NamedTuple):
     label: str
-    write: Callable[[Story], bytes]
+    write: Callable[[ReportContent], bytes]
 
 
 FORMATS = {

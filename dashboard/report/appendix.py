@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
 from dashboard.answers.common import Answer, sentences
 from dashboard.words.assumptions import assumptions
-from dashboard.words.names import SETTING, choice_name
+from dashboard.words.names import choice_name
+from dashboard.words.settings import setting_label
 from dashboard.words.tables import row_counts
 from pricing_core import Project, Settings, __version__
-from pricing_core.experiments.levers import setting_text
-from pricing_core.experiments.tasks import Outcome
+from pricing_core.site import SPECS, setting_text
+from pricing_core.studies import Outcome
 
 _ALWAYS = ("chargers", "slot_minutes", "margin_percent")
 _AT_A_SITE = ("price", "price_sensitivity", "lead_hours", "flex_minutes")
@@ -24,8 +24,8 @@ def _settings(project: Project, settings: Settings) -> dict[str, Any]:
     """The few that always matter, and any other that is not at its default."""
     wanted = (*_ALWAYS, *(_AT_A_SITE if project.demand else ()))
     values = {
-        SETTING[name][0]: getattr(settings, name)
-        for name in (field.name for field in fields(settings))
+        setting_label(name): getattr(settings, name)
+        for name in SPECS
         if name in wanted or (name not in _SAID_ELSEWHERE and getattr(settings, name) != getattr(Settings, name))
     }
     if demand := project.demand:

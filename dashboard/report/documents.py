@@ -1,4 +1,4 @@
-"""A story as PDF, as one HTML file and as pictures. Users' text reaches the templates only as data."""
+"""A report as PDF, as one HTML file and as pictures. Users' text reaches the templates only as data."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ import vl_convert
 from dashboard.answers.common import Answer
 from dashboard.charts import Chart
 from dashboard.report import pictures
-from dashboard.report.story import Story
-from dashboard.words.printing import Grid, grid
+from dashboard.report.content import ReportContent
+from dashboard.words.printing import TableLayout, lay_out
 
 _FOLDER = Path(__file__).parent
 _TEXTS = ("title", "byline", "mark", "prices_title", "prices", "distance", "basis", "cautions", "notes")
@@ -30,7 +30,7 @@ Draw = Callable[[Chart, int, int], Any]  # from a chart, its width and its least
 
 
 def _part(part: Answer, draw: Draw) -> dict[str, Any]:
-    table = Grid([], [], []) if part.table is None else grid(part.table)
+    table = TableLayout([], [], []) if part.table is None else lay_out(part.table)
     beside = bool(table.rows) and len(table.rows[0]) <= _NARROW_COLUMNS and len(table.rows) <= 2 * _SHORT_ROWS
     below = bool(table.rows) and not beside and len(table.rows) <= _SHORT_ROWS
     chart = part.chart and draw(part.chart, 600 if beside else 900, 270 if below else 470)
@@ -43,17 +43,17 @@ def _part(part: Answer, draw: Draw) -> dict[str, Any]:
     } | table._asdict()
 
 
-def _data(story: Story, draw: Draw) -> dict[str, Any]:
+def _data(content: ReportContent, draw: Draw) -> dict[str, Any]:
     return {
-        **{name: getattr(story, name) for name in _TEXTS},
-        **asdict(story.verdict),
-        "chart": story.chart and draw(story.chart, 580, 320),
-        "sections": [_part(part, draw) for part in story.sections],
-        "appendix": [_part(part, draw) for part in story.appendix],
+        **{name: getattr(content, name) for name in _TEXTS},
+        **asdict(content.verdict),
+        "chart": content.chart and draw(content.chart, 580, 320),
+        "sections": [_part(part, draw) for part in content.sections],
+        "appendix": [_part(part, draw) for part in content.appendix],
     }
 
 
-def pdf(story: Story) -> bytes:
+def pdf(content: ReportContent) -> bytes:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
 
@@ -62,24 +62,24 @@ def pdf(story: Story) -> bytes:
             path.write_text(pictures.svg(chart, width, least_height), encoding="utf-8")
             return path.name
 
-        data = pictures.UNPRINTABLE.sub(" ", json.dumps(_data(story, draw), ensure_ascii=False))
+        data = pictures.UNPRINTABLE.sub(" ", json.dumps(_data(content, draw), ensure_ascii=False))
         (main := folder / "report.typ").write_bytes((_FOLDER / "report.typ").read_bytes())
-        return typst.compile(str(main), font_paths=[pictures.FONT_FOLDER], sys_inputs={"story": data})  # type: ignore[return-value]
+        return typst.compile(str(main), font_paths=[pictures.FONT_FOLDER], sys_inputs={"report": data})  # type: ignore[return-value]
 
 
-def html(story: Story) -> bytes:
+def html(content: ReportContent) -> bytes:
     template = jinja2.Environment(autoescape=True).from_string((_FOLDER / "report.html").read_text(encoding="utf-8"))
-    data = _data(story, lambda chart, width, least_height: pictures.sized(chart, "container"))
+    data = _data(content, lambda chart, width, least_height: pictures.sized(chart, "container"))
     script = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub omits the default
     return template.render(data, script=script.replace("</script", "<\\/script")).encode(errors="replace")
 
 
-def images(story: Story) -> bytes:
-    archive, first = io.BytesIO(), Answer(story.verdict.headline, "", story.chart, None, "Options against today")
+def images(content: ReportContent) -> bytes:
+    archive, first = io.BytesIO(), Answer(content.verdict.headline, "", content.chart, None, "Options against today")
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
-        for index, part in enumerate((part for part in (first, *story.sections) if part.chart), 1):
+        for index, part in enumerate((part for part in (first, *content.sections) if part.chart), 1):
             name = f"{index:02}-{'-'.join(re.findall('[a-z]+', part.name.lower()))}"
-            title = {"text": part.message, "subtitle": story.mark, "anchor": "start", "limit": 940}
+            title = {"text": part.message, "subtitle": content.mark, "anchor": "start", "limit": 940}
             svg = pictures.svg(part.chart.properties(title=title), least_height=360)  # type: ignore[union-attr]
             folder.writestr(f"{name}.svg", svg)
             folder.writestr(f"{name}.png", vl_convert.svg_to_png(svg, scale=2.5))

@@ -1,14 +1,14 @@
 // Every string comes from JSON, so none of it is ever read as markup.
-#let story = json(bytes(sys.inputs.story))
+#let report = json(bytes(sys.inputs.report))
 #let blue = rgb("#0072B2")
 #let quiet = luma(95)
-#set document(title: story.title)
+#set document(title: report.title)
 #set text(font: "Source Sans Pro", size: 11pt, ligatures: false)
 #set page(
   paper: "a4",
   flipped: true,
   margin: (x: 1.7cm, top: 1.4cm, bottom: 1.5cm),
-  header: align(right, text(9pt, weight: "bold", fill: rgb("#B34700"), story.mark)),
+  header: align(right, text(9pt, weight: "bold", fill: rgb("#B34700"), report.mark)),
   footer: context text(9pt, fill: quiet)[chargeyield #h(1fr) #counter(page).display("1 / 1", both: true)],
 )
 #set table.cell(breakable: false)
@@ -64,45 +64,45 @@
   ..bands.map(band => (band.at(0), strong(band.at(1)))).flatten(),
 )
 
-#text(13pt, weight: "bold", story.title) #h(0.6em) #text(fill: quiet, story.byline)
+#text(13pt, weight: "bold", report.title) #h(0.6em) #text(fill: quiet, report.byline)
 
 #block(width: 100%, fill: blue.lighten(92%), inset: 12pt, radius: 4pt, {
-  block(below: 11pt, text(23pt, weight: "bold", fill: blue, story.headline))
-  text(13.5pt, story.gain + story.distance)
+  block(below: 11pt, text(23pt, weight: "bold", fill: blue, report.headline))
+  text(13.5pt, report.gain + report.distance)
 })
 
 #grid(
   columns: (58fr, 42fr),
   gutter: 20pt,
-  if story.chart != none { image(story.chart, width: 100%) },
+  if report.chart != none { image(report.chart, width: 100%) },
   {
-    if story.prices.len() > 0 {
-      heading(level: 2, story.prices_title)
-      grid(columns: (1fr,) * story.prices.len(), gutter: 14pt, ..story.prices.map(it => price-list(..it)))
+    if report.prices.len() > 0 {
+      heading(level: 2, report.prices_title)
+      grid(columns: (1fr,) * report.prices.len(), gutter: 14pt, ..report.prices.map(it => price-list(..it)))
     }
-    list(spacing: 0.95em, ..story.sentences.map(it => if it.starts-with("Next step") { strong(it) } else { it }))
+    list(spacing: 0.95em, ..report.sentences.map(it => if it.starts-with("Next step") { strong(it) } else { it }))
   },
 )
 
-#if story.key_figures.len() > 0 {
-  grid(columns: (1fr,) * story.key_figures.len(), gutter: 8pt, ..story.key_figures.map(it => block(
+#if report.key_figures.len() > 0 {
+  grid(columns: (1fr,) * report.key_figures.len(), gutter: 8pt, ..report.key_figures.map(it => block(
     width: 100%, stroke: 0.5pt + luma(205), radius: 4pt, inset: 8pt,
     stack(spacing: 6pt, text(9.5pt, fill: quiet, it.at(0)), text(15pt, weight: "bold", it.at(1)), text(9.5pt, fill: quiet, it.at(2))),
   )))
 }
 #set par(leading: 0.5em, spacing: 0.8em)
-#par(text(9.5pt, fill: quiet, story.basis.join(" ")))
-#if story.cautions.len() > 0 {
-  block(stroke: (left: 2pt + rgb("#E69F00")), inset: (left: 7pt, y: 2pt), text(9.5pt, story.cautions.join(" ")))
+#par(text(9.5pt, fill: quiet, report.basis.join(" ")))
+#if report.cautions.len() > 0 {
+  block(stroke: (left: 2pt + rgb("#E69F00")), inset: (left: 7pt, y: 2pt), text(9.5pt, report.cautions.join(" ")))
 }
-#if story.notes != "" { par(text(10pt, story.notes)) }
+#if report.notes != "" { par(text(10pt, report.notes)) }
 #set par(leading: 0.65em, spacing: 1.2em)
 
-#for it in story.sections { section(it) }
+#for it in report.sections { section(it) }
 #pagebreak()
 = Appendix
-#columns(2, gutter: 26pt, for (index, it) in story.appendix.enumerate() {
-  if index > 0 and index == story.appendix.len() - 1 { colbreak() }
+#columns(2, gutter: 26pt, for (index, it) in report.appendix.enumerate() {
+  if index > 0 and index == report.appendix.len() - 1 { colbreak() }
   heading(level: 2, it.message)
   par(text(10pt, it.detail))
   rows(it)

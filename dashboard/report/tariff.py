@@ -20,9 +20,9 @@ from dashboard.words.tables import band_table, heading
 from dashboard.words.wording import Units, clock, percent
 from pricing_core import Advice, InputError, Result
 from pricing_core.advice import BOOKED, OWN, TODAY
-from pricing_core.experiments.decision import pays
-from pricing_core.experiments.sites import Network
-from pricing_core.problem.bands import bands_of
+from pricing_core.booked import pays
+from pricing_core.site import bands_of
+from pricing_core.studies import Network
 
 BOOKED_KINDS = ("flat", "time-of-day")
 KINDS = (*BOOKED_KINDS, "live", OWN)
@@ -75,7 +75,7 @@ class Tariff:
         if "mcts" in scores.names and scores.gain("mcts", kind).above_zero:
             remarks += f" MCTS would add {percent(scores.gain_percent('mcts', kind))}."
         market = problem.market
-        return cls(kind, prices[..., None], Units.of(problem), market.currency, market.vat_percent, remarks)
+        return cls(kind, prices[..., None], Units.of(problem), market.currency, market.money.settings.vat, remarks)
 
     def _live_rows(self) -> list[dict[str, Any]]:
         """Which price is in force, for each kind of day, hour and number of chargers free."""

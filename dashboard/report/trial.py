@@ -10,7 +10,7 @@ import pandas as pd
 
 from dashboard.report.ocpi import Issuer, components, ocpi_object
 from dashboard.words.wording import UNNAMED_MONEY, number, price, rough
-from pricing_core.advice.trial import TrialPlan
+from pricing_core import TrialPlan
 
 AFTERWARDS = "Afterwards, load the export from those weeks. The trial is found and measured with no further steps."
 

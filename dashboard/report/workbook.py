@@ -1,4 +1,4 @@
-"""A story's tables as a workbook. Each cell is written by its type, so that text can never become a formula."""
+"""A report's tables as a workbook. Each cell is written by its type, so that text can never become a formula."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from dashboard.report.story import Story
+from dashboard.report.content import ReportContent
 
 
-def xlsx(story: Story) -> bytes:
+def xlsx(content: ReportContent) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
         bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
@@ -38,22 +38,22 @@ def xlsx(story: Story) -> bytes:
 
         def new_sheet(name: str, title: str) -> Any:
             sheet = book.add_worksheet(name)
-            sheet.set_header(f"&R{story.mark}")
+            sheet.set_header(f"&R{content.mark}")
             write(sheet, 0, [title], bold)
-            write(sheet, 1, [story.mark], bold)
+            write(sheet, 1, [content.mark], bold)
             return sheet
 
-        sheet, words = new_sheet("Summary", story.title), story.verdict
+        sheet, words = new_sheet("Summary", content.title), content.verdict
         sheet.set_column(0, 0, 110)
         figures = [f"{label}: {figure} ({remark})" for label, figure, remark in words.key_figures]
-        prices = [f"{days}, {hours}: {price}" for days, bands in story.prices for hours, price in bands]
-        lines = [story.byline, words.headline, words.gain or story.distance, *words.sentences, story.prices_title]
-        lines += [*prices, *figures, *(part.detail for part in story.appendix if part.table is None)]
-        lines += [*story.cautions, story.notes]
+        prices = [f"{days}, {hours}: {price}" for days, bands in content.prices for hours, price in bands]
+        lines = [content.byline, words.headline, words.gain or content.distance, *words.sentences, content.prices_title]
+        lines += [*prices, *figures, *(part.detail for part in content.appendix if part.table is None)]
+        lines += [*content.cautions, content.notes]
         for row, line in enumerate(lines, 2):
             write(sheet, row, [line], wrapped)
 
-        tables = [(part, part.table) for part in (*story.sections, *story.appendix) if part.table is not None]
+        tables = [(part, part.table) for part in (*content.sections, *content.appendix) if part.table is not None]
         for index, (part, table) in enumerate(tables, 1):
             sheet = new_sheet(f"{index} {re.sub('[^A-Za-z ]', '', part.name)}"[:31], part.message)
             sheet.set_column(0, 0, 34)

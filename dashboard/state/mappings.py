@@ -13,9 +13,7 @@ from typing import Any
 
 from dashboard.state import autosave
 from pricing_core import InputError, ReadOptions
-from pricing_core.sessions import Upload
-from pricing_core.sessions.files import read_table
-from pricing_core.sessions.formats.table import PART
+from pricing_core.sessions import PART, Upload, read_table
 from pricing_core.writing import write_atomically
 
 # What the same system would write the same way again. A time zone belongs to a site, and dates to a locale.

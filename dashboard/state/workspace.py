@@ -22,18 +22,12 @@ from pricing_core import (
     read_sessions,
     sample_path,
 )
-from pricing_core.demand.facts import SpeedSplit
-from pricing_core.experiments.explore import explore
-from pricing_core.experiments.lab import Lab, Work
-from pricing_core.experiments.levers import IN_MONEY, OF_A_SITE, changed, reset
-from pricing_core.experiments.tasks import Outcome
-from pricing_core.problem import build_problem
-from pricing_core.problem.curves import no_coarser
+from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
+from pricing_core.demand import SpeedSplit
 from pricing_core.project import Question, is_project, project_from_bytes
-from pricing_core.sessions import Upload
-from pricing_core.sessions.files import load
-from pricing_core.simulation import run_problem
-from pricing_core.simulation.workload import check_run
+from pricing_core.sessions import Upload, load
+from pricing_core.site import IN_MONEY, OF_A_SITE, changed, reset
+from pricing_core.studies import Outcome, TaskRunner, Work, explore
 from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
@@ -198,7 +192,7 @@ class Workspace:
         project, log, points = for_questions(self.project), self.log, self.points
         self.start(
             question,
-            lambda job: answer(question, Lab(cancel=job.cancel, kept=points, progress=job.report), project, log),
+            lambda job: answer(question, TaskRunner(cancel=job.cancel, kept=points, progress=job.report), project, log),
         )
 
     def inputs(self, kind: Hashable) -> Hashable:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from dashboard.words.names import setting_words
+from dashboard.words.settings import setting_words
 from dashboard.words.verdict import NOTABLE_FREE_SHARE, flexibility, footing, rates_words
 from dashboard.words.wording import Units, counted, length, number, price
 from pricing_core import Advice, Demand, Project, Result, Settings
-from pricing_core.experiments.levers import setting_text
+from pricing_core.site import setting_text, settings_in
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
 LUCK = "Among the options, bookings are corrected for the luck of these days."
-_LEVERS = ("objective", "energy_cost", "tariff", "price_floor", "price_cap", "price_step", "closures", "no_show_share")
+_LEVERS = (*settings_in("lever"), "no_show_share")
 
 
 def demand_sentence(demand: Demand) -> str:

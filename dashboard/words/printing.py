@@ -27,7 +27,7 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({column: texts(table[column]) for column in table})
 
 
-class Grid(NamedTuple):
+class TableLayout(NamedTuple):
     """A table ready to print."""
 
     rows: list[list[str]]  # the first holds the headings
@@ -35,7 +35,7 @@ class Grid(NamedTuple):
     notes: list[str]  # to go below it
 
 
-def grid(table: pd.DataFrame) -> Grid:
+def lay_out(table: pd.DataFrame) -> TableLayout:
     """An interval's two ends share a cell, and a few wide rows are turned, since they would not fit a page."""
     columns: list[list[str]] = []
     figures, notes = [], []
@@ -50,8 +50,8 @@ def grid(table: pd.DataFrame) -> Grid:
             columns.append([name, *texts])
             figures.append(table[name].dtype.kind in "fiu")
     if len(table) <= 8 and len(columns) > 10 and table.iloc[:, 0].is_unique and all(figures[1:]):
-        return Grid(columns, [False, *[True] * len(table)], notes)
-    return Grid([list(row) for row in zip(*columns, strict=True)], figures, notes)
+        return TableLayout(columns, [False, *[True] * len(table)], notes)
+    return TableLayout([list(row) for row in zip(*columns, strict=True)], figures, notes)
 
 
 def safe_csv(table: pd.DataFrame, marked: bool = True) -> bytes:

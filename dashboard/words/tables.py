@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from dashboard.words.names import OPTION, POLICY, SETTING, choice_name
+from dashboard.words.names import OPTION, POLICY, choice_name
+from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.wording import Units, clock, rough
 from pricing_core import Advice, Demand, Result
-from pricing_core.demand import tables as demand_tables
-from pricing_core.problem.bands import bands_of
+from pricing_core.demand import form_scores
 from pricing_core.project import Origin
+from pricing_core.site import bands_of
 
 # column: (heading, decimals). An interval's ends, NAME_low and NAME_high, follow from NAME.
 _COLUMNS = {
@@ -65,7 +66,7 @@ def heading(column: str, units: Units) -> str:
         return _COLUMNS[column][0].format(
             goal=units.goal.capitalize(), value=units.value, money=units.money, rate=units.per_rate
         )
-    return SETTING[column][0] if column in SETTING else column.replace("_", " ").capitalize()
+    return setting_label(column) if column in SETTING else column.replace("_", " ").capitalize()
 
 
 def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
@@ -130,7 +131,7 @@ def fit_table(demand: Demand) -> pd.DataFrame:
 
 def score_table(demand: Demand) -> pd.DataFrame:
     """How each shape did on the later days."""
-    scores = demand_tables.score_table(demand)
+    scores = form_scores(demand)
     return pd.DataFrame(
         {
             "Fit of": scores["quantity"].map({"start": "Start times", "duration": "Stays"}),

@@ -11,7 +11,7 @@ from dashboard.words.names import OPTION, POLICY, option_words
 from dashboard.words.wording import Units, capital, counted, drivers_a_day, interval, number, price, rough
 from pricing_core import Advice, Option, Result
 from pricing_core.advice import BOOKED, OPTIONS, TODAY
-from pricing_core.advice.contest import dynamic_policy
+from pricing_core.booked import dynamic_policy
 
 Figure = tuple[str, str, str]  # label, figure, remark
 
@@ -81,15 +81,15 @@ def gain_range(advice: Advice) -> str:
 
 
 def pays_sentence(advice: Advice) -> str:
-    doubt, sensitivity = advice.doubt, advice.sensitivity
-    assert doubt is not None and sensitivity is not None and advice.demand is not None
+    span, sensitivity = advice.doubt, advice.sensitivity
+    assert span is not None and sensitivity is not None and advice.demand is not None
     basis = f"({footing(advice)}: {sensitivity.value:g}%)"
     if not advice.yearly_gain().mean > 0:
-        return "The guard rails forbid today's price, and this is the best that they allow."
-    if doubt.pays_until is not None:
-        return f"It pays as long as 10% dearer loses fewer than {doubt.pays_until:.3g}% of drivers {basis}."
-    if doubt.pays_from is not None:
-        return f"It pays as long as 10% dearer loses more than {doubt.pays_from:.3g}% of drivers {basis}."
+        return "The price limits forbid today's price, and this is the best that they allow."
+    if span.pays_until is not None:
+        return f"It pays as long as 10% dearer loses fewer than {span.pays_until:.3g}% of drivers {basis}."
+    if span.pays_from is not None:
+        return f"It pays as long as 10% dearer loses more than {span.pays_from:.3g}% of drivers {basis}."
     return f"It pays whatever share of drivers 10% dearer loses {basis}."
 
 
@@ -127,15 +127,15 @@ def _others_sentence(advice: Advice) -> str:
 
 
 def next_step(advice: Advice) -> str:
-    doubt = advice.doubt
-    if doubt and doubt.trial_first:
+    span = advice.doubt
+    if span and span.trial_first:
         why = f"the gain could be a loss within the {_range_name(advice)} range"
-        if doubt.from_assumption_alone:
+        if span.from_assumption_alone:
             why = "the gain follows from the assumed sensitivity, and not from full chargers"
-        if doubt.trial_weeks:
-            return f"Next step: a price trial of {doubt.trial_weeks} weeks, since {why}."
-        return f"Next step: a price trial, at a busier site or within wider guard rails, since {why}."
-    if doubt:
+        if span.trial_weeks:
+            return f"Next step: a price trial of {span.trial_weeks} weeks, since {why}."
+        return f"Next step: a price trial, at a busier site or within wider price limits, since {why}."
+    if span:
         return f"Next step: {'choose a booking system' if advice.option == BOOKED else 'set these prices'}."
     if footing(advice) == "measured":
         return "Next step: none. Look again when demand has grown."

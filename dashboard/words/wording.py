@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pricing_core import Advice, Demand
-from pricing_core.problem import Problem
-from pricing_core.simulation import Estimate
+from pricing_core.booked import Problem
+from pricing_core.statistics import Estimate
 
 UNNAMED_MONEY = "money units"
 

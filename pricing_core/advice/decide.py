@@ -6,18 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing_core.advice.contest import BookedContest, Contest, SiteContest, dynamic_policy
-from pricing_core.advice.doubt import doubt_about
-from pricing_core.advice.options import OWN, TODAY, Option
+from pricing_core.advice.comparison import BookedComparison, Comparison, SiteComparison
+from pricing_core.advice.gain_range import gain_range_of
+from pricing_core.advice.options import TODAY, Option
 from pricing_core.advice.result import Advice
+from pricing_core.booked import Problem, Result, SiteMarket, Source, build_problem, dynamic_policy, run_problem
 from pricing_core.errors import InputError
-from pricing_core.problem import Problem, Settings, Source, build_problem
-from pricing_core.problem.site import SiteMarket
-from pricing_core.problem.terms import gross_factor, price_of
-from pricing_core.simulation import Result, run_problem
-from pricing_core.simulation.run import Progress
-from pricing_core.walk_in import WalkInSite, tune
-from pricing_core.workers import Workers
+from pricing_core.site import Settings, Site, gross_factor, price_of
+from pricing_core.workers import Progress, Workers
 
 
 def can_advise(problem: Problem) -> bool:
@@ -25,74 +21,70 @@ def can_advise(problem: Problem) -> bool:
     return isinstance(problem.market, SiteMarket) or "flat" in problem.settings.policies
 
 
-def contest_for(problem: Problem, workers: Workers, bookings: Result | None, effort: float = 1.0) -> Contest:
+def comparison_for(problem: Problem, workers: Workers, bookings: Result | None, effort: float = 1.0) -> Comparison:
     if not isinstance(problem.market, SiteMarket):
         if not (bookings and can_advise(problem)):
             raise InputError("The published instance has no today to compare with. Add flat to the policies.")
-        return BookedContest(problem, workers, bookings)
-    site = WalkInSite(problem)
-    prices = tune(site, workers, effort)
-    if (own := site.own_prices()) is not None:
-        prices = prices | {OWN: own}
-    return SiteContest(site, prices, workers, bookings, effort)
+        return BookedComparison(problem, workers, bookings)
+    return SiteComparison(problem, workers, bookings, effort)
 
 
-def _billed(market: SiteMarket) -> float | None:
-    demand, settings = market.demand, market.settings
-    as_recorded = (settings.demand_scale, market.chargers, settings.closures) == (1, demand.chargers_today, ())
+def _billed(site: Site) -> float | None:
+    demand, settings = site.demand, site.settings
+    as_recorded = (settings.demand_scale, site.chargers, settings.closures) == (1, demand.chargers_today, ())
     if not (
         as_recorded
         and demand.evidence.billed_per_day
         and settings.price == price_of(demand, replace(settings, price=None))
     ):
         return None
-    return demand.evidence.billed_per_day * gross_factor(demand, settings) * market.net_share
+    return demand.evidence.billed_per_day * gross_factor(demand, settings) * site.money.net_share
 
 
-def advice_from(contest: Contest, options: dict[str, Option] | None = None, with_doubt: bool = True) -> Advice:
-    problem, options = contest.problem, options or contest.settled()
-    key, market = contest.decide(options), problem.market
-    site = contest.site if isinstance(contest, SiteContest) else None
-    doubted = isinstance(contest, SiteContest) and with_doubt and key != TODAY
+def advice_from(comparison: Comparison, options: dict[str, Option] | None = None, with_range: bool = True) -> Advice:
+    problem, options = comparison.problem, options or comparison.settled()
+    key, market = comparison.decide(options), problem.market
+    site = comparison.site if isinstance(comparison, SiteComparison) else None
+    doubted = isinstance(comparison, SiteComparison) and with_range and key != TODAY
     return Advice(
         option=key,
         options=options,
-        doubt=doubt_about(contest, options, key) if doubted else None,  # type: ignore[arg-type]
-        sensitivity=site.market.sensitivity if site else None,
-        bookings=contest.bookings,
-        booked_policy=contest.booked_policy,
-        billed_per_day=_billed(site.market) if site else None,
+        doubt=gain_range_of(comparison, options, key) if doubted else None,  # type: ignore[arg-type]
+        sensitivity=site.sensitivity if site else None,
+        bookings=comparison.bookings,
+        booked_policy=comparison.booked_policy,
+        billed_per_day=_billed(site) if site else None,
         days=len(options[key].values) * (7 if site else 1),
         days_per_year=market.days_per_year,
-        demand=site.market.fitted if site else None,
+        demand=site.fitted if site else None,
         settings=problem.settings,
         currency=market.currency,
         unit=market.unit,
-        price_assumed=market.price_assumed,
-        today_allowed=contest.today_allowed,
+        price_assumed=bool(site and site.price_assumed),
+        today_allowed=comparison.today_allowed,
         warnings=problem.warnings,
     )
 
 
-def _most_with_plenty(contest: SiteContest) -> float:
+def _most_with_plenty(comparison: SiteComparison) -> float:
     """A day's objective if a charger were always free and each driver's price were the best for their hour and stay."""
-    site, crowd = contest.site, contest.crowd
-    slope, intercept = site.worth(crowd)
+    site, walk_ins = comparison.site, comparison.walk_ins
+    slope, intercept = site.worth(walk_ins)
     paying = slope > 0
     if not paying.any():
         return 0.0
     costs = -intercept[paying] / slope[paying]
     knots = np.linspace(costs.min(), costs.max(), 50)
     # The best gain is convex in the cost, so straight lines between knots lie above it.
-    best = np.maximum(site.pull(site.rates) * (site.rates - knots[:, None]), 0).max(axis=1)
+    best = np.maximum(site.demand_ratio(site.rates) * (site.rates - knots[:, None]), 0).max(axis=1)
     free = np.maximum(intercept[~paying], 0).sum()
-    return float(slope[paying] @ np.interp(costs, knots, best) / site.most_pull + free) / crowd.days
+    return float(slope[paying] @ np.interp(costs, knots, best) / site.most_demand_ratio + free) / walk_ins.days
 
 
-def bookings_could_win(contest: SiteContest, options: dict[str, Option]) -> bool:
+def bookings_could_win(comparison: SiteComparison, options: dict[str, Option]) -> bool:
     """No booking system can beat a site that is never full. If that would not change the advice, neither can they."""
-    advised = contest.options(keys=[key := contest.decide(options)])[key].value
-    return _most_with_plenty(contest) - advised >= contest.problem.settings.margin_percent / 100 * abs(advised)
+    advised = comparison.options(keys=[key := comparison.decide(options)])[key].value
+    return _most_with_plenty(comparison) - advised >= comparison.problem.settings.margin_percent / 100 * abs(advised)
 
 
 def only_dynamic(problem: Problem) -> Problem:
@@ -101,18 +93,20 @@ def only_dynamic(problem: Problem) -> Problem:
     return replace(problem, settings=replace(problem.settings, policies=(policy,), flat_price=None))
 
 
-def decided(problem: Problem, workers: Workers, progress: Progress | None = None) -> tuple[Contest, dict[str, Option]]:
+def decided(
+    problem: Problem, workers: Workers, progress: Progress | None = None
+) -> tuple[Comparison, dict[str, Option]]:
     """The options that bear on the advice. Bookings are searched only where they could change it."""
     if not isinstance(problem.market, SiteMarket):
         problem = replace(problem, settings=replace(problem.settings, policies=("flat", "time-of-day", "mcts")))
-        contest = contest_for(problem, workers, run_problem(problem, workers, progress=progress))
-        return contest, contest.settled()
-    contest = contest_for(problem, workers, None)
-    assert isinstance(contest, SiteContest)
-    runs = contest.long_run()
-    if dynamic_policy(problem.settings.policies) and bookings_could_win(contest, contest.walk_in_options(runs)):
-        contest.admit(run_problem(only_dynamic(problem), workers, progress=progress))
-    return contest, contest.with_bookings(runs)
+        comparison = comparison_for(problem, workers, run_problem(problem, workers, progress=progress))
+        return comparison, comparison.settled()
+    comparison = comparison_for(problem, workers, None)
+    assert isinstance(comparison, SiteComparison)
+    runs = comparison.long_run()
+    if dynamic_policy(problem.settings.policies) and bookings_could_win(comparison, comparison.walk_in_options(runs)):
+        comparison.admit(run_problem(only_dynamic(problem), workers, progress=progress))
+    return comparison, comparison.with_bookings(runs)
 
 
 def advise(
@@ -138,5 +132,5 @@ def advise(
     problem, workers = build_problem(source, settings or Settings()), Workers(threads)
     at_a_site = isinstance(problem.market, SiteMarket)
     return advice_from(
-        contest_for(problem, workers, run_problem(problem, workers) if bookings or not at_a_site else None)
+        comparison_for(problem, workers, run_problem(problem, workers) if bookings or not at_a_site else None)
     )

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing_core.simulation import Estimate
-from pricing_core.simulation.statistics import mean_of
+from pricing_core.statistics import Estimate, mean_of
 
 TODAY, BOOKED = "today", "booked"
 OPTIONS = (TODAY, "flat", "time-of-day", "live", BOOKED)  # simplest first

@@ -10,15 +10,13 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from pricing_core.advice.doubt import Doubt
+from pricing_core.advice.gain_range import GainRange
 from pricing_core.advice.options import OPTIONS, OWN, TODAY, Option
-from pricing_core.demand import Demand
-from pricing_core.demand.prices import Sensitivity
+from pricing_core.booked import Result
+from pricing_core.demand import Demand, Sensitivity
 from pricing_core.errors import InputError
-from pricing_core.problem import Settings
-from pricing_core.problem.bands import DAYS
-from pricing_core.problem.rails import guarded
-from pricing_core.simulation import Estimate, Result
+from pricing_core.site import DAYS, Settings, within_limits
+from pricing_core.statistics import Estimate
 
 _FIGURES = ("revenue", "value", "mean_price", "served", "waited_share", "wait_min", "lost", "priced_out", "utilization")
 
@@ -41,13 +39,13 @@ class Advice:
         settings: With the site's own values filled in.
         currency, unit: Prices are in `currency` (empty when unknown) per `unit`.
         price_assumed: Nobody gave today's price, so only ratios to it mean anything.
-        today_allowed: The guard rails allow today's price.
+        today_allowed: The price limits allow today's price.
         warnings: About the settings. Those about the fit are in `demand`.
     """
 
     option: str
     options: dict[str, Option]
-    doubt: Doubt | None
+    doubt: GainRange | None
     sensitivity: Sensitivity | None
     bookings: Result | None
     booked_policy: str | None
@@ -107,15 +105,14 @@ class Advice:
     def tariff(self, option: str) -> np.ndarray:
         """An option's rates [weekday or weekend, clock hour, chargers free].
 
-        Days that were not fitted keep today's price, within the guard rails.
+        Days that were not fitted keep today's price, within the price limits.
         """
         prices = self.options[option].prices if option in self.options else None
         if prices is None or self.demand is None:
             have = ", ".join(key for key, each in self.options.items() if each.prices is not None)
             raise InputError(f"There is no table of prices for {option!r}. These have one: {have or 'none'}.")
         fitted = np.isin([0, 1], DAYS[self.demand.day_type])
-        rails = self.settings.price_floor, self.settings.price_cap, self.settings.price_step
-        otherwise = prices if option == TODAY else guarded(self.tariff(TODAY), *rails)
+        otherwise = prices if option == TODAY else within_limits(self.tariff(TODAY), self.settings)
         return np.where(fitted[:, None, None], prices, otherwise)
 
     def price(self, at: datetime.datetime, chargers_free: int, option: str = "live") -> float:

@@ -8,22 +8,17 @@ from __future__ import annotations
 
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 from scipy import linalg, special
 
-from pricing_core.demand import Demand
-from pricing_core.demand.openings import openings
-from pricing_core.demand.prices.curve import WIDEST_MARGIN, Contrast
-from pricing_core.demand.prices.turns import FEWEST_A_DAY, FEWEST_DAYS, season_and_week
+from pricing_core.demand import FEWEST_A_DAY, FEWEST_DAYS, WIDEST_MARGIN, Contrast, Demand, openings, season_and_week
 from pricing_core.errors import InputError
-from pricing_core.problem import Settings, Source, Surprise, build_problem
-from pricing_core.problem.bands import DAYS
-from pricing_core.problem.rails import guarded
+from pricing_core.site import DAYS, Settings, StressScenario, within_limits
 from pricing_core.station import plugged_in_h
-from pricing_core.walk_in.site import FIGURES, Crowd, WalkInSite
+from pricing_core.walk_in import WalkIns, WalkInSite
 
 WEEK_LIMITS = (4, 104)
 _ADVISED_WEEKS = range(8, 53, 2)  # whole fortnights, so that every weekday meets both prices equally often
@@ -64,21 +59,16 @@ class TrialPlan:
 
 
 def _two_prices(today: float, settings: Settings) -> Contrast:
-    rails = settings.price_floor, settings.price_cap
-    middle = float(guarded(np.array([today]), *rails, None)[0])
+    middle = float(within_limits(np.array(today), replace(settings, price_step=None)))
     digits = 1 - math.floor(math.log10(middle))
     around = np.round(middle + round(_SWING * middle, digits) * np.array([-1, 1]), digits)
-    cheap, dear = guarded(around, *rails, settings.price_step).tolist()
+    cheap, dear = within_limits(around, settings).tolist()
     if dear < _LEAST_APART * cheap:
         raise InputError(
-            "The guard rails leave no two prices 5% apart near today's, so a trial would show nothing. Widen them.",
+            "The price limits leave no two prices 5% apart near today's, so a trial would show nothing. Widen them.",
             flag="--price-floor, --price-cap, --price-step",
         )
     return Contrast(cheap, dear)
-
-
-def _within_the_rails(rate: float, settings: Settings) -> float:
-    return float(guarded(np.array([rate]), settings.price_floor, settings.price_cap, settings.price_step)[0])
 
 
 def _dear_days(weeks: int, seed: int) -> np.ndarray:
@@ -92,17 +82,17 @@ def _dear_days(weeks: int, seed: int) -> np.ndarray:
             return dear
 
 
-def _paying(site: WalkInSite, crowd: Crowd, rate: float) -> tuple[float, float]:
+def _paying(site: WalkInSite, walk_ins: WalkIns, rate: float) -> tuple[float, float]:
     """A day's paying sessions, and those of them that start in open time."""
-    visits, _ = site.visits(crowd, site.flat(rate))
+    visits, _ = site.visits(walk_ins, site.flat(rate))
     served = np.flatnonzero(visits.charger >= 0)
-    begin_h = plugged_in_h(site.station, crowd.drivers, visits)
+    begin_h = plugged_in_h(site.station, walk_ins.drivers, visits)
     served = served[np.argsort(begin_h[served], kind="stable")]
     if not len(served):
         return 0.0, 0.0
-    fresh = openings(begin_h[served], (begin_h + crowd.drivers.stay_h)[served], site.market.chargers).fresh
-    pays = crowd.drivers.reluctance[served] >= 0
-    return float(pays.sum() / crowd.days), float(np.sum(pays & fresh) / crowd.days)
+    fresh = openings(begin_h[served], (begin_h + walk_ins.drivers.stay_h)[served], site.chargers).fresh
+    pays = walk_ins.drivers.budget_rank[served] >= 0
+    return float(pays.sum() / walk_ins.days), float(np.sum(pays & fresh) / walk_ins.days)
 
 
 def _unexplained(demand: Demand, passed_on: float) -> float:
@@ -125,15 +115,12 @@ def _unexplained(demand: Demand, passed_on: float) -> float:
     return max(demand.day_cv**2 - explained, left - 1 / counts.mean(), 0.0)
 
 
-def _daily_losses(site: WalkInSite, crowd: Crowd, prices: Contrast) -> np.ndarray:
+def _daily_losses(site: WalkInSite, walk_ins: WalkIns, prices: Contrast) -> np.ndarray:
     """[the sensitivity in use, its low and its high; cheap or dear]: money lost against a day at today's price."""
-    sensitivity, losses = site.market.sensitivity, []
-    worth = np.zeros(len(FIGURES))
-    worth[FIGURES.index("billed")] = site.market.net_share
-    worth[FIGURES.index("energy_cost")] = -(site.settings.objective == "profit")
+    sensitivity, losses = site.sensitivity, []
     for value in (sensitivity.value, sensitivity.low, sensitivity.high):
-        tariffs, surprise = (site.today, *map(site.flat, prices)), Surprise(sensitivity=value)
-        today, *tried = (site.run(crowd, tariff, surprise).mean(axis=0) @ worth for tariff in tariffs)
+        tariffs, scenario = (site.today, *map(site.flat, prices)), StressScenario(sensitivity=value)
+        today, *tried = (site.earnings(site.run(walk_ins, tariff, scenario).mean(axis=0)) for tariff in tariffs)
         losses.append(today - np.array(tried))
     return np.array(losses)
 
@@ -147,18 +134,18 @@ def _check(weeks: int | None, start: datetime.date | None) -> None:
 
 
 def plan_trial(
-    demand: Source, settings: Settings | None = None, weeks: int | None = None, start: datetime.date | None = None
+    demand: Demand, settings: Settings | None = None, weeks: int | None = None, start: datetime.date | None = None
 ) -> TrialPlan:
-    """Plan days at 15% below and above today's price, within the guard rails, so that the sensitivity can be measured.
+    """Plan days at 15% below and above today's price, within the price limits, so that the sensitivity can be measured.
 
     Args:
         demand: The site's, from `fit_demand`.
-        settings: Its guard rails, tariff and objective. The seed sets the order of the days.
+        settings: Its price limits, tariff and objective. The seed sets the order of the days.
         weeks: From 4 to 104. By default the fewest that give a margin of 3 points, from 8 to 52.
         start: The first day. By default, next Monday.
 
     Raises:
-        InputError: The guard rails leave no room, or the length or the date is impossible.
+        InputError: The price limits leave no room, or the length or the date is impossible.
 
     >>> from pricing_core import Filters, fit_demand, read_sessions, sample_path
     >>> plan = plan_trial(fit_demand(read_sessions(sample_path()).select(Filters(site="Retail"))), weeks=8)
@@ -168,29 +155,31 @@ def plan_trial(
     if not isinstance(demand, Demand):
         raise InputError("A trial is planned for a real site. Use a session file or a project made from one.")
     _check(weeks, start)
-    site = WalkInSite(build_problem(demand, settings or Settings()))
-    market, seed = site.market, site.settings.seed
-    prices = _two_prices(market.today_rate, site.settings)
-    crowd = site.draw(site.weeks_for(_DRIVERS), np.random.default_rng(seed))
-    sessions, fresh = np.maximum([_paying(site, crowd, rate) for rate in prices], 1e-3).T
-    pulls = np.maximum(site.pull(np.array(prices)), 1e-6)
-    passed_on = np.clip(np.log(sessions[0] / sessions[1]) / max(np.log(pulls[0] / pulls[1]), 1e-6), 0.3, 1)
+    site = WalkInSite(demand, settings or Settings())
+    seed = site.settings.seed
+    prices = _two_prices(site.today_rate, site.settings)
+    walk_ins = site.draw(site.weeks_for(_DRIVERS), np.random.default_rng(seed))
+    sessions, fresh = np.maximum([_paying(site, walk_ins, rate) for rate in prices], 1e-3).T
+    demand_ratios = np.maximum(site.demand_ratio(np.array(prices)), 1e-6)
+    passed_on = np.clip(
+        np.log(sessions[0] / sessions[1]) / max(np.log(demand_ratios[0] / demand_ratios[1]), 1e-6), 0.3, 1
+    )
     variance = 2 * np.sum(1 / fresh + _unexplained(demand, passed_on))
     counted = demand.days_per_year / 365.25  # of the days, where only weekdays or weekends were fitted
 
     def margin(weeks: int) -> float:
         spare = 7 * weeks - season_and_week(np.arange(7 * weeks)).shape[1] - 1
         error = math.sqrt(variance / (7 * weeks * counted))
-        return prices.points(float(special.stdtrit(spare, 0.975)) * error, market.sensitivity.value)
+        return prices.points(float(special.stdtrit(spare, 0.975)) * error, site.sensitivity.value)
 
     weeks = weeks or next((each for each in _ADVISED_WEEKS if margin(each) <= _GOOD_MARGIN), _ADVISED_WEEKS[-1])
     if start is None:
         last = max(datetime.date.today(), demand.last_day)
         start = last + datetime.timedelta(days=7 - last.weekday())
     dear = _dear_days(weeks, seed)
-    costs = counted * _daily_losses(site, crowd, prices) @ np.bincount(dear)
+    costs = counted * _daily_losses(site, walk_ins, prices) @ np.bincount(dear)
     dates = [start + datetime.timedelta(days=day) for day in range(len(dear))]
-    usual = _within_the_rails(market.today_rate, site.settings)
+    usual = float(within_limits(np.array(site.today_rate), site.settings))
     rates = [
         prices[high] if (date.weekday() >= 5) in DAYS[demand.day_type] else usual
         for date, high in zip(dates, dear.tolist(), strict=True)
@@ -200,12 +189,12 @@ def plan_trial(
         schedule=tuple(zip(dates, rates, strict=True)),
         cheap=prices.cheap,
         dear=prices.dear,
-        today=market.today_rate,
+        today=site.today_rate,
         margin=round(margin(weeks), 2),
         cost=max(float(costs.max()), 0.0),
         expected_cost=float(costs[0]),
         cost_of="profit" if site.settings.objective == "profit" else "revenue",
         measurable=bool(margin(weeks) <= 0.8 * WIDEST_MARGIN and sessions.mean() >= 1.1 * FEWEST_A_DAY),
-        unit=market.unit,
-        currency=market.currency,
+        unit=site.unit,
+        currency=site.currency,
     )

@@ -1,7 +1,27 @@
 """From a session log to the demand behind it."""
 
+from pricing_core.demand.arrivals import day_factors, draw_drivers
+from pricing_core.demand.chargers import suggest_chargers
+from pricing_core.demand.facts import SpeedSplit, hourly_use, spans, speed_split
 from pricing_core.demand.fit import fit_demand
-from pricing_core.demand.model import Demand
-from pricing_core.demand.options import FitOptions
-
-__all__ = ["Demand", "FitOptions", "fit_demand"]
+from pricing_core.demand.holdout import EARLIER_SHARE
+from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
+from pricing_core.demand.openings import openings
+from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, FitOptions
+from pricing_core.demand.prices.curve import WIDEST_MARGIN, Contrast
+from pricing_core.demand.prices.history import dated_prices
+from pricing_core.demand.prices.read import read_prices
+from pricing_core.demand.prices.record import PLAUSIBLE, SENSITIVITY_LIMITS, Sensitivity
+from pricing_core.demand.prices.trial_estimate import FEWEST_A_DAY, FEWEST_DAYS, season_and_week
+from pricing_core.demand.prices.willingness import ACCEPT_TODAY, NEUTRAL_SENSITIVITY, Willingness
+from pricing_core.demand.service import calendar
+from pricing_core.demand.tables import (
+    daily_table,
+    duration_table,
+    fate_table,
+    form_scores,
+    occupancy_by_weekday,
+    occupancy_table,
+    start_table,
+    week_table,
+)

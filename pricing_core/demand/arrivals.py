@@ -29,7 +29,7 @@ def draw_drivers(
 ) -> tuple[Drivers, np.ndarray]:
     """Consecutive days from midnight, and each driver's place in the flattened table of stays.
 
-    `rates` [kind, bin] holds drivers a day. Each day has a kind and a factor on its rate. Reluctance is from 0 to 1.
+    `rates` [kind, bin] holds drivers a day. Each day has a kind and a factor on its rate. Budget rank is from 0 to 1.
     """
     totals = rates.sum(axis=1)
     day = np.repeat(np.arange(len(kinds)), rng.poisson(totals[kinds] * factors))
@@ -46,7 +46,7 @@ def draw_drivers(
         arrive_h=24.0 * day + bins / 12,
         stay_h=(durations.table.ravel() / 60)[stay],
         patience_h=patience_h * rng.standard_exponential(len(day)),
-        reluctance=rng.random(len(day)),
+        budget_rank=rng.random(len(day)),
         hour=(24 * kind + whole // 12).astype(np.int16),
     )
     return drivers, stay

@@ -16,9 +16,10 @@ from pricing_core.demand.forms import START_FORMS, Durations, fit_durations
 from pricing_core.demand.hidden import Hidden, recover, simulate_log
 from pricing_core.demand.holdout import score_forms
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
-from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand, Evidence, FormScore, Numbers, Station
+from pricing_core.demand.model import WEEK_SHARES, DailyMeans, DayKind, Demand, Evidence, FormScore, Numbers
 from pricing_core.demand.options import FitOptions
-from pricing_core.demand.prices import PriceRecord, read_prices
+from pricing_core.demand.prices.read import read_prices
+from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.prices.willingness import Willingness
 from pricing_core.demand.service import FEWEST_FOR_A_SHAPE, at_present_price, calendar, trend_per_month, weekends_differ
 from pricing_core.demand.weekdays import day_levels
@@ -46,15 +47,15 @@ def _name(log: SessionLog) -> str:
     return str(sites[0]) if len(sites) == 1 else log.name
 
 
-def day_pulls(prices: PriceRecord) -> np.ndarray:
+def day_demand_ratios(prices: PriceRecord) -> np.ndarray:
     """For each calendar day, the drivers that its price drew for each one that the present price draws."""
     if not prices.present:
         return np.ones(len(prices.daily))
     daily = np.nan_to_num(np.array(prices.daily, dtype=float), nan=prices.present)
     budgets = Willingness.around(prices.sensitivity.at_price or prices.present, prices.sensitivity.value)
     accepting = special.ndtr((budgets.mean - np.append(daily, prices.present)) / budgets.deviation)
-    pulls = np.clip(accepting[:-1] / max(accepting[-1], 1e-9), 0.2, 5)
-    return prices.free_share + (1 - prices.free_share) * pulls
+    demand_ratios = np.clip(accepting[:-1] / max(accepting[-1], 1e-9), 0.2, 5)
+    return prices.free_share + (1 - prices.free_share) * demand_ratios
 
 
 def _energy(log: SessionLog, options: FitOptions) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -94,7 +95,9 @@ def _simulated(
         return _numbers(np.bincount(drivers.hour[chosen] % 24, minlength=24) / days)
 
     return {
-        "simulated": Station(float(daily.mean()), float(energy_kwh.sum() / days), float(daily.std()), _numbers(in_use)),
+        "simulated": DailyMeans(
+            float(daily.mean()), float(energy_kwh.sum() / days), float(daily.std()), _numbers(in_use)
+        ),
         "waited_by_hour": by_hour(served & (visits.wait_h > 0)),
         "left_by_hour": by_hour(visits.charger == LEFT),
     }
@@ -161,9 +164,9 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None) -> Demand:
     curve = _energy_curve(minutes, energy_kwh, mean_kwh, durations, start_share)
 
     kinds, shape = _kinds_of_day(days, start_form, start_h, day)
-    record = Record(begin_h, end_h, np.where(used, kinds, UNUSED), day_pulls(prices))
+    record = Record(begin_h, end_h, np.where(used, kinds, UNUSED), day_demand_ratios(prices))
     if len(levels := day_levels(record, days.index[0].day_of_week, shape, chargers)):
-        record = record._replace(pulls=record.pulls * levels[days.index.day_of_week])
+        record = record._replace(demand_ratios=record.demand_ratios * levels[days.index.day_of_week])
     hidden = recover(record, shape, durations, chargers, options.patience_min)
     rates = WEEK_SHARES @ hidden.rates if len(shape) == 2 else hidden.rates[0]
 
@@ -177,7 +180,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None) -> Demand:
         daily_status="".join(days["status"]),
         trend_per_month=trend_per_month(days),
         scores=scores,
-        recorded=Station(float(counts.mean()), float(counts.mean() * mean_kwh), deviation, _numbers(in_use)),
+        recorded=DailyMeans(float(counts.mean()), float(counts.mean() * mean_kwh), deviation, _numbers(in_use)),
         billed_per_day=_billed(everything[fitted], len(counts)),
         **_simulated(hidden, record, durations, chargers, curve),
     )

@@ -43,19 +43,19 @@ def simulate_log(hidden: Hidden, like: Record, durations: Durations, chargers: i
     rng, used = np.random.default_rng(seed), np.flatnonzero(like.kinds != UNUSED)
     days = int(np.clip(arrivals / hidden.rates.sum(axis=1).mean(), 42, arrivals // 40))
     if days < len(used):  # a stride through the calendar could keep meeting the same day of the week
-        used = used[np.lexsort((like.pulls[used], like.kinds[used]))]
+        used = used[np.lexsort((like.demand_ratios[used], like.kinds[used]))]
     chosen = np.sort(used[np.arange(days) * len(used) // days])
-    kinds, pulls = like.kinds[chosen], like.pulls[chosen]
+    kinds, demand_ratios = like.kinds[chosen], like.demand_ratios[chosen]
     if np.ptp(kinds) < len(hidden.rates) - 1:
         kinds[0] = 1 - kinds[0]  # so that no kind is missing
-    factors = pulls * day_factors(days, hidden.day_cv, rng)
+    factors = demand_ratios * day_factors(days, hidden.day_cv, rng)
     drivers, _ = draw_drivers(hidden.rates, kinds, factors, durations, hidden.patience_h, rng)
     station = Station.of(chargers, chargers, hidden.handover_h)
     visits = play(station, drivers)
     served = visits.charger >= 0
     begin_h = plugged_in_h(station, drivers, visits)[served]
     order = np.argsort(begin_h, kind="stable")
-    return Run(drivers, visits, Record(begin_h[order], (begin_h + drivers.stay_h[served])[order], kinds, pulls))
+    return Run(drivers, visits, Record(begin_h[order], (begin_h + drivers.stay_h[served])[order], kinds, demand_ratios))
 
 
 def _queues(seen: Measures, rates: np.ndarray) -> bool:
@@ -69,7 +69,7 @@ def _cv(variance: float) -> float:
     return float(np.clip(np.sqrt(max(variance, 0)), 0.01, 2))
 
 
-class _Fit:
+class _Calibration:
     def __init__(self, record: Record, shape: np.ndarray, durations: Durations, chargers: int) -> None:
         self.record, self.shape, self.durations, self.chargers = record, shape, durations, chargers
         self.seen = Measures(record, chargers, shape)
@@ -136,7 +136,7 @@ def recover(
     record: Record, shape: np.ndarray, durations: Durations, chargers: int, patience_min: float | None
 ) -> Hidden:
     """`shape` [kind, bin] holds the recorded sessions a day. A given patience overrules what the log shows."""
-    fit = _Fit(record, shape, durations, chargers)
+    fit = _Calibration(record, shape, durations, chargers)
     fit_patience = patience_min is None and fit.queues
     hidden = fit.first_guess(10 / 60 if fit_patience else (patience_min or 0.0) / 60)
     if fit_patience or fit.closed_share > 0.02:

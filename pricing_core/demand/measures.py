@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage, special
 
 from pricing_core.demand.forms import BINS, bin_of
-from pricing_core.demand.openings import HANDOVER_H, openings
+from pricing_core.demand.openings import HANDOVER_H, hours_covered, openings
 
 UNUSED = -1  # the kind of a day that is not fitted
 FEWEST_A_DAY = 0.01  # stands in for none, on a kind of day when the site is shut
@@ -18,7 +18,7 @@ class Record(NamedTuple):
     begin_h: np.ndarray  # from midnight on the first day, in order
     end_h: np.ndarray
     kinds: np.ndarray  # of each day
-    pulls: np.ndarray  # a known factor on each day's drivers: for its price, and its day of the week
+    demand_ratios: np.ndarray  # a known factor on each day's drivers: for its price, and its day of the week
 
 
 def smooth(by_bin: np.ndarray, minutes: float = 55) -> np.ndarray:
@@ -42,24 +42,20 @@ class Measures:
             np.bincount(cell[chosen], minlength=shape.size).reshape(shape.shape).astype(float)
             for chosen in (counted, fresh)
         )
-        self.pulled_days = (of_kind @ record.pulls)[:, None]
-        self.starts_a_day = np.maximum(self.starts.sum(axis=1) / self.pulled_days[:, 0], FEWEST_A_DAY)
+        self.weighted_days = (of_kind @ record.demand_ratios)[:, None]
+        self.starts_a_day = np.maximum(self.starts.sum(axis=1) / self.weighted_days[:, 0], FEWEST_A_DAY)
         # A start long before any charger was free is an error in the log, and no handover.
         self.quick_gaps_h = found.gap_h[counted & (np.abs(found.gap_h) < HANDOVER_H)]
         self._daily_starts = np.bincount(day[fresh], minlength=days)[self._used]
         self._open = self._share_of_bins(found.open_from_h, begin_h)
         self._exposure = shape * (of_kind @ self._open)
-        self.closed_share = 1 - (of_kind @ self._open) / self.pulled_days
+        self.closed_share = 1 - (of_kind @ self._open) / self.weighted_days
         previous_h = np.concatenate([[0.0], begin_h[:-1]])
         self._just_free_h = np.clip(begin_h - found.gap_h, previous_h, found.open_from_h), found.open_from_h
 
     def _share_of_bins(self, from_h: np.ndarray, until_h: np.ndarray) -> np.ndarray:
-        """How much of each [day, bin] these disjoint spans cover, weighted by the pull of that day's price."""
-        days, covered = len(self._record.kinds), np.cumsum(until_h - from_h)
-        knots = np.column_stack([from_h, until_h]).ravel()
-        totals = np.column_stack([covered - (until_h - from_h), covered]).ravel()
-        running = np.interp(np.arange(days * BINS + 1) / 12, np.append(0, knots), np.append(0, totals))
-        return 12 * np.diff(running).reshape(days, BINS) * self._record.pulls[:, None]
+        """How much of each [day, bin] these disjoint spans cover, weighted by the demand ratio of that day's price."""
+        return 12 * hours_covered(from_h, until_h, len(self._record.kinds), BINS) * self._record.demand_ratios[:, None]
 
     def _expected(self, shares: np.ndarray, rates: np.ndarray) -> np.ndarray:
         return np.einsum("db,db->d", shares[self._used], rates[self._record.kinds[self._used]])

@@ -10,7 +10,7 @@ import numpy as np
 
 from pricing_core.demand.forms import BINS, Durations
 from pricing_core.demand.options import DAYS_PER_YEAR
-from pricing_core.demand.prices import PriceRecord
+from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.errors import InputError
 
 Numbers = tuple[float, ...]
@@ -28,7 +28,7 @@ class FormScore:
 
 
 @dataclass(frozen=True)
-class Station:
+class DailyMeans:
     """Means over days in service."""
 
     sessions: float
@@ -48,8 +48,8 @@ class Evidence:
     daily_status: str  # a letter a day: Used, Gap, of the Other day type, or at a Past price
     trend_per_month: float  # sessions a day gained in 30 days
     scores: tuple[FormScore, ...]
-    recorded: Station
-    simulated: Station
+    recorded: DailyMeans
+    simulated: DailyMeans
     waited_by_hour: Numbers = ()  # drivers a day, by hour of arrival, in the simulated station
     left_by_hour: Numbers = ()
     billed_per_day: float | None = None  # as the file gives it, on the days used

@@ -46,3 +46,11 @@ def openings(begin_h: np.ndarray, end_h: np.ndarray, chargers: int) -> Openings:
     _free_since(np.array(end_h, float), np.full(chargers, -24.0), since_h)
     previous_h = np.concatenate([[0.0], begin_h[:-1]])
     return Openings(begin_h - since_h, np.clip(since_h + HANDOVER_H, previous_h, begin_h))
+
+
+def hours_covered(from_h: np.ndarray, until_h: np.ndarray, days: int, bins: int) -> np.ndarray:
+    """How many hours of each [day, bin] lie within these spans, which follow one another."""
+    covered = np.cumsum(until_h - from_h)
+    moments, so_far = np.ravel([from_h, until_h], "F"), np.ravel([covered - (until_h - from_h), covered], "F")
+    running = np.interp(np.arange(days * bins + 1) / (bins / 24), np.append(0, moments), np.append(0, so_far))
+    return np.diff(running).reshape(days, bins)

@@ -15,6 +15,11 @@ FIT_CHOICES = {
     "start_form": ("auto", *START_FORMS),
     "duration_form": ("auto", *DURATION_FORMS),
 }
+FIT_LIMITS: dict[str, tuple[float, float]] = {
+    "chargers_today": (1, 500),
+    "power_kw": (0.1, 2000.0),
+    "patience_min": (0.0, MOST_PATIENCE_MIN),
+}
 
 
 def _dated_price(day: object, price: float) -> tuple[str, float]:
@@ -55,8 +60,7 @@ class FitOptions:
             if getattr(self, name) not in choices:
                 listed = ", ".join(choices)
                 raise InputError(f"{name.replace('_', '-')} must be one of {listed}, not {getattr(self, name)!r}.")
-        limits = {"chargers_today": (1, 500), "power_kw": (0.1, 2000), "patience_min": (0, MOST_PATIENCE_MIN)}
-        for name, (least, most) in limits.items():
+        for name, (least, most) in FIT_LIMITS.items():
             if (value := getattr(self, name)) is not None and not least <= value <= most:
                 raise InputError(f"{name.replace('_', '-')} must be from {least:g} to {most:,g}, not {value}.")
         history = sorted(_dated_price(day, price) for day, price in self.price_history)

@@ -63,7 +63,7 @@ def daily_table(demand: Demand) -> pd.DataFrame:
     return table.assign(gap=status == "G", trend=np.maximum(trend, 0))[status != "O"]
 
 
-def score_table(demand: Demand) -> pd.DataFrame:
+def form_scores(demand: Demand) -> pd.DataFrame:
     chosen = {"start": demand.start_form, "duration": demand.duration_form}
     rows = [asdict(score) | {"chosen": chosen[score.quantity] == score.form} for score in demand.evidence.scores]
     return pd.DataFrame(rows, columns=["quantity", "form", "log_likelihood", "distance", "chosen"])

@@ -43,10 +43,10 @@ def day_levels(record: Record, first_weekday: int, shape: np.ndarray, chargers: 
     weekday, kinds, levels = weekdays[used], record.kinds[used], np.ones(7)
     if np.unique(weekday, return_counts=True)[1].min() < _FEWEST_OF_EACH:
         return np.empty(0)
-    for turn in range(_ROUNDS):
-        measures = Measures(record._replace(pulls=record.pulls * levels[weekdays]), chargers, shape)
+    for round_number in range(_ROUNDS):
+        measures = Measures(record._replace(demand_ratios=record.demand_ratios * levels[weekdays]), chargers, shape)
         seen, expected = measures.by_day(shape * measures.open_rate())
-        if not turn and not _differ(seen, expected, weekday, kinds):
+        if not round_number and not _differ(seen, expected, weekday, kinds):
             return np.empty(0)
         levels[weekday] = np.maximum(_levels(seen, expected / levels[weekday], weekday, kinds), _LEAST_LEVEL)
     return levels if np.ptp(levels) > _LEAST_SPREAD else np.empty(0)

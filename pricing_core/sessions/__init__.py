@@ -1,16 +1,10 @@
 """Reading charging exports."""
 
-from pricing_core.sessions.files import Upload
+from pricing_core.sessions.files import Upload, load, read_table
+from pricing_core.sessions.formats.code_pages import CODE_PAGES
+from pricing_core.sessions.formats.delimited import read_small_table
+from pricing_core.sessions.formats.encoding import decode
+from pricing_core.sessions.formats.table import PART
 from pricing_core.sessions.log import SessionLog
-from pricing_core.sessions.options import AmbiguousDatesError, Filters, ReadOptions
+from pricing_core.sessions.options import OPTION_CHOICES, ROLES, AmbiguousDatesError, Filters, ReadOptions, zone_names
 from pricing_core.sessions.read import read_sessions, sample_path
-
-__all__ = [
-    "AmbiguousDatesError",
-    "Filters",
-    "ReadOptions",
-    "SessionLog",
-    "Upload",
-    "read_sessions",
-    "sample_path",
-]

@@ -1,6 +1,4 @@
 """Prices for a site without bookings, where drivers walk in and queue."""
 
-from pricing_core.walk_in.site import Crowd, WalkInSite
+from pricing_core.walk_in.site import ALWAYS, FIGURES, WalkIns, WalkInSite
 from pricing_core.walk_in.tuning import tune
-
-__all__ = ["Crowd", "WalkInSite", "tune"]

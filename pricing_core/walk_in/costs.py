@@ -19,29 +19,29 @@ SLOPE, INTERCEPT, SAMPLED_SLOPE, SAMPLED_COST = range(4)
 _STEPS, _FEWEST_SAMPLES = 400_000, 10_000  # drivers to play in one round of sampling, unless that gives too few
 
 
-class Training(NamedTuple):
+class TrainingDrivers(NamedTuple):
     station: Station
     drivers: Drivers
     slope: np.ndarray  # a driver who pays the rate r is worth slope · r + intercept
     intercept: np.ndarray
     rates: np.ndarray
-    pull: np.ndarray
+    demand_ratio: np.ndarray
 
 
 @inlined
-def _serve(training: Training, table: np.ndarray, free_at: np.ndarray, i: int) -> float:
+def _serve(training: TrainingDrivers, table: np.ndarray, free_at: np.ndarray, i: int) -> float:
     """Let driver `i` come, and return their worth."""
     drivers = training.drivers
     free, charger, wait_h = look(training.station, free_at, drivers.arrive_h[i], drivers.stay_h[i])
     rung = table[drivers.hour[i], free]
-    if drivers.reluctance[i] >= training.pull[rung] or wait_h > drivers.patience_h[i]:
+    if drivers.budget_rank[i] >= training.demand_ratio[rung] or wait_h > drivers.patience_h[i]:
         return 0.0
     free_at[charger] = done_at(training.station, drivers.arrive_h[i], wait_h, drivers.stay_h[i])
     return training.slope[i] * training.rates[rung] + training.intercept[i]
 
 
 @kernel
-def _earn(training: Training, table: np.ndarray, free_at: np.ndarray, running: np.ndarray) -> None:
+def _earn(training: TrainingDrivers, table: np.ndarray, free_at: np.ndarray, running: np.ndarray) -> None:
     """`running[i]` becomes the worth of all drivers before `i`."""
     for i in range(len(training.slope)):
         running[i + 1] = running[i] + _serve(training, table, free_at, i)
@@ -49,7 +49,7 @@ def _earn(training: Training, table: np.ndarray, free_at: np.ndarray, running: n
 
 @kernel
 def _sample(
-    training: Training,
+    training: TrainingDrivers,
     table: np.ndarray,
     running: np.ndarray,
     every: int,
@@ -66,7 +66,7 @@ def _sample(
         if wait_h > drivers.patience_h[i]:
             continue
         done_h, cell = done_at(station, now_h, wait_h, stay_h), sums[drivers.hour[i], free]
-        accepts = drivers.reluctance[i] < training.pull[table[drivers.hour[i], free]]
+        accepts = drivers.budget_rank[i] < training.demand_ratio[table[drivers.hour[i], free]]
         if training.slope[i] > 0:
             cell[SLOPE] += training.slope[i]
             cell[INTERCEPT] += training.intercept[i]
@@ -86,14 +86,14 @@ def _sample(
             free_at[charger] = done_h
 
 
-def running_worth(training: Training, table: np.ndarray) -> np.ndarray:
+def running_worth(training: TrainingDrivers, table: np.ndarray) -> np.ndarray:
     running = np.zeros(len(training.slope) + 1)
     _earn(training, table, np.full(training.station.chargers, -np.inf), running)
     return running
 
 
-def sample_costs(training: Training, table: np.ndarray, effort: float, turn: int) -> np.ndarray:
-    """[row, chargers free, sums], from a share of the arrivals. Each `turn` samples others."""
+def sample_costs(training: TrainingDrivers, table: np.ndarray, effort: float, round_number: int) -> np.ndarray:
+    """[row, chargers free, sums], from a share of the arrivals. Each `round_number` samples others."""
     drivers, chargers = training.drivers, training.station.chargers
     stay_h = float(drivers.stay_h[:5000].mean())
     horizon_h = 2.5 * stay_h
@@ -102,5 +102,5 @@ def sample_costs(training: Training, table: np.ndarray, effort: float, turn: int
     samples = effort * max(_FEWEST_SAMPLES, _STEPS / max(reach, 1))
     every = max(1, round(len(drivers.arrive_h) / samples))
     sums, states = np.zeros((len(table), chargers + 1, 4)), np.full((2, chargers), -np.inf)
-    _sample(training, table, running_worth(training, table), every, turn % every, horizon_h, states, sums)
+    _sample(training, table, running_worth(training, table), every, round_number % every, horizon_h, states, sums)
     return sums

@@ -6,30 +6,34 @@ Prices are a table [weekday or weekend, clock hour, chargers free] of rates per 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing_core.compiled import kernel
-from pricing_core.demand.arrivals import day_factors, draw_drivers
-from pricing_core.problem import Day, Problem, Surprise
-from pricing_core.problem.bands import DAYS, prices_by_hour
-from pricing_core.problem.days import AS_ASSUMED, Stream, generator
-from pricing_core.problem.rails import guarded
-from pricing_core.problem.site import SiteMarket
+from pricing_core.demand import Demand, day_factors, draw_drivers
+from pricing_core.site import (
+    AS_ASSUMED,
+    DAYS,
+    TIE_BREAK,
+    Accounts,
+    Settings,
+    Site,
+    StressScenario,
+    open_by_hour,
+    prices_by_hour,
+    within_limits,
+)
 from pricing_core.station import LEFT, Drivers, Station, Visits, play
 
 # A day's figures, in the order that `_tally` adds them up. Money is as billed, with VAT.
 FIGURES = ("billed", "energy_cost", "units", "used_h", "served", "waited", "wait_h", "lost", "priced_out")
-ALWAYS = -1.0  # the reluctance of a driver who pays nothing
-_MOST_PULL = 2.5  # no price draws more than this many times today's drivers
-_APART_H = 96.0  # between days that each start empty, as a day of bookings does
-_TIE_BREAK = 1e-4  # under the utilisation objective, the hours that an hour's takings at today's price count for
+ALWAYS = -1.0  # the budget_rank of a driver who pays nothing
+_MOST_DEMAND_RATIO = 2.5  # no price draws more than this many times today's drivers
 
 
-class Crowd(NamedTuple):
+class WalkIns(NamedTuple):
     """Drivers, with what each would bring."""
 
     drivers: Drivers
@@ -40,21 +44,21 @@ class Crowd(NamedTuple):
 
 
 @kernel
-def _tally(crowd: Crowd, visits: Visits, rates: np.ndarray, pull_today: np.ndarray, days: np.ndarray) -> None:
-    for i in range(len(crowd.day)):
-        day = days[crowd.day[i]]
+def _tally(walk_ins: WalkIns, visits: Visits, rates: np.ndarray, ratio_today: np.ndarray, days: np.ndarray) -> None:
+    for i in range(len(walk_ins.day)):
+        day = days[walk_ins.day[i]]
         if visits.charger[i] >= 0:
-            day[0] += rates[visits.rung[i]] * crowd.units[i]
-            day[1] += crowd.energy_cost[i]
-            day[2] += crowd.units[i]
-            day[3] += crowd.drivers.stay_h[i]
+            day[0] += rates[visits.rung[i]] * walk_ins.units[i]
+            day[1] += walk_ins.energy_cost[i]
+            day[2] += walk_ins.units[i]
+            day[3] += walk_ins.drivers.stay_h[i]
             day[4] += 1
             day[5] += visits.wait_h[i] > 0
             day[6] += visits.wait_h[i]
         elif visits.charger[i] == LEFT:
             day[7] += 1
         else:
-            day[8] += crowd.drivers.reluctance[i] < pull_today[crowd.drivers.hour[i]]
+            day[8] += walk_ins.drivers.budget_rank[i] < ratio_today[walk_ins.drivers.hour[i]]
 
 
 def _round_step(size: float) -> float:
@@ -63,51 +67,48 @@ def _round_step(size: float) -> float:
     return power * min((1, 2, 5, 10), key=lambda step: abs(math.log(step * power / size)))
 
 
-class WalkInSite:
-    def __init__(self, problem: Problem) -> None:
-        assert isinstance(problem.market, SiteMarket)
-        self.problem, self.market, self.settings = problem, problem.market, problem.settings
-        self.demand = self.market.demand
-        self.station = Station.of(problem.open_by_hour, self.market.chargers, self.demand.handover_min / 60)
-        self.shape = (2, 24, self.market.chargers + 1)
-        self._fitted_kinds = min(DAYS[self.demand.day_type]), max(DAYS[self.demand.day_type])
-        self.most_pull = min(1 / self.market.response.accept_today, _MOST_PULL)
+class WalkInSite(Site):
+    def __init__(self, demand: Demand, settings: Settings) -> None:
+        super().__init__(demand, settings)
+        self.station = Station.of(open_by_hour(self.chargers, settings), self.chargers, demand.handover_min / 60)
+        self.shape = (2, 24, self.chargers + 1)
+        self._fitted_kinds = min(DAYS[demand.day_type]), max(DAYS[demand.day_type])
+        self.most_demand_ratio = min(1 / self.response.accept_today, _MOST_DEMAND_RATIO)
 
     def flat(self, rate: float) -> np.ndarray:
         return np.full(self.shape, rate)
 
     @property
     def today(self) -> np.ndarray:
-        return self.market.today_by_hour[..., None] * np.ones(self.shape)
+        return self.today_by_hour[..., None] * np.ones(self.shape)
 
     def own_prices(self) -> np.ndarray | None:
-        """The operator's own tariff or flat price, within the guard rails."""
+        """The operator's own tariff or flat price, within the price limits."""
         if self.settings.own_tariff:
-            return self._guarded(prices_by_hour(self.settings.own_tariff)[..., None] * np.ones(self.shape))
-        return self._guarded(self.flat(self.settings.flat_price)) if self.settings.flat_price else None
+            return within_limits(
+                prices_by_hour(self.settings.own_tariff)[..., None] * np.ones(self.shape), self.settings
+            )
+        return within_limits(self.flat(self.settings.flat_price), self.settings) if self.settings.flat_price else None
 
     @cached_property
     def today_allowed(self) -> bool:
-        return np.allclose(self._guarded(self.today), self.today, rtol=1e-9, atol=0)
-
-    def _guarded(self, rates: np.ndarray) -> np.ndarray:
-        return guarded(rates, self.settings.price_floor, self.settings.price_cap, self.settings.price_step)
+        return np.allclose(within_limits(self.today, self.settings), self.today, rtol=1e-9, atol=0)
 
     @cached_property
     def rates(self) -> np.ndarray:
         """The prices that may be set: round ones about 2% apart, and today's."""
-        today, (least, most) = self.market.today_rate, self.market.base_rates[[0, -1]]
+        today, (least, most) = self.today_rate, self.base_rates[[0, -1]]
         step = _round_step(max(today / 50, (most - least) / 200))
         rounded = step * np.arange(max(1, math.floor(least / step)), math.ceil(most / step) + 1)
-        return np.unique(self._guarded(np.append(rounded[np.abs(rounded - today) > step / 2], today)))
+        return np.unique(within_limits(np.append(rounded[np.abs(rounded - today) > step / 2], today), self.settings))
 
-    def pull(self, rates: np.ndarray, surprise: Surprise = AS_ASSUMED) -> np.ndarray:
-        return np.minimum(self.market.response_in(surprise).pull(rates), self.most_pull)
+    def demand_ratio(self, rates: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
+        return np.minimum(self.response_in(scenario).demand_ratio(rates), self.most_demand_ratio)
 
     @property
     def drivers_per_day(self) -> float:
         """Of all who are drawn, whether or not they accept today's price."""
-        return self.settings.demand_scale * self.demand.willing_per_day * self.most_pull
+        return self.settings.demand_scale * self.demand.willing_per_day * self.most_demand_ratio
 
     def weeks_for(self, drivers: float) -> int:
         """How many weeks hold about this many drivers."""
@@ -117,84 +118,62 @@ class WalkInSite:
         """1 for a weekend day (0 is Monday). A fit of one kind of day alone knows no other."""
         return np.clip(weekdays >= 5, *self._fitted_kinds)
 
-    def draw(self, weeks: int, rng: np.random.Generator, surprise: Surprise = AS_ASSUMED) -> Crowd:
+    def draw(self, weeks: int, rng: np.random.Generator, scenario: StressScenario = AS_ASSUMED) -> WalkIns:
         """Weeks on end, each from Monday."""
         levels = np.resize(self.demand.levels_of(self.demand.day_type), 7 * weeks)
         factors = levels * day_factors(7 * weeks, self.demand.day_cv, rng)
-        return self.draw_days(self.kinds_of(np.arange(7 * weeks) % 7), factors, rng, surprise)
+        return self.draw_days(self.kinds_of(np.arange(7 * weeks) % 7), factors, rng, scenario)
 
     def draw_days(
-        self, kinds: np.ndarray, factors: np.ndarray, rng: np.random.Generator, surprise: Surprise = AS_ASSUMED
-    ) -> Crowd:
-        demand, days = self.market.demand_in(surprise), len(kinds)
+        self, kinds: np.ndarray, factors: np.ndarray, rng: np.random.Generator, scenario: StressScenario = AS_ASSUMED
+    ) -> WalkIns:
+        demand, days = self.demand_in(scenario), len(kinds)
         by_kind = (demand.kinds[0], demand.kinds[-1])
         rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in by_kind])
-        paying = (1 - demand.free_share) * self.most_pull
-        rates *= self.settings.demand_scale * surprise.demand * (paying + demand.free_share)
-        patience_h = surprise.patience * demand.patience_min / 60
+        paying = (1 - demand.free_share) * self.most_demand_ratio
+        rates *= self.settings.demand_scale * scenario.demand * (paying + demand.free_share)
+        patience_h = scenario.patience * demand.patience_min / 60
         drivers, stay = draw_drivers(rates, kinds, factors, demand.durations, patience_h, rng)
-        reluctance = (drivers.reluctance * (paying + demand.free_share) - demand.free_share) / (1 - demand.free_share)
+        budget_rank = (drivers.budget_rank * (paying + demand.free_share) - demand.free_share) / (1 - demand.free_share)
         energy_kwh = demand.energy_kwh(demand.durations.table.ravel())[stay]
-        return self.crowd(drivers._replace(reluctance=reluctance), energy_kwh, drivers.arrive_h / 24, days)
+        return self.walk_ins(drivers._replace(budget_rank=budget_rank), energy_kwh, drivers.arrive_h / 24, days)
 
-    def crowd(self, drivers: Drivers, energy_kwh: np.ndarray, day: np.ndarray, days: int) -> Crowd:
+    def walk_ins(self, drivers: Drivers, energy_kwh: np.ndarray, day: np.ndarray, days: int) -> WalkIns:
         """Energy is drawn evenly over the stay, and costed from the driver's arrival."""
-        units = energy_kwh if self.market.unit == "kWh" else 60 * drivers.stay_h
-        by_hour = self.settings.energy_cost
-        cost = by_hour[0] * energy_kwh
-        if len(by_hour) > 1:
-            running, clock_h = np.concatenate([[0], np.cumsum(np.resize(by_hour, 72))]), drivers.arrive_h % 24
-            spent = np.interp(clock_h + drivers.stay_h, range(73), running) - np.interp(clock_h, range(73), running)
-            cost = energy_kwh * spent / drivers.stay_h
-        return Crowd(drivers, units * (drivers.reluctance >= 0), cost, day.astype(np.int32), days)
+        units = energy_kwh if self.unit == "kWh" else 60 * drivers.stay_h
+        cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
+        return WalkIns(drivers, units * (drivers.budget_rank >= 0), cost, day.astype(np.int32), days)
 
-    def _columns(self, day: Day, surprise: Surprise) -> np.ndarray:
-        """Start, stay, patience and reluctance of a booked day's drivers, as rows, in order of start."""
-        assert day.start_h is not None and day.stay_h is not None
-        budget = day.budget / self.market.units[day.first_slot, day.slots - 1]
-        start_h, stay_h, reluctance = day.start_h, day.stay_h, self.market.response_in(surprise).pull(budget)
-        if day.free_h is not None:
-            start_h, stay_h = np.append(start_h, day.free_h[:, 0]), np.append(stay_h, day.free_h[:, 1])
-            reluctance = np.append(reluctance, np.full(len(day.free_h), ALWAYS))
-        drawn = generator(self.settings.seed, Stream.PATIENCE, day.number).standard_exponential(len(start_h))
-        patience_h = drawn * surprise.patience * self.demand.patience_min / 60
-        if day.patience_h is not None:
-            patience_h[: len(day)] = day.patience_h
-        return np.array([start_h, stay_h, patience_h, reluctance])[:, np.argsort(start_h, kind="stable")]
-
-    def crowd_of(self, days: Sequence[Day], surprise: Surprise = AS_ASSUMED) -> Crowd:
-        """The drivers of booked days, as walk-ins. Everyone comes: no-shows and lead times belong to bookings."""
-        columns = [self._columns(day, surprise) for day in days]
-        start_h, stay_h, patience_h, reluctance = np.ascontiguousarray(np.concatenate(columns, axis=1))
-        index = np.repeat(np.arange(len(days)), [each.shape[1] for each in columns])
-        clock_h = start_h + self.market.day_start_hour
-        hour = 24 * np.clip([day.kind for day in days], *self._fitted_kinds)[index] + clock_h.astype(int) % 24
-        drivers = Drivers(_APART_H * index + clock_h, stay_h, patience_h, reluctance, hour.astype(np.int16))
-        return self.crowd(drivers, self.demand.energy_kwh(60 * stay_h), index, len(days))
-
-    def visits(self, crowd: Crowd, prices: np.ndarray, surprise: Surprise = AS_ASSUMED) -> tuple[Visits, np.ndarray]:
+    def visits(
+        self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED
+    ) -> tuple[Visits, np.ndarray]:
         """What became of each driver, and the rates that the visits' rungs stand for."""
         rates, rungs = np.unique(prices.ravel(), return_inverse=True)
         table = rungs.reshape(-1, self.shape[2])
-        return play(self.station, crowd.drivers, table, self.pull(rates, surprise)), rates
+        return play(self.station, walk_ins.drivers, table, self.demand_ratio(rates, scenario)), rates
 
-    def run(self, crowd: Crowd, prices: np.ndarray, surprise: Surprise = AS_ASSUMED) -> np.ndarray:
+    def run(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
         """[day, FIGURES] at these prices."""
-        days = np.zeros((crowd.days, len(FIGURES)))
-        pull_today = self.pull(self.market.today_by_hour.ravel(), surprise)
-        _tally(crowd, *self.visits(crowd, prices, surprise), pull_today, days)
+        days = np.zeros((walk_ins.days, len(FIGURES)))
+        ratio_today = self.demand_ratio(self.today_by_hour.ravel(), scenario)
+        _tally(walk_ins, *self.visits(walk_ins, prices, scenario), ratio_today, days)
         return days
+
+    def accounts(self, days: np.ndarray) -> Accounts:
+        """From [..., FIGURES]."""
+        return self.money.accounts(days[..., FIGURES.index("billed")], days[..., FIGURES.index("energy_cost")])
+
+    def earnings(self, days: np.ndarray) -> np.ndarray:
+        return self.money.earnings(self.accounts(days))
 
     def values(self, days: np.ndarray) -> np.ndarray:
         """The objective, from [..., FIGURES]."""
-        billed, energy_cost, _, used_h = np.moveaxis(days, -1, 0)[:4]
-        revenue = billed * self.market.net_share
-        return {"revenue": revenue, "profit": revenue - energy_cost, "utilization": used_h}[self.settings.objective]
+        return days[..., FIGURES.index("used_h")] if self.settings.objective == "utilization" else self.earnings(days)
 
-    def worth(self, crowd: Crowd) -> tuple[np.ndarray, np.ndarray]:
+    def worth(self, walk_ins: WalkIns) -> tuple[np.ndarray, np.ndarray]:
         """Slope and intercept of each driver's worth in the rate that they pay."""
-        slope = crowd.units * self.market.net_share
+        slope, intercept = self.money.worth(walk_ins.units, walk_ins.energy_cost)
         if self.settings.objective == "utilization":
-            hours_per_unit = crowd.drivers.stay_h.sum() / max(crowd.units.sum(), 1e-9)
-            return slope * _TIE_BREAK * hours_per_unit / self.market.today_rate, crowd.drivers.stay_h
-        return slope, -crowd.energy_cost * (self.settings.objective == "profit")
+            hours_per_unit = walk_ins.drivers.stay_h.sum() / max(walk_ins.units.sum(), 1e-9)
+            return slope * TIE_BREAK * hours_per_unit / self.today_rate, walk_ins.drivers.stay_h
+        return slope, intercept

@@ -1,8 +1,8 @@
 """The best flat rate, time-of-day tariff and live prices, on training days.
 
 The flat rate is found by search. The other two come from policy iteration: sample each state's opportunity cost x per
-unit under the present prices, move to the rates that maximise pull(r) · (r − x), and repeat. The result is cut down to
-a few bands or prices, whose levels are then checked by playing the days again.
+unit under the present prices, move to the rates that maximise demand_ratio(r) · (r − x), and repeat. The result is cut
+down to a few bands or prices, whose levels are then checked by playing the days again.
 
 Training days have a random stream of their own, which the seed does not change. So neither do the prices.
 """
@@ -16,13 +16,14 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from pricing_core.problem.days import Stream, generator
+from pricing_core.site import settings_in
+from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.costs import (
     INTERCEPT,
     SAMPLED_COST,
     SAMPLED_SLOPE,
     SLOPE,
-    Training,
+    TrainingDrivers,
     running_worth,
     sample_costs,
 )
@@ -34,11 +35,6 @@ _DRIVERS = 100_000
 _PACE = (0.5, 0.5, 0.4, 1 / 3, 1 / 4, 1 / 5, 1 / 6)  # how far each round moves the costs
 _WORTH_A_CHANGE = 3e-4  # of the flat rate's takings: what another band or price must add
 
-# All the settings that prices without bookings depend on, and the prices last tuned for them.
-_LEVERS = (
-    *("chargers", "demand_scale", "price", "price_sensitivity", "vat", "objective", "energy_cost", "tariff"),
-    *("price_floor", "price_cap", "price_step", "closures"),
-)
 _tuned: dict[tuple[Any, ...], dict[str, np.ndarray]] = {}
 _REMEMBERED = 64
 
@@ -61,12 +57,19 @@ def _over_hours(sums: np.ndarray) -> np.ndarray:
 class _Tuner:
     def __init__(self, site: WalkInSite, workers: Workers, effort: float) -> None:
         self.site, self.workers, self.effort = site, workers, effort
-        crowd = site.draw(site.weeks_for(effort * _DRIVERS), generator(0, Stream.WALK_IN_TRAINING))
-        self.rates, self.pull = site.rates, site.pull(site.rates)
-        self.training = Training(site.station, crowd.drivers, *site.worth(crowd), self.rates, self.pull)
+        walk_ins = site.draw(site.weeks_for(effort * _DRIVERS), generator(0, Stream.WALK_IN_TRAINING))
+        self.rates, self.demand_ratio = site.rates, site.demand_ratio(site.rates)
+        self.training = TrainingDrivers(
+            site.station, walk_ins.drivers, *site.worth(walk_ins), self.rates, self.demand_ratio
+        )
         self.flat_rung = self._best_flat()
         self.flat = np.full(site.shape, self.flat_rung)
-        takings = self.training.slope.sum() / site.most_pull * self.pull[self.flat_rung] * self.rates[self.flat_rung]
+        takings = (
+            self.training.slope.sum()
+            / site.most_demand_ratio
+            * self.demand_ratio[self.flat_rung]
+            * self.rates[self.flat_rung]
+        )
         self.worth_a_change = _WORTH_A_CHANGE * max(takings, abs(self.worth(self.flat)))
 
     def _table(self, rungs: np.ndarray) -> np.ndarray:
@@ -79,9 +82,9 @@ class _Tuner:
     def _best_flat(self) -> int:
         """The top of the curve is flat and noisy, so a parabola through the prices around it finds it better."""
         worth = cache(lambda rung: self.worth(np.array(rung)))
-        today = int(np.abs(self.rates - self.site.market.today_rate).argmin())
+        today = int(np.abs(self.rates - self.site.today_rate).argmin())
         best = _peak(worth, today, len(self.rates))
-        spread = self.site.market.response.budgets.deviation * np.array([-0.25, -0.125, 0, 0.125, 0.25])
+        spread = self.site.response.budgets.deviation * np.array([-0.25, -0.125, 0, 0.125, 0.25])
         near = np.unique(np.abs(self.rates - (self.rates[best] + spread)[:, None]).argmin(axis=1)).tolist()
         if len(near) < 5 or not worth(best) > max(worth(near[0]), worth(near[-1])):
             return best
@@ -90,17 +93,19 @@ class _Tuner:
 
     def _gains(self, costs: np.ndarray) -> np.ndarray:
         """[..., rung], for each unit of the drivers who come."""
-        return self.pull / self.site.most_pull * (self.rates - costs[..., None])
+        return self.demand_ratio / self.site.most_demand_ratio * (self.rates - costs[..., None])
 
     def _settle(self, live: bool) -> tuple[np.ndarray, np.ndarray]:
         """Costs per unit [kind, hour, chargers free] that agree with the prices they lead to, and their weights."""
         rungs, sums = self.flat, np.zeros((*self.site.shape, 4))
-        for turn, pace in enumerate(_PACE):
+        for round_number, pace in enumerate(_PACE):
             self.workers.check()
-            found = sample_costs(self.training, self._table(rungs), self.effort, turn).reshape(*self.site.shape, 4)
+            found = sample_costs(self.training, self._table(rungs), self.effort, round_number).reshape(
+                *self.site.shape, 4
+            )
             found = found if live else found.sum(axis=2, keepdims=True)
             found = found if self.site.demand.week else found.sum(axis=0, keepdims=True)
-            if not turn:  # start from the one cost that the flat rate implies
+            if not round_number:  # start from the one cost that the flat rate implies
                 sums, total = found.copy(), found.sum(axis=(0, 1, 2))
                 sums[..., SAMPLED_COST] = found[..., SAMPLED_SLOPE] * total[SAMPLED_COST] / (total[SAMPLED_SLOPE] or 1)
             sums = sums + pace * (found - sums)
@@ -159,7 +164,7 @@ def _tune(site: WalkInSite, workers: Workers, effort: float) -> dict[str, np.nda
 
 def tune(site: WalkInSite, workers: Workers, effort: float = 1.0) -> dict[str, np.ndarray]:
     """Each option's prices. None does worse on the training days than a simpler one that it could copy."""
-    key = (site.demand, effort, *(getattr(site.settings, name) for name in _LEVERS))
+    key = (site.demand, effort, *(getattr(site.settings, name) for name in settings_in("site", "lever")))
     if (prices := _tuned.get(key)) is None:
         prices = _tuned[key] = _tune(site, workers, effort)
         for old in list(_tuned)[:-_REMEMBERED]:

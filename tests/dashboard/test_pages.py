@@ -8,9 +8,9 @@ from dashboard.answers.common import GROUPS
 from dashboard.state.jobs import cancel_all
 from dashboard.state.workspace import EXPLORATION, SIMULATION, Workspace
 from pricing_core import Band, Closure, Project
-from pricing_core.problem.settings import LIMITS
 from pricing_core.project import Question
 from pricing_core.sessions import Upload
+from pricing_core.site import SPECS
 
 PAGES = ["present", "report", "whatif", "simulate", "timeslots", "demand", "data"]
 ONE_SESSION = (Upload("one.csv", b"start,minutes\n03/04/2025 10:00,30"),)
@@ -102,10 +102,10 @@ def test_stale_results_are_marked_and_never_reported():
     assert "needs results" in shown(work, "report")
 
 
-@pytest.mark.parametrize("name", LIMITS)
+@pytest.mark.parametrize("name", [name for name, spec in SPECS.items() if spec.limits])
 @pytest.mark.slow
 def test_each_number_at_either_end_is_refused_in_words_or_can_be_shown(name):
-    for end in LIMITS[name]:
+    for end in SPECS[name].limits:
         work = Workspace.with_sample()
         before = work.project
         work.attempt(lambda work=work, end=end: work.set(**{name: end}))

@@ -11,14 +11,14 @@ import pytest
 
 from dashboard.answers import answer
 from dashboard.report import FORMATS
-from dashboard.report.story import compute, tell
-from dashboard.words.printing import as_text, grid, safe_csv
+from dashboard.report.content import compute, report_content
+from dashboard.words.printing import as_text, lay_out, safe_csv
 from dashboard.words.tables import option_table, readable
 from dashboard.words.verdict import verdict
 from dashboard.words.wording import Units
 from pricing_core import Band, Filters, Project, Published, Settings, advise
-from pricing_core.experiments.lab import Lab
 from pricing_core.project import QUESTIONS, Origin, Question, Scenario
+from pricing_core.studies import TaskRunner
 
 AWKWARD = '=1+1 **b** $x$ <i>i</i> </script> #panic("no") ![a](b)'
 QUICK = Settings(days=12, effort="quick", chargers=1, slot_minutes=30)
@@ -36,9 +36,9 @@ def told(retail):
         picked=(Question("scenarios"),),
         **texts,
     )
-    outcome, answers = compute(Lab(), project, None)
-    story = tell(project, outcome, answers)
-    return story, outcome.advice, {suffix: kind.write(story) for suffix, kind in FORMATS.items()}
+    outcome, answers = compute(TaskRunner(), project, None)
+    content = report_content(project, outcome, answers)
+    return content, outcome.advice, {suffix: kind.write(content) for suffix, kind in FORMATS.items()}
 
 
 def test_every_format_holds_the_screens_figures(told):
@@ -71,13 +71,13 @@ def test_users_text_stays_text(told):
 
 
 def test_the_first_page_stands_alone_and_each_other_has_one_message(told):
-    story, advice, files = told
+    content, advice, files = told
     reader = pypdf.PdfReader(io.BytesIO(files["pdf"]))
     first, *pages, last = (" ".join(page.extract_text().split()) for page in reader.pages)
     prices = {f"{rate:.2f}" for rate in advice.tariff(advice.option).ravel()}
     assert advice.option in ("flat", "time-of-day")
     assert all(text in first for text in (*prices, "(UTC)", "disagrees with the meter", "Next step", "Gain over today"))
-    assert [part.message in page for part, page in zip(story.sections, pages, strict=True)] == [True] * len(pages)
+    assert [part.message in page for part, page in zip(content.sections, pages, strict=True)] == [True] * len(pages)
     assert all("(UTC)" in page for page in pages if "Hour of the day" in page or "12:00" in page)
     assert not {"none", "automatic"} & set(last.split())
     fonts = {font.get_object()["/BaseFont"] for page in reader.pages for font in page["/Resources"]["/Font"].values()}
@@ -86,11 +86,11 @@ def test_the_first_page_stands_alone_and_each_other_has_one_message(told):
 
 def test_a_quiet_site_gets_a_plain_no_and_how_far_off_a_change_is(village):
     project = Project(demand=village, settings=Settings(days=3))
-    story = tell(project, *compute(Lab(), project, None))
-    assert (story.verdict.headline, story.verdict.gain) == ("Keep today's price of 0.45 EUR per kWh.", "")
-    assert story.prices == []
-    assert "Prices" not in [part.name for part in story.sections]
-    growth = float(story.distance.split("about ")[1].split()[0])
+    content = report_content(project, *compute(TaskRunner(), project, None))
+    assert (content.verdict.headline, content.verdict.gain) == ("Keep today's price of 0.45 EUR per kWh.", "")
+    assert content.prices == []
+    assert "Prices" not in [part.name for part in content.sections]
+    growth = float(content.distance.split("about ")[1].split()[0])
     assert advise(village, Settings(demand_scale=1.2 * growth), bookings=False).option != "today"
     assert advise(village, Settings(demand_scale=0.6 * growth), bookings=False).option == "today"
 
@@ -128,7 +128,7 @@ def test_the_advice_to_take_bookings_says_what_flexibility_it_assumed(retail):
 def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
     settings = replace(QUICK, chargers=2, own_tariff=[Band(0, 24, 0.6)], charger_cost=3e4)
     project = Project(demand=retail, settings=settings, filters=Filters(site="Retail", first_day="2026-05-01"))
-    found = answer(Question(kind, ("price-cap=0.5,none", "chargers=1,2")), Lab(), project, sample)
+    found = answer(Question(kind, ("price-cap=0.5,none", "chargers=1,2")), TaskRunner(), project, sample)
     assert "nan" not in found.sentence.replace("%", " ").split()
     assert found.message.endswith(".")
     assert ". " not in found.message
@@ -139,7 +139,7 @@ def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
 @pytest.mark.parametrize("kind", ["sweep", "break-even", "charger", "stress"])
 def test_the_published_instance_answers_from_its_booked_policies(kind):
     project = Project(demand=None, settings=Settings(slot_minutes=180, days=200, effort="quick"))
-    found = answer(Question(kind, ("chargers=2,3",)), Lab(), project, None)
+    found = answer(Question(kind, ("chargers=2,3",)), TaskRunner(), project, None)
     assert "today" not in found.sentence
     assert "nan" not in found.sentence.split()
     assert advise(Published(), project.settings).option == "booked"
@@ -155,7 +155,7 @@ def test_a_printed_table_joins_intervals_and_moves_notes_below():
             "note": ["", "Too few."],
         }
     )
-    assert grid(readable(table, Units("EUR", "kWh", "revenue"))) == (
+    assert lay_out(readable(table, Units("EUR", "kWh", "revenue"))) == (
         [["Site", "Gain (EUR/day)", "95% interval (EUR/day)"], ["a", "1.5", "−1 to 4"], ["b", "–", "–"]],
         [False, True, True],
         ["b: Too few."],
@@ -163,7 +163,7 @@ def test_a_printed_table_joins_intervals_and_moves_notes_below():
 
 
 def test_wrong_assumptions_own_up_when_dearer_prices_would_lose(hub):
-    found = answer(Question("stress"), Lab(), Project(demand=hub, settings=replace(QUICK, chargers=None)), None)
+    found = answer(Question("stress"), TaskRunner(), Project(demand=hub, settings=replace(QUICK, chargers=None)), None)
     over_today = found.table.set_index("Case")["Over today (%)"]
     assert over_today["All is as assumed"] > 0 > over_today["Willingness to pay is 25% lower"]
     assert f"earns up to {-over_today.min():.1f}% less than today's price if" in found.message
@@ -172,7 +172,9 @@ def test_wrong_assumptions_own_up_when_dearer_prices_would_lose(hub):
 def test_a_cap_costs_the_difference_between_two_runs(retail):
     settings = replace(QUICK, policies=("mcts",))
     capped, free = (advise(retail, replace(settings, price_cap=cap)) for cap in (0.4, None))
-    found = answer(Question("sweep", ("price-cap=none,0.4",)), Lab(), Project(demand=retail, settings=settings), None)
+    found = answer(
+        Question("sweep", ("price-cap=none,0.4",)), TaskRunner(), Project(demand=retail, settings=settings), None
+    )
     cost = float(found.detail.split("the tightest costs ")[1].split()[0])
     assert cost == pytest.approx(free.options[free.option].revenue - capped.options[capped.option].revenue, rel=0.02)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dashboard.charts.prices import price_history
+from dashboard.charts.demand import price_history
 from dashboard.state.workspace import Workspace
 
 

@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 from dashboard.charts import timeslots as charts
 from dashboard.state.workspace import Workspace
 from pricing_core import FitOptions, Project, Settings
-from pricing_core.problem import build_problem, curves
+from pricing_core.booked import build_problem, error_by_length, for_what_ifs, no_coarser, on_slots
 from pricing_core.project import Question
 
 LENGTH, STEPS, KEEP = "Timeslot length (minutes)", "Timesteps per slot", "Keep within the target"
@@ -84,7 +84,7 @@ def test_one_click_mends_a_grid_and_the_switch_then_keeps_it(published):
 
 
 def test_the_curve_shows_what_each_length_would_read(hub):
-    curve = curves.error_by_length(hub, Settings(demand_scale=0.5), 20).set_index("slot_minutes")
+    curve = error_by_length(hub, Settings(demand_scale=0.5), 20).set_index("slot_minutes")
     for minutes in (5, 30):
         grid = build_problem(hub, Settings(demand_scale=0.5, slot_minutes=minutes, steps_per_slot=20)).grid
         assert curve["error"][minutes] == grid.relative_error
@@ -100,10 +100,10 @@ def test_more_demand_never_coarsens_a_held_grid(hub):
     seen = Settings(steps_per_slot=150)
     busier = replace(seen, demand_scale=3)
     assert error(busier) > 2 * error(seen)
-    assert 0.95 * error(seen) < error(curves.no_coarser(hub, seen, hub, busier)) <= error(seen)
-    assert curves.no_coarser(hub, seen, hub, replace(seen, days=7)).steps_per_slot == 150
-    assert curves.no_coarser(hub, seen, hub, replace(busier, steps_per_slot=99)).steps_per_slot == 99
-    asked = curves.for_what_ifs(hub, seen)
+    assert 0.95 * error(seen) < error(no_coarser(hub, seen, hub, busier)) <= error(seen)
+    assert no_coarser(hub, seen, hub, replace(seen, days=7)).steps_per_slot == 150
+    assert no_coarser(hub, seen, hub, replace(busier, steps_per_slot=99)).steps_per_slot == 99
+    asked = for_what_ifs(hub, seen)
     assert build_problem(hub, asked).grid.steps_per_slot == 150
     assert error(replace(asked, demand_scale=3, slot_minutes=60)) <= error(seen)
 
@@ -129,7 +129,7 @@ def test_no_lever_refit_or_what_if_runs_on_a_worse_grid_than_was_seen():
 def test_stays_lie_on_the_slots_that_the_simulator_books(hub, minutes):
     market = build_problem(hub, Settings(slot_minutes=minutes)).market
     stays = pd.DataFrame({"start_h": [0.1, 9.0, 17.2, 23.9], "minutes": [45.0, 1.0, 46.0, 100.0]})
-    laid = curves.on_slots(stays, market)
+    laid = on_slots(stays, market)
     booked = market.requests(stays["start_h"].to_numpy(), stays["minutes"].to_numpy(), np.full((4, 3), 0.5))
     clock_h = (booked["first_slot"] * minutes / 60 + market.day_start_hour) % 24
     assert (laid["booked_from_h"] % 24).tolist() == pytest.approx(clock_h)

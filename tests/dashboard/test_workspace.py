@@ -10,7 +10,7 @@ import pandas as pd
 from dashboard.state import autosave
 from dashboard.state.workspace import SIMULATION, Workspace
 from pricing_core import Closure, Filters, Project, Settings, sample_path
-from pricing_core.demand.facts import speed_split
+from pricing_core.demand import speed_split
 from pricing_core.sessions import Upload
 
 OTHER = (Upload("other.csv", b"start,minutes,kwh\n2025-04-03 10:00,30,20"),)

@@ -6,9 +6,9 @@ import pytest
 from scipy import optimize, stats
 
 from pricing_core import Band, Closure, FitOptions, InputError, Option, Settings, advise, fit_demand, read_sessions
-from pricing_core.advice.days import walk_in_day
-from pricing_core.advice.options import OPTIONS, choose
-from pricing_core.problem import build_problem
+from pricing_core.advice import OPTIONS, walk_in_day
+from pricing_core.advice.options import choose
+from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.walk_in import WalkInSite
 from tests.sites import Site
 
@@ -69,7 +69,7 @@ def test_the_simplest_option_that_no_later_one_beats_is_advised(values, today_al
 
 
 @pytest.mark.parametrize("rails", [{"price_floor": 0.55}, {"price_cap": 0.4}, {"price_step": 0.5}])
-def test_todays_price_is_never_advised_where_guard_rails_forbid_it(village, rails):
+def test_todays_price_is_never_advised_where_price_limits_forbid_it(village, rails):
     advice = quickly(village, **rails)
     assert (quickly(village).option, advice.option) == ("today", "flat")
     assert advice.tariff("today").max() == 0.45
@@ -116,8 +116,11 @@ def test_no_shows_and_lead_times_belong_to_bookings_alone(retail):
 def test_walk_ins_and_bookings_meet_the_same_drivers(retail):
     levers = {"policies": ("current",), "chargers": 60, "objective": "profit", "energy_cost": 0.2}
     advice = advise(retail, replace(BOOKED, **levers))
-    site = WalkInSite(build_problem(retail, advice.settings))
-    days, scores = site.run(site.crowd_of(advice.bookings.days), advice.tariff("today")), advice.bookings.scores
+    site = WalkInSite(retail, advice.settings)
+    days, scores = (
+        site.run(as_walk_ins(site, advice.bookings.problem, advice.bookings.days), advice.tariff("today")),
+        advice.bookings.scores,
+    )
     assert days[:, 4].tolist() == scores.values("current", "served").tolist()
     assert site.values(days) == pytest.approx(scores.values("current"), rel=0.05)
     assert len(walk_in_day(advice, 3, ["today"])) == days[3, 4]

@@ -5,8 +5,7 @@ from scipy import stats
 
 from data.make_sample import SITES, sample_text
 from pricing_core import Filters, FitOptions, advise, fit_demand, read_sessions, sample_path
-from pricing_core.demand.chargers import suggest_chargers
-from pricing_core.demand.facts import speed_split
+from pricing_core.demand import speed_split, suggest_chargers
 from pricing_core.demand.forms import DURATION_FORMS
 from pricing_core.sessions import Upload
 from tests.sites import Site

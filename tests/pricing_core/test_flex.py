@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from pricing_core import Closure, InputError, Published, Settings, simulate
-from pricing_core.policies import POLICIES, Policy, oracle
-from pricing_core.policies.fixed import Schedule, Training, training_days
-from pricing_core.policies.intervals import best_stays
-from pricing_core.problem import REFUSE, Day, build_problem
-from pricing_core.simulation import run_problem
-from pricing_core.simulation.engine import play_day
-from pricing_core.simulation.quotes import explain_request
+from pricing_core.booked import POLICIES, Day, build_problem, explain_request, run_problem
+from pricing_core.booked.mdp import REFUSE
+from pricing_core.booked.policies.base import Policy
+from pricing_core.booked.policies.baselines.fixed import Schedule, TrainingDays, training_days
+from pricing_core.booked.policies.oracle.hindsight import Candidates, solve_program
+from pricing_core.booked.policies.oracle.intervals import best_stays
+from pricing_core.booked.simulation.engine import play_day
 from pricing_core.workers import Workers
 
 DEAR_EVENINGS = tuple(0.45 if 16 <= hour < 20 else 0.1 for hour in range(24))
@@ -75,12 +75,12 @@ def test_a_compiled_day_repeats_the_plain_loop(retail, name, flex_minutes):
 
 @pytest.mark.parametrize("flex_minutes", [0, 60])
 def test_training_values_schedules_as_drivers_would_meet_them(retail, flex_minutes, monkeypatch):
-    monkeypatch.setattr("pricing_core.policies.fixed.days_within", lambda *limits: 3)
+    monkeypatch.setattr("pricing_core.booked.policies.baselines.fixed.days_within", lambda *limits: 3)
     problem = build_problem(
         retail, replace(FLEX, chargers=5, demand_scale=3.0, flex_minutes=flex_minutes, **OBJECTIVES[1])
     )
     schedules = np.random.default_rng(0).integers(10, 14, (70, problem.grid.day_slots))
-    worths = Training(problem, Workers()).worths(schedules)
+    worths = TrainingDays(problem, Workers()).worths(schedules)
     for lane in (0, 31, 63, 69):
         total = 0
         for day in training_days(problem, Workers()):
@@ -169,7 +169,7 @@ def test_the_oracle_matches_brute_force_or_bounds_it(retail, levers, monkeypatch
     assert solved.scores.values("oracle") == pytest.approx(best)
     assert not solved.warnings
 
-    monkeypatch.setattr(oracle, "MOST_OPTIONS", 0)
+    monkeypatch.setattr("pricing_core.booked.policies.oracle.hindsight.MOST_OPTIONS", 0)
     stopped = run_problem(problem, Workers(), days)
     bound = stopped.scores.values("oracle")
     assert (bound - stopped.oracle_gaps <= best + 1e-9).all()
@@ -180,7 +180,7 @@ def test_the_oracle_matches_brute_force_or_bounds_it(retail, levers, monkeypatch
 def test_branching_that_is_cut_short_still_gives_a_bound(retail, monkeypatch):
     settings = Settings(flex_minutes=30, policies=("oracle",), days=6)
     solved = simulate(retail, settings, threads=1)
-    monkeypatch.setattr(oracle, "MOST_NODES", -1)
+    monkeypatch.setattr("pricing_core.booked.policies.oracle.hindsight.MOST_NODES", -1)
     stopped = simulate(retail, settings, threads=2)
     assert sum(stopped.oracle_gaps) > sum(solved.oracle_gaps)
     found = solved.scores.values("oracle") - solved.oracle_gaps
@@ -193,10 +193,10 @@ def test_the_flow_matches_the_program_when_nobody_moves():
     for _ in range(40):
         count, capacity = rng.integers(1, 120), rng.integers(0, rng.integers(1, 9), 30)
         first = rng.integers(0, 25, count)
-        options = oracle.Options(np.arange(count), first, first + rng.integers(1, 7, count), rng.gamma(2, 5, count))
+        options = Candidates(np.arange(count), first, first + rng.integers(1, 7, count), rng.gamma(2, 5, count))
         chosen = best_stays(*options[1:], capacity)
         assert (options.covers(30)[:, chosen].sum(axis=1) <= capacity).all()
-        assert options.worth[chosen].sum() == pytest.approx(oracle.solve_program(options, capacity)[1], rel=1e-9)
+        assert options.worth[chosen].sum() == pytest.approx(solve_program(options, capacity)[1], rel=1e-9)
 
 
 def test_flexibility_that_cannot_work_is_named(retail):

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from pricing_core import InputError, Published, Settings, simulate
-from pricing_core.policies import POLICIES, Policy
-from pricing_core.policies.effort import Effort
-from pricing_core.policies.fixed import Training
-from pricing_core.policies.oracle import hindsight
-from pricing_core.problem import Day, build_problem
-from pricing_core.simulation.engine import play_day, requests_of
-from pricing_core.simulation.statistics import mean_of
+from pricing_core.booked import POLICIES, Day, build_problem
+from pricing_core.booked.policies.base import Policy
+from pricing_core.booked.policies.baselines.fixed import TrainingDays
+from pricing_core.booked.policies.mcts.effort import Effort
+from pricing_core.booked.policies.oracle.hindsight import hindsight
+from pricing_core.booked.simulation.engine import play_day, requests_of
+from pricing_core.statistics import mean_of
 from pricing_core.workers import Workers
 
 
@@ -49,7 +49,7 @@ def test_mcts_approaches_exact_even_from_a_useless_guide():
     def error(iterations, depth):
         problem = published(720, chargers=2, mcts_iterations=iterations, mcts_depth=depth)
         search, exact = (POLICIES[name].make(problem, Workers()) for name in ("mcts", "exact"))
-        search._model.guide.weights[:] = search._appraisal.weights[:] = 0
+        search._model.bid_prices.weights[:] = search._value_function.weights[:] = 0
         requests = [next(requests_of(problem, problem.draw_day(number))) for number in range(5)]
         costs = [
             [policy.for_day().opportunity_cost(request, problem.capacity) for request in requests]
@@ -81,11 +81,11 @@ def test_the_value_function_is_nearer_to_exact_than_the_guide():
     problem = published(180)
     exact = POLICIES["exact"].make(problem, Workers())
     errors = [
-        np.array([search.guide_cost, search.cost[0]]) - exact.opportunity_cost(request, free)
+        np.array([search.bid_price_cost, search.cost[0]]) - exact.opportunity_cost(request, free)
         for request, free, search in searches(problem, 40)
     ]
-    guide, value_function = np.mean(np.square(errors), axis=0)
-    assert value_function < 0.7 * guide
+    bid_prices, value_function = np.mean(np.square(errors), axis=0)
+    assert value_function < 0.7 * bid_prices
 
 
 def test_futures_bring_a_quote_nearer_to_exact():
@@ -146,7 +146,7 @@ def test_the_oracle_matches_brute_force():
 
 def test_time_of_day_matches_brute_force_on_its_training_days():
     problem = published(480)
-    training = Training(problem, Workers())
+    training = TrainingDays(problem, Workers())
     best = max(training.worth(np.array(rungs)) for rungs in itertools.product(range(5, 16), repeat=3))
     assert training.worth(POLICIES["time-of-day"].make(problem, Workers()).rungs) == pytest.approx(best, rel=1e-3)
 

@@ -9,12 +9,10 @@ from scipy import special
 from benchmarks.priced_sites import FIRST_DAY, Site, log_of
 from benchmarks.sensitivity import DAY, RISE, SCENES, STEADY, outcomes
 from pricing_core import Filters, InputError, read_sessions
-from pricing_core.demand.prices import PriceRecord, Sensitivity, read_prices
-from pricing_core.demand.prices.curve import Contrast
+from pricing_core.demand import Contrast, Sensitivity, Willingness, dated_prices, read_prices
 from pricing_core.demand.prices.exposure import Starts
-from pricing_core.demand.prices.history import dated_prices
-from pricing_core.demand.prices.turns import trial_effect
-from pricing_core.demand.prices.willingness import Willingness
+from pricing_core.demand.prices.record import PriceRecord
+from pricing_core.demand.prices.trial_estimate import trial_effect
 from tests.conftest import REAL_FILES, skip_unless
 
 

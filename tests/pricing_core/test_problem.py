@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from pricing_core import InputError, Published, Settings, simulate
-from pricing_core.problem import build_problem
-from pricing_core.problem.grid import excess_requests
-from pricing_core.problem.lead import LEAD_SHAPES
+from pricing_core.booked import build_problem
+from pricing_core.booked.grid import excess_requests
+from pricing_core.booked.lead import LEAD_SHAPES
 
 
 def test_errors_match_simulated_arrivals(retail):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing_core import Closure, InputError, Project, Settings, advise, load_project, simulate
-from pricing_core.problem import build_problem
+from pricing_core.booked import build_problem
 from pricing_core.project import FORMAT_VERSION, project_from_bytes
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "project_v1.json"

@@ -7,8 +7,8 @@ from hypothesis import settings as fuzzing
 from hypothesis import strategies as st
 
 from pricing_core import InputError, Quoter, Settings, simulate
-from pricing_core.demand.model import DayKind
-from pricing_core.simulation.quotes import price_map, quote_at
+from pricing_core.booked import price_map, quote_at
+from pricing_core.demand import DayKind
 
 
 @pytest.fixture(scope="module")

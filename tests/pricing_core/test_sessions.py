@@ -10,8 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing_core import Filters, InputError, ReadOptions, read_sessions
-from pricing_core.demand.chargers import suggest_chargers
-from pricing_core.demand.prices import read_prices
+from pricing_core.demand import read_prices, suggest_chargers
 from pricing_core.sessions import AmbiguousDatesError, Upload
 from tests.pricing_core.exports import assert_sound_or_refused
 

@@ -9,11 +9,8 @@ from hypothesis import settings as fuzzing
 from hypothesis import strategies as st
 
 from pricing_core import Closure, InputError, Published, Settings, simulate
+from pricing_core.booked import Day, build_problem, explain_request, price_map, read_requests, run_problem
 from pricing_core.errors import CancelledError
-from pricing_core.problem import Day, build_problem
-from pricing_core.simulation import run_problem
-from pricing_core.simulation.quotes import explain_request, price_map
-from pricing_core.simulation.request_file import read_requests
 from pricing_core.workers import Workers
 
 ALL = Settings(

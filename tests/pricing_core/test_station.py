@@ -9,11 +9,11 @@ from pricing_core.station import LEFT, Drivers, Station, play, plugged_in_h
 from pricing_core.walk_in.shapes import MOST_BANDS, best_bands, best_prices
 
 
-def poisson_drivers(count, rate, stay_h, patience_h=0.0, reluctance=1.0):
+def poisson_drivers(count, rate, stay_h, patience_h=0.0, budget_rank=1.0):
     rng = np.random.default_rng(0)
     arrive_h = np.cumsum(rng.exponential(1 / rate, count))
     patience, hour = patience_h * rng.exponential(size=count), (arrive_h % 24).astype(np.int16)
-    return Drivers(arrive_h, stay_h(rng, count), patience, reluctance * rng.random(count), hour)
+    return Drivers(arrive_h, stay_h(rng, count), patience, budget_rank * rng.random(count), hour)
 
 
 def test_with_no_queue_it_loses_what_erlang_b_says():
@@ -39,13 +39,13 @@ def test_with_a_queue_it_loses_and_delays_what_erlang_a_says(load, chargers, pat
 
 @pytest.mark.parametrize(("patience_h", "handover_h"), [(0, 0), (0.4, 0), (0.4, 0.03)])
 def test_it_agrees_with_simpy_driver_for_driver_under_live_prices(patience_h, handover_h):
-    drivers = poisson_drivers(6000, 11, lambda rng, n: rng.lognormal(-0.7, 0.5, n), patience_h, reluctance=1.5)
-    station, pull = Station.of(4, 4, handover_h), np.array([1.3, 1.0, 0.6])
+    drivers = poisson_drivers(6000, 11, lambda rng, n: rng.lognormal(-0.7, 0.5, n), patience_h, budget_rank=1.5)
+    station, demand_ratio = Station.of(4, 4, handover_h), np.array([1.3, 1.0, 0.6])
     table = np.random.default_rng(1).integers(3, size=(24, 5))
-    visits = play(station, drivers, table, pull)
+    visits = play(station, drivers, table, demand_ratio)
     starts = np.where(visits.charger >= 0, plugged_in_h(station, drivers, visits), np.nan)
     assert np.mean(visits.charger == LEFT) > 0.05
-    assert starts == pytest.approx(simpy_starts(drivers, 4, handover_h, pull[table]), nan_ok=True)
+    assert starts == pytest.approx(simpy_starts(drivers, 4, handover_h, demand_ratio[table]), nan_ok=True)
 
 
 def test_no_more_cars_charge_than_a_closure_leaves_chargers():

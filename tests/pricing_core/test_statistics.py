@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from pricing_core import Settings, simulate
-from pricing_core.simulation.statistics import mean_of, percent_of
+from pricing_core.statistics import mean_of, percent_of
 
 
 def test_intervals():

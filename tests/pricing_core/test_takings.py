@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from pricing_core import Settings, load_project, simulate
-from pricing_core.problem import Day, build_problem
-from pricing_core.simulation import run_problem
+from pricing_core.booked import Day, build_problem, run_problem
 from pricing_core.workers import Workers
 
 BUSY = {
@@ -80,5 +79,5 @@ def test_revenue_is_net_of_vat_and_prices_are_not(retail):
 def test_scoring_in_parts_changes_nothing(retail, monkeypatch):
     result = simulate(retail, Settings(days=7, flex_minutes=30, policies="current,oracle"))
     whole = result.scores.daily
-    monkeypatch.setattr("pricing_core.simulation.result._TALLIED_AT_ONCE", 300)
+    monkeypatch.setattr("pricing_core.booked.simulation.result._TALLIED_AT_ONCE", 300)
     assert replace(result).scores.daily.equals(whole)

@@ -6,10 +6,9 @@ import pytest
 
 from benchmarks.priced_sites import Site, log_of
 from benchmarks.sensitivity import LOOPS, loop
-from pricing_core import InputError, Settings
-from pricing_core.advice.trial import plan_trial
-from pricing_core.demand.prices import read_prices
-from pricing_core.problem.terms import Response
+from pricing_core import InputError, Settings, plan_trial
+from pricing_core.demand import read_prices
+from pricing_core.site import Response
 
 
 def test_every_weekday_meets_both_prices_equally_often(retail):
@@ -38,13 +37,13 @@ def test_the_default_is_the_shortest_trial_that_is_exact_enough(retail):
         ({"price": 5.5}, (4.7, 6.3)),
     ],
 )
-def test_prices_keep_within_the_guard_rails(retail, rails, prices):
+def test_prices_keep_within_the_price_limits(retail, rails, prices):
     plan = plan_trial(retail, Settings(**rails))
     assert (plan.cheap, plan.dear) == prices
 
 
 def test_impossible_trials_are_refused(retail):
-    with pytest.raises(InputError, match="guard rails"):
+    with pytest.raises(InputError, match="price limits"):
         plan_trial(retail, Settings(price_floor=0.48, price_cap=0.5))
     with pytest.raises(InputError, match="4 to 104"):
         plan_trial(retail, weeks=0)
@@ -54,7 +53,7 @@ def test_with_plentiful_chargers_the_cost_follows_from_the_curve(retail):
     plan = plan_trial(retail, Settings(chargers=40), 10)
     kwh = 70 * retail.willing_per_day * retail.evidence.recorded.energy_kwh / retail.sessions_per_day
     prices = np.array([plan.cheap, plan.dear])
-    loss = {s: kwh * (0.49 - np.mean(prices * Response(0.49, 0.49, s).pull(prices))) for s in (10.2, 16)}
+    loss = {s: kwh * (0.49 - np.mean(prices * Response(0.49, 0.49, s).demand_ratio(prices))) for s in (10.2, 16)}
     assert plan.expected_cost == pytest.approx(loss[10.2], abs=0.003 * 0.49 * kwh)
     assert plan.cost == pytest.approx(loss[16], abs=0.003 * 0.49 * kwh)
 

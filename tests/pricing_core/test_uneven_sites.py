@@ -6,11 +6,8 @@ import numpy as np
 import pytest
 
 from dashboard.words.verdict import verdict
-from pricing_core import Band, FitOptions, Settings, advise, fit_demand, plan_trial, read_sessions
-from pricing_core.experiments.backtest import backtest
-from pricing_core.experiments.lab import Lab
-from pricing_core.experiments.sites import rank_sites
-from pricing_core.sessions import Filters
+from pricing_core import Band, Filters, FitOptions, Settings, advise, fit_demand, plan_trial, read_sessions
+from pricing_core.studies import TaskRunner, backtest, rank_sites
 from pricing_core.workers import Workers
 from tests.sites import Site
 
@@ -68,7 +65,7 @@ def test_the_doubt_at_such_a_site_holds_the_truth_when_drivers_are_more_sensitiv
     assert advice.doubt.low == pytest.approx(true_gain(site, advice, advice.option) / 365.25, abs=0.2 * spread)
 
 
-def test_todays_own_bands_gain_nothing_and_must_all_be_within_the_guard_rails():
+def test_todays_own_bands_gain_nothing_and_must_all_be_within_the_price_limits():
     demand = fit_demand(Site(130, 4).run(prices=posted(PEAK, PEAK)).log())
     own = Settings(own_tariff=(Band(14, 20, 0.75), Band(20, 14, 0.5)), margin_percent=50)
     kept, capped = (advise(demand, replace(own, price_cap=cap), bookings=False) for cap in (None, 0.7))
@@ -84,7 +81,7 @@ def test_no_advice_is_given_where_no_price_covers_the_energy(hub):
     assert "in cents" in " ".join(advice.warnings)
 
 
-def test_days_that_were_not_fitted_keep_todays_price_within_the_guard_rails(sample):
+def test_days_that_were_not_fitted_keep_todays_price_within_the_price_limits(sample):
     demand = fit_demand(sample.select(Filters(site="Retail")), FitOptions(day_type="weekends"))
     assert set(advise(demand, Settings(price_floor=0.6), bookings=False).tariff("flat")[0].ravel()) == {0.6}
     prices = {(date.weekday() >= 5, price) for date, price in plan_trial(demand).schedule}
@@ -98,5 +95,5 @@ def test_a_backtest_rests_on_the_sensitivity_behind_the_advice(known_sites):
 
 
 def test_the_network_says_where_a_typed_price_was_not_applied(sample):
-    table = rank_sites(Lab(), sample, FitOptions(), replace(QUICK, price=0.9)).table
+    table = rank_sites(TaskRunner(), sample, FitOptions(), replace(QUICK, price=0.9)).table
     assert all("Not applied here" in note and "price" in note for note in table["note"])

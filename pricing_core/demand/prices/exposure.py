@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.demand import facts, service
-from pricing_core.demand.openings import openings
+from pricing_core.demand.openings import hours_covered, openings
 
 _BINS = 48
 
@@ -29,14 +29,6 @@ def in_service(sessions: pd.DataFrame, first_day: pd.Timestamp, length: int) -> 
     return days.reindex(pd.date_range(first_day, periods=length), fill_value=False).to_numpy(bool)
 
 
-def _open_hours(from_h: np.ndarray, until_h: np.ndarray, length: int) -> np.ndarray:
-    """[day, half hour], from spells that follow one another."""
-    spent_h = np.cumsum(until_h - from_h)
-    moments, so_far = np.ravel([from_h, until_h], "F"), np.ravel([spent_h - (until_h - from_h), spent_h], "F")
-    edges_h = np.arange(length * _BINS + 1) * 24 / _BINS
-    return np.maximum(np.diff(np.interp(edges_h, moments, so_far)), 0).reshape(length, _BINS)
-
-
 def count_starts(
     sessions: pd.DataFrame, first_day: pd.Timestamp, paying: np.ndarray, sides: list[np.ndarray], chargers: int
 ) -> Starts:
@@ -51,7 +43,7 @@ def count_starts(
 
     bins = (begin_h * _BINS / 24).astype(int)[found.fresh & paying]
     seen = np.bincount(bins, minlength=length * _BINS).reshape(length, _BINS) * counted[:, None]
-    open_h = _open_hours(found.open_from_h, begin_h, length) * counted[:, None]
+    open_h = np.maximum(hours_covered(found.open_from_h, begin_h, length, _BINS), 0) * counted[:, None]
     weekday = (first_day.day_of_week + np.arange(length)) % 7
     usual = np.zeros(length)
     for kind in (weekday < 5, weekday >= 5):

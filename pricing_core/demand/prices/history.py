@@ -14,8 +14,8 @@ from pricing_core.demand.prices.bills import Bills
 from pricing_core.demand.prices.levels import Daily, label, lasting_runs, partition, runs_of, weekday_share, well_apart
 from pricing_core.errors import InputError
 
-_LONGEST_TURN = 28  # days at one price within a trial
-_FEWEST_TURNS = 4
+_LONGEST_SPELL = 28  # days at one price within a trial
+_FEWEST_SPELLS = 4
 _MOST_ARMS = 5
 
 
@@ -31,7 +31,7 @@ class History:
         """The days of each trial."""
         day = np.flatnonzero(self.daily > 0)
         price = np.log(self.daily[day])
-        found = [_trial(day, price, price, turns) for turns, busy in _stretches(day, price) if busy]
+        found = [_trial(day, price, price, spells) for spells, busy in _stretches(day, price) if busy]
         return [np.isin(np.arange(len(self.daily)), day[arms]) for arms in found if arms is not None]
 
     def centre(self, trial: np.ndarray) -> float:
@@ -49,20 +49,20 @@ def _span(day: np.ndarray, run: slice) -> int:
 
 
 def _stretches(day: np.ndarray, labels: np.ndarray) -> Iterator[tuple[list[slice], bool]]:
-    """The runs in groups, with whether the group is a busy one: many short turns in a row."""
+    """The runs in groups, with whether the group is a busy one: many short spells in a row."""
     runs = runs_of(labels) if len(day) else []
-    for short, group in groupby(runs, lambda run: _span(day, run) <= _LONGEST_TURN):
-        turns = list(group)
-        yield turns, short and len(turns) >= _FEWEST_TURNS
+    for short, group in groupby(runs, lambda run: _span(day, run) <= _LONGEST_SPELL):
+        spells = list(group)
+        yield spells, short and len(spells) >= _FEWEST_SPELLS
 
 
-def _trial(day: np.ndarray, price: np.ndarray, labels: np.ndarray, turns: list[slice]) -> np.ndarray | None:
-    """The places of a trial's days among these turns, if a few prices recur and do not follow the week."""
-    longest = max(9, *(_span(day, turn) for turn in turns[1:-1]))
-    turns = [turn for turn in turns if _span(day, turn) <= longest]  # a steady price may come before or after
-    levels, count = np.unique([labels[turn.start] for turn in turns], return_counts=True)
-    arms = levels[count >= max(2, len(turns) / 12)]
-    places = np.concatenate([np.arange(turn.start, turn.stop) for turn in turns])
+def _trial(day: np.ndarray, price: np.ndarray, labels: np.ndarray, spells: list[slice]) -> np.ndarray | None:
+    """The places of a trial's days among these spells, if a few prices recur and do not follow the week."""
+    longest = max(9, *(_span(day, spell) for spell in spells[1:-1]))
+    spells = [spell for spell in spells if _span(day, spell) <= longest]  # a steady price may come before or after
+    levels, count = np.unique([labels[spell.start] for spell in spells], return_counts=True)
+    arms = levels[count >= max(2, len(spells) / 12)]
+    places = np.concatenate([np.arange(spell.start, spell.stop) for spell in spells])
     places = places[np.isin(labels[places], arms)]
     if not 2 <= len(arms) <= _MOST_ARMS or len(places) < 0.75 * (places[-1] - places[0] + 1):
         return None
@@ -81,14 +81,14 @@ def _groups(bills: Bills, daily: Daily, length: int) -> np.ndarray:
     labels = label(daily, partition(daily.price, daily.weight))
     steady: list[slice] = []
     in_trial = np.zeros(len(labels), bool)
-    for turns, busy in _stretches(daily.day, labels):
-        places = _trial(daily.day, daily.price, labels, turns) if busy else None
+    for spells, busy in _stretches(daily.day, labels):
+        places = _trial(daily.day, daily.price, labels, spells) if busy else None
         if places is not None:
             arms = sorted(set(labels[places]), key=lambda arm: daily.mean(labels == arm))
             cheap, dear = (_on(daily.day[places[labels[places] == arm]], length) for arm in (arms[0], arms[-1]))
             in_trial[places[0] : places[-1] + 1] = bills.tariff_differs(cheap, dear)
-        whole = slice(turns[0].start, turns[-1].stop)
-        steady += lasting_runs(daily, whole) if busy and not in_trial[whole].any() else turns
+        whole = slice(spells[0].start, spells[-1].stop)
+        steady += lasting_runs(daily, whole) if busy and not in_trial[whole].any() else spells
     trusted = [run for run in steady if in_trial[run].any() or _is_a_price(bills, daily, run, length)]
     groups = label(daily, trusted)
     for earlier, run in pairwise(trusted[:-1]):  # the last is kept in any case, as what is billed now

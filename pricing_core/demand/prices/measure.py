@@ -17,7 +17,7 @@ from pricing_core.demand.prices.history import History, find_history
 from pricing_core.demand.prices.levels import runs_of
 from pricing_core.demand.prices.record import Sensitivity
 from pricing_core.demand.prices.step import FEWEST_WEEKS, MOST_WEEKS, step_effect
-from pricing_core.demand.prices.turns import FEWEST_A_DAY, measure_trial
+from pricing_core.demand.prices.trial_estimate import FEWEST_A_DAY, measure_trial
 
 _MOST_TRIED = 4  # changes, from the latest back
 _MOST_CONTROLS, _MOST_CANDIDATES = 6, 20

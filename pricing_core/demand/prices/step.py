@@ -22,19 +22,19 @@ _OWN_SEASON = 0.15  # of the share by which a site moves more, or less, than the
 _RIVAL_STEP = 3.5  # standard errors
 
 
-class _Fit(NamedTuple):
+class _Regression(NamedTuple):
     beta: np.ndarray
     variance: np.ndarray
     scatter: float  # χ² for each degree of freedom
 
 
-def _gls(columns: list[np.ndarray], values: np.ndarray, covariance: np.ndarray) -> _Fit:
+def _gls(columns: list[np.ndarray], values: np.ndarray, covariance: np.ndarray) -> _Regression:
     """With a constant as the last column."""
     x = np.column_stack([*columns, np.ones(len(values))]).astype(float)
     beta, spread, notes, *_ = optimize.curve_fit(
         lambda x, *beta: x @ beta, x, values, np.ones(x.shape[1]), covariance, True, full_output=True
     )
-    return _Fit(beta, np.diag(spread), float(np.sum(notes["fvec"] ** 2)) / (len(values) - x.shape[1]))
+    return _Regression(beta, np.diag(spread), float(np.sum(notes["fvec"] ** 2)) / (len(values) - x.shape[1]))
 
 
 def _weekly(starts: Starts, week: np.ndarray, weeks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

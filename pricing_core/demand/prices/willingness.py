@@ -35,7 +35,7 @@ class Willingness:
         return cls(today_rate - _TODAY_Z * deviation, deviation)
 
     def rates(self, today_rate: float) -> np.ndarray:
-        """The ladder before guard rails. It passes through today's rate exactly."""
+        """The ladder before price limits. It passes through today's rate exactly."""
         step = float(f"{self.deviation / 12 / today_rate:.2g}") * today_rate
         rates = today_rate + 12 * _RUNGS * step
         return rates[rates > 0.01 * today_rate]

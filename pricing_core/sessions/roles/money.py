@@ -27,7 +27,7 @@ def _may_be_money(name: str) -> bool:
     return not said & _NO_MONEY and ("power" not in said or bool(said & {"cost", "money"}))
 
 
-class _Money:
+class _MoneyColumns:
     def __init__(self, sample: Sample, energy_kwh: np.ndarray) -> None:
         self.sample, self.energy_kwh = sample, np.where(energy_kwh > 0, energy_kwh, np.nan)
         self.size = sample.minutes if np.isnan(self.energy_kwh).all() else self.energy_kwh
@@ -164,7 +164,7 @@ def pick_money(sample: Sample, energy_kwh: np.ndarray) -> None:
         return 2 * codes + ("currency" in said) * (1 + texts.str.fullmatch("[A-Z]{3}").mean())
 
     sample.pick("currency", "text", currency_merit)
-    money = _Money(sample, energy_kwh)
+    money = _MoneyColumns(sample, energy_kwh)
     if "cost" not in sample.roles:
         money.pick_cost()
     sample.pick("tariff", "number", money.tariff_merit)

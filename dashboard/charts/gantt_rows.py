@@ -1,0 +1,58 @@
+"""What the Gantt charts share: groups of rows under headings, on one clock axis."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from dashboard.charts import GREY, INK, Chart
+
+_HEADING_PX = 24
+_CLOCK = "format(floor(round(datum.value * 60) / 60) % 24, '02') + ':' + format(round(datum.value * 60) % 60, '02')"
+
+
+class RowGroup(NamedTuple):
+    name: str
+    title: str
+    bars: pd.DataFrame  # with the columns row, start and end
+    rows: int
+    pitch: float  # pixels a row
+
+
+def pitch_for(rows: int, room: float = 110) -> float:
+    return min(float(np.clip(room / rows, 7, room / 7)), 400 / rows)
+
+
+class GanttRows:
+    """Bars placed in pixels from the top."""
+
+    def __init__(self, groups: Sequence[RowGroup], opens_h: int, utc: str) -> None:
+        tables, headings, top = [], [], 0.0
+        for name, title, bars, rows, pitch in groups:
+            top += _HEADING_PX
+            headings.append({"title": title, "y": top - 4, "top": top, "bottom": top + pitch * rows})
+            edge = top + pitch * bars["row"]
+            tables.append(bars.assign(group=name, top=edge + 0.08 * pitch, bottom=edge + 0.92 * pitch))
+            top += pitch * rows + 4
+        self.bars, self._headings, self._height = pd.concat(tables, ignore_index=True), pd.DataFrame(headings), top
+        closes_h = np.clip(self.bars["end"].to_numpy(float).max(initial=0), opens_h + 24, opens_h + 36)
+        clock = f"Time of day{utc}" if utc else None
+        axis = alt.Axis(labelExpr=_CLOCK, tickCount=12, orient="top", title=clock, grid=True)
+        self.x = alt.X("start:Q", scale=alt.Scale(domain=[opens_h, float(closes_h)], nice=False), axis=axis)
+        self.y = alt.Y("top:Q", scale=alt.Scale(domain=[0, top], reverse=True, nice=False), axis=None)
+        self.zoom = alt.selection_interval(name="zoom", bind="scales", encodings=["x"], zoom="wheel![event.shiftKey]")
+
+    def chart(self, *layers: Chart) -> Chart:
+        headings = alt.Chart(self._headings)
+        backdrop = headings.mark_rect(color=GREY, opacity=0.07).encode(self.y, y2="bottom:Q")
+        titles = headings.mark_text(align="left", baseline="bottom", fontWeight="bold", color=INK).encode(
+            y=alt.Y("y:Q", axis=None), x=alt.value(2), text="title:N"
+        )
+        renderer = "svg" if len(self.bars) < 2000 else "canvas"  # sharper, or quicker for a very busy day
+        return alt.layer(backdrop, *layers, titles).properties(
+            height=int(self._height) + 30, usermeta={"embedOptions": {"renderer": renderer}}
+        )

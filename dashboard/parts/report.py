@@ -1,0 +1,46 @@
+"""The report on screen."""
+
+from __future__ import annotations
+
+from dashboard.answers.common import NEED_SESSIONS, Answer
+from dashboard.parts.controls import button
+from dashboard.parts.display import figures, notes, say, show_verdict
+from dashboard.parts.runs import watch
+from dashboard.report.content import ReportContent, left_out, report_content
+from dashboard.state.workspace import SIMULATION, Workspace
+
+
+def fresh_report(work: Workspace) -> ReportContent | None:
+    """Only ever from fresh results. Whatever is missing or stale is offered to be run."""
+    questions = [question for question in work.project.picked if work.log or question.kind not in NEED_SESSIONS]
+    missing = [kind for kind in (SIMULATION, *questions) if work.fresh(kind) is None]
+
+    def prepare() -> None:
+        if SIMULATION in missing:
+            work.simulate()
+        for question in questions:
+            if question in missing:
+                work.ask(question)
+
+    if missing:
+        if not sum(watch(work, kind) for kind in missing):
+            say("The report needs results for the present data and settings.", "lead")
+            button(work, "Prepare the report", prepare, type="primary", icon=":material/play_arrow:")
+        return None
+    answers: list[Answer] = [
+        work.fresh(question) if question in questions else left_out(question) for question in work.project.picked
+    ]
+    parts = (work.project, work.fresh(SIMULATION), answers)
+    if work.view.get("content", [None])[0] != parts:
+        work.view["content"] = parts, report_content(*parts)
+    return work.view["content"][1]
+
+
+def first_page(content: ReportContent) -> None:
+    say(f"{content.title} · {content.byline}", "quiet")
+    show_verdict(content.verdict, content.chart, content.distance)
+    figures(content.verdict.key_figures)
+    say(" ".join(content.basis), "quiet")
+    notes(content.cautions)
+    if content.notes:
+        say(content.notes)

@@ -1,0 +1,155 @@
+"""One entry for each setting and fit option, from which its flag, control, sweep and row in the report are worded."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from pricing_core.site import SPECS
+
+
+class SettingWords(NamedTuple):
+    name: str
+    help: str
+    step: float | None = None  # what one click on + or − adds, where that is not 1 or 0.01
+    sweep: tuple[float | str, ...] = ()  # values to start from; for an amount of money, as factors on today's price
+
+
+SETTING = {
+    "chargers": SettingWords(
+        "Chargers", "How many cars can charge at once in the simulation. It starts at today's number."
+    ),
+    "slot_minutes": SettingWords(
+        "Timeslot length", "Bookings are made in whole timeslots, so every stay is rounded up.", sweep=(5, 15, 30, 60)
+    ),
+    "steps_per_slot": SettingWords(
+        "Timesteps per slot", "The planner allows one request in each timestep. More are truer to life."
+    ),
+    "error_target": SettingWords(
+        "Target for ε₂/λ", "The share of requests that may fall in a timestep with another. The paper uses 0.06."
+    ),
+    "demand_scale": SettingWords(
+        "Demand",
+        "1 is the demand fitted to your sessions; 2 is twice as many drivers.",
+        step=0.5,
+        sweep=(0.5, 1, 1.5, 2),
+    ),
+    "price": SettingWords("Today's price", "What drivers pay now. Their budgets are assumed around it."),
+    "currency": SettingWords("Currency", "Three letters, such as EUR. It names the amounts, and converts none."),
+    "price_sensitivity": SettingWords(
+        "Drivers lost if 10% dearer",
+        "Measured from the log where it can be. Otherwise 10.2, at which today's price is the best if chargers are "
+        "plentiful.",
+        step=1.0,
+        sweep=(5, 10, 20, 30),
+    ),
+    "use_measured": SettingWords(
+        "Use the measured sensitivity",
+        "Whether a price sensitivity measured from the log takes the place of the default (yes or no).",
+    ),
+    "vat": SettingWords("VAT", "With a rate, prices are shown with VAT, and revenue and profit without it.", step=1.0),
+    "lead_hours": SettingWords(
+        "Drivers book ahead by",
+        "An assumption: the mean time from booking to start.",
+        step=0.5,
+        sweep=(0.5, 1, 2, 4, 8),
+    ),
+    "lead_shape": SettingWords(
+        "Spread of booking times",
+        "An assumption: exponential (mostly at short notice), uniform (evenly) or bell (mostly near the mean).",
+    ),
+    "flex_minutes": SettingWords(
+        "Bookers will move by",
+        "An assumption: a booker takes the cheapest start within this many minutes of their own.",
+        step=5,
+        sweep=(0, 15, 30, 60),
+    ),
+    "flat_price": SettingWords(
+        "Your own flat price",
+        "Adds a flat price of your choosing, per unit of the tariff, to the comparison.",
+        sweep=(0.8, 1, 1.2, 1.4, 1.6),
+    ),
+    "objective": SettingWords(
+        "Objective",
+        "What prices maximise: revenue, profit after energy cost, or utilization (hours of charging).",
+        sweep=("revenue", "profit", "utilization"),
+    ),
+    "energy_cost": SettingWords(
+        "Energy cost", "One value, or 24 from midnight separated by spaces, with a decimal point.", sweep=(0, 0.25, 0.5)
+    ),
+    "tariff": SettingWords("Tariff unit", "Whether drivers pay by the kWh or by the minute.", sweep=("kwh", "minute")),
+    "price_floor": SettingWords(
+        "Price floor", "No price goes below this, per unit of the tariff.", sweep=(0.5, 1, 1.2, 1.5)
+    ),
+    "price_cap": SettingWords(
+        "Price cap", "No price goes above this, per unit of the tariff.", sweep=(1, 1.2, 1.5, 2, 3)
+    ),
+    "price_step": SettingWords("Price step", "Prices are multiples of this, such as 0.05.", sweep=(0.02, 0.08, 0.16)),
+    "closures": SettingWords(
+        "Fewer chargers at certain hours",
+        "FROM-UNTIL:CHARGERS. For two chargers from 17:00 to 19:00 and none from 02:00 to 04:00, write 17-19:2 2-4:0.",
+        sweep=("none", "2-5:0", "17-19:1"),
+    ),
+    "no_show_share": SettingWords(
+        "Share of no-shows",
+        "Booked drivers who never turn up. Their slots stay blocked.",
+        step=0.05,
+        sweep=(0, 0.1, 0.2),
+    ),
+    "no_shows_pay": SettingWords("No-shows pay", "Whether a driver who does not turn up still pays (yes or no)."),
+    "own_tariff": SettingWords(
+        "Your own tariff",
+        "Bands as FROM-UNTIL=PRICE, such as 7-19=0.75 19-7=0.6. Put weekdays: or weekends: before one for those days.",
+    ),
+    "charger_cost": SettingWords(
+        "Cost of one more charger", "Installed, and without VAT. It gives the payback.", step=5000.0
+    ),
+    "policies": SettingWords("Booked policies", "The ways of pricing bookings to compare, all on the same days."),
+    "margin_percent": SettingWords(
+        "Gain worth having", "An option is advised over a simpler one only if it earns this much more.", step=0.5
+    ),
+    "days": SettingWords(
+        "Days to simulate", "Of bookings; the other options run for as many days as it takes.", step=50
+    ),
+    "seed": SettingWords("Seed", "The same seed gives the same days and figures."),
+    "effort": SettingWords(
+        "Search effort",
+        "MCTS plays futures only for a quote that is in doubt. Quick: up to 64, with no tree. Standard: up to 256, "
+        "and one level of tree. Thorough: up to 2,000, two levels, and a better fitted value function.",
+    ),
+    "mcts_iterations": SettingWords(
+        "MCTS iterations", "The most futures for one quote. Empty leaves it to the effort."
+    ),
+    "mcts_depth": SettingWords(
+        "MCTS depth", "How many requests deep the tree may grow. Empty leaves it to the effort."
+    ),
+    "uct_iterations": SettingWords("UCT iterations", "Iterations for one quote. The paper uses 10,000.", step=1000),
+    "uct_depth": SettingWords("UCT depth", "The tree's greatest depth. The paper uses 10."),
+    "uct_exploration": SettingWords(
+        "UCT exploration constant", "Higher values try poor-looking prices more. The paper uses 3.", step=0.5
+    ),
+    "uct_reuse": SettingWords(
+        "UCT keeps its tree", "Whether the tree is reused from one quote to the next (yes or no)."
+    ),
+}
+FIT_OPTION = {
+    "chargers_today": SettingWords(
+        "Chargers today", "How many cars can charge at once. Suggested from ports and peak use."
+    ),
+    "patience_min": SettingWords(
+        "Patience (minutes)", "How long drivers will wait at a full site, on average. 0 means no queue.", 5.0
+    ),
+    "power_kw": SettingWords("Mean power (kW)", "For a file that gives no energy.", 1.0),
+    "day_type": SettingWords("Days to fit", "Yearly figures then count only such days."),
+    "start_form": SettingWords("Shape of start times", "Automatic is the best on later days. The paper uses normal."),
+    "duration_form": SettingWords("Shape of stays", "Automatic is the best on later days. The paper uses exponential."),
+}
+
+
+def setting_label(name: str) -> str:
+    return SETTING[name].name + f" ({SPECS[name].unit})" * bool(SPECS[name].unit)
+
+
+def setting_words(name: str) -> str:
+    """A setting's label as it reads within a sentence."""
+    label = SETTING[name].name
+    return label if label[:2].isupper() else label[0].lower() + label[1:]

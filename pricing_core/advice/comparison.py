@@ -1,0 +1,184 @@
+"""The options with their prices fixed, ready to meet any drivers.
+
+Walk-in days are nearly free, so those options run for weeks on end. Bookings run on far fewer days. Their figures are
+corrected for the luck of those days, which shows in what live prices earn from the very same drivers.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pricing_core.advice.options import BOOKED, OPTIONS, OWN, TODAY, Option, choose
+from pricing_core.advice.pairing import as_walk_ins
+from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay
+from pricing_core.site import AS_ASSUMED, StressScenario
+from pricing_core.statistics import mean_of
+from pricing_core.streams import Stream, generator
+from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite, tune
+from pricing_core.workers import Workers
+
+REFERENCE = "live"
+_DRIVERS_A_BATCH, _MOST_BATCHES = 250_000, 10
+_SETTLED = 1.7  # half-widths, or over three standard errors
+
+
+def _ratio(top: float, bottom: float) -> float:
+    return float(top / bottom) if bottom else float("nan")
+
+
+def option_from(figures: np.ndarray, problem: Problem, prices: np.ndarray | None, values: np.ndarray) -> Option:
+    """From a day's mean FIGURES."""
+    day = dict(zip(FIGURES, figures.tolist(), strict=True))
+    return Option(
+        revenue=problem.market.money.accounts(day["billed"], day["energy_cost"]).revenue,
+        mean_price=_ratio(day["billed"], day["units"]),
+        served=day["served"],
+        waited_share=day["waited"] / max(day["served"], 1e-300),
+        wait_min=60 * day["wait_h"] / max(day["waited"], 1e-300),
+        lost=day["lost"],
+        priced_out=day["priced_out"],
+        utilization=_ratio(day["used_h"], problem.open_by_hour.sum()),
+        prices=prices,
+        values=values,
+    )
+
+
+def _booked_days(result: Result, policy: str, accept_today: float) -> np.ndarray:
+    """[day, FIGURES]. A refusal is blind to the budget, so today's share of the refused would have been willing."""
+
+    def column(name: str) -> np.ndarray:
+        return result.scores.values(policy, name).astype(float)
+
+    billed = column("paid")
+    unwilling = (1 - accept_today) * (column("requests") - column("turned_away"))
+    days = dict.fromkeys(FIGURES, np.zeros(len(billed))) | {
+        "billed": billed,
+        "energy_cost": column("energy_cost"),
+        "units": column("units") * billed / np.maximum(column("billed"), 1e-300),
+        "used_h": column("used_h"),
+        "served": column("served"),
+        "lost": accept_today * column("turned_away"),
+        "priced_out": column("priced_out") - unwilling,
+    }
+    for index, day in enumerate(result.days):
+        if day.stay_h is not None:  # hours of charging, as for walk-ins, and not hours booked
+            free_h = 0 if day.free_h is None else day.free_h[result.problem.after_free_sessions(day)[1], 1].sum()
+            days["used_h"][index] = day.stay_h[result.sold(policy, index) & day.shows_up].sum() + free_h
+    return np.column_stack(list(days.values()))
+
+
+class Comparison(ABC):
+    today_allowed = True
+
+    def __init__(self, problem: Problem, workers: Workers, bookings: Result | None) -> None:
+        self.problem, self.workers = problem, workers
+        self.admit(bookings)
+
+    def admit(self, bookings: Result | None) -> None:
+        self.bookings = bookings
+        self.booked_policy = dynamic_policy(bookings.offers) if bookings else None
+
+    @abstractmethod
+    def options(self, scenario: StressScenario = AS_ASSUMED, keys: Collection[str] = OPTIONS) -> dict[str, Option]:
+        """Those of `keys` that take part, in a world that differs so from the one that they were tuned on."""
+
+    def settled(self) -> dict[str, Option]:
+        """Every option as assumed, on enough days to decide."""
+        return self.options()
+
+    def decide(self, options: Mapping[str, Option], widths: float = 1.0) -> str:
+        return choose(options, self.problem.settings.margin_percent, self.today_allowed, widths)
+
+    def _played(self, policy: str, scenario: StressScenario) -> Result:
+        assert self.bookings is not None
+        if scenario == AS_ASSUMED:
+            return self.bookings
+        days = [self.problem.draw_day(day.number, scenario=scenario) for day in self.bookings.days]
+        return replay(self.bookings, policy, days, self.workers)
+
+
+class BookedComparison(Comparison):
+    """The published instance has no walk-ins and no price in force, so its booked policies are the options."""
+
+    def options(self, scenario: StressScenario = AS_ASSUMED, keys: Collection[str] = OPTIONS) -> dict[str, Option]:
+        assert self.bookings is not None
+        found = {}
+        for key, policy in {"flat": "flat", "time-of-day": "time-of-day", BOOKED: self.booked_policy}.items():
+            if key in keys and policy and policy in self.bookings.offers:
+                played = self._played(policy, scenario)
+                figures = _booked_days(played, policy, 1.0).mean(axis=0)
+                found[key] = option_from(figures, self.problem, None, played.scores.values(policy))
+        return found
+
+
+class SiteComparison(Comparison):
+    def __init__(self, problem: Problem, workers: Workers, bookings: Result | None, effort: float) -> None:
+        super().__init__(problem, workers, bookings)
+        # Days from a request file are known only in whole slots, so no walk-in can meet their drivers.
+        if bookings and bookings.days[0].start_h is None:
+            self.booked_policy = None
+        assert isinstance(problem.market, SiteMarket)
+        self.site = site = WalkInSite(problem.market.site.fitted, problem.market.site.given)
+        self.today_allowed, self.prices = site.today_allowed, {TODAY: site.today, **tune(site, workers, effort)}
+        if (own := site.own_prices()) is not None:
+            self.prices[OWN] = own
+        self._weeks = site.weeks_for(effort * _DRIVERS_A_BATCH)
+        self.walk_ins = self._draw(0, AS_ASSUMED)
+
+    def _draw(self, batch: int, scenario: StressScenario) -> WalkIns:
+        return self.site.draw(self._weeks, generator(self.site.settings.seed, Stream.WALK_INS, batch), scenario)
+
+    def _run(self, walk_ins: WalkIns, keys: Collection[str], scenario: StressScenario) -> dict[str, np.ndarray]:
+        """[week, FIGURES] for each walk-in option, as means a day."""
+        self.workers.check()
+        return {
+            key: self.site.run(walk_ins, prices, scenario).reshape(-1, 7, len(FIGURES)).mean(axis=1)
+            for key, prices in self.prices.items()
+            if key in keys
+        }
+
+    def walk_in_options(self, runs: Mapping[str, np.ndarray]) -> dict[str, Option]:
+        return {
+            key: option_from(run.mean(axis=0), self.problem, self.prices[key], self.site.values(run))
+            for key, run in runs.items()
+        }
+
+    def with_bookings(self, runs: Mapping[str, np.ndarray], scenario: StressScenario = AS_ASSUMED) -> dict[str, Option]:
+        options = self.walk_in_options(runs)
+        if not self.booked_policy:
+            return options
+        site, played = self.site, self._played(self.booked_policy, scenario)
+        booked = _booked_days(played, self.booked_policy, site.response_in(scenario).accept_today)
+        unbooked = site.run(as_walk_ins(site, self.problem, played.days, scenario), self.prices[REFERENCE], scenario)
+        # Bookings share in the luck of these days as far as they earn what walk-ins do, and not at all if nothing.
+        share = float(np.clip(np.nan_to_num(_ratio(site.values(booked).sum(), site.values(unbooked).sum())), 0, 1))
+        added, reference = booked - share * unbooked, options[REFERENCE]
+        edge = mean_of(site.values(added), grain=abs(reference.value) / max(reference.served, 1e-9))
+        figures = np.maximum(share * runs[REFERENCE].mean(axis=0) + added.mean(axis=0), 0)
+        option = option_from(figures, self.problem, None, share * reference.values + edge.mean)
+        return options | {BOOKED: replace(option, waited_share=0.0, wait_min=0.0, own_error=edge.high - edge.mean)}
+
+    def options(self, scenario: StressScenario = AS_ASSUMED, keys: Collection[str] = OPTIONS) -> dict[str, Option]:
+        same = scenario.demand == scenario.patience == 1 and self.site.demand_in(scenario) is self.site.demand
+        walk_ins = self.walk_ins if same else self._draw(0, scenario)
+        if BOOKED in keys:
+            return self.with_bookings(self._run(walk_ins, {*keys, REFERENCE}, scenario), scenario)
+        return self.walk_in_options(self._run(walk_ins, keys, scenario))
+
+    def long_run(self) -> dict[str, np.ndarray]:
+        """Batches of weeks are added until luck could hardly change the decision among the walk-in options."""
+        runs = self._run(self.walk_ins, self.prices, AS_ASSUMED)
+        for batch in range(1, _MOST_BATCHES):
+            options = self.walk_in_options(runs)
+            if self.decide(options, -_SETTLED) == self.decide(options, _SETTLED):
+                break
+            more = self._run(self._draw(batch, AS_ASSUMED), self.prices, AS_ASSUMED)
+            runs = {key: np.concatenate([run, more[key]]) for key, run in runs.items()}
+        return runs
+
+    def settled(self) -> dict[str, Option]:
+        return self.with_bookings(self.long_run())

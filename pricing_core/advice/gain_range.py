@@ -1,0 +1,133 @@
+"""How far the advice leans on the price sensitivity. Its prices are held fixed while the drivers' answer varies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from pricing_core.advice.comparison import SiteComparison
+from pricing_core.advice.options import BOOKED, TODAY, Option
+from pricing_core.advice.trial import plan_trial
+from pricing_core.demand import SENSITIVITY_LIMITS
+from pricing_core.errors import InputError
+from pricing_core.site import StressScenario
+
+BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence
+
+
+@dataclass(frozen=True)
+class GainRange:
+    """Sensitivities are the percent of drivers lost at a price 10% higher, and gains are a day's, over today.
+
+    Attributes:
+        sensitivities, gains: The advised option's gain at several sensitivities, in rising order.
+        low, high: Its least and greatest gain within the measured or plausible range.
+        pays_until, pays_from: The sensitivities above and below which it becomes a loss. None where it never does.
+        from_assumption_alone: Most of the gain would be there with no charger ever full, and nothing was measured.
+        beyond_evidence: Some price lies more than 30% from any that the log has seen.
+        trial_first: The gain could be a loss, or follows from the assumption alone, so a trial is the next step.
+        trial_weeks: How long that trial would take. None if none is due, or if none could measure much here.
+    """
+
+    sensitivities: tuple[float, ...]
+    gains: tuple[float, ...]
+    low: float
+    high: float
+    pays_until: float | None
+    pays_from: float | None
+    from_assumption_alone: bool
+    beyond_evidence: bool
+    trial_first: bool
+    trial_weeks: int | None
+
+
+def _crossing(
+    gain: Callable[[float], float], start: float, edge: float, limit: float, refinements: int
+) -> float | None:
+    """Where the gain first turns to a loss on the way from `start`, past `edge`, to `limit`."""
+    inside, outside = start, edge
+    while gain(outside) > 0:
+        if outside == limit:
+            return None
+        inside, outside = outside, min(2 * outside, limit) if limit > start else max(outside / 2, limit)
+
+    def between() -> float:
+        return inside + (outside - inside) * gain(inside) / (gain(inside) - gain(outside))
+
+    for _ in range(refinements):
+        middle = between()
+        inside, outside = (middle, outside) if gain(middle) > 0 else (inside, middle)
+    return round(between(), 1)
+
+
+def _gain_with_plenty(comparison: SiteComparison, prices: np.ndarray) -> float:
+    """A day's gain over today's price if a charger were always free."""
+    site, walk_ins = comparison.site, comparison.walk_ins
+    slope, intercept = site.worth(walk_ins)
+
+    def value(by_hour: np.ndarray) -> float:
+        hour = walk_ins.drivers.hour
+        accepts = walk_ins.drivers.budget_rank < site.demand_ratio(by_hour)[hour]
+        return float(accepts @ (slope * by_hour[hour] + intercept)) / walk_ins.days
+
+    return value(prices[..., -1].ravel()) - value(comparison.prices[TODAY][..., -1].ravel())
+
+
+def _beyond_evidence(comparison: SiteComparison, option: Option) -> bool:
+    record, today = comparison.site.demand.prices, comparison.site.today_rate
+    lowest, highest = today, today
+    if record and record.present and record.lowest and record.highest:
+        lowest, highest = today * record.lowest / record.present, today * record.highest / record.present
+    prices = np.array(option.mean_price if option.prices is None else option.prices)
+    return bool(prices.max() > (1 + BEYOND) * highest + 1e-9 or prices.min() < (1 - BEYOND) * lowest - 1e-9)
+
+
+def _trial_weeks(comparison: SiteComparison) -> int | None:
+    try:
+        plan = plan_trial(comparison.site.fitted, comparison.site.settings)
+    except InputError:  # the price limits leave no room
+        return None
+    return plan.weeks if plan.measurable else None
+
+
+def gain_range_of(comparison: SiteComparison, options: dict[str, Option], key: str) -> GainRange:
+    sensitivity, option = comparison.site.sensitivity, options[key]
+    promised, seen = option.over(options[TODAY]).mean, {}
+
+    @cache
+    def raw(value: float) -> float:
+        scenario = StressScenario(sensitivity=None if value == sensitivity.value else value)
+        found = comparison.options(scenario, (TODAY, key))
+        return found[key].value - found[TODAY].value
+
+    def gain(value: float) -> float:
+        """On fewer weeks than the promise was, so only the change from it is taken."""
+        seen[value] = promised + raw(value) - raw(sensitivity.value)
+        return seen[value]
+
+    # Bookings must be played again for each value, so they get fewer.
+    between = np.linspace(sensitivity.low, sensitivity.high, 2 if key == BOOKED else 5).round(6).tolist()
+    within = [gain(value) for value in (*between, sensitivity.value)]
+    ends = [
+        _crossing(gain, sensitivity.value, edge, limit, refinements=0 if key == BOOKED else 2) if promised > 0 else None
+        for edge, limit in zip((sensitivity.low, sensitivity.high), SENSITIVITY_LIMITS, strict=True)
+    ]
+    prices = comparison.prices.get(key, comparison.prices["live"])
+    alone = not sensitivity.measured and promised > 0 and _gain_with_plenty(comparison, prices) > promised / 2
+    shown = sorted(value for value in seen if sensitivity.low <= value <= 1.6 * max(sensitivity.high, ends[1] or 0))
+    trial_first = promised > 0 and (min(within) < 0 or alone)
+    return GainRange(
+        sensitivities=tuple(shown),
+        gains=tuple(seen[value] for value in shown),
+        low=min(within),
+        high=max(within),
+        pays_until=ends[1],
+        pays_from=ends[0],
+        from_assumption_alone=alone,
+        beyond_evidence=_beyond_evidence(comparison, option),
+        trial_first=trial_first,
+        trial_weeks=_trial_weeks(comparison) if trial_first else None,
+    )

@@ -1,0 +1,1 @@
+"""The paper's UCT, its Algorithms 1 and 2."""

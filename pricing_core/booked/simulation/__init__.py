@@ -1,0 +1,1 @@
+"""Policies played against the same days, and the figures that come of it."""

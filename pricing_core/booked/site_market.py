@@ -1,0 +1,174 @@
+"""A real site's market, from its fitted demand and the operator's assumptions."""
+
+from __future__ import annotations
+
+import copy
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from pricing_core.booked.days import Day
+from pricing_core.booked.grid import Grid, check_timesteps
+from pricing_core.booked.lead import LEAD_SHAPES
+from pricing_core.booked.market import Market
+from pricing_core.booked.products import Products
+from pricing_core.demand import WEEK_SHARES, Demand
+from pricing_core.site import AS_ASSUMED, Response, Settings, Site, StressScenario
+
+
+def _poisson(point: float, mean: float) -> int:
+    """The Poisson quantile, so that more demand adds drivers to a day and keeps those it had."""
+    if mean <= 0:
+        return 0
+    count = max(0, math.ceil(special.pdtrik(point, mean)) - 1)
+    return count if special.pdtr(count, mean) >= point else count + 1
+
+
+class SiteMarket(Market):
+    kind: int | None = None  # None for the whole week
+
+    def __init__(self, demand: Demand, settings: Settings) -> None:
+        self.site = site = Site(demand, settings)
+        self.demand, self.chargers, self.money, self.warnings = site.demand, site.chargers, site.money, site.warnings
+        self.unit, self.currency, self.today_rate, self.base_rates = (
+            site.unit,
+            site.currency,
+            site.today_rate,
+            site.base_rates,
+        )
+        self.day_start_hour, self.days_per_year = demand.day_start_hour, demand.days_per_year
+        self.slot_minutes = settings.slot_minutes or 15
+        self.settings = replace(site.settings, slot_minutes=self.slot_minutes)
+        self._slot_share, self.products = self._round_to_slots()
+        self.units = self.products.energy_kwh if site.unit == "kWh" else 60 * self.products.charging_h
+        self._lead = LEAD_SHAPES[settings.lead_shape]
+
+    def _willing_per_day(self, kind: int | None) -> float:
+        day = self.demand if kind is None else self.demand.kinds[kind]
+        return self.settings.demand_scale * day.willing_per_day
+
+    def _requests(self, kind: int | None, response: Response) -> float:
+        return self._willing_per_day(kind) * (1 - self.demand.free_share) / response.accept_today
+
+    @property
+    def requests_per_day(self) -> float:
+        """Of drivers who pay, whether or not they accept today's price."""
+        return self._requests(self.kind, self.site.response)
+
+    @cached_property
+    def _kinds(self) -> tuple[SiteMarket, ...]:
+        kinds = tuple(copy.copy(self) for _ in self.demand.week)
+        for index, market in enumerate(kinds):
+            by_bin = np.roll(self.demand.week[index].willing_share, -12 * self.day_start_hour)
+            market.kind, market._slot_share = index, by_bin.reshape(len(self._slot_share), -1).sum(axis=1)
+        return kinds
+
+    @property
+    def kinds(self) -> tuple[SiteMarket, ...]:
+        return self._kinds if self.demand.week and self.kind is None else (self,)
+
+    def kind_of(self, number: int) -> int:
+        """Weekend days are spread evenly, so that any run of days holds its share of them."""
+        if self.kind is not None or not self.demand.week:
+            return self.kind or 0
+        return round((number + 1) * WEEK_SHARES[1]) - round(number * WEEK_SHARES[1])
+
+    def _round_to_slots(self) -> tuple[np.ndarray, Products]:
+        demand, minutes = self.demand, self.slot_minutes
+        day_slots = 1440 // minutes
+        durations = [np.array(row) for row in demand.duration_min]
+        longest = max(int(self._length(row).max()) for row in durations)
+
+        bins = np.roll(np.arange(288), -12 * self.day_start_hour)
+        weight = np.zeros((day_slots, len(durations)))  # [first slot, band of the day]
+        np.add.at(
+            weight,
+            (np.arange(288) * 5 // minutes, np.array(demand.band_of_bin)[bins]),
+            np.array(demand.willing_share)[bins],
+        )
+
+        def total(values: list[np.ndarray]) -> np.ndarray:
+            pairs = zip(durations, values, strict=True)
+            return weight @ [np.bincount(self._length(row) - 1, value, longest) / len(row) for row, value in pairs]
+
+        mass = total([np.ones(len(row)) for row in durations])
+        slots = day_slots + longest - 1
+        # A product that nobody in the fit asks for can still come from a request file: it fills half its last slot.
+        typical_min = (np.arange(slots) + 0.5) * minutes
+        energy_kwh = np.tile(demand.energy_kwh(typical_min), (slots, 1))
+        charging_h = np.tile(typical_min / 60, (slots, 1))
+        for table, values in (
+            (energy_kwh, [demand.energy_kwh(row) for row in durations]),
+            (charging_h, [row / 60 for row in durations]),
+        ):
+            np.divide(total(values), mass, out=table[:day_slots, :longest], where=mass > 0)
+        slot_share = mass.sum(axis=1)
+        share = np.divide(mass, slot_share[:, None], out=np.zeros_like(mass), where=mass > 0)
+        return slot_share / slot_share.sum(), Products(share, energy_kwh, charging_h)
+
+    def _length(self, duration_min: np.ndarray) -> np.ndarray:
+        return np.maximum(1, np.ceil(duration_min / self.slot_minutes - 1e-9)).astype(np.int64)
+
+    def grid(self, steps_per_slot: int) -> Grid:
+        if len(self.kinds) > 1:
+            grids = (kind.grid(steps_per_slot) for kind in self.kinds)
+            return max(grids, key=lambda grid: (not grid.valid, grid.relative_error))
+        lead_in_slots = self.settings.lead_hours * 60 / self.slot_minutes
+        lead_slots = math.ceil(self._lead.longest * lead_in_slots - 1e-9)
+        check_timesteps((lead_slots + len(self._slot_share)) * steps_per_slot)
+        edges = np.arange(lead_slots * steps_per_slot + 1) / steps_per_slot / lead_in_slots
+        slot_weight = self.requests_per_day * self._slot_share
+        lag_weight = np.diff(self._lead.share_within(np.minimum(edges, self._lead.longest)))
+        return Grid(self.slot_minutes, steps_per_slot, lead_slots, slot_weight, lag_weight)
+
+    def acceptance(self, rates: np.ndarray) -> np.ndarray:
+        return self.site.response.acceptance(rates)[None, :]
+
+    def draw(self, number: int, grid: Grid, rng: np.random.Generator, scenario: StressScenario) -> Day:
+        """Drivers are drawn without regard to the grid, so every slot length and lever meets the same people."""
+        (luck, count), kind, busy = rng.random(2), self.kind_of(number), scenario.demand
+        if self.demand.day_cv > 1e-4:
+            shape = self.demand.day_cv**-2
+            busy *= special.gammaincinv(shape, luck) / shape
+        if self.demand.day_levels:
+            day_type = ("weekdays", "weekends")[kind] if self.demand.week else self.demand.day_type
+            busy *= rng.choice(self.demand.levels_of(day_type))
+        points = rng.random((_poisson(count, busy * self._requests(kind, self.site.response_in(scenario))), 5))
+        start_h, duration_min = self.demand.draw(points[:, 0], points[:, 1], kind)
+        day = Day.in_order(number, **self.requests(start_h, duration_min, points[:, 2:], scenario))
+        if not self.demand.free_share:
+            return replace(day, kind=kind)
+        free = rng.poisson(busy * self._willing_per_day(kind) * self.demand.free_share)
+        free_start_h, free_min = self.demand.draw(rng.random(free), rng.random(free), kind)
+        return replace(day, kind=kind, free_h=self.free_sessions(free_start_h, free_min))
+
+    def free_sessions(self, start_h: np.ndarray, duration_min: np.ndarray) -> np.ndarray:
+        """A day's `free_h`, from clock starts and stays."""
+        sessions = np.column_stack([(start_h - self.day_start_hour) % 24, duration_min / 60])
+        return sessions[np.argsort(sessions[:, 0])]
+
+    def requests(
+        self, start_h: np.ndarray, duration_min: np.ndarray, points: np.ndarray, scenario: StressScenario = AS_ASSUMED
+    ) -> dict[str, np.ndarray]:
+        """A day's columns for drivers with these clock starts and stays.
+
+        `points` has a row of three quantiles for each driver: of budget, lead time and turning up.
+        """
+        slot_h = self.slot_minutes / 60
+        start_h = (start_h - self.day_start_hour) % 24
+        first = np.minimum(start_h / slot_h + 1e-9, len(self._slot_share) - 1).astype(int)
+        length = np.minimum(self._length(duration_min), self.products.slots - first)
+        budgets = self.site.response_in(scenario).budgets
+        rate = scenario.willingness * (budgets.mean + budgets.deviation * special.ndtri(points[:, 0]))
+        return {
+            "time_h": first * slot_h - scenario.lead * self.settings.lead_hours * self._lead.quantile(points[:, 1]),
+            "first_slot": first,
+            "slots": length,
+            "budget": np.maximum(rate, 0) * self.units[first, length - 1],
+            "shows_up": points[:, 2] >= self.settings.no_show_share,
+            "start_h": start_h,
+            "stay_h": duration_min / 60,
+        }

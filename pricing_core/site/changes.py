@@ -1,0 +1,115 @@
+"""Changes to settings, by name and from text, as flags, sweeps and scenarios give them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from pricing_core.errors import InputError
+from pricing_core.sessions import read_small_table
+from pricing_core.site.settings import SPECS, Closure, Settings
+from pricing_core.site.tariffs import Band
+
+_YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+
+
+def setting_name(text: str) -> str:
+    if (name := text.strip().lstrip("-").replace("-", "_")) not in SPECS:
+        raise InputError(f"There is no setting called {text!r}. Choose from {', '.join(SPECS).replace('_', '-')}.")
+    return name
+
+
+def _closure(text: str) -> Closure:
+    if not (match := re.fullmatch(r"(\d{1,2})-(\d{1,2})(?::(\d{1,3}))?", text)):
+        raise InputError(
+            f"{text!r} is not a closure. Write FROM-UNTIL:CHARGERS, such as 17-19:2 for "
+            "two chargers from 17:00 to 19:00."
+        )
+    return Closure(int(match[1]), int(match[2]), int(match[3] or 0))
+
+
+def parse_setting(name: str, text: str) -> Any:
+    text, parts = text.strip(), text.replace(",", " ").replace(";", " ").split()
+    if text.lower() in ("", "none", "auto") and getattr(Settings, name) in (None, (), (0.0,)):
+        return getattr(Settings, name)
+    try:
+        if limits := SPECS[name].limits:
+            value = float(text)
+            return int(value) if isinstance(limits[0], int) and value.is_integer() else value
+        if SPECS[name].choices:
+            return text.lower().replace("utilisation", "utilization")
+        if name == "currency":
+            return text
+        if name == "closures":
+            return tuple(map(_closure, parts))
+        if name == "own_tariff":
+            return tuple(map(Band.parse, parts))
+        if name == "energy_cost":
+            return tuple(map(float, parts))
+        return tuple(parts) if name == "policies" else _YES_NO[text.lower()]
+    except InputError:
+        raise
+    except (ValueError, KeyError):
+        kind = "yes or no" if isinstance(getattr(Settings, name), bool) else "a number, with a decimal point"
+        raise InputError(f"{name.replace('_', '-')} must be {kind}, not {text!r}.") from None
+
+
+def setting_text(value: Any) -> str:
+    """The inverse of `parse_setting`."""
+    if isinstance(value, tuple):
+        return " ".join(map(setting_text, value)) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def read_hourly_costs(data: bytes) -> tuple[float, ...]:
+    """24 costs per kWh from midnight: one a row, or an hour and its cost in each row. Rows of text are passed over."""
+    rows = [[cell for cell in row if cell] for row in read_small_table(data, "file of energy costs")]
+    rows = [
+        row
+        for row in rows
+        if row and all(re.fullmatch(r"-?[0-9]*[.:]?[0-9]+([eE][-+]?[0-9]+)?", cell) for cell in row[:2])
+    ]
+    if rows and not all(re.fullmatch(r"[0-9]{1,2}([.:]0+)?", row[0]) for row in rows):
+        rows = [row[1::-1] for row in rows]  # the cost may stand before the hour
+    try:
+        by_hour = {
+            int(float(row[0].split(":")[0])) if len(row) > 1 else index: float(row[:2][-1])
+            for index, row in enumerate(rows)
+        }
+    except (ValueError, OverflowError):
+        by_hour = {}
+    if len(rows) != 24 or set(by_hour) != set(range(24)):
+        raise InputError(
+            "The file of energy costs needs 24 rows, each an hour (0 to 23) and its cost "
+            f"per kWh. It has {len(rows)} such rows."
+        )
+    return tuple(by_hour[hour] for hour in range(24))
+
+
+def changed(settings: Settings, **changes: Any) -> Settings:
+    """A sensitivity that is given overrules the measured one, even if it equals the default; None withdraws it.
+
+    A flat price of the operator's own is only of use beside the others, so its policy follows it.
+    """
+    if "price_sensitivity" in changes:
+        given = changes["price_sensitivity"]
+        value = Settings.price_sensitivity if given is None else given
+        changes = {"use_measured": given is None} | changes | {"price_sensitivity": value}
+    settings = replace(settings, **changes)
+    if "flat_price" in changes and "policies" not in changes and settings.flat_price is None:
+        return replace(settings, policies=tuple(name for name in settings.policies if name != "own-flat") or ("flat",))
+    return settings
+
+
+def reset(settings: Settings, names: Iterable[str]) -> Settings:
+    return changed(
+        settings, **{name: None if name == "price_sensitivity" else getattr(Settings, name) for name in names}
+    )
+
+
+def including(settings: Settings, *policies: str) -> Settings:
+    return replace(settings, policies=(*settings.policies, *policies))

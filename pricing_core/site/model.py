@@ -1,0 +1,79 @@
+"""A site as both ways of selling see it: its fitted demand under the operator's settings."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pricing_core.demand import Demand
+from pricing_core.notices import Notice
+from pricing_core.site.money import Money
+from pricing_core.site.response import Response, StressScenario, at_one_price, clock_ratios, sensitivity_of
+from pricing_core.site.settings import Settings
+from pricing_core.site.tariffs import hours_between
+
+_ASSUMED_PRICE_PER_KWH = 0.50
+
+
+def vat_of(demand: Demand, settings: Settings) -> float | None:
+    return demand.vat_percent if settings.vat is None else settings.vat
+
+
+def gross_factor(demand: Demand, settings: Settings) -> float:
+    """What turns the file's amounts into what drivers paid."""
+    return 1 + (vat_of(demand, settings) or 0) / 100 if demand.amounts == "net" else 1.0
+
+
+def price_of(demand: Demand, settings: Settings) -> float | None:
+    """Today's price per kWh as drivers pay it."""
+    recorded = demand.price_per_kwh and round(demand.price_per_kwh * gross_factor(demand, settings), 10)
+    return settings.price or recorded
+
+
+def open_by_hour(chargers: int, settings: Settings) -> np.ndarray:
+    """Chargers in service in each clock hour."""
+    by_hour = np.full(24, chargers)
+    for closure in settings.closures:
+        hours = hours_between(closure.from_hour, closure.until_hour)
+        by_hour[hours] = np.minimum(by_hour[hours], closure.chargers_left)
+    return by_hour
+
+
+class Site:
+    """Rates are per `unit` of the tariff, with VAT."""
+
+    def __init__(self, demand: Demand, settings: Settings) -> None:
+        self.given = settings  # before the site's own values are filled in
+        self.chargers = settings.chargers or demand.chargers_today
+        self.currency = settings.currency or demand.currency or ""
+        self.price_assumed = not price_of(demand, settings)
+        price = price_of(demand, settings) or _ASSUMED_PRICE_PER_KWH
+        self.sensitivity = sensitivity_of(demand, settings)
+        self.fitted, self.demand = demand, at_one_price(demand, self.sensitivity.value)
+        filled = {"price": price, "price_sensitivity": self.sensitivity.value, "vat": vat_of(demand, settings)}
+        self.settings = replace(settings, chargers=self.chargers, **filled)  # type: ignore[arg-type]
+        self.money = Money(self.settings)
+        self.unit, self.today_rate = "kWh", price
+        if settings.tariff == "minute":  # the rate at which today's drivers would pay the same in all
+            stays, weights = demand.durations.table, demand.durations.weights(np.array(self.demand.willing_share))
+            kwh_a_minute = np.sum(weights * demand.energy_kwh(stays)) / np.sum(weights * stays)
+            self.unit, self.today_rate = "minute", float(f"{price * kwh_a_minute:.4g}")
+        self.response = Response.of(demand, self.today_rate, self.sensitivity.value)
+        self.today_by_hour = (self.today_rate * clock_ratios(demand)).round(10)  # [weekday or weekend, hour]
+        self.base_rates = self.response.budgets.rates(self.today_rate)  # the ladder, before price limits
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        text = f"The file shows no price, so {self.settings.price:.2f} per kWh is assumed."
+        return (
+            Notice(f"{text} Every amount of money scales with it: enter today's price.", "--price"),
+        ) * self.price_assumed
+
+    def demand_in(self, scenario: StressScenario) -> Demand:
+        """Under a tariff that follows the clock, another sensitivity gives another reading of the same record."""
+        return at_one_price(self.fitted, scenario.sensitivity) if scenario.sensitivity else self.demand
+
+    def response_in(self, scenario: StressScenario) -> Response:
+        sensitivity = scenario.sensitivity or self.response.sensitivity
+        return replace(self.response, sensitivity=sensitivity, generosity=scenario.willingness)

@@ -1,0 +1,55 @@
+"""From what was sold to revenue, cost and profit. Every option and every policy is counted here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pricing_core.site.settings import Settings
+
+# Under the utilisation objective, takings only break ties: an hour's at today's price count for this many hours.
+TIE_BREAK = 1e-4
+
+
+class Accounts(NamedTuple):
+    """Without VAT, where its rate is known. Each is one amount, or an array of them."""
+
+    revenue: Any
+    energy_cost: Any
+    profit: Any
+
+
+@dataclass(frozen=True)
+class Money:
+    settings: Settings  # with the rate of VAT filled in
+
+    @property
+    def net_share(self) -> float:
+        """What is left of a payment after VAT."""
+        return 1 / (1 + (self.settings.vat or 0) / 100)
+
+    def accounts(self, paid: Any, energy_cost: Any) -> Accounts:
+        """`paid` is as drivers pay it, with VAT."""
+        revenue = paid * self.net_share
+        return Accounts(revenue, energy_cost, revenue - energy_cost)
+
+    def earnings(self, accounts: Accounts) -> Any:
+        """Profit under that objective, and otherwise revenue."""
+        return accounts.profit if self.settings.objective == "profit" else accounts.revenue
+
+    def worth(self, units: Any, energy_cost: Any) -> tuple[Any, Any]:
+        """A sale at the rate r earns  slope · r + intercept.  Returns those two."""
+        return self.earnings(self.accounts(units, 0.0)), self.earnings(self.accounts(0.0 * energy_cost, energy_cost))
+
+    def energy_cost(self, energy_kwh: np.ndarray, clock_h: np.ndarray, stay_h: np.ndarray) -> np.ndarray:
+        """Of energy that is drawn evenly over a stay, from `clock_h` hours after some midnight."""
+        by_hour = self.settings.energy_cost
+        if len(by_hour) == 1:
+            return by_hour[0] * energy_kwh
+        running = np.concatenate([[0], np.cumsum(by_hour)])  # what one kW has cost by each hour
+        before, after = (
+            h // 24 * running[-1] + np.interp(h % 24, range(25), running) for h in (clock_h, clock_h + stay_h)
+        )
+        return energy_kwh * (after - before) / stay_h

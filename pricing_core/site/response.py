@@ -1,0 +1,109 @@
+"""How drivers answer to price. The operator's word outranks the log's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from pricing_core.demand import (
+    ACCEPT_TODAY,
+    NEUTRAL_SENSITIVITY,
+    PLAUSIBLE,
+    SENSITIVITY_LIMITS,
+    WEEK_SHARES,
+    DayKind,
+    Demand,
+    Sensitivity,
+    Willingness,
+)
+from pricing_core.site.settings import Settings
+from pricing_core.site.tariffs import DAYS
+
+_FEWEST_ACCEPT = 0.05
+
+
+def sensitivity_of(demand: Demand, settings: Settings) -> Sensitivity:
+    """A value that the operator sets gets the same doubt, in proportion, as the default."""
+    found = demand.prices.sensitivity if demand.prices else Sensitivity.assumed("The project holds no price history.")
+    value = settings.price_sensitivity
+    if value == NEUTRAL_SENSITIVITY and (settings.use_measured or not found.measured):
+        return found
+    low, high = np.clip(value / NEUTRAL_SENSITIVITY * np.array(PLAUSIBLE), *SENSITIVITY_LIMITS).round(1).tolist()
+    instead = f", in place of the measured {found.value:g}" if found.measured else ""
+    return Sensitivity(False, value, min(low, value), max(high, value), f"You set it{instead}.", None)
+
+
+@dataclass(frozen=True)
+class Response:
+    """The share of drivers who accept each rate."""
+
+    today_rate: float
+    anchor_rate: float  # from which the sensitivity's 10% is counted: today's, or the price at which it was measured
+    sensitivity: float
+    generosity: float = 1.0  # a factor on every budget, which the log did not see
+
+    @classmethod
+    def of(cls, demand: Demand, today_rate: float, sensitivity: float) -> Response:
+        at_price = demand.prices.sensitivity.at_price if demand.prices else None
+        ratio = at_price / demand.price_per_kwh if at_price and demand.price_per_kwh else 1.0
+        return cls(today_rate, today_rate * ratio, sensitivity)
+
+    @property
+    def budgets(self) -> Willingness:
+        budgets = Willingness.around(self.anchor_rate, self.sensitivity)
+        # The log shows that some do pay today's price, however far it lies above the anchor.
+        return replace(
+            budgets, mean=max(budgets.mean, self.today_rate + budgets.deviation * special.ndtri(_FEWEST_ACCEPT))
+        )
+
+    @property
+    def accept_today(self) -> float:
+        if self.anchor_rate == self.today_rate:
+            return ACCEPT_TODAY
+        return float(special.ndtr((self.budgets.mean - self.today_rate) / self.budgets.deviation))
+
+    def acceptance(self, rates: np.ndarray) -> np.ndarray:
+        return special.ndtr((self.budgets.mean - rates / self.generosity) / self.budgets.deviation)
+
+    def demand_ratio(self, rates: np.ndarray) -> np.ndarray:
+        """The drivers who accept each rate, for each one who accepts today's."""
+        return self.acceptance(rates) / self.accept_today
+
+
+def clock_ratios(demand: Demand) -> np.ndarray:
+    """Today's rate in each [weekday or weekend, hour], over its mean."""
+    if not (demand.prices and demand.prices.by_clock and demand.prices.present):
+        return np.ones((2, 24))
+    return np.reshape(demand.prices.by_clock, (2, 24)) / demand.prices.present
+
+
+def at_one_price(demand: Demand, sensitivity: float) -> Demand:
+    """Under a tariff that follows the clock, the drivers who would come if every hour had its mean price."""
+    if not np.ptp(ratios := clock_ratios(demand)):
+        return demand
+    demand_ratios = np.clip(Response.of(demand, 1.0, sensitivity).demand_ratio(ratios), 0.2, 5).repeat(12, axis=1)
+    kinds = (demand.kinds[0], demand.kinds[-1])
+    rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in kinds])
+    rates *= demand.free_share + (1 - demand.free_share) / demand_ratios
+    rates = rates[list(DAYS[demand.day_type])]
+    apart = bool(demand.week) or not np.array_equal(rates[0], rates[-1])
+    week = tuple(DayKind(float(row.sum()), tuple((row / row.sum()).tolist())) for row in rates if apart)
+    mean = WEEK_SHARES @ rates if apart else rates[0]
+    shares = tuple((mean / mean.sum()).tolist())
+    return replace(demand, willing_per_day=float(mean.sum()), willing_share=shares, week=week)
+
+
+@dataclass(frozen=True)
+class StressScenario:
+    """Factors by which the simulated world differs from the one that the policies were tuned on."""
+
+    demand: float = 1.0
+    willingness: float = 1.0
+    lead: float = 1.0
+    patience: float = 1.0
+    sensitivity: float | None = None  # no factor, but the percent lost at a price 10% higher
+
+
+AS_ASSUMED = StressScenario()

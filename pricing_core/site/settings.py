@@ -1,0 +1,186 @@
+"""Everything that an operator can set about a simulation, validated once."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from pricing_core.demand import NEUTRAL_SENSITIVITY
+from pricing_core.errors import InputError
+from pricing_core.site.tariffs import Band, check_hours, prices_by_hour
+
+SLOT_MINUTES = tuple(minutes for minutes in range(5, 721, 5) if 1440 % minutes == 0)
+_MOST_PRICE = 100_000.0
+
+
+class Spec(NamedTuple):
+    """What a setting allows. Its check, flag, control, sweep and row in the report follow from this."""
+
+    group: str  # "site" and "lever" move the walk-in prices; "booking", "question", "run" and "solver" do not
+    limits: tuple[float, float] | None = None  # whole-number bounds mark a whole-number setting
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    of_a_site: bool = False  # it means nothing at another site
+    money: bool = False  # it means nothing in another currency
+
+
+def _setting(default: Any, *spec: Any, **more: Any) -> Any:
+    return field(default=default, metadata={"spec": Spec(*spec, **more)})
+
+
+def _check_number(name: str, value: object, least: float, most: float) -> None:
+    whole = isinstance(least, int)
+    if isinstance(value, bool) or not isinstance(value, Integral if whole else Real) or not least <= value <= most:  # type: ignore[operator]
+        kind = "a whole number" if whole else "a number"
+        raise InputError(f"{name.replace('_', '-')} must be {kind} from {least:,} to {most:,}, not {value}.")
+
+
+@dataclass(frozen=True)
+class Closure:
+    """Fewer chargers from one clock hour until another, every day. It may span midnight.
+
+    Attributes:
+        from_hour, until_hour: 0 to 23, and 0 to 24. For the whole day, use 0 and 24.
+        chargers_left: How many stay open.
+    """
+
+    from_hour: int
+    until_hour: int
+    chargers_left: int = 0
+
+    def __post_init__(self) -> None:
+        check_hours("closure", self.from_hour, self.until_hour)
+        _check_number("the number of chargers left in a closure", self.chargers_left, 0, 500)
+
+    def __str__(self) -> str:
+        return f"{self.from_hour}-{self.until_hour}:{self.chargers_left}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Levers and assumptions. None leaves a setting to the source, or switches a lever off.
+
+    Prices and price limits are per unit of the tariff, and include VAT where its rate is known.
+
+    Attributes:
+        chargers: How many are simulated. By default today's number.
+        slot_minutes: The length of a timeslot. By default 15, or 60 for the published instance.
+        steps_per_slot: The planner's timesteps. By default the fewest that meet `error_target`, or 24 for the
+            published instance.
+        error_target: For ε₂/λ. The default is the paper's.
+        demand_scale: A factor on the fitted demand.
+        price: Today's, always per kWh. By default the export's.
+        currency: An ISO 4217 code. It names amounts and converts none. By default the export's.
+        price_sensitivity: The percent of drivers lost when the price rises by 10%.
+        use_measured: Whether a sensitivity measured from the log takes the place of the default one.
+        vat: In percent. By default the export's.
+        lead_hours, lead_shape: The mean time from a booking to its start, and its spread: "exponential", "uniform"
+            or "bell".
+        flex_minutes: How far before or after their own start a booker will move.
+        flat_price: Adds the booked policy "own-flat", and the option "own".
+        objective: What prices maximise: "revenue", "profit" or "utilization".
+        energy_cost: Per kWh: one value, or 24 from midnight.
+        tariff: Its unit: "kwh" or "minute".
+        price_floor, price_cap, price_step: Price limits. Prices are multiples of the step.
+        closures: Hours with fewer chargers.
+        no_show_share, no_shows_pay: The share of bookers who never come, from 0 to 0.9, and whether they pay.
+        own_tariff: Bands that cover the week. They add the option "own".
+        charger_cost: Of one more, installed.
+        policies: The booked ones to compare: "current", "own-flat", "flat", "time-of-day", "bid-price", "uct", "mcts",
+            "exact" and "oracle".
+        margin_percent: What an option must add to be advised over a simpler one.
+        days, seed: How many booked days are simulated, and which.
+        effort: Of MCTS: "quick", "standard" or "thorough". It sets `mcts_iterations` and `mcts_depth`, unless given.
+        uct_iterations, uct_depth, uct_exploration, uct_reuse: For the paper's search, whose values are the defaults.
+
+    >>> Settings(objective="profit", energy_cost=0.25).energy_cost
+    (0.25,)
+    """
+
+    chargers: int | None = _setting(None, "site", (1, 500), of_a_site=True)
+    slot_minutes: int | None = _setting(None, "booking", (5, 720), "minutes")
+    steps_per_slot: int | None = _setting(None, "booking", (1, 1_000_000), of_a_site=True)
+    error_target: float = _setting(0.06, "booking", (0.001, 0.5))
+    demand_scale: float = _setting(1.0, "site", (0.0, 100.0), "× today's")
+
+    price: float | None = _setting(None, "site", (0.001, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
+    currency: str | None = _setting(None, "run")
+    price_sensitivity: float = _setting(NEUTRAL_SENSITIVITY, "site", (1.0, 80.0), "%", of_a_site=True)
+    use_measured: bool = _setting(True, "run")
+    vat: float | None = _setting(None, "site", (0.0, 100.0), "%", money=True)
+    lead_hours: float = _setting(2.0, "booking", (0.1, 48.0), "hours")
+    lead_shape: str = _setting("exponential", "booking", choices=("exponential", "uniform", "bell"))
+    flex_minutes: int = _setting(0, "booking", (0, 240), "minutes")
+
+    flat_price: float | None = _setting(None, "question", (0.0001, _MOST_PRICE), money=True)
+    objective: str = _setting("revenue", "lever", choices=("revenue", "profit", "utilization"))
+    energy_cost: tuple[float, ...] = _setting((0.0,), "lever", unit="per kWh", money=True)
+    tariff: str = _setting("kwh", "lever", choices=("kwh", "minute"))
+    price_floor: float | None = _setting(None, "lever", (0.0, _MOST_PRICE), money=True)
+    price_cap: float | None = _setting(None, "lever", (0.0001, _MOST_PRICE), money=True)
+    price_step: float | None = _setting(None, "lever", (0.0001, _MOST_PRICE), money=True)
+    closures: tuple[Closure, ...] = _setting((), "lever", of_a_site=True)
+    no_show_share: float = _setting(0.0, "booking", (0.0, 0.9), "0 to 0.9")
+    no_shows_pay: bool = _setting(False, "booking")
+    own_tariff: tuple[Band, ...] = _setting((), "question", of_a_site=True)
+    charger_cost: float | None = _setting(None, "question", (0.0, 1e10), money=True)
+
+    policies: tuple[str, ...] = _setting(("current", "flat", "time-of-day", "mcts", "oracle"), "run")
+    margin_percent: float = _setting(2.0, "solver", (0.0, 100.0), "%")
+    days: int = _setting(100, "run", (1, 100_000))
+    seed: int = _setting(0, "solver", (0, 2**32 - 1))
+    effort: str = _setting("standard", "solver", choices=("quick", "standard", "thorough"))
+    mcts_iterations: int | None = _setting(None, "solver", (1, 1_000_000))
+    mcts_depth: int | None = _setting(None, "solver", (1, 100))
+    uct_iterations: int = _setting(10_000, "solver", (1, 1_000_000))
+    uct_depth: int = _setting(10, "solver", (1, 100))
+    uct_exploration: float = _setting(3.0, "solver", (0.0, 1000.0))
+    uct_reuse: bool = _setting(True, "solver")
+
+    def __post_init__(self) -> None:
+        # Settings are cache keys, so sequences must be hashable whatever the caller passed.
+        cost = (self.energy_cost,) if isinstance(self.energy_cost, Real) else tuple(self.energy_cost)
+        names = self.policies.split(",") if isinstance(self.policies, str) else self.policies
+        object.__setattr__(self, "energy_cost", cost)
+        object.__setattr__(self, "closures", tuple(self.closures))
+        object.__setattr__(self, "own_tariff", tuple(self.own_tariff))
+        object.__setattr__(self, "policies", tuple(dict.fromkeys(name.strip() for name in names if name.strip())))
+
+        if self.currency is not None:
+            if not re.fullmatch("[A-Za-z]{3}", self.currency):
+                raise InputError(f"The currency must be 3 letters, such as EUR, not {self.currency!r}.")
+            object.__setattr__(self, "currency", self.currency.upper())
+        for name, spec in SPECS.items():
+            value = getattr(self, name)
+            if spec.limits and (value is not None or getattr(Settings, name) is not None):
+                _check_number(name, value, *spec.limits)
+            if spec.choices and value not in spec.choices:
+                raise InputError(f"{name.replace('_', '-')} must be one of {', '.join(spec.choices)}, not {value!r}.")
+        if self.slot_minutes is not None and self.slot_minutes not in SLOT_MINUTES:
+            listed = ", ".join(map(str, SLOT_MINUTES))
+            raise InputError(f"Slots of {self.slot_minutes} minutes do not fit a day. Choose one of {listed}.")
+        if len(cost) not in (1, 24):
+            raise InputError(f"Give one energy cost, or 24 (one for each hour from midnight), not {len(cost)}.")
+        for value in cost:
+            _check_number("energy_cost", value, -100_000.0, 100_000.0)
+        if self.own_tariff:
+            prices_by_hour(self.own_tariff)
+        if not self.policies:
+            raise InputError("No policy is chosen. Choose at least one, such as flat or mcts.")
+        if (self.price_floor or 0.0) > (self.price_cap or math.inf):
+            raise InputError(
+                f"The price floor ({self.price_floor:g}) is above the cap "
+                f"({self.price_cap:g}). Lower it or raise the cap."
+            )
+
+
+SPECS: dict[str, Spec] = {each.name: each.metadata["spec"] for each in fields(Settings)}
+OF_A_SITE = tuple(name for name, spec in SPECS.items() if spec.of_a_site)
+IN_MONEY = tuple(name for name, spec in SPECS.items() if spec.money)
+
+
+def settings_in(*groups: str) -> list[str]:
+    return [name for name, spec in SPECS.items() if spec.group in groups]

@@ -1,0 +1,79 @@
+"""Take the advice from a log's earlier days, and see what it would have earned on the later ones."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.advice import TODAY, Advice, SiteComparison, advice_from, comparison_for
+from pricing_core.booked import Result, SiteMarket, build_problem, run_problem
+from pricing_core.demand import EARLIER_SHARE, Demand, FitOptions, calendar, fit_demand, read_prices, suggest_chargers
+from pricing_core.errors import InputError
+from pricing_core.sessions import Filters, SessionLog
+from pricing_core.site import Settings
+from pricing_core.streams import Stream, generator
+from pricing_core.studies.replays import RecordedDays
+from pricing_core.workers import Progress, Workers
+
+_DRAWS = 20  # of the budgets and unseen drivers, whose luck then averages out
+
+
+class Backtest(NamedTuple):
+    demand: Demand  # of the earlier days
+    dates: list[datetime.date]  # of the replayed ones
+    result: Result  # of the booked policies on them
+    promised: Advice  # from the earlier days
+    replayed: Advice  # the same decision and prices, with the later days' figures
+
+
+def backtest(
+    log: SessionLog,
+    options: FitOptions,
+    settings: Settings,
+    workers: Workers,
+    progress: Progress | None = None,
+) -> Backtest:
+    """Replays at most `settings.days` of the later days."""
+    days = calendar(log.sessions["start"], options.day_type)
+    dates = days.index[days["status"] == "U"]
+    if len(dates) < 4:
+        raise InputError(f"A backtest needs at least 4 days in service, and there are {len(dates)}. Widen the dates.")
+    if settings.demand_scale != 1:
+        raise InputError("A backtest replays the recorded demand, so it cannot be scaled. Set the demand back to 1.")
+    later = dates[int(EARLIER_SHARE * len(dates)) :][: settings.days]
+    last_day = str((later[0] - datetime.timedelta(days=1)).date())
+    earlier = log.select(Filters(last_day=last_day))
+    whole = read_prices(log, options.chargers_today or suggest_chargers(log.sessions), options.price_history)
+    options = replace(
+        options,
+        chargers_today=options.chargers_today or suggest_chargers(earlier.sessions),
+        price_history=tuple(pair for pair in options.price_history if pair[0] <= last_day),
+    )
+    demand = fit_demand(earlier, options)
+    if demand.prices and whole.sensitivity.measured:  # a replay cannot test it, so it is the one behind the advice
+        demand = replace(demand, prices=replace(demand.prices, sensitivity=whole.sensitivity))
+    problem = build_problem(demand, settings)
+    comparison = comparison_for(problem, workers, None)
+    assert isinstance(comparison, SiteComparison) and isinstance(problem.market, SiteMarket)
+    simulated = comparison.long_run()
+
+    wait_h = comparison.walk_in_options(simulated)[TODAY].wait_min / 60
+    recorded = RecordedDays(comparison.site, log.sessions, (later - days.index[0]).days.to_numpy(), wait_h)
+    rng = generator(settings.seed, Stream.REPLAY)
+    replays = [recorded.draw(rng) for _ in range(_DRAWS)]
+    comparison.admit(
+        result := run_problem(problem, workers, recorded.booked_days(problem.market, replays[0], rng), progress)
+    )
+    runs = {
+        key: np.mean(
+            [recorded.billed(each) if key == TODAY else comparison.site.run(each.walk_ins, prices) for each in replays],
+            0,
+        )
+        for key, prices in comparison.prices.items()
+    }
+    promised = advice_from(comparison, comparison.with_bookings(simulated))
+    replayed = replace(promised, options=comparison.with_bookings(runs), days=len(later), billed_per_day=None)
+    return Backtest(demand, list(later.date), result, promised, replayed)

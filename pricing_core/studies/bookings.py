@@ -1,0 +1,93 @@
+"""What bookings need in order to pay: short slots, drivers who will move, and a fine enough grid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from pricing_core.advice import BOOKED, OWN
+from pricing_core.booked import Published, Source, build_market
+from pricing_core.errors import InputError
+from pricing_core.site import Settings
+from pricing_core.statistics import mean_of
+from pricing_core.studies.runner import TaskRunner
+from pricing_core.studies.sweeps import estimate_columns
+from pricing_core.studies.tasks import Point, Task
+
+SLOT_TOLERANCE = 0.02
+_MOST_DAYS = 1000
+_SLOTS, _FLEXIBILITIES = (5, 15, 30), (0, 10, 20, 30, 60)
+_USUAL_REQUESTS = 200  # a day. Each cell of that grid gets more days at a quieter site, and fewer at a busier one
+
+
+def _searching(source: Source, settings: Settings, **changes: int | None) -> Task:
+    return Task(source, replace(settings, policies=("mcts",), flat_price=None, **changes))  # type: ignore[arg-type]
+
+
+def bookings_grid(runner: TaskRunner, source: Source, settings: Settings) -> pd.DataFrame:
+    """Slot length against flexibility: MCTS over the best option without bookings, and whether it is advised."""
+    if isinstance(source, Published):
+        raise InputError("The published instance has nothing but bookings, so they cannot be weighed. Use a site.")
+    cells = [(slot, flex) for slot in _SLOTS for flex in _FLEXIBILITIES]
+    requests = max(build_market(source, settings).grid(1).requests, 1.0)
+    days = settings.days * min(max(_USUAL_REQUESTS / requests, 0.5), 4)
+    common = {"steps_per_slot": None, "days": min(math.ceil(days), _MOST_DAYS)}
+    # Starts are whole slots apart, so flexibilities between two of them are one simulation.
+    tasks = [
+        _searching(source, settings, slot_minutes=slot, flex_minutes=flex - flex % slot, **common)
+        for slot, flex in cells
+    ]
+    rows = []
+    for (slot, flex), point in zip(cells, runner.run(tasks), strict=True):
+        options = point.advice.options
+        rival = max(options.keys() - {BOOKED, OWN}, key=lambda key: (options[key].value, key))
+        booked = point.scores.summary().loc["mcts"]
+        rows.append(
+            {"slot_minutes": slot, "flex_minutes": flex, "advice": point.advice.option, "rival": rival}
+            | estimate_columns("over_walk_ins", options[BOOKED].percent_over(options[rival]))
+            | {"yearly_gain": options[BOOKED].over(options[rival]).mean * point.advice.days_per_year}
+            | {"moved_percent": 100 * booked["moved"] / max(booked["accepted"], 1e-9)}
+            | {"waited_percent": 100 * options[rival].waited_share, "wait_min": options[rival].wait_min}
+        )
+    return pd.DataFrame(rows)
+
+
+def _grid_table(points: Sequence[Point], reference: Point) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"slot_minutes": point.settings.slot_minutes, "steps_per_slot": point.settings.steps_per_slot}
+        | estimate_columns("value", mean_of(point.scores.values("mcts")))
+        | estimate_columns("change", mean_of(point.scores.values("mcts") - reference.scores.values("mcts")))
+        | {
+            "rounding_percent": 100 * point.rounding_loss,
+            "relative_error": point.relative_error,
+            "seconds": point.seconds["mcts"],
+        }
+        for point in points
+    )
+
+
+def slot_lengths(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.DataFrame, int]:
+    """MCTS at each slot length against the best, and the longest slot shown to come within the tolerance of it."""
+    lengths = (5, 10, 15, 20, 30, 60, 120)
+    points = runner.run(
+        [_searching(source, settings, slot_minutes=minutes, steps_per_slot=None) for minutes in lengths]
+    )
+    table = _grid_table(points, max(points, key=lambda point: point.scores.values("mcts").mean()))
+    close = (table["change_low"] >= -SLOT_TOLERANCE * table["value"].abs().max()) | (table["change"] == 0)
+    return table, int(table.loc[close, "slot_minutes"].max())
+
+
+def timestep_cost(runner: TaskRunner, source: Source, settings: Settings) -> pd.DataFrame:
+    """MCTS from a fine grid to the coarsest valid one, against the finest."""
+    if isinstance(source, Published):
+        raise InputError(
+            "On the published instance the timesteps define the arrivals themselves, so their "
+            "cost cannot be measured. Use a site."
+        )
+    market = build_market(source, settings)
+    steps = sorted({market.fewest_steps(target) for target in (0.01, 0.03, 0.06, 0.12, 0.2, 1.0)}, reverse=True)
+    points = runner.run([_searching(source, settings, steps_per_slot=count) for count in steps])
+    return _grid_table(points, points[0])

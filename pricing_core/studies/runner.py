@@ -1,0 +1,94 @@
+"""Independent simulations as tasks on an executor."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+import numpy as np
+
+from pricing_core.errors import CancelledError, InputError
+from pricing_core.workers import Progress, Workers, thread_count
+
+_KEPT = 1000
+
+
+class Work(Protocol):
+    def seconds(self) -> float: ...
+
+    def run(self, workers: Workers | None = None, progress: Progress | None = None) -> Any: ...
+
+
+class TaskRunner:
+    """Runs tasks on local threads, or on the Dask cluster at `scheduler`, and keeps each result in `kept`."""
+
+    def __init__(
+        self,
+        threads: int | None = None,
+        scheduler: str | None = None,
+        cancel: threading.Event | None = None,
+        kept: dict[Work, Any] | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.workers, self._scheduler = Workers(thread_count(threads), cancel), scheduler
+        self.kept = {} if kept is None else kept
+        self.progress = progress or (lambda share, doing: None)
+
+    @contextmanager
+    def _executor(self) -> Iterator[Executor]:
+        if not self._scheduler:
+            with ThreadPoolExecutor(self.workers.threads) as pool:
+                yield pool
+            return
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                '--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"'
+            ) from None
+        try:
+            client = Client(self._scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"No Dask scheduler answers at {self._scheduler} ({error}). Check the address.") from None
+        with client:
+            yield client.get_executor(pure=False)
+
+    def run(self, tasks: Sequence[Work]) -> list[Any]:
+        """What each task returns, in order."""
+        work = {}
+        for task in (task for task in dict.fromkeys(tasks) if task not in self.kept):
+            self.workers.check()
+            work[task] = task.seconds()
+        if work:
+            self._finish(work)
+        found = [self.kept[task] for task in tasks]
+        for old in list(self.kept)[: -max(_KEPT, len(tasks))]:
+            self.kept.pop(old, None)
+        return found
+
+    def _finish(self, work: dict[Work, float]) -> None:
+        stop, shares = threading.Event(), dict.fromkeys(work, 0.0)
+        # At least two threads each where there are two, so that the last task to finish does not leave one idle.
+        threads = min(self.workers.threads, max(2, self.workers.threads // len(work)))
+
+        def local(task: Work) -> tuple[Workers, Progress]:
+            return Workers(threads, stop), lambda share, doing: shares.update({task: share})
+
+        with self._executor() as executor:
+            running = {executor.submit(task.run, *(() if self._scheduler else local(task))): task for task in work}
+            try:
+                while running:
+                    done = np.average(list(shares.values()), weights=list(work.values()))
+                    self.progress(float(done), f"{len(work) - len(running)} of {len(work)} simulations done")
+                    for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                        task = running.pop(future)
+                        self.kept[task], shares[task] = future.result(), 1.0
+                    if running and self.workers.cancel.is_set():
+                        raise CancelledError
+            finally:
+                stop.set()
+                for future in running:
+                    future.cancel()

@@ -1,0 +1,125 @@
+"""Every site of one log, each with its own price, currency and advice."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from pricing_core.advice import TODAY, Advice
+from pricing_core.demand import Demand, FitOptions, fit_demand
+from pricing_core.errors import InputError
+from pricing_core.sessions import Filters, SessionLog
+from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, reset
+from pricing_core.studies.break_even import GrowthTask
+from pricing_core.studies.runner import TaskRunner
+from pricing_core.studies.sweeps import estimate_columns
+from pricing_core.studies.tasks import AdviceTask
+
+_FEWEST_SESSIONS = 20
+COLUMNS = (
+    *("site", "sessions_per_day", "chargers", "utilization_percent", "lost", "advice", "currency"),
+    *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
+    *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note"),
+)
+
+
+class Network(NamedTuple):
+    table: pd.DataFrame  # of COLUMNS: by currency, then by gain, then by the growth that a change needs
+    advice: dict[str, Advice]  # for each site that could be fitted
+
+    def totals(self) -> pd.DataFrame:
+        """The yearly gain and its range, for each currency."""
+        by_currency = self.table.dropna(subset="advice").groupby("currency", sort=False)
+        return by_currency[["yearly_gain", "range_low", "range_high"]].sum()
+
+
+def _settings_for(demand: Demand, settings: Settings, currency: str | None, typed_for_another: bool) -> Settings:
+    """What was typed in yields to what a site's own sessions show, and amounts hold only in their own currency."""
+    names = ["own_tariff", "flat_price", "steps_per_slot"]
+    if typed_for_another:
+        names += [name for name in OF_A_SITE if name not in ("price", "price_sensitivity")]
+    if demand.price_per_kwh:
+        names.append("price")
+    if demand.prices and demand.prices.sensitivity.measured:
+        names.append("price_sensitivity")
+    if demand.currency:
+        names += ["currency", *(IN_MONEY if currency not in (None, demand.currency) else ())]
+    return reset(settings, names)
+
+
+def _set_aside(typed: Settings, used: Settings) -> list[str]:
+    names = [name for name in (*IN_MONEY, "price_sensitivity") if getattr(typed, name) != getattr(used, name)]
+    listed = ", ".join(name.replace("_", " ") for name in names)
+    return [f"Not applied here, as the site has its own figure or currency: {listed}."] if names else []
+
+
+def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str, Any]:
+    assert advice.demand is not None and advice.sensitivity is not None
+    today, span, year = advice.options[TODAY], advice.doubt, advice.days_per_year
+    notes = (text.split(". ")[0].rstrip(".") + "." for text in (*set_aside, *advice.warnings, *advice.demand.doubts))
+    return {
+        "sessions_per_day": advice.demand.sessions_per_day,
+        "chargers": advice.settings.chargers,
+        "utilization_percent": 100 * today.utilization,
+        "lost": today.lost,
+        "advice": advice.option,
+        "currency": advice.currency,
+        **estimate_columns("yearly_gain", advice.yearly_gain()),
+        **estimate_columns("gain_percent", advice.options[advice.option].percent_over(today)),
+        "range_low": year * span.low if span else 0.0,
+        "range_high": year * span.high if span else 0.0,
+        "measured": advice.sensitivity.measured,
+        "pays_now": advice.option != TODAY,
+        "pays_at_growth": growth,
+        "note": " ".join(notes),
+    }
+
+
+def rank_sites(
+    runner: TaskRunner, log: SessionLog, options: FitOptions, settings: Settings, own: str | None = None
+) -> Network:
+    """`own` is the site for which the options and settings were typed in, if they were for one."""
+    sites = log.sites()
+    own = next(iter(sites)) if len(sites) == 1 else own
+    for_others = options.for_another_site() if own else options
+    fitted: list[str] = []
+
+    def fit(site: str) -> Demand | InputError:
+        try:
+            if sites[site] < _FEWEST_SESSIONS:
+                raise InputError(f"Too few sessions to fit ({sites[site]}; {_FEWEST_SESSIONS} are needed).")
+            return fit_demand(log.select(Filters(site=site)), options if site == own else for_others)
+        except InputError as error:
+            return error
+        finally:
+            fitted.append(site)
+
+    found = runner.workers.map(fit, sites, lambda: runner.progress(0.0, f"{len(fitted)} of {len(sites)} sites fitted"))
+    demands = {site: each for site, each in zip(sites, found, strict=True) if isinstance(each, Demand)}
+    refused = {site: str(each) for site, each in zip(sites, found, strict=True) if site not in demands}
+    first = demands.get(own or "", next(iter(demands.values()), None))
+    currency, tasks = first.currency if first else None, {}
+    for site, demand in demands.items():
+        task = AdviceTask(demand, settings if site == own else _settings_for(demand, settings, currency, bool(own)))
+        try:
+            task.seconds()
+            tasks[site] = task
+        except InputError as error:
+            refused[site] = str(error)
+    if not tasks:
+        site, reason = next(iter(refused.items()))
+        raise InputError(f"No site can be ranked. {site or log.name}: {reason}")
+
+    advice = dict(zip(tasks, runner.run(list(tasks.values())), strict=True))
+    unchanged = [site for site in tasks if advice[site].option == TODAY]
+    needed = runner.run([GrowthTask(tasks[site].source, tasks[site].settings) for site in unchanged])
+    growth = dict.fromkeys(tasks, 1.0) | dict(zip(unchanged, needed, strict=True))
+    rows = [
+        {"site": site or log.name} | _row(advice[site], growth[site], _set_aside(settings, task.settings))
+        for site, task in tasks.items()
+    ]
+    rows += [{"site": site or log.name, "pays_now": False, "note": note} for site, note in refused.items()]
+    table = pd.DataFrame(rows, columns=COLUMNS).astype({"pays_at_growth": float})
+    table = table.sort_values(["currency", "yearly_gain", "pays_at_growth"], ascending=[True, False, True])
+    return Network(table.reset_index(drop=True), {site or log.name: each for site, each in advice.items()})
