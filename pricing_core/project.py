@@ -17,7 +17,7 @@ from pricing_core.sessions import Filters, ReadOptions, SessionLog, decode, load
 from pricing_core.site import Settings
 from pricing_core.writing import write_atomically
 
-FORMAT, FORMAT_VERSION = "chargeyield-project", 2
+FORMAT, FORMAT_VERSION = "chargeyield-project", 3
 QUESTIONS = (
     *("tariff", "sweep", "scenarios", "break-even", "charger"),
     *("bookings", "slots", "timesteps", "stress", "backtest", "sites"),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from dashboard.answers.common import Answer, sentences, units_of
 from dashboard.charts import results, whatifs
 from dashboard.charts.gantt import GANTT_KEY, MOVED_KEY, gantt
@@ -9,8 +11,7 @@ from dashboard.words.assumptions import LUCK
 from dashboard.words.names import POLICY, meanings, option_words
 from dashboard.words.settings import setting_label
 from dashboard.words.tables import heading, policy_table, readable
-from dashboard.words.verdict import booked_gain
-from dashboard.words.wording import counted, length, number
+from dashboard.words.wording import Units, counted, interval, length, number
 from pricing_core import Project, Result
 from pricing_core.advice import BOOKED
 from pricing_core.booked import SiteMarket, dynamic_policy
@@ -18,6 +19,23 @@ from pricing_core.statistics import percent_of
 from pricing_core.studies import SLOT_TOLERANCE, TaskRunner, bookings_grid, slot_lengths, timestep_cost
 
 _YARDSTICKS = ("flat", "oracle")
+
+
+def booked_gain(result: Result) -> tuple[str, str]:
+    """MCTS against its own yardstick, and how sure that is."""
+    if not (policy := dynamic_policy(result.offers)) or "flat" not in result.offers:
+        return "The booked policies, on the same days.", ""
+    units, gain, share = Units.of(result.problem), result.scores.gain(policy), result.scores.gain_percent(policy)
+    size, ends = f"{number(abs(share.mean), 1)}%", interval(share, 1, "%")
+    if math.isnan(share.mean):
+        size, ends = f"{number(abs(gain.mean))} {units.value} a day", interval(gain)
+    amount = f"{size} {'less' if gain.mean < 0 else 'more'} {units.goal}"
+    name, days = POLICY[policy].name, counted(len(result.days), "booked day")
+    if gain.above_zero or gain.below_zero:
+        return f"With bookings, {name} brings {amount} than a flat rate.", f"That is over {days} ({ends})."
+    if not gain.mean or abs(share.mean) < 0.05:
+        amount = f"the same {units.goal}"
+    return f"With bookings, {name} is not shown to beat a flat rate.", f"Over {days} it brought {amount} ({ends})."
 
 
 def policies_compared(result: Result) -> Answer:

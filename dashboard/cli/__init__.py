@@ -14,7 +14,7 @@ from pricing_core.version import __version__
 # command: (the module whose `define_COMMAND(parser)` gives it its flags and its `run`, summary)
 COMMANDS = {
     "inspect": ("reading", "show how a session file is read"),
-    "fit": ("simulating", "fit demand to a session file"),
+    "fit": ("fit", "fit demand to a session file"),
     "simulate": ("simulating", "measure every option against today, and give the advice"),
     "sweep": ("asking", "vary one or two settings"),
     "backtest": ("asking", "fit on the earlier days and replay the later ones"),

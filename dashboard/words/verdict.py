@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.words.names import OPTION, POLICY, option_words
-from dashboard.words.wording import Units, capital, counted, drivers_a_day, interval, number, price, rough
-from pricing_core import Advice, Option, Result
+from dashboard.words.wording import Units, capital, drivers_a_day, interval, number, price, rough
+from pricing_core import Advice, Option
 from pricing_core.advice import BOOKED, OPTIONS, TODAY
-from pricing_core.booked import dynamic_policy
 
 Figure = tuple[str, str, str]  # label, figure, remark
 
@@ -178,23 +177,6 @@ def verdict(advice: Advice | None) -> Verdict:
     return Verdict(
         headline(advice), gain and f"{gain} ({gain_range(advice)})", list(filter(None, sentences)), _key_figures(advice)
     )
-
-
-def booked_gain(result: Result) -> tuple[str, str]:
-    """MCTS against its own yardstick, and how sure that is."""
-    if not (policy := dynamic_policy(result.offers)) or "flat" not in result.offers:
-        return "The booked policies, on the same days.", ""
-    units, gain, share = Units.of(result.problem), result.scores.gain(policy), result.scores.gain_percent(policy)
-    size, ends = f"{number(abs(share.mean), 1)}%", interval(share, 1, "%")
-    if math.isnan(share.mean):
-        size, ends = f"{number(abs(gain.mean))} {units.value} a day", interval(gain)
-    amount = f"{size} {'less' if gain.mean < 0 else 'more'} {units.goal}"
-    name, days = POLICY[policy].name, counted(len(result.days), "booked day")
-    if gain.above_zero or gain.below_zero:
-        return f"With bookings, {name} brings {amount} than a flat rate.", f"That is over {days} ({ends})."
-    if not gain.mean or abs(share.mean) < 0.05:
-        amount = f"the same {units.goal}"
-    return f"With bookings, {name} is not shown to beat a flat rate.", f"Over {days} it brought {amount} ({ends})."
 
 
 def option_name(advice: Advice, key: str) -> str:

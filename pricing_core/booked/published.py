@@ -1,4 +1,4 @@
-"""The instance behind the results table of Mrkos, Komenda, Fiedler and Vokřínek. docs/model.md defines it."""
+"""The instance behind the results table of Mrkos, Komenda, Fiedler and Vokřínek. docs/bookings.md defines it."""
 
 from __future__ import annotations
 

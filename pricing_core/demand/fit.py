@@ -18,6 +18,7 @@ from pricing_core.demand.holdout import score_forms
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
 from pricing_core.demand.model import WEEK_SHARES, DailyMeans, DayKind, Demand, Evidence, FormScore, Numbers
 from pricing_core.demand.options import FitOptions
+from pricing_core.demand.prices.carry_over import carried_over
 from pricing_core.demand.prices.read import read_prices
 from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.prices.willingness import Willingness
@@ -52,7 +53,7 @@ def day_demand_ratios(prices: PriceRecord) -> np.ndarray:
     if not prices.present:
         return np.ones(len(prices.daily))
     daily = np.nan_to_num(np.array(prices.daily, dtype=float), nan=prices.present)
-    budgets = Willingness.around(prices.sensitivity.at_price or prices.present, prices.sensitivity.value)
+    budgets = Willingness.around(prices.anchor or prices.present, prices.sensitivity.value)
     accepting = special.ndtr((budgets.mean - np.append(daily, prices.present)) / budgets.deviation)
     demand_ratios = np.clip(accepting[:-1] / max(accepting[-1], 1e-9), 0.2, 5)
     return prices.free_share + (1 - prices.free_share) * demand_ratios
@@ -120,13 +121,14 @@ def _billed(sessions: pd.DataFrame, days: int) -> float | None:
     return max(float(sessions["cost"].sum() / days), 0) or None
 
 
-def fit_demand(log: SessionLog, options: FitOptions | None = None) -> Demand:
+def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: Demand | None = None) -> Demand:
     """Fit one site's demand: who comes when, how long they stay and will wait, and how they answer to price.
 
     Args:
         log: The sessions, from `read_sessions`. Of several sites, pick one with `log.select`; the others then serve
             as controls for the price sensitivity.
         options: What to take as given. By default all is inferred.
+        earlier: The same site's fit to an earlier export. What it showed of the answer to price carries over.
 
     Raises:
         InputError: No session falls on the days asked for, or the dates cannot be right.
@@ -140,6 +142,8 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None) -> Demand:
     days = calendar(everything["start"], options.day_type)
     chargers = options.chargers_today or suggest_chargers(everything)
     prices = read_prices(log, chargers, options.price_history)
+    if earlier:
+        prices = carried_over(prices, earlier.prices, earlier.last_day)
     days = at_present_price(days, prices)
     begin_h, end_h = facts.spans(everything)
     all_days = (begin_h // 24).astype(int)

@@ -13,6 +13,9 @@ from pricing_core.demand.prices.measure import Case
 from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.sessions import SessionLog
 
+FARTHEST_ANCHOR = 2.0  # as a factor on today's price
+_LASTING_DAYS = 14
+
 
 def _present(history: History, trials: list[np.ndarray]) -> tuple[float, np.ndarray]:
     """Today's price, and the days that show its tariff."""
@@ -20,6 +23,16 @@ def _present(history: History, trials: list[np.ndarray]) -> tuple[float, np.ndar
     if trials and trials[-1][last]:
         return history.centre(trials[-1]), trials[-1]
     return float(history.daily[last]), history.daily == history.daily[last]
+
+
+def _first_price(history: History, trials: list[np.ndarray], present: float) -> float:
+    """The earliest price that lasted, or that a trial was set around, unless it says nothing of today's drivers."""
+    daily = history.daily.copy()
+    for trial in trials:
+        daily[trial.argmax() : len(trial) - trial[::-1].argmax()] = history.centre(trial)
+    usable = daily[(daily >= present / FARTHEST_ANCHOR) & (daily <= present * FARTHEST_ANCHOR)]
+    lasting = (price for price in dict.fromkeys(usable.tolist()) if np.sum(usable == price) >= _LASTING_DAYS)
+    return next(lasting, present)
 
 
 def read_prices(log: SessionLog, chargers: int, typed: tuple[tuple[str, float], ...] = ()) -> PriceRecord:
@@ -48,5 +61,6 @@ def read_prices(log: SessionLog, chargers: int, typed: tuple[tuple[str, float], 
     average = bool(history.average[days].any())
     steady = average and len(np.unique(history.daily[days])) == 1
     by_clock = clock_tariff(bills, log.sessions["start"][sessions.index], days) if steady else ()
+    first_price = _first_price(history, trials, present)
     seen = (*paid.tolist(), *by_clock)
-    return PriceRecord(daily, present, min(seen), max(seen), free_share, average, sensitivity, by_clock)
+    return PriceRecord(daily, present, min(seen), max(seen), free_share, average, sensitivity, by_clock, first_price)

@@ -26,6 +26,7 @@ class Sensitivity:
         basis: What it was measured from, or why it was not, in a sentence or two.
         at_price: The price per kWh from which the 10% is counted, near the middle of those compared. None when
             nothing was measured.
+        measured_on: The ISO date on which the export that showed it ends, once it is carried over to a later one.
     """
 
     measured: bool
@@ -34,6 +35,7 @@ class Sensitivity:
     high: float
     basis: str
     at_price: float | None
+    measured_on: str | None = None
 
     def __post_init__(self) -> None:
         least, most = SENSITIVITY_LIMITS
@@ -60,6 +62,7 @@ class PriceRecord:
         only_an_average: Whether `present` is paid amounts over paid energy, since sessions paid different rates.
         sensitivity: How drivers answered to the changes, if that could be measured.
         by_clock: Where today's tariff follows the clock: its 24 rates on a weekday, then its 24 at a weekend.
+        first_price: The earliest usable price, in this log or an earlier one of the project.
     """
 
     daily: tuple[float | None, ...]
@@ -70,10 +73,12 @@ class PriceRecord:
     only_an_average: bool
     sensitivity: Sensitivity
     by_clock: tuple[float, ...] = ()
+    first_price: float | None = None
 
     def __post_init__(self) -> None:
         prices = (
             self.present,
+            self.first_price,
             self.lowest,
             self.highest,
             *self.by_clock,
@@ -82,3 +87,8 @@ class PriceRecord:
         ordered = (self.lowest or 0) <= (self.present or 0) <= (self.highest or 0)
         if not (all(map(_is_price, prices)) and ordered and 0 <= self.free_share < 1 and len(self.by_clock) in (0, 48)):
             raise InputError("The price history has impossible values. Fit it again from the export.")
+
+    @property
+    def anchor(self) -> float | None:
+        """The price at which the sensitivity holds. It does not move with each new price, or each would seem the best."""
+        return self.sensitivity.at_price or self.first_price or self.present

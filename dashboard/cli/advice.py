@@ -1,0 +1,39 @@
+"""The advice, as the commands print it."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from dashboard.words.verdict import verdict
+from pricing_core import Advice, Option
+
+
+def advice_json(advice: Advice) -> dict[str, Any]:
+    options = advice.summary().to_dict("index")
+    for key, option in advice.options.items():
+        if option.prices is not None:
+            options[key]["prices"] = dict(zip(("weekday", "weekend"), advice.tariff(key), strict=True))
+    span, year, words = advice.doubt, advice.days_per_year, verdict(advice)
+    decision = {
+        "option": advice.option,
+        "headline": words.headline,
+        "sentences": words.sentences,
+        "pays_until_sensitivity": span and span.pays_until,
+        "pays_from_sensitivity": span and span.pays_from,
+        "yearly_gain": advice.yearly_gain().mean,
+        "yearly_gain_range": [year * span.low, year * span.high] if span else [0.0, 0.0],
+        "trial_first": advice.trial_first,
+        "trial_weeks": span and span.trial_weeks,
+        "beyond_evidence": bool(span and span.beyond_evidence),
+        "flex_minutes": advice.settings.flex_minutes,
+    }
+    money = {"currency": advice.currency or None, "vat": advice.settings.vat, "billed_per_day": advice.billed_per_day}
+    return {"options": options, "advice": decision, "price_sensitivity": asdict(advice.sensitivity), **money}  # type: ignore[arg-type]
+
+
+def flat_json(option: Option) -> dict[str, float]:
+    assert option.prices is not None
+    return {"rate": float(np.median(option.prices)), "value": option.value, "served": option.served}

@@ -1,0 +1,56 @@
+"""The `fit` command."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from dashboard.cli.output import Output, table_text
+from dashboard.cli.reading import write_output
+from dashboard.cli.source import add_model_flags, open_source
+from pricing_core import InputError
+from pricing_core.booked import SiteMarket, build_problem
+from pricing_core.demand import form_scores
+
+_FIT_KEYS = [
+    *("waited_share", "patience_min", "free_share", "days_in_service", "chargers_today", "price_per_kwh", "currency"),
+    *("start_form", "duration_form"),
+]
+
+
+def _fit(args: argparse.Namespace) -> Output:
+    project, _ = open_source(args)
+    if not (demand := project.demand):
+        raise InputError("The published instance is given, not fitted. Give a session file.")
+    notes = build_problem(demand, project.settings).warnings
+    market = SiteMarket(demand, replace(project.settings, demand_scale=1.0))
+    if args.out:
+        write_output(args, args.out, project.to_bytes())
+    simulated, quantiles = demand.evidence.simulated, demand.duration_quantiles_min()
+    data = {
+        "site": demand.name,
+        "sessions_per_day": demand.sessions_per_day,
+        "requests_per_day": market.requests_per_day,
+        "willing_per_day": demand.willing_per_day,
+        "simulated_sessions_per_day": simulated.sessions,
+        **{name: getattr(demand, name) for name in _FIT_KEYS},
+    }
+    lines = [
+        f"{name.replace('_', ' '):<28}{round(value, 2) if isinstance(value, float) else value or 'unknown'}"
+        for name, value in data.items()
+    ]
+    lines.append(f"{'median duration (min)':<28}{np.median(quantiles):.1f}")
+    found = market.site.sensitivity
+    lines.append(f"{'price sensitivity':<28}{found.value:g} ({found.low:g} to {found.high:g}). {found.basis}")
+    data |= {"price_sensitivity": asdict(found), "billed_per_day": demand.evidence.billed_per_day}
+    if len(scores := form_scores(demand)):
+        lines += ["\nForms fitted on the earlier days and scored on the later ones", table_text(scores.round(3))]
+    data |= {"start_share_by_hour": demand.start_share_by_hour(), "duration_quantiles_min": quantiles}
+    return Output(data, "\n".join(lines), (*project.warnings, *notes))
+
+
+def define_fit(parser: argparse.ArgumentParser) -> None:
+    add_model_flags(parser, _fit, "FILE")
+    parser.add_argument("--out", metavar="PROJECT.json", help="save the fit and the settings as a project")
