@@ -37,7 +37,13 @@ class Site:
     stay_min: float = 32.0
     price: float = 0.6
     sensitivity: float = 10.2
-    free_share: float = 0.0
+    contract_share: float = 0.0  # of the drivers who are willing today; they ignore the posted price
+    contract_price: float = 0.48  # 0 for free sessions
+    member_share: float = 0.0  # they follow the posted price, less a discount
+    member_discount: float = 0.1
+    payment_column: bool = True  # whether the export tells these kinds apart, if there are several
+    mover_share: float = 0.0  # of those who follow the posted price
+    bother_per_hour: float = 0.5  # what a mover must save for each hour moved
     fixed_patience: bool = False  # breaks the product's assumption that it is exponential
 
     def budgets(self):
@@ -46,38 +52,62 @@ class Site:
         deviation = 0.1 * self.price / (z_dearer - z_today)
         return self.price - z_today * deviation, deviation
 
-    def run(self, days=84, seed=0, prices=None):
-        """`prices` is {"weekday" or "weekend": [hour][chargers free]}; by default today's price."""
-        rng, free_at, rows, willing, waited = np.random.default_rng(seed), [0.0] * self.chargers, [], 0, 0
+    def payments(self, luck):
+        kinds = [luck < self.contract_share, luck < self.contract_share + self.member_share]
+        return np.select(kinds, ["Roaming", "Member"], "Card")
+
+    def moved(self, hours, kwh, tariff, luck):
+        """Movers take the whole hours, up to two either way within the day, that save most after the bother."""
+        shifts = np.array([0, -1, 1, -2, 2])
+        then = hours[:, None] + shifts
+        by_hour = np.array([np.mean(row) for row in tariff])
+        bills = kwh[:, None] * by_hour[then.astype(int) % 24] + self.bother_per_hour * abs(shifts)
+        best = shifts[np.where((then >= 0) & (then < 24), bills, np.inf).argmin(axis=1)]
+        return hours + best * (luck < self.mover_share)
+
+    def arrivals(self, rng, day, tariff, whims):
+        """A day's drivers in order of arrival: hour, stay, patience, budget, gap before plugging in, kWh, payment."""
+        weekend = day % 7 >= 5
+        busy = rng.gamma(self.day_cv**-2, self.day_cv**2) if self.day_cv else 1
+        count = rng.poisson(
+            busy * self.by_weekday[day % 7] * self.willing / 0.63 * (self.weekend_factor if weekend else 1)
+        )
+        mean, deviation = np.array(PEAKS[weekend])[rng.integers(3, size=count)].T
+        hours = np.sort(np.where(rng.random(count) < 0.08, 24 * rng.random(count), rng.normal(mean, deviation) % 24))
+        stays = self.stay_min / 60 * rng.lognormal(-0.1, 0.45, count)
+        patience = self.patience_min / 60 * (np.ones(count) if self.fixed_patience else rng.exponential(size=count))
+        budgets = rng.normal(*self.budgets(), count)
+        gaps, power, luck = rng.random((3, count))
+        kwh, payments = np.round(60 * (1 - np.exp(-stays * 1.2)) * (0.8 + 0.4 * power), 2), self.payments(luck)
+        if tariff is not None and self.mover_share:
+            hours = self.moved(hours, kwh, tariff, np.where(payments == "Roaming", 1, whims.random(count)))
+        order = np.argsort(hours, kind="stable")
+        columns = (hours, stays, patience, budgets, gaps, kwh, payments)
+        return zip(*(column[order].tolist() for column in columns), strict=True)
+
+    def run(self, days=84, seed=0, prices=None, price_by_day=None):
+        """`prices` is {"weekday" or "weekend": [hour][chargers free]}, or else `price_by_day` lists each day's flat
+        price. By default today's price is posted."""
+        rng, whims = np.random.default_rng(seed), np.random.default_rng([seed, 1])
+        free_at, rows, willing, waited = [0.0] * self.chargers, [], 0, 0
         for day in range(days):
-            weekend = day % 7 >= 5
-            busy = rng.gamma(self.day_cv**-2, self.day_cv**2) if self.day_cv else 1
-            count = rng.poisson(
-                busy * self.by_weekday[day % 7] * self.willing / 0.63 * (self.weekend_factor if weekend else 1)
-            )
-            mean, deviation = np.array(PEAKS[weekend])[rng.integers(3, size=count)].T
-            hours = np.sort(
-                np.where(rng.random(count) < 0.08, 24 * rng.random(count), rng.normal(mean, deviation) % 24)
-            )
-            stays = self.stay_min / 60 * rng.lognormal(-0.1, 0.45, count)
-            patience = self.patience_min / 60 * (np.ones(count) if self.fixed_patience else rng.exponential(size=count))
-            columns = (hours, stays, patience, rng.normal(*self.budgets(), count), *rng.random((3, count)))
-            for hour, stay, will_wait, budget, gap, power, member in zip(*(c.tolist() for c in columns), strict=True):
-                now, price = 24 * day + hour, self.price
+            tariff = prices["weekend" if day % 7 >= 5 else "weekday"] if prices else None
+            for hour, stay, will_wait, budget, gap, kwh, payment in self.arrivals(rng, day, tariff, whims):
+                now, posted = 24 * day + hour, self.price if price_by_day is None else price_by_day[day]
                 if prices:
-                    price = prices["weekend" if weekend else "weekday"][int(hour)][sum(t <= now for t in free_at)]
-                if budget < (self.price if member < self.free_share else price):
+                    posted = tariff[int(hour)][sum(t <= now for t in free_at)]
+                if budget < (self.price if payment == "Roaming" else posted):
                     continue
                 willing += 1
                 if (soonest := min(free_at)) - now > will_wait:
                     continue
                 charger, start = free_at.index(soonest), now if soonest <= now else soonest + (0.5 + 2 * gap) / 60
                 free_at[charger], waited = start + stay, waited + (start > now)
-                kwh = round(60 * (1 - np.exp(-stay * 1.2)) * (0.8 + 0.4 * power), 2)
-                rows.append(
-                    (f"C-{charger}", start, start + stay, kwh, round(kwh * price * (member >= self.free_share), 2))
-                )
-        table = pd.DataFrame(rows, columns=["Charger", "Start", "End", "Energy (kWh)", "Amount (EUR)"])
+                rate = {"Card": posted, "Member": posted * (1 - self.member_discount), "Roaming": self.contract_price}
+                rows.append((f"C-{charger}", start, start + stay, kwh, round(kwh * rate[payment], 2), payment))
+        table = pd.DataFrame(rows, columns=["Charger", "Start", "End", "Energy (kWh)", "Amount (EUR)", "Payment type"])
+        if not (self.payment_column and (self.contract_share or self.member_share)):
+            del table["Payment type"]
         for end in ("Start", "End"):
             table[end] = MONDAY + pd.to_timedelta(table[end], unit="h")
         revenue = table["Amount (EUR)"].sum() / days

@@ -156,7 +156,7 @@ def test_a_measured_sensitivity_is_the_default_until_it_is_overruled(hub):
 
 
 def test_free_sessions_take_chargers_pay_nothing_and_ignore_the_price():
-    site = Site(110, 4, patience_min=10, free_share=0.6)
+    site = Site(110, 4, patience_min=10, contract_share=0.6, contract_price=0)
     history = site.run(days=112)
     advice = advise(fit_demand(history.log()), BOOKED)
     assert advice.billed_per_day == pytest.approx(history.revenue, rel=0.005)

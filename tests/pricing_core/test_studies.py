@@ -156,7 +156,7 @@ def test_bookings_gain_from_short_slots_and_drivers_who_move(retail):
     assert grid["advice"][30, 0] != "booked"
 
 
-@pytest.mark.parametrize("site", [None, Site(120, 4, patience_min=15, free_share=0.3)])
+@pytest.mark.parametrize("site", [None, Site(120, 4, patience_min=15, contract_share=0.3, contract_price=0)])
 def test_a_backtest_bills_today_as_the_log_did(sample, site):
     log = site.run().log() if site else sample.select(Filters(site="Motorway"))
     test = backtest(log, FitOptions(), QUICK, Workers())
