@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.notices import Notice, Remark
+from pricing_core.sessions.coordinates import pick_coordinates, read_degrees
 from pricing_core.sessions.currencies import STRONG, currencies_in, currency_in
 from pricing_core.sessions.durations import read_minutes
 from pricing_core.sessions.energy import read_energy
@@ -92,6 +93,8 @@ class FileColumns:
         frame["currency"] = _currencies(file)
         frame["cost"], frame["price_per_kwh"] = _money(file, "cost", frame), _money(file, "tariff", frame)
         self.amounts = self._read_vat(file)
+        pick_coordinates(sample)
+        frame["latitude"], frame["longitude"] = read_degrees(self.table, roles).T
         self.roles = {role: roles[role] for role in ROLES if roles.get(role)}
         self.guesses, self.warnings = file.guesses, file.warnings
 

@@ -99,6 +99,11 @@ class SessionLog:
         counts = self.sessions["site"].value_counts()
         return {str(site): int(count) for site, count in counts.items() if count}
 
+    def positions(self) -> pd.DataFrame:
+        """The median latitude and longitude of each site for which the file gives them, in degrees."""
+        placed = self._rows.loc[self.sessions.index, ["site", "latitude", "longitude"]].dropna()
+        return placed.groupby("site", observed=True).median().rename(index=str)
+
     def other_sites(self) -> pd.DataFrame:
         """After `select` with a site: the sessions of the file's other sites within the same dates, in order of start.
 

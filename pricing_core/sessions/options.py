@@ -26,6 +26,8 @@ ROLES = {
     "connector": "Connector",
     "charger_type": "Charger type",
     "zone": "Time zone",
+    "latitude": "Latitude",
+    "longitude": "Longitude",
 }
 OPTION_CHOICES = {
     "date_order": ("auto", "day-first", "month-first", "year-first"),
@@ -54,7 +56,7 @@ class ReadOptions:
     Attributes:
         columns: Pairs of a role and its column; an empty name means none. The roles are start, start_time, end,
             end_time, duration, energy, meter_start, meter_end, cost, tariff, currency, site, charger, connector,
-            charger_type and zone.
+            charger_type, zone, latitude and longitude.
         where: Pairs of a column, or a role, and the value to keep. A repeated column means either value.
         timezone: The site's, such as "Europe/London".
         longest_stay_h: Longer stays are left out.
