@@ -14,7 +14,7 @@ from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
 from pricing_core.notices import Notice, Remark
 from pricing_core.sessions import Filters, ReadOptions, SessionLog, decode, load
-from pricing_core.site import Settings
+from pricing_core.site import ImpliedObjective, Settings
 from pricing_core.writing import write_atomically
 
 FORMAT, FORMAT_VERSION = "chargeyield-project", 3
@@ -123,6 +123,9 @@ class Project:
     def to_bytes(self) -> bytes:
         """The project file: JSON, in the present format."""
         body = {"format": FORMAT, "format_version": FORMAT_VERSION, **_ADAPTER.dump_python(self, mode="json")}
+        saved = [body["settings"], *(case["settings"] for case in body["scenarios"])]
+        for entry, settings in zip(saved, (self.settings, *(case.settings for case in self.scenarios)), strict=True):
+            entry["objective"] = "auto" if isinstance(settings.objective, ImpliedObjective) else settings.objective
         return json.dumps(body, separators=(",", ":"), allow_nan=False).encode()
 
     def save(self, path: str | Path) -> None:

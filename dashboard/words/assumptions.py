@@ -12,7 +12,7 @@ from pricing_core.site import setting_text, settings_in
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
 LUCK = "Among the options, bookings are corrected for the luck of these days."
-_LEVERS = (*settings_in("lever"), "no_show_share")
+_LEVERS = (*settings_in("lever", "cost"), "no_show_share")
 
 
 def demand_sentence(demand: Demand) -> str:

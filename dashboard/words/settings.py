@@ -33,7 +33,7 @@ SETTING = {
         step=0.5,
         sweep=(0.5, 1, 1.5, 2),
     ),
-    "price": SettingWords("Today's price", "What drivers pay now. Their budgets are assumed around it."),
+    "price": SettingWords("Today's price", "What drivers pay now, with VAT. 0 means that charging is free."),
     "currency": SettingWords("Currency", "Three letters, such as EUR. It names the amounts, and converts none."),
     "price_sensitivity": SettingWords(
         "Drivers lost if 10% dearer",
@@ -70,12 +70,18 @@ SETTING = {
     ),
     "objective": SettingWords(
         "Objective",
-        "What prices maximise: revenue, profit after energy cost, or utilization (hours of charging).",
+        "What prices maximise: revenue, profit, or utilization (hours of charging). Unless you name one, it is profit "
+        "once the energy cost is known.",
         sweep=("revenue", "profit", "utilization"),
     ),
     "energy_cost": SettingWords(
-        "Energy cost", "One value, or 24 from midnight separated by spaces, with a decimal point.", sweep=(0, 0.25, 0.5)
+        "Energy cost",
+        "What you pay for each kWh sold, without VAT. One value, or 24 from midnight separated by spaces.",
+        sweep=(0, 0.25, 0.5),
     ),
+    "payment_fee": SettingWords("Payment fee", "A percent of what drivers pay, VAT included.", 0.5, (0, 2, 4)),
+    "session_cost": SettingWords("Cost per session", "Such as a card or platform fee.", 0.05, (0, 0.5, 1)),
+    "fixed_cost": SettingWords("Fixed cost", "Rent, upkeep, and the grid's standing and capacity charges.", 100.0),
     "tariff": SettingWords("Tariff unit", "Whether drivers pay by the kWh or by the minute.", sweep=("kwh", "minute")),
     "price_floor": SettingWords(
         "Price floor", "No price goes below this, per unit of the tariff.", sweep=(0.5, 1, 1.2, 1.5)

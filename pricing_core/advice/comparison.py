@@ -34,7 +34,7 @@ def option_from(figures: np.ndarray, problem: Problem, prices: np.ndarray | None
     """From a day's mean FIGURES."""
     day = dict(zip(FIGURES, figures.tolist(), strict=True))
     return Option(
-        revenue=problem.market.money.accounts(day["billed"], day["energy_cost"]).revenue,
+        revenue=problem.market.money.accounts(day["billed"], day["energy_cost"], day["served"]).revenue,
         mean_price=_ratio(day["billed"], day["units"]),
         served=day["served"],
         waited_share=day["waited"] / max(day["served"], 1e-300),

@@ -119,7 +119,7 @@ class Problem:
         shown = 1 - settings.no_show_share if shows_up is None else shows_up
         paid_units = self.market.units[first, slots - 1] * (1.0 if settings.no_shows_pay else shown)
         energy_cost = self.energy_cost_at(first, slots, first if moved_to is None else moved_to)
-        slope, intercept = self.market.money.worth(paid_units, energy_cost * shown)
+        slope, intercept = self.market.money.worth(paid_units, energy_cost * shown, shown)
         if settings.objective == "utilization":
             weight = TIE_BREAK * self.grid.slot_h / (self.market.today_rate * self.market.units[0, 0])
             return weight * slope, shown * slots * self.grid.slot_h
@@ -162,8 +162,12 @@ def build_problem(source: Source, settings: Settings) -> Problem:
     market = build_market(source, settings)
     warnings = list(market.warnings)
     if settings.objective == "profit" and not any(settings.energy_cost):
-        warnings.append(Notice("Profit is the same as revenue, since no energy cost is set.", "--energy-cost"))
-    if isinstance(market, SiteMarket) and (cost := min(settings.energy_cost)) > (market.settings.price or 0):
+        warnings.append(Notice("Profit leaves out the energy, since its cost is not set.", "--energy-cost"))
+    if (
+        isinstance(market, SiteMarket)
+        and not market.site.price_assumed
+        and (cost := min(settings.energy_cost)) > (market.settings.price or 0)
+    ):
         text = f"Energy at {cost:g} per kWh costs more than today's price. Check that it is not in cents."
         warnings.append(Notice(text, "--energy-cost"))
 

@@ -9,9 +9,18 @@ from pricing_core.site.changes import (
     setting_name,
     setting_text,
 )
-from pricing_core.site.model import Site, gross_factor, open_by_hour, price_of
+from pricing_core.site.model import Site, gross_factor, is_free, open_by_hour, price_of
 from pricing_core.site.money import TIE_BREAK, Accounts, Money
 from pricing_core.site.price_limits import within_limits
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario
-from pricing_core.site.settings import IN_MONEY, OF_A_SITE, SLOT_MINUTES, SPECS, Closure, Settings, settings_in
+from pricing_core.site.settings import (
+    IN_MONEY,
+    OF_A_SITE,
+    SLOT_MINUTES,
+    SPECS,
+    Closure,
+    ImpliedObjective,
+    Settings,
+    settings_in,
+)
 from pricing_core.site.tariffs import DAYS, Band, bands_of, prices_by_hour

@@ -13,7 +13,8 @@ from pricing_core.site.response import Response, StressScenario, at_one_price, c
 from pricing_core.site.settings import Settings
 from pricing_core.site.tariffs import hours_between
 
-_ASSUMED_PRICE_PER_KWH = 0.50
+_ASSUMED_PRICE_PER_KWH = 0.50  # the simulation needs some price, though no amount that rests on it is advice
+_FREE_DAYS = 14
 
 
 def vat_of(demand: Demand, settings: Settings) -> float | None:
@@ -25,8 +26,18 @@ def gross_factor(demand: Demand, settings: Settings) -> float:
     return 1 + (vat_of(demand, settings) or 0) / 100 if demand.amounts == "net" else 1.0
 
 
+def is_free(demand: Demand, settings: Settings) -> bool:
+    """By the operator's word, or else by the last two weeks whose price the log shows."""
+    if settings.price is not None:
+        return settings.price == 0
+    known = [price for price in (demand.prices.daily if demand.prices else ()) if price is not None]
+    return bool(known) and not any(known[-_FREE_DAYS:])
+
+
 def price_of(demand: Demand, settings: Settings) -> float | None:
-    """Today's price per kWh as drivers pay it."""
+    """Today's price per kWh as drivers pay it. None if it is not known, or if charging is free."""
+    if is_free(demand, settings):
+        return None
     recorded = demand.price_per_kwh and round(demand.price_per_kwh * gross_factor(demand, settings), 10)
     return settings.price or recorded
 
@@ -59,16 +70,16 @@ class Site:
             stays, weights = demand.durations.table, demand.durations.weights(np.array(self.demand.willing_share))
             kwh_a_minute = np.sum(weights * demand.energy_kwh(stays)) / np.sum(weights * stays)
             self.unit, self.today_rate = "minute", float(f"{price * kwh_a_minute:.4g}")
-        self.response = Response.of(demand, self.today_rate, self.sensitivity.value)
+        self.response = Response.of(demand, self.today_rate, self.sensitivity.value, price)
         self.today_by_hour = (self.today_rate * clock_ratios(demand)).round(10)  # [weekday or weekend, hour]
         self.base_rates = self.response.budgets.rates(self.today_rate)  # the ladder, before price limits
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        text = f"The file shows no price, so {self.settings.price:.2f} per kWh is assumed."
-        return (
-            Notice(f"{text} Every amount of money scales with it: enter today's price.", "--price"),
-        ) * self.price_assumed
+        if not self.price_assumed:
+            return ()
+        state = "Charging is free" if is_free(self.fitted, self.given) else "The file shows no price"
+        return (Notice(f"{state}, so only shares of today's price can be compared. Enter a price.", "--price"),)
 
     def demand_in(self, scenario: StressScenario) -> Demand:
         """Under a tariff that follows the clock, another sensitivity gives another reading of the same record."""

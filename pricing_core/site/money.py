@@ -18,6 +18,8 @@ class Accounts(NamedTuple):
 
     revenue: Any
     energy_cost: Any
+    fees: Any  # for payments and for sessions
+    fixed_cost: Any
     profit: Any
 
 
@@ -30,18 +32,20 @@ class Money:
         """What is left of a payment after VAT."""
         return 1 / (1 + (self.settings.vat or 0) / 100)
 
-    def accounts(self, paid: Any, energy_cost: Any) -> Accounts:
-        """`paid` is as drivers pay it, with VAT."""
-        revenue = paid * self.net_share
-        return Accounts(revenue, energy_cost, revenue - energy_cost)
+    def accounts(self, paid: Any, energy_cost: Any, sessions: Any, months: float = 0.0) -> Accounts:
+        """`paid` is as drivers pay it, with VAT. Fixed costs count only where `months` is given."""
+        revenue, fixed_cost = paid * self.net_share, self.settings.fixed_cost * months
+        fees = self.settings.payment_fee / 100 * paid + self.settings.session_cost * sessions
+        return Accounts(revenue, energy_cost, fees, fixed_cost, revenue - energy_cost - fees - fixed_cost)
 
     def earnings(self, accounts: Accounts) -> Any:
         """Profit under that objective, and otherwise revenue."""
         return accounts.profit if self.settings.objective == "profit" else accounts.revenue
 
-    def worth(self, units: Any, energy_cost: Any) -> tuple[Any, Any]:
+    def worth(self, units: Any, energy_cost: Any, sessions: Any = 1.0) -> tuple[Any, Any]:
         """A sale at the rate r earns  slope · r + intercept.  Returns those two."""
-        return self.earnings(self.accounts(units, 0.0)), self.earnings(self.accounts(0.0 * energy_cost, energy_cost))
+        per_rate, unpaid = self.accounts(units, 0.0, 0.0), self.accounts(0.0 * energy_cost, energy_cost, sessions)
+        return self.earnings(per_rate), self.earnings(unpaid)
 
     def energy_cost(self, energy_kwh: np.ndarray, clock_h: np.ndarray, stay_h: np.ndarray) -> np.ndarray:
         """Of energy that is drawn evenly over a stay, from `clock_h` hours after some midnight."""

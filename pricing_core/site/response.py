@@ -40,15 +40,17 @@ class Response:
     """The share of drivers who accept each rate."""
 
     today_rate: float
-    anchor_rate: float  # from which the sensitivity's 10% is counted: today's, or the price at which it was measured
+    anchor_rate: float  # from which the sensitivity's 10% is counted: where it was measured, or else the first price
     sensitivity: float
     generosity: float = 1.0  # a factor on every budget, which the log did not see
 
     @classmethod
-    def of(cls, demand: Demand, today_rate: float, sensitivity: float) -> Response:
-        at_price = demand.prices.sensitivity.at_price if demand.prices else None
-        ratio = at_price / demand.price_per_kwh if at_price and demand.price_per_kwh else 1.0
-        return cls(today_rate, today_rate * ratio, sensitivity)
+    def of(cls, demand: Demand, today_rate: float, sensitivity: float, price: float | None = None) -> Response:
+        """`price` is today's per kWh, which places the anchor where the file itself shows no price."""
+        anchor, present = demand.prices and demand.prices.anchor, demand.price_per_kwh or price
+        ratio = anchor / present if anchor and present else 1.0
+        mistyped = not demand.price_per_kwh and not 0.5 <= ratio <= 2
+        return cls(today_rate, today_rate * (1.0 if mistyped else ratio), sensitivity)
 
     @property
     def budgets(self) -> Willingness:

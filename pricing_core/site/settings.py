@@ -19,12 +19,16 @@ _MOST_PRICE = 100_000.0
 class Spec(NamedTuple):
     """What a setting allows. Its check, flag, control, sweep and row in the report follow from this."""
 
-    group: str  # "site" and "lever" move the walk-in prices; "booking", "question", "run" and "solver" do not
+    group: str  # "site", "cost" and "lever" move the walk-in prices; "booking", "question", "run", "solver" do not
     limits: tuple[float, float] | None = None  # whole-number bounds mark a whole-number setting
     unit: str = ""
     choices: tuple[str, ...] = ()
     of_a_site: bool = False  # it means nothing at another site
     money: bool = False  # it means nothing in another currency
+
+
+class ImpliedObjective(str):
+    """An objective that nobody named, and that so follows the energy cost."""
 
 
 def _setting(default: Any, *spec: Any, **more: Any) -> Any:
@@ -72,7 +76,7 @@ class Settings:
             published instance.
         error_target: For ε₂/λ. The default is the paper's.
         demand_scale: A factor on the fitted demand.
-        price: Today's, always per kWh. By default the export's.
+        price: Today's, always per kWh, and 0 if charging is free. By default the export's.
         currency: An ISO 4217 code. It names amounts and converts none. By default the export's.
         price_sensitivity: The percent of drivers lost when the price rises by 10%.
         use_measured: Whether a sensitivity measured from the log takes the place of the default one.
@@ -81,8 +85,11 @@ class Settings:
             or "bell".
         flex_minutes: How far before or after their own start a booker will move.
         flat_price: Adds the booked policy "own-flat", and the option "own".
-        objective: What prices maximise: "revenue", "profit" or "utilization".
-        energy_cost: Per kWh: one value, or 24 from midnight.
+        objective: What prices maximise: "revenue", "profit" or "utilization". By default, or if "auto", it is profit
+            once the energy cost is known, and revenue until then.
+        energy_cost: Per kWh sold, without VAT: one value, or 24 from midnight. 0 means that it is not known.
+        payment_fee: In percent of what drivers pay, VAT included.
+        session_cost, fixed_cost: For each session, and for each month. Fixed costs move no price.
         tariff: Its unit: "kwh" or "minute".
         price_floor, price_cap, price_step: Price limits. Prices are multiples of the step.
         closures: Hours with fewer chargers.
@@ -96,8 +103,8 @@ class Settings:
         effort: Of MCTS: "quick", "standard" or "thorough". It sets `mcts_iterations` and `mcts_depth`, unless given.
         uct_iterations, uct_depth, uct_exploration, uct_reuse: For the paper's search, whose values are the defaults.
 
-    >>> Settings(objective="profit", energy_cost=0.25).energy_cost
-    (0.25,)
+    >>> Settings().objective, Settings(energy_cost=0.25).objective
+    ('revenue', 'profit')
     """
 
     chargers: int | None = _setting(None, "site", (1, 500), of_a_site=True)
@@ -106,7 +113,7 @@ class Settings:
     error_target: float = _setting(0.06, "booking", (0.001, 0.5))
     demand_scale: float = _setting(1.0, "site", (0.0, 100.0), "× today's")
 
-    price: float | None = _setting(None, "site", (0.001, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
+    price: float | None = _setting(None, "site", (0.0, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
     currency: str | None = _setting(None, "run")
     price_sensitivity: float = _setting(NEUTRAL_SENSITIVITY, "site", (1.0, 80.0), "%", of_a_site=True)
     use_measured: bool = _setting(True, "run")
@@ -116,8 +123,11 @@ class Settings:
     flex_minutes: int = _setting(0, "booking", (0, 240), "minutes")
 
     flat_price: float | None = _setting(None, "question", (0.0001, _MOST_PRICE), money=True)
-    objective: str = _setting("revenue", "lever", choices=("revenue", "profit", "utilization"))
-    energy_cost: tuple[float, ...] = _setting((0.0,), "lever", unit="per kWh", money=True)
+    objective: str = _setting(ImpliedObjective("revenue"), "lever", choices=("revenue", "profit", "utilization"))
+    energy_cost: tuple[float, ...] = _setting((0.0,), "cost", unit="per kWh", money=True)
+    payment_fee: float = _setting(0.0, "cost", (0.0, 40.0), "%")
+    session_cost: float = _setting(0.0, "cost", (0.0, _MOST_PRICE), money=True)
+    fixed_cost: float = _setting(0.0, "cost", (0.0, 1e10), "a month", money=True)
     tariff: str = _setting("kwh", "lever", choices=("kwh", "minute"))
     price_floor: float | None = _setting(None, "lever", (0.0, _MOST_PRICE), money=True)
     price_cap: float | None = _setting(None, "lever", (0.0001, _MOST_PRICE), money=True)
@@ -145,6 +155,8 @@ class Settings:
         cost = (self.energy_cost,) if isinstance(self.energy_cost, Real) else tuple(self.energy_cost)
         names = self.policies.split(",") if isinstance(self.policies, str) else self.policies
         object.__setattr__(self, "energy_cost", cost)
+        if isinstance(self.objective, ImpliedObjective) or self.objective == "auto":
+            object.__setattr__(self, "objective", ImpliedObjective("profit" if any(cost) else "revenue"))
         object.__setattr__(self, "closures", tuple(self.closures))
         object.__setattr__(self, "own_tariff", tuple(self.own_tariff))
         object.__setattr__(self, "policies", tuple(dict.fromkeys(name.strip() for name in names if name.strip())))
@@ -166,6 +178,8 @@ class Settings:
             raise InputError(f"Give one energy cost, or 24 (one for each hour from midnight), not {len(cost)}.")
         for value in cost:
             _check_number("energy_cost", value, -100_000.0, 100_000.0)
+        if self.price:
+            _check_number("price", self.price, 0.001, _MOST_PRICE)
         if self.own_tariff:
             prices_by_hour(self.own_tariff)
         if not self.policies:

@@ -161,7 +161,8 @@ class WalkInSite(Site):
 
     def accounts(self, days: np.ndarray) -> Accounts:
         """From [..., FIGURES]."""
-        return self.money.accounts(days[..., FIGURES.index("billed")], days[..., FIGURES.index("energy_cost")])
+        billed, energy_cost, served = (days[..., FIGURES.index(name)] for name in ("billed", "energy_cost", "served"))
+        return self.money.accounts(billed, energy_cost, served)
 
     def earnings(self, days: np.ndarray) -> np.ndarray:
         return self.money.earnings(self.accounts(days))

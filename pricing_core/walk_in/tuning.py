@@ -164,7 +164,7 @@ def _tune(site: WalkInSite, workers: Workers, effort: float) -> dict[str, np.nda
 
 def tune(site: WalkInSite, workers: Workers, effort: float = 1.0) -> dict[str, np.ndarray]:
     """Each option's prices. None does worse on the training days than a simpler one that it could copy."""
-    key = (site.demand, effort, *(getattr(site.settings, name) for name in settings_in("site", "lever")))
+    key = (site.demand, effort, *(getattr(site.settings, name) for name in settings_in("site", "cost", "lever")))
     if (prices := _tuned.get(key)) is None:
         prices = _tuned[key] = _tune(site, workers, effort)
         for old in list(_tuned)[:-_REMEMBERED]:

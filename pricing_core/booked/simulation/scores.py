@@ -114,7 +114,9 @@ class DayTotals:
         energy_cost = total(problem.energy_cost_at(first, slots, booked) * shows_up) + self._free.get(
             "energy_cost", 0.0
         )
-        accounts = problem.market.money.accounts(paid, energy_cost)
+        accounts = problem.market.money.accounts(
+            paid, energy_cost, count(position[shows_up]) + self._free.get("served", 0)
+        )
         columns = {
             "day": [day.number for day in self._days],
             "revenue": accounts.revenue,

@@ -90,5 +90,5 @@ class PriceRecord:
 
     @property
     def anchor(self) -> float | None:
-        """The price at which the sensitivity holds. It does not move with each new price, or each would seem the best."""
+        """The price at which the sensitivity holds. It stays put, or each new price would seem the best."""
         return self.sensitivity.at_price or self.first_price or self.present
