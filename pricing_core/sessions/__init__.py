@@ -6,5 +6,14 @@ from pricing_core.sessions.formats.delimited import read_small_table
 from pricing_core.sessions.formats.encoding import decode
 from pricing_core.sessions.formats.table import PART
 from pricing_core.sessions.log import SessionLog
-from pricing_core.sessions.options import OPTION_CHOICES, ROLES, AmbiguousDatesError, Filters, ReadOptions, zone_names
+from pricing_core.sessions.options import (
+    OPTION_CHOICES,
+    ROLES,
+    SPEED_CHOICES,
+    AmbiguousDatesError,
+    Filters,
+    ReadOptions,
+    zone_names,
+)
 from pricing_core.sessions.read import read_sessions, sample_path
+from pricing_core.sessions.speed import FEWEST_TO_FIT, main_speed

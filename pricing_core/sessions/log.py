@@ -11,6 +11,7 @@ from pricing_core.errors import InputError
 from pricing_core.notices import MixedCurrencies
 from pricing_core.sessions.currencies import currency_of
 from pricing_core.sessions.options import Filters
+from pricing_core.sessions.speed import SPEEDS, main_speed
 
 DUPLICATE, TOO_LONG = "duplicate", "over-long stay"
 
@@ -44,7 +45,8 @@ class SessionLog:
     Attributes:
         name: The files'.
         sessions: Those kept, in order of start, with the columns start (on the site's clock), duration_min, energy_kwh,
-            cost, price_per_kwh (NaN when unknown), site, charger, connector and charger_type (empty when unknown).
+            cost, price_per_kwh (NaN when unknown), site, charger, connector and charger_type (empty when unknown),
+            and speed ("rapid" or "slow", judged on the whole file).
         mapping: The column taken for each role.
         columns: All of the first file's.
         guesses: What was used for each field of `ReadOptions`.
@@ -104,6 +106,24 @@ class SessionLog:
         placed = self._rows.loc[self.sessions.index, ["site", "latitude", "longitude"]].dropna()
         return placed.groupby("site", observed=True).median().rename(index=str)
 
+    def speeds(self) -> dict[str, int]:
+        """Sessions at rapid chargers and at slow ones, where there are any."""
+        counts = self.sessions["speed"].value_counts(sort=False)
+        return {str(speed): int(count) for speed, count in counts.items() if count}
+
+    def groups(self) -> dict[str, Filters]:
+        """The filters for each set of chargers that is fitted by itself, busiest site first.
+
+        A site's main group has the site's name. Where it has both speeds, the other is called like "Mill Lane (slow)".
+        """
+        counts, groups = self.sessions.groupby(["site", "speed"], observed=True).size(), {}
+        for site in self.sites():
+            main = main_speed(counts[site].to_dict())
+            groups[site] = Filters(site=site, speed=main)
+            for other in set(SPEEDS) - {main} if main else ():
+                groups[f"{site or self.name} ({other})"] = Filters(site=site, speed=other)
+        return groups
+
     def other_sites(self) -> pd.DataFrame:
         """After `select` with a site: the sessions of the file's other sites within the same dates, in order of start.
 
@@ -143,6 +163,8 @@ class SessionLog:
                 for name in match_label(wanted, sessions["charger_type"], "charger type")
             ]
             tests["another charger type"] = rows["charger_type"].isin(types)
+        if filters.speed in SPEEDS:
+            tests[f"not a {filters.speed} charger"] = rows["speed"] == filters.speed
         if filters.first_day or filters.last_day:
             day = rows["start"].to_numpy().astype("datetime64[D]")
             within = (day >= np.datetime64(filters.first_day or "0001-01-01")) & (
@@ -159,7 +181,7 @@ class SessionLog:
             first, last = sessions["start"].iloc[[0, -1]]
             raise InputError(
                 f"The filters leave no session. The file runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}: widen "
-                "the dates, or pick another site or charger type."
+                "the dates, or pick another site, speed or charger type."
             )
         currency, mixed = currency_of(rows["currency"].take(kept.index))
         return replace(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from pricing_core.errors import InputError
+from pricing_core.sessions.speed import SPEEDS
 
 ROLES = {
     "start": "Start (date and time, or date)",
@@ -29,6 +30,7 @@ ROLES = {
     "latitude": "Latitude",
     "longitude": "Longitude",
 }
+SPEED_CHOICES = (*SPEEDS, "all")
 OPTION_CHOICES = {
     "date_order": ("auto", "day-first", "month-first", "year-first"),
     "swap_repair": ("auto", "on", "off"),
@@ -113,14 +115,18 @@ class Filters:
         site: One site's name.
         charger_types: The types to keep.
         first_day, last_day: As YYYY-MM-DD on the site's clock, both inclusive.
+        speed: The "rapid" chargers, the "slow" ones, or "all". None keeps all too, but lets a project take the rapid.
     """
 
     site: str | None = None
     charger_types: tuple[str, ...] = ()
     first_day: str | None = None
     last_day: str | None = None
+    speed: str | None = None
 
     def __post_init__(self) -> None:
+        if self.speed not in (None, *SPEED_CHOICES):
+            raise InputError(f"The speed must be one of {', '.join(SPEED_CHOICES)}, not {self.speed!r}.")
         object.__setattr__(self, "charger_types", tuple(self.charger_types))
         for name in ("first_day", "last_day"):
             if (day := getattr(self, name)) is not None:

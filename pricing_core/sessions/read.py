@@ -18,6 +18,7 @@ from pricing_core.sessions.files import Upload, load
 from pricing_core.sessions.log import DUPLICATE, TOO_LONG, SessionLog, usual_vat
 from pricing_core.sessions.options import ReadOptions
 from pricing_core.sessions.parts import Part, read_parts
+from pricing_core.sessions.speed import speeds
 
 File = str | Path | Upload
 
@@ -136,10 +137,11 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
             f"{uploads[0].name}: no row is a usable session ({reasons}). Check the columns taken for start and end.",
             flag="--column",
         )
+    rows["speed"] = speeds(rows)
     first, (currency, mixed) = parsed[0], currency_of(rows["currency"].take(kept))
     log = SessionLog(
         name=" + ".join(upload.name for upload in uploads),
-        sessions=rows[["start", "duration_min", "energy_kwh", "cost", "price_per_kwh", *NAMES]].take(kept),
+        sessions=rows[["start", "duration_min", "energy_kwh", "cost", "price_per_kwh", *NAMES, "speed"]].take(kept),
         mapping=first.roles,
         columns=tuple(first.table.columns),
         guesses=first.guesses,
