@@ -30,6 +30,7 @@ LAYERS = [
     "site",
     "walk_in",
     "booked",
+    "ceiling",
     "advice",
     "studies",
     "project",

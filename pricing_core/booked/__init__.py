@@ -2,6 +2,7 @@
 
 from pricing_core.booked.days import Day
 from pricing_core.booked.grid import Grid
+from pricing_core.booked.lead import LEAD_SHAPES
 from pricing_core.booked.mdp import Problem, Source, build_market, build_problem
 from pricing_core.booked.policies import POLICIES
 from pricing_core.booked.policies.mcts.search import Settling

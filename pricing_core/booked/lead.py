@@ -17,9 +17,13 @@ _SCALE = 1 / ((1 - (_CUT + 1) * np.exp(-_CUT)) / _KEPT)
 
 
 class LeadShape(NamedTuple):
+    """`envelope(low, high)` is the share of leads in that range, under a density that is nowhere below the true one
+    and that takes the same course, up to a factor, through every range of that length. The ceiling rests on it."""
+
     longest: float
     share_within: Callable[[np.ndarray], np.ndarray]  # for leads up to the longest
     quantile: Callable[[np.ndarray], np.ndarray]
+    envelope: Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 LEAD_SHAPES = {
@@ -27,11 +31,15 @@ LEAD_SHAPES = {
         _CUT * _SCALE,
         lambda lead: -special.expm1(-lead / _SCALE) / _KEPT,
         lambda share: -special.log1p(-share * _KEPT) * _SCALE,
+        lambda low, high: (low < _CUT * _SCALE) * (np.exp(-low / _SCALE) - np.exp(-high / _SCALE)) / _KEPT,
     ),
-    "uniform": LeadShape(2.0, lambda lead: lead / 2, lambda share: 2 * share),
+    "uniform": LeadShape(
+        2.0, lambda lead: lead / 2, lambda share: 2 * share, lambda low, high: (low < 2) * (high - low) / 2
+    ),
     "bell": LeadShape(
         2.0,
         lambda lead: np.where(lead < 1, lead**2 / 2, 1 - (2 - lead) ** 2 / 2),
         lambda share: np.where(share < 0.5, np.sqrt(2 * share), 2 - np.sqrt(2 * (1 - share))),
+        lambda low, high: (high - low) * np.maximum(1 - np.abs(np.clip(1, low, high) - 1), 0),
     ),
 }
