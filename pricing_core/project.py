@@ -13,7 +13,7 @@ from pricing_core.booked import Published, Source
 from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
 from pricing_core.notices import Notice, Remark
-from pricing_core.sessions import Filters, ReadOptions, SessionLog, decode, load
+from pricing_core.sessions import Filters, ReadOptions, SessionLog, decode, load, main_speed
 from pricing_core.site import ImpliedObjective, Settings
 from pricing_core.writing import write_atomically
 
@@ -105,7 +105,8 @@ class Project:
         return (*self.origin.warnings, *(self.demand.warnings if self.demand else ()))
 
     def fitted_to(self, log: SessionLog) -> Project:
-        """The project with its demand fitted afresh. Of several sites the busiest is taken, unless one is chosen."""
+        """The project with its demand fitted afresh. Unless others are chosen, it takes the busiest site, and
+        the rapid chargers where there are slow ones too."""
         filters, notes = self.filters, []
         if filters.site is None and len(sites := log.select(filters).sites()) > 1:
             filters = replace(filters, site=next(iter(sites)))
@@ -114,6 +115,13 @@ class Project:
                     f"The file has {len(sites)} sites, and the busiest is used: {filters.site}.", "--site picks another"
                 )
             )
+        speeds = log.select(replace(filters, speed=None)).speeds()
+        if filters.speed is None and not filters.charger_types:
+            filters = replace(filters, speed=main_speed(speeds))
+        if filters.speed in speeds and len(speeds) > 1:
+            counts = f"{speeds[filters.speed]:,} of {sum(speeds.values()):,} sessions"
+            apart = f"Rapid and slow chargers are fitted apart, and these are the {filters.speed} ones: {counts}."
+            notes.append(Remark(apart, "--speed picks the others"))
         log = log.select(filters)
         doubts = tuple(text for text in log.warnings if not isinstance(text, Remark))
         read = (log.name, log.rows, tuple(log.dropped.items()), tuple(log.mapping.items()))
@@ -196,6 +204,8 @@ def project_from_bytes(data: bytes) -> Project:
         raise InputError(
             "The project file is damaged: it holds a number that is not finite. Open an earlier copy."
         ) from None
+    if version < 3 and project.demand:  # these fitted rapid and slow chargers together
+        project = replace(project, filters=replace(project.filters, speed="all"))
     return _from_format_1(project) if version == 1 else project
 
 

@@ -76,6 +76,7 @@ def network_answer(project: Project, network: Network) -> Answer:
 
 def all_sites(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     """From a project that is about one of them."""
-    every_site = log.select(replace(project.filters, site=None))
+    every_site = log.select(replace(project.filters, site=None, speed=None))
     own = project.demand.name if project.demand else None
-    return network_answer(project, rank_sites(runner, every_site, project.fit_options, project.settings, own))
+    network = rank_sites(runner, every_site, project.fit_options, project.settings, own, project.filters.speed)
+    return network_answer(project, network)

@@ -11,7 +11,7 @@ from typing import Any
 from dashboard.cli.output import Output
 from dashboard.words.printing import safe_csv
 from pricing_core import Filters, InputError, ReadOptions, SessionLog, read_sessions, sample_path
-from pricing_core.sessions import OPTION_CHOICES, ROLES
+from pricing_core.sessions import OPTION_CHOICES, ROLES, SPEED_CHOICES
 from pricing_core.writing import write_atomically
 
 Run = Callable[[argparse.Namespace], Output]
@@ -38,6 +38,7 @@ def add_reading_flags(parser: argparse.ArgumentParser, run: Run, source: str = "
         metavar="TYPE",
         help="types whose name holds this; repeatable",
     )
+    group.add_argument("--speed", choices=SPEED_CHOICES, help="where a site has both, a fit takes the rapid chargers")
     group.add_argument(
         "--where", action="append", type=_pair, metavar="COLUMN=VALUE", help="rows with this value; repeatable"
     )
@@ -81,6 +82,11 @@ def _money(log: SessionLog) -> list[str]:
     return [f"Currency: {log.currency or 'unknown or mixed'}. VAT in the amounts: {vat}{rate}."]
 
 
+def _speeds(log: SessionLog) -> list[str]:
+    counts = [f"{count:,} at {speed} chargers" for speed, count in log.speeds().items()]
+    return [f"Sessions: {' and '.join(counts)}."] if len(counts) > 1 else []
+
+
 def _inspect(args: argparse.Namespace) -> Output:
     log = read_sessions(paths(args), ReadOptions(**given(args, ReadOptions))).select(Filters(**given(args, Filters)))
     figures, left_out = log.figures(), log.left_out()
@@ -91,7 +97,7 @@ def _inspect(args: argparse.Namespace) -> Output:
     first, last = (moment.isoformat() for moment in log.sessions["start"].iloc[[0, -1]])
     data = {"rows": log.rows, **figures, "dropped": log.dropped, "example_rows": examples, "sites": sites}
     data |= {"first_start_local": first, "last_start_local": last, "timezone": log.timezone, "currency": log.currency}
-    data |= {"valid": log.figures(valid=True), "columns": log.mapping}
+    data |= {"valid": log.figures(valid=True), "columns": log.mapping, "speeds": log.speeds()}
     data |= {"shown_in_utc": log.needs_timezone, "amounts": log.amounts, "vat_percent": log.vat_percent}
     energy = "not given" if figures["total_kwh"] is None else f"{figures['total_kwh']:,.1f} kWh"
     clock = " UTC" if log.needs_timezone else ""
@@ -99,6 +105,7 @@ def _inspect(args: argparse.Namespace) -> Output:
         f"{log.rows:,} rows, of which {len(log.sessions):,} sessions are kept, from {first} to {last}{clock}.",
         f"Median duration: {figures['median_duration_min']:.1f} min. Energy: {energy}.",
         *_money(log),
+        *_speeds(log),
         "\nLeft out" if log.dropped else "\nNothing is left out.",
         *(
             f"  {count:>9,}  {reason} (such as row {', '.join(map(str, examples[reason]))})"

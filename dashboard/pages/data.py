@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.charts import demand as charts
-from dashboard.parts.controls import button, by_name, control
+from dashboard.parts.controls import by_name, control
 from dashboard.parts.display import download_table, say, show_chart, show_table
 from dashboard.parts.frame import page_title
 from dashboard.parts.opening import ask_how_to_read, reread, say_recalled, sources
@@ -20,7 +20,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.tables import row_counts
 from dashboard.words.wording import counted
 from pricing_core import Filters, SessionLog
-from pricing_core.demand import occupancy_by_weekday, speed_split
+from pricing_core.demand import occupancy_by_weekday
 from pricing_core.project import Origin
 
 
@@ -31,7 +31,8 @@ def _filters(work: Workspace, log: SessionLog) -> None:
         work.refit(filters=replace(filters, **changes))
 
     sites, columns = log.sites(), st.columns([3, 3, 1.5, 1.5])
-    here = log.select(Filters(site=filters.site)).sessions
+    at_site = log.select(Filters(site=filters.site))
+    here = at_site.sessions
     with columns[0]:
         site = here["site"].iloc[0]
         control(
@@ -51,7 +52,7 @@ def _filters(work: Workspace, log: SessionLog) -> None:
             st.multiselect,
             "Charger types",
             list(filters.charger_types),
-            lambda chosen: refit(charger_types=chosen),
+            lambda chosen: refit(charger_types=chosen, speed=None),
             options=types,
             placeholder="All",
             help="Keep chargers that drivers would swap for each other.",
@@ -70,12 +71,19 @@ def _filters(work: Workspace, log: SessionLog) -> None:
                 format="YYYY-MM-DD",
                 help="Inclusive, in UTC." if log.needs_timezone else "Inclusive, in local time.",
             )
-    if not filters.charger_types and (split := speed_split(here)):
-        note, cure = st.columns([3, 1], vertical_alignment="center")
-        with note:
-            say("Rapid and slow chargers are mixed here, and drivers do not swap one for the other.", "note")
-        with cure:
-            button(work, "Keep only the rapid chargers", lambda: work.keep_only(split), type="primary", width="stretch")
+    if len(speeds := at_site.speeds()) > 1:
+        speeds["all"] = len(here)
+        control(
+            work,
+            st.radio,
+            "Chargers to fit",
+            filters.speed or "all",
+            lambda speed: work.pick_site(site, same_filters=True, speed=speed),
+            options=list(speeds),
+            format_func=lambda speed: f"{speed.capitalize()} · {counted(speeds[speed], 'session')}",
+            horizontal=True,
+            help="Drivers do not swap a rapid charger for a slow one, so each kind has its own demand and price.",
+        )
 
 
 def _account_for_rows(origin: Origin, log: SessionLog) -> None:

@@ -13,11 +13,13 @@ from dashboard.parts.export import issuer
 from dashboard.parts.frame import go_to
 from dashboard.report.tariff import all_tariffs
 from dashboard.state.workspace import Workspace
+from pricing_core import Filters
 
 
-def _open(work: Workspace, site: str) -> None:
-    if work.log and site in work.log.sites() and site != work.project.name:
-        work.attempt(lambda: work.pick_site(site, same_filters=True))
+def _open(work: Workspace, group: Filters) -> None:
+    site, shown = group.site or "", work.project.filters
+    if work.log and (site not in ("", work.project.name) or group.speed not in (None, shown.speed)):
+        work.attempt(lambda: work.pick_site(site, same_filters=True, speed=group.speed))
     if not work.error:
         work.attempt(work.simulate)
     go_to("Simulate", work)
@@ -46,4 +48,4 @@ def show_network(work: Workspace, found: Answer) -> None:
     sites = [point["site"] for point in clicked["selection"].get(SITE, ())]
     sites += [network.table["site"][row] for row, _ in rows["selection"]["cells"]]
     if sites and sites[0] in network.advice:
-        _open(work, sites[0])
+        _open(work, network.groups[sites[0]])

@@ -23,7 +23,6 @@ from pricing_core import (
     sample_path,
 )
 from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
-from pricing_core.demand import SpeedSplit
 from pricing_core.project import Question, is_project, project_from_bytes
 from pricing_core.sessions import Upload, load
 from pricing_core.site import IN_MONEY, OF_A_SITE, changed, reset
@@ -107,24 +106,17 @@ class Workspace:
         settings = no_coarser(self.project.source, self.project.settings, project.source, project.settings)
         self._take(replace(project, settings=settings), log, self.uploads)
 
-    def pick_site(self, site: str, same_filters: bool = False) -> None:
-        """What was typed in for the last site stays behind, and so do amounts in another currency."""
+    def pick_site(self, site: str, same_filters: bool = False, speed: str | None = None) -> None:
+        """What was typed in for the last site, or speed, stays behind, and so do amounts in another currency."""
         assert self.log is not None
-        filters, before = replace(self.project.filters if same_filters else Filters(), site=site), self.project.demand
+        filters, before = (
+            replace(self.project.filters if same_filters else Filters(), site=site, speed=speed),
+            self.project.demand,
+        )
         currency = self.log.select(filters).currency
         in_other_money = (*IN_MONEY, "currency") if before and currency != before.currency else ()
         settings = reset(self.project.settings, (*OF_A_SITE, *in_other_money))
         self.refit(filters=filters, fit_options=self.project.fit_options.for_another_site(), settings=settings)
-
-    def keep_only(self, split: SpeedSplit) -> None:
-        """The rapid chargers. Where the export names no types, each charger counts as a type of its own."""
-        assert self.log is not None
-        changes: dict[str, Any] = {"filters": replace(self.project.filters, charger_types=split.rapid)}
-        if split.by == "charger":
-            options, column = self.project.read_options, self.log.mapping["charger"]
-            columns = dict(options.columns) | {"charger": column, "charger_type": column}
-            changes["read_options"] = replace(options, columns=tuple(columns.items()))
-        self.refit(**changes)
 
     def _take(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
         build_problem(project.source, project.settings)

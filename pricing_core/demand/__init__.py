@@ -2,7 +2,7 @@
 
 from pricing_core.demand.arrivals import day_factors, draw_drivers
 from pricing_core.demand.chargers import suggest_chargers
-from pricing_core.demand.facts import SpeedSplit, hourly_use, spans, speed_split
+from pricing_core.demand.facts import hourly_use, spans
 from pricing_core.demand.fit import fit_demand
 from pricing_core.demand.holdout import EARLIER_SHARE
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pricing_core.demand import facts
 from pricing_core.demand.hidden import LEAST_FREE
 from pricing_core.demand.model import Demand
 from pricing_core.notices import Notice
@@ -31,12 +30,6 @@ def cautions(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Ite
     recorded, simulated = evidence.recorded, evidence.simulated
     if (sites := sessions["site"].nunique()) > 1:
         yield Notice(f"{sites} sites are pooled, as if drivers could use any of their chargers. Pick one.", "--site")
-    if split := facts.speed_split(sessions):
-        yield Notice(
-            "Rapid and slow chargers are mixed, though drivers do not swap one for the other. Keep the rapid "
-            f"ones: {'; '.join(split.rapid[:10])}.",
-            "--charger-type" if split.by == "charger_type" else "--where charger=NAME",
-        )
     if len(minutes) < 200 or recorded.sessions < 3:
         yield (
             f"There are very few sessions ({len(minutes):,}, or {recorded.sessions:.1f} a day). This model suits busy "

@@ -1,13 +1,9 @@
-"""What a log says about its site directly: kinds of charger, energy and occupancy."""
+"""What a log says about its site directly: energy and occupancy."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
-
-_RAPID_KW = 25.0  # above every AC outlet but the rare 43 kW one
 
 
 def hours_since(starts: pd.Series, origin: pd.Timestamp) -> np.ndarray:
@@ -22,22 +18,6 @@ def spans(sessions: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """Starts and ends, in hours from midnight on the first day."""
     begin_h = hours_since(sessions["start"], sessions["start"].iloc[0].normalize())
     return begin_h, begin_h + sessions["duration_min"].to_numpy() / 60
-
-
-class SpeedSplit(NamedTuple):
-    by: str  # the column of the sessions
-    rapid: tuple[str, ...]  # its values that stand for rapid chargers
-
-
-def speed_split(sessions: pd.DataFrame) -> SpeedSplit | None:
-    """The rapid types, or failing that the rapid chargers, by the power delivered, when slow ones are mixed in."""
-    for by in ("charger_type", "charger"):
-        timed = sessions[(sessions["duration_min"] >= 5) & (sessions["energy_kwh"] > 0) & (sessions[by] != "")]
-        power_kw = 60 * timed["energy_kwh"] / timed["duration_min"]
-        rapid = power_kw.groupby(timed[by].astype(str)).quantile(0.9) > _RAPID_KW
-        if 0.02 < timed[by].isin(rapid.index[rapid]).sum() / max(len(timed), 1) < 0.98:
-            return SpeedSplit(by, tuple(rapid.index[rapid]))
-    return None
 
 
 def energy_curve(minutes: np.ndarray, energy_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,24 +9,24 @@ import pandas as pd
 from pricing_core.advice import TODAY, Advice
 from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
-from pricing_core.sessions import Filters, SessionLog
+from pricing_core.sessions import FEWEST_TO_FIT, Filters, SessionLog
 from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, reset
 from pricing_core.studies.break_even import GrowthTask
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
 from pricing_core.studies.tasks import AdviceTask
 
-_FEWEST_SESSIONS = 20
 COLUMNS = (
     *("site", "sessions_per_day", "chargers", "utilization_percent", "lost", "advice", "currency"),
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
-    *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note"),
+    *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note", "speed"),
 )
 
 
 class Network(NamedTuple):
     table: pd.DataFrame  # of COLUMNS: by currency, then by gain, then by the growth that a change needs
     advice: dict[str, Advice]  # for each site that could be fitted
+    groups: dict[str, Filters]  # what each row stands for: a site, or its chargers of one speed
 
     def totals(self) -> pd.DataFrame:
         """The yearly gain and its range, for each currency."""
@@ -76,20 +76,32 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
     }
 
 
+def _own_group(groups: dict[str, Filters], site: str | None, speed: str | None) -> str | None:
+    if len({group.site for group in groups.values()}) == 1:
+        site = next(iter(groups))
+    return next((name for name, group in groups.items() if (group.site, group.speed) == (site, speed)), site)
+
+
 def rank_sites(
-    runner: TaskRunner, log: SessionLog, options: FitOptions, settings: Settings, own: str | None = None
+    runner: TaskRunner,
+    log: SessionLog,
+    options: FitOptions,
+    settings: Settings,
+    own: str | None = None,
+    speed: str | None = None,
 ) -> Network:
-    """`own` is the site for which the options and settings were typed in, if they were for one."""
-    sites = log.sites()
-    own = next(iter(sites)) if len(sites) == 1 else own
-    for_others = options.for_another_site() if own else options
+    """A row for each of `log.groups()`. The options and settings were typed in for the `own` site, at this `speed`."""
+    sites = log.groups()
+    own = _own_group(sites, own, speed)
+    for_others = options.for_another_site() if own is not None else options
     fitted: list[str] = []
 
     def fit(site: str) -> Demand | InputError:
         try:
-            if sites[site] < _FEWEST_SESSIONS:
-                raise InputError(f"Too few sessions to fit ({sites[site]}; {_FEWEST_SESSIONS} are needed).")
-            return fit_demand(log.select(Filters(site=site)), options if site == own else for_others)
+            group = log.select(sites[site])
+            if len(group.sessions) < FEWEST_TO_FIT:
+                raise InputError(f"Too few sessions to fit ({len(group.sessions)}; {FEWEST_TO_FIT} are needed).")
+            return fit_demand(group, options if site == own else for_others)
         except InputError as error:
             return error
         finally:
@@ -101,7 +113,9 @@ def rank_sites(
     first = demands.get(own or "", next(iter(demands.values()), None))
     currency, tasks = first.currency if first else None, {}
     for site, demand in demands.items():
-        task = AdviceTask(demand, settings if site == own else _settings_for(demand, settings, currency, bool(own)))
+        task = AdviceTask(
+            demand, settings if site == own else _settings_for(demand, settings, currency, own is not None)
+        )
         try:
             task.seconds()
             tasks[site] = task
@@ -120,6 +134,8 @@ def rank_sites(
         for site, task in tasks.items()
     ]
     rows += [{"site": site or log.name, "pays_now": False, "note": note} for site, note in refused.items()]
+    groups = {site or log.name: group for site, group in sites.items()}
     table = pd.DataFrame(rows, columns=COLUMNS).astype({"pays_at_growth": float})
+    table["speed"] = [groups[site].speed for site in table["site"]]
     table = table.sort_values(["currency", "yearly_gain", "pays_at_growth"], ascending=[True, False, True])
-    return Network(table.reset_index(drop=True), {site or log.name: each for site, each in advice.items()})
+    return Network(table.reset_index(drop=True), {site or log.name: each for site, each in advice.items()}, groups)

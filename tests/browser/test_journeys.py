@@ -18,10 +18,10 @@ def study_a_day(page):
 
 def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     upload(page, real_files / "dundee_lochee_hub.csv")
-    press(page, "Keep only the rapid chargers")
-    expect(lead(page)).to_contain_text("70.7 a day")
+    expect(page.get_by_role("radio", name="Rapid")).to_be_checked()
+    expect(lead(page)).to_contain_text("70.3 a day")
     visit(page, "Demand")
-    expect(lead(page)).to_contain_text("recorded 70.7 sessions")
+    expect(lead(page)).to_contain_text("recorded 70.3 sessions")
     visit(page, "Timeslots")
     page.get_by_role("slider").first.press("ArrowRight")
     expect(lead(page)).to_contain_text("slots of 20 min")

@@ -10,7 +10,6 @@ import pandas as pd
 from dashboard.state import autosave
 from dashboard.state.workspace import SIMULATION, Workspace
 from pricing_core import Closure, Filters, Project, Settings, sample_path
-from pricing_core.demand import speed_split
 from pricing_core.sessions import Upload
 
 OTHER = (Upload("other.csv", b"start,minutes,kwh\n2025-04-03 10:00,30,20"),)
@@ -99,14 +98,15 @@ def test_a_failed_autosave_is_reported_and_the_change_stands(tmp_path, monkeypat
     assert "Cannot write" in work.unsaved
 
 
-def test_rapid_chargers_can_be_kept_where_the_export_names_no_types():
+def test_rapid_chargers_are_taken_where_the_export_names_no_types():
     table = pd.read_csv(sample_path()).query("Site.str.contains('Retail')").drop(columns="Charger type")
     table.loc[table["Charger ID"] == "RP-1", "Energy (kWh)"] /= 10
     work = Workspace.with_sample()
     work.open_files((Upload("mixed.csv", table.to_csv(index=False).encode()),))
-    work.keep_only(speed_split(work.log.sessions))
     assert set(work.log.select(work.project.filters).sessions["charger"]) == {"RP-2", "RP-3", "RP-4"}
     assert work.project.demand.chargers_today == 3
+    work.pick_site(work.project.name, same_filters=True, speed="slow")
+    assert work.project.demand.chargers_today == 1
 
 
 def test_python_can_exit_in_mid_run():

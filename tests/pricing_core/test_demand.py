@@ -5,7 +5,7 @@ from scipy import stats
 
 from data.make_sample import SITES, sample_text
 from pricing_core import Filters, FitOptions, advise, fit_demand, read_sessions, sample_path
-from pricing_core.demand import speed_split, suggest_chargers
+from pricing_core.demand import suggest_chargers
 from pricing_core.demand.forms import DURATION_FORMS
 from pricing_core.sessions import Upload
 from tests.sites import Site
@@ -76,7 +76,6 @@ def test_one_session_fits_with_a_warning(form):
 
 def test_dundee_holds_on_later_days(real_files):
     log = read_sessions(real_files / "dundee_lochee_hub.csv")
-    assert all("50kW" in name for name in speed_split(log.sessions).rapid)
     log = log.select(Filters(charger_types=("50kW",)))
     demand = fit_demand(log.select(Filters(last_day="2018-08-09")))
     later = log.select(Filters(first_day="2018-08-10")).sessions
