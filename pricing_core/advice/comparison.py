@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing_core.advice.options import BOOKED, OPTIONS, OWN, TODAY, Option, choose
+from pricing_core.advice.options import BOOKED, OPTIONS, OWN, TODAY, Option, Sold, choose
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay
 from pricing_core.site import AS_ASSUMED, StressScenario
@@ -44,6 +44,7 @@ def option_from(figures: np.ndarray, problem: Problem, prices: np.ndarray | None
         utilization=_ratio(day["used_h"], problem.open_by_hour.sum()),
         prices=prices,
         values=values,
+        sold=Sold(day["billed"], WalkInSite.posted_takings(figures), day["units"], day["energy_cost"]),
     )
 
 

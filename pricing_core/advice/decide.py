@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from pricing_core.advice.accounts import year_accounts
+from pricing_core.advice.action import decide_action
 from pricing_core.advice.comparison import BookedComparison, Comparison, SiteComparison
-from pricing_core.advice.gain_range import gain_range_of
-from pricing_core.advice.options import TODAY, Option
+from pricing_core.advice.gain_range import gain_range_of, walk_in_ranges
+from pricing_core.advice.options import OWN, TODAY, Option
 from pricing_core.advice.result import Advice
+from pricing_core.advice.stake import presumed_sensitivity, stake_of
 from pricing_core.booked import Problem, Result, SiteMarket, Source, build_problem, dynamic_policy, run_problem
 from pricing_core.errors import InputError
-from pricing_core.site import Settings, Site, gross_factor, price_of
+from pricing_core.site import Settings, Site, gross_factor, is_free, price_of
 from pricing_core.workers import Progress, Workers
 
 
@@ -41,15 +45,39 @@ def _billed(site: Site) -> float | None:
     return demand.evidence.billed_per_day * gross_factor(demand, settings) * site.money.net_share
 
 
+def _judged(comparison: SiteComparison, options: dict[str, Option], key: str) -> dict[str, Any]:
+    """The fields of `Advice` that come from letting the price sensitivity vary."""
+    site, span = comparison.site, gain_range_of(comparison, options, key) if key != TODAY else None
+    ranges = walk_in_ranges(comparison, options) | ({key: (span.low, span.high)} if span else {})
+    stake = stake_of(comparison)
+    most = max(stake.by_any_change, *(high for name, (_, high) in ranges.items() if name != OWN))
+    decision = decide_action(comparison, options, key, span, stake._replace(by_any_change=most))
+    if span and decision.trial:
+        span = replace(span, trial_first=True, trial_weeks=decision.trial.weeks)
+    in_money = not site.price_assumed or site.settings.objective == "utilization"
+    return {
+        "doubt": span,
+        "gain_ranges": ranges,
+        "decision": decision,
+        "at_stake": most * site.demand.days_per_year if in_money else None,
+        "presumed_sensitivity": None if site.price_assumed else presumed_sensitivity(site),
+    }
+
+
 def advice_from(comparison: Comparison, options: dict[str, Option] | None = None, with_range: bool = True) -> Advice:
+    """Without the range it is quicker, and has the options' figures but no action."""
     problem, options = comparison.problem, options or comparison.settled()
     key, market = comparison.decide(options), problem.market
-    site = comparison.site if isinstance(comparison, SiteComparison) else None
-    doubted = isinstance(comparison, SiteComparison) and with_range and key != TODAY
+    site, judged, accounts = None, {"doubt": None}, {}
+    if isinstance(comparison, SiteComparison):
+        site = comparison.site
+        judged = _judged(comparison, options, key) if with_range else judged
+        accounts = {name: year_accounts(site, each, is_free(site.fitted, site.given)) for name, each in options.items()}
     return Advice(
         option=key,
         options=options,
-        doubt=gain_range_of(comparison, options, key) if doubted else None,  # type: ignore[arg-type]
+        **judged,  # type: ignore[arg-type]
+        accounts=accounts,
         sensitivity=site.sensitivity if site else None,
         bookings=comparison.bookings,
         booked_policy=comparison.booked_policy,
@@ -112,9 +140,10 @@ def decided(
 def advise(
     source: Source, settings: Settings | None = None, *, bookings: bool = True, threads: int | None = None
 ) -> Advice:
-    """Measure every option against the site as it runs today, and choose one.
+    """Measure every option against the site as it runs today, and decide what to do.
 
-    The advice is the simplest option that no later one is shown to beat by `settings.margin_percent`.
+    The best option is the simplest that no later one is shown to beat by `settings.margin_percent`. Its prices are to
+    be set only if the advice's `action` says so.
 
     Args:
         source: A fitted `Demand`, or the `Published` instance.

@@ -10,9 +10,7 @@ import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.options import BOOKED, TODAY, Option
-from pricing_core.advice.trial import plan_trial
 from pricing_core.demand import SENSITIVITY_LIMITS
-from pricing_core.errors import InputError
 from pricing_core.site import StressScenario
 
 BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence
@@ -28,8 +26,7 @@ class GainRange:
         pays_until, pays_from: The sensitivities above and below which it becomes a loss. None where it never does.
         from_assumption_alone: Most of the gain would be there with no charger ever full, and nothing was measured.
         beyond_evidence: Some price lies more than 30% from any that the log has seen.
-        trial_first: The gain could be a loss, or follows from the assumption alone, so a trial is the next step.
-        trial_weeks: How long that trial would take. None if none is due, or if none could measure much here.
+        trial_first, trial_weeks: Whether the action is a trial, and how long it takes.
     """
 
     sensitivities: tuple[float, ...]
@@ -40,8 +37,8 @@ class GainRange:
     pays_from: float | None
     from_assumption_alone: bool
     beyond_evidence: bool
-    trial_first: bool
-    trial_weeks: int | None
+    trial_first: bool = False
+    trial_weeks: int | None = None
 
 
 def _crossing(
@@ -85,14 +82,6 @@ def _beyond_evidence(comparison: SiteComparison, option: Option) -> bool:
     return bool(prices.max() > (1 + BEYOND) * highest + 1e-9 or prices.min() < (1 - BEYOND) * lowest - 1e-9)
 
 
-def _trial_weeks(comparison: SiteComparison) -> int | None:
-    try:
-        plan = plan_trial(comparison.site.fitted, comparison.site.settings)
-    except InputError:  # the price limits leave no room
-        return None
-    return plan.weeks if plan.measurable else None
-
-
 def gain_range_of(comparison: SiteComparison, options: dict[str, Option], key: str) -> GainRange:
     sensitivity, option = comparison.site.sensitivity, options[key]
     promised, seen = option.over(options[TODAY]).mean, {}
@@ -118,7 +107,6 @@ def gain_range_of(comparison: SiteComparison, options: dict[str, Option], key: s
     prices = comparison.prices.get(key, comparison.prices["live"])
     alone = not sensitivity.measured and promised > 0 and _gain_with_plenty(comparison, prices) > promised / 2
     shown = sorted(value for value in seen if sensitivity.low <= value <= 1.6 * max(sensitivity.high, ends[1] or 0))
-    trial_first = promised > 0 and (min(within) < 0 or alone)
     return GainRange(
         sensitivities=tuple(shown),
         gains=tuple(seen[value] for value in shown),
@@ -128,6 +116,17 @@ def gain_range_of(comparison: SiteComparison, options: dict[str, Option], key: s
         pays_from=ends[0],
         from_assumption_alone=alone,
         beyond_evidence=_beyond_evidence(comparison, option),
-        trial_first=trial_first,
-        trial_weeks=_trial_weeks(comparison) if trial_first else None,
     )
+
+
+def walk_in_ranges(comparison: SiteComparison, options: dict[str, Option]) -> dict[str, tuple[float, float]]:
+    """Each walk-in option's least and greatest gain a day, at the ends and the middle of the range of sensitivity."""
+    sensitivity, keys = comparison.site.sensitivity, [key for key in options if key != BOOKED]
+    scenarios = (StressScenario(sensitivity=value) for value in (None, sensitivity.low, sensitivity.high))
+    worlds = [comparison.options(scenario, keys) for scenario in scenarios]
+    ranges = {}
+    for key in keys:
+        gains = np.array([world[key].value - world[TODAY].value for world in worlds])
+        gains += options[key].over(options[TODAY]).mean - gains[0]  # the promise rests on more weeks
+        ranges[key] = float(gains.min()), float(gains.max())
+    return ranges

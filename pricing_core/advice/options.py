@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,15 @@ from pricing_core.statistics import Estimate, mean_of
 TODAY, BOOKED = "today", "booked"
 OPTIONS = (TODAY, "flat", "time-of-day", "live", BOOKED)  # simplest first
 OWN = "own"  # the operator's tariff, which is measured and never advised
+
+
+class Sold(NamedTuple):
+    """A day's sales, from which accounts are drawn up. Money is as drivers pay it."""
+
+    paid: float
+    paid_at_posted_prices: float
+    units_at_posted_prices: float
+    energy_cost: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +41,7 @@ class Option:
         prices: Rates [weekday or weekend, clock hour, chargers free]. None for bookings, each of which has its own.
         values: The objective a day, in each simulated week.
         own_error: The half-width of noise that `values` does not show, since bookings are simulated on fewer days.
+        sold: What was paid, and what its energy cost.
     """
 
     revenue: float
@@ -44,10 +55,11 @@ class Option:
     prices: np.ndarray | None
     values: np.ndarray
     own_error: float = 0.0
+    sold: Sold | None = None
 
     @property
     def value(self) -> float:
-        """The objective a day: revenue, profit or charger-hours."""
+        """The objective a day: revenue, profit before fixed costs, or charger-hours."""
         return float(self.values.mean())
 
     def over(self, other: Option) -> Estimate:

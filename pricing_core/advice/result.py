@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
+from pricing_core.advice.accounts import YearAccounts
+from pricing_core.advice.action import Decision
 from pricing_core.advice.gain_range import GainRange
 from pricing_core.advice.options import OPTIONS, OWN, TODAY, Option
 from pricing_core.booked import Result
@@ -26,9 +28,10 @@ class Advice:
     """What to do at a site, as `advise` returns it.
 
     Attributes:
-        option: The key of the advised option: "today", "flat", "time-of-day", "live" or "booked".
+        option: The key of the best option at the middle of the range of sensitivity, whatever the `action`: "today",
+            "flat", "time-of-day", "live" or "booked".
         options: Each option's figures and prices, by key. "own" is there too if the settings hold a tariff.
-        doubt: How the advised gain moves with the price sensitivity. None when the advice is to change nothing.
+        doubt: The gain range: how the best option's gain moves with the price sensitivity. None when that is today's.
         sensitivity: The one that all figures rest on, with its range and whether it was measured.
         bookings: The booked simulation: MCTS against its flat rate and the oracle. None if there was none.
         booked_policy: The policy of `bookings` that stands for the option "booked".
@@ -41,6 +44,12 @@ class Advice:
         price_assumed: Nobody gave today's price, so only ratios to it mean anything.
         today_allowed: The price limits allow today's price.
         warnings: About the settings. Those about the fit are in `demand`.
+        decision: The action's grounds, and its trial if it has one.
+        at_stake: The most that a change could add to the objective in a year, within the range of sensitivity. None
+            while no price is known.
+        gain_ranges: Options' least and greatest gain a day over that range.
+        accounts: A year's, for each option.
+        presumed_sensitivity: The one at which today's price would be the best.
     """
 
     option: str
@@ -59,6 +68,28 @@ class Advice:
     price_assumed: bool
     today_allowed: bool
     warnings: tuple[str, ...]
+    decision: Decision | None = None
+    at_stake: float | None = None
+    gain_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    accounts: dict[str, YearAccounts] = field(default_factory=dict)
+    presumed_sensitivity: float | None = None
+
+    @property
+    def action(self) -> str:
+        """What to do: "ask" for the price, "set" the best option's prices, run a "trial", or "keep" today's."""
+        if self.decision:
+            return self.decision.action
+        return "set" if self.option != self.baseline and not self.demand else "keep"
+
+    @property
+    def objective(self) -> str:
+        """What gains are counted in: "revenue", "profit" or "utilization"."""
+        return str(self.settings.objective)
+
+    @property
+    def followed(self) -> str:
+        """The key of the option that an operator who takes the action then runs."""
+        return self.option if self.action == "set" else self.baseline
 
     @property
     def baseline(self) -> str:
@@ -67,8 +98,8 @@ class Advice:
 
     @property
     def trial_first(self) -> bool:
-        """Whether the next step is a price trial: the gain could be a loss, or follows from the assumption alone."""
-        return bool(self.doubt and self.doubt.trial_first)
+        """Whether the action is a price trial."""
+        return self.action == "trial"
 
     @property
     def fixed_option(self) -> str:

@@ -164,6 +164,11 @@ class WalkInSite(Site):
         billed, energy_cost, served = (days[..., FIGURES.index(name)] for name in ("billed", "energy_cost", "served"))
         return self.money.accounts(billed, energy_cost, served)
 
+    @staticmethod
+    def posted_takings(day: np.ndarray) -> float:
+        """From [FIGURES]: what was paid at the posted prices."""
+        return float(day[FIGURES.index("billed")])
+
     def earnings(self, days: np.ndarray) -> np.ndarray:
         return self.money.earnings(self.accounts(days))
 

@@ -27,19 +27,21 @@ from pricing_core.walk_in.costs import (
     running_worth,
     sample_costs,
 )
-from pricing_core.walk_in.shapes import MOST_PRICES, best_bands, best_prices
+from pricing_core.walk_in.shapes import MOST_LIVE_PRICES, best_prices, best_sign
 from pricing_core.walk_in.site import WalkInSite
 from pricing_core.workers import Workers
 
 _DRIVERS = 100_000
 _PACE = (0.5, 0.5, 0.4, 1 / 3, 1 / 4, 1 / 5, 1 / 6)  # how far each round moves the costs
 _WORTH_A_CHANGE = 3e-4  # of the flat rate's takings: what another band or price must add
+_WORTH_A_BAND = 0.01  # of what a price for each hour would gain over the flat rate
+_KEPT_WITHOUT_CUTS = 0.95  # of the gain
 
 _tuned: dict[tuple[Any, ...], dict[str, np.ndarray]] = {}
 _REMEMBERED = 64
 
 
-def _peak(worth: Callable[[int], float], start: int, count: int) -> int:
+def climb(worth: Callable[[int], float], start: int, count: int) -> int:
     """Climb from `start` in ever shorter strides. A tie stays put."""
     stride = max(1, count // 10)
     while stride:
@@ -83,7 +85,7 @@ class _Tuner:
         """The top of the curve is flat and noisy, so a parabola through the prices around it finds it better."""
         worth = cache(lambda rung: self.worth(np.array(rung)))
         today = int(np.abs(self.rates - self.site.today_rate).argmin())
-        best = _peak(worth, today, len(self.rates))
+        best = climb(worth, today, len(self.rates))
         spread = self.site.response.budgets.deviation * np.array([-0.25, -0.125, 0, 0.125, 0.25])
         near = np.unique(np.abs(self.rates - (self.rates[best] + spread)[:, None]).argmin(axis=1)).tolist()
         if len(near) < 5 or not worth(best) > max(worth(near[0]), worth(near[-1])):
@@ -139,13 +141,26 @@ class _Tuner:
     def time_of_day(self) -> np.ndarray:
         costs, weight = self._settle(live=False)
         gains = (weight[..., None] * self._gains(costs))[:, :, 0]
-        return self._shifted(np.array([best_bands(kind, self.worth_a_change) for kind in gains])[..., None])
+        over_flat = gains.max(axis=2).sum() - gains[..., self.flat_rung].sum()
+        worth_a_band = max(self.worth_a_change, _WORTH_A_BAND * over_flat)
+        return self._shifted(best_sign(gains, self.rates, worth_a_band)[..., None])
 
     def live(self) -> np.ndarray:
         costs, weight = self._settle(live=True)
         gains = self._gains(costs)
-        chosen = best_prices((weight[..., None] * gains)[weight > 1e-6 * weight.max()], self.worth_a_change)
+        chosen = best_prices(
+            (weight[..., None] * gains)[weight > 1e-6 * weight.max()], self.worth_a_change, MOST_LIVE_PRICES
+        )
         return self._shifted(chosen[gains[..., chosen].argmax(axis=-1)])
+
+    def without_small_cuts(self, rungs: np.ndarray) -> np.ndarray:
+        """While the energy cost is unknown no cut may be advised, so one that adds little must not spoil a tariff."""
+        if any(self.site.settings.energy_cost) or np.ptp(self.site.today):
+            return rungs
+        today = np.array(np.abs(self.rates - self.site.today_rate).argmin())
+        lifted = np.maximum(rungs, today)
+        gain, lifted_gain = (self.worth(each) - self.worth(today) for each in (rungs, lifted))
+        return lifted if lifted_gain >= _KEPT_WITHOUT_CUTS * gain else rungs
 
     def better(self, simple: np.ndarray, rival: np.ndarray) -> np.ndarray:
         return rival if self.worth(rival) > self.worth(simple) + self.worth_a_change else simple
@@ -156,8 +171,9 @@ def _tune(site: WalkInSite, workers: Workers, effort: float) -> dict[str, np.nda
     by_clock = live = tuner.flat
     if tuner.training.slope.any():
         by_clock, live = workers.map(lambda method: method(), [tuner.time_of_day, tuner.live])
+        by_clock, live = tuner.without_small_cuts(by_clock), tuner.without_small_cuts(live)
         by_clock = tuner.better(tuner.flat, by_clock)
-        live = tuner.better(by_clock if len(np.unique(by_clock)) <= MOST_PRICES else tuner.flat, live)
+        live = tuner.better(by_clock, live)
     rungs = {"flat": tuner.flat, "time-of-day": by_clock, "live": live}
     return {name: site.rates[np.broadcast_to(each, site.shape)] for name, each in rungs.items()}
 

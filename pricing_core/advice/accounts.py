@@ -1,0 +1,43 @@
+"""A year's accounts under one option, and where they break even."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pricing_core.advice.options import Option
+from pricing_core.site import Site
+
+
+@dataclass(frozen=True)
+class YearAccounts:
+    """Amounts are for a year, without VAT where its rate is known. None stands for what cannot be told.
+
+    Attributes:
+        revenue, energy_cost, fees, fixed_cost, profit: `fees` are for payments and for sessions.
+        break_even_price: The posted price, with VAT, at which these same sessions would leave no profit and no loss.
+        break_even_sessions: The sessions a day that would cover the fixed costs at these prices. None if each loses.
+    """
+
+    revenue: float | None
+    energy_cost: float
+    fees: float | None
+    fixed_cost: float
+    profit: float | None
+    break_even_price: float | None
+    break_even_sessions: float | None
+
+
+def year_accounts(site: Site, option: Option, free: bool) -> YearAccounts:
+    """Where the price is not known, only the costs and the price that would cover them are."""
+    assert option.sold is not None
+    days, money = site.demand.days_per_year, site.money
+    paid, posted, units, energy_cost = (days * amount for amount in option.sold)
+    sessions = days * option.served
+    unpriced = money.accounts(paid - posted, energy_cost, sessions, months=12)
+    profit_per_rate = money.accounts(units, 0.0, 0.0).profit
+    price = max(-unpriced.profit / profit_per_rate, 0.0) if profit_per_rate > 0 else None
+    if site.price_assumed and not free:
+        return YearAccounts(None, energy_cost, None, unpriced.fixed_cost, None, price, None)
+    year = unpriced if free else money.accounts(paid, energy_cost, sessions, months=12)
+    contribution = year.profit + year.fixed_cost
+    return YearAccounts(*year, price, option.served * year.fixed_cost / contribution if contribution > 0 else None)

@@ -1,0 +1,104 @@
+"""The one action that the operator is told to take: ask, set, trial or keep.
+
+The best option at the middle of the range of sensitivity is not always safe to follow. It is set only if it loses
+nowhere in that range. Otherwise a trial is advised, if one can tell and enough is at stake.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pricing_core.advice.comparison import SiteComparison
+from pricing_core.advice.gain_range import GainRange
+from pricing_core.advice.options import TODAY, Option
+from pricing_core.advice.stake import Stake, is_a_cut
+from pricing_core.advice.suitability import why_unsuited
+from pricing_core.advice.trial import TrialPlan, plan_trial
+from pricing_core.errors import InputError
+from pricing_core.site import Site, is_free
+
+LONGEST_TRIAL_WEEKS = 26
+_NARROWER = 0.75  # a trial can tell if its margin is at most this share of the present one
+
+# reason: action
+ACTIONS = {
+    "no price": "ask",
+    "free": "ask",
+    "safe": "set",
+    "price limits": "set",  # they forbid today's price
+    "uncertain": "trial",
+    "unsuited": "keep",
+    "no sales": "keep",
+    "no price covers energy": "keep",
+    "little at stake": "keep",
+    "cost unknown": "keep",  # only a cut would gain
+    "no trial can tell": "keep",
+}
+
+
+@dataclass(frozen=True)
+class Decision:
+    """An action, with its grounds.
+
+    Attributes:
+        reason: A key of `ACTIONS`.
+        trial: The one to run, if that is the action.
+        unsuited: Why the model does not suit the site, if that is the reason.
+    """
+
+    reason: str
+    trial: TrialPlan | None = None
+    unsuited: str | None = None
+
+    @property
+    def action(self) -> str:
+        return ACTIONS[self.reason]
+
+
+def telling_trial(site: Site) -> TrialPlan | None:
+    """The usual trial, or else the longest one allowed, if it would narrow the range of sensitivity."""
+    wanted_margin = _NARROWER * (site.sensitivity.high - site.sensitivity.low) / 2
+    for weeks in (None, LONGEST_TRIAL_WEEKS):
+        try:
+            plan = plan_trial(site.fitted, site.given, weeks)
+        except InputError:  # the price limits leave no room
+            return None
+        if plan.measurable and plan.weeks <= LONGEST_TRIAL_WEEKS and plan.margin <= wanted_margin:
+            return plan
+    return None
+
+
+def _cuts(comparison: SiteComparison, options: Mapping[str, Option], key: str) -> bool:
+    prices = options[key].prices
+    return options[key].mean_price < options[TODAY].mean_price if prices is None else is_a_cut(comparison.site, prices)
+
+
+def decide_action(
+    comparison: SiteComparison, options: Mapping[str, Option], key: str, span: GainRange | None, stake: Stake
+) -> Decision:
+    """`key` is the best option at the middle of the range, and `span` its gain across the range."""
+    site, today = comparison.site, options[TODAY]
+    if site.price_assumed:
+        return Decision("free" if is_free(site.fitted, site.given) else "no price")
+    if unsuited := why_unsuited(site.fitted):
+        return Decision("unsuited", unsuited=unsuited)
+    if not any(option.served for option in options.values()):
+        return Decision("no sales")
+    per_rate, per_sale = site.worth(comparison.walk_ins)
+    if per_rate.sum() * site.rates[-1] + per_sale[per_rate > 0].sum() < 0:  # even the highest price loses on each sale
+        return Decision("no price covers energy")
+    if not comparison.today_allowed:
+        return Decision("price limits")
+
+    worth_having = site.settings.margin_percent / 100 * abs(today.value)
+    may_cut = any(site.settings.energy_cost)
+    gains_everywhere = span is not None and span.low >= 0 and options[key].over(today).mean >= worth_having
+    if gains_everywhere and (may_cut or not _cuts(comparison, options, key)):
+        return Decision("safe")
+    if stake.by_any_change <= worth_having:
+        return Decision("little at stake")
+    if not may_cut and (gains_everywhere or stake.without_a_cut <= worth_having):
+        return Decision("cost unknown")
+    plan = telling_trial(site)
+    return Decision("uncertain", plan) if plan else Decision("no trial can tell")

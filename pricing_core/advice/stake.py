@@ -1,0 +1,87 @@
+"""What hangs on the price sensitivity: the most that a change could gain, and what today's price presumes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing_core.advice.comparison import REFERENCE, SiteComparison
+from pricing_core.site import StressScenario, within_limits
+from pricing_core.streams import Stream, generator
+from pricing_core.walk_in import WalkIns, WalkInSite, climb
+
+_DRIVERS = 60_000
+_NUDGE = 0.04  # the share by which budgets are raised and lowered, to see what more or fewer drivers are worth
+
+
+class Stake(NamedTuple):
+    """The most that a change could add to a day's objective, within the range of sensitivity."""
+
+    by_any_change: float
+    without_a_cut: float
+
+
+def is_a_cut(site: WalkInSite, prices: np.ndarray) -> bool:
+    """Whether any price is below today's for that hour."""
+    return bool((prices < site.today * (1 - 1e-9)).any())
+
+
+def _value(site: WalkInSite, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> float:
+    return float(site.values(site.run(walk_ins, prices, scenario).mean(axis=0)))
+
+
+def _draw(site: WalkInSite, scenario: StressScenario) -> WalkIns:
+    return site.draw(site.weeks_for(_DRIVERS), generator(0, Stream.WALK_INS), scenario)
+
+
+def _gains_of_shifts(comparison: SiteComparison, sensitivity: float) -> Iterator[tuple[float, bool]]:
+    """The gain of the flat rate and of live prices, each moved up or down to suit this sensitivity; and if it cuts."""
+    site, scenario = comparison.site, StressScenario(sensitivity=sensitivity)
+    walk_ins = _draw(site, scenario)
+    today = _value(site, walk_ins, site.today, scenario)
+    for key in ("flat", REFERENCE) if np.ptp(comparison.prices[REFERENCE]) else ("flat",):
+        comparison.workers.check()
+        tuned = comparison.prices[key]
+        lowest = int(np.abs(site.rates - tuned.min()).argmin())
+
+        def shifted(rung: int, tuned: np.ndarray = tuned) -> np.ndarray:
+            return within_limits(tuned - tuned.min() + site.rates[rung], site.settings)
+
+        value = cache(lambda rung, shifted=shifted: _value(site, walk_ins, shifted(rung), scenario))
+        best = climb(value, lowest, len(site.rates))
+        yield value(best) - today, is_a_cut(site, shifted(best))
+
+
+def stake_of(comparison: SiteComparison) -> Stake:
+    """The best gain is about convex in the sensitivity, so it is greatest at one end of the range."""
+    sensitivity = comparison.site.sensitivity
+    found = [each for end in (sensitivity.low, sensitivity.high) for each in _gains_of_shifts(comparison, end)]
+    return Stake(max(0.0, *(gain for gain, _ in found)), max([0.0, *(gain for gain, cut in found if not cut)]))
+
+
+def presumed_sensitivity(site: WalkInSite) -> float | None:
+    """The sensitivity at which today's price would be the best one. None if no sensitivity would make it so.
+
+    At the best price the elasticity is what 1% on the price adds, over what 1% more drivers add. With chargers to
+    spare that is p / (p − c). A site that is often full has less use for more drivers.
+    """
+    if site.settings.objective == "utilization":
+        return None
+    walk_ins = _draw(site, StressScenario())
+    by_price, _ = site.money.worth(site.posted_takings(site.run(walk_ins, site.today).mean(axis=0)), 0.0)
+    more, fewer = (StressScenario(willingness=1 + side * _NUDGE) for side in (1, -1))
+    added = _value(site, walk_ins, site.today, more) - _value(site, walk_ins, site.today, fewer)
+    if added <= 0:
+        return None
+
+    def units_wanted(scenario: StressScenario) -> float:
+        ratio = site.demand_ratio(site.today_by_hour.ravel(), scenario)
+        return float(walk_ins.units @ (walk_ins.drivers.budget_rank < ratio[walk_ins.drivers.hour]))
+
+    growth = (units_wanted(more) - units_wanted(fewer)) / units_wanted(StressScenario())
+    elasticity = by_price / (added / growth)
+    return round(-100 * math.expm1(-elasticity * math.log(1.1)), 1)

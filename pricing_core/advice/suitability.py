@@ -1,0 +1,29 @@
+"""Whether the model suits a site well enough to set prices by."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pricing_core.demand import Demand
+
+_LONG_STAY_MIN, _MOST_LONG_STAYS = 360, 0.15
+_FEWEST_SESSIONS, _FEWEST_DAYS = 100, 14
+_QUIET = 20  # sessions a day, below which a few long stays look like a full site
+_MOST_MISFIT = 0.05
+
+
+def why_unsuited(demand: Demand) -> str | None:
+    """The first reason, as a clause, or None if the model suits the site."""
+    stays, recorded = demand.durations, demand.sessions_per_day
+    long_share = stays.weights(np.array(demand.start_share))[stays.table > _LONG_STAY_MIN].sum()
+    if long_share > _MOST_LONG_STAYS:
+        return f"{long_share:.0%} of its stays last over 6 hours, which is parking as much as charging"
+    days = sum(status not in "GO" for status in demand.evidence.daily_status)
+    if sum(demand.evidence.daily_sessions) < _FEWEST_SESSIONS or days < _FEWEST_DAYS:
+        return f"the log is too short: it takes {_FEWEST_DAYS} days and {_FEWEST_SESSIONS} sessions"
+    lost = sum(demand.evidence.left_by_hour)
+    if lost > recorded * (0.75 if recorded < _QUIET else 2):
+        return f"the fit needs {lost:.0f} unseen drivers a day beside {recorded:.0f} recorded, which is a guess"
+    if abs(demand.evidence.simulated.sessions / recorded - 1) > _MOST_MISFIT:
+        return "its chargers could hardly have served the recorded sessions"
+    return None
