@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.pages import data, demand, present, report, simulate, timeslots, whatif
+from dashboard.pages import advice, data, demand, present, report, simulate, timeslots, whatif
 from dashboard.parts.frame import ICON, framed
 
 PAGES = (
@@ -10,6 +10,7 @@ PAGES = (
     ("Demand", "bar_chart", demand.show),
     ("Timeslots", "schedule", timeslots.show),
     ("Simulate", "play_circle", simulate.show),
+    ("Advice", "lightbulb", advice.show),
     ("What-if", "tune", whatif.show),
     ("Report", "description", report.show),
     ("Present", "co_present", present.show),

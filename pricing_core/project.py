@@ -14,7 +14,7 @@ from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
 from pricing_core.notices import Notice, Remark
 from pricing_core.sessions import Filters, ReadOptions, SessionLog, decode, load, main_speed
-from pricing_core.site import ImpliedObjective, Settings
+from pricing_core.site import ImpliedObjective, Settings, SiteCosts
 from pricing_core.writing import write_atomically
 
 FORMAT, FORMAT_VERSION = "chargeyield-project", 3
@@ -70,6 +70,8 @@ class Project:
         scenarios: Named settings.
         picked: The what-ifs for the report.
         title, organisation, notes: The report's.
+        costs: The prices and costs entered for each site, and for all. `settings` holds those of the present one.
+        earlier: The site's fit to the export before this one, from which its price sensitivity carries over.
     """
 
     demand: Demand | None
@@ -83,6 +85,8 @@ class Project:
     title: str = ""
     organisation: str = ""
     notes: str = ""
+    costs: tuple[SiteCosts, ...] = ()
+    earlier: Demand | None = None
 
     @property
     def source(self) -> Source:
@@ -126,7 +130,33 @@ class Project:
         doubts = tuple(text for text in log.warnings if not isinstance(text, Remark))
         read = (log.name, log.rows, tuple(log.dropped.items()), tuple(log.mapping.items()))
         origin = Origin(*read, (*notes, *log.warnings), doubts)
-        return replace(self, demand=fit_demand(log, self.fit_options), filters=filters, origin=origin)
+        same_site = self.earlier and (self.earlier.name in log.sites() or not any(log.sites()))
+        demand = fit_demand(log, self.fit_options, earlier=self.earlier if same_site else None)
+        return replace(self, demand=demand, filters=filters, origin=origin)
+
+    def continued_with(self, log: SessionLog) -> Project:
+        """The project on the site's next export. Its settings and costs stay, and its price sensitivity carries over.
+
+        A price that was typed in yields to the one that a later export shows, and so does a number of chargers.
+        """
+        earlier, settings = self.demand, self.settings
+        if not earlier or log.sessions["start"].iloc[-1].date() <= earlier.last_day or self._cuts_off(log):
+            return self.fitted_to(log)
+        if earlier.prices and not earlier.prices.anchor and settings.price:
+            earlier = replace(earlier, prices=replace(earlier.prices, first_price=settings.price))
+        filters = replace(self.filters, first_day=None, last_day=None)
+        options = replace(self.fit_options, chargers_today=None)
+        project = replace(self, earlier=earlier, filters=filters, fit_options=options).fitted_to(log)
+        if project.demand and project.demand.price_per_kwh:
+            costs = tuple(
+                replace(each, entered=replace(each.entered, price=None)) if each.site else each for each in self.costs
+            )
+            project = replace(project, settings=replace(settings, price=None), costs=costs)
+        return project
+
+    def _cuts_off(self, log: SessionLog) -> bool:
+        """Whether this is the export that was fitted, whose later days were only filtered out."""
+        return (log.name, log.rows) == (self.origin.name, self.origin.rows)
 
     def to_bytes(self) -> bytes:
         """The project file: JSON, in the present format."""

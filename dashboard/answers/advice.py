@@ -11,10 +11,11 @@ from dashboard.answers.common import Answer, sentences
 from dashboard.charts import advice as charts
 from dashboard.charts import demand as demand_charts
 from dashboard.charts.gantt import WALK_IN_KEY, walk_in_gantt
-from dashboard.words.assumptions import NOISE_ONLY, demand_sentence, sensitivity_sentence
+from dashboard.words.accounts import accounts_sentence, accounts_table, loss_sentence
+from dashboard.words.assumptions import demand_sentence, sensitivity_sentence
 from dashboard.words.names import OPTION, meanings, option_words
-from dashboard.words.tables import band_table, fit_table, option_table
-from dashboard.words.verdict import option_name, pays_sentence, rates_words
+from dashboard.words.options import option_name, others_sentence, pays_sentence, rates_words
+from dashboard.words.tables import fit_table, option_table, sign_table
 from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, rough
 from pricing_core import Advice, Demand
 from pricing_core.advice import BOOKED, OPTIONS, TODAY, walk_in_day
@@ -22,7 +23,7 @@ from pricing_core.advice import BOOKED, OPTIONS, TODAY, walk_in_day
 
 def prices_to_set(advice: Advice) -> Answer | None:
     """The advised tariff, if there is one to post."""
-    if advice.option in (TODAY, BOOKED) or not advice.demand:
+    if advice.followed in (TODAY, BOOKED) or not advice.demand:
         return None
     prices, units = advice.tariff(advice.option), Units.of(advice)
     if advice.option == "live":
@@ -34,25 +35,35 @@ def prices_to_set(advice: Advice) -> Answer | None:
         weekend, hour, _ = np.unravel_index(prices.argmax(), prices.shape)
         days = "" if np.array_equal(*prices) else (" on weekdays", " at weekends")[weekend]
         message = f"Prices are highest when the site is fullest: from {clock(int(hour))}{units.utc}{days}."
-    return Answer(message, "", charts.bands(advice, advice.option), band_table(prices[..., 0], units), "Prices")
+    return Answer(message, "", charts.bands(advice, advice.option), sign_table(advice, advice.option), "Prices")
 
 
 def how_sure(advice: Advice) -> Answer | None:
-    if not (advice.doubt and advice.sensitivity):
+    if not (advice.doubt and advice.sensitivity) or advice.price_assumed:
         return None
-    detail = f"{sensitivity_sentence(advice)} {advice.sensitivity.basis} The advised prices are held fixed here."
+    detail = f"{sensitivity_sentence(advice)} {advice.sensitivity.basis} The prices are held fixed here."
     return Answer(pays_sentence(advice), detail, charts.gain_curve(advice), None, "How sure")
 
 
+def accounts(advice: Advice) -> Answer | None:
+    if advice.price_assumed or not advice.accounts:
+        return None
+    detail = sentences(
+        loss_sentence(advice),
+        "Gains and daily profits elsewhere are before fixed costs." * bool(advice.settings.fixed_cost),
+    )
+    return Answer(accounts_sentence(advice), detail, None, accounts_table(advice), "Accounts")
+
+
 def effect_on_drivers(advice: Advice) -> Answer:
-    today, new = advice.options[advice.baseline], advice.options[advice.option]
+    today, new = advice.options[advice.baseline], advice.options[advice.followed]
     served, lost = drivers_a_day(today.served), drivers_a_day(today.lost)
     message = f"Today {served} drivers a day charge, and {lost} leave a full site."
     if new is not today:
         message = f"{drivers_a_day(new.served)} drivers a day would charge, in place of {served}"
         waiting = f"; {new.waited_share:.0%} would wait, in place of {today.waited_share:.0%}"
         message += f"{waiting * bool(today.waited_share)}."
-    detail = f"The priced out accept today's price, and not the option's. {NOISE_ONLY}"
+    detail = sentences(others_sentence(advice), "The priced out accept today's price, and not the option's.")
     return Answer(message, detail, charts.drivers(advice), option_table(advice), "Options")
 
 
@@ -61,7 +72,7 @@ def gain_sources(advice: Advice) -> Answer | None:
     keys, units = [key for key in OPTIONS if key in advice.options], Units.of(advice)
     if keys[-1] == BOOKED != advice.runner_up():  # a large loss would flatten the gains
         keys.pop()
-    if len(keys) < 2 or advice.option == advice.baseline:
+    if len(keys) < 2 or advice.followed == advice.baseline:
         return None
     steps = [
         advice.options[key].over(advice.options[before]).times(advice.days_per_year) for before, key in pairwise(keys)
@@ -75,13 +86,15 @@ def gain_sources(advice: Advice) -> Answer | None:
             "opacity": 1.0,
             "text": [number(rough(gain), 0, True) for gain in table["mean"]],
         }
-    ).assign(begin=begin, end=begin + table["mean"], low=begin + table["low"], high=begin + table["high"])
+    ).assign(begin=begin, end=begin + table["mean"], low=np.nan, high=np.nan)
     taken = table.iloc[: keys.index(advice.option)]
     largest = taken.loc[taken["mean"].idxmax()]
     what = "moving the price" if largest["option"] == "flat" else option_words(largest["option"])
-    message = f"The largest part of the gain comes from {what}: {units.amount(largest['mean'])} a year."
+    message = f"The largest part of the gain comes from {what}: {units.gain(largest['mean'])} a year."
     detail = sentences("Each bar is what an option adds to the one above it.", *meanings(keys[1:], OPTION))
-    chart = charts.gain_bars(drawn, f"Gain over {OPTION[advice.baseline].name.lower()} ({units.value} a year)")
+    chart = charts.gain_bars(
+        drawn, f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({units.value} a year)"
+    )
     return Answer(message, detail, chart, None, "Source of the gain")
 
 
@@ -93,7 +106,7 @@ def typical_day(advice: Advice) -> Answer | None:
     if not (can_show_walk_ins(advice) and advice.bookings):
         return None
     index = advice.bookings.notable_days(advice.booked_policy or advice.bookings.scores.names[0])["typical"]
-    keys = tuple(dict.fromkeys([TODAY, *[advice.option] * (advice.option != BOOKED)]))
+    keys = tuple(dict.fromkeys([TODAY, *[advice.followed] * (advice.followed != BOOKED)]))
     visits = walk_in_day(advice, index, keys)
     delayed = (~(visits["start_h"] <= visits["arrive_h"])).groupby(visits["option"]).sum().reindex(keys, fill_value=0)
     message = f"On a typical day, {counted(delayed[TODAY], 'driver')} cannot charge at once"

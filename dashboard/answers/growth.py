@@ -48,7 +48,7 @@ def when_it_pays(runner: TaskRunner, project: Project) -> Answer:
 
 
 def _payback(row: pd.Series, units: Units) -> str:
-    gain = f"One more charger would add {units.amount(row['yearly_gain'], signed=False)} a year"
+    gain = f"One more charger would add {units.gain(row['yearly_gain'], signed=False)} a year"
     if math.isnan(row["payback_years"]):
         return f"{gain}, before what it costs."
     if row["payback_years"] > 50:

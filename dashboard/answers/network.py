@@ -78,5 +78,7 @@ def all_sites(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     """From a project that is about one of them."""
     every_site = log.select(replace(project.filters, site=None, speed=None))
     own = project.demand.name if project.demand else None
-    network = rank_sites(runner, every_site, project.fit_options, project.settings, own, project.filters.speed)
+    network = rank_sites(
+        runner, every_site, project.fit_options, project.settings, own, project.filters.speed, project.costs
+    )
     return network_answer(project, network)

@@ -46,7 +46,7 @@ def own_tariff(runner: TaskRunner, project: Project) -> Answer:
     if not project.demand.patience_min:
         del titles["waited"]
     drawn = charts.hourly(by_hour(advice, keys), titles, units)
-    message = f"Your tariff brings {_against(advice, TODAY)}: {units.amount(advice.yearly_gain(OWN).mean)} a year."
+    message = f"Your tariff brings {_against(advice, TODAY)}: {units.gain(advice.yearly_gain(OWN).mean)} a year."
     table = option_table(replace(advice, options={key: advice.options[key] for key in keys}))
     together = alt.concat(*(chart.properties(width=330, height=150) for chart in drawn), columns=2)
     typed = {band.price for band in project.settings.own_tariff}

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import altair as alt
 import numpy as np
 import pandas as pd
 
 from dashboard.charts import BLUE, FATES, GREY, INK, ORANGE, Chart, colours, hours_axis, rows, rows_height, rule
 from dashboard.words.names import OPTION
-from dashboard.words.verdict import footing, option_name
+from dashboard.words.options import footing, option_name, range_name
 from dashboard.words.wording import Units, number, price, rough
 from pricing_core import Advice
-from pricing_core.advice import TODAY
+from pricing_core.advice import BOOKED, TODAY
 
 _DAYS = ("Weekdays", "Weekends")
 
@@ -22,7 +24,7 @@ def _label(at: float, text: str, **place: float | str) -> Chart:
     return alt.Chart(pd.DataFrame({"x": [at], "text": [text]})).mark_text(color=INK, baseline="bottom", **place)
 
 
-def gain_bars(table: pd.DataFrame, title: str) -> Chart:
+def gain_bars(table: pd.DataFrame, title: str | list[str]) -> Chart:
     """Bars from `begin` to `end`, named by `label`, with `low` to `high` at their ends and `text` beside them."""
     reach = table[["begin", "end", "low", "high"]]
     least, most = min(reach.min(axis=None), 0), max(reach.max(axis=None), 0)
@@ -36,41 +38,36 @@ def gain_bars(table: pd.DataFrame, title: str) -> Chart:
     )
     whiskers = base.mark_rule(color=INK, strokeWidth=1.5).encode(x="low:Q", x2="high:Q")
     texts = base.mark_text(align="left", dx=7, color=INK, fontWeight="bold").encode(x="outer:Q", text="text:N")
-    return (bars + whiskers + texts).properties(height=rows_height(len(table)) + 10 * len(table))
+    return (bars + whiskers + texts).properties(height=rows_height(len(table)) + 40)
+
+
+def _option_bar(advice: Advice, key: str, preview: bool) -> dict[str, Any]:
+    """A year's gain, or without a price the gain in percent. Only the published instance has no range to draw."""
+    today, gain = advice.options[advice.baseline], advice.yearly_gain(key)
+    percent = f"{number(advice.options[key].percent_over(today).mean, 1, True)}%"
+    ends = np.multiply(advice.gain_ranges.get(key, (np.nan, np.nan)), advice.days_per_year)
+    low, high = ends if advice.gain_ranges else (gain.low, gain.high)
+    scale = 100 / (abs(today.value) * advice.days_per_year or 1) if advice.price_assumed else 1.0
+    mark = " (advised)" if key == advice.followed else " (preview)" * (preview and key == BOOKED)
+    return {
+        "label": option_name(advice, key) + mark,
+        "colour": OPTION[key].colour,
+        "opacity": 1.0 if key == advice.followed else 0.45,
+        "text": percent if advice.price_assumed else f"{number(rough(gain.mean), 0, True)} ({percent})",
+    } | {"begin": 0.0, "end": scale * gain.mean, "low": scale * low, "high": scale * high}
 
 
 def options(advice: Advice, preview: bool = False) -> Chart:
-    units, table = Units.of(advice), advice.summary().drop(advice.baseline)
-    marks = {advice.option: " (advised)"} | ({"booked": " (preview)"} if preview else {})
-    drawn = pd.DataFrame(
-        {
-            "label": [option_name(advice, key) + marks.get(key, "") for key in table.index],
-            "colour": [OPTION[key].colour for key in table.index],
-            "opacity": [1.0 if key == advice.option else 0.45 for key in table.index],
-            "begin": 0.0,
-            "text": [
-                f"{number(rough(row.yearly_gain), 0, True)} ({number(row.over_today, 1, True)}%)"
-                for row in table.itertuples()
-            ],
-        }
-    )
-    drawn[["end", "low", "high"]] = table[["yearly_gain", "yearly_gain_low", "yearly_gain_high"]].to_numpy()
-    title = f"Gain over {OPTION[advice.baseline].name.lower()} ({units.value} a year)"
-    if advice.option != advice.baseline or table.empty:
-        return gain_bars(drawn, title)
-    margin = advice.settings.margin_percent
-    needed = margin / 100 * abs(advice.options[advice.baseline].value) * advice.days_per_year
-    drawn.loc[len(drawn)] = [
-        f"Worth a change ({margin:g}%)",
-        GREY,
-        0.3,
-        0,
-        number(rough(needed), 0, True),
-        needed,
-        np.nan,
-        np.nan,
-    ]
-    return gain_bars(drawn, title) + rule(x=needed)
+    units = Units.of(advice)
+    bars = [_option_bar(advice, key, preview) for key in advice.options if key != advice.baseline]
+    if advice.action in ("trial", "keep") and advice.at_stake:
+        most = f"up to {number(rough(advice.at_stake), 0, True)}"
+        bars.append({"label": "Once measured", "colour": GREY, "opacity": 0.0, "text": most})
+        bars[-1] |= {"begin": 0.0, "end": 0.0, "low": 0.0, "high": advice.at_stake}
+    unit = "%" if advice.price_assumed else f"{units.value} a year"
+    lines = f"the {range_name(advice)} range of price sensitivity" if advice.gain_ranges else "95% intervals"
+    title = [f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({unit})", f"Lines: {lines}"]
+    return gain_bars(pd.DataFrame(bars), title)
 
 
 def drivers(advice: Advice) -> Chart:
@@ -97,7 +94,7 @@ def gain_curve(advice: Advice) -> Chart:
     assert found is not None and curve is not None
     table = pd.DataFrame({"x": curve.sensitivities, "gain": np.array(curve.gains) * advice.days_per_year})
     x = alt.X("x:Q", title="Drivers lost if 10% dearer (%)", scale=alt.Scale(zero=False, padding=25, nice=False))
-    y = alt.Y("gain:Q", title=f"Gain over today ({units.value} a year)", scale=alt.Scale(padding=18))
+    y = alt.Y("gain:Q", title=f"Gain in {units.goal} ({units.value} a year)", scale=alt.Scale(padding=18))
     band = pd.DataFrame({"x": [found.low], "until": [found.high]})
     name = "Measured range" if found.measured else "Plausible range"
     tooltip = [alt.Tooltip("x:Q", title="Sensitivity", format=".1f"), alt.Tooltip("gain:Q", format=",.0f")]

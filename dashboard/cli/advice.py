@@ -9,6 +9,7 @@ import numpy as np
 
 from dashboard.words.verdict import verdict
 from pricing_core import Advice, Option
+from pricing_core.advice import TODAY
 
 
 def advice_json(advice: Advice) -> dict[str, Any]:
@@ -17,21 +18,29 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         if option.prices is not None:
             options[key]["prices"] = dict(zip(("weekday", "weekend"), advice.tariff(key), strict=True))
     span, year, words = advice.doubt, advice.days_per_year, verdict(advice)
+    trial = advice.decision and advice.decision.trial
     decision = {
+        "action": advice.action,
+        "objective": advice.objective,
+        "at_stake": advice.at_stake,
+        "presumed_sensitivity": advice.presumed_sensitivity,
         "option": advice.option,
         "headline": words.headline,
-        "sentences": words.sentences,
+        "sentences": [*filter(None, [words.gain]), *words.sentences],
         "pays_until_sensitivity": span and span.pays_until,
         "pays_from_sensitivity": span and span.pays_from,
         "yearly_gain": advice.yearly_gain().mean,
         "yearly_gain_range": [year * span.low, year * span.high] if span else [0.0, 0.0],
         "trial_first": advice.trial_first,
-        "trial_weeks": span and span.trial_weeks,
+        "trial_weeks": trial and trial.weeks,
         "beyond_evidence": bool(span and span.beyond_evidence),
         "flex_minutes": advice.settings.flex_minutes,
     }
     money = {"currency": advice.currency or None, "vat": advice.settings.vat, "billed_per_day": advice.billed_per_day}
-    return {"options": options, "advice": decision, "price_sensitivity": asdict(advice.sensitivity), **money}  # type: ignore[arg-type]
+    accounts = asdict(advice.accounts[TODAY]) | {"advised": asdict(advice.accounts[advice.followed])}
+    assert advice.sensitivity is not None
+    sensitivity = asdict(advice.sensitivity)
+    return {"options": options, "accounts": accounts, "advice": decision, "price_sensitivity": sensitivity, **money}
 
 
 def flat_json(option: Option) -> dict[str, float]:

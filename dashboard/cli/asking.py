@@ -70,7 +70,9 @@ def _backtest(args: argparse.Namespace) -> Output:
 def _sites(args: argparse.Namespace) -> Output:
     issuer = args.tariffs and suffix_of(args.tariffs, ("zip",)) and issuer_of(args)
     project, log = _with_sessions(args, fit=False)
-    network = rank_sites(_runner(args), log.select(project.filters), project.fit_options, project.settings)
+    network = rank_sites(
+        _runner(args), log.select(project.filters), project.fit_options, project.settings, costs=project.costs
+    )
     if issuer:
         write_output(args, args.tariffs, all_tariffs(network, issuer))
     data = {"sites": network.table.to_dict("records"), "totals": network.totals().reset_index().to_dict("records")}

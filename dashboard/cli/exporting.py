@@ -104,6 +104,6 @@ def define_tariff(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", required=True, metavar="TARIFF.json|.csv", help="an OCPI 2.2.1 Tariff, or a price table"
     )
-    parser.add_argument("--kind", choices=KINDS, help="default: the advised prices, or the best fixed ones")
+    parser.add_argument("--kind", choices=KINDS, help="default: today's prices, unless the action is to set others")
     parser.add_argument("--booked", action="store_true", help="prices for a site that takes bookings")
     add_issuer_flags(parser)

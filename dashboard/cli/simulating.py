@@ -10,11 +10,11 @@ from dashboard.cli.advice import advice_json, flat_json
 from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
+from dashboard.words.accounts import accounts_sentence, accounts_table
 from dashboard.words.assumptions import LUCK, NOISE_ONLY, assumptions, price_cautions
 from dashboard.words.printing import safe_csv
-from dashboard.words.tables import band_table, option_table, policy_table
+from dashboard.words.tables import option_table, policy_table, prices_table
 from dashboard.words.verdict import verdict
-from dashboard.words.wording import Units
 from pricing_core import Project
 from pricing_core.advice import TODAY
 from pricing_core.booked import build_problem, read_requests, recommend, run_problem
@@ -51,8 +51,9 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
             "best": flat_json(advice.options["flat"]),
         }
         lines.append("\n" + table_text(option_table(advice).set_index("Option"), turned=True))
-        if advice.option == "time-of-day":
-            lines.append("\n" + table_text(band_table(advice.tariff(advice.option)[..., 0], Units.of(advice))))
+        for table in (prices_table(advice), None if advice.price_assumed else accounts_table(advice)):
+            lines += [] if table is None else ["\n" + table_text(table)]
+        lines.append("" if advice.price_assumed else accounts_sentence(advice))
     if "exact" in result.policies:
         data["policies"]["exact"]["value"] = result.policies["exact"].value  # type: ignore[attr-defined]
     lines += [

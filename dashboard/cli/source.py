@@ -14,7 +14,7 @@ from pricing_core import Filters, FitOptions, InputError, Project, ReadOptions, 
 from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, dated_prices
 from pricing_core.project import is_project, project_from_bytes
 from pricing_core.sessions import load
-from pricing_core.site import changed, parse_setting, read_hourly_costs
+from pricing_core.site import ENTERED, changed, parse_setting, read_hourly_costs, with_costs
 
 
 def add_model_flags(parser: argparse.ArgumentParser, run: Run, source: str = "SOURCE") -> None:
@@ -45,14 +45,32 @@ def open_source(args: argparse.Namespace, fit: bool = True) -> tuple[Project, Se
     if "price_history" in fitting:
         fitting["price_history"] = dated_prices(fitting["price_history"])
     uploads = [] if args.files == ["published"] else [load(path) for path in paths(args)]
-    if not uploads or is_project(uploads[0].data):
-        if read or filters or fitting or len(uploads) > 1:
+    saved = [upload for upload in uploads if is_project(upload.data)]
+    exports = [upload for upload in uploads if not is_project(upload.data)]
+    if len(saved) > 1:
+        raise InputError("Several of these files are projects. Give one, with or without its next export.")
+    if not exports:
+        if read or filters or fitting:
             raise InputError(
-                "Filters, fitting flags and further files apply to session files only. Leave "
-                "them out, or fit the export again."
+                "Filters and fitting flags apply to session files only. Leave them out, or add the export."
             )
-        project = project_from_bytes(uploads[0].data) if uploads else Project(demand=None)
+        project = project_from_bytes(saved[0].data) if saved else Project(demand=None)
         return replace(project, settings=changed(project.settings, **changes)), None
+    if saved:
+        project = project_from_bytes(saved[0].data)
+        project = replace(project, read_options=replace(project.read_options, **read))
+        project = project.continued_with(log := read_sessions(exports, project.read_options))
+        if filters or fitting:
+            chosen = replace(project.filters, **filters), replace(project.fit_options, **fitting)
+            project = replace(project, filters=chosen[0], fit_options=chosen[1]).fitted_to(log)
+        assert project.demand is not None
+        settings = (
+            with_costs(project.settings, project.costs, project.demand) if filters.get("site") else project.settings
+        )
+        project = replace(
+            project, settings=changed(settings, **changes), costs=() if changes.keys() & ENTERED else project.costs
+        )
+        return project if fit else replace(project, filters=replace(project.filters, site=filters.get("site"))), log
     options = {"read_options": ReadOptions(**read), "filters": Filters(**filters), "fit_options": FitOptions(**fitting)}
     project = Project(demand=None, settings=changed(Settings(), **changes), **options)  # type: ignore[arg-type]
     log = read_sessions(uploads, project.read_options)

@@ -11,9 +11,10 @@ import streamlit as st
 
 from dashboard.charts import demand as charts
 from dashboard.parts.controls import by_name, control
+from dashboard.parts.costs import show_costs
 from dashboard.parts.display import download_table, say, show_chart, show_table
 from dashboard.parts.frame import page_title
-from dashboard.parts.opening import ask_how_to_read, reread, say_recalled, sources
+from dashboard.parts.opening import ask_how_to_read, reread, say_continued, say_recalled, sources
 from dashboard.parts.reading import ReadingControls
 from dashboard.parts.understood import show_understood, understood
 from dashboard.state.workspace import Workspace
@@ -102,7 +103,7 @@ def _account_for_rows(origin: Origin, log: SessionLog) -> None:
 
 
 def show(work: Workspace) -> None:
-    page_title(work, "Data", then=None if work.unread else "Simulate")
+    page_title(work, "Data", then=None if work.unread else "Advice")
     if work.unread:
         ask_how_to_read(work, work.unread)
         return
@@ -133,8 +134,11 @@ def show(work: Workspace) -> None:
     items = understood(site, len(log.sites()), demand)
     show_understood(controls, items)
     say_recalled(work, work.uploads)
+    say_continued(work)
     shown = [*(item.field for item in items), *controls.warnings(site.warnings)]
     _filters(work, log)
+    st.subheader("Your price and costs")
+    show_costs(work, demand)
     if not demand.synthetic:
         sources(work)
     st.subheader("When the chargers are in use" + ", in UTC" * log.needs_timezone)

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.charts import demand as charts
-from dashboard.parts.controls import control, price_controls, setting, settings_row
+from dashboard.parts.controls import control, setting, settings_row
 from dashboard.parts.display import notes, say, show_table, side_by_side
 from dashboard.parts.frame import page_title
 from dashboard.parts.sensitivity import show_sensitivity
@@ -43,7 +43,6 @@ def _facts(work: Workspace, demand: Demand, site: Site) -> None:
     """What the export suggests, and the operator may know better."""
     no_energy = work.log is not None and not work.log.sessions["energy_kwh"].sum()
     columns = st.columns(6 + no_energy, vertical_alignment="bottom")
-    price_controls(work, columns, site)
     with columns[2]:
         _fit_option(work, "chargers_today", demand.chargers_today)
     with columns[3]:
@@ -60,7 +59,7 @@ def _facts(work: Workspace, demand: Demand, site: Site) -> None:
 
 
 def show(work: Workspace) -> None:
-    page_title(work, "Demand", then="Simulate")
+    page_title(work, "Demand", then="Advice")
     if not (demand := work.project.demand):
         say(
             "The published instance fixes its own demand and budgets. Load an export on the Data page to fit one.",

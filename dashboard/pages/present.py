@@ -31,10 +31,12 @@ def _picture(part: Answer, width: int = 1000, least_height: int = 390) -> str:
 def _opening(content: ReportContent) -> str:
     words = content.verdict
     chart = _picture(Answer("", "", content.chart, None, "The options against today"), 620, 300)
+    prices = "" if content.prices is None else table_html(content.prices)
     return (
         f"<small>{escape(content.title)} · {escape(content.byline)}</small><h2>{escape(words.headline)}</h2>"
-        f'<p class="cy-gain">{escape(words.gain or content.distance)}</p>'
-        f'<div class="cy-stage cy-halves">{chart}{list_html(words.sentences)}</div>{figures_html(words.key_figures)}'
+        f'<p class="cy-gain">{escape(words.gain)}</p>'
+        f'<div class="cy-stage cy-halves">{chart}<div>{prices}{list_html(words.sentences)}</div></div>'
+        f"{figures_html(words.key_figures)}"
     )
 
 

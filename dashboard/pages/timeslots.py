@@ -132,7 +132,7 @@ def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
 
 
 def show(work: Workspace) -> None:
-    page_title(work, "Timeslots", then="Simulate")
+    page_title(work, "Timeslots", then="Advice")
     project = work.project
     problem = build_problem(project.source, project.settings)
     grid = problem.market.grid(problem.market.wanted_steps())

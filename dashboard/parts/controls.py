@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
@@ -13,7 +12,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.names import LEAD_SHAPE, POLICY, choice_name
 from dashboard.words.settings import SETTING, setting_label
 from pricing_core import Settings
-from pricing_core.site import SPECS, Site, parse_setting, setting_text
+from pricing_core.site import SPECS, parse_setting, setting_text
 
 
 def control(
@@ -59,7 +58,8 @@ def setting(work: Workspace, name: str, shown: Settings | None = None, **options
         widget = options.pop("widget")
     elif spec.limits:
         least, most = spec.limits
-        widget, value = st.number_input, None if value is None else type(least)(value)
+        empty = value is None or (spec.group == "cost" and not value)
+        widget, value = st.number_input, None if empty else type(least)(value)
         options = {
             "min_value": least,
             "max_value": most,
@@ -67,7 +67,7 @@ def setting(work: Workspace, name: str, shown: Settings | None = None, **options
             "step": words.step,
             **options,
         }
-        options |= {"value": None} if getattr(Settings, name) is None else {}
+        options |= {"value": None} if getattr(Settings, name) is None or spec.group == "cost" else {}
         options |= {} if isinstance(least, int) else {"format": "%g"}
     elif spec.choices:
         widget, options = (
@@ -83,7 +83,7 @@ def setting(work: Workspace, name: str, shown: Settings | None = None, **options
     elif isinstance(value, bool):
         widget = st.toggle
     else:
-        widget, value = st.text_input, setting_text(value) if value else ""
+        widget, value = st.text_input, setting_text(value) if value and value != (0.0,) else ""
         options = {"placeholder": "none", **options}
     control(work, widget, setting_label(name), value, change, help=words.help, **options)
 
@@ -92,19 +92,6 @@ def settings_row(work: Workspace, *names: str, shown: Settings | None = None) ->
     for column, name in zip(cycle(st.columns(min(len(names), 5))), names):
         with column:
             setting(work, name, shown)
-
-
-def price_controls(work: Workspace, columns: Sequence[Any], site: Site) -> None:
-    """Today's price and its currency. A placeholder is not shown as if the operator had given it."""
-    with columns[0]:
-        setting(
-            work,
-            "price",
-            None if site.price_assumed else site.settings,
-            placeholder=f"{site.settings.price:.2f} assumed",
-        )
-    with columns[1]:
-        setting(work, "currency", replace(site.settings, currency=site.currency or None), placeholder="such as EUR")
 
 
 def button(work: Workspace, label: str, action: Callable[[], object], **options: Any) -> None:

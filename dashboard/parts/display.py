@@ -91,16 +91,24 @@ def show_answer(answer: Answer, name: str | None = None) -> None:
         show_table(answer.table, name)
 
 
-def show_verdict(words: Verdict, chart: Chart | None, distance: str = "") -> None:
-    lines = {"headline": words.headline, "gain": words.gain or distance}
+def show_headline(words: Verdict) -> None:
+    lines = {"headline": words.headline, "gain": words.gain}
     text = "".join(f'<p class="cy cy-{kind}">{escape(line)}</p>' for kind, line in lines.items() if line)
     st.html(f'<div class="cy-verdict">{text}</div>')
-    picture, sentences = st.columns([3, 2], gap="medium", vertical_alignment="center")
+
+
+def show_verdict(words: Verdict, chart: Chart | None, prices: pd.DataFrame | None = None) -> Any:
+    """Returns the column beside the chart, for a button to follow the sentences."""
+    show_headline(words)
+    picture, beside = st.columns([11, 9], gap="medium")
     with picture:
         if chart:
             show_chart(chart)
-    with sentences:
+    with beside:
+        if prices is not None:
+            show_table(prices)
         bullets(words.sentences)
+    return beside
 
 
 def side_by_side(*drawn: Chart) -> None:

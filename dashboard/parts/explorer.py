@@ -13,7 +13,8 @@ from dashboard.charts import Chart
 from dashboard.charts import advice as charts
 from dashboard.parts.controls import control, setting, settings_row
 from dashboard.parts.display import notes, say, show_verdict
-from dashboard.state.workspace import SIMULATION, Workspace
+from dashboard.parts.following import follow_advice
+from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import cautions, levers
 from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.verdict import verdict
@@ -22,20 +23,13 @@ from pricing_core.booked import Problem
 from pricing_core.site import read_hourly_costs, setting_text, settings_in
 from pricing_core.studies import Stage
 
-_WAIT_S = 2.0  # for the first answer, before the page is drawn without it
 _NO_CAP = "none"
-_STATUS = {
-    "pending": "Bookings are still being simulated, and may change the advice.",
-    "preview": "Bookings are a preview, from MCTS's bid prices alone. MCTS follows.",
-}
 
 
 def _slider(work: Workspace, name: str, value: Any, steps: Iterable[Any], unset: Any = _NO_CAP) -> None:
     """The step `unset` stands for no value."""
 
     def change(new: Any) -> None:
-        if name == "energy_cost" and work.project.settings.objective != "utilization":
-            work.set(objective="profit" if new else "revenue")
         work.set(**{name: None if new == unset else new})
 
     options = sorted({*steps, value}, key=lambda step: np.inf if step == _NO_CAP else step)
@@ -73,10 +67,10 @@ def _main_levers(work: Workspace, problem: Problem) -> None:
 def _other_levers(work: Workspace) -> None:
     def costs() -> None:
         if file := st.session_state["costs"]:
-            work.attempt(lambda: work.set(energy_cost=read_hourly_costs(file.getvalue()), objective="profit"))
+            work.attempt(lambda: work.set(energy_cost=read_hourly_costs(file.getvalue())))
 
     with st.expander("More levers", icon=":material/tune:"):
-        levers = [name for name in settings_in("lever") if name not in ("energy_cost", "price_cap")]
+        levers = [name for name in settings_in("lever") if name != "price_cap"]
         settings_row(work, *levers, "flat_price", "flex_minutes", "no_show_share", "no_shows_pay")
         text = "24 rows, each an hour (0 to 23) and its cost per kWh."
         st.file_uploader("Energy costs by hour, from a CSV", key="costs", on_change=costs, help=text)
@@ -88,47 +82,11 @@ def _chart(stage: Stage) -> Chart:
     return charts.options(stage.advice, preview=stage.bookings == "preview")
 
 
-def _show_stage(stage: Stage, stale: bool) -> None:
-    with st.container(key="explored-stale" if stale else "explored"):
-        show_verdict(verdict(stage.advice), _chart(stage))
-    say(
-        "Working out the options for these levers…" if stale else _STATUS.get(stage.bookings, "\N{NO-BREAK SPACE}"),
-        "quiet",
-    )
-
-
-def _answer(work: Workspace) -> None:
-    if outcome := work.fresh(SIMULATION):
-        work.view["explored"] = Stage(outcome.advice, "done")
-        _show_stage(work.view["explored"], stale=False)
-        return
-    job = work.explore()
-    job.wait_for_an_answer(_WAIT_S)
-    drawn, running = job.so_far, job.running
-    if drawn:
-        work.view["explored"] = drawn
-    if job.problem:
-        say(job.problem, "note")
-    last = work.view.get("explored")
-    if last and last.advice.demand == work.project.demand and (drawn or running):
-        _show_stage(last, stale=not drawn)
-    elif running:
-        say("Working out the options. The first time, this also compiles them for this machine.", "quiet")
-
-    @st.fragment(run_every=0.4)
-    def follow() -> None:
-        if job.so_far is not drawn or not job.running:
-            st.rerun()
-
-    if running:
-        follow()
-
-
 def show_explorer(work: Workspace, problem: Problem) -> None:
     if work.project.demand:
         _main_levers(work, problem)
         with st.container():
-            _answer(work)
+            follow_advice(work, lambda stage: show_verdict(verdict(stage.advice), _chart(stage)))
     else:
         settings_row(work, "demand_scale", "chargers", "energy_cost", "price_cap", shown=problem.settings)
     _other_levers(work)

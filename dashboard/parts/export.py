@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 
 from dashboard.parts.controls import choice, setting
-from dashboard.parts.display import download, say
+from dashboard.parts.display import download, say, show_table
 from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import BOOKED_KINDS, Tariff
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import OPTION, POLICY
 from dashboard.words.printing import safe_csv
-from pricing_core import InputError
+from dashboard.words.tables import sign_table
+from pricing_core import Advice, InputError
 from pricing_core.studies import Outcome
 
 _IDENTITY = {"Country code": "Two letters, such as GB.", "Party id": "Your three-character OCPI id."}
@@ -46,7 +49,7 @@ def show_export(work: Workspace, outcome: Outcome) -> None:
     if not names:
         say("Add the booked flat rate to the policies on the Simulate page to export a tariff.", "note")
         return
-    default = advice.fixed_option if advice and keys else f"{_BOOKED}{Tariff.booked(result).kind}"
+    default = advice.to_post if advice and keys else f"{_BOOKED}{Tariff.booked(result).kind}"
     columns = st.columns(4)
     key = choice(
         work,
@@ -58,11 +61,24 @@ def show_export(work: Workspace, outcome: Outcome) -> None:
         format_func=names.get,
         help="It starts at the advised prices. Live prices are one OCPI tariff for each price, and a table.",
     )
-    for column, (label, text) in zip(columns[1:], _IDENTITY.items(), strict=False):
-        choice(work, column.text_input, label, "", key=f"tariff:{label}", help=text)
+    _ask_issuer(work, columns[1:])
     if advice and keys:
         with columns[3]:
             setting(work, "vat", advice.settings)
     tariff = Tariff.advised(advice, key) if advice and key in keys else Tariff.booked(result, key.removeprefix(_BOOKED))
     say(tariff.remarks)
     tariff_downloads(work, tariff, "export")
+
+
+def _ask_issuer(work: Workspace, columns: Sequence[Any]) -> None:
+    for column, (label, text) in zip(columns, _IDENTITY.items(), strict=False):
+        choice(work, column.text_input, label, "", key=f"tariff:{label}", help=text)
+
+
+def show_advised_tariff(work: Workspace, advice: Advice) -> None:
+    tariff = Tariff.advised(advice, "live" if advice.followed == "live" else None)
+    say(tariff.remarks)
+    if tariff.kind != "live":
+        show_table(sign_table(advice, tariff.kind))
+    _ask_issuer(work, st.columns(2))
+    tariff_downloads(work, tariff, "advised")

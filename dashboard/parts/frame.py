@@ -12,10 +12,9 @@ import streamlit as st
 from dashboard.parts.controls import button
 from dashboard.parts.display import say
 from dashboard.state import autosave
-from dashboard.state.workspace import SIMULATION, Workspace
-from dashboard.words.verdict import headline
+from dashboard.state.workspace import Workspace
 from dashboard.words.wording import counted, length
-from pricing_core import InputError
+from pricing_core import InputError, advise
 from pricing_core.booked import POLICIES, build_market, compile_policies
 
 _REMEMBERED_TABS = 30
@@ -31,10 +30,17 @@ _LOGO = (
 )
 
 
+def _compile() -> None:
+    """First what the advice needs, since its page must open at once."""
+    sample = Workspace.with_sample().project
+    advise(sample.source, sample.settings, bookings=False)
+    compile_policies(["flat", "mcts", *POLICIES])
+
+
 @st.cache_resource(show_spinner=False)
 def _open_tabs() -> dict[str, Workspace]:
     """Made once for each server, which is also the time to start compiling."""
-    threading.Thread(target=compile_policies, args=(["flat", "mcts", *POLICIES],), daemon=True).start()
+    threading.Thread(target=_compile, daemon=True).start()
     return {}
 
 
@@ -96,8 +102,6 @@ def _sidebar(work: Workspace) -> None:
     if (scale := market.settings.demand_scale) != 1:
         lines.append(f"{scale:g} × today's demand")
     say("\n".join(lines + ["Synthetic data"] * work.project.synthetic), "quiet")
-    if (outcome := work.fresh(SIMULATION)) and outcome.advice:
-        say(headline(outcome.advice))
     _offer_saved(work)
 
 
@@ -106,14 +110,12 @@ def go_to(page: str, work: Workspace) -> None:
 
 
 def page_title(work: Workspace, title: str, then: str | None = None) -> None:
-    """A page's title, and a button for the page that follows from it. One that leads to the advice starts the run."""
+    """A page's title, and a button for the page that follows from it."""
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     left.title(title)
-    label = {"Simulate": "Get the advice", "Report": "Go to the report", "Present": "Present"}.get(then or "", "")
-    kind: Any = "primary" if then == "Simulate" else "secondary"
-    if then and right.button(label, type=kind, icon=":material/arrow_forward:", width="stretch"):
-        if then == "Simulate" and not work.fresh(SIMULATION):
-            work.attempt(work.simulate)
+    label = {"Advice": "Get the advice", "Report": "Go to the report"}.get(then or "", then)
+    kind: Any = "primary" if then == "Advice" else "secondary"
+    if then and label and right.button(label, type=kind, icon=":material/arrow_forward:", width="stretch"):
         go_to(then, work)
 
 

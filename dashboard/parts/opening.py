@@ -57,6 +57,20 @@ def say_recalled(work: Workspace, uploads: tuple[Upload, ...]) -> None:
             button(work, "Forget them", forget, width="stretch")
 
 
+def say_continued(work: Workspace) -> None:
+    if earlier := work.project.earlier:
+        note, cure = st.columns([3, 1], vertical_alignment="center")
+        with note:
+            say(
+                f"This export goes on from the one that ended on {earlier.last_day:%d %b %Y}. Your costs, and what it "
+                "showed of price sensitivity, carry over.",
+                "quiet",
+            )
+        with cure:
+            afresh = partial(work.open_files, work.uploads, work.project.read_options, afresh=True)
+            button(work, "Start afresh", afresh, width="stretch", help="For an export of another site.")
+
+
 def sources(work: Workspace) -> None:
     key = f"upload:{work.view.get('uploads', 0)}"
 
@@ -74,8 +88,7 @@ def sources(work: Workspace) -> None:
         help="Choose several files to load them together. Nothing leaves this computer.",
     )
     with others:
-        sample = partial(work.open_files, Workspace.with_sample().uploads)
-        button(work, "Use the sample", sample, width="stretch", help="Three synthetic sites.")
+        button(work, "Use the sample", work.open_sample, width="stretch", help="Three synthetic sites.")
         published, text = partial(work.open_project, Project(demand=None)), "The test instance of the method's paper."
         button(work, "Use the published instance", published, width="stretch", help=text)
 

@@ -38,7 +38,7 @@ def fresh_report(work: Workspace) -> ReportContent | None:
 
 def first_page(content: ReportContent) -> None:
     say(f"{content.title} · {content.byline}", "quiet")
-    show_verdict(content.verdict, content.chart, content.distance)
+    show_verdict(content.verdict, content.chart, content.prices)
     figures(content.verdict.key_figures)
     say(" ".join(content.basis), "quiet")
     notes(content.cautions)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
-import numpy as np
+import pandas as pd
 
 from dashboard.answers import advice as sections
 from dashboard.answers import answer, bookings
@@ -16,16 +15,15 @@ from dashboard.charts import Chart
 from dashboard.charts import advice as charts
 from dashboard.report.appendix import appendix
 from dashboard.words.assumptions import cautions, money_sentence, sensitivity_sentence
-from dashboard.words.verdict import Verdict, rates_words, verdict
-from dashboard.words.wording import Units, clock, counted, price
-from pricing_core import Advice, Project, SessionLog
+from dashboard.words.tables import prices_table
+from dashboard.words.verdict import Verdict, verdict
+from dashboard.words.wording import counted
+from pricing_core import Project, SessionLog
 from pricing_core.advice import TODAY
 from pricing_core.booked import build_problem, run_problem
 from pricing_core.project import Question
-from pricing_core.site import bands_of, including
+from pricing_core.site import including
 from pricing_core.studies import Outcome, TaskRunner, growth_for_a_change
-
-PriceList = list[tuple[str, list[tuple[str, str]]]]  # for each kind of day: its hours and their prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +33,7 @@ class ReportContent:
     mark: str  # printed on every page
     verdict: Verdict
     chart: Chart | None  # the options against today
-    prices_title: str
-    prices: PriceList
-    distance: str  # how far off a change is, when none is advised
+    prices: pd.DataFrame | None  # those that the action calls for
     basis: list[str]
     cautions: list[str]
     notes: str
@@ -62,41 +58,16 @@ def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tup
     ]
 
 
-def price_list(advice: Advice) -> tuple[str, PriceList]:
-    """The prices to set, as a driver would see them, under a heading."""
-    units, option = Units.of(advice), advice.options[advice.option]
-    unit = "as a share of today's" if advice.price_assumed else f"{units.money} per {units.tariff}"
-    title = f"The prices to set ({unit})"
-
-    def shown(rate: float) -> str:
-        return rates_words(advice, np.array(rate)).split()[0] if advice.price_assumed else price(rate)
-
-    if option.prices is None:
-        return title, [("With bookings", [("On average", shown(round(option.mean_price, 2)))])] if advice.demand else []
-    prices = advice.tariff(advice.option)
-    if advice.option == "live":
-        levels = np.unique(option.prices)
-        names = ["Quietest", *["…"] * (len(levels) - 2), "Fullest"]
-        return title, [("By the hour and the chargers free", list(zip(names, map(shown, levels), strict=False)))]
-    return title, [
-        (
-            f"{days.replace('all', 'all days').capitalize()}{units.utc}",
-            [
-                (
-                    "All day" if len(band.hours) == 24 else f"{clock(band.from_hour)}–{clock(band.until_hour)}",
-                    shown(band.price),
-                )
-                for band in bands
-            ],
-        )
-        for days, bands in groupby(bands_of(prices[..., 0]), lambda band: band.days)
-    ]
-
-
 def _sections(outcome: Outcome) -> list[Answer]:
     advice, result, found = outcome.advice, outcome.result, []
     if advice and advice.demand:
-        about_prices = (sections.how_sure, sections.prices_to_set, sections.gain_sources, sections.effect_on_drivers)
+        about_prices = (
+            sections.accounts,
+            sections.how_sure,
+            sections.prices_to_set,
+            sections.gain_sources,
+            sections.effect_on_drivers,
+        )
         found = [*(section(advice) for section in about_prices), sections.typical_day(advice)]
         found.append(sections.demand_fit(advice.demand))
     elif advice:
@@ -108,9 +79,8 @@ def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer]
     advice, demand = outcome.advice, project.demand
     period = f"{demand.first_day:%d %b %Y} to {demand.last_day:%d %b %Y}" if demand else ""
     about = [project.organisation, project.name, period, counted(outcome.result.problem.market.chargers, "charger")]
-    prices_title, prices = price_list(advice) if advice and advice.option != TODAY else ("", [])
     distance = ""
-    if advice and demand and advice.option == TODAY:
+    if advice and demand and advice.action == "keep" and advice.option == TODAY:
         distance = how_far_off(advice, growth_for_a_change(demand, project.settings))
     return ReportContent(
         title=project.title or "Pricing review",
@@ -118,10 +88,10 @@ def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer]
         mark="SYNTHETIC DATA: not a real site" if project.synthetic else "",
         verdict=verdict(advice),
         chart=charts.options(advice) if advice and len(advice.options) > 1 else None,
-        prices_title=prices_title,
-        prices=prices,
-        distance=distance,
-        basis=[sensitivity_sentence(advice), money_sentence(advice)] if advice and demand else [],
+        prices=prices_table(advice) if advice else None,
+        basis=[*filter(None, [sensitivity_sentence(advice), money_sentence(advice), distance])]
+        if advice and demand
+        else [],
         cautions=cautions(project, advice, outcome.result),
         notes=project.notes,
         sections=[*_sections(outcome), *answers],

@@ -23,7 +23,7 @@ from dashboard.report.content import ReportContent
 from dashboard.words.printing import TableLayout, lay_out
 
 _FOLDER = Path(__file__).parent
-_TEXTS = ("title", "byline", "mark", "prices_title", "prices", "distance", "basis", "cautions", "notes")
+_TEXTS = ("title", "byline", "mark", "basis", "cautions", "notes")
 _NARROW_COLUMNS, _SHORT_ROWS = 4, 10  # a table within the one stands beside its chart, and within the other below it
 
 Draw = Callable[[Chart, int, int], Any]  # from a chart, its width and its least height
@@ -47,6 +47,7 @@ def _data(content: ReportContent, draw: Draw) -> dict[str, Any]:
     return {
         **{name: getattr(content, name) for name in _TEXTS},
         **asdict(content.verdict),
+        "prices": content.prices is not None and lay_out(content.prices)._asdict() | {"beside": False},
         "chart": content.chart and draw(content.chart, 580, 320),
         "sections": [_part(part, draw) for part in content.sections],
         "appendix": [_part(part, draw) for part in content.appendix],

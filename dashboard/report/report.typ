@@ -55,20 +55,11 @@
   }
 }
 
-#let price-list(days, bands) = table(
-  columns: (1fr, auto),
-  align: (left, right),
-  stroke: (x, y) => (bottom: 0.4pt + if y == 0 { black } else { luma(215) }),
-  inset: (x: 3pt, y: 4.2pt),
-  table.cell(colspan: 2, text(fill: quiet, days)),
-  ..bands.map(band => (band.at(0), strong(band.at(1)))).flatten(),
-)
-
 #text(13pt, weight: "bold", report.title) #h(0.6em) #text(fill: quiet, report.byline)
 
 #block(width: 100%, fill: blue.lighten(92%), inset: 12pt, radius: 4pt, {
   block(below: 11pt, text(23pt, weight: "bold", fill: blue, report.headline))
-  text(13.5pt, report.gain + report.distance)
+  text(13.5pt, report.gain)
 })
 
 #grid(
@@ -76,10 +67,7 @@
   gutter: 20pt,
   if report.chart != none { image(report.chart, width: 100%) },
   {
-    if report.prices.len() > 0 {
-      heading(level: 2, report.prices_title)
-      grid(columns: (1fr,) * report.prices.len(), gutter: 14pt, ..report.prices.map(it => price-list(..it)))
-    }
+    if report.prices != false { rows(report.prices) }
     list(spacing: 0.95em, ..report.sentences.map(it => if it.starts-with("Next step") { strong(it) } else { it }))
   },
 )

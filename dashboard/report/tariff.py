@@ -16,10 +16,10 @@ import pandas as pd
 from dashboard.report.ocpi import Issuer, components, ocpi_object
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.printing import safe_csv
-from dashboard.words.tables import band_table, heading
+from dashboard.words.tables import band_table, heading, price_names
 from dashboard.words.wording import Units, clock, percent
 from pricing_core import Advice, InputError, Result
-from pricing_core.advice import BOOKED, OWN, TODAY
+from pricing_core.advice import OWN, TODAY
 from pricing_core.booked import pays
 from pricing_core.site import bands_of
 from pricing_core.studies import Network
@@ -41,24 +41,30 @@ class Tariff:
     currency: str
     vat_percent: float | None
     remarks: str  # what to know before deploying it
+    named: bool = False  # its prices are called off-peak, standard and peak
 
     @classmethod
     def advised(cls, advice: Advice, kind: str | None = None) -> Tariff:
-        """By default the advised prices, or the best fixed ones when those are live or booked."""
-        key = kind or advice.fixed_option
+        """By default those that the action calls for, or the best fixed ones when those are live or booked."""
+        key = kind or advice.to_post
         prices, units, remarks = advice.tariff(key), Units.of(advice), []
         if advice.price_assumed:
-            remarks.append("Today's price is not set, so these amounts are placeholders.")
-        if key != TODAY:
-            remarks.append(f"{OPTION[key].name}: {units.amount(advice.yearly_gain(key).mean)} a year over today.")
-        if key == advice.option:
-            remarks.append("The advice is to keep today's price." if key == TODAY else "These are the advised prices.")
-        else:
-            fixed = " This is the best fixed tariff." * (kind is None and advice.option in ("live", BOOKED))
-            remarks.append(f"The advice is {option_words(advice.option)}.{fixed}")
-        if key == advice.option and advice.trial_first:
-            remarks.append("A price trial should come first.")
-        return cls(key, prices, units, advice.currency, advice.settings.vat, " ".join(remarks))
+            remarks.append("Today's price is not known, so these amounts are placeholders. Do not post them.")
+        elif key != TODAY:
+            remarks.append(f"{OPTION[key].name}: {units.gain(advice.yearly_gain(key).mean)} a year over today.")
+        if advice.trial_first:
+            remarks.append(
+                "A price trial should come first." + " Until then, these are today's prices." * (key == TODAY)
+            )
+        elif advice.action == "set" and key == advice.option:
+            remarks.append("These are the advised prices.")
+        elif advice.action == "set":
+            remarks.append(
+                f"The advice is {option_words(advice.option)}." + " This is the best fixed tariff." * (not kind)
+            )
+        elif advice.decision and advice.action == "keep":
+            remarks.append("The advice is to keep today's price.")
+        return cls(key, prices, units, advice.currency, advice.settings.vat, " ".join(remarks), key == "time-of-day")
 
     @classmethod
     def booked(cls, result: Result, kind: str | None = None) -> Tariff:
@@ -87,9 +93,13 @@ class Tariff:
 
     def table(self) -> pd.DataFrame:
         if self.kind != "live":
-            return band_table(self.prices[..., 0], self.units)
-        names = {"hour": f"Hour{self.units.utc}", "price": heading("rate", self.units)}
-        return pd.DataFrame(self._live_rows()).rename(columns=lambda name: names.get(name) or heading(name, self.units))
+            table = band_table(self.prices[..., 0], self.units)
+            names = price_names(self.prices) if self.named else {}
+            return table.assign(Name=[names[band.price] for band in bands_of(self.prices[..., 0])]) if names else table
+        headings = {"hour": f"Hour{self.units.utc}", "price": heading("rate", self.units)}
+        return pd.DataFrame(self._live_rows()).rename(
+            columns=lambda name: headings.get(name) or heading(name, self.units)
+        )
 
     def _elements(self) -> list[dict[str, Any]]:
         """The first element that matches applies. Each kind of day's last band, which may wrap past midnight, has no

@@ -46,9 +46,10 @@ def xlsx(content: ReportContent) -> bytes:
         sheet, words = new_sheet("Summary", content.title), content.verdict
         sheet.set_column(0, 0, 110)
         figures = [f"{label}: {figure} ({remark})" for label, figure, remark in words.key_figures]
-        prices = [f"{days}, {hours}: {price}" for days, bands in content.prices for hours, price in bands]
-        lines = [content.byline, words.headline, words.gain or content.distance, *words.sentences, content.prices_title]
-        lines += [*prices, *figures, *(part.detail for part in content.appendix if part.table is None)]
+        prices = [] if content.prices is None else content.prices.to_dict("records")
+        lines = [content.byline, words.headline, words.gain, *words.sentences]
+        lines += ["; ".join(f"{name}: {cell}" for name, cell in row.items()) for row in prices]
+        lines += [*figures, *(part.detail for part in content.appendix if part.table is None)]
         lines += [*content.cautions, content.notes]
         for row, line in enumerate(lines, 2):
             write(sheet, row, [line], wrapped)

@@ -19,23 +19,36 @@ from pricing_core import (
     Project,
     ReadOptions,
     SessionLog,
+    Settings,
     read_sessions,
     sample_path,
 )
 from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
 from pricing_core.project import Question, is_project, project_from_bytes
 from pricing_core.sessions import Upload, load
-from pricing_core.site import IN_MONEY, OF_A_SITE, changed, reset
+from pricing_core.site import ENTERED, IN_MONEY, OF_A_SITE, SiteCosts, changed, reset, with_costs, with_entry
 from pricing_core.studies import Outcome, TaskRunner, Work, explore
 from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
+_SAMPLE_COSTS = Settings(
+    energy_cost=(0.31,), payment_fee=2.0, session_cost=0.15, fixed_cost=1500.0
+)  # as made up as it is
+
+
+def _with_costs_noted(project: Project, for_this_site: bool = False) -> Project:
+    """With the present price and costs entered for all sites, or for this one alone."""
+    if not project.demand:
+        return project
+    entry = SiteCosts.of(project.name if for_this_site else None, project.demand, project.settings)
+    return replace(project, costs=with_entry(project.costs, entry))
 
 
 @cache
 def _sample() -> tuple[Project, SessionLog]:
     log = read_sessions(sample_path())
-    return Project(demand=None, filters=Filters(site=next(iter(log.sites())))).fitted_to(log), log
+    project = Project(demand=None, settings=_SAMPLE_COSTS, filters=Filters(site=next(iter(log.sites()))))
+    return _with_costs_noted(project.fitted_to(log)), log
 
 
 class Unread(NamedTuple):
@@ -85,11 +98,27 @@ class Workspace:
     def set(self, **changes: Any) -> None:
         """Change settings. Timesteps that are held follow, so that no run has a worse grid than the one seen."""
         source, seen = self.project.source, self.project.settings
+        if "energy_cost" in changes and not any(seen.energy_cost) and seen.objective == "revenue":
+            changes = {"objective": "auto"} | changes  # projects from before costs were asked for all name revenue
         settings = changed(seen, **changes)
         if "steps_per_slot" not in changes:
             settings = no_coarser(source, seen, source, settings)
         build_problem(source, settings)
         self.project = replace(self.project, settings=settings)
+        if changes.keys() & ENTERED:
+            self.project = _with_costs_noted(self.project, self.has_own_costs)
+
+    @property
+    def has_own_costs(self) -> bool:
+        return any(entry.site == self.project.name for entry in self.project.costs)
+
+    def share_costs(self, shared: bool) -> None:
+        """Make the present price and costs those of all sites, or of this one alone."""
+        others = tuple(entry for entry in self.project.costs if entry.site != self.project.name)
+        project = replace(self.project, costs=others)
+        if shared or not others:
+            project = _with_costs_noted(project)
+        self.project = project if shared else _with_costs_noted(project, for_this_site=True)
 
     def describe(self, **changes: Any) -> None:
         self.project = replace(self.project, **changes)
@@ -117,6 +146,8 @@ class Workspace:
         in_other_money = (*IN_MONEY, "currency") if before and currency != before.currency else ()
         settings = reset(self.project.settings, (*OF_A_SITE, *in_other_money))
         self.refit(filters=filters, fit_options=self.project.fit_options.for_another_site(), settings=settings)
+        assert self.project.demand is not None
+        self.describe(settings=with_costs(self.project.settings, self.project.costs, self.project.demand))
 
     def _take(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
         build_problem(project.source, project.settings)
@@ -132,11 +163,15 @@ class Workspace:
                 job.cancel.set()
             self.jobs, self.finished, self.points = {}, {}, {}
 
+    def open_sample(self) -> None:
+        sample = Workspace.with_sample()
+        self._open(sample.project, sample.log, sample.uploads)
+
     def open_project(self, project: Project) -> None:
         self._open(project, None, ())
 
-    def open_files(self, uploads: tuple[Upload, ...], options: ReadOptions | None = None) -> None:
-        """Exports, a project, or a project with its export."""
+    def open_files(self, uploads: tuple[Upload, ...], options: ReadOptions | None = None, afresh: bool = False) -> None:
+        """Exports, a project, or a project with its export. The open site's next export goes on from the project."""
         if projects := [upload for upload in uploads if is_project(upload.data)]:
             if len(projects) > 1:
                 raise InputError("Several of these files are projects. Open one at a time.")
@@ -144,16 +179,36 @@ class Workspace:
             if not (uploads := tuple(upload for upload in uploads if upload is not projects[0])):
                 return
         project = self.project
-        own_export = self.log is None and project.origin.name == " + ".join(upload.name for upload in uploads)
-        if not own_export:
-            settings = reset(project.settings, (*OF_A_SITE, *IN_MONEY, "currency", "demand_scale"))
-            project = Project(demand=None, settings=settings, organisation=project.organisation)
-        project = replace(project, read_options=options or project.read_options)
         try:
-            log = read_sessions(uploads, project.read_options)
-            self._open(project.fitted_to(log), log, uploads)
+            if not afresh and (log := self._next_export(uploads, options)):
+                project = replace(project, read_options=options or project.read_options).continued_with(log)
+            else:
+                settings = reset(project.settings, (*OF_A_SITE, *IN_MONEY, "currency", "demand_scale", "objective"))
+                project = Project(demand=None, settings=settings, organisation=project.organisation)
+                log = read_sessions(uploads, options)
+                project = replace(project, read_options=options or project.read_options).fitted_to(log)
+            self._open(project, log, uploads)
         except InputError as error:
-            self.unread = Unread(uploads, project.read_options, error.with_traceback(None))
+            self.unread = Unread(uploads, options or ReadOptions(), error.with_traceback(None))
+
+    def _next_export(self, uploads: tuple[Upload, ...], options: ReadOptions | None) -> SessionLog | None:
+        """Their log, if these files are the project's own export or a later one of its site."""
+        project, demand = self.project, self.project.demand
+        own_export = project.origin.name == " + ".join(upload.name for upload in uploads)
+        if not demand or project.demand is _sample()[0].demand:
+            return None
+        try:
+            log = read_sessions(uploads, options or project.read_options)
+        except InputError:
+            if own_export and self.log is None:
+                raise
+            return None
+        unnamed = not any(log.sites()) and tuple(log.mapping.items()) == project.origin.mapping
+        same_site = (demand.name in log.sites() or unnamed) and log.select(
+            Filters(site=project.filters.site)
+        ).currency == demand.currency
+        later = log.sessions["start"].iloc[-1].date() > demand.last_day
+        return log if (own_export and self.log is None) or (same_site and later) else None
 
     def simulate(self) -> None:
         problem = build_problem(self.project.source, levers_of(self.project))
@@ -191,7 +246,7 @@ class Workspace:
         """All that a result depends on. It is stale once this differs."""
         project = self.project
         name = kind.kind if isinstance(kind, Question) else kind
-        more = (project.origin, project.filters, project.fit_options) if name in NEED_SESSIONS else ()
+        more = (project.origin, project.filters, project.fit_options, project.costs) if name in NEED_SESSIONS else ()
         return (
             project.demand,
             levers_of(project, *READS.get(str(name), ())),

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from dashboard.words.options import NOTABLE_FREE_SHARE, flexibility, footing, rates_words
 from dashboard.words.settings import setting_words
-from dashboard.words.verdict import NOTABLE_FREE_SHARE, flexibility, footing, rates_words
 from dashboard.words.wording import Units, counted, length, number, price
 from pricing_core import Advice, Demand, Project, Result, Settings
 from pricing_core.site import setting_text, settings_in
@@ -36,7 +36,7 @@ def levers(settings: Settings) -> list[str]:
 def sensitivity_sentence(advice: Advice) -> str:
     found, record = advice.sensitivity, advice.demand and advice.demand.prices
     assert found is not None
-    anchor = record.sensitivity.at_price if record else None
+    anchor = record.anchor if record and (record.anchor != record.present or record.sensitivity.measured) else None
     than = f" than {price(float(f'{anchor:.3g}'))}" if anchor else ""
     return (
         f"Price sensitivity is {footing(advice)}: 10% dearer{than} loses {found.value:g}% of drivers "
@@ -50,6 +50,8 @@ def money_sentence(advice: Advice) -> str:
     side = {"net": "exclude VAT, as in the file", "gross": "include VAT, as in the file"}
     assert advice.demand is not None
     text = f"Prices and revenue {side.get(advice.demand.amounts or '', 'are as in the file, with any VAT left in')}."
+    if advice.price_assumed:
+        return ""
     if not advice.demand.price_per_kwh:
         text = "No VAT is taken out of prices or revenue."
     if vat is not None:
@@ -90,7 +92,7 @@ def assumptions(advice: Advice) -> list[str]:
     )
     return [
         sensitivity_sentence(advice),
-        money_sentence(advice),
+        *filter(None, [money_sentence(advice)]),
         *_of_demand(advice, advice.demand),
         *([booking] if advice.booked_policy else []),
         *levers(settings),
@@ -99,7 +101,13 @@ def assumptions(advice: Advice) -> list[str]:
 
 def price_cautions(advice: Advice) -> Iterator[str]:
     record = advice.demand and advice.demand.prices
-    if advice.doubt and advice.doubt.beyond_evidence:
+    today_profit, new_profit = (
+        advice.accounts[key].profit if advice.accounts else 0 for key in (advice.baseline, advice.followed)
+    )
+    if advice.objective != "profit" and any(advice.settings.energy_cost) and (new_profit or 0) < (today_profit or 0):
+        loss = Units.of(advice).money_amount((today_profit or 0) - (new_profit or 0))
+        yield f"These prices are best for {Units.of(advice).goal}, and would lower profit by {loss} a year."
+    if advice.action == "set" and advice.doubt and advice.doubt.beyond_evidence:
         yield "Some advised prices are more than 30% from any that the log has seen: a step beyond the evidence."
     if record and record.only_an_average and not record.by_clock:
         yield (
@@ -107,7 +115,7 @@ def price_cautions(advice: Advice) -> Iterator[str]:
             "connection. Advised prices stand for all that a driver pays."
         )
     today = advice.options[advice.baseline].revenue
-    if advice.billed_per_day and abs(today / advice.billed_per_day - 1) > 0.03:
+    if advice.billed_per_day and not advice.price_assumed and abs(today / advice.billed_per_day - 1) > 0.03:
         yield f"Today's simulated revenue is {today / advice.billed_per_day - 1:+.0%} off what the log billed."
 
 
@@ -116,4 +124,5 @@ def cautions(project: Project, advice: Advice | None, result: Result | None = No
     texts = [*price_cautions(advice), *advice.warnings] if advice else []
     texts += [*result.problem.warnings, *result.warnings] if result else []
     texts += [*project.origin.doubts, *(project.demand.doubts if project.demand else ())]
-    return list(dict.fromkeys(texts))
+    asked = bool(advice and advice.action == "ask")  # the headline then says so itself
+    return [text for text in dict.fromkeys(texts) if not (asked and getattr(text, "flag", "") == "--price")]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dashboard.words.names import OPTION, POLICY, choice_name
 from dashboard.words.settings import SETTING, setting_label
-from dashboard.words.wording import Units, clock, rough
+from dashboard.words.wording import Units, clock, price, rough
 from pricing_core import Advice, Demand, Result
 from pricing_core.demand import form_scores
 from pricing_core.project import Origin
@@ -18,11 +18,11 @@ _COLUMNS = {
     "value": ("{goal} ({value}/day)", 2),
     "change": ("Change ({value}/day)", 2),
     "revenue": ("Revenue ({money}/day)", 2),
-    "margin": ("Margin ({money}/day)", 2),
+    "margin": ("Profit ({money}/day)", 2),
     "gain": ("Gain ({value}/day)", 2),
     "gain_percent": ("Over the booked flat rate (%)", 1),
     "over_today": ("Over today (%)", 1),
-    "yearly_gain": ("Gain ({value}/year)", 0),
+    "yearly_gain": ("Gain in {goal_word} ({value}/year)", 0),
     "oracle_percent": ("Share of oracle (%)", 1),
     "utilization_percent": ("Utilisation (%)", 1),
     "mean_rate": ("Mean price ({rate})", 3),
@@ -64,7 +64,11 @@ def heading(column: str, units: Units) -> str:
         return f"95% {end} ({heading(base, units).rpartition('(')[2]}"
     if column in _COLUMNS:
         return _COLUMNS[column][0].format(
-            goal=units.goal.capitalize(), value=units.value, money=units.money, rate=units.per_rate
+            goal=units.goal.capitalize(),
+            goal_word=units.goal,
+            value=units.value,
+            money=units.money,
+            rate=units.per_rate,
         )
     return setting_label(column) if column in SETTING else column.replace("_", " ").capitalize()
 
@@ -77,6 +81,8 @@ def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
     shown = {}
     for column in table:
         values, name = table[column], heading(column, units)
+        if units.money in name and not units.priced:
+            continue
         if column in _LOOKS:
             values = values.map({key: look.name for key, look in _LOOKS[column].items()})
         elif column.startswith(("yearly_gain", "range_")):
@@ -101,7 +107,10 @@ def policy_table(result: Result) -> pd.DataFrame:
 def option_table(advice: Advice) -> pd.DataFrame:
     table = advice.summary().reset_index()
     table["waited_percent"] = 100 * table["waited_share"]
-    money = ["revenue", "value", "yearly_gain", "yearly_gain_low", "yearly_gain_high", "mean_price"]
+    ranges = {key: np.multiply(ends, advice.days_per_year) for key, ends in advice.gain_ranges.items()}
+    table[["range_low", "range_high"]] = [ranges.get(key, (np.nan, np.nan)) for key in table["option"]]
+    ends = ["range_low", "range_high"] if ranges else ["yearly_gain_low", "yearly_gain_high"]
+    money = ["revenue", "value", "yearly_gain", *ends, "mean_price", *["over_today"] * advice.price_assumed]
     drivers = ["served", "waited_percent", "wait_min", "lost", "priced_out"] if advice.demand else ["served"]
     return readable(table[["option", *money, *drivers]], Units.of(advice))
 
@@ -117,6 +126,44 @@ def band_table(by_hour: np.ndarray, units: Units) -> pd.DataFrame:
         }
     )
     return table if bands[0].days == "all" else table.assign(Days=[band.days.capitalize() for band in bands])
+
+
+def price_names(by_hour: np.ndarray) -> dict[float, str]:
+    """What two or three prices are called on a sign."""
+    prices = np.unique(by_hour).tolist()
+    names = {2: ("Off-peak", "Peak"), 3: ("Off-peak", "Standard", "Peak")}.get(len(prices), ())
+    return dict(zip(prices, names, strict=False))
+
+
+def sign_table(advice: Advice, key: str) -> pd.DataFrame:
+    """A tariff as on a sign: a row for each price, with the hours in which it holds."""
+    by_hour, units = advice.tariff(key)[..., -1], Units.of(advice)
+    bands, names = bands_of(by_hour), price_names(by_hour)
+    rows = []
+    for rate in np.unique(by_hour).tolist():
+        row = {"Price": names.get(rate, "Standard" if not np.ptp(by_hour) else ""), units.per_rate: price(rate)}
+        for days in dict.fromkeys(band.days for band in bands):
+            spans = [band for band in bands if (band.days, band.price) == (days, rate)]
+            hours = ("all day" if len(b.hours) == 24 else f"{b.from_hour:02}–{b.until_hour:02}" for b in spans)
+            row[f"{days.replace('all', 'hours').capitalize()}{units.utc}"] = ", ".join(hours) or "–"
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def prices_table(advice: Advice) -> pd.DataFrame | None:
+    """The prices that the action calls for."""
+    units, option = Units.of(advice), advice.options[advice.followed]
+    if not advice.demand or advice.action == "ask":
+        return None
+    if advice.decision and (trial := advice.decision.trial):
+        names = ["Lower, in the trial", "Today", "Higher, in the trial"]
+        return pd.DataFrame({"Price": names, units.per_rate: [*map(price, (trial.cheap, trial.today, trial.dear))]})
+    if option.prices is None:
+        return pd.DataFrame({"Price": ["A booking, on average"], units.per_rate: [price(round(option.mean_price, 2))]})
+    if advice.followed == "live":
+        ends = [price(option.prices.min()), price(option.prices.max())]
+        return pd.DataFrame({"Price": ["When quietest", "When fullest"], units.per_rate: ends})
+    return sign_table(advice, advice.followed)
 
 
 def fit_table(demand: Demand) -> pd.DataFrame:

@@ -1,144 +1,152 @@
-"""The advice in words, for the screen, the command line and every report. It is decided in `pricing_core`."""
+"""The one action in words, for the screen, the command line and every report. It is decided in `pricing_core`."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.words.names import OPTION, POLICY, option_words
-from dashboard.words.wording import Units, capital, drivers_a_day, interval, number, price, rough
+from dashboard.words.accounts import covering_price_sentence, loss_sentence
+from dashboard.words.names import option_words
+from dashboard.words.options import footing, others_sentence, pays_sentence, range_name, rates_words
+from dashboard.words.wording import Units, drivers_a_day, interval, number, price, rough
 from pricing_core import Advice, Option
-from pricing_core.advice import BOOKED, OPTIONS, TODAY
+from pricing_core.advice import BOOKED, LONGEST_TRIAL_WEEKS, TODAY
 
 Figure = tuple[str, str, str]  # label, figure, remark
-
-NOTABLE_FREE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
 class Verdict:
-    headline: str
-    gain: str  # with its range; empty when nothing is to change
-    sentences: list[str]  # at most three, and the last is the next step
+    headline: str  # the action, and no other
+    gain: str  # what the action is worth, or what is at stake
+    sentences: list[str]  # its grounds; the last is the next step
     key_figures: list[Figure]
 
 
 NO_VERDICT = Verdict("No advice.", "", ["The published instance needs the booked flat rate among the policies."], [])
 
+# The reason to keep today's price: how the headline ends, and the next step.
+_KEEP = {
+    "unsuited": (
+        "the model does not suit this site",
+        "check the chargers and dates that were read, or pick another site",
+    ),
+    "no sales": ("nobody would charge", "check the levers and assumptions"),
+    "no price covers energy": ("no price covers the energy cost", "check the energy cost and the price limits"),
+    "little at stake": ("little is at stake", "load the next export when demand or costs have changed"),
+    "cost unknown": (
+        "a cut is not safe while the energy cost is unknown",
+        "enter the energy cost, since a cut can raise revenue and lower profit",
+    ),
+    "no trial can tell": (
+        f"no trial of {LONGEST_TRIAL_WEEKS} weeks here could tell a better one",
+        "run one trial across several sites, or come back when this one is busier",
+    ),
+}
 
-def rates_words(advice: Advice, rates: np.ndarray) -> str:
-    """One price or a range. An amount that only follows from a placeholder is no advice, so it is given as a share."""
-    ends, units = sorted({float(rates.min()), float(rates.max())}), Units.of(advice)
-    if advice.price_assumed:
-        today = advice.tariff(TODAY).mean()
-        return " to ".join(f"{rate / today:.0%}" for rate in ends) + " of today's price"
-    return f"{' to '.join(map(price, ends))} {units.money} per {units.tariff}"
+
+def _reason(advice: Advice) -> str:
+    return advice.decision.reason if advice.decision else ""
 
 
-def _why_no_advice(advice: Advice) -> str:
-    if not any(option.served for option in advice.options.values()):
-        return "nobody would charge"
-    losing = advice.settings.objective == "profit" and advice.options[advice.option].value < 0
-    return "no price covers the energy cost" if losing else ""
-
-
-def headline(advice: Advice) -> str:
+def _set_headline(advice: Advice) -> str:
     key, prices = advice.option, advice.options[advice.option].prices
-    if why := _why_no_advice(advice):
-        return f"No advice: {why}."
     if prices is None:
         return "Take bookings, priced by MCTS." if key == BOOKED else f"Use {option_words(key)}."
-    rates, by_clock = rates_words(advice, prices), bool(np.ptp(advice.tariff(TODAY)))
-    if key == TODAY:
-        return "Keep today's price." if advice.price_assumed else f"Keep today's price{'s' * by_clock} of {rates}."
-    if advice.doubt and advice.doubt.from_assumption_alone:
-        return f"Run a price trial before you charge {rates}."
-    if key == "flat" and by_clock:
+    rates, today = rates_words(advice, prices), advice.tariff(TODAY)
+    if key == "flat" and np.ptp(today):
         return f"Charge {rates} at all hours."
     if key == "flat":
-        return f"{'Raise' if prices.max() > advice.tariff(TODAY).max() else 'Lower'} the price to {rates}."
+        return f"{'Raise' if prices.max() > today.max() else 'Lower'} the price to {rates}."
     return f"Post a live price, from {rates}." if key == "live" else f"Charge by time of day, from {rates}."
 
 
-def footing(advice: Advice) -> str:
-    """What the price sensitivity is, in a word."""
-    return "measured" if advice.sensitivity and advice.sensitivity.measured else "assumed"
-
-
-def _range_name(advice: Advice) -> str:
-    return footing(advice).replace("assumed", "plausible")
+def headline(advice: Advice) -> str:
+    reason, trial = _reason(advice), advice.decision and advice.decision.trial
+    if advice.action == "ask":
+        return "Enter the price that you would charge." if reason == "free" else "Enter today's price."
+    if trial:
+        return f"Run a price trial of {trial.weeks} weeks."
+    if advice.action == "set" or not advice.demand:
+        return _set_headline(advice)
+    today = advice.tariff(TODAY)
+    why = f": {_KEEP[reason][0]}" if reason else ""
+    return f"Keep today's price{'s' * bool(np.ptp(today))} of {rates_words(advice, today)}{why}."
 
 
 def gain_range(advice: Advice) -> str:
-    """The doubt that stands beside the yearly gain."""
+    """What stands beside the yearly gain."""
     if not advice.doubt:
         return interval(advice.yearly_gain(), 0)
     low, high = (number(rough(end * advice.days_per_year), 0, True) for end in (advice.doubt.low, advice.doubt.high))
-    return f"{low} to {high} over the {_range_name(advice)} range of price sensitivity"
+    return f"{low} to {high} over the {range_name(advice)} range of price sensitivity"
 
 
-def pays_sentence(advice: Advice) -> str:
-    span, sensitivity = advice.doubt, advice.sensitivity
-    assert span is not None and sensitivity is not None and advice.demand is not None
-    basis = f"({footing(advice)}: {sensitivity.value:g}%)"
-    if not advice.yearly_gain().mean > 0:
-        return "The price limits forbid today's price, and this is the best that they allow."
-    if span.pays_until is not None:
-        return f"It pays as long as 10% dearer loses fewer than {span.pays_until:.3g}% of drivers {basis}."
-    if span.pays_from is not None:
-        return f"It pays as long as 10% dearer loses more than {span.pays_from:.3g}% of drivers {basis}."
-    return f"It pays whatever share of drivers 10% dearer loses {basis}."
+def _gain(advice: Advice) -> str:
+    units, reason, trial = Units.of(advice), _reason(advice), advice.decision and advice.decision.trial
+    if advice.action == "ask":
+        state = "Charging is free" if reason == "free" else "The file shows no price"
+        return f"{state}, so no gain can be put in money yet."
+    if advice.action == "set":
+        return f"{units.gain(advice.yearly_gain().mean)} a year ({gain_range(advice)})."
+    if advice.at_stake is None or reason in ("no sales", "no price covers energy"):
+        return ""
+    at_stake = f"{units.gain(advice.at_stake, signed=False)} a year"
+    if trial:
+        cost = f"may cost up to {units.money_amount(trial.cost)} in all" if trial.cost >= 0.5 else "should cost nothing"
+        return f"It could be worth up to {at_stake}, and {cost}."
+    if reason == "little at stake":
+        return f"No change could add more than {at_stake} within the {range_name(advice)} range of sensitivity."
+    return f"Up to {at_stake} could be at stake{', if the model were right' * (reason == 'unsuited')}."
 
 
-def _beside(advice: Advice, key: str) -> str:
-    """An option against the advised one."""
-    change = advice.options[key].percent_over(advice.options[advice.option]).mean
-    name = option_words(key)
-    if key == BOOKED and advice.demand:
-        first = " and free sessions book first" if advice.demand.free_share >= NOTABLE_FREE_SHARE else ""
-        name = f"bookings, if {flexibility(advice)}{first},"
-    if not abs(change) >= 0.05:
-        return f"{name} would earn the same"
-    small = change < advice.settings.margin_percent
-    if change < 0:
-        return f"{name} would earn {-change:.1f}% less"
-    return f"{name} would add only {change:.1f}%" if small else f"{name} may add {change:.1f}%, which was not shown"
+def _grounds(advice: Advice) -> str:
+    """Why the best option is, or is not, to be set."""
+    assert advice.decision is not None
+    reason, best, span, units = advice.decision.reason, advice.options[advice.option], advice.doubt, Units.of(advice)
+    if advice.action == "ask":
+        return covering_price_sentence(advice)
+    if reason == "unsuited":
+        return f"No change is advised here, since {advice.decision.unsuited}."
+    if advice.action == "set":
+        return f"{pays_sentence(advice)} {others_sentence(advice) * (advice.option == BOOKED)}".strip()
+    if not span or reason not in ("uncertain", "no trial can tell", "cost unknown"):
+        return ""
+    what = option_words(advice.option)
+    if advice.option == "flat" and best.prices is not None:
+        what = rates_words(advice, best.prices)
+    gain = units.amount(advice.yearly_gain().mean, signed=False)
+    would = f"At the {footing(advice)} sensitivity, {what} would add {gain} a year"
+    if span.low < 0:
+        worst = units.amount(-span.low * advice.days_per_year, signed=False)
+        return f"{would}, but could lose {worst} within the {range_name(advice)} range."
+    return f"{would}."
 
 
-def flexibility(advice: Advice) -> str:
-    minutes = advice.settings.flex_minutes
-    return f"drivers will move by {minutes} minutes" if minutes else "no driver will move to another time"
-
-
-def _others_sentence(advice: Advice) -> str:
-    """Why nothing more elaborate is advised; or for bookings, what they add."""
-    options, later = advice.options, OPTIONS[OPTIONS.index(advice.option) + 1 :]
-    if advice.option == BOOKED:
-        rival = max((key for key in OPTIONS[:-1] if key in options), key=lambda key: options[key].value)
-        gain = options[BOOKED].percent_over(options[rival]).mean
-        assumed = f", if {flexibility(advice)}" if advice.demand else ""
-        return f"That is {gain:.1f}% more than {option_words(rival)}{assumed}." if math.isfinite(gain) else ""
-    closest = advice.runner_up(key for key in later if key != BOOKED)
-    keys = [key for key in (closest, BOOKED) if key in later and key in options]
-    return capital("; ".join(_beside(advice, key) for key in keys) + ".") if keys else ""
+def _presumption(advice: Advice) -> str:
+    if advice.action == "ask" or _reason(advice) in ("unsuited", "no sales") or advice.objective == "utilization":
+        return ""
+    assert advice.sensitivity is not None
+    today = advice.tariff(TODAY)
+    if advice.presumed_sensitivity is None:
+        return "At today's price, one more driver adds nothing."
+    subject = "Today's prices are at their best level" if np.ptp(today) else f"{price(today.max())} is your best price"
+    goal = " for revenue" * (advice.objective == "revenue")
+    return f"{subject}{goal} only if 10% dearer would lose {advice.presumed_sensitivity:.0f}% of drivers."
 
 
 def next_step(advice: Advice) -> str:
-    span = advice.doubt
-    if span and span.trial_first:
-        why = f"the gain could be a loss within the {_range_name(advice)} range"
-        if span.from_assumption_alone:
-            why = "the gain follows from the assumed sensitivity, and not from full chargers"
-        if span.trial_weeks:
-            return f"Next step: a price trial of {span.trial_weeks} weeks, since {why}."
-        return f"Next step: a price trial, at a busier site or within wider price limits, since {why}."
-    if span:
-        return f"Next step: {'choose a booking system' if advice.option == BOOKED else 'set these prices'}."
-    if footing(advice) == "measured":
-        return "Next step: none. Look again when demand has grown."
-    return "Next step: none, unless you doubt the assumed price sensitivity, which a price trial would measure."
+    trial, units = advice.decision and advice.decision.trial, Units.of(advice)
+    if advice.action == "ask":
+        step = "enter the price" + ", and the cost of energy" * (not any(advice.settings.energy_cost))
+    elif trial:
+        step = f"take turns at {price(trial.cheap)} and {price(trial.dear)} {units.per_rate}, then load the export"
+    elif advice.action == "set":
+        step = "choose a booking system" if advice.option == BOOKED else "set these prices"
+    else:
+        step = _KEEP[_reason(advice)][1]
+    return f"Next step: {step}."
 
 
 def _cards(advice: Advice, option: Option) -> dict[str, tuple[str, str]]:
@@ -155,31 +163,16 @@ def _cards(advice: Advice, option: Option) -> dict[str, tuple[str, str]]:
 
 
 def _key_figures(advice: Advice) -> list[Figure]:
-    new, old = (_cards(advice, advice.options[key]) for key in (advice.option, advice.baseline))
+    new, old = (_cards(advice, advice.options[key]) for key in (advice.followed, advice.baseline))
     before = "today" if advice.demand else "at the flat rate"
-    unchanged = advice.option == advice.baseline
+    unchanged = advice.followed == advice.baseline
     return [(label, "".join(new[label]), "as now" if unchanged else f"{old[label][0]} {before}") for label in new]
 
 
 def verdict(advice: Advice | None) -> Verdict:
     if advice is None:
         return NO_VERDICT
-    if _why_no_advice(advice):
-        return Verdict(headline(advice), "", ["Next step: check the levers and assumptions."], _key_figures(advice))
-    changed, units = advice.option != advice.baseline, Units.of(advice)
-    gain = f"{units.amount(advice.yearly_gain().mean)} a year" if changed else ""
-    if changed and advice.price_assumed:
-        gain += " at a placeholder price"
-    first = pays_sentence(advice) if advice.doubt else ""
-    if not changed:
-        first = f"No change was shown to earn {advice.settings.margin_percent:g}% more {units.goal}."
-    sentences = [first, _others_sentence(advice), next_step(advice) if advice.demand else ""]
-    return Verdict(
-        headline(advice), gain and f"{gain} ({gain_range(advice)})", list(filter(None, sentences)), _key_figures(advice)
-    )
-
-
-def option_name(advice: Advice, key: str) -> str:
-    """Bookings are named after the policy that priced them."""
-    other = key == BOOKED and advice.booked_policy not in (None, "mcts")
-    return f"Bookings, {POLICY[advice.booked_policy or ''].name}" if other else OPTION[key].name
+    sentences = [others_sentence(advice)]
+    if advice.decision:
+        sentences = [_grounds(advice), _presumption(advice), loss_sentence(advice), next_step(advice)]
+    return Verdict(headline(advice), _gain(advice), list(filter(None, sentences)), _key_figures(advice))

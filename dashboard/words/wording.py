@@ -84,12 +84,14 @@ class Units:
     tariff: str
     objective: str
     utc: str = ""
+    priced: bool = True  # without today's price, no amount of money means anything
 
     @classmethod
     def of(cls, source: Problem | Advice) -> Units:
         market = source if isinstance(source, Advice) else source.market
         mark = utc_mark(getattr(market, "demand", None))
-        return cls(market.currency or UNNAMED_MONEY, market.unit, source.settings.objective, mark)
+        priced = not getattr(getattr(market, "site", market), "price_assumed", False)
+        return cls(market.currency or UNNAMED_MONEY, market.unit, source.settings.objective, mark, priced)
 
     @property
     def goal(self) -> str:
@@ -111,3 +113,10 @@ class Units:
 
     def amount(self, value: float, signed: bool = True) -> str:
         return f"{number(rough(value), 0, signed)} {self.value}"
+
+    def money_amount(self, value: float) -> str:
+        return f"{number(rough(value), 0)} {self.money}"
+
+    def gain(self, value: float, signed: bool = True) -> str:
+        """An amount of the objective, which says whether it is revenue or profit."""
+        return self.amount(value, signed) + f" of {self.goal}" * (self.objective != "utilization")

@@ -107,6 +107,11 @@ class Advice:
         fixed = [key for key in ("flat", "time-of-day") if key in self.options]
         return self.option if self.option in (TODAY, *fixed) else max(fixed, key=lambda key: self.options[key].value)
 
+    @property
+    def to_post(self) -> str:
+        """The key of the fixed tariff that goes with the action: today's, unless prices are to be set."""
+        return self.fixed_option if self.action == "set" or not self.today_allowed else self.baseline
+
     def runner_up(self, among: Iterable[str] = OPTIONS) -> str:
         """The option that earns most apart from the baseline. Of equals, the simplest."""
         others = [key for key in among if key in self.options and key not in (self.baseline, OWN)]

@@ -23,4 +23,5 @@ from pricing_core.site.settings import (
     Settings,
     settings_in,
 )
+from pricing_core.site.site_costs import ENTERED, SiteCosts, with_costs, with_entry
 from pricing_core.site.tariffs import DAYS, Band, bands_of, prices_by_hour

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -10,7 +11,7 @@ from pricing_core.advice import TODAY, Advice
 from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
 from pricing_core.sessions import FEWEST_TO_FIT, Filters, SessionLog
-from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, reset
+from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, SiteCosts, reset, with_costs
 from pricing_core.studies.break_even import GrowthTask
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
@@ -20,6 +21,7 @@ COLUMNS = (
     *("site", "sessions_per_day", "chargers", "utilization_percent", "lost", "advice", "currency"),
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
     *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note", "speed"),
+    *("action", "reason", "at_stake"),
 )
 
 
@@ -64,13 +66,16 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
         "utilization_percent": 100 * today.utilization,
         "lost": today.lost,
         "advice": advice.option,
+        "action": advice.action,
+        "reason": advice.decision and advice.decision.reason,
+        "at_stake": advice.at_stake,
         "currency": advice.currency,
         **estimate_columns("yearly_gain", advice.yearly_gain()),
         **estimate_columns("gain_percent", advice.options[advice.option].percent_over(today)),
         "range_low": year * span.low if span else 0.0,
         "range_high": year * span.high if span else 0.0,
         "measured": advice.sensitivity.measured,
-        "pays_now": advice.option != TODAY,
+        "pays_now": advice.action == "set",
         "pays_at_growth": growth,
         "note": " ".join(notes),
     }
@@ -89,6 +94,7 @@ def rank_sites(
     settings: Settings,
     own: str | None = None,
     speed: str | None = None,
+    costs: Sequence[SiteCosts] = (),
 ) -> Network:
     """A row for each of `log.groups()`. The options and settings were typed in for the `own` site, at this `speed`."""
     sites = log.groups()
@@ -113,9 +119,8 @@ def rank_sites(
     first = demands.get(own or "", next(iter(demands.values()), None))
     currency, tasks = first.currency if first else None, {}
     for site, demand in demands.items():
-        task = AdviceTask(
-            demand, settings if site == own else _settings_for(demand, settings, currency, own is not None)
-        )
+        its_own = with_costs(_settings_for(demand, settings, currency, own is not None), costs, demand)
+        task = AdviceTask(demand, settings if site == own else its_own)
         try:
             task.seconds()
             tasks[site] = task
@@ -130,7 +135,8 @@ def rank_sites(
     needed = runner.run([GrowthTask(tasks[site].source, tasks[site].settings) for site in unchanged])
     growth = dict.fromkeys(tasks, 1.0) | dict(zip(unchanged, needed, strict=True))
     rows = [
-        {"site": site or log.name} | _row(advice[site], growth[site], _set_aside(settings, task.settings))
+        {"site": site or log.name}
+        | _row(advice[site], growth[site], [] if costs else _set_aside(settings, task.settings))
         for site, task in tasks.items()
     ]
     rows += [{"site": site or log.name, "pays_now": False, "note": note} for site, note in refused.items()]

@@ -70,7 +70,20 @@ def ocpi_price(tariff, weekday, hour):
 
 
 def test_the_exported_tariffs_charge_the_advised_prices_at_every_hour(cli, tmp_path):
-    cli("fit", "sample", "--days", "10", "--effort", "quick", "--vat", "20", "--out", project := tmp_path / "hub.json")
+    cli(
+        "fit",
+        "sample",
+        "--days",
+        "10",
+        "--effort",
+        "quick",
+        "--vat",
+        "20",
+        "--energy-cost",
+        "0.27",
+        "--out",
+        project := tmp_path / "hub.json",
+    )
     run = cli("simulate", project, "--policies", "mcts")
     fixed, live = (
         cli("tariff", project, *kind, "--out", tmp_path / "t.json")["tariff"] for kind in ([], ["--kind", "live"])
@@ -92,7 +105,7 @@ def test_the_exported_tariffs_charge_the_advised_prices_at_every_hour(cli, tmp_p
 
 
 @pytest.mark.parametrize(
-    "flags", [["--site", "Retail", "--slot-minutes", "120"], ["--site", "Retail", "--chargers", "3"]]
+    "flags", [["--site", "Retail", "--energy-cost", "0.42"], ["--site", "Village", "--demand-scale", "0.3"]]
 )
 def test_the_headline_and_the_export_name_one_price(cli, tmp_path, flags):
     headline = cli("simulate", "sample", *flags, "--days", "10")["advice"]["headline"]
@@ -127,5 +140,6 @@ def test_one_download_holds_every_sites_tariff(cli, tmp_path):
     table = pd.read_csv(archive.open("tariffs.csv"))
     assert [site["advice"] for site in found["sites"]] == ["time-of-day", "today", "today"]
     assert found["totals"][0]["yearly_gain"] == found["sites"][0]["yearly_gain"]
-    assert table["Price"].tolist()[-2:] == [0.49, 0.45]
+    assert [site["action"] for site in found["sites"]][:2] == ["trial", "trial"]
+    assert table["Price"].tolist() == [0.59, 0.49, 0.45]
     assert len({json.loads(archive.read(name))["id"] for name in archive.namelist() if name.endswith("json")}) == 3

@@ -12,7 +12,7 @@ from pricing_core.project import Question
 from pricing_core.sessions import Upload
 from pricing_core.site import SPECS
 
-PAGES = ["present", "report", "whatif", "simulate", "timeslots", "demand", "data"]
+PAGES = ["present", "report", "whatif", "advice", "simulate", "timeslots", "demand", "data"]
 ONE_SESSION = (Upload("one.csv", b"start,minutes\n03/04/2025 10:00,30"),)
 ALERT = 'role="alert"'
 
@@ -133,7 +133,7 @@ def test_every_question_is_answered_or_declined_at_the_ends(changes):
 
 
 def test_a_refused_control_returns_to_its_value():
-    app = opened(Workspace.with_sample(), "demand")
+    app = opened(Workspace.with_sample(), "data")
     assert "3 letters" in text_of(app.text_input("Currency").set_value("pounds").run())
     assert app.text_input("Currency").value == "EUR"
     assert ALERT not in text_of(app.text_input("Currency").set_value("gbp").run())
@@ -153,7 +153,7 @@ def test_the_what_if_page_opens_on_an_answer_that_follows_its_levers():
     work.pick_site("Village Green (synthetic)")
     work.explore().wait_for_an_answer(300)
     app, first = opened(work, "whatif"), work.jobs[EXPLORATION]
-    assert "Keep today" in text_of(app)
+    assert "Run a price trial" in text_of(app)
     app.select_slider("Price cap").set_value(0.41).run()
     work.explore().wait_for_an_answer(300)
     assert "Lower the price to 0.41" in text_of(app.run())

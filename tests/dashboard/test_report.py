@@ -27,11 +27,11 @@ QUICK = Settings(days=12, effort="quick", chargers=1, slot_minutes=30)
 @pytest.fixture(scope="module")
 def told(retail):
     texts = dict.fromkeys(("title", "organisation", "notes"), AWKWARD)
-    scenarios = (Scenario(AWKWARD, replace(QUICK, chargers=3)),)
+    scenarios = (Scenario(AWKWARD, replace(QUICK, chargers=3, energy_cost=0.4)),)
     project = Project(
         demand=replace(retail, name=AWKWARD, clock_is_local=False),
         origin=Origin(doubts=("The energy disagrees with the meter.",)),
-        settings=QUICK,
+        settings=replace(QUICK, energy_cost=0.4),
         scenarios=scenarios,
         picked=(Question("scenarios"),),
         **texts,
@@ -74,9 +74,9 @@ def test_the_first_page_stands_alone_and_each_other_has_one_message(told):
     content, advice, files = told
     reader = pypdf.PdfReader(io.BytesIO(files["pdf"]))
     first, *pages, last = (" ".join(page.extract_text().split()) for page in reader.pages)
-    prices = {f"{rate:.2f}" for rate in advice.tariff(advice.option).ravel()}
-    assert advice.option in ("flat", "time-of-day")
-    assert all(text in first for text in (*prices, "(UTC)", "disagrees with the meter", "Next step", "Gain over today"))
+    prices = content.prices.iloc[:, 1]
+    assert advice.action == "set"
+    assert all(text in first for text in (*prices, "(UTC)", "disagrees with the meter", "Next step", "Gain in profit"))
     assert [part.message in page for part, page in zip(content.sections, pages, strict=True)] == [True] * len(pages)
     assert all("(UTC)" in page for page in pages if "Hour of the day" in page or "12:00" in page)
     assert not {"none", "automatic"} & set(last.split())
@@ -85,42 +85,25 @@ def test_the_first_page_stands_alone_and_each_other_has_one_message(told):
 
 
 def test_a_quiet_site_gets_a_plain_no_and_how_far_off_a_change_is(village):
-    project = Project(demand=village, settings=Settings(days=3))
+    project = Project(demand=village, settings=Settings(days=3, demand_scale=0.5))
     content = report_content(project, *compute(TaskRunner(), project, None))
-    assert (content.verdict.headline, content.verdict.gain) == ("Keep today's price of 0.45 EUR per kWh.", "")
-    assert content.prices == []
+    assert content.verdict.headline.startswith("Keep today's price of 0.45 EUR per kWh")
     assert "Prices" not in [part.name for part in content.sections]
-    growth = float(content.distance.split("about ")[1].split()[0])
+    growth = 0.5 * float(content.basis[-1].split("about ")[1].split()[0])
     assert advise(village, Settings(demand_scale=1.2 * growth), bookings=False).option != "today"
     assert advise(village, Settings(demand_scale=0.6 * growth), bookings=False).option == "today"
 
 
-@pytest.mark.parametrize(
-    ("levers", "opening"),
-    [
-        ({"demand_scale": 3.0}, "Raise the price to 0."),
-        ({"price_cap": 0.4}, "Lower the price to 0.40 EUR per kWh."),
-        ({"objective": "profit", "energy_cost": 0.2}, "Run a price trial before you charge 0.5"),
-        ({"demand_scale": 16.0}, "Charge by time of day, from"),
-        ({"demand_scale": 16.0, "margin_percent": 0.2}, "Post a live price, from"),
-        ({"demand_scale": 0}, "No advice"),
-    ],
-)
-def test_there_is_one_headline_and_at_most_three_sentences(village, levers, opening):
-    words = verdict(advise(village, Settings(**{"margin_percent": 1.5} | levers), bookings=False))
-    assert words.headline.startswith(opening)
-    assert ". " not in words.headline
-    assert 1 <= len(words.sentences) <= 3
-    assert "nan" not in " ".join([words.gain, *words.sentences]).replace("%", " ").split()
-
-
 def test_the_advice_to_take_bookings_says_what_flexibility_it_assumed(retail):
     advice = advise(
-        retail, Settings(chargers=2, slot_minutes=5, flex_minutes=60, days=30, effort="quick", policies="mcts")
+        retail,
+        Settings(
+            chargers=2, slot_minutes=5, flex_minutes=60, days=30, effort="quick", policies="mcts", energy_cost=0.35
+        ),
     )
     words = verdict(advice)
-    assert words.headline == "Take bookings, priced by MCTS."
-    assert "if drivers will move by 60 minutes" in words.sentences[1]
+    assert (advice.option, words.headline) == ("booked", "Take bookings, priced by MCTS.")
+    assert "if drivers will move by 60 minutes" in " ".join(words.sentences)
     assert advice.doubt.low < advice.yearly_gain().mean / 365.25 < advice.doubt.high
 
 

@@ -142,3 +142,40 @@ def test_pruning_removes_copies_at_once_and_an_only_copy_a_month_after_naming_it
     age(autosave.folder() / "tab21.named", 32)
     assert [saved.project.title for saved in autosave.recent()] == [*map(str, range(21))]
     assert len(list(autosave.folder().glob("*.json"))) == 21
+
+
+def test_costs_hold_at_all_sites_until_one_gets_its_own_and_are_saved():
+    work = Workspace.with_sample()
+    hub = work.project.name
+    work.set(energy_cost=(0.2,))
+    work.pick_site("Retail Park (synthetic)")
+    assert work.project.settings.energy_cost == (0.2,)
+    work.share_costs(False)
+    work.set(energy_cost=(0.4,), fixed_cost=900.0)
+    work.open_files((*work.uploads, Upload("work.json", work.project.to_bytes())))
+    work.pick_site(hub)
+    assert (work.project.settings.energy_cost, work.project.settings.fixed_cost) == ((0.2,), 1500)
+    work.pick_site("Retail Park (synthetic)")
+    assert (work.project.settings.energy_cost, work.project.settings.fixed_cost) == ((0.4,), 900)
+
+
+def test_the_next_export_goes_on_from_the_open_project_unless_it_is_started_afresh():
+    table = pd.read_csv(sample_path())
+    first, following = (
+        (Upload(name, part.to_csv(index=False).encode()),)
+        for name, part in (
+            ("spring.csv", table[table["Start time"] < "2026-06"]),
+            ("june.csv", table[table["Start time"] > "2026-06"]),
+        )
+    )
+    work = Workspace.with_sample()
+    work.open_files(first)
+    assert not any(work.project.settings.energy_cost)
+    work.set(energy_cost=(0.2,))
+    known = work.project.demand.prices.sensitivity
+    work.open_files(following)
+    carried = work.project.demand.prices.sensitivity
+    assert (carried.measured, carried.value, carried.measured_on) == (True, known.value, "2026-05-31")
+    assert work.project.settings.energy_cost == (0.2,)
+    work.open_files(following, afresh=True)
+    assert not work.project.demand.prices.sensitivity.measured

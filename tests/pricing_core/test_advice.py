@@ -83,7 +83,7 @@ def test_levers_bind_every_option(hub):
     )
     for key in WALK_INS:
         assert set(np.unique(bound.tariff(key))) <= {0.65, 0.7, 0.75}
-        assert len(np.unique(free.tariff(key))) <= (10 if key == "time-of-day" else 5)
+        assert len(np.unique(free.tariff(key))) <= (3 if key == "time-of-day" else 5)
     assert bound.options["today"].served < free.options["today"].served - 10
     assert (np.diff(free.tariff("live"), axis=2) <= 0).all()
     assert not np.array_equal(*free.tariff("time-of-day"))

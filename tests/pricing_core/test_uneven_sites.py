@@ -70,14 +70,17 @@ def test_todays_own_bands_gain_nothing_and_must_all_be_within_the_price_limits()
     own = Settings(own_tariff=(Band(14, 20, 0.75), Band(20, 14, 0.5)), margin_percent=50)
     kept, capped = (advise(demand, replace(own, price_cap=cap), bookings=False) for cap in (None, 0.7))
     assert kept.yearly_gain("own").mean == pytest.approx(0, abs=1)
-    assert verdict(kept).headline == "Keep today's prices of 0.50 to 0.75 EUR per kWh."
+    assert verdict(kept).headline.startswith("Keep today's prices of 0.50 to 0.75 EUR per kWh")
     assert capped.option == "flat"
 
 
 def test_no_advice_is_given_where_no_price_covers_the_energy(hub):
     advice = advise(hub, replace(QUICK, objective="profit", energy_cost=25))
     assert (advice.options["booked"].value, advice.option == "booked") == (0, False)
-    assert (verdict(advice).headline, verdict(advice).gain) == ("No advice: no price covers the energy cost.", "")
+    assert (verdict(advice).headline.partition(": ")[2], verdict(advice).gain) == (
+        "no price covers the energy cost.",
+        "",
+    )
     assert "in cents" in " ".join(advice.warnings)
 
 

@@ -11,8 +11,10 @@ from pricing_core.demand.prices.record import PriceRecord
 
 def carried_over(record: PriceRecord, earlier: PriceRecord | None, earlier_end: datetime.date) -> PriceRecord:
     """The record with the earlier anchor, and with the earlier measurement unless it has a better one of its own."""
-    if not (earlier and earlier.present and record.present):
+    if not earlier:
         return record
+    if not (earlier.present and record.present):  # the operator typed the price, and the anchor is the first typed
+        return record if record.present else replace(record, first_price=earlier.anchor)
     first_price = earlier.first_price or earlier.present
     if 1 / FARTHEST_ANCHOR <= first_price / record.present <= FARTHEST_ANCHOR:
         record = replace(record, first_price=first_price)

@@ -1,0 +1,112 @@
+"""The one action, its prices and its gain; then the year's accounts, and what it all rests on."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.answers import advice as sections
+from dashboard.charts import advice as charts
+from dashboard.parts.costs import show_costs
+from dashboard.parts.display import (
+    bullets,
+    notes,
+    say,
+    show_answer,
+    show_chart,
+    show_headline,
+    show_table,
+    show_verdict,
+)
+from dashboard.parts.export import show_advised_tariff
+from dashboard.parts.following import follow_advice
+from dashboard.parts.frame import go_to, page_title
+from dashboard.parts.sensitivity import show_trial
+from dashboard.state.workspace import Workspace
+from dashboard.words.assumptions import assumptions, cautions
+from dashboard.words.options import others_sentence
+from dashboard.words.tables import option_table, prices_table
+from dashboard.words.verdict import verdict
+from pricing_core import Advice, Demand
+from pricing_core.project import Question
+from pricing_core.studies import Stage
+
+_DIALOG = "advice:dialog"
+
+
+def _next_step(work: Workspace, advice: Advice) -> None:
+    """The button for the action. Its dialog stays open while the page is drawn again for the bookings."""
+    look = {"type": "primary", "icon": ":material/arrow_forward:"}
+    labels = {"set": "Get the tariff", "trial": "Plan the trial"}
+    if label := labels.get(advice.action):
+        st.button(label, on_click=work.view.update, args=({_DIALOG: advice.action},), **look)  # type: ignore[arg-type]
+    elif advice.decision and advice.decision.reason == "cost unknown":
+        st.button("Enter the costs", on_click=work.view.update, args=({_DIALOG: "costs"},), **look)  # type: ignore[arg-type]
+    elif st.button("When would a change pay?", **look):  # type: ignore[arg-type]
+        work.view |= {"Your question": "Growth", "question:Growth": "break-even"}
+        work.ask(Question("break-even"))
+        go_to("What-if", work)
+
+
+def _dialog(work: Workspace, demand: Demand, advice: Advice) -> None:
+    dialogs = {
+        "set": ("The tariff to set", partial(show_advised_tariff, work, advice)),
+        "trial": ("Plan a price trial", partial(show_trial, work, demand)),
+        "costs": ("Your price and costs", partial(show_costs, work, demand)),
+    }
+    if chosen := dialogs.get(work.view.get(_DIALOG, "")):
+        title, show = chosen
+        st.dialog(title, width="large", on_dismiss=lambda: work.view.pop(_DIALOG, None))(lambda: show())()
+
+
+def _action(work: Workspace, stage: Stage) -> None:
+    advice, words = stage.advice, verdict(stage.advice)
+    if advice.action == "ask":
+        show_headline(words)
+        bullets(words.sentences[:-1])
+        return
+    chart = charts.options(advice, preview=stage.bookings == "preview")
+    with show_verdict(words, chart, prices_table(advice)):
+        _next_step(work, advice)
+
+
+def _grounds(advice: Advice) -> None:
+    accounts, sure = sections.accounts(advice), sections.how_sure(advice)
+    left, right = st.columns(2, gap="large")
+    if accounts:
+        with left:
+            st.subheader("The year's accounts")
+            show_answer(accounts)
+    if sure:
+        with right:
+            st.subheader("How sure the gain is")
+            show_chart(sure.chart)
+    with st.expander("Every option, on the same drivers"):
+        say(others_sentence(advice))
+        show_table(option_table(advice), "options")
+        if advice.followed != "live" and (prices := sections.prices_to_set(advice)):
+            show_chart(prices.chart)
+        say("Live prices, by hour and chargers free", "strong")
+        show_chart(charts.live_prices(advice))
+    with st.expander("What it rests on"):
+        bullets(assumptions(advice))
+
+
+def show(work: Workspace) -> None:
+    page_title(work, "Advice", then="Report")
+    if not (demand := work.project.demand):
+        say("The published instance has no price in force to advise on. Its result is on the Simulate page.", "lead")
+        return
+    with st.container():
+        follow_advice(work, partial(_action, work))
+    advice = work.advice_so_far()
+    with st.container():
+        if advice:
+            _dialog(work, demand, advice)
+            notes(cautions(work.project, advice))
+            if advice.action != "ask":
+                _grounds(advice)
+    if work.view.get(_DIALOG) != "costs":
+        with st.expander("Your price and costs", expanded=bool(advice and advice.action == "ask")):
+            show_costs(work, demand)

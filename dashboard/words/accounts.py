@@ -1,0 +1,71 @@
+"""A year's accounts in words."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from dashboard.words.wording import Units, drivers_a_day, price
+from pricing_core import Advice
+from pricing_core.advice import TODAY
+
+_LINES = {
+    "revenue": "Revenue",
+    "energy_cost": "Energy",
+    "fees": "Fees",
+    "fixed_cost": "Fixed costs",
+    "profit": "Profit",
+}
+
+
+def _short(rate: float) -> str:
+    return price(float(f"{rate:.2g}") if rate < 0.1 else round(rate, 2))
+
+
+def covering_price_sentence(advice: Advice) -> str:
+    """For a site with no price."""
+    covering, units = advice.accounts[TODAY].break_even_price, Units.of(advice)
+    if not (covering and any(advice.settings.energy_cost)):
+        return ""
+    return f"It takes {_short(covering)} {units.per_rate} to cover its costs, if as many drivers come as now."
+
+
+def loss_sentence(advice: Advice) -> str:
+    """That the site loses money, and whether any price would mend it."""
+    profit, units = advice.accounts[TODAY].profit, Units.of(advice)
+    if profit is None or profit >= 0:
+        return ""
+    loses = f"The site loses {units.money_amount(-profit)} a year"
+    if advice.price_assumed or advice.objective != "profit" or advice.at_stake is None:
+        return f"{loses}."
+    if advice.action == "set" and (advice.accounts[advice.option].profit or 0) >= 0:
+        return f"{loses}, and these prices would mend that."
+    if profit + advice.at_stake < 0:
+        return f"{loses}, and no price would mend that."
+    if profit + advice.yearly_gain(advice.runner_up()).mean >= 0:
+        return f"{loses}, which another price may mend."
+    return f"{loses}. Another price would mend that only if drivers mind it less than expected."
+
+
+def accounts_sentence(advice: Advice) -> str:
+    today, units = advice.accounts[TODAY], Units.of(advice)
+    if today.profit is None or today.revenue is None:
+        return "The accounts need today's price."
+    if not any(advice.settings.energy_cost):
+        return f"Today's prices bring {units.money_amount(today.revenue)} a year. Profit needs the energy cost."
+    made = f"{'make' if today.profit >= 0 else 'lose'} {units.money_amount(abs(today.profit))} a year"
+    ways = [f"at {_short(today.break_even_price)} {units.per_rate}"] if today.break_even_price else []
+    if today.break_even_sessions:
+        ways.append(f"at {drivers_a_day(today.break_even_sessions)} sessions a day")
+    return f"Today's prices {made}" + f", and the site breaks even {' or '.join(ways)}" * bool(ways) + "."
+
+
+def accounts_table(advice: Advice) -> pd.DataFrame:
+    """Today, and under the advice if that differs."""
+    known = list(_LINES) if any(advice.settings.energy_cost) else ["revenue", "fees", "fixed_cost"]
+    lines = [line for line in known if line in ("revenue", "profit") or getattr(advice.accounts[TODAY], line)]
+    columns = {"Today": TODAY} | ({"As advised": advice.option} if advice.action == "set" else {})
+    amounts = {name: [getattr(advice.accounts[key], line) for line in lines] for name, key in columns.items()}
+    table = pd.DataFrame(amounts, dtype=float)
+    table = table.round(-2 if table.max(axis=None) > 50_000 else 0)
+    table.insert(0, f"A year ({Units.of(advice).money})", [_LINES[line] for line in lines])
+    return table

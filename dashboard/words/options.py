@@ -1,0 +1,86 @@
+"""The options in words: their names and prices, and how they compare."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from dashboard.words.names import OPTION, POLICY, option_words
+from dashboard.words.wording import Units, price
+from pricing_core import Advice
+from pricing_core.advice import BOOKED, OPTIONS, TODAY
+
+NOTABLE_FREE_SHARE = 0.01
+
+
+def rates_words(advice: Advice, rates: np.ndarray) -> str:
+    """One price or a range. An amount that only follows from a placeholder is no advice, so it is given as a share."""
+    ends, units = sorted({float(rates.min()), float(rates.max())}), Units.of(advice)
+    if advice.price_assumed:
+        today = advice.tariff(TODAY).mean()
+        return " to ".join(f"{rate / today:.0%}" for rate in ends) + " of today's price"
+    return f"{' to '.join(map(price, ends))} {units.money} per {units.tariff}"
+
+
+def _beside(advice: Advice, key: str) -> str:
+    """An option against the advised one."""
+    change = advice.options[key].percent_over(advice.options[advice.option]).mean
+    name = option_words(key)
+    if key == BOOKED and advice.demand:
+        first = " and free sessions book first" if advice.demand.free_share >= NOTABLE_FREE_SHARE else ""
+        name = f"bookings, if {flexibility(advice)}{first},"
+    if not abs(change) >= 0.05:
+        return f"{name} would earn the same"
+    small = change < advice.settings.margin_percent
+    if change < 0:
+        return f"{name} would earn {-change:.1f}% less"
+    return f"{name} would add only {change:.1f}%" if small else f"{name} may add {change:.1f}%, which was not shown"
+
+
+def flexibility(advice: Advice) -> str:
+    minutes = advice.settings.flex_minutes
+    return f"drivers will move by {minutes} minutes" if minutes else "no driver will move to another time"
+
+
+def others_sentence(advice: Advice) -> str:
+    """Why nothing more elaborate is advised; or for bookings, what they add."""
+    options, later = advice.options, OPTIONS[OPTIONS.index(advice.option) + 1 :]
+    if advice.option == BOOKED:
+        rival = max((key for key in OPTIONS[:-1] if key in options), key=lambda key: options[key].value)
+        gain = options[BOOKED].percent_over(options[rival]).mean
+        assumed = f", if {flexibility(advice)}" if advice.demand else ""
+        return f"That is {gain:.1f}% more than {option_words(rival)}{assumed}." if math.isfinite(gain) else ""
+    closest = advice.runner_up(key for key in later if key != BOOKED)
+    keys = [key for key in (closest, BOOKED) if key in later and key in options]
+    beside = f"Beside {option_words(advice.option)}, " + "; ".join(_beside(advice, key) for key in keys) + "."
+    return beside if keys else ""
+
+
+def option_name(advice: Advice, key: str) -> str:
+    """Bookings are named after the policy that priced them."""
+    other = key == BOOKED and advice.booked_policy not in (None, "mcts")
+    return f"Bookings, {POLICY[advice.booked_policy or ''].name}" if other else OPTION[key].name
+
+
+def footing(advice: Advice) -> str:
+    """What the price sensitivity is, in a word."""
+    return "measured" if advice.sensitivity and advice.sensitivity.measured else "assumed"
+
+
+def range_name(advice: Advice) -> str:
+    return footing(advice).replace("assumed", "plausible")
+
+
+def pays_sentence(advice: Advice) -> str:
+    span, sensitivity = advice.doubt, advice.sensitivity
+    assert span is not None and sensitivity is not None and advice.demand is not None
+    basis = f"({footing(advice)}: {sensitivity.value:g}%)"
+    if not advice.today_allowed:
+        return "The price limits forbid today's price, and this is the best that they allow."
+    subject = "It pays" if advice.action == "set" else f"A change to {option_words(advice.option)} pays"
+    if span.pays_until is not None:
+        return f"{subject} as long as 10% dearer loses fewer than {span.pays_until:.3g}% of drivers {basis}."
+    if span.pays_from is not None:
+        return f"{subject} as long as 10% dearer loses more than {span.pays_from:.3g}% of drivers {basis}."
+    return f"{subject} whatever share of drivers 10% dearer loses {basis}."

@@ -1,0 +1,214 @@
+"""What the operator is told: the words and figures of each kind of verdict."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dashboard.charts import advice as charts
+from dashboard.report.tariff import Tariff
+from dashboard.words.accounts import accounts_sentence, accounts_table
+from dashboard.words.assumptions import cautions
+from dashboard.words.options import others_sentence
+from dashboard.words.tables import option_table, prices_table
+from dashboard.words.verdict import verdict
+from pricing_core import Project, Settings, advise
+from pricing_core.demand.prices import Sensitivity
+
+YEAR = 365.25
+
+
+def told(demand, **levers):
+    advice = advise(demand, Settings(**levers), bookings=False)
+    return advice, verdict(advice)
+
+
+def amounts(text):
+    return [float(each.replace(",", "").replace("−", "-")) for each in re.findall(r"[+−]?\d[\d,]*\.?\d*", text)]
+
+
+def measured(demand, low, value, high):
+    found = Sensitivity(True, value, low, high, "Measured.", demand.price_per_kwh)
+    return replace(demand, prices=replace(demand.prices, sensitivity=found))
+
+
+def cautions_of(advice):
+    return " ".join(cautions(Project(demand=advice.demand), advice))
+
+
+@pytest.fixture(scope="module")
+def rise(retail):
+    return told(measured(retail, 6, 8, 10), energy_cost=0.3, fixed_cost=4000.0)
+
+
+@pytest.fixture(scope="module")
+def trial(hub):
+    return told(hub)
+
+
+def test_set_gives_the_price_and_a_years_profit_with_its_signed_range(rise):
+    advice, words = rise
+    rate = advice.tariff("flat").max()
+    assert (advice.action, advice.objective) == ("set", "profit")
+    assert words.headline == f"Raise the price to {rate:.2f} EUR per kWh."
+    assert re.fullmatch(
+        r"\+[\d,]+ EUR of profit a year \(\+[\d,]+ to \+[\d,]+ over the measured range .*\)\.", words.gain
+    )
+    gain = YEAR * (advice.options["flat"].value - advice.options["today"].value)
+    assert amounts(words.gain) == pytest.approx([gain, YEAR * advice.doubt.low, YEAR * advice.doubt.high], rel=0.006)
+    until = advice.doubt.pays_until
+    assert words.sentences[0] == f"It pays as long as 10% dearer loses fewer than {until:g}% of drivers (measured: 8%)."
+    assert (until > 10, words.sentences[-1]) == (True, "Next step: set these prices.")
+    assert prices_table(advice).iloc[0].tolist() == ["Standard", f"{rate:.2f}", "all day"]
+    assert "beyond the evidence" in cautions_of(advice)
+    assert words.key_figures[0] == ("Mean price", f"{rate:.2f} EUR/kWh", "0.49 today")
+
+
+def test_the_tariff_and_the_chart_follow_set(rise):
+    advice, _ = rise
+    tariff = Tariff.advised(advice)
+    assert (tariff.kind, tariff.remarks.endswith("These are the advised prices.")) == ("flat", True)
+    bar = charts.options(advice).data.set_index("label").loc["Best flat rate (advised)"]
+    assert [bar.low, bar.high] == pytest.approx([YEAR * advice.doubt.low, YEAR * advice.doubt.high])
+
+
+def test_a_cut_is_set_only_with_a_known_cost(retail):
+    sensitive = measured(retail, 26, 28, 30)
+    advice, words = told(sensitive, energy_cost=0.02)
+    assert words.headline.startswith("Lower the price to 0.4")
+    assert f"loses more than {advice.doubt.pays_from:g}% of drivers" in words.sentences[0]
+    advice, words = told(sensitive)
+    assert (advice.action, advice.option, advice.doubt.low > 0) == ("keep", "flat", True)
+    assert (
+        words.headline == "Keep today's price of 0.49 EUR per kWh: a cut is not safe while the energy cost is unknown."
+    )
+    assert words.sentences[-1].startswith("Next step: enter the energy cost")
+    assert Tariff.advised(advice).prices.max() == Tariff.advised(advice).prices.min() == 0.49
+
+
+def test_a_named_objective_owns_up_to_the_profit_that_it_costs(retail):
+    advice, words = told(measured(retail, 26, 28, 30), energy_cost=0.4, objective="revenue")
+    loss = advice.accounts["today"].profit - advice.accounts[advice.option].profit
+    assert "of revenue a year" in words.gain
+    assert amounts(re.search(r"would lower profit by \S+", cautions_of(advice))[0]) == pytest.approx([loss], rel=0.006)
+
+
+def test_trial_names_no_other_action_and_gives_its_worth_and_cost(trial):
+    advice, words = trial
+    plan = advice.decision.trial
+    assert (advice.action, advice.option) == ("trial", "time-of-day")
+    assert words.headline == f"Run a price trial of {plan.weeks} weeks."
+    assert re.fullmatch(
+        r"It could be worth up to \S+ EUR of revenue a year, and may cost up to \S+ EUR in all\.", words.gain
+    )
+    assert amounts(words.gain) == pytest.approx([advice.at_stake, plan.cost], rel=0.006)
+    assert amounts(words.sentences[0]) == pytest.approx(
+        [advice.yearly_gain().mean, -YEAR * advice.doubt.low], rel=0.006
+    )
+    assert "but could lose" in words.sentences[0]
+    assert words.sentences[-1] == "Next step: take turns at 0.50 and 0.68 EUR/kWh, then load the export."
+    assert prices_table(advice).iloc[:, 1].tolist() == ["0.50", "0.59", "0.68"]
+    assert {remark for _, _, remark in words.key_figures} == {"as now"}
+    assert not charts.options(advice).data["label"].str.contains("advised").any()
+    assert re.match(r"Beside prices by time of day, live prices would add only 1\.\d%", others_sentence(advice))
+
+
+def test_the_tariff_waits_for_the_trial(trial):
+    advice, _ = trial
+    default, asked = Tariff.advised(advice), Tariff.advised(advice, "time-of-day")
+    assert set(default.prices.ravel()) == {0.59}
+    assert default.remarks == "A price trial should come first. Until then, these are today's prices."
+    assert asked.remarks.endswith("of revenue a year over today. A price trial should come first.")
+    table = asked.table().sort_values("Price (EUR/kWh)")
+    assert table["Name"].unique().tolist() == ["Off-peak", "Standard", "Peak"]
+
+
+def test_keep_says_which_reason_and_what_is_at_stake(retail, village):
+    advice, words = told(measured(retail, 11, 11.5, 12))
+    assert words.headline == "Keep today's price of 0.49 EUR per kWh: little is at stake."
+    assert amounts(words.gain) == pytest.approx([advice.at_stake], rel=0.006)
+    assert advice.at_stake < 0.02 * YEAR * advice.options["today"].revenue
+    advice, words = told(village, demand_scale=0.3)
+    assert words.headline.endswith("0.45 EUR per kWh: no trial of 26 weeks here could tell a better one.")
+    assert re.fullmatch(r"Up to \S+ EUR of revenue a year could be at stake\.", words.gain)
+    assert amounts(words.gain) == pytest.approx([advice.at_stake], rel=0.006)
+    assert Tariff.advised(advice).remarks == "The advice is to keep today's price."
+
+
+def test_nothing_is_set_at_a_site_that_the_model_does_not_suit(retail):
+    parked = tuple((*row[:300], *[480.0] * 100) for row in retail.duration_min)
+    advice, words = told(replace(measured(retail, 4, 5, 6), duration_min=parked), energy_cost=0.3)
+    assert (advice.action, advice.doubt.low > 0) == ("keep", True)
+    assert words.headline.endswith("the model does not suit this site.")
+    assert "25% of its stays last over 6 hours" in words.sentences[0]
+
+
+@pytest.mark.parametrize(
+    ("price", "headline"), [(None, "Enter today's price."), (0.0, "Enter the price that you would charge.")]
+)
+def test_without_a_price_no_money_is_shown_but_the_price_that_covers_the_costs(retail, price, headline):
+    advice, words = told(
+        replace(retail, price_per_kwh=None, prices=None), price=price, energy_cost=0.3, fixed_cost=1000.0
+    )
+    kwh = YEAR * retail.evidence.recorded.energy_kwh
+    assert (advice.action, advice.at_stake, words.headline, prices_table(advice)) == ("ask", None, headline, None)
+    assert "no gain can be put in money" in words.gain
+    assert amounts(words.sentences[0]) == pytest.approx([0.3 + 12_000 / kwh], abs=0.006)
+    assert [name for name in option_table(advice) if "EUR" in name] == []
+    assert "Do not post them" in Tariff.advised(advice).remarks
+    assert advice.accounts["today"].revenue == price
+
+
+def test_todays_price_presumes_the_elasticity_of_the_closed_form(retail):
+    """With chargers to spare p is best at an elasticity of p / (p − c): 2.5, or 21% lost at 10% dearer."""
+    _, words = told(retail, price=0.6, energy_cost=0.36, chargers=20)
+    assert "0.60 is your best price only if 10% dearer would lose 21% of drivers." in words.sentences
+
+
+def test_the_accounts_are_told_with_their_break_even(rise):
+    advice, _ = rise
+    today, table = advice.accounts["today"], accounts_table(advice).set_index("A year (EUR)")
+    assert table.index.tolist() == ["Revenue", "Energy", "Fixed costs", "Profit"]
+    assert table.loc["Profit"].tolist() == pytest.approx([today.profit, advice.accounts["flat"].profit], abs=50)
+    expected = [today.profit, today.break_even_price, today.break_even_sessions]
+    assert accounts_sentence(advice).startswith("Today's prices make")
+    assert amounts(accounts_sentence(advice)) == pytest.approx(expected, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("fixed_cost", "ending"), [(5000.0, "these prices would mend that."), (20_000.0, "no price would mend that.")]
+)
+def test_a_site_that_loses_money_is_told_whether_a_price_would_mend_it(retail, fixed_cost, ending):
+    advice, words = told(measured(retail, 6, 8, 10), energy_cost=0.3, fixed_cost=fixed_cost)
+    (loss,) = (text for text in words.sentences if text.startswith("The site loses"))
+    assert loss.endswith(ending)
+    assert amounts(loss) == pytest.approx([-advice.accounts["today"].profit], rel=0.006)
+
+
+def test_price_limits_that_forbid_today_are_obeyed(village):
+    _, words = told(village, price_cap=0.4)
+    assert words.headline == "Lower the price to 0.40 EUR per kWh."
+    assert words.gain.startswith("−")
+    assert words.sentences[0].startswith("The price limits forbid today's price")
+
+
+def test_an_average_price_and_a_misfit_to_the_bills_are_cautioned(trial):
+    advice, _ = trial
+    assert cautions_of(advice) == ""
+    demand = replace(advice.demand, prices=replace(advice.demand.prices, only_an_average=True))
+    assert "only an average" in cautions_of(replace(advice, demand=demand))
+    misfit = cautions_of(replace(advice, billed_per_day=advice.billed_per_day / 1.1))
+    assert re.search(r"is \+(9|10|11)% off what the log billed", misfit)
+
+
+def test_a_tariff_by_time_of_day_fits_on_a_sign(hub):
+    advice, words = told(hub, energy_cost=0.31)
+    by_hour = advice.tariff("time-of-day")[..., 0]
+    prices = np.unique(by_hour)
+    assert words.headline == f"Charge by time of day, from {prices[0]:.2f} to {prices[-1]:.2f} EUR per kWh."
+    assert prices_table(advice)["Price"].tolist() == ["Off-peak", "Standard", "Peak"]
+    assert (prices[1:] / prices[:-1]).min() > 1.04
+    for day in by_hour:
+        starts = np.flatnonzero(day != np.roll(day, 1))
+        assert (len(starts) <= 4, np.diff(starts, append=starts[0] + 24).min() >= 3) == (True, True)
