@@ -1,9 +1,10 @@
 """Selling by bookings, as in the paper: its MDP, grid and ε₂, its instance, the policies and their simulated days."""
 
+from pricing_core.booked.arrivals import Sales
 from pricing_core.booked.days import Day
 from pricing_core.booked.grid import Grid
 from pricing_core.booked.lead import LEAD_SHAPES
-from pricing_core.booked.mdp import Problem, Source, build_market, build_problem
+from pricing_core.booked.mdp import REFUSE, Problem, Source, build_market, build_problem
 from pricing_core.booked.policies import POLICIES
 from pricing_core.booked.policies.mcts.search import Settling
 from pricing_core.booked.published import Published
@@ -21,7 +22,7 @@ from pricing_core.booked.simulation.recommend import dynamic_policy, pays, recom
 from pricing_core.booked.simulation.request_file import read_requests
 from pricing_core.booked.simulation.result import Result
 from pricing_core.booked.simulation.run import compile_policies, replay, run_problem, simulate
-from pricing_core.booked.simulation.scores import Scores
+from pricing_core.booked.simulation.scores import OBJECTIVE_COLUMN, DayTotals, Scores
 from pricing_core.booked.simulation.traces import UctQuote, settling_table, telling_request, uct_day, with_search
 from pricing_core.booked.simulation.workload import MAX_REQUESTS_A_DAY, check_run, work_seconds
 from pricing_core.booked.site_market import SiteMarket

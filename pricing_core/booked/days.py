@@ -28,6 +28,7 @@ class Day:
     patience_h: np.ndarray | None = None  # in a replayed day: how long each would wait as a walk-in
     kind: int = 0  # 1 for a weekend day, at a site that has two kinds
     free_h: np.ndarray | None = None  # [sessions, 2]: the start and stay of those who pay nothing, in order of start
+    level: float = 1.0  # the factor on demand that was drawn for the day
 
     @classmethod
     def in_order(cls, number: int, **columns: np.ndarray) -> Day:

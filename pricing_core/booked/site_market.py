@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import special
@@ -76,25 +77,33 @@ class SiteMarket(Market):
             return self.kind or 0
         return round((number + 1) * WEEK_SHARES[1]) - round(number * WEEK_SHARES[1])
 
+    def _by_product(self, willing_share: Sequence[float], values: list[np.ndarray] | None = None) -> np.ndarray:
+        """The share of drivers who ask for each [first slot, slots − 1], times the mean of a value of their stays."""
+        demand, lengths = self.demand, [self._length(np.array(row)) for row in self.demand.duration_min]
+        bins = np.roll(np.arange(288), -12 * self.day_start_hour)
+        weight = np.zeros((1440 // self.slot_minutes, len(lengths)))  # [first slot, band of the day]
+        cells = (np.arange(288) * 5 // self.slot_minutes, np.array(demand.band_of_bin)[bins])
+        np.add.at(weight, cells, np.array(willing_share)[bins])
+        pairs = zip(lengths, values or [np.ones(len(row)) for row in lengths], strict=True)
+        return weight @ [np.bincount(row - 1, value, np.max(lengths)) / len(row) for row, value in pairs]
+
+    def drawn_share(self) -> np.ndarray:
+        """`products.share` for the drivers that `draw` gives on this kind of day, and not over the whole week."""
+        mass = self._by_product(self.demand.kinds[self.kind or 0].willing_share)
+        return mass / mass.sum(axis=1, keepdims=True)
+
+    def day_levels(self, kind: int) -> np.ndarray:
+        """Equally likely factors on a day's demand. `draw` picks one, and multiplies it by a gamma variable."""
+        return self.demand.levels_of(("weekdays", "weekends")[kind] if self.demand.week else self.demand.day_type)
+
     def _round_to_slots(self) -> tuple[np.ndarray, Products]:
         demand, minutes = self.demand, self.slot_minutes
-        day_slots = 1440 // minutes
-        durations = [np.array(row) for row in demand.duration_min]
-        longest = max(int(self._length(row).max()) for row in durations)
-
-        bins = np.roll(np.arange(288), -12 * self.day_start_hour)
-        weight = np.zeros((day_slots, len(durations)))  # [first slot, band of the day]
-        np.add.at(
-            weight,
-            (np.arange(288) * 5 // minutes, np.array(demand.band_of_bin)[bins]),
-            np.array(demand.willing_share)[bins],
+        durations, total = (
+            [np.array(row) for row in demand.duration_min],
+            partial(self._by_product, demand.willing_share),
         )
-
-        def total(values: list[np.ndarray]) -> np.ndarray:
-            pairs = zip(durations, values, strict=True)
-            return weight @ [np.bincount(self._length(row) - 1, value, longest) / len(row) for row, value in pairs]
-
-        mass = total([np.ones(len(row)) for row in durations])
+        mass = total()
+        day_slots, longest = mass.shape
         slots = day_slots + longest - 1
         # A product that nobody in the fit asks for can still come from a request file: it fills half its last slot.
         typical_min = (np.arange(slots) + 0.5) * minutes
@@ -134,16 +143,15 @@ class SiteMarket(Market):
             shape = self.demand.day_cv**-2
             busy *= special.gammaincinv(shape, luck) / shape
         if self.demand.day_levels:
-            day_type = ("weekdays", "weekends")[kind] if self.demand.week else self.demand.day_type
-            busy *= rng.choice(self.demand.levels_of(day_type))
+            busy *= rng.choice(self.day_levels(kind))
         points = rng.random((_poisson(count, busy * self._requests(kind, self.site.response_in(scenario))), 5))
         start_h, duration_min = self.demand.draw(points[:, 0], points[:, 1], kind)
         day = Day.in_order(number, **self.requests(start_h, duration_min, points[:, 2:], scenario))
         if not self.demand.free_share:
-            return replace(day, kind=kind)
+            return replace(day, kind=kind, level=busy)
         free = rng.poisson(busy * self._willing_per_day(kind) * self.demand.free_share)
         free_start_h, free_min = self.demand.draw(rng.random(free), rng.random(free), kind)
-        return replace(day, kind=kind, free_h=self.free_sessions(free_start_h, free_min))
+        return replace(day, kind=kind, level=busy, free_h=self.free_sessions(free_start_h, free_min))
 
     def free_sessions(self, start_h: np.ndarray, duration_min: np.ndarray) -> np.ndarray:
         """A day's `free_h`, from clock starts and stays."""
