@@ -156,7 +156,7 @@ class Project:
 
     def _cuts_off(self, log: SessionLog) -> bool:
         """Whether this is the export that was fitted, whose later days were only filtered out."""
-        return (log.name, log.rows) == (self.origin.name, self.origin.rows)
+        return bool(self.filters.last_day) and (log.name, log.rows) == (self.origin.name, self.origin.rows)
 
     def to_bytes(self) -> bytes:
         """The project file: JSON, in the present format."""
