@@ -4,7 +4,9 @@ from pricing_core.demand.arrivals import day_factors, draw_drivers
 from pricing_core.demand.chargers import suggest_chargers
 from pricing_core.demand.facts import hourly_use, spans
 from pricing_core.demand.fit import fit_demand
+from pricing_core.demand.forecast import forecast_table
 from pricing_core.demand.holdout import EARLIER_SHARE
+from pricing_core.demand.in_service import chargers_in_service
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.openings import openings
 from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, FitOptions
@@ -25,3 +27,4 @@ from pricing_core.demand.tables import (
     start_table,
     week_table,
 )
+from pricing_core.demand.year import month_factors, month_of, yearly_growth_percent

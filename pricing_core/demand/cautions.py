@@ -1,4 +1,4 @@
-"""What an operator should know before trusting a fit."""
+"""What an operator should know before trusting a fit, and can do something about."""
 
 from __future__ import annotations
 
@@ -7,22 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pricing_core.demand.hidden import LEAST_FREE
+from pricing_core.demand.hidden import LEAST_FREE, MOST_PATIENCE_MIN
 from pricing_core.demand.model import Demand
 from pricing_core.notices import Notice
 
-
-def remarks(demand: Demand) -> Iterator[str]:
-    """What the fit has allowed for, and so does not bear on a result."""
-    if demand.day_cv:
-        yield (
-            f"Daily counts vary more than chance alone explains: a day's demand differs from the usual by about "
-            f"{demand.day_cv:.0%}. Simulated days get the same spread."
-        )
-    if demand.day_levels:
-        yield "The days of the week differ, and each is given its own level of demand."
-    if past := demand.evidence.daily_status.count("P"):
-        yield f"The level of demand is fitted at the present price, which leaves out {past} days at other prices."
+_NOTABLE_GAPS = 0.2  # of the log's days
+_LIMIT_WORDS = {
+    "patience": f"drivers who wait {MOST_PATIENCE_MIN:.0f} minutes",
+    "drivers": f"{1 / LEAST_FREE:.0f} drivers for each one served",
+}
 
 
 def cautions(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Iterator[str]:
@@ -42,20 +35,18 @@ def cautions(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Ite
             f"{long_share:.0%} of stays last over 6 hours, as overnight or workplace parking does. This model is made "
             "for short stays and starts each day empty, so it is a poor fit here."
         )
-    if (gaps := evidence.daily_status.count("G")) > 2:
+    if (gaps := evidence.daily_status.count("G")) > max(2, _NOTABLE_GAPS * len(evidence.daily_status)):
         yield (
-            f"{gaps} days look like outages or gaps in the export, and are left out. The "
-            f"rate is for the {days} days in service."
+            f"{gaps} days have no sessions and are left out, as outages or gaps in the export. Yearly figures are for "
+            "a site that is open all year. Check that the export is whole."
         )
-    if days >= 60 and abs(change := evidence.trend_per_month * days / 30) > 0.3 * recorded.sessions:
+    if demand.at_limit:
         yield Notice(
-            f"Demand {'rose' if change > 0 else 'fell'} by about {abs(change):.1f} "
-            "sessions a day over the period, and the "
-            "fit is its average. For today's level, fit the recent dates.",
-            "--from",
+            f"The fit ended at its limit of {' and of '.join(_LIMIT_WORDS[name] for name in evidence.limits)}, so "
+            "it is not to be trusted. Check today's number of chargers, or enter how long drivers wait.",
+            "--chargers-today, --patience-min",
         )
-    hidden = demand.willing_per_day / recorded.sessions
-    if abs(simulated.sessions / recorded.sessions - 1) > 0.03 or hidden > 0.6 / LEAST_FREE:
+    elif abs(simulated.sessions / recorded.sessions - 1) > 0.03:
         yield Notice(
             f"{demand.chargers_today} chargers could hardly have served the recorded sessions (simulated: "
             f"{simulated.sessions:.1f} a day; recorded: {recorded.sessions:.1f}), so the hidden demand is unreliable. "

@@ -8,43 +8,56 @@ import pandas as pd
 from pricing_core.demand.facts import in_use, spans
 
 _SLACK_H = 3 / 60  # one session's end may be logged this long after the next one's start
-_MOST = 500
+MOST_CHARGERS = 500
 
 
 def _without_repeats(sessions: pd.DataFrame) -> pd.DataFrame:
     """Two rows of one charger that start and end together are one car, logged twice."""
     begin_h, end_h = spans(sessions)
-    times = pd.DataFrame({"begin": begin_h, "end": end_h, "kwh": sessions["energy_kwh"].to_numpy()})
-    change = times.groupby(sessions["charger"].to_numpy()).diff().abs()
-    return sessions[~((change["begin"] < _SLACK_H) & (change["end"] < _SLACK_H) & ~(change["kwh"] > 1)).to_numpy()]
+    unit = pd.factorize(sessions["charger"])[0]
+    order = np.argsort(unit, kind="stable")
+    other, begin, end, kwh = (
+        np.abs(np.diff(each[order])) for each in (unit, begin_h, end_h, sessions["energy_kwh"].to_numpy(float))
+    )
+    repeated = np.zeros(len(unit), bool)
+    repeated[order[1:]] = (other == 0) & (begin < _SLACK_H) & (end < _SLACK_H) & ~(kwh > 1)
+    return sessions[~repeated] if repeated.any() else sessions
 
 
-def _peak(sessions: pd.DataFrame, rarest: float, fewest: int) -> int:
+def _peak(begin_h: np.ndarray, end_h: np.ndarray, rarest: float, fewest: int) -> int:
     """The most cars at once, leaving aside overlaps that are too short or too rare to be anything but errors."""
-    begin_h, end_h = spans(sessions)
     end_h = np.maximum(end_h - _SLACK_H, begin_h + 1e-6)
     present = np.sort(in_use(begin_h, end_h, begin_h))
     return max(1, int(present[-min(max(int(rarest * len(present)) + 1, fewest), len(present))]))
 
 
-def _ports(unit: pd.DataFrame) -> int:
+def _ports(begin_h: np.ndarray, end_h: np.ndarray) -> int:
     """The busier a unit is, the more often a real second port would be in use beside the first."""
-    begin_h, end_h = spans(unit)
     busy = np.sum(end_h - begin_h) / (24 * len(np.unique(begin_h // 24)))
-    return _peak(unit, float(np.clip(busy / 4, 0.03, 0.1)), 2)
+    return _peak(begin_h, end_h, float(np.clip(busy / 4, 0.03, 0.1)), 2)
 
 
-def suggest_chargers(sessions: pd.DataFrame) -> int:
-    """What the site's units add up to, or its peak concurrency where the units are unnamed or fall well short of it.
+def ports_of(sessions: pd.DataFrame) -> dict[str, int]:
+    """Each named unit counts for as many cars as it often charges together, not for its cables."""
+    named = _without_repeats(sessions)
+    named = named[named["charger"] != ""]
+    units = named.groupby("charger", observed=True).indices
+    if not 0 < len(units) <= MOST_CHARGERS:
+        return {}
+    begin_h, end_h = spans(named)
+    return {str(name): min(_ports(begin_h[own], end_h[own]), MOST_CHARGERS) for name, own in sorted(units.items())}
 
-    A unit counts for as many cars as it often charges together, not for its cables, and only units in use in the
-    same month add up, since some replace others.
+
+def suggest_chargers(sessions: pd.DataFrame, ports: dict[str, int] | None = None) -> int:
+    """The most that the site had: what its units add up to, or its peak concurrency where they fall short of that.
+
+    Only units in use in the same month add up, since some replace others. `ports` is `ports_of`, if at hand.
     """
-    sessions = _without_repeats(sessions)
-    named = sessions[sessions["charger"] != ""]
-    if not len(named) or named["charger"].nunique() > _MOST:
-        return min(_peak(sessions, 0.005, 1 + (len(sessions) >= 200)), _MOST)
-    each = {name: _ports(unit) for name, unit in named.groupby("charger", observed=True)}
-    months = named[["charger"]].assign(month=named["start"].dt.to_period("M")).drop_duplicates()
-    ports = int(months["charger"].astype(str).map(each).groupby(months["month"]).sum().max())
-    return min(max(ports, _peak(sessions, 0.03, 2)), _MOST)
+    ports = ports_of(sessions) if ports is None else ports
+    begin_h, end_h = spans(_without_repeats(sessions))
+    if not ports:
+        return min(_peak(begin_h, end_h, 0.005, 1 + (len(begin_h) >= 200)), MOST_CHARGERS)
+    unit, month = pd.Index(list(ports)).get_indexer(sessions["charger"]), sessions["start"].to_numpy("datetime64[M]")
+    month, unit = np.divmod(np.unique(((month - month[0]).astype(int) * len(ports) + unit)[unit >= 0]), len(ports))
+    listed = int(np.bincount(month, np.array(list(ports.values()))[unit]).max())
+    return min(max(listed, _peak(begin_h, end_h, 0.03, 2)), MOST_CHARGERS)

@@ -3,37 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import ndimage, special
 
 from pricing_core.demand import facts
-from pricing_core.demand.cautions import cautions, remarks
-from pricing_core.demand.chargers import suggest_chargers
+from pricing_core.demand.cautions import cautions
+from pricing_core.demand.evidence import DailyMeans, Evidence, FormScore, as_numbers
 from pricing_core.demand.forms import START_FORMS, Durations, fit_durations
-from pricing_core.demand.hidden import Hidden, recover, simulate_log
+from pricing_core.demand.hidden import limits_reached, recover
 from pricing_core.demand.holdout import score_forms
+from pricing_core.demand.in_service import charger_record
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
-from pricing_core.demand.model import WEEK_SHARES, DailyMeans, DayKind, Demand, Evidence, FormScore, Numbers
+from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.options import FitOptions
 from pricing_core.demand.prices.carry_over import carried_over
 from pricing_core.demand.prices.read import read_prices
 from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.prices.willingness import Willingness
 from pricing_core.demand.service import FEWEST_FOR_A_SHAPE, at_present_price, calendar, trend_per_month, weekends_differ
+from pricing_core.demand.twin import Twin
 from pricing_core.demand.weekdays import day_levels
+from pricing_core.demand.year import fit_year, known_causes
 from pricing_core.notices import Notice
 from pricing_core.sessions import SessionLog
-from pricing_core.station import LEFT
-
-_CHECKED_ARRIVALS = 80_000
-
-
-def _numbers(values: np.ndarray) -> Numbers:
-    """Seven digits keep a project file small, and are what every later figure is computed from."""
-    return tuple(float(f"{value:.7g}") for value in values)
 
 
 def _chosen(asked: str, quantity: str, scores: tuple[FormScore, ...], otherwise: str) -> str:
@@ -82,28 +76,6 @@ def _energy_curve(
     return curve_min, curve_kwh * mean_kwh / np.sum(durations.weights(start_share) * fitted_kwh)
 
 
-def _simulated(
-    hidden: Hidden, record: Record, durations: Durations, chargers: int, curve: tuple[np.ndarray, np.ndarray]
-) -> dict[str, Any]:
-    """The evidence from a fresh run of the fitted station."""
-    drivers, visits, log = simulate_log(hidden, record, durations, chargers, _CHECKED_ARRIVALS, seed=1000)
-    days, served = len(log.kinds), visits.charger >= 0
-    energy_kwh = np.interp(60 * drivers.stay_h[served], (0, *curve[0]), (0, *curve[1]))
-    daily = np.bincount((drivers.arrive_h[served] // 24).astype(int), minlength=days)
-    in_use = facts.hourly_use(log.begin_h, log.end_h, days).mean(axis=0)
-
-    def by_hour(chosen: np.ndarray) -> Numbers:
-        return _numbers(np.bincount(drivers.hour[chosen] % 24, minlength=24) / days)
-
-    return {
-        "simulated": DailyMeans(
-            float(daily.mean()), float(energy_kwh.sum() / days), float(daily.std()), _numbers(in_use)
-        ),
-        "waited_by_hour": by_hour(served & (visits.wait_h > 0)),
-        "left_by_hour": by_hour(visits.charger == LEFT),
-    }
-
-
 def _kinds_of_day(days: pd.DataFrame, form: str, start_h: np.ndarray, day: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each day's kind, and the recorded sessions a day [kind, bin]. A kind with few has the shape of the whole week."""
     kinds = (days.index.day_of_week >= 5) * int(weekends_differ(days, start_h, day))
@@ -140,21 +112,16 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: D
     """
     options, everything = options or FitOptions(), log.sessions
     days = calendar(everything["start"], options.day_type)
-    chargers = options.chargers_today or suggest_chargers(everything)
-    prices = read_prices(log, chargers, options.price_history)
+    chargers = charger_record(everything, options.chargers_today)
+    prices = read_prices(log, chargers.most, options.price_history)
     if earlier:
         prices = carried_over(prices, earlier.prices, earlier.last_day)
-    days = at_present_price(days, prices)
     begin_h, end_h = facts.spans(everything)
     all_days = (begin_h // 24).astype(int)
 
-    # Shapes come from every day in service, and levels from those at the present price.
     used = (days["status"] == "U").to_numpy()
-    counts, fitted, keep = (
-        days["sessions"].to_numpy()[used],
-        used[all_days],
-        days["status"].isin(["U", "P"]).to_numpy()[all_days],
-    )
+    billed_days = at_present_price(used, prices)
+    counts, billed, keep = days["sessions"].to_numpy()[used], billed_days[all_days], used[all_days]
     day, start_h = all_days[keep], begin_h[keep] % 24
     minutes = np.clip(everything["duration_min"].to_numpy(float), 0.01, 1440)
     scores = score_forms(start_h, minutes[keep], day)
@@ -164,46 +131,60 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: D
     durations = fit_durations(duration_form, start_h, minutes[keep])
 
     energy_kwh, notes = _energy(log, options)
-    mean_kwh = float(np.nanmean(energy_kwh[fitted] if np.nansum(energy_kwh[fitted]) > 0 else energy_kwh))
+    mean_kwh = float(np.nanmean(energy_kwh[billed] if np.nansum(energy_kwh[billed]) > 0 else energy_kwh))
     curve = _energy_curve(minutes, energy_kwh, mean_kwh, durations, start_share)
 
     kinds, shape = _kinds_of_day(days, start_form, start_h, day)
-    record = Record(begin_h, end_h, np.where(used, kinds, UNUSED), day_demand_ratios(prices))
-    if len(levels := day_levels(record, days.index[0].day_of_week, shape, chargers)):
-        record = record._replace(demand_ratios=record.demand_ratios * levels[days.index.day_of_week])
-    hidden = recover(record, shape, durations, chargers, options.patience_min)
-    rates = WEEK_SHARES @ hidden.rates if len(shape) == 2 else hidden.rates[0]
+    price_ratios = day_demand_ratios(prices)
+    record = Record(begin_h, end_h, np.where(used, kinds, UNUSED), price_ratios, chargers.most - chargers.working)
+    levels = day_levels(record, days.index[0].day_of_week, shape, chargers.most)
+    by_weekday = levels[days.index.day_of_week] if len(levels) else 1.0
+    causes = known_causes(prices, price_ratios, chargers.installed[:, -1])
+    record = record._replace(demand_ratios=price_ratios * by_weekday)
+    past, year = fit_year(record, shape, chargers.most, causes, days.index[-1].date())
+    # The queue is fitted at the log's mean level, which the recorded shape and the fit's limits refer to.
+    over_today = price_ratios * past
+    mean_level = over_today[used].mean()
+    record = record._replace(demand_ratios=over_today / mean_level * by_weekday)
+    hidden = recover(record, shape, durations, chargers.most, options.patience_min)
+    by_kind = hidden.rates / mean_level
+    rates = WEEK_SHARES @ by_kind if len(shape) == 2 else by_kind[0]
+    twin = Twin(hidden, record, durations, chargers)
 
     in_use, edges = facts.hourly_use(begin_h, end_h, len(days))[used].mean(axis=0), _duration_edges(minutes[keep])
     deviation = float(counts.std(ddof=len(counts) > 1))
     evidence = Evidence(
-        start_share_by_hour=_numbers(np.bincount(start_h.astype(int), minlength=24) / len(start_h)),
-        duration_edges_min=_numbers(edges),
-        duration_share=_numbers(np.diff(np.searchsorted(np.sort(minutes[keep]), edges, side="right")) / len(day)),
+        start_share_by_hour=as_numbers(np.bincount(start_h.astype(int), minlength=24) / len(start_h)),
+        duration_edges_min=as_numbers(edges),
+        duration_share=as_numbers(np.diff(np.searchsorted(np.sort(minutes[keep]), edges, side="right")) / len(day)),
         daily_sessions=tuple(days["sessions"].tolist()),
         daily_status="".join(days["status"]),
         trend_per_month=trend_per_month(days),
         scores=scores,
-        recorded=DailyMeans(float(counts.mean()), float(counts.mean() * mean_kwh), deviation, _numbers(in_use)),
-        billed_per_day=_billed(everything[fitted], len(counts)),
-        **_simulated(hidden, record, durations, chargers, curve),
+        recorded=DailyMeans(float(counts.mean()), float(counts.mean() * mean_kwh), deviation, as_numbers(in_use)),
+        billed_per_day=_billed(everything[billed], int(billed_days.sum())),
+        **twin.evidence(curve),
+        simulated_on_billed_days=twin.sessions_on(billed_days),
+        lost_to_faults=twin.lost_to_faults(),
+        daily_level=tuple(over_today.round(3).tolist()),
+        limits=limits_reached(hidden, shape, options.patience_min is not None),
     )
     demand = Demand(
         name=_name(log),
         start_form=start_form,
         duration_form=duration_form,
-        start_share=_numbers(start_share),
-        willing_share=_numbers(rates / rates.sum()),
-        duration_min=tuple(map(_numbers, durations.table)),
+        start_share=as_numbers(start_share),
+        willing_share=as_numbers(rates / rates.sum()),
+        duration_min=tuple(map(as_numbers, durations.table)),
         band_of_bin=tuple(durations.band_of_bin.tolist()),
-        curve_min=_numbers(curve[0]),
-        curve_kwh=_numbers(curve[1]),
+        curve_min=as_numbers(curve[0]),
+        curve_kwh=as_numbers(curve[1]),
         willing_per_day=float(rates.sum()),
         day_cv=hidden.day_cv,
         # Cutting the day where the fewest cars are plugged in loses the least of what one day passes to the next.
         day_start_hour=int(np.argmin(ndimage.uniform_filter1d(in_use, 2, mode="wrap"))),
         day_type=options.day_type,
-        chargers_today=chargers,
+        chargers_today=options.chargers_today or chargers.at_the_end,
         price_per_kwh=prices.present,
         currency=log.currency,
         first_day=days.index[0].date(),
@@ -211,17 +192,17 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: D
         clock_is_local=not log.needs_timezone,
         evidence=evidence,
         warnings=(),
-        week=tuple(DayKind(float(row.sum()), _numbers(row / row.sum())) for row in hidden.rates if len(shape) == 2),
+        week=tuple(DayKind(float(row.sum()), as_numbers(row / row.sum())) for row in by_kind if len(shape) == 2),
         patience_min=round(60 * hidden.patience_h, 2),
         handover_min=round(60 * hidden.handover_h, 2),
-        day_levels=_numbers(levels),
+        day_levels=as_numbers(levels),
         prices=prices,
         amounts=log.amounts,
         vat_percent=log.vat_percent,
+        year=year,
+        charger_record=chargers,
     )
-    allowed_for = tuple(remarks(demand))
-    doubts = cautions(demand, everything, minutes[keep])
-    return replace(demand, warnings=(*notes, *doubts, *allowed_for), remarks=allowed_for)
+    return replace(demand, warnings=(*notes, *cautions(demand, everything, minutes[keep])))
 
 
 def _duration_edges(minutes: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The demand that a log hides. Drivers who left wrote no row, and those who waited were recorded late.
 
-A station with today's chargers is simulated, and adjusted until its log and the record agree. Two measures speak of
+A station with each day's chargers is simulated, and adjusted until its log and the record agree. Two measures speak of
 the arrival rate at each time of day: starts for each hour of open time, and the share of starts that follow a departure
 quickly. The second says more at a saturated peak, but depends on the drivers' patience too, so the patience is the one
 at which both agree. Each is measured on both logs in the same way, so that a bias in the measure cancels.
@@ -15,7 +15,7 @@ from scipy import special
 
 from pricing_core.demand.arrivals import day_factors, draw_drivers
 from pricing_core.demand.forms import Durations
-from pricing_core.demand.measures import UNUSED, Measures, Record, smooth
+from pricing_core.demand.measures import UNUSED, Measures, Record, blocked_spans, smooth
 from pricing_core.station import Drivers, Station, Visits, play, plugged_in_h
 
 LEAST_FREE = 0.2  # beyond five drivers for each one served, the record can no longer tell how many there are
@@ -23,10 +23,11 @@ MOST_PATIENCE_MIN = 240.0
 _ARRIVALS, _ROUNDS, _SETTLING = 25_000, 22, 10
 _STEP = 0.7  # of the way to where each measure points
 _SERVED_WITHIN = 0.01
+_NEAR_LIMIT, _CAPPED_SHARE = 0.85, 0.2
 
 
 class Hidden(NamedTuple):
-    rates: np.ndarray  # [kind, bin]: willing drivers a day, at today's price
+    rates: np.ndarray  # [kind, bin]: willing drivers a day, where the demand ratio is 1
     day_cv: float
     patience_h: float
     handover_h: float
@@ -38,24 +39,36 @@ class Run(NamedTuple):
     record: Record
 
 
+def _play_around(blocked: np.ndarray, station: Station, drivers: Drivers) -> Visits:
+    """A charger goes out of service as a car would take it that waits for as long as it must."""
+    from_h, until_h = blocked_spans(blocked)
+    if not len(from_h):
+        return play(station, drivers)
+    places = np.searchsorted(drivers.arrive_h, from_h)
+    blocks = (from_h, until_h - from_h, np.inf, 0.0, 0)
+    everyone = Drivers(*(np.insert(column, places, block) for column, block in zip(drivers, blocks, strict=True)))
+    return Visits(*(np.delete(column, places + np.arange(len(places))) for column in play(station, everyone)))
+
+
 def simulate_log(hidden: Hidden, like: Record, durations: Durations, chargers: int, arrivals: int, seed: int) -> Run:
-    """A log of days with the same kinds and prices as those fitted."""
+    """A log of days with the same kinds, levels and chargers as those fitted."""
     rng, used = np.random.default_rng(seed), np.flatnonzero(like.kinds != UNUSED)
     days = int(np.clip(arrivals / hidden.rates.sum(axis=1).mean(), 42, arrivals // 40))
     if days < len(used):  # a stride through the calendar could keep meeting the same day of the week
-        used = used[np.lexsort((like.demand_ratios[used], like.kinds[used]))]
+        used = used[np.lexsort((like.demand_ratios[used], like.blocked[used].sum(axis=1) // 24, like.kinds[used]))]
     chosen = np.sort(used[np.arange(days) * len(used) // days])
-    kinds, demand_ratios = like.kinds[chosen], like.demand_ratios[chosen]
+    kinds, demand_ratios, blocked = like.kinds[chosen], like.demand_ratios[chosen], like.blocked[chosen]
     if np.ptp(kinds) < len(hidden.rates) - 1:
         kinds[0] = 1 - kinds[0]  # so that no kind is missing
     factors = demand_ratios * day_factors(days, hidden.day_cv, rng)
     drivers, _ = draw_drivers(hidden.rates, kinds, factors, durations, hidden.patience_h, rng)
     station = Station.of(chargers, chargers, hidden.handover_h)
-    visits = play(station, drivers)
+    visits = _play_around(blocked, station, drivers)
     served = visits.charger >= 0
     begin_h = plugged_in_h(station, drivers, visits)[served]
     order = np.argsort(begin_h, kind="stable")
-    return Run(drivers, visits, Record(begin_h[order], (begin_h + drivers.stay_h[served])[order], kinds, demand_ratios))
+    end_h = begin_h + drivers.stay_h[served]
+    return Run(drivers, visits, Record(begin_h[order], end_h[order], kinds, demand_ratios, blocked))
 
 
 def _queues(seen: Measures, rates: np.ndarray) -> bool:
@@ -130,6 +143,16 @@ class _Calibration:
             if np.abs(change).max() < 0.004 or kept.min() > 0.97:
                 break
         return hidden
+
+
+def limits_reached(hidden: Hidden, shape: np.ndarray, patience_given: bool) -> tuple[str, ...]:
+    """Which of "patience" and "drivers" ended at the most that a fit allows. Noise may leave them just short."""
+    at_most = hidden.rates > _NEAR_LIMIT * shape / LEAST_FREE
+    reached = {
+        "patience": not patience_given and 60 * hidden.patience_h > _NEAR_LIMIT * MOST_PATIENCE_MIN,
+        "drivers": hidden.rates[at_most].sum() > _CAPPED_SHARE * hidden.rates.sum(),
+    }
+    return tuple(name for name, true in reached.items() if true)
 
 
 def recover(

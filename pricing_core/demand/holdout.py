@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from pricing_core.demand.evidence import FormScore
 from pricing_core.demand.forms import BINS, DURATION_FORMS, START_FORMS, Durations, bin_of, fit_durations
-from pricing_core.demand.model import FormScore
 
 EARLIER_SHARE = 0.7
 _FEWEST_SESSIONS = 20  # on each side of the cut

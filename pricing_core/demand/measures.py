@@ -18,7 +18,23 @@ class Record(NamedTuple):
     begin_h: np.ndarray  # from midnight on the first day, in order
     end_h: np.ndarray
     kinds: np.ndarray  # of each day
-    demand_ratios: np.ndarray  # a known factor on each day's drivers: for its price, and its day of the week
+    demand_ratios: np.ndarray  # a known factor on each day's drivers: for its price, its weekday and the level then
+    blocked: np.ndarray  # [day, hour]: chargers out of service
+
+
+def blocked_spans(blocked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Starts and ends of stays that would take up just these chargers [day, hour]."""
+    change = np.diff(blocked.ravel(), prepend=0, append=0)
+    hours = np.arange(len(change), dtype=float)
+    return np.repeat(hours, np.maximum(change, 0)), np.repeat(hours, np.maximum(-change, 0))
+
+
+def _with_blocks(record: Record) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A charger out of service is as good as taken. Starts and ends in order, and which of them are sessions."""
+    from_h, until_h = blocked_spans(record.blocked)
+    places = np.searchsorted(record.begin_h, from_h)
+    is_session = np.insert(np.ones(len(record.begin_h), bool), places, False)
+    return np.insert(record.begin_h, places, from_h), np.insert(record.end_h, places, until_h), is_session
 
 
 def smooth(by_bin: np.ndarray, minutes: float = 55) -> np.ndarray:
@@ -29,10 +45,10 @@ class Measures:
     """Tables are [kind of day, bin]. `shape`, the recorded sessions a day, is the yardstick for open time."""
 
     def __init__(self, record: Record, chargers: int, shape: np.ndarray) -> None:
-        begin_h, days = record.begin_h, len(record.kinds)
-        found = openings(begin_h, record.end_h, chargers)
+        (begin_h, end_h, is_session), days = _with_blocks(record), len(record.kinds)
+        found = openings(begin_h, end_h, chargers)
         day = np.minimum(begin_h // 24, days - 1).astype(int)
-        counted = record.kinds[day] != UNUSED
+        counted = is_session & (record.kinds[day] != UNUSED)
         fresh, cell = found.fresh & counted, record.kinds[day] * BINS + bin_of(begin_h % 24)
         of_kind = record.kinds == np.arange(len(shape))[:, None]
         self._record, self._used = record, record.kinds != UNUSED

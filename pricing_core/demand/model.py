@@ -8,51 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
+from pricing_core.demand.evidence import Evidence, Numbers
 from pricing_core.demand.forms import BINS, Durations
+from pricing_core.demand.in_service import ChargerRecord
 from pricing_core.demand.options import DAYS_PER_YEAR
 from pricing_core.demand.prices.record import PriceRecord
+from pricing_core.demand.year import YearAhead
 from pricing_core.errors import InputError
 
-Numbers = tuple[float, ...]
 WEEK_SHARES = (5 / 7, 2 / 7)  # weekdays, then weekends
-
-
-@dataclass(frozen=True)
-class FormScore:
-    """How one form, fitted on the earlier days, did on the later ones."""
-
-    quantity: str  # "start" or "duration"
-    form: str
-    log_likelihood: float  # a session; higher is better
-    distance: float  # Kolmogorov–Smirnov; lower is better
-
-
-@dataclass(frozen=True)
-class DailyMeans:
-    """Means over days in service."""
-
-    sessions: float
-    energy_kwh: float
-    daily_deviation: float  # of the number of sessions
-    occupancy: Numbers  # chargers in use, by hour from midnight
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """The totals that show how well a fit matches its log."""
-
-    start_share_by_hour: Numbers
-    duration_edges_min: Numbers
-    duration_share: Numbers
-    daily_sessions: tuple[int, ...]  # each calendar day from the first to the last
-    daily_status: str  # a letter a day: Used, Gap, of the Other day type, or at a Past price
-    trend_per_month: float  # sessions a day gained in 30 days
-    scores: tuple[FormScore, ...]
-    recorded: DailyMeans
-    simulated: DailyMeans
-    waited_by_hour: Numbers = ()  # drivers a day, by hour of arrival, in the simulated station
-    left_by_hour: Numbers = ()
-    billed_per_day: float | None = None  # as the file gives it, on the days used
 
 
 @dataclass(frozen=True)
@@ -74,13 +38,15 @@ class Demand:
 
     Attributes:
         name: The site's.
-        willing_per_day: All who accept today's price, whether they charged at once, waited or left.
+        willing_per_day: All who accept today's price, whether they charge at once, wait or leave, at the log's end.
         week: The weekdays' and the weekends' own rates and shapes. Empty when one kind of day serves for all.
         day_levels: Seven factors on those rates, from Monday. Empty when the days of a kind are alike.
         patience_min: How long a driver will wait, on average. 0 when nobody queues.
-        chargers_today: How many cars can charge at once.
+        chargers_today: How many cars can charge at once at the log's end, counting chargers that await repair.
         price_per_kwh, currency: Today's price as the file gives it, or None.
         prices: The price history and the drivers' sensitivity. None in a project saved by release 1.0.
+        year: The twelve months ahead. None in a project saved by release 1.1 or earlier, whose year is like its log.
+        charger_record: Which chargers were in service when. None in such a project too.
         evidence: The record beside the fit.
         warnings: What to know before trusting it.
     """
@@ -114,6 +80,8 @@ class Demand:
     amounts: str | None = None  # "gross" or "net" of VAT, where the file shows it
     vat_percent: float | None = None
     day_levels: Numbers = ()
+    year: YearAhead | None = None
+    charger_record: ChargerRecord | None = None
 
     def __post_init__(self) -> None:
         evidence = self.evidence
@@ -142,9 +110,14 @@ class Demand:
             "record": len(evidence.start_share_by_hour) == 24
             and len(evidence.duration_edges_min) == len(evidence.duration_share) + 1
             and len(evidence.daily_sessions) == len(evidence.daily_status)
+            and len(evidence.daily_level) in (0, len(evidence.daily_status))
+            and _within(
+                (0, *evidence.daily_level, evidence.lost_to_faults, evidence.simulated_on_billed_days or 0), 0, 1e7
+            )
+            and (not self.charger_record or self.charger_record.days == len(evidence.daily_status))
             and "U" in evidence.daily_status
             and set(evidence.daily_status) <= set("UGOP")
-            and self.first_day.toordinal() + len(evidence.daily_status) < datetime.date.max.toordinal()
+            and self.first_day.toordinal() + len(evidence.daily_status) + 400 < datetime.date.max.toordinal()
             and all(len(station.occupancy) == 24 for station in stations),
         }
         if broken := [name for name, sound in checks.items() if not sound]:
@@ -181,6 +154,19 @@ class Demand:
     def free_share(self) -> float:
         """The share of energy that is given free, from 0 to 1."""
         return self.prices.free_share if self.prices else 0.0
+
+    @property
+    def downtime_share(self) -> float:
+        """The share of the installed chargers' time in which they were broken, on the days fitted, from 0 to 1."""
+        if not (record := self.charger_record):
+            return 0.0
+        used = np.array(list(self.evidence.daily_status)) == "U"
+        return float(1 - record.working[used].sum() / record.installed[used].sum()) if record.outages else 0.0
+
+    @property
+    def at_limit(self) -> bool:
+        """Whether the fit ended at the most patience, or the most drivers, that it allows. It is then not trusted."""
+        return bool(self.evidence.limits)
 
     @property
     def days_per_year(self) -> float:

@@ -59,13 +59,10 @@ def calendar(starts: pd.Series, day_type: str) -> pd.DataFrame:
     return pd.DataFrame({"sessions": counts, "status": np.select([~wanted, gap], ["O", "G"], "U")}, index=index)
 
 
-def at_present_price(days: pd.DataFrame, prices: PriceRecord) -> pd.DataFrame:
-    """The calendar with days at a Past price set aside, if enough are left at the present one."""
-    daily = np.array(prices.daily, dtype=float)
-    used, past = days["status"] == "U", np.abs(daily / (prices.present or np.nan) - 1) > _SAME_PRICE
-    if np.count_nonzero(used & ~past) < _FEWEST_AT_A_PRICE:
-        return days
-    return days.assign(status=days["status"].mask(used & past, "P"))
+def at_present_price(used: np.ndarray, prices: PriceRecord) -> np.ndarray:
+    """Those of the `used` days that had today's price, or all of them if too few did."""
+    past = np.abs(np.array(prices.daily, dtype=float) / (prices.present or np.nan) - 1) > _SAME_PRICE
+    return used & ~past if np.count_nonzero(used & ~past) >= _FEWEST_AT_A_PRICE else used
 
 
 def weekends_differ(days: pd.DataFrame, start_h: np.ndarray, day: np.ndarray) -> bool:

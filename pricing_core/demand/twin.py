@@ -1,0 +1,65 @@
+"""The fitted station, played on the log's own days: with their prices, their level of demand and their chargers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pricing_core.demand.evidence import DailyMeans, Numbers, as_numbers
+from pricing_core.demand.facts import hourly_use
+from pricing_core.demand.forms import Durations
+from pricing_core.demand.hidden import Hidden, Run, simulate_log
+from pricing_core.demand.in_service import ChargerRecord
+from pricing_core.demand.measures import UNUSED, Record
+from pricing_core.station import LEFT
+
+_ARRIVALS = 80_000
+
+
+class Twin:
+    def __init__(self, hidden: Hidden, record: Record, durations: Durations, chargers: ChargerRecord) -> None:
+        self.hidden, self.record, self.durations, self.chargers = hidden, record, durations, chargers
+        self.as_recorded = self._run(record)
+
+    def _run(self, like: Record, arrivals: int = _ARRIVALS) -> Run:
+        return simulate_log(self.hidden, like, self.durations, self.chargers.most, arrivals, seed=1000)
+
+    def _sessions(self, run: Run, days: np.ndarray) -> float:
+        """A day, on these of the log's days. Only the share that is served rests on the run's luck."""
+        willing = self.hidden.rates.sum(axis=1)[self.record.kinds[days]] * self.record.demand_ratios[days]
+        return float(willing.mean() * np.sum(run.visits.charger >= 0) / max(len(run.visits.charger), 1))
+
+    def evidence(self, curve: tuple[np.ndarray, np.ndarray]) -> dict[str, Any]:
+        """The fields of `Evidence` that are simulated. `curve` is energy against stay."""
+        drivers, visits, log = self.as_recorded
+        days, served = len(log.kinds), visits.charger >= 0
+        energy_kwh = np.interp(60 * drivers.stay_h[served], (0, *curve[0]), (0, *curve[1]))
+        daily = np.bincount((drivers.arrive_h[served] // 24).astype(int), minlength=days)
+        in_use = hourly_use(log.begin_h, log.end_h, days).mean(axis=0)
+
+        def by_hour(chosen: np.ndarray) -> Numbers:
+            return as_numbers(np.bincount(drivers.hour[chosen] % 24, minlength=24) / days)
+
+        return {
+            "simulated": DailyMeans(
+                float(daily.mean()), float(energy_kwh.sum() / days), float(daily.std()), as_numbers(in_use)
+            ),
+            "waited_by_hour": by_hour(served & (visits.wait_h > 0)),
+            "left_by_hour": by_hour(visits.charger == LEFT),
+        }
+
+    def sessions_on(self, days: np.ndarray) -> float:
+        """Sessions a day on some of the days fitted."""
+        kinds = np.where(days, self.record.kinds, UNUSED)
+        if np.array_equal(kinds, self.record.kinds):
+            return self._sessions(self.as_recorded, days)
+        return self._sessions(self._run(self.record._replace(kinds=kinds), _ARRIVALS // 2), days)
+
+    def lost_to_faults(self) -> float:
+        """The sessions a day that the same drivers would have added, had no charger been broken."""
+        unbroken, used = self.chargers.most - self.chargers.installed, self.record.kinds != UNUSED
+        if np.array_equal(unbroken[used], self.record.blocked[used]):
+            return 0.0
+        mended = self._run(self.record._replace(blocked=unbroken))
+        return max(self._sessions(mended, used) - self._sessions(self.as_recorded, used), 0.0)
