@@ -71,7 +71,7 @@ class _Blocks(NamedTuple):
         nearby = np.convolve(total, np.ones(5))[2:-2] / np.convolve(exposure, np.ones(5))[2:-2]
         day, *causes = (np.bincount(block, expected * each) / exposure for each in (back[used], *counts.causes[used].T))
         noise, month_noise = (dispersion / (each + 0.5) for each in (nearby * exposure, 30 * seen[-56:].mean()))
-        return cls(-day / YEAR_DAYS, np.log((total + 0.5) / exposure), noise, np.transpose(causes), month_noise)
+        return cls(-day / YEAR_DAYS, np.log((total + 0.5) / exposure), noise, np.transpose(causes), float(month_noise))
 
 
 class _Posterior(NamedTuple):
