@@ -1,6 +1,7 @@
 """Synthetic sites whose truth is known. Nothing here uses the product's own model of a station or of demand."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -45,6 +46,31 @@ class Site:
     mover_share: float = 0.0  # of those who follow the posted price
     bother_per_hour: float = 0.5  # what a mover must save for each hour moved
     fixed_patience: bool = False  # breaks the product's assumption that it is exponential
+    season: float = 0.0  # the swing of a yearly wave in demand, as a share
+    peak_day: int = 200  # of that wave, from the first day
+    growth: float = 0.0  # a year, as a share
+    downtime: float = 0.0  # the share of its time in which each charger is broken
+    repair_days: float = 7.0  # the mean of an exponential; faults begin at any hour
+    chargers_from: tuple = ()  # pairs of a day and the number installed from then on, of at most `chargers`
+
+    def level(self, day):
+        """A factor on the willing drivers."""
+        return (1 + self.growth) ** (day / 365.25) * (
+            1 + self.season * np.cos(2 * np.pi * (day - self.peak_day) / 365.25)
+        )
+
+    def outages(self, days, seed):
+        """Each time that a charger goes out of service: from and until in hours, and which. The latest comes first."""
+        rng, found = np.random.default_rng([seed, 2]), []
+        for (day, count), (until, _) in pairwise([*self.chargers_from, (days, 0)]):
+            found += [(24.0 * day, 24.0 * until, charger) for charger in range(count, self.chargers)]
+        for charger in range(self.chargers if self.downtime else 0):
+            hour = -24.0 * 100
+            while hour < 24 * days:
+                since = hour + rng.exponential(24 * self.repair_days * (1 / self.downtime - 1))
+                hour = since + rng.exponential(24 * self.repair_days)
+                found.append((since, hour, charger))
+        return sorted(found, reverse=True)
 
     def budgets(self):
         """Normal; 63% accept today's price, and `sensitivity` percent of those do not accept 10% more."""
@@ -69,6 +95,7 @@ class Site:
         """A day's drivers in order of arrival: hour, stay, patience, budget, gap before plugging in, kWh, payment."""
         weekend = day % 7 >= 5
         busy = rng.gamma(self.day_cv**-2, self.day_cv**2) if self.day_cv else 1
+        busy *= self.level(day)
         count = rng.poisson(
             busy * self.by_weekday[day % 7] * self.willing / 0.63 * (self.weekend_factor if weekend else 1)
         )
@@ -90,10 +117,14 @@ class Site:
         price. By default today's price is posted."""
         rng, whims = np.random.default_rng(seed), np.random.default_rng([seed, 1])
         free_at, rows, willing, waited = [0.0] * self.chargers, [], 0, 0
+        outages = self.outages(days, seed)
         for day in range(days):
             tariff = prices["weekend" if day % 7 >= 5 else "weekday"] if prices else None
             for hour, stay, will_wait, budget, gap, kwh, payment in self.arrivals(rng, day, tariff, whims):
                 now, posted = 24 * day + hour, self.price if price_by_day is None else price_by_day[day]
+                while outages and outages[-1][0] <= now:
+                    _, until, broken = outages.pop()
+                    free_at[broken] = max(free_at[broken], until)
                 if prices:
                     posted = tariff[int(hour)][sum(t <= now for t in free_at)]
                 if budget < (self.price if payment == "Roaming" else posted):

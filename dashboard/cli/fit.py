@@ -10,14 +10,21 @@ import numpy as np
 from dashboard.cli.output import Output, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
+from dashboard.words.demand import growth_words
 from pricing_core import InputError
 from pricing_core.booked import SiteMarket, build_problem
-from pricing_core.demand import form_scores
+from pricing_core.demand import forecast_table, form_scores
 
 _FIT_KEYS = [
     *("waited_share", "patience_min", "free_share", "days_in_service", "chargers_today", "price_per_kwh", "currency"),
-    *("start_form", "duration_form"),
+    *("downtime_share", "at_limit", "start_form", "duration_form"),
 ]
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return round(value, 2) if isinstance(value, float) else value or "unknown"
 
 
 def _fit(args: argparse.Namespace) -> Output:
@@ -32,19 +39,20 @@ def _fit(args: argparse.Namespace) -> Output:
     data = {
         "site": demand.name,
         "sessions_per_day": demand.sessions_per_day,
-        "requests_per_day": market.requests_per_day,
+        "requests_per_day": market.requests_per_day / market.site.months.mean(),  # today's, like the willing
         "willing_per_day": demand.willing_per_day,
         "simulated_sessions_per_day": simulated.sessions,
         **{name: getattr(demand, name) for name in _FIT_KEYS},
     }
-    lines = [
-        f"{name.replace('_', ' '):<28}{round(value, 2) if isinstance(value, float) else value or 'unknown'}"
-        for name, value in data.items()
-    ]
+    lines = [f"{name.replace('_', ' '):<28}{_shown(value)}" for name, value in data.items()]
     lines.append(f"{'median duration (min)':<28}{np.median(quantiles):.1f}")
     found = market.site.sensitivity
     lines.append(f"{'price sensitivity':<28}{found.value:g} ({found.low:g} to {found.high:g}). {found.basis}")
     data |= {"price_sensitivity": asdict(found), "billed_per_day": demand.evidence.billed_per_day}
+    forecast = forecast_table(demand, growth := project.settings.yearly_growth)
+    lines += [f"\nThe year ahead at today's price, with a 90% range. {growth_words(demand, growth)}"]
+    lines.append(table_text(forecast.round(1)))
+    data["forecast"] = forecast.to_dict("records")
     if len(scores := form_scores(demand)):
         lines += ["\nForms fitted on the earlier days and scored on the later ones", table_text(scores.round(3))]
     data |= {"start_share_by_hour": demand.start_share_by_hour(), "duration_quantiles_min": quantiles}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from dashboard.words.demand import growth_words
 from dashboard.words.options import NOTABLE_FREE_SHARE, flexibility, footing, rates_words
 from dashboard.words.settings import setting_words
 from dashboard.words.wording import Units, counted, length, number, price
@@ -19,6 +20,8 @@ def demand_sentence(demand: Demand) -> str:
     lost = sum(demand.evidence.left_by_hour) if demand.evidence.left_by_hour else None
     lost = demand.willing_per_day - demand.sessions_per_day if lost is None else lost
     full = {1: "the charger", 2: "both chargers"}.get(demand.chargers_today, f"all {demand.chargers_today} chargers")
+    if demand.charger_record and demand.charger_record.outages:
+        full = "every working charger"
     who = f"An estimated {lost:,.0f} more a day" if lost >= 1.5 else "Hardly any drivers"
     waited = f", of which about {demand.waited_share:.0%} began with a wait" if demand.waited_share >= 0.005 else ""
     return (
@@ -56,9 +59,9 @@ def money_sentence(advice: Advice) -> str:
         text = "No VAT is taken out of prices or revenue."
     if vat is not None:
         text = f"Prices include {vat:g}% VAT; revenue and profit are without it."
-    if billed:
-        today = number(advice.options[advice.baseline].revenue)
-        text += f" Today's simulated revenue is {today} {units.money} a day; the log billed {number(billed)}."
+    if billed and advice.simulated_as_billed:
+        simulated = number(advice.simulated_as_billed)
+        text += f" The log billed {number(billed)} {units.money} a day; on the same days the model earns {simulated}."
     return text
 
 
@@ -67,19 +70,20 @@ def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
     scaled = f", scaled by {settings.demand_scale:g}" if settings.demand_scale != 1 else ""
     patience = length(max(1, round(demand.patience_min)))
     queue = f"will put up with a wait of {patience} on average" if demand.patience_min else "leave at once"
-    yield f"Demand is as on the {demand.days_in_service} days fitted{scaled}. Drivers who find the site full {queue}."
+    rests = f"Yearly figures rest on {demand.days_in_service:,} days of log{scaled}."
+    yield f"{rests} {growth_words(demand, settings.yearly_growth)}"
+    yield f"Drivers who find the site full {queue}."
+    if demand.downtime_share >= 0.01:
+        yield f"Every charger is taken to work, though they were out {demand.downtime_share:.0%} of the time."
     if settings.chargers != demand.chargers_today:
         yield f"The site is given {counted(settings.chargers or 0, 'charger')}, not today's {demand.chargers_today}."
     if demand.prices and demand.prices.by_clock:
         yield f"Today's prices follow the clock, from {rates_words(advice, advice.tariff(advice.baseline))}."
     if demand.free_share >= NOTABLE_FREE_SHARE:
         yield f"{demand.free_share:.0%} of the energy is given free. Those drivers ignore the price, and book first."
-    year = "A year is taken to be like these days"
     if demand.day_type != "all":
-        year = (
-            f"A year counts only its {demand.days_per_year:.0f} {demand.day_type.replace('weekends', 'weekend days')}"
-        )
-    yield year + (", with no seasons." if (demand.last_day - demand.first_day).days < 350 else ".")
+        kind = demand.day_type.replace("weekends", "weekend days")
+        yield f"A year counts only its {demand.days_per_year:.0f} {kind}."
 
 
 def assumptions(advice: Advice) -> list[str]:
@@ -114,9 +118,9 @@ def price_cautions(advice: Advice) -> Iterator[str]:
             "Today's price per kWh is only an average, since sessions paid different rates or fees for time or "
             "connection. Advised prices stand for all that a driver pays."
         )
-    today = advice.options[advice.baseline].revenue
-    if advice.billed_per_day and not advice.price_assumed and abs(today / advice.billed_per_day - 1) > 0.03:
-        yield f"Today's simulated revenue is {today / advice.billed_per_day - 1:+.0%} off what the log billed."
+    simulated, billed = advice.simulated_as_billed, advice.billed_per_day
+    if simulated and billed and not advice.price_assumed and abs(simulated / billed - 1) > 0.03:
+        yield f"On the same days, simulated revenue is {simulated / billed - 1:+.0%} off what the log billed."
 
 
 def cautions(project: Project, advice: Advice | None, result: Result | None = None) -> list[str]:

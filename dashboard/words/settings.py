@@ -33,6 +33,12 @@ SETTING = {
         step=0.5,
         sweep=(0.5, 1, 1.5, 2),
     ),
+    "yearly_growth": SettingWords(
+        "Growth",
+        "How much busier the site will be a year after the log's end. Empty leaves it to the forecast.",
+        step=5.0,
+        sweep=(-20, 0, 20, 40),
+    ),
     "price": SettingWords("Today's price", "What drivers pay now, with VAT. 0 means that charging is free."),
     "currency": SettingWords("Currency", "Three letters, such as EUR. It names the amounts, and converts none."),
     "price_sensitivity": SettingWords(
@@ -139,7 +145,7 @@ SETTING = {
 }
 FIT_OPTION = {
     "chargers_today": SettingWords(
-        "Chargers today", "How many cars can charge at once. Suggested from ports and peak use."
+        "Chargers today", "How many cars can charge at once at the log's end, with any charger that awaits repair."
     ),
     "patience_min": SettingWords(
         "Patience (minutes)", "How long drivers will wait at a full site, on average. 0 means no queue.", 5.0

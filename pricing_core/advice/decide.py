@@ -45,6 +45,12 @@ def _billed(site: Site) -> float | None:
     return demand.evidence.billed_per_day * gross_factor(demand, settings) * site.money.net_share
 
 
+def _simulated_as_billed(site: Site, today: Option) -> float:
+    """Today's revenue a session, for the sessions that the fit serves on the billed days."""
+    sessions = site.demand.evidence.simulated_on_billed_days
+    return today.revenue * sessions / today.served if sessions and today.served else today.revenue
+
+
 def _judged(comparison: SiteComparison, options: dict[str, Option], key: str) -> dict[str, Any]:
     """The fields of `Advice` that come from letting the price sensitivity vary."""
     site, span = comparison.site, gain_range_of(comparison, options, key) if key != TODAY else None
@@ -82,6 +88,7 @@ def advice_from(comparison: Comparison, options: dict[str, Option] | None = None
         bookings=comparison.bookings,
         booked_policy=comparison.booked_policy,
         billed_per_day=_billed(site) if site else None,
+        simulated_as_billed=_simulated_as_billed(site, options[TODAY]) if site else None,
         days=len(options[key].values) * (7 if site else 1),
         days_per_year=market.days_per_year,
         demand=site.fitted if site else None,

@@ -30,13 +30,14 @@ class Advice:
     Attributes:
         option: The key of the best option at the middle of the range of sensitivity, whatever the `action`: "today",
             "flat", "time-of-day", "live" or "booked".
-        options: Each option's figures and prices, by key. "own" is there too if the settings hold a tariff.
+        options: Each option's prices and its figures for the year ahead, by key. "own" is the settings' tariff.
         doubt: The gain range: how the best option's gain moves with the price sensitivity. None when that is today's.
         sensitivity: The one that all figures rest on, with its range and whether it was measured.
         bookings: The booked simulation: MCTS against its flat rate and the oracle. None if there was none.
         booked_policy: The policy of `bookings` that stands for the option "booked".
         billed_per_day: What the log billed, on the footing of `revenue`. None if it shows no amounts, or if the
             settings describe another site than the recorded one.
+        simulated_as_billed: The model's revenue a day on those same days, with their demand and chargers.
         days: How many days the options without bookings were simulated for.
         demand: None for the published instance, whose options are booked and measured against the flat rate.
         settings: With the site's own values filled in.
@@ -68,6 +69,7 @@ class Advice:
     price_assumed: bool
     today_allowed: bool
     warnings: tuple[str, ...]
+    simulated_as_billed: float | None = None
     decision: Decision | None = None
     at_stake: float | None = None
     gain_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)

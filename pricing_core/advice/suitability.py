@@ -21,6 +21,8 @@ def why_unsuited(demand: Demand) -> str | None:
     days = sum(status not in "GO" for status in demand.evidence.daily_status)
     if sum(demand.evidence.daily_sessions) < _FEWEST_SESSIONS or days < _FEWEST_DAYS:
         return f"the log is too short: it takes {_FEWEST_DAYS} days and {_FEWEST_SESSIONS} sessions"
+    if demand.at_limit:
+        return "its fit ended at the most patience or the most unseen drivers that it allows, and is not trusted"
     lost = sum(demand.evidence.left_by_hour)
     if lost > recorded * (0.75 if recorded < _QUIET else 2):
         return f"the fit needs {lost:.0f} unseen drivers a day beside {recorded:.0f} recorded, which is a guess"

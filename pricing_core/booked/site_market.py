@@ -16,7 +16,7 @@ from pricing_core.booked.grid import Grid, check_timesteps
 from pricing_core.booked.lead import LEAD_SHAPES
 from pricing_core.booked.market import Market
 from pricing_core.booked.products import Products
-from pricing_core.demand import WEEK_SHARES, Demand
+from pricing_core.demand import WEEK_SHARES, Demand, month_of
 from pricing_core.site import AS_ASSUMED, Response, Settings, Site, StressScenario
 
 
@@ -45,18 +45,18 @@ class SiteMarket(Market):
         self.settings = replace(site.settings, slot_minutes=self.slot_minutes)
         self._slot_share, self.products = self._round_to_slots()
         self.units = self.products.energy_kwh if site.unit == "kWh" else 60 * self.products.charging_h
-        self._lead = LEAD_SHAPES[settings.lead_shape]
+        self._lead, self._month_levels = LEAD_SHAPES[settings.lead_shape], site.months / site.months.mean()
 
     def _willing_per_day(self, kind: int | None) -> float:
         day = self.demand if kind is None else self.demand.kinds[kind]
-        return self.settings.demand_scale * day.willing_per_day
+        return self.settings.demand_scale * day.willing_per_day * float(self.site.months.mean())
 
     def _requests(self, kind: int | None, response: Response) -> float:
         return self._willing_per_day(kind) * (1 - self.demand.free_share) / response.accept_today
 
     @property
     def requests_per_day(self) -> float:
-        """Of drivers who pay, whether or not they accept today's price."""
+        """Of drivers who pay, whether or not they accept today's price: the mean of the year ahead."""
         return self._requests(self.kind, self.site.response)
 
     @cached_property
@@ -92,9 +92,13 @@ class SiteMarket(Market):
         mass = self._by_product(self.demand.kinds[self.kind or 0].willing_share)
         return mass / mass.sum(axis=1, keepdims=True)
 
-    def day_levels(self, kind: int) -> np.ndarray:
-        """Equally likely factors on a day's demand. `draw` picks one, and multiplies it by a gamma variable."""
+    def _weekday_levels(self, kind: int) -> np.ndarray:
         return self.demand.levels_of(("weekdays", "weekends")[kind] if self.demand.week else self.demand.day_type)
+
+    def day_levels(self, kind: int) -> np.ndarray:
+        """Equally likely factors on a day of this kind: for its day of the week, and its month of the year ahead."""
+        months = self._month_levels if np.ptp(self._month_levels) else 1.0
+        return np.outer(self._weekday_levels(kind), months).ravel()
 
     def _round_to_slots(self) -> tuple[np.ndarray, Products]:
         demand, minutes = self.demand, self.slot_minutes
@@ -143,7 +147,8 @@ class SiteMarket(Market):
             shape = self.demand.day_cv**-2
             busy *= special.gammaincinv(shape, luck) / shape
         if self.demand.day_levels:
-            busy *= rng.choice(self.day_levels(kind))
+            busy *= rng.choice(self._weekday_levels(kind))
+        busy *= self._month_levels[month_of(number)]
         points = rng.random((_poisson(count, busy * self._requests(kind, self.site.response_in(scenario))), 5))
         start_h, duration_min = self.demand.draw(points[:, 0], points[:, 1], kind)
         day = Day.in_order(number, **self.requests(start_h, duration_min, points[:, 2:], scenario))

@@ -27,4 +27,5 @@ from pricing_core.demand.tables import (
     start_table,
     week_table,
 )
+from pricing_core.demand.trend import SEASON_NEEDS_DAYS
 from pricing_core.demand.year import month_factors, month_of, yearly_growth_percent

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing_core.demand import Demand
+from pricing_core.demand import Demand, month_factors
 from pricing_core.notices import Notice
 from pricing_core.site.money import Money
 from pricing_core.site.response import Response, StressScenario, at_one_price, clock_ratios, sensitivity_of
@@ -65,6 +65,7 @@ class Site:
         filled = {"price": price, "price_sensitivity": self.sensitivity.value, "vat": vat_of(demand, settings)}
         self.settings = replace(settings, chargers=self.chargers, **filled)  # type: ignore[arg-type]
         self.money = Money(self.settings)
+        self.months = month_factors(demand.year, demand.last_day, settings.yearly_growth)  # on today's drivers
         self.unit, self.today_rate = "kWh", price
         if settings.tariff == "minute":  # the rate at which today's drivers would pay the same in all
             stays, weights = demand.durations.table, demand.durations.weights(np.array(self.demand.willing_share))

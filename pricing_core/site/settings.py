@@ -76,6 +76,7 @@ class Settings:
             published instance.
         error_target: For ε₂/λ. The default is the paper's.
         demand_scale: A factor on the fitted demand.
+        yearly_growth: Of demand, in percent a year from the log's end. By default the forecast's own, which is damped.
         price: Today's, always per kWh, and 0 if charging is free. By default the export's.
         currency: An ISO 4217 code. It names amounts and converts none. By default the export's.
         price_sensitivity: The percent of drivers lost when the price rises by 10%.
@@ -112,6 +113,7 @@ class Settings:
     steps_per_slot: int | None = _setting(None, "booking", (1, 1_000_000), of_a_site=True)
     error_target: float = _setting(0.06, "booking", (0.001, 0.5))
     demand_scale: float = _setting(1.0, "site", (0.0, 100.0), "× today's")
+    yearly_growth: float | None = _setting(None, "site", (-90.0, 300.0), "% a year", of_a_site=True)
 
     price: float | None = _setting(None, "site", (0.0, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
     currency: str | None = _setting(None, "run")

@@ -49,7 +49,6 @@ def backtest(
     whole = read_prices(log, options.chargers_today or suggest_chargers(log.sessions), options.price_history)
     options = replace(
         options,
-        chargers_today=options.chargers_today or suggest_chargers(earlier.sessions),
         price_history=tuple(pair for pair in options.price_history if pair[0] <= last_day),
     )
     demand = fit_demand(earlier, options)

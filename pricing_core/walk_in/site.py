@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.compiled import kernel
-from pricing_core.demand import Demand, day_factors, draw_drivers
+from pricing_core.demand import Demand, day_factors, draw_drivers, month_of
 from pricing_core.site import (
     AS_ASSUMED,
     DAYS,
@@ -108,7 +108,7 @@ class WalkInSite(Site):
     @property
     def drivers_per_day(self) -> float:
         """Of all who are drawn, whether or not they accept today's price."""
-        return self.settings.demand_scale * self.demand.willing_per_day * self.most_demand_ratio
+        return self.settings.demand_scale * self.demand.willing_per_day * self.months.mean() * self.most_demand_ratio
 
     def weeks_for(self, drivers: float) -> int:
         """How many weeks hold about this many drivers."""
@@ -119,8 +119,10 @@ class WalkInSite(Site):
         return np.clip(weekdays >= 5, *self._fitted_kinds)
 
     def draw(self, weeks: int, rng: np.random.Generator, scenario: StressScenario = AS_ASSUMED) -> WalkIns:
-        """Weeks on end, each from Monday."""
+        """Weeks on end, each from Monday. Their days stand for all months of the year ahead alike."""
         levels = np.resize(self.demand.levels_of(self.demand.day_type), 7 * weeks)
+        months = self.months[month_of(np.arange(7 * weeks))]
+        levels = levels * months * (self.months.mean() / months.mean())
         factors = levels * day_factors(7 * weeks, self.demand.day_cv, rng)
         return self.draw_days(self.kinds_of(np.arange(7 * weeks) % 7), factors, rng, scenario)
 
