@@ -52,12 +52,19 @@ class Site:
     downtime: float = 0.0  # the share of its time in which each charger is broken
     repair_days: float = 7.0  # the mean of an exponential; faults begin at any hour
     chargers_from: tuple = ()  # pairs of a day and the number installed from then on, of at most `chargers`
+    slow_chargers: int = 0  # beside the rapid ones, with drivers of their own, who count in none of the true figures
+    days_gone: int = 0  # of the season and the growth, before the first day
 
     def level(self, day):
         """A factor on the willing drivers."""
-        return (1 + self.growth) ** (day / 365.25) * (
-            1 + self.season * np.cos(2 * np.pi * (day - self.peak_day) / 365.25)
-        )
+        years = (day + self.days_gone) / 365.25
+        return (1 + self.growth) ** years * (1 + self.season * np.cos(2 * np.pi * (years - self.peak_day / 365.25)))
+
+    def slow_sessions(self, days, seed):
+        table = Site(3 * self.slow_chargers, self.slow_chargers, stay_min=180).run(days, seed + 7919).sessions
+        kwh = (7 * (table["End"] - table["Start"]) / pd.Timedelta(hours=1)).round(2)
+        columns = {"Charger": "S" + table["Charger"], "Energy (kWh)": kwh, "Amount (EUR)": (0.4 * kwh).round(2)}
+        return table.assign(**columns)
 
     def outages(self, days, seed):
         """Each time that a charger goes out of service: from and until in hours, and which. The latest comes first."""
@@ -142,4 +149,6 @@ class Site:
         for end in ("Start", "End"):
             table[end] = MONDAY + pd.to_timedelta(table[end], unit="h")
         revenue = table["Amount (EUR)"].sum() / days
+        if self.slow_chargers:
+            table = pd.concat([table, self.slow_sessions(days, seed)]).sort_values("Start", ignore_index=True)
         return History(table, willing / days, 1 - len(rows) / willing, waited / len(rows), revenue)
