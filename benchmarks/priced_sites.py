@@ -48,6 +48,9 @@ class Site:
     connection_fee: float = 0.0
     minute_fee: float = 0.0
     switch_hour: float = 0.0  # when a day's price takes over
+    waiting_share: float = 0.0  # who put off charging until tomorrow if it is cheaper
+    early_share: float = 0.0  # who charge today instead if tomorrow is dearer
+    energy_sensitivity: float = 0.0  # the percent less that each driver takes at 10% dearer
 
     def demand_ratio(self, price: np.ndarray) -> np.ndarray:
         return CURVES[self.curve](np.maximum(price, 0.2) / USUAL_PRICE, 1 - self.sensitivity / 100)
@@ -65,6 +68,10 @@ class Site:
         weekend, count = day % 7 >= 5, len(day)
         peak = np.array([_PEAKS[False], _PEAKS[True]])[weekend.astype(int), rng.integers(3, size=count)]
         hour = np.where(rng.random(count) < 0.08, 24 * rng.random(count), rng.normal(*peak.T) % 24)
+        for share, shift in ((self.waiting_share, 1), (self.early_share, -1)):
+            if share:
+                other = np.clip(day + shift, 0, len(days) - 1)
+                day = np.where((prices[other] < prices[day]) & (rng.random(count) < share), other, day)
         rate = prices[np.maximum(day - (hour < self.switch_hour), 0)]
         rate = rate * (1 + self.peak_surcharge * ((hour >= 15) & (hour < 20)) + self.weekend_surcharge * weekend)
         rate = rate * np.where(rng.random(count) < np.broadcast_to(self.member_share, len(days))[day], 0.8, 1)
@@ -87,7 +94,8 @@ class Site:
                 served.append((begin, driver, charger))
         begin_h, who, charger_of = np.array(sorted(row for row in served if row[0] < 24 * len(self.prices))).T
         rate, minutes = drivers["rate"].to_numpy()[who.astype(int)], 60 * stay_h[who.astype(int)]
-        kwh = (70 * -np.expm1(-minutes / 55) * rng.lognormal(0, 0.18, len(who))).round(2)
+        taken = (1 - self.energy_sensitivity / 100) ** (np.log(np.maximum(rate, 0.2) / USUAL_PRICE) / np.log(1.1))
+        kwh = (70 * taken * -np.expm1(-minutes / 55) * rng.lognormal(0, 0.18, len(who))).round(2)
         fees = (self.connection_fee + self.minute_fee * minutes) * (rate > 0)
         return pd.DataFrame(
             {

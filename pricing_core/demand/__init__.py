@@ -14,7 +14,7 @@ from pricing_core.demand.prices.curve import WIDEST_MARGIN, Contrast
 from pricing_core.demand.prices.history import dated_prices
 from pricing_core.demand.prices.read import read_prices
 from pricing_core.demand.prices.record import PLAUSIBLE, SENSITIVITY_LIMITS, Sensitivity
-from pricing_core.demand.prices.trial_estimate import FEWEST_A_DAY, FEWEST_DAYS, season_and_week
+from pricing_core.demand.prices.trial_estimate import FEWEST_DAYS, FEWEST_WEEKS, season_and_week, weekly_quantile
 from pricing_core.demand.prices.willingness import ACCEPT_TODAY, NEUTRAL_SENSITIVITY, Willingness
 from pricing_core.demand.service import calendar
 from pricing_core.demand.tables import (

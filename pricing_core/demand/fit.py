@@ -19,7 +19,7 @@ from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.options import FitOptions
 from pricing_core.demand.prices.carry_over import carried_over
-from pricing_core.demand.prices.read import read_prices
+from pricing_core.demand.prices.read import read_site_prices
 from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.prices.willingness import Willingness
 from pricing_core.demand.service import FEWEST_FOR_A_SHAPE, at_present_price, calendar, trend_per_month, weekends_differ
@@ -113,7 +113,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: D
     options, everything = options or FitOptions(), log.sessions
     days = calendar(everything["start"], options.day_type)
     chargers = charger_record(everything, options.chargers_today)
-    prices = read_prices(log, chargers.most, options.price_history)
+    prices = read_site_prices(log, chargers.most, options)
     if earlier:
         prices = carried_over(prices, earlier.prices, earlier.last_day)
     begin_h, end_h = facts.spans(everything)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import datetime
+from bisect import bisect_left
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from pricing_core.demand.forms import DURATION_FORMS, START_FORMS
 from pricing_core.demand.hidden import MOST_PATIENCE_MIN
@@ -45,6 +47,8 @@ class FitOptions:
         power_kw: The mean power, for a log without energy.
         patience_min: How long drivers will wait on average, in minutes. 0 means that nobody queues.
         price_history: Pairs of an ISO date and the price per kWh from that day on, for a log without amounts.
+        trial_calendar: The same for a trial across sites, with each pair after its site and its speed, or "" for both.
+        together: Groups of sites, by their whole names, that drivers would swap for one another.
     """
 
     day_type: str = "all"
@@ -54,6 +58,8 @@ class FitOptions:
     power_kw: float | None = None
     patience_min: float | None = None
     price_history: tuple[tuple[str, float], ...] = ()
+    trial_calendar: tuple[tuple[str, str, str, float], ...] = ()
+    together: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
         for name, choices in FIT_CHOICES.items():
@@ -67,6 +73,17 @@ class FitOptions:
         if len(dict(history)) < len(history):
             raise InputError("The price history names one date twice. Give each date one price.")
         object.__setattr__(self, "price_history", tuple(history))
+        calendar = sorted((site, speed, *_dated_price(day, price)) for site, speed, day, price in self.trial_calendar)
+        object.__setattr__(self, "trial_calendar", tuple(calendar))
+        if any(isinstance(group, str) or len(set(group)) < 2 for group in self.together):
+            raise InputError("Each group of sites needs two names or more.", flag="--together")
+        object.__setattr__(self, "together", tuple(map(tuple, self.together)))
+
+    def calendar_prices(self, site: str, speed: str) -> tuple[tuple[str, float], ...]:
+        """What `trial_calendar` gives for one site's chargers, in the form of `price_history`."""
+        first = bisect_left(self.trial_calendar, (site,))
+        rows = takewhile(lambda row: row[0] == site, self.trial_calendar[first:])
+        return tuple(sorted((day, price) for _, of_speed, day, price in rows if of_speed in ("", speed)))
 
     def for_another_site(self) -> FitOptions:
         """Without the facts that were given about one site."""

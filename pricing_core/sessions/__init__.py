@@ -5,7 +5,7 @@ from pricing_core.sessions.formats.code_pages import CODE_PAGES
 from pricing_core.sessions.formats.delimited import read_small_table
 from pricing_core.sessions.formats.encoding import decode
 from pricing_core.sessions.formats.table import PART
-from pricing_core.sessions.log import SessionLog
+from pricing_core.sessions.log import SessionLog, match_label
 from pricing_core.sessions.options import (
     OPTION_CHOICES,
     ROLES,

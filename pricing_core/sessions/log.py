@@ -102,8 +102,8 @@ class SessionLog:
         return {str(site): int(count) for site, count in counts.items() if count}
 
     def positions(self) -> pd.DataFrame:
-        """The median latitude and longitude of each site for which the file gives them, in degrees."""
-        placed = self._rows.loc[self.sessions.index, ["site", "latitude", "longitude"]].dropna()
+        """The median latitude and longitude of each of `all_sites` for which the file gives them, in degrees."""
+        placed = self._rows.loc[self.all_sites().index, ["site", "latitude", "longitude"]].dropna()
         return placed.groupby("site", observed=True).median().rename(index=str)
 
     def speeds(self) -> dict[str, int]:
@@ -123,6 +123,10 @@ class SessionLog:
             for other in set(SPEEDS) - {main} if main else ():
                 groups[f"{site or self.name} ({other})"] = Filters(site=site, speed=other)
         return groups
+
+    def all_sites(self) -> pd.DataFrame:
+        """The sessions, with the `other_sites` among them if one site was selected."""
+        return self.sessions if self._all_sites is None else self._all_sites
 
     def other_sites(self) -> pd.DataFrame:
         """After `select` with a site: the sessions of the file's other sites within the same dates, in order of start.

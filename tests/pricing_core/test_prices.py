@@ -151,10 +151,11 @@ def test_typed_prices_stand_in_for_amounts(rise):
 
 def test_the_trials_regression_agrees_with_the_closed_form():
     """With the same counts on all days at a price, the Poisson estimate is their log ratio."""
-    dear = np.tile([0, 1], 28)
-    effect, margin = trial_effect(Starts(np.where(dear, 60, 90), np.full(56, 75.0)), 0.5 + 0.2 * dear)
-    assert effect == pytest.approx(np.log(1.5))
-    assert margin == pytest.approx(special.stdtrit(46, 0.975) * np.sqrt((1 / 60 + 1 / 90) / 28), rel=0.01)
+    dear = np.tile([0, 1, 1, 0], 2).repeat(7)
+    effect, margin, remarks = trial_effect(Starts(np.where(dear, 60, 90), np.full(56, 75.0)), 0.5 + 0.2 * dear)
+    assert effect == pytest.approx(np.log(1.5)) and not remarks
+    # The season and the neighbouring days must cost some precision, but little.
+    assert 1 < margin / (special.stdtrit(8, 0.975) * np.sqrt((1 / 60 + 1 / 90) / 28)) < 1.15
 
 
 @pytest.mark.parametrize("prices", [(0.6, 0.75), (0.51, 0.69), (3.0, 6.0), (0.6, 0.64)])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +33,10 @@ class Bills:
             kwh = kwh if np.nansum(kwh) > 0 else np.ones(len(day))
             return cls(day, kwh, stated * kwh)
         return charged
+
+    def only(self, chosen: np.ndarray) -> Bills:
+        """Those of some sessions."""
+        return replace(self, **{field.name: getattr(self, field.name)[chosen] for field in fields(self)})
 
     @cached_property
     def rate(self) -> np.ndarray:

@@ -57,4 +57,4 @@ class Contrast(NamedTuple):
         if interval[2] > SENSITIVITY_LIMITS[1]:
             raise Unmeasured("Demand moved by more than the change of price can explain.")
         low, value, high = np.clip(interval, *SENSITIVITY_LIMITS).round(1).tolist()
-        return Sensitivity(True, value, low, high, basis, self.anchor(value))
+        return Sensitivity(True, value, low, high, basis, self.anchor(value), rests_on="site")

@@ -17,7 +17,7 @@ from pricing_core.demand.prices.history import History, find_history
 from pricing_core.demand.prices.levels import runs_of
 from pricing_core.demand.prices.record import Sensitivity
 from pricing_core.demand.prices.step import FEWEST_WEEKS, MOST_WEEKS, step_effect
-from pricing_core.demand.prices.trial_estimate import FEWEST_A_DAY, measure_trial
+from pricing_core.demand.prices.trial_estimate import FEWEST_A_DAY, held_for_long, measure_trial, session_sizes
 
 _MOST_TRIED = 4  # changes, from the latest back
 _MOST_CONTROLS, _MOST_CANDIDATES = 6, 20
@@ -99,10 +99,13 @@ class Case:
 
     def _trial(self, days: np.ndarray) -> Sensitivity:
         starts = self._starts([days])
-        counted = starts.usual > 0
-        if np.sum(self._paying() & counted[self.bills.day]) < FEWEST_A_DAY * counted.sum():
+        counted, paying, day = starts.usual > 0, self._paying(), self.bills.day
+        shown = held_for_long(self.history.daily[days]) or self.history.typed[days].all()
+        if not shown and np.sum(paying & counted[day]) < FEWEST_A_DAY * counted.sum():
             raise Unmeasured("Prices took turns, but with too few paying drivers a day to show their effect.")
-        return measure_trial(starts, self.history.daily, self._date(days.argmax()))
+        sizes = session_sizes(self.sessions["energy_kwh"].to_numpy(float)[paying], np.zeros(paying.sum()))
+        total, count = (np.bincount(day[paying], each, len(days)) for each in (sizes, None))
+        return measure_trial(starts, self.history.daily, total / count.clip(1), self._date(days.argmax()))
 
     def _step(self, before: np.ndarray, after: np.ndarray) -> Sensitivity:
         earlier, later = (float(self.history.daily[days[0]]) for days in (before, after))

@@ -27,6 +27,7 @@ class Sensitivity:
         at_price: The price per kWh from which the 10% is counted, near the middle of those compared. None when
             nothing was measured.
         measured_on: The ISO date on which the export that showed it ends, once it is carried over to a later one.
+        rests_on: "site" if it rests mostly on the site's own drivers, and "network" if on those of other sites.
     """
 
     measured: bool
@@ -36,6 +37,7 @@ class Sensitivity:
     basis: str
     at_price: float | None
     measured_on: str | None = None
+    rests_on: str | None = None
 
     def __post_init__(self) -> None:
         least, most = SENSITIVITY_LIMITS

@@ -1,0 +1,88 @@
+"""From the sessions of all sites to the days of a trial across them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from pricing_core.demand.options import FitOptions
+from pricing_core.demand.prices.bills import Bills
+from pricing_core.demand.prices.crossover import TrialDays
+from pricing_core.demand.prices.exposure import count_starts
+from pricing_core.demand.prices.fortnights import Rates, Turns
+from pricing_core.demand.prices.trial_estimate import BUSY_A_DAY, session_sizes
+
+_MISSED = 12  # sessions that a run of empty days would have held, beyond which the site was out of service
+
+
+def rates_of(bills: Bills, starts: pd.Series, site: np.ndarray | int = 0) -> Rates:
+    clock = (starts.dt.hour + 24 * (starts.dt.day_of_week >= 5)).to_numpy(int)
+    return Rates(site + np.zeros(len(clock), int), bills.day, clock, np.log(bills.rate)).of(bills.rated)
+
+
+def site_and_speed(sessions: pd.DataFrame) -> tuple[str, str]:
+    """Of one site's sessions, with the commoner speed. The name is empty if they are of several sites."""
+    sites = sessions["site"].unique()
+    return str(sites[0]) if len(sites) == 1 else "", str(sessions["speed"].mode().iloc[0])
+
+
+class NetworkSessions:
+    """A log's sessions, with a number for each site's chargers of one speed. Days count from the first session's."""
+
+    def __init__(self, sessions: pd.DataFrame, options: FitOptions) -> None:
+        by_site = sessions.groupby(["site", "speed"], observed=True)
+        self.site, self.names = by_site.ngroup().to_numpy(), by_site.size().index
+        self.sessions, self.first_day = sessions, sessions["start"].iloc[0].normalize()
+        self.bills = self._with_calendar(Bills.of(sessions, self.first_day), options)
+
+    def _with_calendar(self, bills: Bills, options: FitOptions) -> Bills:
+        """The operator's calendar stands in for the amounts."""
+        if not options.trial_calendar:
+            return bills
+        kwh, amount = bills.kwh.copy(), bills.amount.copy()
+        for site, name in enumerate(self.names):
+            if typed := options.calendar_prices(*name):
+                own = np.flatnonzero(self.site == site)
+                since = [(pd.Timestamp(date) - self.first_day).days for date, _ in typed]
+                prices = np.array([np.nan, *(price for _, price in typed)])
+                kwh[own], amount[own] = 1.0, prices[np.searchsorted(since, bills.day[own], side="right")]
+        return Bills(bills.day, kwh, amount)
+
+    def rates(self) -> Rates:
+        return rates_of(self.bills, self.sessions["start"], self.site)
+
+    def by_day(self, first: int, length: int, weights: np.ndarray) -> np.ndarray:
+        """[site, day]: the sum of the sessions' weights, on `length` days from the `first`."""
+        day = self.bills.day - first
+        within = (day >= 0) & (day < length)
+        cells = (self.site * length + day)[within]
+        return np.bincount(cells, weights[within], len(self.names) * length).reshape(-1, length)
+
+    def in_service(self, first: int, length: int) -> np.ndarray:
+        """[site, day]. The export's last day may have been cut short."""
+        counts, day = self.by_day(first, length, np.ones(len(self.site))), first + np.arange(length)
+        run = np.cumsum(np.diff(counts == 0, prepend=counts[:, :1] != 0)).reshape(counts.shape)
+        missed = np.bincount(run.ravel())[run] * counts.mean(axis=1, keepdims=True)
+        whole_days = self.bills.day[-1] + (self.sessions["start"].iloc[-1].hour >= 18)
+        return np.asarray(((counts > 0) | (missed < _MISSED)) & (day >= 0) & (day < whole_days))
+
+    def _open_time(self, site: int, first: int, paying: np.ndarray, counted: np.ndarray) -> np.ndarray:
+        """[seen or usual, day] at a busy site, whose full chargers would hide what the cheap weeks bring."""
+        own = (self.site == site) & (self.bills.day >= first) & (self.bills.day < first + len(counted))
+        origin = self.first_day + pd.Timedelta(days=first)
+        return np.array(count_starts(self.sessions[own], origin, paying[own], [counted], int(own.sum())))
+
+    def trial_days(self, turns: Turns, group: np.ndarray) -> TrialDays:
+        arms, first = turns.arms[:, 1:-1], turns.first_day + 7
+        length, paying = 7 * arms.shape[1], ~self.bills.unbilled
+        sizes = session_sizes(self.sessions["energy_kwh"].to_numpy(float), self.site)
+        seen, usual = self.by_day(first, length, paying), self.in_service(first, length).astype(float)
+        mean_size = self.by_day(first, length, paying * sizes) / seen.clip(1)
+        for site in np.flatnonzero(seen.sum(axis=1) >= BUSY_A_DAY * usual.sum(axis=1).clip(1)).tolist():
+            seen[site], usual[site] = self._open_time(site, first, paying, usual[site] > 0)
+        price = np.where(arms == 0, np.nan, arms * turns.gap[:, None] / 2 / math.log(1.1))
+        rises = np.where(turns.gap[:, None] > 0, price[:, 1::2] - price[:, ::2], 0.0)
+        seen, usual, energy = (each.reshape(len(arms), -1, 2, 7) for each in (seen, usual, seen * mean_size))
+        return TrialDays(seen, usual, energy, rises, group)
