@@ -1,0 +1,95 @@
+"""An operator who obeys every headline for two years. `python -m benchmarks.obedience [SITES [SEED [EXPORTS]]]`
+
+Each site starts with 16 weeks at 0.60. The operator asks for advice each quarter, and at the end of each trial.
+"""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.true_site import FIRST_DAY, FIRST_PRICE, TrueSite
+from pricing_core import Advice, Project, Settings, advise, read_sessions
+from pricing_core.sessions import Upload
+
+EXPORTS = {
+    "whole": "The whole export each time",
+    "quarter": "The last quarter, into the project",
+    "afresh": "The last quarter, with no project",
+}
+_SIZES = ((15, 2), (40, 4), (90, 6), (220, 6))  # willing drivers a day, and chargers
+_FIRST_DAYS, _QUARTER, _TWO_YEARS = 112, 91, 728
+
+
+def sites(count: int, seed: int) -> list[TrueSite]:
+    """A Latin hypercube over sensitivities from 4 to 16, and energy at 20% to 60% of the price."""
+    rng, shapes = np.random.default_rng(seed), ("normal", "log-normal", "uniform")
+    sensitivities, shares = (rng.permutation(np.linspace(*ends, count)) for ends in ((4, 16), (0.2, 0.6)))
+    return [
+        TrueSite(*_SIZES[index % 4], round(sensitivity, 1), round(share * FIRST_PRICE, 3), shapes[index % 3])
+        for index, (sensitivity, share) in enumerate(zip(sensitivities.tolist(), shares.tolist(), strict=True))
+    ]
+
+
+def _by_day(tariff: np.ndarray, first_day: int, days: int) -> np.ndarray:
+    return tariff[((first_day + np.arange(days)) % 7 >= 5).astype(int)]
+
+
+def _next_days(advice: Advice, tariff: np.ndarray, day: int) -> np.ndarray:
+    """The prices until the next visit. A trial moves today's prices, as the advice knows them, up and down."""
+    if not (advice.decision and (trial := advice.decision.trial)):
+        return _by_day(tariff, day, _QUARTER)
+    factors = np.array([price for _, price in trial.schedule]) / trial.today
+    return np.round(_by_day(advice.tariff("today"), day, len(factors)) * factors[:, None, None], 2)
+
+
+def obey(site: TrueSite, exports: str, seed: int) -> tuple[list[np.ndarray], str]:
+    """Each tariff that was set, from the first, and the initials of the actions."""
+    rng, tariffs, actions = np.random.default_rng(seed), [site.flat(FIRST_PRICE)], ""
+    start = project = Project(demand=None, settings=Settings(energy_cost=(site.energy_cost,)))
+    rows, day, prices = pd.DataFrame(), 0, _by_day(tariffs[0], 0, _FIRST_DAYS)
+    while day + len(prices) <= _FIRST_DAYS + _TWO_YEARS:
+        rows, day = pd.concat([rows, site.export(day, prices, rng)]), day + len(prices)
+        since = FIRST_DAY + pd.Timedelta(days=0 if exports == "whole" else day - max(len(prices), _QUARTER))
+        log = read_sessions(Upload("export.csv", rows[rows["Start"] >= since].to_csv(index=False).encode()))
+        project = (project if exports == "quarter" else start).continued_with(log)
+        advice = advise(project.source, replace(project.settings, seed=day), bookings=False)
+        actions += advice.action[0]
+        if advice.action == "set":
+            tariffs.append(advice.tariff(advice.option))
+        prices = _next_days(advice, tariffs[-1], day)
+    return tariffs, actions
+
+
+def _row(site: TrueSite, exports: str, seed: int) -> dict[str, object]:
+    tariffs, actions = obey(site, exports, seed)
+    profits = [site.profit(tariff) for tariff in tariffs]
+    return vars(replace(site)) | {
+        "actions": actions,
+        "mean prices": " ".join(f"{tariff[..., -1].mean():.2f}" for tariff in tariffs[1:]),
+        "first": round(profits[0]),
+        "gain": round(profits[-1] - profits[0]),
+        "possible": round(max(site.best_profit(), *profits) - profits[0]),
+        "changes": len(profits) - 1,
+        "losing": sum(after < 0.99 * before for before, after in pairwise(profits)),
+    }
+
+
+def main(count: int = 24, seed: int = 2027, *chosen: str) -> None:
+    for exports in chosen or EXPORTS:
+        table = pd.DataFrame(_row(site, exports, seed + index) for index, site in enumerate(sites(count, seed)))
+        total, worse = table.sum(numeric_only=True), (table["gain"] < 0).sum()
+        print(
+            f"{table.to_string()}\n{EXPORTS[exports]}: {worse} sites end worse; {total.losing:.0f} of "
+            f"{total.changes:.0f} changes lose over 1%; profit rises by {total.gain / total['first']:.1%}, which is "
+            f"{total.gain / total.possible:.1%} of the possible gain.\n",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:3]), *sys.argv[3:])  # type: ignore[arg-type]
