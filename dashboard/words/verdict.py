@@ -109,6 +109,8 @@ def _grounds(advice: Advice) -> str:
         return covering_price_sentence(advice)
     if reason == "unsuited":
         return f"No change is advised here, since {advice.decision.unsuited}."
+    if reason == "part of the way":
+        return f"A larger step may earn more, but could lose. {pays_sentence(advice)}"
     if advice.action == "set":
         return f"{pays_sentence(advice)} {others_sentence(advice) * (advice.option == BOOKED)}".strip()
     if not span or reason not in ("uncertain", "no trial can tell", "cost unknown"):

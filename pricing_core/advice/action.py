@@ -26,6 +26,7 @@ ACTIONS = {
     "no price": "ask",
     "free": "ask",
     "safe": "set",
+    "part of the way": "set",  # the best prices could lose, and no trial can tell more than the last one did
     "price limits": "set",  # they forbid today's price
     "uncertain": "trial",
     "unsuited": "keep",

@@ -6,6 +6,7 @@ corrected for the luck of those days, which shows in what live prices earn from 
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -169,6 +170,12 @@ class SiteComparison(Comparison):
         if BOOKED in keys:
             return self.with_bookings(self._run(walk_ins, {*keys, REFERENCE}, scenario), scenario)
         return self.walk_in_options(self._run(walk_ins, keys, scenario))
+
+    def with_prices(self, key: str, prices: np.ndarray) -> SiteComparison:
+        """The same drivers, with other prices for one option."""
+        other = copy.copy(self)
+        other.prices = self.prices | {key: prices}
+        return other
 
     def long_run(self) -> dict[str, np.ndarray]:
         """Batches of weeks are added until luck could hardly change the decision among the walk-in options."""

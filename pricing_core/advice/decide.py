@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 
 from pricing_core.advice.accounts import year_accounts
-from pricing_core.advice.action import decide_action
+from pricing_core.advice.action import Decision, decide_action
 from pricing_core.advice.comparison import BookedComparison, Comparison, SiteComparison
 from pricing_core.advice.gain_range import gain_range_of, walk_in_ranges
-from pricing_core.advice.options import OWN, TODAY, Option
+from pricing_core.advice.options import BOOKED, OWN, TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.advice.stake import presumed_sensitivity, stake_of
 from pricing_core.booked import Problem, Result, SiteMarket, Source, build_problem, dynamic_policy, run_problem
 from pricing_core.errors import InputError
 from pricing_core.site import Settings, Site, gross_factor, is_free, price_of
 from pricing_core.workers import Progress, Workers
+
+_PARTS_OF_THE_WAY = (0.85, 0.7, 0.55, 0.4, 0.25)
 
 
 def can_advise(problem: Problem) -> bool:
@@ -70,19 +72,40 @@ def _judged(comparison: SiteComparison, options: dict[str, Option], key: str) ->
     }
 
 
+def _part_of_the_way(comparison: SiteComparison, options: dict[str, Option], key: str) -> dict[str, Any] | None:
+    """The fields of `Advice` for the largest step toward the best prices that is safe, if one is worth having."""
+    site, best = comparison.site, comparison.prices[key]
+    step = options[key].mean_price - options[TODAY].mean_price
+    for share in _PARTS_OF_THE_WAY:
+        nearer = comparison.with_prices(
+            key, site.rates[np.abs(site.rates - (best - (1 - share) * step)[..., None]).argmin(axis=-1)]
+        )
+        tried = options | nearer.options(keys=[key])
+        if walk_in_ranges(nearer, {name: tried[name] for name in (TODAY, key)})[key][0] >= 0:
+            judged = _judged(nearer, tried, key)
+            safe = judged["decision"].reason == "safe"
+            return judged | {"options": tried, "decision": Decision("part of the way")} if safe else None
+    return None
+
+
 def advice_from(comparison: Comparison, options: dict[str, Option] | None = None, with_range: bool = True) -> Advice:
     """Without the range it is quicker, and has the options' figures but no action."""
     problem, options = comparison.problem, options or comparison.settled()
     key, market = comparison.decide(options), problem.market
-    site, judged, accounts = None, {"doubt": None}, {}
+    site, accounts = None, {}
+    judged: dict[str, Any] = {"doubt": None}
     if isinstance(comparison, SiteComparison):
         site = comparison.site
         judged = _judged(comparison, options, key) if with_range else judged
+        stuck = judged.get("decision") == Decision("no trial can tell") and site.sensitivity.measured
+        if stuck and key not in (TODAY, BOOKED):
+            judged = _part_of_the_way(comparison, options, key) or judged
+            options = judged.pop("options", options)
         accounts = {name: year_accounts(site, each, is_free(site.fitted, site.given)) for name, each in options.items()}
     return Advice(
         option=key,
         options=options,
-        **judged,  # type: ignore[arg-type]
+        **judged,
         accounts=accounts,
         sensitivity=site.sensitivity if site else None,
         bookings=comparison.bookings,

@@ -87,6 +87,15 @@ def test_a_cut_is_set_only_with_a_known_cost(retail):
     assert Tariff.advised(advice).prices.max() == Tariff.advised(advice).prices.min() == 0.49
 
 
+def test_where_no_further_trial_can_tell_a_safe_part_of_the_rise_is_set(village):
+    advice, words = told(measured(village, 2, 5, 8), energy_cost=0.15)
+    best = advise(measured(village, 5, 5, 5), Settings(energy_cost=0.15), bookings=False)
+    assert (advice.action, advice.doubt.low >= 0) == ("set", True)
+    assert 0.55 < advice.tariff("flat").max() < best.tariff("flat").max()
+    assert advice.yearly_gain().mean > 0.7 * best.yearly_gain().mean
+    assert words.sentences[0].startswith("A larger step may earn more, but could lose.")
+
+
 def test_a_named_objective_owns_up_to_the_profit_that_it_costs(retail):
     advice, words = told(measured(retail, 26, 28, 30), energy_cost=0.4, objective="revenue")
     loss = advice.accounts["today"].profit - advice.accounts[advice.option].profit
