@@ -28,7 +28,7 @@ _FIRST_DAYS, _QUARTER, _TWO_YEARS = 112, 91, 728
 def sites(count: int, seed: int) -> list[TrueSite]:
     """A Latin hypercube over sensitivities from 4 to 16, and energy at 20% to 60% of the price."""
     rng, shapes = np.random.default_rng(seed), ("normal", "log-normal", "uniform")
-    sensitivities, shares = (rng.permutation(np.linspace(*ends, count)) for ends in ((4, 16), (0.2, 0.6)))
+    sensitivities, shares = rng.permutation(np.linspace(4, 16, count)), rng.permutation(np.linspace(0.2, 0.6, count))
     return [
         TrueSite(*_SIZES[index % 4], round(sensitivity, 1), round(share * FIRST_PRICE, 3), shapes[index % 3])
         for index, (sensitivity, share) in enumerate(zip(sensitivities.tolist(), shares.tolist(), strict=True))
