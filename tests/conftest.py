@@ -41,6 +41,13 @@ def _own_data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("CHARGEYIELD_DATA_DIR", str(tmp_path / "data"))
 
 
+@pytest.fixture(autouse=True)
+def _a_quick_ceiling(monkeypatch):
+    """Every report has one. With less work it is looser, and as valid."""
+    for name in ("bound._SITE_SECONDS", "bound._PUBLISHED_SECONDS", "result._PLAYING_SECONDS"):
+        monkeypatch.setattr(f"pricing_core.ceiling.{name}", 0.25)
+
+
 @pytest.fixture(scope="session")
 def sample():
     return read_sessions(sample_path())

@@ -1,0 +1,81 @@
+"""The ceiling of a simulation, and the share of it that its dynamic policy is shown to earn."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing_core.booked import Problem, Result, dynamic_policy, replay, work_seconds
+from pricing_core.ceiling.bound import bounds
+from pricing_core.ceiling.shortfall import corrected_mean, luck_of
+from pricing_core.errors import InputError
+from pricing_core.statistics import Estimate
+from pricing_core.workers import Progress, Workers
+
+_PLAYING_SECONDS = 3.0  # of processor time, for the days on which the policy is measured
+_DAY_SECONDS = 7e-4  # to draw one, and hand it to a policy
+_FEWEST_DAYS, _MOST_DAYS = 42, 4200
+_PLAYING_SHARE = 0.2  # of the progress
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """No policy can expect more than `value` a day, in the unit of the objective."""
+
+    value: float
+    objective: str
+    window_slots: int  # 0 for the fluid bound
+    days: int  # on which the policy was measured
+    given_days: bool  # some drivers book first, so `value` holds for what they book on those days
+    policy: str | None
+    earned: Estimate | None  # what the policy can expect, with its 95% interval. Never above `value`
+
+    @property
+    def percent_at_least(self) -> float | None:
+        """The policy's share of the ceiling, at the low end of its interval. None where that is no positive share."""
+        return 100 * self.earned.low / self.value if self.earned and self.earned.low > 0 else None
+
+
+def out_of_reach(problem: Problem) -> str | None:
+    """Why no ceiling can be proven."""
+    if problem.flex_slots:
+        return (
+            "There is no ceiling while drivers will move their booking, since the proof needs each to have one start."
+        )
+    return None
+
+
+def _day_count(problem: Problem, policy: str | None) -> int:
+    """In whole weeks."""
+    seconds = _DAY_SECONDS + 1e-6 * problem.grid.requests + (work_seconds(problem, policy, 1)[1] if policy else 0)
+    return 7 * int(np.clip(_PLAYING_SECONDS / seconds, _FEWEST_DAYS, _MOST_DAYS) / 7)
+
+
+def ceilings(result: Result, workers: Workers, progress: Progress | None = None) -> Iterator[Ceiling]:
+    """Ever lower ceilings. Each is valid, so the work can be stopped at any of them."""
+    problem, report = result.problem, progress or (lambda share, doing: None)
+    if reason := out_of_reach(problem):
+        raise InputError(reason)
+    policy = dynamic_policy(result.policies.keys() - {"uct"})  # which is too slow for more days
+    report(0.0, "ceiling")
+    days = Workers(1, workers.cancel).map(problem.draw_day, range(_day_count(problem, policy)))
+    if policy:
+        played = replay(result, policy, days, workers)
+        values, luck = played.scores.values(policy), luck_of(played, policy)
+    for bound in bounds(problem, days, workers):
+        earned = None
+        if policy:
+            short = corrected_mean(bound.by_day - values, luck, played.scores.grain)
+            mean = max(short.mean, 0.0)  # a policy cannot pass the ceiling, so a shortfall below 0 is noise
+            margin = short.high - short.mean
+            earned = Estimate(bound.value - mean, bound.value - mean - margin, bound.value - max(mean - margin, 0.0))
+        report(_PLAYING_SHARE + (1 - _PLAYING_SHARE) * bound.done, "ceiling")
+        yield Ceiling(bound.value, problem.settings.objective, bound.width, len(days), bound.given_days, policy, earned)
+
+
+def ceiling_of(result: Result, workers: Workers, progress: Progress | None = None) -> Ceiling | None:
+    """The lowest, or None where it is out of reach."""
+    return None if out_of_reach(result.problem) else deque(ceilings(result, workers, progress), maxlen=1)[0]
