@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dashboard.answers import bookings, growth, network, prices, trust
-from dashboard.answers.common import TOPICS, Answer, levers_of
+from dashboard.answers.common import TOPICS, Answer, levers_of, units_of
 from dashboard.answers.sweeps import lean, sweep_answer, sweep_grid
 from pricing_core import InputError, Project, SessionLog
 from pricing_core.project import Question
@@ -26,13 +26,16 @@ _RECORDED: dict[str, Callable[[TaskRunner, Project, SessionLog], Answer]] = {
     "backtest": trust.own_days,
     "sites": network.all_sites,
 }
+_IN_MONEY = ("tariff", "scenarios", "charger", "slots", "timesteps")
 READS = {"tariff": ("own_tariff",), "charger": ("charger_cost",)}  # beside the levers
 
 
 def answer(question: Question, runner: TaskRunner, project: Project, log: SessionLog | None) -> Answer:
     kind = question.kind
     project = replace(project, settings=levers_of(project, *READS.get(kind, ())))
-    if kind == "sweep":
+    if kind in _IN_MONEY and not units_of(project).priced:
+        found = Answer(f"“{TOPICS[kind].title}” needs today's price.", "Enter it on the Data page.", None, None)
+    elif kind == "sweep":
         grid = sweep_grid(lean(project), question.vary)
         runner.run([task for _, task in grid])
         found = sweep_answer(project, grid, runner.kept)

@@ -71,7 +71,8 @@ def do_they_pay(runner: TaskRunner, project: Project) -> Answer:
     moving = f"drivers will move by {cell.flex_minutes}" if cell.flex_minutes else "no driver will move"
     where = f"with slots of {cell.slot_minutes} minutes, {'if' if cell.flex_minutes else 'even if'} {moving}"
     message = f"Bookings pay here {where}."
-    against = f"{units.amount(cell.yearly_gain)} a year against {option_words(cell.rival)}"
+    gain = f"{units.gain(cell.yearly_gain)} a year" if units.priced else f"{number(cell.over_walk_ins, 1, True)}%"
+    against = f"{gain} against {option_words(cell.rival)}"
     money = f"They then bring {against}."
     if paying.empty:
         slot, flex = table["slot_minutes"].min(), table["flex_minutes"].max()

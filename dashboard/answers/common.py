@@ -26,11 +26,11 @@ TOPICS = {
     "sweep": Topic("Vary a setting", "One setting as lines, or two as a heat map."),
     "scenarios": Topic("Scenarios", "Sets of levers, or tariffs, that you have named."),
     "break-even": Topic("When does it pay?", "Raises the demand until prices that vary are worth having."),
-    "charger": Topic("One more charger", "What it would add in a year, beside what the advised prices add."),
+    "charger": Topic("One more charger", "What it would add in a year, beside what the best prices add."),
     "bookings": Topic("Do bookings pay?", "Slot length against how far drivers will move."),
     "slots": Topic("Slot length", "MCTS with slots from 5 minutes to 2 hours."),
     "timesteps": Topic("Timesteps", "What MCTS loses as its planning error, ε₂/λ, grows."),
-    "stress": Topic("Wrong assumptions", "The advised prices, in worlds where one assumption is out."),
+    "stress": Topic("Wrong assumptions", "The best prices, in worlds where one assumption is out."),
     "backtest": Topic(
         "My own days", "Takes the advice from the earlier days of your export, and replays the later ones."
     ),

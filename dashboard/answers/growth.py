@@ -44,7 +44,7 @@ def when_it_pays(runner: TaskRunner, project: Project) -> Answer:
     titles = heading("growth", units), f"Gain over {OPTION[tried[1].baseline].name.lower()} (%)"
     chart = whatifs.lines(table, "growth", "over_today", *titles, project.settings.margin_percent)
     shown = table[["growth", "advice", "option", "over_today", "over_today_low", "over_today_high"]]
-    return Answer(message, f"The advice as demand grows: {path}.", chart, readable(shown, units))
+    return Answer(message, f"The best option as demand grows: {path}.", chart, readable(shown, units))
 
 
 def _payback(row: pd.Series, units: Units) -> str:
@@ -62,13 +62,13 @@ def charger(runner: TaskRunner, project: Project) -> Answer:
     detail = "Prices are best left as they are, with it or without."
     if len(set(table["option"])) > 1:
         detail = (
-            f"That is at {option_words(alone['option'])}. The advice without it adds "
+            f"That is at {option_words(alone['option'])}. The best prices without it add "
             f"{units.amount(pricing['yearly_gain'], signed=False)}, and both together "
             f"{units.amount(both['yearly_gain'], signed=False)}."
         )
     counted_on = "The payback counts revenue, before energy and upkeep; set an energy cost to count profit."
     priced = units.objective == "revenue" and table["payback_years"].notna().any()
-    table["step"] = ["One more charger", "The advice", "Both"]
+    table["step"] = ["One more charger", "The best prices", "Both"]
     chart = whatifs.bars(table, "step", "yearly_gain", heading("yearly_gain", units))
     shown = readable(table.dropna(axis=1, how="all") if not priced else table, units)
     return Answer(_payback(alone, units), sentences(detail, counted_on * int(priced)), chart, shown)

@@ -78,6 +78,6 @@ def scenarios(runner: TaskRunner, project: Project) -> Answer:
     change = f"{number(best['change'], signed=True)} {units.value} a day"
     message = f"“{best['scenario']}” {finding}: {change} against the present settings."
     differences = ", ".join(map(setting_words, differing)) or "nothing"
-    detail = f"Each follows its own advice, or its own tariff. They differ in {differences}."
+    detail = f"Each runs its best option, or its own tariff. They differ in {differences}."
     chart = whatifs.bars(table, "scenario", "change", heading("change", units))
     return Answer(message, detail, chart, readable(table, units))

@@ -65,26 +65,27 @@ def _at(row: Any, names: Sequence[str]) -> str:
 
 
 def _span(lead: pd.DataFrame, names: Sequence[str], units: Units) -> str:
-    low, high = lead.loc[lead["value"].idxmin()], lead.loc[lead["value"].idxmax()]
-    return (
-        f"{units.goal} runs from {number(low['value'])} {units.value} a day at {_at(low, names)} to "
-        f"{number(high['value'])} at {_at(high, names)}."
-    )
+    column, what, unit = ("value", units.goal, f" {units.value} a day")
+    if not units.priced:
+        column, what, unit = "over_today", f"the gain in {units.goal} over today", "%"
+    low, high = (lead.iloc[place] for place in lead[column].fillna(0).to_numpy().argsort()[[0, -1]])
+    least, most = (f"{number(end[column])}{mark} at {_at(end, names)}" for end, mark in ((low, unit), (high, "")))
+    return f"{what} runs from {least} to {most}."
 
 
 def _advice_along(lead: pd.DataFrame, names: Sequence[str]) -> str:
     runs = [(key, next(rows)) for key, rows in groupby((row for _, row in lead.iterrows()), lambda row: row["advice"])]
     if len(runs) == 1:
-        return f"The advice is {option_words(runs[0][0])} throughout."
+        return f"The best option is {option_words(runs[0][0])} throughout."
     if len(names) > 1:
-        return "The table gives the advice at each point."
-    return f"The advice: {'; '.join(f'{option_words(key)} from {_at(row, names)}' for key, row in runs)}."
+        return "The table gives the best option at each point."
+    return f"The best option: {'; '.join(f'{option_words(key)} from {_at(row, names)}' for key, row in runs)}."
 
 
 def _cost_of_a_cap(points: Sequence[Point], units: Units) -> str:
     by_cap = sorted(points, key=lambda point: point.settings.price_cap or math.inf)
     tightest, loosest = by_cap[0].advice, by_cap[-1].advice
-    if not (tightest and loosest and len(points) > 1):
+    if not (tightest and loosest and len(points) > 1 and units.priced):
         return ""
     cost = loosest.options[loosest.option].over(tightest.options[tightest.option])
     return f"Against the loosest cap, the tightest costs {number(cost.mean)} {units.value} a day ({interval(cost)})."
@@ -103,7 +104,7 @@ def sweep_answer(
     ]
     if project.demand:
         table = options_by_point(labels, [point.advice for point in points])[[*names, *_OPTION_FIGURES]]
-        leads, subject, measure = table["option"] == table["advice"], "Following the advice", "over_today"
+        leads, subject, measure = table["option"] == table["advice"], "With the best option", "over_today"
     else:
         table = point_table(labels, points)[[*names, *_POLICY_FIGURES]]
         policy = dynamic_policy(points[0].scores.names) or points[0].scores.names[0]
@@ -115,7 +116,8 @@ def sweep_answer(
         )
     lead, titles = table[leads], [setting_label(name) for name in names]
     if len(names) == 1:
-        chart = whatifs.lines(table, names[0], "value", titles[0], heading("value", units))
+        measure = "value" if units.priced else measure
+        chart = whatifs.lines(table, names[0], measure, titles[0], heading(measure, units))
     else:
         measure = measure if lead[measure].notna().all() else "value"
         chart = whatifs.heat_map(lead, names[0], names[1], measure, (titles[0], titles[1], heading(measure, units)))

@@ -32,12 +32,13 @@ def wrong_assumptions(runner: TaskRunner, project: Project) -> Answer:
     flips, losses = (
         table["case"][chosen].tolist() for chosen in (table["advice"] != advice.option, table["over_today_high"] < 0)
     )
-    message = "The advice holds when any one assumption is wrong."
+    message = "The best option stays the same when any one assumption is wrong."
     if flips:
-        message = f"The advice would be another if {listed(flips, 'or if')}."
+        message = f"The best option would be another if {listed(flips, 'or if')}."
     if losses and advice.option != advice.baseline:
         message = (
-            f"The advice earns up to {-table['over_today'].min():.1f}% less than {base} if {listed(losses, 'or if')}."
+            f"The best option earns up to {-table['over_today'].min():.1f}% less than {base} "
+            f"if {listed(losses, 'or if')}."
         )
     low, high = (number(end, 1, True) for end in table["over_today"].agg(["min", "max"]))
     detail = f"With prices held as they were set, the gain of {shown} over {base} runs from {low}% to {high}%."
@@ -55,7 +56,7 @@ def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     promise = f"The earlier days promised {number(expected.mean, 1, True)}%; the replay gives {percent(gained)}."
     if replayed.option == TODAY:
         message = (
-            f"Your earlier days advise today's price; on the later ones no option adds over {max(gained.mean, 0):.1f}%."
+            f"Earlier days favour today's price; on the later ones no option adds over {max(gained.mean, 0):.1f}%."
         )
         promise = ""
     settings = replayed.settings

@@ -138,6 +138,9 @@ def _ask(work: Workspace, question: Question) -> None:
 def _own_tariff(work: Workspace) -> None:
     if not (advice := work.advice_so_far()):
         return
+    if advice.price_assumed:
+        say("A tariff of your own needs today's price. Enter it on the Data page.", "note")
+        return
     show_own_tariff(work, advice)
     saving, report = st.columns([4, 3], vertical_alignment="bottom")
     with saving:

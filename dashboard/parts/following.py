@@ -20,7 +20,7 @@ _STATUS = {
 def _show_stage(stage: Stage, show: Callable[[Stage], None], stale: bool) -> None:
     with st.container(key="explored-stale" if stale else "explored"):
         show(stage)
-    status = _STATUS.get(stage.bookings, "\N{NO-BREAK SPACE}")
+    status = _STATUS.get("" if stage.advice.action == "ask" else stage.bookings, "\N{NO-BREAK SPACE}")
     say("Working out the options for these settings…" if stale else status, "quiet")
 
 

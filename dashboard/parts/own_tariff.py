@@ -54,7 +54,7 @@ def _edited(work: Workspace, units: Units) -> pd.DataFrame:
 
 def show_own_tariff(work: Workspace, advice: Advice) -> None:
     """`advice` is that for the present levers."""
-    starts = {"Start from today's": TODAY, "Start from the advised": advice.fixed_option}
+    starts = {"Start from today's": TODAY, "Start from the best": advice.fixed_option}
     bands = work.project.settings.own_tariff
     if not bands or work.view.get("bands", [None])[0] != bands:
         _start_from(work, bands or bands_of(advice.tariff(advice.fixed_option)[..., 0]))

@@ -32,7 +32,7 @@ from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
 _SAMPLE_COSTS = Settings(
-    energy_cost=(0.31,), payment_fee=2.0, session_cost=0.15, fixed_cost=1500.0
+    energy_cost=(0.34,), payment_fee=2.0, session_cost=0.15, fixed_cost=1500.0
 )  # as made up as it is
 
 
@@ -183,7 +183,9 @@ class Workspace:
             if not afresh and (log := self._next_export(uploads, options)):
                 project = replace(project, read_options=options or project.read_options).continued_with(log)
             else:
-                settings = reset(project.settings, (*OF_A_SITE, *IN_MONEY, "currency", "demand_scale", "objective"))
+                settings = reset(
+                    project.settings, (*OF_A_SITE, *IN_MONEY, *ENTERED, "currency", "demand_scale", "objective")
+                )
                 project = Project(demand=None, settings=settings, organisation=project.organisation)
                 log = read_sessions(uploads, options)
                 project = replace(project, read_options=options or project.read_options).fitted_to(log)

@@ -70,6 +70,8 @@ def heading(column: str, units: Units) -> str:
             money=units.money,
             rate=units.per_rate,
         )
+    if column == "advice":
+        return "Best option"
     return setting_label(column) if column in SETTING else column.replace("_", " ").capitalize()
 
 

@@ -74,5 +74,12 @@ def backtest(
         for key, prices in comparison.prices.items()
     }
     promised = advice_from(comparison, comparison.with_bookings(simulated))
-    replayed = replace(promised, options=comparison.with_bookings(runs), days=len(later), billed_per_day=None)
+    replayed = replace(
+        promised,
+        options=comparison.with_bookings(runs),
+        days=len(later),
+        billed_per_day=None,
+        gain_ranges={},
+        at_stake=None,
+    )
     return Backtest(demand, list(later.date), result, promised, replayed)
