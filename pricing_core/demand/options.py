@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 from bisect import bisect_left
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 
 from pricing_core.demand.forms import DURATION_FORMS, START_FORMS
@@ -78,6 +79,11 @@ class FitOptions:
         if any(isinstance(group, str) or len(set(group)) < 2 for group in self.together):
             raise InputError("Each group of sites needs two names or more.", flag="--together")
         object.__setattr__(self, "together", tuple(map(tuple, self.together)))
+
+    @cached_property
+    def for_the_network(self) -> FitOptions:
+        """Only what bears on all sites together."""
+        return FitOptions(trial_calendar=self.trial_calendar, together=self.together)
 
     def calendar_prices(self, site: str, speed: str) -> tuple[tuple[str, float], ...]:
         """What `trial_calendar` gives for one site's chargers, in the form of `price_history`."""

@@ -34,8 +34,10 @@ class NetworkSessions:
     def __init__(self, sessions: pd.DataFrame, options: FitOptions) -> None:
         by_site = sessions.groupby(["site", "speed"], observed=True)
         self.site, self.names = by_site.ngroup().to_numpy(), by_site.size().index
+        self.sites, self.speeds = (self.names.get_level_values(level).astype(str) for level in (0, 1))
         self.sessions, self.first_day = sessions, sessions["start"].iloc[0].normalize()
         self.bills = self._with_calendar(Bills.of(sessions, self.first_day), options)
+        self.paying = ~self.bills.unbilled if self.bills.shows_a_price else np.ones(len(sessions), bool)
 
     def _with_calendar(self, bills: Bills, options: FitOptions) -> Bills:
         """The operator's calendar stands in for the amounts."""
@@ -76,7 +78,7 @@ class NetworkSessions:
 
     def trial_days(self, turns: Turns, group: np.ndarray) -> TrialDays:
         arms, first = turns.arms[:, 1:-1], turns.first_day + 7
-        length, paying = 7 * arms.shape[1], ~self.bills.unbilled
+        length, paying = 7 * arms.shape[1], self.paying
         sizes = session_sizes(self.sessions["energy_kwh"].to_numpy(float), self.site)
         seen, usual = self.by_day(first, length, paying), self.in_service(first, length).astype(float)
         mean_size = self.by_day(first, length, paying * sizes) / seen.clip(1)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
-import weakref
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,13 +16,11 @@ from pricing_core.demand.prices.curve import Contrast, Unmeasured
 from pricing_core.demand.prices.fortnights import Turns, find_turns
 from pricing_core.demand.prices.history import History
 from pricing_core.demand.prices.network_days import NetworkSessions, site_and_speed
-from pricing_core.demand.prices.pooling import Effect, Pool, alike, pooled
+from pricing_core.demand.prices.once import once_a_log
+from pricing_core.demand.prices.pooling import LEAST_BETWEEN, Effect, Pool, alike, pooled
 from pricing_core.demand.prices.record import Sensitivity
 from pricing_core.demand.prices.trial_estimate import FEWEST_DAYS, ONE_SIDED
 from pricing_core.sessions import SessionLog
-
-_LEAST_BETWEEN = 0.016**2  # sites differ by 1.5 points at least, though a short trial seldom shows it
-NO_NETWORK_TRIAL = Sensitivity.assumed("The file holds no trial across its sites.")
 
 
 @dataclass(frozen=True)
@@ -60,7 +56,7 @@ class SpeedEstimate:
         own = self.own.get(site)
         if own and site in self.apart:
             return self._measure(own, prices, f"Measured at this site alone, as it differs in {self.trial}.", "site")
-        effect, own_share = self.pool.at_site(own, _LEAST_BETWEEN)
+        effect, own_share = self.pool.at_site(own, LEAST_BETWEEN)
         shares = f"It rests {own_share:.0%} on this site's own drivers, and {1 - own_share:.0%} on the network's."
         basis = f"Measured in {self.trial}. {shares if own else 'It rests on the other sites alone.'}"
         return self._measure(effect, prices, basis, "site" if own_share > 0.5 else "network")
@@ -128,10 +124,14 @@ def _prices(network: NetworkSessions, turns: Turns, number: int) -> Contrast:
     return Contrast(*np.exp(middle + turns.gap[number] / 2 * np.array([-1, 1])).tolist())
 
 
-def _estimate(log: SessionLog, options: FitOptions) -> NetworkEstimate | None:
+@once_a_log
+def network_estimate(log: SessionLog, options: FitOptions) -> NetworkEstimate | None:
+    """What a trial across the file's sites shows, or None if there was none."""
+    if log.all_sites()["site"].nunique() < 2:
+        return None
     network = NetworkSessions(log.all_sites(), options)
-    sites, speeds = (network.names.get_level_values(level).astype(str) for level in (0, 1))
-    if sites.nunique() < 2 or not (turns := find_turns(network.rates(), len(sites))):
+    sites, speeds = network.sites, network.speeds
+    if not (turns := find_turns(network.rates(), len(sites))):
         return None
     group = sites.map(nearby_groups(log, options.together)).to_numpy(int)
     days, since = network.trial_days(turns, group), network.first_day + pd.Timedelta(days=turns.first_day + 7)
@@ -148,22 +148,6 @@ def _estimate(log: SessionLog, options: FitOptions) -> NetworkEstimate | None:
             estimates[speed] = found
     numbers = {(sites[number], speeds[number]): int(number) for number in np.flatnonzero(took_part)}
     return NetworkEstimate(network.first_day, turns, numbers, estimates)
-
-
-_LOCK = threading.Lock()
-_KNOWN: dict[int, dict[tuple[object, ...], NetworkEstimate | None]] = {}  # by the id of a table, while it lives
-
-
-def network_estimate(log: SessionLog, options: FitOptions) -> NetworkEstimate | None:
-    """What a trial across the file's sites shows, or None if there was none. The sites of one log share the work."""
-    sessions, key = log.all_sites(), (options.together, options.trial_calendar)
-    with _LOCK:
-        if id(sessions) not in _KNOWN:
-            weakref.finalize(sessions, _KNOWN.pop, id(sessions), None)
-        known = _KNOWN.setdefault(id(sessions), {})
-        if key not in known:
-            known[key] = _estimate(log, options)
-        return known[key]
 
 
 def network_sensitivities(log: SessionLog, options: FitOptions) -> dict[str, Sensitivity]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+LEAST_BETWEEN = 0.016**2  # sites differ by 1.5 points at least, though a short trial seldom shows it
 _STANDS_APART = 0.02  # the chance that any of a network's like sites is taken to differ from the rest
 
 

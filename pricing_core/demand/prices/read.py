@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ from pricing_core.demand.prices.levels import switching_hour
 from pricing_core.demand.prices.measure import Case
 from pricing_core.demand.prices.network_days import site_and_speed
 from pricing_core.demand.prices.network_estimate import NetworkEstimate, network_estimate
+from pricing_core.demand.prices.network_outlook import network_outlooks
 from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.prices.trial_history import bands_around, history_around, own_arms
 from pricing_core.sessions import SessionLog
@@ -82,5 +85,7 @@ def read_prices(
 
 def read_site_prices(log: SessionLog, chargers: int, options: FitOptions) -> PriceRecord:
     """`read_prices`, with what the operator typed and what a trial across the file's sites showed."""
-    typed = options.price_history or options.calendar_prices(*site_and_speed(log.sessions))
-    return read_prices(log, chargers, typed, network_estimate(log, options))
+    site, speed = site_and_speed(log.sessions)
+    typed = options.price_history or options.calendar_prices(site, speed)
+    record = read_prices(log, chargers, typed, network_estimate(log, options))
+    return replace(record, network=network_outlooks(log, options).get(speed)) if site else record

@@ -52,6 +52,23 @@ class Sensitivity:
 
 
 @dataclass(frozen=True)
+class NetworkOutlook:
+    """How exact a trial across the file's chargers of one speed would be.
+
+    Attributes:
+        sites: How many would take part.
+        variance: Of the log ratio of demand at the two prices, times the trial's weeks.
+    """
+
+    sites: int
+    variance: float
+
+    def __post_init__(self) -> None:
+        if not (self.sites > 1 and self.variance >= 0):
+            raise InputError("The figures for the other sites are impossible. Fit it again from the export.")
+
+
+@dataclass(frozen=True)
 class PriceRecord:
     """A site's prices per kWh, in the log's currency.
 
@@ -65,6 +82,7 @@ class PriceRecord:
         sensitivity: How drivers answered to the changes, if that could be measured.
         by_clock: Where today's tariff follows the clock: its 24 rates on a weekday, then its 24 at a weekend.
         first_price: The earliest usable price, in this log or an earlier one of the project.
+        network: What a trial with the file's other sites could tell, if it has any.
     """
 
     daily: tuple[float | None, ...]
@@ -76,6 +94,7 @@ class PriceRecord:
     sensitivity: Sensitivity
     by_clock: tuple[float, ...] = ()
     first_price: float | None = None
+    network: NetworkOutlook | None = None
 
     def __post_init__(self) -> None:
         prices = (
