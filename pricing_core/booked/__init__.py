@@ -23,6 +23,7 @@ from pricing_core.booked.simulation.request_file import read_requests
 from pricing_core.booked.simulation.result import Result
 from pricing_core.booked.simulation.run import compile_policies, replay, run_problem, simulate
 from pricing_core.booked.simulation.scores import OBJECTIVE_COLUMN, DayTotals, Scores
+from pricing_core.booked.simulation.timeline import timeline
 from pricing_core.booked.simulation.traces import UctQuote, settling_table, telling_request, uct_day, with_search
 from pricing_core.booked.simulation.workload import MAX_REQUESTS_A_DAY, check_run, work_seconds
 from pricing_core.booked.site_market import SiteMarket
@@ -32,6 +33,7 @@ from pricing_core.booked.timeslots import (
     no_coarser,
     on_slots,
     recorded_stays,
+    request_sum,
     rounding_curve,
     typical_stays,
 )

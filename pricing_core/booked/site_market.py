@@ -55,6 +55,11 @@ class SiteMarket(Market):
         return self._willing_per_day(kind) * (1 - self.demand.free_share) / response.accept_today
 
     @property
+    def willing_per_day(self) -> float:
+        """All who would charge at today's price: the mean of the year ahead."""
+        return self._willing_per_day(self.kind)
+
+    @property
     def requests_per_day(self) -> float:
         """Of drivers who pay, whether or not they accept today's price: the mean of the year ahead."""
         return self._requests(self.kind, self.site.response)

@@ -4,17 +4,36 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pricing_core.booked.grid import Grid
 from pricing_core.booked.market import Market
 from pricing_core.booked.mdp import Source, build_market
+from pricing_core.booked.site_market import SiteMarket
 from pricing_core.demand import Demand
 from pricing_core.site import SLOT_MINUTES, SPECS, Settings
 
 _MOST_TIMESTEPS_A_DAY = 300_000  # finer grids take long to draw, and have hardly any error
 _STAYS = 6
+
+
+class RequestSum(NamedTuple):
+    """λ = willing − booked_first + refusing, on one kind of day."""
+
+    kind: int | None  # None where all days are alike
+    willing: float
+    booked_first: float  # of the willing: they are quoted no price
+    refusing: float  # they ask, and would refuse today's price
+
+
+def request_sum(market: SiteMarket, grid: Grid) -> RequestSum:
+    """For the kind of day that the grid is of."""
+    own = min(market.kinds, key=lambda kind: abs(kind.requests_per_day - grid.requests))
+    willing, paying = own.willing_per_day, own.requests_per_day * own.site.response.accept_today
+    return RequestSum(own.kind, willing, max(willing - paying, 0.0), own.requests_per_day - paying)
 
 
 @lru_cache(maxsize=4)

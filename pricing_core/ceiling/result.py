@@ -79,3 +79,16 @@ def ceilings(result: Result, workers: Workers, progress: Progress | None = None)
 def ceiling_of(result: Result, workers: Workers, progress: Progress | None = None) -> Ceiling | None:
     """The lowest, or None where it is out of reach."""
     return None if out_of_reach(result.problem) else deque(ceilings(result, workers, progress), maxlen=1)[0]
+
+
+def expected_values(result: Result, ceiling: Ceiling | None) -> dict[str, float]:
+    """Each policy's mean a day, fit to stand beside the ceiling.
+
+    The luck of the result's days is taken out by one factor for all, which leaves their percent gains as they are.
+    """
+    means = {name: float(result.scores.values(name).mean()) for name in result.scores.names}
+    if not (ceiling and ceiling.policy and ceiling.earned):
+        return means
+    if min(ceiling.earned.mean, means[ceiling.policy]) > 0:
+        means = {name: mean * ceiling.earned.mean / means[ceiling.policy] for name, mean in means.items()}
+    return {name: min(mean, ceiling.value) if name in result.policies else mean for name, mean in means.items()}

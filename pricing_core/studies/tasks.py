@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from pricing_core.advice import Advice, advice_from, can_advise, comparison_for, decided, only_dynamic
 from pricing_core.booked import Problem, Result, Scores, Source, build_problem, check_run, run_problem, work_seconds
+from pricing_core.ceiling import Ceiling
 from pricing_core.site import Settings
 from pricing_core.workers import Progress, Workers
 
@@ -42,6 +43,7 @@ class Outcome:
 
     result: Result
     advice: Advice | None
+    ceiling: Ceiling | None = None  # where it was asked for, and is within reach
 
     @classmethod
     def of(cls, result: Result, workers: Workers) -> Outcome:

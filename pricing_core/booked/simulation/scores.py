@@ -82,6 +82,8 @@ class DayTotals:
         self._problem, self._days, self._all = problem, days, Day.joined(days)
         self._position = np.repeat(np.arange(len(days)), [len(day) for day in days])
         self._best = problem.best_rung(self._all)
+        at_today = problem.market.today_rate * problem.market.units[self._all.first_slot, self._all.slots - 1]
+        self._willing = self._all.budget >= at_today
         self._free = pd.DataFrame(map(self._free_figures, days)) if any(day.free_h is not None for day in days) else {}
 
     def _free_figures(self, day: Day) -> dict[str, float]:
@@ -93,6 +95,7 @@ class DayTotals:
             "used_h": slots.sum() * problem.grid.slot_h,
             "energy_kwh": problem.market.products.energy_kwh[first, slots - 1].sum(),
             "served": len(first),
+            "willing_turned_away": len(booked) - len(first),
         }
 
     def of(self, sales: Sales) -> pd.DataFrame:
@@ -130,6 +133,8 @@ class DayTotals:
             "served": count(position[shows_up]),
             "priced_out": count(self._position[quoted & ~sold]),
             "turned_away": count(self._position[~quoted]),
+            "willing_priced_out": count(self._position[self._willing & quoted & ~sold]),
+            "willing_turned_away": count(self._position[self._willing & ~quoted]),
             "moved": count(position[booked != first]),
             "paid": paid,
             "energy_cost": energy_cost,
