@@ -9,6 +9,7 @@ does not speak against a constant level is given one, so that noise does not bec
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -18,16 +19,18 @@ from scipy import linalg, special
 YEAR_DAYS = 365.25
 SEASON_NEEDS_DAYS = 350
 # The sizes that are tried: standard deviations on the log scale.
-_WANDER = (0.0, 0.15, 0.45, 1.0)  # of the random walk, after a year
+_WANDER = (0.0, 0.15, 0.4, 0.8, 1.6)  # of the random walk, after a year
 _GROWTH = (0.0, 0.5)  # of the trend's slope, a year
 _SWING = (0.0, 0.07, 0.2)
 _SEASON = (0.0, 0.07, 0.25)  # of the yearly wave; its two overtones have a half and a third of it
 _CONSTANT = 2.0  # which leaves it all but free
 _UNSEEN_WANDER, _UNSEEN_SEASON = 0.15, 0.07  # widen the range by what a log cannot have shown
 _USUAL_GROWTH = 0.3  # the slope expected of a site that has a trend
-_SWING_YEARS = 4 / 52
+_SWING_YEARS = 8 / 52
 _REACH, _LONGEST_REACH_YEARS = 1.5, 2.0  # a trend fades over so many times the span in which it was seen
 _STEADY_ODDS = 2.5  # how much likelier a changing level must make the log
+_SEASON_ODDS = 10.0  # against a season, since one year's shocks look like one
+_RECENT_DAYS = 56
 _FEWEST_WEEKS, _MOST_BLOCKS = 6, 80
 
 
@@ -120,7 +123,7 @@ def course_of(counts: Counts, days_ahead: np.ndarray) -> Course:
     model, shows_season = _Model(blocks, ahead, days / YEAR_DAYS), days >= SEASON_NEEDS_DAYS
     grid, today = np.array(list(product(_WANDER, _GROWTH, _SWING, _SEASON if shows_season else (0.0,)))), model.today
     log_evidence, parts, effects, variance = map(np.array, zip(*map(model.regress, grid), strict=True))
-    chance = special.softmax(log_evidence)
+    chance = special.softmax(log_evidence - np.log(_SEASON_ODDS) * (grid[:, 3] > 0))
 
     moves = parts[:, :, today:].sum(axis=1) - parts[:, :2, today].sum(axis=1, keepdims=True)
     doubt = chance @ (variance + (moves - chance @ moves) ** 2)[:, 1:]
@@ -129,7 +132,14 @@ def course_of(counts: Counts, days_ahead: np.ndarray) -> Course:
 
     steady = ~grid.any(axis=1)
     if chance[~steady].mean() < _STEADY_ODDS * chance[steady].sum() or today < _FEWEST_WEEKS:
-        chance = steady.astype(float)
+        return Course(counts.causes @ effects[steady][0], *np.zeros((2, len(ahead))), deviation)
     lasting, season, _ = (part - part[today] for part in np.tensordot(chance, parts, 1))
-    past = np.interp(np.arange(1 - days, 1) / YEAR_DAYS, model.years[: today + 1], (lasting + season)[: today + 1])
-    return Course(past + counts.causes @ (chance @ effects), lasting[today + 1 :], season[today + 1 :], deviation)
+    on_days = partial(np.interp, np.arange(1 - days, 1) / YEAR_DAYS, model.years[: today + 1])
+    passing = on_days(season[: today + 1]) + counts.causes @ (chance @ effects)
+    past = passing + on_days(lasting[: today + 1])
+    # Two forecasts combined err less than one: today's level lies halfway to the plain mean of the last eight weeks.
+    recent = np.flatnonzero(counts.expected)[-_RECENT_DAYS:]
+    plain = (counts.seen[recent].sum() + 0.5) / (counts.expected[recent] @ np.exp(passing[recent]))
+    modelled = (counts.seen.sum() + 0.5) / (counts.expected @ np.exp(past))
+    irregular = chance[(grid[:, 0] > 0) | (grid[:, 2] > 0)].sum()  # a clean trend needs no second opinion
+    return Course(past - irregular * np.log(plain / modelled) / 2, lasting[today + 1 :], season[today + 1 :], deviation)

@@ -6,6 +6,7 @@ import datetime
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from pricing_core.demand.measures import UNUSED, Measures, Record
 from pricing_core.demand.prices.record import PriceRecord
@@ -15,9 +16,11 @@ from pricing_core.errors import InputError
 MONTHS = 12
 _FACTORS = (0.02, 50.0)  # on today's level: no part of a log or of a forecast lies further off
 _MOST_DEVIATION = 2.0
+_FEWEST_FOR_HOLIDAYS = 42  # days; in a shorter log too few others are left
 # How far each known cause may have moved the log level, beyond what is allowed for: one standard deviation.
 _ASSUMED_ANSWER = 0.4  # as a share of the answer to price, where that was not measured
 _FREE_DAYS = 0.5
+_YEAR_END = 0.4  # from 22 December to 2 January, when many a log ends
 _MORE_CHARGERS = 0.3  # as an elasticity: a larger site may draw more drivers
 
 
@@ -74,9 +77,13 @@ def known_causes(prices: PriceRecord, price_ratios: np.ndarray, installed: np.nd
     doubt = (found.high - found.low) / (4 * found.value) if found.measured else _ASSUMED_ANSWER
     free = np.array(prices.daily, dtype=float) == (0 if prices.present else np.nan)
     size = np.log(np.maximum(installed, 1) / max(installed[-1], 1))
-    return np.column_stack(
-        [doubt * np.log(price_ratios), _FREE_DAYS * free * bool(prices.present), _MORE_CHARGERS * size]
-    )
+    return np.column_stack([doubt * np.log(price_ratios), _FREE_DAYS * free, _MORE_CHARGERS * size])
+
+
+def _year_end(last_day: datetime.date, days: int) -> np.ndarray:
+    dates = pd.date_range(end=last_day, periods=days)
+    month_and_day = (100 * dates.month + dates.day).to_numpy()
+    return np.asarray(((month_and_day >= 1222) | (month_and_day <= 102)) & (days >= _FEWEST_FOR_HOLIDAYS))
 
 
 def fit_year(
@@ -90,6 +97,7 @@ def fit_year(
     seen, expected = np.zeros((2, len(used)))
     seen[used], expected[used] = measures.by_day(shape * measures.open_rate())
     expected[used] = np.maximum(expected[used], 0.01 * expected[used].mean() + 1e-6)
+    causes = np.column_stack([causes, _YEAR_END * _year_end(last_day, len(used))])
     course = course_of(Counts(seen, expected, causes), _days_to_middles(last_day))
     past, growth, season = (np.clip(np.exp(part), *_FACTORS) for part in course[:3])
     rounded = (growth, season, np.minimum(course.deviation, _MOST_DEVIATION))
