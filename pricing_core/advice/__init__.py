@@ -7,4 +7,5 @@ from pricing_core.advice.days import by_hour, walk_in_day
 from pricing_core.advice.decide import advice_from, advise, can_advise, comparison_for, decided, only_dynamic
 from pricing_core.advice.options import BOOKED, OPTIONS, OWN, TODAY, Option
 from pricing_core.advice.result import Advice
+from pricing_core.advice.review import LOST, PAID, TOO_EARLY, Review, review_of
 from pricing_core.advice.trial import WEEK_LIMITS, TrialPlan, plan_trial

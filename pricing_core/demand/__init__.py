@@ -1,6 +1,7 @@
 """From a session log to the demand behind it."""
 
 from pricing_core.demand.arrivals import day_factors, draw_drivers
+from pricing_core.demand.change.record import MOST_WEEKS_AFTER, PostedTariff, PriceChange
 from pricing_core.demand.chargers import suggest_chargers
 from pricing_core.demand.facts import hourly_use, spans
 from pricing_core.demand.fit import fit_demand

@@ -10,6 +10,7 @@ from scipy import ndimage, special
 
 from pricing_core.demand import facts
 from pricing_core.demand.cautions import cautions
+from pricing_core.demand.change.find import last_change
 from pricing_core.demand.evidence import DailyMeans, Evidence, FormScore, as_numbers
 from pricing_core.demand.forms import START_FORMS, Durations, fit_durations
 from pricing_core.demand.hidden import limits_reached, recover
@@ -201,6 +202,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: D
         vat_percent=log.vat_percent,
         year=year,
         charger_record=chargers,
+        last_change=last_change(log, prices, chargers, used, options),
     )
     return replace(demand, warnings=(*notes, *cautions(demand, everything, minutes[keep])))
 

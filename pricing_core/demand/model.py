@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pricing_core.demand.change.record import PriceChange
 from pricing_core.demand.evidence import Evidence, Numbers
 from pricing_core.demand.forms import BINS, Durations
 from pricing_core.demand.in_service import ChargerRecord
@@ -47,6 +48,7 @@ class Demand:
         prices: The price history and the drivers' sensitivity. None in a project saved by release 1.0.
         year: The twelve months ahead. None in a project saved by release 1.1 or earlier, whose year is like its log.
         charger_record: Which chargers were in service when. None in such a project too.
+        last_change: The weeks around the last lasting change of price, if the log holds one.
         evidence: The record beside the fit.
         warnings: What to know before trusting it.
     """
@@ -82,6 +84,7 @@ class Demand:
     day_levels: Numbers = ()
     year: YearAhead | None = None
     charger_record: ChargerRecord | None = None
+    last_change: PriceChange | None = None
 
     def __post_init__(self) -> None:
         evidence = self.evidence

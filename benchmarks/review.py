@@ -1,0 +1,124 @@
+"""How often `review` covers the truth, and how often its verdict is false. `python -m benchmarks.review FOLDER`
+
+FOLDER holds the public exports. Each site is given amounts and one change of price, and loses at random the sessions
+that a known sensitivity implies. The truth is what those weeks then earned, over what all their sessions would have.
+The model's constants were chosen on CHOSEN_ON alone: add `--chosen-on` to see those.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pricing_core import Filters, SessionLog, Settings, fit_demand, read_sessions
+from pricing_core.advice import review_of
+from pricing_core.site import Site
+
+CHOSEN_ON = ("cary.csv", "palo_alto_chargepoint.csv", "norway_apartments.csv", "sap_labs_france.csv")
+REPORTED = ("boulder.csv", "perth_kinross.csv", "lugano_ail.csv", "dundee_lochee_hub.csv")
+PRICE = 0.60
+_FEWEST_A_DAY = 1.3
+
+
+class Change(NamedTuple):
+    peak: float  # the new price from 11:00 to 19:00
+    off_peak: float
+    elasticity: float
+    energy_cost: float = 0.0
+
+
+CHANGES = {
+    "A rise that changes nothing": Change(0.75, 0.75, 1.0),
+    "A rise that pays, in profit": Change(0.75, 0.75, 0.45, 0.36),
+    "A rise that loses": Change(0.75, 0.75, 3.0),
+    "Bands that change nothing": Change(0.78, 0.66, 1.0),
+    "Bands that pay, in profit": Change(0.78, 0.60, 0.9, 0.36),
+}
+
+
+def with_a_change(
+    log: SessionLog, site: str, days: pd.DatetimeIndex, change: Change, rng: np.random.Generator, alone: bool = False
+) -> tuple[SessionLog, float]:
+    """The log from the first of three days until the last, changed on the second; and the true gain in percent."""
+    rows = log.sessions[(log.sessions["start"] >= days[0]) & (log.sessions["start"] < days[2])]
+    rows = rows[rows["site"] == site] if alone else rows
+    changed = (rows["site"] == site) & (rows["start"] >= days[1])
+    rate = np.where(changed, np.where(rows["start"].dt.hour.between(11, 18), change.peak, change.off_peak), PRICE)
+    stays = rng.random(len(rows)) < (rate / PRICE) ** -change.elasticity
+    kwh = rows["energy_kwh"].fillna(0)
+    earned, without = ((rate - change.energy_cost) * kwh)[changed & stays], (PRICE - change.energy_cost) * kwh[changed]
+    billed = rows.assign(cost=(rate * rows["energy_kwh"]).round(2), price_per_kwh=np.nan)[stays]
+    own = replace(log, sessions=billed, amounts=None).select(Filters(site=site))
+    return own, 100 * (earned.sum() / without.sum() - 1)
+
+
+def _cases(log: SessionLog, rng: np.random.Generator, count: int) -> Iterator[tuple[str, pd.DatetimeIndex]]:
+    """Sites and dates at random, with 4 to 26 weeks before and 4 to 16 after."""
+    starts, sites = log.sessions["start"], log.sessions["site"]
+    first, length = starts.iloc[0].normalize(), (starts.iloc[-1] - starts.iloc[0]).days
+    while count:
+        before, after = 7 * rng.integers(4, 27), 7 * rng.integers(4, 17)
+        if before + after <= length:
+            days = first + pd.to_timedelta(
+                rng.integers(length - before - after + 1) + np.cumsum([0, before, after]), "D"
+            )
+            counts = pd.crosstab(sites[within := starts.between(days[0], days[2])], starts[within] >= days[1])
+            if counts.shape[1] == 2 and len(
+                busy := counts.index[(counts / [before, after]).min(axis=1) > _FEWEST_A_DAY / 2].intersection(
+                    counts.index[counts.sum(axis=1) > _FEWEST_A_DAY * (before + after)]
+                )
+            ):
+                count -= 1
+                yield str(rng.choice(busy)), days
+
+
+def outcomes(log: SessionLog, count: int, seed: int = 0) -> pd.DataFrame:
+    """A row for each case. Every other round of changes is made without the other sites."""
+    rng, rows = np.random.default_rng(seed), []
+    for number, (site, days) in enumerate(_cases(log, rng, count)):
+        name, alone = list(CHANGES)[number % len(CHANGES)], bool(number // len(CHANGES) % 2)
+        own, truth = with_a_change(log, site, days, CHANGES[name], rng, alone)
+        review = review_of(Site(fit_demand(own), Settings(energy_cost=(CHANGES[name].energy_cost,))))
+        gain, verdict = review and review.percent, review.verdict if review else None
+        on_average = 0 if CHANGES[name].elasticity == 1 else np.sign(truth)
+        rows.append(
+            {
+                "change": name,
+                "other sites": bool(review and review.change.other_sites),
+                "Dated within 3 days": bool(review and abs((review.change.since - days[1].date()).days) <= 3),
+                "With figures": bool(gain),
+                "Covered": float(gain.low <= truth <= gain.high) if gain else np.nan,
+                "Verdict given": verdict in ("paid", "lost"),
+                "False verdict": (verdict == "paid" and on_average <= 0) or (verdict == "lost" and on_average >= 0),
+                "margin": (gain.high - gain.low) / 2 / (1 + gain.mean / 100) if gain else np.nan,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def show(found: pd.DataFrame) -> None:
+    shares = [column for column in found if column[0].isupper()]
+    print("| | Cases |", " | ".join(shares), "| Median margin |\n" + "|---" * (len(shares) + 3) + "|")
+    compared = found["other sites"].map({True: "Against other sites", False: "On its own history"})
+    for name, rows in [*found.groupby("file"), *found.groupby("change"), *found.groupby(compared), ("All", found)]:
+        cells = [name, len(rows), *(f"{rows[each].mean():.1%}" for each in shares), f"±{rows['margin'].median():.0f}%"]
+        print("|", " | ".join(map(str, cells)), "|")
+
+
+def main(folder: str, *flags: str) -> None:
+    files = CHOSEN_ON if "--chosen-on" in flags else REPORTED
+    show(
+        pd.concat(
+            [outcomes(read_sessions(Path(folder) / name), 150).assign(file=name) for name in files], ignore_index=True
+        )
+    )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
