@@ -2,52 +2,33 @@
 
 from __future__ import annotations
 
-import math
-
 from dashboard.answers.common import Answer, sentences, units_of
 from dashboard.charts import results, whatifs
 from dashboard.charts.gantt import GANTT_KEY, MOVED_KEY, gantt
-from dashboard.words.assumptions import LUCK
-from dashboard.words.names import POLICY, meanings, option_words
+from dashboard.words.bookings import booked_gain, ceiling_sentence
+from dashboard.words.names import POLICY, option_words
 from dashboard.words.settings import setting_label
 from dashboard.words.tables import heading, policy_table, readable
-from dashboard.words.wording import Units, counted, interval, length, number
+from dashboard.words.wording import counted, length, number
 from pricing_core import Project, Result
 from pricing_core.advice import BOOKED
-from pricing_core.booked import SiteMarket, dynamic_policy
-from pricing_core.statistics import percent_of
+from pricing_core.booked import dynamic_policy
+from pricing_core.ceiling import Ceiling
 from pricing_core.studies import SLOT_TOLERANCE, TaskRunner, bookings_grid, slot_lengths, timestep_cost
 
-_YARDSTICKS = ("flat", "oracle")
+
+def foremost(result: Result) -> tuple[str, ...]:
+    """The flat rate, MCTS and the oracle, as far as they were run; failing those, whatever was."""
+    wanted = ("flat", dynamic_policy(result.offers) or result.scores.names[0], "oracle")
+    return tuple(name for name in result.offers if name in wanted)
 
 
-def booked_gain(result: Result) -> tuple[str, str]:
-    """MCTS against its own yardstick, and how sure that is."""
-    if not (policy := dynamic_policy(result.offers)) or "flat" not in result.offers:
-        return "The booked policies, on the same days.", ""
-    units, gain, share = Units.of(result.problem), result.scores.gain(policy), result.scores.gain_percent(policy)
-    size, ends = f"{number(abs(share.mean), 1)}%", interval(share, 1, "%")
-    if math.isnan(share.mean):
-        size, ends = f"{number(abs(gain.mean))} {units.value} a day", interval(gain)
-    amount = f"{size} {'less' if gain.mean < 0 else 'more'} {units.goal}"
-    name, days = POLICY[policy].name, counted(len(result.days), "booked day")
-    if gain.above_zero or gain.below_zero:
-        return f"With bookings, {name} brings {amount} than a flat rate.", f"That is over {days} ({ends})."
-    if not gain.mean or abs(share.mean) < 0.05:
-        amount = f"the same {units.goal}"
-    return f"With bookings, {name} is not shown to beat a flat rate.", f"Over {days} it brought {amount} ({ends})."
-
-
-def policies_compared(result: Result) -> Answer:
-    scores, policy = result.scores, dynamic_policy(result.offers)
-    (message, noise), gap = booked_gain(result), ""
-    if policy and {*_YARDSTICKS} <= {*scores.names} and scores.gain(policy).above_zero:
-        flat, oracle = map(scores.values, _YARDSTICKS)
-        won = percent_of(scores.values(policy) - flat, oracle - flat, scores.grain)
-        gap = f"It goes {won.mean:.0f}% of the way to the oracle."
-    luck = LUCK * isinstance(result.problem.market, SiteMarket)
-    detail = sentences(noise, gap, luck, *meanings(name for name in scores.names if name in (policy, "uct", "oracle")))
-    return Answer(message, detail, results.spread(result), policy_table(result), "Booked policies")
+def policies_compared(result: Result, ceiling: Ceiling | None = None) -> Answer:
+    message, noise = booked_gain(result, ceiling)
+    oracle = "The oracle knows every budget in advance, so no policy can reach it." * ("oracle" in result.offers)
+    chart = results.against_yardsticks(result, ceiling, foremost(result))
+    detail = sentences(noise, ceiling_sentence(result, ceiling), oracle)
+    return Answer(message, detail, chart, policy_table(result), "Booked policies")
 
 
 def gantt_key(result: Result) -> str:
@@ -56,7 +37,7 @@ def gantt_key(result: Result) -> str:
 
 def booked_day(result: Result) -> Answer:
     policy = dynamic_policy(result.offers) or result.scores.names[0]
-    shown = tuple(name for name in result.offers if name in (policy, *_YARDSTICKS))
+    shown = foremost(result)
     index = result.notable_days(policy)["typical"]
     sold = {name: int(result.sold(name, index).sum()) for name in shown}
     beside = f", and a flat rate {sold['flat']}" if "flat" in sold and policy != "flat" else ""

@@ -17,6 +17,7 @@ Chart = Any  # Altair has a class for each way of composing charts, and no commo
 BLUE, ORANGE, GREY = "#2F8FCB", "#E69F00", "#8C8C8C"
 INK = "#76818C"  # for text on a light page and on a dark one
 FATES = {"Charged at once": BLUE, "Waited": ORANGE, "Left": "#B8442C"}
+NOW = "replay_h"  # the parameter that a chart's time control sets
 _LEGEND = alt.Legend(title=None, orient="top", labelLimit=300)
 
 # A day's Gantt chart needs every request. All other charts are aggregated first.
@@ -30,6 +31,20 @@ def spec_of(chart: Chart) -> dict[str, Any]:
     spec = chart.to_dict(validate=False)
     spec.pop("config", None)  # Altair's default sizes
     return spec
+
+
+def playable(spec: dict[str, Any]) -> dict[str, Any]:
+    """With a Play switch beside its time control, if it has one. That needs a timer, which a picture must not have."""
+    if not (now := next((each for each in spec.get("params", ()) if each["name"] == NOW), None)):
+        return spec
+    begin, end, tick = now["bind"]["min"], now["bind"]["max"], {"type": "timer", "throttle": 125}
+    moves = [
+        {"events": {"signal": "playing"}, "update": f"playing && {NOW} >= {end} ? {begin} : {NOW}"},
+        {"events": tick, "update": f"playing ? min({NOW} + 1 / 16, {end}) : {NOW}"},
+    ]
+    stops = [{"events": tick, "update": f"playing && {NOW} < {end}"}]
+    switch = {"name": "playing", "value": False, "bind": {"input": "checkbox", "name": "Play"}, "on": stops}
+    return spec | {"params": [*(now | {"on": moves} if each is now else each for each in spec["params"]), switch]}
 
 
 def named(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from dashboard.charts import GREY, Chart, colours, once_per_result
 from dashboard.charts.gantt_rows import GanttRows, RowGroup, pitch_for
+from dashboard.charts.replay import MADE, asked_at, replay_layers
 from dashboard.words.names import OPTION, POLICY
-from dashboard.words.wording import Units, clock, counted, number, price
+from dashboard.words.wording import Units, clock, number, price
 from pricing_core import Advice, Result
 from pricing_core.advice import walk_in_day
 from pricing_core.booked import assign_chargers
@@ -39,7 +40,7 @@ def _requests(result: Result, index: int) -> pd.DataFrame:
     asked["Asked at"] = [clock(hours) for hours in problem.clock_h(day.time_h)]
     if day.recorded is not None:
         asked["Driver"] = np.where(day.recorded, "recorded; budget and booking time drawn", "drawn")
-    return asked.assign(wanted=start, paid_until=start, paid_text="–")
+    return asked.assign(asked=asked_at(result, index), wanted=start, paid_until=start, paid_text="–")
 
 
 def _bookings(asked: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
@@ -58,10 +59,10 @@ def _bookings(asked: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     return bars.assign(row=row, start=start, end=end, paid_until=start + share * (end - start), paid_text=texts)
 
 
-def _lead_in(layout: GanttRows, column: str) -> Chart:
+def _lead_in(layout: GanttRows, column: str, *kept: str) -> Chart:
     """A line along the foot of a row, from another moment to the start of a bar."""
     led = layout.bars[(layout.bars[column] - layout.bars["start"]).abs() > 1e-9]
-    table = led[["start", column]].assign(top=0.3 * led["top"] + 0.7 * led["bottom"])
+    table = led[["start", column, *kept]].assign(top=0.3 * led["top"] + 0.7 * led["bottom"])
     return (
         alt.Chart(table).mark_rule(clip=True, color=_DARK, strokeWidth=2).encode(layout.x, layout.y, x2=f"{column}:Q")
     )
@@ -69,30 +70,24 @@ def _lead_in(layout: GanttRows, column: str) -> Chart:
 
 @once_per_result
 def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
-    """All the requests and then every policy; or only the policies that are named."""
+    """All the requests and then every policy; or only the policies that are named. A slider replays the day."""
     day, units, asked, logs = (
         result.days[index],
         Units.of(result.problem),
         _requests(result, index),
         result.day_log(index),
     )
-    groups = []
+    groups = [RowGroup("Now", "", asked.iloc[:0].assign(row=0), 0, 0)]
     if not policies:
         row = assign_chargers(day, np.ones(len(day), bool), len(day))
         count = row.max(initial=0) + 1
-        groups.append(
-            RowGroup("All", f"All {len(day):,} requests", asked.assign(row=row), count, min(10.0, 170 / count))
-        )
+        groups.append(RowGroup("All", "All requests", asked.assign(row=row), count, min(10.0, 170 / count)))
     # Of very many chargers, those that no policy uses are left out.
     used = 1 + logs["charger"].to_numpy(int, na_value=0).max(initial=0)
     chargers = min(result.problem.market.chargers, max(30, used))
     for policy in policies or result.offers:
-        bars, revenue = _bookings(asked, logs[logs["policy"] == policy]), result.scores.values(policy, "revenue")[index]
-        moved = (bars["wanted"] != bars["start"]).sum()
-        title = f"{POLICY[policy].name}: {counted(len(bars), 'booking')}{f' ({moved} moved)' * bool(moved)}"
-        groups.append(
-            RowGroup(policy, f"{title}, {number(revenue)} {units.money}", bars, chargers, pitch_for(chargers))
-        )
+        bars = _bookings(asked, logs[logs["policy"] == policy])
+        groups.append(RowGroup(policy, "", bars, chargers, pitch_for(chargers, 84)))
 
     layout = GanttRows(groups, result.problem.market.day_start_hour, units.utc)
     pick = alt.selection_point(name=PICK, fields=["request"], empty=False, toggle=False)
@@ -104,15 +99,20 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         alt.Tooltip("paid_text:N", title=f"Paid ({units.money})"),
         *(["Driver:N"] if "Driver" in asked else []),
     ]
-    base = alt.Chart(layout.bars.drop(columns=["row", "wanted"])).encode(layout.x, layout.y, y2="bottom:Q")
+    base = (
+        alt.Chart(layout.bars.drop(columns=["row", "wanted"]))
+        .transform_filter(MADE)
+        .encode(layout.x, layout.y, y2="bottom:Q")
+    )
     colour = colours("group", {"All": GREY} | {name: POLICY[name].colour for name in result.offers}, legend=False)
     whole = base.mark_rect(clip=True, fillOpacity=0.36, stroke="white", strokeOpacity=0.6, cursor="pointer")
     outline = alt.condition("datum.bottom - datum.top > 2", alt.value(0.6), alt.value(0))  # it would hide a thin bar
     return layout.chart(
         base.mark_rect(clip=True).encode(colour, x2="paid_until:Q"),
         whole.encode(colour, x2="end:Q", tooltip=tooltip, strokeWidth=outline).add_params(pick, layout.zoom),
-        _lead_in(layout, "wanted"),
+        _lead_in(layout, "wanted", "asked").transform_filter(MADE),
         base.mark_rect(clip=True, filled=False, stroke=_RED, strokeWidth=3).encode(x2="end:Q").transform_filter(pick),
+        *replay_layers(result, index, policies or list(result.offers), layout),
     )
 
 

@@ -34,11 +34,11 @@ class GanttRows:
         tables, headings, top = [], [], 0.0
         for name, title, bars, rows, pitch in groups:
             top += _HEADING_PX
-            headings.append({"title": title, "y": top - 4, "top": top, "bottom": top + pitch * rows})
+            headings.append({"group": name, "title": title, "y": top - 4, "top": top, "bottom": top + pitch * rows})
             edge = top + pitch * bars["row"]
             tables.append(bars.assign(group=name, top=edge + 0.08 * pitch, bottom=edge + 0.92 * pitch))
             top += pitch * rows + 4
-        self.bars, self._headings, self._height = pd.concat(tables, ignore_index=True), pd.DataFrame(headings), top
+        self.bars, self.headings, self._height = pd.concat(tables, ignore_index=True), pd.DataFrame(headings), top
         closes_h = np.clip(self.bars["end"].to_numpy(float).max(initial=0), opens_h + 24, opens_h + 36)
         clock = f"Time of day{utc}" if utc else None
         axis = alt.Axis(labelExpr=_CLOCK, tickCount=12, orient="top", title=clock, grid=True)
@@ -47,7 +47,7 @@ class GanttRows:
         self.zoom = alt.selection_interval(name="zoom", bind="scales", encodings=["x"], zoom="wheel![event.shiftKey]")
 
     def chart(self, *layers: Chart) -> Chart:
-        headings = alt.Chart(self._headings)
+        headings = alt.Chart(self.headings)
         backdrop = headings.mark_rect(color=GREY, opacity=0.07).encode(self.y, y2="bottom:Q")
         titles = headings.mark_text(align="left", baseline="bottom", fontWeight="bold", color=INK).encode(
             y=alt.Y("y:Q", axis=None), x=alt.value(2), text="title:N"

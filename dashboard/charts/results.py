@@ -3,10 +3,40 @@
 from __future__ import annotations
 
 import altair as alt
+import pandas as pd
 
-from dashboard.charts import Chart, named, once_per_result, policy_colours, rows, rows_height
-from dashboard.words.wording import Units
+from dashboard.charts import INK, Chart, colours, named, once_per_result, policy_colours, rows, rows_height
+from dashboard.words.bookings import rounded_up
+from dashboard.words.names import CEILING_LOOK, POLICY
+from dashboard.words.wording import Units, counted, number
 from pricing_core import Result
+from pricing_core.ceiling import Ceiling, expected_values
+
+
+@once_per_result
+def against_yardsticks(result: Result, ceiling: Ceiling | None, policies: tuple[str, ...]) -> Chart:
+    """A bar for each of these policies, with the ceiling before the oracle."""
+    units, means = Units.of(result.problem), expected_values(result, ceiling)
+    bars = [(POLICY[name], means[name]) for name in policies]
+    if ceiling:
+        bars.insert(len(bars) - ("oracle" in policies), (CEILING_LOOK, ceiling.value))
+    table = pd.DataFrame({"policy": [look.name for look, _ in bars], "value": [value for _, value in bars]})
+    unit = f"{units.value}/day"
+    if not units.priced and units.objective != "utilization":
+        table["value"], unit = 100 * table["value"] / (abs(bars[0][1]) or 1), f"{bars[0][0].name.lower()} = 100"
+    title = f"{units.goal.capitalize()} ({unit}), mean of {counted(len(result.days), 'day')}"
+    if ceiling and ceiling.earned:
+        title = f"Expected {units.goal} ({unit}), corrected for the luck of these days"
+    texts = [(rounded_up if name == CEILING_LOOK.name else number)(value) for name, value in table.to_numpy()]
+    table = table.assign(label=texts, label_at=table["value"].clip(lower=0))
+    scale = alt.Scale(domainMax=1.09 * table["label_at"].max() or 1, nice=False)
+    base = alt.Chart(table).encode(rows("policy"))
+    bar = base.mark_bar(height={"band": 0.8}).encode(
+        alt.X("value:Q", title=title, scale=scale, axis=alt.Axis(labels=False, ticks=False, grid=False)),
+        colours("policy", {look.name: look.colour for look, _ in bars}, legend=False),
+    )
+    labels = base.mark_text(align="left", dx=5, color=INK, fontWeight="bold").encode(x="label_at:Q", text="label:N")
+    return (bar + labels).properties(height=44 + 24 * (len(policies) + 1))
 
 
 @once_per_result

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import argparse
+import sys
+from dataclasses import replace
 from typing import Any
 
-from dashboard.answers.bookings import booked_gain
 from dashboard.cli.advice import advice_json, flat_json
 from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.words.accounts import accounts_sentence, accounts_table
 from dashboard.words.assumptions import LUCK, NOISE_ONLY, assumptions, price_cautions
+from dashboard.words.bookings import booked_gain, ceiling_sentence
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import option_table, policy_table, prices_table
 from dashboard.words.verdict import verdict
-from pricing_core import Project
+from pricing_core import InputError, Project
 from pricing_core.advice import TODAY
-from pricing_core.booked import build_problem, read_requests, recommend, run_problem
+from pricing_core.booked import OBJECTIVE_COLUMN, build_problem, read_requests, recommend, run_problem
+from pricing_core.ceiling import Ceiling, ceilings, out_of_reach
 from pricing_core.sessions import load
 from pricing_core.studies import Outcome, Point
 from pricing_core.workers import Workers
@@ -40,6 +43,21 @@ def point_json(point: Point) -> dict[str, Any]:
     return data | {"days": point.scores.daily["day"].nunique(), "policies": policies} | options
 
 
+def _ceiling_json(ceiling: Ceiling | None) -> dict[str, Any]:
+    """It bounds the objective alone, so the keys of the other two are null."""
+    data = dict.fromkeys(OBJECTIVE_COLUMN.values(), None)
+    if not ceiling:
+        return data
+    return data | {
+        OBJECTIVE_COLUMN[ceiling.objective]: ceiling.value,
+        "window_slots": ceiling.window_slots,
+        "policy": ceiling.policy,
+        "days": ceiling.days,
+        "policy_expects": ceiling.earned and ceiling.earned.mean,
+        "percent_at_least": ceiling.percent_at_least,
+    }
+
+
 def outcome_output(project: Project, outcome: Outcome) -> Output:
     result, advice, point = outcome.result, outcome.advice, Point.of(outcome)
     words, grid = verdict(advice), result.problem.grid
@@ -54,10 +72,14 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
         for table in (prices_table(advice), None if advice.price_assumed else accounts_table(advice)):
             lines += [] if table is None else ["\n" + table_text(table)]
         lines.append("" if advice.price_assumed else accounts_sentence(advice))
+    about_ceiling = ""
+    if ceiling := outcome.ceiling:
+        about_ceiling = ceiling_sentence(result, ceiling)
+        data["ceiling"] = _ceiling_json(ceiling)
     if "exact" in result.policies:
         data["policies"]["exact"]["value"] = result.policies["exact"].value  # type: ignore[attr-defined]
     lines += [
-        "\n" + " ".join([*booked_gain(result), LUCK * bool(project.demand)]),
+        "\n" + " ".join(filter(None, [*booked_gain(result, ceiling), about_ceiling, LUCK * bool(project.demand)])),
         table_text(policy_table(result).set_index("Policy"), turned=True),
         f"\n{len(result.days)} days, {grid.day_slots} slots, {grid.timesteps:,} timesteps, ε₂/λ = "
         f"{grid.relative_error:.4f}. {NOISE_ONLY}",
@@ -67,17 +89,35 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
     return Output(data, "\n".join(filter(None, lines)), warnings)
 
 
+def _with_ceiling(project: Project, outcome: Outcome, workers: Workers) -> Output:
+    if reason := out_of_reach(outcome.result.problem):
+        output = outcome_output(project, outcome)
+        return replace(output, data=output.data | {"ceiling": _ceiling_json(None)}, warnings=(*output.warnings, reason))
+    try:
+        for ceiling in ceilings(outcome.result, workers, report_progress()):
+            outcome = replace(outcome, ceiling=ceiling)
+    except KeyboardInterrupt:
+        if not outcome.ceiling:
+            raise
+        print("Stopped. The ceiling so far is valid, though more work would lower it.", file=sys.stderr)
+    return outcome_output(project, outcome)
+
+
 def _simulate(args: argparse.Namespace) -> Output:
+    if args.ceiling and args.requests:
+        raise InputError("The ceiling is proven for drawn days, and not for those of a file. Leave out --requests.")
     project, _ = open_source(args)
     problem = build_problem(project.source, project.settings)
     days = read_requests(load(args.requests).data, problem) if args.requests else None
     result = run_problem(problem, workers := Workers(args.threads), days, report_progress())
     if args.log:
         write_output(args, args.log, safe_csv(result.log(), marked=False))
-    return outcome_output(project, Outcome.of(result, workers))
+    outcome = Outcome.of(result, workers)
+    return _with_ceiling(project, outcome, workers) if args.ceiling else outcome_output(project, outcome)
 
 
 def define_simulate(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _simulate)
+    parser.add_argument("--ceiling", action="store_true", help="prove the most that any booked policy could expect")
     parser.add_argument("--log", metavar="LOG.csv", help="write a row for each policy and request")
     parser.add_argument("--requests", metavar="REQUESTS.csv", help="use these days instead of drawing any")

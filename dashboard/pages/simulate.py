@@ -1,63 +1,93 @@
-"""Run days, read the advice, and open any day."""
+"""The paper's experiment: MCTS against the flat rate, the ceiling and the oracle, and any day as a Gantt chart."""
 
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from dashboard.answers.bookings import policies_compared
+from dashboard.charts.results import spread
 from dashboard.parts.controls import button, control, setting, settings_row
 from dashboard.parts.day import show_day
-from dashboard.parts.display import bullets, notes, say, show_answer
+from dashboard.parts.display import bullets, notes, say, show_chart, show_table
 from dashboard.parts.frame import page_title
-from dashboard.parts.runs import show_latest, watch
+from dashboard.parts.runs import show_latest, status_of, watch
+from dashboard.state.ceiling import follow_ceiling
+from dashboard.state.jobs import Job
 from dashboard.state.workspace import SIMULATION, Workspace
-from dashboard.words.assumptions import cautions
-from dashboard.words.names import OPTION, meanings
+from dashboard.words.assumptions import LUCK, cautions
+from dashboard.words.names import meanings
+from pricing_core import InputError
 from pricing_core.site import settings_in
 from pricing_core.studies import Outcome
 
-_MCTS = "MCTS against the flat rate and the oracle"
+_COUNTED = "Priced out and turned away count only willing drivers: those who accept today's price."
+
+
+@st.fragment(run_every=1.0)
+def _await_ceiling(proof: Job) -> None:
+    if not proof.running:
+        st.rerun()
+    st.progress(min(proof.share, 1.0), status_of(proof))
 
 
 def _show_outcome(work: Workspace, outcome: Outcome) -> None:
-    notes(cautions(work.project, None, outcome.result))
-    st.subheader(_MCTS, anchor="mcts")
-    show_answer(policies_compared(outcome.result), "policies")
-    st.subheader("Gantt chart: one day, charger by charger", anchor="gantt")
+    proof, result = follow_ceiling(work), outcome.result
+    proving = bool(proof and proof.running)
+    answer = policies_compared(result, proof.value.ceiling if proof and proof.value else None)
+    say(answer.message, "result")
+    picture, beside = st.columns([3, 2], gap="medium")
+    with picture:
+        show_chart(answer.chart)
+    with beside:
+        say(answer.detail, "quiet")
+        if proof and proving:
+            _await_ceiling(proof)
+        elif proof and proof.problem:
+            say(proof.problem, "error")
     show_day(work, outcome, "simulated")
+    notes(cautions(work.project, None, result))
+    with st.expander("Every policy, in figures"):
+        if answer.table is not None:
+            show_table(answer.table, "policies")
+        if work.project.demand:
+            say(f"{_COUNTED} {LUCK}", "quiet")
+        show_chart(spread(result))
+        bullets(meanings(result.offers))
 
 
-def _controls(work: Workspace) -> None:
-    policies, columns = work.project.settings.policies, st.columns([4, 3, 4, 4, 4, 3], vertical_alignment="bottom")
-    for column, name in zip(columns[2:], ("demand_scale", "days"), strict=False):
+def _controls(work: Workspace, columns: list[Any]) -> None:
+    for column, name in zip(columns, ("demand_scale", "days"), strict=False):
         with column:
             setting(work, name)
-    with columns[4]:
-        others = tuple(name for name in policies if name != "uct")
-        control(
-            work,
-            st.checkbox,
-            "Add the paper's UCT",
-            "uct" in policies,
-            lambda wanted: work.set(policies=(*others, *["uct"] * wanted)),
-            help="The search as it was published, as a rival to MCTS. It takes minutes.",
-        )
-    with columns[5]:
-        button(work, "Run", work.simulate, type="primary", icon=":material/play_arrow:", width="stretch")
-    with st.expander("Advanced"):
-        setting(work, "policies")
-        settings_row(work, *settings_in("solver"))
+    policies = work.project.settings.policies
+    others = tuple(name for name in policies if name != "uct")
+    control(
+        work,
+        columns[2].checkbox,
+        "Add the paper's UCT",
+        "uct" in policies,
+        lambda wanted: work.set(policies=(*others, *["uct"] * wanted)),
+        help="The search as it was published, as a rival to MCTS. It takes minutes.",
+    )
+    with columns[3]:
+        button(work, "Run", work.simulate, icon=":material/play_arrow:", width="stretch")
 
 
 def show(work: Workspace) -> None:
-    page_title(work, "Simulate", then="Advice")
-    _controls(work)
+    _controls(work, page_title(work, "Simulate", then="Advice", between=(0.95, 0.85, 1.15, 0.55)))
     with st.container():
+        try:
+            if SIMULATION not in work.jobs:
+                work.simulate()
+        except InputError as error:
+            say(str(error), "note")
         running = watch(work, SIMULATION)
     if not show_latest(work, SIMULATION, partial(_show_outcome, work)):
-        if not running:
-            say("Press Run to see which way of pricing earns most, with all of them facing the same drivers.", "lead")
-        bullets(meanings(list(OPTION)[:5] if work.project.demand else [], OPTION))
-        say("MCTS is also set against a flat rate with bookings, and against an oracle that knows every budget.")
+        facing = "MCTS, the best flat rate and an oracle that knows every budget"
+        say(f"{facing} are facing the same drivers." if running else f"Press Run to compare {facing}.", "lead")
+    with st.expander("Advanced"):
+        setting(work, "policies")
+        settings_row(work, *settings_in("solver"))

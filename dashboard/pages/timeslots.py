@@ -13,17 +13,20 @@ from dashboard.parts.controls import button, by_name, control, setting
 from dashboard.parts.display import figures, notes, say, show_chart
 from dashboard.parts.frame import page_title
 from dashboard.state.workspace import Workspace
+from dashboard.words.bookings import requests_sentence
 from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.wording import counted, length
 from pricing_core import Demand
 from pricing_core.booked import (
     Grid,
     Problem,
+    SiteMarket,
     build_market,
     build_problem,
     error_by_length,
     on_slots,
     recorded_stays,
+    request_sum,
     rounding_curve,
     typical_stays,
 )
@@ -113,10 +116,12 @@ def _readout(problem: Problem, grid: Grid) -> None:
             ("Lost to rounding", f"{lost:.1%}", "of booked time"),
             ("Overlooked, ε₂", f"{grid.excess_requests:,.2f}", "requests a day"),
             ("Crowded, ε₁", f"{grid.crowded_steps:,.2f}", "timesteps a day"),
-            ("Demand, λ", f"{grid.requests:,.1f}", "requests a day"),
+            ("Requests, λ", f"{grid.requests:,.1f}", "a day, at any price"),
             ("Timesteps, k", f"{grid.timesteps:,}", f"of {length(grid.step_minutes)} each"),
         ]
     )
+    if isinstance(market := problem.market, SiteMarket):
+        say(requests_sentence(market.site.fitted, request_sum(market, grid)), "quiet")
 
 
 def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
@@ -132,7 +137,7 @@ def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
 
 
 def show(work: Workspace) -> None:
-    page_title(work, "Timeslots", then="Advice")
+    page_title(work, "Timeslots", then="Simulate")
     project = work.project
     problem = build_problem(project.source, project.settings)
     grid = problem.market.grid(problem.market.wanted_steps())

@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.answers.common import Answer
-from dashboard.charts import Chart, spec_of
+from dashboard.charts import Chart, playable, spec_of
 from dashboard.words.printing import lay_out, safe_csv
 from dashboard.words.verdict import Verdict
 
@@ -50,7 +50,7 @@ def show_chart(chart: Chart, text_px: int = 13, **options: Any) -> Any:
     padding = {"left": 8, "right": 8, "top": 4, "bottom": 10}
     config = {"axis": text, "axisY": {"labelFlush": False}, "legend": text, "text": {"fontSize": text_px}}
     return st.vega_lite_chart(
-        spec_of(chart) | {"padding": padding, "config": config},
+        playable(spec_of(chart)) | {"padding": padding, "config": config},
         width="stretch",
         **options,
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -109,14 +109,15 @@ def go_to(page: str, work: Workspace) -> None:
     st.switch_page(st.session_state.pages[page], query_params={"tab": work.tab})
 
 
-def page_title(work: Workspace, title: str, then: str | None = None) -> None:
-    """A page's title, and a button for the page that follows from it."""
-    left, right = st.columns([3, 1], vertical_alignment="bottom")
+def page_title(work: Workspace, title: str, then: str | None = None, between: Sequence[float] = ()) -> list[Any]:
+    """A page's title, and a button for the page that follows from it. Returns columns of the widths `between`."""
+    left, *middle, right = st.columns([1, *between, 1] if between else [3, 1], vertical_alignment="bottom")
     left.title(title)
     label = {"Advice": "Get the advice", "Report": "Go to the report"}.get(then or "", then)
     kind: Any = "primary" if then == "Advice" else "secondary"
     if then and label and right.button(label, type=kind, icon=":material/arrow_forward:", width="stretch"):
         go_to(then, work)
+    return middle
 
 
 def framed(show: Callable[[Workspace], None]) -> Callable[[], None]:

@@ -7,6 +7,7 @@ from dashboard.parts.controls import button
 from dashboard.parts.display import figures, notes, say, show_verdict
 from dashboard.parts.runs import watch
 from dashboard.report.content import ReportContent, left_out, report_content
+from dashboard.state.ceiling import CEILING, follow_ceiling
 from dashboard.state.workspace import SIMULATION, Workspace
 
 
@@ -27,10 +28,12 @@ def fresh_report(work: Workspace) -> ReportContent | None:
             say("The report needs results for the present data and settings.", "lead")
             button(work, "Prepare the report", prepare, type="primary", icon=":material/play_arrow:")
         return None
+    if (proof := follow_ceiling(work)) and watch(work, CEILING):
+        return None
     answers: list[Answer] = [
         work.fresh(question) if question in questions else left_out(question) for question in work.project.picked
     ]
-    parts = (work.project, work.fresh(SIMULATION), answers)
+    parts = (work.project, (proof and proof.value) or work.fresh(SIMULATION), answers)
     if work.view.get("content", [None])[0] != parts:
         work.view["content"] = parts, report_content(*parts)
     return work.view["content"][1]

@@ -13,12 +13,13 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.names import POLICY
 
 
-def _status(job: Job) -> str:
+def status_of(job: Job) -> str:
     if job.cancel.is_set():
         return "Stopping…"
     if job.doing == "compiling":
         return "Compiling the search for this machine. This happens once, and takes about half a minute."
-    doing = f"Simulating: {POLICY[job.doing].name}" if job.doing in POLICY else job.doing.capitalize() or "Starting"
+    names = {name: f"Simulating: {look.name}" for name, look in POLICY.items()} | {"ceiling": "Proving the ceiling"}
+    doing = names.get(job.doing, job.doing.capitalize() or "Starting")
     if (seconds := job.seconds_left) is None:
         return doing
     return f"{doing} · about {f'{max(seconds, 1):.0f} s' if seconds < 100 else f'{seconds / 60:,.0f} min'} left"
@@ -38,7 +39,7 @@ def watch(work: Workspace, kind: Hashable, finished: Callable[[], int] = lambda:
         if not job.running or finished() != drawn:
             st.rerun()
         bar, cancel = st.columns([6, 1], vertical_alignment="bottom")
-        bar.progress(min(job.share, 1.0), _status(job))
+        bar.progress(min(job.share, 1.0), status_of(job))
         cancel.button("Cancel", on_click=job.cancel.set, key=f"cancel:{kind}", width="stretch")
 
     if running := job.running:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -21,6 +21,7 @@ from dashboard.words.wording import counted
 from pricing_core import Project, SessionLog
 from pricing_core.advice import TODAY
 from pricing_core.booked import build_problem, run_problem
+from pricing_core.ceiling import ceiling_of
 from pricing_core.project import Question
 from pricing_core.site import including
 from pricing_core.studies import Outcome, TaskRunner, growth_for_a_change
@@ -52,7 +53,8 @@ def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tup
     problem = build_problem(
         project.source, including(project.settings, "current", "flat", "time-of-day", "mcts", "oracle")
     )
-    return Outcome.of(run_problem(problem, runner.workers, progress=runner.progress), runner.workers), [
+    outcome = Outcome.of(run_problem(problem, runner.workers, progress=runner.progress), runner.workers)
+    return replace(outcome, ceiling=ceiling_of(outcome.result, runner.workers, runner.progress)), [
         left_out(question) if question.kind in NEED_SESSIONS and log is None else answer(question, runner, project, log)
         for question in project.picked
     ]
@@ -72,7 +74,7 @@ def _sections(outcome: Outcome) -> list[Answer]:
         found.append(sections.demand_fit(advice.demand))
     elif advice:
         found = [sections.gain_sources(advice)]
-    return [*filter(None, found), bookings.policies_compared(result), bookings.booked_day(result)]
+    return [*filter(None, found), bookings.policies_compared(result, outcome.ceiling), bookings.booked_day(result)]
 
 
 def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer] = ()) -> ReportContent:

@@ -17,7 +17,7 @@ import typst
 import vl_convert
 
 from dashboard.answers.common import Answer
-from dashboard.charts import Chart
+from dashboard.charts import Chart, playable
 from dashboard.report import pictures
 from dashboard.report.content import ReportContent
 from dashboard.words.printing import TableLayout, lay_out
@@ -70,7 +70,7 @@ def pdf(content: ReportContent) -> bytes:
 
 def html(content: ReportContent) -> bytes:
     template = jinja2.Environment(autoescape=True).from_string((_FOLDER / "report.html").read_text(encoding="utf-8"))
-    data = _data(content, lambda chart, width, least_height: pictures.sized(chart, "container"))
+    data = _data(content, lambda chart, width, least_height: playable(pictures.sized(chart, "container")))
     script = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub omits the default
     return template.render(data, script=script.replace("</script", "<\\/script")).encode(errors="replace")
 

@@ -45,6 +45,7 @@ POLICY = {
         "knows every request and budget in advance and charges each driver their limit, so no real policy can reach it",
     ),
 }
+CEILING_LOOK = Look("Ceiling", "#56616B", "stroke", "the most that any policy could expect, as proven")
 
 # How a choice reads in a control or a table, where that is not just its name with a capital.
 _CHOICE = {

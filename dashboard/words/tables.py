@@ -9,6 +9,7 @@ from dashboard.words.names import OPTION, POLICY, choice_name
 from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.wording import Units, clock, price, rough
 from pricing_core import Advice, Demand, Result
+from pricing_core.booked import SiteMarket
 from pricing_core.demand import form_scores
 from pricing_core.project import Origin
 from pricing_core.site import bands_of
@@ -100,7 +101,10 @@ def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
 def policy_table(result: Result) -> pd.DataFrame:
     settings = result.problem.settings
     columns = [*_POLICY_FIGURES, *["moved"] * bool(settings.flex_minutes)]
-    table = result.summary().reset_index()[columns].dropna(axis=1, how="all")
+    table = result.summary().reset_index()
+    if isinstance(result.problem.market, SiteMarket):  # as for the options, only willing drivers can be lost
+        table = table.assign(priced_out=table["willing_priced_out"], turned_away=table["willing_turned_away"])
+    table = table[columns].dropna(axis=1, how="all")
     if not any(settings.energy_cost) and settings.objective == "revenue":
         table = table.drop(columns="margin")
     return readable(table, Units.of(result.problem))

@@ -28,6 +28,7 @@ from pricing_core.booked.simulation.traces import UctQuote, settling_table, tell
 from pricing_core.booked.simulation.workload import MAX_REQUESTS_A_DAY, check_run, work_seconds
 from pricing_core.booked.site_market import SiteMarket
 from pricing_core.booked.timeslots import (
+    RequestSum,
     error_by_length,
     for_what_ifs,
     no_coarser,

@@ -1,0 +1,36 @@
+"""The ceiling of a tab's simulation, which follows it in the background."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from dashboard.state.jobs import Job
+from dashboard.state.workspace import SIMULATION, Workspace
+from pricing_core.ceiling import ceilings, out_of_reach
+from pricing_core.errors import CancelledError
+from pricing_core.studies import Outcome
+from pricing_core.workers import Workers
+
+CEILING = "ceiling"
+
+
+def _prove(outcome: Outcome, job: Job) -> Outcome:
+    """Cancelled, it keeps the lowest ceiling so far, if there is one."""
+    with suppress(CancelledError):
+        for ceiling in ceilings(outcome.result, Workers(None, job.cancel), job.report):
+            outcome = replace(outcome, ceiling=ceiling)
+    return outcome
+
+
+def follow_ceiling(work: Workspace) -> Job | None:
+    """The job for the latest simulation's ceiling, started if need be. Its value is that outcome, with the ceiling."""
+    simulation, job = work.latest(SIMULATION), work.jobs.get(CEILING)
+    if job and job.running and job.inputs != work.inputs(CEILING):
+        work.jobs.pop(CEILING).cancel.set()
+    elif job and simulation and job.inputs == simulation.inputs:
+        return job
+    if (outcome := work.fresh(SIMULATION)) is None or out_of_reach(outcome.result.problem):
+        return None
+    work.start(CEILING, lambda job: _prove(outcome, job))
+    return work.jobs[CEILING]
