@@ -9,7 +9,7 @@ import pandas as pd
 from dashboard.charts import BLUE, FATES, GREY, ORANGE, Chart, colours, hours_axis
 from dashboard.words.wording import utc_mark
 from pricing_core import Demand
-from pricing_core.demand import daily_table, duration_table, fate_table, occupancy_table, start_table, week_table
+from pricing_core.demand import duration_table, fate_table, occupancy_table, start_table, week_table
 
 _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 _RECORD = "rgba(143, 163, 179, 0.4)"  # quiet on a light page and on a dark one
@@ -107,23 +107,6 @@ def occupancy(demand: Demand) -> Chart:
         f"Hour of the day{utc_mark(demand)}",
         "Chargers in use",
         {"fitted": "Simulated"},
-    )
-
-
-def daily(demand: Demand) -> Chart:
-    table = daily_table(demand)
-    table["series"] = table["gap"].map({False: "Recorded", True: "Gap, left out"})
-    colour = colours(
-        "series", {"Recorded": GREY, "Trend": BLUE} | ({"Gap, left out": ORANGE} if table["gap"].any() else {})
-    )
-    x = alt.X("date:T", title=None, axis=alt.Axis(format="%d %b %y", tickCount=5))
-    dots = (
-        alt.Chart(table)
-        .mark_circle(size=22)
-        .encode(x, alt.Y("sessions:Q", title="Sessions a day"), colour, tooltip=["sessions:Q"])
-    )
-    return (dots + alt.Chart(table.assign(series="Trend")).mark_line().encode(x, colour, y="trend:Q")).properties(
-        height=290
     )
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from dashboard.cli.output import Output, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
-from dashboard.words.demand import growth_words
+from dashboard.words.demand import fault_sentence, growth_words, silent_chargers
 from pricing_core import InputError
 from pricing_core.booked import SiteMarket, build_problem
 from pricing_core.demand import forecast_table, form_scores
+from pricing_core.walk_in import yearly_fault_cost
 
 _FIT_KEYS = [
     *("waited_share", "patience_min", "free_share", "days_in_service", "chargers_today", "price_per_kwh", "currency"),
@@ -49,6 +50,8 @@ def _fit(args: argparse.Namespace) -> Output:
     found = market.site.sensitivity
     lines.append(f"{'price sensitivity':<28}{found.value:g} ({found.low:g} to {found.high:g}). {found.basis}")
     data |= {"price_sensitivity": asdict(found), "billed_per_day": demand.evidence.billed_per_day}
+    lines += filter(None, [fault_sentence(demand, project.settings), silent_chargers(demand)])
+    data["downtime_cost"] = yearly_fault_cost(demand, project.settings)
     forecast = forecast_table(demand, growth := project.settings.yearly_growth)
     lines += [f"\nThe year ahead at today's price, with a 90% range. {growth_words(demand, growth)}"]
     lines.append(table_text(forecast.round(1)))

@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import streamlit as st
 
 from dashboard.charts import demand as charts
+from dashboard.charts import year as year_charts
 from dashboard.parts.controls import control, setting, settings_row
-from dashboard.parts.display import notes, say, show_table, side_by_side
+from dashboard.parts.display import notes, say, show_chart, show_table, side_by_side
 from dashboard.parts.frame import page_title
 from dashboard.parts.sensitivity import show_sensitivity
 from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import demand_sentence
+from dashboard.words.demand import chargers_sentence, silent_chargers, spread_sentence, year_sentence
 from dashboard.words.names import choice_name
 from dashboard.words.settings import FIT_OPTION
 from dashboard.words.tables import fit_table, score_table
-from pricing_core import Demand
-from pricing_core.demand import FIT_CHOICES, FIT_LIMITS
-from pricing_core.site import Site
+from dashboard.words.wording import number
+from pricing_core import Demand, Settings
+from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, forecast_table, yearly_growth_percent
+
+_HEIGHT = 215  # of a chart, so that two rows of them fit a laptop's screen
+_forecast = lru_cache(maxsize=8)(forecast_table)
 
 
 def _fit_option(work: Workspace, name: str, shown: float | None = None, **more: Any) -> None:
@@ -39,48 +44,44 @@ def _fit_option(work: Workspace, name: str, shown: float | None = None, **more: 
     control(work, widget, words.name, value, change, disabled=work.log is None, help=words.help, **more)
 
 
-def _facts(work: Workspace, demand: Demand, site: Site) -> None:
+def _facts(work: Workspace, demand: Demand) -> None:
     """What the export suggests, and the operator may know better."""
     no_energy = work.log is not None and not work.log.sessions["energy_kwh"].sum()
-    columns = st.columns(6 + no_energy, vertical_alignment="bottom")
+    columns = st.columns(4 + no_energy, vertical_alignment="bottom")
+    with columns[0]:
+        fitted = yearly_growth_percent(demand.year, demand.last_day)
+        setting(work, "yearly_growth", placeholder=f"{number(fitted, 0)}, forecast")
+    with columns[1]:
+        _fit_option(work, "day_type")
     with columns[2]:
         _fit_option(work, "chargers_today", demand.chargers_today)
     with columns[3]:
-        fitted = f"{demand.patience_min:.0f}, fitted" if demand.patience_min else "no queue seen"
-        _fit_option(work, "patience_min", value=None, format="%g", placeholder=fitted)
-    with columns[4]:
-        setting(work, "vat", site.settings)
-    with columns[5]:
-        _fit_option(work, "day_type")
+        patience = f"{demand.patience_min:.0f}, fitted" if demand.patience_min else "no queue seen"
+        _fit_option(work, "patience_min", value=None, format="%g", placeholder=patience)
     if no_energy:
-        with columns[6]:
+        with columns[4]:
             assumed_kw = round(60 * demand.curve_kwh[0] / demand.curve_min[0], 1)
             _fit_option(work, "power_kw", float(work.project.fit_options.power_kw or assumed_kw))
 
 
-def show(work: Workspace) -> None:
-    page_title(work, "Demand", then="Advice")
-    if not (demand := work.project.demand):
-        say(
-            "The published instance fixes its own demand and budgets. Load an export on the Data page to fit one.",
-            "lead",
-        )
-        return
-    site = Site(demand, work.project.settings)
-    say(demand_sentence(demand), "lead")
-    side_by_side(charts.fates(demand), *([charts.week_shapes(demand)] if demand.week else []))
-    _facts(work, demand, site)
-    notes([*site.warnings, *demand.doubts])
-    st.subheader("How drivers answer to price")
-    show_sensitivity(work)
-    st.subheader("How they would book")
-    settings_row(work, "lead_hours", "lead_shape", "flex_minutes")
-    st.subheader("Recorded beside simulated")
-    say(" ".join(demand.remarks), "quiet")
-    side_by_side(charts.starts(demand), charts.durations(demand))
-    side_by_side(charts.daily(demand), charts.occupancy(demand))
+def _year_and_chargers(demand: Demand, settings: Settings) -> None:
+    forecast = _forecast(demand, settings.yearly_growth)
+    ahead, in_service = st.columns(2, gap="large")
+    with ahead:
+        say(year_sentence(demand, forecast, settings.yearly_growth))
+        show_chart(year_charts.year_ahead(demand, forecast).properties(height=_HEIGHT))
+    with in_service:
+        if demand.charger_record:
+            say(chargers_sentence(demand, settings))
+            show_chart(year_charts.chargers(demand))
+        else:
+            say("Load the export again to see the forecast's range, and which chargers were in service.", "quiet")
+
+
+def _checks(work: Workspace, demand: Demand) -> None:
+    say(spread_sentence(demand), "quiet")
+    side_by_side(charts.occupancy(demand), *([charts.week_shapes(demand)] if demand.week else []))
     show_table(fit_table(demand))
-    st.subheader("How the fit does on later days")
     shapes, scores = st.columns([1, 3], gap="large")
     with shapes:
         _fit_option(work, "start_form")
@@ -95,3 +96,27 @@ def show(work: Workspace) -> None:
             show_table(score_table(demand))
         else:
             say("There are too few sessions to hold any out, so the shapes are untested.", "note")
+
+
+def show(work: Workspace) -> None:
+    page_title(work, "Demand", then="Advice")
+    if not (demand := work.project.demand):
+        say(
+            "The published instance fixes its own demand and budgets. Load an export on the Data page to fit one.",
+            "lead",
+        )
+        return
+    settings = work.project.settings
+    say(demand_sentence(demand), "lead")
+    notes(filter(None, [*demand.doubts, silent_chargers(demand)]))
+    side_by_side(
+        *(chart(demand).properties(height=_HEIGHT) for chart in (charts.starts, charts.durations, charts.fates))
+    )
+    _year_and_chargers(demand, settings)
+    _facts(work, demand)
+    with st.expander("How drivers answer to price, and a trial to find out"):
+        show_sensitivity(work)
+    with st.expander("How drivers would book"):
+        settings_row(work, "lead_hours", "lead_shape", "flex_minutes")
+    with st.expander("How well the fit matches the log, and its later days"):
+        _checks(work, demand)

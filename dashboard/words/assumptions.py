@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from dashboard.words.demand import growth_words
+from dashboard.words.demand import fault_sentence, growth_words
 from dashboard.words.options import NOTABLE_FREE_SHARE, flexibility, footing, rates_words
 from dashboard.words.settings import setting_words
 from dashboard.words.wording import Units, counted, length, number, price
@@ -74,7 +75,8 @@ def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
     yield f"{rests} {growth_words(demand, settings.yearly_growth)}"
     yield f"Drivers who find the site full {queue}."
     if demand.downtime_share >= 0.01:
-        yield f"Every charger is taken to work, though they were out {demand.downtime_share:.0%} of the time."
+        as_given = replace(settings, price=None) if advice.price_assumed else settings
+        yield f"{fault_sentence(demand, as_given)} The figures here take all to work."
     if settings.chargers != demand.chargers_today:
         yield f"The site is given {counted(settings.chargers or 0, 'charger')}, not today's {demand.chargers_today}."
     if demand.prices and demand.prices.by_clock:

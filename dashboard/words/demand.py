@@ -5,10 +5,12 @@ from __future__ import annotations
 import datetime
 
 import numpy as np
+import pandas as pd
 
-from dashboard.words.wording import counted, listed
-from pricing_core import Demand
+from dashboard.words.wording import UNNAMED_MONEY, counted, drivers_a_day, listed, number, rough
+from pricing_core import Demand, Settings
 from pricing_core.demand import SEASON_NEEDS_DAYS, yearly_growth_percent
+from pricing_core.walk_in import yearly_fault_cost
 
 _NOTABLE = 0.02  # a smaller growth or season goes unsaid
 
@@ -27,6 +29,47 @@ def growth_words(demand: Demand, growth_percent: float | None) -> str:
     if len(demand.evidence.daily_status) < SEASON_NEEDS_DAYS:
         seasons = "A season takes a year of log to tell."
     return f"Demand {trend}{', as you set' * (growth_percent is not None)}. {seasons}"
+
+
+def year_sentence(demand: Demand, forecast: pd.DataFrame, growth_percent: float | None) -> str:
+    mean = drivers_a_day(forecast["sessions_per_day"].mean())
+    return f"The year ahead: about {mean} sessions a day at today's price. {growth_words(demand, growth_percent)}"
+
+
+def fault_sentence(demand: Demand, settings: Settings) -> str:
+    """Empty if no charger was broken."""
+    share, lost = demand.downtime_share, demand.evidence.lost_to_faults
+    if not share:
+        return ""
+    text = f"Chargers were broken {f'{share:.0%}' if share >= 0.01 else 'under 1%'} of the time"
+    if lost < 0.05:
+        return f"{text}, and the others took nearly all their drivers."
+    text += f", which lost {drivers_a_day(lost)} sessions a day"
+    if (cost := yearly_fault_cost(demand, settings)) is None or cost <= 0:
+        return f"{text}."
+    money, kind = (
+        settings.currency or demand.currency or UNNAMED_MONEY,
+        "profit" if settings.objective == "profit" else "revenue",
+    )
+    return f"{text}: about {number(rough(cost), 0)} {money} of {kind} a year."
+
+
+def chargers_sentence(demand: Demand, settings: Settings) -> str:
+    record = demand.charger_record
+    assert record is not None
+    text, at_first = f"{counted(demand.chargers_today, 'charger')} today", int(record.installed[0, 0])
+    if at_first != demand.chargers_today:
+        text += f", and {at_first} when the log began"
+    none = "No fault shows in the log." if len(record.ports) > 1 else "The log cannot show one charger's faults."
+    gaps = demand.evidence.daily_status.count("G")
+    silent = f" The whole site was silent on {gaps:,} days, which are left out." * (gaps > 2)
+    return f"{text}. {fault_sentence(demand, settings) or none}{silent}"
+
+
+def spread_sentence(demand: Demand) -> str:
+    """What the simulated days allow for."""
+    spread = f"A day's demand differs from the usual by about {demand.day_cv:.0%}." * bool(demand.day_cv)
+    return f"{spread} {'Each day of the week has its own level.' * bool(demand.day_levels)}".strip()
 
 
 def charger_name(demand: Demand, unit: int) -> str:

@@ -19,7 +19,7 @@ from pricing_core.demand.prices.trial_estimate import FEWEST_DAYS, FEWEST_WEEKS,
 from pricing_core.demand.prices.willingness import ACCEPT_TODAY, NEUTRAL_SENSITIVITY, Willingness
 from pricing_core.demand.service import calendar
 from pricing_core.demand.tables import (
-    daily_table,
+    charger_table,
     duration_table,
     fate_table,
     form_scores,
@@ -27,6 +27,7 @@ from pricing_core.demand.tables import (
     occupancy_table,
     start_table,
     week_table,
+    weekly_table,
 )
 from pricing_core.demand.trend import SEASON_NEEDS_DAYS
 from pricing_core.demand.year import month_factors, month_of, yearly_growth_percent

@@ -24,12 +24,14 @@ def start_table(demand: Demand) -> pd.DataFrame:
 
 
 def fate_table(demand: Demand) -> pd.DataFrame:
-    """Drivers a day who came in each hour, and charged at once, waited or left."""
+    """Drivers a day who came in each hour of the log, and charged at once, waited or left."""
     evidence = demand.evidence
     willing = demand.willing_per_day * np.reshape(demand.willing_share, (24, -1)).sum(axis=1)
     waited, left = np.array(evidence.waited_by_hour or np.zeros(24)), np.array(evidence.left_by_hour)
     if not len(left):  # a fit with no queue, from before these were kept
         left = np.maximum(willing - demand.sessions_per_day * demand.start_share_by_hour(), 0)
+    else:  # on the log's days, which may have been busier or quieter than today
+        willing *= (evidence.simulated.sessions + left.sum()) / max(willing.sum(), 1e-9)
     at_once = np.maximum(willing - waited - left, 0)
     return pd.DataFrame({"hour": np.arange(24), "at_once": at_once, "waited": waited, "left": left})
 
@@ -53,14 +55,29 @@ def duration_table(demand: Demand) -> pd.DataFrame:
     )
 
 
-def daily_table(demand: Demand) -> pd.DataFrame:
+def weekly_table(demand: Demand) -> pd.DataFrame:
+    """Recorded sessions a day in service, in each week counted back from the log's end. `date` is its middle."""
     evidence = demand.evidence
-    status, day = np.array(list(evidence.daily_status)), np.arange(len(evidence.daily_status))
-    trend = demand.sessions_per_day + evidence.trend_per_month / 30 * (day - day[status == "U"].mean())
-    table = pd.DataFrame(
-        {"date": pd.date_range(demand.first_day, demand.last_day), "sessions": evidence.daily_sessions}
+    days = pd.DataFrame(
+        {"date": pd.date_range(demand.first_day, demand.last_day), "sessions_per_day": evidence.daily_sessions}
     )
-    return table.assign(gap=status == "G", trend=np.maximum(trend, 0))[status != "O"]
+    counted = days[np.isin(list(evidence.daily_status), ["U", "P"])]
+    return counted.groupby((counted.index - len(days)) // 7).mean().reset_index(drop=True)
+
+
+def charger_table(demand: Demand) -> pd.DataFrame:
+    """Each unit's spells: "working", at "fault", or in a "gap" of the whole log. None while it was not installed."""
+    record = demand.charger_record
+    assert record is not None
+    states = np.array(["working", "gap", "fault", "absent"])
+    gap, midnight = np.repeat(np.array(list(demand.evidence.daily_status)) == "G", 24), pd.Timestamp(demand.first_day)
+    by_hour = np.tile(gap.astype(np.int8), (len(record.ports), 1))
+    for each in record.outages:
+        by_hour[each.unit, each.from_hour : each.until_hour] = 2 if each.fault else 3
+    unit, first = np.nonzero(np.diff(by_hour, prepend=-1))
+    last = np.where(np.roll(first, -1) > 0, np.roll(first, -1), len(gap))
+    ends = {name: midnight + pd.to_timedelta(hours, "h") for name, hours in (("from", first), ("until", last))}
+    return pd.DataFrame({"unit": unit, "state": states[by_hour[unit, first]], **ends}).query("state != 'absent'")
 
 
 def form_scores(demand: Demand) -> pd.DataFrame:

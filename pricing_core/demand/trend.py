@@ -132,7 +132,7 @@ def course_of(counts: Counts, days_ahead: np.ndarray) -> Course:
 
     steady = ~grid.any(axis=1)
     if chance[~steady].mean() < _STEADY_ODDS * chance[steady].sum() or today < _FEWEST_WEEKS:
-        return Course(counts.causes @ effects[steady][0], *np.zeros((2, len(ahead))), deviation)
+        return Course(counts.causes @ effects[steady][0], np.zeros(len(ahead)), np.zeros(len(ahead)), deviation)
     lasting, season, _ = (part - part[today] for part in np.tensordot(chance, parts, 1))
     on_days = partial(np.interp, np.arange(1 - days, 1) / YEAR_DAYS, model.years[: today + 1])
     passing = on_days(season[: today + 1]) + counts.causes @ (chance @ effects)
