@@ -50,6 +50,7 @@ class FitOptions:
         price_history: Pairs of an ISO date and the price per kWh from that day on, for a log without amounts.
         trial_calendar: The same for a trial across sites, with each pair after its site and its speed, or "" for both.
         together: Groups of sites, by their whole names, that drivers would swap for one another.
+        posted_groups: The names of the groups of drivers that pay the posted price. The others are on contract.
     """
 
     day_type: str = "all"
@@ -59,6 +60,7 @@ class FitOptions:
     power_kw: float | None = None
     patience_min: float | None = None
     price_history: tuple[tuple[str, float], ...] = ()
+    posted_groups: tuple[str, ...] = ()
     trial_calendar: tuple[tuple[str, str, str, float], ...] = ()
     together: tuple[tuple[str, ...], ...] = ()
 
@@ -74,6 +76,8 @@ class FitOptions:
         if len(dict(history)) < len(history):
             raise InputError("The price history names one date twice. Give each date one price.")
         object.__setattr__(self, "price_history", tuple(history))
+        named = (self.posted_groups,) if isinstance(self.posted_groups, str) else self.posted_groups
+        object.__setattr__(self, "posted_groups", tuple(named))
         calendar = sorted((site, speed, *_dated_price(day, price)) for site, speed, day, price in self.trial_calendar)
         object.__setattr__(self, "trial_calendar", tuple(calendar))
         if any(isinstance(group, str) or len(set(group)) < 2 for group in self.together):
@@ -93,4 +97,4 @@ class FitOptions:
 
     def for_another_site(self) -> FitOptions:
         """Without the facts that were given about one site."""
-        return replace(self, chargers_today=None, patience_min=None, price_history=())
+        return replace(self, chargers_today=None, patience_min=None, price_history=(), posted_groups=())

@@ -18,6 +18,7 @@ from pricing_core.sessions.quantities import labels
 from pricing_core.sessions.reading import Reading
 from pricing_core.sessions.roles.energy import pick_energy
 from pricing_core.sessions.roles.money import pick_money
+from pricing_core.sessions.roles.payment import pick_payment
 from pricing_core.sessions.roles.places import pick_places
 from pricing_core.sessions.roles.sample import Sample, median
 from pricing_core.sessions.roles.times import pick_times
@@ -93,6 +94,8 @@ class FileColumns:
         frame["currency"] = _currencies(file)
         frame["cost"], frame["price_per_kwh"] = _money(file, "cost", frame), _money(file, "tariff", frame)
         self.amounts = self._read_vat(file)
+        pick_payment(sample)
+        frame["payment"] = labels(self.table[roles["payment"]]) if roles.get("payment") else _same("", len(frame))
         pick_coordinates(sample)
         frame["latitude"], frame["longitude"] = read_degrees(self.table, roles).T
         self.roles = {role: roles[role] for role in ROLES if roles.get(role)}

@@ -46,7 +46,7 @@ class SessionLog:
         name: The files'.
         sessions: Those kept, in order of start, with the columns start (on the site's clock), duration_min, energy_kwh,
             cost, price_per_kwh (NaN when unknown), site, charger, connector and charger_type (empty when unknown),
-            and speed ("rapid" or "slow", judged on the whole file).
+            speed ("rapid" or "slow", judged on the whole file) and payment (its type, or empty).
         mapping: The column taken for each role.
         columns: All of the first file's.
         guesses: What was used for each field of `ReadOptions`.

@@ -22,6 +22,7 @@ ROLES = {
     "cost": "Amount paid",
     "tariff": "Price per kWh",
     "currency": "Currency",
+    "payment": "Payment type",
     "site": "Site name",
     "charger": "Charger",
     "connector": "Connector",
@@ -58,7 +59,7 @@ class ReadOptions:
     Attributes:
         columns: Pairs of a role and its column; an empty name means none. The roles are start, start_time, end,
             end_time, duration, energy, meter_start, meter_end, cost, tariff, currency, site, charger, connector,
-            charger_type, zone, latitude and longitude.
+            charger_type, zone, latitude, longitude and payment.
         where: Pairs of a column, or a role, and the value to keep. A repeated column means either value.
         timezone: The site's, such as "Europe/London".
         longest_stay_h: Longer stays are left out.

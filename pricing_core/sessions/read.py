@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.notices import InUtc, Notice
+from pricing_core.notices import InUtc, Notice, Remark
 from pricing_core.sessions.columns import NAMES
 from pricing_core.sessions.currencies import currency_of, settle_currencies
 from pricing_core.sessions.files import Upload, load
@@ -83,6 +83,9 @@ def _warnings(log: SessionLog) -> Iterator[str]:
         yield Notice(
             "Some site names hold unreadable characters, so one site may appear as two. Check the sites.", "--encoding"
         )
+    priced = log.sessions.loc[log.sessions["energy_kwh"] != 0, "cost" if "cost" in log.mapping else "price_per_kwh"]
+    if (priced > 0).any() and (blank := priced.isna().mean()) >= 0.02:
+        yield Remark(f"{blank:.0%} of sessions have a blank amount or price. That counts as unknown, and not as free.")
     unread = sum(log.dropped.get(reason, 0) for reason in ("no readable start", "no end or duration"))
     if unread > max(2, 0.05 * (rows := log.rows - log.dropped.get("filler", 0))):
         yield (
@@ -124,7 +127,7 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
             "Some files are in UTC and others in local time. Name the site's time zone.", flag="--timezone"
         )
     rows = pd.concat([file.frame for file in parsed], ignore_index=True)
-    rows = rows.astype(dict.fromkeys([*NAMES, "currency"], "category"))
+    rows = rows.astype(dict.fromkeys([*NAMES, "currency", "payment"], "category"))
     of_money = settle_currencies(rows)
     if len(amounts := {file.amounts for file in parsed} - {None}) > 1:
         of_money.append("Some of the files give amounts with VAT and others without, so their prices do not compare.")
@@ -141,7 +144,9 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
     first, (currency, mixed) = parsed[0], currency_of(rows["currency"].take(kept))
     log = SessionLog(
         name=" + ".join(upload.name for upload in uploads),
-        sessions=rows[["start", "duration_min", "energy_kwh", "cost", "price_per_kwh", *NAMES, "speed"]].take(kept),
+        sessions=rows[
+            ["start", "duration_min", "energy_kwh", "cost", "price_per_kwh", *NAMES, "speed", "payment"]
+        ].take(kept),
         mapping=first.roles,
         columns=tuple(first.table.columns),
         guesses=first.guesses,

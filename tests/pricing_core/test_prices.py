@@ -63,8 +63,9 @@ def test_the_history_is_cleaned_into_steps():
 def test_the_present_price_gives_what_was_billed_since_the_last_change(tariff):
     sessions = sessions_of(RISE, **tariff)
     record, since = read_prices(log_of(sessions), 8), sessions[sessions["start"] >= FIRST_DAY + pd.Timedelta(days=56)]
-    assert [days for _, days in steps(record)] == [56, 56] and record.only_an_average
-    paying_kwh = (1 - record.free_share) * since["energy_kwh"].sum()
+    assert [days for _, days in steps(record)] == [56, 56]
+    assert record.only_an_average == ("member_share" not in tariff)
+    paying_kwh = (1 - record.contract_share) * record.paid_of_posted * since["energy_kwh"].sum()
     assert record.present * paying_kwh == pytest.approx(since["cost"].sum(), rel=0.005)
 
 
@@ -114,7 +115,7 @@ def test_an_untidy_tariff_is_still_measured(scene):
         ("Free to paid", "Fees began on 2 March 2026"),
         ("No change, a shock", "never changed"),
         ("No change, clock and weekend tariff", "follow the clock"),
-        ("No change, more members", "only as an average"),
+        ("No change, more members", "never changed"),
         ("No change, fees, 4 drivers a day", "no lasting change"),
     ],
 )
@@ -133,7 +134,7 @@ def test_another_change_at_the_same_time_spoils_a_step(rise):
     grown = site[~before | ~site["charger"].isin(["A-1", "A-2"])]
     assert "number of chargers" in read_prices(log_of(grown, *others), 8).sensitivity.basis
     staff_pay = site.assign(cost=site["cost"].mask(before & (site.index % 4 == 0), 0.0))
-    assert "free sessions" in read_prices(log_of(staff_pay, *others), 8).sensitivity.basis
+    assert "free or contract sessions" in read_prices(log_of(staff_pay, *others), 8).sensitivity.basis
 
 
 def test_typed_prices_stand_in_for_amounts(rise):
@@ -189,7 +190,9 @@ def test_known_sites(name, chargers, present, truth):
     assert found.low <= truth <= found.high < found.low + 8.5
 
 
-@pytest.mark.parametrize(("name", "reason"), [("sap_labs_france", "a season or a shock"), ("lugano_ail", "Fees began")])
+@pytest.mark.parametrize(
+    ("name", "reason"), [("sap_labs_france", "a season or a shock"), ("lugano_ail", "no lasting change")]
+)
 def test_public_exports_give_no_measurement(name, reason):
     found = read_prices(read_sessions(shared("real-files", f"{name}.csv")), 30).sensitivity
     assert not found.measured and reason in found.basis

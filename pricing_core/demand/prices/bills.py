@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from pricing_core.demand.prices.record import PRICE_LIMITS
 _LEAST_KWH = 0.5  # below this, rounding and fixed fees swamp a rate
 SAME_RATE = 0.015  # amounts and energies are rounded
 _QUANTILES = np.linspace(0.02, 0.98, 25)
+_NOBODY: Any = np.False_
 
 
 @dataclass(frozen=True)
@@ -22,13 +24,20 @@ class Bills:
     day: np.ndarray  # from 0
     kwh: np.ndarray  # 1 throughout when the log has none
     amount: np.ndarray  # NaN when unknown
+    on_contract: np.ndarray = _NOBODY  # as `Payers` finds: the driver ignores the posted price
+    discounted: np.ndarray = _NOBODY  # the driver pays a share of the posted price, and the amount is hidden
+
+    def __post_init__(self) -> None:
+        for name in ("on_contract", "discounted"):
+            object.__setattr__(self, name, np.broadcast_to(getattr(self, name), self.day.shape))
 
     @classmethod
     def of(cls, sessions: pd.DataFrame, first_day: pd.Timestamp) -> Bills:
         """From the amounts paid or, where too few were, from the prices stated."""
         day = (sessions["start"] - first_day).dt.days.to_numpy()
         kwh, cost, stated = (sessions[name].to_numpy(float) for name in ("energy_kwh", "cost", "price_per_kwh"))
-        charged = cls(day, kwh, np.where(np.isnan(cost) & (stated == 0), 0.0, cost))
+        stated_free = (stated == 0) & (np.sum(cost[stated == 0] > 0) < np.sum(stated == 0) / 2)
+        charged = cls(day, kwh, np.where(np.isnan(cost) & stated_free, 0.0, cost))
         if not charged.shows_a_price:
             kwh = kwh if np.nansum(kwh) > 0 else np.ones(len(day))
             return cls(day, kwh, stated * kwh)
@@ -58,6 +67,20 @@ class Bills:
         """The sessions that took energy, and whose amount is zero or blank."""
         return (self.kwh >= _LEAST_KWH) & ((self.amount == 0) | np.isnan(self.amount))
 
+    @cached_property
+    def free(self) -> np.ndarray:
+        """The sessions that took energy, and whose amount is zero. A blank one is unknown."""
+        return (self.kwh >= _LEAST_KWH) & (self.amount == 0)
+
+    def mean_rate(self, sessions: np.ndarray) -> float | None:
+        """Amounts over energy for the sessions at these positions, without wild ones. None if none has both."""
+        sessions = sessions[self.rated[sessions] | self.free[sessions]]
+        if not len(sessions):
+            return None
+        rates, kwh = np.nan_to_num(self.rate[sessions]), self.kwh[sessions]
+        usual = np.median(rates[rates > 0]) if rates.any() else 1.0
+        return float(f"{np.average(rates, weights=kwh * (rates < 30 * usual)):.3g}")
+
     def rates(self, days: np.ndarray) -> np.ndarray:
         return self.rate[days[self.day] & self.rated]
 
@@ -75,9 +98,9 @@ class Bills:
         return float(f"{average:.3g}"), True
 
     def free_share(self, days: np.ndarray) -> float:
-        """Of the energy delivered."""
-        within = days[self.day] & (self.kwh > 0)
-        return round(min(float(self.kwh[within & self.unbilled].sum() / self.kwh[within].sum()), 0.99), 4)
+        """Of the energy whose amount is known."""
+        within = days[self.day] & (self.kwh > 0) & ~np.isnan(self.amount)
+        return round(min(float(self.kwh[within & self.free].sum() / self.kwh[within].sum()), 0.99), 4)
 
     def tariff_differs(self, cheap: np.ndarray, dear: np.ndarray) -> bool:
         """Whether most rates were higher on the dear days, as opposed to the same rates being met in another mix."""
@@ -88,3 +111,12 @@ class Bills:
         half = max(float(shift.mean()) / 2, 0.005)
         rose, fell = shift > half, shift < -half
         return bool(rose.mean() >= 0.6 and fell.mean() < 0.15 and (rose[0] or rose[-1]))
+
+
+def amounts_filled(sessions: pd.DataFrame) -> np.ndarray:
+    """Each session's amount. A blank one is its energy at the mean rate of its payment type, or else of them all."""
+    cost, kwh = sessions["cost"], sessions["energy_kwh"]
+    known = pd.DataFrame({"cost": cost, "kwh": kwh}).where(cost.notna() & (kwh > 0), axis=0)
+    of_type = known.groupby(sessions["payment"], observed=True).transform("sum")
+    overall = known["cost"].sum() / known["kwh"].sum() if known["kwh"].any() else np.nan
+    return cost.fillna(kwh * (of_type["cost"] / of_type["kwh"]).fillna(overall)).to_numpy(float)

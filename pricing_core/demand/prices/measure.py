@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.demand.prices.bills import Bills
+from pricing_core.demand.prices.contracts import Payers
 from pricing_core.demand.prices.curve import Contrast, Unmeasured
 from pricing_core.demand.prices.exposure import Starts, count_starts, in_service
 from pricing_core.demand.prices.history import History, find_history
@@ -91,7 +92,10 @@ class Case:
         return count_starts(self.sessions, self.first_day, self._paying(), sides, self.chargers)
 
     def _paying(self) -> np.ndarray:
-        return ~self.bills.unbilled | ~self._billed_days()[self.bills.day]
+        """Those known to pay the posted price. A blank amount among known ones may be a contract's."""
+        bills = self.bills
+        known = ~bills.on_contract & (~bills.unbilled | bills.discounted)
+        return np.where(self._billed_days()[bills.day], known, ~bills.on_contract | bills.free)
 
     def _billed_days(self) -> np.ndarray:
         """Where the operator typed a price and nothing was billed, an amount of zero does not mean free."""
@@ -145,10 +149,10 @@ class Case:
             raise Unmeasured("only as an average: the rates did not all move alike")
         if _resized(self.sessions, bills.day, sides):
             raise Unmeasured("the number of chargers in use changed too")
-        free, paid = (np.bincount(bills.day, each, len(cheap)) for each in (bills.unbilled, bills.rated))
-        fewer, more = sorted(free[side & self._billed_days()].sum() / side.sum() for side in sides)
+        others, paid = (np.bincount(bills.day, each, len(cheap)) for each in (~self._paying(), bills.rated))
+        fewer, more = sorted(others[side].sum() / side.sum() for side in sides)
         if more - fewer > max(0.25 * more, 0.05 * paid[cheap].mean()):
-            raise Unmeasured("the number of free sessions changed too")
+            raise Unmeasured("the number of free or contract sessions changed too")
 
     def _controls(self, sides: list[np.ndarray]) -> tuple[list[Starts], bool]:
         """The busiest other sites that were open throughout at one price, and whether the file shows that price."""
@@ -170,7 +174,10 @@ class Case:
         busiest = others["site"].value_counts().head(_MOST_CANDIDATES)
         for name in busiest.index[busiest >= 2 * window.sum()]:
             sessions = others[others["site"] == name]
-            bills, serving = Bills.of(sessions, self.first_day), in_service(sessions, self.first_day, len(window))
+            bills, serving = (
+                Payers.of(sessions, self.first_day).bills,
+                in_service(sessions, self.first_day, len(window)),
+            )
             if serving[window].mean() < 0.85 or _resized(sessions, bills.day, sides):
                 continue
             prices = find_history(bills, len(window)).daily

@@ -9,10 +9,13 @@ import pandas as pd
 
 from pricing_core.demand.options import FitOptions
 from pricing_core.demand.prices.bills import Bills
+from pricing_core.demand.prices.contracts import Payers
 from pricing_core.demand.prices.crossover import TrialDays
 from pricing_core.demand.prices.exposure import count_starts
 from pricing_core.demand.prices.fortnights import Rates, Turns
+from pricing_core.demand.prices.record import RATE_NAMES
 from pricing_core.demand.prices.trial_estimate import BUSY_A_DAY, session_sizes
+from pricing_core.errors import InputError
 
 _MISSED = 12  # sessions that a run of empty days would have held, beyond which the site was out of service
 
@@ -36,8 +39,28 @@ class NetworkSessions:
         self.site, self.names = by_site.ngroup().to_numpy(), by_site.size().index
         self.sites, self.speeds = (self.names.get_level_values(level).astype(str) for level in (0, 1))
         self.sessions, self.first_day = sessions, sessions["start"].iloc[0].normalize()
-        self.bills = self._with_calendar(Bills.of(sessions, self.first_day), options)
-        self.paying = ~self.bills.unbilled if self.bills.shows_a_price else np.ones(len(sessions), bool)
+        posted = self._posted(options.posted_groups)
+        self.bills = self._with_calendar(posted, options)
+        known = ~self.bills.unbilled | posted.discounted | (not self.bills.shows_a_price)
+        self.paying = known & (~posted.on_contract | posted.free)
+
+    def _posted(self, posted_groups: tuple[str, ...]) -> Bills:
+        """Each site's bills at its posted price. The operator's word holds wherever it names a payment type."""
+        named = tuple(name for name in posted_groups if name.casefold() not in " ".join(RATE_NAMES).casefold())
+        whole = Bills.of(self.sessions, self.first_day)
+        kwh, amount, (on_contract, discounted) = (
+            whole.kwh.copy(),
+            whole.amount.copy(),
+            np.zeros((2, len(self.site)), bool),
+        )
+        for own in self.sessions.groupby(self.site).indices.values():
+            try:
+                bills = Payers.of(self.sessions.iloc[own], self.first_day, named).bills
+            except InputError:  # this site has no such group
+                bills = Payers.of(self.sessions.iloc[own], self.first_day).bills
+            kwh[own], amount[own] = bills.kwh, bills.amount
+            on_contract[own], discounted[own] = bills.on_contract, bills.discounted
+        return Bills(whole.day, kwh, amount, on_contract, discounted)
 
     def _with_calendar(self, bills: Bills, options: FitOptions) -> Bills:
         """The operator's calendar stands in for the amounts."""

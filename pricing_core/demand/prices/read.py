@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.demand.options import FitOptions
-from pricing_core.demand.prices.bills import Bills
 from pricing_core.demand.prices.clock import clock_tariff
+from pricing_core.demand.prices.contracts import Payers
 from pricing_core.demand.prices.history import History, with_typed
 from pricing_core.demand.prices.levels import switching_hour
 from pricing_core.demand.prices.measure import Case
@@ -22,6 +22,7 @@ from pricing_core.sessions import SessionLog
 
 FARTHEST_ANCHOR = 2.0  # as a factor on today's price
 _LASTING_DAYS = 14
+_MIX_DAYS, _MIX_SESSIONS = 182, 1000
 
 
 def _present(history: History, trials: list[np.ndarray]) -> tuple[float, np.ndarray]:
@@ -42,23 +43,38 @@ def _first_price(history: History, trials: list[np.ndarray], present: float) -> 
     return next(lasting, present)
 
 
+def _recent(present: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """The days that show today's mix of drivers: the present tariff's last half year, or more where it is quiet."""
+    shown = day[present[day]]
+    since = min(shown[-1] - _MIX_DAYS, shown[-_MIX_SESSIONS:][0]) if len(shown) else 0
+    return present & (np.arange(len(present)) >= since)
+
+
 def read_prices(
-    log: SessionLog, chargers: int, typed: tuple[tuple[str, float], ...] = (), network: NetworkEstimate | None = None
+    log: SessionLog,
+    chargers: int,
+    typed: tuple[tuple[str, float], ...] = (),
+    network: NetworkEstimate | None = None,
+    posted_groups: tuple[str, ...] = (),
 ) -> PriceRecord:
-    """The prices that a site charged, and its drivers' sensitivity to them where the log can show it.
+    """The prices that a site posted, and its drivers' sensitivity to them where the log can show it.
 
     Args:
         log: One site's sessions. If it was selected from several, the others serve as controls.
         chargers: The cars that the site could charge at once.
         typed: Prices per kWh that replace those in the log, each after the ISO date from which it held.
         network: What a trial across the file's sites showed.
+        posted_groups: The groups of drivers that pay the posted price, if the operator has said.
     """
     sessions, (first_day, last_day) = log.sessions, log.sessions["start"].iloc[[0, -1]].dt.normalize()
-    bills, length = Bills.of(sessions, first_day), (last_day - first_day).days + 1
+    payers, length = Payers.of(sessions, first_day, posted_groups), (last_day - first_day).days + 1
+    bills = payers.bills
     if hour := switching_hour(bills, sessions["start"].dt.hour.to_numpy()):
         sessions = sessions.assign(start=sessions["start"] - pd.Timedelta(hours=hour))
-        sessions = sessions[sessions["start"].dt.normalize().between(first_day, last_day)]
-        bills = Bills.of(sessions, first_day)
+        kept = sessions["start"].dt.normalize().between(first_day, last_day).to_numpy()
+        sessions = sessions[kept]
+        payers = payers.moved_to(sessions, first_day, kept)
+        bills = payers.bills
     starts = log.sessions["start"][sessions.index]
     arms = network.daily_arms(sessions, first_day, length) if network else None
     history = history_around(bills, own_arms(bills, starts, length) if arms is None else arms)
@@ -68,9 +84,11 @@ def read_prices(
     daily = tuple(None if np.isnan(price) else price for price in history.daily.tolist())
     paid = history.daily[history.daily > 0]
     if not len(paid):
-        return PriceRecord(daily, None, None, None, 0.0, False, sensitivity)
+        return PriceRecord(
+            daily, None, None, None, 0.0, False, sensitivity, groups=payers.groups(np.ones(length, bool))
+        )
     present, days = _present(history, trials)
-    free_share = bills.free_share(days) if len(bills.rates(days)) else 0.0
+    free_share = payers.paid.free_share(days) if len(bills.rates(days)) else 0.0
     average = bool(history.average[days].any())
     steady = average and len(np.unique(history.daily[days])) == 1
     by_clock = clock_tariff(bills, starts, days) if steady else ()
@@ -80,12 +98,15 @@ def read_prices(
         sensitivity = network.sensitivity(sessions, first_day, history, present, sensitivity)
     first_price = _first_price(history, trials, present)
     seen = (*paid.tolist(), *by_clock)
-    return PriceRecord(daily, present, min(seen), max(seen), free_share, average, sensitivity, by_clock, first_price)
+    groups = payers.groups(_recent(days, bills.day))
+    return PriceRecord(
+        daily, present, min(seen), max(seen), free_share, average, sensitivity, by_clock, first_price, groups=groups
+    )
 
 
 def read_site_prices(log: SessionLog, chargers: int, options: FitOptions) -> PriceRecord:
     """`read_prices`, with what the operator typed and what a trial across the file's sites showed."""
     site, speed = site_and_speed(log.sessions)
     typed = options.price_history or options.calendar_prices(site, speed)
-    record = read_prices(log, chargers, typed, network_estimate(log, options))
+    record = read_prices(log, chargers, typed, network_estimate(log, options), options.posted_groups)
     return replace(record, network=network_outlooks(log, options).get(speed)) if site else record

@@ -10,6 +10,7 @@ from pricing_core.errors import InputError
 PLAUSIBLE = (4.0, 16.0)  # the range of sensitivities to allow for when none is measured
 SENSITIVITY_LIMITS = (1.0, 80.0)
 PRICE_LIMITS = (0.001, 100_000.0)
+FREE, RATE_NAMES = "Free", ("Highest rate", "Second rate", "Third rate", "Lower rates")  # groups found from amounts
 
 
 def _is_price(value: float | None) -> bool:
@@ -69,8 +70,31 @@ class NetworkOutlook:
 
 
 @dataclass(frozen=True)
+class DriverGroup:
+    """Drivers who pay alike, at the present tariff.
+
+    Attributes:
+        name: Their payment type, or the rank of their rate.
+        share: Of the site's energy, from 0 to 1.
+        rate: What they pay per kWh on average, as the file gives it. None if their amounts are blank.
+        of_posted: The share of the posted price that they pay: 1, or less with a discount. None if they are on
+            contract, and ignore it.
+    """
+
+    name: str
+    share: float
+    rate: float | None
+    of_posted: float | None
+
+    def __post_init__(self) -> None:
+        sound_rate = self.rate is None or 0 <= self.rate <= PRICE_LIMITS[1]
+        if not (0 <= self.share <= 1 and sound_rate and (self.of_posted is None or self.of_posted > 0)):
+            raise InputError("A group of drivers has impossible values. Fit it again from the export.")
+
+
+@dataclass(frozen=True)
 class PriceRecord:
-    """A site's prices per kWh, in the log's currency.
+    """A site's posted prices per kWh, in the log's currency.
 
     Attributes:
         daily: The price of paid sessions on each calendar day from the first session's to the last one's. Days at one
@@ -83,6 +107,7 @@ class PriceRecord:
         by_clock: Where today's tariff follows the clock: its 24 rates on a weekday, then its 24 at a weekend.
         first_price: The earliest usable price, in this log or an earlier one of the project.
         network: What a trial with the file's other sites could tell, if it has any.
+        groups: Who pays what. Empty when all drivers are alike, and in a project from an earlier release.
     """
 
     daily: tuple[float | None, ...]
@@ -95,6 +120,7 @@ class PriceRecord:
     by_clock: tuple[float, ...] = ()
     first_price: float | None = None
     network: NetworkOutlook | None = None
+    groups: tuple[DriverGroup, ...] = ()
 
     def __post_init__(self) -> None:
         prices = (
@@ -108,6 +134,30 @@ class PriceRecord:
         ordered = (self.lowest or 0) <= (self.present or 0) <= (self.highest or 0)
         if not (all(map(_is_price, prices)) and ordered and 0 <= self.free_share < 1 and len(self.by_clock) in (0, 48)):
             raise InputError("The price history has impossible values. Fit it again from the export.")
+
+    @property
+    def contracts(self) -> tuple[DriverGroup, ...]:
+        """The groups that ignore the posted price. Earlier releases knew only of free sessions."""
+        if self.free_share and not self.groups:
+            return (DriverGroup(FREE, self.free_share, 0.0, None),)
+        return tuple(group for group in self.groups if group.of_posted is None)
+
+    @property
+    def contract_share(self) -> float:
+        """The share of energy that goes to drivers on contract, from 0 to 0.99."""
+        return min(round(sum((group.share for group in self.contracts), 0.0), 4), 0.99)
+
+    @property
+    def told_by_rates(self) -> bool:
+        """Whether no column named the groups, so that which of them pays the posted price is a guess."""
+        return any(group.name in RATE_NAMES for group in self.contracts)
+
+    @property
+    def paid_of_posted(self) -> float:
+        """The share of the posted price that those who follow it pay on average, after any discounts."""
+        paying = [(group.share, group.of_posted) for group in self.groups if group.of_posted]
+        whole = sum(share for share, _ in paying)
+        return sum(share * paid for share, paid in paying) / whole if whole else 1.0
 
     @property
     def anchor(self) -> float | None:
