@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os.path
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -46,6 +48,8 @@ def chargers(demand: Demand) -> Chart:
     """A row for each charger, which is blank while it was not there."""
     table = charger_table(demand)
     names = {unit: charger_name(demand, unit) for unit in table["unit"].unique()}
+    if len(names) > 1 and len(shared := os.path.commonprefix(list(names.values())).rpartition(" ")[0]) > 8:
+        names = {unit: f"…{name.removeprefix(shared)}" for unit, name in names.items()}  # or all would be cut alike
     shown = dict(look for state, look in _STATES.items() if state in set(table["state"]))
     table = table.assign(charger=table["unit"].map(names), state=table["state"].map(lambda state: _STATES[state][0]))
     tooltip = [
@@ -58,5 +62,5 @@ def chargers(demand: Demand) -> Chart:
         alt.Chart(table)
         .mark_bar()
         .encode(_dates("from"), down, colours("state", shown), x2="until:T", tooltip=tooltip)
-        .properties(height=int(np.clip(70 + 16 * len(names), 200, 550)))
+        .properties(height=int(np.clip(110 + 17 * len(names), 215, 550)))
     )

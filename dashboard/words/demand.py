@@ -83,7 +83,7 @@ def silent_chargers(demand: Demand) -> str:
     if not (record := demand.charger_record) or demand.chargers_today <= record.working[-1, -1]:
         return ""
     since = [
-        f"{charger_name(demand, each.unit)} since {demand.first_day + datetime.timedelta(hours=each.from_hour):%d %b}"
+        f"{charger_name(demand, each.unit)} since {demand.first_day + datetime.timedelta(hours=each.from_hour):%d %b %Y}"
         for each in record.still_out
     ]
     if not since:
