@@ -53,6 +53,23 @@ SETTING = {
         "Whether a price sensitivity measured from the log takes the place of the default (yes or no).",
     ),
     "vat": SettingWords("VAT", "With a rate, prices are shown with VAT, and revenue and profit without it.", step=1.0),
+    "contract_share": SettingWords(
+        "Drivers on contract",
+        "Roaming, fleets, members and free sessions, which ignore the posted price. By default the export's share.",
+        step=0.05,
+        sweep=(0, 0.2, 0.4, 0.7),
+    ),
+    "contract_price": SettingWords(
+        "Contract price",
+        "What drivers on contract pay on average, with VAT. By default the export's, or else today's price.",
+        sweep=(0.6, 0.8, 1),
+    ),
+    "mover_share": SettingWords(
+        "Walk-ins who will move",
+        "An assumption: this share will come up to 2 hours earlier or later, if the saving is worth the bother.",
+        step=0.1,
+        sweep=(0, 0.2, 0.4, 0.6),
+    ),
     "lead_hours": SettingWords(
         "Drivers book ahead by",
         "An assumption: the mean time from booking to start.",

@@ -36,7 +36,7 @@ def option_from(figures: np.ndarray, problem: Problem, prices: np.ndarray | None
     day = dict(zip(FIGURES, figures.tolist(), strict=True))
     return Option(
         revenue=problem.market.money.accounts(day["billed"], day["energy_cost"], day["served"]).revenue,
-        mean_price=_ratio(day["billed"], day["units"]),
+        mean_price=_ratio(day["posted_billed"], day["units"]),
         served=day["served"],
         waited_share=day["waited"] / max(day["served"], 1e-300),
         wait_min=60 * day["wait_h"] / max(day["waited"], 1e-300),
@@ -45,7 +45,7 @@ def option_from(figures: np.ndarray, problem: Problem, prices: np.ndarray | None
         utilization=_ratio(day["used_h"], problem.open_by_hour.sum()),
         prices=prices,
         values=values,
-        sold=Sold(day["billed"], WalkInSite.posted_takings(figures), day["units"], day["energy_cost"]),
+        sold=Sold(day["billed"], day["posted_billed"], day["units"], day["energy_cost"]),
     )
 
 
@@ -55,12 +55,13 @@ def _booked_days(result: Result, policy: str, accept_today: float) -> np.ndarray
     def column(name: str) -> np.ndarray:
         return result.scores.values(policy, name).astype(float)
 
-    billed = column("paid")
+    billed, posted = column("paid"), column("posted_paid")
     unwilling = (1 - accept_today) * (column("requests") - column("turned_away"))
     days = dict.fromkeys(FIGURES, np.zeros(len(billed))) | {
         "billed": billed,
+        "posted_billed": posted,
         "energy_cost": column("energy_cost"),
-        "units": column("units") * billed / np.maximum(column("billed"), 1e-300),
+        "units": column("units") * posted / np.maximum(column("billed"), 1e-300),
         "used_h": column("used_h"),
         "served": column("served"),
         "lost": accept_today * column("turned_away"),
@@ -68,8 +69,11 @@ def _booked_days(result: Result, policy: str, accept_today: float) -> np.ndarray
     }
     for index, day in enumerate(result.days):
         if day.stay_h is not None:  # hours of charging, as for walk-ins, and not hours booked
-            free_h = 0 if day.free_h is None else day.free_h[result.problem.after_free_sessions(day)[1], 1].sum()
-            days["used_h"][index] = day.stay_h[result.sold(policy, index) & day.shows_up].sum() + free_h
+            days["used_h"][index] = day.stay_h[result.sold(policy, index) & day.shows_up].sum()
+            if day.contract_h is not None:
+                booked = result.problem.after_contracts(day)[1]
+                days["used_h"][index] += day.contract_h[booked, 1].sum()
+                days["lost"][index] += np.sum(~booked)
     return np.column_stack(list(days.values()))
 
 

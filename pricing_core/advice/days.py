@@ -24,9 +24,11 @@ def walk_in_day(advice: Advice, index: int, keys: Iterable[str]) -> pd.DataFrame
     """
     assert advice.bookings is not None and advice.demand is not None
     site, tables = WalkInSite(advice.demand, advice.settings), []
-    walk_ins = as_walk_ins(site, advice.bookings.problem, [advice.bookings.days[index]])
+    unmoved = as_walk_ins(site, advice.bookings.problem, [advice.bookings.days[index]])
     for key in keys:
+        walk_ins = site.moved(unmoved, advice.tariff(key))
         visits, rates = site.visits(walk_ins, advice.tariff(key))
+        contract_rate = site.contract_price * site.today_rate / (site.settings.price or 1.0)
         start_h = np.where(visits.charger == LEFT, np.nan, plugged_in_h(site.station, walk_ins.drivers, visits))
         columns = {
             "option": key,
@@ -34,8 +36,8 @@ def walk_in_day(advice: Advice, index: int, keys: Iterable[str]) -> pd.DataFrame
             "start_h": start_h,
             "end_h": start_h + walk_ins.drivers.stay_h,
             "charger": np.where(visits.charger == LEFT, np.nan, visits.charger),
-            "rate": rates[visits.rung] * (walk_ins.units > 0),
-            "revenue": rates[visits.rung] * walk_ins.units * site.money.net_share * (visits.charger >= 0),
+            "rate": np.where(walk_ins.units > 0, rates[visits.rung], contract_rate),
+            "revenue": walk_ins.paid(rates[visits.rung]) * site.money.net_share * (visits.charger >= 0),
         }
         tables.append(pd.DataFrame(columns)[visits.charger != PRICED_OUT])
     return pd.concat(tables, ignore_index=True)
@@ -45,13 +47,14 @@ def by_hour(advice: Advice, keys: Iterable[str]) -> pd.DataFrame:
     """For each option and clock hour, a day's mean revenue, drivers served and waiting, and chargers in use."""
     assert advice.demand is not None
     site, tables = WalkInSite(advice.demand, advice.settings), []
-    walk_ins = site.draw(site.weeks_for(_DRIVERS), generator(advice.settings.seed, Stream.WALK_INS))
+    unmoved = site.draw(site.weeks_for(_DRIVERS), generator(advice.settings.seed, Stream.WALK_INS))
     for key in keys:
+        walk_ins = site.moved(unmoved, advice.tariff(key))
         visits, rates = site.visits(walk_ins, advice.tariff(key))
         served = visits.charger >= 0
         start_h = plugged_in_h(site.station, walk_ins.drivers, visits)[served]
         weights = {
-            "revenue": rates[visits.rung] * walk_ins.units * site.money.net_share * served,
+            "revenue": walk_ins.paid(rates[visits.rung]) * site.money.net_share * served,
             "served": served,
             "waited": served & (visits.wait_h > 0),
         }

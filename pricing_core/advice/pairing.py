@@ -20,9 +20,9 @@ def _columns(site: WalkInSite, units: np.ndarray, day: Day, scenario: StressScen
     assert day.start_h is not None and day.stay_h is not None
     budget = day.budget / units[day.first_slot, day.slots - 1]
     start_h, stay_h, budget_rank = day.start_h, day.stay_h, site.response_in(scenario).demand_ratio(budget)
-    if day.free_h is not None:
-        start_h, stay_h = np.append(start_h, day.free_h[:, 0]), np.append(stay_h, day.free_h[:, 1])
-        budget_rank = np.append(budget_rank, np.full(len(day.free_h), ALWAYS))
+    if day.contract_h is not None:
+        start_h, stay_h = np.append(start_h, day.contract_h[:, 0]), np.append(stay_h, day.contract_h[:, 1])
+        budget_rank = np.append(budget_rank, np.full(len(day.contract_h), ALWAYS))
     drawn = generator(site.settings.seed, Stream.PATIENCE, day.number).standard_exponential(len(start_h))
     patience_h = drawn * scenario.patience * site.demand.patience_min / 60
     if day.patience_h is not None:

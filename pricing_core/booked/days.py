@@ -1,4 +1,4 @@
-"""A day's requests, and its free sessions. No price turns those away, so they book before anything is sold."""
+"""A day's requests, and its sessions on contract. No price turns those away, so they book before anything is sold."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Day:
     recorded: np.ndarray | None = None  # in a replayed day: the driver is in the log, and not drawn
     patience_h: np.ndarray | None = None  # in a replayed day: how long each would wait as a walk-in
     kind: int = 0  # 1 for a weekend day, at a site that has two kinds
-    free_h: np.ndarray | None = None  # [sessions, 2]: the start and stay of those who pay nothing, in order of start
+    contract_h: np.ndarray | None = None  # [sessions, 2]: the start and stay of those on contract, in order of start
     level: float = 1.0  # the factor on demand that was drawn for the day
 
     @classmethod
@@ -46,9 +46,9 @@ class Day:
         return len(self.time_h)
 
 
-def free_products(day: Day, grid: Grid, slots: int) -> tuple[np.ndarray, np.ndarray]:
+def contract_products(day: Day, grid: Grid, slots: int) -> tuple[np.ndarray, np.ndarray]:
     """Each session's first slot and its number of slots, within the `slots` that can be booked."""
-    start_h, stay_h = (np.zeros((0, 2)) if day.free_h is None else day.free_h).T
+    start_h, stay_h = (np.zeros((0, 2)) if day.contract_h is None else day.contract_h).T
     first = np.minimum(start_h / grid.slot_h, grid.day_slots - 1).astype(np.int64)
     return first, np.clip(np.ceil(stay_h / grid.slot_h - 1e-9), 1, slots - first).astype(np.int64)
 

@@ -40,6 +40,8 @@ class Market(ABC):
     day_start_hour: int  # the clock hour of slot 0
     days_per_year: float
     warnings: tuple[str, ...]
+    contract_price = 0.0  # per kWh
+    paid_of_posted = 1.0  # what is left of a quoted price after discounts, on average
 
     @property
     def kinds(self) -> tuple[Market, ...]:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from pricing_core.booked.days import Day, book_in_turn, free_products
+from pricing_core.booked.days import Day, book_in_turn, contract_products
 from pricing_core.booked.grid import Grid
 from pricing_core.booked.market import Market
 from pricing_core.booked.published import Published, PublishedMarket
@@ -70,16 +70,16 @@ class Problem:
         """Chargers that can be booked in each slot. A closure holds for every slot that it touches."""
         return self._by_five_minutes(self.open_by_hour).reshape(self.slots, -1).min(axis=1).astype(np.int16)
 
-    def after_free_sessions(self, day: Day) -> tuple[np.ndarray, np.ndarray]:
-        """The capacity left for sale once those who pay nothing have booked, and which of them found room."""
-        first, slots = free_products(day, self.grid, self.slots)
+    def after_contracts(self, day: Day) -> tuple[np.ndarray, np.ndarray]:
+        """The capacity left for sale once those on contract have booked, and which of them found room."""
+        first, slots = contract_products(day, self.grid, self.slots)
         left, booked = self.capacity.copy(), np.zeros(len(first), bool)
         book_in_turn(first, first + slots, left, booked)
         return left, booked
 
     def capacity_on(self, day: Day) -> np.ndarray:
         """A fresh array of the chargers for sale in each slot of the day."""
-        return self.capacity.copy() if day.free_h is None else self.after_free_sessions(day)[0]
+        return self.capacity.copy() if day.contract_h is None else self.after_contracts(day)[0]
 
     def _by_five_minutes(self, by_hour: np.ndarray) -> np.ndarray:
         bins = np.arange(self.slots * self.grid.slot_minutes // 5)
@@ -117,7 +117,8 @@ class Problem:
         """
         settings = self.settings
         shown = 1 - settings.no_show_share if shows_up is None else shows_up
-        paid_units = self.market.units[first, slots - 1] * (1.0 if settings.no_shows_pay else shown)
+        paid_share = self.market.paid_of_posted * (1.0 if settings.no_shows_pay else shown)
+        paid_units = self.market.units[first, slots - 1] * paid_share
         energy_cost = self.energy_cost_at(first, slots, first if moved_to is None else moved_to)
         slope, intercept = self.market.money.worth(paid_units, energy_cost * shown, shown)
         if settings.objective == "utilization":

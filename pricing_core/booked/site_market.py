@@ -40,6 +40,7 @@ class SiteMarket(Market):
             site.today_rate,
             site.base_rates,
         )
+        self.contract_price, self.paid_of_posted = site.contract_price, site.paid_of_posted
         self.day_start_hour, self.days_per_year = demand.day_start_hour, demand.days_per_year
         self.slot_minutes = settings.slot_minutes or 15
         self.settings = replace(site.settings, slot_minutes=self.slot_minutes)
@@ -52,7 +53,7 @@ class SiteMarket(Market):
         return self.settings.demand_scale * day.willing_per_day * float(self.site.months.mean())
 
     def _requests(self, kind: int | None, response: Response) -> float:
-        return self._willing_per_day(kind) * (1 - self.demand.free_share) / response.accept_today
+        return self._willing_per_day(kind) * (1 - self.site.contract_share) / response.accept_today
 
     @property
     def willing_per_day(self) -> float:
@@ -61,7 +62,7 @@ class SiteMarket(Market):
 
     @property
     def requests_per_day(self) -> float:
-        """Of drivers who pay, whether or not they accept today's price: the mean of the year ahead."""
+        """Of drivers who are not on contract, whether or not they accept today's price: the mean of the year ahead."""
         return self._requests(self.kind, self.site.response)
 
     @cached_property
@@ -157,14 +158,14 @@ class SiteMarket(Market):
         points = rng.random((_poisson(count, busy * self._requests(kind, self.site.response_in(scenario))), 5))
         start_h, duration_min = self.demand.draw(points[:, 0], points[:, 1], kind)
         day = Day.in_order(number, **self.requests(start_h, duration_min, points[:, 2:], scenario))
-        if not self.demand.free_share:
+        if not self.site.contract_share:
             return replace(day, kind=kind, level=busy)
-        free = rng.poisson(busy * self._willing_per_day(kind) * self.demand.free_share)
-        free_start_h, free_min = self.demand.draw(rng.random(free), rng.random(free), kind)
-        return replace(day, kind=kind, level=busy, free_h=self.free_sessions(free_start_h, free_min))
+        contracts = rng.poisson(busy * self._willing_per_day(kind) * self.site.contract_share)
+        start_h, duration_min = self.demand.draw(rng.random(contracts), rng.random(contracts), kind)
+        return replace(day, kind=kind, level=busy, contract_h=self.contract_sessions(start_h, duration_min))
 
-    def free_sessions(self, start_h: np.ndarray, duration_min: np.ndarray) -> np.ndarray:
-        """A day's `free_h`, from clock starts and stays."""
+    def contract_sessions(self, start_h: np.ndarray, duration_min: np.ndarray) -> np.ndarray:
+        """A day's `contract_h`, from clock starts and stays."""
         sessions = np.column_stack([(start_h - self.day_start_hour) % 24, duration_min / 60])
         return sessions[np.argsort(sessions[:, 0])]
 

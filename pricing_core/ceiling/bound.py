@@ -57,7 +57,7 @@ def bounds(problem: Problem, days: Sequence[Day], workers: Workers, plan: Window
     left = np.array([problem.capacity_on(day) for day in days], np.int64)
     unsold = DayTotals(problem, days).of(Sales.none(Day.joined(days)))
     before_sales = unsold[OBJECTIVE_COLUMN[problem.settings.objective]].to_numpy()
-    given_days = isinstance(problem.market, SiteMarket) and bool(problem.market.demand.free_share)
+    given_days = isinstance(problem.market, SiteMarket) and bool(problem.market.site.contract_share)
     kind_of_day, level = np.array([day.kind for day in days]), np.array([day.level for day in days])
     kinds = [
         _KindOfDay(kind, left[kind_of_day == index] if given_days else left[:1])

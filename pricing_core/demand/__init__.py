@@ -11,10 +11,12 @@ from pricing_core.demand.in_service import chargers_in_service
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.openings import openings
 from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, FitOptions
+from pricing_core.demand.prices.bills import amounts_filled
+from pricing_core.demand.prices.contracts import pays_posted
 from pricing_core.demand.prices.curve import WIDEST_MARGIN, Contrast
 from pricing_core.demand.prices.history import dated_prices
 from pricing_core.demand.prices.read import read_prices
-from pricing_core.demand.prices.record import PLAUSIBLE, SENSITIVITY_LIMITS, Sensitivity
+from pricing_core.demand.prices.record import PLAUSIBLE, SENSITIVITY_LIMITS, DriverGroup, Sensitivity
 from pricing_core.demand.prices.trial_estimate import FEWEST_DAYS, FEWEST_WEEKS, season_and_week, weekly_quantile
 from pricing_core.demand.prices.willingness import ACCEPT_TODAY, NEUTRAL_SENSITIVITY, Willingness
 from pricing_core.demand.service import calendar

@@ -19,6 +19,7 @@ from pricing_core.demand.in_service import charger_record
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.options import FitOptions
+from pricing_core.demand.prices.bills import amounts_filled
 from pricing_core.demand.prices.carry_over import carried_over
 from pricing_core.demand.prices.read import read_site_prices
 from pricing_core.demand.prices.record import PriceRecord
@@ -51,7 +52,7 @@ def day_demand_ratios(prices: PriceRecord) -> np.ndarray:
     budgets = Willingness.around(prices.anchor or prices.present, prices.sensitivity.value)
     accepting = special.ndtr((budgets.mean - np.append(daily, prices.present)) / budgets.deviation)
     demand_ratios = np.clip(accepting[:-1] / max(accepting[-1], 1e-9), 0.2, 5)
-    return prices.free_share + (1 - prices.free_share) * demand_ratios
+    return prices.contract_share + (1 - prices.contract_share) * demand_ratios
 
 
 def _energy(log: SessionLog, options: FitOptions) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -90,8 +91,8 @@ def _kinds_of_day(days: pd.DataFrame, form: str, start_h: np.ndarray, day: np.nd
 
 
 def _billed(sessions: pd.DataFrame, days: int) -> float | None:
-    """A day's takings. A blank amount counts as nothing paid."""
-    return max(float(sessions["cost"].sum() / days), 0) or None
+    """A day's takings. A blank amount is taken to be like the others."""
+    return max(float(np.nansum(amounts_filled(sessions)) / days), 0) or None
 
 
 def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: Demand | None = None) -> Demand:

@@ -172,6 +172,11 @@ class Demand:
         return bool(self.evidence.limits)
 
     @property
+    def contract_share(self) -> float:
+        """The share of energy that goes to drivers who ignore the posted price, free sessions included."""
+        return self.prices.contract_share if self.prices else 0.0
+
+    @property
     def days_per_year(self) -> float:
         """How many days of the fitted type a year has."""
         return DAYS_PER_YEAR[self.day_type]

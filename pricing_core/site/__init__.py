@@ -9,6 +9,7 @@ from pricing_core.site.changes import (
     setting_name,
     setting_text,
 )
+from pricing_core.site.margins import NOTABLE_SHARE
 from pricing_core.site.model import Site, gross_factor, is_free, open_by_hour, price_of
 from pricing_core.site.money import TIE_BREAK, Accounts, Money
 from pricing_core.site.price_limits import within_limits

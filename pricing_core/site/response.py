@@ -88,7 +88,7 @@ def at_one_price(demand: Demand, sensitivity: float) -> Demand:
     demand_ratios = np.clip(Response.of(demand, 1.0, sensitivity).demand_ratio(ratios), 0.2, 5).repeat(12, axis=1)
     kinds = (demand.kinds[0], demand.kinds[-1])
     rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in kinds])
-    rates *= demand.free_share + (1 - demand.free_share) / demand_ratios
+    rates *= demand.contract_share + (1 - demand.contract_share) / demand_ratios
     rates = rates[list(DAYS[demand.day_type])]
     apart = bool(demand.week) or not np.array_equal(rates[0], rates[-1])
     week = tuple(DayKind(float(row.sum()), tuple((row / row.sum()).tolist())) for row in rates if apart)
@@ -106,6 +106,7 @@ class StressScenario:
     lead: float = 1.0
     patience: float = 1.0
     sensitivity: float | None = None  # no factor, but the percent lost at a price 10% higher
+    mover_share: float | None = None  # no factor, but the share of walk-ins who would move to a cheaper hour
 
 
 AS_ASSUMED = StressScenario()

@@ -82,6 +82,10 @@ class Settings:
         price_sensitivity: The percent of drivers lost when the price rises by 10%.
         use_measured: Whether a sensitivity measured from the log takes the place of the default one.
         vat: In percent. By default the export's.
+        contract_share, contract_price: The share of today's drivers who ignore the posted price, from 0 to 1, and
+            what they pay per kWh, with VAT. By default the log's; failing that, none, and today's price.
+        mover_share: The share of walk-ins at the posted price who will come up to two hours earlier or later, for a
+            saving that is worth the bother. Prices are measured with them, and not tuned for them.
         lead_hours, lead_shape: The mean time from a booking to its start, and its spread: "exponential", "uniform"
             or "bell".
         flex_minutes: How far before or after their own start a booker will move.
@@ -120,6 +124,9 @@ class Settings:
     price_sensitivity: float = _setting(NEUTRAL_SENSITIVITY, "site", (1.0, 80.0), "%", of_a_site=True)
     use_measured: bool = _setting(True, "run")
     vat: float | None = _setting(None, "site", (0.0, 100.0), "%", money=True)
+    contract_share: float | None = _setting(None, "site", (0.0, 1.0), "0 to 1", of_a_site=True)
+    contract_price: float | None = _setting(None, "site", (0.0, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
+    mover_share: float = _setting(0.0, "site", (0.0, 1.0), "0 to 1")
     lead_hours: float = _setting(2.0, "booking", (0.1, 48.0), "hours")
     lead_shape: str = _setting("exponential", "booking", choices=("exponential", "uniform", "bell"))
     flex_minutes: int = _setting(0, "booking", (0, 240), "minutes")

@@ -46,7 +46,12 @@ def backtest(
     later = dates[int(EARLIER_SHARE * len(dates)) :][: settings.days]
     last_day = str((later[0] - datetime.timedelta(days=1)).date())
     earlier = log.select(Filters(last_day=last_day))
-    whole = read_prices(log, options.chargers_today or suggest_chargers(log.sessions), options.price_history)
+    whole = read_prices(
+        log,
+        options.chargers_today or suggest_chargers(log.sessions),
+        options.price_history,
+        posted_groups=options.posted_groups,
+    )
     options = replace(
         options,
         price_history=tuple(pair for pair in options.price_history if pair[0] <= last_day),
@@ -60,7 +65,9 @@ def backtest(
     simulated = comparison.long_run()
 
     wait_h = comparison.walk_in_options(simulated)[TODAY].wait_min / 60
-    recorded = RecordedDays(comparison.site, log.sessions, (later - days.index[0]).days.to_numpy(), wait_h)
+    recorded = RecordedDays(
+        comparison.site, log.sessions, (later - days.index[0]).days.to_numpy(), wait_h, options.posted_groups
+    )
     rng = generator(settings.seed, Stream.REPLAY)
     replays = [recorded.draw(rng) for _ in range(_DRAWS)]
     comparison.admit(

@@ -14,10 +14,12 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.booked import Day, SiteMarket
-from pricing_core.demand import openings, spans
-from pricing_core.site import gross_factor, price_of
+from pricing_core.demand import amounts_filled, openings, pays_posted, spans
+from pricing_core.site import StressScenario, gross_factor, price_of
 from pricing_core.station import Drivers, Station, play
 from pricing_core.walk_in import ALWAYS, FIGURES, WalkIns, WalkInSite
+
+_STAYING = StressScenario(mover_share=0.0)  # the record shows drivers where they had moved to
 
 
 class Replay(NamedTuple):
@@ -29,7 +31,14 @@ class Replay(NamedTuple):
 class RecordedDays:
     """`days` are positions in the log's calendar. Each runs from the site's quietest hour."""
 
-    def __init__(self, site: WalkInSite, sessions: pd.DataFrame, days: np.ndarray, mean_wait_h: float) -> None:
+    def __init__(
+        self,
+        site: WalkInSite,
+        sessions: pd.DataFrame,
+        days: np.ndarray,
+        mean_wait_h: float,
+        posted_groups: tuple[str, ...] = (),
+    ) -> None:
         self.site, self.days, self._mean_wait_h, demand = site, days, mean_wait_h, site.demand
         begin_h, end_h = spans(sessions)
         self._position = np.full(days[-1] + 3, -1)  # the last entry stands for every other day
@@ -44,13 +53,17 @@ class RecordedDays:
 
         # A price that the operator typed in stands in for the file's, in proportion.
         price, on_file = site.settings.price or 0.0, price_of(demand, replace(site.settings, price=None))
-        self._paid = price * self._kwh
+        self._on_contract = ~pays_posted(sessions, posted_groups)[kept]
+        self._paid = self._kwh * np.where(self._on_contract, site.contract_price, price * site.paid_of_posted)
         if on_file and demand.evidence.billed_per_day:
-            paid = sessions["cost"].to_numpy(float)[kept] * gross_factor(demand, site.settings) * price / on_file
-            self._paid = np.nan_to_num(paid)
-        day, paying = self._day_of(self._begin_h), self._paid > 0
-        due = price * self._kwh * site.today_by_hour.ravel()[self._hour_of(self._begin_h)] / site.today_rate
-        taken, due = (np.bincount(day, paying * each, len(days)) + 1e-9 for each in (self._paid, due))
+            paid = np.nan_to_num(amounts_filled(sessions)[kept]) * gross_factor(demand, site.settings)
+            as_agreed = paid if site.given.contract_price is None else self._paid
+            self._paid = np.where(self._on_contract, as_agreed, paid * price / on_file)
+        self._on_contract |= self._paid <= 0
+        day, paying = self._day_of(self._begin_h), ~self._on_contract
+        by_clock = site.today_by_hour.ravel()[self._hour_of(self._begin_h)] / site.today_rate
+        at_today = price * site.paid_of_posted * self._kwh * by_clock
+        taken, due = (np.bincount(day, paying * each, len(days)) + 1e-9 for each in (self._paid, at_today))
         self._dearer = taken / due  # each day's prices over today's
 
     def _hour_of(self, time_h: np.ndarray) -> np.ndarray:
@@ -73,7 +86,7 @@ class RecordedDays:
         came_h = begin_h - np.maximum(self._gap_h, 0) - self._mean_wait_h * rng.standard_exponential(len(begin_h))
         opens_h = 24 * self.days[self._day_of(begin_h)] + demand.day_start_hour
         arrive_h = np.sort(np.where(waited, np.clip(came_h, np.maximum(filled_h, opens_h), begin_h), begin_h))
-        budget_rank = np.where(self._paid > 0, rng.random(len(begin_h)) * self._demand_ratio_at(arrive_h), ALWAYS)
+        budget_rank = np.where(self._on_contract, ALWAYS, rng.random(len(begin_h)) * self._demand_ratio_at(arrive_h))
         patience_h = demand.patience_min / 60 * rng.standard_exponential(len(begin_h))
         return Drivers(arrive_h, self._stay_h, patience_h, budget_rank, self._hour_of(arrive_h).astype(np.int16))
 
@@ -111,15 +124,16 @@ class RecordedDays:
         energy_kwh[recorded] = self._kwh
         walk_ins = site.walk_ins(drivers, energy_kwh, day, len(self.days))
         units = walk_ins.units.copy()
-        units[recorded] = self._paid / site.today_rate
+        units[recorded] = self._paid * ~self._on_contract / site.today_rate
+        walk_ins.contract_paid[recorded] = self._paid * self._on_contract
         decided = drivers._replace(budget_rank=drivers.budget_rank / self._demand_ratio_at(drivers.arrive_h))
         return Replay(walk_ins, walk_ins._replace(drivers=decided, units=units), recorded)
 
     def billed(self, replay: Replay) -> np.ndarray:
         """[day, FIGURES] at the prices of the time."""
         flat, units = self.site.flat(self.site.today_rate), FIGURES.index("units")
-        days = self.site.run(replay.as_billed, flat)
-        days[:, units] = self.site.run(replay.as_billed._replace(units=replay.walk_ins.units), flat)[:, units]
+        days = self.site.run(replay.as_billed, flat, _STAYING)
+        days[:, units] = self.site.run(replay.as_billed._replace(units=replay.walk_ins.units), flat, _STAYING)[:, units]
         days[:, FIGURES.index("priced_out")] = 0
         return days
 
@@ -127,7 +141,7 @@ class RecordedDays:
         """The same drivers, each asking ahead for the time at which they came."""
         drivers, days = replay.walk_ins.drivers, []
         for number, date in enumerate(self.days):
-            paying, free = (
+            paying, on_contract = (
                 (replay.walk_ins.day == number) & ((drivers.budget_rank >= 0) == pays) for pays in (True, False)
             )
             budget = np.clip(1 - drivers.budget_rank[paying] * self.site.response.accept_today, 1e-9, 1 - 1e-9)
@@ -136,8 +150,10 @@ class RecordedDays:
             day = Day.in_order(
                 number, **columns, recorded=replay.recorded[paying], patience_h=drivers.patience_h[paying]
             )
-            free_h = (
-                market.free_sessions(drivers.arrive_h[free] % 24, 60 * drivers.stay_h[free]) if free.any() else None
+            contract_h = (
+                market.contract_sessions(drivers.arrive_h[on_contract] % 24, 60 * drivers.stay_h[on_contract])
+                if on_contract.any()
+                else None
             )
-            days.append(replace(day, kind=int(self.kinds[date]) if market.demand.week else 0, free_h=free_h))
+            days.append(replace(day, kind=int(self.kinds[date]) if market.demand.week else 0, contract_h=contract_h))
         return days

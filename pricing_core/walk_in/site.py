@@ -26,10 +26,22 @@ from pricing_core.site import (
     within_limits,
 )
 from pricing_core.station import LEFT, Drivers, Station, Visits, play
+from pricing_core.walk_in.movers import BOTHER_KWH, hours_moved, shifted
 
 # A day's figures, in the order that `_tally` adds them up. Money is as billed, with VAT.
-FIGURES = ("billed", "energy_cost", "units", "used_h", "served", "waited", "wait_h", "lost", "priced_out")
-ALWAYS = -1.0  # the budget_rank of a driver who pays nothing
+FIGURES = (
+    "billed",
+    "energy_cost",
+    "units",
+    "used_h",
+    "served",
+    "waited",
+    "wait_h",
+    "lost",
+    "priced_out",
+    "posted_billed",
+)
+ALWAYS = -1.0  # the budget_rank of a driver on contract
 _MOST_DEMAND_RATIO = 2.5  # no price draws more than this many times today's drivers
 
 
@@ -37,10 +49,16 @@ class WalkIns(NamedTuple):
     """Drivers, with what each would bring."""
 
     drivers: Drivers
-    units: np.ndarray  # that they pay for: kWh or minutes, and 0 for a free session
+    units: np.ndarray  # that they pay the posted price for, after discounts: kWh or minutes, and 0 on contract
     energy_cost: np.ndarray
     day: np.ndarray
     days: int
+    energy_kwh: np.ndarray
+    contract_paid: np.ndarray  # whatever price is posted
+
+    def paid(self, rates: np.ndarray) -> np.ndarray:
+        """What each would pay, with VAT, on seeing their one of `rates`."""
+        return rates * self.units + self.contract_paid
 
 
 @kernel
@@ -48,13 +66,14 @@ def _tally(walk_ins: WalkIns, visits: Visits, rates: np.ndarray, ratio_today: np
     for i in range(len(walk_ins.day)):
         day = days[walk_ins.day[i]]
         if visits.charger[i] >= 0:
-            day[0] += rates[visits.rung[i]] * walk_ins.units[i]
+            day[0] += rates[visits.rung[i]] * walk_ins.units[i] + walk_ins.contract_paid[i]
             day[1] += walk_ins.energy_cost[i]
             day[2] += walk_ins.units[i]
             day[3] += walk_ins.drivers.stay_h[i]
             day[4] += 1
             day[5] += visits.wait_h[i] > 0
             day[6] += visits.wait_h[i]
+            day[9] += rates[visits.rung[i]] * walk_ins.units[i]
         elif visits.charger[i] == LEFT:
             day[7] += 1
         else:
@@ -132,11 +151,13 @@ class WalkInSite(Site):
         demand, days = self.demand_in(scenario), len(kinds)
         by_kind = (demand.kinds[0], demand.kinds[-1])
         rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in by_kind])
-        paying = (1 - demand.free_share) * self.most_demand_ratio
-        rates *= self.settings.demand_scale * scenario.demand * (paying + demand.free_share)
+        paying = (1 - self.contract_share) * self.most_demand_ratio
+        rates *= self.settings.demand_scale * scenario.demand * (paying + self.contract_share)
         patience_h = scenario.patience * demand.patience_min / 60
         drivers, stay = draw_drivers(rates, kinds, factors, demand.durations, patience_h, rng)
-        budget_rank = (drivers.budget_rank * (paying + demand.free_share) - demand.free_share) / (1 - demand.free_share)
+        budget_rank = (drivers.budget_rank * (paying + self.contract_share) - self.contract_share) / (
+            1 - self.contract_share
+        )
         energy_kwh = demand.energy_kwh(demand.durations.table.ravel())[stay]
         return self.walk_ins(drivers._replace(budget_rank=budget_rank), energy_kwh, drivers.arrive_h / 24, days)
 
@@ -144,7 +165,32 @@ class WalkInSite(Site):
         """Energy is drawn evenly over the stay, and costed from the driver's arrival."""
         units = energy_kwh if self.unit == "kWh" else 60 * drivers.stay_h
         cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
-        return WalkIns(drivers, units * (drivers.budget_rank >= 0), cost, day.astype(np.int32), days)
+        on_contract = drivers.budget_rank < 0
+        posted, contract_paid = (
+            self.paid_of_posted * units * ~on_contract,
+            self.contract_price * energy_kwh * on_contract,
+        )
+        return WalkIns(drivers, posted, cost, day.astype(np.int32), days, energy_kwh, contract_paid)
+
+    def _usual_rates(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> np.ndarray:
+        """[weekday or weekend, hour]. Live prices cannot be seen ahead, so drivers go by the hour's mean."""
+        if not np.ptp(prices, axis=2).any():
+            return prices[..., 0]
+        (visits, rates), hour = self.visits(walk_ins, prices, scenario), walk_ins.drivers.hour
+        total = np.bincount(hour, rates[visits.rung], 48) + prices[..., -1].ravel()
+        return (total / (np.bincount(hour, minlength=48) + 1)).reshape(2, 24)
+
+    def moved(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> WalkIns:
+        """The drivers once the movers have answered to these prices. Their answer to today's is in the log."""
+        share = self.settings.mover_share if scenario.mover_share is None else scenario.mover_share
+        if not share or not np.ptp(change := self._usual_rates(walk_ins, prices, scenario) - self.today_by_hour):
+            return walk_ins
+        change = np.where(self.station.open_by_hour > 0, change, change.max())  # closed hours draw nobody
+        bother = BOTHER_KWH * (self.settings.price or 0.0)
+        drivers, order = shifted(walk_ins.drivers, hours_moved(walk_ins.drivers, walk_ins.units, change, bother, share))
+        units, day, energy_kwh = walk_ins.units[order], walk_ins.day[order], walk_ins.energy_kwh[order]
+        cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
+        return WalkIns(drivers, units, cost, day, walk_ins.days, energy_kwh, walk_ins.contract_paid[order])
 
     def visits(
         self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED
@@ -156,7 +202,7 @@ class WalkInSite(Site):
 
     def run(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
         """[day, FIGURES] at these prices."""
-        days = np.zeros((walk_ins.days, len(FIGURES)))
+        walk_ins, days = self.moved(walk_ins, prices, scenario), np.zeros((walk_ins.days, len(FIGURES)))
         ratio_today = self.demand_ratio(self.today_by_hour.ravel(), scenario)
         _tally(walk_ins, *self.visits(walk_ins, prices, scenario), ratio_today, days)
         return days
@@ -169,7 +215,7 @@ class WalkInSite(Site):
     @staticmethod
     def posted_takings(day: np.ndarray) -> float:
         """From [FIGURES]: what was paid at the posted prices."""
-        return float(day[FIGURES.index("billed")])
+        return float(day[FIGURES.index("posted_billed")])
 
     def earnings(self, days: np.ndarray) -> np.ndarray:
         return self.money.earnings(self.accounts(days))
@@ -184,4 +230,4 @@ class WalkInSite(Site):
         if self.settings.objective == "utilization":
             hours_per_unit = walk_ins.drivers.stay_h.sum() / max(walk_ins.units.sum(), 1e-9)
             return slope * TIE_BREAK * hours_per_unit / self.today_rate, walk_ins.drivers.stay_h
-        return slope, intercept
+        return slope, intercept + self.money.earnings(self.money.accounts(walk_ins.contract_paid, 0.0, 0.0))

@@ -41,21 +41,24 @@ def test_a_format_1_project_keeps_its_figures(changes, totals):
         assert [scores.values(policy, column).sum() for column in columns] == pytest.approx(expected, abs=1e-8)
 
 
-def test_free_sessions_take_chargers_and_energy_and_pay_nothing(retail):
+def test_contracts_take_chargers_and_energy_and_pay_their_own_rate(retail):
     settings = Settings(
-        chargers=1, slot_minutes=60, objective="profit", energy_cost=0.2, policies="current,mcts,oracle"
+        chargers=1, slot_minutes=60, contract_price=0.1, energy_cost=0.2, policies="current,mcts,oracle"
     )
     problem = build_problem(retail, settings)
-    # The second free session finds the charger taken by the first, and so does the first driver who would pay.
-    free_h = np.array([[8.5, 1.5], [9.2, 0.5]])
-    day = Day(0, np.zeros(2), np.array([9, 12]), np.ones(2, int), np.full(2, 1e3), np.ones(2, bool), free_h=free_h)
+    # The second one on contract finds the charger taken by the first, and so does the first driver at the posted price.
+    contract_h = np.array([[8.5, 1.5], [9.2, 0.5]])
+    day = Day(
+        0, np.zeros(2), np.array([9, 12]), np.ones(2, int), np.full(2, 1e3), np.ones(2, bool), contract_h=contract_h
+    )
     result, kwh = run_problem(problem, Workers(), [day]), problem.market.products.energy_kwh
     assert result.log()["sold"].tolist() == [0, 1] * 3
     for row in result.scores.daily.itertuples():
         assert (row.requests, row.accepted, row.served, row.used_h) == (2, 1, 2, 3)
         assert row.energy_kwh == pytest.approx(kwh[8, 1] + kwh[12, 0])
         assert row.margin == pytest.approx(row.revenue - 0.2 * row.energy_kwh)
-    assert result.scores.values("current", "revenue") == pytest.approx(problem.market.today_rate * kwh[12, 0])
+    taken = problem.market.today_rate * kwh[12, 0] + 0.1 * kwh[8, 1]
+    assert result.scores.values("current", "revenue") == pytest.approx(taken)
 
 
 def test_a_free_share_is_served_and_brings_no_money(retail):

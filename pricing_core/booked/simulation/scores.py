@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.booked.arrivals import Sales
-from pricing_core.booked.days import Day, free_products
+from pricing_core.booked.days import Day, contract_products
 from pricing_core.booked.mdp import REFUSE, Problem
 from pricing_core.booked.policies import ORACLE
 from pricing_core.statistics import Estimate, mean_of, percent_of
@@ -72,7 +72,7 @@ class Scores:
         for column, measure in (("gain", self.gain), ("gain_percent", self.gain_percent)):
             gains = [measure(name) if "flat" in table.index else unknown for name in table.index]
             table[[column, f"{column}_low", f"{column}_high"]] = [(gain.mean, gain.low, gain.high) for gain in gains]
-        return table.drop(columns=["paid", "energy_cost", "billed", "units", "in_day_h", "capacity_h"])
+        return table.drop(columns=["paid", "posted_paid", "energy_cost", "billed", "units", "in_day_h", "capacity_h"])
 
 
 class DayTotals:
@@ -84,16 +84,19 @@ class DayTotals:
         self._best = problem.best_rung(self._all)
         at_today = problem.market.today_rate * problem.market.units[self._all.first_slot, self._all.slots - 1]
         self._willing = self._all.budget >= at_today
-        self._free = pd.DataFrame(map(self._free_figures, days)) if any(day.free_h is not None for day in days) else {}
+        on_contract = any(day.contract_h is not None for day in days)
+        self._contracts = pd.DataFrame(map(self._contract_figures, days)) if on_contract else {}
 
-    def _free_figures(self, day: Day) -> dict[str, float]:
-        """Those who pay nothing are served, and their energy is paid for, alike under every policy."""
-        problem, booked = self._problem, self._problem.after_free_sessions(day)[1]
-        first, slots = (column[booked] for column in free_products(day, problem.grid, problem.slots))
+    def _contract_figures(self, day: Day) -> dict[str, float]:
+        """Those on contract are served, pay and cost alike under every policy."""
+        problem, booked = self._problem, self._problem.after_contracts(day)[1]
+        first, slots = (column[booked] for column in contract_products(day, problem.grid, problem.slots))
+        energy_kwh = problem.market.products.energy_kwh[first, slots - 1].sum()
         return {
+            "paid": problem.market.contract_price * energy_kwh,
             "energy_cost": problem.energy_cost[first, slots - 1].sum(),
             "used_h": slots.sum() * problem.grid.slot_h,
-            "energy_kwh": problem.market.products.energy_kwh[first, slots - 1].sum(),
+            "energy_kwh": energy_kwh,
             "served": len(first),
             "willing_turned_away": len(booked) - len(first),
         }
@@ -113,17 +116,8 @@ class DayTotals:
 
         units, slot_h = problem.market.units[first, slots - 1], problem.grid.slot_h
         price = problem.rates[sales.offers[sold]] * units
-        paid = total(price * (shows_up | problem.settings.no_shows_pay))
-        energy_cost = total(problem.energy_cost_at(first, slots, booked) * shows_up) + self._free.get(
-            "energy_cost", 0.0
-        )
-        accounts = problem.market.money.accounts(
-            paid, energy_cost, count(position[shows_up]) + self._free.get("served", 0)
-        )
+        posted_paid = problem.market.paid_of_posted * total(price * (shows_up | problem.settings.no_shows_pay))
         columns = {
-            "day": [day.number for day in self._days],
-            "revenue": accounts.revenue,
-            "margin": accounts.profit,
             "utilization_h": total(slots) * slot_h,
             "in_day_h": total(np.clip(problem.grid.day_slots - booked, 0, slots)) * slot_h,
             "used_h": total(slots * shows_up) * slot_h,
@@ -136,11 +130,13 @@ class DayTotals:
             "willing_priced_out": count(self._position[self._willing & quoted & ~sold]),
             "willing_turned_away": count(self._position[self._willing & ~quoted]),
             "moved": count(position[booked != first]),
-            "paid": paid,
-            "energy_cost": energy_cost,
+            "paid": posted_paid,
+            "posted_paid": posted_paid,
+            "energy_cost": total(problem.energy_cost_at(first, slots, booked) * shows_up),
             "billed": total(price),
             "units": total(units),
         }
-        return pd.DataFrame(
-            columns | {name: columns[name] + self._free[name] for name in self._free if name != "energy_cost"}
-        )
+        columns |= {name: columns[name] + self._contracts[name] for name in self._contracts}
+        accounts = problem.market.money.accounts(columns["paid"], columns["energy_cost"], columns["served"])
+        numbers = [day.number for day in self._days]
+        return pd.DataFrame({"day": numbers, "revenue": accounts.revenue, "margin": accounts.profit} | columns)
