@@ -60,7 +60,7 @@ def obey(site: TrueSite, exports: str, seed: int) -> tuple[list[np.ndarray], str
         advice = advise(project.source, replace(project.settings, seed=day), bookings=False)
         actions += advice.action[0]
         if advice.action == "set":
-            tariffs.append(advice.tariff(advice.option))
+            tariffs.append(advice.tariff(advice.followed))
         prices = _next_days(advice, tariffs[-1], day)
     return tariffs, actions
 

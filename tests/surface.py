@@ -23,6 +23,7 @@ RUNS = {
     "report": f"sample {SMALL} --out OUT.xlsx",
     "tariff": f"sample {SMALL} --out OUT.json",
     "trial": "sample --site Retail",
+    "review": "sample --site Retail",
 }
 _KEYED_BY_DATA = ("dropped", "example_rows")
 

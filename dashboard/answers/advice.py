@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from dashboard.answers.common import Answer, sentences
+from dashboard.answers.review import did_it_work
+from dashboard.charts import Chart
 from dashboard.charts import advice as charts
 from dashboard.charts import demand as demand_charts
 from dashboard.charts.gantt import WALK_IN_KEY, walk_in_gantt
+from dashboard.charts.review import weeks_earned
 from dashboard.words.accounts import accounts_sentence, accounts_table, loss_sentence
 from dashboard.words.assumptions import demand_sentence, sensitivity_sentence
 from dashboard.words.names import OPTION, meanings, option_words
@@ -18,12 +21,12 @@ from dashboard.words.options import option_name, others_sentence, pays_sentence,
 from dashboard.words.tables import fit_table, option_table, sign_table
 from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, rough
 from pricing_core import Advice, Demand
-from pricing_core.advice import BOOKED, OPTIONS, TODAY, walk_in_day
+from pricing_core.advice import BOOKED, OPTIONS, PREVIOUS, TODAY, walk_in_day
 
 
 def prices_to_set(advice: Advice) -> Answer | None:
     """The advised tariff, if there is one to post."""
-    if advice.followed in (TODAY, BOOKED) or not advice.demand:
+    if advice.followed in (TODAY, BOOKED, PREVIOUS) or not advice.demand:
         return None
     prices, units = advice.tariff(advice.option), Units.of(advice)
     if advice.option == "live":
@@ -39,10 +42,21 @@ def prices_to_set(advice: Advice) -> Answer | None:
 
 
 def how_sure(advice: Advice) -> Answer | None:
-    if not (advice.doubt and advice.sensitivity) or advice.price_assumed:
+    if not (advice.doubt and advice.sensitivity) or advice.price_assumed or advice.followed == PREVIOUS:
         return None
     detail = f"{sensitivity_sentence(advice)} {advice.sensitivity.basis} The prices are held fixed here."
     return Answer(pays_sentence(advice), detail, charts.gain_curve(advice), None, "How sure")
+
+
+def last_change(advice: Advice) -> Answer | None:
+    return advice.review and did_it_work(advice.review, Units.of(advice))
+
+
+def leading_chart(advice: Advice, preview: bool = False) -> Chart:
+    """What stands under the headline: the options, or the weeks that show why to go back."""
+    if advice.review and advice.followed == PREVIOUS:
+        return weeks_earned(advice.review, Units.of(advice))
+    return charts.options(advice, preview)
 
 
 def accounts(advice: Advice) -> Answer | None:
@@ -72,7 +86,7 @@ def gain_sources(advice: Advice) -> Answer | None:
     keys, units = [key for key in OPTIONS if key in advice.options], Units.of(advice)
     if keys[-1] == BOOKED != advice.runner_up():  # a large loss would flatten the gains
         keys.pop()
-    if len(keys) < 2 or advice.followed == advice.baseline:
+    if len(keys) < 2 or advice.followed in (advice.baseline, PREVIOUS):
         return None
     steps = [
         advice.options[key].over(advice.options[before]).times(advice.days_per_year) for before, key in pairwise(keys)

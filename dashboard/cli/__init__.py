@@ -22,6 +22,7 @@ COMMANDS = {
     "report": ("exporting", "write the report"),
     "tariff": ("exporting", "export the advised prices"),
     "trial": ("trial", "plan a trial that measures how drivers answer to price"),
+    "review": ("review", "tell what the last change of price earned"),
 }
 
 

@@ -25,6 +25,7 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "at_stake": advice.at_stake,
         "presumed_sensitivity": advice.presumed_sensitivity,
         "option": advice.option,
+        "followed": advice.followed,
         "headline": words.headline,
         "sentences": [*filter(None, [words.gain]), *words.sentences],
         "pays_until_sensitivity": span and span.pays_until,

@@ -18,7 +18,7 @@ from dashboard.report.tariff import BOOKED_KINDS, KINDS, Tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, Project
-from pricing_core.advice import TODAY
+from pricing_core.advice import PREVIOUS, TODAY
 from pricing_core.booked import build_problem, run_problem
 from pricing_core.project import QUESTIONS, Question
 from pricing_core.site import including
@@ -70,6 +70,8 @@ def _tariff(args: argparse.Namespace) -> Output:
     table, (body, notes) = tariff.table(), tariff.ocpi(issuer)
     write_output(args, args.out, json.dumps(body, indent=2).encode() if suffix == "json" else safe_csv(table))
     policy = "flat" if tariff.kind == TODAY else tariff.kind
+    if tariff.kind == PREVIOUS:
+        policy = "time-of-day" if len(table) > 1 else "flat"
     shown = table if tariff.kind != "live" else table.iloc[:, -2:].drop_duplicates().sort_values("Tariff id")
     return Output(
         {"policy": policy, "option": tariff.kind, "tariff": body, "answer": tariff.remarks},

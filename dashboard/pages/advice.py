@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -29,6 +30,7 @@ from dashboard.words.options import others_sentence
 from dashboard.words.tables import option_table, prices_table
 from dashboard.words.verdict import verdict
 from pricing_core import Advice, Demand
+from pricing_core.advice import PREVIOUS
 from pricing_core.project import Question
 from pricing_core.studies import Stage
 
@@ -66,9 +68,16 @@ def _action(work: Workspace, stage: Stage) -> None:
         show_headline(words)
         bullets(words.sentences[:-1])
         return
-    chart = charts.options(advice, preview=stage.bookings == "preview")
+    chart = sections.leading_chart(advice, preview=stage.bookings == "preview")
     with show_verdict(words, chart, prices_table(advice)):
         _next_step(work, advice)
+
+
+def _review(advice: Advice) -> None:
+    if found := sections.last_change(advice):
+        st.subheader("Did it work?")
+        drawn_above = advice.followed == PREVIOUS
+        show_answer(replace(found, table=None, chart=None if drawn_above else found.chart))
 
 
 def _grounds(advice: Advice) -> None:
@@ -105,6 +114,7 @@ def show(work: Workspace) -> None:
         if advice:
             _dialog(work, demand, advice)
             notes(cautions(work.project, advice))
+            _review(advice)
             if advice.action != "ask":
                 _grounds(advice)
     if work.view.get(_DIALOG) != "costs":

@@ -12,7 +12,6 @@ from dashboard.answers import answer, bookings
 from dashboard.answers.common import NEED_SESSIONS, TOPICS, Answer
 from dashboard.answers.growth import how_far_off
 from dashboard.charts import Chart
-from dashboard.charts import advice as charts
 from dashboard.report.appendix import appendix
 from dashboard.words.assumptions import cautions, money_sentence, sensitivity_sentence
 from dashboard.words.tables import prices_table
@@ -64,6 +63,7 @@ def _sections(outcome: Outcome) -> list[Answer]:
     advice, result, found = outcome.advice, outcome.result, []
     if advice and advice.demand:
         about_prices = (
+            sections.last_change,
             sections.accounts,
             sections.how_sure,
             sections.prices_to_set,
@@ -89,7 +89,7 @@ def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer]
         byline=" · ".join(filter(None, about)),
         mark="SYNTHETIC DATA: not a real site" if project.synthetic else "",
         verdict=verdict(advice),
-        chart=charts.options(advice) if advice and len(advice.options) > 1 else None,
+        chart=sections.leading_chart(advice) if advice and len(advice.options) > 1 else None,
         prices=prices_table(advice) if advice else None,
         basis=[*filter(None, [sensitivity_sentence(advice), money_sentence(advice), distance])]
         if advice and demand

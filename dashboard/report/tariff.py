@@ -19,7 +19,7 @@ from dashboard.words.printing import safe_csv
 from dashboard.words.tables import band_table, heading, price_names
 from dashboard.words.wording import Units, clock, percent
 from pricing_core import Advice, InputError, Result
-from pricing_core.advice import OWN, TODAY
+from pricing_core.advice import OWN, PREVIOUS, TODAY
 from pricing_core.booked import pays
 from pricing_core.site import bands_of
 from pricing_core.studies import Network
@@ -56,11 +56,11 @@ class Tariff:
             remarks.append(
                 "A price trial should come first." + " Until then, these are today's prices." * (key == TODAY)
             )
-        elif advice.action == "set" and key == advice.option:
+        elif advice.action == "set" and key == advice.followed:
             remarks.append("These are the advised prices.")
         elif advice.action == "set":
             remarks.append(
-                f"The advice is {option_words(advice.option)}." + " This is the best fixed tariff." * (not kind)
+                f"The advice is {option_words(advice.followed)}." + " This is the best fixed tariff." * (not kind)
             )
         elif advice.decision and advice.action == "keep":
             remarks.append("The advice is to keep today's price.")
@@ -130,7 +130,7 @@ class Tariff:
             ]
             return {"tariffs": [tariff for tariff, _ in made], "in_force": rows}, made[0][1]
         elements = self._elements()
-        name = "flat" if self.kind == TODAY and len(elements) == 1 else self.kind
+        name = "flat" if self.kind in (TODAY, PREVIOUS) and len(elements) == 1 else self.kind
         tariff, notes = ocpi_object(name, elements, self.currency, issuer)
         if len(elements) > 1:
             notes.append("The simulation prices a session by its start; a back office may switch at each band's edge.")

@@ -37,7 +37,7 @@ def loss_sentence(advice: Advice) -> str:
     loses = f"The site loses {units.money_amount(-profit)} a year"
     if advice.price_assumed or advice.objective != "profit" or advice.at_stake is None:
         return f"{loses}."
-    if advice.action == "set" and (advice.accounts[advice.option].profit or 0) >= 0:
+    if advice.action == "set" and (advice.accounts[advice.followed].profit or 0) >= 0:
         return f"{loses}, and these prices would mend that."
     if profit + advice.at_stake < 0:
         return f"{loses}, and no price would mend that."
@@ -63,7 +63,7 @@ def accounts_table(advice: Advice) -> pd.DataFrame:
     """Today, and under the advice if that differs."""
     known = list(_LINES) if any(advice.settings.energy_cost) else ["revenue", "fees", "fixed_cost"]
     lines = [line for line in known if line in ("revenue", "profit") or getattr(advice.accounts[TODAY], line)]
-    columns = {"Today": TODAY} | ({"As advised": advice.option} if advice.action == "set" else {})
+    columns = {"Today": TODAY} | ({"As advised": advice.followed} if advice.action == "set" else {})
     amounts = {name: [getattr(advice.accounts[key], line) for line in lines] for name, key in columns.items()}
     table = pd.DataFrame(amounts, dtype=float)
     table = table.round(-2 if table.max(axis=None) > 50_000 else 0)

@@ -113,7 +113,7 @@ def price_cautions(advice: Advice) -> Iterator[str]:
     if advice.objective != "profit" and any(advice.settings.energy_cost) and (new_profit or 0) < (today_profit or 0):
         loss = Units.of(advice).money_amount((today_profit or 0) - (new_profit or 0))
         yield f"These prices are best for {Units.of(advice).goal}, and would lower profit by {loss} a year."
-    if advice.action == "set" and advice.doubt and advice.doubt.beyond_evidence:
+    if advice.followed == advice.option and advice.doubt and advice.doubt.beyond_evidence:
         yield "Some advised prices are more than 30% from any that the log has seen: a step beyond the evidence."
     if record and record.only_an_average and not record.by_clock:
         yield (

@@ -9,9 +9,10 @@ import numpy as np
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
 from dashboard.words.names import option_words
 from dashboard.words.options import footing, others_sentence, pays_sentence, range_name, rates_words
+from dashboard.words.review import change_words, yearly_range
 from dashboard.words.wording import Units, drivers_a_day, interval, number, price, rough
 from pricing_core import Advice, Option
-from pricing_core.advice import BOOKED, LONGEST_TRIAL_WEEKS, TODAY
+from pricing_core.advice import BOOKED, LONGEST_TRIAL_WEEKS, LOST, PREVIOUS, TODAY
 
 Figure = tuple[str, str, str]  # label, figure, remark
 
@@ -51,6 +52,9 @@ def _reason(advice: Advice) -> str:
 
 
 def _set_headline(advice: Advice) -> str:
+    if advice.followed == PREVIOUS:
+        old = advice.tariff(PREVIOUS)
+        return f"Go back to {'the bands from ' * bool(np.ptp(old))}{rates_words(advice, old)}."
     key, prices = advice.option, advice.options[advice.option].prices
     if prices is None:
         return "Take bookings, priced by MCTS." if key == BOOKED else f"Use {option_words(key)}."
@@ -88,6 +92,9 @@ def _gain(advice: Advice) -> str:
     if advice.action == "ask":
         state = "Charging is free" if reason == "free" else "The file shows no price"
         return f"{state}, so no gain can be put in money yet."
+    if advice.followed == PREVIOUS:
+        ends = np.multiply(advice.gain_ranges[PREVIOUS], advice.days_per_year)
+        return f"{units.gain(advice.yearly_gain(PREVIOUS).mean)} a year ({yearly_range(*ends)})."
     if advice.action == "set":
         return f"{units.gain(advice.yearly_gain().mean)} a year ({gain_range(advice)})."
     if advice.at_stake is None or reason in ("no sales", "no price covers energy"):
@@ -107,6 +114,9 @@ def _grounds(advice: Advice) -> str:
     reason, best, span, units = advice.decision.reason, advice.options[advice.option], advice.doubt, Units.of(advice)
     if advice.action == "ask":
         return covering_price_sentence(advice)
+    if (review := advice.review) and review.verdict == LOST and reason in ("go back", "cost unknown"):
+        share = f"{-review.percent.mean:.0f}% of " if review.percent else ""
+        return f"The {change_words(review)} lost {share}{units.goal}, as measured in the log."
     if reason == "unsuited":
         return f"No change is advised here, since {advice.decision.unsuited}."
     if reason == "part of the way":
@@ -127,7 +137,11 @@ def _grounds(advice: Advice) -> str:
 
 
 def _presumption(advice: Advice) -> str:
-    if advice.action == "ask" or _reason(advice) in ("unsuited", "no sales") or advice.objective == "utilization":
+    if (
+        advice.action == "ask"
+        or _reason(advice) in ("unsuited", "no sales", "go back")
+        or advice.objective == "utilization"
+    ):
         return ""
     assert advice.sensitivity is not None
     today = advice.tariff(TODAY)
@@ -145,7 +159,7 @@ def next_step(advice: Advice) -> str:
     elif trial:
         step = f"take turns at {price(trial.cheap)} and {price(trial.dear)} {units.per_rate}, then load the export"
     elif advice.action == "set":
-        step = "choose a booking system" if advice.option == BOOKED else "set these prices"
+        step = "choose a booking system" if advice.followed == BOOKED else "set these prices"
     else:
         step = _KEEP[_reason(advice)][1]
     return f"Next step: {step}."

@@ -28,6 +28,7 @@ ACTIONS = {
     "safe": "set",
     "part of the way": "set",  # the best prices could lose, and no trial can tell more than the last one did
     "price limits": "set",  # they forbid today's price
+    "go back": "set",  # the last change lost
     "uncertain": "trial",
     "unsuited": "keep",
     "no sales": "keep",

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from pricing_core.advice.accounts import year_accounts
-from pricing_core.advice.action import Decision, decide_action
+from pricing_core.advice.action import Decision, decide_action, telling_trial
 from pricing_core.advice.comparison import BookedComparison, Comparison, SiteComparison
 from pricing_core.advice.gain_range import gain_range_of, walk_in_ranges
-from pricing_core.advice.options import BOOKED, OWN, TODAY, Option
+from pricing_core.advice.going_back import previous_option, reviewed, would_undo
+from pricing_core.advice.options import BOOKED, OWN, PREVIOUS, TODAY, Option
 from pricing_core.advice.result import Advice
+from pricing_core.advice.review import LOST
 from pricing_core.advice.stake import presumed_sensitivity, stake_of
 from pricing_core.booked import Problem, Result, SiteMarket, Source, build_problem, dynamic_policy, run_problem
 from pricing_core.errors import InputError
@@ -88,6 +90,31 @@ def _part_of_the_way(comparison: SiteComparison, options: dict[str, Option], key
     return None
 
 
+def _after_review(
+    comparison: SiteComparison, options: dict[str, Option], key: str, judged: dict[str, Any]
+) -> dict[str, Any]:
+    """The fields of `Advice` that the last change of price overrules: what was measured outranks the model."""
+    site, today = comparison.site, options[TODAY]
+    if not (review := reviewed(site)):
+        return {}
+    found: dict[str, Any] = {"review": review}
+    if review.verdict == LOST and review.yearly and review.why_stay in (None, "cost unknown"):
+        found |= {"at_stake": max(judged["at_stake"], -review.yearly.mean), "decision": Decision("cost unknown")}
+    if review.go_back and review.yearly:
+        gain = review.yearly.times(-1 / site.demand.days_per_year)
+        found["options"] = options | {PREVIOUS: previous_option(comparison, review, today)}
+        found["gain_ranges"] = judged["gain_ranges"] | {PREVIOUS: (gain.high, gain.low)}
+        found["decision"] = Decision("go back")
+    elif (
+        judged["decision"].reason == "safe"
+        and not site.sensitivity.measured
+        and would_undo(review, options[key], today)
+    ):
+        plan = telling_trial(site)
+        found["decision"] = Decision("uncertain", plan) if plan else Decision("no trial can tell")
+    return found
+
+
 def advice_from(comparison: Comparison, options: dict[str, Option] | None = None, with_range: bool = True) -> Advice:
     """Without the range it is quicker, and has the options' figures but no action."""
     problem, options = comparison.problem, options or comparison.settled()
@@ -100,6 +127,9 @@ def advice_from(comparison: Comparison, options: dict[str, Option] | None = None
         stuck = judged.get("decision") == Decision("no trial can tell") and site.sensitivity.measured
         if stuck and key not in (TODAY, BOOKED):
             judged = _part_of_the_way(comparison, options, key) or judged
+            options = judged.pop("options", options)
+        if with_range:
+            judged |= _after_review(comparison, options, key, judged)
             options = judged.pop("options", options)
         accounts = {name: year_accounts(site, each, is_free(site.fitted, site.given)) for name, each in options.items()}
     return Advice(

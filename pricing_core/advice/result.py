@@ -13,7 +13,8 @@ import pandas as pd
 from pricing_core.advice.accounts import YearAccounts
 from pricing_core.advice.action import Decision
 from pricing_core.advice.gain_range import GainRange
-from pricing_core.advice.options import OPTIONS, OWN, TODAY, Option
+from pricing_core.advice.options import OPTIONS, OWN, PREVIOUS, TODAY, Option
+from pricing_core.advice.review import Review
 from pricing_core.booked import Result
 from pricing_core.demand import Demand, Sensitivity
 from pricing_core.errors import InputError
@@ -51,6 +52,8 @@ class Advice:
         gain_ranges: Options' least and greatest gain a day over that range.
         accounts: A year's, for each option.
         presumed_sensitivity: The one at which today's price would be the best.
+        review: What the last lasting change of price earned, if the log holds one. Where the action is to go back,
+            `options` has the old prices as "previous".
     """
 
     option: str
@@ -75,10 +78,11 @@ class Advice:
     gain_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
     accounts: dict[str, YearAccounts] = field(default_factory=dict)
     presumed_sensitivity: float | None = None
+    review: Review | None = None
 
     @property
     def action(self) -> str:
-        """What to do: "ask" for the price, "set" the best option's prices, run a "trial", or "keep" today's."""
+        """What to do: "ask" for the price, "set" the `followed` prices, run a "trial", or "keep" today's."""
         if self.decision:
             return self.decision.action
         return "set" if self.option != self.baseline and not self.demand else "keep"
@@ -91,6 +95,8 @@ class Advice:
     @property
     def followed(self) -> str:
         """The key of the option that an operator who takes the action then runs."""
+        if PREVIOUS in self.options:
+            return PREVIOUS
         return self.option if self.action == "set" else self.baseline
 
     @property
@@ -112,6 +118,8 @@ class Advice:
     @property
     def to_post(self) -> str:
         """The key of the fixed tariff that goes with the action: today's, unless prices are to be set."""
+        if self.followed == PREVIOUS:
+            return PREVIOUS
         return self.fixed_option if self.action == "set" or not self.today_allowed else self.baseline
 
     def runner_up(self, among: Iterable[str] = OPTIONS) -> str:

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import datetime
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from pricing_core.advice.counterfactual import EnergyStep, energy_step
-from pricing_core.demand import PriceChange
+from pricing_core.demand import PostedTariff, PriceChange
 from pricing_core.site import Site, gross_factor
 from pricing_core.statistics import Estimate
 
@@ -38,10 +38,15 @@ class Review:
         more_weeks: About how many more it needs, if the gain is as estimated. None if waiting will not settle it.
         obstacle: Why there are no figures: "few before", "few after", "chargers" or "other cause".
         weeks: `start`, `after`, `earned` and `at_old_prices` with its `low` and `high`, each for a whole week.
+        old_prices, new_prices: [weekday or weekend, hour], per unit of the tariff, as drivers pay them.
+        expected_percent: The gain that the model gives for the weeks before, and the sensitivity as known then.
+        why_stay: What would speak against going back: "long ago", "other settings", "price limits" or "cost unknown".
         if_undone: What going back would add in a week, to the sessions, energy_kwh, paid, energy_cost and hours.
     """
 
     change: PriceChange
+    old_prices: np.ndarray
+    new_prices: np.ndarray
     verdict: str = TOO_EARLY
     percent: Estimate | None = None
     yearly: Estimate | None = None
@@ -50,6 +55,18 @@ class Review:
     obstacle: str | None = None
     weeks: pd.DataFrame | None = None
     if_undone: dict[str, float] = field(default_factory=dict)
+    expected_percent: float | None = None
+    why_stay: str | None = None
+
+    @property
+    def go_back(self) -> bool:
+        """Whether the action is to set the old prices again."""
+        return self.verdict == LOST and not self.why_stay
+
+
+def _posted(site: Site, tariff: PostedTariff) -> np.ndarray:
+    units_a_kwh = site.today_rate / (site.settings.price or 1)
+    return (np.reshape(tariff.rates, (2, 24)) * gross_factor(site.fitted, site.given) * units_a_kwh).round(10)
 
 
 def _weeks(site: Site, change: PriceChange) -> pd.DataFrame:
@@ -64,18 +81,19 @@ def _weeks(site: Site, change: PriceChange) -> pd.DataFrame:
     return weeks.assign(value=weeks["hours"] if site.settings.objective == "utilization" else earned)
 
 
-def _too_few(change: PriceChange, last_day: datetime.date) -> Review | None:
+def _too_few(review: Review, last_day: datetime.date) -> Review | None:
+    change = review.change
     before, after = ([week.sessions for week in change.weeks if (week.number >= 0) == side] for side in (False, True))
     few_before, few_after = (len(side) < _FEWEST_WEEKS or sum(side) < _FEWEST_SESSIONS for side in (before, after))
     if not (few_before or few_after):
         return None
     weeks_since = ((last_day - change.since).days + 1) // 7
     if change.days_left_out >= 7 and (few_before or weeks_since >= _FEWEST_WEEKS):
-        return Review(change=change, obstacle="chargers")
+        return replace(review, obstacle="chargers")
     if few_before:
-        return Review(change=change, obstacle="few before")
+        return replace(review, obstacle="few before")
     for_sessions = math.ceil((_FEWEST_SESSIONS - sum(after)) * len(before) / sum(before))
-    return Review(change=change, obstacle="few after", more_weeks=max(_FEWEST_WEEKS - len(after), for_sessions, 1))
+    return replace(review, obstacle="few after", more_weeks=max(_FEWEST_WEEKS - len(after), for_sessions, 1))
 
 
 def _price_could_explain(change: PriceChange, step: Estimate) -> bool:
@@ -124,12 +142,13 @@ def review_of(site: Site) -> Review | None:
     """None if the log holds no lasting change of price."""
     if not (change := site.fitted.last_change):
         return None
-    if early := _too_few(change, site.fitted.last_day):
+    review = Review(change=change, old_prices=_posted(site, change.old), new_prices=_posted(site, change.new))
+    if early := _too_few(review, site.fitted.last_day):
         return early
     weeks, step = _weeks(site, change), energy_step(change)
     before, after = weeks[~weeks["after"]], weeks[weeks["after"]]
     if not (before["energy_kwh"].any() and after["energy_kwh"].any() and _price_could_explain(change, step.log_ratio)):
-        return Review(change=change, obstacle="other cause")
+        return replace(review, obstacle="other cause")
 
     (old, old_margin), (new, new_margin) = _per_kwh(before), _per_kwh(after)
     sold = after[_SOLD].sum() / after["share"].sum()
@@ -140,8 +159,8 @@ def review_of(site: Site) -> Review | None:
     percent = _widened(gains / (old * kwh_without), margin / (old * kwh_without[0])).times(100) if old > 0 else None
     ranges = [each for each in (weekly, percent) if each]
     verdict = PAID if all(r.above_zero for r in ranges) else LOST if all(r.below_zero for r in ranges) else TOO_EARLY
-    return Review(
-        change=change,
+    return replace(
+        review,
         verdict=verdict,
         percent=percent,
         yearly=weekly.times(WEEKS_A_YEAR),

@@ -46,10 +46,7 @@ def _at_one_tariff(sessions: pd.DataFrame, first_day: pd.Timestamp, sides: np.nd
     bills, length = Bills.of(sessions, first_day), sides.shape[1]
     if not bills.shows_a_price:
         return np.ones(length, bool)
-    rates = PaidRates(
-        bills.day[bills.rated], clock_cells(sessions["start"])[bills.rated], np.log(bills.rate[bills.rated])
-    )
-    spells = Spells(rates, length).every()
+    spells = Spells(PaidRates.of(bills, clock_cells(sessions["start"])), length).every()
     longest = max(spells, key=lambda days: sides[:, days].sum(axis=1).min())
     # A week's grace at each end is for quiet sites, and leaves out a time when charging was free.
     first = longest[0] - 7 * (longest is spells[0])

@@ -16,6 +16,7 @@ from pricing_core.demand.nearby import nearby_groups
 from pricing_core.demand.options import FitOptions
 from pricing_core.demand.prices.bills import SAME_RATE, Bills
 from pricing_core.demand.prices.clock import clock_tariff
+from pricing_core.demand.prices.contracts import Payers
 from pricing_core.demand.prices.history import History
 from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.sessions import SessionLog
@@ -41,7 +42,7 @@ def _typed_bills(bills: Bills, kwh: np.ndarray, daily: np.ndarray, typed_from: i
 def _is_a_change(bills: Bills, rates: PaidRates, daily: np.ndarray, sides: np.ndarray) -> bool:
     """As opposed to the same rates in another mix, or the drift of rates that follow a market."""
     old, new = (rates.on(side) for side in sides)
-    if old.follow_the_clock or new.follow_the_clock:
+    if old.show_a_tariff or new.show_a_tariff:
         return bool(((new.by_cell(0.9) - old.by_cell(0.9)).abs() > SAME_RATE).sum() >= 2)
     before, after = (np.nanmedian(daily[side]) for side in sides)
     return before != after and bills.tariff_differs(*(sides if before < after else sides[::-1]))
@@ -88,15 +89,15 @@ def _tariff(sessions: pd.DataFrame, bills: Bills, kwh: np.ndarray, days: np.ndar
     )
 
 
-def _paid(every: Bills, posted: Bills, kwh: np.ndarray, sides: np.ndarray) -> np.ndarray:
-    """What each session paid. A blank counts at its side's mean rate, so that gaps in billing are no loss."""
+def _paid(payers: Payers, posted: Bills, kwh: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """What each session paid. A blank counts at the posted price, or on contract at one rate on both sides."""
+    every, on_contract, prices = payers.paid, payers.bills.on_contract, [posted.price(side)[0] for side in sides]
     paid = np.clip(every.amount, 0, None) * np.where(every.kwh > kwh, kwh / np.maximum(every.kwh, 1e-9), 1)
-    for side in sides:
-        within = side[every.day]
-        paid[within] = np.minimum(paid[within], 5 * posted.price(side)[0] * np.maximum(kwh[within], kwh.mean()))
-        known, blank = within & ~np.isnan(paid), within & np.isnan(paid)
-        paid[blank] = kwh[blank] * paid[known].sum() / max(kwh[known].sum(), 1e-9)
-    return np.nan_to_num(paid)
+    paid = np.minimum(paid, 5 * max(prices) * np.maximum(kwh, kwh.mean())) if every.shows_a_price else np.nan * kwh
+    known = on_contract & ~np.isnan(paid) & (kwh > 0)
+    contract_rate = paid[known].sum() / kwh[known].sum() if known.any() else prices[0]
+    rate = np.where(on_contract, contract_rate, np.where(sides[1][every.day], prices[1], prices[0]))
+    return np.where(np.isnan(paid), rate * kwh, paid)
 
 
 def _weeks(sold: np.ndarray, week: np.ndarray, sides: np.ndarray, others: Elsewhere | None) -> tuple[WeekSold, ...]:
@@ -140,20 +141,18 @@ def last_change(
         return None
     sessions, daily = log.sessions, np.array(prices.daily, dtype=float)
     first_day, kwh = sessions["start"].iloc[0].normalize(), capped_energy(sessions)
-    every = posted = Bills.of(sessions, first_day)
+    every, cells = Bills.of(sessions, first_day), clock_cells(sessions["start"])
+    if not options.price_history and len(Spells(PaidRates.of(every, cells), len(daily)).every()) < 2:
+        return None  # as at most sites, which so need no second look at who pays what
+    payers = Payers.of(sessions, first_day, options.posted_groups)
+    posted, in_trial = payers.bills, _trial_days(daily)
     if options.price_history:
-        posted = _typed_bills(every, kwh, daily, (pd.Timestamp(options.price_history[0][0]) - first_day).days)
-        every = every if every.shows_a_price else posted
-    in_trial = _trial_days(daily)
+        posted = _typed_bills(posted, kwh, daily, (pd.Timestamp(options.price_history[0][0]) - first_day).days)
     priced = (daily > 0) & ~in_trial
-    shown = posted.rated & priced[posted.day]
-    if not shown.any():
-        return None
-    rates = PaidRates(posted.day[shown], clock_cells(sessions["start"])[shown], np.log(posted.rate[shown]))
-    if (sides := _sides(posted, rates, daily, priced)) is None:
+    if (sides := _sides(posted, PaidRates.of(posted, cells).on(priced), daily, priced)) is None:
         return None
     since, (old, new) = int(sides[1].argmax()), (_tariff(sessions, posted, kwh, side) for side in sides)
-    paid = _paid(every, posted, kwh, sides)
+    paid = _paid(payers, posted, kwh, sides)
 
     week = (np.arange(len(daily)) - since) // 7
     sides &= used & (week >= -MOST_WEEKS_BEFORE) & (week < MOST_WEEKS_AFTER)

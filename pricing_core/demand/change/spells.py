@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pricing_core.demand.prices.bills import SAME_RATE
+from pricing_core.demand.prices.bills import SAME_RATE, Bills
 
 LASTING_DAYS = 21
 _CELLS = 48
@@ -28,6 +28,10 @@ class PaidRates(NamedTuple):
     cell: np.ndarray  # the clock hour, plus 24 at a weekend
     log_rate: np.ndarray
 
+    @classmethod
+    def of(cls, bills: Bills, cells: np.ndarray) -> PaidRates:
+        return cls(bills.day[bills.rated], cells[bills.rated], np.log(bills.rate[bills.rated]))
+
     def on(self, days: np.ndarray) -> PaidRates:
         return PaidRates(*(column[days[self.day]] for column in self))
 
@@ -35,10 +39,10 @@ class PaidRates(NamedTuple):
         return pd.Series(self.log_rate).groupby(self.cell).quantile(quantile)
 
     @property
-    def follow_the_clock(self) -> bool:
-        """Whether most sessions of an hour paid one rate."""
-        usual = self.by_cell(0.5)[self.cell].to_numpy()
-        return bool(np.mean(np.abs(self.log_rate - usual) < SAME_RATE) >= 0.7)
+    def show_a_tariff(self) -> bool:
+        """Whether many sessions of an hour paid just its top rate, which fees or a market would not bring about."""
+        usual = self.by_cell(0.9)[self.cell].to_numpy()
+        return bool(np.mean(np.abs(self.log_rate - usual) < SAME_RATE) >= 0.4)
 
 
 def clock_cells(starts: pd.Series) -> np.ndarray:
@@ -63,7 +67,7 @@ def _between(before: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 class Spells:
     def __init__(self, rates: PaidRates, length: int) -> None:
-        typical = np.median(rates.log_rate)
+        typical = np.median(rates.log_rate) if len(rates.day) else 0.0
         values, place = np.clip(rates.log_rate - typical, -1.5, 1.5), rates.day * _CELLS + rates.cell
         sums = [np.bincount(place, each, length * _CELLS) for each in (None, values)]
         self._sums = np.reshape(sums, (2, length, _CELLS)).astype(float)  # [count or sum, day, cell]

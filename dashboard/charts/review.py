@@ -1,0 +1,41 @@
+"""The weeks around a change of price."""
+
+from __future__ import annotations
+
+import altair as alt
+import pandas as pd
+
+from dashboard.charts import BLUE, GREY, INK, Chart, colours
+from dashboard.words.wording import Units
+from pricing_core.advice import Review
+
+_SERIES = {"earned": "Earned", "at_old_prices": "At the old prices"}
+_WEEKS_BEFORE = 26
+
+
+def weeks_earned(review: Review, units: Units) -> Chart:
+    """What each week earned, against what the old prices would have, with the interval of that since the change."""
+    assert review.weeks is not None
+    since = pd.Timestamp(review.change.since)
+    weeks = review.weeks[review.weeks["start"] >= since - pd.Timedelta(weeks=_WEEKS_BEFORE)]
+    weeks = (weeks if not weeks["after"].all() else review.weeks).round(dict.fromkeys([*_SERIES, "low", "high"], 1))
+    weeks = weeks.assign(middle=(weeks["start"] + pd.Timedelta(days=3)).dt.strftime("%Y-%m-%dT12:00"))
+    lines = weeks.rename(columns=_SERIES).melt("middle", list(_SERIES.values()), "series", "amount")
+    x = alt.X("middle:T", title=None, axis=alt.Axis(format="%d %b", tickCount=7, labelOverlap=True))
+    y = alt.Y("amount:Q", title=f"{units.goal.capitalize()} ({units.value} a week)")
+    drawn = alt.Chart(lines).encode(
+        x,
+        y,
+        colours("series", dict(zip(_SERIES.values(), (BLUE, GREY), strict=True))),
+        tooltip=["series:N", alt.Tooltip("middle:T", title="Week around"), alt.Tooltip("amount:Q", format=",.0f")],
+    )
+    change = alt.Chart(pd.DataFrame({"middle": [f"{since:%Y-%m-%d}T00:00"], "text": ["New prices"]})).encode(x)
+    band = alt.Chart(weeks.loc[weeks["after"], ["middle", "low", "high"]].rename(columns={"low": "amount"}))
+    earned = alt.datum.series == _SERIES["earned"]
+    return alt.layer(
+        band.mark_area(color=GREY, opacity=0.2).encode(x, y, y2="high:Q"),
+        change.mark_rule(color=INK),
+        change.mark_text(align="left", dx=6, dy=-10, color=INK).encode(text="text:N", y=alt.value("height")),
+        drawn.mark_line(strokeWidth=2.5).encode(strokeDash=alt.condition(earned, alt.value([1, 0]), alt.value([6, 4]))),
+        drawn.mark_circle(size=45, opacity=1).transform_filter(earned),
+    ).properties(height=300)

@@ -1,0 +1,48 @@
+"""The `review` command."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from dashboard.answers.review import did_it_work
+from dashboard.cli.output import Output, table_text
+from dashboard.cli.source import add_model_flags, open_source
+from dashboard.words.review import NO_CHANGE
+from dashboard.words.wording import Units
+from pricing_core import InputError
+from pricing_core.advice import Review, reviewed
+from pricing_core.booked import build_problem
+from pricing_core.site import Site
+
+
+def review_json(review: Review | None) -> dict[str, Any]:
+    """Every key is there, and null where its figure cannot be had."""
+    found = {
+        "since": review and review.change.since.isoformat(),
+        "verdict": review and review.verdict,
+        "expected_percent": review and review.expected_percent,
+        "more_weeks": review and review.more_weeks,
+        "other_sites": review and review.change.other_sites,
+        "go_back": bool(review and review.go_back),
+    }
+    for name, gain in (("gain_percent", review and review.percent), ("yearly_gain", review and review.yearly)):
+        found |= {name: gain and gain.mean, f"{name}_low": gain and gain.low, f"{name}_high": gain and gain.high}
+    return found
+
+
+def _review(args: argparse.Namespace) -> Output:
+    project, _ = open_source(args)
+    if not project.demand:
+        raise InputError("The published instance has no log to review. Give an export, or a project.")
+    problem = build_problem(project.demand, project.settings)
+    review, units = reviewed(Site(project.demand, project.settings)), Units.of(problem)
+    answer = review and did_it_work(review, units)
+    sentence = answer.sentence if answer else NO_CHANGE
+    text = f"{sentence}\n\n{table_text(answer.table)}" if answer and answer.table is not None else sentence
+    about = {"objective": units.objective, "currency": problem.market.currency or None, "answer": sentence}
+    return Output({"review": review_json(review), **about}, text, (*project.warnings, *problem.warnings))
+
+
+def define_review(parser: argparse.ArgumentParser) -> None:
+    add_model_flags(parser, _review, "FILE")

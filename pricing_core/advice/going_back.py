@@ -1,0 +1,103 @@
+"""What a review means for the advice: what the model had expected, and whether to go back to the old prices."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pricing_core.advice.comparison import SiteComparison
+from pricing_core.advice.options import PREVIOUS, Option
+from pricing_core.advice.review import LOST, PAID, WEEKS_A_YEAR, Review, review_of
+from pricing_core.demand import Demand, PriceChange, Sensitivity
+from pricing_core.site import Settings, Site, StressScenario, price_of, within_limits
+from pricing_core.streams import Stream, generator
+from pricing_core.walk_in import FIGURES, WalkInSite
+
+_STALE_DAYS = 365
+_DRIVERS, _ROUNDS = 40_000, 4
+
+
+def _table(site: WalkInSite, by_hour: np.ndarray) -> np.ndarray:
+    return by_hour[..., None] * np.ones(site.shape)
+
+
+def _as_known_before(demand: Demand, change: PriceChange) -> Demand:
+    """Without a sensitivity that was learnt from this very change, or after it."""
+    assert demand.prices is not None
+    found = demand.prices.sensitivity
+    if change.after_a_trial or (found.measured_on or "9") < change.since.isoformat():
+        return demand
+    return replace(demand, prices=replace(demand.prices, sensitivity=Sensitivity.assumed("Not known before.")))
+
+
+def _expected_percent(demand: Demand, settings: Settings, review: Review) -> float | None:
+    """The model's gain, with as many drivers as gave the sessions of the last eight weeks before the change."""
+    change = review.change
+    before = [week for week in change.weeks if week.number < 0][-8:]
+    if not (sessions := sum(week.sessions for week in before)):
+        return None
+    recorded = sessions / sum(week.share for week in before) * WEEKS_A_YEAR / demand.days_per_year
+    as_recorded = replace(settings, price=None, chargers=None, closures=(), demand_scale=1.0, yearly_growth=None)
+    site, level = WalkInSite(replace(_as_known_before(demand, change), year=None), as_recorded), 1.0
+    for _ in range(_ROUNDS):
+        walk_ins = site.draw(site.weeks_for(_DRIVERS), generator(0, Stream.WALK_INS), StressScenario(demand=level))
+        old = site.run(walk_ins, _table(site, review.old_prices)).mean(axis=0)
+        shortfall = recorded / max(old[FIGURES.index("served")], 1e-9)
+        if abs(shortfall - 1) < 0.015:
+            break
+        served_share = 1 / (1 + old[FIGURES.index("lost")] * shortfall / recorded)
+        level = float(np.clip(level * shortfall ** (1 / max(served_share, 0.5)), 0.05, 5))
+    earned, new = site.values(old), site.run(walk_ins, _table(site, review.new_prices)).mean(axis=0)
+    return float(100 * (site.values(new) / earned - 1)) if earned > 0 else None
+
+
+def _why_stay(site: Site, review: Review) -> str | None:
+    demand, settings = site.fitted, site.settings
+    old, new = review.old_prices, review.new_prices
+    if (demand.last_day - review.change.since).days > _STALE_DAYS:
+        return "long ago"
+    recorded = price_of(demand, replace(site.given, price=None)), 1, demand.chargers_today, ()
+    if site.price_assumed or (settings.price, settings.demand_scale, site.chargers, settings.closures) != recorded:
+        return "other settings"
+    if not np.allclose(within_limits(old, settings), old, rtol=1e-9, atol=0):
+        return "price limits"
+    if (old < new).any() and not any(settings.energy_cost):  # dearer energy may have forced the rise
+        return "cost unknown"
+    return None
+
+
+def reviewed(site: Site) -> Review | None:
+    """`review_of`, with what the model had expected and with any reason not to go back."""
+    if not (found := review_of(site)):
+        return None
+    expected = _expected_percent(site.fitted, site.given, found)
+    return replace(found, expected_percent=expected, why_stay=_why_stay(site, found))
+
+
+def would_undo(review: Review, option: Option, today: Option) -> bool:
+    """Whether these prices go half of the way back or more, after a recent change that paid."""
+    back = np.mean(review.change.old.rates) / np.mean(review.change.new.rates) - 1
+    recent = review.verdict == PAID and review.why_stay not in ("long ago", "other settings")
+    return bool(recent and abs(back) > 0.02 and (option.mean_price / today.mean_price - 1) / back >= 0.5)
+
+
+def previous_option(comparison: SiteComparison, review: Review, today: Option) -> Option:
+    """The old prices. Their money and sessions are today's plus what the review measured; their queue is simulated."""
+    assert review.verdict == LOST and review.yearly is not None and today.sold is not None
+    site, prices = comparison.site, _table(comparison.site, review.old_prices)
+    days = site.demand.days_per_year
+    more = {name: amount * WEEKS_A_YEAR / days for name, amount in review.if_undone.items()}
+    simulated = comparison.with_prices(PREVIOUS, prices).options(keys=[PREVIOUS])[PREVIOUS]
+    assert simulated.sold is not None
+    paid, energy_cost = today.sold.paid + more["paid"], today.sold.energy_cost + more["energy_cost"]
+    scale = paid / max(simulated.sold.paid, 1e-9)
+    sold = simulated.sold._make(scale * amount for amount in simulated.sold)
+    return replace(
+        simulated,
+        revenue=paid * site.money.net_share,
+        served=max(today.served + more["sessions"], 0.0),
+        utilization=float(np.clip(today.utilization + more["hours"] / comparison.problem.open_by_hour.sum(), 0, 1)),
+        values=today.values - review.yearly.mean / days,
+        sold=sold._replace(energy_cost=energy_cost),
+    )
