@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.answers.common import Answer, sentences
-from dashboard.answers.review import did_it_work
+from dashboard.answers.last_change import did_it_work
 from dashboard.charts import Chart
 from dashboard.charts import advice as charts
 from dashboard.charts import demand as demand_charts
@@ -49,7 +49,7 @@ def how_sure(advice: Advice) -> Answer | None:
 
 
 def last_change(advice: Advice) -> Answer | None:
-    return advice.review and did_it_work(advice.review, Units.of(advice))
+    return did_it_work(advice.review, Units.of(advice)) if advice.review else None
 
 
 def leading_chart(advice: Advice, preview: bool = False) -> Chart:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from dashboard.answers.review import did_it_work
+from dashboard.answers.last_change import did_it_work
 from dashboard.cli.output import Output, table_text
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.words.review import NO_CHANGE
@@ -18,7 +18,7 @@ from pricing_core.site import Site
 
 def review_json(review: Review | None) -> dict[str, Any]:
     """Every key is there, and null where its figure cannot be had."""
-    found = {
+    found: dict[str, Any] = {
         "since": review and review.change.since.isoformat(),
         "verdict": review and review.verdict,
         "expected_percent": review and review.expected_percent,

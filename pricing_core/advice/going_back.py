@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
-from pricing_core.advice.options import PREVIOUS, Option
+from pricing_core.advice.options import PREVIOUS, Option, Sold
 from pricing_core.advice.review import LOST, PAID, WEEKS_A_YEAR, Review, review_of
 from pricing_core.demand import Demand, PriceChange, Sensitivity
 from pricing_core.site import Settings, Site, StressScenario, price_of, within_limits
@@ -92,7 +92,7 @@ def previous_option(comparison: SiteComparison, review: Review, today: Option) -
     assert simulated.sold is not None
     paid, energy_cost = today.sold.paid + more["paid"], today.sold.energy_cost + more["energy_cost"]
     scale = paid / max(simulated.sold.paid, 1e-9)
-    sold = simulated.sold._make(scale * amount for amount in simulated.sold)
+    sold = Sold(*(scale * amount for amount in simulated.sold))
     return replace(
         simulated,
         revenue=paid * site.money.net_share,
