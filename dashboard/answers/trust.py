@@ -21,6 +21,8 @@ def _world(assumption: str, truth: float) -> str:
         return "all is as assumed"
     if assumption == "sensitivity":
         return f"10% dearer loses {truth:g}%"
+    if assumption == "movers":
+        return f"{truth:.0%} of drivers will move to a cheaper hour" if truth else "no driver will move"
     change = {0.5: "half", 2.0: "double"}.get(truth, f"{abs(truth - 1):.0%} {'lower' if truth < 1 else 'higher'}")
     return f"{_ASSUMPTIONS[assumption]} is {change}"
 

@@ -11,6 +11,7 @@ from dashboard.cli.output import Output, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.words.demand import fault_sentence, growth_words, silent_chargers
+from dashboard.words.drivers import contract_sentence, group_table
 from pricing_core import InputError
 from pricing_core.booked import SiteMarket, build_problem
 from pricing_core.demand import forecast_table, form_scores
@@ -44,6 +45,7 @@ def _fit(args: argparse.Namespace) -> Output:
         "willing_per_day": demand.willing_per_day,
         "simulated_sessions_per_day": simulated.sessions,
         **{name: getattr(demand, name) for name in _FIT_KEYS},
+        "contract_share": round(market.site.contract_share, 3),
     }
     lines = [f"{name.replace('_', ' '):<28}{_shown(value)}" for name, value in data.items()]
     lines.append(f"{'median duration (min)':<28}{np.median(quantiles):.1f}")
@@ -52,6 +54,11 @@ def _fit(args: argparse.Namespace) -> Output:
     data |= {"price_sensitivity": asdict(found), "billed_per_day": demand.evidence.billed_per_day}
     lines += filter(None, [fault_sentence(demand, project.settings), silent_chargers(demand)])
     data["downtime_cost"] = yearly_fault_cost(demand, project.settings)
+    data["contract_price"] = (
+        market.site.contract_price if market.site.contract_share and not market.site.price_assumed else None
+    )
+    data["driver_groups"] = (groups := market.site.group_margins()).to_dict("records")
+    lines += filter(None, [contract_sentence(market.site), table_text(group_table(market.site)) if len(groups) else ""])
     forecast = forecast_table(demand, growth := project.settings.yearly_growth)
     lines += [f"\nThe year ahead at today's price, with a 90% range. {growth_words(demand, growth)}"]
     lines.append(table_text(forecast.round(1)))

@@ -25,6 +25,8 @@ def add_model_flags(parser: argparse.ArgumentParser, run: Run, source: str = "SO
     for option, (least, _) in FIT_LIMITS.items():
         group.add_argument(f"--{option.replace('_', '-')}", type=type(least), metavar="N", help=FIT_OPTION[option].help)
     group.add_argument("--price-history", metavar="DATE=PRICE,...", help="past prices per kWh, each from its date")
+    posted = "a group of drivers, as fit lists them, that pays the posted price; repeatable. The others are on contract"
+    group.add_argument("--posted-group", dest="posted_groups", action="append", metavar="NAME", help=posted)
     group = parser.add_argument_group("settings")
     more = {"policies": f" From: {', '.join(POLICY)}.", "energy_cost": " Or the name of a CSV file with 24."}
     for setting, words in SETTING.items():

@@ -13,6 +13,7 @@ from dashboard.charts import demand as charts
 from dashboard.parts.controls import by_name, control
 from dashboard.parts.costs import show_costs
 from dashboard.parts.display import download_table, say, show_chart, show_table
+from dashboard.parts.drivers import show_drivers
 from dashboard.parts.frame import page_title
 from dashboard.parts.opening import ask_how_to_read, reread, say_continued, say_recalled, sources
 from dashboard.parts.reading import ReadingControls
@@ -139,6 +140,7 @@ def show(work: Workspace) -> None:
     _filters(work, log)
     st.subheader("Your price and costs")
     show_costs(work, demand)
+    show_drivers(work, demand)
     if not demand.synthetic:
         sources(work)
     st.subheader("When the chargers are in use" + ", in UTC" * log.needs_timezone)

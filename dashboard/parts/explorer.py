@@ -71,7 +71,7 @@ def _other_levers(work: Workspace) -> None:
 
     with st.expander("More levers", icon=":material/tune:"):
         levers = [name for name in settings_in("lever") if name != "price_cap"]
-        settings_row(work, *levers, "flat_price", "flex_minutes", "no_show_share", "no_shows_pay")
+        settings_row(work, *levers, "flat_price", "mover_share", "flex_minutes", "no_show_share", "no_shows_pay")
         text = "24 rows, each an hour (0 to 23) and its cost per kWh."
         st.file_uploader("Energy costs by hour, from a CSV", key="costs", on_change=costs, help=text)
 

@@ -33,6 +33,8 @@ def _settings(project: Project, settings: Settings) -> dict[str, Any]:
             "Drivers' patience (minutes)": round(demand.patience_min),
             "Days fitted": choice_name(demand.day_type) * (demand.day_type != "all"),
             "Charger types kept": "; ".join(project.filters.charger_types),
+            "Chargers fitted": choice_name(project.filters.speed or "") * (project.filters.speed != "all"),
+            "Groups that pay the posted price": "; ".join(project.fit_options.posted_groups),
             "Time zone": project.read_options.timezone or "UTC" * (not demand.clock_is_local),
         }
         values |= {label: value for label, value in chosen.items() if value}

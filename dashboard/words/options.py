@@ -10,6 +10,7 @@ from dashboard.words.names import OPTION, POLICY, option_words
 from dashboard.words.wording import Units, price
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, OPTIONS, TODAY
+from pricing_core.site import NOTABLE_SHARE, Site
 
 NOTABLE_FREE_SHARE = 0.01
 
@@ -28,7 +29,9 @@ def _beside(advice: Advice, key: str) -> str:
     change = advice.options[key].percent_over(advice.options[advice.option]).mean
     name = option_words(key)
     if key == BOOKED and advice.demand:
-        first = " and free sessions book first" if advice.demand.free_share >= NOTABLE_FREE_SHARE else ""
+        first = " and those on contract book first" * (
+            Site(advice.demand, advice.settings).contract_share >= NOTABLE_SHARE
+        )
         name = f"bookings, if {flexibility(advice)}{first},"
     if not abs(change) >= 0.05:
         return f"{name} would earn the same"

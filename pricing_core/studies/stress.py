@@ -13,6 +13,8 @@ from pricing_core.site import Settings, StressScenario
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
 
+_MANY_MOVERS = 0.5
+
 
 def _worlds(advice: Advice) -> Iterator[tuple[str, float, StressScenario]]:
     """Each assumption, the true value or factor, and that world."""
@@ -27,6 +29,9 @@ def _worlds(advice: Advice) -> Iterator[tuple[str, float, StressScenario]]:
     for name, both in factors.items():
         for factor in both:
             yield name, factor, StressScenario(**{name: factor})
+    if advice.demand:
+        share = _MANY_MOVERS if advice.settings.mover_share < _MANY_MOVERS else 0.0
+        yield "movers", share, StressScenario(mover_share=share)
 
 
 def stress(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.DataFrame, Advice]:

@@ -1,0 +1,41 @@
+"""Drivers on contract and drivers who move, in words."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from dashboard.words.wording import UNNAMED_MONEY, price
+from pricing_core.site import NOTABLE_SHARE, Site
+
+
+def contract_sentence(site: Site) -> str:
+    """Empty where all pay the posted price."""
+    if site.contract_share < NOTABLE_SHARE:
+        return ""
+    record, given = site.fitted.prices, site.given
+    groups = record.contracts if record else ()
+    rate = f"{price(float(f'{site.contract_price:.3g}'))} per kWh" if site.contract_price else "nothing"
+    if given.contract_price is None and all(group.rate is None for group in groups):
+        rate = "a rate that is not known, and is taken to be today's price"
+    share = f"{site.contract_share:.0%} of the energy"
+    text = f"{share} goes to drivers on contract, who ignore the posted price and pay {rate}."
+    if record and record.told_by_rates and given.contract_share is None:
+        text += " Only their rates tell the groups apart, so check which one pays the posted price."
+    return text
+
+
+def group_table(site: Site) -> pd.DataFrame:
+    """Margins are shown once the energy cost is known."""
+    groups, money = site.group_margins(), site.currency or UNNAMED_MONEY
+
+    def amounts(values: pd.Series) -> list[str]:
+        return ["–" if pd.isna(value) else f"{value:.2f}".replace("-", "−") for value in values]
+
+    columns = {
+        "Drivers": groups["group"],
+        "Share of energy": [f"{share:.0%}" if share >= NOTABLE_SHARE else "<1%" for share in groups["share"]],
+        f"Pay ({money} per kWh)": amounts(groups["rate"]),
+        f"Margin ({money} per kWh)": amounts(groups["margin"]),
+        "Terms": ["Posted price" if posted else "Contract" for posted in groups["posted"]],
+    }
+    return pd.DataFrame({name: cells for name, cells in columns.items() if set(cells) != {"–"}})
