@@ -24,7 +24,6 @@ _COLUMNS = {
     "gain_percent": ("Over the booked flat rate (%)", 1),
     "over_today": ("Over today (%)", 1),
     "yearly_gain": ("Gain in {goal_word} ({value}/year)", 0),
-    "oracle_percent": ("Share of oracle (%)", 1),
     "utilization_percent": ("Utilisation (%)", 1),
     "mean_rate": ("Mean price ({rate})", 3),
     "rate": ("Price ({rate})", 4),
@@ -52,7 +51,7 @@ _COLUMNS = {
 }
 _LOOKS = {"policy": POLICY, "option": OPTION, "advice": OPTION, "rival": OPTION}
 _POLICY_FIGURES = [
-    *("policy", "revenue", "margin", "gain_percent", "gain_percent_low", "gain_percent_high", "oracle_percent"),
+    *("policy", "revenue", "margin", "gain_percent", "gain_percent_low", "gain_percent_high"),
     *("utilization_percent", "mean_rate", "served", "priced_out", "turned_away"),
 ]
 

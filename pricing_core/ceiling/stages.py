@@ -26,7 +26,7 @@ class Stages(NamedTuple):
     steps: np.ndarray | None  # [stages]: Bernoulli timesteps, or None for Poisson arrivals
 
 
-class Counts(NamedTuple):
+class DrawCounts(NamedTuple):
     """How many draws from the mix each stage holds."""
 
     per_draw: np.ndarray  # [stages]: what turns expected requests into chances in one draw
@@ -77,11 +77,11 @@ def drawn_share(problem: Problem) -> np.ndarray:
     return market.drawn_share() if isinstance(market, SiteMarket) else market.products.share
 
 
-def counts_of(expected: np.ndarray, steps: np.ndarray | None) -> Counts:
+def counts_of(expected: np.ndarray, steps: np.ndarray | None) -> DrawCounts:
     """For stages that expect this many requests."""
     if steps is not None:
         most = np.where(expected > 0, steps, 0)
-        return Counts(1 / steps, most, 1.0 * (np.arange(most.max() + 1) == most[:, None]), np.zeros(len(steps)))
+        return DrawCounts(1 / steps, most, 1.0 * (np.arange(most.max() + 1) == most[:, None]), np.zeros(len(steps)))
     mean = np.maximum(expected, 1e-300)[:, None]
     count = np.arange(int(mean.max() + 4 * np.sqrt(mean.max())) + 6)
     more = special.pdtrc(count, mean)
@@ -89,4 +89,4 @@ def counts_of(expected: np.ndarray, steps: np.ndarray | None) -> Counts:
     beyond = np.maximum(mean * (more + exactly) - count * more, 0)
     most = np.where(expected > 0, np.maximum(np.argmax(beyond <= _TAIL * mean, axis=1), 1), 0)
     chance = np.where(count <= most[:, None], exactly + more * (count == most[:, None]), 0)
-    return Counts(1 / mean[:, 0], most, chance, beyond[np.arange(len(most)), most])
+    return DrawCounts(1 / mean[:, 0], most, chance, beyond[np.arange(len(most)), most])

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.ceiling.fares import Fares
-from pricing_core.ceiling.stages import Counts
+from pricing_core.ceiling.stages import DrawCounts
 from pricing_core.compiled import inlined, kernel
 
 BINS = 128  # of Δ, from 0 to the top of a footprint's table
@@ -46,7 +46,7 @@ class Selling(NamedTuple):
 
     requests: np.ndarray  # [stages, first slot]
     period: np.ndarray  # [stages]: each run of stages that share a split has a number
-    counts: Counts
+    counts: DrawCounts
 
 
 @kernel
