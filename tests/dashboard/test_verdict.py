@@ -9,9 +9,9 @@ import pytest
 from dashboard.charts import advice as charts
 from dashboard.report.tariff import Tariff
 from dashboard.words.accounts import accounts_sentence, accounts_table
-from dashboard.words.assumptions import cautions
+from dashboard.words.assumptions import assumptions, cautions
 from dashboard.words.options import others_sentence
-from dashboard.words.tables import option_table, prices_table
+from dashboard.words.tables import option_table, prices_table, sign_table
 from dashboard.words.verdict import verdict
 from pricing_core import Project, Settings, advise
 from pricing_core.demand.prices import Sensitivity
@@ -221,3 +221,24 @@ def test_a_tariff_by_time_of_day_fits_on_a_sign(hub):
     for day in by_hour:
         starts = np.flatnonzero(day != np.roll(day, 1))
         assert (len(starts) <= 4, np.diff(starts, append=starts[0] + 24).min() >= 3) == (True, True)
+
+
+def test_the_sign_gives_each_price_its_own_hours(trial):
+    advice, _ = trial
+    table, by_hour = sign_table(advice, "time-of-day"), advice.tariff("time-of-day")[..., 0]
+    read_back = np.zeros((2, 24))
+    for _, rate, *days in table.to_numpy():
+        for kind, spans in enumerate(days):
+            for start, end in re.findall(r"(\d\d)–(\d\d)", spans):
+                read_back[kind, np.arange(int(start), int(end) + 24 * (end <= start)) % 24] += float(rate)
+    assert read_back == pytest.approx(by_hour)
+
+
+def test_an_assumed_sensitivity_vat_and_a_loss_that_may_be_mended_are_each_said(retail):
+    advice, words = told(retail, energy_cost=0.2, vat=20.0, fixed_cost=5200.0)
+    said = " ".join(assumptions(advice))
+    assert words.sentences[0].startswith("At the assumed sensitivity")
+    assert "Price sensitivity is assumed: 10% dearer loses 10.2% of drivers (4% to 16%)." in said
+    assert "Prices include 20% VAT; revenue and profit are without it." in said
+    assert words.sentences[-2].endswith("which another price may mend.")
+    assert accounts_sentence(advice).startswith("Today's prices lose")

@@ -134,3 +134,30 @@ def test_a_short_log_and_a_guess_at_lost_drivers_do_not_suit(ordinary, village):
     assert "11 unseen" in why_unsuited(
         replace(village, evidence=replace(village.evidence, left_by_hour=(11 / 24,) * 24))
     )
+
+
+def with_range(demand, low, value, high):
+    found = Sensitivity(True, value, low, high, "Measured.", demand.price_per_kwh)
+    return replace(demand, prices=replace(demand.prices, sensitivity=found))
+
+
+def test_what_is_at_stake_may_lie_at_the_sensitive_end(ordinary):
+    rates, budgets = np.linspace(0.2, 1, 500), stats.norm(*replace(ORDINARY, sensitivity=30).budgets())
+    advice = advise(with_range(ordinary, 10, 11, 30), Settings(chargers=20), bookings=False)
+    gain = np.max(rates * budgets.sf(rates)) / (0.6 * 0.63) - 1
+    assert advice.at_stake == pytest.approx(gain * advice.accounts["today"].revenue, rel=0.1)
+
+
+def test_a_tariff_that_cuts_some_hours_is_not_set_without_a_cost(hub):
+    advice = advise(with_range(hub, 17.9, 18, 18.1), Settings(margin_percent=0.5), bookings=False)
+    prices = advice.tariff(advice.option)
+    assert (prices.min() < 0.59 < prices.max(), advice.doubt.low > 0) == (True, True)
+    assert (advice.action, advice.decision.reason) == ("keep", "cost unknown")
+
+
+def test_a_safe_gain_that_is_not_worth_having_is_not_set(hub):
+    """The flat rate is the best option here only because live prices beat today, and not it, by the margin."""
+    demand = with_range(hub, 8.5, 8.6, 8.7)
+    gains = advise(demand, bookings=False).summary()["over_today"]
+    advice = advise(demand, Settings(margin_percent=gains["flat"] + 1), bookings=False)
+    assert (advice.option, advice.doubt.low > 0, advice.action) == ("flat", True, "keep")
