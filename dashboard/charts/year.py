@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os.path
-
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -14,6 +12,7 @@ from pricing_core import Demand
 from pricing_core.demand import charger_table, weekly_table
 
 _RANGE = "rgba(47, 143, 203, 0.25)"
+_LONGEST_NAME = 18
 _STATES = {
     "working": ("In service", "rgba(47, 143, 203, 0.45)"),
     "fault": ("Broken", FATES["Left"]),
@@ -44,12 +43,19 @@ def year_ahead(demand: Demand, forecast: pd.DataFrame) -> Chart:
     return (band + recorded + line.encode(_dates("date"), y, colour, tooltip=tooltip)).properties(height=290)
 
 
+def _short_names(demand: Demand) -> dict[int, str]:
+    """Long names lose their start, since it is their ends that differ."""
+    names = [
+        charger_name(demand, unit) for unit in range(len(demand.charger_record.names if demand.charger_record else ()))
+    ]
+    short = [name if len(name) <= _LONGEST_NAME else f"…{name[1 - _LONGEST_NAME :]}" for name in names]
+    return dict(enumerate(short if len(set(short)) == len(short) else names))
+
+
 def chargers(demand: Demand) -> Chart:
     """A row for each charger, which is blank while it was not there."""
     table = charger_table(demand)
-    names = {unit: charger_name(demand, unit) for unit in table["unit"].unique()}
-    if len(names) > 1 and len(shared := os.path.commonprefix(list(names.values())).rpartition(" ")[0]) > 8:
-        names = {unit: f"…{name.removeprefix(shared)}" for unit, name in names.items()}  # or all would be cut alike
+    names = _short_names(demand)
     shown = dict(look for state, look in _STATES.items() if state in set(table["state"]))
     table = table.assign(charger=table["unit"].map(names), state=table["state"].map(lambda state: _STATES[state][0]))
     tooltip = [
@@ -57,7 +63,7 @@ def chargers(demand: Demand) -> Chart:
         "state:N",
         *(alt.Tooltip(f"{end}:T", format="%d %b %Y, %H:%M") for end in ("from", "until")),
     ]
-    down = rows("charger").axis(labelLimit=150, labelOverlap=len(names) > 30)
+    down = rows("charger").axis(labelLimit=170, labelOverlap=len(names) > 30)
     return (
         alt.Chart(table)
         .mark_bar()

@@ -82,10 +82,8 @@ def silent_chargers(demand: Demand) -> str:
     """Those that the log's end finds out of service, and that are counted all the same."""
     if not (record := demand.charger_record) or demand.chargers_today <= record.working[-1, -1]:
         return ""
-    since = [
-        f"{charger_name(demand, each.unit)} since {demand.first_day + datetime.timedelta(hours=each.from_hour):%d %b %Y}"
-        for each in record.still_out
-    ]
+    dates = {each.unit: demand.first_day + datetime.timedelta(hours=each.from_hour) for each in record.still_out}
+    since = [f"{charger_name(demand, unit)} since {date:%d %b %Y}" for unit, date in dates.items()]
     if not since:
         return ""
     more = [counted(len(since) - 3, "other")] * (len(since) > 3)

@@ -16,7 +16,8 @@ def in_use(begin_h: np.ndarray, end_h: np.ndarray, at_h: np.ndarray) -> np.ndarr
 
 def spans(sessions: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """Starts and ends, in hours from midnight on the first day."""
-    begin_h = hours_since(sessions["start"], sessions["start"].iloc[0].normalize())
+    starts = sessions["start"].to_numpy()
+    begin_h = (starts - starts[0].astype("datetime64[D]")) / np.timedelta64(1, "h")
     return begin_h, begin_h + sessions["duration_min"].to_numpy() / 60
 
 
@@ -24,8 +25,9 @@ def energy_curve(minutes: np.ndarray, energy_kwh: np.ndarray) -> tuple[np.ndarra
     """Mean stay and mean energy in up to 16 classes of stay."""
     classes = np.clip(len(minutes) // 25, 1, 16)
     label = np.searchsorted(np.unique(np.quantile(minutes, np.arange(1, classes) / classes)), minutes)
-    means = pd.DataFrame({"minutes": minutes, "kwh": energy_kwh}).groupby(label).mean()
-    return means["minutes"].to_numpy(), np.maximum(means["kwh"].to_numpy(), 0.01)
+    count = np.bincount(label)
+    mean_min, mean_kwh = (np.bincount(label, each)[count > 0] / count[count > 0] for each in (minutes, energy_kwh))
+    return mean_min, np.maximum(mean_kwh, 0.01)
 
 
 def hourly_use(begin_h: np.ndarray, end_h: np.ndarray, days: int) -> np.ndarray:

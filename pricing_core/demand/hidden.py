@@ -21,6 +21,7 @@ from pricing_core.station import Drivers, Station, Visits, play, plugged_in_h
 LEAST_FREE = 0.2  # beyond five drivers for each one served, the record can no longer tell how many there are
 MOST_PATIENCE_MIN = 240.0
 _ARRIVALS, _ROUNDS, _SETTLING = 25_000, 22, 10
+_OFTEN_FULL = 0.15  # of the time in which drivers come
 _STEP = 0.7  # of the way to where each measure points
 _SERVED_WITHIN = 0.01
 _NEAR_LIMIT, _CAPPED_SHARE = 0.85, 0.2
@@ -91,14 +92,14 @@ class _Calibration:
         self.variance, self.chance = self.seen.spread(self.yardstick)
         self.queues = _queues(self.seen, self.yardstick)
         # Where the site is seldom full, the open-time rate differs from the recorded one by noise alone.
-        self.trust = np.clip(smooth(self.seen.closed_share) / 0.15, 0, 1)
+        self.trust = np.clip(smooth(self.seen.closed_share) / _OFTEN_FULL, 0, 1)
         self.closed_share = np.average(self.seen.closed_share, weights=shape)
 
     def first_guess(self, patience_h: float) -> Hidden:
         unhidden = (self.seen.starts_a_day / self.shape.sum(axis=1))[:, None]
         rates = self.shape * self.open_rate**self.trust * unhidden ** (1 - self.trust)
         # Full chargers hide how much days differ, so there the estimate is taken even when chance could explain it.
-        days_differ = self.chance < (0.5 if self.closed_share > 0.15 else 0.01)
+        days_differ = self.chance < (0.5 if self.closed_share > _OFTEN_FULL else 0.01)
         handover_h = 1.5 / 60 if patience_h else 0.0
         return Hidden(rates, _cv(self.variance) if days_differ else 0.0, patience_h, handover_h)
 
@@ -163,6 +164,8 @@ def recover(
     fit_patience = patience_min is None and fit.queues
     hidden = fit.first_guess(10 / 60 if fit_patience else (patience_min or 0.0) / 60)
     if fit_patience or fit.closed_share > 0.02:
-        for done in range(_ROUNDS):
+        # With no queue and few drivers lost, the first guess is close, and only the rounds that average are needed.
+        close = not fit_patience and fit.closed_share < _OFTEN_FULL
+        for done in range(_SETTLING * close, _ROUNDS):
             hidden = fit.improved(hidden, done, fit_patience)
     return fit.serving_the_record(hidden)

@@ -64,17 +64,18 @@ class Measures:
         self.quick_gaps_h = found.gap_h[counted & (np.abs(found.gap_h) < HANDOVER_H)]
         self._daily_starts = np.bincount(day[fresh], minlength=days)[self._used]
         self._open = self._share_of_bins(found.open_from_h, begin_h)
-        self._exposure = shape * (of_kind @ self._open)
-        self.closed_share = 1 - (of_kind @ self._open) / self.weighted_days
+        open_days = of_kind.astype(float) @ self._open
+        self._exposure, self.closed_share = shape * open_days, 1 - open_days / self.weighted_days
         previous_h = np.concatenate([[0.0], begin_h[:-1]])
         self._just_free_h = np.clip(begin_h - found.gap_h, previous_h, found.open_from_h), found.open_from_h
 
     def _share_of_bins(self, from_h: np.ndarray, until_h: np.ndarray) -> np.ndarray:
         """How much of each [day, bin] these disjoint spans cover, weighted by the demand ratio of that day's price."""
-        return 12 * hours_covered(from_h, until_h, len(self._record.kinds), BINS) * self._record.demand_ratios[:, None]
+        shares = hours_covered(from_h, until_h, len(self._record.kinds), BINS)
+        return np.multiply(shares, 12 * self._record.demand_ratios[:, None], out=shares)
 
     def _expected(self, shares: np.ndarray, rates: np.ndarray) -> np.ndarray:
-        return np.einsum("db,db->d", shares[self._used], rates[self._record.kinds[self._used]])
+        return (shares @ rates.T)[self._used, self._record.kinds[self._used]]
 
     def open_rate(self) -> np.ndarray:
         """Open-time starts over the yardstick. Where there is little open time, a wider stretch speaks for it."""

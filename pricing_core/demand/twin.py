@@ -36,14 +36,18 @@ class Twin:
         days, served = len(log.kinds), visits.charger >= 0
         energy_kwh = np.interp(60 * drivers.stay_h[served], (0, *curve[0]), (0, *curve[1]))
         daily = np.bincount((drivers.arrive_h[served] // 24).astype(int), minlength=days)
-        in_use = hourly_use(log.begin_h, log.end_h, days).mean(axis=0)
+        in_use = hourly_use(log.begin_h, log.end_h, days).sum(axis=0)
+
+        # A quiet site's run has few drivers, and the luck in their number would pass for a misfit.
+        sessions = self._sessions(self.as_recorded, self.record.kinds != UNUSED)
+        a_day = sessions / max(served.sum(), 1)
 
         def by_hour(chosen: np.ndarray) -> Numbers:
-            return as_numbers(np.bincount(drivers.hour[chosen] % 24, minlength=24) / days)
+            return as_numbers(np.bincount(drivers.hour[chosen] % 24, minlength=24) * a_day)
 
         return {
             "simulated": DailyMeans(
-                float(daily.mean()), float(energy_kwh.sum() / days), float(daily.std()), as_numbers(in_use)
+                sessions, float(energy_kwh.sum() * a_day), float(daily.std()), as_numbers(in_use * a_day)
             ),
             "waited_by_hour": by_hour(served & (visits.wait_h > 0)),
             "left_by_hour": by_hour(visits.charger == LEFT),
