@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dashboard.answers.common import Answer, sentences, units_of
 from dashboard.charts import results, whatifs
-from dashboard.charts.gantt import GANTT_KEY, MOVED_KEY, gantt
+from dashboard.charts.gantt import CONTRACT_KEY, GANTT_KEY, MOVED_KEY, gantt
 from dashboard.words.bookings import booked_gain, ceiling_sentence
 from dashboard.words.names import POLICY, option_words
 from dashboard.words.settings import setting_label
@@ -32,7 +32,8 @@ def policies_compared(result: Result, ceiling: Ceiling | None = None) -> Answer:
 
 
 def gantt_key(result: Result) -> str:
-    return sentences(GANTT_KEY, MOVED_KEY * bool(result.problem.settings.flex_minutes))
+    on_contract = result.days[0].contract_h is not None
+    return sentences(GANTT_KEY, CONTRACT_KEY * on_contract, MOVED_KEY * bool(result.problem.settings.flex_minutes))
 
 
 def booked_day(result: Result) -> Answer:

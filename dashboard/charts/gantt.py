@@ -19,6 +19,7 @@ GANTT_KEY = (
     "Each row is a charger and each bar a booking; its solid part is the share of the driver's budget that was paid."
 )
 MOVED_KEY = "A dark line leads to a booking from the start that its driver first asked for."
+CONTRACT_KEY = "Grey bars are drivers on contract, who book first at their own rate."
 WALK_IN_KEY = (
     "Each row is a charger and each bar a session. A dark line before a bar is that driver's wait, and a cross below "
     "is a driver who left."
@@ -59,6 +60,12 @@ def _bookings(asked: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     return bars.assign(row=row, start=start, end=end, paid_until=start + share * (end - start), paid_text=texts)
 
 
+def _on_contract(result: Result, index: int, policy: str) -> pd.DataFrame:
+    log, problem = result.contract_log(policy, index), result.problem
+    start = problem.market.day_start_hour + log["first_slot"] * problem.grid.slot_h
+    return pd.DataFrame({"start": start, "end": start + log["slots"] * problem.grid.slot_h, "row": log["charger"]})
+
+
 def _lead_in(layout: GanttRows, column: str, *kept: str) -> Chart:
     """A line along the foot of a row, from another moment to the start of a bar."""
     led = layout.bars[(layout.bars[column] - layout.bars["start"]).abs() > 1e-9]
@@ -79,15 +86,16 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
     )
     groups = [RowGroup("Now", "", asked.iloc[:0].assign(row=0), 0, 0)]
     if not policies:
-        row = assign_chargers(day, np.ones(len(day), bool), len(day))
+        row = assign_chargers(day.first_slot, day.slots, np.ones(len(day), bool))
         count = row.max(initial=0) + 1
         groups.append(RowGroup("All", "All requests", asked.assign(row=row), count, min(10.0, 170 / count)))
+    shown = policies or tuple(result.offers)
+    sold = {policy: _bookings(asked, logs[logs["policy"] == policy]) for policy in shown}
+    on_contract = {policy: _on_contract(result, index, policy) for policy in shown}
     # Of very many chargers, those that no policy uses are left out.
-    used = 1 + logs["charger"].to_numpy(int, na_value=0).max(initial=0)
+    used = 1 + max(bars["row"].to_numpy(int).max(initial=0) for bars in (*sold.values(), *on_contract.values()))
     chargers = min(result.problem.market.chargers, max(30, used))
-    for policy in policies or result.offers:
-        bars = _bookings(asked, logs[logs["policy"] == policy])
-        groups.append(RowGroup(policy, "", bars, chargers, pitch_for(chargers, 84)))
+    groups += [RowGroup(name, "", sold[name], chargers, pitch_for(chargers, 84), on_contract[name]) for name in shown]
 
     layout = GanttRows(groups, result.problem.market.day_start_hour, units.utc)
     pick = alt.selection_point(name=PICK, fields=["request"], empty=False, toggle=False)
@@ -112,7 +120,7 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         whole.encode(colour, x2="end:Q", tooltip=tooltip, strokeWidth=outline).add_params(pick, layout.zoom),
         _lead_in(layout, "wanted", "asked").transform_filter(MADE),
         base.mark_rect(clip=True, filled=False, stroke=_RED, strokeWidth=3).encode(x2="end:Q").transform_filter(pick),
-        *replay_layers(result, index, policies or list(result.offers), layout),
+        *replay_layers(result, index, shown, layout),
     )
 
 

@@ -21,24 +21,31 @@ class RowGroup(NamedTuple):
     bars: pd.DataFrame  # with the columns row, start and end
     rows: int
     pitch: float  # pixels a row
+    taken: pd.DataFrame | None = None  # like `bars`: what was never for sale, drawn in grey
 
 
 def pitch_for(rows: int, room: float = 110) -> float:
     return min(float(np.clip(room / rows, 7, room / 7)), 400 / rows)
 
 
+def _placed(bars: pd.DataFrame, top: float, pitch: float) -> pd.DataFrame:
+    edge = top + pitch * bars["row"]
+    return bars.assign(top=edge + 0.08 * pitch, bottom=edge + 0.92 * pitch)
+
+
 class GanttRows:
     """Bars placed in pixels from the top."""
 
     def __init__(self, groups: Sequence[RowGroup], opens_h: int, utc: str) -> None:
-        tables, headings, top = [], [], 0.0
-        for name, title, bars, rows, pitch in groups:
+        tables, greyed, headings, top = [], [], [], 0.0
+        for name, title, bars, rows, pitch, taken in groups:
             top += _HEADING_PX
             headings.append({"group": name, "title": title, "y": top - 4, "top": top, "bottom": top + pitch * rows})
-            edge = top + pitch * bars["row"]
-            tables.append(bars.assign(group=name, top=edge + 0.08 * pitch, bottom=edge + 0.92 * pitch))
+            tables.append(_placed(bars, top, pitch).assign(group=name))
+            greyed += [] if taken is None or taken.empty else [_placed(taken, top, pitch)]
             top += pitch * rows + 4
         self.bars, self.headings, self._height = pd.concat(tables, ignore_index=True), pd.DataFrame(headings), top
+        self._taken = pd.concat(greyed, ignore_index=True) if greyed else None
         closes_h = np.clip(self.bars["end"].to_numpy(float).max(initial=0), opens_h + 24, opens_h + 36)
         clock = f"Time of day{utc}" if utc else None
         axis = alt.Axis(labelExpr=_CLOCK, tickCount=12, orient="top", title=clock, grid=True)
@@ -52,6 +59,11 @@ class GanttRows:
         titles = headings.mark_text(align="left", baseline="bottom", fontWeight="bold", color=INK).encode(
             y=alt.Y("y:Q", axis=None), x=alt.value(2), text="title:N"
         )
+        if self._taken is not None:
+            taken = alt.Chart(self._taken).mark_rect(
+                clip=True, color=GREY, opacity=0.5, stroke="white", strokeWidth=0.6
+            )
+            layers = (taken.encode(self.x, self.y, x2="end:Q", y2="bottom:Q"), *layers)
         renderer = "svg" if len(self.bars) < 2000 else "canvas"  # sharper, or quicker for a very busy day
         return alt.layer(backdrop, *layers, titles).properties(
             height=int(self._height) + 30, usermeta={"embedOptions": {"renderer": renderer}}

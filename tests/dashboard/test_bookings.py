@@ -38,7 +38,7 @@ def test_the_command_gives_the_ceiling_and_none_where_it_is_out_of_reach(cli):
     assert "ceiling" not in cli("simulate", *LUCKY)
     in_profit = cli("simulate", *LUCKY, "--ceiling", "--energy-cost", 0.2, "--objective", "profit")["ceiling"]
     assert (in_profit["revenue"], in_profit["margin"] < 46) == (None, True)
-    moving = cli("simulate", *LUCKY[:3], "--days", 2, "--ceiling", "--flex-minutes", 720, "--policies", "flat")
+    moving = cli("simulate", "published", "--days", 2, "--ceiling", "--flex-minutes", 60, "--policies", "flat")
     assert moving["ceiling"]["revenue"] is None
     assert any("no ceiling while drivers will move" in text for text in moving["warnings"])
     assert "not for those of a file" in cli("simulate", *LUCKY, "--ceiling", "--requests", "x.csv", fails=True)
@@ -82,6 +82,22 @@ def test_the_replay_shows_only_what_was_booked_by_then(busy):
     assert "timer" not in json.dumps(spec_of(booked_day(busy).chart))  # a picture must come to rest
 
 
+def test_drivers_on_contract_have_bars_of_their_own_that_no_sale_overlaps(retail):
+    result = simulate(retail, Settings(days=2, demand_scale=3.0, contract_share=0.5, policies=("flat",)))
+    sold, contracts = result.day_log(1).query("sold == 1"), result.contract_log("flat", 1)
+    bays = [
+        (row.charger, slot)
+        for table in (sold, contracts)
+        for row in table.itertuples()
+        for slot in range(row.first_slot, row.first_slot + row.slots)
+    ]
+    assert len(set(bays)) == len(bays)
+    assert max(bays)[0] < result.problem.market.chargers
+    assert len(sold) + len(contracts) == result.scores.values("flat", "served")[1]
+    assert vl_convert.vegalite_to_svg(gantt(result, 1, ("flat",)).to_dict()).count(' opacity="0.5"') == len(contracts)
+    assert timeline(result, "flat", 1)["total"].iloc[-1] == pytest.approx(result.scores.values("flat")[1])
+
+
 def test_at_todays_price_no_willing_driver_is_priced_out(retail):
     result = simulate(retail, Settings(days=84, policies=("current",)))
     row = policy_table(result).iloc[0]
@@ -94,7 +110,7 @@ def test_timeslots_adds_up_lambda_from_the_willing_drivers():
     work = Workspace.with_sample()
     text = shown(work, "timeslots")
     willing, refusing = map(float, re.search(r"λ = ([\d.]+) willing \+ ([\d.]+) who ask", text).groups())
-    assert willing + refusing == pytest.approx(float(re.search(r"λ</span><b>([\d.]+)", text)[1]), abs=0.11)
+    assert willing + refusing == pytest.approx(float(re.search(r"Requests, λ</span><b>([\d.]+)", text)[1]), abs=0.11)
     assert f"has {work.project.demand.willing_per_day:.1f} willing drivers a day" in text
 
 

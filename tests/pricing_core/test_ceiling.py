@@ -15,7 +15,7 @@ from pricing_core.ceiling.fares import fares_of
 from pricing_core.ceiling.fluid import fluid_bound
 from pricing_core.ceiling.levels import Levels, bound_at
 from pricing_core.ceiling.plan import WindowPlan
-from pricing_core.ceiling.shortfall import luck_of
+from pricing_core.ceiling.shortfall import corrected_mean, luck_of
 from pricing_core.workers import Workers
 
 UNEVEN = {"day_cv": 0.3, "day_levels": (0.6, 0.8, 1.0, 1.2, 1.4, 1.3, 0.7)}
@@ -165,6 +165,15 @@ def test_it_bounds_the_very_drivers_that_are_drawn(retail):
         drawn = [day.level for day in days if day.kind == index]
         spread = stats.gamma(cv**-2, scale=means[:, None] * cv**2)
         assert stats.kstest(drawn, lambda level, spread=spread: spread.cdf(level).mean(axis=0)).pvalue > 0.001
+
+
+def test_with_drivers_on_contract_it_holds_for_what_they_book(retail):
+    settings = Settings(days=280, demand_scale=2.0, contract_share=0.6, contract_price=0.4, effort="quick")
+    result = simulate(retail, replace(settings, slot_minutes=60, policies=("mcts",), energy_cost=(0.2,)))
+    *_, bound = bounds(result.problem, result.days, Workers(), WindowPlan(2, 4))
+    short = corrected_mean(bound.by_day - result.scores.values("mcts"), luck_of(result, "mcts"), 0.0)
+    assert bound.given_days
+    assert 0 < short.low < short.high < 0.04 * bound.value
 
 
 def test_a_lucky_run_never_reads_over_the_ceiling():

@@ -51,14 +51,14 @@ def play_day(problem: Problem, policy: Policy, day: Day, workers: Workers) -> Sa
     return sales
 
 
-def assign_chargers(day: Day, sold: np.ndarray, chargers: int, first_slot: np.ndarray | None = None) -> np.ndarray:
-    """A charger for each booking, and −1 for the rest. `first_slot` holds the starts booked, if any driver moved.
+def assign_chargers(first_slot: np.ndarray, slots: np.ndarray, sold: np.ndarray) -> np.ndarray:
+    """A charger for each booking, and −1 for the rest.
 
     Drivers book capacity, not a bay. Handing out bays in order of start never needs more than the peak booked.
     """
-    starts = (day.first_slot if first_slot is None else first_slot).tolist()
-    assigned, free_from = np.full(len(day), -1), [0] * chargers
+    starts = first_slot.tolist()
+    assigned, free_from = np.full(len(starts), -1), [0] * len(starts)
     for index in sorted(np.flatnonzero(sold).tolist(), key=starts.__getitem__):
         charger = next(charger for charger, slot in enumerate(free_from) if slot <= starts[index])
-        assigned[index], free_from[charger] = charger, starts[index] + int(day.slots[index])
+        assigned[index], free_from[charger] = charger, starts[index] + int(slots[index])
     return assigned

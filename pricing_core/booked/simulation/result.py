@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.booked.arrivals import Sales
-from pricing_core.booked.days import Day
+from pricing_core.booked.days import Day, contract_products
 from pricing_core.booked.mdp import REFUSE, Problem
 from pricing_core.booked.policies import ORACLE
 from pricing_core.booked.policies.base import Policy
@@ -101,6 +101,22 @@ class Result:
         order = np.argsort(self.scores.values(policy), kind="stable")
         return {"typical": self.scores.usual_day(policy), "best": int(order[-1]), "worst": int(order[0])}
 
+    def _chargers(self, policy: str, index: int) -> np.ndarray:
+        """For each request and then each session on contract; −1 for those that got none."""
+        problem, day = self.problem, self.days[index]
+        requests = (self.start_slots(policy, index), day.slots, self.sold(policy, index))
+        contracts = (*contract_products(day, problem.grid, problem.slots), problem.after_contracts(day)[1])
+        return assign_chargers(*map(np.concatenate, zip(requests, contracts, strict=True)))
+
+    def contract_log(self, policy: str, index: int) -> pd.DataFrame:
+        """The `first_slot`, `slots` and `charger` of each booking on contract, on the day at this position."""
+        day = self.days[index]
+        first, slots = contract_products(day, self.problem.grid, self.problem.slots)
+        table = pd.DataFrame(
+            {"first_slot": first, "slots": slots, "charger": self._chargers(policy, index)[len(day) :]}
+        )
+        return table[table["charger"] >= 0]
+
     def day_log(self, index: int) -> pd.DataFrame:
         """The rows of `log()` for the day at this position."""
         problem, day, best = self.problem, self.days[index], self._best_rungs[index]
@@ -109,7 +125,7 @@ class Result:
         for policy in self.offers:
             offers, sold = self.offers[policy][index], self.sold(policy, index)
             booked = np.where(sold, self.start_slots(policy, index), day.first_slot)
-            charger = assign_chargers(day, sold, problem.market.chargers, booked)
+            charger = self._chargers(policy, index)[: len(day)]
             columns = {
                 "day": day.number,
                 "policy": policy,
