@@ -43,7 +43,6 @@ class Evidence:
     duration_share: Numbers
     daily_sessions: tuple[int, ...]  # each calendar day from the first to the last
     daily_status: str  # a letter a day: Used, Gap, of the Other day type, or (in older projects) at a Past price
-    trend_per_month: float  # sessions a day gained in 30 days
     scores: tuple[FormScore, ...]
     recorded: DailyMeans
     simulated: DailyMeans
@@ -52,5 +51,5 @@ class Evidence:
     billed_per_day: float | None = None  # as the file gives it, on the days at today's price
     simulated_on_billed_days: float | None = None  # sessions a day
     lost_to_faults: float = 0.0  # sessions a day
-    daily_level: Numbers = ()  # each calendar day's willing drivers, as a factor on today's
+    trend_per_month: float = 0.0  # only older projects have it, and they are kept whole
     limits: tuple[str, ...] = ()  # "patience" and "drivers", if the fit ended at the most that it allows of them

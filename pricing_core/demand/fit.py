@@ -24,7 +24,7 @@ from pricing_core.demand.prices.carry_over import carried_over
 from pricing_core.demand.prices.read import read_site_prices
 from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.prices.willingness import Willingness
-from pricing_core.demand.service import FEWEST_FOR_A_SHAPE, at_present_price, calendar, trend_per_month, weekends_differ
+from pricing_core.demand.service import FEWEST_FOR_A_SHAPE, at_present_price, calendar, weekends_differ
 from pricing_core.demand.twin import Twin
 from pricing_core.demand.weekdays import day_levels
 from pricing_core.demand.year import fit_year, known_causes
@@ -161,14 +161,12 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: D
         duration_share=as_numbers(np.diff(np.searchsorted(np.sort(minutes[keep]), edges, side="right")) / len(day)),
         daily_sessions=tuple(days["sessions"].tolist()),
         daily_status="".join(days["status"]),
-        trend_per_month=trend_per_month(days),
         scores=scores,
         recorded=DailyMeans(float(counts.mean()), float(counts.mean() * mean_kwh), deviation, as_numbers(in_use)),
         billed_per_day=_billed(everything[billed], int(billed_days.sum())),
         **twin.evidence(curve),
         simulated_on_billed_days=twin.sessions_on(billed_days),
         lost_to_faults=twin.lost_to_faults(),
-        daily_level=tuple(over_today.round(3).tolist()),
         limits=limits_reached(hidden, shape, options.patience_min is not None),
     )
     demand = Demand(

@@ -113,10 +113,7 @@ class Demand:
             "record": len(evidence.start_share_by_hour) == 24
             and len(evidence.duration_edges_min) == len(evidence.duration_share) + 1
             and len(evidence.daily_sessions) == len(evidence.daily_status)
-            and len(evidence.daily_level) in (0, len(evidence.daily_status))
-            and _within(
-                (0, *evidence.daily_level, evidence.lost_to_faults, evidence.simulated_on_billed_days or 0), 0, 1e7
-            )
+            and _within((evidence.lost_to_faults, evidence.simulated_on_billed_days or 0), 0, 1e7)
             and (not self.charger_record or self.charger_record.days == len(evidence.daily_status))
             and "U" in evidence.daily_status
             and set(evidence.daily_status) <= set("UGOP")

@@ -80,8 +80,3 @@ def weekends_differ(days: pd.DataFrame, start_h: np.ndarray, day: np.ndarray) ->
     one, other = (np.sort(start_h[weekend[day] == kind]) for kind in (False, True))
     distance = np.abs(np.searchsorted(one, start_h) / len(one) - np.searchsorted(other, start_h) / len(other)).max()
     return bool(special.kolmogorov(distance * np.sqrt(len(one) * len(other) / len(start_h))) < 0.01 and distance > 0.04)
-
-
-def trend_per_month(days: pd.DataFrame) -> float:
-    used = np.flatnonzero(days["status"] == "U")
-    return 30 * float(np.polyfit(used, days["sessions"].to_numpy()[used], 1)[0]) if len(used) >= 14 else 0.0

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from data.make_sample import EARLIER_DRIVERS, SITES, sample_text
+from data.make_sample import SITES, sample_text
 from pricing_core import Filters, FitOptions, advise, fit_demand, read_sessions, sample_path
 from pricing_core.demand import suggest_chargers
 from pricing_core.demand.forms import DURATION_FORMS
@@ -153,7 +153,6 @@ def test_days_at_a_past_price_are_kept_and_today_is_at_the_present_one(sample, h
     assert hub.days_in_service == 112
     assert hub.evidence.billed_per_day == pytest.approx(later["cost"].sum() / 70)
     assert hub.evidence.simulated_on_billed_days == pytest.approx(len(later) / 70, rel=0.02)
-    assert hub.evidence.daily_level[0] == pytest.approx(EARLIER_DRIVERS, rel=0.06)
 
 
 def test_stray_overlaps_and_repeated_rows_add_no_charger():
