@@ -38,8 +38,9 @@ def answer(question: Question, runner: TaskRunner, project: Project, log: Sessio
     elif kind == "sweep":
         grid = sweep_grid(lean(project), question.vary)
         runner.run([task for _, task in grid])
-        found = sweep_answer(project, grid, runner.kept)
-        assert found is not None
+        swept = sweep_answer(project, grid, runner.kept)
+        assert swept is not None
+        found = swept
     elif kind in _SIMULATED:
         found = _SIMULATED[kind](runner, project)
     elif log is None:

@@ -9,4 +9,5 @@ from pricing_core.advice.going_back import reviewed
 from pricing_core.advice.options import BOOKED, OPTIONS, OWN, PREVIOUS, TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.advice.review import LOST, PAID, TOO_EARLY, Review, review_of
+from pricing_core.advice.screening import screened
 from pricing_core.advice.trial import WEEK_LIMITS, TrialPlan, plan_trial

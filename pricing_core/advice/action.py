@@ -14,7 +14,8 @@ from pricing_core.advice.gain_range import GainRange
 from pricing_core.advice.options import TODAY, Option
 from pricing_core.advice.stake import Stake, is_a_cut
 from pricing_core.advice.suitability import why_unsuited
-from pricing_core.advice.trial import TrialPlan, plan_trial
+from pricing_core.advice.trial import SiteTrial, TrialPlan, can_tell, fewest_weeks, next_monday, own_order
+from pricing_core.advice.trial_margin import TrialNoise
 from pricing_core.errors import InputError
 from pricing_core.site import Site, is_free
 
@@ -61,13 +62,15 @@ class Decision:
 def telling_trial(site: Site) -> TrialPlan | None:
     """The usual trial, or else the longest one allowed, if it would narrow the range of sensitivity."""
     wanted_margin = _NARROWER * (site.sensitivity.high - site.sensitivity.low) / 2
-    for weeks in (None, LONGEST_TRIAL_WEEKS):
-        try:
-            plan = plan_trial(site.fitted, site.given, weeks)
-        except InputError:  # the price limits leave no room
-            return None
-        if plan.measurable and plan.weeks <= LONGEST_TRIAL_WEEKS and plan.margin <= wanted_margin:
-            return plan
+    try:
+        trial = SiteTrial(site.fitted, site.given)
+    except InputError:  # the price limits leave no room
+        return None
+    noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
+    for weeks in (fewest_weeks(noise.margin), LONGEST_TRIAL_WEEKS):
+        margin = noise.margin(weeks)
+        if can_tell(weeks, margin) and weeks <= LONGEST_TRIAL_WEEKS and round(margin, 2) <= wanted_margin:
+            return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin)
     return None
 
 

@@ -122,14 +122,24 @@ class BookedComparison(Comparison):
 
 
 class SiteComparison(Comparison):
-    def __init__(self, problem: Problem, workers: Workers, bookings: Result | None, effort: float) -> None:
+    """`effort` scales the drivers drawn. `screening` leaves out the work that does not bear on the action."""
+
+    def __init__(
+        self, problem: Problem, workers: Workers, bookings: Result | None, effort: float, screening: bool = False
+    ) -> None:
         super().__init__(problem, workers, bookings)
+        self.screening, self._known_runs = screening, dict[tuple[bytes, StressScenario], np.ndarray]()
         # Days from a request file are known only in whole slots, so no walk-in can meet their drivers.
         if bookings and bookings.days[0].start_h is None:
             self.booked_policy = None
         assert isinstance(problem.market, SiteMarket)
         self.site = site = WalkInSite(problem.market.site.fitted, problem.market.site.given)
-        self.today_allowed, self.prices = site.today_allowed, {TODAY: site.today, **tune(site, workers, effort)}
+        # With a known cost the best price lies far from today's, and whether it is safe turns on the cent.
+        tuned = tune(site, workers, 1.0 if screening and any(site.settings.energy_cost) else effort, screening)
+        self.today_allowed, self.prices = (
+            site.today_allowed,
+            {TODAY: site.today, **tuned},
+        )
         if (own := site.own_prices()) is not None:
             self.prices[OWN] = own
         self._weeks = site.weeks_for(effort * _DRIVERS_A_BATCH)
@@ -141,11 +151,13 @@ class SiteComparison(Comparison):
     def _run(self, walk_ins: WalkIns, keys: Collection[str], scenario: StressScenario) -> dict[str, np.ndarray]:
         """[week, FIGURES] for each walk-in option, as means a day."""
         self.workers.check()
-        return {
-            key: self.site.run(walk_ins, prices, scenario).reshape(-1, 7, len(FIGURES)).mean(axis=1)
-            for key, prices in self.prices.items()
-            if key in keys
-        }
+        known, runs = self._known_runs if walk_ins is self.walk_ins else {}, {}
+        for key in (key for key in self.prices if key in keys):  # options often share their prices
+            if (case := (self.prices[key].tobytes(), scenario)) not in known:
+                days = self.site.run(walk_ins, self.prices[key], scenario)
+                known[case] = days.reshape(-1, 7, len(FIGURES)).mean(axis=1)
+            runs[key] = known[case]
+        return runs
 
     def walk_in_options(self, runs: Mapping[str, np.ndarray]) -> dict[str, Option]:
         return {

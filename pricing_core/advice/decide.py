@@ -15,7 +15,7 @@ from pricing_core.advice.going_back import previous_option, reviewed, would_undo
 from pricing_core.advice.options import BOOKED, OWN, PREVIOUS, TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.advice.review import LOST
-from pricing_core.advice.stake import presumed_sensitivity, stake_of
+from pricing_core.advice.stake import Stake, presumed_sensitivity, stake_of
 from pricing_core.booked import Problem, Result, SiteMarket, Source, build_problem, dynamic_policy, run_problem
 from pricing_core.errors import InputError
 from pricing_core.site import Settings, Site, gross_factor, is_free, price_of
@@ -58,19 +58,19 @@ def _simulated_as_billed(site: Site, today: Option) -> float:
 def _judged(comparison: SiteComparison, options: dict[str, Option], key: str) -> dict[str, Any]:
     """The fields of `Advice` that come from letting the price sensitivity vary."""
     site, span = comparison.site, gain_range_of(comparison, options, key) if key != TODAY else None
+    in_money = not site.price_assumed or site.settings.objective == "utilization"
     ranges = walk_in_ranges(comparison, options) | ({key: (span.low, span.high)} if span else {})
-    stake = stake_of(comparison)
+    stake = stake_of(comparison, options[TODAY].value) if in_money or not comparison.screening else Stake(0.0, 0.0)
     most = max(stake.by_any_change, *(high for name, (_, high) in ranges.items() if name != OWN))
     decision = decide_action(comparison, options, key, span, stake._replace(by_any_change=most))
     if span and decision.trial:
         span = replace(span, trial_first=True, trial_weeks=decision.trial.weeks)
-    in_money = not site.price_assumed or site.settings.objective == "utilization"
     return {
         "doubt": span,
         "gain_ranges": ranges,
         "decision": decision,
         "at_stake": most * site.demand.days_per_year if in_money else None,
-        "presumed_sensitivity": None if site.price_assumed else presumed_sensitivity(site),
+        "presumed_sensitivity": None if site.price_assumed or comparison.screening else presumed_sensitivity(site),
     }
 
 

@@ -98,10 +98,11 @@ def gain_range_of(comparison: SiteComparison, options: dict[str, Option], key: s
         return seen[value]
 
     # Bookings must be played again for each value, so they get fewer.
-    between = np.linspace(sensitivity.low, sensitivity.high, 2 if key == BOOKED else 5).round(6).tolist()
+    points, crosses = 2 if key == BOOKED or comparison.screening else 5, promised > 0 and not comparison.screening
+    between = np.linspace(sensitivity.low, sensitivity.high, points).round(6).tolist()
     within = [gain(value) for value in (*between, sensitivity.value)]
     ends = [
-        _crossing(gain, sensitivity.value, edge, limit, refinements=0 if key == BOOKED else 2) if promised > 0 else None
+        _crossing(gain, sensitivity.value, edge, limit, refinements=0 if key == BOOKED else 2) if crosses else None
         for edge, limit in zip((sensitivity.low, sensitivity.high), SENSITIVITY_LIMITS, strict=True)
     ]
     prices = comparison.prices.get(key, comparison.prices["live"])

@@ -14,7 +14,8 @@ from pricing_core.site import StressScenario, within_limits
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import WalkIns, WalkInSite, climb
 
-_DRIVERS = 60_000
+_DRIVERS, _FEW_DRIVERS = 60_000, 8_000
+_CLEAR = 5  # times the gain worth having, beyond which few drivers show that it is at stake
 _NUDGE = 0.04  # the share by which budgets are raised and lowered, to see what more or fewer drivers are worth
 
 
@@ -34,14 +35,14 @@ def _value(site: WalkInSite, walk_ins: WalkIns, prices: np.ndarray, scenario: St
     return float(site.values(site.run(walk_ins, prices, scenario).mean(axis=0)))
 
 
-def _draw(site: WalkInSite, scenario: StressScenario) -> WalkIns:
-    return site.draw(site.weeks_for(_DRIVERS), generator(0, Stream.WALK_INS), scenario)
+def _draw(site: WalkInSite, scenario: StressScenario, drivers: int = _DRIVERS) -> WalkIns:
+    return site.draw(site.weeks_for(drivers), generator(0, Stream.WALK_INS), scenario)
 
 
-def _gains_of_shifts(comparison: SiteComparison, sensitivity: float) -> Iterator[tuple[float, bool]]:
+def _gains_of_shifts(comparison: SiteComparison, sensitivity: float, drivers: int) -> Iterator[tuple[float, bool]]:
     """The gain of the flat rate and of live prices, each moved up or down to suit this sensitivity; and if it cuts."""
     site, scenario = comparison.site, StressScenario(sensitivity=sensitivity)
-    walk_ins = _draw(site, scenario)
+    walk_ins = _draw(site, scenario, drivers)
     today = _value(site, walk_ins, site.today, scenario)
     for key in ("flat", REFERENCE) if np.ptp(comparison.prices[REFERENCE]) else ("flat",):
         comparison.workers.check()
@@ -56,11 +57,23 @@ def _gains_of_shifts(comparison: SiteComparison, sensitivity: float) -> Iterator
         yield value(best) - today, is_a_cut(site, shifted(best))
 
 
-def stake_of(comparison: SiteComparison) -> Stake:
+def _stake(comparison: SiteComparison, drivers: int) -> Stake:
     """The best gain is about convex in the sensitivity, so it is greatest at one end of the range."""
     sensitivity = comparison.site.sensitivity
-    found = [each for end in (sensitivity.low, sensitivity.high) for each in _gains_of_shifts(comparison, end)]
+    ends = (sensitivity.low, sensitivity.high)
+    found = [each for end in ends for each in _gains_of_shifts(comparison, end, drivers)]
     return Stake(max(0.0, *(gain for gain, _ in found)), max([0.0, *(gain for gain, cut in found if not cut)]))
+
+
+def stake_of(comparison: SiteComparison, today: float) -> Stake:
+    """`today` is a day's objective now. In screening, few drivers do unless the action could turn on it."""
+    site = comparison.site
+    if comparison.screening and not site.sensitivity.measured:
+        rough = _stake(comparison, _FEW_DRIVERS)
+        decisive = rough.by_any_change if any(site.settings.energy_cost) else rough.without_a_cut
+        if decisive > _CLEAR * max(site.settings.margin_percent, 1) / 100 * abs(today):
+            return rough
+    return _stake(comparison, _DRIVERS)
 
 
 def presumed_sensitivity(site: WalkInSite) -> float | None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -124,6 +126,25 @@ class SessionLog:
                 groups[f"{site or self.name} ({other})"] = Filters(site=site, speed=other)
         return groups
 
+    def split(self, groups: dict[str, Filters]) -> dict[str, tuple[int, Callable[[], SessionLog]]]:
+        """For each of the log's `groups`: its number of sessions, and a function that gives its log to fit.
+
+        Unlike `select`, that is as quick in a large file as in a small one, as it marks no rows as left out.
+        """
+        places = self.sessions.groupby("site", observed=True).indices
+        of_speed = {speed: (self.sessions["speed"] == speed).to_numpy() for speed in SPEEDS}
+
+        def part(rows: np.ndarray) -> SessionLog:
+            kept = self.sessions.iloc[rows]
+            labels = {name: kept[name].cat.remove_unused_categories() for name in ("site", "charger")}
+            return replace(self._keeping(kept.assign(**labels)), _all_sites=self.all_sites())
+
+        def rows_of(group: Filters) -> np.ndarray:
+            rows = places[group.site]
+            return rows[of_speed[group.speed][rows]] if group.speed else rows
+
+        return {name: (len(rows := rows_of(group)), partial(part, rows)) for name, group in groups.items()}
+
     def all_sites(self) -> pd.DataFrame:
         """The sessions, with the `other_sites` among them if one site was selected."""
         return self.sessions if self._all_sites is None else self._all_sites
@@ -187,13 +208,14 @@ class SessionLog:
                 f"The filters leave no session. The file runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}: widen "
                 "the dates, or pick another site, speed or charger type."
             )
-        currency, mixed = currency_of(rows["currency"].take(kept.index))
+        return replace(self._keeping(kept), _rows=rows.assign(reason=reason), _all_sites=all_sites)
+
+    def _keeping(self, kept: pd.DataFrame) -> SessionLog:
+        currency, mixed = currency_of(self._rows["currency"].take(kept.index))
         return replace(
             self,
             sessions=kept,
             currency=currency,
-            vat_percent=usual_vat(rows, kept.index.to_numpy()),
+            vat_percent=usual_vat(self._rows, kept.index.to_numpy()),
             warnings=(*(text for text in self.warnings if not isinstance(text, MixedCurrencies)), *mixed),
-            _rows=rows.assign(reason=reason),
-            _all_sites=all_sites,
         )

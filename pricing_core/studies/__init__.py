@@ -6,7 +6,7 @@ from pricing_core.studies.break_even import break_even, growth_for_a_change
 from pricing_core.studies.cases import one_more_charger, scenario_table
 from pricing_core.studies.explore import Stage, explore, quick_advice
 from pricing_core.studies.runner import TaskRunner, Work
-from pricing_core.studies.sites import Network, rank_sites
+from pricing_core.studies.sites import SET_GAINS, Network, rank_sites
 from pricing_core.studies.stress import stress
 from pricing_core.studies.sweeps import options_by_point, point_table, sweep, sweep_tasks
 from pricing_core.studies.tasks import AdviceTask, Outcome, Point, Task

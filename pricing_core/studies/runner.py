@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, Protocol
@@ -32,10 +32,13 @@ class TaskRunner:
         cancel: threading.Event | None = None,
         kept: dict[Work, Any] | None = None,
         progress: Progress | None = None,
+        publish: Callable[[Any], None] | None = None,
     ) -> None:
         self.workers, self._scheduler = Workers(thread_count(threads), cancel), scheduler
         self.kept = {} if kept is None else kept
         self.progress = progress or (lambda share, doing: None)
+        self.publish = publish or (lambda so_far: None)  # a long study hands over its first results
+        self.on_a_cluster = bool(scheduler)
 
     @contextmanager
     def _executor(self) -> Iterator[Executor]:
@@ -56,20 +59,20 @@ class TaskRunner:
         with client:
             yield client.get_executor(pure=False)
 
-    def run(self, tasks: Sequence[Work]) -> list[Any]:
-        """What each task returns, in order."""
+    def run(self, tasks: Sequence[Work], progress: Progress | None = None) -> list[Any]:
+        """What each task returns, in order. Where they are one step of many, `progress` takes the runner's place."""
         work = {}
         for task in (task for task in dict.fromkeys(tasks) if task not in self.kept):
             self.workers.check()
             work[task] = task.seconds()
         if work:
-            self._finish(work)
+            self._finish(work, progress or self.progress)
         found = [self.kept[task] for task in tasks]
         for old in list(self.kept)[: -max(_KEPT, len(tasks))]:
             self.kept.pop(old, None)
         return found
 
-    def _finish(self, work: dict[Work, float]) -> None:
+    def _finish(self, work: dict[Work, float], progress: Progress) -> None:
         stop, shares = threading.Event(), dict.fromkeys(work, 0.0)
         # At least two threads each where there are two, so that the last task to finish does not leave one idle.
         threads = min(self.workers.threads, max(2, self.workers.threads // len(work)))
@@ -82,7 +85,7 @@ class TaskRunner:
             try:
                 while running:
                     done = np.average(list(shares.values()), weights=list(work.values()))
-                    self.progress(float(done), f"{len(work) - len(running)} of {len(work)} simulations done")
+                    progress(float(done), f"{len(work) - len(running)} of {len(work)} simulations done")
                     for future in wait(running, 0.1, FIRST_COMPLETED).done:
                         task = running.pop(future)
                         self.kept[task], shares[task] = future.result(), 1.0

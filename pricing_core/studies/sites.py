@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -12,28 +14,29 @@ from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
 from pricing_core.sessions import FEWEST_TO_FIT, Filters, SessionLog
 from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, SiteCosts, reset, with_costs
-from pricing_core.studies.break_even import GrowthTask
 from pricing_core.studies.runner import TaskRunner
+from pricing_core.studies.site_task import SiteTask
 from pricing_core.studies.sweeps import estimate_columns
-from pricing_core.studies.tasks import AdviceTask
 
+_LARGEST_BATCH, _CLUSTER_BATCH = 50, 200
+SET_GAINS = ("set_gain", "set_gain_low", "set_gain_high")  # a year's, from the prices to set, with its range
 COLUMNS = (
     *("site", "sessions_per_day", "chargers", "utilization_percent", "lost", "advice", "currency"),
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
     *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note", "speed"),
-    *("action", "reason", "at_stake"),
+    *("action", "reason", "at_stake", *SET_GAINS),
 )
 
 
 class Network(NamedTuple):
-    table: pd.DataFrame  # of COLUMNS: by currency, then by gain, then by the growth that a change needs
+    table: pd.DataFrame  # of COLUMNS: by currency, then by what is at stake
     advice: dict[str, Advice]  # for each site that could be fitted
     groups: dict[str, Filters]  # what each row stands for: a site, or its chargers of one speed
 
     def totals(self) -> pd.DataFrame:
-        """The yearly gain and its range, for each currency."""
+        """For each currency: the best options' yearly gain and its range, that of the prices to set, and the stake."""
         by_currency = self.table.dropna(subset="advice").groupby("currency", sort=False)
-        return by_currency[["yearly_gain", "range_low", "range_high"]].sum()
+        return by_currency[["yearly_gain", "range_low", "range_high", *SET_GAINS, "at_stake"]].sum()
 
 
 def _settings_for(demand: Demand, settings: Settings, currency: str | None, typed_for_another: bool) -> Settings:
@@ -60,7 +63,8 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
     assert advice.demand is not None and advice.sensitivity is not None
     today, span, year = advice.options[TODAY], advice.doubt, advice.days_per_year
     notes = (text.split(". ")[0].rstrip(".") + "." for text in (*set_aside, *advice.warnings, *advice.demand.doubts))
-    return {
+    to_set = [advice.yearly_gain(advice.followed).mean, *(year * end for end in advice.gain_ranges[advice.followed])]
+    return dict(zip(SET_GAINS, to_set if advice.action == "set" else [None] * 3, strict=True)) | {
         "sessions_per_day": advice.demand.sessions_per_day,
         "chargers": advice.settings.chargers,
         "utilization_percent": 100 * today.utilization,
@@ -87,6 +91,23 @@ def _own_group(groups: dict[str, Filters], site: str | None, speed: str | None) 
     return next((name for name, group in groups.items() if (group.site, group.speed) == (site, speed)), site)
 
 
+def _network(rows: list[dict[str, Any]], advice: dict[str, Advice], groups: dict[str, Filters]) -> Network:
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(("pays_at_growth", "at_stake", *SET_GAINS), float))
+    table = table.assign(unknown=table["at_stake"].isna(), unfitted=table["advice"].isna())
+    order = {"unfitted": True, "unknown": True, "currency": True, "at_stake": False, "sessions_per_day": False}
+    table = table.sort_values(list(order), ascending=list(order.values()), ignore_index=True)
+    return Network(table[list(COLUMNS)], dict(advice), groups)
+
+
+def _batches(names: list[str], first: int) -> Iterator[list[str]]:
+    """Small at first, so that the table soon has its busiest sites."""
+    done = 0
+    while done < len(names):
+        size = max(first, min(done // 2, _LARGEST_BATCH))
+        yield names[done : done + size]
+        done += size
+
+
 def rank_sites(
     runner: TaskRunner,
     log: SessionLog,
@@ -96,52 +117,57 @@ def rank_sites(
     speed: str | None = None,
     costs: Sequence[SiteCosts] = (),
 ) -> Network:
-    """A row for each of `log.groups()`. The options and settings were typed in for the `own` site, at this `speed`."""
+    """A row for each of `log.groups()`. The options and settings were typed in for the `own` site, at this `speed`.
+
+    The network so far goes to `runner.publish` after each batch of sites.
+    """
     sites = log.groups()
-    own = _own_group(sites, own, speed)
+    parts, own, groups = log.split(sites), _own_group(sites, own, speed), {s or log.name: g for s, g in sites.items()}
     for_others = options.for_another_site() if own is not None else options
-    fitted: list[str] = []
+    refused = {
+        site: f"Too few sessions to fit ({count}; {FEWEST_TO_FIT} are needed)."
+        for site, (count, _) in parts.items()
+        if count < FEWEST_TO_FIT
+    }
+    names = sorted((site for site in sites if site not in refused), key=lambda site: site != own)
+    rows, advice, currencies = [], dict[str, Advice](), []
 
-    def fit(site: str) -> Demand | InputError:
+    def fit(site: str) -> Demand | str:
         try:
-            group = log.select(sites[site])
-            if len(group.sessions) < FEWEST_TO_FIT:
-                raise InputError(f"Too few sessions to fit ({len(group.sessions)}; {FEWEST_TO_FIT} are needed).")
-            return fit_demand(group, options if site == own else for_others)
+            return fit_demand(parts[site][1](), options if site == own else for_others)
         except InputError as error:
-            return error
-        finally:
-            fitted.append(site)
+            return str(error)
 
-    found = runner.workers.map(fit, sites, lambda: runner.progress(0.0, f"{len(fitted)} of {len(sites)} sites fitted"))
-    demands = {site: each for site, each in zip(sites, found, strict=True) if isinstance(each, Demand)}
-    refused = {site: str(each) for site, each in zip(sites, found, strict=True) if site not in demands}
-    first = demands.get(own or "", next(iter(demands.values()), None))
-    currency, tasks = first.currency if first else None, {}
-    for site, demand in demands.items():
-        its_own = with_costs(_settings_for(demand, settings, currency, own is not None), costs, demand)
-        task = AdviceTask(demand, settings if site == own else its_own)
-        try:
-            task.seconds()
-            tasks[site] = task
-        except InputError as error:
-            refused[site] = str(error)
-    if not tasks:
+    def report(half_sites: float) -> None:
+        runner.progress(half_sites / 2 / len(names), f"{len(advice)} of {len(names)} sites done")
+
+    for batch in _batches(names, _CLUSTER_BATCH if runner.on_a_cluster else 2 * runner.workers.threads):
+        done, tasks = 2 * names.index(batch[0]), {}
+        fitted = partial(lambda steps: report(next(steps)), itertools.count(done + 1))
+        for site, found in zip(batch, runner.workers.map(fit, batch, fitted), strict=True):
+            if isinstance(found, str):
+                refused[site] = found
+                continue
+            currencies.append(found.currency)
+            its_own = with_costs(_settings_for(found, settings, currencies[0], own is not None), costs, found)
+            tasks[site] = SiteTask(found, settings if site == own else its_own)
+        share = partial(_within, report, done + len(batch), len(batch))
+        for (site, task), result in zip(tasks.items(), runner.run(list(tasks.values()), share), strict=True):
+            if isinstance(result, str):
+                refused[site] = result
+                continue
+            advice[site or log.name], set_aside = result[0], [] if costs else _set_aside(settings, task.settings)
+            rows.append({"site": site or log.name, "speed": sites[site].speed} | _row(*result, set_aside))
+        report(done + 2 * len(batch))
+        if rows:
+            runner.publish(_network(rows, advice, groups))
+    if not rows:
         site, reason = next(iter(refused.items()))
         raise InputError(f"No site can be ranked. {site or log.name}: {reason}")
+    for site, note in refused.items():
+        rows.append({"site": site or log.name, "speed": sites[site].speed, "pays_now": False, "note": note})
+    return _network(rows, advice, groups)
 
-    advice = dict(zip(tasks, runner.run(list(tasks.values())), strict=True))
-    unchanged = [site for site in tasks if advice[site].option == TODAY]
-    needed = runner.run([GrowthTask(tasks[site].source, tasks[site].settings) for site in unchanged])
-    growth = dict.fromkeys(tasks, 1.0) | dict(zip(unchanged, needed, strict=True))
-    rows = [
-        {"site": site or log.name}
-        | _row(advice[site], growth[site], [] if costs else _set_aside(settings, task.settings))
-        for site, task in tasks.items()
-    ]
-    rows += [{"site": site or log.name, "pays_now": False, "note": note} for site, note in refused.items()]
-    groups = {site or log.name: group for site, group in sites.items()}
-    table = pd.DataFrame(rows, columns=COLUMNS).astype({"pays_at_growth": float})
-    table["speed"] = [groups[site].speed for site in table["site"]]
-    table = table.sort_values(["currency", "yearly_gain", "pays_at_growth"], ascending=[True, False, True])
-    return Network(table.reset_index(drop=True), {site or log.name: each for site, each in advice.items()}, groups)
+
+def _within(report: Callable[[float], None], first: int, count: int, share: float, doing: str) -> None:
+    report(first + share * count)

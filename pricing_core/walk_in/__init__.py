@@ -2,4 +2,4 @@
 
 from pricing_core.walk_in.faults import yearly_fault_cost
 from pricing_core.walk_in.site import ALWAYS, FIGURES, WalkIns, WalkInSite
-from pricing_core.walk_in.tuning import climb, tune
+from pricing_core.walk_in.tuning import climb, tune, varying_gain_percent

@@ -17,6 +17,7 @@ import numpy as np
 from scipy import optimize
 
 from pricing_core.site import settings_in
+from pricing_core.station import LEFT, play
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.costs import (
     INTERCEPT,
@@ -49,6 +50,11 @@ def climb(worth: Callable[[int], float], start: int, count: int) -> int:
         best = max(near, key=worth)
         start, stride = best, stride // 2 if best == start else stride
     return start
+
+
+def varying_gain_percent(lost: float, served: float, chargers: int) -> float:
+    """About the most that varying prices add to a flat rate at which so many are lost. From trials of the tuning."""
+    return min(1.2 * chargers**2, 25) * lost / max(served, 1e-9)
 
 
 def _over_hours(sums: np.ndarray) -> np.ndarray:
@@ -162,14 +168,21 @@ class _Tuner:
         gain, lifted_gain = (self.worth(each) - self.worth(today) for each in (rungs, lifted))
         return lifted if lifted_gain >= _KEPT_WITHOUT_CUTS * gain else rungs
 
+    def one_price_will_do(self) -> bool:
+        """Where every hour costs the same and few drivers find the site full, varying prices add next to nothing."""
+        outcome = play(self.site.station, self.training.drivers, self._table(self.flat), self.demand_ratio).charger
+        settings, lost, served = self.site.settings, np.sum(outcome == LEFT), np.sum(outcome >= 0)
+        little = varying_gain_percent(float(lost), float(served), self.site.chargers) < 0.8 * settings.margin_percent
+        return little and len(settings.energy_cost) == 1
+
     def better(self, simple: np.ndarray, rival: np.ndarray) -> np.ndarray:
         return rival if self.worth(rival) > self.worth(simple) + self.worth_a_change else simple
 
 
-def _tune(site: WalkInSite, workers: Workers, effort: float) -> dict[str, np.ndarray]:
+def _tune(site: WalkInSite, workers: Workers, effort: float, screening: bool) -> dict[str, np.ndarray]:
     tuner = _Tuner(site, workers, effort)
     by_clock = live = tuner.flat
-    if tuner.training.slope.any():
+    if tuner.training.slope.any() and not (screening and tuner.one_price_will_do()):
         by_clock, live = workers.map(lambda method: method(), [tuner.time_of_day, tuner.live])
         by_clock, live = tuner.without_small_cuts(by_clock), tuner.without_small_cuts(live)
         by_clock = tuner.better(tuner.flat, by_clock)
@@ -178,11 +191,19 @@ def _tune(site: WalkInSite, workers: Workers, effort: float) -> dict[str, np.nda
     return {name: site.rates[np.broadcast_to(each, site.shape)] for name, each in rungs.items()}
 
 
-def tune(site: WalkInSite, workers: Workers, effort: float = 1.0) -> dict[str, np.ndarray]:
-    """Each option's prices. None does worse on the training days than a simpler one that it could copy."""
-    key = (site.demand, effort, *(getattr(site.settings, name) for name in settings_in("site", "cost", "lever")))
+def tune(site: WalkInSite, workers: Workers, effort: float = 1.0, screening: bool = False) -> dict[str, np.ndarray]:
+    """Each option's prices. None does worse on the training days than a simpler one that it could copy.
+
+    In `screening`, all three have the flat rate at a site where they could hardly differ.
+    """
+    key = (
+        site.demand,
+        effort,
+        screening and site.settings.margin_percent,
+        *(getattr(site.settings, name) for name in settings_in("site", "cost", "lever")),
+    )
     if (prices := _tuned.get(key)) is None:
-        prices = _tuned[key] = _tune(site, workers, effort)
+        prices = _tuned[key] = _tune(site, workers, effort, screening)
         for old in list(_tuned)[:-_REMEMBERED]:
             _tuned.pop(old, None)
     return {name: table.copy() for name, table in prices.items()}
