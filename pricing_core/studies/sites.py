@@ -156,8 +156,9 @@ def rank_sites(
             if isinstance(result, str):
                 refused[site] = result
                 continue
-            advice[site or log.name], set_aside = result[0], [] if costs else _set_aside(settings, task.settings)
-            rows.append({"site": site or log.name, "speed": sites[site].speed} | _row(*result, set_aside))
+            (its_advice, growth), name = result, site or log.name
+            advice[name], set_aside = its_advice, [] if costs else _set_aside(settings, task.settings)
+            rows.append({"site": name, "speed": sites[site].speed} | _row(its_advice, growth, set_aside))
         report(done + 2 * len(batch))
         if rows:
             runner.publish(_network(rows, advice, groups))
