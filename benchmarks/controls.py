@@ -13,7 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import Locator, Page
 
-from tests.browser.driver import browsing, get_advice, lead, press, serving, type_in, visit
+from tests.browser.driver import A_RUN, browsing, lead, press, result, serving, type_in, visit
 
 # `window.answered` gives the milliseconds from the last input to the page's last change before a second of rest.
 _STOPWATCH = """() => {
@@ -70,7 +70,8 @@ def _what_if(page: Page) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as address, browsing(address) as page:
-        get_advice(page)
+        visit(page, "Simulate")
+        result(page).get_by_text("at least").wait_for(timeout=A_RUN)
         _time(
             page,
             "Simulate: another day's Gantt chart",

@@ -50,7 +50,8 @@ def ceiling_sentence(result: Result, ceiling: Ceiling | None) -> str:
     if not ceiling:
         return out_of_reach(result.problem) or ""
     units = Units.of(result.problem)
-    most = f" than {rounded_up(ceiling.value)} {units.value} a day" * (units.priced or units.objective == "utilization")
+    unit = units.value + " of profit" * (units.objective == "profit")
+    most = f" than {rounded_up(ceiling.value)} {unit} a day" * (units.priced or units.objective == "utilization")
     given = f", given what drivers on contract book on {counted(ceiling.days, 'day')}" * ceiling.given_days
     return f"The ceiling is proven: with these slots and prices to choose from, no policy can expect more{most}{given}."
 

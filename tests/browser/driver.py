@@ -96,7 +96,11 @@ def lead(page):
 
 
 def headline(page):
-    return page.locator(".st-key-fresh .cy-headline")
+    return page.locator(".st-key-explored .cy-headline, .st-key-fresh .cy-headline")
+
+
+def result(page):
+    return page.locator(".st-key-fresh .cy-result")
 
 
 def get_advice(page):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pricing_core import sample_path
-from tests.browser.driver import A_RUN, headline, lead, open_tab, press, settle, type_in, upload, visit
+from tests.browser.driver import A_RUN, open_tab, press, result, settle, type_in, upload, visit
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
@@ -36,7 +36,8 @@ def test_a_new_file_in_mid_run_shows_nothing_of_the_old_one(page, tmp_path):
     visit(page, "Data")
     upload(page, export)
     visit(page, "Simulate")
-    expect(lead(page)).to_contain_text("Press Run")
+    expect(page.locator(".cy-strong")).to_have_text("Village Green (synthetic)")
+    expect(page.locator(".st-key-stale")).to_have_count(0)
     page.get_by_text("Earlier work").click()
     settle(page)
     press(page, "Resume")
@@ -51,9 +52,10 @@ def test_two_tabs_run_at_once_and_keep_their_own_figures(page, address):
     for tab in tabs.values():
         tab.get_by_role("button", name="Run").filter(visible=True).click()
     for demand, tab in tabs.items():
-        expect(headline(tab)).to_be_visible(timeout=A_RUN)
-        expect(tab.locator(".st-key-fresh")).to_contain_text(f"scaled by {demand}.")
+        expect(result(tab)).to_be_visible(timeout=A_RUN)
+        expect(tab.get_by_test_id("stSidebar")).to_contain_text(f"{demand} × today's demand")
+    assert len({result(tab).inner_text() for tab in tabs.values()}) == 2
     type_in(page, "Days to simulate", "50")
     expect(page.get_by_role("alert")).to_contain_text("Stale")
-    expect(headline(page)).to_have_count(0)
-    expect(headline(tabs["0.25"])).to_be_visible()
+    expect(result(page)).to_have_count(0)
+    expect(result(tabs["0.25"])).to_be_visible()

@@ -1,19 +1,10 @@
-import re
-
 import pytest
 from playwright.sync_api import expect
 
 from pricing_core import load_project, sample_path
-from tests.browser.driver import A_RUN, get_advice, headline, lead, press, settle, type_in, upload, visit
+from tests.browser.driver import A_RUN, get_advice, headline, lead, press, result, settle, type_in, upload, visit
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
-
-
-def study_a_day(page):
-    bars = page.locator("g.mark-rect path[fill-opacity='0.36']")
-    bars.last.click(force=True)
-    expect(page.locator("g.mark-rect path[stroke='#E4002B']").nth(1)).to_be_attached()
-    expect(page.get_by_text("this driver asked for")).to_be_visible()
 
 
 def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
@@ -25,11 +16,12 @@ def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     visit(page, "Timeslots")
     page.get_by_role("slider").first.press("ArrowRight")
     expect(lead(page)).to_contain_text("slots of 20 min")
+    press(page, "Simulate")
+    expect(result(page)).to_contain_text("MCTS", timeout=A_RUN)
+    page.locator("g.mark-rect path[fill-opacity='0.36']").last.click(force=True)
+    expect(page.get_by_text("this driver asked for")).to_be_visible()
     get_advice(page)
     expect(headline(page)).to_contain_text("today's price")
-    study_a_day(page)
-    press(page, "When would a change pay?")
-    expect(lead(page)).to_contain_text("once demand grows", timeout=A_RUN)
 
 
 def test_from_the_sample_to_a_meeting(page, tmp_path):
@@ -40,13 +32,10 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     upload(page, export)
     expect(lead(page)).to_contain_text(name)
     press(page, "Get the advice")
-    expect(page.get_by_role("heading", name="Simulate")).to_be_visible()
+    expect(page.get_by_role("heading", name="Advice")).to_be_visible()
     page.reload()
     expect(headline(page)).to_contain_text("Charge by time of day", timeout=A_RUN)
-    study_a_day(page)
     gain = page.locator(".cy-gain").inner_text()
-    page.get_by_text("Without bookings", exact=True).click()
-    expect(page.get_by_text(re.compile(r"Time of day: \d+ charged, of whom \d+ waited"))).to_be_visible()
 
     visit(page, "What-if")
     expect(page.locator(".cy-gain")).to_have_text(gain)

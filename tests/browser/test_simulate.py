@@ -1,0 +1,62 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import A_RUN, press, result, settle, visit
+
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
+
+BARS = "g.mark-rect path[fill-opacity='0.36']"
+
+
+def replay_the_day(page):
+    """Returns with the whole day shown."""
+    slider, bars, whole = page.get_by_label("Replay the day"), page.locator(BARS), page.get_by_text("The whole day:")
+    expect(whole).to_be_attached()
+    booked = bars.count()
+    slider.fill(slider.get_attribute("min"))
+    expect(bars).to_have_count(0)
+    slider.fill("13")
+    expect(page.get_by_text(re.compile(r"At 1[23]:\d\d a driver asks for"))).to_be_attached()
+    assert 0 < bars.count() < booked
+    slider.fill(str(int(slider.get_attribute("max")) - 1))
+    page.get_by_label("Play").check()
+    expect(whole).to_be_attached()
+    expect(page.get_by_label("Play")).not_to_be_checked()
+    expect(bars).to_have_count(booked)
+
+
+def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_replays_it(page, tmp_path):
+    visit(page, "Simulate")
+    expect(result(page)).to_contain_text("more profit than the best flat rate", timeout=A_RUN)
+    expect(result(page)).to_contain_text(re.compile(r"at least 9[2-9]% of what any policy could"), timeout=A_RUN)
+    settle(page)
+    sentence = result(page).inner_text()
+    headings = page.get_by_text(re.compile(r": \d+ bookings, "))
+    expect(headings).to_have_text([re.compile(f"^{name}") for name in ("Booked flat rate", "MCTS", "Oracle")])
+    expect(headings.last).to_be_in_viewport()
+
+    page.evaluate(
+        "new MutationObserver(() => window.rerun = true).observe("
+        "document.querySelector('.stApp'), {attributeFilter: ['data-test-script-state']})"
+    )
+    replay_the_day(page)
+    assert not page.evaluate("window.rerun")
+
+    page.locator(BARS).last.click(force=True)
+    expect(page.locator("g.mark-rect path[stroke='#E4002B']").first).to_be_attached()
+    expect(page.get_by_text("this driver asked for")).to_be_visible()
+    page.get_by_text("Every policy", exact=True).click()
+    expect(headings).to_have_count(5)
+    page.get_by_text("Without bookings", exact=True).click()
+    expect(page.get_by_text(re.compile(r"Time of day: \d+ charged, of whom \d+ waited"))).to_be_visible()
+
+    visit(page, "Report")
+    with page.expect_download() as download:
+        press(page, "HTML, interactive")
+    download.value.save_as(tmp_path / "report.html")
+    report = page.context.new_page()
+    report.goto((tmp_path / "report.html").as_uri())
+    expect(report.get_by_role("heading", name=sentence)).to_be_attached()
+    replay_the_day(report)
