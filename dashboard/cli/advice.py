@@ -35,6 +35,8 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "trial_first": advice.trial_first,
         "trial_weeks": trial and trial.weeks,
         "beyond_evidence": bool(span and span.beyond_evidence),
+        "mover_share": advice.settings.mover_share,
+        "movers_for_flat": advice.movers_for_flat,
         "flex_minutes": advice.settings.flex_minutes,
     }
     money = {"currency": advice.currency or None, "vat": advice.settings.vat, "billed_per_day": advice.billed_per_day}

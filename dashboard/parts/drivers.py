@@ -30,7 +30,7 @@ def _choose_groups(work: Workspace, site: Site) -> None:
 def _by_hand(work: Workspace, site: Site) -> None:
     share, rate = st.columns(2)
     with share:
-        setting(work, "contract_share", placeholder=f"{site.fitted.contract_share:.2f}, from the export")
+        setting(work, "contract_share", placeholder=f"{site.fitted.contract_share:.2f}")
     with rate:
         setting(work, "contract_price", placeholder=f"{site.contract_price:.2f}")
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from dashboard.words.demand import fault_sentence, growth_words
-from dashboard.words.options import NOTABLE_FREE_SHARE, flexibility, footing, rates_words
+from dashboard.words.drivers import contract_sentence
+from dashboard.words.options import flexibility, footing, rates_words
 from dashboard.words.settings import setting_words
 from dashboard.words.wording import Units, counted, length, number, price
 from pricing_core import Advice, Demand, Project, Result, Settings
-from pricing_core.site import setting_text, settings_in
+from pricing_core.site import Site, setting_text, settings_in
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
 LUCK = "Among the options, bookings are corrected for the luck of these days."
@@ -81,8 +82,9 @@ def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
         yield f"The site is given {counted(settings.chargers or 0, 'charger')}, not today's {demand.chargers_today}."
     if demand.prices and demand.prices.by_clock:
         yield f"Today's prices follow the clock, from {rates_words(advice, advice.tariff(advice.baseline))}."
-    if demand.free_share >= NOTABLE_FREE_SHARE:
-        yield f"{demand.free_share:.0%} of the energy is given free. Those drivers ignore the price, and book first."
+    yield from filter(None, [contract_sentence(Site(demand, settings))])
+    movers = f"{settings.mover_share:.0%} of walk-ins will" if settings.mover_share else "No walk-in will"
+    yield f"{movers} move to a cheaper hour{', by up to 2 hours' * bool(settings.mover_share)}."
     if demand.day_type != "all":
         kind = demand.day_type.replace("weekends", "weekend days")
         yield f"A year counts only its {demand.days_per_year:.0f} {kind}."

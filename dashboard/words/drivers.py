@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from dashboard.words.wording import UNNAMED_MONEY, price
+from pricing_core import Advice
 from pricing_core.site import NOTABLE_SHARE, Site
 
 
@@ -39,3 +40,16 @@ def group_table(site: Site) -> pd.DataFrame:
         "Terms": ["Posted price" if posted else "Contract" for posted in groups["posted"]],
     }
     return pd.DataFrame({name: cells for name, cells in columns.items() if set(cells) != {"–"}})
+
+
+def movers_sentence(advice: Advice) -> str:
+    """For prices by time of day: how many movers would make the flat rate better. Empty for any other advice."""
+    if (share := advice.movers_for_flat) is None:
+        return ""
+    assumed = advice.settings.mover_share
+    if share >= 1:
+        return "Time of day beats the flat rate even if every driver will move up to 2 hours for a saving."
+    return (
+        f"The flat rate would beat time of day if over {share:.0%} of drivers will move up to 2 hours for a saving "
+        f"(assumed: {f'{assumed:.0%}' if assumed else 'none'})."
+    )

@@ -12,8 +12,6 @@ from pricing_core import Advice
 from pricing_core.advice import BOOKED, OPTIONS, TODAY
 from pricing_core.site import NOTABLE_SHARE, Site
 
-NOTABLE_FREE_SHARE = 0.01
-
 
 def rates_words(advice: Advice, rates: np.ndarray) -> str:
     """One price or a range. An amount that only follows from a placeholder is no advice, so it is given as a share."""

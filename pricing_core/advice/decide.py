@@ -12,6 +12,7 @@ from pricing_core.advice.action import Decision, decide_action, telling_trial
 from pricing_core.advice.comparison import BookedComparison, Comparison, SiteComparison
 from pricing_core.advice.gain_range import gain_range_of, walk_in_ranges
 from pricing_core.advice.going_back import previous_option, reviewed, would_undo
+from pricing_core.advice.movers import movers_for_flat
 from pricing_core.advice.options import BOOKED, OWN, PREVIOUS, TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.advice.review import LOST
@@ -40,6 +41,7 @@ def comparison_for(problem: Problem, workers: Workers, bookings: Result | None, 
 def _billed(site: Site) -> float | None:
     demand, settings = site.demand, site.settings
     as_recorded = (settings.demand_scale, site.chargers, settings.closures) == (1, demand.chargers_today, ())
+    as_recorded &= settings.contract_share is None and settings.contract_price is None
     if not (
         as_recorded
         and demand.evidence.billed_per_day
@@ -63,6 +65,7 @@ def _judged(comparison: SiteComparison, options: dict[str, Option], key: str) ->
     stake = stake_of(comparison, options[TODAY].value) if in_money or not comparison.screening else Stake(0.0, 0.0)
     most = max(stake.by_any_change, *(high for name, (_, high) in ranges.items() if name != OWN))
     decision = decide_action(comparison, options, key, span, stake._replace(by_any_change=most))
+    by_clock = key == "time-of-day" or (key != "flat" and decision.action == "set")  # live prices fall back on it
     if span and decision.trial:
         span = replace(span, trial_first=True, trial_weeks=decision.trial.weeks)
     return {
@@ -70,6 +73,7 @@ def _judged(comparison: SiteComparison, options: dict[str, Option], key: str) ->
         "gain_ranges": ranges,
         "decision": decision,
         "at_stake": most * site.demand.days_per_year if in_money else None,
+        "movers_for_flat": movers_for_flat(comparison, options) if by_clock and not comparison.screening else None,
         "presumed_sensitivity": None if site.price_assumed or comparison.screening else presumed_sensitivity(site),
     }
 

@@ -52,6 +52,8 @@ class Advice:
         gain_ranges: Options' least and greatest gain a day over that range.
         accounts: A year's, for each option.
         presumed_sensitivity: The one at which today's price would be the best.
+        movers_for_flat: Where prices by time of day are the best that any back office can run, the share of movers
+            above which the flat rate would earn more. 1 if no share is enough.
         review: What the last lasting change of price earned, if the log holds one. Where the action is to go back,
             `options` has the old prices as "previous".
     """
@@ -78,6 +80,7 @@ class Advice:
     gain_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
     accounts: dict[str, YearAccounts] = field(default_factory=dict)
     presumed_sensitivity: float | None = None
+    movers_for_flat: float | None = None
     review: Review | None = None
 
     @property

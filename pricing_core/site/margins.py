@@ -35,7 +35,7 @@ def group_margins(demand: Demand, money: Money, gross_factor: float) -> pd.DataF
     return pd.DataFrame(columns)
 
 
-def below_cost(demand: Demand, money: Money, contracts: list[tuple[str, float, float]]) -> list[str]:
+def below_cost(demand: Demand, money: Money, currency: str, contracts: list[tuple[str, float, float]]) -> list[str]:
     """A warning, if any of these contracts, each a name, a share and a rate with VAT, does not cover its energy."""
     cost = _energy_cost(demand, money)
     net = [(name, share, rate * money.net_share) for name, share, rate in contracts]
@@ -44,9 +44,11 @@ def below_cost(demand: Demand, money: Money, contracts: list[tuple[str, float, f
         return []
     yearly_kwh = demand.evidence.recorded.energy_kwh * demand.days_per_year
     loss = yearly_kwh * sum(share * (cost - rate) for _, share, rate in losing)
-    rates = " and ".join(f"{rate:.3g}" + f" ({name})" * bool(name) for name, _, rate in losing)
+    digits = 2 if all(cost - rate >= 0.01 for *_, rate in losing) else 4
+    rates = " and ".join(f"{rate:.{digits}f}" + f" ({name})" * bool(name) for name, _, rate in losing)
+    amount = f"{float(f'{loss:.2g}'):,.0f} {currency}".strip()
     vat = " without VAT" * (money.net_share < 1)
     return [
-        f"Drivers on contract pay less than their energy costs: {rates} per kWh{vat}, against {cost:.3g}. That loses "
-        f"about {float(f'{loss:.2g}'):,.0f} a year, which only a new contract can mend."
+        f"Drivers on contract pay less than their energy costs: {rates} per kWh{vat}, against {cost:.{digits}f}. "
+        f"That loses about {amount} a year, which only a new contract can mend."
     ]

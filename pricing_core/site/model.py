@@ -98,12 +98,14 @@ class Site:
     def below_cost(self) -> list[str]:
         """A warning if drivers on contract pay less than their energy costs."""
         if self.given.contract_price is not None:
-            return below_cost(self.fitted, self.money, [("", self.contract_share, self.contract_price)])
+            return below_cost(self.fitted, self.money, self.currency, [("", self.contract_share, self.contract_price)])
         if not (self.fitted.contract_share and any(self.settings.energy_cost)):
             return []
         groups = self.group_margins().query("not posted")
         shares = groups["share"] * self.contract_share / self.fitted.contract_share
-        return below_cost(self.fitted, self.money, list(zip(groups["group"], shares, groups["rate"], strict=True)))
+        return below_cost(
+            self.fitted, self.money, self.currency, list(zip(groups["group"], shares, groups["rate"], strict=True))
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -145,7 +145,7 @@ def test_a_contract_below_the_cost_of_energy_is_named(fitted, roaming):
     assert Model(fitted, Settings(energy_cost=0.47)).warnings == ()
     site = Model(fitted, Settings(energy_cost=0.5, payment_fee=2.0))
     lost = 0.02 * roaming.sessions.query("`Payment type` == 'Roaming'")["Energy (kWh)"].sum() / 42 * 365.25
-    assert f"0.48 (Roaming) per kWh, against 0.5. That loses about {round(lost, -3):,.0f} a year" in site.warnings[0]
+    assert f"0.48 (Roaming) per kWh, against 0.50. That loses about {round(lost, -3):,.0f} EUR" in site.warnings[0]
     assert site.group_margins()["margin"].tolist() == pytest.approx([0.6 * 0.98 - 0.5, 0.48 * 0.98 - 0.5])
 
 
