@@ -27,7 +27,7 @@ _CONSTANT = 2.0  # which leaves it all but free
 _UNSEEN_WANDER, _UNSEEN_SEASON = 0.15, 0.07  # widen the range by what a log cannot have shown
 _USUAL_GROWTH = 0.3  # the slope expected of a site that has a trend
 _SWING_YEARS = 8 / 52
-_MOST_GROWTH = 0.5  # in the year ahead: a new site's first surge does not go on
+_ORDINARY_GROWTH, _MOST_GROWTH = 0.3, 0.5  # in the year ahead, either way
 _REACH, _LONGEST_REACH_YEARS = 2.0, 3.0  # a trend fades over so many times the span in which it was seen
 _STEADY_ODDS = 2.5  # how much likelier a changing level must make the log
 _SEASON_ODDS = 10.0  # against a season, since one year's shocks look like one
@@ -118,6 +118,12 @@ class _Model:
         )
 
 
+def _bounded(growth: np.ndarray) -> np.ndarray:
+    """Beyond the ordinary it levels off, since a new site's first surge does not go on."""
+    ordinary, room = np.clip(growth, -_ORDINARY_GROWTH, _ORDINARY_GROWTH), _MOST_GROWTH - _ORDINARY_GROWTH
+    return np.asarray(ordinary + room * np.tanh((growth - ordinary) / room))
+
+
 def course_of(counts: Counts, days_ahead: np.ndarray) -> Course:
     """The level on each day of the log, and in the months whose middles lie so many days after its last."""
     blocks, ahead, days = _Blocks.of(counts), days_ahead / YEAR_DAYS, len(counts.seen)
@@ -143,5 +149,5 @@ def course_of(counts: Counts, days_ahead: np.ndarray) -> Course:
     plain = (counts.seen[recent].sum() + 0.5) / (counts.expected[recent] @ np.exp(passing[recent]))
     modelled = (counts.seen.sum() + 0.5) / (counts.expected @ np.exp(past))
     irregular = chance[(grid[:, 0] > 0) | (grid[:, 2] > 0)].sum()  # a clean trend needs no second opinion
-    growth = _MOST_GROWTH * np.tanh(lasting[today + 1 :] / _MOST_GROWTH)
+    growth = _bounded(lasting[today + 1 :])
     return Course(past - irregular * np.log(plain / modelled) / 2, growth, season[today + 1 :], deviation)
