@@ -57,7 +57,7 @@ class Site:
 
     def sensitivity_at(self, price: float) -> float:
         before, after = self.demand_ratio(np.array([price, 1.1 * price]))
-        return float(100 * (1 - after / before))
+        return float(100 - (100 - self.energy_sensitivity) * after / before)
 
     def _drivers(self, rng: np.random.Generator) -> pd.DataFrame:
         """Those who accept their rate, in order of arrival."""

@@ -24,9 +24,12 @@ Rng = np.random.Generator
 Scene = Callable[[Rng], list[Site]]  # the site, then its controls
 
 
-def trial(turn_days: int = 1, days: int = DAYS, **changes: object) -> Scene:
+def trial(by_day: bool = False, days: int = DAYS, **changes: object) -> Scene:
+    """A week at each price in every fortnight, or days in a random order, as release 1.1 planned them."""
+
     def scene(rng: Rng) -> list[Site]:
-        prices = np.repeat(rng.permutation(np.resize([0.51, 0.69], days // turn_days)), turn_days)
+        prices = rng.permuted(np.tile([0.51, 0.69], (days // 14, 1)), axis=1).ravel().repeat(7)
+        prices = rng.permutation(prices) if by_day else prices
         return [replace(Site(prices, chargers=4, level=season(rng, days)), **changes)]  # type: ignore[arg-type]
 
     return scene
@@ -77,7 +80,13 @@ SCENES: dict[str, Scene] = {
     "Trial, long queues": trial(sensitivity=16, drivers=150, patience_min=25),
     "Trial, 8 weeks": trial(days=56),
     "Trial, 25 drivers a day": trial(drivers=25),
-    "Trial, a week at each price": trial(turn_days=7),
+    "Trial, 35% wait a day": trial(sensitivity=6, waiting_share=0.35),
+    "Trial, 35% come a day early": trial(sensitivity=6, early_share=0.35),
+    "Trial, 4% less energy too": trial(sensitivity=6, energy_sensitivity=4),
+    "Trial of a clock tariff": trial(peak_surcharge=0.3),
+    "Day by day": trial(by_day=True),
+    "Day by day, 35% wait a day": trial(by_day=True, sensitivity=6, waiting_share=0.35),
+    "Day by day, 35% come a day early": trial(by_day=True, sensitivity=6, early_share=0.35),
     "Trial, prices switched at 09:00": trial(switch_hour=9),
     "Trial, a shock of −40%": trial(level=np.where(DAY < 45, 1, 0.6)),
     "Trial, members, fees and free sessions": trial(member_share=0.3, connection_fee=1, free_share=0.3),

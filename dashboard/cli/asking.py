@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import asdict
 from typing import Any
 
 from dashboard.answers.common import Answer
@@ -18,7 +19,7 @@ from dashboard.report.tariff import all_tariffs
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, Project, SessionLog
 from pricing_core.site import setting_text
-from pricing_core.studies import Point, TaskRunner, rank_sites
+from pricing_core.studies import Network, Point, TaskRunner, rank_sites
 
 
 def _runner(args: argparse.Namespace) -> TaskRunner:
@@ -67,6 +68,11 @@ def _backtest(args: argparse.Namespace) -> Output:
     return _output(args, answer, point_json(point), (*project.warnings, *point.warnings))
 
 
+def _sensitivity_json(network: Network) -> dict[str, Any]:
+    by_speed = {speed: asdict(each) for speed, each in network.sensitivities.items()}
+    return {"price_sensitivity": asdict(network.sensitivity), "price_sensitivity_by_speed": by_speed}
+
+
 def _sites(args: argparse.Namespace) -> Output:
     issuer = args.tariffs and suffix_of(args.tariffs, ("zip",)) and issuer_of(args)
     project, log = _with_sessions(args, fit=False)
@@ -76,6 +82,7 @@ def _sites(args: argparse.Namespace) -> Output:
     if issuer:
         write_output(args, args.tariffs, all_tariffs(network, issuer))
     data = {"sites": network.table.to_dict("records"), "totals": network.totals().reset_index().to_dict("records")}
+    data |= _sensitivity_json(network)
     return _output(args, network_answer(project, network), data, log.warnings)
 
 

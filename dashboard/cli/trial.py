@@ -7,13 +7,22 @@ import datetime
 import json
 
 from dashboard.cli.exporting import add_issuer_flags, issuer_of, suffix_of
-from dashboard.cli.output import Output, table_text
+from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
+from dashboard.report.network_trial import (
+    afterwards,
+    network_calendar,
+    network_trial_archive,
+    network_trial_sentences,
+    network_weeks_table,
+)
 from dashboard.report.trial import AFTERWARDS, trial_calendar, trial_sentences, trial_tariff, trial_weeks
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, plan_trial
+from pricing_core.advice import check_trial
 from pricing_core.booked import build_market
+from pricing_core.studies import TaskRunner, plan_network_trial, rank_sites
 
 
 def _date(text: str | None) -> datetime.date | None:
@@ -23,7 +32,33 @@ def _date(text: str | None) -> datetime.date | None:
         raise InputError(f"{text!r} is not a date. Write it like 2027-03-01.", flag="--start") from None
 
 
+def _across_sites(args: argparse.Namespace) -> Output:
+    suffix, start, issuer = args.out and suffix_of(args.out, ("zip", "csv")), _date(args.start), issuer_of(args)
+    check_trial(args.weeks, start)
+    if args.site:
+        raise InputError("A trial is for one site or for all of them. Leave one out.", flag="--site, --all-sites")
+    project, log = open_source(args, fit=False)
+    if log is None:
+        raise InputError("A trial across the sites needs the sessions themselves. Give the export.")
+    log, runner = log.select(project.filters), TaskRunner(args.threads, progress=report_progress())
+    network = rank_sites(runner, log, project.fit_options, project.settings, costs=project.costs)
+    trial = plan_network_trial(log, network, project.fit_options, project.settings, args.weeks, start)
+    answer, calendar, totals = " ".join(network_trial_sentences(trial)), network_calendar(trial), trial.totals()
+    text = f"{answer}\n\n{table_text(network_weeks_table(trial))}\n\n{afterwards(trial)}"
+    if suffix:
+        write_output(args, args.out, network_trial_archive(trial, issuer) if suffix == "zip" else safe_csv(calendar))
+        text += f"\nWrote {args.out}."
+    data = {name: getattr(trial, name) for name in ("weeks", "margin", "measurable", "left_out")}
+    data |= totals.iloc[0].to_dict() if len(totals) == 1 else dict.fromkeys(totals)  # currencies do not add up
+    data |= {"margin_by_speed": trial.margins, "totals": totals.reset_index().to_dict("records")}
+    schedule = calendar[["site", "date", "price", "percent"]].assign(speed=calendar["speed"].replace("", None))
+    data |= {"groups": trial.groups(), "schedule": schedule.to_dict("records"), "answer": answer}
+    return Output(data, text, log.warnings)
+
+
 def _trial(args: argparse.Namespace) -> Output:
+    if args.all_sites:
+        return _across_sites(args)
     suffix, start = args.out and suffix_of(args.out, ("csv", "json")), _date(args.start)
     project, _ = open_source(args)
     plan = plan_trial(project.source, project.settings, args.weeks, start)  # type: ignore[arg-type]
@@ -43,7 +78,9 @@ def _trial(args: argparse.Namespace) -> Output:
 
 def define_trial(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _trial)
+    parser.add_argument("--all-sites", action="store_true", help="one trial across all the sites of an export")
     parser.add_argument("--weeks", type=int, metavar="N", help="default: enough for a margin of 3 points")
     parser.add_argument("--start", metavar="DATE", help="default: next Monday")
-    parser.add_argument("--out", metavar="PLAN.csv|.json", help="a calendar, or an OCPI 2.2.1 Tariff with dates")
+    text = "a calendar, or an OCPI 2.2.1 Tariff with dates; for all sites, the calendars, or a zip with the tariffs too"
+    parser.add_argument("--out", metavar="PLAN.csv|.json|.zip", help=text)
     add_issuer_flags(parser)

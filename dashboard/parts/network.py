@@ -11,6 +11,7 @@ from dashboard.charts.whatifs import SITE
 from dashboard.parts.display import download, download_table, show_answer, show_chart
 from dashboard.parts.export import issuer
 from dashboard.parts.frame import go_to
+from dashboard.parts.network_trial import show_network_trial
 from dashboard.report.tariff import all_tariffs
 from dashboard.state.workspace import Workspace
 from pricing_core import Filters
@@ -45,6 +46,7 @@ def show_network(work: Workspace, found: Answer) -> None:
         download("All the tariffs", lambda: all_tariffs(network, who), "tariffs.zip")
         download_table("Download this table", table, "sites")
         st.caption("Click a site to open it, or a heading to sort.")
+    show_network_trial(work, network)
     sites = [point["site"] for point in clicked["selection"].get(SITE, ())]
     sites += [network.table["site"][row] for row, _ in rows["selection"]["cells"]]
     if sites and sites[0] in network.advice:

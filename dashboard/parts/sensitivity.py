@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import json
 from dataclasses import replace
 from functools import lru_cache
@@ -10,16 +9,16 @@ from functools import lru_cache
 import streamlit as st
 
 from dashboard.charts.demand import price_history
-from dashboard.parts.controls import button, choice, control, setting
+from dashboard.parts.controls import button, control, setting
 from dashboard.parts.display import download, say, show_chart, show_table
 from dashboard.parts.export import issuer
+from dashboard.parts.network_trial import offer_network_trial, trial_dates
 from dashboard.report.trial import AFTERWARDS, trial_calendar, trial_sentences, trial_tariff, trial_weeks
 from dashboard.state.workspace import Workspace
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import UNNAMED_MONEY, number
-from pricing_core import Demand, InputError, TrialPlan, plan_trial
-from pricing_core.advice import WEEK_LIMITS
-from pricing_core.demand import Sensitivity, dated_prices
+from pricing_core import Advice, Demand, InputError, TrialPlan, plan_trial
+from pricing_core.demand import Sensitivity, dated_prices, with_trial_calendar
 from pricing_core.site import Site
 
 _plan = lru_cache(maxsize=8)(plan_trial)
@@ -47,6 +46,17 @@ def _past_prices(work: Workspace) -> None:
     )
 
 
+def _trial_calendar(work: Workspace) -> None:
+    def take() -> None:
+        options, upload = replace(work.project.fit_options, trial_calendar=()), st.session_state["trial:calendar"]
+        work.refit(fit_options=with_trial_calendar(options, upload.getvalue()) if upload else options)
+
+    text = "The CSV file that came with the trial. It tells what was charged, since the export does not."
+    st.file_uploader(
+        "Or a trial's calendar", "csv", key="trial:calendar", help=text, on_change=lambda: work.attempt(take)
+    )
+
+
 def _downloads(work: Workspace, plan: TrialPlan, vat_percent: float | None) -> None:
     tariff, remarks = trial_tariff(plan, issuer(work), vat_percent)
     with st.container(horizontal=True):
@@ -58,17 +68,8 @@ def show_trial(work: Workspace, demand: Demand) -> None:
     site = Site(demand, work.project.settings)
     words, calendar = st.columns(2, gap="large")
     with words:
-        summary, (length, first) = st.container(), st.columns(2)
-        field = {
-            "min_value": WEEK_LIMITS[0],
-            "max_value": WEEK_LIMITS[1],
-            "step": 2,
-            "placeholder": "as many as needed",
-        }
-        text = "A longer trial is more exact, and costs more."
-        weeks = choice(work, length.number_input, "Weeks", None, key="trial:weeks", value=None, help=text, **field)
-        field = {"min_value": datetime.date(2000, 1, 1), "help": "By default, next Monday. Prices change at midnight."}
-        start = choice(work, first.date_input, "First day", None, key="trial:start", value=None, **field)
+        summary = st.container()
+        weeks, start = trial_dates(work, "trial")
         try:
             plan = _plan(demand, work.project.settings, weeks, start)
             with summary:
@@ -80,6 +81,14 @@ def show_trial(work: Workspace, demand: Demand) -> None:
         say(AFTERWARDS, "quiet")
     with calendar:
         show_table(trial_weeks(plan))
+
+
+def show_advised_trial(work: Workspace, demand: Demand, advice: Advice) -> None:
+    if not (plan := advice.decision and advice.decision.trial) or plan.sites == 1:
+        show_trial(work, demand)
+        return
+    say(f"This site is too quiet to tell alone. With {plan.sites:,} sites taking turns, {plan.weeks} weeks are enough.")
+    offer_network_trial(work)
 
 
 def show_sensitivity(work: Workspace) -> None:
@@ -100,5 +109,7 @@ def show_sensitivity(work: Workspace) -> None:
             button(work, label, lambda: work.set(price_sensitivity=None))
     with typed:
         _past_prices(work)
+    if work.log and not (work.log.sessions[["cost", "price_per_kwh"]] > 0).any(axis=None):
+        _trial_calendar(work)
     with st.expander("Plan a price trial", expanded=not measured):
         show_trial(work, demand)

@@ -6,13 +6,18 @@ import datetime
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
+import numpy as np
 import pycountry
 
+from dashboard.words.wording import clock
 from pricing_core import InputError
 from pricing_core.notices import Notice
+from pricing_core.site import bands_of
 
+WEEK = {"weekdays": ["MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY"], "weekends": ["SATURDAY", "SUNDAY"]}
 _COUNTRIES_OUTSIDE_ISO = ("ZZ", "XK")  # the placeholder, and Kosovo
 _MISTAKEN = {"UK": "GB", "EN": "GB", "EL": "GR", "UKP": "GBP", "STG": "GBP", "RMB": "CNY", "NIS": "ILS", "SFR": "CHF"}
 
@@ -60,6 +65,29 @@ def components(rate: float, unit: str, vat_percent: float | None) -> list[dict[s
     price = round(rate * (60 if unit == "minute" else 1) / (1 + (vat_percent or 0) / 100), 4)
     vat = {} if vat_percent is None else {"vat": vat_percent}
     return [{"type": kind, "price": price, **vat, "step_size": step_size} for kind in kinds]
+
+
+def band_elements(by_hour: np.ndarray, unit: str, vat_percent: float | None) -> list[dict[str, Any]]:
+    """For rates [weekday or weekend, hour].
+
+    The first element that matches applies. Each kind of day's last band, which may wrap past midnight, has no
+    times, and the very last has no restriction at all, so that no moment can fall through and be free."""
+    elements: list[dict[str, Any]] = []
+    for days, of_days in groupby(bands_of(by_hour), lambda band: band.days):
+        for band in of_days:
+            times = {"start_time": clock(band.from_hour), "end_time": clock(band.until_hour)}
+            restrictions: dict[str, Any] = times if band.from_hour < band.until_hour < 24 else {}
+            restrictions |= {"day_of_week": WEEK[days]} if days in WEEK else {}
+            parts = components(band.price, unit, vat_percent)
+            elements.append({"price_components": parts, "restrictions": restrictions})
+    del elements[-1]["restrictions"]
+    return elements
+
+
+def file_name(place: int, site: str) -> str:
+    """For a site's tariff in an archive."""
+    words = re.findall(r"[^\W_]+", site)
+    return f"{place:03}-{'-'.join(words)[:60]}.json"
 
 
 def ocpi_object(

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import io
 import json
-import re
 import zipfile
 from dataclasses import dataclass, replace
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dashboard.report.ocpi import Issuer, components, ocpi_object
+from dashboard.report.ocpi import WEEK, Issuer, band_elements, file_name, ocpi_object
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import band_table, heading, price_names
-from dashboard.words.wording import Units, clock, percent
+from dashboard.words.wording import Units, percent
 from pricing_core import Advice, InputError, Result
 from pricing_core.advice import OWN, PREVIOUS, TODAY
 from pricing_core.booked import pays
@@ -26,7 +24,6 @@ from pricing_core.studies import Network
 
 BOOKED_KINDS = ("flat", "time-of-day")
 KINDS = (*BOOKED_KINDS, "live", OWN)
-_WEEK = {"weekdays": ["MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY"], "weekends": ["SATURDAY", "SUNDAY"]}
 
 
 def _live_name(rate: float) -> str:
@@ -86,7 +83,7 @@ class Tariff:
     def _live_rows(self) -> list[dict[str, Any]]:
         """Which price is in force, for each kind of day, hour and number of chargers free."""
         return [
-            {"days": list(_WEEK)[days], "hour": hour, "chargers_free": free, "price": float(rate)}
+            {"days": list(WEEK)[days], "hour": hour, "chargers_free": free, "price": float(rate)}
             | {"tariff_id": f"chargeyield-{_live_name(rate)}"}
             for (days, hour, free), rate in np.ndenumerate(self.prices)
         ]
@@ -102,18 +99,7 @@ class Tariff:
         )
 
     def _elements(self) -> list[dict[str, Any]]:
-        """The first element that matches applies. Each kind of day's last band, which may wrap past midnight, has no
-        times, and the very last has no restriction at all, so that no moment can fall through and be free."""
-        elements: list[dict[str, Any]] = []
-        for days, of_days in groupby(bands_of(self.prices[..., 0]), lambda band: band.days):
-            for band in of_days:
-                times = {"start_time": clock(band.from_hour), "end_time": clock(band.until_hour)}
-                restrictions: dict[str, Any] = times if band.from_hour < band.until_hour < 24 else {}
-                restrictions |= {"day_of_week": _WEEK[days]} if days in _WEEK else {}
-                parts = components(band.price, self.units.tariff, self.vat_percent)
-                elements.append({"price_components": parts, "restrictions": restrictions})
-        del elements[-1]["restrictions"]
-        return elements
+        return band_elements(self.prices[..., 0], self.units.tariff, self.vat_percent)
 
     def ocpi(self, issuer: Issuer) -> tuple[dict[str, Any], list[str]]:
         """One Tariff, or for live prices one for each price and the table; and what to check before importing."""
@@ -153,9 +139,7 @@ def all_tariffs(network: Network, issuer: Issuer) -> bytes:
                 notes.append(f"{site}: no OCPI file. {error}")
                 continue
             notes += checks
-            words = re.findall(r"[^\W_]+", site)
-            name = f"{number:03}-{'-'.join(words)[:60]}.json"
-            folder.writestr(name, json.dumps(body | {"id": f"{body['id']}-{number}"}, indent=2))
+            folder.writestr(file_name(number, site), json.dumps(body | {"id": f"{body['id']}-{number}"}, indent=2))
         columns = ["Site", "Days", "Starts", "Ends", "Price", "Unit", "Clock", "Remarks"]
         folder.writestr("tariffs.csv", safe_csv(pd.concat(tables).reindex(columns=columns).fillna({"Days": "All"})))
         folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))

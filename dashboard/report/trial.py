@@ -6,11 +6,13 @@ import datetime
 from itertools import groupby
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from dashboard.report.ocpi import Issuer, components, ocpi_object
+from dashboard.report.ocpi import Issuer, band_elements, ocpi_object
 from dashboard.words.wording import UNNAMED_MONEY, number, price, rough
 from pricing_core import TrialPlan
+from pricing_core.site import bands_of
 
 AFTERWARDS = "Afterwards, load the export from those weeks. The trial is found and measured with no further steps."
 
@@ -19,55 +21,79 @@ def _money(plan: TrialPlan) -> str:
     return plan.currency or UNNAMED_MONEY
 
 
+def _percent(plan: TrialPlan, rate: float) -> int:
+    return round(100 * (rate / plan.today - 1))
+
+
+def day_words(date: datetime.date) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def exactness(margin: float, measurable: bool) -> str:
+    if not measurable:
+        return "So few paying drivers would come in that time that it will probably measure nothing."
+    return f"That measures the share of drivers lost at 10% dearer to within about {margin:.1f} points."
+
+
 def trial_sentences(plan: TrialPlan) -> list[str]:
     """What to do, how exact the answer will be, and what it may cost."""
-    first, amount = plan.schedule[0][0], number(rough(plan.cost), 0)
-    what = (
-        f"For {plan.weeks} weeks from {first.day} {first:%B %Y}, charge {price(plan.cheap)} on some days and "
-        f"{price(plan.dear)} {_money(plan)} per {plan.unit} on the others, in a random order."
-    )
-    exact = f"That measures the share of drivers lost at 10% dearer to within about {plan.margin:.1f} points."
-    if not plan.measurable:
-        exact = "So few paying drivers would come in that time that it will probably measure nothing."
-    cost = f"It may cost up to {amount} {_money(plan)} of {plan.cost_of} in all."
-    return [what, exact, cost if plan.cost >= 0.5 else f"It should cost no {plan.cost_of}."]
+    turns = f"charge {price(plan.cheap)} in some weeks and {price(plan.dear)} {_money(plan)} per {plan.unit}"
+    if plan.by_clock:
+        down, up = -_percent(plan, plan.cheap), _percent(plan, plan.dear)
+        turns = f"move all of today's bands down by {down}% in some weeks and up by {up}%"
+    what = f"For {plan.weeks} weeks from {day_words(plan.schedule[0][0])}, {turns} in the others, in a random order."
+    cost = f"It may cost up to {number(rough(plan.cost), 0)} {_money(plan)} of {plan.cost_of} in all."
+    free = f"It should cost no {plan.cost_of}."
+    return [what, exactness(plan.margin, plan.measurable), cost if plan.cost >= 0.5 else free]
+
+
+def _by_hour(plan: TrialPlan, rate: float) -> np.ndarray:
+    """[weekday or weekend, hour]: the tariff that a price of the schedule stands for."""
+    if not plan.by_clock:
+        return np.full((2, 24), rate)
+    return np.reshape(plan.by_clock[{plan.cheap: 0, plan.dear: 1}.get(rate, 2)], (2, 24))
+
+
+def _rates_words(plan: TrialPlan, rate: float) -> str:
+    return " / ".join(map(price, np.unique(_by_hour(plan, rate))))
 
 
 def trial_calendar(plan: TrialPlan) -> pd.DataFrame:
     dates, prices = zip(*plan.schedule, strict=True)
+    bands = {rate: " ".join(map(str, bands_of(_by_hour(plan, rate)))) for rate in set(prices)}
     return pd.DataFrame(
         {
             "date": [date.isoformat() for date in dates],
             "weekday": [f"{date:%A}" for date in dates],
             "price": prices,
             "unit": f"{_money(plan)}/{plan.unit}",
+            "percent": [_percent(plan, rate) for rate in prices],
+            **({"bands": [bands[rate] for rate in prices]} if plan.by_clock else {}),
         }
     )
 
 
 def trial_weeks(plan: TrialPlan) -> pd.DataFrame:
     """The calendar with a row for each week."""
-    weeks = [plan.schedule[first : first + 7] for first in range(0, len(plan.schedule), 7)]
-    return pd.DataFrame(
-        [{"Week from": week[0][0].isoformat(), **{f"{day:%a}": price(rate) for day, rate in week}} for week in weeks]
-    )
+    rows = []
+    for first in range(0, len(plan.schedule), 7):
+        dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
+        rate = next(rate for rate in (*rates, plan.today) if rate != plan.today or set(rates) == {plan.today})
+        days = " on the days fitted" * (len(set(rates)) > 1)
+        rows.append((dates[0].isoformat(), f"{number(_percent(plan, rate), 0, True)}%{days}", _rates_words(plan, rate)))
+    return pd.DataFrame(rows, columns=["Week from", "Change", f"Price ({_money(plan)}/{plan.unit})"])
 
 
 def trial_tariff(plan: TrialPlan, issuer: Issuer, vat_percent: float | None) -> tuple[dict[str, Any], list[str]]:
-    """The tariff, and what to check before importing it. Before and after the trial it charges today's price."""
+    """The tariff, and what to check before importing it. Before and after the trial it charges as today."""
     elements: list[dict[str, Any]] = []
     for rate, spell in groupby(plan.schedule, lambda day: day[1]):
         dates = [date for date, _ in spell]
         after = dates[-1] + datetime.timedelta(days=1)  # OCPI's end_date is the first day that is not covered
-        elements.append(
-            {
-                "price_components": components(rate, plan.unit, vat_percent),
-                "restrictions": {"start_date": dates[0].isoformat(), "end_date": after.isoformat()},
-            }
-        )
-    elements.append({"price_components": components(plan.today, plan.unit, vat_percent)})
+        period = {"start_date": dates[0].isoformat(), "end_date": after.isoformat()}
+        for element in band_elements(_by_hour(plan, rate), plan.unit, vat_percent):
+            elements.append(element | {"restrictions": element.get("restrictions", {}) | period})
+    today = np.reshape(plan.by_clock[-1], (2, 24)) if plan.by_clock else np.full((2, 24), plan.today)
+    elements += band_elements(today, plan.unit, vat_percent)
     tariff, notes = ocpi_object("trial", elements, plan.currency, issuer)
-    return tariff, [
-        *notes,
-        f"Outside the trial it charges a flat {price(plan.today)}. Add your own bands or fees, if any.",
-    ]
+    return tariff, [*notes, "Outside the trial it charges today's rates. Add your own fees, if any."]

@@ -42,7 +42,7 @@ _KEEP = {
     ),
     "no trial can tell": (
         f"no trial of {LONGEST_TRIAL_WEEKS} weeks here could tell a better one",
-        "run one trial across several sites, or come back when this one is busier",
+        "load an export with more sites, to run one trial across them all",
     ),
 }
 
@@ -71,7 +71,7 @@ def headline(advice: Advice) -> str:
     if advice.action == "ask":
         return "Enter the price that you would charge." if reason == "free" else "Enter today's price."
     if trial:
-        return f"Run a price trial of {trial.weeks} weeks."
+        return f"Run a price trial of {trial.weeks} weeks{f' across {trial.sites:,} sites' * (trial.sites > 1)}."
     if advice.action == "set" or not advice.demand:
         return _set_headline(advice)
     today = advice.tariff(TODAY)
@@ -102,7 +102,7 @@ def _gain(advice: Advice) -> str:
     at_stake = f"{units.gain(advice.at_stake, signed=False)} a year"
     if trial:
         cost = f"may cost up to {units.money_amount(trial.cost)} in all" if trial.cost >= 0.5 else "should cost nothing"
-        return f"It could be worth up to {at_stake}, and {cost}."
+        return f"{'Here it' if trial.sites > 1 else 'It'} could be worth up to {at_stake}, and {cost}."
     if reason == "little at stake":
         return f"No change could add more than {at_stake} within the {range_name(advice)} range of sensitivity."
     return f"Up to {at_stake} could be at stake{', if the model were right' * (reason == 'unsuited')}."
@@ -156,6 +156,8 @@ def next_step(advice: Advice) -> str:
     trial, units = advice.decision and advice.decision.trial, Units.of(advice)
     if advice.action == "ask":
         step = "enter the price" + ", and the cost of energy" * (not any(advice.settings.energy_cost))
+    elif trial and trial.sites > 1:
+        step = "plan the trial for all sites together, since this one is too quiet to tell alone"
     elif trial:
         step = f"take turns at {price(trial.cheap)} and {price(trial.dear)} {units.per_rate}, then load the export"
     elif advice.action == "set":

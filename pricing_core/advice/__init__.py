@@ -1,13 +1,23 @@
 """Every option against the site as it runs today, and the one decision that follows."""
 
 from pricing_core.advice.accounts import YearAccounts
-from pricing_core.advice.action import LONGEST_TRIAL_WEEKS
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.days import by_hour, walk_in_day
 from pricing_core.advice.decide import advice_from, advise, can_advise, comparison_for, decided, only_dynamic
 from pricing_core.advice.going_back import reviewed
+from pricing_core.advice.network_length import LONGEST_TRIAL_WEEKS, network_margin, network_weeks
 from pricing_core.advice.options import BOOKED, OPTIONS, OWN, PREVIOUS, TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.advice.review import LOST, PAID, TOO_EARLY, Review, review_of
 from pricing_core.advice.screening import screened
-from pricing_core.advice.trial import WEEK_LIMITS, TrialPlan, plan_trial
+from pricing_core.advice.trial import (
+    WEEK_LIMITS,
+    SiteTrial,
+    TrialPlan,
+    check_trial,
+    dear_weeks,
+    flat_plan,
+    next_monday,
+    plan_trial,
+    two_prices,
+)

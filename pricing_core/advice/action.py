@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.gain_range import GainRange
+from pricing_core.advice.network_length import LONGEST_TRIAL_WEEKS, network_margin, network_weeks
 from pricing_core.advice.options import TODAY, Option
 from pricing_core.advice.stake import Stake, is_a_cut
 from pricing_core.advice.suitability import why_unsuited
@@ -19,7 +20,6 @@ from pricing_core.advice.trial_margin import TrialNoise
 from pricing_core.errors import InputError
 from pricing_core.site import Site, is_free
 
-LONGEST_TRIAL_WEEKS = 26
 _NARROWER = 0.75  # a trial can tell if its margin is at most this share of the present one
 
 # reason: action
@@ -60,17 +60,20 @@ class Decision:
 
 
 def telling_trial(site: Site) -> TrialPlan | None:
-    """The usual trial, or else the longest one allowed, if it would narrow the range of sensitivity."""
+    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or the longest."""
     wanted_margin = _NARROWER * (site.sensitivity.high - site.sensitivity.low) / 2
     try:
         trial = SiteTrial(site.fitted, site.given)
     except InputError:  # the price limits leave no room
         return None
     noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
-    for weeks in (fewest_weeks(noise.margin), LONGEST_TRIAL_WEEKS):
-        margin = noise.margin(weeks)
+    offers = [(weeks, noise.margin(weeks), 1) for weeks in (fewest_weeks(noise.margin), LONGEST_TRIAL_WEEKS)]
+    if outlook := site.fitted.prices and site.fitted.prices.network:
+        weeks = network_weeks(outlook, trial.prices)
+        offers.insert(1, (weeks, network_margin(outlook, trial.prices, weeks, at_a_site=True), outlook.sites))
+    for weeks, margin, sites in offers:
         if can_tell(weeks, margin) and weeks <= LONGEST_TRIAL_WEEKS and round(margin, 2) <= wanted_margin:
-            return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin)
+            return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
     return None
 
 

@@ -151,6 +151,14 @@ class SiteTrial:
         )
 
 
+def flat_plan(
+    today: float, prices: Contrast, dear: np.ndarray, start: datetime.date, margin: float, currency: str
+) -> TrialPlan:
+    """For a site with too few sessions to fit, and so with next to nothing to lose."""
+    weeks, schedule = len(dear), schedule_of(prices, dear, start)
+    return TrialPlan(weeks, schedule, *prices, today, margin, 0, 0, "revenue", can_tell(weeks, margin), "kWh", currency)
+
+
 def own_order(weeks: int, seed: int) -> np.ndarray:
     """Half of the fortnights begin dear, so that growth cancels out."""
     rng = np.random.default_rng(seed)

@@ -9,14 +9,19 @@ from pricing_core.demand.forecast import forecast_table
 from pricing_core.demand.holdout import EARLIER_SHARE
 from pricing_core.demand.in_service import chargers_in_service
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
+from pricing_core.demand.nearby import named_sites, nearby_groups
 from pricing_core.demand.openings import openings
 from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, FitOptions
 from pricing_core.demand.prices.bills import amounts_filled
 from pricing_core.demand.prices.contracts import pays_posted
 from pricing_core.demand.prices.curve import WIDEST_MARGIN, Contrast
 from pricing_core.demand.prices.history import dated_prices
+from pricing_core.demand.prices.network_estimate import network_sensitivities, speaks_for_the_network
+from pricing_core.demand.prices.network_outlook import network_outlooks
+from pricing_core.demand.prices.pooling import LEAST_BETWEEN
 from pricing_core.demand.prices.read import read_prices
-from pricing_core.demand.prices.record import PLAUSIBLE, SENSITIVITY_LIMITS, DriverGroup, Sensitivity
+from pricing_core.demand.prices.record import PLAUSIBLE, SENSITIVITY_LIMITS, DriverGroup, NetworkOutlook, Sensitivity
+from pricing_core.demand.prices.trial_calendar import with_trial_calendar
 from pricing_core.demand.prices.trial_estimate import FEWEST_DAYS, FEWEST_WEEKS, season_and_week, weekly_quantile
 from pricing_core.demand.prices.willingness import ACCEPT_TODAY, NEUTRAL_SENSITIVITY, Willingness
 from pricing_core.demand.service import calendar

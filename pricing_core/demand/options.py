@@ -87,7 +87,7 @@ class FitOptions:
     @cached_property
     def for_the_network(self) -> FitOptions:
         """Only what bears on all sites together."""
-        return FitOptions(trial_calendar=self.trial_calendar, together=self.together)
+        return FitOptions(trial_calendar=self.trial_calendar, together=self.together, posted_groups=self.posted_groups)
 
     def calendar_prices(self, site: str, speed: str) -> tuple[tuple[str, float], ...]:
         """What `trial_calendar` gives for one site's chargers, in the form of `price_history`."""

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pricing_core.advice import TODAY, Advice
-from pricing_core.demand import Demand, FitOptions, fit_demand
+from pricing_core.demand import Demand, FitOptions, Sensitivity, fit_demand, network_sensitivities
 from pricing_core.errors import InputError
 from pricing_core.sessions import FEWEST_TO_FIT, Filters, SessionLog
 from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, SiteCosts, reset, with_costs
@@ -20,11 +20,12 @@ from pricing_core.studies.sweeps import estimate_columns
 
 _LARGEST_BATCH, _CLUSTER_BATCH = 50, 200
 SET_GAINS = ("set_gain", "set_gain_low", "set_gain_high")  # a year's, from the prices to set, with its range
+_NO_TRIAL = "The file holds no trial by fortnights at several sites."
 COLUMNS = (
     *("site", "sessions_per_day", "chargers", "utilization_percent", "lost", "advice", "currency"),
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
     *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note", "speed"),
-    *("action", "reason", "at_stake", *SET_GAINS),
+    *("action", "reason", "at_stake", *SET_GAINS, "sensitivity", "rests_on"),
 )
 
 
@@ -32,6 +33,14 @@ class Network(NamedTuple):
     table: pd.DataFrame  # of COLUMNS: by currency, then by what is at stake
     advice: dict[str, Advice]  # for each site that could be fitted
     groups: dict[str, Filters]  # what each row stands for: a site, or its chargers of one speed
+    sensitivities: dict[str, Sensitivity]  # for each speed that had a trial at several sites
+
+    @property
+    def sensitivity(self) -> Sensitivity:
+        """The network's, or the site's where there is only one."""
+        sites = {group.site for group in self.groups.values()}
+        alone = next(iter(self.advice.values())).sensitivity if len(sites) == 1 else None
+        return next(iter(self.sensitivities.values()), alone or Sensitivity.assumed(_NO_TRIAL))
 
     def totals(self) -> pd.DataFrame:
         """For each currency: the best options' yearly gain and its range, that of the prices to set, and the stake."""
@@ -79,6 +88,8 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
         "range_low": year * span.low if span else 0.0,
         "range_high": year * span.high if span else 0.0,
         "measured": advice.sensitivity.measured,
+        "sensitivity": advice.sensitivity.value,
+        "rests_on": advice.sensitivity.rests_on,
         "pays_now": advice.action == "set",
         "pays_at_growth": growth,
         "note": " ".join(notes),
@@ -91,12 +102,14 @@ def _own_group(groups: dict[str, Filters], site: str | None, speed: str | None) 
     return next((name for name, group in groups.items() if (group.site, group.speed) == (site, speed)), site)
 
 
-def _network(rows: list[dict[str, Any]], advice: dict[str, Advice], groups: dict[str, Filters]) -> Network:
+def _network(
+    rows: list[dict[str, Any]], advice: dict[str, Advice], groups: dict[str, Filters], found: dict[str, Sensitivity]
+) -> Network:
     table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(("pays_at_growth", "at_stake", *SET_GAINS), float))
     table = table.assign(unknown=table["at_stake"].isna(), unfitted=table["advice"].isna())
     order = {"unfitted": True, "unknown": True, "currency": True, "at_stake": False, "sessions_per_day": False}
     table = table.sort_values(list(order), ascending=list(order.values()), ignore_index=True)
-    return Network(table[list(COLUMNS)], dict(advice), groups)
+    return Network(table[list(COLUMNS)], dict(advice), groups, found)
 
 
 def _batches(names: list[str], first: int) -> Iterator[list[str]]:
@@ -131,6 +144,7 @@ def rank_sites(
     }
     names = sorted((site for site in sites if site not in refused), key=lambda site: site != own)
     rows, advice, currencies = [], dict[str, Advice](), []
+    sensitivities = network_sensitivities(log, options)
 
     def fit(site: str) -> Demand | str:
         try:
@@ -161,13 +175,13 @@ def rank_sites(
             rows.append({"site": name, "speed": sites[site].speed} | _row(its_advice, growth, set_aside))
         report(done + 2 * len(batch))
         if rows:
-            runner.publish(_network(rows, advice, groups))
+            runner.publish(_network(rows, advice, groups, sensitivities))
     if not rows:
         site, reason = next(iter(refused.items()))
         raise InputError(f"No site can be ranked. {site or log.name}: {reason}")
     for site, note in refused.items():
         rows.append({"site": site or log.name, "speed": sites[site].speed, "pays_now": False, "note": note})
-    return _network(rows, advice, groups)
+    return _network(rows, advice, groups, sensitivities)
 
 
 def _within(report: Callable[[float], None], first: int, count: int, share: float, doing: str) -> None:

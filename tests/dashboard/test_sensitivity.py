@@ -77,4 +77,4 @@ def test_typed_prices_and_the_trials_dates_take_effect(app):
     assert "never changed" in text_of(app.text_input[0].set_value("2026-01-01=0.5").run())
     app.number_input(key="trial:weeks").set_value(12).run()
     app.date_input[0].set_value(datetime.date(2027, 5, 3)).run()
-    assert "For 12 weeks from 3 May 2027, charge 0.43 on some days and 0.57 EUR" in text_of(app)
+    assert "For 12 weeks from 3 May 2027, charge 0.43 in some weeks and 0.57 EUR" in text_of(app)

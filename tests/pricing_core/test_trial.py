@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.priced_sites import Site, log_of
-from benchmarks.sensitivity import LOOPS, loop
-from pricing_core import InputError, Settings, plan_trial
+from benchmarks.priced_sites import Site, export, log_of
+from benchmarks.sensitivity import LOOPS, SCENES, loop, outcomes
+from dashboard.report.ocpi import Issuer
+from dashboard.report.trial import trial_sentences, trial_tariff
+from pricing_core import InputError, Settings, fit_demand, plan_trial, read_sessions
 from pricing_core.demand import read_prices
+from pricing_core.sessions import Upload
 from pricing_core.site import Response
 
 
@@ -17,6 +20,7 @@ def test_every_weekday_meets_both_prices_equally_often(retail):
     assert list(table["date"]) == list(pd.date_range("2027-03-03", periods=42))
     met = pd.crosstab(table["price"], table["date"].dt.day_of_week)
     assert list(met.index) == [0.42, 0.56] and met.to_numpy().tolist() == [[3] * 7] * 2
+    assert (table["price"].to_numpy().reshape(6, 7).std(axis=1) < 1e-9).all()  # each price holds for a week
     assert plan.schedule != plan_trial(retail, Settings(seed=1), 6, datetime.date(2027, 3, 3)).schedule
 
 
@@ -72,3 +76,37 @@ def test_a_trial_is_found_within_a_longer_export(retail, rails, after):
     record = read_prices(log_of(site.sessions(np.random.default_rng(0))), 8)
     assert record.daily == tuple(site.prices) and record.present == 0.49
     assert record.sensitivity.measured and record.sensitivity.low <= 10 <= record.sensitivity.high
+
+
+@pytest.mark.parametrize("scene", [name for name in SCENES if "35%" in name or "less energy" in name])
+def test_drivers_who_move_a_day_or_take_less_do_not_fool_a_trial(scene):
+    found = outcomes(SCENES[scene], range(8))
+    assert len(found) == 8 and abs(found["error"].mean()) < 1.75 and found["covered"].sum() >= 7
+
+
+def banded(prices):
+    """A site that charges a third more from 15:00 to 20:00."""
+    sessions = Site(prices, drivers=60, peak_surcharge=1 / 3).sessions(np.random.default_rng(0))
+    return fit_demand(read_sessions(Upload("export.csv", export(sessions).encode())))
+
+
+def test_a_trial_moves_every_band_returns_to_them_and_is_recognised():
+    plan = plan_trial(banded([0.6] * 56), Settings(), 12, datetime.date(2027, 3, 1))
+    elements = trial_tariff(plan, Issuer(), None)[0]["elements"]
+
+    def charged(date, time):
+        for element in elements:
+            limits = element.get("restrictions", {})
+            dated = limits.get("start_date", "") <= date < limits.get("end_date", "9")
+            if dated and limits.get("start_time", "") <= time < limits.get("end_time", "9"):
+                return element["price_components"][0]["price"]
+        return None
+
+    for date, price in (*plan.schedule, (datetime.date(2027, 5, 24), plan.today)):
+        rates = [charged(date.isoformat(), time) for time in ("03:00", "16:00", "22:00")]
+        assert rates == pytest.approx(np.array([0.6, 0.8, 0.6]) * price / plan.today, abs=0.005)
+    assert "all of today's bands down by 15%" in trial_sentences(plan)[0]
+
+    record = banded([0.51 if price == plan.cheap else 0.69 for _, price in plan.schedule]).prices
+    assert record.sensitivity.measured and record.sensitivity.low < 10 < record.sensitivity.high
+    assert record.by_clock == pytest.approx(plan.by_clock[-1], abs=0.005)

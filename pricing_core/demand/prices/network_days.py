@@ -7,16 +7,20 @@ import math
 import numpy as np
 import pandas as pd
 
+from pricing_core.demand.nearby import nearby_groups
 from pricing_core.demand.options import FitOptions
 from pricing_core.demand.prices.bills import Bills
 from pricing_core.demand.prices.contracts import Payers
 from pricing_core.demand.prices.crossover import TrialDays
 from pricing_core.demand.prices.exposure import count_starts
-from pricing_core.demand.prices.fortnights import Rates, Turns
+from pricing_core.demand.prices.fortnights import Rates, Turns, find_turns
+from pricing_core.demand.prices.once import once_a_log
 from pricing_core.demand.prices.record import RATE_NAMES
 from pricing_core.demand.prices.trial_estimate import BUSY_A_DAY, session_sizes
 from pricing_core.errors import InputError
+from pricing_core.sessions import SessionLog
 
+_ONE_RATE, _FEWEST_RATED = 1.04, 40
 _MISSED = 12  # sessions that a run of empty days would have held, beyond which the site was out of service
 
 
@@ -34,15 +38,19 @@ def site_and_speed(sessions: pd.DataFrame) -> tuple[str, str]:
 class NetworkSessions:
     """A log's sessions, with a number for each site's chargers of one speed. Days count from the first session's."""
 
-    def __init__(self, sessions: pd.DataFrame, options: FitOptions) -> None:
+    def __init__(self, log: SessionLog, options: FitOptions) -> None:
+        sessions = log.all_sites()
         by_site = sessions.groupby(["site", "speed"], observed=True)
         self.site, self.names = by_site.ngroup().to_numpy(), by_site.size().index
         self.sites, self.speeds = (self.names.get_level_values(level).astype(str) for level in (0, 1))
-        self.sessions, self.first_day = sessions, sessions["start"].iloc[0].normalize()
+        # A copy, since `once_a_log` keeps this for as long as the log's own table lives.
+        self.sessions, self.first_day = sessions.copy(deep=False), sessions["start"].iloc[0].normalize()
         posted = self._posted(options.posted_groups)
         self.bills = self._with_calendar(posted, options)
         known = ~self.bills.unbilled | posted.discounted | (not self.bills.shows_a_price)
         self.paying = known & (~posted.on_contract | posted.free)
+        self.group = self.sites.map(nearby_groups(log, options.together)).to_numpy(int)
+        self.turns = find_turns(rates_of(self.bills, sessions["start"], self.site), len(self.names))
 
     def _posted(self, posted_groups: tuple[str, ...]) -> Bills:
         """Each site's bills at its posted price. The operator's word holds wherever it names a payment type."""
@@ -53,7 +61,11 @@ class NetworkSessions:
             whole.amount.copy(),
             np.zeros((2, len(self.site)), bool),
         )
-        for own in self.sessions.groupby(self.site).indices.values():
+        rates = pd.Series(whole.rate).groupby(self.site)
+        labelled = self.sessions["payment"].groupby(self.site).nunique() > 1
+        mixed = (rates.max() > _ONE_RATE * rates.min()) & (labelled | (rates.count() >= _FEWEST_RATED))
+        rows = self.sessions.groupby(self.site).indices
+        for own in map(rows.get, np.flatnonzero(mixed)):  # only these can show who pays what, which is slow to find
             try:
                 bills = Payers.of(self.sessions.iloc[own], self.first_day, named).bills
             except InputError:  # this site has no such group
@@ -74,9 +86,6 @@ class NetworkSessions:
                 prices = np.array([np.nan, *(price for _, price in typed)])
                 kwh[own], amount[own] = 1.0, prices[np.searchsorted(since, bills.day[own], side="right")]
         return Bills(bills.day, kwh, amount)
-
-    def rates(self) -> Rates:
-        return rates_of(self.bills, self.sessions["start"], self.site)
 
     def by_day(self, first: int, length: int, weights: np.ndarray) -> np.ndarray:
         """[site, day]: the sum of the sessions' weights, on `length` days from the `first`."""
@@ -99,7 +108,7 @@ class NetworkSessions:
         origin = self.first_day + pd.Timedelta(days=first)
         return np.array(count_starts(self.sessions[own], origin, paying[own], [counted], int(own.sum())))
 
-    def trial_days(self, turns: Turns, group: np.ndarray) -> TrialDays:
+    def trial_days(self, turns: Turns) -> TrialDays:
         arms, first = turns.arms[:, 1:-1], turns.first_day + 7
         length, paying = 7 * arms.shape[1], self.paying
         sizes = session_sizes(self.sessions["energy_kwh"].to_numpy(float), self.site)
@@ -110,4 +119,10 @@ class NetworkSessions:
         price = np.where(arms == 0, np.nan, arms * turns.gap[:, None] / 2 / math.log(1.1))
         rises = np.where(turns.gap[:, None] > 0, price[:, 1::2] - price[:, ::2], 0.0)
         seen, usual, energy = (each.reshape(len(arms), -1, 2, 7) for each in (seen, usual, seen * mean_size))
-        return TrialDays(seen, usual, energy, rises, group)
+        return TrialDays(seen, usual, energy, rises, self.group)
+
+
+@once_a_log
+def network_sessions(log: SessionLog, options: FitOptions) -> NetworkSessions | None:
+    """None for a log of one site."""
+    return NetworkSessions(log, options) if log.all_sites()["site"].nunique() > 1 else None

@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pricing_core.demand.nearby import nearby_groups
 from pricing_core.demand.options import FitOptions
 from pricing_core.demand.prices.crossover import TrialDays, fit_trial
 from pricing_core.demand.prices.curve import Contrast, Unmeasured
-from pricing_core.demand.prices.fortnights import Turns, find_turns
+from pricing_core.demand.prices.fortnights import Turns
 from pricing_core.demand.prices.history import History
-from pricing_core.demand.prices.network_days import NetworkSessions, site_and_speed
+from pricing_core.demand.prices.network_days import NetworkSessions, network_sessions, site_and_speed
 from pricing_core.demand.prices.once import once_a_log
 from pricing_core.demand.prices.pooling import LEAST_BETWEEN, Effect, Pool, alike, pooled
 from pricing_core.demand.prices.record import Sensitivity
 from pricing_core.demand.prices.trial_estimate import FEWEST_DAYS, ONE_SIDED
 from pricing_core.sessions import SessionLog
+
+# With fewer, a site shows both of its prices only if its dear weeks were busy by luck, which would bias the estimate.
+_FEWEST_SESSIONS = 15
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,6 @@ class SpeedEstimate:
     apart: frozenset[str]  # the sites that differ from the rest, and are left out of the pool
     quantile: float  # of Student's t, for 95%
     prices: Contrast  # at the busiest site
-    sessions: float
     trial: str  # in words
     remarks: str
 
@@ -93,10 +94,15 @@ class NetworkEstimate:
         return alone if alone.measured and (later or not found.measured) else found
 
     def by_speed(self) -> dict[str, Sensitivity]:
-        """The one that speaks for the network comes first: the rapid chargers', unless those are few or unmeasured."""
-        found = {speed: each.overall() for speed, each in self.speeds.items()}
-        weight = {speed: each.sessions * (3 if speed == "rapid" else 1) for speed, each in self.speeds.items()}
-        return dict(sorted(found.items(), key=lambda item: (not item[1].measured, -weight[item[0]])))
+        """Those that were measured come first, and of those the one that speaks for the network."""
+        speeds = speaks_for_the_network({speed: 1 / each.pool.mean.variance for speed, each in self.speeds.items()})
+        found = {speed: self.speeds[speed].overall() for speed in speeds}
+        return dict(sorted(found.items(), key=lambda item: not item[1].measured))
+
+
+def speaks_for_the_network(precision: dict[str, float]) -> list[str]:
+    """The speeds in order. Rapid chargers come first, unless they tell far less than the slow ones."""
+    return sorted(precision, key=lambda speed: -precision[speed] * (2 if speed == "rapid" else 1))
 
 
 def _speed_estimate(days: TrialDays, sites: pd.Index, prices: Contrast, trial: str) -> SpeedEstimate | None:
@@ -111,7 +117,6 @@ def _speed_estimate(days: TrialDays, sites: pd.Index, prices: Contrast, trial: s
         apart=frozenset(sites[fit.sites[~kept[: len(fit.sites)]]]),
         quantile=float(special.stdtrit(fit.spare, 0.975)),
         prices=prices,
-        sessions=float(days.seen.sum()),
         trial=trial,
         remarks="".join(f" {remark}" for remark in remarks),
     )
@@ -127,23 +132,20 @@ def _prices(network: NetworkSessions, turns: Turns, number: int) -> Contrast:
 @once_a_log
 def network_estimate(log: SessionLog, options: FitOptions) -> NetworkEstimate | None:
     """What a trial across the file's sites shows, or None if there was none."""
-    if log.all_sites()["site"].nunique() < 2:
+    if not ((network := network_sessions(log, options)) and (turns := network.turns)):
         return None
-    network = NetworkSessions(log.all_sites(), options)
-    sites, speeds = network.sites, network.speeds
-    if not (turns := find_turns(network.rates(), len(sites))):
-        return None
-    group = sites.map(nearby_groups(log, options.together)).to_numpy(int)
-    days, since = network.trial_days(turns, group), network.first_day + pd.Timedelta(days=turns.first_day + 7)
+    sites, speeds, group = network.sites, network.speeds, network.group
+    days, since = network.trial_days(turns), network.first_day + pd.Timedelta(days=turns.first_day + 7)
+    sessions = days.seen.sum(axis=(1, 2, 3))
     estimates, took_part = {}, turns.gap > 0
     for speed in speeds.unique():
-        tried = took_part & (speeds == speed)
+        tried = took_part & (speeds == speed) & (sessions >= _FEWEST_SESSIONS)
         if tried.sum() < 2:
             continue
-        counted = (speeds == speed) & np.isin(group, group[tried])  # with neighbours whose price stayed
+        counted = tried | ((speeds == speed) & ~took_part & np.isin(group, group[tried]))  # and steady neighbours
         where = f"{tried.sum()} sites" + f" with {speed} chargers" * (speeds.nunique() > 1)
         trial = f"a trial at {where}, for {2 * days.rises.shape[1]} weeks from {since.day} {since:%B %Y}"
-        busiest = int(np.argmax(tried * days.seen.sum(axis=(1, 2, 3))))
+        busiest = int(np.argmax(tried * sessions))
         if found := _speed_estimate(days.of(counted), sites[counted], _prices(network, turns, busiest), trial):
             estimates[speed] = found
     numbers = {(sites[number], speeds[number]): int(number) for number in np.flatnonzero(took_part)}

@@ -20,7 +20,7 @@ from pricing_core.demand.prices.pooling import Effect
 _COMMON_MOVE = 0.15  # the prior deviation of δ, which matters only where few sites can show it
 _VAGUE = 1e-4  # the prior precision of an effect, which keeps it finite
 _PRIOR_PAIRS = 10  # what the network's scatter counts for in a site's own
-MOST_OWN = 100  # sites with an effect of their own; the quieter ones share one
+_MOST_OWN = 100  # sites with an effect of their own; the quieter ones are dealt into as many sets again
 
 
 class Pairs(NamedTuple):
@@ -57,44 +57,35 @@ class Scatter(NamedTuple):
 class PairFit(NamedTuple):
     common: Effect  # if all sites are alike
     swapping: Effect  # the further loss to a cheaper site close by, where that was fitted
-    sites: np.ndarray  # those with an effect of their own. One more value follows if the others share one
+    sites: np.ndarray  # those with an effect of their own. The values of the sets follow theirs
     values: np.ndarray
     covariance: np.ndarray
     spare: float  # degrees of freedom
-
-
-def common_moves(fortnight: np.ndarray) -> np.ndarray:
-    return (fortnight[:, None] == np.unique(fortnight)).astype(float)
-
-
-def covariance_of(effects: np.ndarray, moves: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Of the coefficients of these two sets of columns."""
-    columns = np.column_stack([effects, moves])
-    prior = np.repeat([_VAGUE, _COMMON_MOVE**-2], [effects.shape[1], moves.shape[1]])
-    return np.asarray(linalg.pinvh(columns.T * weight @ columns + np.diag(prior)))
 
 
 def _least_squares(
     effects: np.ndarray, moves: np.ndarray, logit: np.ndarray, weight: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The coefficients, their covariance, the fitted logits, and the share of each one's variance left as residual."""
-    columns, covariance = np.column_stack([effects, moves]), covariance_of(effects, moves, weight)
+    columns = np.column_stack([effects, moves])
+    prior = np.repeat([_VAGUE, _COMMON_MOVE**-2], [effects.shape[1], moves.shape[1]])
+    covariance = linalg.pinvh(columns.T * weight @ columns + np.diag(prior))
     beta = covariance @ (columns.T @ (weight * logit))
     return beta, covariance, columns @ beta, 1 - weight * np.sum(columns @ covariance * columns, axis=1)
 
 
 def _own_columns(pairs: Pairs) -> tuple[np.ndarray, np.ndarray]:
     size = np.bincount(pairs.site, (pairs.first + pairs.second) * (pairs.rises != 0))
-    sites = np.argsort(-size, kind="stable")[: min(np.count_nonzero(size), MOST_OWN)]
-    member = pairs.site[:, None] == sites
-    if np.count_nonzero(size) > MOST_OWN:
-        member = np.column_stack([member, ~member.any(axis=1)])
-    return sites, -pairs.rises[:, None] * member
+    order, count = np.argsort(-size, kind="stable"), int(np.count_nonzero(size))
+    rank = np.argsort(order)[pairs.site]
+    column = np.where(rank < _MOST_OWN, rank, _MOST_OWN + rank % _MOST_OWN)
+    member = column[:, None] == np.arange(min(count, 2 * _MOST_OWN))
+    return order[: min(count, _MOST_OWN)], -pairs.rises[:, None] * member
 
 
 def fit_pairs(pairs: Pairs, swappers: bool = False) -> PairFit:
     """One effect for all by iteratively reweighted least squares, then one more step that gives each site its own."""
-    total, moves = pairs.first + pairs.second, common_moves(pairs.fortnight)
+    total, moves = pairs.first + pairs.second, pairs.fortnight[:, None] == np.unique(pairs.fortnight)
     shared = np.column_stack([-pairs.rises, -pairs.undercut * swappers])
     sites, own = _own_columns(pairs)
     own = np.column_stack([own, shared[:, 1]])

@@ -1,0 +1,105 @@
+"""A trial across the network in words, as calendars, and as one archive with the dated OCPI tariffs."""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+from collections import Counter
+
+import pandas as pd
+
+from dashboard.report.ocpi import Issuer, file_name
+from dashboard.report.trial import AFTERWARDS, day_words, exactness, trial_calendar, trial_tariff
+from dashboard.words.printing import safe_csv
+from dashboard.words.wording import UNNAMED_MONEY, counted, listed, number, price, rough
+from pricing_core.studies import NetworkTrial
+
+_NO_PRICE = (
+    "No price is known, so the calendar's prices are placeholders. Enter today's price, or move yours by its percents."
+)
+
+
+def _amounts(totals: pd.Series) -> str:
+    known = totals[totals >= 0.5]
+    return listed([f"{number(rough(amount), 0)} {currency or UNNAMED_MONEY}" for currency, amount in known.items()])
+
+
+def _money_sentence(trial: NetworkTrial) -> str:
+    totals, first = trial.totals(), next(iter(trial.sites.values()))
+    cost, worth = _amounts(totals["cost"]), _amounts(totals["at_stake"])
+    goal = " or ".join(dict.fromkeys(each.plan.cost_of for each in trial.sites.values() if each.plan.cost))
+    costs = f"It may cost up to {cost} of {goal} in all" if cost else f"It should cost no {first.plan.cost_of}"
+    return costs + f", and could be worth up to {worth} a year" * bool(worth and trial.in_money) + "."
+
+
+def _together(trial: NetworkTrial) -> dict[str, int]:
+    """For each site in a group, that group's number."""
+    return {site: place for place, sites in enumerate(trial.groups(), 1) for site in sites}
+
+
+def network_trial_sentences(trial: NetworkTrial) -> list[str]:
+    """What to do, how exact the answer will be, and what it may cost and be worth; then the remarks."""
+    plan, groups = next(iter(trial.sites.values())).plan, _together(trial)
+    what = (
+        f"For {trial.weeks} weeks from {day_words(plan.schedule[0][0])}, move the price at {plan.sites:,} sites "
+        "down for one week of each fortnight, and up for the other."
+    )
+    found = [what, exactness(trial.margin, trial.measurable), _money_sentence(trial) if trial.priced else _NO_PRICE]
+    if len(trial.margins) > 1 and trial.measurable:
+        (first, _), (other, margin) = trial.margins.items()
+        found.append(f"That margin is for the {first} chargers. The {other} ones are measured apart, to {margin:.1f}.")
+    if groups:
+        found.append(
+            f"{len(groups):,} sites change price with their neighbours, in {counted(max(groups.values()), 'group')}."
+        )
+    for reason, count in Counter(trial.left_out.values()).items():
+        names = [name for name, why in trial.left_out.items() if why == reason]
+        found.append(f"Left out: {'; '.join(names[:3])}{f' and {count - 3:,} more' * (count > 3)}. {reason}")
+    return found
+
+
+def afterwards(trial: NetworkTrial) -> str:
+    if trial.billed:
+        return AFTERWARDS
+    return "This export shows no prices. Afterwards, give calendars.csv as the past prices of the next one."
+
+
+def network_calendar(trial: NetworkTrial) -> pd.DataFrame:
+    """A row for each site and day, and for each speed where a site's rapid and slow prices differ."""
+    plans: dict[str, set[object]] = {}
+    for each in trial.sites.values():
+        plans.setdefault(each.site, set()).add((each.plan.schedule, each.plan.by_clock))
+    both = {site for site, count in Counter(each.site for each in trial.sites.values()).items() if count > 1}
+    tables = {}
+    for each in trial.sites.values():
+        speed = "" if each.site in both and len(plans[each.site]) == 1 else each.speed or ""
+        tables[each.site, speed] = trial_calendar(each.plan)
+    return pd.concat(tables, names=["site", "speed"]).reset_index(["site", "speed"]).fillna("")
+
+
+def network_weeks_table(trial: NetworkTrial) -> pd.DataFrame:
+    """A row for each site, with each week's price under its first day. Of bands, it is the mean."""
+    groups, rows = _together(trial), []
+    for name, each in trial.sites.items():
+        plan, weeks = each.plan, {}
+        for first in range(0, len(plan.schedule), 7):
+            dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
+            tried = max(rates, key=lambda rate: abs(rate - plan.today))
+            weeks[f"{dates[0].day} {dates[0]:%b}{f' {dates[0]:%Y}' * (trial.weeks > 52)}"] = price(tried)
+        group = {"Group": str(groups.get(each.site, ""))} if groups else {}
+        rows.append({"Site": name, **group, "Today": price(plan.today), **weeks})
+    return pd.DataFrame(rows)
+
+
+def network_trial_archive(trial: NetworkTrial, issuer: Issuer) -> bytes:
+    """A zip of all the calendars in one table, an OCPI file for each site, and what to check first."""
+    archive, notes = io.BytesIO(), [*network_trial_sentences(trial), afterwards(trial)]
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
+        folder.writestr("calendars.csv", safe_csv(network_calendar(trial)))
+        for place, (name, each) in enumerate(trial.sites.items(), 1):
+            tariff, checks = trial_tariff(each.plan, issuer, each.vat_percent)
+            notes += checks
+            folder.writestr(file_name(place, name), json.dumps(tariff | {"id": f"{tariff['id']}-{place}"}, indent=2))
+        folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))
+    return archive.getvalue()

@@ -1,0 +1,64 @@
+import json
+import sys
+import zipfile
+
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dashboard.state.workspace import Workspace
+from pricing_core import load_project
+from pricing_core.studies import TaskRunner, rank_sites
+
+QUICK = ("--days", 5, "--policies", "flat")
+
+
+def test_the_archive_holds_the_schedule_as_calendars_and_tariffs(cli, tmp_path):
+    dates = ("--weeks", 12, "--start", "2027-03-01", "--together", "Retail", "Village")
+    plan = cli("trial", "sample", "--all-sites", *QUICK, *dates, "--out", tmp_path / "plan.zip")
+    schedule = pd.DataFrame(plan["schedule"])
+    assert plan["weeks"] == 12 and len(schedule) == 3 * 84 and plan["measurable"] and 0 < plan["margin"] < 3
+    assert plan["at_stake"] > plan["cost"] > 0 and "could be worth up to" in plan["answer"]
+    hub, retail, village = (schedule.pivot(index="site", columns="date", values="percent") > 0).to_numpy()
+    assert (retail == village).all() and (hub != retail).all()
+    with zipfile.ZipFile(tmp_path / "plan.zip") as folder:
+        keys = ["site", "date", "price"]
+        assert pd.read_csv(folder.open("calendars.csv"))[keys].equals(schedule[keys])
+        tariffs = [json.load(folder.open(name)) for name in folder.namelist() if name.endswith(".json")]
+    assert len({tariff["id"] for tariff in tariffs}) == 3
+    first = tariffs[0]["elements"][0]
+    assert (first["restrictions"]["start_date"], first["price_components"][0]["price"]) == (
+        "2027-03-01",
+        schedule["price"][0],
+    )
+
+
+def test_groups_are_saved_and_bad_requests_name_their_cause(cli, tmp_path):
+    cli("fit", "sample", "--together", "Retail", "Village", "--out", tmp_path / "project.json")
+    together = load_project(tmp_path / "project.json").fit_options.together
+    assert together == (("Retail Park (synthetic)", "Village Green (synthetic)"),)
+    assert "sessions themselves" in cli("trial", tmp_path / "project.json", "--all-sites", fails=True)
+    assert "two sites or more" in cli("trial", "sample", "--all-sites", "--together", "Retail", fails=True)
+    assert "Nowhere" in cli("trial", "sample", "--all-sites", "--together", "Retail", "Nowhere", fails=True)
+    assert "one site or for all" in cli("trial", "sample", "--all-sites", "--site", "Retail", fails=True)
+
+
+def script():
+    import streamlit as st
+
+    from dashboard.parts.network_trial import show_network_trial
+
+    show_network_trial(st.session_state["work"], st.session_state["network"])
+
+
+@pytest.mark.slow
+def test_one_button_shows_the_plan(monkeypatch):
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # AppTest would leave its script there
+    app, work = AppTest.from_function(script, default_timeout=120), Workspace.with_sample()
+    project = work.project
+    app.session_state["work"] = work
+    app.session_state["network"] = rank_sites(TaskRunner(), work.log, project.fit_options, project.settings)
+    app.run().button[0].click().run().number_input[0].set_value(10).run()
+    text = " ".join(element.proto.body for element in app.get("html"))
+    assert not app.exception and "For 10 weeks" in text and "at 3 sites" in text and "of profit" in text
+    assert app.dataframe[0].value.shape == (3, 12)
