@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
+from dashboard.words.drivers import movers_sentence
 from dashboard.words.names import option_words
 from dashboard.words.options import footing, others_sentence, pays_sentence, range_name, rates_words
 from dashboard.words.review import change_words, yearly_range
@@ -192,5 +193,11 @@ def verdict(advice: Advice | None) -> Verdict:
         return NO_VERDICT
     sentences = [others_sentence(advice)]
     if advice.decision:
-        sentences = [_grounds(advice), _presumption(advice), loss_sentence(advice), next_step(advice)]
+        sentences = [
+            _grounds(advice),
+            movers_sentence(advice),
+            _presumption(advice),
+            loss_sentence(advice),
+            next_step(advice),
+        ]
     return Verdict(headline(advice), _gain(advice), list(filter(None, sentences)), _key_figures(advice))

@@ -123,6 +123,7 @@ def test_no_id_is_kept(roaming):
     assert b"C12345678" not in Project(demand=None).fitted_to(log_of(some)).to_bytes()
 
 
+@pytest.mark.slow
 def test_takings_and_the_gain_come_true(fitted):
     site, advice = replace(BUSY, contract_share=0.4), advise(fitted, bookings=False)
     today, flat = (site.run(280, 9, everyday(advice.tariff(key)[0])).revenue for key in ("today", "flat"))

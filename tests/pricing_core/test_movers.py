@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from dashboard.words.verdict import verdict
 from pricing_core import Settings, advise, fit_demand
 from pricing_core.studies import TaskRunner, stress
 from tests.sites import Site
@@ -21,6 +22,7 @@ def earned(advice, key, mover_share):
     return replace(BUSY, mover_share=mover_share).run(280, 5, tariff).revenue
 
 
+@pytest.mark.slow
 def test_the_options_are_measured_with_movers(advice):
     moving = advise(advice.demand, Settings(mover_share=0.6), bookings=False)
     flat = moving.options["flat"]
@@ -33,8 +35,10 @@ def test_the_options_are_measured_with_movers(advice):
 def test_the_advice_says_how_many_movers_would_make_the_flat_rate_better(advice):
     share, flat = advice.movers_for_flat, earned(advice, "flat", 0)
     assert earned(advice, "time-of-day", share - 0.12) > flat > earned(advice, "time-of-day", share + 0.12)
+    assert any(f"if over {share:.0%} of drivers will move" in text for text in verdict(advice).sentences)
 
 
+@pytest.mark.slow
 def test_movers_are_one_of_the_wrong_assumptions(advice):
     table, _ = stress(TaskRunner(), advice.demand, Settings(policies="flat"))
     row = table.set_index("assumption").loc["movers"]

@@ -36,6 +36,7 @@ def test_by_type_by_power_and_by_socket(rapid, slow):
     assert log_of(*(table.assign(**{"Charger type": "Triple rapid"}) for table in one_unit)).speeds() == expected
 
 
+@pytest.mark.slow
 def test_like_chargers_near_the_limit_stay_together():
     for stay_min in range(200, 290, 15):
         assert len(log_of(Site(20, 6, stay_min=stay_min).run(28).sessions).speeds()) == 1
@@ -52,6 +53,7 @@ def test_a_project_takes_the_rapid_chargers_unless_it_was_saved_with_all(rapid, 
         Filters(speed="fast")
 
 
+@pytest.mark.slow
 def test_the_network_lists_each_group(rapid, slow):
     table = rank_sites(TaskRunner(), log_of(rapid, slow), FitOptions(), Settings()).table.set_index("site")
     assert table["chargers"].to_dict() == {"Mill Lane": 3, "Mill Lane (slow)": 2}
