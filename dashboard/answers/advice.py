@@ -20,7 +20,7 @@ from dashboard.words.names import OPTION, meanings, option_words
 from dashboard.words.options import option_name, others_sentence, pays_sentence, rates_words
 from dashboard.words.tables import fit_table, option_table, sign_table
 from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, rough
-from pricing_core import Advice, Demand
+from pricing_core import Advice
 from pricing_core.advice import BOOKED, OPTIONS, PREVIOUS, TODAY, walk_in_day
 
 
@@ -66,7 +66,8 @@ def accounts(advice: Advice) -> Answer | None:
         loss_sentence(advice),
         "Gains and daily profits elsewhere are before fixed costs." * bool(advice.settings.fixed_cost),
     )
-    return Answer(accounts_sentence(advice), detail, None, accounts_table(advice), "Accounts")
+    table = accounts_table(advice)
+    return Answer(accounts_sentence(advice), detail, charts.accounts(table), table, "Accounts")
 
 
 def effect_on_drivers(advice: Advice) -> Answer:
@@ -130,6 +131,8 @@ def typical_day(advice: Advice) -> Answer | None:
     return Answer(message, WALK_IN_KEY, walk_in_gantt(advice, index, keys), None, "A typical day")
 
 
-def demand_fit(demand: Demand) -> Answer:
+def demand_fit(advice: Advice) -> Answer:
+    demand = advice.demand
+    assert demand is not None
     message, _, detail = demand_sentence(demand).partition(". ")
     return Answer(f"{message}.", detail, demand_charts.fates(demand), fit_table(demand), "Demand")

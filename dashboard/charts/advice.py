@@ -70,6 +70,20 @@ def options(advice: Advice, preview: bool = False) -> Chart:
     return gain_bars(pd.DataFrame(bars), title)
 
 
+def accounts(table: pd.DataFrame) -> Chart:
+    """Each line of a year's accounts, today and as advised."""
+    unit = table.columns[0]
+    drawn = table.set_axis(["line", *table.columns[1:]], axis=1).melt("line", var_name="case", value_name="amount")
+    palette = dict(zip(table.columns[1:], (GREY, BLUE), strict=False))
+    x = alt.X("amount:Q", title=unit, axis=alt.Axis(tickCount=4))
+    bars = (
+        alt.Chart(drawn).mark_bar().encode(x, rows("line"), colours("case", palette), alt.YOffset("case:N", sort=None))
+    )
+    return bars.encode(tooltip=["case:N", alt.Tooltip("amount:Q", format=",.0f")]).properties(
+        height=rows_height(len(table))
+    )
+
+
 def drivers(advice: Advice) -> Chart:
     """What becomes of a day's drivers under each option."""
     table = advice.summary()

@@ -62,16 +62,11 @@ def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tup
 def _sections(outcome: Outcome) -> list[Answer]:
     advice, result, found = outcome.advice, outcome.result, []
     if advice and advice.demand:
-        about_prices = (
-            sections.last_change,
-            sections.accounts,
-            sections.how_sure,
-            sections.prices_to_set,
-            sections.gain_sources,
-            sections.effect_on_drivers,
+        in_order = (
+            *(sections.last_change, sections.accounts, sections.how_sure, sections.prices_to_set),
+            *(sections.gain_sources, sections.demand_fit, sections.effect_on_drivers, sections.typical_day),
         )
-        found = [*(section(advice) for section in about_prices), sections.typical_day(advice)]
-        found.append(sections.demand_fit(advice.demand))
+        found = [section(advice) for section in in_order]
     elif advice:
         found = [sections.gain_sources(advice)]
     return [*filter(None, found), bookings.policies_compared(result, outcome.ceiling), bookings.booked_day(result)]

@@ -7,7 +7,7 @@ import json
 import re
 import tempfile
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -24,32 +24,52 @@ from dashboard.words.printing import TableLayout, lay_out
 
 _FOLDER = Path(__file__).parent
 _TEXTS = ("title", "byline", "mark", "basis", "cautions", "notes")
-_NARROW_COLUMNS, _SHORT_ROWS = 4, 10  # a table within the one stands beside its chart, and within the other below it
+_NARROW_COLUMNS, _SHORT_ROWS, _LOW_CHART_PX = 4, 13, 320  # within these, a section needs only half a page
+_ROWS_A_PAGE = 28
 
 Draw = Callable[[Chart, int, int], Any]  # from a chart, its width and its least height
 
 
-def _part(part: Answer, draw: Draw) -> dict[str, Any]:
-    table = TableLayout([], [], []) if part.table is None else lay_out(part.table)
-    beside = bool(table.rows) and len(table.rows[0]) <= _NARROW_COLUMNS and len(table.rows) <= 2 * _SHORT_ROWS
-    below = bool(table.rows) and not beside and len(table.rows) <= _SHORT_ROWS
-    chart = part.chart and draw(part.chart, 600 if beside else 900, 270 if below else 470)
-    return {
-        "message": part.message,
-        "detail": part.detail,
-        "chart": chart,
-        "beside": beside,
-        "below": below,
-    } | table._asdict()
+def _table(part: Answer) -> TableLayout:
+    return TableLayout([], [], []) if part.table is None else lay_out(part.table)
+
+
+def _is_small(part: Answer) -> bool:
+    rows, height = _table(part).rows, 0 if part.chart is None else part.chart.height
+    narrow = not rows or (len(rows[0]) <= _NARROW_COLUMNS and len(rows) <= _SHORT_ROWS // 2)
+    return narrow and isinstance(height, int) and height <= _LOW_CHART_PX
+
+
+def _pages(sections: Sequence[Answer]) -> list[list[Answer]]:
+    """Small sections that follow one another share a page, two by two."""
+    pages: list[list[Answer]] = []
+    for part in sections:
+        if pages and len(pages[-1]) == 1 and _is_small(pages[-1][0]) and _is_small(part):
+            pages[-1].append(part)
+        else:
+            pages.append([part])
+    return pages
+
+
+def _part(part: Answer, draw: Draw, half_page: bool = False) -> dict[str, Any]:
+    table = _table(part)
+    narrow = bool(table.rows) and len(table.rows[0]) <= _NARROW_COLUMNS
+    beside = narrow and not half_page and len(table.rows) <= _ROWS_A_PAGE
+    below = 0 < len(table.rows) <= _SHORT_ROWS and not beside
+    size = (900, 470 - 20 * len(table.rows) * below)
+    if half_page or beside:
+        size = (520, 380 if below else 500)
+    drawn = {"chart": part.chart and draw(part.chart, *size), "below": below, "beside": beside}
+    return {"message": part.message, "detail": part.detail, **drawn, **table._asdict()}
 
 
 def _data(content: ReportContent, draw: Draw) -> dict[str, Any]:
     return {
         **{name: getattr(content, name) for name in _TEXTS},
         **asdict(content.verdict),
-        "prices": content.prices is not None and lay_out(content.prices)._asdict() | {"beside": False},
-        "chart": content.chart and draw(content.chart, 580, 320),
-        "sections": [_part(part, draw) for part in content.sections],
+        "prices": content.prices is not None and lay_out(content.prices)._asdict(),
+        "chart": content.chart and draw(content.chart, 580, 380),
+        "pages": [[_part(part, draw, len(page) > 1) for part in page] for page in _pages(content.sections)],
         "appendix": [_part(part, draw) for part in content.appendix],
     }
 

@@ -13,13 +13,13 @@
 )
 #set table.cell(breakable: false)
 #show heading: set text(fill: blue)
-#show heading.where(level: 1): set text(18pt)
+#show heading.where(level: 1): set text(17pt)
 #show heading.where(level: 2): set text(12pt)
 #show heading: set block(above: 1.1em, below: 0.6em)
 
 #let rows(it) = if it.rows.len() > 0 {
   let count = it.rows.first().len()
-  set text(size: if count > 8 or (it.beside and count > 3) { 9.5pt } else { 10.5pt })
+  set text(size: if count > 8 { 9.5pt } else { 10.5pt })
   table(
     // A column is as wide as its widest cell needs, and headings wrap.
     columns: range(count).map(x => (calc.max(9, ..it.rows.slice(1).map(row => row.at(x).clusters().len())) + 2) * 1fr),
@@ -35,26 +35,29 @@
 #let picture(name) = align(top + center, image(name, width: 100%, height: 100%, fit: "contain"))
 
 #let section(it) = {
-  pagebreak(weak: true)
   heading(level: 1, it.message)
   par(text(fill: quiet, it.detail))
   if it.chart == none {
     rows(it)
   } else if it.beside {
-    grid(columns: (55fr, 45fr), gutter: 18pt, image(it.chart, width: 100%), pad(top: 1cm, rows(it)))
-  } else if it.below {
-    block(height: 1fr, picture(it.chart))
-    block(breakable: false, rows(it))
+    block(height: 1fr, grid(columns: (3fr, 2fr), rows: 100%, gutter: 24pt, picture(it.chart), rows(it)))
   } else {
     block(height: 1fr, picture(it.chart))
-    if it.rows.len() > 0 {
+    if it.rows.len() > 0 and not it.below {
       pagebreak()
       heading(level: 2, it.message)
-      rows(it)
     }
+    rows(it)
   }
 }
 
+// The first page stands alone, so long notes shrink it and never spill over.
+#let one-page(body) = layout(page => {
+  let factor = (1, 0.92, 0.85, 0.78, 0.7, 0.62).find(it => measure(block(width: page.width / it, body)).height * it <= page.height)
+  if factor == none { body } else { scale(factor * 100%, reflow: true, block(width: page.width / factor, body)) }
+})
+
+#one-page[
 #text(13pt, weight: "bold", report.title) #h(0.6em) #text(fill: quiet, report.byline)
 
 #block(width: 100%, fill: blue.lighten(92%), inset: 12pt, radius: 4pt, {
@@ -84,9 +87,14 @@
   block(stroke: (left: 2pt + rgb("#E69F00")), inset: (left: 7pt, y: 2pt), text(9.5pt, report.cautions.join(" ")))
 }
 #if report.notes != "" { par(text(10pt, report.notes)) }
-#set par(leading: 0.65em, spacing: 1.2em)
+]
 
-#for it in report.sections { section(it) }
+#for parts in report.pages {
+  pagebreak(weak: true)
+  if parts.len() == 1 { section(parts.first()) } else {
+    grid(columns: (1fr, 1fr), rows: 100%, gutter: 32pt, ..parts.map(it => block(height: 100%, section(it))))
+  }
+}
 #pagebreak()
 = Appendix
 #columns(2, gutter: 26pt, for (index, it) in report.appendix.enumerate() {

@@ -70,14 +70,16 @@ def test_users_text_stays_text(told):
     assert list(csv.reader(io.StringIO(written)))[1] == [f"'{AWKWARD}", "-1.5"]
 
 
-def test_the_first_page_stands_alone_and_each_other_has_one_message(told):
+def test_the_first_page_stands_alone_and_no_other_is_left_nearly_empty(told):
     content, advice, files = told
     reader = pypdf.PdfReader(io.BytesIO(files["pdf"]))
     first, *pages, last = (" ".join(page.extract_text().split()) for page in reader.pages)
     prices = content.prices.iloc[:, 1]
     assert advice.action == "set"
     assert all(text in first for text in (*prices, "(UTC)", "disagrees with the meter", "Next step", "Gain in profit"))
-    assert [part.message in page for part, page in zip(content.sections, pages, strict=True)] == [True] * len(pages)
+    assert all(any(part.message in page for page in pages) for part in content.sections)
+    assert all(any(part.message in page for part in content.sections if part.chart) for page in pages)
+    assert len(pages) < len(content.sections)
     assert all("(UTC)" in page for page in pages if "Hour of the day" in page or "12:00" in page)
     assert not {"none", "automatic"} & set(last.split())
     fonts = {font.get_object()["/BaseFont"] for page in reader.pages for font in page["/Resources"]["/Font"].values()}
