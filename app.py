@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from dashboard.pages import advice, data, demand, present, report, simulate, timeslots, whatif
-from dashboard.parts.frame import ICON, framed
+from dashboard.pages import advice, data, demand, present, report, simulate, sites, timeslots, whatif
+from dashboard.parts.frame import ICON, framed, visibility
 
 PAGES = (
     ("Data", "upload_file", data.show),
@@ -12,13 +12,16 @@ PAGES = (
     ("Simulate", "play_circle", simulate.show),
     ("Advice", "lightbulb", advice.show),
     ("What-if", "tune", whatif.show),
+    ("Sites", "hub", sites.show),
     ("Report", "description", report.show),
     ("Present", "co_present", present.show),
 )
 
 st.set_page_config(page_title="chargeyield", page_icon=ICON, layout="wide", initial_sidebar_state=230)
 st.session_state.pages = {
-    title: st.Page(framed(show), title=title, icon=f":material/{icon}:", url_path=title.lower())
+    title: st.Page(
+        framed(show), title=title, icon=f":material/{icon}:", url_path=title.lower(), visibility=visibility(title)
+    )
     for title, icon, show in PAGES
 }
 st.navigation(list(st.session_state.pages.values())).run()

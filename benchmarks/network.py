@@ -1,4 +1,7 @@
-"""Time and peak memory of `sites`, for 20 and 200 synthetic sites of a year each. `python -m benchmarks.network`"""
+"""The time of `sites`, against an earlier release. `python -m benchmarks.network [OLD_COMMAND ...]`
+
+OLD_COMMAND is that release's `chargeyield`, installed apart. The sites are synthetic, and each run is a whole command.
+"""
 
 from __future__ import annotations
 
@@ -9,35 +12,52 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from tests.sites import Site
 
-# As in a real network, most sites are quiet and a few are full. One in ten raised its price in the summer.
-_MIX = (*(Site(willing, 2) for willing in (3, 4, 5, 6, 8, 10)), Site(15, 3), Site(25, 4), Site(45, 4), Site(110, 4, 10))
+
+def ordinary_sites(count: int, days: int, fewest: float = 2, most: float = 30) -> pd.DataFrame:
+    """An export of sites with so many sessions a day, on 2 to 4 chargers. At two in three, drivers will wait."""
+    tables = []
+    for number, willing in enumerate(np.geomspace(fewest, most, count)):
+        site = Site(willing, 2 if willing < 12 else 2 + number % 3, patience_min=5 * (number // 2 % 3), day_cv=0.15)
+        table = site.run(days, number).sessions
+        tables.append(table.assign(Site=f"Site {number}", Charger=f"S{number}-" + table["Charger"]))
+    return pd.concat(tables)
 
 
-def _sessions(number: int) -> pd.DataFrame:
-    table = _MIX[number % len(_MIX)].run(364, number).sessions.assign(Site=f"Site {number}")
-    if number % len(_MIX) == 8:
-        table.loc[table["Start"] >= "2026-07-01", "Amount (EUR)"] *= 1.2
-    return table.assign(Charger=f"S{number}-" + table["Charger"]).round({"Amount (EUR)": 2})
+def _timed(command: list[str]) -> tuple[float, float, float]:
+    """Seconds on the clock, seconds of processor time, and MB."""
+    began = time.perf_counter()
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"This failed: {' '.join(command)}")
+    return time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def main() -> None:
+def main(*old: str) -> None:
+    network = ordinary_sites(100, 182)
+    cases = {
+        "To compile": (ordinary_sites(3, 60, 10, 60), []),
+        "100 sites, with prices": (network, []),
+        "100 sites, with no price": (network.drop(columns="Amount (EUR)"), []),
+        "100 sites, with prices and costs": (network, ["--energy-cost", "0.3", "--objective", "profit"]),
+        "2,000 sites of 10 to 70 sessions": (ordinary_sites(2000, 28, 0.4, 2.5), []),
+    }
     with tempfile.TemporaryDirectory() as folder:
-        for count in (10, 20, 200):  # the first only compiles
-            table, path = pd.concat(map(_sessions, range(count))), Path(folder) / "network.csv"
-            table.to_csv(path, index=False, date_format="%Y-%m-%d %H:%M:%S")
-            began = time.perf_counter()
-            command = [sys.executable, "-m", "dashboard", "sites", str(path), "--json"]
-            child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-            if status:
-                sys.exit("The command failed.")
-            seconds = time.perf_counter() - began
-            print(f"{count} sites, {len(table):,} rows: {seconds:.1f} s, {usage.ru_maxrss / 1024:,.0f} MB", flush=True)
+        for name, (table, flags) in cases.items():
+            table.to_csv(path := Path(folder) / "network.csv", index=False, date_format="%Y-%m-%d %H:%M:%S")
+            arguments = ["sites", str(path), "--json", *flags]
+            now = _timed([sys.executable, "-m", "dashboard", *arguments])
+            line = "{:.1f} s, {:.1f} s of processor time, {:,.0f} MB".format(*now)
+            if old:
+                before = _timed([*old, *arguments])
+                line += f"; {before[0] / now[0]:.1f} times quicker, and {before[1] / now[1]:.1f} in processor time"
+            print(f"{name}: {line}", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

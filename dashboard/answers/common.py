@@ -41,11 +41,9 @@ GROUPS = {
     "Growth": ("break-even", "charger"),
     "Bookings": ("bookings", "timesteps"),
     "Trust": ("stress", "backtest"),
-    "All my sites": ("sites",),
 }
 # The published instance has bookings and nothing else.
 PUBLISHED_GROUPS = GROUPS | {"Price": ("sweep", "scenarios"), "Bookings": ("slots",), "Trust": ("stress",)}
-del PUBLISHED_GROUPS["All my sites"]
 NEED_SESSIONS = ("backtest", "sites")
 
 

@@ -1,4 +1,4 @@
-"""All the sites of an export in one view."""
+"""All the sites of an export in one view, each with its one action."""
 
 from __future__ import annotations
 
@@ -8,24 +8,15 @@ from dataclasses import replace
 import pandas as pd
 
 from dashboard.answers.common import Answer, sentences
-from dashboard.charts import whatifs
-from dashboard.words.tables import heading, readable
-from dashboard.words.wording import UNNAMED_MONEY, Units, counted, listed, number, rough
+from dashboard.charts import network as charts
+from dashboard.words.network import ACTION_NAMES, action_sentences, why_words
+from dashboard.words.tables import readable
+from dashboard.words.wording import UNNAMED_MONEY, Units, rough
 from pricing_core import Project, SessionLog
 from pricing_core.studies import Network, TaskRunner, rank_sites
 
-_CHARTED = 20
-_SHOWN = ["site", "chargers", "utilization_percent", "lost", "advice"]
-_GAINS = ["yearly_gain", "range_low", "range_high"]
-
-
-def _totals(network: Network, objective: str) -> tuple[str, str]:
-    """The yearly gain in each currency, and its range."""
-    gains, ranges = [], []
-    for currency, total in network.totals().query("yearly_gain != 0").iterrows():
-        gains.append(Units(currency or UNNAMED_MONEY, "kWh", objective).amount(total["yearly_gain"]))
-        ranges.append(" to ".join(number(rough(total[end]), 0, True) for end in ("range_low", "range_high")))
-    return listed(gains), listed(ranges)
+_CHARTED = 12
+_ABOUT = ["sessions_per_day", "chargers", "utilization_percent", "lost"]
 
 
 def _own_notes(table: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -36,42 +27,44 @@ def _own_notes(table: pd.DataFrame) -> tuple[list[str], list[str]]:
     return common, [" ".join(text for text in each if text not in common) for each in notes]
 
 
-def network_answer(project: Project, network: Network) -> Answer:
-    table, objective = network.table, project.settings.objective
-    ranked = table.dropna(subset="advice")
-    paying, currencies = int(ranked["pays_now"].sum()), ranked["currency"].unique()
-    message, first = f"Keep today's price at {'all ' * (len(ranked) > 1)}{counted(len(ranked), 'site')}.", ""
-    if paying:
-        gain, ends = _totals(network, objective)
-        message = (
-            f"A change is advised at {paying} of {counted(len(ranked), 'site')}"
-            + f", for {gain} a year" * bool(gain)
-            + "."
-        )
-        first = f"Over the range of price sensitivity, that is {ends}." * bool(gain)
-    elif pd.notna(growth := ranked["pays_at_growth"].min()):
-        closest = ranked.loc[ranked["pays_at_growth"].idxmin(), "site"]
-        first = f"Closest to a change is {closest}, at about {growth:g} times its demand."
-    unranked = f"{len(table) - len(ranked)} more could not be ranked." * (len(table) > len(ranked))
-    types = f"Only these chargers are counted: {'; '.join(project.filters.charger_types)}." * bool(
-        project.filters.charger_types
-    )
-    common, notes = _own_notes(table)
+def _table(network: Network, units: Units, mixed: list[str], notes: list[str]) -> pd.DataFrame:
+    """A column that would be empty is left out, so sites with no price show no money."""
+    table, advice = network.table, network.advice
+    goal = "" if "objective" in mixed else f" in {units.goal}"
+    amounts = {f"At stake ({units.value}/year)": "at_stake", f"Gain{goal} ({units.value}/year)": "set_gain"}
+    columns = {
+        "Site": table["site"],
+        "Action": table["action"].map(ACTION_NAMES),
+        "What or why": [why_words(advice[site]) if site in advice else None for site in table["site"]],
+        **{name: table[column].map(rough).round() + 0.0 for name, column in amounts.items()},
+        **{column.capitalize(): table[column].where(table["at_stake"].notna()) for column in mixed},
+    }
+    growth = table["pays_at_growth"].where(table["action"].isin(["keep", "trial"]) & (table["pays_at_growth"] > 1))
+    about = readable(table[_ABOUT].assign(pays_at_growth=growth), units)
+    return pd.concat([pd.DataFrame(columns), about], axis=1).dropna(axis=1, how="all").assign(Note=notes)
 
-    # Amounts in different currencies share no axis, so those sites are drawn by their gain in percent.
-    mixed = len(currencies) > 1
-    units = Units("own currency" if mixed else currencies[0] or UNNAMED_MONEY, "kWh", objective)
-    drawn, title = ranked, heading("yearly_gain", units)
-    if mixed:
-        scale = (ranked["gain_percent"] / ranked["yearly_gain"]).fillna(0)
-        drawn = ranked.assign(**{name: ranked[name] * scale for name in _GAINS})
-        drawn, title = drawn.sort_values("yearly_gain", ascending=False, kind="stable"), "Gain over today (%)"
-    chart = whatifs.network(drawn.head(_CHARTED), title)
-    if not paying:
-        chart = whatifs.utilisation(ranked.nlargest(_CHARTED, "utilization_percent"))
-    gains = [*_GAINS, *["currency"] * mixed] if paying else []
-    shown = table[[*_SHOWN, *gains, "pays_at_growth"]].assign(note=notes)
-    return Answer(message, sentences(first, unranked, types, *common), chart, readable(shown, units), network=network)
+
+def network_answer(project: Project, network: Network) -> Answer:
+    table = network.table
+    ranked, staked = table.dropna(subset="advice"), table.dropna(subset="at_stake")
+    mixed = [column for column in ("currency", "objective") if staked[column].nunique() > 1]
+    money = "own currency" if "currency" in mixed else table["currency"].iloc[0] or UNNAMED_MONEY
+    units = Units(money, "kWh", table["objective"].iloc[0])
+
+    message, *others = action_sentences(network)
+    unranked = f"{len(table) - len(ranked):,} more could not be ranked." * (len(table) > len(ranked))
+    types = project.filters.charger_types
+    counted = f"Only these chargers are counted: {'; '.join(types)}." * bool(types)
+    common, notes = _own_notes(table)
+    chart = charts.utilisation(ranked.nlargest(_CHARTED, "utilization_percent"))
+    if len(staked):  # amounts in different currencies share no axis, so the commonest is drawn
+        drawn = staked[staked["currency"] == staked["currency"].mode().iloc[0]].head(_CHARTED)
+        value = replace(units, money=drawn["currency"].iloc[0] or UNNAMED_MONEY).value
+        chart = charts.at_stake(
+            drawn, f"{'Objective' if 'objective' in mixed else units.goal.capitalize()} ({value} a year)"
+        )
+    detail = sentences(*others, unranked, counted, *common)
+    return Answer(message, detail, chart, _table(network, units, mixed, notes), network=network)
 
 
 def all_sites(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:

@@ -8,8 +8,6 @@ import pandas as pd
 from dashboard.charts import BLUE, INK, ORANGE, Chart, colours, rows, rows_height, rule, shapes
 from dashboard.words.names import OPTION, POLICY
 
-SITE = "site_picked"
-
 
 def _tooltip(table: pd.DataFrame) -> list[alt.Tooltip]:
     return [
@@ -79,31 +77,3 @@ def heat_map(table: pd.DataFrame, x: str, y: str, value: str, titles: tuple[str,
         title=alt.Title(titles[2], anchor="start", fontWeight="normal", color=INK),
         height=max(230, rows_height(table[y].nunique())),
     )
-
-
-def _pick_site() -> alt.Parameter:
-    return alt.selection_point(name=SITE, fields=["site"], toggle=False)
-
-
-def network(table: pd.DataFrame, title: str) -> Chart:
-    """Each site's gain, in the colour of its advice, with the range that the price sensitivity leaves."""
-    drawn = table[["site", "yearly_gain", "range_low", "range_high", "utilization_percent", "lost"]]
-    drawn = drawn.assign(advice=[OPTION[key].name for key in table["advice"]])
-    palette = {OPTION[key].name: OPTION[key].colour for key in OPTION if key in set(table["advice"])}
-    base = alt.Chart(drawn).encode(rows("site"), tooltip=_tooltip(drawn))
-    x = alt.X("yearly_gain:Q", title=f"{title}. Lines: the range of price sensitivity", axis=alt.Axis(tickCount=8))
-    bars = base.mark_bar(size=18, cursor="pointer").encode(x, colours("advice", palette))
-    dots = base.mark_circle(size=110, opacity=1, cursor="pointer").encode(x, colours("advice", palette))
-    ranges = base.mark_rule(color=INK, strokeWidth=1.5).encode(x="range_low:Q", x2="range_high:Q")
-    return (bars.add_params(_pick_site()) + ranges + dots).properties(height=110 + 26 * len(table))
-
-
-def utilisation(table: pd.DataFrame) -> Chart:
-    drawn = table[["site", "utilization_percent", "lost", "pays_at_growth"]]
-    x = alt.X("utilization_percent:Q", title="Utilisation (%)", axis=alt.Axis(tickCount=8))
-    bars = (
-        alt.Chart(drawn)
-        .mark_bar(size=18, color=BLUE, cursor="pointer")
-        .encode(x, rows("site"), tooltip=_tooltip(drawn))
-    )
-    return bars.add_params(_pick_site()).properties(height=110 + 26 * len(table))

@@ -23,6 +23,7 @@ from dashboard.parts.display import (
 from dashboard.parts.export import show_advised_tariff
 from dashboard.parts.following import follow_advice
 from dashboard.parts.frame import go_to, page_title
+from dashboard.parts.network_trial import offer_network_trial
 from dashboard.parts.sensitivity import show_advised_trial
 from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import assumptions, cautions
@@ -45,6 +46,8 @@ def _next_step(work: Workspace, advice: Advice) -> None:
         st.button(label, on_click=work.view.update, args=({_DIALOG: advice.action},), **look)  # type: ignore[arg-type]
     elif advice.decision and advice.decision.reason == "cost unknown":
         st.button("Enter the costs", on_click=work.view.update, args=({_DIALOG: "costs"},), **look)  # type: ignore[arg-type]
+    elif advice.decision and advice.decision.reason == "no trial can tell" and work.log and len(work.log.sites()) > 1:
+        offer_network_trial(work)
     elif st.button("When would a change pay?", **look):  # type: ignore[arg-type]
         work.view |= {"Your question": "Growth", "question:Growth": "break-even"}
         work.ask(Question("break-even"))

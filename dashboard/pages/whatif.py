@@ -15,8 +15,8 @@ from dashboard.parts.day import show_day
 from dashboard.parts.display import say, show_answer, show_chart
 from dashboard.parts.explorer import show_explorer
 from dashboard.parts.frame import page_title
-from dashboard.parts.network import show_network
 from dashboard.parts.own_tariff import show_own_tariff
+from dashboard.parts.report import offer_for_the_report
 from dashboard.parts.runs import show_latest, watch
 from dashboard.state.workspace import Workspace
 from dashboard.words.settings import SETTING, setting_label
@@ -84,22 +84,7 @@ def _scenarios(work: Workspace) -> None:
         )
 
 
-def _for_the_report(work: Workspace, question: Question) -> None:
-    picked = work.project.picked
-    control(
-        work,
-        st.checkbox,
-        "Put it in the report",
-        question in picked,
-        lambda wanted: work.describe(picked=(*(other for other in picked if other != question), *[question] * wanted)),
-        help="The report answers it afresh for the settings of that time.",
-    )
-
-
 def _show_found(work: Workspace, name: str, found: Answer) -> None:
-    if found.network:
-        show_network(work, found)
-        return
     show_answer(found, name)
     if found.outcome:
         show_day(work, found.outcome, "replayed", found.day_names)
@@ -118,7 +103,7 @@ def _ask(work: Workspace, question: Question) -> None:
         look = {"type": "primary", "icon": ":material/play_arrow:", "width": "stretch"}
         button(work, "Answer", partial(work.ask, question), disabled=unanswerable, **look)
     with columns[1]:
-        _for_the_report(work, question)
+        offer_for_the_report(work, question)
     if question.kind == "charger":
         with columns[2]:
             setting(work, "charger_cost")
@@ -146,7 +131,7 @@ def _own_tariff(work: Workspace) -> None:
     with saving:
         _save_scenario(work, levers_of(work.project, "own_tariff"), "Name for this tariff")
     with report:
-        _for_the_report(work, Question("tariff"))
+        offer_for_the_report(work, Question("tariff"))
 
 
 def _question(work: Workspace) -> str | None:

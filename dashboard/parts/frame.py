@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -60,6 +60,11 @@ def _workspace() -> Workspace:
     if st.query_params.get("tab") != work.tab:
         st.query_params["tab"] = work.tab
     return work
+
+
+def visibility(page: str) -> Literal["visible", "hidden"]:
+    """Whether the navigation lists it."""
+    return "hidden" if page == "Sites" and not _workspace().has_several_sites else "visible"
 
 
 def _offer_saved(work: Workspace) -> None:

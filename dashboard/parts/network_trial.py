@@ -108,6 +108,5 @@ def offer_network_trial(work: Workspace) -> None:
     if not work.log:
         say("Planning it needs all the sites' sessions. Load the export on the Data page.", "note")
     elif st.button("Plan a trial across the sites", type="primary"):
-        work.view |= {_OPEN: True, "Your question": "All my sites", "advice:dialog": ""}
-        work.ask(Question("sites"))
-        go_to("What-if", work)
+        work.view |= {_OPEN: True, "advice:dialog": ""}
+        go_to("Sites", work)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import streamlit as st
+
 from dashboard.answers.common import NEED_SESSIONS, Answer
-from dashboard.parts.controls import button
+from dashboard.parts.controls import button, control
 from dashboard.parts.display import figures, notes, say, show_verdict
 from dashboard.parts.runs import watch
 from dashboard.report.content import ReportContent, left_out, report_content
 from dashboard.state.ceiling import CEILING, follow_ceiling
 from dashboard.state.workspace import SIMULATION, Workspace
+from pricing_core.project import Question
 
 
 def fresh_report(work: Workspace) -> ReportContent | None:
@@ -47,3 +50,15 @@ def first_page(content: ReportContent) -> None:
     notes(content.cautions)
     if content.notes:
         say(content.notes)
+
+
+def offer_for_the_report(work: Workspace, question: Question) -> None:
+    picked = work.project.picked
+    control(
+        work,
+        st.checkbox,
+        "Put it in the report",
+        question in picked,
+        lambda wanted: work.describe(picked=(*(other for other in picked if other != question), *[question] * wanted)),
+        help="The report answers it afresh for the settings of that time.",
+    )

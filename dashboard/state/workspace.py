@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from dashboard.answers import READS, answer
-from dashboard.answers.common import NEED_SESSIONS, for_questions, levers_of
+from dashboard.answers.common import NEED_SESSIONS, Answer, for_questions, levers_of
 from dashboard.state import autosave
 from dashboard.state.jobs import Job
 from pricing_core import (
@@ -107,6 +107,11 @@ class Workspace:
         self.project = replace(self.project, settings=settings)
         if changes.keys() & ENTERED:
             self.project = _with_costs_noted(self.project, self.has_own_costs)
+
+    @property
+    def has_several_sites(self) -> bool:
+        """Or one with rapid and slow chargers, which are advised apart."""
+        return self.log is not None and (len(self.log.sites()) > 1 or len(self.log.speeds()) > 1)
 
     @property
     def has_own_costs(self) -> bool:
@@ -239,10 +244,12 @@ class Workspace:
 
     def ask(self, question: Question) -> None:
         project, log, points = for_questions(self.project), self.log, self.points
-        self.start(
-            question,
-            lambda job: answer(question, TaskRunner(cancel=job.cancel, kept=points, progress=job.report), project, log),
-        )
+
+        def run(job: Job) -> Answer:
+            runner = TaskRunner(cancel=job.cancel, kept=points, progress=job.report, publish=job.publish)
+            return answer(question, runner, project, log)
+
+        self.start(question, run)
 
     def inputs(self, kind: Hashable) -> Hashable:
         """All that a result depends on. It is stale once this differs."""

@@ -13,6 +13,7 @@ POINTS = 400  # equally likely durations that stand for a distribution
 
 _LEVELS = (np.arange(POINTS) + 0.5) / POINTS
 _BANDWIDTHS_MIN = (15, 25, 40, 60, 90, 150, 240)
+_KERNELS = np.fft.rfft([ndimage.gaussian_filter1d(np.eye(BINS)[0], each / 5, mode="wrap") for each in _BANDWIDTHS_MIN])
 _SESSIONS_A_BAND, _MOST_BANDS = 100, 6
 
 
@@ -35,15 +36,12 @@ def _smooth(start_h: np.ndarray, day: np.ndarray) -> np.ndarray:
     fold = day // 7 % 5 if np.ptp(day) >= 14 else np.arange(len(day)) % 5
     counts = np.zeros((5, BINS))
     np.add.at(counts, (fold, bin_of(start_h)), 1)
-    total = counts.sum(axis=0)
-
-    def blurred(values: np.ndarray, width_min: int) -> np.ndarray:
-        return _shares(ndimage.gaussian_filter1d(values, width_min / 5, mode="wrap") + 1e-12, int(values.sum()))
-
-    def score(width_min: int) -> float:
-        return sum(held @ np.log(blurred(total - held, width_min)) for held in counts)
-
-    return blurred(total, max(reversed(_BANDWIDTHS_MIN), key=score))
+    others = np.vstack([counts.sum(axis=0) - counts, counts.sum(axis=0)])  # without each fold, and then whole
+    sessions, blurred = others.sum(axis=1, keepdims=True), np.fft.irfft(np.fft.rfft(others) * _KERNELS[:, None], BINS)
+    blurred = np.maximum(blurred, 0) + 1e-12
+    shares = (sessions * blurred / blurred.sum(axis=2, keepdims=True) + 1 / BINS) / (sessions + 1)
+    scores = np.sum(counts * np.log(shares[:, :-1]), axis=(1, 2))
+    return np.asarray(shares[::-1][scores[::-1].round(9).argmax(), -1])  # of equals, the widest
 
 
 START_FORMS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {"normal": _normal, "smooth": _smooth}

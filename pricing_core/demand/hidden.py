@@ -21,6 +21,7 @@ from pricing_core.station import Drivers, Station, Visits, play, plugged_in_h
 LEAST_FREE = 0.2  # beyond five drivers for each one served, the record can no longer tell how many there are
 MOST_PATIENCE_MIN = 240.0
 _ARRIVALS, _ROUNDS, _SETTLING = 25_000, 22, 10
+_QUIET, _FEWEST_ARRIVALS = 40, 4_000  # sessions a day, and the least for a round at such a site
 _OFTEN_FULL = 0.15  # of the time in which drivers come
 _STEP = 0.7  # of the way to where each measure points
 _SERVED_WITHIN = 0.01
@@ -94,6 +95,9 @@ class _Calibration:
         # Where the site is seldom full, the open-time rate differs from the recorded one by noise alone.
         self.trust = np.clip(smooth(self.seen.closed_share) / _OFTEN_FULL, 0, 1)
         self.closed_share = np.average(self.seen.closed_share, weights=shape)
+        # At a quiet site each round is as long as the log. Their average is then far less noisy than the log itself.
+        quiet, days = shape.sum(axis=1).max() < _QUIET, np.count_nonzero(record.kinds != UNUSED)
+        self.arrivals = int(np.clip(_QUIET * days, _FEWEST_ARRIVALS, _ARRIVALS)) if quiet else _ARRIVALS
 
     def first_guess(self, patience_h: float) -> Hidden:
         unhidden = (self.seen.starts_a_day / self.shape.sum(axis=1))[:, None]
@@ -103,11 +107,11 @@ class _Calibration:
         handover_h = 1.5 / 60 if patience_h else 0.0
         return Hidden(rates, _cv(self.variance) if days_differ else 0.0, patience_h, handover_h)
 
-    def run(self, hidden: Hidden, seed: int, arrivals: int = _ARRIVALS) -> Run:
+    def run(self, hidden: Hidden, seed: int, arrivals: int) -> Run:
         return simulate_log(hidden, self.record, self.durations, self.chargers, arrivals, seed)
 
     def improved(self, hidden: Hidden, done: int, fit_patience: bool) -> Hidden:
-        made = Measures(self.run(hidden, done).record, self.chargers, self.shape)
+        made = Measures(self.run(hidden, done, self.arrivals).record, self.chargers, self.shape)
         pace = _STEP / max(1, (done - _SETTLING) / 2)  # later rounds average the noise away
         by_rate = np.log(self.open_rate / made.open_rate())
         by_queue = special.logit(self.quick_share) - special.logit(made.quick_share())

@@ -25,7 +25,7 @@ COLUMNS = (
     *("site", "sessions_per_day", "chargers", "utilization_percent", "lost", "advice", "currency"),
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
     *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note", "speed"),
-    *("action", "reason", "at_stake", *SET_GAINS, "sensitivity", "rests_on"),
+    *("action", "reason", "objective", "at_stake", *SET_GAINS, "sensitivity", "rests_on"),
 )
 
 
@@ -46,6 +46,11 @@ class Network(NamedTuple):
         """For each currency: the best options' yearly gain and its range, that of the prices to set, and the stake."""
         by_currency = self.table.dropna(subset="advice").groupby("currency", sort=False)
         return by_currency[["yearly_gain", "range_low", "range_high", *SET_GAINS, "at_stake"]].sum()
+
+    def by_action(self) -> pd.DataFrame:
+        """For each action, currency and objective: the number of sites, and their sums of `SET_GAINS` and the stake."""
+        alike = self.table.assign(sites=1).groupby(["action", "currency", "objective"], sort=False)
+        return alike[["sites", *SET_GAINS, "at_stake"]].sum().reset_index()
 
 
 def _settings_for(demand: Demand, settings: Settings, currency: str | None, typed_for_another: bool) -> Settings:
@@ -81,6 +86,7 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
         "advice": advice.option,
         "action": advice.action,
         "reason": advice.decision and advice.decision.reason,
+        "objective": advice.objective,
         "at_stake": advice.at_stake,
         "currency": advice.currency,
         **estimate_columns("yearly_gain", advice.yearly_gain()),

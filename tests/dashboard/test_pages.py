@@ -12,7 +12,7 @@ from pricing_core.project import Question
 from pricing_core.sessions import Upload
 from pricing_core.site import SPECS
 
-PAGES = ["present", "report", "whatif", "advice", "simulate", "timeslots", "demand", "data"]
+PAGES = ["present", "report", "sites", "whatif", "advice", "simulate", "timeslots", "demand", "data"]
 ONE_SESSION = (Upload("one.csv", b"start,minutes\n03/04/2025 10:00,30"),)
 ALERT = 'role="alert"'
 
@@ -123,7 +123,7 @@ def test_every_question_is_answered_or_declined_at_the_ends(changes):
     work.pick_site("Village Green (synthetic)")
     work.set(**{"days": 10, "effort": "quick", "margin_percent": 0.0} | changes)
     for group, kind in ((group, kind) for group, kinds in GROUPS.items() for kind in kinds):
-        if kind in ("sites", "sweep", "tariff"):
+        if kind in ("sweep", "tariff"):
             continue
         work.view |= {"Your question": group, f"question:{group}": kind}
         work.ask(Question(kind))

@@ -1,0 +1,68 @@
+"""The actions at all the sites of an export, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from dashboard.words.names import option_words
+from dashboard.words.options import rates_words
+from dashboard.words.wording import UNNAMED_MONEY, Units, capital, counted, listed, number, rough
+from pricing_core import Advice
+from pricing_core.studies import Network
+
+ACTION_NAMES = {"set": "Set prices", "trial": "Run a trial", "ask": "Enter the price", "keep": "Keep the price"}
+_REASONS = {
+    "no price": "The file shows none",
+    "free": "Charging is free",
+    "unsuited": "The model does not suit it",
+    "cost unknown": "The energy cost is unknown",
+    "no trial can tell": "No trial here can tell",
+}
+
+
+def why_words(advice: Advice) -> str:
+    """The prices to set, or else the reason for the action."""
+    assert advice.decision is not None
+    key, reason = advice.followed, advice.decision.reason
+    if trial := advice.decision.trial:
+        return f"{trial.weeks} weeks" + ", with the other sites" * (trial.sites > 1)
+    if advice.action != "set":
+        return _REASONS.get(reason, capital(reason))
+    if advice.options[key].prices is None:
+        return capital(option_words(key))
+    start = {"previous": "Back to ", "time-of-day": "By time of day, ", "live": "Live, "}.get(key, "")
+    return start + rates_words(advice, advice.tariff(key))
+
+
+def _amounts(totals: pd.DataFrame, column: str, signed: bool) -> str:
+    """One for each currency and objective."""
+    rows = totals.to_dict("records")
+    return listed([Units(r["currency"] or UNNAMED_MONEY, "kWh", r["objective"]).gain(r[column], signed) for r in rows])
+
+
+def _range(totals: pd.DataFrame) -> str:
+    ends = zip(totals["set_gain_low"], totals["set_gain_high"], strict=True)
+    return listed([" to ".join(number(rough(end), 0, True) for end in pair) for pair in ends])
+
+
+def action_sentences(network: Network) -> Iterator[str]:
+    """What to do at how many sites. Only prices that are to be set count as a gain."""
+    by_action = network.by_action()
+    everywhere = int(by_action["sites"].sum())
+    for place, action in enumerate(action for action in ACTION_NAMES if action in set(by_action["action"])):
+        totals = by_action[by_action["action"] == action]
+        count = int(totals["sites"].sum())
+        where = counted(count, "site") if place else f"{count:,} of {counted(everywhere, 'site')}"
+        if count == everywhere:
+            where = f"all {count:,} sites" if count > 1 else "the one site"
+        if action == "set":
+            yield f"Set new prices at {where}, for {_amounts(totals, 'set_gain', True)} a year."
+            yield f"That could be anything from {_range(totals)}."
+        elif action == "trial":
+            yield f"Run a price trial at {where}: it could be worth up to {_amounts(totals, 'at_stake', False)} a year."
+        elif action == "ask":
+            yield f"Enter a price at {where}: without one, no gain can be put in money."
+        else:
+            yield f"Keep today's price at {where}."

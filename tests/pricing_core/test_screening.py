@@ -1,0 +1,78 @@
+"""The quick ranking of a network must give each site the action that it would get alone."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.network import ordinary_sites
+from dashboard.answers.network import network_answer
+from pricing_core import FitOptions, Project, Settings, advise, fit_demand, read_sessions
+from pricing_core.sessions import Upload
+from pricing_core.studies import TaskRunner, growth_for_a_change, rank_sites
+from pricing_core.studies.growth_estimate import served_share
+
+
+@cache
+def network_log(count=4, priced=True):
+    table = ordinary_sites(count, 84).drop(columns=["Amount (EUR)"] * (not priced))
+    return read_sessions(Upload("network.csv", table.to_csv(index=False).encode()))
+
+
+@cache
+def ranked(cost=0.0, priced=True):
+    return rank_sites(TaskRunner(), network_log(priced=priced), FitOptions(), Settings(energy_cost=(cost,)))
+
+
+def same_actions(log, settings, bookings):
+    network = rank_sites(TaskRunner(), log, FitOptions(), settings)
+    for site, quick in network.advice.items():
+        full = advise(fit_demand(log.select(network.groups[site])), settings, bookings=bookings)
+        assert (quick.action, quick.decision.reason) == (full.action, full.decision.reason), site
+        assert np.array_equal(quick.tariff(quick.to_post), full.tariff(full.to_post)), site
+        assert quick.at_stake == pytest.approx(full.at_stake, rel=0.25)
+    return set(network.table["action"].dropna())
+
+
+def test_no_action_changes_where_prices_are_near_to_safe():
+    assert same_actions(network_log(3), Settings(energy_cost=(0.41,)), bookings=False) <= {"set", "trial", "keep"}
+
+
+@pytest.mark.slow
+def test_no_action_changes_against_the_full_advice_with_bookings():
+    cases = [{}, {"energy_cost": (0.3,)}, {"energy_cost": (0.48,)}, {"price_floor": 0.58, "price_cap": 0.61}]
+    found = [same_actions(network_log(), Settings(days=10, effort="quick", **case), bookings=True) for case in cases]
+    assert set.union(*found) == {"set", "trial", "keep"}
+
+
+def test_one_bar_runs_from_start_to_end_while_the_table_fills():
+    shares, tables = [], []
+    runner = TaskRunner(1, progress=lambda share, doing: shares.append(share), publish=tables.append)
+    network = rank_sites(runner, network_log(), FitOptions(), Settings())
+    assert shares == sorted(shares) and shares[0] < 0.2 and shares[-1] == 1
+    assert [len(each.table) for each in tables] == [2, 4] and "Site 3" in tables[0].advice
+    assert network.table["at_stake"].is_monotonic_decreasing
+    pd.testing.assert_frame_equal(network.table, ranked().table)
+
+
+def test_only_prices_to_set_count_as_a_gain_and_no_price_shows_no_money():
+    trial, sets, asks = (
+        network_answer(Project(demand=None), each) for each in (ranked(0.3), ranked(0.48), ranked(0, False))
+    )
+    assert trial.network.totals()["yearly_gain"].sum() > 0 == trial.network.totals()["set_gain"].sum()
+    assert trial.message.startswith("Run a price trial at") and "+" not in trial.sentence
+    assert not [name for name in trial.table if name.startswith("Gain")]
+    gain = sum(advice.yearly_gain().mean for advice in sets.network.advice.values() if advice.action == "set")
+    assert (
+        sets.message.startswith("Set new prices at") and f"+{float(f'{gain:.3g}'):,.0f} EUR of profit" in sets.message
+    )
+    assert asks.message.startswith("Enter a price at all 4 sites") and "/year" not in "".join(asks.table)
+    assert "money units" not in asks.sentence + str(asks.chart.to_dict()) and trial.chart.to_dict()
+
+
+def test_the_estimated_growth_is_near_the_simulated_one():
+    assert served_share(np.array([2.0]), 2, 0) == pytest.approx(1 - 2 / 5)  # Erlang B
+    for row in ranked().table.query("advice == 'today'").head(2).itertuples():
+        simulated = growth_for_a_change(ranked().advice[row.site].demand, Settings())
+        assert 1 / 1.5 <= row.pays_at_growth / simulated <= 1.5
