@@ -19,6 +19,7 @@ import pandas as pd
 from pricing_core import Filters, FitOptions, SessionLog, Settings, fit_demand, plan_trial, read_sessions
 from pricing_core.advice import network_margin
 from pricing_core.demand import Contrast, Sensitivity, network_outlooks, network_sensitivities, read_prices
+from pricing_core.demand.prices.read import read_site_prices
 
 WEEKS, SWING = 12, 0.15
 Rng = np.random.Generator
@@ -126,6 +127,23 @@ def alone(log: SessionLog, drivers: Drivers, seeds: range, weeks: int) -> pd.Dat
     return pd.DataFrame(rows, columns=["a_day", "planned", "value", "low", "high"])
 
 
+def site_by_site(log: SessionLog, spread: float, seeds: range) -> pd.DataFrame:
+    """A row for each site and run, where sites' sensitivities are normal around 9 with this deviation.
+
+    Each row is shifted as if its truth were 9.
+    """
+    rows, sites = [], list(log.sites())
+    for seed in seeds:
+        rng = np.random.default_rng(seed)
+        truth = dict(zip(sites, rng.normal(9, spread, len(sites)).clip(1).tolist(), strict=True))
+        tried = with_trial(log, halves(sites, rng), some_monday(log, rng), Drivers(truth), rng)
+        for site in tried.sites():
+            own = tried.select(tried.groups()[site])
+            figures = np.array(_figures(read_site_prices(own, 8, FitOptions()).sensitivity)) + 9 - truth[site]
+            rows.append((len(own.sessions) / (7 * WEEKS), np.nan, *figures))
+    return pd.DataFrame(rows, columns=["a_day", "planned", "value", "low", "high"])
+
+
 def _print(name: str, runs: pd.DataFrame, truth: float) -> None:
     found = runs.dropna(subset="value")
     margin, cells = found["high"] - found["value"], ["", "", "", "", ""]
@@ -171,6 +189,12 @@ def main(folder: str, runs: int = 100, first_seed: int = 10_000) -> None:
     print("|---|---|---|---|---|---|---|---|")
     for name, (file, drivers) in NETWORKS.items():
         _print(name, outcomes(log_of(file), drivers, seeds), drivers.truth)
+    for spread in (0, 3):
+        _print(
+            f"Perth's sites one by one, differing by {spread}",
+            site_by_site(log_of("perth_kinross"), spread, seeds[::4]),
+            9,
+        )
     unchanged = [outcomes(log_of(file), Drivers(), seeds[::5], 0) for file in {file for file, _ in NETWORKS.values()}]
     _print("All six, no change of price", pd.concat(unchanged), 0)
     for name, (file, rank, weeks) in SINGLE_SITES.items():

@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from pricing_core.demand import facts
 from pricing_core.demand.nearby import nearby_groups
 from pricing_core.demand.options import FitOptions
 from pricing_core.demand.prices.bills import Bills
@@ -16,17 +17,26 @@ from pricing_core.demand.prices.exposure import count_starts
 from pricing_core.demand.prices.fortnights import Rates, Turns, find_turns
 from pricing_core.demand.prices.once import once_a_log
 from pricing_core.demand.prices.record import RATE_NAMES
-from pricing_core.demand.prices.trial_estimate import BUSY_A_DAY, session_sizes
+from pricing_core.demand.prices.trial_estimate import session_sizes
 from pricing_core.errors import InputError
 from pricing_core.sessions import SessionLog
 
 _ONE_RATE, _FEWEST_RATED = 1.04, 40
+# Open time costs precision at a quiet site, so below _BUSY sessions a day it is counted only where it matters.
+_BUSY, _QUIET, _OFTEN_FULL = 20.0, 3.0, 0.2
 _MISSED = 12  # sessions that a run of empty days would have held, beyond which the site was out of service
 
 
 def rates_of(bills: Bills, starts: pd.Series, site: np.ndarray | int = 0) -> Rates:
     clock = (starts.dt.hour + 24 * (starts.dt.day_of_week >= 5)).to_numpy(int)
     return Rates(site + np.zeros(len(clock), int), bills.day, clock, np.log(bills.rate)).of(bills.rated)
+
+
+def _full_share(sessions: pd.DataFrame) -> float:
+    """How often every charger is in use at the times when drivers come: a day after each start."""
+    begin_h, end_h = facts.spans(sessions)
+    chargers = np.quantile(facts.in_use(begin_h, end_h - 1e-6, begin_h), 0.99, method="lower")
+    return float(np.mean(facts.in_use(begin_h, end_h, begin_h + 24) >= chargers))
 
 
 def site_and_speed(sessions: pd.DataFrame) -> tuple[str, str]:
@@ -102,20 +112,19 @@ class NetworkSessions:
         whole_days = self.bills.day[-1] + (self.sessions["start"].iloc[-1].hour >= 18)
         return np.asarray(((counts > 0) | (missed < _MISSED)) & (day >= 0) & (day < whole_days))
 
-    def _open_time(self, site: int, first: int, paying: np.ndarray, counted: np.ndarray) -> np.ndarray:
-        """[seen or usual, day] at a busy site, whose full chargers would hide what the cheap weeks bring."""
-        own = (self.site == site) & (self.bills.day >= first) & (self.bills.day < first + len(counted))
-        origin = self.first_day + pd.Timedelta(days=first)
-        return np.array(count_starts(self.sessions[own], origin, paying[own], [counted], int(own.sum())))
-
     def trial_days(self, turns: Turns) -> TrialDays:
         arms, first = turns.arms[:, 1:-1], turns.first_day + 7
         length, paying = 7 * arms.shape[1], self.paying
         sizes = session_sizes(self.sessions["energy_kwh"].to_numpy(float), self.site)
         seen, usual = self.by_day(first, length, paying), self.in_service(first, length).astype(float)
         mean_size = self.by_day(first, length, paying * sizes) / seen.clip(1)
-        for site in np.flatnonzero(seen.sum(axis=1) >= BUSY_A_DAY * usual.sum(axis=1).clip(1)).tolist():
-            seen[site], usual[site] = self._open_time(site, first, paying, usual[site] > 0)
+        a_day, origin = seen.sum(axis=1) / usual.sum(axis=1).clip(1), self.first_day + pd.Timedelta(days=first)
+        within = np.flatnonzero((self.bills.day >= first) & (self.bills.day < first + length))
+        for site in np.flatnonzero(a_day >= _QUIET):  # full chargers would hide what the cheap weeks bring
+            own = within[self.site[within] == site]
+            sessions = self.sessions.iloc[own]
+            if a_day[site] >= _BUSY or _full_share(sessions) >= _OFTEN_FULL:
+                seen[site], usual[site] = count_starts(sessions, origin, paying[own], [usual[site] > 0], len(own))
         price = np.where(arms == 0, np.nan, arms * turns.gap[:, None] / 2 / math.log(1.1))
         rises = np.where(turns.gap[:, None] > 0, price[:, 1::2] - price[:, ::2], 0.0)
         seen, usual, energy = (each.reshape(len(arms), -1, 2, 7) for each in (seen, usual, seen * mean_size))

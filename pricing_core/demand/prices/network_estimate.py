@@ -94,10 +94,9 @@ class NetworkEstimate:
         return alone if alone.measured and (later or not found.measured) else found
 
     def by_speed(self) -> dict[str, Sensitivity]:
-        """Those that were measured come first, and of those the one that speaks for the network."""
+        """The first speaks for the network. It is chosen by precision, so that chance gets no second try."""
         speeds = speaks_for_the_network({speed: 1 / each.pool.mean.variance for speed, each in self.speeds.items()})
-        found = {speed: self.speeds[speed].overall() for speed in speeds}
-        return dict(sorted(found.items(), key=lambda item: not item[1].measured))
+        return {speed: self.speeds[speed].overall() for speed in speeds}
 
 
 def speaks_for_the_network(precision: dict[str, float]) -> list[str]:

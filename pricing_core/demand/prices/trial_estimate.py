@@ -18,11 +18,11 @@ from pricing_core.demand.prices.levels import runs_of
 from pricing_core.demand.prices.record import Sensitivity
 
 FEWEST_DAYS, FEWEST_A_DAY = 21, 4.0  # with fewer sessions, days with none would hide a price that changes daily
-BUSY_A_DAY = 20.0  # sessions that show the usual rate of each half hour, and so what full chargers hide
 ONE_SIDED = 1.645  # standard errors, at 5%
 WAITING = "Some drivers moved to a cheaper day, and are not counted as lost."
 LESS_ENERGY = "The energy of a session changed with the price, so energy is counted, not drivers."
 FEWEST_WEEKS, _FEWEST_SPELLS = 6, 4
+_FEWEST_STARTS = 100
 _BEND_DAYS = 28
 _BORROWED_SPARE = 4  # degrees of freedom that the days' scatter lends to the weeks'
 
@@ -93,7 +93,9 @@ def _regress(columns: np.ndarray, seen: np.ndarray, usual: np.ndarray) -> tuple[
 
 def _scatter(seen: np.ndarray, fitted: np.ndarray, firsts: np.ndarray, spare: int) -> float:
     """Pearson's χ² for each degree of freedom, over the runs of days that begin at `firsts`."""
-    return float(np.sum(np.add.reduceat(seen - fitted, firsts) ** 2 / np.add.reduceat(fitted, firsts)) / spare)
+    return float(
+        np.sum(np.add.reduceat(seen - fitted, firsts) ** 2 / np.add.reduceat(fitted, firsts).clip(0.1)) / spare
+    )
 
 
 def held_for_long(prices: np.ndarray) -> bool:
@@ -107,6 +109,8 @@ def trial_effect(starts: Starts, prices: np.ndarray, sizes: np.ndarray | None = 
     long, changes = held_for_long(price), len(runs_of(price)) - 1
     if len(day) < (6 * FEWEST_WEEKS if long else FEWEST_DAYS) or changes < _FEWEST_SPELLS - 1:
         raise Unmeasured(f"Prices took turns on only {len(day)} days, with {changes} changes: too few so far.")
+    if seen.sum() < _FEWEST_STARTS:
+        raise Unmeasured("Prices took turns, but too few drivers came to tell their effect from chance.")
     waiting, early = (each[day] / np.ptp(price) for each in _neighbours(np.log(np.where(prices > 0, prices, np.nan))))
     cheap, others = (price.max() - price) / np.ptp(price), season_and_week(day)
     columns = np.column_stack([cheap, waiting, early, others])
