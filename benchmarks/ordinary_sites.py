@@ -17,7 +17,7 @@ from pricing_core import Project, SessionLog, Settings, advise
 from tests.sites import MONDAY, Site
 
 BUSY = Site(220, 6, patience_min=10)
-_TRUE_YEARS, _FIRST_SEED = 2, 3000
+_TRUE_YEARS, _FIRST_SEED = 2, 4000
 
 
 @dataclass(frozen=True)

@@ -25,10 +25,11 @@ _SWING = (0.0, 0.07, 0.2)
 _SEASON = (0.0, 0.07, 0.25)  # of the yearly wave; its two overtones have a half and a third of it
 _CONSTANT = 2.0  # which leaves it all but free
 _UNSEEN_WANDER, _UNSEEN_SEASON = 0.15, 0.07  # widen the range by what a log cannot have shown
-_USUAL_GROWTH = 0.3  # the slope expected of a site that has a trend
+_USUAL_GROWTH = 0.3  # the slope expected of a site whose level changes
 _SWING_YEARS = 8 / 52
 _ORDINARY_GROWTH, _MOST_GROWTH = 0.3, 0.5  # in the year ahead, either way
-_REACH, _LONGEST_REACH_YEARS = 2.0, 3.0  # a trend fades over so many times the span in which it was seen
+_FADING_YEARS = 4.0  # of a trend that was seen for a year or more
+_SHORT_REACH = 1.5  # one that may be a season fades over so many times the span in which it was seen
 _STEADY_ODDS = 2.5  # how much likelier a changing level must make the log
 _SEASON_ODDS = 10.0  # against a season, since one year's shocks look like one
 _RECENT_DAYS = 56
@@ -88,10 +89,10 @@ class _Posterior(NamedTuple):
 class _Model:
     """Its times are those of the blocks, then today, then those ahead."""
 
-    def __init__(self, blocks: _Blocks, ahead: np.ndarray, span_years: float) -> None:
+    def __init__(self, blocks: _Blocks, ahead: np.ndarray, days: int) -> None:
         self.blocks, self.today = blocks, len(blocks.years)
         self.years = years = np.concatenate([blocks.years, [0], ahead])
-        reach = min(_REACH * span_years, _LONGEST_REACH_YEARS)
+        reach = _FADING_YEARS if days >= SEASON_NEEDS_DAYS else _SHORT_REACH * days / YEAR_DAYS
         self.trend = np.concatenate([blocks.years, [0], -reach * np.expm1(-ahead / reach)])
         apart = np.abs(years[:, None] - years)
         wander = (np.abs(years)[:, None] + np.abs(years) - apart) / 2
@@ -104,7 +105,7 @@ class _Model:
         today, parts = self.today, sizes[:, None, None] ** 2 * self.covariances
         covariance = parts.sum(axis=0) + _CONSTANT**2
         factor = linalg.cholesky(covariance[:today, :today] + self.known, lower=True, check_finite=False)
-        usual = _USUAL_GROWTH * self.trend * (sizes[1] > 0)
+        usual = _USUAL_GROWTH * self.trend * sizes[:2].any()
         residual = self.blocks.level - usual[:today]
         residual -= residual.mean()
         weights = linalg.cho_solve((factor, True), residual, check_finite=False)
@@ -127,7 +128,7 @@ def _bounded(growth: np.ndarray) -> np.ndarray:
 def course_of(counts: Counts, days_ahead: np.ndarray) -> Course:
     """The level on each day of the log, and in the months whose middles lie so many days after its last."""
     blocks, ahead, days = _Blocks.of(counts), days_ahead / YEAR_DAYS, len(counts.seen)
-    model, shows_season = _Model(blocks, ahead, days / YEAR_DAYS), days >= SEASON_NEEDS_DAYS
+    model, shows_season = _Model(blocks, ahead, days), days >= SEASON_NEEDS_DAYS
     grid, today = np.array(list(product(_WANDER, _GROWTH, _SWING, _SEASON if shows_season else (0.0,)))), model.today
     log_evidence, parts, effects, variance = map(np.array, zip(*map(model.regress, grid), strict=True))
     chance = special.softmax(log_evidence - np.log(_SEASON_ODDS) * (grid[:, 3] > 0))
