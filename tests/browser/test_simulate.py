@@ -21,9 +21,9 @@ def replay_the_day(page):
     expect(page.get_by_text(re.compile(r"At 1[23]:\d\d a driver asks for"))).to_be_attached()
     assert 0 < bars.count() < booked
     slider.fill(str(int(slider.get_attribute("max")) - 1))
-    page.get_by_label("Play").check()
+    page.get_by_role("checkbox", name="Play").check()
     expect(whole).to_be_attached()
-    expect(page.get_by_label("Play")).not_to_be_checked()
+    expect(page.get_by_role("checkbox", name="Play")).not_to_be_checked()
     expect(bars).to_have_count(booked)
 
 
