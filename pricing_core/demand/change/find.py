@@ -25,11 +25,13 @@ _LEAST_OF_A_WEEK = 0.3
 _FEW_MISSING, _SELDOM = 0.25, 0.02  # a share of the chargers whose absence is no matter, if drivers seldom need them
 
 
-def _trial_days(daily: np.ndarray) -> np.ndarray:
-    """From each trial's first day to its last."""
+def _trial_days(daily: np.ndarray, spells: list[np.ndarray]) -> np.ndarray:
+    """From each trial's first day to its last. At a quiet site with bands, the days' means only seem to take turns."""
     days = np.zeros(len(daily), bool)
     for trial in History(daily, days, days).trials():
-        days[trial.argmax() : len(trial) - trial[::-1].argmax()] = True
+        first, last = np.flatnonzero(trial)[[0, -1]]
+        if not spells or sum(first < spell[0] <= last for spell in spells) >= 2:
+            days[first : last + 1] = True
     return days
 
 
@@ -142,10 +144,11 @@ def last_change(
     sessions, daily = log.sessions, np.array(prices.daily, dtype=float)
     first_day, kwh = sessions["start"].iloc[0].normalize(), capped_energy(sessions)
     every, cells = Bills.of(sessions, first_day), clock_cells(sessions["start"])
-    if not options.price_history and len(Spells(PaidRates.of(every, cells), len(daily)).every()) < 2:
+    spells = [] if options.price_history else Spells(PaidRates.of(every, cells), len(daily)).every()
+    if len(spells) == 1:
         return None  # as at most sites, which so need no second look at who pays what
     payers = Payers.of(sessions, first_day, options.posted_groups)
-    posted, in_trial = payers.bills, _trial_days(daily)
+    posted, in_trial = payers.bills, _trial_days(daily, spells)
     if options.price_history:
         posted = _typed_bills(posted, kwh, daily, (pd.Timestamp(options.price_history[0][0]) - first_day).days)
     priced = (daily > 0) & ~in_trial

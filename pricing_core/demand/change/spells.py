@@ -118,6 +118,8 @@ class Spells:
             if self._sums[0, days].sum() >= _FEWEST_SESSIONS and days[-1] - days[0] + 1 >= _FEWEST_DAYS
         ]
         lasts = [days[-1] - days[0] + 1 >= LASTING_DAYS for days in spells]
+        if len(spells) == 2:  # the first may have begun long before the log
+            lasts[0] = True
         if any(lasts[-3:]):
             lasts[-1] = True
         return self._joined([days for days, kept in zip(spells, lasts, strict=True) if kept])
