@@ -8,7 +8,8 @@ import numpy as np
 
 from pricing_core.demand import Demand
 from pricing_core.site import Settings
-from pricing_core.walk_in.site import FIGURES, WalkInSite
+from pricing_core.walk_in.site import WalkInSite
+from pricing_core.walk_in.tally import FIGURES
 
 _DRIVERS = 30_000
 

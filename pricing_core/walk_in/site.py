@@ -7,11 +7,9 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.compiled import kernel
 from pricing_core.demand import Demand, day_factors, draw_drivers, month_of
 from pricing_core.site import (
     AS_ASSUMED,
@@ -25,59 +23,14 @@ from pricing_core.site import (
     prices_by_hour,
     within_limits,
 )
-from pricing_core.station import LEFT, Drivers, Station, Visits, play
+from pricing_core.station import Drivers, Station, Visits, play
+from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.movers import BOTHER_KWH, hours_moved, shifted
+from pricing_core.walk_in.tally import FIGURES, WalkIns, tally
 
-# A day's figures, in the order that `_tally` adds them up. Money is as billed, with VAT.
-FIGURES = (
-    "billed",
-    "energy_cost",
-    "units",
-    "used_h",
-    "served",
-    "waited",
-    "wait_h",
-    "lost",
-    "priced_out",
-    "posted_billed",
-)
 ALWAYS = -1.0  # the budget_rank of a driver on contract
+_SAMPLED_DRIVERS = 30_000
 _MOST_DEMAND_RATIO = 2.5  # no price draws more than this many times today's drivers
-
-
-class WalkIns(NamedTuple):
-    """Drivers, with what each would bring."""
-
-    drivers: Drivers
-    units: np.ndarray  # that they pay the posted price for, after discounts: kWh or minutes, and 0 on contract
-    energy_cost: np.ndarray
-    day: np.ndarray
-    days: int
-    energy_kwh: np.ndarray
-    contract_paid: np.ndarray  # whatever price is posted
-
-    def paid(self, rates: np.ndarray) -> np.ndarray:
-        """What each would pay, with VAT, on seeing their one of `rates`."""
-        return rates * self.units + self.contract_paid
-
-
-@kernel
-def _tally(walk_ins: WalkIns, visits: Visits, rates: np.ndarray, ratio_today: np.ndarray, days: np.ndarray) -> None:
-    for i in range(len(walk_ins.day)):
-        day = days[walk_ins.day[i]]
-        if visits.charger[i] >= 0:
-            day[0] += rates[visits.rung[i]] * walk_ins.units[i] + walk_ins.contract_paid[i]
-            day[1] += walk_ins.energy_cost[i]
-            day[2] += walk_ins.units[i]
-            day[3] += walk_ins.drivers.stay_h[i]
-            day[4] += 1
-            day[5] += visits.wait_h[i] > 0
-            day[6] += visits.wait_h[i]
-            day[9] += rates[visits.rung[i]] * walk_ins.units[i]
-        elif visits.charger[i] == LEFT:
-            day[7] += 1
-        else:
-            day[8] += walk_ins.drivers.budget_rank[i] < ratio_today[walk_ins.drivers.hour[i]]
 
 
 def _round_step(size: float) -> float:
@@ -181,8 +134,19 @@ class WalkInSite(Site):
         return (total / (np.bincount(hour, minlength=48) + 1)).reshape(2, 24)
 
     def moved(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> WalkIns:
-        """The drivers once the movers have answered to these prices. Their answer to today's is in the log."""
+        """The drivers once the movers have answered to these prices. Their answer to today's is in the log.
+
+        That they learn live prices is a guess, so there they count only if they cost something.
+        """
         share = self.settings.mover_share if scenario.mover_share is None else scenario.mover_share
+        if share and np.ptp(prices, axis=2).any():
+            sample = self.draw(self.weeks_for(_SAMPLED_DRIVERS), generator(0, Stream.WALK_INS), scenario)
+            both = (sample, self._moved(sample, prices, scenario, share))
+            staying, moving = (self.values(self._tallied(each, prices, scenario)).sum() for each in both)
+            share *= moving < staying
+        return self._moved(walk_ins, prices, scenario, share)
+
+    def _moved(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario, share: float) -> WalkIns:
         if not share or not np.ptp(change := self._usual_rates(walk_ins, prices, scenario) - self.today_by_hour):
             return walk_ins
         change = np.where(self.station.open_by_hour > 0, change, change.max())  # closed hours draw nobody
@@ -202,9 +166,12 @@ class WalkInSite(Site):
 
     def run(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
         """[day, FIGURES] at these prices."""
-        walk_ins, days = self.moved(walk_ins, prices, scenario), np.zeros((walk_ins.days, len(FIGURES)))
+        return self._tallied(self.moved(walk_ins, prices, scenario), prices, scenario)
+
+    def _tallied(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> np.ndarray:
+        days = np.zeros((walk_ins.days, len(FIGURES)))
         ratio_today = self.demand_ratio(self.today_by_hour.ravel(), scenario)
-        _tally(walk_ins, *self.visits(walk_ins, prices, scenario), ratio_today, days)
+        tally(walk_ins, *self.visits(walk_ins, prices, scenario), ratio_today, days)
         return days
 
     def accounts(self, days: np.ndarray) -> Accounts:

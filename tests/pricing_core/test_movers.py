@@ -29,6 +29,7 @@ def test_the_options_are_measured_with_movers(advice):
     assert flat.revenue == pytest.approx(advice.options["flat"].revenue, rel=0.002)
     lead = earned(moving, "time-of-day", 0.6) - earned(moving, "flat", 0.6)
     assert lead < 0 and moving.options["time-of-day"].over(flat).mean == pytest.approx(lead, abs=0.015 * flat.revenue)
+    assert moving.options["live"].revenue < 1.002 * advice.options["live"].revenue
     assert moving.option != "time-of-day" and moving.movers_for_flat is None
 
 
