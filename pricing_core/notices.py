@@ -24,6 +24,12 @@ class EncodingRemark(Remark):
     """Shows names that the wrong encoding would have garbled."""
 
 
+class OfSites(Notice):
+    """Concerns only `sites`, and goes when another is picked."""
+
+    sites: frozenset[str] = frozenset()
+
+
 class InUtc(Notice):
     """Clock hours are in UTC, for want of a time zone."""
 

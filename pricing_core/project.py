@@ -234,8 +234,9 @@ def project_from_bytes(data: bytes) -> Project:
         raise InputError(
             "The project file is damaged: it holds a number that is not finite. Open an earlier copy."
         ) from None
-    if version < 3 and project.demand:  # these fitted rapid and slow chargers together
-        project = replace(project, filters=replace(project.filters, speed="all"))
+    if version < 3 and project.demand:  # these fitted rapid and slow chargers together, and joined no rows or sites
+        as_written = replace(project.read_options, row_joining="off", site_merging="off")
+        project = replace(project, filters=replace(project.filters, speed="all"), read_options=as_written)
     return _from_format_1(project) if version == 1 else project
 
 

@@ -10,7 +10,9 @@ from typing import Any
 
 from dashboard.cli.output import Output
 from dashboard.words.printing import safe_csv
+from dashboard.words.wording import counted
 from pricing_core import Filters, InputError, ReadOptions, SessionLog, read_sessions, sample_path
+from pricing_core.notices import Remark
 from pricing_core.sessions import OPTION_CHOICES, ROLES, SPEED_CHOICES
 from pricing_core.writing import write_atomically
 
@@ -51,6 +53,12 @@ def add_reading_flags(parser: argparse.ArgumentParser, run: Run, source: str = "
     )
     for option, choices in OPTION_CHOICES.items():
         group.add_argument(f"--{option.replace('_', '-')}", choices=choices)
+    group.add_argument(
+        "--merge-sites", action="append", nargs="+", metavar="NAME", help="read these as one site; repeatable"
+    )
+    group.add_argument(
+        "--part-site", dest="part_sites", action="append", metavar="NAME", help="merge this with no other; repeatable"
+    )
     group.add_argument("--longest-stay-h", type=float, metavar="HOURS", help="longer stays are left out (default 24)")
     for option in ("encoding", "separator", "sheet"):
         group.add_argument(f"--{option}")
@@ -87,6 +95,14 @@ def _speeds(log: SessionLog) -> list[str]:
     return [f"Sessions: {' and '.join(counts)}."] if len(counts) > 1 else []
 
 
+def _fitted_apart(log: SessionLog) -> list[str]:
+    if not (mixed := len(log.groups()) - len(log.sites())):
+        return []
+    return [
+        Remark(f"Rapid and slow chargers stand together at {counted(mixed, 'site')}, and are fitted apart.", "--speed")
+    ]
+
+
 def _inspect(args: argparse.Namespace) -> Output:
     log = read_sessions(paths(args), ReadOptions(**given(args, ReadOptions))).select(Filters(**given(args, Filters)))
     figures, left_out = log.figures(), log.left_out()
@@ -99,6 +115,7 @@ def _inspect(args: argparse.Namespace) -> Output:
     data |= {"first_start_local": first, "last_start_local": last, "timezone": log.timezone, "currency": log.currency}
     data |= {"valid": log.figures(valid=True), "columns": log.mapping, "speeds": log.speeds()}
     data |= {"shown_in_utc": log.needs_timezone, "amounts": log.amounts, "vat_percent": log.vat_percent}
+    data |= {"merged_sites": {site: names for site, names in log.merged_sites.items() if site in sites}}
     energy = "not given" if figures["total_kwh"] is None else f"{figures['total_kwh']:,.1f} kWh"
     clock = " UTC" if log.needs_timezone else ""
     lines = [
@@ -116,7 +133,7 @@ def _inspect(args: argparse.Namespace) -> Output:
         "\nColumns",
         *(f"  {role:<13}{column}" for role, column in log.mapping.items()),
     ]
-    return Output(data, "\n".join(lines), log.warnings)
+    return Output(data, "\n".join(lines), (*log.warnings, *_fitted_apart(log)))
 
 
 def define_inspect(parser: argparse.ArgumentParser) -> None:

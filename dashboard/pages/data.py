@@ -15,6 +15,7 @@ from dashboard.parts.costs import show_costs
 from dashboard.parts.display import download_table, say, show_chart, show_table
 from dashboard.parts.drivers import show_drivers
 from dashboard.parts.frame import page_title
+from dashboard.parts.merging import merge_or_part
 from dashboard.parts.opening import ask_how_to_read, reread, say_continued, say_recalled, sources
 from dashboard.parts.reading import ReadingControls
 from dashboard.parts.understood import show_understood, understood
@@ -138,6 +139,7 @@ def show(work: Workspace) -> None:
     say_continued(work)
     shown = [*(item.field for item in items), *controls.warnings(site.warnings)]
     _filters(work, log)
+    merge_or_part(work, log, site)
     st.subheader("Your price and costs")
     show_costs(work, demand)
     show_drivers(work, demand)

@@ -27,6 +27,8 @@ _OVERRIDES = {
     "energy_unit": ("Unit of energy", "Whether energy is in kWh or Wh."),
     "decimal_mark": ("Decimal mark", "1.5 or 1,5."),
     "amounts": ("VAT in amounts", "Whether amounts and prices include VAT (gross) or not (net)."),
+    "row_joining": ("Join a session's rows", "Count meter intervals, repeats and credits with their session."),
+    "site_merging": ("Merge sites", "Read units side by side, or names such as 0002 and 2, as one site."),
 }
 
 

@@ -5,6 +5,8 @@ Each step is checked against those before it: times, then places, then energy, t
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ from pricing_core.sessions.coordinates import pick_coordinates, read_degrees
 from pricing_core.sessions.currencies import STRONG, currencies_in, currency_in
 from pricing_core.sessions.durations import read_minutes
 from pricing_core.sessions.energy import read_energy
+from pricing_core.sessions.intervals import Intervals, filled_down
 from pricing_core.sessions.options import ROLES, ReadOptions
 from pricing_core.sessions.quantities import labels
 from pricing_core.sessions.reading import Reading
@@ -21,7 +24,8 @@ from pricing_core.sessions.roles.money import pick_money
 from pricing_core.sessions.roles.payment import pick_payment
 from pricing_core.sessions.roles.places import pick_places
 from pricing_core.sessions.roles.sample import Sample, median
-from pricing_core.sessions.roles.times import pick_times
+from pricing_core.sessions.roles.session import marked_as_credit, pick_session, session_numbers
+from pricing_core.sessions.roles.times import GapsFilled, pick_times
 from pricing_core.sessions.roles.vat import find_vat, rates
 from pricing_core.sessions.times import FileTimes
 from pricing_core.sessions.vocabulary import words
@@ -53,7 +57,8 @@ def _money(file: Reading, role: str, frame: pd.DataFrame) -> np.ndarray:
     if not name:
         return values
     if np.sum(values < 0) > 0.9 * np.sum(np.abs(values) > 0):  # a statement of account, on which payments are debits
-        values = np.abs(values)
+        values = 0 - values
+    values = file.intervals.totals(values) if role == "cost" else file.intervals.first(values)
     if _CENTS & set(words(name)):
         return values / 100
     currencies = set(frame["currency"].cat.categories) - {""}
@@ -83,14 +88,16 @@ class FileColumns:
             {"written_start": self.times.written, "start": self.times.local, "duration_min": minutes}
         )
 
-        file.sample = sample = Sample.of_sessions(self.table, roles, options.decimal_mark, self.times.local_s, minutes)
-        sample.warnings = file.warnings
-        pick_places(sample)
+        ids = self._read_ids(file)
+        pick_places(sample := file.sample)
         for role in NAMES:
             frame[role] = labels(self.table[roles[role]]) if roles.get(role) else _same("", len(frame))
         pick_energy(sample)
+        self._join_intervals(file, ids)
         frame["energy_kwh"] = read_energy(file, frame)
-        pick_money(sample, frame["energy_kwh"].to_numpy()[sample.rows])
+        if file.intervals:
+            self._judge_whole_sessions(file)
+        pick_money(sample, frame["energy_kwh"].to_numpy()[file.intervals.head[sample.rows]])
         frame["currency"] = _currencies(file)
         frame["cost"], frame["price_per_kwh"] = _money(file, "cost", frame), _money(file, "tariff", frame)
         self.amounts = self._read_vat(file)
@@ -101,9 +108,63 @@ class FileColumns:
         self.roles = {role: roles[role] for role in ROLES if roles.get(role)}
         self.guesses, self.warnings = file.guesses, file.warnings
 
+    def _sample(self, file: Reading) -> Sample:
+        minutes, mark = self.frame["duration_min"].to_numpy(), file.options.decimal_mark
+        file.sample = Sample.of_sessions(self.table, file.roles, mark, self.times.local_s, minutes)
+        file.sample.warnings = file.warnings
+        return file.sample
+
+    def _read_ids(self, file: Reading) -> np.ndarray:
+        """A number for each row's session, which is its place in `ids`, or -1."""
+        pick_session(sample := self._sample(file))
+        self.frame["credit"] = marked_as_credit(self.table, sample)
+        ids, self.ids = np.full(len(self.table), -1), pd.Index([], dtype="str")
+        if name := file.roles.get("session"):
+            ids, self.ids = session_numbers(self.table[name])
+            if len(self.ids) == len(ids) and "session" not in dict(file.options.columns):
+                del file.roles["session"]  # it changes nothing within this table
+            elif file.options.row_joining != "off":
+                self.table = file.table = filled_down(self.table, sample, ids)
+                self._sample(file)
+        self.frame["session"] = (ids + 1).astype(np.int32)
+        return ids
+
+    def _join_intervals(self, file: Reading, ids: np.ndarray) -> None:
+        frame, off = self.frame, file.options.row_joining == "off"
+        file.intervals = found = Intervals(frame, self.times.local_s / 60, ids)
+        if off:
+            file.intervals = Intervals(frame, self.times.local_s / 60, np.full(len(ids), -1))
+        frame["later"], frame["seems_later"] = file.intervals.later, found.later
+        if file.intervals:
+            frame["duration_min"] = found.stays(frame["duration_min"].to_numpy())
+            file.warnings.append(
+                Remark(
+                    f"{found.later.sum():,} rows are further intervals of the same session, by their id in "
+                    f"{file.roles['session']!r}. Each session's rows are joined into one.",
+                    "--row-joining off",
+                )
+            )
+            if found.later.mean() > 0.3:  # it is then no surprise that only some rows have the session's own times
+                file.warnings[:] = [text for text in file.warnings if not isinstance(text, GapsFilled)]
+
+    def _judge_whole_sessions(self, file: Reading) -> None:
+        """Money is judged by each session's total, which a single row need not show."""
+        sample, intervals = file.sample, file.intervals
+
+        def whole(name: str) -> np.ndarray:
+            values = file.column(name)
+            joined = intervals.first(values) if intervals.is_level(values) else intervals.totals(values)
+            return joined[intervals.head[sample.rows]]
+
+        sample.values = cache(whole)
+        sample.minutes = self.frame["duration_min"].to_numpy()[intervals.head[sample.rows]]
+
     def _read_vat(self, file: Reading) -> str | None:
         vat, role = find_vat(file.sample, file.options.amounts), "cost" if file.roles.get("cost") else "tariff"
-        self.frame["vat_percent"] = rates(vat, file.numbers(role), file.column(vat.column)) if vat.column else np.nan
+        percent = (
+            file.intervals.first(rates(vat, file.numbers(role), file.column(vat.column))) if vat.column else np.nan
+        )
+        self.frame["vat_percent"] = percent
         if vat.amounts:
             file.guesses["amounts"] = vat.amounts
         if vat.amounts == "net" and file.options.amounts == "auto":

@@ -39,7 +39,7 @@ def _kwh_in_unit(file: Reading, role: str, values: np.ndarray, minutes: np.ndarr
 def _per_session(file: Reading, values: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
     """A running total gives a session's energy as its step from the session before."""
     name = file.roles["energy"]
-    if (within := running_within(file.sample, name)) is None:
+    if file.intervals.holds_totals(values) or (within := running_within(file.sample, name)) is None:
         return values
     order = np.argsort(frame["start"].to_numpy(), kind="stable")
     changes = np.empty(len(values))
@@ -87,6 +87,15 @@ def _reconciled(
     return np.where(differs | (usable & np.isnan(stated)), metered, stated)
 
 
+def _taken_back(energy_kwh: np.ndarray, frame: pd.DataFrame) -> np.ndarray:
+    """A credit may give its bill's energy with a minus sign, which is no fault of the meter."""
+    negative = energy_kwh < 0
+    if not negative.any():
+        return negative
+    mirrored = pd.DataFrame({"start": frame["start"], "kwh": np.abs(energy_kwh)}).duplicated(keep=False)
+    return negative & (mirrored | frame["credit"]).to_numpy()
+
+
 def read_energy(file: Reading, frame: pd.DataFrame) -> np.ndarray:
     """`frame` has each row's start, duration_min, site, charger and connector."""
     minutes, roles = frame["duration_min"].to_numpy(), file.roles
@@ -94,14 +103,15 @@ def read_energy(file: Reading, frame: pd.DataFrame) -> np.ndarray:
     if roles.get("energy"):
         sources["energy"] = _per_session(file, file.numbers("energy"), frame)
     energy_kwh, rounding_kwh = np.full(len(frame), np.nan), 0.05
-    for role, values in sources.items():
-        if np.isnan(values).all():
+    for role, by_row in sources.items():
+        if np.isnan(values := file.intervals.totals(by_row)).all():
             continue
         scale = _kwh_in_unit(file, role, values, minutes)
         file.guesses["energy_unit"] = "wh" if scale == 1e-3 else "kwh"
         rounding_kwh += scale * 10.0 ** -file.sample.decimals(roles[role])
         both = not np.isnan(energy_kwh).all()
         energy_kwh = _reconciled(file, values * scale, energy_kwh, rounding_kwh, frame) if both else values * scale
+    energy_kwh = np.where(_taken_back(energy_kwh, frame), np.nan, energy_kwh)
     if (impossible := (energy_kwh < 0) | (energy_kwh > MOST_KWH)).any():
         file.warnings.append(
             f"{impossible.sum():,} rows have impossible energy (negative, or over {MOST_KWH:,.0f} kWh). "

@@ -16,6 +16,7 @@ from pricing_core.sessions.formats.delimited import from_csv, guess_separator
 from pricing_core.sessions.formats.encoding import read_text
 from pricing_core.sessions.formats.markup import from_markup
 from pricing_core.sessions.formats.parquet import from_parquet
+from pricing_core.sessions.formats.ragged import realigned
 from pricing_core.sessions.formats.records import from_json
 from pricing_core.sessions.formats.table import (
     MAX_BYTES,
@@ -56,19 +57,19 @@ def _without_blank_rows(table: Table) -> Table:
 
 def _tables(data: bytes, options: ReadOptions) -> list[Table]:
     if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
-        return from_workbook(data, options.sheet)
+        return list(map(realigned, from_workbook(data, options.sheet)))
     if data.startswith(b"PAR1"):
         return [Table(from_parquet(data))]
     text, encoding, certain = read_text(data, options.encoding)
     if not text or text.isspace():
         raise InputError("The file is empty. Export the sessions again, and check that the period has some.")
-    if re.match(r"\s*(\{|\[\s*([\[\]{]|$))", text):
+    if re.match(r"\s*(\{|\[[\s,]*([\[\]{]|$))", text):
         tables = [from_json(text)]
     elif re.match(r"\s*<[?!A-Za-z]", text) and re.search("</|/>", text):
         tables = from_markup(text)
         tables = [table for table in tables if table.name == options.sheet] or tables
     else:
-        tables = [Table(from_csv(text, options.separator or guess_separator(text)))]
+        tables = [from_csv(text, options.separator or guess_separator(text))]
     return [table._replace(encoding=encoding, encoding_certain=certain) for table in tables]
 
 

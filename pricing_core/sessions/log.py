@@ -3,34 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.notices import MixedCurrencies
+from pricing_core.notices import MixedCurrencies, OfSites
 from pricing_core.sessions.currencies import currency_of
 from pricing_core.sessions.options import Filters
 from pricing_core.sessions.speed import SPEEDS, main_speed
+from pricing_core.sessions.spelling import spelling_key
 
 DUPLICATE, TOO_LONG = "duplicate", "over-long stay"
 
 
 def match_label(wanted: str, labels: pd.Series, what: str) -> list[str]:
-    """The label itself, else those equal but for case, else those that contain it."""
+    """The label itself, else those equal but for case or leading zeros, else those that contain it."""
     known = [str(label) for label in labels.value_counts().loc[lambda count: count > 0].index]
     key = wanted.strip().casefold()
     for matches in (
         [x for x in known if x == wanted],
         [x for x in known if x.casefold() == key],
+        [x for x in known if spelling_key(x) == spelling_key(key)],
         [x for x in known if key in x.casefold()],
     ):
         if matches:
             return matches
     listed = "; ".join(filter(None, known[:20])) or "none (no column was taken for it)"
     raise InputError(f"No session has the {what} {wanted!r}. The file has: {listed}.")
+
+
+def _still_holds(warning: str, sites: pd.Series) -> bool:
+    if isinstance(warning, OfSites):
+        return not warning.sites.isdisjoint(sites.unique())
+    return not isinstance(warning, MixedCurrencies)
 
 
 def usual_vat(rows: pd.DataFrame, kept: np.ndarray) -> float | None:
@@ -57,6 +65,7 @@ class SessionLog:
         warnings: Whatever is in doubt.
         amounts: "gross" if cost and price_per_kwh include VAT, "net" if not, None when unknown.
         vat_percent: The rate, where the file shows it.
+        merged_sites: For each site that was merged from several, their names in the file.
     """
 
     name: str
@@ -73,6 +82,7 @@ class SessionLog:
     amounts: str | None = None
     vat_percent: float | None = None
     _all_sites: pd.DataFrame | None = None  # the sessions from which one site was selected
+    merged_sites: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def needs_timezone(self) -> bool:
@@ -217,5 +227,5 @@ class SessionLog:
             sessions=kept,
             currency=currency,
             vat_percent=usual_vat(self._rows, kept.index.to_numpy()),
-            warnings=(*(text for text in self.warnings if not isinstance(text, MixedCurrencies)), *mixed),
+            warnings=(*(text for text in self.warnings if _still_holds(text, kept["site"])), *mixed),
         )

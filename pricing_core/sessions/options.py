@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import datetime
 import zoneinfo
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 
 from pricing_core.errors import InputError
@@ -27,6 +28,7 @@ ROLES = {
     "charger": "Charger",
     "connector": "Connector",
     "charger_type": "Charger type",
+    "session": "Session id",
     "zone": "Time zone",
     "latitude": "Latitude",
     "longitude": "Longitude",
@@ -40,6 +42,8 @@ OPTION_CHOICES = {
     "energy_unit": ("auto", "kwh", "wh"),
     "decimal_mark": ("auto", "point", "comma"),
     "amounts": ("auto", "gross", "net"),
+    "row_joining": ("auto", "off"),
+    "site_merging": ("auto", "off"),
 }
 
 
@@ -59,7 +63,7 @@ class ReadOptions:
     Attributes:
         columns: Pairs of a role and its column; an empty name means none. The roles are start, start_time, end,
             end_time, duration, energy, meter_start, meter_end, cost, tariff, currency, site, charger, connector,
-            charger_type, zone, latitude, longitude and payment.
+            charger_type, zone, latitude, longitude, payment and session.
         where: Pairs of a column, or a role, and the value to keep. A repeated column means either value.
         timezone: The site's, such as "Europe/London".
         longest_stay_h: Longer stays are left out.
@@ -71,6 +75,10 @@ class ReadOptions:
         energy_unit: "kwh" or "wh".
         decimal_mark: "point" or "comma".
         amounts: "gross" if the amounts and prices include VAT, or "net".
+        row_joining: "off" counts each row as a session, though it be a meter interval, a repeat or a credit.
+        site_merging: "off" keeps sites apart that differ only in spelling, or are units next to each other.
+        merge_sites: Groups of whole site names, each to be read as one site.
+        part_sites: Whole site names that the reader is not to merge with any other.
     """
 
     columns: tuple[tuple[str, str], ...] = ()
@@ -87,8 +95,17 @@ class ReadOptions:
     energy_unit: str = "auto"
     decimal_mark: str = "auto"
     amounts: str = "auto"
+    row_joining: str = "auto"
+    site_merging: str = "auto"
+    merge_sites: tuple[tuple[str, ...], ...] = ()
+    part_sites: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if any(isinstance(group, str) or len(set(group)) < 2 for group in self.merge_sites):
+            raise InputError("To merge sites, name two or more in each group.", flag="--merge-sites NAME NAME")
+        parted = [self.part_sites] if isinstance(self.part_sites, str) else self.part_sites
+        object.__setattr__(self, "merge_sites", tuple(map(tuple, self.merge_sites)))
+        object.__setattr__(self, "part_sites", tuple(parted))
         for name in ("columns", "where"):
             pairs = getattr(self, name)
             object.__setattr__(self, name, tuple(map(tuple, pairs.items() if isinstance(pairs, dict) else pairs)))
@@ -106,6 +123,13 @@ class ReadOptions:
             raise InputError(f"The longest stay must be above 0 and at most 8,760 hours, not {self.longest_stay_h}.")
         if self.separator is not None and (len(self.separator.encode()) != 1 or self.separator in '"\r\n\0'):
             raise InputError(f"The separator must be one character, such as a comma, not {self.separator!r}.")
+
+    def with_site(self, names: Sequence[str], instead_of: Sequence[str] = ()) -> ReadOptions:
+        """The options under which just these names make up one site. Those `instead_of` them are parted from it."""
+        touched = dict.fromkeys([*instead_of, *names])
+        others = (tuple(name for name in group if name not in touched) for group in self.merge_sites)
+        groups = tuple(group for group in (*others, tuple(names)) if len(group) > 1)
+        return replace(self, merge_sites=groups, part_sites=tuple(dict.fromkeys([*self.part_sites, *touched])))
 
 
 @dataclass(frozen=True, kw_only=True)

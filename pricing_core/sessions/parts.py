@@ -87,8 +87,9 @@ def _read_part(file_name: str, table: Table, options: ReadOptions) -> Part:
     source = pd.Categorical([file_name]).repeat(len(cells))
     if PART in cells:
         source = pd.Categorical(cells[PART]).rename_categories(lambda part: f"{file_name}: {part}")
+    shown = {role: name for role, name in parsed.roles.items() if role != "session"}  # an id may embed a card's
     text = pd.DataFrame({"file": source, "row": cells.index})
-    return Part(parsed, text.assign(**{role: cells[name].array for role, name in parsed.roles.items()}))
+    return Part(parsed, text.assign(**{role: cells[name].array for role, name in shown.items()}))
 
 
 def _why_not_sessions(part: FileColumns, main: FileColumns) -> str | None:

@@ -55,6 +55,8 @@ def guess_decimal_mark(texts: Iterable[str]) -> str | None:
 def _number(text: str, mark: str | None) -> float:
     if not (match := _NUMBER.fullmatch(text)):
         return math.nan
+    if re.search(r"\d\s+(?!\d{3}(?!\d))\d", match[4]):  # a space parts thousands, so FK4 7EN is a postcode
+        return math.nan
     digits = re.sub(r"['’\s]", "", match[4])
     thousands = {"point": ",", "comma": "."}.get(mark or "", "")
     for sign in ".,":

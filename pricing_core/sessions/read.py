@@ -12,27 +12,18 @@ import pandas as pd
 
 from pricing_core.errors import InputError
 from pricing_core.notices import InUtc, Notice, Remark
-from pricing_core.sessions.columns import NAMES
+from pricing_core.sessions.columns import NAMES, FileColumns
 from pricing_core.sessions.currencies import currency_of, settle_currencies
 from pricing_core.sessions.files import Upload, load
-from pricing_core.sessions.log import DUPLICATE, TOO_LONG, SessionLog, usual_vat
+from pricing_core.sessions.log import SessionLog, usual_vat
 from pricing_core.sessions.options import ReadOptions
 from pricing_core.sessions.parts import Part, read_parts
+from pricing_core.sessions.reasons import account_for
+from pricing_core.sessions.sites import merge_sites
 from pricing_core.sessions.speed import speeds
+from pricing_core.sessions.vocabulary import meanings
 
 File = str | Path | Upload
-
-_REASONS = [
-    "",
-    "filler",
-    "not selected",
-    "no readable start",
-    "no end or duration",
-    "zero duration",
-    "ends before it starts",
-    DUPLICATE,
-    TOO_LONG,
-]
 
 
 def sample_path() -> Path:
@@ -42,29 +33,7 @@ def sample_path() -> Path:
     return bundled if bundled.exists() else package.parent / "data" / bundled.name
 
 
-def _reasons(rows: pd.DataFrame, order: np.ndarray, longest_stay_h: float) -> pd.Categorical:
-    minutes, start = rows["duration_min"].to_numpy(), rows["start"].to_numpy()
-    tied = start[order][1:] == start[order][:-1]
-    suspects = np.zeros(len(rows), bool)
-    suspects[order[1:][tied]] = suspects[order[:-1][tied]] = True
-    suspects &= rows["selected"].to_numpy()
-    repeated = np.zeros(len(rows), bool)
-    key = rows.loc[suspects, ["start", "duration_min", "energy_kwh", "site", "charger", "connector", "likeness"]]
-    repeated[suspects] = key.round({"duration_min": 2, "energy_kwh": 3}).duplicated()
-    tests = [
-        rows["filler"],
-        ~rows["selected"],
-        np.isnat(start),
-        np.isnan(minutes),
-        minutes == 0,
-        minutes < 0,
-        repeated,
-        minutes > 60 * longest_stay_h,
-    ]
-    return pd.Categorical.from_codes(np.select(tests, range(1, len(_REASONS))), _REASONS)
-
-
-def _warnings(log: SessionLog) -> Iterator[str]:
+def _warnings(log: SessionLog, looks_like_utc: bool) -> Iterator[str]:
     hours = np.bincount(log.sessions["start"].dt.hour, minlength=24)
     rush = int(np.argmax(hours + np.roll(hours, 1) + np.roll(hours, -1)))
     if log.needs_timezone:
@@ -76,6 +45,12 @@ def _warnings(log: SessionLog) -> Iterator[str]:
     elif not log.is_utc and hours.sum() >= 30 and (rush >= 23 or rush <= 4):
         yield Notice(
             f"The rush hour falls at {rush:02}:00, at night, so the times may be in UTC. If they are, say so and name "
+            "the site's time zone.",
+            "--clock utc --timezone ZONE",
+        )
+    elif looks_like_utc:
+        yield Notice(
+            "Cars come at unusual hours, so the times may be in UTC. If they are, say so and name "
             "the site's time zone.",
             "--clock utc --timezone ZONE",
         )
@@ -103,6 +78,13 @@ def _parts(upload: Upload, options: ReadOptions) -> list[Part]:
         raise InputError(f"{upload.name}: The file does not fit in memory. Export a shorter period.") from None
 
 
+def _shared_numbers(parsed: Sequence[FileColumns]) -> np.ndarray:
+    """Each table numbers its sessions' ids from 1. These numbers hold across them all, and 0 is still none."""
+    numbers = pd.factorize(parsed[0].ids.append([file.ids for file in parsed[1:]]))[0] + 1
+    by_file = np.split(numbers, np.cumsum([len(file.ids) for file in parsed[:-1]]))
+    return np.concatenate([np.r_[0, own][file.frame["session"]] for own, file in zip(by_file, parsed, strict=True)])
+
+
 def read_sessions(files: File | Sequence[File], options: ReadOptions | None = None) -> SessionLog:
     """Read one export or several into a log. A session that is in more than one counts once.
 
@@ -128,11 +110,14 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         )
     rows = pd.concat([file.frame for file in parsed], ignore_index=True)
     rows = rows.astype(dict.fromkeys([*NAMES, "currency", "payment"], "category"))
+    if len(parsed) > 1:
+        rows["session"] = _shared_numbers(parsed)
+    merged, of_sites = merge_sites(rows, options, "address" in meanings(parsed[0].roles.get("site", "")))
     of_money = settle_currencies(rows)
     if len(amounts := {file.amounts for file in parsed} - {None}) > 1:
         of_money.append("Some of the files give amounts with VAT and others without, so their prices do not compare.")
     order = np.argsort(rows["start"].to_numpy().view(np.int64), kind="stable")
-    rows["reason"] = _reasons(rows, order, options.longest_stay_h)
+    of_rows = account_for(rows, order, options)
     kept = order[(rows["reason"] == "").to_numpy()[order]]
     if not len(kept):
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in Counter(rows["reason"]).items())
@@ -156,12 +141,10 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         timezone=first.times.timezone,
         is_utc=all(file.times.is_utc for file in parsed),
         warnings=(),
+        merged_sites=merged,
         _rows=rows,
         _text=pd.concat(texts, ignore_index=True),
     )
-    return replace(
-        log,
-        warnings=tuple(
-            dict.fromkeys([*(text for file in parsed for text in file.warnings), *of_money, *_warnings(log), *mixed])
-        ),
-    )
+    of_files = [text for file in parsed for text in file.warnings]
+    of_log = _warnings(log, any(file.times.looks_like_utc for file in parsed))
+    return replace(log, warnings=tuple(dict.fromkeys([*of_files, *of_sites, *of_rows, *of_money, *of_log, *mixed])))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from pricing_core.sessions.intervals import Intervals
 from pricing_core.sessions.options import ReadOptions
 from pricing_core.sessions.quantities import guess_decimal_mark, numbers
 from pricing_core.sessions.roles.sample import Sample
@@ -19,6 +20,7 @@ class Reading:
     options: ReadOptions
     guesses: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    intervals: Intervals = field(init=False)  # known once the places are
 
     @property
     def roles(self) -> dict[str, str]:

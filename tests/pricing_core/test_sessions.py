@@ -215,12 +215,14 @@ def test_the_other_sites_are_kept_within_the_same_dates():
     assert log.other_sites().empty
 
 
-def test_awkward_files_are_read_as_expected(real_files):
-    folder = real_files.with_name("awkward-files")
+@pytest.mark.parametrize("name", ["awkward-files", "more-awkward-files"])
+def test_awkward_files_are_read_as_expected(real_files, name, cli):
+    folder = real_files.with_name(name)
     for entry in json.loads((folder / "expected.json").read_text(encoding="utf-8")):
         log, expected = read_sessions(folder / entry["file"]), entry["expect"]
         busiest = log.select(Filters(site=next(iter(log.sites()))))
-        site, warnings = busiest.sessions, " ".join(log.warnings)
+        shown = cli("inspect", folder / entry["file"])["warnings"] if "warning" in expected else log.warnings
+        site, warnings = busiest.sessions, " ".join(shown)
         assert re.search(expected.get("warning", ""), warnings), entry["file"]
         assert not re.search(expected.get("no_warning", "(?!)"), warnings), entry["file"]
         assert not expected.get("not_columns", {}).items() & log.mapping.items()

@@ -14,9 +14,11 @@ import pyarrow.csv
 
 from pricing_core.errors import InputError
 from pricing_core.sessions.formats.encoding import decode
+from pricing_core.sessions.formats.ragged import realigned
 from pricing_core.sessions.formats.table import (
     HEAD_ROWS,
     MAX_ROWS,
+    Table,
     check_limit,
     check_shape,
     column_names,
@@ -48,7 +50,7 @@ def guess_separator(text: str) -> str:
     return max("\t;,|", key=merit)
 
 
-def from_csv(text: str, separator: str) -> pd.DataFrame:
+def from_csv(text: str, separator: str) -> Table:
     lines = max((text.count(end) for end in "\n\r" if end in text), default=0)
     check_limit(lines - HEAD_ROWS, MAX_ROWS, "rows")
     head = split_rows(text[:100_000], separator)[:HEAD_ROWS]
@@ -67,10 +69,11 @@ def from_csv(text: str, separator: str) -> pd.DataFrame:
                 pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values='"' in text, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
             )
-            return table.to_pandas().set_axis(np.arange(len(table)) + top + 2)
+            return realigned(Table(table.to_pandas().set_axis(np.arange(len(table)) + top + 2)))
         except pa.ArrowInvalid:
             pass  # rows of unequal length
-    return to_frame(split_rows(text, separator), top)
+    rows = split_rows(text, separator)
+    return realigned(Table(to_frame(rows, top)), np.array([len(row) for row in rows[top + 1 :]], int))
 
 
 def read_small_table(data: bytes, what: str) -> list[list[str]]:

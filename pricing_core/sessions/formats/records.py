@@ -6,6 +6,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -119,11 +120,18 @@ def _closed(text: str) -> str:
     return text.rstrip().removesuffix(",") + "".join(reversed(still_open))
 
 
+def _without_stray_commas(text: str) -> str:
+    """A script that writes a comma after each record leaves one before the closing bracket."""
+    return re.sub(r'("(?:[^"\\]++|\\.)*+"?)|,(?=\s*+[,\]}])|([\[{])\s*+,', r"\1\2", text)
+
+
 def from_json(text: str) -> Table:
     try:
         try:
             return Table(from_records(_documents(text)))
         except json.JSONDecodeError as error:
+            with suppress(json.JSONDecodeError):
+                return Table(from_records(_documents(text := _without_stray_commas(text))))
             try:
                 table = from_records(_documents(_closed(text)))
             except json.JSONDecodeError:

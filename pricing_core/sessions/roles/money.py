@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from pricing_core.sessions.currencies import currency_in
 from pricing_core.sessions.roles.energy import repeats_the_stay
@@ -12,8 +13,9 @@ from pricing_core.sessions.roles.sample import FEW, Sample, median, rank_correla
 from pricing_core.sessions.vocabulary import meanings, words
 
 _PROPOSING = {"cost", "amount", "paid", "money", "gross", "net"}
-_NO_MONEY = {"id", "type", "name", "status", "measure", "count", "meter", "currency"}
+_NO_MONEY = {"id", "type", "name", "status", "measure", "count", "meter", "currency", "region", "address", "coordinate"}
 _SAYS_NOTHING = {"total", "charging", "plugged", "value", "part", "person", "end", "other_time"}
+_FLAT_FEES = 6
 _NAME_MERIT = {"total": 1, "paid": 1.5, "gross": 2, "net": -2, "part": -2, "running": -3}
 
 
@@ -44,7 +46,8 @@ class _MoneyColumns:
         )
 
     def has_sign(self, name: str) -> bool:
-        return "money" in meanings(name) or any(map(currency_in, self.sample.texts(name).head(5)))
+        signed = [bool(currency_in(text)) for text in self.sample.texts(name).head(40)]
+        return "money" in meanings(name) or 2 * sum(signed) > len(signed)
 
     def is_rate(self, name: str) -> bool:
         """A price per kWh stays level as the energy grows, where an amount keeps step with it."""
@@ -115,18 +118,18 @@ class _MoneyColumns:
         elif best:
             sample.roles["cost"] = best
             self.check_cost(best, [name for name in (*believed, *unnamed) if name != best], parts.get(best, set()))
-        elif named:
-            sample.ask("cost", named)
+        elif said_to_be := [name for name in named if meanings(name) & _PROPOSING]:
+            sample.ask("cost", said_to_be)
 
     def may_be_flat_fee(self, name: str) -> bool:
-        """Whole numbers with no currency, under a name that says more than "fee", are likelier a code or a count."""
+        """A fee for each session has a name for money and a few values. A code or a count has no decimals or sign."""
+        sample = self.sample
+        in_symbols = sample.texts(name).str.contains("[€£$¥₹₩₺]").mean() > 0.5
+        commonest = pd.Series(sample.values(name)).value_counts(normalize=True).head(_FLAT_FEES).sum()
+        if not (meanings(name) & _PROPOSING or in_symbols) or commonest < 0.8:
+            return False
         plainly_named = all(meanings(word) & (_PROPOSING | {"total", "plugged"}) for word in words(name))
-        return (
-            plainly_named
-            or self.has_sign(name)
-            or bool(self.sample.roles.get("currency"))
-            or self.sample.decimals(name) > 0
-        )
+        return plainly_named or self.has_sign(name) or bool(sample.roles.get("currency")) or sample.decimals(name) > 0
 
     def check_cost(self, name: str, rivals: list[str], parts: set[str]) -> None:
         said, sample = meanings(name), self.sample

@@ -16,8 +16,14 @@ class Occupancy:
 
     def __init__(self, sample: Sample) -> None:
         self._sample = sample
-        repeated = pd.DataFrame({"start": sample.start_min, "minutes": sample.minutes}).duplicated().to_numpy()
-        self._rows = ~repeated & (sample.minutes < _LONGEST_MIN)
+        rows = pd.DataFrame({"start": sample.start_min, "minutes": sample.minutes})
+        repeated = rows.sort_values("minutes").groupby("start")["minutes"].diff().sort_index() <= _SLACK_MIN
+        if name := sample.roles.get("session"):  # within the row for a whole session lie those of its parts
+            rows["id"], rows["end"] = sample.codes(name), rows["start"] + rows["minutes"]
+            by_id = rows[rows["id"] >= 0].sort_values(["start", "minutes"], ascending=[True, False])
+            reached = by_id.groupby("id")["end"].cummax().groupby(by_id["id"]).shift()
+            repeated |= (by_id["end"] <= reached).reindex(rows.index, fill_value=False)
+        self._rows = ~repeated.to_numpy() & (sample.minutes < _LONGEST_MIN)
         self._start = sample.start_min[self._rows]
         self._end = self._start + np.maximum(sample.minutes[self._rows] - _SLACK_MIN, 1e-3)
 

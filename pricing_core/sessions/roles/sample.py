@@ -14,6 +14,7 @@ from pricing_core.notices import ColumnQuestion
 from pricing_core.sessions.formats.table import PART
 from pricing_core.sessions.options import ROLES
 from pricing_core.sessions.quantities import guess_decimal_mark, labels, numbers, spans
+from pricing_core.sessions.spelling import spelling_key
 from pricing_core.sessions.stamps import parse_stamps
 from pricing_core.sessions.vocabulary import meanings, words
 
@@ -79,7 +80,12 @@ class Sample:
     def _codes(self, name: str) -> np.ndarray:
         """A number for each distinct label, and -1 for none."""
         named = labels(self.cells[name])
-        return np.where(named == "", -1, named.codes).astype(np.int64)
+        codes = named.codes
+        if 2 * len(named.categories) < len(named):  # labels that repeat, as those of places do
+            codes = np.unique([spelling_key(label) for label in named.categories.tolist()], return_inverse=True)[1][
+                codes
+            ]
+        return np.where(named == "", -1, codes).astype(np.int64)
 
     def _values(self, name: str) -> np.ndarray:
         mark = guess_decimal_mark(self.texts(name)) if self._decimal_mark == "auto" else self._decimal_mark

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.notices import Remark
-from pricing_core.sessions.options import ReadOptions
+from pricing_core.notices import Notice, Remark
+from pricing_core.sessions.calendar_words import ZONE_LABELS
+from pricing_core.sessions.options import ReadOptions, zone_names
 from pricing_core.sessions.quantities import labels, time_unit_in
 from pricing_core.sessions.roles.sample import Merit, Sample, find_column
 from pricing_core.sessions.stamps import parse_stamps, with_time
@@ -16,6 +17,14 @@ from pricing_core.sessions.vocabulary import meanings
 _OTHER_SIDE = {"start": "end", "end": "start"}
 _DATED = r"20\d\d[-/.]|[-/.]20\d\d|[1-9]\d?:\d\d|\d{5}[.,]\d|\d{10}"
 _NOT_A_STAY = {"idle", "cost", "tariff", "energy", "end", "other_time"}
+
+
+class GapsFilled(Notice):
+    """Some times come from a column that may differ from the chosen one by hours."""
+
+
+class GapsFilledClosely(GapsFilled, Remark):
+    """The two columns differ by minutes."""
 
 
 def _side_merit(side: str) -> Merit:
@@ -108,8 +117,15 @@ def _fill_gaps(table: pd.DataFrame, sample: Sample, role: str) -> pd.DataFrame:
         if agrees and (gaps := (labels(table[name]) == "") & (labels(table[other]) != "")).any():
             table = table.assign(**{name: table[name].mask(gaps, table[other])})
             text = f"The column {name!r} is empty in {gaps.sum():,} rows, where {other!r} is used instead."
-            sample.warnings.append(text if abs(gap) > 15 else Remark(text))
+            sample.warnings.append(GapsFilled(text) if abs(gap) > 15 else GapsFilledClosely(text))
     return table
+
+
+def _names_zones(sample: Sample, name: str) -> bool:
+    """Under a header that says nothing. WEST and the like are more often directions."""
+    texts = set(sample.texts(name).str.strip().str.lower())
+    known = (text in ZONE_LABELS or ("/" in text and text in zone_names()) for text in texts)
+    return sample.filled(name) > 0.9 and all(known) and not texts & {"z", "west", "wet"}
 
 
 def _dated_rows(table: pd.DataFrame) -> pd.DataFrame:
@@ -133,6 +149,7 @@ def pick_times(table: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame,
     _pick_side(sample, "end")
     _pick_duration(sample)
     sample.pick("zone", "text number span", lambda said, name: "zone" in said and sample.filled(name) > 0.3)
+    sample.pick("zone", "text", lambda said, name: not said & {"person", "site"} and _names_zones(sample, name))
     listed = f"The columns are: {', '.join(name[:40] for name in names[:30])}."
     if not roles.get("start") or (sample.kind(roles["start"]) == "date" and not roles.get("start_time")):
         raise InputError(

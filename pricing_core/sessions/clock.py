@@ -1,0 +1,50 @@
+"""Whether times that bear no mark are in UTC, judged by the hours at which cars arrive."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+
+# Arrivals in each hour from midnight: at a public site, at one that is idle at night, at work and at home. They are
+# rough, and only the empty night and the busy day matter.
+_DAYS = np.array(
+    [
+        [8, 5, 3, 3, 4, 8, 20, 40, 55, 62, 68, 72, 75, 75, 74, 74, 74, 72, 65, 54, 42, 32, 22, 14],
+        [1, 1, 1, 1, 1, 3, 20, 45, 65, 72, 75, 78, 80, 80, 78, 78, 76, 72, 62, 48, 34, 20, 6, 2],
+        [2, 2, 2, 2, 3, 12, 50, 140, 190, 130, 70, 60, 75, 75, 50, 35, 28, 22, 16, 10, 6, 4, 3, 2],
+        [22, 10, 5, 3, 3, 4, 6, 10, 13, 15, 19, 24, 30, 35, 45, 68, 100, 108, 104, 100, 92, 80, 64, 42],
+    ]
+)
+_LOG_SHARES = np.log(_DAYS / _DAYS.sum(axis=1, keepdims=True))
+_LOG_SHARES[-1] -= 0.1  # few who set prices run home chargers, whose day is like a public one in UTC in America
+_FEWEST = 30  # sessions
+_SHORTEST_DAY_H = 9  # a fleet that comes within a few hours may do so at any time of night
+_FAR_H = 3  # a smaller offset moves the day by no more than sites differ among themselves
+_LIKELY, _CLEAR, _UNAIDED = 0.02, 0.07, 0.1  # gains in log-likelihood for each arrival
+_DESERTED = 0.025  # the share of arrivals in four hours of the daytime
+
+
+def _by_hour(wall_s: np.ndarray) -> np.ndarray:
+    return np.bincount((wall_s[~np.isnan(wall_s)] // 3600 % 24).astype(int), minlength=24)
+
+
+def _fit(counts: np.ndarray) -> float:
+    """The mean log-likelihood of an arrival, under whichever kind of site suits best."""
+    return float((_LOG_SHARES @ counts).max() / counts.sum())
+
+
+def judge_clock(written_s: np.ndarray, offset_h: float | None) -> Literal["local", "in doubt", "utc"]:
+    """By how much better the arrivals fit a usual day once moved by the zone's offset, or by any if none is known."""
+    counts = _by_hour(written_s)
+    if (total := counts.sum()) < _FEWEST:
+        return "local"
+    offsets = range(24) if offset_h is None else [round(offset_h)]
+    gain = max(_fit(np.roll(counts, offset)) for offset in offsets) - _fit(counts) - 0.5 / np.sqrt(total)
+    if offset_h is None or abs(offset_h) < _FAR_H:
+        return "in doubt" if gain > _UNAIDED + 0.5 / np.sqrt(total) else "local"
+    busy_hours = np.searchsorted(np.cumsum(np.sort(counts)[::-1]), 0.95 * total) + 1
+    deserted_by_day = np.convolve(counts[7:19], np.ones(4), "valid").min() < _DESERTED * total
+    if gain > _CLEAR and busy_hours >= _SHORTEST_DAY_H and deserted_by_day:
+        return "utc"
+    return "in doubt" if gain > _LIKELY or (deserted_by_day and gain > -_CLEAR) else "local"
