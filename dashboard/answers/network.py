@@ -9,7 +9,7 @@ import pandas as pd
 
 from dashboard.answers.common import Answer, sentences
 from dashboard.charts import network as charts
-from dashboard.words.network import ACTION_NAMES, action_sentences, why_words
+from dashboard.words.network import ACTION_NAMES, action_sentences, trial_findings, why_words
 from dashboard.words.tables import readable
 from dashboard.words.wording import UNNAMED_MONEY, Units, rough
 from pricing_core import Project, SessionLog
@@ -39,6 +39,9 @@ def _table(network: Network, units: Units, mixed: list[str], notes: list[str]) -
         **{name: table[column].map(rough).round() + 0.0 for name, column in amounts.items()},
         **{column.capitalize(): table[column].where(table["at_stake"].notna()) for column in mixed},
     }
+    if network.sensitivities:
+        columns["Lost at 10% dearer (%)"] = table["sensitivity"]
+        columns["Rests on"] = table["rests_on"].map({"site": "Its own drivers", "network": "The network"})
     growth = table["pays_at_growth"].where(table["action"].isin(["keep", "trial"]) & (table["pays_at_growth"] > 1))
     about = readable(table[_ABOUT].assign(pays_at_growth=growth), units)
     return pd.concat([pd.DataFrame(columns), about], axis=1).dropna(axis=1, how="all").assign(Note=notes)
@@ -63,7 +66,7 @@ def network_answer(project: Project, network: Network) -> Answer:
         chart = charts.at_stake(
             drawn, f"{'Objective' if 'objective' in mixed else units.goal.capitalize()} ({value} a year)"
         )
-    detail = sentences(*others, unranked, counted, *common)
+    detail = sentences(*others, *trial_findings(network), unranked, counted, *common)
     return Answer(message, detail, chart, _table(network, units, mixed, notes), network=network)
 
 

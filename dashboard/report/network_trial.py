@@ -6,6 +6,7 @@ import io
 import json
 import zipfile
 from collections import Counter
+from statistics import median
 
 import pandas as pd
 
@@ -30,7 +31,10 @@ def _money_sentence(trial: NetworkTrial) -> str:
     cost, worth = _amounts(totals["cost"]), _amounts(totals["at_stake"])
     goal = " or ".join(dict.fromkeys(each.plan.cost_of for each in trial.sites.values() if each.plan.cost))
     costs = f"It may cost up to {cost} of {goal} in all" if cost else f"It should cost no {first.plan.cost_of}"
-    return costs + f", and could be worth up to {worth} a year" * bool(worth and trial.in_money) + "."
+    if not (worth and trial.in_money):
+        return f"{costs}."
+    safe = _amounts(totals["safe_gain"])
+    return f"{costs}, and could be worth up to {worth} a year{f', of which {safe} needs no trial' * bool(safe)}."
 
 
 def _together(trial: NetworkTrial) -> dict[str, int]:
@@ -41,9 +45,10 @@ def _together(trial: NetworkTrial) -> dict[str, int]:
 def network_trial_sentences(trial: NetworkTrial) -> list[str]:
     """What to do, how exact the answer will be, and what it may cost and be worth; then the remarks."""
     plan, groups = next(iter(trial.sites.values())).plan, _together(trial)
+    swing = median((each.plan.dear - each.plan.cheap) / 2 / each.plan.today for each in trial.sites.values())
     what = (
         f"For {trial.weeks} weeks from {day_words(plan.schedule[0][0])}, move the price at {plan.sites:,} sites "
-        "down for one week of each fortnight, and up for the other."
+        f"about {swing:.0%} down for one week of each fortnight, and as much up for the other."
     )
     found = [what, exactness(trial.margin, trial.measurable), _money_sentence(trial) if trial.priced else _NO_PRICE]
     if len(trial.margins) > 1 and trial.measurable:

@@ -47,6 +47,13 @@ def _range(totals: pd.DataFrame) -> str:
     return listed([" to ".join(number(rough(end), 0, True) for end in pair) for pair in ends])
 
 
+def trial_findings(network: Network) -> Iterator[str]:
+    """What a trial across the sites showed, for each speed that had one."""
+    for found in network.sensitivities.values():
+        span = f"10% dearer loses {found.value:g}% of drivers (95% interval: {found.low:g}% to {found.high:g}%)."
+        yield f"{span} {found.basis}" if found.measured else found.basis
+
+
 def action_sentences(network: Network) -> Iterator[str]:
     """What to do at how many sites. Only prices that are to be set count as a gain."""
     by_action = network.by_action()

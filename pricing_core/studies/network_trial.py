@@ -40,6 +40,7 @@ class TrialSite:
     plan: TrialPlan
     vat_percent: float | None
     at_stake: float | None  # in a year; None without a price, or for a site too small to fit
+    safe_gain: float  # the part of that from prices that can be set without a trial
 
 
 @dataclass(frozen=True)
@@ -70,23 +71,25 @@ class NetworkTrial:
         return [sorted(sites) for sites in members.values() if len(sites) > 1]
 
     def totals(self) -> pd.DataFrame:
-        """For each currency: the trial's `cost` at worst, its `expected_cost`, and what is `at_stake` in a year."""
+        """For each currency: the `cost` at worst, the `expected_cost`, and a year's `at_stake` and `safe_gain`."""
         rows = [
-            (each.plan.currency, each.plan.cost, each.plan.expected_cost, each.at_stake)
+            (each.plan.currency, each.plan.cost, each.plan.expected_cost, each.at_stake, each.safe_gain)
             for each in self.sites.values()
             if each.plan.currency or each.plan.cost or each.at_stake is not None
         ]
-        table = pd.DataFrame(rows, columns=["currency", "cost", "expected_cost", "at_stake"])
+        table = pd.DataFrame(rows, columns=["currency", "cost", "expected_cost", "at_stake", "safe_gain"])
         return table.astype({"at_stake": float}).groupby("currency", sort=False).sum(min_count=1)
 
 
 def balanced_orders(sizes: np.ndarray, fortnights: int, rng: np.random.Generator) -> np.ndarray:
     """[group, fortnight]: whether it begins dear. Each of the `sizes` [group, measure] is split about evenly."""
-    shares, orders = sizes / sizes.sum(axis=0).clip(1), []
-    for _ in range(fortnights):
+    shares, orders = sizes / sizes.sum(axis=0).clip(1), np.zeros((len(sizes), fortnights), int)
+    for fortnight in range(fortnights):
         draws = rng.choice([-1, 1], (_DRAWS, len(sizes)))
-        orders.append(draws[np.sum((draws @ shares) ** 2, axis=1).argmin()] > 0)
-    return np.transpose(orders)
+        order = draws[np.sum((draws @ shares) ** 2, axis=1).argmin()]
+        # Its mirror image is as well balanced, and is taken if that evens out how often each group begins dear.
+        orders[:, fortnight] = -order if order @ orders.sum(axis=1) > 0 else order
+    return orders > 0
 
 
 def _small_sites_prices(log: SessionLog, settings: Settings) -> pd.Series:
@@ -164,6 +167,7 @@ def plan_network_trial(
     start, groups = start or next_monday(log.sessions["start"].iloc[-1].date()), nearby_groups(log, options.together)
     orders = balanced_orders(_sizes(log, groups, sites), (weeks + 1) // 2, np.random.default_rng(settings.seed))
     vat = log.vat_percent if settings.vat is None else settings.vat
+    safe_gains = network.table.set_index("site")["set_gain"].fillna(0.0)
 
     def part(name: str) -> TrialSite:
         site, margin = network.groups[name].site or "", margins[speeds[0]]
@@ -175,7 +179,7 @@ def plan_network_trial(
             plan, own_vat = flat_plan(today[name] or 0, contrasts[name], dear, start, margin, currency), vat
         at_stake = network.advice[name].at_stake if name in trials else None
         plan = replace(plan, sites=len(sites))
-        return TrialSite(site, network.groups[name].speed, groups[site], plan, own_vat, at_stake)
+        return TrialSite(site, network.groups[name].speed, groups[site], plan, own_vat, at_stake, safe_gains[name])
 
     billed = any(advice.demand and advice.demand.price_per_kwh for advice in network.advice.values())
     parts = {name: part(name) for name in contrasts}

@@ -2,10 +2,13 @@ import json
 import sys
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from benchmarks.network_trial import halves
+from benchmarks.priced_sites import Site, export
 from dashboard.state.workspace import Workspace
 from pricing_core import load_project
 from pricing_core.studies import TaskRunner, rank_sites
@@ -41,6 +44,21 @@ def test_groups_are_saved_and_bad_requests_name_their_cause(cli, tmp_path):
     assert "two sites or more" in cli("trial", "sample", "--all-sites", "--together", "Retail", fails=True)
     assert "Nowhere" in cli("trial", "sample", "--all-sites", "--together", "Retail", "Nowhere", fails=True)
     assert "one site or for all" in cli("trial", "sample", "--all-sites", "--site", "Retail", fails=True)
+
+
+def test_the_sites_table_says_what_each_site_rests_on(cli, tmp_path):
+    rng = np.random.default_rng(0)
+    prices = halves(["Busy", "Quiet"], rng).apply(lambda days: (0.6 * days / days.mean()).round(2), axis=1)
+    sites = [
+        Site(prices.loc[name].to_numpy(), drivers=count).sessions(rng, name)
+        for name, count in (("Busy", 90), ("Quiet", 5))
+    ]
+    (tmp_path / "export.csv").write_text(export(pd.concat(sites)))
+    found = cli("sites", tmp_path / "export.csv", *QUICK, "--out", tmp_path / "sites.csv")
+    overall, table = found["price_sensitivity"], pd.read_csv(tmp_path / "sites.csv", index_col="Site")
+    assert overall["measured"] and overall["low"] < 10 < overall["high"] and "a trial at 2 sites" in found["answer"]
+    assert table["Rests on"]["Quiet"] == "The network"
+    assert cli("fit", tmp_path / "export.csv", "--site", "Quiet")["price_sensitivity"]["rests_on"] == "network"
 
 
 def script():
