@@ -21,6 +21,7 @@ from pricing_core.errors import InputError
 from pricing_core.site import Site, is_free
 
 _NARROWER = 0.75  # a trial can tell if its margin is at most this share of the present one
+_ROUGH_EFFORT, _ROUGH_ERRORS = 0.1, (0.9, 1.1)
 
 # reason: action
 ACTIONS = {
@@ -59,11 +60,14 @@ class Decision:
         return ACTIONS[self.reason]
 
 
-def telling_trial(site: Site) -> TrialPlan | None:
-    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or the longest."""
+def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
+    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or the longest.
+
+    A `rough` one is planned on few drivers, unless so small an error could change whether there is one.
+    """
     wanted_margin = _NARROWER * (site.sensitivity.high - site.sensitivity.low) / 2
     try:
-        trial = SiteTrial(site.fitted, site.given)
+        trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT if rough else 1.0)
     except InputError:  # the price limits leave no room
         return None
     noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
@@ -71,8 +75,14 @@ def telling_trial(site: Site) -> TrialPlan | None:
     if outlook := site.fitted.prices and site.fitted.prices.network:
         weeks = network_weeks(outlook, trial.prices)
         offers.insert(1, (weeks, network_margin(outlook, trial.prices, weeks, at_a_site=True), outlook.sites))
+
+    def tells(weeks: int, margin: float) -> bool:
+        return can_tell(weeks, margin) and weeks <= LONGEST_TRIAL_WEEKS and round(margin, 2) <= wanted_margin
+
+    if rough and len({any(tells(weeks, margin * error) for weeks, margin, _ in offers) for error in _ROUGH_ERRORS}) > 1:
+        return telling_trial(site)
     for weeks, margin, sites in offers:
-        if can_tell(weeks, margin) and weeks <= LONGEST_TRIAL_WEEKS and round(margin, 2) <= wanted_margin:
+        if tells(weeks, margin):
             return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
     return None
 
@@ -108,5 +118,5 @@ def decide_action(
         return Decision("little at stake")
     if not may_cut and (gains_everywhere or stake.without_a_cut <= worth_having):
         return Decision("cost unknown")
-    plan = telling_trial(site)
+    plan = telling_trial(site, rough=comparison.screening)
     return Decision("uncertain", plan) if plan else Decision("no trial can tell")

@@ -107,11 +107,11 @@ def schedule_of(
 class SiteTrial:
     """One site's two tariffs, and what a day at each would lose."""
 
-    def __init__(self, demand: Demand, settings: Settings) -> None:
+    def __init__(self, demand: Demand, settings: Settings, effort: float = 1.0) -> None:
         self.site = site = WalkInSite(demand, settings)
         self.prices, self.banded = two_prices(site.today_rate, site.settings), bool(np.ptp(site.today))
         self.tariffs = [self._moved(price) if self.banded else site.flat(price) for price in self.prices]
-        self.walk_ins = site.draw(site.weeks_for(_DRIVERS), np.random.default_rng(site.settings.seed))
+        self.walk_ins = site.draw(site.weeks_for(effort * _DRIVERS), np.random.default_rng(site.settings.seed))
 
     def _moved(self, mean: float) -> np.ndarray:
         digits = 1 - math.floor(math.log10(self.site.today.min()))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import special
 
@@ -9,12 +11,17 @@ from pricing_core.demand.forms import BINS, Durations
 from pricing_core.station import Drivers
 
 
+@lru_cache(maxsize=32)
+def _gamma_quantiles(day_cv: float, levels: int) -> np.ndarray:
+    return np.asarray(special.gammaincinv(day_cv**-2, (np.arange(levels) + 0.5) / levels))
+
+
 def day_factors(days: int, day_cv: float, rng: np.random.Generator) -> np.ndarray:
     """How busy each day is. Evenly spaced gamma quantiles keep the mean nearly free of sampling noise."""
     if day_cv < 1e-4:
         return np.ones(days)
     levels = min(days, 700)
-    busy = special.gammaincinv(day_cv**-2, (np.arange(levels) + 0.5) / levels)
+    busy = _gamma_quantiles(day_cv, levels)
     busy = busy[rng.permutation(days) * levels // days]
     return busy / busy.mean()
 

@@ -21,7 +21,7 @@ from pricing_core.station import Drivers, Station, Visits, play, plugged_in_h
 LEAST_FREE = 0.2  # beyond five drivers for each one served, the record can no longer tell how many there are
 MOST_PATIENCE_MIN = 240.0
 _ARRIVALS, _ROUNDS, _SETTLING = 25_000, 22, 10
-_QUIET, _FEWEST_ARRIVALS = 40, 4_000  # sessions a day, and the least for a round at such a site
+QUIET, _FEWEST_ARRIVALS = 40, 4_000  # sessions a day, and the least for a round at such a site
 _OFTEN_FULL = 0.15  # of the time in which drivers come
 _STEP = 0.7  # of the way to where each measure points
 _SERVED_WITHIN = 0.01
@@ -96,8 +96,8 @@ class _Calibration:
         self.trust = np.clip(smooth(self.seen.closed_share) / _OFTEN_FULL, 0, 1)
         self.closed_share = np.average(self.seen.closed_share, weights=shape)
         # At a quiet site each round is as long as the log. Their average is then far less noisy than the log itself.
-        quiet, days = shape.sum(axis=1).max() < _QUIET, np.count_nonzero(record.kinds != UNUSED)
-        self.arrivals = int(np.clip(_QUIET * days, _FEWEST_ARRIVALS, _ARRIVALS)) if quiet else _ARRIVALS
+        quiet, days = shape.sum(axis=1).max() < QUIET, np.count_nonzero(record.kinds != UNUSED)
+        self.arrivals = int(np.clip(QUIET * days, _FEWEST_ARRIVALS, _ARRIVALS)) if quiet else _ARRIVALS
 
     def first_guess(self, patience_h: float) -> Hidden:
         unhidden = (self.seen.starts_a_day / self.shape.sum(axis=1))[:, None]

@@ -9,7 +9,7 @@ import numpy as np
 from pricing_core.demand.evidence import DailyMeans, Numbers, as_numbers
 from pricing_core.demand.facts import hourly_use
 from pricing_core.demand.forms import Durations
-from pricing_core.demand.hidden import Hidden, Run, simulate_log
+from pricing_core.demand.hidden import QUIET, Hidden, Run, simulate_log
 from pricing_core.demand.in_service import ChargerRecord
 from pricing_core.demand.measures import UNUSED, Record
 from pricing_core.station import LEFT
@@ -20,9 +20,12 @@ _ARRIVALS = 80_000
 class Twin:
     def __init__(self, hidden: Hidden, record: Record, durations: Durations, chargers: ChargerRecord) -> None:
         self.hidden, self.record, self.durations, self.chargers = hidden, record, durations, chargers
+        # A quiet site's time goes on its days and not on its drivers, and its figures are scaled to the record.
+        self._arrivals = _ARRIVALS if hidden.rates.sum(axis=1).max() >= QUIET else _ARRIVALS // 3
         self.as_recorded = self._run(record)
 
-    def _run(self, like: Record, arrivals: int = _ARRIVALS) -> Run:
+    def _run(self, like: Record, share: float = 1.0) -> Run:
+        arrivals = int(share * self._arrivals)
         return simulate_log(self.hidden, like, self.durations, self.chargers.most, arrivals, seed=1000)
 
     def _sessions(self, run: Run, days: np.ndarray) -> float:
@@ -58,7 +61,7 @@ class Twin:
         kinds = np.where(days, self.record.kinds, UNUSED)
         if np.array_equal(kinds, self.record.kinds):
             return self._sessions(self.as_recorded, days)
-        return self._sessions(self._run(self.record._replace(kinds=kinds), _ARRIVALS // 2), days)
+        return self._sessions(self._run(self.record._replace(kinds=kinds), 0.5), days)
 
     def lost_to_faults(self) -> float:
         """The sessions a day that the same drivers would have added, had no charger been broken."""

@@ -116,6 +116,8 @@ class Bills:
 def amounts_filled(sessions: pd.DataFrame) -> np.ndarray:
     """Each session's amount. A blank one is its energy at the mean rate of its payment type, or else of them all."""
     cost, kwh = sessions["cost"], sessions["energy_kwh"]
+    if not cost.hasnans or cost.isna().all():
+        return cost.to_numpy(float)
     known = pd.DataFrame({"cost": cost, "kwh": kwh}).where(cost.notna() & (kwh > 0), axis=0)
     of_type = known.groupby(sessions["payment"], observed=True).transform("sum")
     overall = known["cost"].sum() / known["kwh"].sum() if known["kwh"].any() else np.nan
