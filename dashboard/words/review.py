@@ -39,7 +39,8 @@ def review_headline(review: Review, units: Units) -> str:
     change = change_words(review)
     if review.verdict in (PAID, LOST):
         assert review.yearly is not None
-        return f"It {review.verdict}: the {change} brought {units.gain(review.yearly.mean)} a year."
+        did = "adds" if review.verdict == PAID else "costs"
+        return f"It {review.verdict}: the {change} {did} {units.gain(abs(review.yearly.mean), signed=False)} a year."
     if review.obstacle in _OBSTACLES:
         return f"The log cannot tell whether the {change} paid: {_OBSTACLES[review.obstacle]}."
     return f"It is too early to tell whether the {change} paid."

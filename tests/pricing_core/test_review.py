@@ -79,6 +79,31 @@ def test_a_change_that_lost_is_undone_wherever_advice_is_given():
     assert last_change(advice).message.startswith("It lost") and last_change(advice).chart.to_dict()
 
 
+@pytest.mark.slow
+def test_the_report_the_tariff_and_the_list_of_sites_go_back_too(cli, tmp_path):
+    (path := tmp_path / "export.csv").write_text(export(made(sensitivity=30, drivers=50)))
+    flags = ("--energy-cost", 0.1, "--days", 10, "--effort", "quick")
+    advice = cli("report", path, *flags, "--out", tmp_path / "report.html")["advice"]
+    text = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (advice["action"], advice["followed"]) == ("set", "previous")
+    assert "Go back to 0.60 EUR per kWh." in text and "It lost: the change from 0.60 to 0.75" in text
+    tariff = cli("tariff", path, *flags, "--out", tmp_path / "tariff.json")
+    assert (tariff["policy"], tariff["tariff"]["elements"][0]["price_components"][0]["price"]) == ("flat", 0.6)
+    (row,) = cli("sites", path, *flags)["sites"]
+    assert (row["reason"], row["set_gain"]) == (
+        "go back",
+        pytest.approx(-cli("review", path, *flags)["review"]["yearly_gain"]),
+    )
+
+
+def test_a_change_that_paid_is_not_undone_on_an_assumed_sensitivity():
+    demand = fitted(made(sensitivity=1))
+    wrong = Settings(energy_cost=(0.05,), price_sensitivity=45)
+    unreviewed, advice = (advise(each, wrong, bookings=False) for each in (replace(demand, last_change=None), demand))
+    assert unreviewed.action == "set" and unreviewed.tariff(unreviewed.option).max() < 0.65
+    assert advice.review.verdict == "paid" and advice.action != "set"
+
+
 def test_no_cut_is_set_while_the_cost_that_may_have_forced_the_rise_is_unknown():
     advice = advise(lost(), bookings=False)
     assert (advice.review.verdict, advice.action, advice.decision.reason) == ("lost", "keep", "cost unknown")
