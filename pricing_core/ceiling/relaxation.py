@@ -18,7 +18,7 @@ import numpy as np
 from pricing_core.ceiling.fares import Fares
 from pricing_core.ceiling.split import SplitRows, improve
 from pricing_core.ceiling.stages import Stages, counts_of
-from pricing_core.ceiling.window_program import BINS, Footprints, Legs, Selling, follow_on, solve_back
+from pricing_core.ceiling.window_program import BINS, Footprints, Legs, Selling, WindowProgram, follow_on, solve_back
 from pricing_core.workers import Workers
 
 _MOST_PARTS = 6_000_000  # of fares, at 8 bytes each. Beyond that, several stages share one split
@@ -123,14 +123,14 @@ class Relaxation:
         selling = Selling(level * stages.requests[span], period, counts)
         table, work = np.zeros((len(window.footprints.taken), BINS + 1, 2)), np.zeros((3, states))
         history = np.empty((counts.most.sum() * follow, states), np.float32)
-        program = (self._fares, window.footprints, window.legs, self._split, selling, table, work, history)
-        solve_back(*program)
+        program = WindowProgram(self._fares, window.footprints, window.legs, self._split, selling, table, work, history)
+        solve_back(program)
         opening = left[:, window.slots] @ window.stride[:-1]
         values = work[0, opening]
         if follow:
             work[0] = np.bincount(opening, minlength=states) / len(opening)
             seen = np.zeros((period[-1] + 1, len(table), BINS + 2))
-            follow_on(*program, seen)
+            follow_on(program, seen)
             seen = seen[period[0] :]
             seen[..., :-1] = seen[..., :-1].cumsum(axis=2)
             self._seen[window.numbers, period[0] : period[-1] + 1] = seen.transpose(1, 0, 2)

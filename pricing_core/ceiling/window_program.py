@@ -49,6 +49,17 @@ class Selling(NamedTuple):
     counts: DrawCounts
 
 
+class WindowProgram(NamedTuple):
+    fares: Fares
+    footprints: Footprints
+    legs: Legs
+    split: np.ndarray  # [rows, classes]: each leg's part of each fare
+    selling: Selling
+    table: np.ndarray  # [footprints, BINS + 1, 2]: H in the stage at hand
+    work: np.ndarray  # [3, states]
+    history: np.ndarray  # [draws, states]: the values after each draw, the last first. No rows unless it is followed
+
+
 @kernel
 def _tabulate(fares: Fares, legs: Legs, split: np.ndarray, selling: Selling, stage: int, table: np.ndarray) -> None:
     """Fill `table` [footprint, bin] with (a, b), so that H = a − b · x at x bins from 0."""
@@ -99,17 +110,9 @@ def _step_back(footprints: Footprints, legs: Legs, table: np.ndarray, later: np.
 
 
 @kernel
-def solve_back(
-    fares: Fares,
-    footprints: Footprints,
-    legs: Legs,
-    split: np.ndarray,
-    selling: Selling,
-    table: np.ndarray,
-    work: np.ndarray,
-    history: np.ndarray,
-) -> None:
-    """Leave each state's value, as selling opens, in `work[0]`. `history` keeps it for each draw, if it has rows."""
+def solve_back(program: WindowProgram) -> None:
+    """Leave each state's value, as selling opens, in `work[0]`."""
+    fares, footprints, legs, split, selling, table, work, history = program
     value, later, now = work[0], work[1], work[2]
     counts, draw = selling.counts, 0
     value[:] = 0.0
@@ -168,21 +171,12 @@ def _step_on(
 
 
 @kernel
-def follow_on(
-    fares: Fares,
-    footprints: Footprints,
-    legs: Legs,
-    split: np.ndarray,
-    selling: Selling,
-    table: np.ndarray,
-    work: np.ndarray,
-    history: np.ndarray,
-    seen: np.ndarray,
-) -> None:
+def follow_on(program: WindowProgram, seen: np.ndarray) -> None:
     """Play the window's best policy from the chances of each state in `work[0]`.
 
     `seen` [period, footprint] gathers how often a draw meets each bin of Δ. Its last entry counts all draws.
     """
+    fares, footprints, legs, split, selling, table, work, history = program
     opening, before, after = work[0], work[1], work[2]
     counts, draw = selling.counts, len(history)
     for stage in range(len(selling.period)):
