@@ -22,6 +22,7 @@ from dashboard.words.printing import safe_csv
 from pricing_core import InputError, plan_trial
 from pricing_core.advice import check_trial
 from pricing_core.booked import build_market
+from pricing_core.site import Audience
 from pricing_core.studies import TaskRunner, plan_network_trial, rank_sites
 
 
@@ -63,7 +64,9 @@ def _trial(args: argparse.Namespace) -> Output:
     project, _ = open_source(args)
     plan = plan_trial(project.source, project.settings, args.weeks, start)  # type: ignore[arg-type]
     market = build_market(project.source, project.settings)
-    tariff, notes = trial_tariff(plan, issuer_of(args), market.settings.vat)
+    tariff, notes = trial_tariff(
+        plan, issuer_of(args), market.settings.vat, Audience.of(project.demand, project.settings)
+    )
     answer = " ".join(trial_sentences(plan))
     text = f"{answer}\n\n{table_text(trial_weeks(plan))}\n\n{AFTERWARDS}"
     if suffix:

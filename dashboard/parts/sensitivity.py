@@ -19,7 +19,7 @@ from dashboard.words.printing import safe_csv
 from dashboard.words.wording import UNNAMED_MONEY, number
 from pricing_core import Advice, Demand, InputError, TrialPlan, plan_trial
 from pricing_core.demand import Sensitivity, dated_prices, with_trial_calendar
-from pricing_core.site import Site
+from pricing_core.site import Audience, Site
 
 _plan = lru_cache(maxsize=8)(plan_trial)
 
@@ -57,8 +57,8 @@ def _trial_calendar(work: Workspace) -> None:
     )
 
 
-def _downloads(work: Workspace, plan: TrialPlan, vat_percent: float | None) -> None:
-    tariff, remarks = trial_tariff(plan, issuer(work), vat_percent)
+def _downloads(work: Workspace, plan: TrialPlan, site: Site) -> None:
+    tariff, remarks = trial_tariff(plan, issuer(work), site.settings.vat, Audience.of(site.fitted, site.settings))
     with st.container(horizontal=True):
         download("Calendar (CSV)", safe_csv(trial_calendar(plan), marked=False), "trial.csv")
         download("OCPI 2.2.1 tariff", json.dumps(tariff, indent=2), "trial.json", help=" ".join(remarks) or None)
@@ -74,7 +74,7 @@ def show_trial(work: Workspace, demand: Demand) -> None:
             plan = _plan(demand, work.project.settings, weeks, start)
             with summary:
                 say(" ".join(trial_sentences(plan)))
-            _downloads(work, plan, site.settings.vat)
+            _downloads(work, plan, site)
         except InputError as error:
             say(str(error), "note")
             return

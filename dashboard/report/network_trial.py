@@ -103,8 +103,8 @@ def network_trial_archive(trial: NetworkTrial, issuer: Issuer) -> bytes:
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
         folder.writestr("calendars.csv", safe_csv(network_calendar(trial)))
         for place, (name, each) in enumerate(trial.sites.items(), 1):
-            tariff, checks = trial_tariff(each.plan, issuer, each.vat_percent)
+            tariff, checks = trial_tariff(each.plan, issuer, each.vat_percent, each.audience)
             notes += checks
-            folder.writestr(file_name(place, name), json.dumps(tariff | {"id": f"{tariff['id']}-{place}"}, indent=2))
+            folder.writestr(file_name(place, name), json.dumps(tariff, indent=2))
         folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))
     return archive.getvalue()

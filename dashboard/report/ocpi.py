@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import base64
 import datetime
+import hashlib
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,9 +17,10 @@ import pycountry
 from dashboard.words.wording import clock
 from pricing_core import InputError
 from pricing_core.notices import Notice
-from pricing_core.site import bands_of
+from pricing_core.site import Audience, bands_of
 
 WEEK = {"weekdays": ["MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY"], "weekends": ["SATURDAY", "SUNDAY"]}
+_ID_LENGTH = 36
 _COUNTRIES_OUTSIDE_ISO = ("ZZ", "XK")  # the placeholder, and Kosovo
 _MISTAKEN = {"UK": "GB", "EN": "GB", "EL": "GR", "UKP": "GBP", "STG": "GBP", "RMB": "CNY", "NIS": "ILS", "SFR": "CHF"}
 
@@ -90,8 +93,14 @@ def file_name(place: int, site: str) -> str:
     return f"{place:03}-{'-'.join(words)[:60]}.json"
 
 
+def tariff_id(audience: Audience, name: str) -> str:
+    """Within OCPI's 36 characters, of which the site has 8. It is the same whenever and wherever it is made."""
+    site = base64.b32encode(hashlib.sha256(audience.site.encode(errors="replace")).digest()).decode()[:8].lower()
+    return f"chargeyield-{site}-{name}"[:_ID_LENGTH] if audience.site else f"chargeyield-{name}"
+
+
 def ocpi_object(
-    name: str, elements: list[dict[str, Any]], currency: str, issuer: Issuer
+    name: str, elements: list[dict[str, Any]], currency: str, issuer: Issuer, audience: Audience
 ) -> tuple[dict[str, Any], list[str]]:
     """A Tariff with these elements, and what to check before importing it."""
     given = {
@@ -110,8 +119,11 @@ def ocpi_object(
     ]
     if "vat" not in elements[-1]["price_components"][0]:
         notes.append(Notice("OCPI prices exclude VAT. If today's price includes it, give the rate.", "--vat"))
+    if audience.ad_hoc_only:
+        notes.append("Its type is AD_HOC_PAYMENT. Keep the tariffs of your drivers on contract beside it.")
     tariff = {key: value.upper() or placeholders[key] for key, value in given.items()} | {
-        "id": f"chargeyield-{name}",
+        "id": tariff_id(audience, name),
+        **({"type": "AD_HOC_PAYMENT"} if audience.ad_hoc_only else {}),
         "elements": elements,
         "last_updated": f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ}",
     }

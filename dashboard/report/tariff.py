@@ -5,21 +5,21 @@ from __future__ import annotations
 import io
 import json
 import zipfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dashboard.report.ocpi import WEEK, Issuer, band_elements, file_name, ocpi_object
+from dashboard.report.ocpi import WEEK, Issuer, band_elements, file_name, ocpi_object, tariff_id
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import band_table, heading, price_names
 from dashboard.words.wording import Units, percent
 from pricing_core import Advice, InputError, Result
 from pricing_core.advice import OWN, PREVIOUS, TODAY
-from pricing_core.booked import pays
-from pricing_core.site import bands_of
+from pricing_core.booked import SiteMarket, pays
+from pricing_core.site import Audience, bands_of
 from pricing_core.studies import Network
 
 BOOKED_KINDS = ("flat", "time-of-day")
@@ -39,6 +39,7 @@ class Tariff:
     vat_percent: float | None
     remarks: str  # what to know before deploying it
     named: bool = False  # its prices are called off-peak, standard and peak
+    audience: Audience = field(default_factory=Audience)
 
     @classmethod
     def advised(cls, advice: Advice, kind: str | None = None) -> Tariff:
@@ -61,7 +62,8 @@ class Tariff:
             )
         elif advice.decision and advice.action == "keep":
             remarks.append("The advice is to keep today's price.")
-        return cls(key, prices, units, advice.currency, advice.settings.vat, " ".join(remarks), key == "time-of-day")
+        named, audience = key == "time-of-day", Audience.of(advice.demand, advice.settings)
+        return cls(key, prices, units, advice.currency, advice.settings.vat, " ".join(remarks), named, audience)
 
     @classmethod
     def booked(cls, result: Result, kind: str | None = None) -> Tariff:
@@ -78,13 +80,15 @@ class Tariff:
         if "mcts" in scores.names and scores.gain("mcts", kind).above_zero:
             remarks += f" MCTS would add {percent(scores.gain_percent('mcts', kind))}."
         market = problem.market
-        return cls(kind, prices[..., None], Units.of(problem), market.currency, market.money.settings.vat, remarks)
+        audience = Audience.of(market.demand if isinstance(market, SiteMarket) else None, market.settings)
+        vat_percent = market.money.settings.vat
+        return cls(kind, prices[..., None], Units.of(problem), market.currency, vat_percent, remarks, False, audience)
 
     def _live_rows(self) -> list[dict[str, Any]]:
         """Which price is in force, for each kind of day, hour and number of chargers free."""
         return [
             {"days": list(WEEK)[days], "hour": hour, "chargers_free": free, "price": float(rate)}
-            | {"tariff_id": f"chargeyield-{_live_name(rate)}"}
+            | {"tariff_id": tariff_id(self.audience, _live_name(rate))}
             for (days, hour, free), rate in np.ndenumerate(self.prices)
         ]
 
@@ -112,12 +116,13 @@ class Tariff:
             rows = self._live_rows()
             flats = [replace(self, prices=np.full((1, 24, 1), rate)) for rate in np.unique(self.prices)]
             made = [
-                ocpi_object(_live_name(flat.prices.max()), flat._elements(), self.currency, issuer) for flat in flats
+                ocpi_object(_live_name(flat.prices.max()), flat._elements(), self.currency, issuer, self.audience)
+                for flat in flats
             ]
             return {"tariffs": [tariff for tariff, _ in made], "in_force": rows}, made[0][1]
         elements = self._elements()
         name = "flat" if self.kind in (TODAY, PREVIOUS) and len(elements) == 1 else self.kind
-        tariff, notes = ocpi_object(name, elements, self.currency, issuer)
+        tariff, notes = ocpi_object(name, elements, self.currency, issuer, self.audience)
         if len(elements) > 1:
             notes.append("The simulation prices a session by its start; a back office may switch at each band's edge.")
         return tariff, notes
@@ -139,7 +144,7 @@ def all_tariffs(network: Network, issuer: Issuer) -> bytes:
                 notes.append(f"{site}: no OCPI file. {error}")
                 continue
             notes += checks
-            folder.writestr(file_name(number, site), json.dumps(body | {"id": f"{body['id']}-{number}"}, indent=2))
+            folder.writestr(file_name(number, site), json.dumps(body, indent=2))
         columns = ["Site", "Days", "Starts", "Ends", "Price", "Unit", "Clock", "Remarks"]
         folder.writestr("tariffs.csv", safe_csv(pd.concat(tables).reindex(columns=columns).fillna({"Days": "All"})))
         folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))

@@ -12,7 +12,7 @@ import pandas as pd
 from dashboard.report.ocpi import Issuer, band_elements, ocpi_object
 from dashboard.words.wording import UNNAMED_MONEY, number, price, rough
 from pricing_core import TrialPlan
-from pricing_core.site import bands_of
+from pricing_core.site import Audience, bands_of
 
 AFTERWARDS = "Afterwards, load the export from those weeks. The trial is found and measured with no further steps."
 
@@ -84,7 +84,9 @@ def trial_weeks(plan: TrialPlan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Week from", "Change", f"Price ({_money(plan)}/{plan.unit})"])
 
 
-def trial_tariff(plan: TrialPlan, issuer: Issuer, vat_percent: float | None) -> tuple[dict[str, Any], list[str]]:
+def trial_tariff(
+    plan: TrialPlan, issuer: Issuer, vat_percent: float | None, audience: Audience
+) -> tuple[dict[str, Any], list[str]]:
     """The tariff, and what to check before importing it. Before and after the trial it charges as today."""
     elements: list[dict[str, Any]] = []
     for rate, spell in groupby(plan.schedule, lambda day: day[1]):
@@ -95,5 +97,5 @@ def trial_tariff(plan: TrialPlan, issuer: Issuer, vat_percent: float | None) -> 
             elements.append(element | {"restrictions": element.get("restrictions", {}) | period})
     today = np.reshape(plan.by_clock[-1], (2, 24)) if plan.by_clock else np.full((2, 24), plan.today)
     elements += band_elements(today, plan.unit, vat_percent)
-    tariff, notes = ocpi_object("trial", elements, plan.currency, issuer)
+    tariff, notes = ocpi_object("trial", elements, plan.currency, issuer, audience)
     return tariff, [*notes, "Outside the trial it charges today's rates. Add your own fees, if any."]

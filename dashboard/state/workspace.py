@@ -210,7 +210,9 @@ class Workspace:
             if own_export and self.log is None:
                 raise
             return None
-        unnamed = not any(log.sites()) and tuple(log.mapping.items()) == project.origin.mapping
+        # The session's id is taken only in an export that repeats it.
+        differing = {role for role, _ in log.mapping.items() ^ set(project.origin.mapping)} - {"session"}
+        unnamed = not any(log.sites()) and not differing
         same_site = (demand.name in log.sites() or unnamed) and log.select(
             Filters(site=project.filters.site)
         ).currency == demand.currency

@@ -171,6 +171,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: D
     )
     demand = Demand(
         name=_name(log),
+        identity=log.identity(),
         start_form=start_form,
         duration_form=duration_form,
         start_share=as_numbers(start_share),

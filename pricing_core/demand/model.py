@@ -85,6 +85,7 @@ class Demand:
     year: YearAhead | None = None
     charger_record: ChargerRecord | None = None
     last_change: PriceChange | None = None
+    identity: str = ""  # `SessionLog.identity`, on which the ids of its tariffs rest
 
     def __post_init__(self) -> None:
         evidence = self.evidence

@@ -34,15 +34,18 @@ def _fit(counts: np.ndarray) -> float:
     return float((_LOG_SHARES @ counts).max() / counts.sum())
 
 
-def judge_clock(written_s: np.ndarray, offset_h: float | None) -> Literal["local", "in doubt", "utc"]:
-    """By how much better the arrivals fit a usual day once moved by the zone's offset, or by any if none is known."""
+def judge_clock(written_s: np.ndarray, offset_h: float | None, in_file: bool) -> Literal["local", "in doubt", "utc"]:
+    """By how much better the arrivals fit a usual day once moved by the zone's offset, or by any if none is known.
+
+    A zone that is named `in_file` raises the question, so less evidence then makes a doubt.
+    """
     counts = _by_hour(written_s)
     if (total := counts.sum()) < _FEWEST:
         return "local"
     offsets = range(24) if offset_h is None else [round(offset_h)]
     gain = max(_fit(np.roll(counts, offset)) for offset in offsets) - _fit(counts) - 0.5 / np.sqrt(total)
     if offset_h is None or abs(offset_h) < _FAR_H:
-        return "in doubt" if gain > _UNAIDED + 0.5 / np.sqrt(total) else "local"
+        return "in doubt" if gain > (_CLEAR if in_file else _UNAIDED + 0.5 / np.sqrt(total)) else "local"
     busy_hours = np.searchsorted(np.cumsum(np.sort(counts)[::-1]), 0.95 * total) + 1
     deserted_by_day = np.convolve(counts[7:19], np.ones(4), "valid").min() < _DESERTED * total
     if gain > _CLEAR and busy_hours >= _SHORTEST_DAY_H and deserted_by_day:

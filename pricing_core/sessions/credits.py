@@ -64,9 +64,9 @@ def settle_credits(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> 
     partial = partial.drop_duplicates(["row_y", "left", "start_x"])
     np.subtract.at(cost, partial["row_y"].to_numpy(), np.abs(cost[partial["row_x"]]))
     replaced = _replaced(bills.loc[sorted(cancelled)], bills.drop(index=list(cancelled)))
-    cost[list(cancelled - replaced)] = 0
-    # A negative amount that belongs to no other row, and is not marked, is a session at a negative price.
-    why[[*pairs["row_x"], *credits.index[marked[credits.index] & ~(cost[credits.index] > 0)]]] = Joined.CREDIT
+    cost[list(cancelled - replaced)] *= 0
+    # Without a bill, it takes both signs: there are negative prices, and "Credit" may name a kind of card.
+    why[[*pairs["row_x"], *credits.index[marked[credits.index] & (cost[credits.index] < 0)]]] = Joined.CREDIT
     why[list(replaced)] = Joined.CANCELLED
     rows["cost"], rows["superseded"] = cost, rows.index.isin(in_full["row_y"])
     if not (count := np.sum(why == Joined.CREDIT)):

@@ -13,7 +13,7 @@ from pricing_core.errors import InputError
 from pricing_core.notices import MixedCurrencies, OfSites
 from pricing_core.sessions.currencies import currency_of
 from pricing_core.sessions.options import Filters
-from pricing_core.sessions.speed import SPEEDS, main_speed
+from pricing_core.sessions.speed import SLOW, SPEEDS, main_speed
 from pricing_core.sessions.spelling import spelling_key
 
 DUPLICATE, TOO_LONG = "duplicate", "over-long stay"
@@ -122,6 +122,15 @@ class SessionLog:
         """Sessions at rapid chargers and at slow ones, where there are any."""
         counts = self.sessions["speed"].value_counts(sort=False)
         return {str(speed): int(count) for speed, count in counts.items() if count}
+
+    def identity(self) -> str:
+        """What tells these chargers from the operator's others, in this export and the next.
+
+        That is the site's name, with a mark if all are slow. Without one it is the file's name and its first charger's.
+        """
+        sites = sorted(filter(None, self.sessions["site"].unique()))
+        place = " + ".join(sites) or f"{self.name} {min(self.sessions['charger'].unique().tolist())}".strip()
+        return f"{place} ({SLOW})" if (self.sessions["speed"] == SLOW).all() else place
 
     def groups(self) -> dict[str, Filters]:
         """The filters for each set of chargers that is fitted by itself, busiest site first.

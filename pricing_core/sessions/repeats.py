@@ -14,6 +14,7 @@ from pricing_core.sessions.intervals import SLACK_MIN
 
 _PLACE = ["site", "charger", "connector"]
 _SOON_MIN, _LATE_MIN = 15, 240  # after which a session resumes: in any file, and in one that shows the habit
+_SHOWS_ONE_CAR = 12  # sessions that never overlap, at a charger whose connectors are not named
 _CLEARLY_TOO_FAST = 1.6  # times an outlet's top power
 
 
@@ -39,7 +40,9 @@ def _overlapping(stays: pd.DataFrame) -> pd.DataFrame:
     counts = np.bincount(outlet)
     clashes = np.bincount(outlet[1:][overlaps & ~alike], minlength=len(counts))
     suspects = stays[np.r_[False, alike] | np.r_[alike, False]]
-    return suspects.assign(one_car=suspects["named"] & (clashes < 0.03 * counts)[suspects["outlet"]])
+    one_car, proven = clashes < 0.03 * counts, (clashes < 0.005 * counts) & (counts >= _SHOWS_ONE_CAR)
+    at = suspects["outlet"]
+    return suspects.assign(one_car=suspects["named"] & one_car[at], proven=proven[at])
 
 
 def _repeats(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> list[str]:
@@ -56,7 +59,8 @@ def _repeats(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> list[s
     same_kwh = (stays["energy_kwh"] > 0) & ((stays["energy_kwh"] - before["energy_kwh"]).abs() < 0.002)
     again = same_id & ((lag == 0) | (stays["named"] & same_end & (2 * overlap > stays["end"] - stays["start"])))
     again |= (lag <= 1) & same_kwh & (stays["one_car"] | (same_end & (stays["named"] | (lag == 0))))
-    again |= (lag == 0) & no_ids & stays["one_car"] & same_end & (rows["connector"] != "").to_numpy()[stays.index]
+    one_socket = stays["proven"] | (rows["connector"] != "").to_numpy()[stays.index]
+    again |= (lag == 0) & no_ids & stays["one_car"] & one_socket & (overlap > SLACK_MIN)
     again &= stays["outlet"] == before["outlet"]
     if not again.any():
         return []
@@ -82,7 +86,7 @@ def _resumptions(stays: pd.DataFrame) -> pd.Series:
     """Rows that hold more energy than their outlet can give in the time, and enough for the row before as well."""
     minutes, kwh = stays["end"] - stays["start"], stays["energy_kwh"]
     gap, added = stays["start"] - stays["end"].shift(), kwh.diff()
-    follows = stays["named"] & (stays["outlet"].diff() == 0) & gap.between(-SLACK_MIN, _LATE_MIN)
+    follows = (stays["outlet"].diff() == 0) & gap.between(-SLACK_MIN, _LATE_MIN)
     carries = follows & (added >= 0) & (kwh.shift() > 0.5)
     if not carries.any():
         return carries

@@ -76,7 +76,7 @@ class FileTimes:
             return False
         middle = pd.Timestamp(np.nanmean(written_s), unit="s", tz="UTC")
         offset_h = middle.tz_convert(self.timezone).utcoffset().total_seconds() / 3600 if self.timezone else None
-        clock = judge_clock(written_s, offset_h)
+        clock = judge_clock(written_s, offset_h, bool(self._named_zone))
         if clock == "utc" and self._named_zone:
             text = (
                 f"The times are read as UTC, and moved by {offset_h:+g} hours to {self.timezone}: as written, cars "

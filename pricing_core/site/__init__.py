@@ -1,5 +1,6 @@
 """What both ways of selling share: settings, tariffs and their limits, drivers' answer to price, and money."""
 
+from pricing_core.site.audience import Audience
 from pricing_core.site.changes import (
     changed,
     including,

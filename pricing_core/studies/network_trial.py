@@ -23,7 +23,7 @@ from pricing_core.advice import (
 from pricing_core.demand import Contrast, FitOptions, nearby_groups, network_outlooks, speaks_for_the_network
 from pricing_core.errors import InputError
 from pricing_core.sessions import SessionLog
-from pricing_core.site import Settings, reset
+from pricing_core.site import Audience, Settings, reset
 from pricing_core.studies.sites import Network
 
 _DRAWS = 200  # of each fortnight's order, from which the best balanced is taken
@@ -41,6 +41,7 @@ class TrialSite:
     vat_percent: float | None
     at_stake: float | None  # in a year; None without a price, or for a site too small to fit
     safe_gain: float  # the part of that from prices that can be set without a trial
+    audience: Audience
 
 
 @dataclass(frozen=True)
@@ -168,18 +169,23 @@ def plan_network_trial(
     orders = balanced_orders(_sizes(log, groups, sites), (weeks + 1) // 2, np.random.default_rng(settings.seed))
     vat = log.vat_percent if settings.vat is None else settings.vat
     safe_gains = network.table.set_index("site")["set_gain"].fillna(0.0)
+    small = log.split({name: network.groups[name] for name in contrasts if name not in trials})
 
     def part(name: str) -> TrialSite:
         site, margin = network.groups[name].site or "", margins[speeds[0]]
         dear = dear_weeks(orders[groups[site]], weeks)
         if name in trials:
             plan, own_vat = trials[name].plan(dear, start, margin), trials[name].site.settings.vat
+            audience = Audience.of(network.advice[name].demand, network.advice[name].settings)
         else:
             currency = settings.currency or log.currency or ""
             plan, own_vat = flat_plan(today[name] or 0, contrasts[name], dear, start, margin, currency), vat
+            audience = Audience(small[name][1]().identity(), bool(settings.contract_share))
         at_stake = network.advice[name].at_stake if name in trials else None
         plan = replace(plan, sites=len(sites))
-        return TrialSite(site, network.groups[name].speed, groups[site], plan, own_vat, at_stake, safe_gains[name])
+        return TrialSite(
+            site, network.groups[name].speed, groups[site], plan, own_vat, at_stake, safe_gains[name], audience
+        )
 
     billed = any(advice.demand and advice.demand.price_per_kwh for advice in network.advice.values())
     parts = {name: part(name) for name in contrasts}

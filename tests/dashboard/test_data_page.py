@@ -59,6 +59,19 @@ def test_a_damaged_memory_is_passed_over(tmp_path, damage):
     assert mappings.recall(upload) is None
 
 
+def test_sites_are_merged_and_parted_with_one_control():
+    work, app = page_for(BASE)
+
+    def make_up(*names):
+        app.multiselect(key="Names in the file that make up this site").set_value(list(names)).run()
+        return work.project.name, work.project.demand.chargers_today, figures(app)["Sites"]
+
+    assert make_up("Mill Lane", "Ferry Road") == ("Ferry Road + Mill Lane", 6, "1")
+    assert "read as one site: Ferry Road, Mill Lane." in text_of(app)
+    assert make_up("Ferry Road") == ("Ferry Road", 3, "2")
+    assert make_up() == ("Ferry Road", 3, "2")
+
+
 def test_another_encoding_is_a_click_away():
     work, app = page_for(BASE | {"Site": T.site.replace("Mill Lane", "Ličce")}, "cp1250")
     assert work.project.demand.name == "Lièce"
@@ -70,8 +83,9 @@ def test_another_encoding_is_a_click_away():
 def test_clock_hours_in_utc_say_so(tmp_path, capsys):
     columns = BASE | {side: BASE[side].dt.tz_localize("UTC") for side in ("Start", "End")}
     _, app = page_for(columns)
-    assert app.subheader[0].value.endswith("in UTC")
-    assert "UTC" not in app.selectbox(key="The site's time zone").set_value("Europe/Oslo").run().subheader[0].value
+    assert "When the chargers are in use, in UTC" in app.subheader.values
+    local = app.selectbox(key="The site's time zone").set_value("Europe/Oslo").run()
+    assert "When the chargers are in use" in local.subheader.values
     (path := tmp_path / "export.csv").write_bytes(csv(columns))
     main(["inspect", str(path)])
     assert f"to {T.start.max().isoformat()} UTC." in capsys.readouterr().out

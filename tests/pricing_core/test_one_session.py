@@ -155,7 +155,13 @@ AGAIN = {
 
 
 @pytest.mark.parametrize(
-    ("again", "without"), [*((name, ()) for name in AGAIN), ("seconds later", ("id",)), ("hours later", ("id",))]
+    ("again", "without"),
+    [
+        *((name, ()) for name in AGAIN),
+        ("seconds later", ("id",)),
+        ("hours later", ("id",)),
+        ("while still charging", ("id",)),
+    ],
 )
 def test_a_session_that_is_sent_again_counts_once(again, without):
     rows = pd.concat([AGAIN[again], S]).sort_index(kind="stable")
@@ -166,8 +172,10 @@ def test_a_session_that_is_sent_again_counts_once(again, without):
 
 def test_two_cars_that_come_to_one_unit_together_are_two():
     other = SOME.assign(id=SOME.id + 5000, kwh=SOME.kwh + 1.5, end=SOME.end + MINUTE)
-    for without in ((), ("id",)):
-        assert len(read(export(pd.concat([S, other]), without=without)).sessions) == len(S) + len(other)
+    two_ports = pd.concat([S, other]).assign(charger=lambda rows: rows.charger - (rows.unit == 2))
+    two_ports = two_ports[two_ports.unit < 3]
+    assert len(read(export(pd.concat([S, other]))).sessions) == len(S) + len(other)
+    assert len(read(export(two_ports, without=["id"])).sessions) == len(two_ports)
     twin = SOME.assign(charger=SOME.charger + 100)
     assert len(read(export(pd.concat([S, twin]))).sessions) == len(S) + len(twin)
 
@@ -213,6 +221,8 @@ def test_a_flag_marks_a_credit_in_the_next_file():
 def test_a_refund_in_full_is_free_and_a_negative_price_is_no_credit():
     refunded = read(export(pd.concat([S, SOME.assign(paid=-SOME.paid)])))
     assert refunded.sessions["cost"].tolist() == S.paid.mask(S.index.isin(SOME.index), 0).tolist()
+    by_card = read({"Start": S.start, "End": S.end, "Type": np.where(S.unit == 1, "Credit", "RFID")})
+    assert len(by_card.sessions) == len(S)
     negative = S.paid.mask(S.index.isin(SOME.index), -1.25)
     assert read(export(S.assign(paid=negative))).sessions["cost"].tolist() == negative.tolist()
 

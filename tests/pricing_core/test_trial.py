@@ -11,7 +11,7 @@ from dashboard.report.trial import trial_sentences, trial_tariff
 from pricing_core import InputError, Settings, fit_demand, plan_trial, read_sessions
 from pricing_core.demand import read_prices
 from pricing_core.sessions import Upload
-from pricing_core.site import Response
+from pricing_core.site import Audience, Response
 
 
 def test_every_weekday_meets_both_prices_equally_often(retail):
@@ -92,7 +92,7 @@ def banded(prices):
 
 def test_a_trial_moves_every_band_returns_to_them_and_is_recognised():
     plan = plan_trial(banded([0.6] * 56), Settings(), 12, datetime.date(2027, 3, 1))
-    elements = trial_tariff(plan, Issuer(), None)[0]["elements"]
+    elements = trial_tariff(plan, Issuer(), None, Audience())[0]["elements"]
 
     def charged(date, time):
         for element in elements:
