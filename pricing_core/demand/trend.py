@@ -86,7 +86,7 @@ class _Posterior(NamedTuple):
     variance: np.ndarray  # of the log level, today and in each month ahead
 
 
-class _Model:
+class _LevelModel:
     """Its times are those of the blocks, then today, then those ahead."""
 
     def __init__(self, blocks: _Blocks, ahead: np.ndarray, days: int) -> None:
@@ -128,7 +128,7 @@ def _bounded(growth: np.ndarray) -> np.ndarray:
 def course_of(counts: Counts, days_ahead: np.ndarray) -> Course:
     """The level on each day of the log, and in the months whose middles lie so many days after its last."""
     blocks, ahead, days = _Blocks.of(counts), days_ahead / YEAR_DAYS, len(counts.seen)
-    model, shows_season = _Model(blocks, ahead, days), days >= SEASON_NEEDS_DAYS
+    model, shows_season = _LevelModel(blocks, ahead, days), days >= SEASON_NEEDS_DAYS
     grid, today = np.array(list(product(_WANDER, _GROWTH, _SWING, _SEASON if shows_season else (0.0,)))), model.today
     log_evidence, parts, effects, variance = map(np.array, zip(*map(model.regress, grid), strict=True))
     chance = special.softmax(log_evidence - np.log(_SEASON_ODDS) * (grid[:, 3] > 0))
