@@ -5,23 +5,22 @@ import streamlit as st
 from dashboard.pages import advice, data, demand, present, report, simulate, sites, timeslots, whatif
 from dashboard.parts.frame import ICON, framed, visibility
 
-PAGES = (
-    ("Data", "upload_file", data.show),
-    ("Demand", "bar_chart", demand.show),
-    ("Timeslots", "schedule", timeslots.show),
-    ("Simulate", "play_circle", simulate.show),
-    ("Advice", "lightbulb", advice.show),
-    ("What-if", "tune", whatif.show),
-    ("Sites", "hub", sites.show),
-    ("Report", "description", report.show),
-    ("Present", "co_present", present.show),
-)
+PAGES = {
+    "Your site": (("Data", "upload_file", data.show), ("Demand", "bar_chart", demand.show)),
+    "Test bookings": (("Timeslots", "schedule", timeslots.show), ("Simulate", "play_circle", simulate.show)),
+    "Decide": (("Advice", "lightbulb", advice.show), ("What-if", "tune", whatif.show), ("Sites", "hub", sites.show)),
+    "Share": (("Report", "description", report.show), ("Present", "co_present", present.show)),
+}
 
 st.set_page_config(page_title="chargeyield", page_icon=ICON, layout="wide", initial_sidebar_state=230)
-st.session_state.pages = {
-    title: st.Page(
-        framed(show), title=title, icon=f":material/{icon}:", url_path=title.lower(), visibility=visibility(title)
-    )
-    for title, icon, show in PAGES
+groups = {
+    group: [
+        st.Page(
+            framed(show), title=title, icon=f":material/{icon}:", url_path=title.lower(), visibility=visibility(title)
+        )
+        for title, icon, show in pages
+    ]
+    for group, pages in PAGES.items()
 }
-st.navigation(list(st.session_state.pages.values())).run()
+st.session_state.pages = {page.title: page for pages in groups.values() for page in pages}
+st.navigation(groups, expanded=True).run()

@@ -61,7 +61,7 @@ def _what_if(page: Page) -> None:
     page.get_by_role("radio", name="Price", exact=True).click()
     lead(page).wait_for()
     page.wait_for_timeout(2000)
-    starts = [page.get_by_role("button", name=name) for name in ("Start from today's", "Start from the advised")]
+    starts = [page.get_by_role("button", name=name) for name in ("Start from today's", "Start from the best")]
     _time(page, "What-if: my own tariff", lambda turn: starts[turn % 2].click())
     page.get_by_role("radio", name="Price", exact=True).click()
     demand, gain = page.get_by_role("slider").first, page.locator(".st-key-explored .cy-gain")

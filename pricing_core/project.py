@@ -147,7 +147,7 @@ class Project:
         filters = replace(self.filters, first_day=None, last_day=None)
         options = replace(self.fit_options, chargers_today=None)
         project = replace(self, earlier=earlier, filters=filters, fit_options=options).fitted_to(log)
-        if project.demand and project.demand.price_per_kwh:
+        if (log.sessions[["cost", "price_per_kwh"]] > 0).any(axis=None):
             costs = tuple(
                 replace(each, entered=replace(each.entered, price=None)) if each.site else each for each in self.costs
             )

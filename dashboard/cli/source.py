@@ -11,7 +11,14 @@ from dashboard.cli.reading import Run, add_reading_flags, given, paths
 from dashboard.words.names import POLICY
 from dashboard.words.settings import FIT_OPTION, SETTING, setting_label
 from pricing_core import Filters, FitOptions, InputError, Project, ReadOptions, SessionLog, Settings, read_sessions
-from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, dated_prices, named_sites, with_trial_calendar
+from pricing_core.demand import (
+    FIT_CHOICES,
+    FIT_LIMITS,
+    dated_prices,
+    is_trial_calendar,
+    named_sites,
+    with_trial_calendar,
+)
 from pricing_core.project import is_project, project_from_bytes
 from pricing_core.sessions import load
 from pricing_core.site import ENTERED, changed, parse_setting, read_hourly_costs, with_costs
@@ -64,6 +71,12 @@ def open_source(args: argparse.Namespace, fit: bool = True) -> tuple[Project, Se
         fitting |= _past_prices(fitting.pop("price_history"))
     groups = fitting.pop("together", ())
     uploads = [] if args.files == ["published"] else [load(path) for path in paths(args)]
+    for calendar in [upload for upload in uploads if is_trial_calendar(upload.data)]:
+        prices = with_trial_calendar(FitOptions(), calendar.data)
+        fitting |= {"price_history": prices.price_history, "trial_calendar": prices.trial_calendar}
+        uploads.remove(calendar)
+        if not uploads:
+            raise InputError("A trial's calendar needs the export from those weeks. Give them together.")
     saved = [upload for upload in uploads if is_project(upload.data)]
     exports = [upload for upload in uploads if not is_project(upload.data)]
     if len(saved) > 1:

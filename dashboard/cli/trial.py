@@ -11,13 +11,19 @@ from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.report.network_trial import (
-    afterwards,
     network_calendar,
     network_trial_archive,
     network_trial_sentences,
     network_weeks_table,
 )
-from dashboard.report.trial import AFTERWARDS, trial_calendar, trial_sentences, trial_tariff, trial_weeks
+from dashboard.report.trial import (
+    shows_prices,
+    trial_calendar,
+    trial_sentences,
+    trial_tariff,
+    trial_weeks,
+    what_follows,
+)
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, plan_trial
 from pricing_core.advice import check_trial
@@ -45,7 +51,7 @@ def _across_sites(args: argparse.Namespace) -> Output:
     network = rank_sites(runner, log, project.fit_options, project.settings, costs=project.costs)
     trial = plan_network_trial(log, network, project.fit_options, project.settings, args.weeks, start)
     answer, calendar, totals = " ".join(network_trial_sentences(trial)), network_calendar(trial), trial.totals()
-    text = f"{answer}\n\n{table_text(network_weeks_table(trial))}\n\n{afterwards(trial)}"
+    text = f"{answer}\n\n{table_text(network_weeks_table(trial))}\n\n{what_follows(trial.billed)}"
     if suffix:
         write_output(args, args.out, network_trial_archive(trial, issuer) if suffix == "zip" else safe_csv(calendar))
         text += f"\nWrote {args.out}."
@@ -68,7 +74,7 @@ def _trial(args: argparse.Namespace) -> Output:
         plan, issuer_of(args), market.settings.vat, Audience.of(project.demand, project.settings)
     )
     answer = " ".join(trial_sentences(plan))
-    text = f"{answer}\n\n{table_text(trial_weeks(plan))}\n\n{AFTERWARDS}"
+    text = f"{answer}\n\n{table_text(trial_weeks(plan))}\n\n{what_follows(shows_prices(project.demand))}"
     if suffix:
         as_json = json.dumps(tariff, indent=2).encode()
         write_output(args, args.out, as_json if suffix == "json" else safe_csv(trial_calendar(plan), marked=False))

@@ -89,7 +89,7 @@ def _grounds(advice: Advice) -> None:
     if accounts:
         with left:
             st.subheader("The year's accounts")
-            show_answer(accounts)
+            show_answer(replace(accounts, chart=None))
     if sure:
         with right:
             st.subheader("How sure the gain is")

@@ -12,11 +12,11 @@ from dashboard.parts.display import download, say
 from dashboard.parts.export import issuer
 from dashboard.parts.frame import go_to
 from dashboard.report.network_trial import (
-    afterwards,
     network_trial_archive,
     network_trial_sentences,
     network_weeks_table,
 )
+from dashboard.report.trial import what_follows
 from dashboard.state.workspace import Workspace
 from pricing_core import InputError
 from pricing_core.advice import WEEK_LIMITS
@@ -99,7 +99,7 @@ def show_network_trial(work: Workspace, network: Network) -> None:
             return
         say(" ".join(network_trial_sentences(trial)))
         download("Calendars and OCPI tariffs", lambda: network_trial_archive(trial, who), "trial.zip", type="primary")
-        say(afterwards(trial), "quiet")
+        say(what_follows(trial.billed), "quiet")
     st.dataframe(network_weeks_table(trial), hide_index=True)
 
 

@@ -13,12 +13,19 @@ from dashboard.parts.controls import button, control, setting
 from dashboard.parts.display import download, say, show_chart, show_table
 from dashboard.parts.export import issuer
 from dashboard.parts.network_trial import offer_network_trial, trial_dates
-from dashboard.report.trial import AFTERWARDS, trial_calendar, trial_sentences, trial_tariff, trial_weeks
+from dashboard.report.trial import (
+    shows_prices,
+    trial_calendar,
+    trial_sentences,
+    trial_tariff,
+    trial_weeks,
+    what_follows,
+)
 from dashboard.state.workspace import Workspace
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import UNNAMED_MONEY, number
 from pricing_core import Advice, Demand, InputError, TrialPlan, plan_trial
-from pricing_core.demand import Sensitivity, dated_prices, with_trial_calendar
+from pricing_core.demand import Sensitivity, dated_prices
 from pricing_core.site import Audience, Site
 
 _plan = lru_cache(maxsize=8)(plan_trial)
@@ -46,17 +53,6 @@ def _past_prices(work: Workspace) -> None:
     )
 
 
-def _trial_calendar(work: Workspace) -> None:
-    def take() -> None:
-        options, upload = replace(work.project.fit_options, trial_calendar=()), st.session_state["trial:calendar"]
-        work.refit(fit_options=with_trial_calendar(options, upload.getvalue()) if upload else options)
-
-    text = "The CSV file that came with the trial. It tells what was charged, since the export does not."
-    st.file_uploader(
-        "Or a trial's calendar", "csv", key="trial:calendar", help=text, on_change=lambda: work.attempt(take)
-    )
-
-
 def _downloads(work: Workspace, plan: TrialPlan, site: Site) -> None:
     tariff, remarks = trial_tariff(plan, issuer(work), site.settings.vat, Audience.of(site.fitted, site.settings))
     with st.container(horizontal=True):
@@ -78,7 +74,7 @@ def show_trial(work: Workspace, demand: Demand) -> None:
         except InputError as error:
             say(str(error), "note")
             return
-        say(AFTERWARDS, "quiet")
+        say(what_follows(shows_prices(demand)), "quiet")
     with calendar:
         show_table(trial_weeks(plan))
 
@@ -109,7 +105,5 @@ def show_sensitivity(work: Workspace) -> None:
             button(work, label, lambda: work.set(price_sensitivity=None))
     with typed:
         _past_prices(work)
-    if work.log and not (work.log.sessions[["cost", "price_per_kwh"]] > 0).any(axis=None):
-        _trial_calendar(work)
     with st.expander("Plan a price trial", expanded=not measured):
         show_trial(work, demand)

@@ -11,7 +11,7 @@ from statistics import median
 import pandas as pd
 
 from dashboard.report.ocpi import Issuer, file_name
-from dashboard.report.trial import AFTERWARDS, day_words, exactness, trial_calendar, trial_tariff
+from dashboard.report.trial import day_words, exactness, trial_calendar, trial_tariff, what_follows
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import UNNAMED_MONEY, counted, listed, number, price, rough
 from pricing_core.studies import NetworkTrial
@@ -64,12 +64,6 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
     return found
 
 
-def afterwards(trial: NetworkTrial) -> str:
-    if trial.billed:
-        return AFTERWARDS
-    return "This export shows no prices. Afterwards, give calendars.csv as the past prices of the next one."
-
-
 def network_calendar(trial: NetworkTrial) -> pd.DataFrame:
     """A row for each site and day, and for each speed where a site's rapid and slow prices differ."""
     plans: dict[str, set[object]] = {}
@@ -99,7 +93,7 @@ def network_weeks_table(trial: NetworkTrial) -> pd.DataFrame:
 
 def network_trial_archive(trial: NetworkTrial, issuer: Issuer) -> bytes:
     """A zip of all the calendars in one table, an OCPI file for each site, and what to check first."""
-    archive, notes = io.BytesIO(), [*network_trial_sentences(trial), afterwards(trial)]
+    archive, notes = io.BytesIO(), [*network_trial_sentences(trial), what_follows(trial.billed)]
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
         folder.writestr("calendars.csv", safe_csv(network_calendar(trial)))
         for place, (name, each) in enumerate(trial.sites.items(), 1):

@@ -11,10 +11,18 @@ import pandas as pd
 
 from dashboard.report.ocpi import Issuer, band_elements, ocpi_object
 from dashboard.words.wording import UNNAMED_MONEY, number, price, rough
-from pricing_core import TrialPlan
+from pricing_core import Demand, TrialPlan
 from pricing_core.site import Audience, bands_of
 
-AFTERWARDS = "Afterwards, load the export from those weeks. The trial is found and measured with no further steps."
+
+def what_follows(billed: bool) -> str:
+    if billed:
+        return "Afterwards, load the export from those weeks. The trial is found and measured with no further steps."
+    return "This export shows no prices. Afterwards, load the trial's calendar together with the next one."
+
+
+def shows_prices(demand: Demand | None) -> bool:
+    return bool(demand and demand.evidence.billed_per_day)
 
 
 def _money(plan: TrialPlan) -> str:

@@ -24,6 +24,7 @@ from pricing_core import (
     sample_path,
 )
 from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
+from pricing_core.demand import is_trial_calendar, with_trial_calendar
 from pricing_core.project import Question, is_project, project_from_bytes
 from pricing_core.sessions import Upload, load
 from pricing_core.site import ENTERED, IN_MONEY, OF_A_SITE, SiteCosts, changed, reset, with_costs, with_entry
@@ -176,7 +177,14 @@ class Workspace:
         self._open(project, None, ())
 
     def open_files(self, uploads: tuple[Upload, ...], options: ReadOptions | None = None, afresh: bool = False) -> None:
-        """Exports, a project, or a project with its export. The open site's next export goes on from the project."""
+        """Exports, a project and a trial's calendar, or some of these. The open site's next export goes on from it."""
+        if calendars := [upload for upload in uploads if is_trial_calendar(upload.data)]:
+            if others := tuple(upload for upload in uploads if upload not in calendars):
+                self.open_files(others, options, afresh)
+            if self.log is None or self.unread:
+                raise InputError("A trial's calendar needs the export from those weeks. Load them together.")
+            self.refit(fit_options=with_trial_calendar(self.project.fit_options, calendars[0].data))
+            return
         if projects := [upload for upload in uploads if is_project(upload.data)]:
             if len(projects) > 1:
                 raise InputError("Several of these files are projects. Open one at a time.")

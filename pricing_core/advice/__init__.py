@@ -5,12 +5,13 @@ from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.days import by_hour, walk_in_day
 from pricing_core.advice.decide import advice_from, advise, can_advise, comparison_for, decided, only_dynamic
 from pricing_core.advice.going_back import reviewed
-from pricing_core.advice.network_length import LONGEST_TRIAL_WEEKS, network_margin, network_weeks
+from pricing_core.advice.network_length import network_margin, network_weeks
 from pricing_core.advice.options import BOOKED, OPTIONS, OWN, PREVIOUS, TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.advice.review import LOST, PAID, TOO_EARLY, Review, review_of
 from pricing_core.advice.screening import screened
 from pricing_core.advice.trial import (
+    LONGEST_TRIAL_WEEKS,
     WEEK_LIMITS,
     SiteTrial,
     TrialPlan,

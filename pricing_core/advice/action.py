@@ -8,19 +8,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.gain_range import GainRange
-from pricing_core.advice.network_length import LONGEST_TRIAL_WEEKS, network_margin, network_weeks
+from pricing_core.advice.network_length import network_margin, network_weeks
 from pricing_core.advice.options import TODAY, Option
 from pricing_core.advice.stake import Stake, is_a_cut
 from pricing_core.advice.suitability import why_unsuited
-from pricing_core.advice.trial import SiteTrial, TrialPlan, can_tell, fewest_weeks, next_monday, own_order
+from pricing_core.advice.trial import (
+    LONGEST_TRIAL_WEEKS,
+    SiteTrial,
+    TrialPlan,
+    fewest_weeks,
+    narrows,
+    next_monday,
+    own_order,
+    usual_weeks,
+)
 from pricing_core.advice.trial_margin import TrialNoise
 from pricing_core.errors import InputError
 from pricing_core.site import Site, is_free
 
-_NARROWER = 0.75  # a trial can tell if its margin is at most this share of the present one
 _ROUGH_EFFORT, _ROUGH_ERRORS = 0.1, (0.9, 1.1)
 
 # reason: action
@@ -61,24 +70,24 @@ class Decision:
 
 
 def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
-    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or the longest.
+    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or a longer one.
 
     A `rough` one is planned on few drivers, unless so small an error could change whether there is one.
     """
-    wanted_margin = _NARROWER * (site.sensitivity.high - site.sensitivity.low) / 2
     try:
         trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT if rough else 1.0)
     except InputError:  # the price limits leave no room
         return None
     noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
-    offers = [(weeks, noise.margin(weeks), 1) for weeks in (fewest_weeks(noise.margin), LONGEST_TRIAL_WEEKS)]
+    offers = [
+        (weeks, noise.margin(weeks), 1)
+        for weeks in (fewest_weeks(noise.margin), usual_weeks(site.sensitivity, noise.margin), LONGEST_TRIAL_WEEKS)
+    ]
     if outlook := site.fitted.prices and site.fitted.prices.network:
         weeks = network_weeks(outlook, trial.prices)
         offers.insert(1, (weeks, network_margin(outlook, trial.prices, weeks, at_a_site=True), outlook.sites))
 
-    def tells(weeks: int, margin: float) -> bool:
-        return can_tell(weeks, margin) and weeks <= LONGEST_TRIAL_WEEKS and round(margin, 2) <= wanted_margin
-
+    tells = partial(narrows, site.sensitivity)
     if rough and len({any(tells(weeks, margin * error) for weeks, margin, _ in offers) for error in _ROUGH_ERRORS}) > 1:
         return telling_trial(site)
     for weeks, margin, sites in offers:

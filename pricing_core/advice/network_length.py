@@ -6,10 +6,8 @@ import math
 
 from scipy import special
 
-from pricing_core.advice.trial import can_tell, fewest_weeks
+from pricing_core.advice.trial import LONGEST_TRIAL_WEEKS, can_tell, fewest_weeks
 from pricing_core.demand import LEAST_BETWEEN, Contrast, NetworkOutlook
-
-LONGEST_TRIAL_WEEKS = 26
 
 
 def network_margin(outlook: NetworkOutlook, prices: Contrast, weeks: int, at_a_site: bool = False) -> float:

@@ -14,12 +14,14 @@ from numbers import Integral
 import numpy as np
 
 from pricing_core.advice.trial_margin import TrialNoise
-from pricing_core.demand import FEWEST_WEEKS, WIDEST_MARGIN, Contrast, Demand
+from pricing_core.demand import FEWEST_WEEKS, WIDEST_MARGIN, Contrast, Demand, Sensitivity
 from pricing_core.errors import InputError
 from pricing_core.site import DAYS, Settings, StressScenario, within_limits
 from pricing_core.walk_in import WalkInSite
 
 WEEK_LIMITS = (4, 104)
+LONGEST_TRIAL_WEEKS = 26  # that is ever advised
+_NARROWER = 0.75  # a trial is worth advising if its margin is at most this share of the present one
 _SWING, _LEAST_APART = 0.15, 1.05
 _GOOD_MARGIN = 3.0  # half that of the plausible range
 _DRIVERS = 60_000
@@ -86,6 +88,19 @@ def fewest_weeks(margin: Callable[[int], float], most: int = 52) -> int:
 
 def can_tell(weeks: int, margin: float) -> bool:
     return bool(weeks >= FEWEST_WEEKS and margin <= 0.8 * WIDEST_MARGIN)
+
+
+def narrows(sensitivity: Sensitivity, weeks: int, margin: float) -> bool:
+    """Whether a trial is short enough to advise, and would tell more than is known."""
+    wanted_margin = _NARROWER * (sensitivity.high - sensitivity.low) / 2
+    return can_tell(weeks, margin) and weeks <= LONGEST_TRIAL_WEEKS and round(margin, 2) <= wanted_margin
+
+
+def usual_weeks(sensitivity: Sensitivity, margin: Callable[[int], float]) -> int:
+    """The fewest for a good margin; or, if those would not be advised, the nearest number that would."""
+    fewest = fewest_weeks(margin)
+    advisable = range(min(fewest, LONGEST_TRIAL_WEEKS), LONGEST_TRIAL_WEEKS + 1, 2)
+    return next((weeks for weeks in advisable if narrows(sensitivity, weeks, margin(weeks))), fewest)
 
 
 def next_monday(last_day: datetime.date) -> datetime.date:
@@ -181,7 +196,7 @@ def plan_trial(
     Args:
         demand: The site's, from `fit_demand`.
         settings: Its price limits, tariff and objective. The seed sets the order of the weeks.
-        weeks: From 4 to 104. By default the fewest that give a margin of 3 points, from 8 to 52.
+        weeks: From 4 to 104. By default those of the advice, or else the fewest from 8 to 52 for a margin of 3 points.
         start: The first day. By default, next Monday.
 
     Raises:
@@ -197,6 +212,6 @@ def plan_trial(
     check_trial(weeks, start)
     trial = SiteTrial(demand, settings or Settings())
     noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
-    weeks = weeks or fewest_weeks(noise.margin)
+    weeks = weeks or usual_weeks(trial.site.sensitivity, noise.margin)
     dear = own_order(weeks, trial.site.settings.seed)
     return trial.plan(dear, start or next_monday(demand.last_day), noise.margin(weeks))

@@ -21,7 +21,7 @@ from pricing_core.demand.prices.network_outlook import network_outlooks
 from pricing_core.demand.prices.pooling import LEAST_BETWEEN
 from pricing_core.demand.prices.read import read_prices
 from pricing_core.demand.prices.record import PLAUSIBLE, SENSITIVITY_LIMITS, DriverGroup, NetworkOutlook, Sensitivity
-from pricing_core.demand.prices.trial_calendar import with_trial_calendar
+from pricing_core.demand.prices.trial_calendar import is_trial_calendar, with_trial_calendar
 from pricing_core.demand.prices.trial_estimate import FEWEST_DAYS, FEWEST_WEEKS, season_and_week, weekly_quantile
 from pricing_core.demand.prices.willingness import ACCEPT_TODAY, NEUTRAL_SENSITIVITY, Willingness
 from pricing_core.demand.service import calendar

@@ -87,7 +87,7 @@ class Site:
             stays, weights = demand.durations.table, demand.durations.weights(np.array(self.demand.willing_share))
             kwh_a_minute = np.sum(weights * demand.energy_kwh(stays)) / np.sum(weights * stays)
             self.unit, self.today_rate = "minute", float(f"{price * kwh_a_minute:.4g}")
-        self.response = Response.of(demand, self.today_rate, self.sensitivity.value, price)
+        self.response = Response.of(demand, self.today_rate, self.sensitivity.value, settings.price)
         self.today_by_hour = (self.today_rate * clock_ratios(demand)).round(10)  # [weekday or weekend, hour]
         self.base_rates = self.response.budgets.rates(self.today_rate)  # the ladder, before price limits
 

@@ -46,10 +46,14 @@ class Response:
 
     @classmethod
     def of(cls, demand: Demand, today_rate: float, sensitivity: float, price: float | None = None) -> Response:
-        """`price` is today's per kWh, which places the anchor where the file itself shows no price."""
-        anchor, present = demand.prices and demand.prices.anchor, demand.price_per_kwh or price
+        """`price` is the one typed in, per kWh. Where the file shows no amounts, the anchor stays put when it changes."""
+        record = demand.prices
+        typed = not demand.price_per_kwh or bool(
+            record and record.sensitivity.measured and not demand.evidence.billed_per_day
+        )
+        anchor, present = record and record.anchor, (typed and price) or demand.price_per_kwh
         ratio = anchor / present if anchor and present else 1.0
-        mistyped = not demand.price_per_kwh and not 0.5 <= ratio <= 2
+        mistyped = typed and bool(price) and not 0.5 <= ratio <= 2
         return cls(today_rate, today_rate * (1.0 if mistyped else ratio), sensitivity)
 
     @property

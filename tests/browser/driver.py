@@ -84,9 +84,9 @@ def type_in(page, label, text):
     settle(page)
 
 
-def upload(page, path):
+def upload(page, path, *beside):
     expect(page.get_by_text("Every row accounted for")).to_be_visible()
-    page.locator("input[type=file]").set_input_files(path)
+    page.locator("input[type=file]").set_input_files([path, *beside])
     expect(page.get_by_text(f"Read from {path.name}")).to_be_visible()
     settle(page)
 

@@ -31,6 +31,7 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     )
     upload(page, export)
     expect(lead(page)).to_contain_text(name)
+    type_in(page, "Energy cost (per kWh)", "0.34")
     press(page, "Get the advice")
     expect(page.get_by_role("heading", name="Advice")).to_be_visible()
     page.reload()
@@ -56,16 +57,16 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
 
     report = page.context.new_page()
     report.goto((tmp_path / "report.html").as_uri())
-    expect(report.locator("svg.marks")).to_have_count(10)
+    expect(report.locator("svg.marks")).to_have_count(12)
     expect(report.locator(".gain")).to_have_text(gain)
     expect(report.locator(".quiet").first).to_contain_text(name)
 
     page.get_by_test_id("stSidebarNav").get_by_text("Present", exact=True).click()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(page.locator(".cy-gain")).to_have_text(gain)
-    for number in range(2, 12):
+    for number in range(2, 14):
         page.keyboard.press("ArrowRight")
-        expect(page.locator(".cy-count")).to_have_text(f"{number} of 11")
+        expect(page.locator(".cy-count")).to_have_text(f"{number} of 13")
         for width, height in ((1920, 1080), (1366, 768)):
             page.set_viewport_size({"width": width, "height": height})
             assert page.locator(".cy-slide").evaluate("slide => slide.scrollHeight <= innerHeight")
@@ -76,11 +77,11 @@ def test_a_lever_moves_the_answer_and_a_click_opens_a_site(page):
     answer = page.locator(".st-key-explored .cy-headline")
     expect(answer).to_contain_text("Charge by time of day", timeout=A_RUN)
     page.get_by_role("slider").first.press("Home")
-    expect(answer).to_contain_text("Keep today's price", timeout=A_RUN)
+    expect(answer).to_contain_text("Raise the price", timeout=A_RUN)
     expect(page.get_by_text("Bookings, MCTS")).to_be_visible(timeout=A_RUN)
     visit(page, "Sites")
     expect(lead(page)).to_contain_text("3 sites", timeout=A_RUN)
     settle(page)
     page.locator("path[aria-roledescription=bar][aria-label*=Retail]").first.click()
     expect(page.locator(".cy-strong")).to_have_text("Retail Park (synthetic)")
-    expect(headline(page)).to_contain_text("0.49", timeout=A_RUN)
+    expect(headline(page)).to_contain_text("Run a price trial", timeout=A_RUN)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -38,6 +39,12 @@ def _changes(days: pd.DataFrame) -> list[tuple[str, float]]:
     after, middle = days["date"].iloc[-1] + pd.Timedelta(days=1), (days["price"].min() + days["price"].max()) / 2
     dated = [*zip(changed["date"], changed["price"], strict=True), (after, round(middle, 4))]
     return [(date.date().isoformat(), float(price)) for date, price in dated]
+
+
+def is_trial_calendar(data: bytes) -> bool:
+    """By its header, which has no length of stay, unlike any export's."""
+    names = set(re.findall(r"\w+", data[:200].replace(b"\0", b"").decode("utf-8", "ignore").lower().partition("\n")[0]))
+    return {"date", "price"} <= names <= {"site", "speed", "group", "date", "weekday", "price", "percent", "unit"}
 
 
 def with_trial_calendar(options: FitOptions, data: bytes) -> FitOptions:
