@@ -46,7 +46,7 @@ class Response:
 
     @classmethod
     def of(cls, demand: Demand, today_rate: float, sensitivity: float, price: float | None = None) -> Response:
-        """`price` is the one typed in, per kWh. Where the file shows no amounts, the anchor stays put when it changes."""
+        """`price` is the one typed in, per kWh. If the file has no amounts, the anchor stays as it changes."""
         record = demand.prices
         typed = not demand.price_per_kwh or bool(
             record and record.sensitivity.measured and not demand.evidence.billed_per_day
