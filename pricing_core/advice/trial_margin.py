@@ -18,6 +18,7 @@ from pricing_core.station import plugged_in_h
 from pricing_core.walk_in import WalkIns, WalkInSite
 
 _ALLOWANCES = 1.35  # on the variance: for the season, the neighbouring days, and the larger of two scatters
+_SHORT_WEEKS = 1.6  # the variance rises by this over the weeks, since those allowances cost a short trial more
 _RECENT_DAYS = 182
 
 
@@ -75,4 +76,5 @@ class TrialNoise(NamedTuple):
 
     def margin(self, weeks: int) -> float:
         """The half-width of the 95% interval, in points of sensitivity."""
-        return self.prices.points(weekly_quantile(weeks) * math.sqrt(self.variance / weeks), self.sensitivity)
+        error = math.sqrt(self.variance / weeks * (1 + _SHORT_WEEKS / weeks))
+        return self.prices.points(weekly_quantile(weeks) * error, self.sensitivity)
