@@ -10,12 +10,13 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from pricing_core.notices import Notice, Remark
+from pricing_core.notices import ColumnQuestion, Notice, Remark
 from pricing_core.sessions.coordinates import pick_coordinates, read_degrees
 from pricing_core.sessions.currencies import STRONG, currencies_in, currency_in
 from pricing_core.sessions.durations import read_minutes
 from pricing_core.sessions.energy import read_energy
 from pricing_core.sessions.intervals import Intervals, filled_down
+from pricing_core.sessions.neighbours import WIDEST_M, is_exact, points_m, width_m
 from pricing_core.sessions.options import ROLES, ReadOptions
 from pricing_core.sessions.quantities import labels
 from pricing_core.sessions.reading import Reading
@@ -28,7 +29,7 @@ from pricing_core.sessions.roles.session import marked_as_credit, pick_session, 
 from pricing_core.sessions.roles.times import GapsFilled, pick_times
 from pricing_core.sessions.roles.vat import find_vat, rates
 from pricing_core.sessions.times import FileTimes
-from pricing_core.sessions.vocabulary import words
+from pricing_core.sessions.vocabulary import meanings, words
 
 NAMES = ["site", "charger", "connector", "charger_type"]
 _CENTS = {"cents", "cent", "ct", "pence", "p", "ore", "minor", "centimes", "centimos", "centavos", "groszy"}
@@ -105,6 +106,7 @@ class FileColumns:
         frame["payment"] = labels(self.table[roles["payment"]]) if roles.get("payment") else _same("", len(frame))
         pick_coordinates(sample)
         frame["latitude"], frame["longitude"] = read_degrees(self.table, roles).T
+        self.sites_by_position = self._place_chargers(file)
         self.roles = {role: roles[role] for role in ROLES if roles.get(role)}
         self.guesses, self.warnings = file.guesses, file.warnings
 
@@ -158,6 +160,24 @@ class FileColumns:
 
         sample.values = cache(whole)
         sample.minutes = self.frame["duration_min"].to_numpy()[intervals.head[sample.rows]]
+
+    def _place_chargers(self, file: Reading) -> bool:
+        """With no column for the site, the chargers' exact positions answer the question of which town or position is.
+
+        Returns whether they are spread out. Each is then a site, until it is merged with its neighbours.
+        """
+        frame, asked = self.frame, [text for text in file.warnings if isinstance(text, ColumnQuestion)]
+        asked = [text for text in asked if text.role == "site" and meanings(text.column) & {"coordinate", "region"}]
+        if not asked or "site" in file.roles or file.options.site_merging == "off":
+            return False
+        placed = frame.loc[frame["start"].notna(), ["charger", "latitude", "longitude"]].astype({"latitude": float})
+        moves = placed.groupby("charger", observed=True)["latitude"].std().max() > 1e-3
+        if moves or (placed["charger"] == "").any() or placed.isna().any(axis=None) or not is_exact(placed["latitude"]):
+            return False
+        file.warnings.remove(asked[0])
+        if spread_out := width_m(points_m(placed[["latitude", "longitude"]].drop_duplicates())) > WIDEST_M:
+            frame["site"] = frame["charger"]
+        return spread_out
 
     def _read_vat(self, file: Reading) -> str | None:
         vat, role = find_vat(file.sample, file.options.amounts), "cost" if file.roles.get("cost") else "tariff"

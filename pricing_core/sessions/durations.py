@@ -10,7 +10,8 @@ from pricing_core.notices import Notice
 from pricing_core.sessions.calendar_words import TIME_UNITS
 from pricing_core.sessions.quantities import spans, time_unit_in
 from pricing_core.sessions.reading import Reading
-from pricing_core.sessions.roles.sample import median
+from pricing_core.sessions.roles.sample import Sample, median
+from pricing_core.sessions.roles.session import mostly_in_pieces
 from pricing_core.sessions.times import FileTimes
 from pricing_core.sessions.vocabulary import meanings
 
@@ -71,6 +72,9 @@ def read_minutes(file: Reading, times: FileTimes) -> np.ndarray:
     ends_valid = np.sum((elapsed_min > 0) & (elapsed_min < 2880)) > 0.8 * np.sum(~np.isnan(elapsed_min))
     ends_stand = {"end", "end_time"} & set(dict(file.options.columns)) or (ends_valid and not unit_known)
     if len(excess) and wrong.mean() > 0.3 and not ends_stand:
+        by_ends = Sample.of_sessions(file.table, dict(file.roles), "auto", times.local_s, elapsed_min)
+        if mostly_in_pieces(by_ends):  # the ends are those of intervals, and the duration is their session's
+            return elapsed_min
         ends = " and ".join(repr(file.roles.pop(role)) for role in ("end", "end_time") if role in file.roles)
         file.warnings.append(f"The end in {ends} contradicts the duration in {name!r}, so the duration is used.")
         return stated

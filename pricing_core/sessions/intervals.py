@@ -19,11 +19,25 @@ def filled_down(table: pd.DataFrame, sample: Sample, ids: np.ndarray) -> pd.Data
     if shared.mean() < 0.3:
         return table
     for name in sample.free():
-        if 0 < sample.filled(name) < 0.9 and (sample.kind(name) == "text" or meanings(name) & _OF_A_PLACE):
+        is_label = sample.kind(name) == "text" or meanings(name) & _OF_A_PLACE
+        if is_label and 0.1 < (table[name] == "").mean() < 1:
             known = table[name].mask(table[name].str.strip() == "").reset_index(drop=True)
             whole = known.groupby(ids).ffill().groupby(ids).bfill().where(shared, known)
             table = table.assign(**{name: whole.fillna("").array})
     return table
+
+
+def _with_times(ids: np.ndarray, start_min: np.ndarray, minutes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where only a session's first row has times that can be read, the others share its stay in equal parts."""
+    untimed = np.isnan(start_min) & (ids >= 0)
+    if untimed.mean() < 0.3:
+        return start_min, minutes
+    whole = pd.DataFrame({"start": start_min, "minutes": minutes}).groupby(ids).ffill()[untimed]
+    parts = whole.groupby([ids[untimed], whole["start"].fillna(0)])["start"]
+    each = whole["minutes"] / parts.transform("size")
+    start_min, minutes = start_min.copy(), minutes.copy()
+    start_min[untimed], minutes[untimed] = whole["start"] + each * parts.cumcount(), each
+    return start_min, minutes
 
 
 def _chained(rows: pd.DataFrame) -> pd.DataFrame:
@@ -53,7 +67,7 @@ def _pieces(rows: pd.DataFrame) -> pd.DataFrame:
     chains = rows.groupby("chain")
     first, last, size = chains["start"].transform("min"), chains["end"].transform("max"), chains["id"].transform("size")
     rows = rows.assign(stay=last - first, minutes=rows["end"] - rows["start"])
-    whole = (rows["start"] == first) & (rows["end"] == last)
+    whole = (rows["start"] == first) & (last - rows["end"] < 1e-3) & rows["timed"]
     # Intervals may all bear their session's own times. Unlike repeats, there are then more of them in a longer stay.
     alike = whole.groupby(rows["chain"]).transform("all")
     heads = alike & ~rows["chain"].duplicated()
@@ -63,6 +77,7 @@ def _pieces(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.assign(whole=whole, counts=counts, minutes=rows["minutes"].mask(stamped, rows["stay"] / size))
     pieces = rows[counts].groupby("chain")
     apart = (pieces["start"].max() >= pieces["end"].min() - SLACK_MIN) & (pieces.size() > 1)
+    apart |= ~pieces["timed"].all()
     return rows[stamped | rows["chain"].isin(apart.index[apart])]
 
 
@@ -77,7 +92,8 @@ class Intervals:
 
     def __init__(self, frame: pd.DataFrame, start_min: np.ndarray, ids: np.ndarray) -> None:
         self.later, self._rows = np.zeros(len(frame), bool), pd.DataFrame()
-        self.head, minutes = np.arange(len(frame)), frame["duration_min"].to_numpy()
+        self.head, timed = np.arange(len(frame)), ~np.isnan(start_min)
+        start_min, minutes = _with_times(ids, start_min, frame["duration_min"].to_numpy())
         usable = (ids >= 0) & ~np.isnan(start_min) & (minutes >= 0) & ~frame["credit"].to_numpy()
         if np.bincount(ids[usable], minlength=1).max() < 2:
             return
@@ -86,8 +102,9 @@ class Intervals:
         rows = pd.DataFrame(
             {"outlet": outlet, "id": ids, "start": start_min, "end": start_min + minutes, "named": named}
         )
-        self._rows = _pieces(_chained(rows[usable]))
-        self._heads = self._rows["chain"].drop_duplicates()
+        self._rows = _pieces(_chained(rows.assign(timed=timed)[usable]))
+        self._heads = self._rows["chain"][timed[self._rows.index]].drop_duplicates()
+        self._rows = self._rows[self._rows["chain"].isin(self._heads)]
         self.head[self._rows.index] = self._rows["chain"].map(pd.Series(self._heads.index, self._heads.to_numpy()))
         self.later = self.head != np.arange(len(frame))
 
@@ -142,5 +159,6 @@ class Intervals:
         stated = pd.Series(values)[spanning.index].groupby(spanning["chain"]).max()
         summed, stated = summed.align(stated)
         # A row that spans the stay holds its total, unless it is only one interval that carries the session's times.
-        total = stated.where(~(stated < 0.9 * summed), stated + summed).fillna(summed)
+        is_a_share = (stated < 0.9 * summed).sum() > 0.5 * (stated + summed).count()
+        total = stated.add(summed, fill_value=0) if is_a_share else stated.fillna(summed)
         return self._at_heads(values, total)

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from pricing_core.sessions.spelling import spelling_key
 from pricing_core.sessions.vocabulary import plain
@@ -25,6 +26,22 @@ def _stem(name: str) -> tuple[str, ...]:
     house = re.findall(r"^\d+(?=\w? +[^\W\d]{2})", name)
     parts = re.findall(r"[^\W\d_]+", plain(name))
     return *house, *(word for word in parts if word not in _SIDES and (len(word) > 1 or not word.isascii()))
+
+
+def points_m(degrees: pd.DataFrame) -> np.ndarray:
+    """[place, x, y or z], from the Earth's centre, for rows of latitude and longitude."""
+    north, east = np.radians(degrees.to_numpy(float)).T
+    return _EARTH_M * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def width_m(points: np.ndarray) -> float:
+    return float(np.linalg.norm(np.ptp(points, axis=0)))
+
+
+def is_exact(degrees: pd.DataFrame | pd.Series) -> bool:
+    """Three decimals place a charger only to 100 m."""
+    values = degrees.to_numpy(float)
+    return bool((np.abs(values - values.round(3)) > 1e-5).any())
 
 
 def _concurrent(one: pd.DataFrame, other: pd.DataFrame) -> float:
@@ -55,12 +72,8 @@ class WrittenSites:
     def chargers(self, name: str) -> set[str]:
         return {spelling_key(label) for label in self.at(name)["charger"].unique()} - {""}
 
-    def points_m(self, names: list[str]) -> np.ndarray:
-        north, east = np.radians(self.degrees.reindex(names).to_numpy(float)).T
-        return _EARTH_M * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-
     def width_m(self, names: list[str]) -> float:
-        return float(np.linalg.norm(np.ptp(self.points_m(names), axis=0)))
+        return width_m(points_m(self.degrees.reindex(names)))
 
     def in_use_together(self, one: str, other: str) -> bool:
         first, second = self.at(one)["start"], self.at(other)["start"]
@@ -87,15 +100,13 @@ class WrittenSites:
         cars = np.quantile(np.arange(len(own)) + 1 - np.searchsorted(end, start, "right"), 0.95)
         return len(self.chargers(name)) or int(np.ceil(cars / 2))
 
-    def neighbours(self, by_address: bool) -> tuple[Links, Links]:
-        """Pairs that are units of one site, and pairs that may be."""
+    def neighbours(self, by_address: bool, by_position: bool) -> tuple[Links, Links]:
+        """Pairs that are units of one site, and pairs that may be. `by_position` says that the names are chargers'."""
         names = list(self.degrees.index)
         if len(names) < 2:
             return [], []
-        from scipy.spatial import KDTree
-
-        points, sure, unsure = self.points_m(names), [], []
-        exact = ((self.degrees.astype(float) - self.degrees.astype(float).round(3)).abs() > 1e-5).any(axis=1)
+        points, sure, unsure = points_m(self.degrees), [], []
+        exact = is_exact(self.degrees)
         tree = KDTree(points)
         crowded = tree.query_ball_point(points, _ONE_CAR_PARK_M, return_length=True) > 100  # a head office's position
         placed = np.flatnonzero(~crowded)
@@ -104,14 +115,14 @@ class WrittenSites:
         for first, second in pairs.tolist():
             one, other, most = names[first], names[second], max(units[first], units[second])
             metres, stem = float(np.linalg.norm(points[first] - points[second])), _stem(one)
-            measured = exact.any() and metres > 0  # a town's centre is the same for all its sites
-            if stem == _stem(other) and not by_address and (measured or (stem and exact.any())):
+            measured = exact and metres > 0  # a town's centre is the same for all its sites
+            if stem == _stem(other) and not by_address and (measured or (stem and exact)):
                 one_site = most <= 2 if metres <= _IN_A_ROW_M else most == 1 and bool(stem)
             else:
                 one_site = measured and metres <= _TOUCHING_M and most <= 2
-            if one_site:
+            if one_site or by_position:
                 sure.append((one, other))
-            elif metres <= (_TOUCHING_M if most > 1 else _IN_A_ROW_M) and exact.any():
+            elif metres <= (_TOUCHING_M if most > 1 else _IN_A_ROW_M) and exact:
                 unsure.append((one, other))
         return sure, unsure
 

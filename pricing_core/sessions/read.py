@@ -112,7 +112,8 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
     rows = rows.astype(dict.fromkeys([*NAMES, "currency", "payment"], "category"))
     if len(parsed) > 1:
         rows["session"] = _shared_numbers(parsed)
-    merged, of_sites = merge_sites(rows, options, "address" in meanings(parsed[0].roles.get("site", "")))
+    by_address = "address" in meanings(parsed[0].roles.get("site", ""))
+    merged, of_sites = merge_sites(rows, options, by_address, parsed[0].sites_by_position)
     of_money = settle_currencies(rows)
     if len(amounts := {file.amounts for file in parsed} - {None}) > 1:
         of_money.append("Some of the files give amounts with VAT and others without, so their prices do not compare.")

@@ -97,13 +97,15 @@ def _asked_for(options: ReadOptions, known: dict[str, list[str]]) -> Iterator[st
 
 
 def merge_sites(
-    rows: pd.DataFrame, options: ReadOptions, by_address: bool
+    rows: pd.DataFrame, options: ReadOptions, by_address: bool, by_position: bool
 ) -> tuple[dict[str, tuple[str, ...]], list[str]]:
     """Rename the sites in `rows`. Returns the names in the files that each merged site stands for, and what to say."""
     sites = WrittenSites(rows)
     respelt = [pair for pair in _alike(sites.names) if sites.same_but_for_spelling(*pair)]
-    near, unsure = sites.neighbours(by_address)
-    too_wide = {name for group in _grouped(near) if sites.width_m(group) > WIDEST_M for name in group}
+    near, unsure = sites.neighbours(by_address, by_position)
+    too_wide = {
+        name for group in _grouped(near) if sites.width_m(group) > WIDEST_M and not by_position for name in group
+    }
     near, unsure = [pair for pair in near if pair[0] not in too_wide], [*unsure, *sites.numbered_units()]
 
     known = {_name_for(group, set(sites.names)).casefold(): group for group in _grouped([*respelt, *near])}

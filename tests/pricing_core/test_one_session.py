@@ -75,6 +75,9 @@ LAYOUTS = {
     ),
     "a row for the whole": lambda rows: pd.concat([S, rows]),
     "the session's times on every row": lambda rows: rows.assign(start=rows.plugged, end=rows.unplugged),
+    "times on the first row": lambda rows: rows.assign(
+        start=rows.plugged.where(rows.piece == 0), end=rows.unplugged.where(rows.piece == 0)
+    ),
     "some intervals twice": lambda rows: pd.concat([rows, rows[::9]]),
     "each charger counts from 1": lambda rows: rows.assign(id=rows.own.map(T.groupby("charger").cumcount() + 1)),
     "each day counts from 1": lambda rows: rows.assign(id=rows.own.map(T.groupby(T.start.dt.date).cumcount() + 1)),
@@ -100,6 +103,7 @@ def test_intervals_of_a_meter_and_a_price():
     rows = intervals()
     after = 1000 * (rows.kwh.groupby(rows.charger).cumsum() + 900)
     columns = {"Session": rows.id, "Charger": rows.charger, "Start": rows.start, "End": rows.end, "Price/kWh": RATE}
+    columns |= {"Total duration (min)": rows.minutes}
     log = read(columns | {"Meter start (Wh)": (after - 1000 * rows.kwh).round(1), "Meter stop (Wh)": after.round(1)})
     assert_whole(log, rows, "energy")
     assert set(log.sessions["price_per_kwh"]) == {RATE}

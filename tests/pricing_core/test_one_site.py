@@ -57,6 +57,7 @@ def test_codes_that_only_look_alike_stay_apart(names, chargers):
     [
         (UNITS, "Mill Lane"),
         (UNITS | {"Charger": 1}, "Mill Lane"),
+        (UNITS | {"Charger": UNITS["Site"], "Site": ""}, "Mill Lane"),
         (placed("STADT / " + T.site + " LP" + T.unit.astype(str), 22 * T.unit), "STADT / Mill Lane"),
         (placed(T.site + T.unit.map({1: " - A", 2: " - B", 3: " - C"}), 0 * T.unit), "Mill Lane"),
         (

@@ -21,20 +21,20 @@ _CLEARLY_BETTER = 0.5  # in likeness, of which a column has up to 3
 _MOST_LENGTHS, _MOST_COLUMNS = 12, 150
 
 
-class _Look(NamedTuple):
+class _Cells(NamedTuple):
     shapes: dict[str, float]  # the share of cells of each pattern of digits and letters
     texts: frozenset[str]
     size: float  # the log of the median number
 
     @classmethod
-    def of(cls, cells: pd.Series) -> _Look:
+    def of(cls, cells: pd.Series) -> _Cells:
         texts = [text.strip()[:40] for text in cells.tolist()]
         shapes = Counter(re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", text)) for text in texts)
         values = np.abs(numbers(cells, None))
         size = np.log(np.nanmedian(values) + 1e-3) if np.isfinite(values).mean() > 0.5 else np.nan
         return cls({shape: count / len(texts) for shape, count in shapes.items()}, frozenset(texts), size)
 
-    def likeness(self, other: _Look) -> float:
+    def likeness(self, other: _Cells) -> float:
         shaped = sum(min(share, other.shapes.get(shape, 0)) for shape, share in self.shapes.items())
         shared = len(self.texts & other.texts) / min(len(self.texts), len(other.texts))
         return float(shaped + shared + np.nan_to_num(np.exp(-abs(self.size - other.size))))
@@ -73,7 +73,7 @@ def _same_ratios(few: pd.DataFrame, many: pd.DataFrame, places: np.ndarray) -> n
 def _places(few: pd.DataFrame, many: pd.DataFrame) -> np.ndarray | None:
     """Where each column of the shorter rows is in the longer. None if they agree as they stand."""
     few, many = (cells.iloc[:: max(1, len(cells) // _LOOKED_AT)] for cells in (few, many))
-    looks = [[_Look.of(cells[name]) for name in cells] for cells in (few, many)]
+    looks = [[_Cells.of(cells[name]) for name in cells] for cells in (few, many)]
     likeness = np.array([[one.likeness(other) for other in looks[1]] for one in looks[0]])
     likeness += _same_ratios(few, many, _best_places(likeness))
     places = _best_places(likeness)

@@ -12,7 +12,7 @@ from pricing_core.sessions.roles.sample import FEW, Sample
 from pricing_core.sessions.vocabulary import meanings, words
 
 _OF_A_SESSION = re.compile(
-    r"sess|sesi|sesj|sitzung|trans[as]?[ckz]|transacao|^txn?|event|evenement|vorgang|^cdr|okt|istunto|tapahtuma|relac"
+    r"sess|sesi|sesj|sitzung|trans[as]?[ckz]|transacao|^txn?|plugin|event|evenement|vorgang|^cdr|okt|istunto|tapahtuma|relac"
     r"|recharge|recarga|ricarica|laadbeurt|laddning|ladning|ladung|^charg(e|ing)(log)?(id|no|number|ref)"
 )
 _MAY_BE_SAID = {"id", "plugged", "charging", "part"}
@@ -47,7 +47,7 @@ def pick_session(sample: Sample) -> None:
     def merit(said: frozenset[str], name: str) -> float:
         parts = words(name)
         named = bool(_OF_A_SESSION.search("".join(parts))) or parts in (["id"], ["uid"], ["uuid"])
-        allowed = _MAY_BE_SAID | ({"start", "connector"} if named and "plug" in name.lower() else set())
+        allowed = _MAY_BE_SAID | ({"start", "connector", "charger", "station"} if named else set())
         if not said <= allowed or "[]" in name or _CREDIT.search("".join(parts)) or sample.filled(name) < 0.5:
             return 0
         if sample.kind(name) == "number" and sample.decimals(name):
@@ -60,6 +60,13 @@ def pick_session(sample: Sample) -> None:
 
     if len(sample.cells):
         sample.pick("session", "text number span", merit)
+
+
+def mostly_in_pieces(sample: Sample) -> bool:
+    """Whether most rows go on from another of the same session."""
+    pick_session(sample)
+    repeats, touching = _touching(sample, name) if (name := sample.roles.get("session")) else (0, 0.0)
+    return repeats * touching > 0.3 * len(sample.cells)
 
 
 def marked_as_credit(table: pd.DataFrame, sample: Sample) -> np.ndarray:
