@@ -146,6 +146,7 @@ def all_tariffs(network: Network, issuer: Issuer) -> bytes:
             notes += checks
             folder.writestr(file_name(number, site), json.dumps(body, indent=2))
         columns = ["Site", "Days", "Starts", "Ends", "Price", "Unit", "Clock", "Remarks"]
-        folder.writestr("tariffs.csv", safe_csv(pd.concat(tables).reindex(columns=columns).fillna({"Days": "All"})))
+        every_site = pd.concat(table if "Days" in table else table.assign(Days="All") for table in tables)
+        folder.writestr("tariffs.csv", safe_csv(every_site[columns]))
         folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))
     return archive.getvalue()

@@ -27,7 +27,7 @@ def why_words(advice: Advice) -> str:
     assert advice.decision is not None
     key, reason = advice.followed, advice.decision.reason
     if trial := advice.decision.trial:
-        return f"{trial.weeks} weeks" + ", with the other sites" * (trial.sites > 1)
+        return "With the other sites" if trial.sites > 1 else f"For {trial.weeks} weeks"
     if advice.action != "set":
         return _REASONS.get(reason, capital(reason))
     if advice.options[key].prices is None:
