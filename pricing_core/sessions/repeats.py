@@ -82,6 +82,14 @@ def _repeats(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> list[s
     return [Remark(text, "--row-joining off")] if changed.any() else []
 
 
+def _top_power_kw(outlet: pd.Series, power_kw: pd.Series) -> np.ndarray:
+    """For rows in order of outlet. NaN at one with fewer than three sessions of some power."""
+    firsts = np.flatnonzero(np.diff(outlet, prepend=-1))
+    shown = np.add.reduceat((power_kw > 0).to_numpy(int), firsts) >= 3
+    top_kw = np.where(shown, np.fmax.reduceat(power_kw.to_numpy(), firsts), np.nan)
+    return np.repeat(top_kw, np.diff(firsts, append=len(outlet)))
+
+
 def _resumptions(stays: pd.DataFrame) -> pd.Series:
     """Rows that hold more energy than their outlet can give in the time, and enough for the row before as well."""
     minutes, kwh = stays["end"] - stays["start"], stays["energy_kwh"]
@@ -92,8 +100,7 @@ def _resumptions(stays: pd.DataFrame) -> pd.Series:
         return carries
     mostly_carried = carries & (added < 0.5 * kwh)
     power_kw = 60 * kwh / (minutes + 1)  # a minute may be lost to rounding
-    usual = (60 * kwh / minutes).where(~mostly_carried & (minutes >= 10) & (kwh > 0)).groupby(stays["outlet"])
-    top_kw = usual.transform("max").where(usual.transform("count") >= 3)
+    top_kw = _top_power_kw(stays["outlet"], (60 * kwh / minutes).where(~mostly_carried & (minutes >= 10), 0))
     excess = power_kw / top_kw
     explained = carries & (60 * added <= 1.2 * top_kw * (minutes + 1))
     clear = explained & (excess > _CLEARLY_TOO_FAST)
@@ -144,9 +151,8 @@ def join_repeats(rows: pd.DataFrame, order: np.ndarray) -> tuple[np.ndarray, lis
     usable = (rows["selected"] & rows["start"].notna() & ~rows["later"]).to_numpy()
     stays = _by_outlet(rows, order[usable[order]])
     said = settle_credits(rows, stays, why)
-    stays = stays[stays["end"] > stays["start"]]
+    lasts = (stays["end"] > stays["start"]).to_numpy()
     for step in (_repeats, _join_resumed):
-        left = (why == 0)[stays.index]
-        stays = stays if left.all() else stays[left]
-        said += step(rows, stays, why)
-    return why, [*said, *_unjoined_intervals(stays)]
+        left = lasts & (why == 0)[stays.index]
+        said += step(rows, standing := stays if left.all() else stays[left], why)
+    return why, [*said, *_unjoined_intervals(standing)]

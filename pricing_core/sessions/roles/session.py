@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from pricing_core.sessions.quantities import MISSING, PADDING
 from pricing_core.sessions.roles.sample import FEW, Sample
@@ -21,8 +22,18 @@ _NO = {"", "0", "false", "no", "n", "nein", "non", "nee", "nej", "nei", "falsch"
 _NO_ID = rf"{MISSING}|[-0.]*|-1"  # a charger that is offline numbers every session alike
 
 
+def _all_differ(cells: pd.Series) -> bool:
+    """Whether they are plain numbers and no two are the same, which is much quicker to show than for texts."""
+    try:
+        return bool(np.diff(np.sort(pa.array(cells).cast(pa.int64()).to_numpy(zero_copy_only=False))).all())
+    except pa.ArrowInvalid:
+        return False
+
+
 def session_numbers(cells: pd.Series) -> tuple[np.ndarray, pd.Index]:
     """A number for each row's id, or -1 where it has none, and the ids."""
+    if _all_differ(cells):
+        return np.arange(len(cells)), pd.Index(cells)
     codes, ids = pd.factorize(cells)
     if len(ids) < len(cells):
         repeated = np.flatnonzero(np.bincount(codes) > 1)
