@@ -100,7 +100,7 @@ def realigned(table: Table, lengths: np.ndarray | None = None) -> Table:
     padded = lengths is None or (lengths[lengths > 1] == len(names)).all()
     length = filled if lengths is None or padded else lengths
     usual = cells.iloc[length == width, :width]
-    if len(usual) < _FEWEST and (filled > width).mean() > 0.5:
+    if len(usual) < _FEWEST and 2 * np.sum(filled > width) > len(cells):
         text = (
             "Most rows have more cells than the header, so a value may stand under the wrong name. Check the figures."
         )
