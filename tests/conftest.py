@@ -1,5 +1,6 @@
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -79,3 +80,9 @@ def cli(capsys):
         return err if fails else json.loads(out)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def lone_village(village):
+    """With no other site to share a trial with."""
+    return replace(village, prices=replace(village.prices, network=None))

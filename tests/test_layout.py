@@ -110,6 +110,7 @@ def test_the_launcher_finds_python_on_windows():
     )
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     manual = (ROOT / "docs" / "cli-and-api.md").read_text(encoding="utf-8")

@@ -67,7 +67,9 @@ def accounts(advice: Advice) -> Answer | None:
         "Gains and daily profits elsewhere are before fixed costs." * bool(advice.settings.fixed_cost),
     )
     table = accounts_table(advice)
-    return Answer(accounts_sentence(advice), detail, charts.accounts(table), table, "Accounts")
+    return Answer(
+        accounts_sentence(advice), detail, charts.accounts(table) if len(table) > 1 else None, table, "Accounts"
+    )
 
 
 def effect_on_drivers(advice: Advice) -> Answer:

@@ -32,9 +32,9 @@ from pricing_core.studies import Outcome, TaskRunner, Work, explore
 from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
-_SAMPLE_COSTS = Settings(
-    energy_cost=(0.34,), payment_fee=2.0, session_cost=0.15, fixed_cost=1500.0
-)  # as made up as it is
+# As made up as the sample is. Energy costs more at its hub than at its other sites.
+_SAMPLE_COSTS = Settings(energy_cost=(0.22,), payment_fee=2.0, session_cost=0.15, fixed_cost=400.0)
+_HUB_COSTS = replace(_SAMPLE_COSTS, energy_cost=(0.34,), fixed_cost=9000.0)
 
 
 def _with_costs_noted(project: Project, for_this_site: bool = False) -> Project:
@@ -49,7 +49,8 @@ def _with_costs_noted(project: Project, for_this_site: bool = False) -> Project:
 def _sample() -> tuple[Project, SessionLog]:
     log = read_sessions(sample_path())
     project = Project(demand=None, settings=_SAMPLE_COSTS, filters=Filters(site=next(iter(log.sites()))))
-    return _with_costs_noted(project.fitted_to(log)), log
+    project = _with_costs_noted(project.fitted_to(log))
+    return _with_costs_noted(replace(project, settings=_HUB_COSTS), for_this_site=True), log
 
 
 class Unread(NamedTuple):

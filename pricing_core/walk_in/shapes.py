@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 MOST_LIVE_PRICES, MOST_PRICES_ON_A_SIGN = 5, 3
-_MOST_BANDS, _SHORTEST_BAND_H = 4, 3
+MOST_BANDS, _SHORTEST_BAND_H = 4, 3
 _LEAST_APART = 1.05  # two prices that are closer look like one
 
 
@@ -23,7 +23,7 @@ def best_bands(gains: np.ndarray, worth_a_band: float) -> np.ndarray:
     before = np.maximum(covered - hours, 0)
     last_band = np.where(hours <= covered, run_gain[(first[..., None] + before) % 24, hours], -np.inf)
     best, choices = np.where(length == 0, 0.0, -np.inf) * np.ones((24, 1)), []
-    for _ in range(_MOST_BANDS):
+    for _ in range(MOST_BANDS):
         totals = best[:, before] + last_band
         best = totals.max(axis=2)
         choices.append(totals.argmax(axis=2))

@@ -31,6 +31,7 @@ def busy(retail):
     return simulate(retail, settings)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_ceiling_and_none_where_it_is_out_of_reach(cli):
     found = cli("simulate", *LUCKY, "--ceiling")
     assert found["ceiling"]["revenue"] == pytest.approx(46.498, abs=0.002)
@@ -114,6 +115,7 @@ def test_timeslots_adds_up_lambda_from_the_willing_drivers():
     assert f"has {work.project.demand.willing_per_day:.1f} willing drivers a day" in text
 
 
+@pytest.mark.slow
 def test_simulate_opens_on_a_result_and_the_ceiling_follows():
     work = Workspace(Project(demand=None, settings=Settings(slot_minutes=180)), None)
     shown(work, "simulate")

@@ -105,7 +105,7 @@ def test_the_exported_tariffs_charge_the_advised_prices_at_every_hour(cli, tmp_p
 
 
 @pytest.mark.parametrize(
-    "flags", [["--site", "Retail", "--energy-cost", "0.42"], ["--site", "Village", "--demand-scale", "0.3"]]
+    "flags", [["--site", "Retail", "--energy-cost", "0.42"], ["--site", "Village", "--margin-percent", "100"]]
 )
 def test_the_headline_and_the_export_name_one_price(cli, tmp_path, flags):
     headline = cli("simulate", "sample", *flags, "--days", "10")["advice"]["headline"]

@@ -20,6 +20,7 @@ def python(*arguments, environment=(), **options):
     return subprocess.run([sys.executable, *arguments], cwd=ROOT, env=os.environ | dict(environment), **options)
 
 
+@pytest.mark.slow
 def test_a_legacy_code_page_keeps_the_meaning_of_every_sign():
     flags = ["simulate", "published", "--days", "5", "--slot-minutes", "720", "--policies", "flat,own-flat"]
     done = python("-m", "dashboard", *flags, "--flat-price", "0.01", environment={"PYTHONIOENCODING": "cp1252"})
@@ -28,6 +29,7 @@ def test_a_legacy_code_page_keeps_the_meaning_of_every_sign():
 
 
 @pytest.mark.parametrize("words", ["--help", "inspect sample", "inspect sample --json"])
+@pytest.mark.slow
 def test_a_closed_pipe_gives_no_traceback(words):
     reading, writing = os.pipe()
     os.close(reading)
@@ -42,6 +44,7 @@ def test_help_and_version_load_no_heavy_library():
     assert [name for name in ("numpy", "pandas", "streamlit") if name in loaded] == []
 
 
+@pytest.mark.slow
 def test_kernels_run_where_no_cache_can_be_written():
     script = """
 import os, tempfile

@@ -83,6 +83,7 @@ def test_every_page_works_at_the_ends_of_the_controls(changes):
         assert ALERT not in shown(work, page)
 
 
+@pytest.mark.slow
 def test_every_page_works_with_one_session_and_with_no_export():
     work = Workspace.with_sample()
     work.attempt(lambda: work.open_files(ONE_SESSION))

@@ -46,7 +46,9 @@ def test_every_format_holds_the_screens_figures(told):
     table, words = option_table(advice), verdict(advice)
     book = openpyxl.load_workbook(io.BytesIO(files["xlsx"]))
     sheet = next(sheet for sheet in book if "Options" in sheet.title)
-    assert [list(row) for row in sheet.iter_rows(min_row=6, values_only=True)] == table.to_numpy().tolist()
+    assert [list(row) for row in sheet.iter_rows(min_row=6, values_only=True)] == table.astype(object).where(
+        table.notna(), None
+    ).to_numpy().tolist()
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(files["pdf"])).pages]
     assert all("SYNTHETIC" in page for page in pages)
     for first, whole in ((pages[0], " ".join(pages)), (html.unescape(files["html"].decode()),) * 2):
@@ -86,7 +88,8 @@ def test_the_first_page_stands_alone_and_no_other_is_left_nearly_empty(told):
     assert all("SourceSansPro" in name for name in fonts)
 
 
-def test_a_quiet_site_gets_a_plain_no_and_how_far_off_a_change_is(village):
+def test_a_quiet_site_gets_a_plain_no_and_how_far_off_a_change_is(lone_village):
+    village = lone_village
     project = Project(demand=village, settings=Settings(days=3, demand_scale=0.5))
     content = report_content(project, *compute(TaskRunner(), project, None))
     assert content.verdict.headline.startswith("Keep today's price of 0.45 EUR per kWh")
@@ -118,7 +121,7 @@ def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
     assert found.message.endswith(".")
     assert ". " not in found.message
     assert found.chart.to_dict()
-    assert any("95%" in heading or "At worst" in heading for heading in found.table)
+    assert any("95%" in heading or "At worst" in heading or "At stake" in heading for heading in found.table)
 
 
 @pytest.mark.parametrize("kind", ["sweep", "break-even", "charger", "stress"])

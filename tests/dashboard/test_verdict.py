@@ -133,13 +133,13 @@ def test_the_tariff_waits_for_the_trial(trial):
     assert table["Name"].unique().tolist() == ["Off-peak", "Standard", "Peak"]
 
 
-def test_keep_says_which_reason_and_what_is_at_stake(retail, village):
+def test_keep_says_which_reason_and_what_is_at_stake(retail, village, lone_village):
     advice, words = told(measured(retail, 11, 11.5, 12))
     assert words.headline == "Keep today's price of 0.49 EUR per kWh: little is at stake."
     assert amounts(words.gain) == pytest.approx([advice.at_stake], rel=0.006)
     assert advice.at_stake < 0.02 * YEAR * advice.options["today"].revenue
     assert told(village, demand_scale=0.3)[1].headline == "Run a price trial of 8 weeks across 3 sites."
-    alone = replace(village, prices=replace(village.prices, network=None))
+
     advice, words = told(alone, demand_scale=0.3)
     assert words.headline.endswith("0.45 EUR per kWh: no trial of 26 weeks here could tell a better one.")
     assert re.fullmatch(r"Up to \S+ EUR of revenue a year could be at stake\.", words.gain)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from dashboard.state import autosave
 from dashboard.state.workspace import SIMULATION, Workspace
-from pricing_core import Closure, Filters, Project, Settings, sample_path
+from pricing_core import Closure, Filters, Project, Settings, advise, sample_path
 from pricing_core.sessions import Upload
 
 OTHER = (Upload("other.csv", b"start,minutes,kwh\n2025-04-03 10:00,30,20"),)
@@ -147,6 +147,7 @@ def test_pruning_removes_copies_at_once_and_an_only_copy_a_month_after_naming_it
 def test_costs_hold_at_all_sites_until_one_gets_its_own_and_are_saved():
     work = Workspace.with_sample()
     hub = work.project.name
+    work.share_costs(True)
     work.set(energy_cost=(0.2,))
     work.pick_site("Retail Park (synthetic)")
     assert work.project.settings.energy_cost == (0.2,)
@@ -154,7 +155,7 @@ def test_costs_hold_at_all_sites_until_one_gets_its_own_and_are_saved():
     work.set(energy_cost=(0.4,), fixed_cost=900.0)
     work.open_files((*work.uploads, Upload("work.json", work.project.to_bytes())))
     work.pick_site(hub)
-    assert (work.project.settings.energy_cost, work.project.settings.fixed_cost) == ((0.2,), 1500)
+    assert (work.project.settings.energy_cost, work.project.settings.fixed_cost) == ((0.2,), 9000)
     work.pick_site("Retail Park (synthetic)")
     assert (work.project.settings.energy_cost, work.project.settings.fixed_cost) == ((0.4,), 900)
 
@@ -179,3 +180,11 @@ def test_the_next_export_goes_on_from_the_open_project_unless_it_is_started_afre
     assert work.project.settings.energy_cost == (0.2,)
     work.open_files(following, afresh=True)
     assert not work.project.demand.prices.sensitivity.measured
+
+
+def test_a_newcomer_meets_set_at_one_site_of_the_sample_and_trial_at_another():
+    work, actions = Workspace.with_sample(), []
+    for site in list(work.log.sites())[:2]:
+        work.pick_site(site)
+        actions.append(advise(work.project.demand, work.project.settings, bookings=False).action)
+    assert actions == ["set", "trial"]

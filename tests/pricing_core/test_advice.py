@@ -87,8 +87,8 @@ def test_levers_bind_every_option(hub):
     assert bound.options["today"].served < free.options["today"].served - 10
     assert (np.diff(free.tariff("live"), axis=2) <= 0).all()
     assert not np.array_equal(*free.tariff("time-of-day"))
-    evenings = quickly(hub, objective="profit", energy_cost=[0.1] * 20 + [0.6] * 4).tariff("time-of-day")
-    assert evenings[0, 22, 0] > evenings[0, 3, 0] + 0.15
+    evenings = quickly(hub, objective="profit", energy_cost=[0.1] * 17 + [0.6] * 7).tariff("time-of-day")
+    assert evenings[0, 20, 0] > evenings[0, 3, 0] + 0.15
     busy = quickly(hub, objective="utilization", price_floor=0.3)
     assert (busy.tariff("flat").max(), busy.options["flat"].value > free.options["today"].utilization * 144) == (
         0.3,

@@ -3,7 +3,9 @@
 import itertools
 from dataclasses import replace
 
+import highspy
 import numpy as np
+import pulp
 import pytest
 
 from pricing_core import Closure, InputError, Published, Settings, simulate
@@ -189,6 +191,11 @@ def test_branching_that_is_cut_short_still_gives_a_bound(retail, monkeypatch):
 
 
 def test_the_flow_matches_the_program_when_nobody_moves():
+    """Also after other code has run the solver on more threads."""
+    highspy.Highs.resetGlobalScheduler(True)
+    other = pulp.LpProblem("other")
+    other += other.add_variable("x", 1, 2)
+    other.solve(pulp.HiGHS(msg=False, threads=2))
     rng = np.random.default_rng(0)
     for _ in range(40):
         count, capacity = rng.integers(1, 120), rng.integers(0, rng.integers(1, 9), 30)

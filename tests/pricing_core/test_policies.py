@@ -39,13 +39,15 @@ def test_simulated_means_match_the_references():
     assert scores.values("mcts").mean() >= 0.995 * scores.values("exact").mean()
 
 
+@pytest.mark.slow
 def test_uct_is_near_the_paper_and_keeps_its_figure():
     revenue = simulate(Published(), Settings(slot_minutes=360, policies=("uct",))).summary()["revenue"]["uct"]
     assert revenue == pytest.approx(44.01, rel=0.04)
     assert round(revenue, 2) == 44.07  # as in docs/benchmarks.md
 
 
-def test_mcts_approaches_exact_even_from_a_useless_guide():
+@pytest.mark.slow
+def test_mcts_approaches_exact_even_from_useless_bid_prices():
     def error(iterations, depth):
         problem = published(720, chargers=2, mcts_iterations=iterations, mcts_depth=depth)
         search, exact = (POLICIES[name].make(problem, Workers()) for name in ("mcts", "exact"))
@@ -124,6 +126,7 @@ def test_uct_finds_the_best_price_where_chargers_are_plentiful(retail):
     assert income[np.concatenate(result.offers["uct"])].mean() > 0.99 * income.max()
 
 
+@pytest.mark.slow
 def test_uct_is_a_fair_rival_at_a_site(retail):
     result = simulate(retail, Settings(days=15, policies=("flat", "uct")))
     assert result.scores.gain_percent("uct").mean > -4

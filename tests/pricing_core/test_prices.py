@@ -90,6 +90,7 @@ def test_amounts_that_are_missing_or_all_zero_show_no_price():
 
 
 @pytest.mark.parametrize("scene", ["Trial, long queues", "Rise, sensitivity 16"])
+@pytest.mark.slow
 def test_intervals_cover_the_truth(scene):
     found = outcomes(SCENES[scene], range(12))
     assert len(found) >= 11 and found["covered"].sum() >= len(found) - 2

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pricing_core import Closure, InputError, Project, Settings, advise, load_project, simulate
 from pricing_core.booked import build_problem
-from pricing_core.project import project_from_bytes
+from pricing_core.project import FORMAT_VERSION, project_from_bytes
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "project_v1.json"
 
@@ -20,7 +20,7 @@ def test_a_saved_project_gives_the_same_figures(retail, tmp_path):
     assert simulate(opened.source, opened.settings).log().equals(simulate(retail, project.settings).log())
 
 
-@pytest.mark.parametrize("version", (1, 2))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_every_format_opens_whole(version):
     def within(old, new):
         if isinstance(old, list):
@@ -57,8 +57,9 @@ def test_unusable_projects_name_the_cause(old, new, cause):
 @given(
     st.randoms(), st.none() | st.floats() | st.integers() | st.text(max_size=4) | st.lists(st.integers(), max_size=2)
 )
+@pytest.mark.slow
 def test_any_changed_value_gives_a_project_or_an_input_error(rng, value):
-    node = body = json.loads(VERSION_1.with_name(f"project_v{rng.randint(1, 2)}.json").read_bytes())
+    node = body = json.loads(VERSION_1.with_name(f"project_v{rng.randint(1, FORMAT_VERSION)}.json").read_bytes())
     while True:
         key = rng.choice(list(node) if isinstance(node, dict) else range(len(node)))
         if not (isinstance(node[key], dict | list) and node[key]) or rng.random() < 0.1:

@@ -75,4 +75,4 @@ def test_the_few_prices_are_nearly_the_best_by_brute_force():
     rng = np.random.default_rng(0)
     gains = -rng.random((60, 1)) * (np.arange(14) - 13 * rng.random((60, 1))) ** 2
     best = max(gains[:, chosen].max(axis=1).sum() for chosen in itertools.combinations(range(14), 5))
-    assert gains[:, best_prices(gains, 0)].max(axis=1).sum() >= best + 0.01 * gains.sum(axis=0).max()
+    assert gains[:, best_prices(gains, 0, 5)].max(axis=1).sum() >= best + 0.01 * gains.sum(axis=0).max()

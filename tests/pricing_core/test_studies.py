@@ -108,6 +108,7 @@ def test_the_simplest_policy_that_pays_is_recommended(schedule, dynamic, expecte
     assert recommend(Scores(daily, "revenue"), 2) == expected
 
 
+@pytest.mark.slow
 def test_break_even_brackets_the_advice(retail):
     tried, growth = break_even(TaskRunner(), retail, QUICK)
     below = max(factor for factor in tried if factor < growth)
@@ -116,6 +117,7 @@ def test_break_even_brackets_the_advice(retail):
     assert growth - below < 0.5
 
 
+@pytest.mark.slow
 def test_where_varying_prices_pay_already_demand_is_lowered_until_they_do_not(hub):
     tried, growth = break_even(TaskRunner(), hub, replace(QUICK, demand_scale=1.5))
     assert (growth < 1, tried[growth].option, tried[growth - 0.25].option in ("today", "flat")) == (
@@ -146,6 +148,7 @@ def test_a_charger_pays_back_its_cost_from_what_it_adds(hub):
     assert table["payback_years"]["charger"] == pytest.approx(90_000 / table["yearly_gain"]["charger"])
 
 
+@pytest.mark.slow
 def test_bookings_gain_from_short_slots_and_drivers_who_move(retail):
     grid = bookings_grid(TaskRunner(), retail, replace(QUICK, chargers=2, days=20)).set_index(
         ["slot_minutes", "flex_minutes"]

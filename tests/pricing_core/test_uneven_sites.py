@@ -67,7 +67,7 @@ def test_the_doubt_at_such_a_site_holds_the_truth_when_drivers_are_more_sensitiv
 
 def test_todays_own_bands_gain_nothing_and_must_all_be_within_the_price_limits():
     demand = fit_demand(Site(130, 4).run(prices=posted(PEAK, PEAK)).log())
-    own = Settings(own_tariff=(Band(14, 20, 0.75), Band(20, 14, 0.5)), margin_percent=50)
+    own = Settings(own_tariff=(Band(14, 20, 0.75), Band(20, 14, 0.5)), margin_percent=100)
     kept, capped = (advise(demand, replace(own, price_cap=cap), bookings=False) for cap in (None, 0.7))
     assert kept.yearly_gain("own").mean == pytest.approx(0, abs=1)
     assert verdict(kept).headline.startswith("Keep today's prices of 0.50 to 0.75 EUR per kWh")

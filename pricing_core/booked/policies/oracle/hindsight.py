@@ -73,7 +73,11 @@ class _Program:
 
     def relax(self) -> tuple[np.ndarray, float]:
         """The best shares of the options, and their worth."""
-        shares = self._solve(mip=False, solver="simplex", presolve="off")
+        how = {"mip": False, "solver": "simplex", "presolve": "off"}
+        if not (shares := self._solve(**how)).any():
+            # HiGHS silently solves nothing once other code has started it with another number of threads.
+            highspy.Highs.resetGlobalScheduler(True)
+            shares = self._solve(**how)
         return shares, float(shares @ self._worth)
 
     def branch(self) -> tuple[np.ndarray, float]:
