@@ -60,7 +60,7 @@ def _option_bar(advice: Advice, key: str, preview: bool) -> dict[str, Any]:
 def options(advice: Advice, preview: bool = False) -> Chart:
     units = Units.of(advice)
     bars = [_option_bar(advice, key, preview) for key in advice.options if key != advice.baseline]
-    if advice.action in ("trial", "keep") and advice.at_stake:
+    if advice.action in ("trial", "keep") and advice.at_stake and advice.gain_ranges:
         most = f"up to {number(rough(advice.at_stake), 0, True)}"
         bars.append({"label": "Once measured", "colour": GREY, "opacity": 0.0, "text": most})
         bars[-1] |= {"begin": 0.0, "end": 0.0, "low": 0.0, "high": advice.at_stake}

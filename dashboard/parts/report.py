@@ -15,7 +15,7 @@ from pricing_core.project import Question
 
 
 def fresh_report(work: Workspace) -> ReportContent | None:
-    """Only ever from fresh results. Whatever is missing or stale is offered to be run."""
+    """Only ever from fresh results. What is missing is run, unless that was just cancelled or failed."""
     questions = [question for question in work.project.picked if work.log or question.kind not in NEED_SESSIONS]
     missing = [kind for kind in (SIMULATION, *questions) if work.fresh(kind) is None]
 
@@ -27,6 +27,8 @@ def fresh_report(work: Workspace) -> ReportContent | None:
                 work.ask(question)
 
     if missing:
+        if not any((job := work.jobs.get(kind)) and job.inputs == work.inputs(kind) for kind in missing):
+            prepare()
         if not sum(watch(work, kind) for kind in missing):
             say("The report needs results for the present data and settings.", "lead")
             button(work, "Prepare the report", prepare, type="primary", icon=":material/play_arrow:")

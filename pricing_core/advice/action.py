@@ -37,7 +37,7 @@ ACTIONS = {
     "no price": "ask",
     "free": "ask",
     "safe": "set",
-    "part of the way": "set",  # the best prices could lose, and no trial can tell more than the last one did
+    "part of the way": "set",  # the best prices could lose, or lie too far from those that were tried
     "price limits": "set",  # they forbid today's price
     "go back": "set",  # the last change lost
     "uncertain": "trial",

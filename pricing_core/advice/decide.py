@@ -22,7 +22,9 @@ from pricing_core.errors import InputError
 from pricing_core.site import Settings, Site, gross_factor, is_free, price_of
 from pricing_core.workers import Progress, Workers
 
-_PARTS_OF_THE_WAY = (0.85, 0.7, 0.55, 0.4, 0.25)
+_FARTHEST_RISE = 1.75  # as a factor on the price at which the sensitivity was measured; beyond it the curve is a guess
+_ENOUGH_OF_THE_GAIN = 2 / 3  # for a safe step to come before another trial
+_PARTS_OF_THE_WAY = (1.0, 0.85, 0.7, 0.55, 0.4, 0.25)
 
 
 def can_advise(problem: Problem) -> bool:
@@ -82,7 +84,9 @@ def _part_of_the_way(comparison: SiteComparison, options: dict[str, Option], key
     """The fields of `Advice` for the largest step toward the best prices that is safe, if one is worth having."""
     site, best = comparison.site, comparison.prices[key]
     step = options[key].mean_price - options[TODAY].mean_price
-    for share in _PARTS_OF_THE_WAY:
+    room = _FARTHEST_RISE * site.response.anchor_rate - options[TODAY].mean_price
+    most = min(1.0, max(room, 0.0) / step) if step > 0 else 1.0
+    for share in most * np.array(_PARTS_OF_THE_WAY):
         nearer = comparison.with_prices(
             key, site.rates[np.abs(site.rates - (best - (1 - share) * step)[..., None]).argmin(axis=-1)]
         )
@@ -92,6 +96,27 @@ def _part_of_the_way(comparison: SiteComparison, options: dict[str, Option], key
             safe = judged["decision"].reason == "safe"
             return judged | {"options": tried, "decision": Decision("part of the way")} if safe else None
     return None
+
+
+def _held_back(
+    comparison: SiteComparison, options: dict[str, Option], key: str, judged: dict[str, Any]
+) -> dict[str, Any]:
+    """After a measurement, a safe part of the change takes the place of waiting, and of too long a leap."""
+    site, reason = comparison.site, judged["decision"].reason
+    if not site.sensitivity.measured or key in (TODAY, BOOKED):
+        return judged
+    if reason == "safe" and options[key].mean_price > _FARTHEST_RISE * site.response.anchor_rate:
+        judged, reason = judged | {"decision": Decision("no trial can tell")}, "no trial can tell"
+    if reason == "no trial can tell":
+        return _part_of_the_way(comparison, options, key) or judged
+    if (
+        reason == "uncertain"
+        and any(site.settings.energy_cost)
+        and (part := _part_of_the_way(comparison, options, key))
+    ):
+        whole_gain, part_gain = (each[key].over(options[TODAY]).mean for each in (options, part["options"]))
+        return part if part_gain >= _ENOUGH_OF_THE_GAIN * whole_gain else judged
+    return judged
 
 
 def _after_review(
@@ -127,12 +152,9 @@ def advice_from(comparison: Comparison, options: dict[str, Option] | None = None
     judged: dict[str, Any] = {"doubt": None}
     if isinstance(comparison, SiteComparison):
         site = comparison.site
-        judged = _judged(comparison, options, key) if with_range else judged
-        stuck = judged.get("decision") == Decision("no trial can tell") and site.sensitivity.measured
-        if stuck and key not in (TODAY, BOOKED):
-            judged = _part_of_the_way(comparison, options, key) or judged
-            options = judged.pop("options", options)
         if with_range:
+            judged = _held_back(comparison, options, key, _judged(comparison, options, key))
+            options = judged.pop("options", options)
             judged |= _after_review(comparison, options, key, judged)
             options = judged.pop("options", options)
         accounts = {name: year_accounts(site, each, is_free(site.fitted, site.given)) for name, each in options.items()}

@@ -100,7 +100,8 @@ def test_stale_results_are_marked_and_never_reported():
     assert "Stale" not in shown(work, "simulate")
     work.set(chargers=7)
     assert "Stale" in shown(work, "simulate")
-    assert "needs results" in shown(work, "report")
+    assert 'cy-headline">' not in shown(work, "report")
+    assert work.jobs[SIMULATION].inputs == work.inputs(SIMULATION)
 
 
 @pytest.mark.parametrize("name", [name for name, spec in SPECS.items() if spec.limits])

@@ -139,8 +139,7 @@ def test_keep_says_which_reason_and_what_is_at_stake(retail, village, lone_villa
     assert amounts(words.gain) == pytest.approx([advice.at_stake], rel=0.006)
     assert advice.at_stake < 0.02 * YEAR * advice.options["today"].revenue
     assert told(village, demand_scale=0.3)[1].headline == "Run a price trial of 8 weeks across 3 sites."
-
-    advice, words = told(alone, demand_scale=0.3)
+    advice, words = told(lone_village, demand_scale=0.3)
     assert words.headline.endswith("0.45 EUR per kWh: no trial of 26 weeks here could tell a better one.")
     assert re.fullmatch(r"Up to \S+ EUR of revenue a year could be at stake\.", words.gain)
     assert amounts(words.gain) == pytest.approx([advice.at_stake], rel=0.006)
@@ -244,3 +243,9 @@ def test_an_assumed_sensitivity_vat_and_a_loss_that_may_be_mended_are_each_said(
     assert "Prices include 20% VAT; revenue and profit are without it." in said
     assert words.sentences[-2].endswith("which another price may mend.")
     assert accounts_sentence(advice).startswith("Today's prices lose")
+
+
+def test_a_measurement_is_not_trusted_far_beyond_the_prices_that_were_tried(retail):
+    advice, words = told(measured(retail, 2, 2.5, 3), energy_cost=0.3)
+    assert (advice.action, advice.tariff("flat").max()) == ("set", pytest.approx(1.75 * 0.49, abs=0.015))
+    assert words.sentences[0].startswith("A larger step may earn more")
