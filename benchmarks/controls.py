@@ -68,8 +68,25 @@ def _what_if(page: Page) -> None:
     _until_changed(page, "What-if: demand, retuning included", gain, lambda _: demand.press("ArrowRight"))
 
 
+def _advice(page: Page) -> None:
+    """From the click until the headline, each time with a cost for which nothing has been worked out yet."""
+    seconds = []
+    for cost in ("0.31", "0.32", "0.33", "0.35", "0.34"):
+        visit(page, "Data")
+        _typing(page, "Energy cost (per kWh)", cost)(0)
+        page.wait_for_timeout(2000)
+        began = time.perf_counter()
+        page.get_by_role("button", name="Get the advice").click()
+        page.locator(".st-key-explored .cy-headline").wait_for()
+        seconds.append(time.perf_counter() - began)
+    print(f"{'Advice: opening on the answer':<44}{statistics.median(seconds):.2f} s", flush=True)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as address, browsing(address) as page:
+        visit(page, "Simulate")
+        result(page).get_by_text("at least").wait_for(timeout=A_RUN)
+        _advice(page)
         visit(page, "Simulate")
         result(page).get_by_text("at least").wait_for(timeout=A_RUN)
         _time(

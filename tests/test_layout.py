@@ -115,7 +115,7 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     manual = (ROOT / "docs" / "cli-and-api.md").read_text(encoding="utf-8")
     commands = re.findall(r"^chargeyield (.+)$", manual, re.MULTILINE)
-    assert [main(shlex.split(command)) for command in commands] == [0] * 9
+    assert [main(shlex.split(command)) for command in commands] == [0] * 12
     names = {}
     for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
         exec(example, names)

@@ -139,7 +139,8 @@ def walk_in_gantt(advice: Advice, index: int, keys: tuple[str, ...]) -> Chart:
         bars = bars.assign(row=own["charger"].fillna(chargers), Time=_spans(start, end), Waited=wait_min.round())
         bars["Price"] = [f"{price(rate)} {units.per_rate}" for rate in own["rate"]]
         counts = f"{(~left).sum()} charged, of whom {(wait_min > 0).sum()} waited; {left.sum()} left"
-        title = f"{OPTION[key].name}: {counts}; {number(own['revenue'].sum())} {units.money}"
+        takings = f"; {number(own['revenue'].sum())} {units.money} of revenue" * units.priced
+        title = f"{OPTION[key].name}: {counts}{takings}"
         groups.append(RowGroup(key, title, bars, chargers + 1, pitch_for(chargers + 1, 130)))
 
     layout = GanttRows(groups, advice.demand.day_start_hour, units.utc)

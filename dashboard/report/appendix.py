@@ -12,7 +12,7 @@ from dashboard.words.names import choice_name
 from dashboard.words.settings import setting_label
 from dashboard.words.tables import row_counts
 from pricing_core import Project, Settings, __version__
-from pricing_core.site import SPECS, setting_text
+from pricing_core.site import SPECS, price_of, setting_text
 from pricing_core.studies import Outcome
 
 _ALWAYS = ("chargers", "slot_minutes", "margin_percent")
@@ -28,6 +28,8 @@ def _settings(project: Project, settings: Settings) -> dict[str, Any]:
         for name in SPECS
         if name in wanted or (name not in _SAID_ELSEWHERE and getattr(settings, name) != getattr(Settings, name))
     }
+    if project.demand and not price_of(project.demand, project.settings):
+        del values[setting_label("price")]
     if demand := project.demand:
         chosen = {
             "Drivers' patience (minutes)": round(demand.patience_min),

@@ -9,9 +9,9 @@ from dashboard.words.demand import fault_sentence, growth_words
 from dashboard.words.drivers import contract_sentence
 from dashboard.words.options import flexibility, footing, rates_words
 from dashboard.words.settings import setting_words
-from dashboard.words.wording import Units, counted, length, number, price
+from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price
 from pricing_core import Advice, Demand, Project, Result, Settings
-from pricing_core.site import Site, setting_text, settings_in
+from pricing_core.site import Site, is_free, setting_text, settings_in
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
 LUCK = "Among the options, bookings are corrected for the luck of these days."
@@ -27,7 +27,8 @@ def demand_sentence(demand: Demand) -> str:
     who = f"An estimated {lost:,.0f} more a day" if lost >= 1.5 else "Hardly any drivers"
     waited = f", of which about {demand.waited_share:.0%} began with a wait" if demand.waited_share >= 0.005 else ""
     return (
-        f"The site recorded {demand.sessions_per_day:,.1f} sessions a day{waited}. {who} found {full} taken, and left."
+        f"The site recorded {demand.sessions_per_day:,.1f} sessions a day{waited}. {who} found {full} taken, and left. "
+        f"Today, {drivers_a_day(demand.willing_per_day)} drivers a day are willing to charge."
     )
 
 
@@ -117,6 +118,8 @@ def price_cautions(advice: Advice) -> Iterator[str]:
         yield f"These prices are best for {Units.of(advice).goal}, and would lower profit by {loss} a year."
     if advice.followed == advice.option and advice.doubt and advice.doubt.beyond_evidence:
         yield "Some advised prices are more than 30% from any that the log has seen: a step beyond the evidence."
+    if advice.demand and not advice.price_assumed and is_free(advice.demand, Settings()):
+        yield "Charging was free in this log. The figures take as many drivers to come at your price, and fewer will."
     if record and record.only_an_average and not record.by_clock:
         yield (
             "Today's price per kWh is only an average, since sessions paid different rates or fees for time or "

@@ -44,7 +44,7 @@ def group_table(site: Site) -> pd.DataFrame:
 
 def movers_sentence(advice: Advice) -> str:
     """For prices by time of day: how many movers would make the flat rate better. Empty for any other advice."""
-    if (share := advice.movers_for_flat) is None:
+    if (share := advice.movers_for_flat) is None or advice.action not in ("set", "trial"):
         return ""
     assumed = advice.settings.mover_share
     if share >= 1:

@@ -34,7 +34,7 @@ def is_free(demand: Demand, settings: Settings) -> bool:
     if settings.price is not None:
         return settings.price == 0
     known = [price for price in (demand.prices.daily if demand.prices else ()) if price is not None]
-    return bool(known) and not any(known[-_FREE_DAYS:])
+    return not any(known[-_FREE_DAYS:]) if known else bool(demand.prices and demand.prices.all_free)
 
 
 def price_of(demand: Demand, settings: Settings) -> float | None:

@@ -13,8 +13,9 @@ from dashboard.words.assumptions import assumptions, cautions
 from dashboard.words.options import others_sentence
 from dashboard.words.tables import option_table, prices_table, sign_table
 from dashboard.words.verdict import verdict
-from pricing_core import Project, Settings, advise
+from pricing_core import Project, Settings, advise, fit_demand
 from pricing_core.demand.prices import Sensitivity
+from tests.sites import History, Site
 
 YEAR = 365.25
 
@@ -249,3 +250,21 @@ def test_a_measurement_is_not_trusted_far_beyond_the_prices_that_were_tried(reta
     advice, words = told(measured(retail, 2, 2.5, 3), energy_cost=0.3)
     assert (advice.action, advice.tariff("flat").max()) == ("set", pytest.approx(1.75 * 0.49, abs=0.015))
     assert words.sentences[0].startswith("A larger step may earn more")
+
+
+def test_a_log_of_free_charging_is_told_so_and_what_a_price_would_presume():
+    history = Site(20, 4).run(days=28)
+    demand = fit_demand(history._replace(sessions=history.sessions.assign(**{"Amount (EUR)": 0.0})).log())
+    advice, words = told(demand, energy_cost=0.3)
+    assert (words.headline, advice.accounts["today"].revenue) == ("Enter the price that you would charge.", 0)
+    assert words.sentences[0].startswith("It takes 0.30 EUR/kWh to cover its costs")
+    assert "Charging was free in this log" in cautions_of(told(demand, price=0.5)[0])
+
+
+def test_growth_is_said_with_its_size():
+    """Demand that grows by a half within the log must not pass unremarked."""
+    rows = Site(90, 12, day_cv=0.05).run(days=182).sessions
+    age = (rows["Start"] - rows["Start"].min()).dt.days / 182
+    kept = rows[np.random.default_rng(0).random(len(rows)) < (2 + age) / 3]
+    said = " ".join(assumptions(told(fit_demand(History(kept, 0, 0, 0, 0).log()))[0]))
+    assert re.search(r"grow\w* by (about )?\d+%", said)

@@ -21,6 +21,7 @@ from pricing_core.demand.prices.trial_history import bands_around, history_aroun
 from pricing_core.sessions import SessionLog
 
 FARTHEST_ANCHOR = 2.0  # as a factor on today's price
+_ALL_FREE = 0.9  # of the sessions
 _LASTING_DAYS = 14
 _MIX_DAYS, _MIX_SESSIONS = 182, 1000
 
@@ -84,9 +85,8 @@ def read_prices(
     daily = tuple(None if np.isnan(price) else price for price in history.daily.tolist())
     paid = history.daily[history.daily > 0]
     if not len(paid):
-        return PriceRecord(
-            daily, None, None, None, 0.0, False, sensitivity, groups=payers.groups(np.ones(length, bool))
-        )
+        groups, all_free = payers.groups(np.ones(length, bool)), bool(np.mean(log.sessions["cost"] == 0) > _ALL_FREE)
+        return PriceRecord(daily, None, None, None, 0.0, False, sensitivity, groups=groups, all_free=all_free)
     present, days = _present(history, trials)
     free_share = payers.paid.free_share(days) if len(bills.rates(days)) else 0.0
     average = bool(history.average[days].any())

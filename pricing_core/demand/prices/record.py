@@ -105,6 +105,7 @@ class PriceRecord:
         only_an_average: Whether `present` is paid amounts over paid energy, since sessions paid different rates.
         sensitivity: How drivers answered to the changes, if that could be measured.
         by_clock: Where today's tariff follows the clock: its 24 rates on a weekday, then its 24 at a weekend.
+        all_free: No price shows, because the amounts are zero and not because they are missing.
         first_price: The earliest usable price, in this log or an earlier one of the project.
         network: What a trial with the file's other sites could tell, if it has any.
         groups: Who pays what. Empty when all drivers are alike, and in a project from an earlier release.
@@ -121,6 +122,7 @@ class PriceRecord:
     first_price: float | None = None
     network: NetworkOutlook | None = None
     groups: tuple[DriverGroup, ...] = ()
+    all_free: bool = False
 
     def __post_init__(self) -> None:
         prices = (
