@@ -70,7 +70,7 @@ def _set_headline(advice: Advice) -> str:
 def headline(advice: Advice) -> str:
     reason, trial = _reason(advice), advice.decision and advice.decision.trial
     if advice.action == "ask":
-        return "Enter the price that you would charge." if reason == "free" else "Enter today's price."
+        return "Enter today's price, or the one that you would charge." if reason == "free" else "Enter today's price."
     if trial:
         return f"Run a price trial of {trial.weeks} weeks{f' across {trial.sites:,} sites' * (trial.sites > 1)}."
     if advice.action == "set" or not advice.demand:

@@ -156,7 +156,8 @@ def test_nothing_is_set_at_a_site_that_the_model_does_not_suit(retail):
 
 
 @pytest.mark.parametrize(
-    ("price", "headline"), [(None, "Enter today's price."), (0.0, "Enter the price that you would charge.")]
+    ("price", "headline"),
+    [(None, "Enter today's price."), (0.0, "Enter today's price, or the one that you would charge.")],
 )
 def test_without_a_price_no_money_is_shown_but_the_price_that_covers_the_costs(retail, price, headline):
     advice, words = told(
@@ -256,7 +257,10 @@ def test_a_log_of_free_charging_is_told_so_and_what_a_price_would_presume():
     history = Site(20, 4).run(days=28)
     demand = fit_demand(history._replace(sessions=history.sessions.assign(**{"Amount (EUR)": 0.0})).log())
     advice, words = told(demand, energy_cost=0.3)
-    assert (words.headline, advice.accounts["today"].revenue) == ("Enter the price that you would charge.", 0)
+    assert (words.headline, advice.accounts["today"].revenue) == (
+        "Enter today's price, or the one that you would charge.",
+        0,
+    )
     assert words.sentences[0].startswith("It takes 0.30 EUR/kWh to cover its costs")
     assert "Charging was free in this log" in cautions_of(told(demand, price=0.5)[0])
 
