@@ -23,7 +23,7 @@ from pricing_core.studies import Network, Point, TaskRunner, rank_sites
 
 
 def _runner(args: argparse.Namespace) -> TaskRunner:
-    return TaskRunner(args.threads, getattr(args, "scheduler", None), progress=report_progress())
+    return TaskRunner(args.threads, getattr(args, "scheduler", None), progress=report_progress(), may_spawn=True)
 
 
 def _output(args: argparse.Namespace, answer: Answer | None, data: dict[str, Any], warnings: tuple[str, ...]) -> Output:

@@ -47,7 +47,7 @@ def _across_sites(args: argparse.Namespace) -> Output:
     project, log = open_source(args, fit=False)
     if log is None:
         raise InputError("A trial across the sites needs the sessions themselves. Give the export.")
-    log, runner = log.select(project.filters), TaskRunner(args.threads, progress=report_progress())
+    log, runner = log.select(project.filters), TaskRunner(args.threads, progress=report_progress(), may_spawn=True)
     network = rank_sites(runner, log, project.fit_options, project.settings, costs=project.costs)
     trial = plan_network_trial(log, network, project.fit_options, project.settings, args.weeks, start)
     answer, calendar, totals = " ".join(network_trial_sentences(trial)), network_calendar(trial), trial.totals()

@@ -33,11 +33,14 @@ class TaskRunner:
         kept: dict[Work, Any] | None = None,
         progress: Progress | None = None,
         publish: Callable[[Any], None] | None = None,
+        may_spawn: bool = False,
     ) -> None:
         self.workers, self._scheduler = Workers(thread_count(threads), cancel), scheduler
         self.kept = {} if kept is None else kept
         self.progress = progress or (lambda share, doing: None)
         self.publish = publish or (lambda so_far: None)  # a long study hands over its first results
+        # A new process imports the main script again, which only a command is sure to stand.
+        self.processes = self.workers.threads if may_spawn else 1
         self.on_a_cluster = bool(scheduler)
 
     @contextmanager

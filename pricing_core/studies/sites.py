@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pricing_core.advice import TODAY, Advice
-from pricing_core.demand import Demand, FitOptions, Sensitivity, fit_demand, network_sensitivities
+from pricing_core.demand import Demand, FitOptions, Sensitivity, network_sensitivities
 from pricing_core.errors import InputError
 from pricing_core.sessions import FEWEST_TO_FIT, Filters, SessionLog
 from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, SiteCosts, reset, with_costs
 from pricing_core.studies.runner import TaskRunner
+from pricing_core.studies.site_fits import site_fits
 from pricing_core.studies.site_task import SiteTask
 from pricing_core.studies.sweeps import estimate_columns
 
@@ -152,36 +153,32 @@ def rank_sites(
     rows, advice, currencies = [], dict[str, Advice](), []
     sensitivities = network_sensitivities(log, options)
 
-    def fit(site: str) -> Demand | str:
-        try:
-            return fit_demand(parts[site][1](), options if site == own else for_others)
-        except InputError as error:
-            return str(error)
-
     def report(half_sites: float) -> None:
         runner.progress(half_sites / 2 / len(names), f"{len(advice)} of {len(names)} sites done")
 
-    for batch in _batches(names, _CLUSTER_BATCH if runner.on_a_cluster else 2 * runner.workers.threads):
-        done, tasks = 2 * names.index(batch[0]), {}
-        fitted = partial(lambda steps: report(next(steps)), itertools.count(done + 1))
-        for site, found in zip(batch, runner.workers.map(fit, batch, fitted), strict=True):
-            if isinstance(found, str):
-                refused[site] = found
-                continue
-            currencies.append(found.currency)
-            its_own = with_costs(_settings_for(found, settings, currencies[0], own is not None), costs, found)
-            tasks[site] = SiteTask(found, settings if site == own else its_own)
-        share = partial(_within, report, done + len(batch), len(batch))
-        for (site, task), result in zip(tasks.items(), runner.run(list(tasks.values()), share), strict=True):
-            if isinstance(result, str):
-                refused[site] = result
-                continue
-            (its_advice, growth), name = result, site or log.name
-            advice[name], set_aside = its_advice, [] if costs else _set_aside(settings, task.settings)
-            rows.append({"site": name, "speed": sites[site].speed} | _row(its_advice, growth, set_aside))
-        report(done + 2 * len(batch))
-        if rows:
-            runner.publish(_network(rows, advice, groups, sensitivities))
+    by_site = {site: options if site == own else for_others for site in names}
+    with site_fits(log, parts, by_site, runner.processes) as fit:
+        for batch in _batches(names, _CLUSTER_BATCH if runner.on_a_cluster else 2 * runner.workers.threads):
+            done, tasks = 2 * names.index(batch[0]), {}
+            fitted = partial(lambda steps: report(next(steps)), itertools.count(done + 1))
+            for site, found in zip(batch, runner.workers.map(fit, batch, fitted), strict=True):
+                if isinstance(found, str):
+                    refused[site] = found
+                    continue
+                currencies.append(found.currency)
+                its_own = with_costs(_settings_for(found, settings, currencies[0], own is not None), costs, found)
+                tasks[site] = SiteTask(found, settings if site == own else its_own)
+            share = partial(_within, report, done + len(batch), len(batch))
+            for (site, task), result in zip(tasks.items(), runner.run(list(tasks.values()), share), strict=True):
+                if isinstance(result, str):
+                    refused[site] = result
+                    continue
+                (its_advice, growth), name = result, site or log.name
+                advice[name], set_aside = its_advice, [] if costs else _set_aside(settings, task.settings)
+                rows.append({"site": name, "speed": sites[site].speed} | _row(its_advice, growth, set_aside))
+            report(done + 2 * len(batch))
+            if rows:
+                runner.publish(_network(rows, advice, groups, sensitivities))
     if not rows:
         site, reason = next(iter(refused.items()))
         raise InputError(f"No site can be ranked. {site or log.name}: {reason}")

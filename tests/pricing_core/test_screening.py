@@ -76,3 +76,13 @@ def test_the_estimated_growth_is_near_the_simulated_one():
     for row in ranked().table.query("advice == 'today'").head(2).itertuples():
         simulated = growth_for_a_change(ranked().advice[row.site].demand, Settings())
         assert 1 / 1.5 <= row.pays_at_growth / simulated <= 1.5
+
+
+@pytest.mark.slow
+def test_fits_in_other_processes_give_the_same_table(sample, monkeypatch):
+    monkeypatch.setattr("pricing_core.studies.site_fits._SITES_A_PROCESS", 1)
+    here, apart = (
+        rank_sites(TaskRunner(2, may_spawn=spawn), sample, FitOptions(), Settings(policies=("flat",)))
+        for spawn in (False, True)
+    )
+    assert apart.table.equals(here.table)
