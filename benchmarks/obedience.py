@@ -79,7 +79,7 @@ def _row(site: TrueSite, exports: str, seed: int) -> dict[str, object]:
     }
 
 
-def main(count: int = 24, seed: int = 2027, *chosen: str) -> None:
+def main(count: int = 24, seed: int = 2028, *chosen: str) -> None:
     for exports in chosen or EXPORTS:
         table = pd.DataFrame(_row(site, exports, seed + index) for index, site in enumerate(sites(count, seed)))
         total, worse = table.sum(numeric_only=True), (table["gain"] < 0).sum()
