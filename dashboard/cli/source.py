@@ -53,11 +53,15 @@ def _setting(name: str, text: str) -> Any:
     return parse_setting(name, text)
 
 
+def _calendar_prices(calendar: bytes) -> dict[str, Any]:
+    options = with_trial_calendar(FitOptions(), calendar)
+    return {"price_history": options.price_history, "trial_calendar": options.trial_calendar}
+
+
 def _past_prices(text: str) -> dict[str, Any]:
     if Path(text).suffix.lower() not in _TABLES:
         return {"price_history": dated_prices(text)}
-    options = with_trial_calendar(FitOptions(), load(text).data)
-    return {"price_history": options.price_history, "trial_calendar": options.trial_calendar}
+    return _calendar_prices(load(text).data)
 
 
 def _together(log: SessionLog, groups: list[list[str]]) -> dict[str, Any]:
@@ -72,8 +76,7 @@ def open_source(args: argparse.Namespace, fit: bool = True) -> tuple[Project, Se
     groups = fitting.pop("together", ())
     uploads = [] if args.files == ["published"] else [load(path) for path in paths(args)]
     for calendar in [upload for upload in uploads if is_trial_calendar(upload.data)]:
-        prices = with_trial_calendar(FitOptions(), calendar.data)
-        fitting |= {"price_history": prices.price_history, "trial_calendar": prices.trial_calendar}
+        fitting |= _calendar_prices(calendar.data)
         uploads.remove(calendar)
         if not uploads:
             raise InputError("A trial's calendar needs the export from those weeks. Give them together.")
