@@ -19,10 +19,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from pricing_core.demand import MOST_WEEKS_AFTER, PriceChange
+from pricing_core.demand import MOST_WEEKS_AFTER, YEAR_DAYS, PriceChange
 from pricing_core.statistics import Estimate
 
-_WEEKS_A_YEAR = 365.25 / 7
+WEEKS_A_YEAR = YEAR_DAYS / 7
 # value: prior weight
 _SCATTER = {0.7: 1, 1.0: 3, 1.5: 3, 2.3: 2, 3.5: 1, 6.0: 0.5, 12.0: 0.2}  # the noise's variance, over that of chance
 _WANDER = {0.01: 1, 0.02: 2, 0.04: 3, 0.07: 2, 0.12: 1, 0.25: 0.3}  # the deviation of the level's change in a week
@@ -44,7 +44,7 @@ class EnergyStep(NamedTuple):
 
 def _lasting(weeks: np.ndarray, elsewhere: np.ndarray, wander: float, swing: float) -> np.ndarray:
     """The covariance of all but the noise."""
-    since, years = weeks - weeks[0] + _COINCIDENCE * (weeks >= 0), weeks / _WEEKS_A_YEAR
+    since, years = weeks - weeks[0] + _COINCIDENCE * (weeks >= 0), weeks / WEEKS_A_YEAR
     season = np.cos(2 * np.pi * np.subtract.outer(years, years))
     smooth = swing**2 * (season + 4 * np.outer(years, years))
     return np.asarray(

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
+from pricing_core.advice.counterfactual import WEEKS_A_YEAR
 from pricing_core.advice.options import PREVIOUS, Option, Sold
-from pricing_core.advice.review import LOST, PAID, WEEKS_A_YEAR, Review, review_of
+from pricing_core.advice.review import LOST, PAID, Review, review_of
 from pricing_core.demand import Demand, PriceChange, Sensitivity
 from pricing_core.site import Settings, Site, StressScenario, price_of, within_limits
 from pricing_core.streams import Stream, generator

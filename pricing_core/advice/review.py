@@ -14,13 +14,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pricing_core.advice.counterfactual import EnergyStep, energy_step
+from pricing_core.advice.counterfactual import WEEKS_A_YEAR, EnergyStep, energy_step
 from pricing_core.demand import PostedTariff, PriceChange
 from pricing_core.site import Site, gross_factor
 from pricing_core.statistics import Estimate
 
 PAID, LOST, TOO_EARLY = "paid", "lost", "too early to tell"
-WEEKS_A_YEAR = 365.25 / 7
 _FEWEST_WEEKS, _FEWEST_SESSIONS = 3, 20  # on each side
 _MOST_ELASTIC = 7.0  # half the drivers lost at 10% dearer
 _SOLD = ["sessions", "energy_kwh", "paid", "energy_cost", "hours"]

@@ -14,7 +14,7 @@ from numbers import Integral
 import numpy as np
 
 from pricing_core.advice.trial_margin import TrialNoise
-from pricing_core.demand import FEWEST_WEEKS, WIDEST_MARGIN, Contrast, Demand, Sensitivity
+from pricing_core.demand import FEWEST_WEEKS, WIDEST_MARGIN, YEAR_DAYS, Contrast, Demand, Sensitivity
 from pricing_core.errors import InputError
 from pricing_core.site import DAYS, Settings, StressScenario, within_limits
 from pricing_core.walk_in import WalkInSite
@@ -145,7 +145,7 @@ class SiteTrial:
     def plan(self, dear: np.ndarray, start: datetime.date, margin: float, sites: int = 1) -> TrialPlan:
         """`dear` has a value for each week."""
         site, demand = self.site, self.site.fitted
-        days = 7 * demand.days_per_year / 365.25 * np.bincount(dear, minlength=2)
+        days = 7 * demand.days_per_year / YEAR_DAYS * np.bincount(dear, minlength=2)
         costs, usual = self._daily_losses() @ days, float(within_limits(np.array(site.today_rate), site.settings))
         tariffs = (*self.tariffs, site.today) if self.banded else ()
         return TrialPlan(

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from pricing_core.demand import FEWEST_DAYS, Contrast, Demand, openings, season_and_week, weekly_quantile
+from pricing_core.demand import FEWEST_DAYS, YEAR_DAYS, Contrast, Demand, openings, season_and_week, weekly_quantile
 from pricing_core.station import plugged_in_h
 from pricing_core.walk_in import WalkIns, WalkInSite
 
@@ -70,7 +70,7 @@ class TrialNoise(NamedTuple):
         sessions, fresh = np.maximum([_paying(site, walk_ins, tariff) for tariff in tariffs], 1e-3).T
         cheap, dear = np.maximum(site.demand_ratio(np.array(prices)), 1e-6)
         passed_on = np.clip(np.log(sessions[0] / sessions[1]) / max(np.log(cheap / dear), 1e-6), 0.3, 1)
-        days_a_week = 7 * site.demand.days_per_year / 365.25  # fewer where only weekdays or weekends were fitted
+        days_a_week = 7 * site.demand.days_per_year / YEAR_DAYS  # fewer where only weekdays or weekends were fitted
         variance = 2 * np.sum(1 / fresh + _unexplained(site.fitted, passed_on)) / days_a_week
         return cls(prices, site.sensitivity.value, _ALLOWANCES * float(variance))
 

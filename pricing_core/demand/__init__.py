@@ -11,7 +11,7 @@ from pricing_core.demand.in_service import chargers_in_service
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.nearby import named_sites, nearby_groups
 from pricing_core.demand.openings import openings
-from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, FitOptions
+from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, YEAR_DAYS, FitOptions
 from pricing_core.demand.prices.bills import amounts_filled
 from pricing_core.demand.prices.contracts import pays_posted
 from pricing_core.demand.prices.curve import WIDEST_MARGIN, Contrast

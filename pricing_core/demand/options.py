@@ -12,7 +12,8 @@ from pricing_core.demand.forms import DURATION_FORMS, START_FORMS
 from pricing_core.demand.hidden import MOST_PATIENCE_MIN
 from pricing_core.errors import InputError
 
-DAYS_PER_YEAR = {"all": 365.25, "weekdays": 365.25 * 5 / 7, "weekends": 365.25 * 2 / 7}
+YEAR_DAYS = 365.25
+DAYS_PER_YEAR = {"all": YEAR_DAYS, "weekdays": YEAR_DAYS * 5 / 7, "weekends": YEAR_DAYS * 2 / 7}
 FIT_CHOICES = {
     "day_type": tuple(DAYS_PER_YEAR),
     "start_form": ("auto", *START_FORMS),

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, special
 
-YEAR_DAYS = 365.25
+from pricing_core.demand.options import YEAR_DAYS
+
 SEASON_NEEDS_DAYS = 350
 # The sizes that are tried: standard deviations on the log scale.
 _WANDER = (0.0, 0.15, 0.4, 0.8, 1.6)  # of the random walk, after a year

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.demand.measures import UNUSED, Measures, Record
+from pricing_core.demand.options import YEAR_DAYS
 from pricing_core.demand.prices.record import PriceRecord
-from pricing_core.demand.trend import YEAR_DAYS, Counts, course_of
+from pricing_core.demand.trend import Counts, course_of
 from pricing_core.errors import InputError
 
 MONTHS = 12
