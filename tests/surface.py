@@ -10,19 +10,22 @@ import tempfile
 from pathlib import Path
 
 import pricing_core
-from dashboard.cli import main
+from dashboard.cli import COMMANDS, main
 
 SMALL = "--site Retail --days 10 --effort quick"
-RUNS = {
+RUNS = {  # a command, with any flag that gives it other keys
     "inspect": "sample",
     "fit": "sample --site Retail",
     "simulate": f"sample {SMALL}",
+    "simulate --ceiling": f"sample {SMALL}",
     "sweep": f"sample {SMALL} --vary chargers=3",
     "backtest": f"sample {SMALL}",
     "sites": f"sample {SMALL}",
     "report": f"sample {SMALL} --out OUT.xlsx",
     "tariff": f"sample {SMALL} --out OUT.json",
+    "tariff --kind live": f"sample {SMALL} --out OUT.json",
     "trial": "sample --site Retail",
+    "trial --all-sites": "sample",
     "review": "sample --site Retail",
 }
 _KEYED_BY_DATA = ("dropped", "example_rows")
@@ -73,15 +76,14 @@ def _paths(value, path=""):
 
 def json_keys(command, folder):
     words = [word.replace("OUT", str(Path(folder) / "out")) for word in RUNS[command].split()]
-    return set(_paths(json.loads(_printed(command, *words, "--json"))))
+    return set(_paths(json.loads(_printed(*command.split(), *words, "--json"))))
 
 
 if __name__ == "__main__":
-    commands = [command for command in RUNS if f"    {command} " in _printed("--help")]
     with tempfile.TemporaryDirectory() as folder:
         surface = {
             "python": sorted(set(python_names())),
-            "flags": {command: " ".join(sorted(flags(command))) for command in ["", *commands]},
-            "keys": {command: sorted(json_keys(command, folder)) for command in commands},
+            "flags": {command: " ".join(sorted(flags(command))) for command in ["", *COMMANDS]},
+            "keys": {command: sorted(json_keys(command, folder)) for command in RUNS},
         }
     print(json.dumps(surface, indent=1))
