@@ -9,7 +9,8 @@ from dashboard.cli import main
 from dashboard.state.jobs import cancel_all
 from pricing_core import Filters, fit_demand, read_sessions, sample_path
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+FIXTURES, SHARED = ROOT / "tests" / "fixtures", ROOT.parent / "shared"
 REAL_FILES = SHARED / "real-files"
 
 

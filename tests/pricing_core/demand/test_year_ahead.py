@@ -1,7 +1,6 @@
 """The forecast, and the figures that rest on it."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from dashboard.words.assumptions import assumptions, price_cautions
 from pricing_core import Settings, advise, fit_demand, load_project, read_sessions, simulate
 from pricing_core.demand import forecast_table
 from pricing_core.demand.trend import Counts, course_of
+from tests.conftest import FIXTURES
 from tests.sites import MONDAY, Site
 
 GROWING = Ordinary(Site(25, 3, growth=0.4), 546)
@@ -99,7 +99,7 @@ def test_a_lull_at_christmas_is_not_the_new_level():
 
 
 def test_an_earlier_project_has_a_level_year():
-    demand = load_project(Path(__file__).parents[1] / "fixtures" / "project_v2.json").demand
+    demand = load_project(FIXTURES / "project_v2.json").demand
     assert (demand.year, demand.downtime_share, demand.at_limit) == (None, 0, False)
     assert forecast_table(demand)["sessions_per_day"].tolist() == pytest.approx([demand.sessions_per_day] * 12, 0.03)
 

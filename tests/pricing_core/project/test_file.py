@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -8,8 +7,9 @@ from hypothesis import strategies as st
 from pricing_core import Closure, InputError, Project, Settings, advise, load_project, simulate
 from pricing_core.booked import build_problem
 from pricing_core.project import FORMAT_VERSION, project_from_bytes
+from tests.conftest import FIXTURES
 
-VERSION_1 = Path(__file__).parents[1] / "fixtures" / "project_v1.json"
+VERSION_1 = FIXTURES / "project_v1.json"
 
 
 def test_a_saved_project_gives_the_same_figures(retail, tmp_path):

@@ -3,7 +3,6 @@ import subprocess
 import sys
 import threading
 import time
-from pathlib import Path
 
 import pandas as pd
 
@@ -11,6 +10,7 @@ from dashboard.state import autosave
 from dashboard.state.workspace import SIMULATION, Workspace
 from pricing_core import Closure, Filters, Project, Settings, advise, sample_path
 from pricing_core.sessions import Upload
+from tests.conftest import ROOT
 
 OTHER = (Upload("other.csv", b"start,minutes,kwh\n2025-04-03 10:00,30,20"),)
 
@@ -118,7 +118,7 @@ begun = threading.Event()
 Job(0, lambda job: Workers(2, job.cancel).map(lambda _: (begun.set(), job.cancel.wait()), range(9)))
 begun.wait()
 """
-    assert subprocess.run([sys.executable, "-c", endless], cwd=Path(__file__).parents[2], timeout=120).returncode == 0
+    assert subprocess.run([sys.executable, "-c", endless], cwd=ROOT, timeout=120).returncode == 0
 
 
 def test_a_project_and_its_export_can_be_chosen_together():

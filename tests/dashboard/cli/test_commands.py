@@ -1,9 +1,10 @@
 import json
 import zipfile
-from pathlib import Path
 
 import pandas as pd
 import pytest
+
+from tests.conftest import FIXTURES
 
 SHORT = ["--site", "Retail", "--days", "10", "--policies", "flat,mcts"]
 
@@ -115,7 +116,7 @@ def test_the_headline_and_the_export_name_one_price(cli, tmp_path, flags):
 
 
 def test_the_booked_tariff_of_a_format_1_project_is_as_released(cli, tmp_path):
-    flags = [Path(__file__).parents[1] / "fixtures" / "project_v1.json", "--booked", "--kind", "time-of-day"]
+    flags = [FIXTURES / "project_v1.json", "--booked", "--kind", "time-of-day"]
     flags += ["--tariff", "minute", "--vat", "20", "--demand-scale", "3"]
     tariff = cli("tariff", *flags, "--out", tmp_path / "tariff.csv")["tariff"]
     table = pd.read_csv(tmp_path / "tariff.csv")

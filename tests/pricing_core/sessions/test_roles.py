@@ -7,7 +7,7 @@ import pytest
 
 from pricing_core import Filters
 from pricing_core.notices import ColumnQuestion
-from tests.pricing_core.exports import BASE, RATE, TIMES, T, assert_true_to, csv, doubts, read
+from tests.pricing_core.sessions.exports import BASE, RATE, TIMES, T, assert_true_to, csv, doubts, read
 
 ROW = np.arange(len(T))
 KWH = {**TIMES, "kWh": T.kwh}

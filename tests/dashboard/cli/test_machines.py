@@ -4,15 +4,13 @@ import os
 import stat
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from dashboard.report.ocpi import Issuer
 from pricing_core import InputError
 from pricing_core.writing import write_atomically
-
-ROOT = Path(__file__).parents[2]
+from tests.conftest import ROOT
 
 
 def python(*arguments, environment=(), **options):

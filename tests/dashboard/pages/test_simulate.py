@@ -20,7 +20,7 @@ from pricing_core.booked import timeline
 from pricing_core.ceiling import ceiling_of
 from pricing_core.statistics import Estimate
 from pricing_core.workers import Workers
-from tests.dashboard.test_pages import _restore_main, finish, shown  # noqa: F401
+from tests.dashboard.pages.test_pages import _restore_main, finish, shown  # noqa: F401
 
 LUCKY = ("published", "--slot-minutes", 720, "--days", 100)  # these days earn more than any policy can expect
 

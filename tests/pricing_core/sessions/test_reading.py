@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pricing_core import Filters, InputError, ReadOptions, read_sessions
 from pricing_core.demand import read_prices, suggest_chargers
 from pricing_core.sessions import AmbiguousDatesError, Upload
-from tests.pricing_core.exports import assert_sound_or_refused
+from tests.pricing_core.sessions.exports import assert_sound_or_refused
 
 STARTS = [datetime(2024, 3, 8, 6, 5) + timedelta(hours=7 * i, minutes=i) for i in range(40)]
 ROWS = [(start, start + timedelta(minutes=30 + i), 10.5 + i) for i, start in enumerate(STARTS)]

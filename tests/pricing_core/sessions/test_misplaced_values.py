@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.pricing_core.exports import BASE, RATE, TIMES, T, assert_true_to, csv, doubts, read
+from tests.pricing_core.sessions.exports import BASE, RATE, TIMES, T, assert_true_to, csv, doubts, read
 
 ROW = T.index.to_series()
 PRICED = {"Site": T.site, **TIMES, "kWh": T.kwh, "Price per kWh": RATE}

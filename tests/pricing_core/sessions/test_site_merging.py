@@ -10,7 +10,7 @@ from pricing_core import Filters, InputError, Project, ReadOptions, read_session
 from pricing_core.demand import suggest_chargers
 from pricing_core.project import project_from_bytes
 from pricing_core.sessions import Upload
-from tests.pricing_core.exports import BASE, T, assert_true_to, csv, doubts, read
+from tests.pricing_core.sessions.exports import BASE, T, assert_true_to, csv, doubts, read
 
 MILL, MIDDLE = T.site == "Mill Lane", T.start.dt.day == 18
 COUNTS = sorted(T.site.value_counts())

@@ -1,7 +1,6 @@
 """What counts in a day's figures."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ import pytest
 from pricing_core import Settings, load_project, simulate
 from pricing_core.booked import Day, build_problem, run_problem
 from pricing_core.workers import Workers
+from tests.conftest import FIXTURES
 
 BUSY = {
     "demand_scale": 4.0,
@@ -34,7 +34,7 @@ WHEN_BUSY = {
 
 @pytest.mark.parametrize(("changes", "totals"), [({}, AS_SAVED), (BUSY, WHEN_BUSY)])
 def test_a_format_1_project_keeps_its_figures(changes, totals):
-    project = load_project(Path(__file__).parents[1] / "fixtures" / "project_v1.json")
+    project = load_project(FIXTURES / "project_v1.json")
     scores = simulate(project.source, replace(project.settings, policies=tuple(totals), **changes)).scores
     for policy, expected in totals.items():
         columns = ("revenue", "margin", "utilization_h", "accepted", "turned_away")

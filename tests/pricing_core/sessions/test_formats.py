@@ -5,7 +5,6 @@ import re
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -15,7 +14,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing_core import InputError
-from tests.pricing_core.exports import BASE, TIMES, T, assert_sound_or_refused, assert_true_to, csv, doubts, read
+from tests.conftest import ROOT
+from tests.pricing_core.sessions.exports import (
+    BASE,
+    TIMES,
+    T,
+    assert_sound_or_refused,
+    assert_true_to,
+    csv,
+    doubts,
+    read,
+)
 
 TABLE = pd.DataFrame(BASE)
 FIRST, REST = TABLE[:50], TABLE[50:]
@@ -220,7 +229,7 @@ def test_bombs_are_refused_under_a_memory_cap(tmp_path):
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
     command = [sys.executable, "-c", UNDER_A_CAP, *(tmp_path / name for name in files)]
-    run = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=False)
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert run.stdout.count("which is the limit") == len(files) - 1, run.stdout + run.stderr
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from pricing_core import read_sessions
 from pricing_core.sessions import Upload
-from tests.pricing_core.exports import RATE, T, assert_true_to, csv, doubts, read
+from tests.pricing_core.sessions.exports import RATE, T, assert_true_to, csv, doubts, read
 
 MINUTE = pd.Timedelta(minutes=1)
 S = T.assign(id=T.index + 9000)

@@ -1,7 +1,6 @@
 """Costs, accounts and the one action, against logs and against sites whose truth is known."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from pricing_core.demand.prices import Sensitivity
 from pricing_core.project import project_from_bytes
 from pricing_core.site import Site as PricedSite
 from pricing_core.site import changed
+from tests.conftest import FIXTURES
 from tests.sites import Site
 
 COSTS = {"energy_cost": 0.25, "payment_fee": 3.5, "session_cost": 0.15, "fixed_cost": 2000.0}
@@ -67,7 +67,7 @@ def test_a_known_cost_implies_profit_unless_an_objective_was_named_even_after_sa
     assert changed(reopened(Settings()), energy_cost=0.3).objective == "profit"
     assert changed(reopened(Settings(objective="revenue")), energy_cost=0.3).objective == "revenue"
     assert changed(reopened(Settings(energy_cost=0.3)), energy_cost=0.0).objective == "revenue"
-    released = load_project(Path(__file__).parents[1] / "fixtures" / "project_v2.json").settings
+    released = load_project(FIXTURES / "project_v2.json").settings
     assert changed(released, energy_cost=0.3).objective == released.objective
 
 

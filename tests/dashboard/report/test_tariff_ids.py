@@ -11,7 +11,7 @@ from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import Tariff
 from dashboard.words.wording import Units
 from pricing_core.site import Audience
-from tests.pricing_core.exports import BASE, T, csv, read
+from tests.pricing_core.sessions.exports import BASE, T, csv, read
 
 QUICK = ("--days", 5, "--policies", "flat")
 MIXED = pd.DataFrame(

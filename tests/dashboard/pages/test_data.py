@@ -9,8 +9,8 @@ from dashboard.state import mappings
 from dashboard.state.workspace import Workspace
 from pricing_core import ReadOptions
 from pricing_core.sessions import Upload
-from tests.dashboard.test_pages import _restore_main, click, opened, text_of  # noqa: F401
-from tests.pricing_core.exports import BASE, RATE, T, csv
+from tests.dashboard.pages.test_pages import _restore_main, click, opened, text_of  # noqa: F401
+from tests.pricing_core.sessions.exports import BASE, RATE, T, csv
 
 UNKNOWN_SITE = {"Wo" if name == "Site" else name: values for name, values in BASE.items()}
 
