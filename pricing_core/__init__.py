@@ -44,7 +44,7 @@ __all__ = [
 ]
 
 # Lightest first. A name's module is imported when it is first used, so that a command pays only for what it needs.
-_MODULES = ("version", "errors", "sessions", "demand", "site", "booked", "advice", "studies", "project")
+_MODULES = ("version", "errors", "sessions", "demand", "site", "booked", "advice", "project", "studies")
 
 
 def __getattr__(name: str) -> Any:

@@ -32,8 +32,8 @@ LAYERS = [
     "booked",
     "ceiling",
     "advice",
-    "studies",
     "project",
+    "studies",
     "__init__",
 ]
 DASHBOARD_LAYERS = [

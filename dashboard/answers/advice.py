@@ -21,12 +21,12 @@ from dashboard.words.options import option_name, others_sentence, pays_sentence,
 from dashboard.words.tables import fit_table, option_table, sign_table
 from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, rough
 from pricing_core import Advice
-from pricing_core.advice import BOOKED, OPTIONS, PREVIOUS, TODAY, walk_in_day
+from pricing_core.advice import BOOKED, NEAREST, OPTIONS, PREVIOUS, TODAY, walk_in_day
 
 
 def prices_to_set(advice: Advice) -> Answer | None:
     """The advised tariff, if there is one to post."""
-    if advice.followed in (TODAY, BOOKED, PREVIOUS) or not advice.demand:
+    if advice.followed in (TODAY, NEAREST, BOOKED, PREVIOUS) or not advice.demand:
         return None
     prices, units = advice.tariff(advice.option), Units.of(advice)
     if advice.option == "live":
@@ -89,7 +89,7 @@ def gain_sources(advice: Advice) -> Answer | None:
     keys, units = [key for key in OPTIONS if key in advice.options], Units.of(advice)
     if keys[-1] == BOOKED != advice.runner_up():  # a large loss would flatten the gains
         keys.pop()
-    if len(keys) < 2 or advice.followed in (advice.baseline, PREVIOUS):
+    if len(keys) < 2 or advice.followed in (advice.baseline, NEAREST, PREVIOUS):
         return None
     steps = [
         advice.options[key].over(advice.options[before]).times(advice.days_per_year) for before, key in pairwise(keys)

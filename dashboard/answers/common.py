@@ -12,6 +12,7 @@ from dashboard.charts import Chart
 from dashboard.words.wording import Units
 from pricing_core import Advice, Project, Settings
 from pricing_core.booked import build_problem, for_what_ifs
+from pricing_core.project import Question
 from pricing_core.site import reset
 from pricing_core.studies import Network, Outcome
 
@@ -81,3 +82,10 @@ def levers_of(project: Project, *kept: str) -> Settings:
 def for_questions(project: Project) -> Project:
     """In the app, a what-if keeps the ε₂/λ that the operator saw, and not the timesteps that gave it."""
     return replace(project, settings=for_what_ifs(project.source, project.settings))
+
+
+def report_questions(project: Project) -> list[Question]:
+    """Those that were picked, but for any about a tariff or scenarios that only another site has."""
+    has_a_tariff = bool(project.settings.own_tariff or project.settings.flat_price)
+    at_hand = {"tariff": has_a_tariff, "scenarios": bool(project.scenarios)}
+    return [question for question in project.picked if at_hand.get(question.kind, True)]

@@ -47,7 +47,7 @@ def _table(network: Network, units: Units, mixed: list[str], notes: list[str]) -
     return pd.concat([pd.DataFrame(columns), about], axis=1).dropna(axis=1, how="all").assign(Note=notes)
 
 
-def network_answer(project: Project, network: Network) -> Answer:
+def network_answer(network: Network) -> Answer:
     table = network.table
     ranked, staked = table.dropna(subset="advice"), table.dropna(subset="at_stake")
     mixed = [column for column in ("currency", "objective") if staked[column].nunique() > 1]
@@ -56,7 +56,7 @@ def network_answer(project: Project, network: Network) -> Answer:
 
     message, *others = action_sentences(network)
     unranked = f"{len(table) - len(ranked):,} more could not be ranked." * (len(table) > len(ranked))
-    types = project.filters.charger_types
+    types = network.sites.flags.filters.get("charger_types", ())
     counted = f"Only these chargers are counted: {'; '.join(types)}." * bool(types)
     common, notes = _own_notes(table)
     chart = charts.utilisation(ranked.nlargest(_CHARTED, "utilization_percent"))
@@ -71,10 +71,4 @@ def network_answer(project: Project, network: Network) -> Answer:
 
 
 def all_sites(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
-    """From a project that is about one of them."""
-    every_site = log.select(replace(project.filters, site=None, speed=None))
-    own = project.demand.name if project.demand else None
-    network = rank_sites(
-        runner, every_site, project.fit_options, project.settings, own, project.filters.speed, project.costs
-    )
-    return network_answer(project, network)
+    return network_answer(rank_sites(runner, project, log))

@@ -50,7 +50,7 @@ def wrong_assumptions(runner: TaskRunner, project: Project) -> Answer:
 
 
 def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
-    test = backtest(log.select(project.filters), project.fit_options, project.settings, runner.workers, runner.progress)
+    test = backtest(project, log, runner.workers, runner.progress)
     replayed, promised = test.replayed, test.promised
     key = replayed.runner_up() if replayed.option == TODAY else replayed.option
     gained, expected = (each.options[key].percent_over(each.options[TODAY]) for each in (replayed, promised))

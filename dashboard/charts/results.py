@@ -18,7 +18,7 @@ def against_yardsticks(result: Result, ceiling: Ceiling | None, policies: tuple[
     """A bar for each of these policies, with the ceiling before the oracle."""
     units, means = Units.of(result.problem), expected_values(result, ceiling)
     bars = [(POLICY[name], means[name]) for name in policies]
-    if ceiling:
+    if ceiling and ceiling.holds:
         bars.insert(len(bars) - ("oracle" in policies), (CEILING_LOOK, ceiling.value))
     table = pd.DataFrame({"policy": [look.name for look, _ in bars], "value": [value for _, value in bars]})
     unit = f"{units.value}/day"

@@ -9,7 +9,7 @@ import numpy as np
 
 from dashboard.words.verdict import verdict
 from pricing_core import Advice, Option
-from pricing_core.advice import TODAY
+from pricing_core.advice import NEAREST, PREVIOUS, TODAY
 
 
 def advice_json(advice: Advice) -> dict[str, Any]:
@@ -17,7 +17,8 @@ def advice_json(advice: Advice) -> dict[str, Any]:
     for key, option in advice.options.items():
         if option.prices is not None:
             options[key]["prices"] = dict(zip(("weekday", "weekend"), advice.tariff(key), strict=True))
-    span, year, words = advice.doubt, advice.days_per_year, verdict(advice)
+    words = verdict(advice)
+    span = None if advice.followed in (PREVIOUS, NEAREST) and advice.action == "set" else advice.doubt
     trial = advice.decision and advice.decision.trial
     decision = {
         "action": advice.action,
@@ -31,7 +32,7 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "pays_until_sensitivity": span and span.pays_until,
         "pays_from_sensitivity": span and span.pays_from,
         "yearly_gain": advice.yearly_gain().mean,
-        "yearly_gain_range": [year * span.low, year * span.high] if span else [0.0, 0.0],
+        "yearly_gain_range": advice.yearly_gain_range() or [0.0, 0.0],
         "trial_first": advice.trial_first,
         "trial_weeks": trial and trial.weeks,
         "beyond_evidence": bool(span and span.beyond_evidence),

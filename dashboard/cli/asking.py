@@ -14,10 +14,10 @@ from dashboard.cli.exporting import add_issuer_flags, issuer_of, suffix_of
 from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.simulating import point_json
-from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.source import add_model_flags, open_source, read_source
 from dashboard.report.tariff import all_tariffs
 from dashboard.words.printing import safe_csv
-from pricing_core import InputError, Project, SessionLog
+from pricing_core import Filters, InputError, SessionLog
 from pricing_core.site import setting_text
 from pricing_core.studies import Network, Point, TaskRunner, rank_sites
 
@@ -33,13 +33,19 @@ def _output(args: argparse.Namespace, answer: Answer | None, data: dict[str, Any
     return Output(data | {"answer": answer.sentence}, f"{answer.sentence}\n\n{table_text(answer.table)}", warnings)
 
 
-def _with_sessions(args: argparse.Namespace, fit: bool) -> tuple[Project, SessionLog]:
-    project, log = open_source(args, fit)
+def _sessions(args: argparse.Namespace, log: SessionLog | None) -> SessionLog:
     if log is None:
         raise InputError(
             f"{args.command} needs the sessions themselves. Give the export, not a project or the published instance."
         )
-    return project, log
+    return log
+
+
+def open_network(args: argparse.Namespace) -> Network:
+    """Every site that the filters leave, each with its advice."""
+    project, log, flags, site, speed = read_source(args)
+    chosen = _sessions(args, log).select(Filters(site=site, speed=speed, **flags.filters))
+    return rank_sites(_runner(args), project, chosen, flags)
 
 
 def _sweep(args: argparse.Namespace) -> Output:
@@ -59,8 +65,8 @@ def _sweep(args: argparse.Namespace) -> Output:
 
 
 def _backtest(args: argparse.Namespace) -> Output:
-    project, log = _with_sessions(args, fit=True)
-    answer = own_days(_runner(args), project, log)
+    project, log = open_source(args)
+    answer = own_days(_runner(args), project, _sessions(args, log))
     assert answer.outcome is not None
     if args.log:
         write_output(args, args.log, safe_csv(answer.outcome.result.log(), marked=False))
@@ -75,15 +81,12 @@ def _sensitivity_json(network: Network) -> dict[str, Any]:
 
 def _sites(args: argparse.Namespace) -> Output:
     issuer = args.tariffs and suffix_of(args.tariffs, ("zip",)) and issuer_of(args)
-    project, log = _with_sessions(args, fit=False)
-    network = rank_sites(
-        _runner(args), log.select(project.filters), project.fit_options, project.settings, costs=project.costs
-    )
+    network = open_network(args)
     if issuer:
         write_output(args, args.tariffs, all_tariffs(network, issuer))
     data = {"sites": network.table.to_dict("records"), "totals": network.totals().reset_index().to_dict("records")}
     data |= _sensitivity_json(network)
-    return _output(args, network_answer(project, network), data, log.warnings)
+    return _output(args, network_answer(network), data, network.sites.log.warnings)
 
 
 def _add_table_flags(parser: argparse.ArgumentParser, cluster: bool = True) -> None:

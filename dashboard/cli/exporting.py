@@ -7,6 +7,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from dashboard.answers.common import report_questions
 from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.simulating import outcome_output
@@ -18,7 +19,7 @@ from dashboard.report.tariff import BOOKED_KINDS, KINDS, Tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, Project
-from pricing_core.advice import PREVIOUS, TODAY
+from pricing_core.advice import NEAREST, PREVIOUS, TODAY
 from pricing_core.booked import build_problem, run_problem
 from pricing_core.project import QUESTIONS, Question
 from pricing_core.site import including
@@ -39,7 +40,7 @@ def _report(args: argparse.Namespace) -> Output:
     project, log = open_source(args)
     typed = {name: text for name in ("title", "organisation", "notes") if (text := getattr(args, name)) is not None}
     picked = [
-        *project.picked,
+        *report_questions(project),
         *map(Question, args.what_if or ()),
         *([Question("sweep", tuple(args.vary))] if args.vary else []),
     ]
@@ -57,7 +58,7 @@ def issuer_of(args: argparse.Namespace) -> Issuer:
 def _chosen_tariff(args: argparse.Namespace, project: Project) -> tuple[Tariff, tuple[str, ...]]:
     workers = Workers(args.threads)
     if args.booked or not project.demand:
-        problem = build_problem(project.source, including(project.settings, *BOOKED_KINDS, "mcts"))
+        problem = build_problem(project.source, including(project.settings, "current", *BOOKED_KINDS, "mcts"))
         return Tariff.booked(run_problem(problem, workers, progress=report_progress()), args.kind), problem.warnings
     advice = AdviceTask(project.source, project.settings).run(workers, report_progress())
     return Tariff.advised(advice, args.kind), (*advice.warnings, *price_cautions(advice))
@@ -70,7 +71,7 @@ def _tariff(args: argparse.Namespace) -> Output:
     table, (body, notes) = tariff.table(), tariff.ocpi(issuer)
     write_output(args, args.out, json.dumps(body, indent=2).encode() if suffix == "json" else safe_csv(table))
     policy = "flat" if tariff.kind == TODAY else tariff.kind
-    if tariff.kind == PREVIOUS:
+    if tariff.kind in (PREVIOUS, NEAREST):
         policy = "time-of-day" if len(table) > 1 else "flat"
     shown = table if tariff.kind != "live" else table.iloc[:, -2:].drop_duplicates().sort_values("Tariff id")
     return Output(

@@ -15,6 +15,7 @@ from dashboard.words.drivers import contract_sentence, group_table
 from pricing_core import InputError
 from pricing_core.booked import SiteMarket, build_problem
 from pricing_core.demand import forecast_table, form_scores
+from pricing_core.project import remembered
 from pricing_core.walk_in import yearly_fault_cost
 
 _FIT_KEYS = [
@@ -30,13 +31,13 @@ def _shown(value: object) -> object:
 
 
 def _fit(args: argparse.Namespace) -> Output:
-    project, _ = open_source(args)
+    project, log = open_source(args)
     if not (demand := project.demand):
         raise InputError("The published instance is given, not fitted. Give a session file.")
     notes = build_problem(demand, project.settings).warnings
     market = SiteMarket(demand, replace(project.settings, demand_scale=1.0))
     if args.out:
-        write_output(args, args.out, project.to_bytes())
+        write_output(args, args.out, (project if log is None else remembered(project, log)).to_bytes())
     simulated, quantiles = demand.evidence.simulated, demand.duration_quantiles_min()
     data = {
         "site": demand.name,

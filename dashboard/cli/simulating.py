@@ -46,7 +46,7 @@ def point_json(point: Point) -> dict[str, Any]:
 def _ceiling_json(ceiling: Ceiling | None) -> dict[str, Any]:
     """It bounds the objective alone, so the keys of the other two are null."""
     data = dict.fromkeys(OBJECTIVE_COLUMN.values(), None)
-    if not ceiling:
+    if not (ceiling and ceiling.holds):
         return data
     return data | {
         OBJECTIVE_COLUMN[ceiling.objective]: ceiling.value,

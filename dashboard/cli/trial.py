@@ -6,8 +6,9 @@ import argparse
 import datetime
 import json
 
+from dashboard.cli.asking import open_network
 from dashboard.cli.exporting import add_issuer_flags, issuer_of, suffix_of
-from dashboard.cli.output import Output, report_progress, table_text
+from dashboard.cli.output import Output, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.report.network_trial import (
@@ -17,6 +18,7 @@ from dashboard.report.network_trial import (
     network_weeks_table,
 )
 from dashboard.report.trial import (
+    bands_in_utc,
     shows_prices,
     trial_calendar,
     trial_sentences,
@@ -29,7 +31,7 @@ from pricing_core import InputError, plan_trial
 from pricing_core.advice import check_trial
 from pricing_core.booked import build_market
 from pricing_core.site import Audience
-from pricing_core.studies import TaskRunner, plan_network_trial, rank_sites
+from pricing_core.studies import plan_network_trial
 
 
 def _date(text: str | None) -> datetime.date | None:
@@ -44,12 +46,8 @@ def _across_sites(args: argparse.Namespace) -> Output:
     check_trial(args.weeks, start)
     if args.site:
         raise InputError("A trial is for one site or for all of them. Leave one out.", flag="--site, --all-sites")
-    project, log = open_source(args, fit=False)
-    if log is None:
-        raise InputError("A trial across the sites needs the sessions themselves. Give the export.")
-    log, runner = log.select(project.filters), TaskRunner(args.threads, progress=report_progress(), may_spawn=True)
-    network = rank_sites(runner, log, project.fit_options, project.settings, costs=project.costs)
-    trial = plan_network_trial(log, network, project.fit_options, project.settings, args.weeks, start)
+    network = open_network(args)
+    trial = plan_network_trial(network, args.weeks, start)
     answer, calendar, totals = " ".join(network_trial_sentences(trial)), network_calendar(trial), trial.totals()
     text = f"{answer}\n\n{table_text(network_weeks_table(trial))}\n\n{what_follows(trial.billed)}"
     if suffix:
@@ -60,7 +58,7 @@ def _across_sites(args: argparse.Namespace) -> Output:
     data |= {"margin_by_speed": trial.margins, "totals": totals.reset_index().to_dict("records")}
     schedule = calendar[["site", "date", "price", "percent"]].assign(speed=calendar["speed"].replace("", None))
     data |= {"groups": trial.groups(), "schedule": schedule.to_dict("records"), "answer": answer}
-    return Output(data, text, log.warnings)
+    return Output(data, text, network.sites.log.warnings)
 
 
 def _trial(args: argparse.Namespace) -> Output:
@@ -70,18 +68,19 @@ def _trial(args: argparse.Namespace) -> Output:
     project, _ = open_source(args)
     plan = plan_trial(project.source, project.settings, args.weeks, start)  # type: ignore[arg-type]
     market = build_market(project.source, project.settings)
-    tariff, notes = trial_tariff(
-        plan, issuer_of(args), market.settings.vat, Audience.of(project.demand, project.settings)
-    )
-    answer = " ".join(trial_sentences(plan))
+    audience, issuer = Audience.of(project.demand, project.settings), issuer_of(args)
+    answer, notes = " ".join(trial_sentences(plan)), bands_in_utc(plan, audience)
     text = f"{answer}\n\n{table_text(trial_weeks(plan))}\n\n{what_follows(shows_prices(project.demand))}"
+    if suffix == "json":
+        tariff, notes = trial_tariff(plan, issuer, market.settings.vat, audience)
+        write_output(args, args.out, json.dumps(tariff, indent=2).encode())
+    elif suffix == "csv":
+        write_output(args, args.out, safe_csv(trial_calendar(plan), marked=False))
     if suffix:
-        as_json = json.dumps(tariff, indent=2).encode()
-        write_output(args, args.out, as_json if suffix == "json" else safe_csv(trial_calendar(plan), marked=False))
         text += f"\nWrote {args.out}."
     figures = {name: getattr(plan, name) for name in ("weeks", "margin", "cost", "expected_cost", "measurable")}
     schedule = [{"date": date.isoformat(), "price": price} for date, price in plan.schedule]
-    warnings = (*project.warnings, *market.warnings, *(notes if suffix == "json" else ()))
+    warnings = (*project.warnings, *market.warnings, *notes)
     return Output({**figures, "schedule": schedule, "answer": answer}, text, warnings)
 
 

@@ -36,4 +36,4 @@ def show(work: Workspace) -> None:
     if job.problem:
         button(work, "Go on", partial(work.ask, _SITES), type="primary")
     if job.so_far:
-        show_so_far(network_answer(work.project, job.so_far))
+        show_so_far(network_answer(job.so_far))

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dashboard.parts.controls import control, setting
+from dashboard.parts.controls import button, control, setting
 from dashboard.parts.display import say
 from dashboard.state.workspace import Workspace
+from dashboard.words.wording import price
 from pricing_core import Demand
-from pricing_core.site import Site, is_free
+from pricing_core.project import shows_a_price
+from pricing_core.site import Site, is_free, price_of
 
 _UNKNOWN = "I don't know"
 
@@ -18,19 +20,40 @@ _UNKNOWN = "I don't know"
 def _asked_for(site: Site) -> str:
     wanted = ["today's price"] * site.price_assumed + ["the cost of energy"] * (not any(site.settings.energy_cost))
     if not wanted:
-        return "With these costs, the advice is about profit." * (site.settings.objective == "profit")
+        if site.settings.objective == "profit":
+            return "With these costs, the advice is about profit."
+        return f"The advice is about {site.settings.objective}, as chosen under More levers on What-if."
     return (
         f"The file cannot tell {' or '.join(wanted)}. Leave empty what you don't know. Without the cost of energy the "
         "advice is about revenue, and never a cut."
     )
 
 
+def _about_the_price(work: Workspace, site: Site) -> None:
+    if work.log is None or not site.given.price:
+        return
+    note, cure = st.columns([3, 1], vertical_alignment="center")
+    if site.changed_since:
+        with note:
+            say(
+                f"The export shows {price(site.recorded_price)}, so your price is taken as a change since then.",
+                "quiet",
+            )
+        with cure:
+            text = "Your price then held all along, whatever the bills say."
+            button(work, "The amounts are wrong", work.distrust_amounts, width="stretch", help=text)
+    elif len(work.log.sites()) > 1 and not shows_a_price(work.log):
+        with cure:
+            text = "At each site with chargers of this speed and no price of its own."
+            button(work, "Use this price at all sites", work.share_price, width="stretch", help=text)
+
+
 def show_costs(work: Workspace, demand: Demand) -> None:
     given, site = work.project.settings, Site(demand, work.project.settings)
     if text := _asked_for(site):
         say(text, "note" if site.price_assumed or not any(given.energy_cost) else "quiet")
-    price = site.settings.price if not site.price_assumed else 0.0 if is_free(demand, given) else None
-    shown = replace(site.settings, price=price, currency=site.currency or None)
+    todays = 0.0 if is_free(demand, given) else price_of(demand, given)
+    shown = replace(site.settings, price=todays, currency=site.currency or None)
     placeholders = {"price": _UNKNOWN, "energy_cost": _UNKNOWN, "currency": "such as EUR", "vat": "none"}
     names = ("price", "energy_cost", "currency", "vat", "payment_fee", "session_cost", "fixed_cost")
     *columns, last = [*st.columns(4), *st.columns(4, vertical_alignment="bottom")]
@@ -38,5 +61,6 @@ def show_costs(work: Workspace, demand: Demand) -> None:
         with column:
             setting(work, name, shown, placeholder=placeholders.get(name, "optional"))
     if work.log and len(work.log.sites()) > 1:
-        text = "Off: what you enter here holds for this site alone."
-        control(work, last.toggle, "The same at all my sites", not work.has_own_costs, work.share_costs, help=text)
+        text = "Off: the costs hold for this site alone, as its price always does."
+        control(work, last.toggle, "Same costs at all my sites", not work.has_own_costs, work.share_costs, help=text)
+    _about_the_price(work, site)

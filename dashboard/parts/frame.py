@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.parts.controls import button
 from dashboard.parts.display import say
@@ -44,13 +46,19 @@ def _open_tabs() -> dict[str, Workspace]:
     return {}
 
 
+def _is_connected(session: str) -> bool:
+    return runtime.exists() and runtime.get_instance().is_active_session(session)
+
+
 def _workspace() -> Workspace:
     """A reload starts a new Streamlit session. The address names the tab, so its work is found again."""
     if "work" not in st.session_state:
         with st.spinner("Loading the sample"):
             sample = Workspace.with_sample()
         before = _open_tabs().get(st.query_params.get("tab", ""))
-        st.session_state.work = before.fork() if before else sample
+        st.session_state.work = before.fork(reloaded=not _is_connected(before.session)) if before else sample
+        if context := get_script_run_ctx():
+            st.session_state.work.session = context.session_id
         st.session_state.untouched = None if before else sample.project
     work, tabs = st.session_state.work, _open_tabs()
     tabs.pop(work.tab, None)

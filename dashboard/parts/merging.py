@@ -11,6 +11,7 @@ from dashboard.parts.controls import control
 from dashboard.state.workspace import Workspace
 from pricing_core import Filters, InputError, SessionLog, read_sessions
 from pricing_core.notices import OfSites
+from pricing_core.project import noted, renamed
 from pricing_core.site import reset
 
 
@@ -22,13 +23,12 @@ def _regroup(work: Workspace, site: str, before: tuple[str, ...], chosen: list[s
     options = project.read_options.with_site(chosen, instead_of=before)
     merged = read_sessions(work.uploads, options).merged_sites
     name = next((whole for whole, names in merged.items() if chosen[0] in names), chosen[0])
-    has_own = any(entry.site == name for entry in project.costs)
     work.refit(
         read_options=options,
         filters=Filters(site=name, first_day=project.filters.first_day, last_day=project.filters.last_day),
         fit_options=replace(project.fit_options, chargers_today=None),
         settings=reset(project.settings, ("chargers",)),
-        costs=tuple(replace(each, site=name) if each.site == site and not has_own else each for each in project.costs),
+        records=renamed(noted(project), site, name).records,
     )
 
 

@@ -22,7 +22,7 @@ from pricing_core import Filters
 def _open(work: Workspace, group: Filters) -> None:
     site, shown = group.site or "", work.project.filters
     if work.log and (site not in ("", work.project.name) or group.speed not in (None, shown.speed)):
-        work.attempt(lambda: work.pick_site(site, same_filters=True, speed=group.speed))
+        work.attempt(lambda: work.pick_site(site, group.speed))
     go_to("Advice", work)
 
 

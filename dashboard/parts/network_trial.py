@@ -65,15 +65,12 @@ def _groups(work: Workspace, sites: list[str]) -> None:
         )
 
 
-def _plan(work: Workspace, network: Network, weeks: int | None, start: datetime.date | None) -> NetworkTrial:
+def _plan(network: Network, weeks: int | None, start: datetime.date | None) -> NetworkTrial:
     """Kept between the page's runs, since a large network takes a while."""
-    assert work.log is not None
-    project = work.project
-    inputs, known = (weeks, start, project.fit_options, project.settings), st.session_state.get(_PLAN)
+    inputs, known = (weeks, start), st.session_state.get(_PLAN)
     if not (known and known[0] is network and known[1] == inputs):
-        log = work.log.select(replace(project.filters, site=None, speed=None))
         with st.spinner("Planning each site's calendar"):
-            trial = plan_network_trial(log, network, project.fit_options, project.settings, weeks, start)
+            trial = plan_network_trial(network, weeks, start)
         st.session_state[_PLAN] = known = network, inputs, trial
     return known[2]
 
@@ -93,7 +90,7 @@ def show_network_trial(work: Workspace, network: Network) -> None:
         _groups(work, sites)
     with words:
         try:
-            trial, who = _plan(work, network, weeks, start), issuer(work)
+            trial, who = _plan(network, weeks, start), issuer(work)
         except InputError as error:
             say(str(error), "note")
             return

@@ -13,7 +13,7 @@ from dashboard.parts.display import say
 from dashboard.parts.reading import ReadingControls
 from dashboard.state import mappings
 from dashboard.state.workspace import Unread, Workspace
-from pricing_core import Filters, InputError, Project, ReadOptions
+from pricing_core import InputError, Project, ReadOptions
 from pricing_core.project import is_project
 from pricing_core.sessions import AmbiguousDatesError, Upload, read_table
 
@@ -36,8 +36,7 @@ def reread(work: Workspace, options: ReadOptions) -> None:
         work.open_files(uploads, options)
     else:
         uploads, before = work.uploads, work.project.read_options
-        renamed = (options.encoding, options.sheet) != (before.encoding, before.sheet)
-        work.refit(read_options=options, **({"filters": Filters()} if renamed else {}))
+        work.refit(read_options=options)
         if mappings.corrections(options) == mappings.corrections(before):
             return
     if not work.unread:

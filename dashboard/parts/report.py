@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from dashboard.answers.common import NEED_SESSIONS, Answer
+from dashboard.answers.common import NEED_SESSIONS, Answer, report_questions
 from dashboard.parts.controls import button, control
 from dashboard.parts.display import figures, notes, say, show_verdict
 from dashboard.parts.runs import watch
@@ -16,7 +16,8 @@ from pricing_core.project import Question
 
 def fresh_report(work: Workspace) -> ReportContent | None:
     """Only ever from fresh results. What is missing is run, unless that was just cancelled or failed."""
-    questions = [question for question in work.project.picked if work.log or question.kind not in NEED_SESSIONS]
+    picked = report_questions(work.project)
+    questions = [question for question in picked if work.log or question.kind not in NEED_SESSIONS]
     missing = [kind for kind in (SIMULATION, *questions) if work.fresh(kind) is None]
 
     def prepare() -> None:
@@ -36,7 +37,7 @@ def fresh_report(work: Workspace) -> ReportContent | None:
     if (proof := follow_ceiling(work)) and watch(work, CEILING):
         return None
     answers: list[Answer] = [
-        work.fresh(question) if question in questions else left_out(question) for question in work.project.picked
+        work.fresh(question) if question in questions else left_out(question) for question in picked
     ]
     parts = (work.project, (proof and proof.value) or work.fresh(SIMULATION), answers)
     if work.view.get("content", [None])[0] != parts:

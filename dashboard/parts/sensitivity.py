@@ -10,10 +10,11 @@ import streamlit as st
 
 from dashboard.charts.demand import price_history
 from dashboard.parts.controls import button, control, setting
-from dashboard.parts.display import download, say, show_chart, show_table
+from dashboard.parts.display import download, notes, say, show_chart, show_table
 from dashboard.parts.export import issuer
 from dashboard.parts.network_trial import offer_network_trial, trial_dates
 from dashboard.report.trial import (
+    bands_in_utc,
     shows_prices,
     trial_calendar,
     trial_sentences,
@@ -49,15 +50,19 @@ def _past_prices(work: Workspace) -> None:
         lambda text: work.refit(fit_options=replace(options, price_history=dated_prices(text))),
         placeholder="such as 2026-01-05=0.60, 2026-03-02=0.75",
         disabled=work.log is None,
-        help="Only if the export does not show them: each price after the date from which it held.",
+        help="If the export's are missing or wrong: each price with VAT, after the date from which it held.",
     )
 
 
 def _downloads(work: Workspace, plan: TrialPlan, site: Site) -> None:
-    tariff, remarks = trial_tariff(plan, issuer(work), site.settings.vat, Audience.of(site.fitted, site.settings))
+    audience = Audience.of(site.fitted, site.settings)
+    in_utc = bands_in_utc(plan, audience)
     with st.container(horizontal=True):
         download("Calendar (CSV)", safe_csv(trial_calendar(plan), marked=False), "trial.csv")
-        download("OCPI 2.2.1 tariff", json.dumps(tariff, indent=2), "trial.json", help=" ".join(remarks) or None)
+        if not in_utc:
+            tariff, remarks = trial_tariff(plan, issuer(work), site.settings.vat, audience)
+            download("OCPI 2.2.1 tariff", json.dumps(tariff, indent=2), "trial.json", help=" ".join(remarks) or None)
+    notes(in_utc)
 
 
 def show_trial(work: Workspace, demand: Demand) -> None:

@@ -11,9 +11,10 @@ from statistics import median
 import pandas as pd
 
 from dashboard.report.ocpi import Issuer, file_name
-from dashboard.report.trial import day_words, exactness, trial_calendar, trial_tariff, what_follows
+from dashboard.report.trial import bands_in_utc, day_words, exactness, trial_calendar, trial_tariff, what_follows
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import UNNAMED_MONEY, counted, listed, number, price, rough
+from pricing_core import InputError
 from pricing_core.studies import NetworkTrial
 
 _NO_PRICE = (
@@ -58,6 +59,7 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
         found.append(
             f"{len(groups):,} sites change price with their neighbours, in {counted(max(groups.values()), 'group')}."
         )
+    found += dict.fromkeys(text for each in trial.sites.values() for text in bands_in_utc(each.plan, each.audience))
     for reason, count in Counter(trial.left_out.values()).items():
         names = [name for name, why in trial.left_out.items() if why == reason]
         found.append(f"Left out: {'; '.join(names[:3])}{f' and {count - 3:,} more' * (count > 3)}. {reason}")
@@ -97,7 +99,11 @@ def network_trial_archive(trial: NetworkTrial, issuer: Issuer) -> bytes:
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
         folder.writestr("calendars.csv", safe_csv(network_calendar(trial)))
         for place, (name, each) in enumerate(trial.sites.items(), 1):
-            tariff, checks = trial_tariff(each.plan, issuer, each.vat_percent, each.audience)
+            try:
+                tariff, checks = trial_tariff(each.plan, issuer, each.vat_percent, each.audience)
+            except InputError as error:
+                notes.append(f"{name}: no OCPI file. {error}")
+                continue
             notes += checks
             folder.writestr(file_name(place, name), json.dumps(tariff, indent=2))
         folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))

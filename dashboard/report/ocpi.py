@@ -20,6 +20,7 @@ from pricing_core.notices import Notice
 from pricing_core.site import Audience, bands_of
 
 WEEK = {"weekdays": ["MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY"], "weekends": ["SATURDAY", "SUNDAY"]}
+NOT_LOCAL = "The sessions are in UTC, and a tariff's times must be local. Set the site's time zone."
 _ID_LENGTH = 36
 _COUNTRIES_OUTSIDE_ISO = ("ZZ", "XK")  # the placeholder, and Kosovo
 _MISTAKEN = {"UK": "GB", "EN": "GB", "EL": "GR", "UKP": "GBP", "STG": "GBP", "RMB": "CNY", "NIS": "ILS", "SFR": "CHF"}
@@ -103,6 +104,9 @@ def ocpi_object(
     name: str, elements: list[dict[str, Any]], currency: str, issuer: Issuer, audience: Audience
 ) -> tuple[dict[str, Any], list[str]]:
     """A Tariff with these elements, and what to check before importing it."""
+    by_the_clock = any({"start_time", "day_of_week"} & set(each.get("restrictions", ())) for each in elements)
+    if by_the_clock and audience.in_utc:
+        raise InputError(NOT_LOCAL, flag="--timezone")
     given = {
         "country_code": issuer.country_code,
         "party_id": issuer.party_id,

@@ -11,23 +11,60 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dashboard.report.ocpi import WEEK, Issuer, band_elements, file_name, ocpi_object, tariff_id
+from dashboard.report.ocpi import NOT_LOCAL, WEEK, Issuer, band_elements, file_name, ocpi_object, tariff_id
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import band_table, heading, price_names
 from dashboard.words.wording import Units, percent
 from pricing_core import Advice, InputError, Result
-from pricing_core.advice import OWN, PREVIOUS, TODAY
+from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY, least_booked_gain
 from pricing_core.booked import SiteMarket, pays
 from pricing_core.site import Audience, bands_of
 from pricing_core.studies import Network
 
 BOOKED_KINDS = ("flat", "time-of-day")
 KINDS = (*BOOKED_KINDS, "live", OWN)
+_PLACEHOLDERS = "Today's price is not known, so these amounts are placeholders. Do not post them."
 
 
 def _live_name(rate: float) -> str:
     return f"live-{rate:.10g}"
+
+
+def _worst(units: Units, yearly: float) -> str:
+    if yearly < 0:
+        return f"At worst it could lose {units.amount(-yearly, signed=False)} a year."
+    return f"At worst it adds {units.amount(yearly, signed=False)} a year."
+
+
+def _gain_remark(advice: Advice, key: str) -> str:
+    if advice.price_assumed:
+        return _PLACEHOLDERS
+    if key == TODAY:
+        return ""
+    units, ends = Units.of(advice), advice.yearly_gain_range(key)
+    gain = f"{OPTION[key].name}: {units.gain(advice.yearly_gain(key).mean)} a year over today."
+    return gain if ends is None else f"{gain} {_worst(units, ends[0])}"
+
+
+def _action_remark(advice: Advice, key: str, by_default: bool) -> str:
+    as_now = {TODAY: "today's prices", NEAREST: "the nearest to today's prices that the limits allow"}.get(key)
+    if advice.action == "trial":
+        return "A price trial should come first." + (f" Until then, these are {as_now}." if as_now else "")
+    if advice.action == "keep" and advice.decision:
+        return "The advice is to keep today's price." + (f" These are {as_now}." if key == NEAREST else "")
+    if advice.action != "set":
+        return ""
+    if key == advice.followed:
+        return "These are the advised prices."
+    advised = f"The advice is {option_words(advice.followed)}."
+    if not by_default:
+        return advised
+    return (
+        f"{advised} No fixed tariff is safe, so these are {as_now}."
+        if as_now
+        else f"{advised} This is the best fixed tariff that is safe."
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,23 +82,8 @@ class Tariff:
     def advised(cls, advice: Advice, kind: str | None = None) -> Tariff:
         """By default those that the action calls for, or the best fixed ones when those are live or booked."""
         key = kind or advice.to_post
-        prices, units, remarks = advice.tariff(key), Units.of(advice), []
-        if advice.price_assumed:
-            remarks.append("Today's price is not known, so these amounts are placeholders. Do not post them.")
-        elif key != TODAY:
-            remarks.append(f"{OPTION[key].name}: {units.gain(advice.yearly_gain(key).mean)} a year over today.")
-        if advice.trial_first:
-            remarks.append(
-                "A price trial should come first." + " Until then, these are today's prices." * (key == TODAY)
-            )
-        elif advice.action == "set" and key == advice.followed:
-            remarks.append("These are the advised prices.")
-        elif advice.action == "set":
-            remarks.append(
-                f"The advice is {option_words(advice.followed)}." + " This is the best fixed tariff." * (not kind)
-            )
-        elif advice.decision and advice.action == "keep":
-            remarks.append("The advice is to keep today's price.")
+        prices, units = advice.tariff(key), Units.of(advice)
+        remarks = filter(None, [_gain_remark(advice, key), _action_remark(advice, key, by_default=kind is None)])
         named, audience = key == "time-of-day", Audience.of(advice.demand, advice.settings)
         return cls(key, prices, units, advice.currency, advice.settings.vat, " ".join(remarks), named, audience)
 
@@ -80,6 +102,10 @@ class Tariff:
         if "mcts" in scores.names and scores.gain("mcts", kind).above_zero:
             remarks += f" MCTS would add {percent(scores.gain_percent('mcts', kind))}."
         market = problem.market
+        if isinstance(market, SiteMarket) and market.site.price_assumed:
+            remarks += f" {_PLACEHOLDERS}"
+        elif (least := least_booked_gain(result, kind)) is not None:
+            remarks += f" {_worst(Units.of(problem), least * market.days_per_year)}"
         audience = Audience.of(market.demand if isinstance(market, SiteMarket) else None, market.settings)
         vat_percent = market.money.settings.vat
         return cls(kind, prices[..., None], Units.of(problem), market.currency, vat_percent, remarks, False, audience)
@@ -107,12 +133,9 @@ class Tariff:
 
     def ocpi(self, issuer: Issuer) -> tuple[dict[str, Any], list[str]]:
         """One Tariff, or for live prices one for each price and the table; and what to check before importing."""
-        if self.units.utc and np.ptp(self.prices, axis=(0, 1)).any():
-            raise InputError(
-                "The sessions are in UTC, and a tariff's times must be local. Set the site's time zone.",
-                flag="--timezone",
-            )
         if self.kind == "live":
+            if self.audience.in_utc and np.ptp(self.prices, axis=(0, 1)).any():
+                raise InputError(NOT_LOCAL, flag="--timezone")
             rows = self._live_rows()
             flats = [replace(self, prices=np.full((1, 24, 1), rate)) for rate in np.unique(self.prices)]
             made = [
@@ -121,7 +144,7 @@ class Tariff:
             ]
             return {"tariffs": [tariff for tariff, _ in made], "in_force": rows}, made[0][1]
         elements = self._elements()
-        name = "flat" if self.kind in (TODAY, PREVIOUS) and len(elements) == 1 else self.kind
+        name = "flat" if self.kind in (TODAY, PREVIOUS, NEAREST) and len(elements) == 1 else self.kind
         tariff, notes = ocpi_object(name, elements, self.currency, issuer, self.audience)
         if len(elements) > 1:
             notes.append("The simulation prices a session by its start; a back office may switch at each band's edge.")
@@ -133,6 +156,9 @@ def all_tariffs(network: Network, issuer: Issuer) -> bytes:
     archive, tables, notes = io.BytesIO(), [], []
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
         for number, (site, advice) in enumerate(network.advice.items(), 1):
+            if advice.price_assumed:
+                notes.append(f"{site}: no tariff, since its price is not known.")
+                continue
             tariff = Tariff.advised(advice)
             plain = band_table(tariff.prices[..., 0], replace(tariff.units, utc=""))
             table = plain.set_axis(["Starts", "Ends", "Price", "Days"][: plain.shape[1]], axis=1)
@@ -146,7 +172,8 @@ def all_tariffs(network: Network, issuer: Issuer) -> bytes:
             notes += checks
             folder.writestr(file_name(number, site), json.dumps(body, indent=2))
         columns = ["Site", "Days", "Starts", "Ends", "Price", "Unit", "Clock", "Remarks"]
-        every_site = pd.concat(table if "Days" in table else table.assign(Days="All") for table in tables)
+        tables = [table if "Days" in table else table.assign(Days="All") for table in tables]
+        every_site = pd.concat(tables) if tables else pd.DataFrame(columns=columns)
         folder.writestr("tariffs.csv", safe_csv(every_site[columns]))
         folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))
     return archive.getvalue()

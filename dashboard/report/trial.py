@@ -12,6 +12,7 @@ import pandas as pd
 from dashboard.report.ocpi import Issuer, band_elements, ocpi_object
 from dashboard.words.wording import UNNAMED_MONEY, number, price, rough
 from pricing_core import Demand, TrialPlan
+from pricing_core.notices import Notice
 from pricing_core.site import Audience, bands_of
 
 
@@ -64,6 +65,13 @@ def _by_hour(plan: TrialPlan, rate: float) -> np.ndarray:
 
 def _rates_words(plan: TrialPlan, rate: float) -> str:
     return " / ".join(map(price, np.unique(_by_hour(plan, rate))))
+
+
+def bands_in_utc(plan: TrialPlan, audience: Audience) -> list[str]:
+    """A warning for the calendar, if its bands are not in the site's own hours."""
+    if plan.by_clock and audience.in_utc:
+        return [Notice("The calendar's bands are in UTC. For local hours, set the site's time zone.", "--timezone")]
+    return []
 
 
 def trial_calendar(plan: TrialPlan) -> pd.DataFrame:

@@ -24,10 +24,25 @@ from pricing_core import (
     sample_path,
 )
 from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
-from pricing_core.demand import is_trial_calendar, with_trial_calendar
-from pricing_core.project import Question, is_project, project_from_bytes
+from pricing_core.demand import calendar_options, is_trial_calendar
+from pricing_core.project import (
+    COSTS,
+    Flags,
+    Question,
+    at_site,
+    is_later,
+    is_project,
+    noted,
+    open_place,
+    own_amounts,
+    project_from_bytes,
+    refitted,
+    remembered,
+    with_own,
+    with_price_everywhere,
+)
 from pricing_core.sessions import Upload, load
-from pricing_core.site import ENTERED, IN_MONEY, OF_A_SITE, SiteCosts, changed, reset, with_costs, with_entry
+from pricing_core.site import IN_MONEY, OF_A_SITE, changed, reset
 from pricing_core.studies import Outcome, TaskRunner, Work, explore
 from pricing_core.workers import Workers
 
@@ -37,20 +52,12 @@ _SAMPLE_COSTS = Settings(energy_cost=(0.22,), payment_fee=2.0, session_cost=0.15
 _HUB_COSTS = replace(_SAMPLE_COSTS, energy_cost=(0.34,), fixed_cost=9000.0)
 
 
-def _with_costs_noted(project: Project, for_this_site: bool = False) -> Project:
-    """With the present price and costs entered for all sites, or for this one alone."""
-    if not project.demand:
-        return project
-    entry = SiteCosts.of(project.name if for_this_site else None, project.demand, project.settings)
-    return replace(project, costs=with_entry(project.costs, entry))
-
-
 @cache
 def _sample() -> tuple[Project, SessionLog]:
     log = read_sessions(sample_path())
     project = Project(demand=None, settings=_SAMPLE_COSTS, filters=Filters(site=next(iter(log.sites()))))
-    project = _with_costs_noted(project.fitted_to(log))
-    return _with_costs_noted(replace(project, settings=_HUB_COSTS), for_this_site=True), log
+    project = with_own(project.fitted_to(log), COSTS)
+    return noted(replace(project, settings=_HUB_COSTS)), log
 
 
 class Unread(NamedTuple):
@@ -67,6 +74,7 @@ class Workspace:
     log: SessionLog | None  # unfiltered; None for a project opened without its export, and for the published instance
     uploads: tuple[Upload, ...] = ()
     tab: str = field(default_factory=lambda: uuid.uuid4().hex)
+    session: str = ""  # the browser connection's, which tells a duplicated tab from a reloaded one
     error: str | None = None
     unsaved: str | None = None  # why the last autosave failed
     unread: Unread | None = None
@@ -79,11 +87,12 @@ class Workspace:
     def with_sample(cls) -> Workspace:
         return cls(*_sample(), uploads=(load(sample_path()),))
 
-    def fork(self) -> Workspace:
-        """The same work under a new name, for a reloaded or duplicated tab."""
-        return replace(
-            self, tab=uuid.uuid4().hex, jobs=dict(self.jobs), finished=dict(self.finished), view=dict(self.view)
-        )
+    def fork(self, reloaded: bool = False) -> Workspace:
+        """The same work under a new name. A reloaded tab takes over the running jobs, and a duplicate runs its own."""
+        jobs = {kind: job for kind, job in self.jobs.items() if reloaded or not job.running}
+        if reloaded:
+            self.jobs = {}
+        return replace(self, tab=uuid.uuid4().hex, jobs=jobs, finished=dict(self.finished), view=dict(self.view))
 
     def attempt(self, change: Callable[[], object]) -> None:
         before, self.error = self.project, None
@@ -100,15 +109,14 @@ class Workspace:
     def set(self, **changes: Any) -> None:
         """Change settings. Timesteps that are held follow, so that no run has a worse grid than the one seen."""
         source, seen = self.project.source, self.project.settings
-        if "energy_cost" in changes and not any(seen.energy_cost) and seen.objective == "revenue":
-            changes = {"objective": "auto"} | changes  # projects from before costs were asked for all name revenue
         settings = changed(seen, **changes)
         if "steps_per_slot" not in changes:
             settings = no_coarser(source, seen, source, settings)
         build_problem(source, settings)
-        self.project = replace(self.project, settings=settings)
-        if changes.keys() & ENTERED:
-            self.project = _with_costs_noted(self.project, self.has_own_costs)
+        if "vat" in changes and self.log is not None and self.log.amounts == "net":
+            self.refit(settings=settings)  # past prices and calendars include VAT
+        else:
+            self.project = noted(replace(self.project, settings=settings))
 
     @property
     def has_several_sites(self) -> bool:
@@ -117,44 +125,61 @@ class Workspace:
 
     @property
     def has_own_costs(self) -> bool:
-        return any(entry.site == self.project.name for entry in self.project.costs)
+        return not set(own_amounts(self.project)).isdisjoint(COSTS)
 
     def share_costs(self, shared: bool) -> None:
-        """Make the present price and costs those of all sites, or of this one alone."""
-        others = tuple(entry for entry in self.project.costs if entry.site != self.project.name)
-        project = replace(self.project, costs=others)
-        if shared or not others:
-            project = _with_costs_noted(project)
-        self.project = project if shared else _with_costs_noted(project, for_this_site=True)
+        """Make the present costs those of all sites, or of this one alone."""
+        others = tuple(name for name in own_amounts(self.project) if name not in COSTS)
+        self.project = with_own(noted(self.project), others if shared else (*others, *COSTS))
+
+    def share_price(self) -> None:
+        """Enter this site's price at all that have none, in an export that shows none."""
+        assert self.log is not None
+        self.project = with_price_everywhere(self.project, self.log)
+
+    def distrust_amounts(self) -> None:
+        """Take the typed price as the one that held all along, whatever the bills say."""
+        project, price = self.project, self.project.settings.price
+        assert project.demand is not None and price is not None
+        options = replace(project.fit_options, price_history=((project.demand.first_day.isoformat(), price),))
+        self.refit(fit_options=options, settings=replace(project.settings, price=None))
 
     def describe(self, **changes: Any) -> None:
         self.project = replace(self.project, **changes)
 
     def refit(self, **changes: Any) -> None:
-        """Change how the present files are read, filtered or fitted."""
-        project, log = replace(self.project, **changes), self.log
+        """Change how the open site is read, filtered or fitted."""
+        before, project, log = self.project, replace(self.project, **changes), self.log
         assert log is not None
         if "read_options" in changes:
-            before, log = log.mapping, read_sessions(self.uploads, project.read_options)
-            if log.mapping != before and "filters" not in changes:
-                project = replace(project, filters=Filters())
-        project = project.fitted_to(log)
-        settings = no_coarser(self.project.source, self.project.settings, project.source, project.settings)
-        self._take(replace(project, settings=settings), log, self.uploads)
+            log = read_sessions(self.uploads, project.read_options)
+        if "read_options" in changes and "filters" not in changes:
+            project = self._read_again(project, log)
+        else:
+            project = refitted(project, log)
+        if log is not self.log or project.fit_options.for_another_site() != before.fit_options.for_another_site():
+            project = remembered(project, log)
+        if open_place(project) == open_place(before):
+            project = replace(
+                project, settings=no_coarser(before.source, before.settings, project.source, project.settings)
+            )
+        self._take(project, log, self.uploads)
 
-    def pick_site(self, site: str, same_filters: bool = False, speed: str | None = None) -> None:
-        """What was typed in for the last site, or speed, stays behind, and so do amounts in another currency."""
+    def _read_again(self, project: Project, log: SessionLog) -> Project:
+        """Other columns may give other sites. If the open one is gone, what was entered for it stays in its record."""
         assert self.log is not None
-        filters, before = (
-            replace(self.project.filters if same_filters else Filters(), site=site, speed=speed),
-            self.project.demand,
-        )
-        currency = self.log.select(filters).currency
-        in_other_money = (*IN_MONEY, "currency") if before and currency != before.currency else ()
-        settings = reset(self.project.settings, (*OF_A_SITE, *in_other_money))
-        self.refit(filters=filters, fit_options=self.project.fit_options.for_another_site(), settings=settings)
-        assert self.project.demand is not None
-        self.describe(settings=with_costs(self.project.settings, self.project.costs, self.project.demand))
+        if log.mapping == self.log.mapping and log.sites().keys() == self.log.sites().keys():
+            return refitted(project, log)
+        if project.name in log.sites():
+            return refitted(replace(project, filters=Filters(site=project.name)), log)
+        if len(log.sites()) == len(self.log.sites()) == 1:
+            return refitted(replace(project, filters=Filters()), log)
+        return at_site(replace(project, filters=Filters()), log)
+
+    def pick_site(self, site: str, speed: str | None = None, **filters: Any) -> None:
+        """Open a site, with what was entered for it. Charger types among the `filters` may pick its speed."""
+        assert self.log is not None
+        self._take(at_site(self.project, self.log, site, speed, Flags(filters=filters)), self.log, self.uploads)
 
     def _take(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
         build_problem(project.source, project.settings)
@@ -184,7 +209,8 @@ class Workspace:
                 self.open_files(others, options, afresh)
             if self.log is None or self.unread:
                 raise InputError("A trial's calendar needs the export from those weeks. Load them together.")
-            self.refit(fit_options=with_trial_calendar(self.project.fit_options, calendars[0].data))
+            for calendar in calendars:
+                self.refit(fit_options=replace(self.project.fit_options, **calendar_options(calendar.data)))
             return
         if projects := [upload for upload in uploads if is_project(upload.data)]:
             if len(projects) > 1:
@@ -195,11 +221,12 @@ class Workspace:
         project = self.project
         try:
             if not afresh and (log := self._next_export(uploads, options)):
-                project = replace(project, read_options=options or project.read_options).continued_with(log)
+                project = replace(project, read_options=options or project.read_options)
+                if project.name not in log.sites():  # another of its sites is
+                    project = replace(project, filters=replace(project.filters, site=None))
+                project = project.continued_with(log)
             else:
-                settings = reset(
-                    project.settings, (*OF_A_SITE, *IN_MONEY, *ENTERED, "currency", "demand_scale", "objective")
-                )
+                settings = reset(project.settings, (*OF_A_SITE, *IN_MONEY, "demand_scale", "objective"))
                 project = Project(demand=None, settings=settings, organisation=project.organisation)
                 log = read_sessions(uploads, options)
                 project = replace(project, read_options=options or project.read_options).fitted_to(log)
@@ -208,7 +235,7 @@ class Workspace:
             self.unread = Unread(uploads, options or ReadOptions(), error.with_traceback(None))
 
     def _next_export(self, uploads: tuple[Upload, ...], options: ReadOptions | None) -> SessionLog | None:
-        """Their log, if these files are the project's own export or a later one of its site."""
+        """Their log, if these files are the project's own export or a later one of its sites."""
         project, demand = self.project, self.project.demand
         own_export = project.origin.name == " + ".join(upload.name for upload in uploads)
         if not demand or project.demand is _sample()[0].demand:
@@ -221,12 +248,16 @@ class Workspace:
             return None
         # The session's id is taken only in an export that repeats it.
         differing = {role for role, _ in log.mapping.items() ^ set(project.origin.mapping)} - {"session"}
-        unnamed = not any(log.sites()) and not differing
-        same_site = (demand.name in log.sites() or unnamed) and log.select(
-            Filters(site=project.filters.site)
-        ).currency == demand.currency
-        later = log.sessions["start"].iloc[-1].date() > demand.last_day
-        return log if (own_export and self.log is None) or (same_site and later) else None
+        if own_export and self.log is None:
+            return log
+        if not any(log.sites()):
+            same_site = not differing and log.currency == demand.currency
+            return log if same_site and is_later(project, log) else None
+        known = [demand.name, *(record.place.site for record in project.records)]
+        site = next((name for name in known if name in log.sites()), None)
+        if site is None or (site == demand.name and log.select(Filters(site=site)).currency != demand.currency):
+            return None
+        return log if self.log is None or is_later(project, log) else None
 
     def simulate(self) -> None:
         problem = build_problem(self.project.source, levers_of(self.project))
@@ -254,7 +285,9 @@ class Workspace:
         return job.so_far.advice if job and job.so_far and job.inputs == self.inputs(EXPLORATION) else None
 
     def ask(self, question: Question) -> None:
-        project, log, points = for_questions(self.project), self.log, self.points
+        project, log, points = self.project, self.log, self.points
+        if question.kind != "sites":  # the timesteps that are held at this site must not reach the others
+            project = for_questions(project)
 
         def run(job: Job) -> Answer:
             runner = TaskRunner(cancel=job.cancel, kept=points, progress=job.report, publish=job.publish)
@@ -266,7 +299,9 @@ class Workspace:
         """All that a result depends on. It is stale once this differs."""
         project = self.project
         name = kind.kind if isinstance(kind, Question) else kind
-        more = (project.origin, project.filters, project.fit_options, project.costs) if name in NEED_SESSIONS else ()
+        more: tuple[Hashable, ...] = ()
+        if name in NEED_SESSIONS:
+            more = (project.origin, project.filters, project.fit_options, project.costs, project.records[:-1])
         return (
             project.demand,
             levers_of(project, *READS.get(str(name), ())),

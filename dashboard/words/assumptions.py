@@ -11,7 +11,7 @@ from dashboard.words.options import flexibility, footing, rates_words
 from dashboard.words.settings import setting_words
 from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price
 from pricing_core import Advice, Demand, Project, Result, Settings
-from pricing_core.site import Site, is_free, setting_text, settings_in
+from pricing_core.site import Site, is_free, setting_text, settings_in, with_vat
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
 LUCK = "Among the options, bookings are corrected for the luck of these days."
@@ -43,7 +43,9 @@ def sensitivity_sentence(advice: Advice) -> str:
     found, record = advice.sensitivity, advice.demand and advice.demand.prices
     assert found is not None
     anchor = record.anchor if record and (record.anchor != record.present or record.sensitivity.measured) else None
-    than = f" than {price(float(f'{anchor:.3g}'))}" if anchor else ""
+    than = ""
+    if anchor and advice.demand:
+        than = f" than {price(float(f'{with_vat(anchor, advice.demand, advice.settings):.3g}'))}"
     return (
         f"Price sensitivity is {footing(advice)}: 10% dearer{than} loses {found.value:g}% of drivers "
         f"({found.low:g}% to {found.high:g}%)."

@@ -10,6 +10,8 @@ from pricing_core import Demand, Result
 from pricing_core.booked import RequestSum, SiteMarket, dynamic_policy
 from pricing_core.ceiling import Ceiling, out_of_reach
 
+BROKEN_CEILING = "No ceiling is given: a policy earned more than the one worked out, which is a fault in chargeyield."
+
 
 def _share_words(ceiling: Ceiling | None) -> str:
     """Rounded down, since it follows "at least"."""
@@ -49,6 +51,8 @@ def ceiling_sentence(result: Result, ceiling: Ceiling | None) -> str:
     """What the ceiling is, or why there can be none. Empty while it is not worked out."""
     if not ceiling:
         return out_of_reach(result.problem) or ""
+    if not ceiling.holds:
+        return BROKEN_CEILING
     units = Units.of(result.problem)
     unit = units.value + " of profit" * (units.objective == "profit")
     most = f" than {rounded_up(ceiling.value)} {unit} a day" * (units.priced or units.objective == "utilization")

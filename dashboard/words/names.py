@@ -26,6 +26,7 @@ OPTION = {
     ),
     "booked": Look("Bookings, MCTS", "#0072B2", "circle", "slots are sold ahead, which needs a booking system"),
     "own": Look("Your tariff", "#999933", "triangle-left", "the prices that you set"),
+    "nearest": Look("Nearest allowed", "#5F5F5F", "cross", "today's prices, moved to within the price limits"),
     "previous": Look("The old prices", "#882255", "triangle-right", "those before the last change, as measured"),
 }
 
@@ -65,7 +66,7 @@ LEAD_SHAPE = {"exponential": "Mostly at short notice", "uniform": "Evenly spread
 def option_words(key: str) -> str:
     """An option's name as it reads within a sentence."""
     plain = {"flat": "the best flat rate", "time-of-day": "prices by time of day", "live": "live prices"}
-    plain |= {"previous": "the old prices"}
+    plain |= {"previous": "the old prices", "nearest": "the nearest allowed price"}
     return {**plain, "booked": "bookings", "own": "your tariff", "today": "today's price"}[key]
 
 

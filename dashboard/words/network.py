@@ -19,6 +19,7 @@ _REASONS = {
     "unsuited": "The model does not suit it",
     "cost unknown": "The energy cost is unknown",
     "no trial can tell": "No trial here can tell",
+    "beyond the evidence": "A better price is beyond the evidence",
 }
 
 
@@ -32,7 +33,12 @@ def why_words(advice: Advice) -> str:
         return _REASONS.get(reason, capital(reason))
     if advice.options[key].prices is None:
         return capital(option_words(key))
-    start = {"previous": "Back to ", "time-of-day": "By time of day, ", "live": "Live, "}.get(key, "")
+    start = {
+        "previous": "Back to ",
+        "time-of-day": "By time of day, ",
+        "live": "Live, ",
+        "nearest": "Within the limits, ",
+    }.get(key, "")
     return start + rates_words(advice, advice.tariff(key))
 
 

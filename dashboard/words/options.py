@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from dashboard.words.names import OPTION, POLICY, option_words
-from dashboard.words.wording import Units, price
+from dashboard.words.wording import Units, capital, price
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, OPTIONS, TODAY
 from pricing_core.site import NOTABLE_SHARE, Site
@@ -77,9 +77,9 @@ def pays_sentence(advice: Advice) -> str:
     span, sensitivity = advice.doubt, advice.sensitivity
     assert span is not None and sensitivity is not None and advice.demand is not None
     basis = f"({footing(advice)}: {sensitivity.value:g}%)"
-    if not advice.today_allowed:
-        return "The price limits forbid today's price, and this is the best that they allow."
-    subject = "It pays" if advice.action == "set" else f"A change to {option_words(advice.option)} pays"
+    if advice.yearly_gain(advice.option).mean <= 0:
+        return f"{capital(option_words(advice.option))} would earn less than today's price {basis}."
+    subject = "It pays" if advice.followed == advice.option else f"A change to {option_words(advice.option)} pays"
     if span.pays_until is not None:
         return f"{subject} as long as 10% dearer loses fewer than {span.pays_until:.3g}% of drivers {basis}."
     if span.pays_from is not None:

@@ -39,7 +39,11 @@ SETTING = {
         step=5.0,
         sweep=(-20, 0, 20, 40),
     ),
-    "price": SettingWords("Today's price", "What drivers pay now, with VAT. 0 means that charging is free."),
+    "price": SettingWords(
+        "Today's price",
+        "What drivers pay now, with VAT, or 0 if charging is free. One that differs from the export's is a change "
+        "since then. If the export shows none, its sessions are taken to have paid this.",
+    ),
     "currency": SettingWords("Currency", "Three letters, such as EUR. It names the amounts, and converts none."),
     "price_sensitivity": SettingWords(
         "Drivers lost if 10% dearer",

@@ -13,7 +13,7 @@ from dashboard.words.options import footing, others_sentence, pays_sentence, ran
 from dashboard.words.review import change_words, yearly_range
 from dashboard.words.wording import Units, drivers_a_day, interval, number, price, rough
 from pricing_core import Advice, Option
-from pricing_core.advice import BOOKED, LONGEST_TRIAL_WEEKS, LOST, PREVIOUS, TODAY
+from pricing_core.advice import BOOKED, LONGEST_TRIAL_WEEKS, LOST, NEAREST, PREVIOUS, TODAY
 
 Figure = tuple[str, str, str]  # label, figure, remark
 
@@ -41,6 +41,10 @@ _KEEP = {
         "a cut is not safe while the energy cost is unknown",
         "enter the energy cost, since a cut can raise revenue and lower profit",
     ),
+    "beyond the evidence": (
+        "a better one lies too far from the prices that were tried",
+        "run a trial around today's price, which shows how drivers answer here",
+    ),
     "no trial can tell": (
         f"no trial of {LONGEST_TRIAL_WEEKS} weeks here could tell a better one",
         "load an export with more sites, to run one trial across them all",
@@ -56,13 +60,15 @@ def _set_headline(advice: Advice) -> str:
     if advice.followed == PREVIOUS:
         old = advice.tariff(PREVIOUS)
         return f"Go back to {'the bands from ' * bool(np.ptp(old))}{rates_words(advice, old)}."
-    key, prices = advice.option, advice.options[advice.option].prices
+    key, prices = advice.followed, advice.options[advice.followed].prices
     if prices is None:
         return "Take bookings, priced by MCTS." if key == BOOKED else f"Use {option_words(key)}."
     rates, today = rates_words(advice, prices), advice.tariff(TODAY)
-    if key == "flat" and np.ptp(today):
+    if key == NEAREST and np.ptp(prices):
+        return f"Move today's bands to {rates}."
+    if key in ("flat", NEAREST) and np.ptp(today):
         return f"Charge {rates} at all hours."
-    if key == "flat":
+    if key in ("flat", NEAREST):
         return f"{'Raise' if prices.max() > today.max() else 'Lower'} the price to {rates}."
     return f"Post a live price, from {rates}." if key == "live" else f"Charge by time of day, from {rates}."
 
@@ -77,14 +83,17 @@ def headline(advice: Advice) -> str:
         return _set_headline(advice)
     today = advice.tariff(TODAY)
     why = f": {_KEEP[reason][0]}" if reason else ""
+    if advice.followed == NEAREST:
+        nearest = rates_words(advice, advice.tariff(NEAREST))
+        return f"Keep as near to today's price as your limits allow, at {nearest}{why}."
     return f"Keep today's price{'s' * bool(np.ptp(today))} of {rates_words(advice, today)}{why}."
 
 
 def gain_range(advice: Advice) -> str:
     """What stands beside the yearly gain."""
-    if not advice.doubt:
+    if (ends := advice.yearly_gain_range()) is None:
         return interval(advice.yearly_gain(), 0)
-    low, high = (number(rough(end * advice.days_per_year), 0, True) for end in (advice.doubt.low, advice.doubt.high))
+    low, high = (number(rough(end), 0, True) for end in ends)
     return f"{low} to {high} over the {range_name(advice)} range of price sensitivity"
 
 
@@ -118,13 +127,15 @@ def _grounds(advice: Advice) -> str:
     if (review := advice.review) and review.verdict == LOST and reason in ("go back", "cost unknown"):
         share = f"{-review.percent.mean:.0f}% of " if review.percent else ""
         return f"The {change_words(review)} lost {share}{units.goal}, as measured in the log."
+    if reason == "price limits":
+        return "The price limits forbid today's price. This is the nearest that they allow."
     if reason == "unsuited":
         return f"No change is advised here, since {advice.decision.unsuited}."
     if reason == "part of the way":
         return f"A larger step may earn more, but could lose. {pays_sentence(advice)}"
     if advice.action == "set":
         return f"{pays_sentence(advice)} {others_sentence(advice) * (advice.option == BOOKED)}".strip()
-    if not span or reason not in ("uncertain", "no trial can tell", "cost unknown"):
+    if not span or reason not in ("uncertain", "no trial can tell", "cost unknown", "beyond the evidence"):
         return ""
     what = option_words(advice.option)
     if advice.option == "flat" and best.prices is not None:
@@ -135,6 +146,15 @@ def _grounds(advice: Advice) -> str:
         worst = units.amount(-span.low * advice.days_per_year, signed=False)
         return f"{would}, but could lose {worst} within the {range_name(advice)} range."
     return f"{would}."
+
+
+def _stand_in(advice: Advice) -> str:
+    if NEAREST not in advice.options or _reason(advice) in ("price limits", "go back") or advice.action == "keep":
+        return ""
+    nearest = rates_words(advice, advice.tariff(NEAREST))
+    if advice.action == "trial":
+        return f"The price limits forbid today's price, so charge {nearest} until then."
+    return f"The price limits forbid today's price. These prices lose nowhere against the nearest allowed, {nearest}."
 
 
 def _presumption(advice: Advice) -> str:
@@ -195,6 +215,7 @@ def verdict(advice: Advice | None) -> Verdict:
     if advice.decision:
         sentences = [
             _grounds(advice),
+            _stand_in(advice),
             movers_sentence(advice),
             _presumption(advice),
             loss_sentence(advice),

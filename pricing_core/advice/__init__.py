@@ -4,9 +4,9 @@ from pricing_core.advice.accounts import YearAccounts
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.days import by_hour, walk_in_day
 from pricing_core.advice.decide import advice_from, advise, can_advise, comparison_for, decided, only_dynamic
+from pricing_core.advice.gain_range import least_booked_gain
 from pricing_core.advice.going_back import reviewed
-from pricing_core.advice.network_length import network_margin, network_weeks
-from pricing_core.advice.options import BOOKED, OPTIONS, OWN, PREVIOUS, TODAY, Option
+from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, PREVIOUS, TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.advice.review import LOST, PAID, TOO_EARLY, Review, review_of
 from pricing_core.advice.screening import screened
@@ -22,3 +22,4 @@ from pricing_core.advice.trial import (
     plan_trial,
     two_prices,
 )
+from pricing_core.advice.trial_choice import network_margin, network_weeks

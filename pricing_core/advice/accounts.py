@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from pricing_core.advice.options import Option
-from pricing_core.site import Site
+from pricing_core.site import Site, gross_factor
 
 
 @dataclass(frozen=True)
@@ -41,3 +41,18 @@ def year_accounts(site: Site, option: Option, free: bool) -> YearAccounts:
     year = unpriced if free else money.accounts(paid, energy_cost, sessions, months=12)
     contribution = year.profit + year.fixed_cost
     return YearAccounts(*year, price, option.served * year.fixed_cost / contribution if contribution > 0 else None)
+
+
+def billed_per_day(site: Site) -> float | None:
+    """The log's takings, without VAT. None unless the settings describe the site as it was recorded."""
+    demand, settings = site.demand, site.settings
+    same_contracts = settings.contract_share is None and settings.contract_price is None
+    if demand.evidence.billed_per_day is None or not (site.as_recorded and same_contracts):
+        return None
+    return demand.evidence.billed_per_day * gross_factor(demand, settings) * site.money.net_share
+
+
+def simulated_as_billed(site: Site, today: Option) -> float:
+    """Today's revenue a session, for the sessions that the fit serves on the billed days."""
+    sessions = site.demand.evidence.simulated_on_billed_days
+    return today.revenue * sessions / today.served if sessions and today.served else today.revenue

@@ -1,53 +1,25 @@
 """The one action that the operator is told to take: ask, set, trial or keep.
 
-The best option at the middle of the range of sensitivity is not always safe to follow. It is set only if it loses
-nowhere in that range. Otherwise a trial is advised, if one can tell and enough is at stake.
+The first of `RULES` that applies decides. They are the rows of the table in docs/advice.md, in its order.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from typing import Literal
 
-from pricing_core.advice.comparison import SiteComparison
-from pricing_core.advice.gain_range import GainRange
-from pricing_core.advice.network_length import network_margin, network_weeks
-from pricing_core.advice.options import TODAY, Option
-from pricing_core.advice.stake import Stake, is_a_cut
+from pricing_core.advice.case import SiteCase
+from pricing_core.advice.gate import Objection
+from pricing_core.advice.options import NEAREST, PREVIOUS, TODAY
+from pricing_core.advice.review import LOST
 from pricing_core.advice.suitability import why_unsuited
-from pricing_core.advice.trial import (
-    LONGEST_TRIAL_WEEKS,
-    SiteTrial,
-    TrialPlan,
-    fewest_weeks,
-    narrows,
-    next_monday,
-    own_order,
-    usual_weeks,
-)
-from pricing_core.advice.trial_margin import TrialNoise
-from pricing_core.errors import InputError
-from pricing_core.site import Site, is_free
+from pricing_core.advice.trial import TrialPlan
+from pricing_core.site import is_free
 
-_ROUGH_EFFORT, _ROUGH_ERRORS = 0.1, (0.9, 1.1)
-
-# reason: action
-ACTIONS = {
-    "no price": "ask",
-    "free": "ask",
-    "safe": "set",
-    "part of the way": "set",  # the best prices could lose, or lie too far from those that were tried
-    "price limits": "set",  # they forbid today's price
-    "go back": "set",  # the last change lost
-    "uncertain": "trial",
-    "unsuited": "keep",
-    "no sales": "keep",
-    "no price covers energy": "keep",
-    "little at stake": "keep",
-    "cost unknown": "keep",  # only a cut would gain
-    "no trial can tell": "keep",
-}
+Action = Literal["ask", "set", "trial", "keep"]
+PART_OF_THE_WAY = "part of the way"
+_ENOUGH_OF_THE_GAIN = 2 / 3  # for a safe step to come before another trial
 
 
 @dataclass(frozen=True)
@@ -55,77 +27,144 @@ class Decision:
     """An action, with its grounds.
 
     Attributes:
-        reason: A key of `ACTIONS`.
+        reason: The rule's, in a few words.
+        followed: The key of the option that an operator who takes the action then runs.
         trial: The one to run, if that is the action.
+        to_post: The key of the fixed tariff that goes with it, from `fixed_tariff`.
         unsuited: Why the model does not suit the site, if that is the reason.
     """
 
+    action: Action
     reason: str
+    followed: str
     trial: TrialPlan | None = None
     unsuited: str | None = None
-
-    @property
-    def action(self) -> str:
-        return ACTIONS[self.reason]
+    to_post: str = TODAY
 
 
-def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
-    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or a longer one.
-
-    A `rough` one is planned on few drivers, unless so small an error could change whether there is one.
-    """
-    try:
-        trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT if rough else 1.0)
-    except InputError:  # the price limits leave no room
+def _no_price(case: SiteCase) -> Decision | None:
+    if not case.site.price_assumed:
         return None
-    noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
-    offers = [
-        (weeks, noise.margin(weeks), 1)
-        for weeks in (fewest_weeks(noise.margin), usual_weeks(site.sensitivity, noise.margin), LONGEST_TRIAL_WEEKS)
-    ]
-    if outlook := site.fitted.prices and site.fitted.prices.network:
-        weeks = network_weeks(outlook, trial.prices)
-        offers.insert(1, (weeks, network_margin(outlook, trial.prices, weeks, at_a_site=True), outlook.sites))
+    return Decision("ask", "free" if is_free(case.site.fitted, case.site.given) else "no price", TODAY)
 
-    tells = partial(narrows, site.sensitivity)
-    if rough and len({any(tells(weeks, margin * error) for weeks, margin, _ in offers) for error in _ROUGH_ERRORS}) > 1:
-        return telling_trial(site)
-    for weeks, margin, sites in offers:
-        if tells(weeks, margin):
-            return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
+
+def _last_change_lost(case: SiteCase) -> Decision | None:
+    """What was measured outranks the model."""
+    if case.review is None or case.review.verdict != LOST:
+        return None
+    if case.review.go_back:
+        return Decision("set", "go back", PREVIOUS)
+    if case.review.why_stay == "cost unknown":
+        return _keep(case, "cost unknown")
     return None
 
 
-def _cuts(comparison: SiteComparison, options: Mapping[str, Option], key: str) -> bool:
-    prices = options[key].prices
-    return options[key].mean_price < options[TODAY].mean_price if prices is None else is_a_cut(comparison.site, prices)
+def _unsuited(case: SiteCase) -> Decision | None:
+    if why := why_unsuited(case.site.fitted):
+        return Decision("keep", "unsuited", case.standing, unsuited=why)
+    return None
 
 
-def decide_action(
-    comparison: SiteComparison, options: Mapping[str, Option], key: str, span: GainRange | None, stake: Stake
-) -> Decision:
-    """`key` is the best option at the middle of the range, and `span` its gain across the range."""
-    site, today = comparison.site, options[TODAY]
-    if site.price_assumed:
-        return Decision("free" if is_free(site.fitted, site.given) else "no price")
-    if unsuited := why_unsuited(site.fitted):
-        return Decision("unsuited", unsuited=unsuited)
-    if not any(option.served for option in options.values()):
-        return Decision("no sales")
-    per_rate, per_sale = site.worth(comparison.walk_ins)
-    if per_rate.sum() * site.rates[-1] + per_sale[per_rate > 0].sum() < 0:  # even the highest price loses on each sale
-        return Decision("no price covers energy")
-    if not comparison.today_allowed:
-        return Decision("price limits")
+def _nothing_pays(case: SiteCase) -> Decision | None:
+    if not any(option.served for option in case.options.values()):
+        return Decision("keep", "no sales", case.standing)
+    per_rate, per_sale = case.site.worth(case.comparison.walk_ins)
+    at_the_highest_price = per_rate.sum() * case.site.rates[-1] + per_sale[per_rate > 0].sum()
+    if at_the_highest_price < 0:
+        return Decision("keep", "no price covers energy", case.standing)
+    return None
 
-    worth_having = site.settings.margin_percent / 100 * abs(today.value)
-    may_cut = any(site.settings.energy_cost)
-    gains_everywhere = span is not None and span.low >= 0 and options[key].over(today).mean >= worth_having
-    if gains_everywhere and (may_cut or not _cuts(comparison, options, key)):
-        return Decision("safe")
-    if stake.by_any_change <= worth_having:
-        return Decision("little at stake")
-    if not may_cut and (gains_everywhere or stake.without_a_cut <= worth_having):
-        return Decision("cost unknown")
-    plan = telling_trial(site, rough=comparison.screening)
-    return Decision("uncertain", plan) if plan else Decision("no trial can tell")
+
+def _best_is_safe(case: SiteCase) -> Decision | None:
+    if case.is_worth_having(case.best) and case.objection(case.best) is None:
+        return Decision("set", "safe", case.best)
+    return None
+
+
+def _best_is_out_of_reach(case: SiteCase) -> Decision | None:
+    if case.objection(case.best) is Objection.OUT_OF_REACH and case.step:
+        return Decision("set", PART_OF_THE_WAY, case.best)
+    return None
+
+
+def _little_at_stake(case: SiteCase) -> Decision | None:
+    if case.stake.by_any_change <= case.worth_having:
+        return _keep(case, "little at stake")
+    return None
+
+
+def _only_a_cut_would_gain(case: SiteCase) -> Decision | None:
+    if any(case.site.settings.energy_cost):
+        return None
+    a_safe_cut = case.is_worth_having(case.best) and case.objection(case.best) is Objection.CUT_WITH_NO_COST
+    if a_safe_cut or case.stake.without_a_cut <= case.worth_having:
+        return _keep(case, "cost unknown")
+    return None
+
+
+def _a_step_keeps_most_of_the_gain(case: SiteCase) -> Decision | None:
+    if not (case.site.sensitivity.measured and any(case.site.settings.energy_cost) and case.step):
+        return None
+    if case.step.gain(case.best) >= _ENOUGH_OF_THE_GAIN * case.gain(case.best):
+        return Decision("set", PART_OF_THE_WAY, case.best)
+    return None
+
+
+def _a_trial_can_tell(case: SiteCase) -> Decision | None:
+    if case.trial:
+        return Decision("trial", "uncertain", case.standing, case.trial)
+    return None
+
+
+def _any_step_is_safe(case: SiteCase) -> Decision | None:
+    if case.site.sensitivity.measured and case.step:
+        return Decision("set", PART_OF_THE_WAY, case.best)
+    return None
+
+
+def _nothing_more_can_be_known(case: SiteCase) -> Decision:
+    if case.objection(case.best) is Objection.OUT_OF_REACH:
+        return _keep(case, "beyond the evidence")
+    return _keep(case, "no trial can tell")
+
+
+def _keep(case: SiteCase, reason: str) -> Decision:
+    """Prices that the limits forbid cannot be kept."""
+    if case.standing == NEAREST:
+        return Decision("set", "price limits", NEAREST)
+    return Decision("keep", reason, TODAY)
+
+
+RULES: tuple[Callable[[SiteCase], Decision | None], ...] = (
+    _no_price,
+    _last_change_lost,
+    _unsuited,
+    _nothing_pays,
+    _best_is_safe,
+    _best_is_out_of_reach,
+    _little_at_stake,
+    _only_a_cut_would_gain,
+    _a_step_keeps_most_of_the_gain,
+    _a_trial_can_tell,
+    _any_step_is_safe,
+    _nothing_more_can_be_known,
+)
+
+
+def decide_action(case: SiteCase) -> Decision:
+    return next(decision for rule in RULES if (decision := rule(case)))
+
+
+def fixed_tariff(case: SiteCase, decision: Decision) -> tuple[SiteCase, str]:
+    """The key of the tariff to post where the back office cannot run the followed option, and the case that holds it.
+
+    That is the best fixed one that passes the gate, if need be held back. Failing that, prices stay as they are.
+    """
+    if decision.followed not in ("live", "booked"):
+        return case, decision.followed
+    found = []
+    for key in ("flat", "time-of-day"):
+        safe = case if case.objection(key) is None else case.step_toward(key)
+        if safe and safe.gain(key) > 0:
+            found.append((safe, key))
+    return max(found, key=lambda pair: pair[0].gain(pair[1]), default=(case, case.standing))

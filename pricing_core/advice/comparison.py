@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing_core.advice.options import BOOKED, OPTIONS, OWN, TODAY, Option, Sold, choose
+from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, TODAY, Option, Sold, choose
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay
 from pricing_core.site import AS_ASSUMED, StressScenario
@@ -136,10 +136,9 @@ class SiteComparison(Comparison):
         self.site = site = WalkInSite(problem.market.site.fitted, problem.market.site.given)
         # With a known cost the best price lies far from today's, and whether it is safe turns on the cent.
         tuned = tune(site, workers, 1.0 if screening and any(site.settings.energy_cost) else effort, screening)
-        self.today_allowed, self.prices = (
-            site.today_allowed,
-            {TODAY: site.today, **tuned},
-        )
+        self.today_allowed, self.prices = site.today_allowed, {TODAY: site.today, **tuned}
+        if not (site.today_allowed or site.price_assumed):
+            self.prices[NEAREST] = site.nearest
         if (own := site.own_prices()) is not None:
             self.prices[OWN] = own
         self._weeks = site.weeks_for(effort * _DRIVERS_A_BATCH)
@@ -170,7 +169,7 @@ class SiteComparison(Comparison):
         if not self.booked_policy:
             return options
         site, played = self.site, self._played(self.booked_policy, scenario)
-        booked = _booked_days(played, self.booked_policy, site.response_in(scenario).accept_today)
+        booked = _booked_days(played, self.booked_policy, site.accept_today(scenario))
         unbooked = site.run(as_walk_ins(site, self.problem, played.days, scenario), self.prices[REFERENCE], scenario)
         # Bookings share in the luck of these days as far as they earn what walk-ins do, and not at all if nothing.
         share = float(np.clip(np.nan_to_num(_ratio(site.values(booked).sum(), site.values(unbooked).sum())), 0, 1))

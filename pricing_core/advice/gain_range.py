@@ -10,8 +10,10 @@ import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.options import BOOKED, TODAY, Option
+from pricing_core.booked import Result, SiteMarket, replay
 from pricing_core.demand import SENSITIVITY_LIMITS
 from pricing_core.site import StressScenario
+from pricing_core.workers import Workers
 
 BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence
 
@@ -74,45 +76,53 @@ def _gain_with_plenty(comparison: SiteComparison, prices: np.ndarray) -> float:
 
 
 def _beyond_evidence(comparison: SiteComparison, option: Option) -> bool:
-    record, today = comparison.site.demand.prices, comparison.site.today_rate
-    lowest, highest = today, today
-    if record and record.present and record.lowest and record.highest:
-        lowest, highest = today * record.lowest / record.present, today * record.highest / record.present
+    lowest, highest = comparison.site.rates_seen
     prices = np.array(option.mean_price if option.prices is None else option.prices)
     return bool(prices.max() > (1 + BEYOND) * highest + 1e-9 or prices.min() < (1 - BEYOND) * lowest - 1e-9)
 
 
-def gain_range_of(comparison: SiteComparison, options: dict[str, Option], key: str) -> GainRange:
-    sensitivity, option = comparison.site.sensitivity, options[key]
-    promised, seen = option.over(options[TODAY]).mean, {}
+def gains_in_range(comparison: SiteComparison, options: dict[str, Option], key: str) -> np.ndarray:
+    """An option's gain a day over today: at the sensitivity in use, at its low end and at its high end."""
+    sensitivity = comparison.site.sensitivity
+    gains = np.array([_raw_gain(comparison, key, value) for value in (None, sensitivity.low, sensitivity.high)])
+    return options[key].over(options[TODAY]).mean + (gains - gains[0])  # the promise rests on more weeks
 
-    @cache
-    def raw(value: float) -> float:
-        scenario = StressScenario(sensitivity=None if value == sensitivity.value else value)
-        found = comparison.options(scenario, (TODAY, key))
-        return found[key].value - found[TODAY].value
+
+def _raw_gain(comparison: SiteComparison, key: str, sensitivity: float | None) -> float:
+    if key == TODAY:
+        return 0.0
+    found = comparison.options(StressScenario(sensitivity=sensitivity), (TODAY, key))
+    return found[key].value - found[TODAY].value
+
+
+def gain_range_of(comparison: SiteComparison, option: Option, key: str, in_range: np.ndarray) -> GainRange:
+    """`in_range` is from `gains_in_range`. The rest only explains, and so is left out in screening."""
+    sensitivity, promised = comparison.site.sensitivity, float(in_range[0])
+    seen = dict(zip((sensitivity.value, sensitivity.low, sensitivity.high), in_range.tolist(), strict=True))
+    luck = cache(lambda: _raw_gain(comparison, key, None) - promised)
 
     def gain(value: float) -> float:
-        """On fewer weeks than the promise was, so only the change from it is taken."""
-        seen[value] = promised + raw(value) - raw(sensitivity.value)
+        if value not in seen:
+            seen[value] = _raw_gain(comparison, key, value) - luck()
         return seen[value]
 
-    # Bookings must be played again for each value, so they get fewer.
-    points, crosses = 2 if key == BOOKED or comparison.screening else 5, promised > 0 and not comparison.screening
-    between = np.linspace(sensitivity.low, sensitivity.high, points).round(6).tolist()
-    within = [gain(value) for value in (*between, sensitivity.value)]
-    ends = [
-        _crossing(gain, sensitivity.value, edge, limit, refinements=0 if key == BOOKED else 2) if crosses else None
-        for edge, limit in zip((sensitivity.low, sensitivity.high), SENSITIVITY_LIMITS, strict=True)
-    ]
+    if key != BOOKED and not comparison.screening:  # bookings would have to be played again for each value
+        for value in np.linspace(sensitivity.low, sensitivity.high, 5).round(6).tolist():
+            gain(value)
+    ends: list[float | None] = [None, None]
+    if promised > 0 and not comparison.screening:
+        ends = [
+            _crossing(gain, sensitivity.value, edge, limit, refinements=0 if key == BOOKED else 2)
+            for edge, limit in zip((sensitivity.low, sensitivity.high), SENSITIVITY_LIMITS, strict=True)
+        ]
     prices = comparison.prices.get(key, comparison.prices["live"])
     alone = not sensitivity.measured and promised > 0 and _gain_with_plenty(comparison, prices) > promised / 2
     shown = sorted(value for value in seen if sensitivity.low <= value <= 1.6 * max(sensitivity.high, ends[1] or 0))
     return GainRange(
         sensitivities=tuple(shown),
         gains=tuple(seen[value] for value in shown),
-        low=min(within),
-        high=max(within),
+        low=float(in_range.min()),
+        high=float(in_range.max()),
         pays_until=ends[1],
         pays_from=ends[0],
         from_assumption_alone=alone,
@@ -120,14 +130,14 @@ def gain_range_of(comparison: SiteComparison, options: dict[str, Option], key: s
     )
 
 
-def walk_in_ranges(comparison: SiteComparison, options: dict[str, Option]) -> dict[str, tuple[float, float]]:
-    """Each walk-in option's least and greatest gain a day, at the ends and the middle of the range of sensitivity."""
-    sensitivity, keys = comparison.site.sensitivity, [key for key in options if key != BOOKED]
-    scenarios = (StressScenario(sensitivity=value) for value in (None, sensitivity.low, sensitivity.high))
-    worlds = [comparison.options(scenario, keys) for scenario in scenarios]
-    ranges = {}
-    for key in keys:
-        gains = np.array([world[key].value - world[TODAY].value for world in worlds])
-        gains += options[key].over(options[TODAY]).mean - gains[0]  # the promise rests on more weeks
-        ranges[key] = float(gains.min()), float(gains.max())
-    return ranges
+def least_booked_gain(result: Result, policy: str) -> float | None:
+    """A booked policy's least gain a day within the range, over bookings at today's price. None without those."""
+    problem, workers = result.problem, Workers()
+    if not isinstance(problem.market, SiteMarket) or "current" not in result.policies:
+        return None
+    sensitivity, gains = problem.market.site.sensitivity, [result.scores.gain(policy, "current").mean]
+    for value in (sensitivity.low, sensitivity.high):
+        days = [problem.draw_day(day.number, scenario=StressScenario(sensitivity=value)) for day in result.days]
+        own, today = (replay(result, name, days, workers).scores.values(name).mean() for name in (policy, "current"))
+        gains.append(float(own - today))
+    return min(gains)

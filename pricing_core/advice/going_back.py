@@ -8,15 +8,21 @@ import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.counterfactual import WEEKS_A_YEAR
+from pricing_core.advice.gate import Objection, objection_to
 from pricing_core.advice.options import PREVIOUS, Option, Sold
 from pricing_core.advice.review import LOST, PAID, Review, review_of
 from pricing_core.demand import Demand, PriceChange, Sensitivity
-from pricing_core.site import Settings, Site, StressScenario, price_of, within_limits
+from pricing_core.site import Settings, Site, StressScenario
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import FIGURES, WalkInSite
 
 _STALE_DAYS = 365
 _DRIVERS, _ROUNDS = 40_000, 4
+_WHY_STAY = {
+    Objection.NOT_ALLOWED: "price limits",
+    Objection.CUT_WITH_NO_COST: "cost unknown",  # dearer energy may have forced the rise
+    Objection.OUT_OF_REACH: "other settings",
+}
 
 
 def _table(site: WalkInSite, by_hour: np.ndarray) -> np.ndarray:
@@ -54,18 +60,13 @@ def _expected_percent(demand: Demand, settings: Settings, review: Review) -> flo
 
 
 def _why_stay(site: Site, review: Review) -> str | None:
-    demand, settings = site.fitted, site.settings
-    old, new = review.old_prices, review.new_prices
-    if (demand.last_day - review.change.since).days > _STALE_DAYS:
+    if (site.fitted.last_day - review.change.since).days > _STALE_DAYS:
         return "long ago"
-    recorded = price_of(demand, replace(site.given, price=None)), 1, demand.chargers_today, ()
-    if site.price_assumed or (settings.price, settings.demand_scale, site.chargers, settings.closures) != recorded:
+    if not site.as_recorded:
         return "other settings"
-    if not np.allclose(within_limits(old, settings), old, rtol=1e-9, atol=0):
-        return "price limits"
-    if (old < new).any() and not any(settings.energy_cost):  # dearer energy may have forced the rise
-        return "cost unknown"
-    return None
+    # The review itself stands for the range: it calls a change lost only if all of its interval is a loss.
+    objection = objection_to(site, review.old_prices[..., None], review.old_prices.mean(), least_gain=0.0)
+    return None if objection is None else _WHY_STAY[objection]
 
 
 def reviewed(site: Site) -> Review | None:

@@ -13,7 +13,7 @@ import pandas as pd
 from pricing_core.advice.accounts import YearAccounts
 from pricing_core.advice.action import Decision
 from pricing_core.advice.gain_range import GainRange
-from pricing_core.advice.options import OPTIONS, OWN, PREVIOUS, TODAY, Option
+from pricing_core.advice.options import OPTIONS, OWN, TODAY, Option
 from pricing_core.advice.review import Review
 from pricing_core.booked import Result
 from pricing_core.demand import Demand, Sensitivity
@@ -31,7 +31,8 @@ class Advice:
     Attributes:
         option: The key of the best option at the middle of the range of sensitivity, whatever the `action`: "today",
             "flat", "time-of-day", "live" or "booked".
-        options: Each option's prices and its figures for the year ahead, by key. "own" is the settings' tariff.
+        options: Each option's prices and its figures for the year ahead, by key. "own" is the settings' tariff, and
+            "nearest" stands in for today's prices where the price limits forbid them.
         doubt: The gain range: how the best option's gain moves with the price sensitivity. None when that is today's.
         sensitivity: The one that all figures rest on, with its range and whether it was measured.
         bookings: The booked simulation: MCTS against its flat rate and the oracle. None if there was none.
@@ -98,8 +99,8 @@ class Advice:
     @property
     def followed(self) -> str:
         """The key of the option that an operator who takes the action then runs."""
-        if PREVIOUS in self.options:
-            return PREVIOUS
+        if self.decision:
+            return self.decision.followed
         return self.option if self.action == "set" else self.baseline
 
     @property
@@ -120,10 +121,15 @@ class Advice:
 
     @property
     def to_post(self) -> str:
-        """The key of the fixed tariff that goes with the action: today's, unless prices are to be set."""
-        if self.followed == PREVIOUS:
-            return PREVIOUS
-        return self.fixed_option if self.action == "set" or not self.today_allowed else self.baseline
+        """The key of the fixed tariff that goes with the action. It is today's unless other prices are safe."""
+        if self.decision:
+            return self.decision.to_post
+        return self.fixed_option if self.action == "set" else self.baseline
+
+    def _quoted(self, option: str | None) -> str:
+        if option is not None:
+            return option
+        return self.followed if self.action == "set" else self.option
 
     def runner_up(self, among: Iterable[str] = OPTIONS) -> str:
         """The option that earns most apart from the baseline. Of equals, the simplest."""
@@ -134,9 +140,15 @@ class Advice:
         """An option's gain in the objective over today, with the 95% interval of simulation noise.
 
         Args:
-            option: Its key. By default, the advised one.
+            option: Its key. By default the one to set, or else the best one.
         """
-        return self.options[option or self.option].over(self.options[self.baseline]).times(self.days_per_year)
+        return self.options[self._quoted(option)].over(self.options[self.baseline]).times(self.days_per_year)
+
+    def yearly_gain_range(self, option: str | None = None) -> tuple[float, float] | None:
+        """The least and the greatest `yearly_gain` over the range of sensitivity. None where it was not worked out."""
+        if (ends := self.gain_ranges.get(self._quoted(option))) is None:
+            return None
+        return ends[0] * self.days_per_year, ends[1] * self.days_per_year
 
     def summary(self) -> pd.DataFrame:
         """A row for each option: the figures of `Option`, and its gain over today a year and in percent."""

@@ -16,7 +16,7 @@ import pandas as pd
 
 from pricing_core.advice.counterfactual import WEEKS_A_YEAR, EnergyStep, energy_step
 from pricing_core.demand import PostedTariff, PriceChange
-from pricing_core.site import Site, gross_factor
+from pricing_core.site import Site, gross_factor, with_vat
 from pricing_core.statistics import Estimate
 
 PAID, LOST, TOO_EARLY = "paid", "lost", "too early to tell"
@@ -65,7 +65,8 @@ class Review:
 
 def _posted(site: Site, tariff: PostedTariff) -> np.ndarray:
     units_a_kwh = site.today_rate / (site.settings.price or 1)
-    return (np.reshape(tariff.rates, (2, 24)) * gross_factor(site.fitted, site.given) * units_a_kwh).round(10)
+    rates = [with_vat(rate, site.fitted, site.given) for rate in tariff.rates]
+    return (np.reshape(rates, (2, 24)) * units_a_kwh).round(10)
 
 
 def _weeks(site: Site, change: PriceChange) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.decide import advice_from, bookings_could_win, decided
-from pricing_core.advice.options import OPTIONS, TODAY
+from pricing_core.advice.options import NEAREST, OPTIONS, TODAY
 from pricing_core.advice.result import Advice
 from pricing_core.advice.suitability import why_unsuited
 from pricing_core.booked import Problem, SiteMarket, dynamic_policy
@@ -50,13 +50,14 @@ def _bookings_matter(comparison: SiteComparison, advice: Advice) -> bool:
 
 def _untuned_prices_matter(advice: Advice) -> bool:
     """Whether the little that varying prices add could make the gain, or the stake, worth having."""
-    today, flat = advice.options[TODAY], advice.options["flat"]
+    today, flat = advice.options.get(NEAREST, advice.options[TODAY]), advice.options["flat"]
     if advice.options["live"].value != flat.value or flat.lost < _NEVER_FULL * flat.served:
         return False
     worth_having = advice.settings.margin_percent / 100 * abs(today.value)
     within_reach = varying_gain_percent(flat.lost, flat.served, advice.settings.chargers or 1) / 100 * abs(today.value)
     stake, gain = (advice.at_stake or 0) / advice.days_per_year, flat.value - today.value
-    nearly_safe = advice.gain_ranges["flat"][0] > -within_reach and gain > 0
+    least_standing = advice.gain_ranges.get(NEAREST, (0.0, 0.0))[0]
+    nearly_safe = advice.gain_ranges["flat"][0] - least_standing > -within_reach and gain > 0
     return any(0 <= worth_having - each < within_reach for each in (stake, *[gain] * nearly_safe))
 
 
@@ -66,9 +67,8 @@ def screened(problem: Problem, workers: Workers, progress: Progress | None = Non
     site = problem.market.site
     if site.price_assumed or why_unsuited(site.fitted):
         return _advice(problem, workers, _ROUGH)[1]
-    look_first = not site.sensitivity.measured and min(site.settings.energy_cost) < _HIGH_COST * (
-        site.settings.price or 0
-    )
+    cheap_energy = min(site.settings.energy_cost) < _HIGH_COST * site.recorded_price
+    look_first = cheap_energy and site.today_allowed and not (site.sensitivity.measured or site.changed_since)
     comparison, advice = _advice(problem, workers, _ROUGH if look_first else 1)
     if look_first and (advice.action == "set" or _near_to_safe(advice)):
         comparison, advice = _advice(problem, workers, 1)

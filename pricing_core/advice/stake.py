@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.advice.comparison import REFERENCE, SiteComparison
+from pricing_core.advice.gate import is_a_cut
 from pricing_core.site import StressScenario, within_limits
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import WalkIns, WalkInSite, climb
@@ -26,11 +27,6 @@ class Stake(NamedTuple):
     without_a_cut: float
 
 
-def is_a_cut(site: WalkInSite, prices: np.ndarray) -> bool:
-    """Whether any price is below today's for that hour."""
-    return bool((prices < site.today * (1 - 1e-9)).any())
-
-
 def _value(site: WalkInSite, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> float:
     return float(site.values(site.run(walk_ins, prices, scenario).mean(axis=0)))
 
@@ -43,7 +39,7 @@ def _gains_of_shifts(comparison: SiteComparison, sensitivity: float, drivers: in
     """The gain of the flat rate and of live prices, each moved up or down to suit this sensitivity; and if it cuts."""
     site, scenario = comparison.site, StressScenario(sensitivity=sensitivity)
     walk_ins = _draw(site, scenario, drivers)
-    today = _value(site, walk_ins, site.today, scenario)
+    today = _value(site, walk_ins, site.nearest, scenario)
     for key in ("flat", REFERENCE) if np.ptp(comparison.prices[REFERENCE]) else ("flat",):
         comparison.workers.check()
         tuned = comparison.prices[key]

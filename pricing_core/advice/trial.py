@@ -36,7 +36,8 @@ class TrialPlan:
     Attributes:
         weeks: Its length.
         schedule: Each day's date and price, from midnight at the site. Days that were not fitted keep today's.
-        cheap, dear, today: The two prices, and today's. Of a tariff that follows the clock, they are means.
+        cheap, dear, today: The two prices, and today's or the nearest to it that the price limits allow. Of a tariff
+            that follows the clock, they are means.
         margin: The expected half-width of the 95% interval, in points of sensitivity.
         cost: The most that it loses against today's price, within the range of sensitivities.
         expected_cost: What it loses at the sensitivity in use. Below zero, it gains.
@@ -137,7 +138,7 @@ class SiteTrial:
         site, losses = self.site, []
         for value in (site.sensitivity.value, site.sensitivity.low, site.sensitivity.high):
             scenario = StressScenario(sensitivity=value)
-            days = (site.run(self.walk_ins, tariff, scenario) for tariff in (site.today, *self.tariffs))
+            days = (site.run(self.walk_ins, tariff, scenario) for tariff in (site.nearest, *self.tariffs))
             today, *tried = (site.earnings(each.mean(axis=0)) for each in days)
             losses.append(today - np.array(tried))
         return np.array(losses)
@@ -146,14 +147,16 @@ class SiteTrial:
         """`dear` has a value for each week."""
         site, demand = self.site, self.site.fitted
         days = 7 * demand.days_per_year / YEAR_DAYS * np.bincount(dear, minlength=2)
-        costs, usual = self._daily_losses() @ days, float(within_limits(np.array(site.today_rate), site.settings))
-        tariffs = (*self.tariffs, site.today) if self.banded else ()
+        costs, usual = self._daily_losses() @ days, site.today_rate
+        if not site.today_allowed:
+            usual = float(within_limits(np.array(usual), site.settings))
+        tariffs = (*self.tariffs, site.nearest) if self.banded else ()
         return TrialPlan(
             weeks=len(dear),
             schedule=schedule_of(self.prices, dear, start, usual, demand.day_type),
             cheap=self.prices.cheap,
             dear=self.prices.dear,
-            today=site.today_rate,
+            today=usual,
             margin=round(margin, 2),
             cost=max(float(costs.max()), 0.0),
             expected_cost=float(costs[0]),

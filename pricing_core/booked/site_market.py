@@ -53,11 +53,11 @@ class SiteMarket(Market):
         return self.settings.demand_scale * day.willing_per_day * float(self.site.months.mean())
 
     def _requests(self, kind: int | None, response: Response) -> float:
-        return self._willing_per_day(kind) * (1 - self.site.contract_share) / response.accept_today
+        return self._willing_per_day(kind) * (1 - self.site.contract_share) / response.accept_recorded
 
     @property
     def willing_per_day(self) -> float:
-        """All who would charge at today's price: the mean of the year ahead."""
+        """All who would charge at the recorded price: the mean of the year ahead."""
         return self._willing_per_day(self.kind)
 
     @property

@@ -32,8 +32,8 @@ class RequestSum(NamedTuple):
 def request_sum(market: SiteMarket, grid: Grid) -> RequestSum:
     """For the kind of day that the grid is of."""
     own = min(market.kinds, key=lambda kind: abs(kind.requests_per_day - grid.requests))
-    willing, paying = own.willing_per_day, own.requests_per_day * own.site.response.accept_today
-    return RequestSum(own.kind, willing, max(willing - paying, 0.0), own.requests_per_day - paying)
+    on_contract, paying = own.willing_per_day * own.site.contract_share, own.requests_per_day * own.site.accept_today()
+    return RequestSum(own.kind, on_contract + paying, on_contract, own.requests_per_day - paying)
 
 
 @lru_cache(maxsize=4)

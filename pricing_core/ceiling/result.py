@@ -19,6 +19,7 @@ _PLAYING_SECONDS = 3.0  # of processor time, for the days on which the policy is
 _DAY_SECONDS = 7e-4  # to draw one, and hand it to a policy
 _FEWEST_DAYS, _MOST_DAYS = 42, 4200
 _PLAYING_SHARE = 0.2  # of the progress
+_BEYOND_LUCK = 2.0  # margins of 95%, which a sound bound passes once in 20,000 runs even if it is exact
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,23 @@ class Ceiling:
     days: int  # on which the policy was measured
     given_days: bool  # some drivers book first, so `value` holds for what they book on those days
     policy: str | None
-    earned: Estimate | None  # what the policy can expect, with its 95% interval. Never above `value`
+    shortfall: Estimate | None  # what the policy can expect less than `value`, as measured, with its 95% interval
+
+    @property
+    def holds(self) -> bool:
+        """False if the policy earned more than luck can explain, which only a fault in the bound would allow."""
+        if self.shortfall is None:
+            return True
+        margin = self.shortfall.high - self.shortfall.mean
+        return not self.shortfall.mean + _BEYOND_LUCK * margin < 0
+
+    @property
+    def earned(self) -> Estimate | None:
+        """What the policy can expect. While the ceiling holds, a shortfall below 0 is noise, and is cut off."""
+        if self.shortfall is None or not self.holds:
+            return None
+        mean, margin = max(self.shortfall.mean, 0.0), self.shortfall.high - self.shortfall.mean
+        return Estimate(self.value - mean, self.value - mean - margin, self.value - max(mean - margin, 0.0))
 
     @property
     def percent_at_least(self) -> float | None:
@@ -66,14 +83,10 @@ def ceilings(result: Result, workers: Workers, progress: Progress | None = None)
         played = replay(result, policy, days, workers)
         values, luck = played.scores.values(policy), luck_of(played, policy)
     for bound in bounds(problem, days, workers):
-        earned = None
-        if policy:
-            short = corrected_mean(bound.by_day - values, luck, played.scores.grain)
-            mean = max(short.mean, 0.0)  # a policy cannot pass the ceiling, so a shortfall below 0 is noise
-            margin = short.high - short.mean
-            earned = Estimate(bound.value - mean, bound.value - mean - margin, bound.value - max(mean - margin, 0.0))
+        shortfall = corrected_mean(bound.by_day - values, luck, played.scores.grain) if policy else None
         report(_PLAYING_SHARE + (1 - _PLAYING_SHARE) * bound.done, "ceiling")
-        yield Ceiling(bound.value, problem.settings.objective, bound.width, len(days), bound.given_days, policy, earned)
+        objective = problem.settings.objective
+        yield Ceiling(bound.value, objective, bound.width, len(days), bound.given_days, policy, shortfall)
 
 
 def ceiling_of(result: Result, workers: Workers, progress: Progress | None = None) -> Ceiling | None:

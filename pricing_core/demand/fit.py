@@ -18,9 +18,9 @@ from pricing_core.demand.holdout import score_forms
 from pricing_core.demand.in_service import charger_record
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
-from pricing_core.demand.options import FitOptions
+from pricing_core.demand.options import FitOptions, vat_factor, without_vat
 from pricing_core.demand.prices.bills import amounts_filled
-from pricing_core.demand.prices.carry_over import carried_over
+from pricing_core.demand.prices.carry_over import Earlier, PriceMemory, carried_over
 from pricing_core.demand.prices.read import read_site_prices
 from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.prices.willingness import Willingness
@@ -95,7 +95,19 @@ def _billed(sessions: pd.DataFrame, days: int) -> float | None:
     return max(float(np.nansum(amounts_filled(sessions)) / days), 0) or None
 
 
-def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: Demand | None = None) -> Demand:
+def _prices(log: SessionLog, chargers: int, options: FitOptions, earlier: Earlier | None) -> PriceRecord:
+    prices = read_site_prices(log, chargers, options)
+    return prices if earlier is None else carried_over(prices, earlier, log.amounts, log.vat_percent)
+
+
+def price_memory(log: SessionLog, options: FitOptions, earlier: Earlier | None) -> PriceMemory:
+    """That of `fit_demand`'s result, without the work of fitting the rest."""
+    options = without_vat(options, vat_factor(log.amounts, log.vat_percent))
+    prices = _prices(log, charger_record(log.sessions, options.chargers_today).most, options, earlier)
+    return PriceMemory.of(PriceMemory(prices, log.sessions["start"].iloc[-1].date(), log.amounts, log.vat_percent))
+
+
+def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: Earlier | None = None) -> Demand:
     """Fit one site's demand: who comes when, how long they stay and will wait, and how they answer to price.
 
     Args:
@@ -112,12 +124,10 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: D
     >>> demand.chargers_today, demand.price_per_kwh, demand.patience_min
     (4, 0.49, 0.0)
     """
-    options, everything = options or FitOptions(), log.sessions
+    options, everything = without_vat(options or FitOptions(), vat_factor(log.amounts, log.vat_percent)), log.sessions
     days = calendar(everything["start"], options.day_type)
     chargers = charger_record(everything, options.chargers_today)
-    prices = read_site_prices(log, chargers.most, options)
-    if earlier:
-        prices = carried_over(prices, earlier.prices, earlier.last_day)
+    prices = _prices(log, chargers.most, options, earlier)
     begin_h, end_h = facts.spans(everything)
     all_days = (begin_h // 24).astype(int)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 from bisect import bisect_left
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import takewhile
 
 from pricing_core.demand.forms import DURATION_FORMS, START_FORMS
@@ -38,6 +38,25 @@ def _dated_price(day: object, price: float) -> tuple[str, float]:
     return dated
 
 
+def _dated_prices(pairs: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float], ...]:
+    dated = sorted(_dated_price(day, price) for day, price in pairs)
+    if len(dict(dated)) < len(dated):
+        raise InputError("The price history names one date twice. Give each date one price.")
+    return tuple(dated)
+
+
+@lru_cache(maxsize=4)  # each of a network's sites has options with the same long calendar
+def _checked_calendar(rows: tuple[tuple[str, str, str, float], ...]) -> tuple[tuple[str, str, str, float], ...]:
+    return tuple(sorted((site, speed, *_dated_price(day, price)) for site, speed, day, price in rows))
+
+
+def vat_factor(amounts: str | None, vat_percent: float | None) -> float:
+    """What turns a file's amounts into what drivers paid."""
+    if amounts == "net" and vat_percent is not None:
+        return 1 + vat_percent / 100
+    return 1.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class FitOptions:
     """Choices for `fit_demand`. None, or "auto", leaves a choice to the log.
@@ -48,8 +67,9 @@ class FitOptions:
         chargers_today: How many cars could charge at once in the recorded period.
         power_kw: The mean power, for a log without energy.
         patience_min: How long drivers will wait on average, in minutes. 0 means that nobody queues.
-        price_history: Pairs of an ISO date and the price per kWh from that day on, for a log without amounts.
-        trial_calendar: The same for a trial across sites, with each pair after its site and its speed, or "" for both.
+        price_history: Pairs of an ISO date and the price per kWh from that day on, with VAT. They replace the log's.
+        site_calendar: The same for the days of a trial. The last pair's date is the first day after it.
+        trial_calendar: That for a trial across sites, with each pair after its site and its speed, or "" for both.
         together: Groups of sites, by their whole names, that drivers would swap for one another.
         posted_groups: The names of the groups of drivers that pay the posted price. The others are on contract.
     """
@@ -64,6 +84,7 @@ class FitOptions:
     posted_groups: tuple[str, ...] = ()
     trial_calendar: tuple[tuple[str, str, str, float], ...] = ()
     together: tuple[tuple[str, ...], ...] = ()
+    site_calendar: tuple[tuple[str, float], ...] = ()
 
     def __post_init__(self) -> None:
         for name, choices in FIT_CHOICES.items():
@@ -73,14 +94,11 @@ class FitOptions:
         for name, (least, most) in FIT_LIMITS.items():
             if (value := getattr(self, name)) is not None and not least <= value <= most:
                 raise InputError(f"{name.replace('_', '-')} must be from {least:g} to {most:,g}, not {value}.")
-        history = sorted(_dated_price(day, price) for day, price in self.price_history)
-        if len(dict(history)) < len(history):
-            raise InputError("The price history names one date twice. Give each date one price.")
-        object.__setattr__(self, "price_history", tuple(history))
+        for name in ("price_history", "site_calendar"):
+            object.__setattr__(self, name, _dated_prices(getattr(self, name)))
         named = (self.posted_groups,) if isinstance(self.posted_groups, str) else self.posted_groups
         object.__setattr__(self, "posted_groups", tuple(named))
-        calendar = sorted((site, speed, *_dated_price(day, price)) for site, speed, day, price in self.trial_calendar)
-        object.__setattr__(self, "trial_calendar", tuple(calendar))
+        object.__setattr__(self, "trial_calendar", _checked_calendar(tuple(map(tuple, self.trial_calendar))))
         if any(isinstance(group, str) or len(set(group)) < 2 for group in self.together):
             raise InputError("Each group of sites needs two names or more.", flag="--together")
         object.__setattr__(self, "together", tuple(map(tuple, self.together)))
@@ -91,11 +109,23 @@ class FitOptions:
         return FitOptions(trial_calendar=self.trial_calendar, together=self.together, posted_groups=self.posted_groups)
 
     def calendar_prices(self, site: str, speed: str) -> tuple[tuple[str, float], ...]:
-        """What `trial_calendar` gives for one site's chargers, in the form of `price_history`."""
+        """What `trial_calendar` gives for one site's chargers, in the form of `site_calendar`."""
         first = bisect_left(self.trial_calendar, (site,))
         rows = takewhile(lambda row: row[0] == site, self.trial_calendar[first:])
         return tuple(sorted((day, price) for _, of_speed, day, price in rows if of_speed in ("", speed)))
 
     def for_another_site(self) -> FitOptions:
-        """Without the facts that were given about one site."""
-        return replace(self, chargers_today=None, patience_min=None, price_history=(), posted_groups=())
+        """Without all that was chosen for one site."""
+        return FitOptions(trial_calendar=self.trial_calendar, together=self.together)
+
+
+def without_vat(options: FitOptions, factor: float) -> FitOptions:
+    """With the typed prices on the footing of a file's amounts. `factor` is its `vat_factor`."""
+    if factor == 1:
+        return options
+    return replace(
+        options,
+        price_history=tuple((day, price / factor) for day, price in options.price_history),
+        site_calendar=tuple((day, price / factor) for day, price in options.site_calendar),
+        trial_calendar=tuple((site, speed, day, price / factor) for site, speed, day, price in options.trial_calendar),
+    )

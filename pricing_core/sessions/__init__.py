@@ -17,4 +17,4 @@ from pricing_core.sessions.options import (
 )
 from pricing_core.sessions.read import read_sessions, sample_path
 from pricing_core.sessions.roles.payment import looks_like_an_id
-from pricing_core.sessions.speed import FEWEST_TO_FIT, main_speed
+from pricing_core.sessions.speed import FEWEST_TO_FIT, RAPID, SLOW, SPEEDS, main_speed

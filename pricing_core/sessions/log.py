@@ -160,7 +160,7 @@ class SessionLog:
 
         def rows_of(group: Filters) -> np.ndarray:
             rows = places[group.site]
-            return rows[of_speed[group.speed][rows]] if group.speed else rows
+            return rows[of_speed[group.speed][rows]] if group.speed in SPEEDS else rows
 
         return {name: (len(rows := rows_of(group)), partial(part, rows)) for name, group in groups.items()}
 
@@ -175,7 +175,7 @@ class SessionLog:
         """
         if self._all_sites is None:
             return self.sessions.iloc[:0]
-        return self._all_sites[self._all_sites["site"] != self.sessions["site"].iloc[0]]
+        return self._all_sites[~self._all_sites["site"].isin(self.sessions["site"].unique())]
 
     def figures(self, valid: bool = False) -> dict[str, object]:
         """Of the kept sessions, or of all valid ones, which include duplicates and over-long stays."""
@@ -199,7 +199,6 @@ class SessionLog:
                     f"{filters.site!r} matches several sites: {'; '.join(sites[:20])}. Give the whole name."
                 )
             tests["another site"] = rows["site"] == sites[0]
-            all_sites = sessions if all_sites is None else all_sites
         if filters.charger_types:
             types = [
                 name
@@ -209,6 +208,8 @@ class SessionLog:
             tests["another charger type"] = rows["charger_type"].isin(types)
         if filters.speed in SPEEDS:
             tests[f"not a {filters.speed} charger"] = rows["speed"] == filters.speed
+        if tests and all_sites is None:  # in whatever order they are selected, a site's sessions get the same controls
+            all_sites = sessions
         if filters.first_day or filters.last_day:
             day = rows["start"].to_numpy().astype("datetime64[D]")
             within = (day >= np.datetime64(filters.first_day or "0001-01-01")) & (

@@ -11,7 +11,7 @@ from pricing_core.site.changes import (
     setting_text,
 )
 from pricing_core.site.margins import NOTABLE_SHARE
-from pricing_core.site.model import Site, gross_factor, is_free, open_by_hour, price_of
+from pricing_core.site.model import Site, open_by_hour
 from pricing_core.site.money import TIE_BREAK, Accounts, Money
 from pricing_core.site.price_limits import within_limits
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario
@@ -25,5 +25,5 @@ from pricing_core.site.settings import (
     Settings,
     settings_in,
 )
-from pricing_core.site.site_costs import ENTERED, SiteCosts, with_costs, with_entry
 from pricing_core.site.tariffs import DAYS, Band, bands_of, prices_by_hour
+from pricing_core.site.todays_price import gross_factor, is_free, logged_price, price_of, with_vat

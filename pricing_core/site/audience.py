@@ -13,10 +13,11 @@ class Audience(NamedTuple):
 
     site: str = ""
     ad_hoc_only: bool = False
+    in_utc: bool = False  # the site's hours are known only in UTC
 
     @classmethod
     def of(cls, demand: Demand | None, settings: Settings) -> Audience:
         if demand is None:
             return cls()
         share = demand.contract_share if settings.contract_share is None else settings.contract_share
-        return cls(demand.identity or demand.name, share > 0)
+        return cls(demand.identity or demand.name, share > 0, not demand.clock_is_local)

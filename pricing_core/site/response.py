@@ -39,43 +39,31 @@ def sensitivity_of(demand: Demand, settings: Settings) -> Sensitivity:
 class Response:
     """The share of drivers who accept each rate."""
 
-    today_rate: float
+    recorded_rate: float  # which the fitted drivers accepted
     anchor_rate: float  # from which the sensitivity's 10% is counted: where it was measured, or else the first price
     sensitivity: float
     generosity: float = 1.0  # a factor on every budget, which the log did not see
 
-    @classmethod
-    def of(cls, demand: Demand, today_rate: float, sensitivity: float, price: float | None = None) -> Response:
-        """`price` is the one typed in, per kWh. If the file has no amounts, the anchor stays as it changes."""
-        record = demand.prices
-        typed = not demand.price_per_kwh or bool(
-            record and record.sensitivity.measured and not demand.evidence.billed_per_day
-        )
-        anchor, present = record and record.anchor, (typed and price) or demand.price_per_kwh
-        ratio = anchor / present if anchor and present else 1.0
-        mistyped = typed and bool(price) and not 0.5 <= ratio <= 2
-        return cls(today_rate, today_rate * (1.0 if mistyped else ratio), sensitivity)
-
     @property
     def budgets(self) -> Willingness:
         budgets = Willingness.around(self.anchor_rate, self.sensitivity)
-        # The log shows that some do pay today's price, however far it lies above the anchor.
+        # The log shows that some did pay its price, however far it lies above the anchor.
         return replace(
-            budgets, mean=max(budgets.mean, self.today_rate + budgets.deviation * special.ndtri(_FEWEST_ACCEPT))
+            budgets, mean=max(budgets.mean, self.recorded_rate + budgets.deviation * special.ndtri(_FEWEST_ACCEPT))
         )
 
     @property
-    def accept_today(self) -> float:
-        if self.anchor_rate == self.today_rate:
+    def accept_recorded(self) -> float:
+        if self.anchor_rate == self.recorded_rate:
             return ACCEPT_TODAY
-        return float(special.ndtr((self.budgets.mean - self.today_rate) / self.budgets.deviation))
+        return float(special.ndtr((self.budgets.mean - self.recorded_rate) / self.budgets.deviation))
 
     def acceptance(self, rates: np.ndarray) -> np.ndarray:
         return special.ndtr((self.budgets.mean - rates / self.generosity) / self.budgets.deviation)
 
     def demand_ratio(self, rates: np.ndarray) -> np.ndarray:
-        """The drivers who accept each rate, for each one who accepts today's."""
-        return self.acceptance(rates) / self.accept_today
+        """The drivers who accept each rate, for each one who accepts the recorded one."""
+        return self.acceptance(rates) / self.accept_recorded
 
 
 def clock_ratios(demand: Demand) -> np.ndarray:
@@ -89,7 +77,9 @@ def at_one_price(demand: Demand, sensitivity: float) -> Demand:
     """Under a tariff that follows the clock, the drivers who would come if every hour had its mean price."""
     if not np.ptp(ratios := clock_ratios(demand)):
         return demand
-    demand_ratios = np.clip(Response.of(demand, 1.0, sensitivity).demand_ratio(ratios), 0.2, 5).repeat(12, axis=1)
+    assert demand.prices and demand.prices.present and demand.prices.anchor
+    response = Response(1.0, demand.prices.anchor / demand.prices.present, sensitivity)
+    demand_ratios = np.clip(response.demand_ratio(ratios), 0.2, 5).repeat(12, axis=1)
     kinds = (demand.kinds[0], demand.kinds[-1])
     rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in kinds])
     rates *= demand.contract_share + (1 - demand.contract_share) / demand_ratios

@@ -10,10 +10,10 @@ import numpy as np
 
 from pricing_core.advice import TODAY, Advice, SiteComparison, advice_from, comparison_for
 from pricing_core.booked import Result, SiteMarket, build_problem, run_problem
-from pricing_core.demand import EARLIER_SHARE, Demand, FitOptions, calendar, fit_demand, read_prices, suggest_chargers
+from pricing_core.demand import EARLIER_SHARE, Demand, calendar
 from pricing_core.errors import InputError
+from pricing_core.project import Project, noted, site_inputs
 from pricing_core.sessions import Filters, SessionLog
-from pricing_core.site import Settings
 from pricing_core.streams import Stream, generator
 from pricing_core.studies.replays import RecordedDays
 from pricing_core.workers import Progress, Workers
@@ -29,14 +29,16 @@ class Backtest(NamedTuple):
     replayed: Advice  # the same decision and prices, with the later days' figures
 
 
-def backtest(
-    log: SessionLog,
-    options: FitOptions,
-    settings: Settings,
-    workers: Workers,
-    progress: Progress | None = None,
-) -> Backtest:
-    """Replays at most `settings.days` of the later days."""
+def backtest(project: Project, log: SessionLog, workers: Workers, progress: Progress | None = None) -> Backtest:
+    """At the project's open site. It replays at most `settings.days` of the later days."""
+    assert project.demand is not None and project.demand.prices is not None
+    inputs = site_inputs(noted(project), log.select(project.filters))
+    log, options, settings, sensitivity = (
+        inputs.log,
+        inputs.fit_options,
+        project.settings,
+        project.demand.prices.sensitivity,
+    )
     days = calendar(log.sessions["start"], options.day_type)
     dates = days.index[days["status"] == "U"]
     if len(dates) < 4:
@@ -45,20 +47,9 @@ def backtest(
         raise InputError("A backtest replays the recorded demand, so it cannot be scaled. Set the demand back to 1.")
     later = dates[int(EARLIER_SHARE * len(dates)) :][: settings.days]
     last_day = str((later[0] - datetime.timedelta(days=1)).date())
-    earlier = log.select(Filters(last_day=last_day))
-    whole = read_prices(
-        log,
-        options.chargers_today or suggest_chargers(log.sessions),
-        options.price_history,
-        posted_groups=options.posted_groups,
-    )
-    options = replace(
-        options,
-        price_history=tuple(pair for pair in options.price_history if pair[0] <= last_day),
-    )
-    demand = fit_demand(earlier, options)
-    if demand.prices and whole.sensitivity.measured:  # a replay cannot test it, so it is the one behind the advice
-        demand = replace(demand, prices=replace(demand.prices, sensitivity=whole.sensitivity))
+    demand = inputs._replace(log=log.select(Filters(last_day=last_day))).fit()
+    if demand.prices and sensitivity.measured:  # a replay cannot test it, so it is the one behind the advice
+        demand = replace(demand, prices=replace(demand.prices, sensitivity=sensitivity))
     problem = build_problem(demand, settings)
     comparison = comparison_for(problem, workers, None)
     assert isinstance(comparison, SiteComparison) and isinstance(problem.market, SiteMarket)
@@ -74,12 +65,11 @@ def backtest(
         result := run_problem(problem, workers, recorded.booked_days(problem.market, replays[0], rng), progress)
     )
     runs = {
-        key: np.mean(
-            [recorded.billed(each) if key == TODAY else comparison.site.run(each.walk_ins, prices) for each in replays],
-            0,
-        )
+        key: np.mean([comparison.site.run(each.walk_ins, prices) for each in replays], 0)
         for key, prices in comparison.prices.items()
     }
+    if not comparison.site.changed_since:
+        runs[TODAY] = np.mean([recorded.billed(each) for each in replays], 0)
     promised = advice_from(comparison, comparison.with_bookings(simulated))
     replayed = replace(
         promised,

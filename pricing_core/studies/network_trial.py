@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,8 +21,15 @@ from pricing_core.advice import (
     next_monday,
     two_prices,
 )
-from pricing_core.demand import Contrast, FitOptions, nearby_groups, network_outlooks, speaks_for_the_network
+from pricing_core.demand import (
+    Contrast,
+    nearby_groups,
+    network_outlooks,
+    speaks_for_the_network,
+    vat_factor,
+)
 from pricing_core.errors import InputError
+from pricing_core.project import SiteInputs
 from pricing_core.sessions import SessionLog
 from pricing_core.site import Audience, Settings, reset
 from pricing_core.studies.sites import Network
@@ -93,14 +101,14 @@ def balanced_orders(sizes: np.ndarray, fortnights: int, rng: np.random.Generator
     return orders > 0
 
 
-def _small_sites_prices(log: SessionLog, settings: Settings) -> pd.Series:
-    """The latest rate that drivers paid, for each site and speed that shows one."""
-    sessions = log.sessions
+def _small_site(inputs: SiteInputs) -> float | None:
+    """The price that was typed in for a site too small to fit, or else the latest rate that its drivers paid."""
+    if inputs.settings.price is not None:
+        return inputs.settings.price
+    sessions, log = inputs.log.sessions, inputs.log_with_vat
     rate = (sessions["cost"] / sessions["energy_kwh"].where(lambda kwh: kwh >= 0.5)).fillna(sessions["price_per_kwh"])
-    vat = (log.vat_percent if settings.vat is None else settings.vat) if log.amounts == "net" else None
-    paid = sessions.assign(rate=rate * (1 + (vat or 0) / 100))[rate > 0]
-    latest = paid.groupby(["site", "speed"], observed=True).tail(_LATEST)
-    return latest.groupby(["site", "speed"], observed=True)["rate"].median().map(lambda rate: float(f"{rate:.3g}"))
+    latest = rate[rate > 0].tail(_LATEST) * vat_factor(log.amounts, log.vat_percent)
+    return float(f"{latest.median():.3g}") if len(latest) else None
 
 
 def _sizes(log: SessionLog, groups: dict[str, int], sites: set[str]) -> np.ndarray:
@@ -115,16 +123,13 @@ def _sizes(log: SessionLog, groups: dict[str, int], sites: set[str]) -> np.ndarr
     return np.column_stack([np.bincount([groups[site] for site in sites], minlength=count), ballast])
 
 
-def _todays_prices(log: SessionLog, network: Network, settings: Settings, priced: bool) -> dict[str, float | None]:
-    shown, speeds = _small_sites_prices(log, settings), log.sessions.groupby("site", observed=True)["speed"].first()
-    some = next(iter(network.advice.values()))
-    prices: dict[str, float | None] = {}
-    for name, group in network.groups.items():
-        if advice := network.advice.get(name):
-            prices[name] = None if advice.price_assumed and priced else advice.settings.price
-        elif some.unit == "kWh":
-            fallback = settings.price if priced else some.settings.price
-            prices[name] = shown.get((group.site, group.speed or speeds[group.site]), fallback)
+def _todays_prices(network: Network, small: dict[str, SiteInputs], priced: bool) -> dict[str, float | None]:
+    """Where no site has a price, all get the same stand-in."""
+    some, prices = next(iter(network.advice.values())), dict[str, float | None]()
+    for name, advice in network.advice.items():
+        prices[name] = None if advice.price_assumed and priced else advice.settings.price
+    if some.unit == "kWh":
+        prices |= {name: _small_site(inputs) if priced else some.settings.price for name, inputs in small.items()}
     return prices
 
 
@@ -134,18 +139,16 @@ def _given(advice: Advice) -> Settings:
     return reset(advice.settings, ["price_sensitivity"]) if measured else advice.settings
 
 
-def plan_network_trial(
-    log: SessionLog,
-    network: Network,
-    options: FitOptions,
-    settings: Settings,
-    weeks: int | None = None,
-    start: datetime.date | None = None,
-) -> NetworkTrial:
-    """From `rank_sites`' network for this log. Sites that are close together, or grouped, get the same calendar."""
+def plan_network_trial(network: Network, weeks: int | None = None, start: datetime.date | None = None) -> NetworkTrial:
+    """Sites that are close together, or grouped, get the same calendar."""
     check_trial(weeks, start)
-    priced = not all(advice.price_assumed for advice in network.advice.values())
-    today, trials, left_out = _todays_prices(log, network, settings, priced), {}, {}
+    log, options, some = network.sites.log, network.sites.options, next(iter(network.advice.values()))
+    priced, small, left_out = not all(each.price_assumed for each in network.advice.values()), {}, {}
+    for name in network.sites.groups:
+        if (name or log.name) not in network.advice:
+            with suppress(InputError):  # its own filters leave no session, and so no price
+                small[name] = network.sites.inputs(name)
+    today, trials = _todays_prices(network, small, priced), {}
     contrasts: dict[str, Contrast] = {}
     for name in network.groups:
         try:
@@ -153,10 +156,11 @@ def plan_network_trial(
                 raise InputError("No price is known.")
             if (advice := network.advice.get(name)) and advice.demand:
                 trials[name] = SiteTrial(advice.demand, _given(advice))
-            contrasts[name] = trials[name].prices if name in trials else two_prices(price, settings)
+            contrasts[name] = trials[name].prices if name in trials else two_prices(price, small[name].settings)
         except InputError as error:
             left_out[name] = str(error)
-    sites, outlooks = {network.groups[name].site or "" for name in contrasts}, network_outlooks(log, options)
+    sites = {network.groups[name].site or "" for name in contrasts}
+    outlooks = {speed: each for speed, each in network_outlooks(log, options).items() if speed in log.speeds()}
     if len(sites) < 2 or not outlooks:
         why = "".join(f" {name}: {reason}" for name, reason in list(left_out.items())[:1])
         raise InputError(f"A trial across sites needs two or more in use, with a price and chargers of one speed.{why}")
@@ -166,10 +170,8 @@ def plan_network_trial(
     weeks = weeks or network_weeks(outlooks[speeds[0]], usual)
     margins = {speed: round(network_margin(outlooks[speed], usual, weeks), 2) for speed in speeds}
     start, groups = start or next_monday(log.sessions["start"].iloc[-1].date()), nearby_groups(log, options.together)
-    orders = balanced_orders(_sizes(log, groups, sites), (weeks + 1) // 2, np.random.default_rng(settings.seed))
-    vat = log.vat_percent if settings.vat is None else settings.vat
+    orders = balanced_orders(_sizes(log, groups, sites), (weeks + 1) // 2, np.random.default_rng(some.settings.seed))
     safe_gains = network.table.set_index("site")["set_gain"].fillna(0.0)
-    small = log.split({name: network.groups[name] for name in contrasts if name not in trials})
 
     def part(name: str) -> TrialSite:
         site, margin = network.groups[name].site or "", margins[speeds[0]]
@@ -178,9 +180,13 @@ def plan_network_trial(
             plan, own_vat = trials[name].plan(dear, start, margin), trials[name].site.settings.vat
             audience = Audience.of(network.advice[name].demand, network.advice[name].settings)
         else:
-            currency = settings.currency or log.currency or ""
-            plan, own_vat = flat_plan(today[name] or 0, contrasts[name], dear, start, margin, currency), vat
-            audience = Audience(small[name][1]().identity(), bool(settings.contract_share))
+            its_log, settings = small[name].log_with_vat, small[name].settings
+            currency = settings.currency or its_log.currency or ""
+            plan, own_vat = (
+                flat_plan(today[name] or 0, contrasts[name], dear, start, margin, currency),
+                its_log.vat_percent,
+            )
+            audience = Audience(its_log.identity(), bool(settings.contract_share), its_log.needs_timezone)
         at_stake = network.advice[name].at_stake if name in trials else None
         plan = replace(plan, sites=len(sites))
         return TrialSite(
@@ -189,4 +195,4 @@ def plan_network_trial(
 
     billed = any(advice.demand and advice.demand.price_per_kwh for advice in network.advice.values())
     parts = {name: part(name) for name in contrasts}
-    return NetworkTrial(weeks, parts, left_out, margins, priced, billed, settings.objective != "utilization")
+    return NetworkTrial(weeks, parts, left_out, margins, priced, billed, some.objective != "utilization")

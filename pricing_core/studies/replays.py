@@ -15,7 +15,7 @@ import pandas as pd
 
 from pricing_core.booked import Day, SiteMarket
 from pricing_core.demand import amounts_filled, openings, pays_posted, spans
-from pricing_core.site import StressScenario, gross_factor, price_of
+from pricing_core.site import StressScenario, gross_factor
 from pricing_core.station import Drivers, Station, play
 from pricing_core.walk_in import ALWAYS, FIGURES, WalkIns, WalkInSite
 
@@ -51,18 +51,17 @@ class RecordedDays:
         weekdays = (sessions["start"].iloc[0].day_of_week + np.arange(len(self._position))) % 7
         self.kinds, self._weekdays = site.kinds_of(weekdays), weekdays
 
-        # A price that the operator typed in stands in for the file's, in proportion.
-        price, on_file = site.settings.price or 0.0, price_of(demand, replace(site.settings, price=None))
         self._on_contract = ~pays_posted(sessions, posted_groups)[kept]
-        self._paid = self._kwh * np.where(self._on_contract, site.contract_price, price * site.paid_of_posted)
-        if on_file and demand.evidence.billed_per_day:
+        posted = site.recorded_price * site.paid_of_posted
+        self._paid = self._kwh * np.where(self._on_contract, site.contract_price, posted)
+        if demand.evidence.billed_per_day and not (site.price_assumed or site.in_another_unit):
             paid = np.nan_to_num(amounts_filled(sessions)[kept]) * gross_factor(demand, site.settings)
             as_agreed = paid if site.given.contract_price is None else self._paid
-            self._paid = np.where(self._on_contract, as_agreed, paid * price / on_file)
+            self._paid = np.where(self._on_contract, as_agreed, paid)
         self._on_contract |= self._paid <= 0
         day, paying = self._day_of(self._begin_h), ~self._on_contract
         by_clock = site.today_by_hour.ravel()[self._hour_of(self._begin_h)] / site.today_rate
-        at_today = price * site.paid_of_posted * self._kwh * by_clock
+        at_today = (site.settings.price or 0.0) * site.paid_of_posted * self._kwh * by_clock
         taken, due = (np.bincount(day, paying * each, len(days)) + 1e-9 for each in (self._paid, at_today))
         self._dearer = taken / due  # each day's prices over today's
 
@@ -144,7 +143,7 @@ class RecordedDays:
             paying, on_contract = (
                 (replay.walk_ins.day == number) & ((drivers.budget_rank >= 0) == pays) for pays in (True, False)
             )
-            budget = np.clip(1 - drivers.budget_rank[paying] * self.site.response.accept_today, 1e-9, 1 - 1e-9)
+            budget = np.clip(1 - drivers.budget_rank[paying] * self.site.response.accept_recorded, 1e-9, 1 - 1e-9)
             points = np.column_stack([budget, rng.random((len(budget), 2))])
             columns = market.requests(drivers.arrive_h[paying] % 24, (60 * drivers.stay_h[paying]).round(6), points)
             day = Day.in_order(

@@ -4,49 +4,103 @@ from __future__ import annotations
 
 import multiprocessing
 import signal
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
-from pricing_core.demand import Demand, FitOptions, fit_demand
+from pricing_core.demand import Demand, FitOptions
 from pricing_core.errors import InputError
-from pricing_core.sessions import SessionLog
-
-Parts = Mapping[str, tuple[int, Callable[[], SessionLog]]]  # as `SessionLog.split` gives them
+from pricing_core.project import BOTH, Flags, Project, SiteInputs, last_speed, site_inputs
+from pricing_core.sessions import Filters, SessionLog
+from pricing_core.site import Settings
 
 _SITES_A_PROCESS = 20  # fewer do not repay its start
 _MOST_PROCESSES = 8  # each holds a copy of the log
-_parts_here: dict[str, tuple[int, Callable[[], SessionLog]]] = {}
 
 
-def _fit(parts: Parts, site: str, options: FitOptions) -> Demand | str:
-    try:
-        return fit_demand(parts[site][1](), options)
-    except InputError as error:
-        return str(error)
+class SiteFit(NamedTuple):
+    demand: Demand
+    settings: Settings
+    other_currency: bool  # so the amounts among the flags were left out
 
 
-def _start_process(log: SessionLog) -> None:
+class NetworkSites:
+    """A log's sites, each under what a project holds for it. The project must be `matched` to the log."""
+
+    def __init__(self, project: Project, log: SessionLog, flags: Flags) -> None:
+        self.project, self.log, self.flags = project, log, flags
+
+    def __reduce__(self) -> tuple[type, tuple[Project, SessionLog, Flags]]:
+        return NetworkSites, (self.project, self.log, self.flags)
+
+    @cached_property
+    def groups(self) -> dict[str, Filters]:
+        """As the log's, but a site that the operator fits whole is one."""
+        groups = {}
+        for name, group in self.log.groups().items():
+            if group.speed is None or last_speed(self.project, group.site or "") != BOTH:
+                groups[name] = group
+            elif name == group.site:
+                groups[name] = Filters(site=group.site, speed=BOTH)
+        return groups
+
+    @cached_property
+    def options(self) -> FitOptions:
+        """Those that hold for all sites."""
+        return replace(self.project.fit_options.for_another_site(), **self.flags.fit_options)
+
+    @cached_property
+    def parts(self) -> dict[str, tuple[int, Callable[[], SessionLog]]]:
+        return self.log.split(self.groups)
+
+    @cached_property
+    def currency(self) -> str | None:
+        """That of the amounts among the flags: the busiest site's."""
+        return next(iter(self.parts.values()))[1]().currency
+
+    def in_other_money(self, log: SessionLog) -> bool:
+        return None not in (self.currency, log.currency) and log.currency != self.currency
+
+    def inputs(self, name: str) -> SiteInputs:
+        log = self.parts[name][1]()
+        return site_inputs(self.project, log, self.flags.without_amounts() if self.in_other_money(log) else self.flags)
+
+    def fit(self, name: str) -> SiteFit | str:
+        """Or why there is none."""
+        try:
+            inputs = self.inputs(name)
+            return SiteFit(inputs.fit(), inputs.settings, self.in_other_money(inputs.log))
+        except InputError as error:
+            return str(error)
+
+
+_here: list[NetworkSites] = []
+
+
+def _start_process(sites: NetworkSites) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
-    _parts_here.update(log.split(log.groups()))
+    _here.append(sites)
 
 
-def _fit_here(site: str, options: FitOptions) -> Demand | str:
-    return _fit(_parts_here, site, options)
+def _fit_here(name: str) -> SiteFit | str:
+    return _here[0].fit(name)
 
 
 @contextmanager
 def site_fits(
-    log: SessionLog, parts: Parts, options: Mapping[str, FitOptions], most_processes: int
-) -> Iterator[Callable[[str], Demand | str]]:
-    """A function from a site to its demand, or to why it has none. Other processes work ahead through `options`."""
-    processes = min(most_processes, _MOST_PROCESSES, len(options) // _SITES_A_PROCESS)
+    sites: NetworkSites, names: Sequence[str], most_processes: int
+) -> Iterator[Callable[[str], SiteFit | str]]:
+    """`sites.fit`, while other processes work ahead through the `names`."""
+    processes = min(most_processes, _MOST_PROCESSES, len(names) // _SITES_A_PROCESS)
     if processes < 2:
-        yield lambda site: _fit(parts, site, options[site])
+        yield sites.fit
         return
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _start_process, (log,))
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _start_process, (sites,))
     try:
-        fits = {site: pool.submit(_fit_here, site, its_own) for site, its_own in options.items()}
-        yield lambda site: fits[site].result()
+        fits = {name: pool.submit(_fit_here, name) for name in names}
+        yield lambda name: fits[name].result()
     finally:
         pool.shutdown(cancel_futures=True)

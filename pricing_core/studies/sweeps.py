@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pricing_core.advice import Advice
+from pricing_core.advice import NEAREST, Advice
 from pricing_core.booked import Source
 from pricing_core.errors import InputError
 from pricing_core.site import Settings, changed
@@ -77,5 +77,6 @@ def options_by_point(labels: Sequence[Mapping[str, Any]], advice: Sequence[Advic
         }
         for label, each in zip(labels, advice, strict=True)
         for key, figures in each.summary().to_dict("index").items()
+        if key != NEAREST
     ]
     return pd.DataFrame(rows)

@@ -45,7 +45,7 @@ class WalkInSite(Site):
         self.station = Station.of(open_by_hour(self.chargers, settings), self.chargers, demand.handover_min / 60)
         self.shape = (2, 24, self.chargers + 1)
         self._fitted_kinds = min(DAYS[demand.day_type]), max(DAYS[demand.day_type])
-        self.most_demand_ratio = min(1 / self.response.accept_today, _MOST_DEMAND_RATIO)
+        self.most_demand_ratio = min(1 / self.response.accept_recorded, _MOST_DEMAND_RATIO)
 
     def flat(self, rate: float) -> np.ndarray:
         return np.full(self.shape, rate)
@@ -53,6 +53,11 @@ class WalkInSite(Site):
     @property
     def today(self) -> np.ndarray:
         return self.today_by_hour[..., None] * np.ones(self.shape)
+
+    @property
+    def nearest(self) -> np.ndarray:
+        """What stands in for `today` where the price limits forbid that."""
+        return self.nearest_by_hour[..., None] * np.ones(self.shape)
 
     def own_prices(self) -> np.ndarray | None:
         """The operator's own tariff or flat price, within the price limits."""
@@ -63,14 +68,10 @@ class WalkInSite(Site):
         return within_limits(self.flat(self.settings.flat_price), self.settings) if self.settings.flat_price else None
 
     @cached_property
-    def today_allowed(self) -> bool:
-        return np.allclose(within_limits(self.today, self.settings), self.today, rtol=1e-9, atol=0)
-
-    @cached_property
     def rates(self) -> np.ndarray:
         """The prices that may be set: round ones about 2% apart, and today's."""
         today, (least, most) = self.today_rate, self.base_rates[[0, -1]]
-        step = _round_step(max(today / 50, (most - least) / 200))
+        step = _round_step(max(self.response.recorded_rate / 50, (most - least) / 200))
         rounded = step * np.arange(max(1, math.floor(least / step)), math.ceil(most / step) + 1)
         return np.unique(within_limits(np.append(rounded[np.abs(rounded - today) > step / 2], today), self.settings))
 

@@ -90,8 +90,8 @@ class _Tuner:
     def _best_flat(self) -> int:
         """The top of the curve is flat and noisy, so a parabola through the prices around it finds it better."""
         worth = cache(lambda rung: self.worth(np.array(rung)))
-        today = int(np.abs(self.rates - self.site.today_rate).argmin())
-        best = climb(worth, today, len(self.rates))
+        recorded = int(np.abs(self.rates - self.site.response.recorded_rate).argmin())
+        best = climb(worth, recorded, len(self.rates))
         spread = self.site.response.budgets.deviation * np.array([-0.25, -0.125, 0, 0.125, 0.25])
         near = np.unique(np.abs(self.rates - (self.rates[best] + spread)[:, None]).argmin(axis=1)).tolist()
         if len(near) < 5 or not worth(best) > max(worth(near[0]), worth(near[-1])):

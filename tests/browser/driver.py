@@ -84,6 +84,14 @@ def type_in(page, label, text):
     settle(page)
 
 
+def pick(page, label, place):
+    page.get_by_test_id("stSelectbox").filter(
+        has=page.get_by_text(label, exact=True).filter(visible=True)
+    ).last.locator("input").click()
+    page.get_by_role("option").nth(place).click()
+    settle(page)
+
+
 def upload(page, path, *beside):
     expect(page.get_by_text("Every row accounted for")).to_be_visible()
     page.locator("input[type=file]").set_input_files([path, *beside])

@@ -59,3 +59,16 @@ def test_two_tabs_run_at_once_and_keep_their_own_figures(page, address):
     expect(page.get_by_role("alert")).to_contain_text("Stale")
     expect(result(page)).to_have_count(0)
     expect(result(tabs["0.25"])).to_be_visible()
+
+
+def test_a_run_outlives_a_reload_and_what_is_done_in_a_duplicate(page):
+    visit(page, "Simulate")
+    type_in(page, "Days to simulate", "6000")
+    press(page, "Run")
+    page.reload()
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()
+    other = open_tab(page.context, page.url)
+    press(other, "Cancel")
+    expect(other.get_by_text("The run was cancelled.")).to_be_visible(timeout=A_RUN)
+    expect(page.get_by_text("The run was cancelled.")).to_have_count(0)
+    press(page, "Cancel")

@@ -1,8 +1,9 @@
+import pypdf
 import pytest
 from playwright.sync_api import expect
 
 from pricing_core import load_project, sample_path
-from tests.browser.driver import A_RUN, get_advice, headline, lead, press, result, settle, type_in, upload, visit
+from tests.browser.driver import A_RUN, get_advice, headline, lead, pick, press, result, settle, type_in, upload, visit
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
@@ -86,3 +87,33 @@ def test_a_lever_moves_the_answer_and_a_click_opens_a_site(page):
     page.locator("path[aria-roledescription=bar][aria-label*=Retail]").first.click()
     expect(page.locator(".cy-strong")).to_have_text("Retail Park (synthetic)")
     expect(headline(page)).to_contain_text("Run a price trial", timeout=A_RUN)
+
+
+def test_two_of_a_councils_sites_in_turn_each_reach_their_own_report(page, real_files, tmp_path):
+    upload(page, real_files / "perth_kinross.csv")
+    names = []
+    for place, price in enumerate(("0.35", "0.55")):
+        visit(page, "Data")
+        pick(page, "Site", place)
+        names.append(page.locator(".cy-strong").inner_text())
+        expect(page.get_by_label("Today's price (per kWh)", exact=True)).to_have_value("")
+        type_in(page, "Today's price (per kWh)", price)
+        type_in(page, "Energy cost (per kWh)", "0.2")
+        visit(page, "Simulate")
+        if place:
+            press(page, "Run")
+        expect(result(page)).to_contain_text("MCTS", timeout=A_RUN)
+        expect(page.locator("g.mark-rect path[fill-opacity='0.36']").first).to_be_attached()
+        get_advice(page)
+        told = headline(page).inner_text()
+        visit(page, "Report")
+        expect(page.get_by_role("button", name="PDF")).to_be_visible(timeout=A_RUN)
+        with page.expect_download() as download:
+            press(page, "PDF")
+        download.value.save_as(tmp_path / "report.pdf")
+        text = " ".join(pypdf.PdfReader(tmp_path / "report.pdf").pages[0].extract_text().split())
+        assert (names[-1] in text, told in text, price in text) == (True, True, True)
+    visit(page, "Data")
+    pick(page, "Site", 0)
+    expect(page.get_by_label("Today's price (per kWh)", exact=True)).to_have_value("0.35")
+    assert len(set(names)) == 2

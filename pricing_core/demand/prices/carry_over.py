@@ -3,26 +3,75 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Protocol
 
+from pricing_core.demand.options import vat_factor
 from pricing_core.demand.prices.read import FARTHEST_ANCHOR
 from pricing_core.demand.prices.record import PriceRecord
 
 
-def carried_over(record: PriceRecord, earlier: PriceRecord | None, earlier_end: datetime.date) -> PriceRecord:
-    """The record with the earlier anchor, and with the earlier measurement unless it has a better one of its own."""
-    if not earlier:
+class Earlier(Protocol):
+    """A `Demand`, or the `PriceMemory` that is kept of one."""
+
+    @property
+    def prices(self) -> PriceRecord | None: ...
+    @property
+    def last_day(self) -> datetime.date: ...
+    @property
+    def amounts(self) -> str | None: ...
+    @property
+    def vat_percent(self) -> float | None: ...
+
+
+@dataclass(frozen=True)
+class PriceMemory:
+    """The little of a fit that carries over to the site's next export. The fields are those of `Demand`."""
+
+    prices: PriceRecord | None
+    last_day: datetime.date
+    amounts: str | None
+    vat_percent: float | None
+
+    @classmethod
+    def of(cls, fit: Earlier) -> PriceMemory:
+        prices = None if fit.prices is None else replace(fit.prices, daily=(), by_clock=(), groups=(), network=None)
+        return cls(prices, fit.last_day, fit.amounts, fit.vat_percent)
+
+
+def _times(record: PriceRecord, factor: float) -> PriceRecord:
+    def scaled(price: float | None) -> float | None:
+        return None if price is None else price * factor
+
+    return replace(
+        record,
+        present=scaled(record.present),
+        lowest=scaled(record.lowest),
+        highest=scaled(record.highest),
+        first_price=scaled(record.first_price),
+        sensitivity=replace(record.sensitivity, at_price=scaled(record.sensitivity.at_price)),
+    )
+
+
+def carried_over(record: PriceRecord, earlier: Earlier, amounts: str | None, vat_percent: float | None) -> PriceRecord:
+    """The record with the earlier anchor, and with the earlier measurement unless it has a better one of its own.
+
+    `amounts` and `vat_percent` are of its own export, which may stand on the other side of VAT.
+    """
+    if earlier.prices is None:
         return record
-    if not (earlier.present and record.present):  # the operator typed the price, and the anchor is the first typed
-        return record if record.present else replace(record, first_price=earlier.anchor)
-    first_price = earlier.first_price or earlier.present
-    if 1 / FARTHEST_ANCHOR <= first_price / record.present <= FARTHEST_ANCHOR:
-        record = replace(record, first_price=first_price)
-    known, own = earlier.sensitivity, record.sensitivity
+    earlier_vat = vat_percent if earlier.vat_percent is None else earlier.vat_percent
+    before = _times(earlier.prices, vat_factor(earlier.amounts, earlier_vat) / vat_factor(amounts, vat_percent))
+    known, own = before.sensitivity, record.sensitivity
     if known.measured and not (own.measured and own.high - own.low <= known.high - known.low):
         if not known.measured_on:
-            basis = f"{known.basis} It is carried over from the export that ended on {earlier_end:%d %b %Y}."
-            known = replace(known, basis=basis, measured_on=earlier_end.isoformat())
+            basis = f"{known.basis} It is carried over from the export that ended on {earlier.last_day:%d %b %Y}."
+            known = replace(known, basis=basis, measured_on=earlier.last_day.isoformat())
         record = replace(record, sensitivity=known)
-    seen = (record.lowest, record.highest, earlier.lowest, earlier.highest)
-    return replace(record, lowest=min(filter(None, seen)), highest=max(filter(None, seen)))
+    first_price = before.present if before.first_price is None else before.first_price
+    if record.present is None:  # the operator types the price
+        return replace(record, first_price=first_price)
+    if first_price is not None and 1 / FARTHEST_ANCHOR <= first_price / record.present <= FARTHEST_ANCHOR:
+        record = replace(record, first_price=first_price)
+    seen = [price for price in (record.lowest, record.highest, before.lowest, before.highest) if price is not None]
+    return replace(record, lowest=min(seen), highest=max(seen))

@@ -138,13 +138,16 @@ def find_history(bills: Bills, length: int) -> History:
     return History(prices, average, np.zeros(length, bool))
 
 
-def with_typed(history: History, first_day: datetime.date, typed: tuple[tuple[str, float], ...]) -> History:
-    """The history with each typed price in force from its date. Dates after the log's end have no bearing on it."""
-    prices, given = history.daily.copy(), history.typed.copy()
-    for date, price in sorted(typed):
-        since = max(0, (datetime.date.fromisoformat(date) - first_day).days)
-        prices[since:], given[since:] = price, True
-    return History(prices, history.average & ~given, given)
+def with_typed(
+    history: History, first_day: datetime.date, typed: tuple[tuple[str, float], ...], ends: bool = False
+) -> History:
+    """The history with each typed price in force from its date. If it `ends`, they hold until the last date."""
+    typed = tuple(sorted(typed))
+    since = [(datetime.date.fromisoformat(date) - first_day).days for date, _ in typed]
+    place = np.searchsorted(since, np.arange(len(history.daily)), "right")
+    given = (place > 0) & (place <= len(typed) - int(ends))
+    prices = np.where(given, np.array([np.nan, *(price for _, price in typed)])[place], history.daily)
+    return History(prices, history.average & ~given, history.typed | given)
 
 
 def dated_prices(text: str) -> tuple[tuple[str, float], ...]:

@@ -57,7 +57,7 @@ class NetworkSessions:
         self.sessions, self.first_day = sessions.copy(deep=False), sessions["start"].iloc[0].normalize()
         posted = self._posted(options.posted_groups)
         self.bills = self._with_calendar(posted, options)
-        known = ~self.bills.unbilled | posted.discounted | (not self.bills.shows_a_price)
+        known = ~self.bills.unbilled | posted.discounted | (not posted.shows_a_price)
         self.paying = known & (~posted.on_contract | posted.free)
         self.group = self.sites.map(nearby_groups(log, options.together)).to_numpy(int)
         self.turns = find_turns(rates_of(self.bills, sessions["start"], self.site), len(self.names))
@@ -91,8 +91,8 @@ class NetworkSessions:
         kwh, amount = bills.kwh.copy(), bills.amount.copy()
         for site, name in enumerate(self.names):
             if typed := options.calendar_prices(*name):
-                own = np.flatnonzero(self.site == site)
                 since = [(pd.Timestamp(date) - self.first_day).days for date, _ in typed]
+                own = np.flatnonzero((self.site == site) & (bills.day >= since[0]) & (bills.day < since[-1]))
                 prices = np.array([np.nan, *(price for _, price in typed)])
                 kwh[own], amount[own] = 1.0, prices[np.searchsorted(since, bills.day[own], side="right")]
         return Bills(bills.day, kwh, amount)

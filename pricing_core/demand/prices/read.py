@@ -57,6 +57,7 @@ def read_prices(
     typed: tuple[tuple[str, float], ...] = (),
     network: NetworkEstimate | None = None,
     posted_groups: tuple[str, ...] = (),
+    calendar: tuple[tuple[str, float], ...] = (),
 ) -> PriceRecord:
     """The prices that a site posted, and its drivers' sensitivity to them where the log can show it.
 
@@ -66,6 +67,7 @@ def read_prices(
         typed: Prices per kWh that replace those in the log, each after the ISO date from which it held.
         network: What a trial across the file's sites showed.
         posted_groups: The groups of drivers that pay the posted price, if the operator has said.
+        calendar: Like `typed`, for a trial that ends on its last date.
     """
     sessions, (first_day, last_day) = log.sessions, log.sessions["start"].iloc[[0, -1]].dt.normalize()
     payers, length = Payers.of(sessions, first_day, posted_groups), (last_day - first_day).days + 1
@@ -79,7 +81,7 @@ def read_prices(
     starts = log.sessions["start"][sessions.index]
     arms = network.daily_arms(sessions, first_day, length) if network else None
     history = history_around(bills, own_arms(bills, starts, length) if arms is None else arms)
-    history = with_typed(history, first_day.date(), typed)
+    history = with_typed(with_typed(history, first_day.date(), typed), first_day.date(), calendar, ends=True)
     trials = history.trials()
     sensitivity = Case(sessions, log.other_sites, chargers, first_day, bills, history).sensitivity(trials)
     daily = tuple(None if np.isnan(price) else price for price in history.daily.tolist())
@@ -107,6 +109,8 @@ def read_prices(
 def read_site_prices(log: SessionLog, chargers: int, options: FitOptions) -> PriceRecord:
     """`read_prices`, with what the operator typed and what a trial across the file's sites showed."""
     site, speed = site_and_speed(log.sessions)
-    typed = options.price_history or options.calendar_prices(site, speed)
-    record = read_prices(log, chargers, typed, network_estimate(log, options), options.posted_groups)
+    calendar, network = options.site_calendar, network_estimate(log, options)
+    if not calendar:
+        calendar = options.calendar_prices(site, speed)
+    record = read_prices(log, chargers, options.price_history, network, options.posted_groups, calendar)
     return replace(record, network=network_outlooks(log, options).get(speed)) if site else record

@@ -5,15 +5,15 @@ from __future__ import annotations
 import csv
 import io
 import re
-from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
-from pricing_core.demand.options import FitOptions
 from pricing_core.errors import InputError
 from pricing_core.sessions import decode
 
 _HINT = "Give the CSV file that was downloaded with the trial."
+_COLUMNS = {"site", "speed", "group", "date", "weekday", "price", "percent", "unit", "bands"}
 
 
 def _table(data: bytes) -> pd.DataFrame:
@@ -34,7 +34,7 @@ def _table(data: bytes) -> pd.DataFrame:
 
 
 def _changes(days: pd.DataFrame) -> list[tuple[str, float]]:
-    """The days on which the price changed. After the last day it is back in the middle."""
+    """The days on which the price changed. The last is the day after the trial, with its middle price."""
     changed = days[days["price"].diff() != 0]
     after, middle = days["date"].iloc[-1] + pd.Timedelta(days=1), (days["price"].min() + days["price"].max()) / 2
     dated = [*zip(changed["date"], changed["price"], strict=True), (after, round(middle, 4))]
@@ -44,15 +44,19 @@ def _changes(days: pd.DataFrame) -> list[tuple[str, float]]:
 def is_trial_calendar(data: bytes) -> bool:
     """By its header, which has no length of stay, unlike any export's."""
     names = set(re.findall(r"\w+", data[:200].replace(b"\0", b"").decode("utf-8", "ignore").lower().partition("\n")[0]))
-    return {"date", "price"} <= names <= {"site", "speed", "group", "date", "weekday", "price", "percent", "unit"}
+    return {"date", "price"} <= names <= _COLUMNS
 
 
-def with_trial_calendar(options: FitOptions, data: bytes) -> FitOptions:
-    """The options with the prices of a CSV file: its columns are date and price, and perhaps site and speed."""
+def calendar_options(data: bytes) -> dict[str, Any]:
+    """The field of `FitOptions` for a CSV file whose columns are date and price, and perhaps site and speed."""
     table = _table(data)
-    if "site" not in table:
-        return replace(options, price_history=tuple(_changes(table)))
-    sites = table["site"].str.replace(r"^'(?=[=+@-])", "", regex=True)  # as marked for spreadsheets
-    by_site = table.groupby([sites, table.get("speed", pd.Series("", table.index))])
-    rows = [(site, speed, *change) for (site, speed), days in by_site for change in _changes(days)]
-    return replace(options, trial_calendar=tuple(rows))
+    if "unit" in table and table["unit"].str.endswith("/minute").any():
+        raise InputError("This calendar has prices by the minute, and past prices are per kWh. Load the export alone.")
+    if "site" in table:
+        sites = table["site"].str.replace(r"^'(?=[=+@-])", "", regex=True)  # as marked for spreadsheets
+        by_site = table.groupby([sites, table.get("speed", pd.Series("", table.index))])
+        rows = [(site, speed, *change) for (site, speed), days in by_site for change in _changes(days)]
+        return {"trial_calendar": tuple(rows)}
+    if table["date"].diff().median() == pd.Timedelta(days=1):
+        return {"site_calendar": tuple(_changes(table))}
+    return {"price_history": tuple(_changes(table)[:-1])}  # a list of changes, of which the last still holds

@@ -75,7 +75,7 @@ def test_one_button_shows_the_plan(monkeypatch):
     app, work = AppTest.from_function(script, default_timeout=120), Workspace.with_sample()
     project = work.project
     app.session_state["work"] = work
-    app.session_state["network"] = rank_sites(TaskRunner(), work.log, project.fit_options, project.settings)
+    app.session_state["network"] = rank_sites(TaskRunner(), project, work.log)
     app.run().button[0].click().run().number_input[0].set_value(10).run()
     text = " ".join(element.proto.body for element in app.get("html"))
     assert not app.exception and "For 10 weeks" in text and "at 3 sites" in text and "of profit" in text

@@ -54,9 +54,9 @@ def test_the_chart_puts_the_ceiling_between_mcts_and_the_oracle_even_after_a_luc
     assert [bar["value"] for bar in bars] == sorted(bar["value"] for bar in bars)
     assert "more than 46.50 money units a day" in answer.detail
     assert re.search(r"at least 9[6-9]% of what any policy could\.$", answer.message)
-    nearly = replace(ceiling, value=100.0, earned=Estimate(99.0, 97.99, 100.0))
+    nearly = replace(ceiling, value=100.0, shortfall=Estimate(1.0, -0.01, 2.01))
     assert "at least 97% of" in booked_gain(result, nearly)[0]
-    assert "at least" not in booked_gain(result, replace(nearly, earned=Estimate(1.0, -1.0, 3.0)))[0]
+    assert "at least" not in booked_gain(result, replace(nearly, shortfall=Estimate(99.0, 97.0, 101.0)))[0]
 
 
 def test_a_days_timeline_ends_at_its_score(busy):

@@ -105,7 +105,7 @@ def test_rapid_chargers_are_taken_where_the_export_names_no_types():
     work.open_files((Upload("mixed.csv", table.to_csv(index=False).encode()),))
     assert set(work.log.select(work.project.filters).sessions["charger"]) == {"RP-2", "RP-3", "RP-4"}
     assert work.project.demand.chargers_today == 3
-    work.pick_site(work.project.name, same_filters=True, speed="slow")
+    work.pick_site(work.project.name, speed="slow")
     assert work.project.demand.chargers_today == 1
 
 

@@ -129,7 +129,9 @@ def test_the_tariff_waits_for_the_trial(trial):
     default, asked = Tariff.advised(advice), Tariff.advised(advice, "time-of-day")
     assert set(default.prices.ravel()) == {0.59}
     assert default.remarks == "A price trial should come first. Until then, these are today's prices."
-    assert asked.remarks.endswith("of revenue a year over today. A price trial should come first.")
+    assert re.search(
+        r"over today. At worst it could lose \S+ EUR a year. A price trial should come first.$", asked.remarks
+    )
     table = asked.table().sort_values("Price (EUR/kWh)")
     assert table["Name"].unique().tolist() == ["Off-peak", "Standard", "Peak"]
 
@@ -249,7 +251,7 @@ def test_an_assumed_sensitivity_vat_and_a_loss_that_may_be_mended_are_each_said(
 
 def test_a_measurement_is_not_trusted_far_beyond_the_prices_that_were_tried(retail):
     advice, words = told(measured(retail, 2, 2.5, 3), energy_cost=0.3)
-    assert (advice.action, advice.tariff("flat").max()) == ("set", pytest.approx(1.75 * 0.49, abs=0.015))
+    assert (advice.action, advice.tariff("flat").max()) == ("set", pytest.approx(1.75 * 0.49 - 0.01, abs=0.01))
     assert words.sentences[0].startswith("A larger step may earn more")
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from dashboard.words.verdict import verdict
-from pricing_core import Band, Filters, FitOptions, Settings, advise, fit_demand, plan_trial, read_sessions
-from pricing_core.studies import TaskRunner, backtest, rank_sites
+from pricing_core import Band, Filters, FitOptions, Project, Settings, advise, fit_demand, plan_trial, read_sessions
+from pricing_core.studies import backtest
 from pricing_core.workers import Workers
 from tests.sites import Site
 
@@ -54,7 +54,7 @@ def test_a_tariff_that_follows_the_clock_is_today(tariff):
         (history.revenue, 0), rel=0.03
     )
     assert advice.yearly_gain("time-of-day").mean == pytest.approx(true_gain(site, advice, "time-of-day"), rel=0.25)
-    test = backtest(log, FitOptions(), replace(QUICK, days=40), Workers())
+    test = backtest(Project(demand=None, settings=replace(QUICK, days=40)).fitted_to(log), log, Workers())
     assert test.replayed.yearly_gain("flat").mean == pytest.approx(test.promised.yearly_gain("flat").mean, rel=0.25)
 
 
@@ -93,10 +93,8 @@ def test_days_that_were_not_fitted_keep_todays_price_within_the_price_limits(sam
 
 def test_a_backtest_rests_on_the_sensitivity_behind_the_advice(known_sites):
     log = read_sessions(known_sites / "price-rise.csv").select(Filters(site="Ferry"))
-    promised, advice = backtest(log, FitOptions(), QUICK, Workers()).promised, advise(fit_demand(log), QUICK)
+    promised, advice = (
+        backtest(Project(demand=None, settings=QUICK).fitted_to(log), log, Workers()).promised,
+        advise(fit_demand(log), QUICK),
+    )
     assert (promised.sensitivity, promised.option) == (advice.sensitivity, advice.option)
-
-
-def test_the_network_says_where_a_typed_price_was_not_applied(sample):
-    table = rank_sites(TaskRunner(), sample, FitOptions(), replace(QUICK, price=0.9)).table
-    assert all("Not applied here" in note and "price" in note for note in table["note"])

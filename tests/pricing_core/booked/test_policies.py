@@ -114,7 +114,7 @@ def test_futures_go_only_to_quotes_in_doubt(hub):
 def test_the_currency_changes_no_quote(retail, name):
     euros, yen = (
         simulate(retail, Settings(price=price, days=2, policies=(name,), uct_iterations=2000)).offers[name]
-        for price in (0.5, 80.0)
+        for price in (0.49, 78.4)
     )
     assert np.mean(np.concatenate(euros) == np.concatenate(yen)) > 0.98
 

@@ -1,15 +1,19 @@
 import itertools
 from dataclasses import replace
 
+import hypothesis
 import numpy as np
 import pulp
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import integrate, stats
 
+from dashboard.words.bookings import ceiling_sentence
 from pricing_core import Closure, InputError, Published, Settings, simulate
 from pricing_core.booked import LEAD_SHAPES, build_problem, replay
 from pricing_core.booked.policies.exact import Exact
-from pricing_core.ceiling import ceiling_of, ceilings, out_of_reach
+from pricing_core.ceiling import ceiling_of, ceilings, expected_values, out_of_reach
 from pricing_core.ceiling.bound import bounds
 from pricing_core.ceiling.fares import fares_of
 from pricing_core.ceiling.fluid import fluid_bound
@@ -180,9 +184,31 @@ def test_a_lucky_run_never_reads_over_the_ceiling():
     result = simulate(Published(), Settings(slot_minutes=720, policies=("exact",), days=100))
     ceiling, optimum = ceiling_of(result, Workers()), result.policies["exact"].value
     assert result.scores.values("exact").mean() > ceiling.value >= optimum
-    assert ceiling.earned.low < optimum
-    assert ceiling.earned.high <= ceiling.value
+    assert ceiling.shortfall.low < ceiling.value - optimum < ceiling.shortfall.high
     assert 97 < ceiling.percent_at_least < 100
+
+
+@hypothesis.settings(max_examples=6, derandomize=True, deadline=None, database=None)
+@given(
+    slot_minutes=st.sampled_from([30, 60, 120]),
+    chargers=st.integers(1, 5),
+    demand_scale=st.sampled_from([0.5, 1.0, 3.0]),
+    energy_cost=st.sampled_from([0.0, 0.3]),
+    contract_share=st.sampled_from([None, 0.4]),
+    price=st.sampled_from([None, 0.65]),
+)
+def test_the_ceiling_is_a_bound_before_it_is_clamped(retail, **levers):
+    result = simulate(retail, Settings(days=2, policies=("bid-price",), **levers))
+    assert ceiling_of(result, Workers()).shortfall.high > 0
+
+
+def test_a_bound_that_a_policy_beats_is_shown_as_no_ceiling(monkeypatch):
+    monkeypatch.setattr("pricing_core.ceiling.bound._ROUNDING", 0.85)
+    result = simulate(Published(), Settings(slot_minutes=720, policies=("exact",), days=10))
+    ceiling = ceiling_of(result, Workers())
+    assert (ceiling.holds, ceiling.percent_at_least) == (False, None)
+    assert ceiling_sentence(result, ceiling).startswith("No ceiling is given")
+    assert expected_values(result, ceiling)["exact"] == result.scores.values("exact").mean()
 
 
 def test_there_is_none_when_drivers_move(village):

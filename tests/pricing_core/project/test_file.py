@@ -1,13 +1,16 @@
 import json
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pricing_core import Closure, InputError, Project, Settings, advise, load_project, simulate
+from pricing_core import Closure, InputError, Project, Settings, advise, load_project, read_sessions, simulate
 from pricing_core.booked import build_problem
 from pricing_core.project import FORMAT_VERSION, project_from_bytes
 from tests.conftest import FIXTURES
+from tests.networks import export, rows_of, trial_prices
+from tests.sites import Site
 
 VERSION_1 = FIXTURES / "project_v1.json"
 
@@ -78,3 +81,30 @@ def test_the_flags_in_a_format_1_warning_become_its_field():
     old = b'"warnings":["Demand rose. Fit the recent dates (--from).","Daily counts vary."]},"settings"'
     demand = project_from_bytes(VERSION_1.read_bytes().replace(b'"warnings":[]},"settings"', old)).demand
     assert [(text, text.flag) for text in demand.doubts] == [("Demand rose. Fit the recent dates.", "--from")]
+
+
+def in_format_3(**fields):
+    return json.dumps(json.loads((FIXTURES / "project_v3.json").read_bytes()) | fields).encode()
+
+
+def test_format_3s_costs_stay_with_their_sites(sample):
+    costs = [
+        {"site": None, "currency": "EUR", "entered": {"energy_cost": [0.21], "price": 0.9}},
+        {"site": "Retail Park (synthetic)", "currency": "EUR", "entered": {"energy_cost": [0.31], "price": 0.52}},
+        {"site": "Motorway Hub (synthetic)", "currency": "EUR", "entered": {"energy_cost": [0.34]}},
+    ]
+    project = project_from_bytes(in_format_3(costs=costs))
+    retail = project.at_site(sample, "Retail")
+    village = project_from_bytes(retail.to_bytes()).at_site(sample, "Village")
+    entered = [(each.settings.energy_cost, each.settings.price) for each in (retail, village)]
+    assert entered == [((0.31,), 0.52), ((0.21,), None)]
+    assert village.at_site(sample, "Motorway").settings == project.settings
+
+
+def test_format_3s_calendar_comes_to_an_end():
+    prices = trial_prices(12)
+    dates = [str(day.date()) for day in pd.date_range("2026-01-05", periods=85)]
+    history = [*zip(dates[:-1:7], prices[::7], strict=True), (dates[-1], 0.6)]
+    project = project_from_bytes(in_format_3(fit_options={"price_history": history}, filters={}, earlier=None))
+    log = read_sessions(export(rows_of("A", Site(40, 4), 126, prices=[*prices, *[0.8] * 42])))
+    assert project.fitted_to(log).demand.price_per_kwh == 0.8

@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pytest
 
-from pricing_core import Filters, FitOptions, InputError, Project, Settings, read_sessions
+from pricing_core import Filters, InputError, Project, read_sessions
 from pricing_core.project import project_from_bytes
 from pricing_core.sessions import Upload
 from pricing_core.studies import TaskRunner, rank_sites
@@ -55,5 +55,5 @@ def test_a_project_takes_the_rapid_chargers_unless_it_was_saved_with_all(rapid, 
 
 @pytest.mark.slow
 def test_the_network_lists_each_group(rapid, slow):
-    table = rank_sites(TaskRunner(), log_of(rapid, slow), FitOptions(), Settings()).table.set_index("site")
+    table = rank_sites(TaskRunner(), Project(demand=None), log_of(rapid, slow)).table.set_index("site")
     assert table["chargers"].to_dict() == {"Mill Lane": 3, "Mill Lane (slow)": 2}

@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.network_trial import Drivers, halves, outcomes, with_trial
 from benchmarks.priced_sites import FIRST_DAY, Site, export
-from pricing_core import Filters, FitOptions, InputError, Settings, advise, fit_demand, read_sessions
-from pricing_core.demand import nearby_groups, network_sensitivities, with_trial_calendar
+from pricing_core import Filters, FitOptions, InputError, Project, Settings, advise, fit_demand, read_sessions
+from pricing_core.demand import calendar_options, nearby_groups, network_sensitivities
 from pricing_core.demand.prices import network_estimate
 from pricing_core.demand.prices.read import read_site_prices
 from pricing_core.sessions import Upload
@@ -112,13 +112,13 @@ def test_the_calendar_stands_in_for_amounts(quiet):
     log, prices = tried(quiet, Drivers())
     blank = replace(log, sessions=log.sessions.assign(cost=np.nan))
     calendar = prices.set_axis(pd.date_range(START, periods=84), axis=1).stack().rename_axis(["site", "date"])
-    options = with_trial_calendar(FitOptions(), calendar.rename("price").to_csv().encode())
+    options = FitOptions(**calendar_options(calendar.rename("price").to_csv().encode()))
     assert not network_sensitivities(blank, FitOptions())
     typed, billed = record_at(blank, "C", options), record_at(log, "C")
     assert typed.sensitivity.value == pytest.approx(billed.sensitivity.value, abs=0.2) and typed.sensitivity.measured
     assert typed.present == pytest.approx(billed.present, abs=0.006)
     with pytest.raises(InputError, match="not 1/3/27 and 0"):
-        with_trial_calendar(FitOptions(), b"site,date,price\nA,1/3/27,0.5")
+        calendar_options(b"site,date,price\nA,1/3/27,0.5")
 
 
 def test_the_network_is_estimated_once_for_all_its_sites(quiet, monkeypatch):
@@ -141,11 +141,11 @@ def test_sites_are_grouped_by_distance_and_by_the_operators_word():
 def test_a_quiet_site_goes_from_trial_to_set_by_the_plan(quiet):
     before = quiet.select(Filters(last_day=str((START - pd.Timedelta(days=1)).date())))
     options = FitOptions(together=(("A", "B"),))
-    network = rank_sites(TaskRunner(), before, options, COSTS)
+    network = rank_sites(TaskRunner(), Project(demand=None, settings=COSTS, fit_options=options), before)
     advised = network.advice["I"].decision.trial
     assert network.advice["I"].action == "trial" and advised.sites == 10 and not network.sensitivity.measured
 
-    trial = plan_network_trial(before, network, options, COSTS, 12, datetime.date(2026, 3, 2))
+    trial = plan_network_trial(network, 12, datetime.date(2026, 3, 2))
     prices = pd.DataFrame({name: dict(each.plan.schedule) for name, each in trial.sites.items()}).T
     dear = prices > 0.6
     assert set(prices.stack()) == {0.51, 0.69} and dear.sum().between(4, 6).all() and len(prices) == 10

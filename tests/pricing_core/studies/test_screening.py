@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.network import ordinary_sites
 from dashboard.answers.network import network_answer
-from pricing_core import FitOptions, Project, Settings, advise, fit_demand, read_sessions
+from pricing_core import Project, Settings, advise, fit_demand, read_sessions
 from pricing_core.sessions import Upload
 from pricing_core.studies import TaskRunner, growth_for_a_change, rank_sites
 from pricing_core.studies.growth_estimate import served_share
@@ -22,11 +22,13 @@ def network_log(count=4, priced=True):
 
 @cache
 def ranked(cost=0.0, priced=True):
-    return rank_sites(TaskRunner(), network_log(priced=priced), FitOptions(), Settings(energy_cost=(cost,)))
+    return rank_sites(
+        TaskRunner(), Project(demand=None, settings=Settings(energy_cost=(cost,))), network_log(priced=priced)
+    )
 
 
 def same_actions(log, settings, bookings):
-    network = rank_sites(TaskRunner(), log, FitOptions(), settings)
+    network = rank_sites(TaskRunner(), Project(demand=None, settings=settings), log)
     for site, quick in network.advice.items():
         full = advise(fit_demand(log.select(network.groups[site])), settings, bookings=bookings)
         assert (quick.action, quick.decision.reason) == (full.action, full.decision.reason), site
@@ -49,7 +51,7 @@ def test_no_action_changes_against_the_full_advice_with_bookings():
 def test_one_bar_runs_from_start_to_end_while_the_table_fills():
     shares, tables = [], []
     runner = TaskRunner(1, progress=lambda share, doing: shares.append(share), publish=tables.append)
-    network = rank_sites(runner, network_log(), FitOptions(), Settings())
+    network = rank_sites(runner, Project(demand=None), network_log())
     assert shares == sorted(shares) and shares[0] < 0.2 and shares[-1] == 1
     assert [len(each.table) for each in tables] == [2, 4] and "Site 3" in tables[0].advice
     assert network.table["at_stake"].is_monotonic_decreasing
@@ -57,9 +59,7 @@ def test_one_bar_runs_from_start_to_end_while_the_table_fills():
 
 
 def test_only_prices_to_set_count_as_a_gain_and_no_price_shows_no_money():
-    trial, sets, asks = (
-        network_answer(Project(demand=None), each) for each in (ranked(0.3), ranked(0.48), ranked(0, False))
-    )
+    trial, sets, asks = (network_answer(each) for each in (ranked(0.3), ranked(0.48), ranked(0, False)))
     assert trial.network.totals()["yearly_gain"].sum() > 0 == trial.network.totals()["set_gain"].sum()
     assert trial.message.startswith("Run a price trial at") and "+" not in trial.sentence
     assert not [name for name in trial.table if name.startswith("Gain")]
@@ -82,7 +82,7 @@ def test_the_estimated_growth_is_near_the_simulated_one():
 def test_fits_in_other_processes_give_the_same_table(sample, monkeypatch):
     monkeypatch.setattr("pricing_core.studies.site_fits._SITES_A_PROCESS", 1)
     here, apart = (
-        rank_sites(TaskRunner(2, may_spawn=spawn), sample, FitOptions(), Settings(policies=("flat",)))
+        rank_sites(TaskRunner(2, may_spawn=spawn), Project(demand=None, settings=Settings(policies=("flat",))), sample)
         for spawn in (False, True)
     )
     assert apart.table.equals(here.table)

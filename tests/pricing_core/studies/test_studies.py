@@ -7,8 +7,8 @@ import pytest
 
 from pricing_core import (
     Filters,
-    FitOptions,
     InputError,
+    Project,
     Published,
     Settings,
     advise,
@@ -19,6 +19,7 @@ from pricing_core import (
 )
 from pricing_core.booked import Scores, build_problem, recommend
 from pricing_core.errors import CancelledError
+from pricing_core.project import Flags
 from pricing_core.sessions import Upload
 from pricing_core.site import read_hourly_costs
 from pricing_core.studies import (
@@ -84,7 +85,7 @@ def test_dask_gives_the_same_numbers_when_a_worker_is_ended(sample):
 
         points = TaskRunner(scheduler=cluster.scheduler_address, progress=end_one_worker).run(TASKS)
         networks = [
-            rank_sites(runner, sample, FitOptions(), QUICK)
+            rank_sites(runner, Project(demand=None, settings=QUICK), sample)
             for runner in (TaskRunner(scheduler=cluster.scheduler_address), TaskRunner())
         ]
     assert ended
@@ -162,7 +163,7 @@ def test_bookings_gain_from_short_slots_and_drivers_who_move(retail):
 @pytest.mark.parametrize("site", [None, Site(120, 4, patience_min=15, contract_share=0.3, contract_price=0)])
 def test_a_backtest_bills_today_as_the_log_did(sample, site):
     log = site.run().log() if site else sample.select(Filters(site="Motorway"))
-    test = backtest(log, FitOptions(), QUICK, Workers())
+    test = backtest(Project(demand=None, settings=QUICK).fitted_to(log), log, Workers())
     later = log.sessions[log.sessions["start"].dt.date >= test.dates[0]]
     today = test.replayed.options["today"]
     assert test.demand.last_day < test.dates[0]
@@ -174,7 +175,9 @@ def test_a_backtest_bills_today_as_the_log_did(sample, site):
 
 def test_a_backtest_books_the_recorded_drivers(sample):
     log = sample.select(Filters(site="Retail"))
-    test = backtest(log, FitOptions(), replace(QUICK, policies=("current",), chargers=50), Workers())
+    test = backtest(
+        Project(demand=None, settings=replace(QUICK, policies=("current",), chargers=50)).fitted_to(log), log, Workers()
+    )
     opening = log.sessions["start"] - pd.Timedelta(hours=test.demand.day_start_hour)
     for index, (date, day) in enumerate(zip(test.dates, test.result.days, strict=True)):
         assert sorted(day.slots[day.recorded]) == sorted(
@@ -190,7 +193,7 @@ def test_each_site_keeps_its_own_price_and_currency_and_an_unusable_one_stops_no
     kiosk = b"0,Kiosk,K,DC,2026-04-01 10:00,2026-04-01 11:00,5,2,EUR\n"
     log = read_sessions(Upload("all", table.to_csv(index=False).encode() + kiosk))
     typed = replace(QUICK, price=0.7, price_cap=0.9, margin_percent=0.5)
-    network = rank_sites(TaskRunner(), log, FitOptions(), typed, own="Motorway Hub (synthetic)")
+    network = rank_sites(TaskRunner(), Project(demand=None, settings=typed).fitted_to(log), log)
     assert [site.split()[0] for site in network.table["site"]] == ["Motorway", "Village", "Retail", "Kiosk"]
     found = [(each.settings.price, each.settings.price_cap, each.currency) for each in network.advice.values()]
     assert found == [(0.7, 0.9, "EUR"), (4.9, None, "NOK"), (0.45, 0.9, "EUR")]
@@ -198,6 +201,9 @@ def test_each_site_keeps_its_own_price_and_currency_and_an_unusable_one_stops_no
         zip(("EUR", "NOK"), network.table["yearly_gain"][[0, 2]], strict=True)
     )
     assert "Too few" in network.table["note"].iloc[-1]
+    flagged = rank_sites(TaskRunner(), Project(demand=None, settings=QUICK), log, Flags({"price_cap": 0.9}))
+    assert [each.settings.price_cap for each in flagged.advice.values()] == [0.9, None, 0.9]
+    assert flagged.table["note"].str.contains("another currency: price cap").tolist() == [False, False, True, False]
 
 
 @pytest.mark.parametrize("levers", [{}, {"chargers": 3}, {"objective": "profit", "energy_cost": 0.2, "chargers": 3}])

@@ -1,0 +1,100 @@
+"""What the rules of the action ask about a site. Each figure is worked out when it is first needed, and once."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from pricing_core.advice.comparison import SiteComparison
+from pricing_core.advice.gain_range import gains_in_range
+from pricing_core.advice.gate import Objection, objection_to, reach_of
+from pricing_core.advice.going_back import reviewed, would_undo
+from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, TODAY, Option
+from pricing_core.advice.review import Review
+from pricing_core.advice.stake import Stake, stake_of
+from pricing_core.advice.trial import TrialPlan
+from pricing_core.advice.trial_choice import telling_trial
+
+_PARTS_OF_THE_WAY = (1.0, 0.95, 0.85, 0.7, 0.55, 0.4, 0.25)
+
+
+class SiteCase:
+    """`best` is the key of the best option at the middle of the range. Gains are a day's.
+
+    They are counted from `standing`: today's prices, or the nearest allowed ones if the price limits forbid those.
+    """
+
+    def __init__(self, comparison: SiteComparison, options: dict[str, Option], best: str) -> None:
+        self.comparison, self.site, self.options, self.best = comparison, comparison.site, dict(options), best
+        self.standing = NEAREST if NEAREST in options else TODAY
+        self.worth_having = self.site.settings.margin_percent / 100 * abs(options[self.standing].value)
+        self._over_today: dict[str, np.ndarray] = {}
+
+    def over_today(self, key: str) -> np.ndarray:
+        """As `gains_in_range` gives them, even where today's prices are forbidden."""
+        if key not in self._over_today:
+            self._over_today[key] = gains_in_range(self.comparison, self.options, key)
+        return self._over_today[key]
+
+    def gains(self, key: str) -> np.ndarray:
+        return self.over_today(key) - self.over_today(self.standing)
+
+    def gain(self, key: str) -> float:
+        return self.options[key].over(self.options[self.standing]).mean
+
+    def is_worth_having(self, key: str) -> bool:
+        return self.gain(key) > 0 and self.gain(key) >= self.worth_having
+
+    def objection(self, key: str) -> Objection | None:
+        """The gate's. On an assumed sensitivity, to undo a change that was measured to pay counts as a loss."""
+        option = self.options[key]
+        if self.review and not self.site.sensitivity.measured and would_undo(self.review, option, self.options[TODAY]):
+            return Objection.COULD_LOSE
+        return objection_to(self.site, option.prices, option.mean_price, self.gains(key).min())
+
+    def with_prices(self, key: str, prices: np.ndarray) -> SiteCase:
+        """The same drivers, with other prices for one option."""
+        comparison = self.comparison.with_prices(key, prices)
+        other = SiteCase(comparison, self.options | comparison.options(keys=[key]), self.best)
+        other._over_today = {name: gains for name, gains in self._over_today.items() if name != key}
+        other.review = self.review
+        return other
+
+    def step_toward(self, key: str) -> SiteCase | None:
+        """With the option's prices held back to the largest step that passes the gate, if that is worth having."""
+        if key in (TODAY, BOOKED):
+            return None
+        start, target = (self.options[each].mean_price for each in (self.standing, key))
+        whole_way, within_reach = target - start, float(np.clip(target, *reach_of(self.site))) - start
+        if not whole_way * within_reach > 0:
+            return None
+        rates = self.site.rates
+        for part in _PARTS_OF_THE_WAY:
+            wanted = (self.comparison.prices[key] - whole_way + part * within_reach).round(9)
+            short_of_it = (
+                np.searchsorted(rates, wanted, "right") - 1 if whole_way > 0 else np.searchsorted(rates, wanted)
+            )
+            step = self.with_prices(key, rates.take(short_of_it, mode="clip"))
+            if step.objection(key) is None:
+                return step if step.is_worth_having(key) else None
+        return None
+
+    @cached_property
+    def step(self) -> SiteCase | None:
+        return self.step_toward(self.best)
+
+    @cached_property
+    def review(self) -> Review | None:
+        return reviewed(self.site)
+
+    @cached_property
+    def stake(self) -> Stake:
+        stake = stake_of(self.comparison, self.options[self.standing].value)
+        tuned = [key for key in OPTIONS[1:] if key in self.options and (key != BOOKED or key == self.best)]
+        most = max(stake.by_any_change, *(float(self.gains(key).max()) for key in tuned))
+        return stake._replace(by_any_change=most)
+
+    @cached_property
+    def trial(self) -> TrialPlan | None:
+        return telling_trial(self.site, rough=self.comparison.screening)

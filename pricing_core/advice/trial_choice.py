@@ -1,0 +1,66 @@
+"""Which trial to advise: one at the site or one across the network, and for how long."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+from scipy import special
+
+from pricing_core.advice.trial import (
+    LONGEST_TRIAL_WEEKS,
+    SiteTrial,
+    TrialPlan,
+    can_tell,
+    fewest_weeks,
+    narrows,
+    next_monday,
+    own_order,
+    usual_weeks,
+)
+from pricing_core.advice.trial_margin import TrialNoise
+from pricing_core.demand import LEAST_BETWEEN, Contrast, NetworkOutlook
+from pricing_core.errors import InputError
+from pricing_core.site import Site
+
+_ROUGH_EFFORT, _ROUGH_ERROR = 0.1, 0.9
+
+
+def network_margin(outlook: NetworkOutlook, prices: Contrast, weeks: int, at_a_site: bool = False) -> float:
+    """In points of sensitivity. A site's own is wider than the network's, since sites differ."""
+    spare = max(2, (outlook.sites - 1) * (weeks // 2 - 1))
+    variance = outlook.variance / (weeks - weeks % 2) + at_a_site * LEAST_BETWEEN * prices.rises**2
+    return prices.points(float(special.stdtrit(spare, 0.975)) * math.sqrt(variance))
+
+
+def network_weeks(outlook: NetworkOutlook, prices: Contrast) -> int:
+    """The fewest for a margin of 3 points, but no more than half a year if that is enough to tell."""
+    enough = can_tell(LONGEST_TRIAL_WEEKS, network_margin(outlook, prices, LONGEST_TRIAL_WEEKS))
+    return fewest_weeks(lambda weeks: network_margin(outlook, prices, weeks), LONGEST_TRIAL_WEEKS if enough else 52)
+
+
+def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
+    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or a longer one.
+
+    If `rough`, few drivers first show whether there could be one.
+    """
+    try:
+        trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT if rough else 1.0)
+    except InputError:  # the price limits leave no room
+        return None
+    noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
+    offers = [
+        (weeks, noise.margin(weeks), 1)
+        for weeks in (fewest_weeks(noise.margin), usual_weeks(site.sensitivity, noise.margin), LONGEST_TRIAL_WEEKS)
+    ]
+    if outlook := site.fitted.prices and site.fitted.prices.network:
+        weeks = network_weeks(outlook, trial.prices)
+        offers.insert(1, (weeks, network_margin(outlook, trial.prices, weeks, at_a_site=True), outlook.sites))
+
+    tells = partial(narrows, site.sensitivity)
+    if rough and any(tells(weeks, margin * _ROUGH_ERROR) for weeks, margin, _ in offers):
+        return telling_trial(site)
+    for weeks, margin, sites in offers:
+        if tells(weeks, margin):
+            return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
+    return None

@@ -1,0 +1,20 @@
+"""A piece of work: a record for each site, the one that is open, and the file that holds them."""
+
+from pricing_core.project.belonging import (
+    NO_FLAGS,
+    Flags,
+    SiteInputs,
+    noted,
+    open_place,
+    own_amounts,
+    renamed,
+    shows_a_price,
+    site_inputs,
+    with_own,
+)
+from pricing_core.project.file import is_project, load_project, project_from_bytes
+from pricing_core.project.model import FORMAT_VERSION, QUESTIONS, Project, Question
+from pricing_core.project.next_export import handed_on, is_later, remembered, with_price_everywhere
+from pricing_core.project.opening import at_site, last_speed, matched, refitted
+from pricing_core.project.origin import Origin
+from pricing_core.project.record import BOTH, COSTS, Place, Scenario

@@ -1,0 +1,179 @@
+"""What belongs to which site: from the open site's fields to its record, and from a record to a site's fit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pricing_core.demand import Demand, FitOptions, PriceMemory, fit_demand
+from pricing_core.errors import InputError
+from pricing_core.project.record import BOTH, COSTS, SHARED_AMOUNTS, Place, SiteCosts, SiteRecord, only
+from pricing_core.sessions import RAPID, SLOW, Filters, SessionLog
+from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, changed
+
+if TYPE_CHECKING:
+    from pricing_core.project.model import Project
+
+
+@dataclass(frozen=True)
+class Flags:
+    """One command's, by field. They outrank what the project holds, at each site that the command is about."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    fit_options: Mapping[str, Any] = field(default_factory=dict)
+    filters: Mapping[str, Any] = field(default_factory=dict)  # the dates and the charger types
+
+    def without_amounts(self) -> Flags:
+        """For a site that bills in another currency than the one that they were meant in."""
+        return replace(self, settings={name: value for name, value in self.settings.items() if name not in IN_MONEY})
+
+
+NO_FLAGS = Flags()
+
+
+def shows_a_price(log: SessionLog) -> bool:
+    return bool((log.sessions[["cost", "price_per_kwh"]] > 0).any(axis=None))
+
+
+def _is_slow(demand: Demand) -> bool:
+    return demand.identity.endswith(f"({SLOW})")
+
+
+def open_place(project: Project) -> Place | None:
+    """None for the published instance."""
+    if project.demand is None:
+        return None
+    site = "" if project.demand.name == project.origin.name else project.demand.name
+    if project.origin.speed is not None:
+        return Place(site, project.origin.speed)
+    if project.filters.speed is not None:
+        return Place(site, project.filters.speed)
+    return Place(site, SLOW if _is_slow(project.demand) else RAPID)
+
+
+def record_of(project: Project, place: Place, priced: bool = True) -> SiteRecord:
+    """The place's, or else a new one. `priced` says whether its sessions show a price."""
+    for record in project.records:
+        if record.place == place:
+            return record
+    for entry in project.costs:  # as format 3 kept them
+        if entry.site == place.site:
+            return SiteRecord(place, entry.entered, COSTS)
+    shared_prices = [entry.entered.price for entry in project.costs if entry.site is None and not priced]
+    return SiteRecord(place, Settings(price=next(iter(shared_prices), None)))
+
+
+def with_record(project: Project, record: SiteRecord) -> Project:
+    """It goes last, so that the order tells which of a site's speeds was open most lately."""
+    return replace(project, records=(*(each for each in project.records if each.place != record.place), record))
+
+
+def _shared(project: Project, currency: str | None) -> SiteCosts:
+    entries = [entry for entry in project.costs if entry.site is None]
+    if not entries and project.demand is None and not project.records:
+        return SiteCosts(None, currency, project.settings)
+    fitting = sorted((each for each in entries if each.holds_in(currency)), key=lambda each: each.currency != currency)
+    return fitting[0] if fitting else SiteCosts(None, currency, Settings())
+
+
+def _is_of(place: Place, fit: Demand | None) -> bool:
+    if fit is None or place.site not in ("", fit.name):
+        return False
+    return not fit.identity or place.speed == BOTH or _is_slow(fit) == (place.speed == SLOW)
+
+
+def noted_at(project: Project, place: Place, currency: str | None) -> Project:
+    """With the project's own fields written into the record of this place, and its amounts into those of all sites."""
+    record, settings, shared = record_of(project, place), project.settings, _shared(project, currency)
+    earlier = record.earlier
+    if _is_of(place, project.earlier if isinstance(project.earlier, Demand) else project.demand):
+        earlier = None if project.earlier is None else PriceMemory.of(project.earlier)
+    record = replace(
+        record,
+        entered=only(settings, (*OF_A_SITE, *record.own)),
+        fit_options=replace(project.fit_options, trial_calendar=(), together=()),
+        filters=replace(project.filters, site=None, speed=None),
+        scenarios=project.scenarios,
+        earlier=earlier,
+    )
+    amounts = {name: getattr(shared.entered if name in record.own else settings, name) for name in SHARED_AMOUNTS}
+    if shared in project.costs:
+        amounts["price"] = shared.entered.price  # which only format 3 has
+    try:
+        entry = replace(shared, entered=Settings(**amounts))
+    except InputError:  # a floor for all sites that only this site's own cap allows
+        entry = shared
+    others = tuple(each for each in project.costs if each != shared)
+    return with_record(replace(project, costs=(entry, *others)), record)
+
+
+def noted(project: Project) -> Project:
+    """With the open site's record brought up to date."""
+    if project.demand is None or (place := open_place(project)) is None:
+        return project
+    latest, project = PriceMemory.of(project.demand), noted_at(project, place, project.demand.currency)
+    return with_record(project, replace(project.records[-1], latest=latest))
+
+
+class SiteInputs(NamedTuple):
+    """What one place is fitted from, and advised under."""
+
+    record: SiteRecord
+    log: SessionLog  # of its sessions within the filters
+    filters: Filters  # the dates and the charger types
+    fit_options: FitOptions
+    settings: Settings
+
+    @property
+    def log_with_vat(self) -> SessionLog:
+        """Typed prices include VAT, so beside net amounts the fit needs the rate that the operator gave."""
+        return self.log if self.settings.vat is None else replace(self.log, vat_percent=self.settings.vat)
+
+    def fit(self) -> Demand:
+        demand = fit_demand(self.log_with_vat, self.fit_options, earlier=self.record.earlier)
+        return replace(demand, vat_percent=self.log.vat_percent)
+
+
+def site_inputs(project: Project, log: SessionLog, flags: Flags = NO_FLAGS) -> SiteInputs:
+    """The one rule for what holds at a site, which every page, command and report goes by.
+
+    Args:
+        project: One that is `noted`.
+        log: The sessions of one place.
+        flags: They outrank the record, which outranks what was entered for all sites.
+    """
+    record = record_of(project, Place.of(log), shows_a_price(log))
+    filters = replace(record.filters or Filters(), **flags.filters)
+    if filters != Filters():
+        log = log.select(filters)
+    shared, network = _shared(project, log.currency).entered, project.fit_options
+    values = {name: getattr(shared, name) for name in SHARED_AMOUNTS}
+    values |= {name: getattr(record.entered, name) for name in (*OF_A_SITE, *record.own)}
+    options = replace(record.fit_options, trial_calendar=network.trial_calendar, together=network.together)
+    settings = changed(replace(project.settings, **values), **flags.settings)
+    if settings.flat_price is None and "policies" not in flags.settings:  # its policy goes with it
+        settings = changed(settings, flat_price=None)
+    return SiteInputs(record, log, filters, replace(options, **flags.fit_options), settings)
+
+
+def with_own(project: Project, names: tuple[str, ...]) -> Project:
+    """With these `SHARED_AMOUNTS` as the open site's own. Its present values of the others then hold for all sites."""
+    place = open_place(project)
+    assert place is not None
+    return noted(with_record(project, replace(record_of(project, place), own=names)))
+
+
+def own_amounts(project: Project) -> tuple[str, ...]:
+    place = open_place(project)
+    return () if place is None else record_of(project, place).own
+
+
+def renamed(project: Project, site: str, name: str) -> Project:
+    """With a site's records under another name, in place of any that were there."""
+    moved = {each.place.speed: each for each in project.records if each.place.site == site}
+    gone = {Place(each, speed) for each in (site, name) for speed in moved}
+    others = [each for each in project.records if each.place not in gone]
+    return replace(
+        project, records=(*others, *(replace(each, place=Place(name, speed)) for speed, each in moved.items()))
+    )

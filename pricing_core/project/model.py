@@ -1,0 +1,127 @@
+"""A piece of work. It has totals and fitted numbers, but no single session."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from pricing_core.booked import Published, Source
+from pricing_core.demand import Demand, FitOptions, PriceMemory
+from pricing_core.errors import InputError
+from pricing_core.project.next_export import handed_on, remembered
+from pricing_core.project.opening import at_site, refitted
+from pricing_core.project.origin import Origin
+from pricing_core.project.record import Scenario, SiteCosts, SiteRecord
+from pricing_core.sessions import Filters, ReadOptions, SessionLog
+from pricing_core.site import ImpliedObjective, Settings
+from pricing_core.writing import write_atomically
+
+FORMAT, FORMAT_VERSION = "chargeyield-project", 4
+QUESTIONS = (
+    *("tariff", "sweep", "scenarios", "break-even", "charger"),
+    *("bookings", "slots", "timesteps", "stress", "backtest", "sites"),
+)
+
+
+@dataclass(frozen=True)
+class Question:
+    """A what-if. A sweep's `vary` holds one or two texts such as "demand-scale=1,2,4"."""
+
+    kind: str
+    vary: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind not in QUESTIONS:
+            raise InputError(f"There is no what-if called {self.kind!r}. Choose from {', '.join(QUESTIONS)}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Project:
+    """A fit with its settings, as `load_project` returns it and the dashboard saves it. It holds no single session.
+
+    Attributes:
+        demand: None for the published instance.
+        settings: The levers and assumptions in force.
+        read_options, filters, fit_options: How the export was read, selected from and fitted.
+        origin: The export's name, its row counts and the reader's warnings.
+        scenarios: Named settings.
+        picked: The what-ifs for the report.
+        title, organisation, notes: The report's.
+        costs: Those entered for all sites, in each currency.
+        earlier: The site's fit to the export before this one, or as much of it as carries over.
+        records: What was entered for each site and speed, and measured there. For the open one, the fields above
+            are the newer.
+    """
+
+    demand: Demand | None
+    settings: Settings = field(default_factory=Settings)
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    filters: Filters = field(default_factory=Filters)
+    fit_options: FitOptions = field(default_factory=FitOptions)
+    origin: Origin = field(default_factory=Origin)
+    scenarios: tuple[Scenario, ...] = ()
+    picked: tuple[Question, ...] = ()
+    title: str = ""
+    organisation: str = ""
+    notes: str = ""
+    costs: tuple[SiteCosts, ...] = ()
+    earlier: Demand | PriceMemory | None = None
+    records: tuple[SiteRecord, ...] = ()
+
+    @property
+    def source(self) -> Source:
+        """What to give to `advise`, `simulate` or `Quoter`."""
+        return self.demand or Published()
+
+    @property
+    def name(self) -> str:
+        """The site's."""
+        return self.demand.name if self.demand else "Published instance"
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether the data are made up, as those of the sample and the published instance are."""
+        return self.demand is None or self.demand.synthetic
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The reader's and the fit's."""
+        return (*self.origin.warnings, *(self.demand.warnings if self.demand else ()))
+
+    def fitted_to(self, log: SessionLog) -> Project:
+        """The project with its demand fitted afresh. Unless others are chosen, it takes the busiest site, and
+        the rapid chargers where there are slow ones too."""
+        return remembered(refitted(self, log), log)
+
+    def continued_with(self, log: SessionLog) -> Project:
+        """The project on the next export. Each site's settings and costs stay, and its price sensitivity carries over.
+
+        A price that was typed in yields to the one that a later export shows, and so does a number of chargers.
+        """
+        return remembered(at_site(handed_on(self, log), log), log)
+
+    def at_site(self, log: SessionLog, site: str, speed: str | None = None) -> Project:
+        """The project opened at another of the log's sites, with what was entered and measured there."""
+        return at_site(self, log, site, speed)
+
+    def to_bytes(self) -> bytes:
+        """The project file: JSON, in the present format."""
+        body = {"format": FORMAT, "format_version": FORMAT_VERSION, **ADAPTER.dump_python(self, mode="json")}
+        saved = [
+            body["settings"],
+            *(case["settings"] for each in (body, *body["records"]) for case in each["scenarios"]),
+        ]
+        cases = [*self.scenarios, *(case for record in self.records for case in record.scenarios)]
+        for entry, settings in zip(saved, (self.settings, *(case.settings for case in cases)), strict=True):
+            entry["objective"] = "auto" if isinstance(settings.objective, ImpliedObjective) else settings.objective
+        return json.dumps(body, separators=(",", ":"), allow_nan=False).encode()
+
+    def save(self, path: str | Path) -> None:
+        """Write the project file, wholly or not at all. Raises `InputError` if it cannot be written."""
+        write_atomically(path, self.to_bytes())
+
+
+ADAPTER = TypeAdapter(Project)

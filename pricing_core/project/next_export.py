@@ -1,0 +1,104 @@
+"""From one export to the next: what is remembered of every site, and what a later export overrules."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from pricing_core.demand import Demand, PriceMemory, price_memory, vat_factor
+from pricing_core.errors import InputError
+from pricing_core.project.belonging import noted, record_of, shows_a_price, site_inputs
+from pricing_core.project.opening import matched
+from pricing_core.project.record import BOTH, Place, SiteRecord
+from pricing_core.sessions import FEWEST_TO_FIT, SessionLog
+
+if TYPE_CHECKING:
+    from pricing_core.project.model import Project
+
+
+def remembered(project: Project, log: SessionLog) -> Project:
+    """With what this export shows of prices noted for all its sites, since the next may no longer show it."""
+    project = noted(project)
+    records, open_place = {record.place: record for record in project.records}, project.records[-1].place
+    for count, part in log.split(log.groups()).values():
+        if count < FEWEST_TO_FIT or Place.of(its_log := part()) == open_place:
+            continue
+        try:
+            inputs = site_inputs(project, its_log)
+            typed = inputs.settings.price or inputs.fit_options.trial_calendar
+            if typed or shows_a_price(its_log):
+                latest = price_memory(inputs.log_with_vat, inputs.fit_options, inputs.record.earlier)
+                records[inputs.record.place] = replace(
+                    inputs.record, latest=replace(latest, vat_percent=its_log.vat_percent)
+                )
+        except InputError:  # it cannot be fitted, and says so when it is opened
+            continue
+    records[open_place] = records.pop(open_place)
+    return replace(project, records=tuple(records.values()))
+
+
+def with_price_everywhere(project: Project, log: SessionLog) -> Project:
+    """With the open site's price entered at every site of that speed that has none, in an export that shows none."""
+    project = noted(project)
+    records, here = {record.place: record for record in project.records}, project.records[-1]
+    for site, speed in log.sessions.groupby(["site", "speed"], observed=True).groups:
+        record = record_of(project, Place(site, speed), priced=False)
+        if record.entered.price is None and here.place.speed in (speed, BOTH):
+            records[record.place] = replace(record, entered=replace(record.entered, price=here.entered.price))
+    records[here.place] = records.pop(here.place)
+    return remembered(replace(project, records=tuple(records.values())), log)
+
+
+def is_later(project: Project, log: SessionLog) -> bool:
+    """Whether this export reaches beyond the days that the project has seen."""
+    demand, origin, end = project.demand, project.origin, log.sessions["start"].iloc[-1].date()
+    if demand is None or ((log.name, log.rows) == (origin.name, origin.rows) and origin.last_day in (None, end)):
+        return False
+    if origin.last_day is None or project.filters.last_day is not None:
+        return end > demand.last_day
+    return end > origin.last_day
+
+
+def _anchored(memory: PriceMemory | None, record: SiteRecord) -> PriceMemory | None:
+    """Where the export showed no price, the one that was typed in for it anchors the curve from now on."""
+    if memory is None or memory.prices is None or memory.prices.anchor is not None or not record.entered.price:
+        return memory
+    first_price = record.entered.price / vat_factor(memory.amounts, memory.vat_percent)
+    return replace(memory, prices=replace(memory.prices, first_price=first_price))
+
+
+def _moved_on(record: SiteRecord, priced: set[Place]) -> SiteRecord:
+    entered, options = record.entered, replace(record.fit_options, chargers_today=None)
+    if record.place in priced:
+        entered = replace(entered, price=None)
+    return replace(
+        record,
+        entered=entered,
+        fit_options=options,
+        filters=None if record.filters is None else replace(record.filters, first_day=None, last_day=None),
+        earlier=_anchored(record.earlier if record.latest is None else record.latest, record),
+        latest=None,
+    )
+
+
+def handed_on(project: Project, log: SessionLog) -> Project:
+    """Ready to be opened on this export. If it is a later one, the project is left with no site open."""
+    if not is_later(project, log):
+        return project
+    assert project.demand is not None
+    last_fit, project = project.demand, matched(project, log)
+    billed = log.sessions[(log.sessions[["cost", "price_per_kwh"]] > 0).any(axis=1)]
+    priced = {Place(site, speed) for site, speed in billed.groupby(["site", "speed"], observed=True).groups}
+    priced |= {Place(place.site, BOTH) for place in priced}
+    records = tuple(_moved_on(record, priced) for record in project.records)
+    costs = tuple(
+        replace(entry, entered=replace(entry.entered, price=None)) if (entry.site, BOTH) in priced else entry
+        for entry in project.costs
+    )
+    return replace(project, demand=None, earlier=_with_anchor(last_fit, records[-1]), records=records, costs=costs)
+
+
+def _with_anchor(fit: Demand, record: SiteRecord) -> Demand:
+    if fit.prices is None or record.earlier is None or record.earlier.prices is None:
+        return fit
+    return replace(fit, prices=replace(fit.prices, first_price=record.earlier.prices.first_price))

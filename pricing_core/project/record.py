@@ -1,0 +1,74 @@
+"""What a project keeps for each site and speed, and what it keeps for all of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pricing_core.demand import FitOptions, PriceMemory
+from pricing_core.sessions import SPEEDS, Filters, SessionLog
+from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, settings_in
+
+BOTH = "all"
+COSTS = tuple(settings_in("cost"))
+SHARED_AMOUNTS = tuple(name for name in IN_MONEY if name not in OF_A_SITE)  # the costs, VAT and the price limits
+
+
+class Place(NamedTuple):
+    """Chargers that are fitted together."""
+
+    site: str  # empty where the export names none
+    speed: str  # "rapid", "slow", or BOTH
+
+    @classmethod
+    def of(cls, log: SessionLog) -> Place:
+        """For a log of one site."""
+        speeds = list(log.speeds())
+        return cls(str(log.sessions["site"].iloc[0]), speeds[0] if len(speeds) < len(SPEEDS) else BOTH)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class SiteRecord:
+    """All that was entered for one place, and measured there.
+
+    Attributes:
+        entered: Of these, `OF_A_SITE` count, and those named in `own`.
+        own: The `SHARED_AMOUNTS` in which it differs from the other sites.
+        fit_options: Without those of the whole network. Its trial's calendar is among them.
+        filters: None until the place has been opened.
+        earlier, latest: What the exports before the present one showed of prices, and what is known with this one.
+    """
+
+    place: Place
+    entered: Settings = field(default_factory=Settings)
+    own: tuple[str, ...] = ()
+    fit_options: FitOptions = field(default_factory=FitOptions)
+    filters: Filters | None = None
+    scenarios: tuple[Scenario, ...] = ()
+    earlier: PriceMemory | None = None
+    latest: PriceMemory | None = None
+
+
+@dataclass(frozen=True)
+class SiteCosts:
+    """The `SHARED_AMOUNTS` of all the sites that bill in one currency.
+
+    Format 3 had no records. There, an entry may name a site, and holds a price too.
+    """
+
+    site: str | None
+    currency: str | None  # of the export
+    entered: Settings
+
+    def holds_in(self, currency: str | None) -> bool:
+        return self.currency is None or currency is None or self.currency == currency
+
+
+def only(settings: Settings, names: tuple[str, ...]) -> Settings:
+    return Settings(**{name: getattr(settings, name) for name in names})

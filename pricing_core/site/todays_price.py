@@ -1,0 +1,57 @@
+"""Today's price as drivers pay it: the log's with VAT, unless the operator has changed it since."""
+
+from __future__ import annotations
+
+from pricing_core.demand import Demand, vat_factor
+from pricing_core.site.settings import Settings
+
+_FREE_DAYS = 14
+
+
+def vat_of(demand: Demand, settings: Settings) -> float | None:
+    return demand.vat_percent if settings.vat is None else settings.vat
+
+
+def gross_factor(demand: Demand, settings: Settings) -> float:
+    """What turns the file's amounts into what drivers paid."""
+    return vat_factor(demand.amounts, vat_of(demand, settings))
+
+
+def with_vat(rate: float, demand: Demand, settings: Settings) -> float:
+    """A rate of the file as drivers paid it. Rates are kept to three digits, which must not turn 0.59 into 0.5902."""
+    factor = gross_factor(demand, settings)
+    if factor == 1:
+        return rate
+    posted = float(f"{rate * factor:.2g}")
+    set_without_vat = rate == float(f"{rate:.2g}")
+    if not set_without_vat and f"{posted / factor:.3g}" == f"{rate:.3g}":
+        return posted
+    return round(rate * factor, 10)
+
+
+def is_free(demand: Demand, settings: Settings) -> bool:
+    """By the operator's word, or else by the last two weeks whose price the log shows."""
+    if settings.price is not None:
+        return settings.price == 0
+    if demand.prices is None:
+        return False
+    known = [price for price in demand.prices.daily if price is not None]
+    if known:
+        return not any(known[-_FREE_DAYS:])
+    return demand.prices.all_free
+
+
+def logged_price(demand: Demand, settings: Settings) -> float | None:
+    """The last price per kWh that the log shows, with VAT."""
+    if demand.price_per_kwh is None:
+        return None
+    return with_vat(demand.price_per_kwh, demand, settings)
+
+
+def price_of(demand: Demand, settings: Settings) -> float | None:
+    """Today's price per kWh, with VAT. None if it is not known, or if charging is free."""
+    if is_free(demand, settings):
+        return None
+    if settings.price is not None:
+        return settings.price
+    return logged_price(demand, settings)
