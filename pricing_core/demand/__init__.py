@@ -11,7 +11,7 @@ from pricing_core.demand.in_service import chargers_in_service
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.nearby import named_sites, nearby_groups
 from pricing_core.demand.openings import openings
-from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, YEAR_DAYS, FitOptions, vat_factor
+from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, YEAR_DAYS, FitOptions
 from pricing_core.demand.prices.bills import SAME_RATE, amounts_filled
 from pricing_core.demand.prices.carry_over import PriceMemory
 from pricing_core.demand.prices.contracts import pays_posted
@@ -38,4 +38,5 @@ from pricing_core.demand.tables import (
     weekly_table,
 )
 from pricing_core.demand.trend import SEASON_NEEDS_DAYS
+from pricing_core.demand.vat import vat_factor
 from pricing_core.demand.year import month_factors, month_of, yearly_growth_percent

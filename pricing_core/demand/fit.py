@@ -18,7 +18,7 @@ from pricing_core.demand.holdout import score_forms
 from pricing_core.demand.in_service import charger_record
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
-from pricing_core.demand.options import FitOptions, vat_factor, without_vat
+from pricing_core.demand.options import FitOptions
 from pricing_core.demand.prices.bills import amounts_filled
 from pricing_core.demand.prices.carry_over import Earlier, PriceMemory, carried_over
 from pricing_core.demand.prices.read import read_site_prices
@@ -26,6 +26,7 @@ from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.prices.willingness import Willingness
 from pricing_core.demand.service import FEWEST_FOR_A_SHAPE, at_present_price, calendar, weekends_differ
 from pricing_core.demand.twin import Twin
+from pricing_core.demand.vat import as_paid, change_times, prices_times, times, vat_factor
 from pricing_core.demand.weekdays import day_levels
 from pricing_core.demand.year import fit_year, known_causes
 from pricing_core.notices import Notice
@@ -97,13 +98,13 @@ def _billed(sessions: pd.DataFrame, days: int) -> float | None:
 
 def _prices(log: SessionLog, chargers: int, options: FitOptions, earlier: Earlier | None) -> PriceRecord:
     prices = read_site_prices(log, chargers, options)
-    return prices if earlier is None else carried_over(prices, earlier, log.amounts, log.vat_percent)
+    return prices if earlier is None else carried_over(prices, earlier, log.vat_percent)
 
 
 def price_memory(log: SessionLog, options: FitOptions, earlier: Earlier | None) -> PriceMemory:
     """That of `fit_demand`'s result, without the work of fitting the rest."""
-    options = without_vat(options, vat_factor(log.amounts, log.vat_percent))
-    prices = _prices(log, charger_record(log.sessions, options.chargers_today).most, options, earlier)
+    prices = _prices(as_paid(log), charger_record(log.sessions, options.chargers_today).most, options, earlier)
+    prices = prices_times(prices, 1 / vat_factor(log.amounts, log.vat_percent))
     return PriceMemory.of(PriceMemory(prices, log.sessions["start"].iloc[-1].date(), log.amounts, log.vat_percent))
 
 
@@ -124,7 +125,8 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
     >>> demand.chargers_today, demand.price_per_kwh, demand.patience_min
     (4, 0.49, 0.0)
     """
-    options, everything = without_vat(options or FitOptions(), vat_factor(log.amounts, log.vat_percent)), log.sessions
+    options, log, to_file = options or FitOptions(), as_paid(log), 1 / vat_factor(log.amounts, log.vat_percent)
+    everything = log.sessions
     days = calendar(everything["start"], options.day_type)
     chargers = charger_record(everything, options.chargers_today)
     prices = _prices(log, chargers.most, options, earlier)
@@ -173,7 +175,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         daily_status="".join(days["status"]),
         scores=scores,
         recorded=DailyMeans(float(counts.mean()), float(counts.mean() * mean_kwh), deviation, as_numbers(in_use)),
-        billed_per_day=_billed(everything[billed], int(billed_days.sum())),
+        billed_per_day=times(_billed(everything[billed], int(billed_days.sum())), to_file),
         **twin.evidence(curve),
         simulated_on_billed_days=twin.sessions_on(billed_days),
         lost_to_faults=twin.lost_to_faults(),
@@ -196,7 +198,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         day_start_hour=int(np.argmin(ndimage.uniform_filter1d(in_use, 2, mode="wrap"))),
         day_type=options.day_type,
         chargers_today=options.chargers_today or chargers.at_the_end,
-        price_per_kwh=prices.present,
+        price_per_kwh=times(prices.present, to_file),
         currency=log.currency,
         first_day=days.index[0].date(),
         synthetic=any("(synthetic)" in site for site in log.sites()),
@@ -207,12 +209,12 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         patience_min=round(60 * hidden.patience_h, 2),
         handover_min=round(60 * hidden.handover_h, 2),
         day_levels=as_numbers(levels),
-        prices=prices,
+        prices=prices_times(prices, to_file),
         amounts=log.amounts,
         vat_percent=log.vat_percent,
         year=year,
         charger_record=chargers,
-        last_change=last_change(log, prices, chargers, used, options),
+        last_change=change_times(last_change(log, prices, chargers, used, options), to_file),
     )
     return replace(demand, warnings=(*notes, *cautions(demand, everything, minutes[keep])))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from bisect import bisect_left
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import takewhile
 
@@ -48,13 +48,6 @@ def _dated_prices(pairs: tuple[tuple[str, float], ...]) -> tuple[tuple[str, floa
 @lru_cache(maxsize=4)  # each of a network's sites has options with the same long calendar
 def _checked_calendar(rows: tuple[tuple[str, str, str, float], ...]) -> tuple[tuple[str, str, str, float], ...]:
     return tuple(sorted((site, speed, *_dated_price(day, price)) for site, speed, day, price in rows))
-
-
-def vat_factor(amounts: str | None, vat_percent: float | None) -> float:
-    """What turns a file's amounts into what drivers paid."""
-    if amounts == "net" and vat_percent is not None:
-        return 1 + vat_percent / 100
-    return 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,15 +110,3 @@ class FitOptions:
     def for_another_site(self) -> FitOptions:
         """Without all that was chosen for one site."""
         return FitOptions(trial_calendar=self.trial_calendar, together=self.together)
-
-
-def without_vat(options: FitOptions, factor: float) -> FitOptions:
-    """With the typed prices on the footing of a file's amounts. `factor` is its `vat_factor`."""
-    if factor == 1:
-        return options
-    return replace(
-        options,
-        price_history=tuple((day, price / factor) for day, price in options.price_history),
-        site_calendar=tuple((day, price / factor) for day, price in options.site_calendar),
-        trial_calendar=tuple((site, speed, day, price / factor) for site, speed, day, price in options.trial_calendar),
-    )

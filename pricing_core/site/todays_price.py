@@ -18,15 +18,8 @@ def gross_factor(demand: Demand, settings: Settings) -> float:
 
 
 def with_vat(rate: float, demand: Demand, settings: Settings) -> float:
-    """A rate of the file as drivers paid it. Rates are kept to three digits, which must not turn 0.59 into 0.5902."""
-    factor = gross_factor(demand, settings)
-    if factor == 1:
-        return rate
-    posted = float(f"{rate * factor:.2g}")
-    set_without_vat = rate == float(f"{rate:.2g}")
-    if not set_without_vat and f"{posted / factor:.3g}" == f"{rate:.3g}":
-        return posted
-    return round(rate * factor, 10)
+    """A rate of the file, as drivers paid it."""
+    return round(rate * gross_factor(demand, settings), 10)
 
 
 def is_free(demand: Demand, settings: Settings) -> bool:

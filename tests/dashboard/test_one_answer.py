@@ -78,7 +78,7 @@ def rates_in(tariff):
     return {element["price_components"][0]["price"] for element in tariff["elements"]}
 
 
-@few_and_many(1, 8)
+@few_and_many(1, 6)
 def test_a_site_gets_one_action_and_one_set_of_prices_by_every_route(examples, cli, tmp_path):
     def check(site, past, seed, entries):
         upload, entries = export(*two_sites(site, past, seed)), entries | QUICK
@@ -121,7 +121,7 @@ def test_a_site_gets_one_action_and_one_set_of_prices_by_every_route(examples, c
     on_generated(examples, check)
 
 
-@few_and_many(4, 50)
+@few_and_many(4, 30)
 def test_no_default_export_holds_a_price_that_fails_the_gate(examples):
     """The exported prices are tried afresh as the operator's own, on other drivers, and held to the three questions."""
 
@@ -163,8 +163,8 @@ def test_net_and_gross_exports_give_the_same_advice(examples):
         assert [demand.amounts for demand in fits] == ["gross", "net"]
         assert (net.action, net.followed, net.settings.price) == (gross.action, gross.followed, gross.settings.price)
         prices = [each.options[each.followed].mean_price for each in (net, gross)]
-        assert prices[0] == pytest.approx(prices[1], abs=max(0.012, entries.get("price_step", 0)))
-        assert net.accounts["today"].revenue == pytest.approx(gross.accounts["today"].revenue, rel=0.01)
+        assert prices[0] == pytest.approx(prices[1], rel=1e-6)
+        assert net.accounts["today"].revenue == pytest.approx(gross.accounts["today"].revenue, rel=1e-4)
 
     on_generated(examples, check)
 

@@ -6,9 +6,9 @@ import datetime
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from pricing_core.demand.options import vat_factor
 from pricing_core.demand.prices.read import FARTHEST_ANCHOR
 from pricing_core.demand.prices.record import PriceRecord
+from pricing_core.demand.vat import prices_times, vat_factor
 
 
 class Earlier(Protocol):
@@ -39,29 +39,15 @@ class PriceMemory:
         return cls(prices, fit.last_day, fit.amounts, fit.vat_percent)
 
 
-def _times(record: PriceRecord, factor: float) -> PriceRecord:
-    def scaled(price: float | None) -> float | None:
-        return None if price is None else price * factor
-
-    return replace(
-        record,
-        present=scaled(record.present),
-        lowest=scaled(record.lowest),
-        highest=scaled(record.highest),
-        first_price=scaled(record.first_price),
-        sensitivity=replace(record.sensitivity, at_price=scaled(record.sensitivity.at_price)),
-    )
-
-
-def carried_over(record: PriceRecord, earlier: Earlier, amounts: str | None, vat_percent: float | None) -> PriceRecord:
+def carried_over(record: PriceRecord, earlier: Earlier, vat_percent: float | None) -> PriceRecord:
     """The record with the earlier anchor, and with the earlier measurement unless it has a better one of its own.
 
-    `amounts` and `vat_percent` are of its own export, which may stand on the other side of VAT.
+    The record's prices are with VAT. `vat_percent` serves if the earlier export was net, and showed no rate.
     """
     if earlier.prices is None:
         return record
     earlier_vat = vat_percent if earlier.vat_percent is None else earlier.vat_percent
-    before = _times(earlier.prices, vat_factor(earlier.amounts, earlier_vat) / vat_factor(amounts, vat_percent))
+    before = prices_times(earlier.prices, vat_factor(earlier.amounts, earlier_vat))
     known, own = before.sensitivity, record.sensitivity
     if known.measured and not (own.measured and own.high - own.low <= known.high - known.low):
         if not known.measured_on:

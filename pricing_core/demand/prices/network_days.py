@@ -57,7 +57,7 @@ class NetworkSessions:
         self.sessions, self.first_day = sessions.copy(deep=False), sessions["start"].iloc[0].normalize()
         posted = self._posted(options.posted_groups)
         self.bills = self._with_calendar(posted, options)
-        known = ~self.bills.unbilled | posted.discounted | (not posted.shows_a_price)
+        known = ~posted.unbilled | self.bills.rated | posted.discounted | (not posted.shows_a_price)
         self.paying = known & (~posted.on_contract | posted.free)
         self.group = self.sites.map(nearby_groups(log, options.together)).to_numpy(int)
         self.turns = find_turns(rates_of(self.bills, sessions["start"], self.site), len(self.names))
@@ -85,15 +85,15 @@ class NetworkSessions:
         return Bills(whole.day, kwh, amount, on_contract, discounted)
 
     def _with_calendar(self, bills: Bills, options: FitOptions) -> Bills:
-        """The operator's calendar stands in for the amounts."""
+        """At a site with a calendar, only that shows prices: the amounts may be on the other side of VAT."""
         if not options.trial_calendar:
             return bills
         kwh, amount = bills.kwh.copy(), bills.amount.copy()
         for site, name in enumerate(self.names):
             if typed := options.calendar_prices(*name):
                 since = [(pd.Timestamp(date) - self.first_day).days for date, _ in typed]
-                own = np.flatnonzero((self.site == site) & (bills.day >= since[0]) & (bills.day < since[-1]))
-                prices = np.array([np.nan, *(price for _, price in typed)])
+                own = np.flatnonzero(self.site == site)
+                prices = np.array([np.nan, *(price for _, price in typed[:-1]), np.nan])
                 kwh[own], amount[own] = 1.0, prices[np.searchsorted(since, bills.day[own], side="right")]
         return Bills(bills.day, kwh, amount)
 

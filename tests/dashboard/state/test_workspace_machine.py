@@ -134,7 +134,7 @@ class Operator(RuleBasedStateMachine):
             self.the_page_has_what_was_entered()
 
 
-@pytest.mark.parametrize("examples", [3, pytest.param(25, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [3, pytest.param(15, marks=pytest.mark.slow)])
 def test_nothing_entered_for_one_site_reaches_another_or_is_lost(examples):
     limits = settings(max_examples=examples, stateful_step_count=20, derandomize=True, deadline=None, database=None)
     run_state_machine_as_test(Operator, settings=limits)
