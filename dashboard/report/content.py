@@ -19,7 +19,7 @@ from dashboard.words.verdict import Verdict, verdict
 from dashboard.words.wording import counted
 from pricing_core import Project, SessionLog
 from pricing_core.advice import TODAY
-from pricing_core.booked import build_problem, run_problem
+from pricing_core.booked import build_problem, dynamic_policy, run_problem
 from pricing_core.ceiling import ceiling_of
 from pricing_core.project import Question
 from pricing_core.site import including
@@ -52,7 +52,9 @@ def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tup
     problem = build_problem(
         project.source, including(project.settings, "current", "flat", "time-of-day", "mcts", "oracle")
     )
-    outcome = Outcome.of(run_problem(problem, runner.workers, progress=runner.progress), runner.workers)
+    # The report always shows MCTS, but its advice must be the one that the settings give everywhere else.
+    may_book = project.demand is None or dynamic_policy(project.settings.policies) is not None
+    outcome = Outcome.of(run_problem(problem, runner.workers, progress=runner.progress), runner.workers, may_book)
     return replace(outcome, ceiling=ceiling_of(outcome.result, runner.workers, runner.progress)), [
         left_out(question) if question.kind in NEED_SESSIONS and log is None else answer(question, runner, project, log)
         for question in project.picked

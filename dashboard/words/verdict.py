@@ -137,6 +137,8 @@ def _grounds(advice: Advice) -> str:
         return f"{pays_sentence(advice)} {others_sentence(advice) * (advice.option == BOOKED)}".strip()
     if not span or reason not in ("uncertain", "no trial can tell", "cost unknown", "beyond the evidence"):
         return ""
+    if advice.yearly_gain().mean <= 0:  # as the best that the price limits allow may be
+        return ""
     what = option_words(advice.option)
     if advice.option == "flat" and best.prices is not None:
         what = rates_words(advice, best.prices)

@@ -79,6 +79,7 @@ def _booked_days(result: Result, policy: str, accept_today: float) -> np.ndarray
 
 class Comparison(ABC):
     today_allowed = True
+    may_book = True  # if not, bookings are only measured
 
     def __init__(self, problem: Problem, workers: Workers, bookings: Result | None) -> None:
         self.problem, self.workers = problem, workers
@@ -97,6 +98,8 @@ class Comparison(ABC):
         return self.options()
 
     def decide(self, options: Mapping[str, Option], widths: float = 1.0) -> str:
+        if not self.may_book:
+            options = {key: option for key, option in options.items() if key != BOOKED}
         return choose(options, self.problem.settings.margin_percent, self.today_allowed, widths)
 
     def _played(self, policy: str, scenario: StressScenario) -> Result:

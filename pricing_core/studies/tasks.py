@@ -46,9 +46,12 @@ class Outcome:
     ceiling: Ceiling | None = None  # where it was asked for, and is within reach
 
     @classmethod
-    def of(cls, result: Result, workers: Workers) -> Outcome:
-        advisable = can_advise(result.problem)
-        return cls(result, advice_from(comparison_for(result.problem, workers, result)) if advisable else None)
+    def of(cls, result: Result, workers: Workers, may_book: bool = True) -> Outcome:
+        if not can_advise(result.problem):
+            return cls(result, None)
+        comparison = comparison_for(result.problem, workers, result)
+        comparison.may_book = may_book
+        return cls(result, advice_from(comparison))
 
 
 def _seconds(problem: Problem) -> float:

@@ -150,6 +150,24 @@ def test_no_default_export_holds_a_price_that_fails_the_gate(examples):
     on_generated(examples, check)
 
 
+@pytest.mark.slow
+def test_a_report_advises_no_bookings_where_the_policies_leave_them_out(cli, tmp_path):
+    flags = [
+        "sample",
+        "--site",
+        "Retail",
+        "--chargers",
+        2,
+        "--flex-minutes",
+        90,
+        *flags_of(QUICK | {"slot_minutes": 10}),
+    ]
+    assert cli("simulate", *flags, "--policies", "mcts")["advice"]["option"] == "booked"
+    report = cli("report", *flags, "--policies", "flat", "--out", tmp_path / "r.xlsx")
+    assert report["advice"]["option"] == cli("simulate", *flags, "--policies", "flat")["advice"]["option"]
+    assert "booked" in report["options"]
+
+
 def both_sides_of_vat(rows, percent):
     logs = (read_sessions(export(*(with_vat(each, percent, net) for each in rows))) for net in (False, True))
     return [fit_demand(log.select(Filters(site="A"))) for log in logs]
