@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 
 from pricing_core import Filters, Project, SessionLog, fit_demand, read_sessions
-from pricing_core.demand import calendar, forecast_table, spans
+from pricing_core.demand import forecast_table
 from pricing_core.demand.in_service import charger_record
+from pricing_core.usage import calendar, spans
 
 _HELD_MONTHS, _FEWEST_DAYS, _FEWEST_SESSIONS = 4, 112, 100
 

@@ -16,10 +16,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.priced_sites import prices_of
 from pricing_core import Filters, FitOptions, SessionLog, Settings, fit_demand, plan_trial, read_sessions
 from pricing_core.advice import network_margin
-from pricing_core.demand import Contrast, Sensitivity, network_outlooks, network_sensitivities, read_prices
-from pricing_core.demand.prices.read import read_site_prices
+from pricing_core.price_effects import Contrast, Sensitivity, network_outlooks, network_sensitivities
 
 WEEKS, SWING = 12, 0.15
 Rng = np.random.Generator
@@ -122,7 +122,7 @@ def alone(log: SessionLog, drivers: Drivers, seeds: range, weeks: int) -> pd.Dat
         demand = fit_demand(_before(log, start), FitOptions(patience_min=0))
         plan = plan_trial(demand, Settings(price=0.6, seed=seed), weeks)
         prices = pd.DataFrame([[price for _, price in plan.schedule]], list(log.sites()))
-        found = read_prices(with_trial(log, prices, start, drivers, rng), demand.chargers_today).sensitivity
+        found = prices_of(with_trial(log, prices, start, drivers, rng)).sensitivity
         rows.append((demand.sessions_per_day, plan.margin, *_figures(found)))
     return pd.DataFrame(rows, columns=["a_day", "planned", "value", "low", "high"])
 
@@ -139,7 +139,7 @@ def site_by_site(log: SessionLog, spread: float, seeds: range) -> pd.DataFrame:
         tried = with_trial(log, halves(sites, rng), some_monday(log, rng), Drivers(truth), rng)
         for site in tried.sites():
             own = tried.select(tried.groups()[site])
-            figures = np.array(_figures(read_site_prices(own, 8, FitOptions()).sensitivity)) + 9 - truth[site]
+            figures = np.array(_figures(prices_of(own).sensitivity)) + 9 - truth[site]
             rows.append((len(own.sessions) / (7 * WEEKS), np.nan, *figures))
     return pd.DataFrame(rows, columns=["a_day", "planned", "value", "low", "high"])
 

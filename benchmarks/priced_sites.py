@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from pricing_core import SessionLog
+from pricing_core import Filters, FitOptions, SessionLog
+from pricing_core.demand import site_log
+from pricing_core.price_effects import PriceRecord, read_prices
 
 FIRST_DAY, USUAL_PRICE = pd.Timestamp("2026-01-05"), 0.60
 _PEAKS = {False: ((8.0, 1.2), (12.5, 2.5), (17.5, 1.7)), True: ((11.0, 2.0), (14.0, 3.0), (16.5, 2.0))}
@@ -114,18 +116,18 @@ def _charger_names(site: str, chargers: int) -> pd.Index:
     return pd.Index([f"{site}-{number + 1}" for number in range(chargers)])
 
 
-class _Log(NamedTuple):
-    sessions: pd.DataFrame
-    others: pd.DataFrame
-
-    def other_sites(self) -> pd.DataFrame:
-        return self.others
-
-
 def log_of(sessions: pd.DataFrame, *others: pd.DataFrame) -> SessionLog:
-    """As much of a log as `read_prices` needs, without the time that reading a file takes."""
-    elsewhere = pd.concat(others).sort_values("start") if others else sessions.iloc[:0]
-    return cast(SessionLog, _Log(sessions, elsewhere))
+    """The first one's log, selected from them all, without the time that reading a file takes."""
+    rows = pd.concat([sessions, *others]).sort_values("start", kind="stable", ignore_index=True)
+    rows = rows.assign(speed="rapid", connector="", charger_type="", payment="", currency="", reason="")
+    labels = ("site", "charger", "speed", "connector", "charger_type", "payment", "currency", "reason")
+    rows = rows.astype(dict.fromkeys(labels, "category")).assign(latitude=np.nan, longitude=np.nan, vat_percent=np.nan)
+    log = SessionLog("export", rows, {}, (), {}, None, None, False, (), rows, rows)
+    return log.select(Filters(site=sessions["site"].iloc[0]))
+
+
+def prices_of(log: SessionLog, **options: Any) -> PriceRecord:
+    return read_prices(site_log(log, FitOptions(**options)))
 
 
 def export(sessions: pd.DataFrame) -> str:

@@ -40,6 +40,7 @@ CHANGES = {
     "Bands that change nothing": Change(0.78, 0.66, 1.0),
     "Bands that pay, in profit": Change(0.78, 0.60, 0.9, 0.36),
 }
+_PLAIN_RISES = ("A rise that changes nothing", "A rise that loses")
 
 
 def with_a_change(
@@ -58,31 +59,37 @@ def with_a_change(
     return own, 100 * (earned.sum() / without.sum() - 1)
 
 
-def _cases(log: SessionLog, rng: np.random.Generator, count: int) -> Iterator[tuple[str, pd.DatetimeIndex]]:
-    """Sites and dates at random, with 4 to 26 weeks before and 4 to 16 after."""
+def _cases(
+    log: SessionLog, rng: np.random.Generator, count: int, busier: bool
+) -> Iterator[tuple[str, pd.DatetimeIndex]]:
+    """Sites and dates at random, with 4 to 26 weeks before and 4 to 16 after.
+
+    `busier` takes one of the three busiest sites, with at least 6 weeks on each side.
+    """
     starts, sites = log.sessions["start"], log.sessions["site"]
     first, length = starts.iloc[0].normalize(), (starts.iloc[-1] - starts.iloc[0]).days
     while count:
-        before, after = 7 * rng.integers(4, 27), 7 * rng.integers(4, 17)
-        if before + after <= length:
-            days = first + pd.to_timedelta(
-                rng.integers(length - before - after + 1) + np.cumsum([0, before, after]), "D"
-            )
-            counts = pd.crosstab(sites[within := starts.between(days[0], days[2])], starts[within] >= days[1])
-            if counts.shape[1] == 2 and len(
-                busy := counts.index[(counts / [before, after]).min(axis=1) > _FEWEST_A_DAY / 2].intersection(
-                    counts.index[counts.sum(axis=1) > _FEWEST_A_DAY * (before + after)]
-                )
-            ):
-                count -= 1
-                yield str(rng.choice(busy)), days
+        before, after = 7 * rng.integers(6 if busier else 4, 27), 7 * rng.integers(6 if busier else 4, 17)
+        if before + after > length:
+            continue
+        days = first + pd.to_timedelta(rng.integers(length - before - after + 1) + np.cumsum([0, before, after]), "D")
+        counts = pd.crosstab(sites[within := starts.between(days[0], days[2])], starts[within] >= days[1])
+        if counts.shape[1] < 2:
+            continue
+        on_both_sides = (counts / [before, after]).min(axis=1) > _FEWEST_A_DAY / 2
+        busy = counts.sum(axis=1)[on_both_sides & (counts.sum(axis=1) > _FEWEST_A_DAY * (before + after))]
+        if len(busy):
+            count -= 1
+            yield str(rng.choice((busy.nlargest(3) if busier else busy).index)), days
 
 
-def outcomes(log: SessionLog, count: int, seed: int = 0) -> pd.DataFrame:
-    """A row for each case. Every other round of changes is made without the other sites."""
+def outcomes(log: SessionLog, count: int, seed: int = 0, busier: bool = False) -> pd.DataFrame:
+    """A row for each case. Every other round of changes is made without the other sites, unless they are `busier`."""
     rng, rows = np.random.default_rng(seed), []
-    for number, (site, days) in enumerate(_cases(log, rng, count)):
+    for number, (site, days) in enumerate(_cases(log, rng, count, busier)):
         name, alone = list(CHANGES)[number % len(CHANGES)], bool(number // len(CHANGES) % 2)
+        if busier:
+            name, alone = _PLAIN_RISES[number % 2], False
         own, truth = with_a_change(log, site, days, CHANGES[name], rng, alone)
         review = review_of(Site(fit_demand(own), Settings(energy_cost=(CHANGES[name].energy_cost,))))
         gain, verdict = review and review.percent, review.verdict if review else None
@@ -113,11 +120,12 @@ def show(found: pd.DataFrame) -> None:
 
 def main(folder: str, *flags: str) -> None:
     files = CHOSEN_ON if "--chosen-on" in flags else REPORTED
-    show(
-        pd.concat(
-            [outcomes(read_sessions(Path(folder) / name), 150).assign(file=name) for name in files], ignore_index=True
-        )
-    )
+    logs = {name: read_sessions(Path(folder) / name) for name in files}
+    show(pd.concat([outcomes(log, 150).assign(file=name) for name, log in logs.items()], ignore_index=True))
+    print("\nA rise of 25% at one of a network's three busiest sites")
+    networks = {name: log for name, log in logs.items() if log.sessions["site"].nunique() > 2}
+    rises = [outcomes(log, 60, busier=True).assign(file=name) for name, log in networks.items()]
+    show(pd.concat(rises, ignore_index=True))
 
 
 if __name__ == "__main__":

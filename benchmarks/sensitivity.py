@@ -12,9 +12,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from benchmarks.priced_sites import CURVES, Site, export, log_of, season
+from benchmarks.priced_sites import CURVES, Site, export, log_of, prices_of, season
 from pricing_core import Demand, Settings, TrialPlan, fit_demand, plan_trial, read_sessions
-from pricing_core.demand import Sensitivity, read_prices
+from pricing_core.price_effects import Sensitivity
 from pricing_core.sessions import Upload
 
 DAYS = 112
@@ -127,7 +127,7 @@ def outcomes(scene: Scene, seeds: range) -> pd.DataFrame:
         rng = np.random.default_rng(seed)
         sites = scene(rng)
         log = log_of(*(site.sessions(rng, f"Site {number}") for number, site in enumerate(sites)))
-        found = read_prices(log, sites[0].chargers).sensitivity
+        found = prices_of(log).sensitivity
         if found.at_price:
             truth = sites[0].sensitivity_at(found.at_price)
             rows.append((found.value - truth, found.high - found.low, found.low <= truth <= found.high))

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pricing_core.sessions import Filters, ReadOptions, SessionLog, read_sessions, sample_path
     from pricing_core.site import Band, Closure, Settings
     from pricing_core.studies import sweep
+    from pricing_core.tariffs import Fees
     from pricing_core.version import __version__
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "Band",
     "Closure",
     "Demand",
+    "Fees",
     "Filters",
     "FitOptions",
     "InputError",
@@ -44,7 +46,7 @@ __all__ = [
 ]
 
 # Lightest first. A name's module is imported when it is first used, so that a command pays only for what it needs.
-_MODULES = ("version", "errors", "sessions", "demand", "site", "booked", "advice", "project", "studies")
+_MODULES = ("version", "errors", "sessions", "tariffs", "demand", "site", "booked", "advice", "project", "studies")
 
 
 def __getattr__(name: str) -> Any:

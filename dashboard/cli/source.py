@@ -11,17 +11,12 @@ from dashboard.cli.reading import Run, add_reading_flags, given, paths
 from dashboard.words.names import POLICY
 from dashboard.words.settings import FIT_OPTION, SETTING, setting_label
 from pricing_core import Filters, FitOptions, InputError, Project, ReadOptions, SessionLog, Settings, read_sessions
-from pricing_core.demand import (
-    FIT_CHOICES,
-    FIT_LIMITS,
-    calendar_options,
-    dated_prices,
-    is_trial_calendar,
-    named_sites,
-)
+from pricing_core.demand import FIT_CHOICES, FIT_LIMITS
+from pricing_core.price_effects import named_sites
 from pricing_core.project import Flags, at_site, handed_on, is_project, project_from_bytes
 from pricing_core.sessions import load
 from pricing_core.site import changed, parse_setting, read_hourly_costs
+from pricing_core.tariffs import calendar_options, dated_prices, is_trial_calendar
 
 _TABLES = (".csv", ".txt", ".tsv")
 

@@ -26,8 +26,9 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import UNNAMED_MONEY, number
 from pricing_core import Advice, Demand, InputError, TrialPlan, plan_trial
-from pricing_core.demand import Sensitivity, dated_prices
+from pricing_core.price_effects import Sensitivity
 from pricing_core.site import Audience, Site
+from pricing_core.tariffs import dated_prices
 
 _plan = lru_cache(maxsize=8)(plan_trial)
 

@@ -24,7 +24,6 @@ from pricing_core import (
     sample_path,
 )
 from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
-from pricing_core.demand import calendar_options, is_trial_calendar
 from pricing_core.project import (
     COSTS,
     Flags,
@@ -44,6 +43,7 @@ from pricing_core.project import (
 from pricing_core.sessions import Upload, load
 from pricing_core.site import IN_MONEY, OF_A_SITE, changed, reset
 from pricing_core.studies import Outcome, TaskRunner, Work, explore
+from pricing_core.tariffs import calendar_options, is_trial_calendar
 from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"

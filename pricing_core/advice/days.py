@@ -9,9 +9,9 @@ import pandas as pd
 
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.advice.result import Advice
-from pricing_core.demand import hourly_use
 from pricing_core.station import LEFT, PRICED_OUT, plugged_in_h
 from pricing_core.streams import Stream, generator
+from pricing_core.usage import hourly_use
 from pricing_core.walk_in import WalkInSite
 
 _DRIVERS = 100_000

@@ -11,7 +11,7 @@ import numpy as np
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.options import BOOKED, TODAY, Option
 from pricing_core.booked import Result, SiteMarket, replay
-from pricing_core.demand import SENSITIVITY_LIMITS
+from pricing_core.price_effects import SENSITIVITY_LIMITS
 from pricing_core.site import StressScenario
 from pricing_core.workers import Workers
 

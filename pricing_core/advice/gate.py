@@ -22,8 +22,9 @@ class Objection(Enum):
 
 def reach_of(site: Site) -> tuple[float, float]:
     """The lowest and the highest mean rate that the log is evidence for. A typed price is none."""
-    anchor, (lowest, highest) = site.response.anchor_rate, site.rates_seen
-    return min(anchor / _REACH, lowest), max(anchor * _REACH, highest)
+    markup, (lowest, highest) = site.response.markup, site.rates_seen
+    anchor = site.response.anchor_rate + markup
+    return min(anchor / _REACH - markup, lowest), max(anchor * _REACH - markup, highest)
 
 
 def is_a_cut(site: Site, prices: np.ndarray) -> bool:

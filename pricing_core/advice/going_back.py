@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
-from pricing_core.advice.counterfactual import WEEKS_A_YEAR
 from pricing_core.advice.gate import Objection, objection_to
 from pricing_core.advice.options import PREVIOUS, Option, Sold
-from pricing_core.advice.review import LOST, PAID, Review, review_of
-from pricing_core.demand import Demand, PriceChange, Sensitivity
-from pricing_core.site import Settings, Site, StressScenario
+from pricing_core.advice.review import LOST, PAID, WEEKS_A_YEAR, Review, review_of
+from pricing_core.demand import Demand
+from pricing_core.price_effects import PostedTariff, PriceChange, Sensitivity
+from pricing_core.site import Settings, Site, StressScenario, with_vat
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import FIGURES, WalkInSite
 
@@ -27,6 +27,16 @@ _WHY_STAY = {
 
 def _table(site: WalkInSite, by_hour: np.ndarray) -> np.ndarray:
     return by_hour[..., None] * np.ones(site.shape)
+
+
+def _as_felt(site: WalkInSite, by_hour: np.ndarray, tariff: PostedTariff) -> np.ndarray:
+    """The rates that would cost an ordinary session as much under today's fees."""
+    more = (
+        (with_vat(tariff.markup, site.fitted, site.given) - site.tariff.markup)
+        * site.today_rate
+        / (site.settings.price or 1)
+    )
+    return _table(site, by_hour + more)
 
 
 def _as_known_before(demand: Demand, change: PriceChange) -> Demand:
@@ -49,13 +59,13 @@ def _expected_percent(demand: Demand, settings: Settings, review: Review) -> flo
     site, level = WalkInSite(replace(_as_known_before(demand, change), year=None), as_recorded), 1.0
     for _ in range(_ROUNDS):
         walk_ins = site.draw(site.weeks_for(_DRIVERS), generator(0, Stream.WALK_INS), StressScenario(demand=level))
-        old = site.run(walk_ins, _table(site, review.old_prices)).mean(axis=0)
+        old = site.run(walk_ins, _as_felt(site, review.old_prices, change.old)).mean(axis=0)
         shortfall = recorded / max(old[FIGURES.index("served")], 1e-9)
         if abs(shortfall - 1) < 0.015:
             break
         served_share = 1 / (1 + old[FIGURES.index("lost")] * shortfall / recorded)
         level = float(np.clip(level * shortfall ** (1 / max(served_share, 0.5)), 0.05, 5))
-    earned, new = site.values(old), site.run(walk_ins, _table(site, review.new_prices)).mean(axis=0)
+    earned, new = site.values(old), site.run(walk_ins, _as_felt(site, review.new_prices, change.new)).mean(axis=0)
     return float(100 * (site.values(new) / earned - 1)) if earned > 0 else None
 
 
@@ -66,6 +76,8 @@ def _why_stay(site: Site, review: Review) -> str | None:
         return "other settings"
     # The review itself stands for the range: it calls a change lost only if all of its interval is a loss.
     objection = objection_to(site, review.old_prices[..., None], review.old_prices.mean(), least_gain=0.0)
+    if objection is None and review.change.old.markup < review.change.new.markup and not any(site.settings.energy_cost):
+        objection = Objection.CUT_WITH_NO_COST
     return None if objection is None else _WHY_STAY[objection]
 
 
@@ -90,13 +102,16 @@ def previous_option(comparison: SiteComparison, review: Review, today: Option) -
     site, prices = comparison.site, _table(comparison.site, review.old_prices)
     days = site.demand.days_per_year
     more = {name: amount * WEEKS_A_YEAR / days for name, amount in review.if_undone.items()}
-    simulated = comparison.with_prices(PREVIOUS, prices).options(keys=[PREVIOUS])[PREVIOUS]
+    simulated = comparison.with_prices(PREVIOUS, _as_felt(site, review.old_prices, review.change.old)).options(
+        keys=[PREVIOUS]
+    )[PREVIOUS]
     assert simulated.sold is not None
     paid, energy_cost = today.sold.paid + more["paid"], today.sold.energy_cost + more["energy_cost"]
     scale = paid / max(simulated.sold.paid, 1e-9)
     sold = Sold(*(scale * amount for amount in simulated.sold))
     return replace(
         simulated,
+        prices=prices,
         revenue=paid * site.money.net_share,
         served=max(today.served + more["sessions"], 0.0),
         utilization=float(np.clip(today.utilization + more["hours"] / comparison.problem.open_by_hour.sum(), 0, 1)),

@@ -16,8 +16,9 @@ from pricing_core.advice.gain_range import GainRange
 from pricing_core.advice.options import OPTIONS, OWN, TODAY, Option
 from pricing_core.advice.review import Review
 from pricing_core.booked import Result
-from pricing_core.demand import Demand, Sensitivity
+from pricing_core.demand import Demand
 from pricing_core.errors import InputError
+from pricing_core.price_effects import Sensitivity
 from pricing_core.site import DAYS, Settings, within_limits
 from pricing_core.statistics import Estimate
 

@@ -14,14 +14,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pricing_core.advice.counterfactual import WEEKS_A_YEAR, EnergyStep, energy_step
-from pricing_core.demand import PostedTariff, PriceChange
+from pricing_core.demand import YEAR_DAYS
+from pricing_core.price_effects import PostedTariff, PriceChange, Step, energy_step, fees_times
 from pricing_core.site import Site, gross_factor, with_vat
 from pricing_core.statistics import Estimate
+from pricing_core.tariffs import Fees
 
+WEEKS_A_YEAR = YEAR_DAYS / 7
 PAID, LOST, TOO_EARLY = "paid", "lost", "too early to tell"
 _FEWEST_WEEKS, _FEWEST_SESSIONS = 3, 20  # on each side
 _MOST_ELASTIC = 7.0  # half the drivers lost at 10% dearer
+_SLACK = 0.03  # on the log of the energy, for what else a change of tariff may do
+_LONGEST_GAP = 42  # days with no session, across which only other sites can tell the price from the season
 _SOLD = ["sessions", "energy_kwh", "paid", "energy_cost", "hours"]
 
 
@@ -35,9 +39,10 @@ class Review:
         percent, yearly: The gain over the old prices, with its 95% interval. A year is at the pace of the weeks since.
         energy_percent: The change in the energy sold.
         more_weeks: About how many more it needs, if the gain is as estimated. None if waiting will not settle it.
-        obstacle: Why there are no figures: "few before", "few after", "chargers" or "other cause".
+        obstacle: Why there are no figures: "few before", "few after", "chargers", "gap" or "other cause".
         weeks: `start`, `after`, `earned` and `at_old_prices` with its `low` and `high`, each for a whole week.
         old_prices, new_prices: [weekday or weekend, hour], per unit of the tariff, as drivers pay them.
+        old_fees, new_fees: Likewise.
         expected_percent: The gain that the model gives for the weeks before, and the sensitivity as known then.
         why_stay: What would speak against going back: "long ago", "other settings", "price limits" or "cost unknown".
         if_undone: What going back would add in a week, to the sessions, energy_kwh, paid, energy_cost and hours.
@@ -46,6 +51,8 @@ class Review:
     change: PriceChange
     old_prices: np.ndarray
     new_prices: np.ndarray
+    old_fees: Fees = field(default_factory=Fees)
+    new_fees: Fees = field(default_factory=Fees)
     verdict: str = TOO_EARLY
     percent: Estimate | None = None
     yearly: Estimate | None = None
@@ -96,13 +103,19 @@ def _too_few(review: Review, last_day: datetime.date) -> Review | None:
     return replace(review, obstacle="few after", more_weeks=max(_FEWEST_WEEKS - len(after), for_sessions, 1))
 
 
-def _price_could_explain(change: PriceChange, step: Estimate) -> bool:
-    """Dearer hours never draw more drivers, and no price moves them without limit."""
-    moves = np.log(np.divide(change.new.rates, change.old.rates))
+def _within_reason(change: PriceChange, step: Estimate) -> Estimate | None:
+    """Dearer hours never draw more drivers, and no price moves them without limit. None if price cannot be the cause.
+
+    An estimate beyond those bounds is moved to them, and keeps its margin on the other side.
+    """
+    moves = np.log(np.add(change.new.rates, change.new.markup) / np.add(change.old.rates, change.old.markup))
     if change.old.only_an_average or change.new.only_an_average:  # the rates within an average may move both ways
         moves = np.append(moves, [moves.mean() - 0.02, moves.mean() + 0.02])
-    least, most = -_MOST_ELASTIC * max(moves.max(), 0), -_MOST_ELASTIC * min(moves.min(), 0)
-    return bool(step.high >= least - 0.03 and step.low <= most + 0.03)
+    least, most = -_MOST_ELASTIC * max(moves.max(), 0) - _SLACK, -_MOST_ELASTIC * min(moves.min(), 0) + _SLACK
+    if step.high < least or step.low > most:
+        return None
+    mean, margin = float(np.clip(step.mean, least, most)), step.high - step.mean
+    return Estimate(mean, max(mean - margin, least), min(mean + margin, most))
 
 
 def _per_kwh(side: pd.DataFrame) -> tuple[float, float]:
@@ -118,7 +131,7 @@ def _widened(gains: np.ndarray, margin: float) -> Estimate:
     return Estimate(float(mean), float(mean - math.hypot(below, margin)), float(mean + math.hypot(above, margin)))
 
 
-def _more_weeks(step: EnergyStep, old: float, new: float) -> int | None:
+def _more_weeks(step: Step, old: float, new: float) -> int | None:
     """Until the interval of the step no longer holds the one at which the change would break even."""
     if old * new <= 0:
         return None
@@ -127,9 +140,10 @@ def _more_weeks(step: EnergyStep, old: float, new: float) -> int | None:
     return next((weeks for weeks, width in step.narrowing.items() if width <= needed), None)
 
 
-def _drawn(weeks: pd.DataFrame, change: PriceChange, step: EnergyStep, weekly: Estimate, old: float) -> pd.DataFrame:
+def _drawn(weeks: pd.DataFrame, change: PriceChange, step: Step, weekly: Estimate, old: float) -> pd.DataFrame:
     """The weeks since are moved as one, so that their mean gap is the gain."""
-    earned, without, after = weeks["value"] / weeks["share"], old * step.without, weeks["after"].to_numpy()
+    earned, after = weeks["value"] / weeks["share"], weeks["after"].to_numpy()
+    without = old * step.without * (weeks["energy_kwh"] / weeks["share"]).to_numpy()
     without[after] += np.average((earned - without)[after], weights=weeks["share"][after]) - weekly.mean
     start = pd.Timestamp(change.since) + pd.to_timedelta(7 * weeks["number"], "D")
     low, high = (np.where(after, without + weekly.mean - end, np.nan) for end in (weekly.high, weekly.low))
@@ -142,13 +156,21 @@ def review_of(site: Site) -> Review | None:
     """None if the log holds no lasting change of price."""
     if not (change := site.fitted.last_change):
         return None
-    review = Review(change=change, old_prices=_posted(site, change.old), new_prices=_posted(site, change.new))
+    old_fees, new_fees = (
+        fees_times(side.fees, gross_factor(site.fitted, site.given)) for side in (change.old, change.new)
+    )
+    prices = _posted(site, change.old), _posted(site, change.new)
+    review = Review(change=change, old_prices=prices[0], new_prices=prices[1], old_fees=old_fees, new_fees=new_fees)
     if early := _too_few(review, site.fitted.last_day):
         return early
+    if change.days_unrecorded > _LONGEST_GAP and not change.other_sites:
+        return replace(review, obstacle="gap")
     weeks, step = _weeks(site, change), energy_step(change)
     before, after = weeks[~weeks["after"]], weeks[weeks["after"]]
-    if not (before["energy_kwh"].any() and after["energy_kwh"].any() and _price_could_explain(change, step.log_ratio)):
+    log_ratio = _within_reason(change, step.log_ratio)
+    if log_ratio is None or not (before["energy_kwh"].any() and after["energy_kwh"].any()):
         return replace(review, obstacle="other cause")
+    step = step._replace(log_ratio=log_ratio)
 
     (old, old_margin), (new, new_margin) = _per_kwh(before), _per_kwh(after)
     sold = after[_SOLD].sum() / after["share"].sum()

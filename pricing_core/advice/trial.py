@@ -14,8 +14,9 @@ from numbers import Integral
 import numpy as np
 
 from pricing_core.advice.trial_margin import TrialNoise
-from pricing_core.demand import FEWEST_WEEKS, WIDEST_MARGIN, YEAR_DAYS, Contrast, Demand, Sensitivity
+from pricing_core.demand import YEAR_DAYS, Demand
 from pricing_core.errors import InputError
+from pricing_core.price_effects import FEWEST_WEEKS, WIDEST_MARGIN, Contrast, Sensitivity
 from pricing_core.site import DAYS, Settings, StressScenario, within_limits
 from pricing_core.walk_in import WalkInSite
 
@@ -64,10 +65,11 @@ class TrialPlan:
     sites: int = 1
 
 
-def two_prices(today: float, settings: Settings) -> Contrast:
+def two_prices(today: float, settings: Settings, markup: float = 0.0) -> Contrast:
+    """Rates that move what an ordinary session costs by the swing. `markup` is what fees add to each unit."""
     middle = float(within_limits(np.array(today), replace(settings, price_step=None)))
     digits = 1 - math.floor(math.log10(middle))
-    around = np.round(middle + round(_SWING * middle, digits) * np.array([-1, 1]), digits)
+    around = np.round(middle + round(min(_SWING * (middle + markup), middle / 2), digits) * np.array([-1, 1]), digits)
     cheap, dear = within_limits(around, settings).tolist()
     if dear < _LEAST_APART * cheap:
         raise InputError(
@@ -125,7 +127,11 @@ class SiteTrial:
 
     def __init__(self, demand: Demand, settings: Settings, effort: float = 1.0) -> None:
         self.site = site = WalkInSite(demand, settings)
-        self.prices, self.banded = two_prices(site.today_rate, site.settings), bool(np.ptp(site.today))
+        self.prices, self.banded = (
+            two_prices(site.today_rate, site.settings, site.response.markup),
+            bool(np.ptp(site.today)),
+        )
+        self.felt = Contrast(*(rate + site.response.markup for rate in self.prices))  # with the fees
         self.tariffs = [self._moved(price) if self.banded else site.flat(price) for price in self.prices]
         self.walk_ins = site.draw(site.weeks_for(effort * _DRIVERS), np.random.default_rng(site.settings.seed))
 

@@ -19,8 +19,8 @@ from pricing_core.advice.trial import (
     usual_weeks,
 )
 from pricing_core.advice.trial_margin import TrialNoise
-from pricing_core.demand import LEAST_BETWEEN, Contrast, NetworkOutlook
 from pricing_core.errors import InputError
+from pricing_core.price_effects import LEAST_BETWEEN, Contrast, NetworkOutlook
 from pricing_core.site import Site
 
 _ROUGH_EFFORT, _ROUGH_ERROR = 0.1, 0.9
@@ -54,8 +54,8 @@ def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
         for weeks in (fewest_weeks(noise.margin), usual_weeks(site.sensitivity, noise.margin), LONGEST_TRIAL_WEEKS)
     ]
     if outlook := site.fitted.prices and site.fitted.prices.network:
-        weeks = network_weeks(outlook, trial.prices)
-        offers.insert(1, (weeks, network_margin(outlook, trial.prices, weeks, at_a_site=True), outlook.sites))
+        weeks = network_weeks(outlook, trial.felt)
+        offers.insert(1, (weeks, network_margin(outlook, trial.felt, weeks, at_a_site=True), outlook.sites))
 
     tells = partial(narrows, site.sensitivity)
     if rough and any(tells(weeks, margin * _ROUGH_ERROR) for weeks, margin, _ in offers):

@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from pricing_core.demand import FEWEST_DAYS, YEAR_DAYS, Contrast, Demand, openings, season_and_week, weekly_quantile
+from pricing_core.demand import YEAR_DAYS, Demand
+from pricing_core.price_effects import FEWEST_DAYS, Contrast, season_and_week, weekly_quantile
 from pricing_core.station import plugged_in_h
+from pricing_core.usage import openings
 from pricing_core.walk_in import WalkIns, WalkInSite
 
 _ALLOWANCES = 1.35  # on the variance: for the season, the neighbouring days, and the larger of two scatters
@@ -72,7 +74,8 @@ class TrialNoise(NamedTuple):
         passed_on = np.clip(np.log(sessions[0] / sessions[1]) / max(np.log(cheap / dear), 1e-6), 0.3, 1)
         days_a_week = 7 * site.demand.days_per_year / YEAR_DAYS  # fewer where only weekdays or weekends were fitted
         variance = 2 * np.sum(1 / fresh + _unexplained(site.fitted, passed_on)) / days_a_week
-        return cls(prices, site.sensitivity.value, _ALLOWANCES * float(variance))
+        felt = Contrast(*(rate + site.response.markup for rate in prices))
+        return cls(felt, site.sensitivity.value, _ALLOWANCES * float(variance))
 
     def margin(self, weeks: int) -> float:
         """The half-width of the 95% interval, in points of sensitivity."""

@@ -41,6 +41,7 @@ class Market(ABC):
     days_per_year: float
     warnings: tuple[str, ...]
     contract_price = 0.0  # per kWh
+    fees = 0.0  # what a session pays beside the quoted price, on average
     paid_of_posted = 1.0  # what is left of a quoted price after discounts, on average
 
     @property

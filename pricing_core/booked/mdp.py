@@ -121,6 +121,7 @@ class Problem:
         paid_units = self.market.units[first, slots - 1] * paid_share
         energy_cost = self.energy_cost_at(first, slots, first if moved_to is None else moved_to)
         slope, intercept = self.market.money.worth(paid_units, energy_cost * shown, shown)
+        intercept = intercept + self.market.money.worth(self.market.fees * shown, 0.0)[0]
         if settings.objective == "utilization":
             weight = TIE_BREAK * self.grid.slot_h / (self.market.today_rate * self.market.units[0, 0])
             return weight * slope, shown * slots * self.grid.slot_h

@@ -41,6 +41,7 @@ class SiteMarket(Market):
             site.base_rates,
         )
         self.contract_price, self.paid_of_posted = site.contract_price, site.paid_of_posted
+        self.fees = site.tariff.a_session
         self.day_start_hour, self.days_per_year = demand.day_start_hour, demand.days_per_year
         self.slot_minutes = settings.slot_minutes or 15
         self.settings = replace(site.settings, slot_minutes=self.slot_minutes)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pricing_core.demand.facts import in_use, spans
+from pricing_core.usage import in_use, spans
 
 _SLACK_H = 3 / 60  # one session's end may be logged this long after the next one's start
 MOST_CHARGERS = 500

@@ -8,29 +8,41 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage, special
 
-from pricing_core.demand import facts
 from pricing_core.demand.cautions import cautions
-from pricing_core.demand.change.find import last_change
+from pricing_core.demand.day_kinds import FEWEST_FOR_A_SHAPE, at_present_price, weekends_differ
 from pricing_core.demand.evidence import DailyMeans, Evidence, FormScore, as_numbers
-from pricing_core.demand.forms import START_FORMS, Durations, fit_durations
+from pricing_core.demand.forms import START_FORMS, Durations, energy_curve, fit_durations
 from pricing_core.demand.hidden import limits_reached, recover
 from pricing_core.demand.holdout import score_forms
-from pricing_core.demand.in_service import charger_record
+from pricing_core.demand.in_service import ChargerRecord, charger_record
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.options import FitOptions
-from pricing_core.demand.prices.bills import amounts_filled
-from pricing_core.demand.prices.carry_over import Earlier, PriceMemory, carried_over
-from pricing_core.demand.prices.read import read_site_prices
-from pricing_core.demand.prices.record import PriceRecord
-from pricing_core.demand.prices.willingness import Willingness
-from pricing_core.demand.service import FEWEST_FOR_A_SHAPE, at_present_price, calendar, weekends_differ
 from pricing_core.demand.twin import Twin
-from pricing_core.demand.vat import as_paid, change_times, prices_times, times, vat_factor
 from pricing_core.demand.weekdays import day_levels
 from pricing_core.demand.year import fit_year, known_causes
 from pricing_core.notices import Notice
+from pricing_core.price_effects import (
+    Earlier,
+    PriceMemory,
+    PriceRecord,
+    SiteLog,
+    Willingness,
+    all_sites_of,
+    as_paid,
+    carried_over,
+    change_times,
+    last_change,
+    on_the_networks_calendar,
+    prices_times,
+    read_prices,
+    site_and_speed,
+    times,
+    vat_factor,
+)
 from pricing_core.sessions import SessionLog
+from pricing_core.tariffs import Charges, Told, amounts_filled
+from pricing_core.usage import calendar, charged, failures_by_charger, hourly_use, spans
 
 
 def _chosen(asked: str, quantity: str, scores: tuple[FormScore, ...], otherwise: str) -> str:
@@ -74,7 +86,7 @@ def _energy_curve(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Energy against stay, scaled so that the fitted stays have this mean."""
     known = ~np.isnan(energy_kwh)
-    curve_min, curve_kwh = facts.energy_curve(minutes[known], energy_kwh[known])
+    curve_min, curve_kwh = energy_curve(minutes[known], energy_kwh[known])
     fitted_kwh = np.interp(durations.table, (0, *curve_min), (0, *curve_kwh))
     return curve_min, curve_kwh * mean_kwh / np.sum(durations.weights(start_share) * fitted_kwh)
 
@@ -96,14 +108,32 @@ def _billed(sessions: pd.DataFrame, days: int) -> float | None:
     return max(float(np.nansum(amounts_filled(sessions)) / days), 0) or None
 
 
-def _prices(log: SessionLog, chargers: int, options: FitOptions, earlier: Earlier | None) -> PriceRecord:
-    prices = read_site_prices(log, chargers, options)
+def _drivers(log: SessionLog) -> SessionLog:
+    """Without the failed starts, and with VAT in the amounts."""
+    return as_paid(replace(log, sessions=charged(log.sessions)))
+
+
+def site_log(log: SessionLog, options: FitOptions, chargers: ChargerRecord | None = None) -> SiteLog:
+    """What the prices are read from."""
+    sessions = log.sessions
+    if chargers is None:
+        chargers = charger_record(sessions, options.chargers_today)
+    trial = options.site_calendar or options.calendar_prices(*site_and_speed(sessions))
+    charges = Charges.of(sessions, Told(options.price_history, trial, options.posted_groups, options.fees))
+    used = (calendar(sessions["start"], "all")["status"] == "U").to_numpy()
+    others = all_sites_of(log, options.for_the_network) if len(log.other_sites()) else None
+    return on_the_networks_calendar(SiteLog(charges, chargers.working.mean(axis=1), used, others))
+
+
+def _prices(site: SiteLog, log: SessionLog, earlier: Earlier | None) -> PriceRecord:
+    prices = read_prices(site)
     return prices if earlier is None else carried_over(prices, earlier, log.vat_percent)
 
 
 def price_memory(log: SessionLog, options: FitOptions, earlier: Earlier | None) -> PriceMemory:
     """That of `fit_demand`'s result, without the work of fitting the rest."""
-    prices = _prices(as_paid(log), charger_record(log.sessions, options.chargers_today).most, options, earlier)
+    log = _drivers(log)
+    prices = _prices(site_log(log, options), log, earlier)
     prices = prices_times(prices, 1 / vat_factor(log.amounts, log.vat_percent))
     return PriceMemory.of(PriceMemory(prices, log.sessions["start"].iloc[-1].date(), log.amounts, log.vat_percent))
 
@@ -125,12 +155,14 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
     >>> demand.chargers_today, demand.price_per_kwh, demand.patience_min
     (4, 0.49, 0.0)
     """
-    options, log, to_file = options or FitOptions(), as_paid(log), 1 / vat_factor(log.amounts, log.vat_percent)
+    options, to_file = options or FitOptions(), 1 / vat_factor(log.amounts, log.vat_percent)
+    failures, log = failures_by_charger(log.sessions), _drivers(log)
     everything = log.sessions
     days = calendar(everything["start"], options.day_type)
     chargers = charger_record(everything, options.chargers_today)
-    prices = _prices(log, chargers.most, options, earlier)
-    begin_h, end_h = facts.spans(everything)
+    site = site_log(log, options, chargers)
+    prices = _prices(site, log, earlier)
+    begin_h, end_h = spans(everything)
     all_days = (begin_h // 24).astype(int)
 
     used = (days["status"] == "U").to_numpy()
@@ -165,7 +197,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
     rates = WEEK_SHARES @ by_kind if len(shape) == 2 else by_kind[0]
     twin = Twin(hidden, record, durations, chargers)
 
-    in_use, edges = facts.hourly_use(begin_h, end_h, len(days))[used].mean(axis=0), _duration_edges(minutes[keep])
+    in_use, edges = hourly_use(begin_h, end_h, len(days))[used].mean(axis=0), _duration_edges(minutes[keep])
     deviation = float(counts.std(ddof=len(counts) > 1))
     evidence = Evidence(
         start_share_by_hour=as_numbers(np.bincount(start_h.astype(int), minlength=24) / len(start_h)),
@@ -198,7 +230,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         day_start_hour=int(np.argmin(ndimage.uniform_filter1d(in_use, 2, mode="wrap"))),
         day_type=options.day_type,
         chargers_today=options.chargers_today or chargers.at_the_end,
-        price_per_kwh=times(prices.present, to_file),
+        price_per_kwh=times(prices.tariff.paid_per_kwh if prices.tariff else prices.present, to_file),
         currency=log.currency,
         first_day=days.index[0].date(),
         synthetic=any("(synthetic)" in site for site in log.sites()),
@@ -214,7 +246,8 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         vat_percent=log.vat_percent,
         year=year,
         charger_record=chargers,
-        last_change=change_times(last_change(log, prices, chargers, used, options), to_file),
+        failed_starts=failures,
+        last_change=change_times(last_change(replace(site, used=used)), to_file),
     )
     return replace(demand, warnings=(*notes, *cautions(demand, everything, minutes[keep])))
 

@@ -129,3 +129,12 @@ def fit_durations(form: str, start_h: np.ndarray, minutes: np.ndarray) -> Durati
     band, shape = band_of_bin[bin_of(start_h)], _SHAPES[form.removesuffix(_BY_TIME)]
     table = np.array([shape(minutes[band == index]) for index in range(band_of_bin.max() + 1)])
     return Durations(np.clip(table, 0.01, 1440).round(2), band_of_bin)
+
+
+def energy_curve(minutes: np.ndarray, energy_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Mean stay and mean energy in up to 16 classes of stay."""
+    classes = np.clip(len(minutes) // 25, 1, 16)
+    label = np.searchsorted(np.unique(np.quantile(minutes, np.arange(1, classes) / classes)), minutes)
+    count = np.bincount(label)
+    mean_min, mean_kwh = (np.bincount(label, each)[count > 0] / count[count > 0] for each in (minutes, energy_kwh))
+    return mean_min, np.maximum(mean_kwh, 0.01)

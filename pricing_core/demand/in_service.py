@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.demand.chargers import MOST_CHARGERS, ports_of, suggest_chargers
-from pricing_core.demand.facts import spans
 from pricing_core.demand.outages import find_outages
 from pricing_core.errors import InputError
+from pricing_core.usage import spans
 
 _USUAL_REPAIR_H, _LONGEST_FAULT_H = 28 * 24, 120 * 24
 _REPLACED_WITHIN_H = 7 * 24

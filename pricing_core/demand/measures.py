@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage, special
 
 from pricing_core.demand.forms import BINS, bin_of
-from pricing_core.demand.openings import HANDOVER_H, hours_covered, openings
+from pricing_core.usage import HANDOVER_H, hours_covered, openings
 
 UNUSED = -1  # the kind of a day that is not fitted
 FEWEST_A_DAY = 0.01  # stands in for none, on a kind of day when the site is shut

@@ -8,14 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pricing_core.demand.change.record import PriceChange
 from pricing_core.demand.evidence import Evidence, Numbers
 from pricing_core.demand.forms import BINS, Durations
 from pricing_core.demand.in_service import ChargerRecord
 from pricing_core.demand.options import DAYS_PER_YEAR
-from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.year import YearAhead
 from pricing_core.errors import InputError
+from pricing_core.price_effects import PriceChange, PriceRecord
 
 WEEK_SHARES = (5 / 7, 2 / 7)  # weekdays, then weekends
 
@@ -44,11 +43,12 @@ class Demand:
         day_levels: Seven factors on those rates, from Monday. Empty when the days of a kind are alike.
         patience_min: How long a driver will wait, on average. 0 when nobody queues.
         chargers_today: How many cars can charge at once at the log's end, counting chargers that await repair.
-        price_per_kwh, currency: Today's price as the file gives it, or None.
+        price_per_kwh, currency: The amounts paid over the energy under today's tariff, as the file gives them, or None.
         prices: The price history and the drivers' sensitivity. None in a project saved by release 1.0.
         year: The twelve months ahead. None in a project saved by release 1.1 or earlier, whose year is like its log.
         charger_record: Which chargers were in service when. None in such a project too.
         last_change: The weeks around the last lasting change of price, if the log holds one.
+        failed_starts: Each charger's name, attempts that took no energy, and all attempts. They count in nothing else.
         evidence: The record beside the fit.
         warnings: What to know before trusting it.
     """
@@ -86,6 +86,7 @@ class Demand:
     charger_record: ChargerRecord | None = None
     last_change: PriceChange | None = None
     identity: str = ""  # `SessionLog.identity`, on which the ids of its tariffs rest
+    failed_starts: tuple[tuple[str, int, int], ...] = ()
 
     def __post_init__(self) -> None:
         evidence = self.evidence
@@ -109,6 +110,7 @@ class Demand:
             "queue": _within([self.patience_min, self.handover_min], 0, 1440)
             and len(evidence.waited_by_hour) == len(evidence.left_by_hour) in (0, 24),
             "VAT": _within(self.vat_percent or 0, 0, 100) and self.amounts in (None, "gross", "net"),
+            "failed starts": all(0 <= failed <= attempts > 0 for _, failed, attempts in self.failed_starts),
             "number of chargers": 1 <= self.chargers_today <= 500,
             "price": self.price_per_kwh is None or _within(self.price_per_kwh, 0.001, 100_000),
             "record": len(evidence.start_share_by_hour) == 24
@@ -155,6 +157,12 @@ class Demand:
     def free_share(self) -> float:
         """The share of energy that is given free, from 0 to 1."""
         return self.prices.free_share if self.prices else 0.0
+
+    @property
+    def failed_share(self) -> float:
+        """The share of attempts that took no energy, from 0 to 1."""
+        attempts = sum(count for *_, count in self.failed_starts)
+        return sum(failed for _, failed, _ in self.failed_starts) / attempts if attempts else 0.0
 
     @property
     def downtime_share(self) -> float:

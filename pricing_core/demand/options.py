@@ -11,6 +11,7 @@ from itertools import takewhile
 from pricing_core.demand.forms import DURATION_FORMS, START_FORMS
 from pricing_core.demand.hidden import MOST_PATIENCE_MIN
 from pricing_core.errors import InputError
+from pricing_core.tariffs import Fees
 
 YEAR_DAYS = 365.25
 DAYS_PER_YEAR = {"all": YEAR_DAYS, "weekdays": YEAR_DAYS * 5 / 7, "weekends": YEAR_DAYS * 2 / 7}
@@ -60,9 +61,10 @@ class FitOptions:
         chargers_today: How many cars could charge at once in the recorded period.
         power_kw: The mean power, for a log without energy.
         patience_min: How long drivers will wait on average, in minutes. 0 means that nobody queues.
-        price_history: Pairs of an ISO date and the price per kWh from that day on, with VAT. They replace the log's.
+        price_history: Pairs of an ISO date and the rate per kWh from that day on, with VAT. They replace the log's.
         site_calendar: The same for the days of a trial. The last pair's date is the first day after it.
         trial_calendar: That for a trial across sites, with each pair after its site and its speed, or "" for both.
+        fees: The tariff's, in place of those found in the bills. The rate is then read from what they leave.
         together: Groups of sites, by their whole names, that drivers would swap for one another.
         posted_groups: The names of the groups of drivers that pay the posted price. The others are on contract.
     """
@@ -78,6 +80,7 @@ class FitOptions:
     trial_calendar: tuple[tuple[str, str, str, float], ...] = ()
     together: tuple[tuple[str, ...], ...] = ()
     site_calendar: tuple[tuple[str, float], ...] = ()
+    fees: Fees | None = None
 
     def __post_init__(self) -> None:
         for name, choices in FIT_CHOICES.items():

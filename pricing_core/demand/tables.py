@@ -7,9 +7,8 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from pricing_core.demand import facts
 from pricing_core.demand.model import Demand
-from pricing_core.demand.service import calendar
+from pricing_core.usage import calendar, hourly_use, spans
 
 
 def start_table(demand: Demand) -> pd.DataFrame:
@@ -96,8 +95,6 @@ def occupancy_table(demand: Demand) -> pd.DataFrame:
 def occupancy_by_weekday(sessions: pd.DataFrame) -> pd.DataFrame:
     """Mean chargers in use, by weekday (0 is Monday) and hour, over the days in service."""
     days = calendar(sessions["start"], "all")
-    use = pd.DataFrame(
-        facts.hourly_use(*facts.spans(sessions), len(days)), index=days.index.day_of_week.rename("weekday")
-    )
+    use = pd.DataFrame(hourly_use(*spans(sessions), len(days)), index=days.index.day_of_week.rename("weekday"))
     means = use[(days["status"] == "U").to_numpy()].groupby("weekday").mean()
     return means.reset_index().melt("weekday", var_name="hour", value_name="chargers")

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from pricing_core.demand.evidence import DailyMeans, Numbers, as_numbers
-from pricing_core.demand.facts import hourly_use
 from pricing_core.demand.forms import Durations
 from pricing_core.demand.hidden import QUIET, Hidden, Run, simulate_log
 from pricing_core.demand.in_service import ChargerRecord
 from pricing_core.demand.measures import UNUSED, Record
 from pricing_core.station import LEFT
+from pricing_core.usage import hourly_use
 
 _ARRIVALS = 80_000
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 from pricing_core.demand.measures import UNUSED, Measures, Record
 from pricing_core.demand.options import YEAR_DAYS
-from pricing_core.demand.prices.record import PriceRecord
 from pricing_core.demand.trend import Counts, course_of
 from pricing_core.errors import InputError
+from pricing_core.price_effects import PriceRecord
 
 MONTHS = 12
 _FACTORS = (0.02, 50.0)  # on today's level: no part of a log or of a forecast lies further off

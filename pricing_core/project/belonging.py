@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pricing_core.demand import Demand, FitOptions, PriceMemory, fit_demand
+from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
+from pricing_core.price_effects import PriceMemory
 from pricing_core.project.record import BOTH, COSTS, SHARED_AMOUNTS, Place, SiteCosts, SiteRecord, only
 from pricing_core.sessions import RAPID, SLOW, Filters, SessionLog
 from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, changed

@@ -9,8 +9,9 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from pricing_core.booked import Published, Source
-from pricing_core.demand import Demand, FitOptions, PriceMemory
+from pricing_core.demand import Demand, FitOptions
 from pricing_core.errors import InputError
+from pricing_core.price_effects import PriceMemory
 from pricing_core.project.next_export import handed_on, remembered
 from pricing_core.project.opening import at_site, refitted
 from pricing_core.project.origin import Origin

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from pricing_core.demand import Demand, PriceMemory, price_memory, vat_factor
+from pricing_core.demand import Demand, price_memory
 from pricing_core.errors import InputError
+from pricing_core.price_effects import PriceMemory, vat_factor
 from pricing_core.project.belonging import noted, record_of, shows_a_price, site_inputs
 from pricing_core.project.opening import matched
 from pricing_core.project.record import BOTH, Place, SiteRecord
@@ -63,7 +64,7 @@ def _anchored(memory: PriceMemory | None, record: SiteRecord) -> PriceMemory | N
     """Where the export showed no price, the one that was typed in for it anchors the curve from now on."""
     if memory is None or memory.prices is None or memory.prices.anchor is not None or not record.entered.price:
         return memory
-    first_price = record.entered.price / vat_factor(memory.amounts, memory.vat_percent)
+    first_price = record.entered.price / vat_factor(memory.amounts, memory.vat_percent) + memory.prices.markup
     return replace(memory, prices=replace(memory.prices, first_price=first_price))
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from pricing_core.demand import PriceMemory
 from pricing_core.notices import Notice, Remark
+from pricing_core.price_effects import PriceMemory
 from pricing_core.project.belonging import (
     NO_FLAGS,
     Flags,

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from pricing_core.demand import FitOptions, PriceMemory
+from pricing_core.demand import FitOptions
+from pricing_core.price_effects import PriceMemory
 from pricing_core.sessions import SPEEDS, Filters, SessionLog
 from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, settings_in
 

@@ -26,4 +26,4 @@ from pricing_core.site.settings import (
     settings_in,
 )
 from pricing_core.site.tariffs import DAYS, Band, bands_of, prices_by_hour
-from pricing_core.site.todays_price import gross_factor, is_free, logged_price, price_of, with_vat
+from pricing_core.site.todays_price import gross_factor, is_free, logged_price, price_of, tariff_of, with_vat

@@ -8,15 +8,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pricing_core.demand import FARTHEST_ANCHOR, SAME_RATE, Demand, month_factors
+from pricing_core.demand import Demand, month_factors
 from pricing_core.notices import Notice
+from pricing_core.price_effects import FARTHEST_ANCHOR
 from pricing_core.site.margins import below_cost, group_margins
 from pricing_core.site.money import Money
 from pricing_core.site.price_limits import within_limits
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario, at_one_price, clock_ratios, sensitivity_of
 from pricing_core.site.settings import Settings
 from pricing_core.site.tariffs import hours_between
-from pricing_core.site.todays_price import gross_factor, is_free, logged_price, price_of, vat_of, with_vat
+from pricing_core.site.todays_price import gross_factor, is_free, logged_price, price_of, tariff_of, vat_of, with_vat
+from pricing_core.tariffs import SAME_RATE
 
 _ASSUMED_PRICE_PER_KWH = 0.50  # the simulation needs some price, though no amount that rests on it is advice
 _ANOTHER_UNIT = 10.0  # a typed price so many times the log's is no change of price, but cents or another currency
@@ -73,28 +75,31 @@ class Site:
         share = demand.contract_share if settings.contract_share is None else settings.contract_share
         self.contract_share = min(share, _MOST_ON_CONTRACT)
         self.contract_price = contract_price_of(demand, settings, self.recorded_price)
-        self.paid_of_posted = demand.prices.paid_of_posted if demand.prices else 1.0
+        self.tariff = tariff_of(demand, settings)
+        self.paid_of_posted = (demand.prices.paid_of_posted if demand.prices else 1.0) * self.tariff.rate_share
         self.unit, self.today_rate = "kWh", price
         if settings.tariff == "minute":  # the rate at which today's drivers would pay the same in all
             stays, weights = demand.durations.table, demand.durations.weights(np.array(self.demand.willing_share))
             kwh_a_minute = np.sum(weights * demand.energy_kwh(stays)) / np.sum(weights * stays)
             self.unit, self.today_rate = "minute", float(f"{price * kwh_a_minute:.4g}")
         recorded_rate = self.today_rate * (self.recorded_price / price)
-        self.response = Response(recorded_rate, recorded_rate * self._anchor_ratio(), self.sensitivity.value)
+        markup = self.tariff.markup * recorded_rate / self.recorded_price
+        anchor_rate = recorded_rate + (recorded_rate + markup) * (self._anchor_ratio() - 1)
+        self.response = Response(recorded_rate, anchor_rate, self.sensitivity.value, markup=markup)
         self.today_by_hour = (self.today_rate * clock_ratios(demand)).round(10)  # [weekday or weekend, hour]
         self.base_rates = self.response.budgets.rates(recorded_rate)  # the ladder, before price limits
 
     def _anchor_ratio(self) -> float:
-        """The price at which the sensitivity holds, over the recorded one."""
+        """The price at which the sensitivity holds, over the recorded one. Both are with the fees."""
         record = self.fitted.prices
         if record is None or record.anchor is None:
             return 1.0
-        anchor, logged = with_vat(record.anchor, self.fitted, self.given), logged_price(self.fitted, self.given)
-        if logged is not None:
-            return anchor / logged
+        anchor = with_vat(record.anchor, self.fitted, self.given)
+        if record.present is not None:
+            return anchor / with_vat(record.present, self.fitted, self.given)
         if self.price_assumed:
             return 1.0
-        ratio = anchor / self.recorded_price  # from an earlier export
+        ratio = anchor / (self.recorded_price + self.tariff.markup)  # from an earlier export
         return ratio if 1 / FARTHEST_ANCHOR <= ratio <= FARTHEST_ANCHOR else 1.0
 
     @property
@@ -107,9 +112,10 @@ class Site:
     @property
     def rates_seen(self) -> tuple[float, float]:
         """The lowest and the highest that drivers have met in the log."""
-        record, rate = self.fitted.prices, self.response.recorded_rate
+        record, rate, markup = self.fitted.prices, self.response.recorded_rate, self.response.markup
         if record and record.present and record.lowest and record.highest:
-            return rate * record.lowest / record.present, rate * record.highest / record.present
+            lowest, highest = ((rate + markup) * price / record.present for price in (record.lowest, record.highest))
+            return lowest - markup, highest - markup
         return rate, rate
 
     @cached_property

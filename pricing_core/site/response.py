@@ -7,14 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from pricing_core.demand import (
+from pricing_core.demand import WEEK_SHARES, DayKind, Demand
+from pricing_core.price_effects import (
     ACCEPT_TODAY,
     NEUTRAL_SENSITIVITY,
     PLAUSIBLE,
     SENSITIVITY_LIMITS,
-    WEEK_SHARES,
-    DayKind,
-    Demand,
     Sensitivity,
     Willingness,
 )
@@ -43,13 +41,18 @@ class Response:
     anchor_rate: float  # from which the sensitivity's 10% is counted: where it was measured, or else the first price
     sensitivity: float
     generosity: float = 1.0  # a factor on every budget, which the log did not see
+    markup: float = 0.0  # what fees add to each unit of an ordinary session. Drivers answer to the rate and this
 
     @property
     def budgets(self) -> Willingness:
-        budgets = Willingness.around(self.anchor_rate, self.sensitivity)
+        """For the rate, once the fees are paid."""
+        budgets = Willingness.around(self.anchor_rate + self.markup, self.sensitivity)
         # The log shows that some did pay its price, however far it lies above the anchor.
         return replace(
-            budgets, mean=max(budgets.mean, self.recorded_rate + budgets.deviation * special.ndtri(_FEWEST_ACCEPT))
+            budgets,
+            mean=max(
+                budgets.mean - self.markup, self.recorded_rate + budgets.deviation * special.ndtri(_FEWEST_ACCEPT)
+            ),
         )
 
     @property
@@ -68,17 +71,20 @@ class Response:
 
 def clock_ratios(demand: Demand) -> np.ndarray:
     """Today's rate in each [weekday or weekend, hour], over its mean."""
-    if not (demand.prices and demand.prices.by_clock and demand.prices.present):
+    if not (demand.prices and demand.prices.by_clock and demand.prices.rate):
         return np.ones((2, 24))
-    return np.reshape(demand.prices.by_clock, (2, 24)) / demand.prices.present
+    return np.reshape(demand.prices.by_clock, (2, 24)) / demand.prices.rate
 
 
 def at_one_price(demand: Demand, sensitivity: float) -> Demand:
     """Under a tariff that follows the clock, the drivers who would come if every hour had its mean price."""
     if not np.ptp(ratios := clock_ratios(demand)):
         return demand
-    assert demand.prices and demand.prices.present and demand.prices.anchor
-    response = Response(1.0, demand.prices.anchor / demand.prices.present, sensitivity)
+    record = demand.prices
+    assert record and record.rate and record.anchor
+    response = Response(
+        1.0, (record.anchor - record.markup) / record.rate, sensitivity, markup=record.markup / record.rate
+    )
     demand_ratios = np.clip(response.demand_ratio(ratios), 0.2, 5).repeat(12, axis=1)
     kinds = (demand.kinds[0], demand.kinds[-1])
     rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in kinds])

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from pricing_core.demand import NEUTRAL_SENSITIVITY
 from pricing_core.errors import InputError
+from pricing_core.price_effects import NEUTRAL_SENSITIVITY
 from pricing_core.site.tariffs import Band, check_hours, prices_by_hour
 
 SLOT_MINUTES = tuple(minutes for minutes in range(5, 721, 5) if 1440 % minutes == 0)

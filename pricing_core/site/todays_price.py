@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from pricing_core.demand import Demand, vat_factor
+from pricing_core.demand import Demand
+from pricing_core.price_effects import TariffParts, tariff_times, vat_factor
 from pricing_core.site.settings import Settings
+from pricing_core.tariffs import Fees
 
 _FREE_DAYS = 14
 
@@ -35,10 +37,12 @@ def is_free(demand: Demand, settings: Settings) -> bool:
 
 
 def logged_price(demand: Demand, settings: Settings) -> float | None:
-    """The last price per kWh that the log shows, with VAT."""
+    """The last rate per kWh that the log shows, with VAT and without fees."""
     if demand.price_per_kwh is None:
         return None
-    return with_vat(demand.price_per_kwh, demand, settings)
+    if demand.prices is None or demand.prices.tariff is None or demand.prices.rate is None:
+        return with_vat(demand.price_per_kwh, demand, settings)
+    return with_vat(demand.prices.rate, demand, settings)
 
 
 def price_of(demand: Demand, settings: Settings) -> float | None:
@@ -48,3 +52,9 @@ def price_of(demand: Demand, settings: Settings) -> float | None:
     if settings.price is not None:
         return settings.price
     return logged_price(demand, settings)
+
+
+def tariff_of(demand: Demand, settings: Settings) -> TariffParts:
+    """Today's, with VAT. Where the bills fit no tariff, it has no fees, since the price then stands for all."""
+    tariff = None if demand.prices is None else tariff_times(demand.prices.tariff, gross_factor(demand, settings))
+    return TariffParts(None, Fees()) if tariff is None else tariff

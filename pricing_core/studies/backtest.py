@@ -10,12 +10,14 @@ import numpy as np
 
 from pricing_core.advice import TODAY, Advice, SiteComparison, advice_from, comparison_for
 from pricing_core.booked import Result, SiteMarket, build_problem, run_problem
-from pricing_core.demand import EARLIER_SHARE, Demand, calendar
+from pricing_core.demand import EARLIER_SHARE, Demand
 from pricing_core.errors import InputError
 from pricing_core.project import Project, noted, site_inputs
 from pricing_core.sessions import Filters, SessionLog
 from pricing_core.streams import Stream, generator
 from pricing_core.studies.replays import RecordedDays
+from pricing_core.tariffs import Told
+from pricing_core.usage import calendar, charged
 from pricing_core.workers import Progress, Workers
 
 _DRAWS = 20  # of the budgets and unseen drivers, whose luck then averages out
@@ -39,7 +41,8 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
         project.settings,
         project.demand.prices.sensitivity,
     )
-    days = calendar(log.sessions["start"], options.day_type)
+    sessions = charged(log.sessions)
+    days = calendar(sessions["start"], options.day_type)
     dates = days.index[days["status"] == "U"]
     if len(dates) < 4:
         raise InputError(f"A backtest needs at least 4 days in service, and there are {len(dates)}. Widen the dates.")
@@ -57,7 +60,11 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
 
     wait_h = comparison.walk_in_options(simulated)[TODAY].wait_min / 60
     recorded = RecordedDays(
-        comparison.site, log.sessions, (later - days.index[0]).days.to_numpy(), wait_h, options.posted_groups
+        comparison.site,
+        sessions,
+        (later - days.index[0]).days.to_numpy(),
+        wait_h,
+        Told(posted_groups=options.posted_groups, fees=options.fees),
     )
     rng = generator(settings.seed, Stream.REPLAY)
     replays = [recorded.draw(rng) for _ in range(_DRAWS)]

@@ -43,7 +43,7 @@ def estimated_growth(site: WalkInSite) -> float | None:
     units = site.paid_of_posted * (kwh if site.unit == "kWh" else stay_min)
     posted = (1 - site.contract_share) * site.demand_ratio(rates)
     coming = posted + site.contract_share
-    paid = posted * rates * units + site.contract_share * site.contract_price * kwh
+    paid = posted * (rates * units + site.tariff.a_session) + site.contract_share * site.contract_price * kwh
     worth = site.money.earnings(site.money.accounts(paid, coming * kwh * np.mean(settings.energy_cost), coming))
     worth = coming if settings.objective == "utilization" else worth
 

@@ -21,14 +21,8 @@ from pricing_core.advice import (
     next_monday,
     two_prices,
 )
-from pricing_core.demand import (
-    Contrast,
-    nearby_groups,
-    network_outlooks,
-    speaks_for_the_network,
-    vat_factor,
-)
 from pricing_core.errors import InputError
+from pricing_core.price_effects import Contrast, nearby_groups, network_outlooks, speaks_for_the_network, vat_factor
 from pricing_core.project import SiteInputs
 from pricing_core.sessions import SessionLog
 from pricing_core.site import Audience, Settings, reset
@@ -160,12 +154,15 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         except InputError as error:
             left_out[name] = str(error)
     sites = {network.groups[name].site or "" for name in contrasts}
-    outlooks = {speed: each for speed, each in network_outlooks(log, options).items() if speed in log.speeds()}
+    outlooks = {
+        speed: each for speed, each in network_outlooks(log, options.for_the_network).items() if speed in log.speeds()
+    }
     if len(sites) < 2 or not outlooks:
         why = "".join(f" {name}: {reason}" for name, reason in list(left_out.items())[:1])
         raise InputError(f"A trial across sites needs two or more in use, with a price and chargers of one speed.{why}")
 
-    usual = sorted(contrasts.values(), key=lambda prices: prices.rises)[len(contrasts) // 2]
+    felt = [trials[name].felt if name in trials else prices for name, prices in contrasts.items()]
+    usual = sorted(felt, key=lambda prices: prices.rises)[len(contrasts) // 2]
     speeds = speaks_for_the_network({speed: 1 / outlook.variance for speed, outlook in outlooks.items()})
     weeks = weeks or network_weeks(outlooks[speeds[0]], usual)
     margins = {speed: round(network_margin(outlooks[speed], usual, weeks), 2) for speed in speeds}

@@ -14,9 +14,10 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.booked import Day, SiteMarket
-from pricing_core.demand import amounts_filled, openings, pays_posted, spans
 from pricing_core.site import StressScenario, gross_factor
 from pricing_core.station import Drivers, Station, play
+from pricing_core.tariffs import Told, amounts_filled, pays_posted
+from pricing_core.usage import openings, spans
 from pricing_core.walk_in import ALWAYS, FIGURES, WalkIns, WalkInSite
 
 _STAYING = StressScenario(mover_share=0.0)  # the record shows drivers where they had moved to
@@ -37,7 +38,7 @@ class RecordedDays:
         sessions: pd.DataFrame,
         days: np.ndarray,
         mean_wait_h: float,
-        posted_groups: tuple[str, ...] = (),
+        told: Told,
     ) -> None:
         self.site, self.days, self._mean_wait_h, demand = site, days, mean_wait_h, site.demand
         begin_h, end_h = spans(sessions)
@@ -51,14 +52,15 @@ class RecordedDays:
         weekdays = (sessions["start"].iloc[0].day_of_week + np.arange(len(self._position))) % 7
         self.kinds, self._weekdays = site.kinds_of(weekdays), weekdays
 
-        self._on_contract = ~pays_posted(sessions, posted_groups)[kept]
-        posted = site.recorded_price * site.paid_of_posted
-        self._paid = self._kwh * np.where(self._on_contract, site.contract_price, posted)
+        self._on_contract = ~pays_posted(sessions, told)[kept]
+        posted = site.recorded_price * site.paid_of_posted * self._kwh + site.tariff.a_session
+        self._paid = np.where(self._on_contract, site.contract_price * self._kwh, posted)
         if demand.evidence.billed_per_day and not (site.price_assumed or site.in_another_unit):
             paid = np.nan_to_num(amounts_filled(sessions)[kept]) * gross_factor(demand, site.settings)
             as_agreed = paid if site.given.contract_price is None else self._paid
             self._paid = np.where(self._on_contract, as_agreed, paid)
         self._on_contract |= self._paid <= 0
+        self._paid = self._paid - site.tariff.a_session * ~self._on_contract  # which `WalkIns` holds apart
         day, paying = self._day_of(self._begin_h), ~self._on_contract
         by_clock = site.today_by_hour.ravel()[self._hour_of(self._begin_h)] / site.today_rate
         at_today = (site.settings.price or 0.0) * site.paid_of_posted * self._kwh * by_clock
@@ -124,7 +126,7 @@ class RecordedDays:
         walk_ins = site.walk_ins(drivers, energy_kwh, day, len(self.days))
         units = walk_ins.units.copy()
         units[recorded] = self._paid * ~self._on_contract / site.today_rate
-        walk_ins.contract_paid[recorded] = self._paid * self._on_contract
+        walk_ins.paid_anyway[recorded] = np.where(self._on_contract, self._paid, site.tariff.a_session)
         decided = drivers._replace(budget_rank=drivers.budget_rank / self._demand_ratio_at(drivers.arrive_h))
         return Replay(walk_ins, walk_ins._replace(drivers=decided, units=units), recorded)
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pricing_core.advice import TODAY, Advice
-from pricing_core.demand import Sensitivity, network_sensitivities
 from pricing_core.errors import InputError
+from pricing_core.price_effects import Sensitivity, network_sensitivities
 from pricing_core.project import NO_FLAGS, Flags, Project, matched
 from pricing_core.sessions import FEWEST_TO_FIT, Filters, SessionLog
 from pricing_core.site import IN_MONEY
@@ -137,7 +137,7 @@ def rank_sites(runner: TaskRunner, project: Project, log: SessionLog, flags: Fla
     }
     names = sorted((site for site in groups if site not in refused), key=lambda site: site not in in_full)
     rows, advice = [], dict[str, Advice]()
-    sensitivities = network_sensitivities(log, sites.options)
+    sensitivities = network_sensitivities(log, sites.options.for_the_network)
 
     def report(half_sites: float) -> None:
         runner.progress(half_sites / 2 / len(names), f"{len(advice)} of {len(names)} sites done")

@@ -120,11 +120,10 @@ class WalkInSite(Site):
         units = energy_kwh if self.unit == "kWh" else 60 * drivers.stay_h
         cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
         on_contract = drivers.budget_rank < 0
-        posted, contract_paid = (
-            self.paid_of_posted * units * ~on_contract,
-            self.contract_price * energy_kwh * on_contract,
+        fixed = np.where(on_contract, self.contract_price * energy_kwh, self.tariff.a_session)
+        return WalkIns(
+            drivers, self.paid_of_posted * units * ~on_contract, cost, day.astype(np.int32), days, energy_kwh, fixed
         )
-        return WalkIns(drivers, posted, cost, day.astype(np.int32), days, energy_kwh, contract_paid)
 
     def _usual_rates(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> np.ndarray:
         """[weekday or weekend, hour]. Live prices cannot be seen ahead, so drivers go by the hour's mean."""
@@ -155,7 +154,7 @@ class WalkInSite(Site):
         drivers, order = shifted(walk_ins.drivers, hours_moved(walk_ins.drivers, walk_ins.units, change, bother, share))
         units, day, energy_kwh = walk_ins.units[order], walk_ins.day[order], walk_ins.energy_kwh[order]
         cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
-        return WalkIns(drivers, units, cost, day, walk_ins.days, energy_kwh, walk_ins.contract_paid[order])
+        return WalkIns(drivers, units, cost, day, walk_ins.days, energy_kwh, walk_ins.paid_anyway[order])
 
     def visits(
         self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED
@@ -198,4 +197,4 @@ class WalkInSite(Site):
         if self.settings.objective == "utilization":
             hours_per_unit = walk_ins.drivers.stay_h.sum() / max(walk_ins.units.sum(), 1e-9)
             return slope * TIE_BREAK * hours_per_unit / self.today_rate, walk_ins.drivers.stay_h
-        return slope, intercept + self.money.earnings(self.money.accounts(walk_ins.contract_paid, 0.0, 0.0))
+        return slope, intercept + self.money.earnings(self.money.accounts(walk_ins.paid_anyway, 0.0, 0.0))

@@ -33,11 +33,11 @@ class WalkIns(NamedTuple):
     day: np.ndarray
     days: int
     energy_kwh: np.ndarray
-    contract_paid: np.ndarray  # whatever price is posted
+    paid_anyway: np.ndarray  # whatever rate is posted: the fees, or a contract's price
 
     def paid(self, rates: np.ndarray) -> np.ndarray:
         """What each would pay, with VAT, on seeing their one of `rates`."""
-        return rates * self.units + self.contract_paid
+        return rates * self.units + self.paid_anyway
 
 
 @kernel
@@ -45,7 +45,7 @@ def tally(walk_ins: WalkIns, visits: Visits, rates: np.ndarray, ratio_today: np.
     for i in range(len(walk_ins.day)):
         day = days[walk_ins.day[i]]
         if visits.charger[i] >= 0:
-            day[0] += rates[visits.rung[i]] * walk_ins.units[i] + walk_ins.contract_paid[i]
+            day[0] += rates[visits.rung[i]] * walk_ins.units[i] + walk_ins.paid_anyway[i]
             day[1] += walk_ins.energy_cost[i]
             day[2] += walk_ins.units[i]
             day[3] += walk_ins.drivers.stay_h[i]

@@ -130,7 +130,7 @@ class DayTotals:
             "willing_priced_out": count(self._position[self._willing & quoted & ~sold]),
             "willing_turned_away": count(self._position[self._willing & ~quoted]),
             "moved": count(position[booked != first]),
-            "paid": posted_paid,
+            "paid": posted_paid + problem.market.fees * count(position[shows_up]),
             "posted_paid": posted_paid,
             "energy_cost": total(problem.energy_cost_at(first, slots, booked) * shows_up),
             "billed": total(price),

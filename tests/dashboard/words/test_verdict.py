@@ -14,7 +14,7 @@ from dashboard.words.options import others_sentence
 from dashboard.words.tables import option_table, prices_table, sign_table
 from dashboard.words.verdict import verdict
 from pricing_core import Project, Settings, advise, fit_demand
-from pricing_core.demand.prices import Sensitivity
+from pricing_core.price_effects import Sensitivity
 from tests.sites import History, Site
 
 YEAR = 365.25

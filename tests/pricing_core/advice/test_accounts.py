@@ -9,7 +9,7 @@ from scipy import stats
 
 from pricing_core import Project, Settings, advise, fit_demand, load_project, simulate
 from pricing_core.advice.suitability import why_unsuited
-from pricing_core.demand.prices import Sensitivity
+from pricing_core.price_effects import Sensitivity
 from pricing_core.project import project_from_bytes
 from pricing_core.site import Site as PricedSite
 from pricing_core.site import changed

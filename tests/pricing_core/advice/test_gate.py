@@ -12,7 +12,7 @@ from dashboard.report.tariff import Tariff
 from dashboard.words.verdict import verdict
 from pricing_core import Settings, advise, fit_demand, read_sessions
 from pricing_core.advice.action import RULES
-from pricing_core.demand import Sensitivity
+from pricing_core.price_effects import Sensitivity
 from pricing_core.site import bands_of
 from tests.conftest import ROOT
 from tests.networks import export, rows_of, saved

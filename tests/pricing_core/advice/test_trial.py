@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.priced_sites import Site, export, log_of
+from benchmarks.priced_sites import Site, export, log_of, prices_of
 from benchmarks.sensitivity import LOOPS, SCENES, loop, outcomes
 from dashboard.report.ocpi import Issuer
 from dashboard.report.trial import trial_sentences, trial_tariff
 from pricing_core import InputError, Settings, fit_demand, plan_trial, read_sessions
-from pricing_core.demand import read_prices
 from pricing_core.sessions import Upload
 from pricing_core.site import Audience, Response
 
@@ -73,7 +72,7 @@ def test_the_margin_obtained_is_the_margin_planned(name):
 def test_a_trial_is_found_within_a_longer_export(retail, rails, after):
     plan = plan_trial(retail, Settings(**rails), 12)
     site = Site([0.49] * 63 + [price for _, price in plan.schedule] + after, drivers=80)
-    record = read_prices(log_of(site.sessions(np.random.default_rng(0))), 8)
+    record = prices_of(log_of(site.sessions(np.random.default_rng(0))))
     assert record.daily == tuple(site.prices) and record.present == 0.49
     assert record.sensitivity.measured and record.sensitivity.low <= 10 <= record.sensitivity.high
 

@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.priced_sites import prices_of
 from pricing_core import Filters, InputError, ReadOptions, read_sessions
-from pricing_core.demand import read_prices, suggest_chargers
+from pricing_core.demand import suggest_chargers
 from pricing_core.sessions import AmbiguousDatesError, Upload
 from tests.pricing_core.sessions.exports import assert_sound_or_refused
 
@@ -227,7 +228,7 @@ def test_awkward_files_are_read_as_expected(real_files, name, cli):
         assert not re.search(expected.get("no_warning", "(?!)"), warnings), entry["file"]
         assert not expected.get("not_columns", {}).items() & log.mapping.items()
         found = log.figures() | {
-            "price_per_kwh": read_prices(busiest, suggest_chargers(site)).present,
+            "price_per_kwh": prices_of(busiest).present,
             "chargers_today": suggest_chargers(site),
             "currency": log.currency,
             "charger_column": log.mapping.get("charger"),

@@ -6,13 +6,12 @@ import pandas as pd
 import pytest
 
 from benchmarks.network_trial import Drivers, halves, outcomes, with_trial
-from benchmarks.priced_sites import FIRST_DAY, Site, export
+from benchmarks.priced_sites import FIRST_DAY, Site, export, prices_of
 from pricing_core import Filters, FitOptions, InputError, Project, Settings, advise, fit_demand, read_sessions
-from pricing_core.demand import calendar_options, nearby_groups, network_sensitivities
-from pricing_core.demand.prices import network_estimate
-from pricing_core.demand.prices.read import read_site_prices
+from pricing_core.price_effects import nearby_groups, network_sensitivities, network_trial
 from pricing_core.sessions import Upload
 from pricing_core.studies import TaskRunner, plan_network_trial, rank_sites
+from pricing_core.tariffs import calendar_options
 
 COSTS = Settings(energy_cost=0.4, policies=("flat",), days=5)
 START = FIRST_DAY + pd.Timedelta(weeks=8)
@@ -37,8 +36,8 @@ def tried(log, drivers, seed=0):
     return with_trial(log, prices, START, drivers, rng), prices
 
 
-def record_at(log, site, options=None):
-    return read_site_prices(log.select(Filters(site=site)), 8, options or FitOptions())
+def record_at(log, site, **options):
+    return prices_of(log.select(Filters(site=site)), **options)
 
 
 @pytest.fixture(scope="module")
@@ -114,7 +113,7 @@ def test_the_calendar_stands_in_for_amounts(quiet):
     calendar = prices.set_axis(pd.date_range(START, periods=84), axis=1).stack().rename_axis(["site", "date"])
     options = FitOptions(**calendar_options(calendar.rename("price").to_csv().encode()))
     assert not network_sensitivities(blank, FitOptions())
-    typed, billed = record_at(blank, "C", options), record_at(log, "C")
+    typed, billed = record_at(blank, "C", trial_calendar=options.trial_calendar), record_at(log, "C")
     assert typed.sensitivity.value == pytest.approx(billed.sensitivity.value, abs=0.2) and typed.sensitivity.measured
     assert typed.present == pytest.approx(billed.present, abs=0.006)
     with pytest.raises(InputError, match="not 1/3/27 and 0"):
@@ -122,8 +121,8 @@ def test_the_calendar_stands_in_for_amounts(quiet):
 
 
 def test_the_network_is_estimated_once_for_all_its_sites(quiet, monkeypatch):
-    (log, _), calls, fit_trial = tried(quiet, Drivers()), [], network_estimate.fit_trial
-    monkeypatch.setattr(network_estimate, "fit_trial", lambda days: calls.append(1) or fit_trial(days))
+    (log, _), calls, fit_trial = tried(quiet, Drivers()), [], network_trial.fit_trial
+    monkeypatch.setattr(network_trial, "fit_trial", lambda days: calls.append(1) or fit_trial(days))
     assert all(record_at(log, site).sensitivity.measured for site in "ABC") and len(calls) == 1
 
 

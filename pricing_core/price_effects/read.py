@@ -1,0 +1,163 @@
+"""From a session log to its record of prices, and its last change."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pricing_core.price_effects.change import MOST_WEEKS_AFTER, MOST_WEEKS_BEFORE, PriceChange
+from pricing_core.price_effects.curve import Contrast
+from pricing_core.price_effects.measure import measured
+from pricing_core.price_effects.network import shifted, site_and_speed
+from pricing_core.price_effects.network_trial import network_estimate, outlooks
+from pricing_core.price_effects.record import PriceRecord, Sensitivity, TariffParts
+from pricing_core.price_effects.weeks import SiteLog, weeks_around
+from pricing_core.tariffs import LASTING_DAYS, SAME_RATE, Charges, Timeline, ordinary_bill, overstay_fee
+
+FARTHEST_ANCHOR = 2.0  # as a factor on today's price
+_ALL_FREE = 0.9  # of the sessions
+_MIX_DAYS, _MIX_SESSIONS = 182, 1000
+
+
+def _network_arms(log: SiteLog) -> np.ndarray | None:
+    """The site's days in a trial across the network, if it took part in one."""
+    place = site_and_speed(log.charges.sessions)
+    if log.others is None or place not in log.others.names or (found := network_estimate(log.others)) is None:
+        return None
+    arms = found.arms[log.others.names.get_loc(place)]
+    return shifted(arms, (log.charges.first_day - log.others.first_day).days, len(log.used), 0) if arms.any() else None
+
+
+def on_the_networks_calendar(log: SiteLog) -> SiteLog:
+    if (arms := _network_arms(log)) is None:
+        return log
+    return replace(log, charges=replace(log.charges, timeline=log.charges.timeline.with_arms(arms)))
+
+
+def _sensitivity(log: SiteLog, present: float | None) -> Sensitivity:
+    """What the site measured alone stands if it took no part in the network's trial, or has run its own since."""
+    alone, (site, speed), timeline = measured(log), site_and_speed(log.charges.sessions), log.charges.timeline
+    estimate = None if log.others is None or present is None else network_estimate(log.others)
+    if estimate is None or present is None or speed not in estimate.speeds:
+        return alone
+    arms = _network_arms(log)
+    tried = timeline.prices[np.flatnonzero([] if arms is None else arms)]
+    if arms is None or not (len(tried) and 0 < tried.min() < tried.max()):
+        return (
+            alone if alone.measured else estimate.speeds[speed].at_site(site, Contrast(0.85 * present, 1.15 * present))
+        )
+    later = any(trial.argmax() > np.flatnonzero(arms)[-1] for trial in timeline.trials)
+    found = estimate.speeds[speed].at_site(site, Contrast(float(tried.min()), float(tried.max())))
+    return alone if alone.measured and (later or not found.measured) else found
+
+
+def _today(timeline: Timeline) -> tuple[float, np.ndarray]:
+    """Today's rate, and the days that show its tariff."""
+    last = np.flatnonzero(timeline.rates > 0)[-1]
+    if timeline.trials and timeline.trials[-1][last]:
+        return timeline.centre(timeline.trials[-1]), timeline.trials[-1]
+    return float(timeline.rates[last]), timeline.prices == timeline.prices[last]
+
+
+def _bands(timeline: Timeline, rate: float, days: np.ndarray) -> tuple[float, ...]:
+    """Under a trial, they are those from before it, or else halfway between its two."""
+    steady = (timeline.rates == rate) & ~timeline.in_trial
+    sides = [steady] if steady.any() else [days & (timeline.rates == each) for each in np.unique(timeline.rates[days])]
+    tables = [timeline.by_hour(side) for side in sides]
+    if any(table is None for table in tables):
+        return ()
+    return tuple(float(f"{each:.3g}") for each in np.mean(np.array(tables), axis=0))
+
+
+def _first_price(timeline: Timeline, present: float) -> float:
+    """The earliest price that lasted, or that a trial was set around, unless it says nothing of today's drivers."""
+    daily = timeline.prices.copy()
+    for trial in timeline.trials:
+        daily[trial.argmax() : len(trial) - trial[::-1].argmax()] = timeline.centre(trial) + timeline.markups[trial][-1]
+    usable = daily[(daily >= present / FARTHEST_ANCHOR) & (daily <= present * FARTHEST_ANCHOR)]
+    return next((price for price in dict.fromkeys(usable.tolist()) if np.sum(usable == price) >= LASTING_DAYS), present)
+
+
+def _recent(present: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """The days that show today's mix of drivers: the present tariff's last half year, or more where it is quiet."""
+    shown = day[present[day]]
+    since = min(shown[-1] - _MIX_DAYS, shown[-_MIX_SESSIONS:][0]) if len(shown) else 0
+    return present & (np.arange(len(present)) >= since)
+
+
+def _other_fees(charges: Charges, days: np.ndarray) -> float:
+    """What the bills on these days hold beyond the tariff's parts, for each session, if that is of any weight."""
+    timeline, billed, share = charges.timeline, charges.payers.billed, np.zeros(len(charges.answering))
+    for name, of_posted in charges.payers.of_posted.items():
+        share[charges.payers.members[name]] = of_posted
+    day, fees = timeline.bills.day, timeline.fees_on(days)
+    own = (days & ~timeline.typed & ~np.isnan(timeline.levels))[day] & (share > 0) & billed.rated
+    if not own.any():
+        return 0.0
+    for_energy = (share * billed.kwh * np.exp(timeline.levels[day] + timeline.patterns[day, billed.hour]))[own]
+    paid, minutes = billed.amount[own], timeline.minutes[own]
+    more = paid - ordinary_bill(fees, for_energy, minutes) - overstay_fee(fees, minutes)
+    more = more[paid < 30 * np.median(paid)]
+    return float(more.mean()) if abs(more.mean()) > SAME_RATE * np.median(paid) else 0.0
+
+
+def _parts(charges: Charges, rate: float | None, days: np.ndarray, paid_of_posted: float) -> TariffParts | None:
+    """The fees are costed on all the log's sessions. With no rate known, none is taken to pay the minimum."""
+    timeline, spell = charges.timeline, charges.timeline.spell_on(days)
+    if spell.fees is None:
+        return None
+    fees, known = spell.fees, charges.payers.posted & (timeline.bills.kwh > 0)
+    kwh, minutes = (timeline.bills.kwh[known], timeline.minutes[known]) if known.any() else (np.ones(1), np.zeros(1))
+    overstays, by_the_stay = float(overstay_fee(fees, minutes).mean()), fees.per_session + fees.per_minute * minutes
+    if rate is None:
+        return TariffParts(None, fees, by_the_stay.sum() / kwh.sum(), a_session=by_the_stay.mean() + overstays)
+    if not spell.has_a_rate:
+        return TariffParts(0.0, fees, a_session=overstays, paid_per_kwh=float(f"{rate + overstays / kwh.mean():.3g}"))
+    ordinary, other = ordinary_bill(fees, rate * kwh, minutes), _other_fees(charges, days)
+    rate_share = max(round(float(kwh[rate * kwh + by_the_stay >= fees.minimum].sum() / kwh.sum()), 4), 0.01)
+    a_session = (
+        round(float(ordinary.mean() - rate * rate_share * kwh.mean()) + overstays + other, 4) if fees or other else 0.0
+    )
+    paid_per_kwh = rate * rate_share * (paid_of_posted if charges.payers.tiered else 1.0) + a_session / kwh.mean()
+    markup = float(timeline.markups[days][-1])
+    return TariffParts(rate, fees, markup, rate_share, a_session, float(f"{paid_per_kwh:.3g}"), bool(other))
+
+
+def read_prices(log: SiteLog) -> PriceRecord:
+    """The prices that a site posted, and its drivers' sensitivity to them where the log can show it."""
+    charges, timeline, (site, speed) = log.charges, log.charges.timeline, site_and_speed(log.charges.sessions)
+    daily = tuple(None if np.isnan(price) else price for price in timeline.prices.tolist())
+    paid, every_day = timeline.prices[timeline.prices > 0].tolist(), np.ones(len(daily), bool)
+    outlook = outlooks(log.others).get(speed) if log.others and site else None
+    if not paid:
+        record = PriceRecord(daily, None, None, None, 0.0, False, _sensitivity(log, None), network=outlook)
+        all_free, tariff = (
+            bool(np.mean(charges.sessions["cost"] == 0) > _ALL_FREE),
+            _parts(charges, None, every_day, 1.0),
+        )
+        return replace(record, groups=charges.payers.groups(every_day), all_free=all_free, tariff=tariff)
+    rate, days = _today(timeline)
+    present, by_clock = rate + float(timeline.markups[days][-1]), _bands(timeline, rate, days)
+    seen = (*paid, present, *(each + present - rate for each in by_clock))
+    record = PriceRecord(
+        daily=daily,
+        present=present,
+        lowest=min(seen),
+        highest=max(seen),
+        free_share=charges.payers.billed.free_share(days) if len(timeline.bills.rates(days)) else 0.0,
+        only_an_average=bool(timeline.average[days].any()) or not timeline.spell_on(days).has_a_rate,
+        sensitivity=_sensitivity(log, present),
+        by_clock=by_clock,
+        first_price=_first_price(timeline, present),
+        network=outlook,
+        groups=charges.payers.groups(_recent(days, timeline.bills.day)),
+    )
+    return replace(record, tariff=_parts(charges, rate, days, record.paid_of_posted))
+
+
+def last_change(log: SiteLog) -> PriceChange | None:
+    """The last lasting one from a paid tariff to another, if the log holds any."""
+    timeline = log.charges.timeline
+    paid = [sides for sides in timeline.changes if all(timeline.rates[side][-1] > 0 for side in sides)]
+    return weeks_around(log, paid[-1], MOST_WEEKS_BEFORE, MOST_WEEKS_AFTER)[0] if paid else None

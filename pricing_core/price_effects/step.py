@@ -1,0 +1,146 @@
+"""The step in demand at a change of price, for both the sensitivity and the review.
+
+Each week gives the log ratio of the site's demand to that of other sites whose price stayed, which is free of whatever
+they have in common. Its step at the change is found by generalised least squares. Weeks are not independent: the ratio
+may wander and drift, and no site follows the others' season exactly. The interval allows for each of those.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from pricing_core.price_effects.change import MOST_WEEKS_AFTER, PriceChange
+from pricing_core.price_effects.pooling import pooled
+from pricing_core.statistics import Estimate
+
+# Deviations of the log ratio. They were chosen on other logs than those that the benchmarks report.
+_WANDER, _WANDER_ALONE = 0.006, 0.05  # of its lasting change in a week, with other sites and with none
+_REGULARS = 0.04  # a quiet site wanders as regulars come and go: its variance in a week, over that of chance
+_WILDER = {1.0: 0.85, 3.0: 0.1, 8.0: 0.05}  # factor on the wander: prior weight
+_DRIFT = 0.0025  # of its steady change in a week, unless the log shows more
+_OWN_SEASON = 0.15  # of the share by which a site moves more, or less, than the others do
+_RIVAL_STEP, _ODD_WEEK = 3.5, 3.0  # standard errors
+
+
+class Weeks(NamedTuple):
+    number: np.ndarray  # from 0 at the change
+    own: np.ndarray  # the log of the site's demand
+    others: np.ndarray  # and of theirs
+    noise: np.ndarray  # the variance of the difference, if sessions come at random
+
+    @classmethod
+    def of(cls, change: PriceChange, by_energy: bool) -> Weeks:
+        """Of all the energy sold, or else of the drivers who pay the posted price and came in open time."""
+        weeks = [week for week in change.weeks if by_energy or week.usual_starts > 0]
+        number, share, sessions, kwh, starts, usual, others, their_noise = (
+            np.array([getattr(week, name) for week in weeks], float)
+            for name in (
+                "number",
+                "share",
+                "sessions",
+                "energy_kwh",
+                "starts",
+                "usual_starts",
+                "elsewhere",
+                "elsewhere_variance",
+            )
+        )
+        if by_energy:  # in sessions' worth, which unlike sizes make fewer
+            starts, usual = kwh * sessions.sum() / max(kwh.sum(), 1e-9) / change.size_factor, share
+        after = number >= 0
+        expected = usual * np.where(
+            after, *(starts[side].sum() / max(usual[side].sum(), 1e-9) for side in (after, ~after))
+        )
+        return cls(number, np.log((starts + 0.5) / usual), np.log(others), 1 / (expected + 0.5) + their_noise)
+
+    @property
+    def ratio(self) -> np.ndarray:
+        return self.own - self.others
+
+    @property
+    def after(self) -> np.ndarray:
+        return self.number >= 0
+
+
+class Step(NamedTuple):
+    log_ratio: Estimate
+    without: np.ndarray  # each week's expected demand at the old prices, over its own
+    narrowing: dict[int, float]  # for so many more weeks, the interval's width as a share of the present one
+
+
+def _gls(columns: list[np.ndarray], values: np.ndarray, covariance: np.ndarray) -> Any:
+    """With a constant as the last column. Variances are `normalized_cov_params`, and `scale` is χ² for each degree."""
+    from statsmodels.regression.linear_model import GLS  # slow to load, and most logs hold no change
+
+    return GLS(values, np.column_stack([*columns, np.ones(len(values))]).astype(float), covariance, hasconst=True).fit()
+
+
+def also_stepped(weeks: Weeks) -> bool:
+    """Placebo dates: a step where the price did not change shows that other things move this site."""
+    for date in weeks.number[1:][np.diff(weeks.after) == 0]:
+        rival = _gls([weeks.number >= date, weeks.after], weeks.ratio, weeks.noise)
+        if rival.params[0] ** 2 > _RIVAL_STEP**2 * rival.normalized_cov_params[0, 0] * max(rival.scale, 1.5):
+            return True
+    return False
+
+
+def _lasting(number: np.ndarray, wander: float, drift: float) -> np.ndarray:
+    since = number - number[0]
+    return wander * np.minimum.outer(since, since) + drift * np.outer(since, since)
+
+
+def _apart(change: PriceChange, weeks: Weeks, scatter: float) -> float:
+    """The variance of what the site would have done unlike the others: by their disagreement, and by their season."""
+    variance = (_OWN_SEASON * (weeks.others[weeks.after].mean() - weeks.others[~weeks.after].mean())) ** 2
+    if len(change.others_moved) > 1:
+        moved, chance = np.transpose(change.others_moved)
+        variance += pooled(moved, 2 * scatter * chance).between * (1 + 1 / len(moved))
+    return float(variance)
+
+
+def step_of(change: PriceChange, weeks: Weeks) -> Step:
+    """For a change with three weeks or more on each side."""
+    sloped = _gls([weeks.number, weeks.after], weeks.ratio, weeks.noise)
+    scatter = max(sloped.scale, 1.0)
+    drift = max(_DRIFT**2, sloped.params[0] ** 2 - 1.5 * scatter * sloped.normalized_cov_params[0, 0])
+    noise = np.maximum(scatter * weeks.noise, (sloped.resid / _ODD_WEEK) ** 2)  # such as Christmas
+    usual = (_WANDER if change.other_sites else _WANDER_ALONE) ** 2 + _REGULARS * np.median(weeks.noise)
+
+    # A few weeks cannot tell how much the ratio wanders, so each guess counts by its restricted likelihood.
+    covariances = [np.diag(noise) + _lasting(weeks.number, factor**2 * usual, drift) for factor in _WILDER]
+    fits = [_gls([weeks.after], weeks.ratio, covariance) for covariance in covariances]
+    deviance = [
+        fit.ssr + np.linalg.slogdet(covariance)[1] - np.linalg.slogdet(fit.normalized_cov_params)[1]
+        for fit, covariance in zip(fits, covariances, strict=True)
+    ]
+    weight = special.softmax(np.log(list(_WILDER.values())) - np.array(deviance) / 2)
+    steps, variances = np.transpose([(fit.params[0], fit.normalized_cov_params[0, 0]) for fit in fits])
+    step, apart = float(weight @ steps), _apart(change, weeks, scatter)
+    variance = weight @ (variances + (steps - step) ** 2) + apart
+    estimated = min(1.0, _gls([weeks.after], weeks.ratio, noise).normalized_cov_params[0, 0] / variance)
+    spare = (len(noise) - 3) / estimated  # only that part of the variance rests on the weeks' scatter
+    margin = float(special.stdtrit(spare, 0.975) * math.sqrt(variance))
+
+    def variance_after(more: int) -> float:
+        longer = np.append(weeks.number, weeks.number[-1] + 1 + np.arange(more))
+        covariance = np.diag(np.append(noise, np.full(more, np.median(noise[weeks.after]))))
+        covariance += _lasting(longer, usual * (weight @ np.square(list(_WILDER))), drift)
+        return float(_gls([longer >= 0], longer, covariance).normalized_cov_params[0, 0] + apart)
+
+    more_weeks = [more for more in (2, 4, 8, 12, 20) if weeks.number[-1] + more < MOST_WEEKS_AFTER]
+    narrowing, likeliest = (
+        {more: math.sqrt(variance_after(more) / variance_after(0)) for more in more_weeks},
+        weight.argmax(),
+    )
+    by_chance = noise * np.linalg.solve(covariances[likeliest], fits[likeliest].resid)
+    return Step(Estimate(step, step - margin, step + margin), np.exp(-by_chance - step * weeks.after), narrowing)
+
+
+@lru_cache(maxsize=16)
+def energy_step(change: PriceChange) -> Step:
+    return step_of(change, Weeks.of(change, by_energy=True))

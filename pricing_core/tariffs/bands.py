@@ -1,0 +1,84 @@
+"""Rates that follow the clock or the week, as a pattern on each day's level. Rates are in logarithms throughout."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pricing_core.tariffs.bills import SAME_RATE, Bills
+from pricing_core.tariffs.runs import explain_in_runs
+
+FLAT = np.zeros(48)  # a pattern has the 24 hours of a weekday, then those of a weekend
+_ALIKE = 2 * SAME_RATE  # a trial moves each band to a whole cent, and so not quite in proportion
+_FEWEST, _MOST_BANDS = 3, 8
+_BLOCK = 6  # sessions that share a level
+
+
+class BandSpell(NamedTuple):
+    first_day: int
+    pattern: np.ndarray
+
+
+def _steady(levels: np.ndarray) -> np.ndarray:
+    """Whether each session has the level of the one before."""
+    return np.abs(np.diff(levels, prepend=levels[0])) < _ALIKE
+
+
+def _polished(rate: np.ndarray, hour: np.ndarray, block: np.ndarray) -> np.ndarray:
+    """By median polish. An hour with too few sessions takes the one before, and a kind of day with none the other's."""
+    pattern = FLAT
+    for _ in range(3):
+        left = rate - pd.Series(rate - pattern[hour]).groupby(block).transform("quantile", 0.5, "lower").to_numpy()
+        middle = pd.Series(left).groupby(hour).quantile(0.5, "lower").reindex(range(48)).to_numpy()
+        agreeing = np.bincount(hour, np.abs(left - middle[hour]) < _ALIKE, 48)
+        table = np.where(agreeing >= np.maximum(_FEWEST, np.bincount(hour, minlength=48) / 2), middle, np.nan)
+        rows = [pd.Series(np.tile(row, 2)).ffill().to_numpy()[24:] for row in table.reshape(2, 24)]
+        pattern = np.nan_to_num(
+            np.ravel([other if np.isnan(row).all() else row for row, other in zip(rows, rows[::-1], strict=True)])
+        )
+    levels, hours = np.unique(pattern, return_counts=True)
+    for level in levels[np.argsort(hours, kind="stable")]:  # rounding splits a band, and its commonest form wins
+        pattern[np.abs(pattern - level) < _ALIKE] = level
+    return pattern - pattern[hour].mean()
+
+
+def _fit(rate: np.ndarray, hour: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """The pattern that leaves the fewest breaks from one session to the next, if it takes away enough of them."""
+    breaks = int(np.sum(~_steady(rate)))
+    if breaks < 2 * _FEWEST:
+        return FLAT
+    patterns = [_polished(rate, hour, block) for block in (np.searchsorted(day, day) // _BLOCK, day // 7)]
+    left = [int(np.sum(~_steady(rate - pattern[hour]))) for pattern in patterns]
+    best = patterns[int(np.argmin(left))]
+    explains = min(left) <= min(0.6 * breaks, breaks - _FEWEST, 0.4 * len(rate))
+    return best if explains and len(np.unique(best)) <= _MOST_BANDS else FLAT
+
+
+def find_bands(bills: Bills) -> tuple[list[BandSpell], np.ndarray]:
+    """The patterns in turn, and each rated session's place in its own."""
+    rate, hour, day = np.log(bills.rate[bills.rated]), bills.hour[bills.rated], bills.day[bills.rated]
+    runs = explain_in_runs(
+        len(rate),
+        lambda run: _fit(rate[run], hour[run], day[run]),
+        lambda pattern, run: _steady(rate[run] - pattern[hour[run]]),
+    )
+    spells = [BandSpell(int(day[run.start]) if run.start else 0, pattern) for run, pattern in runs]
+    return spells, np.concatenate([pattern[hour[run]] for run, pattern in runs])
+
+
+def follow_the_clock(bills: Bills) -> bool:
+    """Whether bands alone account for the different rates that are met within a day."""
+    rate, same_day = np.log(bills.rate[bills.rated]), np.diff(bills.day[bills.rated], prepend=-1) == 0
+    breaks, left = (np.sum(~_steady(each) & same_day) for each in (rate, rate - find_bands(bills)[1]))
+    return bool(left <= 0.4 * breaks)
+
+
+def rates_by_hour(bills: Bills, pattern: np.ndarray, days: np.ndarray) -> np.ndarray:
+    """Each band's usual rate on these days, in the form of a pattern but not in logarithms."""
+    paid = days[bills.day] & bills.rated
+    band = pattern[bills.hour[paid]]
+    usual = pd.Series(bills.rate[paid]).groupby(band).median().reindex(pattern).to_numpy()
+    unseen = np.median(bills.rate[paid] / np.exp(band)) * np.exp(pattern)
+    return np.array([float(f"{rate:.3g}") for rate in np.where(np.isnan(usual), unseen, usual)])

@@ -1,0 +1,125 @@
+"""A site's bills taken apart: which fees held when, and what was left for the energy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pricing_core.tariffs.bills import Bills
+from pricing_core.tariffs.fee_fit import NO_FEES, Receipts, fit_fees
+from pricing_core.tariffs.fees import Fees, ordinary_bill, overstay_fee
+from pricing_core.tariffs.runs import Explained, explain_in_runs
+
+EXACT = 0.8  # the share of the bills that a tariff must explain; below it they keep an average
+_FEWEST_OF_A_KIND = 30
+
+
+class FeeSpell(NamedTuple):
+    """`fees` is None where the bills fit no tariff of that form."""
+
+    after_day: int  # the last that shows the spell before; it began between that and its `first_day`
+    first_day: int
+    fees: Fees | None
+    has_a_rate: bool = True  # if not, all that an ordinary session pays stands in for one
+
+
+@dataclass(frozen=True)
+class Billing:
+    bills: Bills  # with amounts for the energy alone. One that shows no rate is unknown
+    spells: list[FeeSpell]
+    explained: np.ndarray  # for each session: whether it paid a common rate and the fees
+    by_kind: dict[str, list[FeeSpell]] = field(default_factory=dict)  # where payment types differ in their fees
+
+    def spells_of(self, posted: np.ndarray, kinds: np.ndarray) -> list[FeeSpell]:
+        """For the sessions that pay the posted price. A fee that only some of their types pay is a surcharge."""
+        posted = posted & self.bills.rated
+        rivals = [
+            spells for kind, spells in self.by_kind.items() if posted.any() and np.mean(kinds[posted] == kind) > 0.1
+        ]
+        if rivals:
+            return min(rivals, key=lambda spells: np.inf if spells[-1].fees is None else spells[-1].fees.per_session)
+        if self.spells[-1].fees and posted.any() and self.explained[posted].mean() < 0.3:  # only others pay them
+            return [FeeSpell(-1, 0, NO_FEES)]
+        return self.spells
+
+
+def _runs(receipts: Receipts, given: Fees | None) -> list[Explained[Fees]]:
+    count = len(receipts.paid)
+    if given is not None:
+        return [Explained(slice(0, count), given)]
+    return explain_in_runs(count, lambda run: fit_fees(receipts[run]), lambda fees, run: receipts[run].rates(fees)[1])
+
+
+def _as_counted(receipts: Receipts, given: Fees | None) -> tuple[Receipts, list[Explained[Fees]]]:
+    """With the minutes as the back office counts them, if the bills show that: exactly, or rounded up or down."""
+
+    def share(receipts: Receipts, runs: list[Explained[Fees]]) -> float:
+        return float(np.concatenate([receipts[run].rates(fees)[1] for run, fees in runs]).mean())
+
+    runs = _runs(receipts, given)
+    if any(fees.per_minute or fees.overstay_per_minute for _, fees in runs):
+        needed, minutes = share(receipts, runs) - 0.02, receipts.minutes
+        for counted in (minutes, np.ceil(minutes), np.floor(minutes)):
+            exact = Receipts(receipts.kwh, counted, receipts.paid, minutes_off=0.0)
+            if (explained := share(exact, exact_runs := _runs(exact, given))) > needed:
+                receipts, runs, needed = exact, exact_runs, explained
+            if needed > 0.995:
+                break
+    return receipts, runs
+
+
+def _taken_apart(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees | None) -> Billing:
+    """For the sessions at the positions `own`."""
+    receipts, runs = _as_counted(Receipts(bills.kwh[own], minutes[own], bills.amount[own]), given)
+    amount, explained, spells = bills.amount.copy(), np.zeros(len(bills.day), bool), list[FeeSpell]()
+    for number, (run, fees) in enumerate(runs):
+        some, places = receipts[run], own[run]
+        (rate, with_fees), (plain_rate, plain) = some.rates(fees), some.plain
+        fits, has_a_rate = np.mean(with_fees | plain) >= EXACT, True
+        if fits:
+            rate = np.where(with_fees, rate, plain_rate)
+            if not (has_a_rate := bool(np.mean(rate > 0) > 0.03 and np.mean(rate == 0) < 0.5)):
+                rate[:] = ordinary_bill(fees, 0 * minutes[own], minutes[own]).sum() / bills.kwh[own].sum()
+            amount[places], explained[places] = np.where(rate > 0, rate * some.kwh, np.nan), with_fees
+        elif given is not None:  # the operator's word is taken out of the average
+            for_energy = (
+                some.paid - overstay_fee(fees, some.minutes) - fees.per_session - fees.per_minute * some.minutes
+            )
+            amount[places] = np.where((for_energy > 0) & (some.paid > fees.minimum), for_energy, np.nan)
+        after_day = -1
+        if number:
+            before, old_fees = runs[number - 1]
+            only_old = own[before][receipts[before].rates(old_fees)[1] & ~receipts[before].rates(fees)[1]]
+            after_day = int(bills.day[only_old[-1]]) if len(only_old) else spells[-1].first_day
+        known = fees if fits or given is not None else None
+        spells.append(FeeSpell(after_day, int(bills.day[places[0]]) if number else 0, known, has_a_rate))
+    if any(spell.fees for spell in spells):
+        amount[~bills.rated & (bills.amount > 0)] = np.nan  # too small to show anything but the fees
+    return Billing(replace(bills, amount=amount), spells, explained)
+
+
+def read_billing(bills: Bills, minutes: np.ndarray, kinds: np.ndarray, given: Fees | None) -> Billing:
+    """`kinds` names each session's payment type. `given` is the operator's word on the fees."""
+    paying = np.flatnonzero(bills.rated)
+    if not len(paying):
+        return Billing(bills, [FeeSpell(-1, 0, given)], np.zeros(len(bills.day), bool))
+    whole, counts = _taken_apart(bills, minutes, paying, given), pd.Series(kinds[paying]).value_counts()
+    common = counts.index[counts >= _FEWEST_OF_A_KIND]
+    if len(common) < 2 or whole.explained[paying].mean() > 0.95:
+        return whole
+    kind = np.where(np.isin(kinds[paying], common), kinds[paying], common[0])
+    parts = {name: _taken_apart(bills, minutes, paying[kind == name], given) for name in common}
+    amount = np.select(
+        [np.isin(np.arange(len(minutes)), paying[kind == name]) for name in parts],
+        [part.bills.amount for part in parts.values()],
+        bills.amount,
+    )
+    explained = np.any([part.explained for part in parts.values()], axis=0)
+    if explained.sum() < whole.explained.sum() + 0.02 * len(paying):
+        return whole
+    return Billing(
+        replace(bills, amount=amount), whole.spells, explained, {name: part.spells for name, part in parts.items()}
+    )

@@ -1,0 +1,245 @@
+"""Which drivers pay the posted price, and which are on contract.
+
+Roaming, members, fleets and free sessions are one idea: they fill chargers, pay their own rate, and ignore the posted
+price. One group shows the posted price. Another pays it too if its rates are the same, or have moved in step,
+or differ only by a tier of power or a surcharge for cards.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from pricing_core.errors import InputError
+from pricing_core.sessions import looks_like_an_id
+from pricing_core.tariffs.billing import Billing, read_billing
+from pricing_core.tariffs.bills import PRICE_LIMITS, Bills
+from pricing_core.tariffs.daily_rates import find_trials
+from pricing_core.tariffs.rate_groups import are_tiers, rate_ranks, side_by_side
+from pricing_core.tariffs.timeline import Timeline
+from pricing_core.tariffs.typed import Told
+
+_POSTED = re.compile(
+    r"ad.?hoc|contactless|credit|debit|bank|^card$|guest|payg|pay.as|direct|terminal|\bqr|public|standard|non.?member"
+    r"|kredit|giro|visa|drop.?in",
+    re.IGNORECASE,
+)
+_CONTRACT = re.compile(
+    r"roam|itin[eé]r|e?msp\b|hubject|gireve|ocpi|fleet|flotte|(?<!non)(?<!non.)member|mitglied|subscri|\babo|staff"
+    r"|employee|mitarbeiter|contra[ct]|vertrag|\bfree\b|gratis|taxi",
+    re.IGNORECASE,
+)
+_CARD = re.compile(r"contactless|credit|debit|bank|^card$|terminal|kredit|giro|visa", re.IGNORECASE)
+FREE, RATE_NAMES = "Free", ("Highest rate", "Second rate", "Third rate", "Lower rates")  # groups found from amounts
+# The most that a surcharge is taken to add, where the dearer group is named as cards, and where none is named.
+_CARD_SURCHARGE, _UNNAMED_SURCHARGE = 1.21, 1.07
+_MOST_NAMED, _LEAST_SHARE, _FEWEST = 10, 0.005, 5
+_LEAST_POSTED_SHARE = 0.15  # a rarer rate is not taken for the posted one unless its name says so
+_SAME, _SAME_IF_BLURRED = 0.025, 0.12
+_LATEST = 500  # sessions that show a group's present rate
+
+
+@dataclass(frozen=True)
+class DriverGroup:
+    """Drivers who pay alike, at the present tariff.
+
+    Attributes:
+        name: Their payment type, or the rank of their rate.
+        share: Of the site's energy, from 0 to 1.
+        rate: What they pay per kWh on average, as the file gives it, without fees. None if their amounts are blank.
+        of_posted: The share of the posted rate that they pay: 1, or another with a discount, a tier or a surcharge.
+            None if they are on contract, and ignore it.
+    """
+
+    name: str
+    share: float
+    rate: float | None
+    of_posted: float | None
+
+    def __post_init__(self) -> None:
+        sound_rate = self.rate is None or 0 <= self.rate <= PRICE_LIMITS[1]
+        if not (0 <= self.share <= 1 and sound_rate and (self.of_posted is None or self.of_posted > 0)):
+            raise InputError("A group of drivers has impossible values. Fit it again from the export.")
+
+
+def _labels(sessions: pd.DataFrame) -> np.ndarray:
+    """The payment column's common values. A rare one might stand for one driver, and so is not kept."""
+    column = sessions["payment"] if "payment" in sessions else pd.Series("", sessions.index)
+    codes, found = pd.factorize(column)
+    counts = np.bincount(codes)
+    common = np.argsort(-counts, kind="stable")[:_MOST_NAMED]
+    names = np.full(len(found), "Other", object)
+    for code in common[counts[common] >= max(_FEWEST, _LEAST_SHARE * len(codes))]:
+        names[code] = "Other" if looks_like_an_id(found[code]) else found[code][:60] or "Not stated"
+    return names[codes] if len(found) > 1 else np.full(len(codes), "", object)
+
+
+def _names(sessions: pd.DataFrame, labels: np.ndarray, bills: Bills) -> np.ndarray:
+    """Each session's group: its payment type, split by rate where that holds several, with free sessions apart."""
+    ranks = np.minimum(rate_ranks(sessions, bills), len(RATE_NAMES) - 1)
+    names = labels.copy()
+    for label in pd.unique(labels):
+        own = labels == label
+        if _CONTRACT.search(label) or not (paid := own & bills.rated).any():
+            names[own] = label or "All drivers"
+            continue
+        if np.bincount(ranks[paid]).max() < (0.9 if label else 1) * paid.sum():
+            split = [f"{label}, {rate.lower()}" if label else rate for rate in RATE_NAMES]
+            names[own] = np.array(split, object)[ranks[own]]
+        else:
+            names[own] = label or "Paying drivers"
+        names[own & bills.free & bills.shows_a_price] = FREE
+    return names
+
+
+def _history(bills: Bills, own: np.ndarray) -> Timeline:
+    """Of one group's rates."""
+    return Timeline.of(bills.showing(own), np.zeros(len(own)), [], bills.day[-1] + 1)
+
+
+def _reference(bills: Bills, members: dict[str, np.ndarray]) -> str | None:
+    """The group that shows the posted price: by its name, else by a trial in its rates, else the dearest."""
+
+    def merit(name: str) -> tuple[bool, bool, bool, bool, float]:
+        paid = members[name] & bills.rated
+        common = paid.sum() >= _LEAST_POSTED_SHARE * bills.rated.sum()
+        tried = common and bool(find_trials(_history(bills, paid).rates))
+        standing = float(np.median(bills.rate[paid][-_LATEST:])) if common else float(paid.sum())
+        return not _CONTRACT.search(name), bool(_POSTED.search(name)), common, tried, standing
+
+    paying = [name for name, own in members.items() if (own & bills.rated).any()]
+    if all(map(_CONTRACT.search, paying)) and any(map(_POSTED.search, members.keys() - paying)):
+        return None  # only the contracts' amounts are in the file
+    return max(paying, key=merit) if len(paying) > 1 else next(iter(paying), None)
+
+
+def _against(bills: Bills, own: np.ndarray, reference: np.ndarray, posted: np.ndarray) -> tuple[float, bool | None]:
+    """A group's rate over the posted one (1 if no different), and whether it has kept step with the `posted` prices.
+
+    That is None if those never moved.
+    """
+    mine, theirs = np.flatnonzero(own & bills.rated), np.flatnonzero(reference & bills.rated)
+    beside = theirs[np.minimum(np.searchsorted(theirs, mine), len(theirs) - 1)]
+    gaps = pd.Series(np.log(bills.rate[mine] / bills.rate[beside]))
+    by_price = gaps.groupby(posted[bills.day[beside]])
+    count, gap = by_price.size(), by_price.median()
+    spread = by_price.quantile(0.75) - by_price.quantile(0.25)
+    # With fees for time or connection, groups that differ only in their cars pay different rates under one tariff.
+    blurred = np.average(spread, weights=count) > 2 * _SAME
+    enough = (count >= min(_FEWEST, count.max())) & (count.index > 0)
+    if not (gap.abs() > np.maximum(_SAME_IF_BLURRED if blurred else _SAME, 3 * spread / np.sqrt(count)))[enough].any():
+        return 1.0, True
+    prices = np.log(gap.index[enough].to_numpy(float))
+    ratio = round(float(np.exp(gaps[-_LATEST:].median())), 3)
+    if np.ptp(prices) <= _SAME:
+        return ratio, None
+    in_step = bool(np.polyfit(prices, gap[enough], 1, w=np.sqrt(count[enough]))[0] > -0.5)
+    return 1.0 if blurred and in_step else ratio, in_step
+
+
+def _is_a_surcharge(name: str, reference: str, ratio: float) -> bool:
+    """Whether the reference group's rate is this one's with a surcharge, or the other way round."""
+    dearer, gap = (name, ratio) if ratio > 1 else (reference, 1 / ratio)
+    return gap <= (_CARD_SURCHARGE if _CARD.search(dearer) else _UNNAMED_SURCHARGE)
+
+
+def _named(wanted: tuple[str, ...], known: list[str]) -> set[str]:
+    found: set[str] = set()
+    for name in map(str.casefold, wanted):
+        found |= {x for x in known if x.casefold() == name} or {x for x in known if name in x.casefold()}
+    if wanted and not found:
+        raise InputError(
+            f"No group of drivers is called {wanted[0]!r}. The site has: {'; '.join(known)}.", flag="--posted-group"
+        )
+    return found
+
+
+@dataclass(frozen=True)
+class Payers:
+    """A site's sessions in groups."""
+
+    billed: Bills  # as in the file
+    billing: Billing
+    labels: np.ndarray  # each session's payment type
+    members: dict[str, np.ndarray]  # each group's sessions
+    of_posted: dict[str, float]  # the groups that pay the posted price, and the share of it that each pays
+    tiered: bool  # whether those shares are parts of the tariff, and not discounts
+
+    @classmethod
+    def of(cls, sessions: pd.DataFrame, first_day: pd.Timestamp, told: Told) -> Payers:
+        billed, labels = Bills.of(sessions, first_day), _labels(sessions)
+        billing = read_billing(billed, sessions["duration_min"].to_numpy(float), labels, told.fees)
+        bills = billing.bills
+        codes, names = pd.factorize(_names(sessions, labels, bills))
+        members = {str(name): codes == code for code, name in enumerate(names)}
+        given = _named(told.posted_groups, list(members))
+        reference = _reference(bills, {name: members[name] for name in given or members})
+        rivals = [name for name in members if name != reference and (members[name] & bills.rated).any()]
+        ratios, follows, tiered = dict[str, float](), dict[str, bool](), False
+        if reference and rivals:
+            posted, shown = _history(bills, members[reference]).rates, members[reference] & bills.rated
+            mixed = dict(
+                zip(members, side_by_side(sessions, bills, codes)[list(members).index(reference)], strict=True)
+            )
+            for name in rivals:  # tariffs named "Peak" and "Night", or "2024" and "2025", are parts of one
+                if not (mixed[name] or _CONTRACT.search(name) or name in RATE_NAMES):
+                    continue
+                ratios[name], in_step = _against(bills, members[name], members[reference], posted)
+                if _CONTRACT.search(name):
+                    follows[name] = bool(in_step)
+                elif are_tiers(sessions, members[name] & bills.rated, shown) or (
+                    in_step is not False and _is_a_surcharge(name, reference, ratios[name])
+                ):
+                    follows[name] = tiered = True
+                else:
+                    follows[name] = bool(in_step)
+
+        def pays(name: str) -> bool:
+            if name == reference or name in follows:
+                return follows.get(name, True)
+            all_free = bills.shows_a_price and bills.free[members[name]].mean() > 0.5 and name not in rivals
+            return not (all_free or _CONTRACT.search(name))
+
+        paying = given or {name for name in members if pays(name)} or set(members)
+        of_posted = {name: ratios.get(name, 1.0) for name in members if name in paying}
+        if reference and _CARD.search(reference) and not given:  # the posted rate is the one without the surcharge
+            plain = [name for name, ratio in of_posted.items() if ratio < 1 and not _CONTRACT.search(name)]
+            base = of_posted[max(plain, key=lambda name: members[name].sum())] if plain else 1.0
+            of_posted = {name: round(ratio / base, 3) for name, ratio in of_posted.items()}
+        return cls(billed, billing, labels, members, of_posted, tiered)
+
+    def _in(self, names: list[str]) -> np.ndarray:
+        return np.any([self.members[name] for name in names], axis=0) & np.ones(len(self.labels), bool)
+
+    @cached_property
+    def posted(self) -> np.ndarray:
+        """The sessions of drivers who pay the posted price, or a share of it."""
+        return self._in(list(self.of_posted))
+
+    @cached_property
+    def in_full(self) -> np.ndarray:
+        return self._in([name for name, share in self.of_posted.items() if share == 1])
+
+    def groups(self, days: np.ndarray) -> tuple[DriverGroup, ...]:
+        """Each one's share of the energy on these days, largest first. Empty if all drivers are alike."""
+        bills = self.billing.bills
+        within = days[bills.day]
+        kwh = (
+            np.where(within, np.nan_to_num(bills.kwh).clip(0), 0) if np.nansum(bills.kwh[within]) > 0 else 1.0 * within
+        )
+        blank = np.isnan(bills.amount)
+        by_rate = [name for name in self.members if name in (*RATE_NAMES, FREE, "Paying drivers")]
+        if len(by_rate) == len(self.members) and (kwh * ~blank).any():  # a blank amount could be of any group
+            kwh = kwh * ~blank
+        if len(self.members) == 1 or not kwh.any():
+            return ()
+        groups = []
+        for name, own in self.members.items():
+            if (share := round(float(kwh[own].sum() / kwh.sum()), 4)) > 0:
+                rate = bills.mean_rate(np.flatnonzero(own & within & ~blank)[-_LATEST:])
+                groups.append(DriverGroup(name, share, rate, self.of_posted.get(name)))
+        return tuple(sorted(groups, key=lambda group: -group.share))

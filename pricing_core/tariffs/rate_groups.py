@@ -1,0 +1,112 @@
+"""Kinds of driver, told apart by nothing but the rates that they paid.
+
+Rates that are met side by side, on the same days and at the same hours and occupancy, are different drivers' or else
+tiers of one tariff. Tiers are those that the charger or the power explains.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage
+
+from pricing_core.tariffs.bands import follow_the_clock
+from pricing_core.tariffs.bills import Bills
+from pricing_core.usage import in_use, spans
+
+_BIN = 0.004  # of the rate's logarithm; rounding spreads one rate over three of these
+_MOST_RATES, _FEWEST = 30, 8
+_MIXED = 0.25  # neighbours that differ, for each pair that is alike in the rarer rate; at random it is 1 or more
+_JUST_BEFORE_H = 3 / 60  # one who plugs in so soon after a departure may have seen the price of a fuller site
+_SCATTERED_SHARE = 0.15
+_APART = 0.85  # the share of pairs in which one tier's session has the more power. Its mean only hints at its peak
+_ENDED_DAYS = 7
+
+
+def _mixed(kind: np.ndarray, cell: np.ndarray) -> np.ndarray:
+    """[kind, kind]: whether they take turns within cells. −1 is no kind."""
+    known, count = np.flatnonzero(kind >= 0), kind.max() + 1
+    order = known[np.argsort(cell[known], kind="stable")]
+    neighbours = (kind[order[:-1]] * count + kind[order[1:]])[np.diff(cell[order]) == 0]
+    pairs = np.bincount(neighbours, minlength=count**2).reshape(count, count)
+    differing, alike = (pairs + pairs.T) / 2, np.diag(pairs)
+    return (differing >= np.maximum(_MIXED * np.minimum.outer(alike, alike), 2)) & ~np.eye(count, dtype=bool)
+
+
+def side_by_side(sessions: pd.DataFrame, bills: Bills, kind: np.ndarray) -> np.ndarray:
+    """[kind, kind]: whether neither date, clock nor occupancy explains which is met."""
+    begin_h, end_h = spans(sessions)
+    ends_h, hour = np.sort(end_h), bills.hour
+    just_freed = np.searchsorted(ends_h, begin_h + 1 / 60) > np.searchsorted(ends_h, begin_h - _JUST_BEFORE_H)
+    occupancy = np.where(just_freed, -1 - np.arange(len(hour)), hour + 48 * in_use(begin_h, end_h, begin_h))
+    return _mixed(kind, bills.day) & _mixed(kind, occupancy)
+
+
+def are_tiers(sessions: pd.DataFrame, one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether the socket, or the power that it gave, tells these two sets of sessions apart."""
+    kind = np.select([one, other], [0, 1], -1)
+    socket = sessions.groupby(["charger", "connector"], observed=True, dropna=False).ngroup().to_numpy()
+    power = (sessions["energy_kwh"] / sessions["duration_min"]).to_numpy(float)
+    slower = np.searchsorted(np.sort(power[one]), power[other]).mean() / one.sum()  # as Mann and Whitney count it
+    return not _mixed(kind, socket)[0, 1] or abs(slower - 0.5) > _APART - 0.5
+
+
+def _exact_rates(log_rates: np.ndarray) -> np.ndarray:
+    """The rates that many sessions paid to the cent, highest first. Fees by the minute or the session leave none."""
+    origin = log_rates.min() - 5 * _BIN
+    counts = np.bincount(((log_rates - origin) / _BIN).astype(int), minlength=1).astype(float)
+    counts = np.append(counts, np.zeros(5))
+    near = ndimage.convolve1d(counts, np.ones(3))
+    beside = np.minimum(np.roll(near, 3), np.roll(near, -3))
+    height = counts + np.arange(len(counts)) * 1e-9  # of two equal bins, one is the peak
+    peaks = np.flatnonzero(
+        (height == ndimage.maximum_filter1d(height, 5))
+        & (near >= max(_FEWEST, 0.005 * len(log_rates)))
+        & (near > 6 * (beside + 1))
+    )
+    return origin + _BIN * (np.sort(peaks[np.argsort(-near[peaks])][:_MOST_RATES])[::-1] + 0.5)
+
+
+def _simplest(bills: Bills) -> tuple[np.ndarray, np.ndarray]:
+    """The log rates and their exact values: as paid, or as shares of each day's highest if that makes them fewer."""
+    paid = np.log(bills.rate[bills.rated])
+    shares = paid - pd.Series(paid).groupby(bills.day[bills.rated]).transform("quantile", 0.95, "higher").to_numpy()
+    as_paid, as_shares = _exact_rates(paid), _exact_rates(shares)
+    fewer = 1 < len(as_shares) < len(as_paid)
+    if fewer and np.mean(np.abs(shares[:, None] - as_shares).min(axis=1) < 2 * _BIN) > 0.95:
+        return shares, as_shares
+    return paid, as_paid
+
+
+def rate_ranks(sessions: pd.DataFrame, bills: Bills) -> np.ndarray:
+    """For each session, 0 if it paid the highest of the tariffs that ran side by side, 1 for the next, and so on."""
+    ranks = np.zeros(len(sessions), int)
+    if not bills.rated.any():
+        return ranks
+    log_rates, exact = _simplest(bills)
+    if not len(exact):
+        return ranks
+    nearest = len(exact) - 1 - np.searchsorted((exact[1:] + exact[:-1])[::-1] / 2, log_rates)
+    scattered = np.abs(log_rates - exact[nearest]) > 2 * _BIN
+    # Scattered rates below every exact one are many small contracts. Above, they may be the posted price with fees.
+    below = scattered & (log_rates < exact[-1])
+    many = below.mean() > _SCATTERED_SHARE
+    nearest[below & many] = len(exact)
+    if not nearest.any():
+        return ranks
+    kind = np.full(len(sessions), -1)
+    kind[bills.rated] = np.where(scattered & ~(below & many), -1, nearest)
+    mixed = side_by_side(sessions, bills, kind)
+    tariff = np.zeros(len(exact) + 1, int)
+    for rate in range(len(mixed)):  # greedy colouring: each joins the first tariff with none of its rivals
+        tariff[rate] = min(set(range(rate + 1)) - set(tariff[:rate][mixed[rate, :rate]]))
+    if not tariff.any() or follow_the_clock(bills):
+        return ranks
+    ranks[bills.rated] = tariff[nearest]
+    # Where the highest tariff has lately ended, the next has become the posted one.
+    highest = np.flatnonzero(bills.rated & (ranks == 0))
+    since = bills.day > bills.day[highest[-1]]
+    unlikely = (since & bills.rated).sum() * len(highest) / bills.rated.sum() > _FEWEST
+    if unlikely and bills.day[-1] - bills.day[highest[-1]] >= _ENDED_DAYS:
+        ranks[since] = np.maximum(ranks[since] - 1, 0)
+    return ranks
