@@ -104,6 +104,7 @@ def outcomes(log: SessionLog, count: int, seed: int = 0, busier: bool = False) -
                 "Verdict given": verdict in ("paid", "lost"),
                 "False verdict": (verdict == "paid" and on_average <= 0) or (verdict == "lost" and on_average >= 0),
                 "margin": (gain.high - gain.low) / 2 / (1 + gain.mean / 100) if gain else np.nan,
+                "points": (gain.high - gain.low) / 2 if gain else np.nan,
             }
         )
     return pd.DataFrame(rows)
@@ -111,11 +112,11 @@ def outcomes(log: SessionLog, count: int, seed: int = 0, busier: bool = False) -
 
 def show(found: pd.DataFrame) -> None:
     shares = [column for column in found if column[0].isupper()]
-    print("| | Cases |", " | ".join(shares), "| Median margin |\n" + "|---" * (len(shares) + 3) + "|")
+    print("| | Cases |", " | ".join(shares), "| Median margin | In points |\n" + "|---" * (len(shares) + 4) + "|")
     compared = found["other sites"].map({True: "Against other sites", False: "On its own history"})
     for name, rows in [*found.groupby("file"), *found.groupby("change"), *found.groupby(compared), ("All", found)]:
         cells = [name, len(rows), *(f"{rows[each].mean():.1%}" for each in shares), f"±{rows['margin'].median():.0f}%"]
-        print("|", " | ".join(map(str, cells)), "|")
+        print("|", " | ".join(map(str, cells)), f"| ±{rows['points'].median():.0f} |")
 
 
 def main(folder: str, *flags: str) -> None:

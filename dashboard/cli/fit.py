@@ -10,17 +10,19 @@ import numpy as np
 from dashboard.cli.output import Output, table_text
 from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
-from dashboard.words.demand import fault_sentence, growth_words, silent_chargers
+from dashboard.words.demand import failed_sentence, fault_sentence, growth_words, silent_chargers
 from dashboard.words.drivers import contract_sentence, group_table
+from dashboard.words.fees import tariff_sentence
 from pricing_core import InputError
 from pricing_core.booked import SiteMarket, build_problem
 from pricing_core.demand import forecast_table, form_scores
 from pricing_core.project import remembered
+from pricing_core.site import Site
 from pricing_core.walk_in import yearly_fault_cost
 
 _FIT_KEYS = [
     *("waited_share", "patience_min", "free_share", "days_in_service", "chargers_today", "price_per_kwh", "currency"),
-    *("downtime_share", "at_limit", "start_form", "duration_form"),
+    *("downtime_share", "failed_share", "at_limit", "start_form", "duration_form"),
 ]
 
 
@@ -28,6 +30,18 @@ def _shown(value: object) -> object:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return round(value, 2) if isinstance(value, float) else value or "unknown"
+
+
+def _tariff(site: Site) -> dict[str, float | None] | None:
+    """As drivers pay it."""
+    if site.fitted.prices is None or site.fitted.prices.tariff is None:
+        return None
+    if site.price_assumed and not site.tariff.fees:
+        return None
+    rate = site.tariff.per_kwh
+    if rate != 0 and not site.price_assumed:
+        rate = site.settings.price
+    return {"per_kwh": rate, **asdict(site.tariff.fees)}
 
 
 def _fit(args: argparse.Namespace) -> Output:
@@ -53,6 +67,8 @@ def _fit(args: argparse.Namespace) -> Output:
     found = market.site.sensitivity
     lines.append(f"{'price sensitivity':<28}{found.value:g} ({found.low:g} to {found.high:g}). {found.basis}")
     data |= {"price_sensitivity": asdict(found), "billed_per_day": demand.evidence.billed_per_day}
+    data["tariff"] = _tariff(market.site)
+    lines += filter(None, [tariff_sentence(market.site), failed_sentence(demand)])
     lines += filter(None, [fault_sentence(demand, project.settings), silent_chargers(demand)])
     data["downtime_cost"] = yearly_fault_cost(demand, project.settings)
     data["contract_price"] = (

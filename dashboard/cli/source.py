@@ -10,7 +10,17 @@ from typing import Any, NamedTuple
 from dashboard.cli.reading import Run, add_reading_flags, given, paths
 from dashboard.words.names import POLICY
 from dashboard.words.settings import FIT_OPTION, SETTING, setting_label
-from pricing_core import Filters, FitOptions, InputError, Project, ReadOptions, SessionLog, Settings, read_sessions
+from pricing_core import (
+    Fees,
+    Filters,
+    FitOptions,
+    InputError,
+    Project,
+    ReadOptions,
+    SessionLog,
+    Settings,
+    read_sessions,
+)
 from pricing_core.demand import FIT_CHOICES, FIT_LIMITS
 from pricing_core.price_effects import named_sites
 from pricing_core.project import Flags, at_site, handed_on, is_project, project_from_bytes
@@ -30,6 +40,8 @@ def add_model_flags(parser: argparse.ArgumentParser, run: Run, source: str = "SO
         group.add_argument(f"--{option.replace('_', '-')}", type=type(least), metavar="N", help=FIT_OPTION[option].help)
     text = "past prices per kWh with VAT, each from its date; or the name of a trial's calendar, a CSV file"
     group.add_argument("--price-history", metavar="DATE=PRICE,...", help=text)
+    text = "today's fees with VAT, in place of those in the bills: such as minimum=2,per-session=0.5, or none"
+    group.add_argument("--fees", metavar="NAME=AMOUNT,...", help=text)
     text = "sites that drivers would swap, and that so change price together in a trial; repeatable"
     group.add_argument("--together", nargs="+", action="append", metavar="SITE", help=text)
     posted = "a group of drivers, as fit lists them, that pays the posted price; repeatable. The others are on contract"
@@ -69,6 +81,8 @@ def read_source(args: argparse.Namespace) -> Opened:
     read, filters, fitting = (given(args, kind) for kind in (ReadOptions, Filters, FitOptions))
     if "price_history" in fitting:
         fitting |= _past_prices(fitting.pop("price_history"))
+    if "fees" in fitting:
+        fitting["fees"] = Fees.parse(fitting["fees"])
     uploads = [] if args.files == ["published"] else [load(path) for path in paths(args)]
     for calendar in [upload for upload in uploads if is_trial_calendar(upload.data)]:
         fitting |= calendar_options(calendar.data)

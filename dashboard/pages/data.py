@@ -25,6 +25,7 @@ from dashboard.words.wording import counted
 from pricing_core import Filters, SessionLog
 from pricing_core.demand import occupancy_by_weekday
 from pricing_core.project import Origin
+from pricing_core.usage import charged
 
 
 def _filters(work: Workspace, log: SessionLog) -> None:
@@ -146,7 +147,7 @@ def show(work: Workspace) -> None:
     if not demand.synthetic:
         sources(work)
     st.subheader("When the chargers are in use" + ", in UTC" * log.needs_timezone)
-    show_chart(charts.week(occupancy_by_weekday(site.sessions)))
+    show_chart(charts.week(occupancy_by_weekday(charged(site.sessions))))
     _account_for_rows(project.origin, site)
     with st.expander("Other columns, units and formats"):
         controls.all_but(shown)

@@ -16,7 +16,7 @@ from dashboard.parts.frame import page_title
 from dashboard.parts.sensitivity import show_sensitivity
 from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import demand_sentence
-from dashboard.words.demand import chargers_sentence, silent_chargers, spread_sentence, year_sentence
+from dashboard.words.demand import chargers_sentence, failed_sentence, silent_chargers, spread_sentence, year_sentence
 from dashboard.words.names import choice_name
 from dashboard.words.settings import FIT_OPTION
 from dashboard.words.tables import fit_table, score_table
@@ -108,7 +108,7 @@ def show(work: Workspace) -> None:
         return
     settings = work.project.settings
     say(demand_sentence(demand), "lead")
-    notes(filter(None, [*demand.doubts, silent_chargers(demand)]))
+    notes(filter(None, [*demand.doubts, silent_chargers(demand), failed_sentence(demand)]))
     side_by_side(
         *(chart(demand).properties(height=_HEIGHT) for chart in (charts.starts, charts.durations, charts.fates))
     )

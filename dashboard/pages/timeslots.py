@@ -32,6 +32,7 @@ from pricing_core.booked import (
 )
 from pricing_core.notices import GridReplaced
 from pricing_core.site import SLOT_MINUTES
+from pricing_core.usage import charged
 
 _KEEP = "Keep within the target"
 
@@ -127,7 +128,7 @@ def _readout(problem: Problem, grid: Grid) -> None:
 def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
     st.subheader("Stays on these slots")
     if work.log:
-        stays = recorded_stays(work.log.select(work.project.filters).sessions)
+        stays = recorded_stays(charged(work.log.select(work.project.filters).sessions))
         source = f"Recorded on the busiest day, {stays['start'].iloc[0]:%Y-%m-%d}."
     else:
         stays, source = typical_stays(demand), "Drawn from the fitted demand, as the export is not open."

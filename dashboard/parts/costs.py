@@ -8,6 +8,7 @@ import streamlit as st
 
 from dashboard.parts.controls import button, control, setting
 from dashboard.parts.display import say
+from dashboard.parts.fees import show_fees
 from dashboard.state.workspace import Workspace
 from dashboard.words.wording import price
 from pricing_core import Demand
@@ -64,3 +65,4 @@ def show_costs(work: Workspace, demand: Demand) -> None:
         text = "Off: the costs hold for this site alone, as its price always does."
         control(work, last.toggle, "Same costs at all my sites", not work.has_own_costs, work.share_costs, help=text)
     _about_the_price(work, site)
+    show_fees(work, site)

@@ -10,6 +10,7 @@ from dashboard.parts.display import figures
 from dashboard.parts.reading import ReadingControls
 from dashboard.words.wording import counted, length, number, price, rough
 from pricing_core import Demand, SessionLog
+from pricing_core.usage import charged
 
 _DAYS_A_MONTH = 365.25 / 12
 _UNKNOWN = "–"
@@ -38,13 +39,15 @@ def _price(log: SessionLog, demand: Demand) -> Understood:
     if (rate := demand.price_per_kwh) is None:
         return Understood("Price per kWh", _UNKNOWN, "none found", "tariff")
     when = "on average" if demand.prices and demand.prices.only_an_average else "at present"
+    if demand.prices and (tariff := demand.prices.tariff) and tariff.fees and tariff.per_kwh:
+        rate, when = tariff.per_kwh, "before fees"
     source = f", from {log.mapping['cost']}" if (log.sessions["cost"] > 0).any() else ""
     return Understood("Price per kWh", f"{price(rate)} {log.currency or ''}", when + source, "tariff")
 
 
 def _energy(log: SessionLog) -> Understood:
     metered = "energy" not in log.mapping and "meter_end" in log.mapping
-    mean = number(log.sessions["energy_kwh"].mean(), 1)
+    mean = number(charged(log.sessions)["energy_kwh"].mean(), 1)
     note = f"on average, less {log.mapping.get('meter_start')}" if metered else "on average"
     return Understood(
         "kWh a session", mean, "no energy" if mean == _UNKNOWN else note, "meter_end" if metered else "energy"
@@ -61,7 +64,7 @@ def understood(log: SessionLog, sites: int, demand: Demand) -> list[Understood]:
         Understood("Sites", f"{sites:,}", "in the file", "site"),
         Understood("Chargers", f"{chargers:,}" if chargers else _UNKNOWN, "named at this site", "charger"),
         Understood("Sessions a day", number(demand.sessions_per_day, 1), "on average", "start"),
-        Understood("Typical stay", length(log.sessions["duration_min"].median()), "the median", stay),
+        Understood("Typical stay", length(charged(log.sessions)["duration_min"].median()), "the median", stay),
         _energy(log),
         _price(log, demand),
         _takings(log),

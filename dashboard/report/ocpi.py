@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pycountry
 
+from dashboard.report.ocpi_fees import component, not_carried, with_fees
 from dashboard.words.wording import clock
 from pricing_core import InputError
 from pricing_core.notices import Notice
@@ -64,11 +65,9 @@ class Issuer:
 
 def components(rate: float, unit: str, vat_percent: float | None) -> list[dict[str, Any]]:
     """OCPI's price components for a rate that includes VAT."""
-    # TIME is only the time spent charging; the rest of a stay is PARKING_TIME. Both are per hour.
-    kinds, step_size = (["ENERGY"], 1) if unit == "kWh" else (["TIME", "PARKING_TIME"], 60)
-    price = round(rate * (60 if unit == "minute" else 1) / (1 + (vat_percent or 0) / 100), 4)
-    vat = {} if vat_percent is None else {"vat": vat_percent}
-    return [{"type": kind, "price": price, **vat, "step_size": step_size} for kind in kinds]
+    if unit == "kWh":
+        return [component("ENERGY", rate, vat_percent)]
+    return [component(kind, 60 * rate, vat_percent) for kind in ("TIME", "PARKING_TIME")]
 
 
 def band_elements(by_hour: np.ndarray, unit: str, vat_percent: float | None) -> list[dict[str, Any]]:
@@ -103,7 +102,7 @@ def tariff_id(audience: Audience, name: str) -> str:
 def ocpi_object(
     name: str, elements: list[dict[str, Any]], currency: str, issuer: Issuer, audience: Audience
 ) -> tuple[dict[str, Any], list[str]]:
-    """A Tariff with these elements, and what to check before importing it."""
+    """A Tariff with these elements and the audience's fees, and what to check before importing it."""
     by_the_clock = any({"start_time", "day_of_week"} & set(each.get("restrictions", ())) for each in elements)
     if by_the_clock and audience.in_utc:
         raise InputError(NOT_LOCAL, flag="--timezone")
@@ -128,7 +127,7 @@ def ocpi_object(
     tariff = {key: value.upper() or placeholders[key] for key, value in given.items()} | {
         "id": tariff_id(audience, name),
         **({"type": "AD_HOC_PAYMENT"} if audience.ad_hoc_only else {}),
-        "elements": elements,
+        **with_fees(elements, audience.fees),
         "last_updated": f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ}",
     }
-    return tariff, notes
+    return tariff, [*notes, *not_carried(audience)]

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.report.ocpi import NOT_LOCAL, WEEK, Issuer, band_elements, file_name, ocpi_object, tariff_id
+from dashboard.report.ocpi_fees import kept_fees
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import band_table, heading, price_names
@@ -83,8 +84,11 @@ class Tariff:
         """By default those that the action calls for, or the best fixed ones when those are live or booked."""
         key = kind or advice.to_post
         prices, units = advice.tariff(key), Units.of(advice)
-        remarks = filter(None, [_gain_remark(advice, key), _action_remark(advice, key, by_default=kind is None)])
         named, audience = key == "time-of-day", Audience.of(advice.demand, advice.settings)
+        if key == PREVIOUS and advice.review:
+            audience = audience._replace(fees=advice.review.old_fees)
+        action = _action_remark(advice, key, by_default=kind is None)
+        remarks = filter(None, [_gain_remark(advice, key), action, kept_fees(audience)])
         return cls(key, prices, units, advice.currency, advice.settings.vat, " ".join(remarks), named, audience)
 
     @classmethod
@@ -107,7 +111,7 @@ class Tariff:
         elif (least := least_booked_gain(result, kind)) is not None:
             remarks += f" {_worst(Units.of(problem), least * market.days_per_year)}"
         audience = Audience.of(market.demand if isinstance(market, SiteMarket) else None, market.settings)
-        vat_percent = market.money.settings.vat
+        vat_percent, remarks = market.money.settings.vat, f"{remarks} {kept_fees(audience)}".strip()
         return cls(kind, prices[..., None], Units.of(problem), market.currency, vat_percent, remarks, False, audience)
 
     def _live_rows(self) -> list[dict[str, Any]]:

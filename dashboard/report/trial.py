@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.report.ocpi import Issuer, band_elements, ocpi_object
+from dashboard.report.ocpi_fees import kept_fees
 from dashboard.words.wording import UNNAMED_MONEY, number, price, rough
 from pricing_core import Demand, TrialPlan
 from pricing_core.notices import Notice
@@ -114,4 +115,4 @@ def trial_tariff(
     today = np.reshape(plan.by_clock[-1], (2, 24)) if plan.by_clock else np.full((2, 24), plan.today)
     elements += band_elements(today, plan.unit, vat_percent)
     tariff, notes = ocpi_object("trial", elements, plan.currency, issuer, audience)
-    return tariff, [*notes, "Outside the trial it charges today's rates. Add your own fees, if any."]
+    return tariff, [*notes, "Outside the trial it charges today's rates.", *filter(None, [kept_fees(audience)])]

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from dashboard.words.demand import fault_sentence, growth_words
 from dashboard.words.drivers import contract_sentence
+from dashboard.words.fees import fees_words
 from dashboard.words.options import flexibility, footing, rates_words
 from dashboard.words.settings import setting_words
 from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price
@@ -85,7 +86,10 @@ def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
         yield f"The site is given {counted(settings.chargers or 0, 'charger')}, not today's {demand.chargers_today}."
     if demand.prices and demand.prices.by_clock:
         yield f"Today's prices follow the clock, from {rates_words(advice, advice.tariff(advice.baseline))}."
-    yield from filter(None, [contract_sentence(Site(demand, settings))])
+    site = Site(demand, settings)
+    if site.tariff.fees and site.tariff.per_kwh != 0:
+        yield f"Prices are rates per kWh. The fees stay, and count in revenue: {fees_words(site.tariff.fees)}."
+    yield from filter(None, [contract_sentence(site)])
     movers = f"{settings.mover_share:.0%} of walk-ins will" if settings.mover_share else "No walk-in will"
     yield f"{movers} move to a cheaper hour{', by up to 2 hours' * bool(settings.mover_share)}."
     if demand.day_type != "all":
@@ -123,10 +127,8 @@ def price_cautions(advice: Advice) -> Iterator[str]:
     if advice.demand and not advice.price_assumed and is_free(advice.demand, Settings()):
         yield "Charging was free in this log. The figures take as many drivers to come at your price, and fewer will."
     if record and record.only_an_average and not record.by_clock:
-        yield (
-            "Today's price per kWh is only an average, since sessions paid different rates or fees for time or "
-            "connection. Advised prices stand for all that a driver pays."
-        )
+        stands_for = "the rate" if record.tariff and record.tariff.per_kwh else "all that a driver pays"
+        yield f"Today's price per kWh is only an average of different ones. Advised prices stand for {stands_for}."
     simulated, billed = advice.simulated_as_billed, advice.billed_per_day
     if simulated and billed and not advice.price_assumed and abs(simulated / billed - 1) > 0.03:
         yield f"On the same days, simulated revenue is {simulated / billed - 1:+.0%} off what the log billed."

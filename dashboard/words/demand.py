@@ -54,6 +54,17 @@ def fault_sentence(demand: Demand, settings: Settings) -> str:
     return f"{text}: about {number(rough(cost), 0)} {money} of {kind} a year."
 
 
+def failed_sentence(demand: Demand) -> str:
+    """Empty if hardly any start failed."""
+    if (share := demand.failed_share) < 0.005:
+        return ""
+    text = f"{share:.0%} of attempts took no energy, and are not counted as drivers."
+    worst = [f"{name} ({failed / count:.0%})" for name, failed, count in demand.failed_starts if name and failed >= 5]
+    if len(demand.failed_starts) < 2 or not worst:
+        return text
+    return f"{text} They fail most often at {listed(worst[:3])}."
+
+
 def chargers_sentence(demand: Demand, settings: Settings) -> str:
     record = demand.charger_record
     assert record is not None

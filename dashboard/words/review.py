@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from dashboard.words.fees import fees_words
 from dashboard.words.wording import Units, counted, number, price, rough
 from pricing_core.advice import LOST, PAID, Review
 
@@ -11,6 +12,7 @@ NO_CHANGE = "The log holds no lasting change from one paid price to another, so 
 _OBSTACLES = {
     "few before": "the log holds too little from before it. Load an export that starts earlier",
     "chargers": "other chargers were in service before it than after, which would be counted with it",
+    "gap": "weeks with no session lie between the two, and no other site shows what the season did",
     "other cause": "demand moved in a way that the price cannot explain, so something else happened then",
 }
 _STAY = {
@@ -28,11 +30,15 @@ def _rates(rates: np.ndarray, average: bool) -> str:
 
 
 def change_words(review: Review) -> str:
-    old, new = review.change.old.only_an_average, review.change.new.only_an_average
-    since = review.change.since
-    return (
-        f"change from {_rates(review.old_prices, old)} to {_rates(review.new_prices, new)} on {since.day} {since:%B %Y}"
-    )
+    old = _rates(review.old_prices, review.change.old.only_an_average)
+    new = _rates(review.new_prices, review.change.new.only_an_average)
+    when = f"on {review.change.since.day} {review.change.since:%B %Y}"
+    if review.old_fees == review.new_fees:
+        return f"change from {old} to {new} {when}"
+    old_fees, new_fees = fees_words(review.old_fees), fees_words(review.new_fees)
+    if old == new:
+        return f"change from {old_fees} to {new_fees} {when}"
+    return f"change from {old} with {old_fees} to {new} with {new_fees} {when}"
 
 
 def review_headline(review: Review, units: Units) -> str:

@@ -22,14 +22,21 @@ from pricing_core.advice import (
     two_prices,
 )
 from pricing_core.errors import InputError
-from pricing_core.price_effects import Contrast, nearby_groups, network_outlooks, speaks_for_the_network, vat_factor
+from pricing_core.price_effects import (
+    Contrast,
+    as_paid,
+    nearby_groups,
+    network_outlooks,
+    speaks_for_the_network,
+)
 from pricing_core.project import SiteInputs
 from pricing_core.sessions import SessionLog
 from pricing_core.site import Audience, Settings, reset
 from pricing_core.studies.sites import Network
+from pricing_core.tariffs import Charges, Fees, Told
+from pricing_core.usage import charged
 
 _DRAWS = 200  # of each fortnight's order, from which the best balanced is taken
-_LATEST = 5  # sessions that show the price of a site too small to fit
 
 
 @dataclass(frozen=True)
@@ -95,14 +102,17 @@ def balanced_orders(sizes: np.ndarray, fortnights: int, rng: np.random.Generator
     return orders > 0
 
 
-def _small_site(inputs: SiteInputs) -> float | None:
-    """The price that was typed in for a site too small to fit, or else the latest rate that its drivers paid."""
-    if inputs.settings.price is not None:
-        return inputs.settings.price
-    sessions, log = inputs.log.sessions, inputs.log_with_vat
-    rate = (sessions["cost"] / sessions["energy_kwh"].where(lambda kwh: kwh >= 0.5)).fillna(sessions["price_per_kwh"])
-    latest = rate[rate > 0].tail(_LATEST) * vat_factor(log.amounts, log.vat_percent)
-    return float(f"{latest.median():.3g}") if len(latest) else None
+def _small_site(inputs: SiteInputs) -> tuple[float | None, Fees]:
+    """The rate and the fees of a site too small to fit: as typed in, or else the latest in its bills."""
+    sessions, options = charged(as_paid(inputs.log_with_vat).sessions), inputs.fit_options
+    if sessions.empty:
+        return inputs.settings.price, options.fees or Fees()
+    timeline = Charges.of(sessions, Told(options.price_history, fees=options.fees)).timeline
+    paid = timeline.rates[timeline.rates > 0]
+    billed = float(paid[-1]) if len(paid) else None
+    spell = timeline.fee_spells[-1]
+    fees = spell.fees if spell.fees and spell.has_a_rate else Fees()
+    return billed if inputs.settings.price is None else inputs.settings.price, fees
 
 
 def _sizes(log: SessionLog, groups: dict[str, int], sites: set[str]) -> np.ndarray:
@@ -123,7 +133,7 @@ def _todays_prices(network: Network, small: dict[str, SiteInputs], priced: bool)
     for name, advice in network.advice.items():
         prices[name] = None if advice.price_assumed and priced else advice.settings.price
     if some.unit == "kWh":
-        prices |= {name: _small_site(inputs) if priced else some.settings.price for name, inputs in small.items()}
+        prices |= {name: _small_site(inputs)[0] if priced else some.settings.price for name, inputs in small.items()}
     return prices
 
 
@@ -184,6 +194,7 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
                 its_log.vat_percent,
             )
             audience = Audience(its_log.identity(), bool(settings.contract_share), its_log.needs_timezone)
+            audience = audience._replace(fees=_small_site(small[name])[1])
         at_stake = network.advice[name].at_stake if name in trials else None
         plan = replace(plan, sites=len(sites))
         return TrialSite(

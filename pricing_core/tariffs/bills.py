@@ -88,7 +88,9 @@ class Bills:
         weights = self.kwh[days[self.day] & self.rated]
         agreeing = np.average(np.abs(rates / usual - 1) < SAME_RATE, weights=weights)
         if agreeing >= 0.9 and abs(average / usual - 1) < SAME_RATE:
-            return float(f"{usual:.3g}"), False
+            error = np.subtract(*np.quantile(rates, [0.75, 0.25])) / np.sqrt(len(rates))
+            has_more_digits = abs(float(f"{usual:.3g}") - usual) > max(5 * error, 0.0006 * usual)  # as VAT gives it
+            return float(f"{usual:.4g}" if has_more_digits and len(rates) >= 30 else f"{usual:.3g}"), False
         return float(f"{average:.3g}"), True
 
     def free_share(self, days: np.ndarray) -> float:

@@ -90,6 +90,10 @@ class Timeline:
                 rates[arm] = np.median(self.rates[arm & shown])
             else:
                 rates[arm], average[arm] = self.bills.price(arm)
+        first = np.flatnonzero(arms)[0]
+        before = (np.arange(len(arms)) < first) & (self.rates == self.rates[first - 1]) & ~self.typed
+        if np.any(before & shown) and self.average[first - 1]:  # a quiet site's trial may have blurred its rate
+            rates[before], average[before] = self.bills.price(before)
         # Days beside it that no session shows had taken the rate of a trial's week.
         outside, after = shown & (arms == 0), np.arange(len(arms)) > np.flatnonzero(arms)[-1]
         if np.any(outside & after):
@@ -140,7 +144,7 @@ class Timeline:
     @cached_property
     def prices(self) -> np.ndarray:
         """What an ordinary session costs per kWh, which is what drivers answer to."""
-        return self.rates + self.markups
+        return (self.rates + self.markups).round(10)
 
     def by_hour(self, days: np.ndarray) -> np.ndarray | None:
         """The 48 rates of the bands on these days, which share one tariff. None if it has none."""

@@ -62,7 +62,7 @@ def test_the_present_price_gives_what_was_billed_since_the_last_change(tariff):
     sessions = sessions_of(RISE, **tariff)
     record, since = prices_of(log_of(sessions)), sessions[sessions["start"] >= FIRST_DAY + pd.Timedelta(days=56)]
     assert [days for _, days in steps(record)] == [56, 56]
-    assert record.only_an_average == ("member_share" not in tariff)
+    assert record.only_an_average == any("surcharge" in name for name in tariff)
     paying_kwh = (1 - record.contract_share) * record.paid_of_posted * since["energy_kwh"].sum()
     assert record.present * paying_kwh == pytest.approx(since["cost"].sum(), rel=0.005)
 
@@ -115,7 +115,7 @@ def test_an_untidy_tariff_is_still_measured(scene):
         ("No change, a shock", "never changed"),
         ("No change, clock and weekend tariff", "follow the clock"),
         ("No change, more members", "never changed"),
-        ("No change, fees, 4 drivers a day", "no lasting change"),
+        ("No change, fees, 4 drivers a day", "never changed"),
     ],
 )
 def test_what_cannot_be_measured_is_not(scene, reason):
@@ -141,7 +141,9 @@ def test_typed_prices_stand_in_for_amounts(rise):
     blank = [sessions.assign(cost=np.nan) for sessions in rise]
     record, billed = prices_of(log_of(*blank), price_history=typed), prices_of(log_of(*rise))
     assert record.sensitivity.measured and "taken to have stayed" in record.sensitivity.basis
-    assert record == replace(billed, sensitivity=replace(billed.sensitivity, basis=record.sensitivity.basis))
+    assert record == replace(
+        billed, tariff=None, sensitivity=replace(billed.sensitivity, basis=record.sensitivity.basis)
+    )
     # Where the others' price cannot be seen and rose too, no effect shows, and that is not taken for a measurement.
     also = sessions_of(RISE, "B", drivers=100).assign(cost=np.nan)
     assert "may have changed too" in prices_of(log_of(blank[0], also), price_history=typed).sensitivity.basis

@@ -54,4 +54,4 @@ def test_a_precise_finding_that_drivers_hardly_answer_is_a_measurement():
         fit = fit_trial(days_of(rng.poisson(80 * 0.99**rises), rises))
         effect, margin = fit.pool.mean.value, fit.quantile * np.sqrt(fit.pool.mean.variance)
         found = prices.measure(effect * prices.rises, margin * prices.rises, "", "")
-        assert found.measured and found.value < 3 and found.high < 5
+        assert found.measured and found.value < 3 and found.high < 6

@@ -123,7 +123,8 @@ def test_the_calendar_stands_in_for_amounts(quiet):
 def test_the_network_is_estimated_once_for_all_its_sites(quiet, monkeypatch):
     (log, _), calls, fit_trial = tried(quiet, Drivers()), [], network_trial.fit_trial
     monkeypatch.setattr(network_trial, "fit_trial", lambda days: calls.append(1) or fit_trial(days))
-    assert all(record_at(log, site).sensitivity.measured for site in "ABC") and len(calls) == 1
+    assert all(record_at(log, site).sensitivity.measured for site in "ABC")
+    assert len(calls) == 2  # what the trial showed, and how exact another would be
 
 
 def test_sites_are_grouped_by_distance_and_by_the_operators_word():

@@ -1,0 +1,61 @@
+"""A tariff's fees, in words."""
+
+from __future__ import annotations
+
+from dashboard.words.wording import listed, price
+from pricing_core import Fees
+from pricing_core.site import Site
+
+FEE_LABEL = {
+    "per_session": "For each session",
+    "minimum": "Minimum",
+    "per_minute": "For each minute",
+    "overstay_after_min": "Overstay begins after (min)",
+    "overstay": "Overstay, lump sum",
+    "overstay_every_min": "Due again every (min)",
+    "overstay_per_minute": "Overstay, a minute",
+    "overstay_cap": "Overstay, at most",
+}
+
+
+def _overstay(fees: Fees) -> str:
+    parts = []
+    if fees.overstay:
+        parts.append(price(fees.overstay))
+    if fees.overstay_per_minute:
+        parts.append(f"{price(fees.overstay_per_minute)} a minute")
+    if not parts:
+        return ""
+    text = f"{' plus '.join(parts)} after {fees.overstay_after_min:g} minutes"
+    if fees.overstay and fees.overstay_every_min:
+        text += f" and again every {fees.overstay_every_min:g}"
+    return f"{text} (up to {price(fees.overstay_cap)})" if fees.overstay_cap else text
+
+
+def fees_words(fees: Fees) -> str:
+    """Such as "a minimum of 2.00 and 1.00 a minute after 40 minutes"."""
+    parts = []
+    if fees.per_session:
+        parts.append(f"{price(fees.per_session)} a session")
+    if fees.per_minute:
+        parts.append(f"{price(fees.per_minute)} a minute")
+    if fees.minimum:
+        parts.append(f"a minimum of {price(fees.minimum)}")
+    parts.append(_overstay(fees))
+    return listed(list(filter(None, parts))) if fees else "no fees"
+
+
+def tariff_sentence(site: Site) -> str:
+    """Empty where no price is known."""
+    record, tariff = site.fitted.prices, site.tariff
+    if site.price_assumed or record is None:
+        return f"The fees are {fees_words(tariff.fees)}." if tariff.fees else ""
+    rate = f"{price(site.settings.price or 0)} per kWh"
+    if record.tariff is None and record.present:
+        return f"The bills fit no tariff of a rate and fees, so {rate} is an average of all that drivers pay."
+    if tariff.per_kwh == 0:
+        return f"Today's tariff is {fees_words(tariff.fees)}, with no rate per kWh. That comes to {rate}."
+    if record.only_an_average:
+        rate = f"an average of {rate}"
+    other = " Some bills hold more than that explains." if tariff.other_fees else ""
+    return f"Today's tariff is {rate}, with {fees_words(tariff.fees)}.{other}"

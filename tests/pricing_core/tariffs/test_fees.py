@@ -1,0 +1,93 @@
+from dataclasses import asdict, replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.tariffs import COUNCILS, TrueTariff, billed, outcome, wrong_parts
+from pricing_core import Fees, Filters, FitOptions, InputError, Settings, advise, fit_demand, read_sessions
+from pricing_core.advice import review_of
+from pricing_core.site import Site
+
+SINCE = pd.Timedelta(days=45)
+
+
+@pytest.fixture(scope="module")
+def dundee(real_files):
+    return read_sessions(real_files / "dundee_lochee_hub.csv").select(Filters(speed="rapid"))
+
+
+def parts(demand):
+    return {"per_kwh": demand.prices.tariff.per_kwh, **asdict(demand.prices.tariff.fees)}
+
+
+def day(log, after):
+    return log.sessions["start"].iloc[0].normalize() + after
+
+
+@pytest.mark.parametrize("council", COUNCILS)
+def test_a_councils_tariff_is_read_from_real_stays_with_no_change(dundee, council):
+    log = billed(dundee, COUNCILS[council])
+    demand, paying = fit_demand(log), log.sessions[log.sessions["energy_kwh"] > 0.1]
+    assert not wrong_parts(COUNCILS[council], parts(demand), log.sessions) and demand.last_change is None
+    assert demand.price_per_kwh == pytest.approx(paying["cost"].sum() / paying["energy_kwh"].sum(), rel=0.01)
+
+
+@pytest.mark.parametrize("change", [{"per_kwh": 0.7}, {"per_session": 1.0}, {"per_kwh": 0.7, "overstay_after_min": 30}])
+def test_the_fit_and_the_review_name_one_change(dundee, change):
+    old, since = COUNCILS["Stirling"], day(dundee, SINCE)
+    demand = fit_demand(billed(dundee, old, replace(old, **change), since))
+    review = review_of(Site(demand, Settings()))
+    assert review.change.since == since.date() and f"{since.day} {since:%B %Y}" in demand.prices.sensitivity.basis
+    assert (review.old_fees.per_session, review.new_fees.per_session) == (0, change.get("per_session", 0))
+
+
+@pytest.mark.slow
+def test_tariffs_drawn_at_random_are_read(real_files):
+    log = read_sessions(real_files / "boulder.csv")
+    found = pd.DataFrame([outcome(log, seed) for seed in range(500, 540)])
+    assert found["history right"].sum() >= 38 and (found["wrong"].map(len) == 0).sum() >= 35
+
+
+def test_a_change_across_a_gap_gets_no_figure(dundee):
+    log = billed(dundee, TrueTariff(0.47), TrueTariff(0.59), day(dundee, SINCE))
+    later = pd.to_timedelta(140 * (log.sessions["start"] >= day(dundee, SINCE)), "D")
+    moved = {name: log.sessions[name] + later for name in ("start", "end") if name in log.sessions}
+    review = review_of(Site(fit_demand(replace(log, sessions=log.sessions.assign(**moved))), Settings()))
+    assert (review.obstacle, review.percent) == ("gap", None)
+
+
+@pytest.mark.parametrize("kind", ["tiers of power", "surcharge for cards"])
+def test_a_public_tariff_of_two_rates_is_no_contract(dundee, kind):
+    rows = dundee.sessions
+    dearer = 60 * rows["energy_kwh"] / rows["duration_min"] > 25
+    payment = ""
+    if kind == "surcharge for cards":
+        dearer = np.random.default_rng(0).random(len(rows)) < 0.4
+        payment = np.where(dearer, "Contactless", "App")
+    cost = (np.where(dearer, 0.69, 0.59) * rows["energy_kwh"]).round(2)
+    demand = fit_demand(replace(dundee, sessions=rows.assign(cost=cost, payment=payment), _all_sites=None))
+    assert demand.contract_share == 0 and demand.last_change is None
+
+
+def test_the_advice_moves_the_rate_and_drivers_ignore_overstay_fees(dundee):
+    plain, with_fee = TrueTariff(0.3), TrueTariff(0.3, overstay=10, overstay_after_min=45)
+    demands = [fit_demand(billed(dundee, each)) for each in (plain, with_fee)]
+    sites = [Site(demand, Settings()) for demand in demands]
+    assert [site.today_rate for site in sites] == [0.3, 0.3] and sites[0].response == sites[1].response
+    advice = advise(demands[1], Settings(policies=("flat",), days=5))
+    assert advice.simulated_as_billed == pytest.approx(advice.billed_per_day, rel=0.03)
+
+
+def test_drivers_answer_to_what_an_ordinary_session_costs(dundee):
+    site = Site(fit_demand(billed(dundee, COUNCILS["Fife"])), Settings())
+    kwh = dundee.sessions["energy_kwh"][dundee.sessions["energy_kwh"] > 0.1].mean()
+    a_tenth_dearer = 0.15 + (0.15 + 1.6 / kwh) / 10
+    assert site.response.demand_ratio(np.array(a_tenth_dearer)) == pytest.approx(1 - 0.102, abs=0.002)
+
+
+def test_the_operators_fees_outrank_the_bills(dundee):
+    demand = fit_demand(billed(dundee, COUNCILS["Fife"]), FitOptions(fees=Fees.parse("per-session=1.6,minimum=1")))
+    assert parts(demand) == {"per_kwh": 0.15, **asdict(Fees(per_session=1.6, minimum=1))}
+    with pytest.raises(InputError, match="Choose from per-session"):
+        Fees.parse("entry=2")
