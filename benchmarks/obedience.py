@@ -1,13 +1,15 @@
 """An operator who obeys every headline for two years. `python -m benchmarks.obedience [SITES [SEED [EXPORTS]]]`
 
-Each site starts with 16 weeks at 0.60. The operator asks for advice each quarter, and at the end of each trial.
+The going rate is 0.60. Each site starts with 16 weeks below it, at it or above it, and its operator knows it, does
+not, or is 20% out. The operator asks for advice each quarter, and at the end of each trial.
 """
 
 from __future__ import annotations
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -21,6 +23,8 @@ EXPORTS = {
     "quarter": "The last quarter, into the project",
     "afresh": "The last quarter, with no project",
 }
+STARTS = {"below": 0.39, "at": FIRST_PRICE, "above": 0.72}
+BELIEFS = {"known": FIRST_PRICE, "unknown": None, "20% too low": 0.8 * FIRST_PRICE, "20% too high": 1.2 * FIRST_PRICE}
 _SIZES = ((15, 2), (40, 4), (90, 6), (220, 6))  # willing drivers a day, and chargers
 _FIRST_DAYS, _QUARTER, _TWO_YEARS = 112, 91, 728
 
@@ -47,9 +51,11 @@ def _next_days(advice: Advice, tariff: np.ndarray, day: int) -> np.ndarray:
     return np.round(_by_day(advice.tariff("today"), day, len(factors)) * factors[:, None, None], 2)
 
 
-def obey(site: TrueSite, exports: str, seed: int) -> tuple[list[np.ndarray], str]:
+def obey(
+    site: TrueSite, exports: str, seed: int, first_price: float = FIRST_PRICE, going_rate: float | None = None
+) -> tuple[list[np.ndarray], str]:
     """Each tariff that was set, from the first, and the initials of the actions."""
-    rng, tariffs, actions = np.random.default_rng(seed), [site.flat(FIRST_PRICE)], ""
+    rng, tariffs, actions = np.random.default_rng(seed), [site.flat(first_price)], ""
     start = project = Project(demand=None, settings=Settings(energy_cost=(site.energy_cost,)))
     rows, day, prices = pd.DataFrame(), 0, _by_day(tariffs[0], 0, _FIRST_DAYS)
     while day + len(prices) <= _FIRST_DAYS + _TWO_YEARS:
@@ -57,7 +63,7 @@ def obey(site: TrueSite, exports: str, seed: int) -> tuple[list[np.ndarray], str
         since = FIRST_DAY + pd.Timedelta(days=0 if exports == "whole" else day - max(len(prices), _QUARTER))
         log = read_sessions(Upload("export.csv", rows[rows["Start"] >= since].to_csv(index=False).encode()))
         project = (project if exports == "quarter" else start).continued_with(log)
-        advice = advise(project.source, replace(project.settings, seed=day), bookings=False)
+        advice = advise(project.source, replace(project.settings, seed=day, going_rate=going_rate), bookings=False)
         actions += advice.action[0]
         if advice.action == "set":
             tariffs.append(advice.tariff(advice.followed))
@@ -65,10 +71,12 @@ def obey(site: TrueSite, exports: str, seed: int) -> tuple[list[np.ndarray], str
     return tariffs, actions
 
 
-def _row(site: TrueSite, exports: str, seed: int) -> dict[str, object]:
-    tariffs, actions = obey(site, exports, seed)
+def _row(site: TrueSite, exports: str, seed: int, start: str, belief: str) -> dict[str, object]:
+    tariffs, actions = obey(site, exports, seed, STARTS[start], BELIEFS[belief])
     profits = [site.profit(tariff) for tariff in tariffs]
     return vars(replace(site)) | {
+        "start": start,
+        "going rate": belief,
         "actions": actions,
         "mean prices": " ".join(f"{tariff[..., -1].mean():.2f}" for tariff in tariffs[1:]),
         "first": round(profits[0]),
@@ -79,16 +87,32 @@ def _row(site: TrueSite, exports: str, seed: int) -> dict[str, object]:
     }
 
 
-def main(count: int = 24, seed: int = 2028, *chosen: str) -> None:
-    for exports in chosen or EXPORTS:
-        table = pd.DataFrame(_row(site, exports, seed + index) for index, site in enumerate(sites(count, seed)))
-        total, worse = table.sum(numeric_only=True), (table["gain"] < 0).sum()
-        print(
-            f"{table.to_string()}\n{EXPORTS[exports]}: {worse} sites end worse; {total.losing:.0f} of "
-            f"{total.changes:.0f} changes lose over 1%; profit rises by {total.gain / total['first']:.1%}, which is "
-            f"{total.gain / total.possible:.1%} of the possible gain.\n",
-            flush=True,
-        )
+def _summary(table: pd.DataFrame) -> dict[str, object]:
+    total = table.sum(numeric_only=True)
+    return {
+        "sites": len(table),
+        "end worse": (table["gain"] < 0).sum(),
+        "changes": int(total["changes"]),
+        "lose over 1%": int(total["losing"]),
+        "profit": f"{total['gain'] / total['first']:+.1%}",
+        "of the possible": f"{total['gain'] / total['possible']:.0%}",
+    }
+
+
+def main(count: int = 12, seed: int = 2028, *chosen: str) -> None:
+    """`count` sites for each start and belief. Unless some are `chosen`, the kinds of export take turns."""
+    kinds, rng = list(chosen or EXPORTS), np.random.default_rng(seed)
+    cases = [
+        (site, kinds[(index // 4 + number) % len(kinds)], int(rng.integers(2**31)), start, belief)
+        for number, (start, belief) in enumerate(product(STARTS, BELIEFS))
+        for index, site in enumerate(sites(count, seed + number))
+    ]
+    with ProcessPoolExecutor() as pool:
+        table = pd.DataFrame(pool.map(_row, *zip(*cases, strict=True))).assign(exports=[case[1] for case in cases])
+    print(table.to_string())
+    for by in ("start", "going rate", "exports"):
+        print(pd.DataFrame({name: _summary(rows) for name, rows in table.groupby(by)}).T.to_string())
+    print(_summary(table))
 
 
 if __name__ == "__main__":

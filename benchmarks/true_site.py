@@ -36,9 +36,9 @@ def _serve(drivers: np.ndarray, prices: np.ndarray, chargers: int) -> np.ndarray
 
 @dataclass(frozen=True)
 class TrueSite:
-    willing: float  # a day, at the first price
+    willing: float  # a day, at FIRST_PRICE, which is the going rate
     chargers: int
-    sensitivity: float  # at the first price
+    sensitivity: float  # at that price
     energy_cost: float
     budgets: str = "normal"  # the product assumes this shape, and not the others
 

@@ -10,9 +10,10 @@ from dashboard.answers.common import Answer, sentences, units_of
 from dashboard.charts import advice as charts
 from dashboard.charts import whatifs
 from dashboard.words.names import option_words
+from dashboard.words.options import range_name, unsure_gain
 from dashboard.words.settings import setting_words
 from dashboard.words.tables import heading, option_table, readable
-from dashboard.words.wording import Units, number
+from dashboard.words.wording import Units, number, rough
 from pricing_core import Advice, InputError, Project
 from pricing_core.advice import OWN, TODAY, by_hour
 from pricing_core.booked import build_problem
@@ -51,9 +52,13 @@ def own_tariff(runner: TaskRunner, project: Project) -> Answer:
     together = alt.concat(*(chart.properties(width=330, height=150) for chart in drawn), columns=2)
     typed = {band.price for band in project.settings.own_tariff}
     moved = "Some of its prices were moved to within the price limits." * bool(typed - {*advice.tariff(OWN).ravel()})
-    return Answer(
-        message, sentences(f"That is {_against(advice, best)}.", moved), together, table, advice=advice, panels=drawn
-    )
+    detail = f"That is {_against(advice, best)}."
+    if OWN in advice.needs_going_rate and not advice.price_assumed:
+        message, detail = unsure_gain(advice, OWN), "The charts take today's price to be the going rate."
+    elif not advice.price_assumed and (ends := advice.yearly_gain_range(OWN)):
+        low, high = (number(rough(end), 0, True) for end in ends)
+        detail += f" Over the {range_name(advice)} range it brings {low} to {high}."
+    return Answer(message, sentences(detail, moved), together, table, advice=advice, panels=drawn)
 
 
 def scenarios(runner: TaskRunner, project: Project) -> Answer:

@@ -13,7 +13,13 @@ from pricing_core import Project, SessionLog
 from pricing_core.advice import TODAY
 from pricing_core.studies import Outcome, TaskRunner, backtest, stress
 
-_ASSUMPTIONS = {"demand": "demand", "willingness": "willingness to pay", "lead": "lead time", "patience": "patience"}
+_ASSUMPTIONS = {
+    "demand": "demand",
+    "willingness": "willingness to pay",
+    "lead": "lead time",
+    "patience": "patience",
+    "going_rate": "the going rate",
+}
 
 
 def _world(assumption: str, truth: float) -> str:
@@ -21,6 +27,8 @@ def _world(assumption: str, truth: float) -> str:
         return "all is as assumed"
     if assumption == "sensitivity":
         return f"10% dearer loses {truth:g}%"
+    if assumption == "no_going_rate":
+        return f"rivals charge {truth:g} times today's price"
     if assumption == "movers":
         return f"{truth:.0%} of drivers will move to a cheaper hour" if truth else "no driver will move"
     change = {0.5: "half", 2.0: "double"}.get(truth, f"{abs(truth - 1):.0%} {'lower' if truth < 1 else 'higher'}")

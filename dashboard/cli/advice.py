@@ -15,6 +15,7 @@ from pricing_core.advice import NEAREST, PREVIOUS, TODAY
 def advice_json(advice: Advice) -> dict[str, Any]:
     options = advice.summary().to_dict("index")
     for key, option in advice.options.items():
+        options[key]["yearly_gain_range"] = advice.yearly_gain_range(key)
         if option.prices is not None:
             options[key]["prices"] = dict(zip(("weekday", "weekend"), advice.tariff(key), strict=True))
     words = verdict(advice)
@@ -24,6 +25,7 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "action": advice.action,
         "objective": advice.objective,
         "at_stake": advice.at_stake,
+        "trial_worth": advice.trial_worth,
         "presumed_sensitivity": advice.presumed_sensitivity,
         "option": advice.option,
         "followed": advice.followed,

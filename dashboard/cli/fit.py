@@ -64,7 +64,7 @@ def _fit(args: argparse.Namespace) -> Output:
     }
     lines = [f"{name.replace('_', ' '):<28}{_shown(value)}" for name, value in data.items()]
     lines.append(f"{'median duration (min)':<28}{np.median(quantiles):.1f}")
-    found = market.site.sensitivity
+    found = market.site.shown_sensitivity
     lines.append(f"{'price sensitivity':<28}{found.value:g} ({found.low:g} to {found.high:g}). {found.basis}")
     data |= {"price_sensitivity": asdict(found), "billed_per_day": demand.evidence.billed_per_day}
     data["tariff"] = _tariff(market.site)

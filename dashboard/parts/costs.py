@@ -1,4 +1,4 @@
-"""The one place that asks for what an export cannot tell: today's price, and the costs."""
+"""The one place that asks for what an export cannot tell: today's price, the going rate and the costs."""
 
 from __future__ import annotations
 
@@ -55,9 +55,15 @@ def show_costs(work: Workspace, demand: Demand) -> None:
         say(text, "note" if site.price_assumed or not any(given.energy_cost) else "quiet")
     todays = 0.0 if is_free(demand, given) else price_of(demand, given)
     shown = replace(site.settings, price=todays, currency=site.currency or None)
-    placeholders = {"price": _UNKNOWN, "energy_cost": _UNKNOWN, "currency": "such as EUR", "vat": "none"}
-    names = ("price", "energy_cost", "currency", "vat", "payment_fee", "session_cost", "fixed_cost")
-    *columns, last = [*st.columns(4), *st.columns(4, vertical_alignment="bottom")]
+    placeholders = {
+        "price": _UNKNOWN,
+        "going_rate": _UNKNOWN,
+        "energy_cost": _UNKNOWN,
+        "currency": "such as EUR",
+        "vat": "none",
+    }
+    names = ("price", "energy_cost", "going_rate", "currency", "vat", "payment_fee", "session_cost", "fixed_cost")
+    *columns, last = [*st.columns(4), *st.columns(5, vertical_alignment="bottom")]
     for column, name in zip(columns, names, strict=True):
         with column:
             setting(work, name, shown, placeholder=placeholders.get(name, "optional"))

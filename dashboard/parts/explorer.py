@@ -20,7 +20,7 @@ from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.verdict import verdict
 from pricing_core import Settings
 from pricing_core.booked import Problem
-from pricing_core.site import read_hourly_costs, setting_text, settings_in
+from pricing_core.site import Site, read_hourly_costs, reset, setting_text, settings_in
 from pricing_core.studies import Stage
 
 _NO_CAP = "none"
@@ -50,10 +50,13 @@ def _main_levers(work: Workspace, problem: Problem) -> None:
     with columns[1]:
         _slider(work, "chargers", settings.chargers, range(1, min(max(2 * today, today + 6), 500) + 1))
     with columns[2]:
-        record = work.project.demand and work.project.demand.prices
-        usual = record.sensitivity.value if record else Settings.price_sensitivity
+        usual = shown = Settings.price_sensitivity
+        if demand := work.project.demand:
+            given = work.project.settings
+            cases = (reset(given, ["price_sensitivity"]), given)
+            usual, shown = (Site(demand, each).shown_sensitivity.value for each in cases)
         steps = [*map(float, range(2, 21)), 25.0, 30.0, usual]
-        _slider(work, "price_sensitivity", settings.price_sensitivity, steps, unset=usual)
+        _slider(work, "price_sensitivity", shown, steps, unset=usual)
     with columns[3]:
         if len(settings.energy_cost) > 1:
             setting(work, "energy_cost")

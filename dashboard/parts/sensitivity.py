@@ -98,12 +98,12 @@ def show_sensitivity(work: Workspace) -> None:
     demand = work.project.demand
     assert demand is not None
     site = Site(demand, work.project.settings)
-    say(f"{_finding(site.sensitivity)} {site.sensitivity.basis}")
+    say(f"{_finding(site.shown_sensitivity)} {site.shown_sensitivity.basis}")
     if demand.prices and demand.prices.highest:
         show_chart(price_history(demand, site.currency or UNNAMED_MONEY))
     overrule, undo, typed = st.columns([1, 1, 2], vertical_alignment="bottom")
     with overrule:
-        setting(work, "price_sensitivity", site.settings)
+        setting(work, "price_sensitivity", replace(site.settings, price_sensitivity=site.shown_sensitivity.value))
     measured = bool(demand.prices and demand.prices.sensitivity.measured)
     if not work.project.settings.use_measured or (measured and not site.sensitivity.measured):
         with undo:

@@ -35,7 +35,10 @@ def _money_sentence(trial: NetworkTrial) -> str:
     if not (worth and trial.in_money):
         return f"{costs}."
     safe = _amounts(totals["safe_gain"])
-    return f"{costs}, and could be worth up to {worth} a year{f', of which {safe} needs no trial' * bool(safe)}."
+    most = f"{worth}, of which {safe} needs no trial" if safe else worth
+    if expected := _amounts(totals["worth"]):
+        return f"{costs}. It is expected to add {expected} a year, and at most {most}."
+    return f"{costs}. In a year, better prices could add at most {most}."
 
 
 def _together(trial: NetworkTrial) -> dict[str, int]:

@@ -14,6 +14,7 @@ import pandas as pd
 from dashboard.report.ocpi import NOT_LOCAL, WEEK, Issuer, band_elements, file_name, ocpi_object, tariff_id
 from dashboard.report.ocpi_fees import kept_fees
 from dashboard.words.names import OPTION, option_words
+from dashboard.words.options import unsure_gain
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import band_table, heading, price_names
 from dashboard.words.wording import Units, percent
@@ -43,6 +44,8 @@ def _gain_remark(advice: Advice, key: str) -> str:
         return _PLACEHOLDERS
     if key == TODAY:
         return ""
+    if key in advice.needs_going_rate:
+        return f"{OPTION[key].name}: {unsure_gain(advice, key).replace('Any', 'any', 1)}"
     units, ends = Units.of(advice), advice.yearly_gain_range(key)
     gain = f"{OPTION[key].name}: {units.gain(advice.yearly_gain(key).mean)} a year over today."
     return gain if ends is None else f"{gain} {_worst(units, ends[0])}"

@@ -49,7 +49,7 @@ from pricing_core.workers import Workers
 SIMULATION, EXPLORATION = "simulation", "exploration"
 # As made up as the sample is. Energy costs more at its hub than at its other sites.
 _SAMPLE_COSTS = Settings(energy_cost=(0.22,), payment_fee=2.0, session_cost=0.15, fixed_cost=400.0)
-_HUB_COSTS = replace(_SAMPLE_COSTS, energy_cost=(0.34,), fixed_cost=9000.0)
+_HUB_COSTS = replace(_SAMPLE_COSTS, energy_cost=(0.34,), fixed_cost=9000.0, going_rate=0.69)
 
 
 @cache

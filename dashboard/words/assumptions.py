@@ -8,10 +8,11 @@ from dataclasses import replace
 from dashboard.words.demand import fault_sentence, growth_words
 from dashboard.words.drivers import contract_sentence
 from dashboard.words.fees import fees_words
-from dashboard.words.options import flexibility, footing, rates_words
+from dashboard.words.options import flexibility, rates_words
 from dashboard.words.settings import setting_words
 from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price
 from pricing_core import Advice, Demand, Project, Result, Settings
+from pricing_core.advice import OWN
 from pricing_core.site import Site, is_free, setting_text, settings_in, with_vat
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
@@ -41,16 +42,16 @@ def levers(settings: Settings) -> list[str]:
 
 
 def sensitivity_sentence(advice: Advice) -> str:
-    found, record = advice.sensitivity, advice.demand and advice.demand.prices
-    assert found is not None
-    anchor = record.anchor if record and (record.anchor != record.present or record.sensitivity.measured) else None
-    than = ""
-    if anchor and advice.demand:
-        than = f" than {price(float(f'{with_vat(anchor, advice.demand, advice.settings):.3g}'))}"
-    return (
-        f"Price sensitivity is {footing(advice)}: 10% dearer{than} loses {found.value:g}% of drivers "
-        f"({found.low:g}% to {found.high:g}%)."
-    )
+    found, demand = advice.sensitivity, advice.demand
+    assert found is not None and demand is not None
+    site, lost = Site(demand, advice.settings), f"loses {found.value:g}% of drivers ({found.low:g}% to {found.high:g}%)"
+    if found.at_price is None:
+        rivals = "" if site.going_rate is None else f", with rivals at {price(advice.settings.going_rate or 0)}"
+        return f"Price sensitivity is assumed{rivals}: 10% dearer {lost}."
+    than, now = price(float(f"{with_vat(found.at_price, demand, advice.settings):.3g}")), ""
+    if abs((today := site.response.lost_at_a_tenth_more(site.today_rate)) - found.value) >= 1:
+        now = f" At today's price, that comes to {today:.0f}%."
+    return f"Price sensitivity is measured: 10% dearer than {than} {lost}.{now}"
 
 
 def money_sentence(advice: Advice) -> str:
@@ -124,8 +125,13 @@ def price_cautions(advice: Advice) -> Iterator[str]:
         yield f"These prices are best for {Units.of(advice).goal}, and would lower profit by {loss} a year."
     if advice.followed == advice.option and advice.doubt and advice.doubt.beyond_evidence:
         yield "Some advised prices are more than 30% from any that the log has seen: a step beyond the evidence."
-    if advice.demand and not advice.price_assumed and is_free(advice.demand, Settings()):
-        yield "Charging was free in this log. The figures take as many drivers to come at your price, and fewer will."
+    would_charge = not advice.price_assumed or OWN in advice.options
+    told_free = advice.decision is not None and advice.decision.reason == "free"
+    if advice.demand and would_charge and (told_free or is_free(advice.demand, Settings())):
+        yield (
+            "Charging was free in this log, which says nothing of who would pay. The figures take no more drivers to "
+            "come, and far fewer may: one site that began to charge lost 56% of its sessions, and another none."
+        )
     if record and record.only_an_average and not record.by_clock:
         stands_for = "the rate" if record.tariff and record.tariff.per_kwh else "all that a driver pays"
         yield f"Today's price per kWh is only an average of different ones. Advised prices stand for {stands_for}."

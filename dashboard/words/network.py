@@ -74,7 +74,8 @@ def action_sentences(network: Network) -> Iterator[str]:
             yield f"Set new prices at {where}, for {_amounts(totals, 'set_gain', True)} a year."
             yield f"That could be anything from {_range(totals)}."
         elif action == "trial":
-            yield f"Run a price trial at {where}: it could be worth up to {_amounts(totals, 'at_stake', False)} a year."
+            expected, most = (_amounts(totals, column, False) for column in ("trial_worth", "at_stake"))
+            yield f"Run a price trial at {where}: it is expected to add {expected} a year, and at most {most}."
         elif action == "ask":
             yield f"Enter a price at {where}: without one, no gain can be put in money."
         else:

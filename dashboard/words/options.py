@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from dashboard.words.names import OPTION, POLICY, option_words
-from dashboard.words.wording import Units, capital, price
+from dashboard.words.wording import Units, capital, number, price, rough
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, OPTIONS, TODAY
 from pricing_core.site import NOTABLE_SHARE, Site
@@ -71,6 +71,15 @@ def footing(advice: Advice) -> str:
 
 def range_name(advice: Advice) -> str:
     return footing(advice).replace("assumed", "plausible")
+
+
+def unsure_gain(advice: Advice, key: str) -> str:
+    """For a large rise with no going rate."""
+    low, high = advice.yearly_gain_range(key) or (0.0, 0.0)
+    return (
+        f"Anything from {number(rough(low), 0, True)} to {Units.of(advice).gain(high)} a year, by how far the site is "
+        "below its rivals. Enter the going rate to narrow that."
+    )
 
 
 def pays_sentence(advice: Advice) -> str:

@@ -44,11 +44,15 @@ SETTING = {
         "What drivers pay now, with VAT, or 0 if charging is free. One that differs from the export's is a change "
         "since then. If the export shows none, its sessions are taken to have paid this.",
     ),
+    "going_rate": SettingWords(
+        "Going rate",
+        "What other chargers of this speed charge nearby, with VAT. A site far below it loses few drivers to a rise.",
+        sweep=(0.8, 1, 1.5, 2),
+    ),
     "currency": SettingWords("Currency", "Three letters, such as EUR. It names the amounts, and converts none."),
     "price_sensitivity": SettingWords(
         "Drivers lost if 10% dearer",
-        "Measured from the log where it can be. Otherwise 10.2, at which today's price is the best if chargers are "
-        "plentiful.",
+        "Measured from the log where it can be. Otherwise 10.2 at the going rate, or failing that at today's price.",
         step=1.0,
         sweep=(5, 10, 20, 30),
     ),

@@ -9,7 +9,7 @@ import numpy as np
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
 from dashboard.words.drivers import movers_sentence
 from dashboard.words.names import option_words
-from dashboard.words.options import footing, others_sentence, pays_sentence, range_name, rates_words
+from dashboard.words.options import footing, others_sentence, pays_sentence, range_name, rates_words, unsure_gain
 from dashboard.words.review import change_words, yearly_range
 from dashboard.words.wording import Units, drivers_a_day, interval, number, price, rough
 from pricing_core import Advice, Option
@@ -105,6 +105,8 @@ def _gain(advice: Advice) -> str:
     if advice.followed == PREVIOUS:
         ends = np.multiply(advice.gain_ranges[PREVIOUS], advice.days_per_year)
         return f"{units.gain(advice.yearly_gain(PREVIOUS).mean)} a year ({yearly_range(*ends)})."
+    if advice.action == "set" and advice.followed in advice.needs_going_rate:
+        return unsure_gain(advice, advice.followed)
     if advice.action == "set":
         return f"{units.gain(advice.yearly_gain().mean)} a year ({gain_range(advice)})."
     if advice.at_stake is None or reason in ("no sales", "no price covers energy"):
@@ -112,7 +114,12 @@ def _gain(advice: Advice) -> str:
     at_stake = f"{units.gain(advice.at_stake, signed=False)} a year"
     if trial:
         cost = f"may cost up to {units.money_amount(trial.cost)} in all" if trial.cost >= 0.5 else "should cost nothing"
-        return f"{'Here it' if trial.sites > 1 else 'It'} could be worth up to {at_stake}, and {cost}."
+        expected, most = (
+            units.gain(advice.trial_worth or 0.0, signed=False),
+            units.amount(advice.at_stake, signed=False),
+        )
+        subject = "Here it" if trial.sites > 1 else "It"
+        return f"{subject} is expected to add {expected} a year, and at most {most}. It {cost}."
     if reason == "little at stake":
         return f"No change could add more than {at_stake} within the {range_name(advice)} range of sensitivity."
     return f"Up to {at_stake} could be at stake{', if the model were right' * (reason == 'unsuited')}."

@@ -19,6 +19,7 @@ from pricing_core.site import is_free
 
 Action = Literal["ask", "set", "trial", "keep"]
 PART_OF_THE_WAY = "part of the way"
+_WELL_BELOW = 0.8  # of the going rate
 _ENOUGH_OF_THE_GAIN = 2 / 3  # for a safe step to come before another trial
 
 
@@ -87,6 +88,13 @@ def _best_is_out_of_reach(case: SiteCase) -> Decision | None:
     return None
 
 
+def _below_the_going_rate(case: SiteCase) -> Decision | None:
+    going_rate, site = case.site.going_rate, case.site
+    if going_rate is None or site.today_rate + site.response.markup > _WELL_BELOW * going_rate:
+        return None
+    return Decision("set", PART_OF_THE_WAY, case.best) if case.step else None
+
+
 def _little_at_stake(case: SiteCase) -> Decision | None:
     if case.stake.by_any_change <= case.worth_having:
         return _keep(case, "little at stake")
@@ -142,6 +150,7 @@ RULES: tuple[Callable[[SiteCase], Decision | None], ...] = (
     _nothing_pays,
     _best_is_safe,
     _best_is_out_of_reach,
+    _below_the_going_rate,
     _little_at_stake,
     _only_a_cut_would_gain,
     _a_step_keeps_most_of_the_gain,

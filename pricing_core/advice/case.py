@@ -92,9 +92,20 @@ class SiteCase:
     def stake(self) -> Stake:
         stake = stake_of(self.comparison, self.options[self.standing].value)
         tuned = [key for key in OPTIONS[1:] if key in self.options and (key != BOOKED or key == self.best)]
-        most = max(stake.by_any_change, *(float(self.gains(key).max()) for key in tuned))
+        most = max(stake.by_any_change, *(float(self.gains(key)[:3].max()) for key in tuned))
         return stake._replace(by_any_change=most)
 
     @cached_property
     def trial(self) -> TrialPlan | None:
         return telling_trial(self.site, rough=self.comparison.screening)
+
+    def trial_worth(self, margin: float) -> float:
+        """What a trial with this margin is expected to add, if any sensitivity in the range is as likely as another.
+
+        That is the mean of the best gain by Simpson's rule, times the share of the doubt that the trial removes.
+        """
+        sensitivity = self.site.sensitivity
+        settable = self.objection(self.best) is not Objection.CUT_WITH_NO_COST
+        in_the_middle = max(self.gain(self.best), 0.0) if settable else 0.0
+        doubt, left = (sensitivity.high - sensitivity.low) ** 2 / 12, (margin / 1.96) ** 2
+        return (self.stake.at_the_ends + 2 * in_the_middle) / 3 * doubt / max(doubt + left, 1e-9)

@@ -24,6 +24,7 @@ from pricing_core.workers import Workers
 
 REFERENCE = "live"
 _DRIVERS_A_BATCH, _MOST_BATCHES = 250_000, 10
+_SHIFTS = 4
 _SETTLED = 1.7  # half-widths, or over three standard errors
 
 
@@ -146,6 +147,24 @@ class SiteComparison(Comparison):
             self.prices[OWN] = own
         self._weeks = site.weeks_for(effort * _DRIVERS_A_BATCH)
         self.walk_ins = self._draw(0, AS_ASSUMED)
+        for key in tuned:
+            self._hold_within_reach(key)
+
+    def _hold_within_reach(self, key: str) -> None:
+        """No figure may rest on a mean price that could never be set. The tariff keeps its shape if it can."""
+        (lowest, highest), rates, tuned = self.site.reach, self.site.rates, self.prices[key]
+        shift = 0.0
+        for _ in range(_SHIFTS):
+            if lowest <= self.prices[key].min() and self.prices[key].max() <= highest:
+                return
+            mean = self.options(keys=[key])[key].mean_price
+            if not (beyond := mean - np.clip(mean, lowest, highest)):
+                return
+            shift += np.nan_to_num(beyond)
+            rungs = (
+                np.searchsorted(rates, tuned - shift + 1e-9) - 1 if shift > 0 else np.searchsorted(rates, tuned - shift)
+            )
+            self.prices[key] = rates.take(rungs, mode="clip")
 
     def _draw(self, batch: int, scenario: StressScenario) -> WalkIns:
         return self.site.draw(self._weeks, generator(self.site.settings.seed, Stream.WALK_INS, batch), scenario)

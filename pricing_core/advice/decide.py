@@ -62,7 +62,10 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
     return replace(
         advice,
         accounts={key: year_accounts(site, option, free) for key, option in options.items()},
-        sensitivity=site.sensitivity,
+        sensitivity=site.shown_sensitivity,
+        needs_going_rate=tuple(
+            key for key, option in options.items() if key != PREVIOUS and site.may_be_far_below(option.mean_price)
+        ),
         billed_per_day=billed_per_day(site),
         simulated_as_billed=simulated_as_billed(site, options[TODAY]),
         days=7 * advice.days,
@@ -84,6 +87,9 @@ def _at_stake(case: SiteCase) -> float | None:
 
 def _with_action(case: SiteCase) -> Advice:
     decision, at_stake = decide_action(case), _at_stake(case)
+    trial_worth = None
+    if decision.trial and at_stake is not None:
+        trial_worth = case.trial_worth(decision.trial.margin) * case.site.demand.days_per_year
     if decision.reason == PART_OF_THE_WAY:
         assert case.step is not None
         case = case.step
@@ -108,6 +114,7 @@ def _with_action(case: SiteCase) -> Advice:
         doubt=span,
         gain_ranges=ranges,
         at_stake=at_stake,
+        trial_worth=trial_worth,
         review=review,
     )
     if comparison.screening:  # the rest only explains

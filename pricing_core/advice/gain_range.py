@@ -12,10 +12,8 @@ from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.options import BOOKED, TODAY, Option
 from pricing_core.booked import Result, SiteMarket, replay
 from pricing_core.price_effects import SENSITIVITY_LIMITS
-from pricing_core.site import StressScenario
+from pricing_core.site import AS_ASSUMED, BEYOND, FAR_BELOW, StressScenario
 from pricing_core.workers import Workers
-
-BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence
 
 
 @dataclass(frozen=True)
@@ -82,28 +80,31 @@ def _beyond_evidence(comparison: SiteComparison, option: Option) -> bool:
 
 
 def gains_in_range(comparison: SiteComparison, options: dict[str, Option], key: str) -> np.ndarray:
-    """An option's gain a day over today: at the sensitivity in use, at its low end and at its high end."""
-    sensitivity = comparison.site.sensitivity
-    gains = np.array([_raw_gain(comparison, key, value) for value in (None, sensitivity.low, sensitivity.high)])
-    return options[key].over(options[TODAY]).mean + (gains - gains[0])  # the promise rests on more weeks
+    """An option's gain a day over today: at the sensitivity in use, at its low end and at its high end; and fourth,
+    for a large rise with no going rate known, at a site far below its rivals."""
+    site, option = comparison.site, options[key]
+    far_below = StressScenario(going_rate=FAR_BELOW) if site.may_be_far_below(option.mean_price) else AS_ASSUMED
+    ends = (StressScenario(sensitivity=value) for value in (site.sensitivity.low, site.sensitivity.high))
+    gains = np.array([_raw_gain(comparison, key, scenario) for scenario in (AS_ASSUMED, *ends, far_below)])
+    return option.over(options[TODAY]).mean + (gains - gains[0])  # the promise rests on more weeks
 
 
-def _raw_gain(comparison: SiteComparison, key: str, sensitivity: float | None) -> float:
+def _raw_gain(comparison: SiteComparison, key: str, scenario: StressScenario) -> float:
     if key == TODAY:
         return 0.0
-    found = comparison.options(StressScenario(sensitivity=sensitivity), (TODAY, key))
+    found = comparison.options(scenario, (TODAY, key))
     return found[key].value - found[TODAY].value
 
 
 def gain_range_of(comparison: SiteComparison, option: Option, key: str, in_range: np.ndarray) -> GainRange:
     """`in_range` is from `gains_in_range`. The rest only explains, and so is left out in screening."""
     sensitivity, promised = comparison.site.sensitivity, float(in_range[0])
-    seen = dict(zip((sensitivity.value, sensitivity.low, sensitivity.high), in_range.tolist(), strict=True))
-    luck = cache(lambda: _raw_gain(comparison, key, None) - promised)
+    seen = dict(zip((sensitivity.value, sensitivity.low, sensitivity.high), in_range[:3].tolist(), strict=True))
+    luck = cache(lambda: _raw_gain(comparison, key, AS_ASSUMED) - promised)
 
     def gain(value: float) -> float:
         if value not in seen:
-            seen[value] = _raw_gain(comparison, key, value) - luck()
+            seen[value] = _raw_gain(comparison, key, StressScenario(sensitivity=value)) - luck()
         return seen[value]
 
     if key != BOOKED and not comparison.screening:  # bookings would have to be played again for each value
@@ -118,13 +119,14 @@ def gain_range_of(comparison: SiteComparison, option: Option, key: str, in_range
     prices = comparison.prices.get(key, comparison.prices["live"])
     alone = not sensitivity.measured and promised > 0 and _gain_with_plenty(comparison, prices) > promised / 2
     shown = sorted(value for value in seen if sensitivity.low <= value <= 1.6 * max(sensitivity.high, ends[1] or 0))
+    today = comparison.site.at_todays_price
     return GainRange(
-        sensitivities=tuple(shown),
+        sensitivities=tuple(map(today, shown)),
         gains=tuple(seen[value] for value in shown),
         low=float(in_range.min()),
         high=float(in_range.max()),
-        pays_until=ends[1],
-        pays_from=ends[0],
+        pays_until=ends[1] and today(ends[1]),
+        pays_from=ends[0] and today(ends[0]),
         from_assumption_alone=alone,
         beyond_evidence=_beyond_evidence(comparison, option),
     )

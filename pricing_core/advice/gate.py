@@ -8,8 +8,7 @@ import numpy as np
 
 from pricing_core.site import Site
 
-# The curve is a guess far from where it is anchored. Without this limit, a test site went from 0.60 to 1.60 at once.
-_REACH = 1.75
+_ABOVE_THE_GOING_RATE = 1.1  # real changes of price say nothing of what happens there
 _ROUNDING = 1e-9
 
 
@@ -21,10 +20,11 @@ class Objection(Enum):
 
 
 def reach_of(site: Site) -> tuple[float, float]:
-    """The lowest and the highest mean rate that the log is evidence for. A typed price is none."""
-    markup, (lowest, highest) = site.response.markup, site.rates_seen
-    anchor = site.response.anchor_rate + markup
-    return min(anchor / _REACH - markup, lowest), max(anchor * _REACH - markup, highest)
+    """The lowest and the highest mean rate that may be set with what is known now."""
+    lowest, highest = site.reach
+    if site.going_rate is None:
+        return lowest, highest
+    return lowest, min(highest, _ABOVE_THE_GOING_RATE * site.going_rate - site.response.markup)
 
 
 def is_a_cut(site: Site, prices: np.ndarray) -> bool:
@@ -32,7 +32,9 @@ def is_a_cut(site: Site, prices: np.ndarray) -> bool:
     return bool((prices < site.nearest_by_hour[..., None] * (1 - _ROUNDING)).any())
 
 
-def objection_to(site: Site, prices: np.ndarray | None, mean_rate: float, least_gain: float) -> Objection | None:
+def objection_to(
+    site: Site, prices: np.ndarray | None, mean_rate: float, least_gain: float, tried: bool = False
+) -> Objection | None:
     """The first thing that speaks against these prices, or None if they may be set.
 
     Args:
@@ -40,6 +42,7 @@ def objection_to(site: Site, prices: np.ndarray | None, mean_rate: float, least_
         prices: [weekday or weekend, hour, chargers free]. None for bookings, which are quoted within the limits.
         mean_rate: What drivers would pay on average.
         least_gain: Over today's prices, at the worst point of the range.
+        tried: Whether the log shows what these very prices earned.
     """
     if prices is None:
         cuts = mean_rate < site.nearest_by_hour.mean()
@@ -51,7 +54,7 @@ def objection_to(site: Site, prices: np.ndarray | None, mean_rate: float, least_
         return Objection.COULD_LOSE
     if cuts and not any(site.settings.energy_cost):
         return Objection.CUT_WITH_NO_COST
-    lowest, highest = reach_of(site)
+    lowest, highest = site.reach if tried else reach_of(site)
     if not lowest * (1 - _ROUNDING) <= mean_rate <= highest * (1 + _ROUNDING):
         return Objection.OUT_OF_REACH
     return None

@@ -75,7 +75,7 @@ def _why_stay(site: Site, review: Review) -> str | None:
     if not site.as_recorded:
         return "other settings"
     # The review itself stands for the range: it calls a change lost only if all of its interval is a loss.
-    objection = objection_to(site, review.old_prices[..., None], review.old_prices.mean(), least_gain=0.0)
+    objection = objection_to(site, review.old_prices[..., None], review.old_prices.mean(), least_gain=0.0, tried=True)
     if objection is None and review.change.old.markup < review.change.new.markup and not any(site.settings.energy_cost):
         objection = Objection.CUT_WITH_NO_COST
     return None if objection is None else _WHY_STAY[objection]

@@ -35,7 +35,7 @@ class Advice:
         options: Each option's prices and its figures for the year ahead, by key. "own" is the settings' tariff, and
             "nearest" stands in for today's prices where the price limits forbid them.
         doubt: The gain range: how the best option's gain moves with the price sensitivity. None when that is today's.
-        sensitivity: The one that all figures rest on, with its range and whether it was measured.
+        sensitivity: The one that all figures rest on, with its range. An assumed one is that at today's price.
         bookings: The booked simulation: MCTS against its flat rate and the oracle. None if there was none.
         booked_policy: The policy of `bookings` that stands for the option "booked".
         billed_per_day: What the log billed, on the footing of `revenue`. None if it shows no amounts, or if the
@@ -51,6 +51,8 @@ class Advice:
         decision: The action's grounds, and its trial if it has one.
         at_stake: The most that a change could add to the objective in a year, within the range of sensitivity. None
             while no price is known.
+        trial_worth: What the advised trial is expected to add in a year, over that range. None if none is advised.
+        needs_going_rate: The options whose gain turns on a going rate that was not given. Go by their ranges.
         gain_ranges: Options' least and greatest gain a day over that range.
         accounts: A year's, for each option.
         presumed_sensitivity: The one at which today's price would be the best.
@@ -84,6 +86,8 @@ class Advice:
     presumed_sensitivity: float | None = None
     movers_for_flat: float | None = None
     review: Review | None = None
+    trial_worth: float | None = None
+    needs_going_rate: tuple[str, ...] = ()
 
     @property
     def action(self) -> str:

@@ -68,7 +68,8 @@ def screened(problem: Problem, workers: Workers, progress: Progress | None = Non
     if site.price_assumed or why_unsuited(site.fitted):
         return _advice(problem, workers, _ROUGH)[1]
     cheap_energy = min(site.settings.energy_cost) < _HIGH_COST * site.recorded_price
-    look_first = cheap_energy and site.today_allowed and not (site.sensitivity.measured or site.changed_since)
+    anchored_elsewhere = site.response.anchor_rate != site.today_rate or site.sensitivity.measured
+    look_first = cheap_energy and site.today_allowed and not (anchored_elsewhere or site.changed_since)
     comparison, advice = _advice(problem, workers, _ROUGH if look_first else 1)
     if look_first and (advice.action == "set" or _near_to_safe(advice)):
         comparison, advice = _advice(problem, workers, 1)

@@ -25,6 +25,7 @@ class Stake(NamedTuple):
 
     by_any_change: float
     without_a_cut: float
+    at_the_ends: float = 0.0  # the mean over the range's two ends of the most that could then be set
 
 
 def _value(site: WalkInSite, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> float:
@@ -35,6 +36,13 @@ def _draw(site: WalkInSite, scenario: StressScenario, drivers: int = _DRIVERS) -
     return site.draw(site.weeks_for(drivers), generator(0, Stream.WALK_INS), scenario)
 
 
+def _shifts_within_reach(site: WalkInSite, tuned: np.ndarray) -> np.ndarray:
+    """[shift, ...]: the tariff with each rate in turn as its lowest."""
+    means = tuned.mean() - tuned.min() + site.rates
+    beyond = np.abs(means - np.clip(means, *site.reach)).round(9)
+    return within_limits(np.add.outer(site.rates[beyond == beyond.min()], tuned - tuned.min()), site.settings)
+
+
 def _gains_of_shifts(comparison: SiteComparison, sensitivity: float, drivers: int) -> Iterator[tuple[float, bool]]:
     """The gain of the flat rate and of live prices, each moved up or down to suit this sensitivity; and if it cuts."""
     site, scenario = comparison.site, StressScenario(sensitivity=sensitivity)
@@ -42,23 +50,22 @@ def _gains_of_shifts(comparison: SiteComparison, sensitivity: float, drivers: in
     today = _value(site, walk_ins, site.nearest, scenario)
     for key in ("flat", REFERENCE) if np.ptp(comparison.prices[REFERENCE]) else ("flat",):
         comparison.workers.check()
-        tuned = comparison.prices[key]
-        lowest = int(np.abs(site.rates - tuned.min()).argmin())
-
-        def shifted(rung: int, tuned: np.ndarray = tuned) -> np.ndarray:
-            return within_limits(tuned - tuned.min() + site.rates[rung], site.settings)
-
-        value = cache(lambda rung, shifted=shifted: _value(site, walk_ins, shifted(rung), scenario))
-        best = climb(value, lowest, len(site.rates))
-        yield value(best) - today, is_a_cut(site, shifted(best))
+        shifts = _shifts_within_reach(site, comparison.prices[key])
+        value = cache(lambda rung, shifts=shifts: _value(site, walk_ins, shifts[rung], scenario))
+        unmoved = int(np.abs(shifts.min(axis=(1, 2, 3)) - comparison.prices[key].min()).argmin())
+        best = climb(value, unmoved, len(shifts))
+        yield value(best) - today, is_a_cut(site, shifts[best])
 
 
 def _stake(comparison: SiteComparison, drivers: int) -> Stake:
     """The best gain is about convex in the sensitivity, so it is greatest at one end of the range."""
     sensitivity = comparison.site.sensitivity
     ends = (sensitivity.low, sensitivity.high)
-    found = [each for end in ends for each in _gains_of_shifts(comparison, end, drivers)]
-    return Stake(max(0.0, *(gain for gain, _ in found)), max([0.0, *(gain for gain, cut in found if not cut)]))
+    found = [list(_gains_of_shifts(comparison, end, drivers)) for end in ends]
+    any_change = [max(0.0, *(gain for gain, _ in end)) for end in found]
+    no_cut = [max([0.0, *(gain for gain, cut in end if not cut)]) for end in found]
+    may_cut = any(comparison.site.settings.energy_cost)
+    return Stake(max(any_change), max(no_cut), float(np.mean(any_change if may_cut else no_cut)))
 
 
 def stake_of(comparison: SiteComparison, today: float) -> Stake:

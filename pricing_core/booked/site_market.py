@@ -181,13 +181,12 @@ class SiteMarket(Market):
         start_h = (start_h - self.day_start_hour) % 24
         first = np.minimum(start_h / slot_h + 1e-9, len(self._slot_share) - 1).astype(int)
         length = np.minimum(self._length(duration_min), self.products.slots - first)
-        budgets = self.site.response_in(scenario).budgets
-        rate = scenario.willingness * (budgets.mean + budgets.deviation * special.ndtri(points[:, 0]))
+        rate = self.site.response_in(scenario).budget_at(points[:, 0])
         return {
             "time_h": first * slot_h - scenario.lead * self.settings.lead_hours * self._lead.quantile(points[:, 1]),
             "first_slot": first,
             "slots": length,
-            "budget": np.maximum(rate, 0) * self.units[first, length - 1],
+            "budget": rate * self.units[first, length - 1],
             "shows_up": points[:, 2] >= self.settings.no_show_share,
             "start_h": start_h,
             "stay_h": duration_min / 60,

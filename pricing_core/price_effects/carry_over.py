@@ -57,7 +57,8 @@ def carried_over(record: PriceRecord, earlier: Earlier, vat_percent: float | Non
     first_price = before.present if before.first_price is None else before.first_price
     if record.present is None:  # the operator types the price
         return replace(record, first_price=first_price)
-    if first_price is not None and 1 / FARTHEST_ANCHOR <= first_price / record.present <= FARTHEST_ANCHOR:
-        record = replace(record, first_price=first_price)
+    if first_price is not None:
+        nearest = min(max(first_price, record.present / FARTHEST_ANCHOR), record.present * FARTHEST_ANCHOR)
+        record = replace(record, first_price=nearest)
     seen = [price for price in (record.lowest, record.highest, before.lowest, before.highest) if price is not None]
     return replace(record, lowest=min(seen), highest=max(seen))

@@ -13,9 +13,10 @@ from pricing_core.price_effects.network import shifted, site_and_speed
 from pricing_core.price_effects.network_trial import network_estimate, outlooks
 from pricing_core.price_effects.record import PriceRecord, Sensitivity, TariffParts
 from pricing_core.price_effects.weeks import SiteLog, weeks_around
-from pricing_core.tariffs import LASTING_DAYS, SAME_RATE, Charges, Timeline, ordinary_bill, overstay_fee
+from pricing_core.tariffs import SAME_RATE, Charges, Timeline, ordinary_bill, overstay_fee
 
 FARTHEST_ANCHOR = 2.0  # as a factor on today's price
+_FIRST_DAYS = 182
 _ALL_FREE = 0.9  # of the sessions
 _MIX_DAYS, _MIX_SESSIONS = 182, 1000
 
@@ -71,12 +72,12 @@ def _bands(timeline: Timeline, rate: float, days: np.ndarray) -> tuple[float, ..
 
 
 def _first_price(timeline: Timeline, present: float) -> float:
-    """The earliest price that lasted, or that a trial was set around, unless it says nothing of today's drivers."""
+    """The usual one of the first half year, so that a launch offer is none. A trial counts as its middle."""
     daily = timeline.prices.copy()
     for trial in timeline.trials:
         daily[trial.argmax() : len(trial) - trial[::-1].argmax()] = timeline.centre(trial) + timeline.markups[trial][-1]
-    usable = daily[(daily >= present / FARTHEST_ANCHOR) & (daily <= present * FARTHEST_ANCHOR)]
-    return next((price for price in dict.fromkeys(usable.tolist()) if np.sum(usable == price) >= LASTING_DAYS), present)
+    first = np.quantile(daily[daily > 0][:_FIRST_DAYS], 0.5, method="lower")
+    return float(np.clip(first, present / FARTHEST_ANCHOR, present * FARTHEST_ANCHOR))
 
 
 def _recent(present: np.ndarray, day: np.ndarray) -> np.ndarray:

@@ -110,7 +110,7 @@ class PriceRecord:
         tariff: Today's, in parts. None if the bills fit no such form, and in a project from an earlier release.
         by_clock: Where today's rate follows the clock: its 24 values on a weekday, then its 24 at a weekend.
         all_free: No price shows, because the amounts are zero and not because they are missing.
-        first_price: The earliest usable price, in this log or an earlier one of the project.
+        first_price: The usual one of the first half year, in this log or an earlier one of the project.
         network: What a trial with the file's other sites could tell, if it has any.
         groups: Who pays what. Empty when all drivers are alike, and in a project from an earlier release.
     """
@@ -179,5 +179,5 @@ class PriceRecord:
 
     @property
     def anchor(self) -> float | None:
-        """The price at which the sensitivity holds. It stays put, or each new price would seem the best."""
-        return self.sensitivity.at_price or self.first_price or self.present
+        """The price at which the sensitivity holds, as far as the log tells."""
+        return self.sensitivity.at_price or self.present

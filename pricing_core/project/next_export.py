@@ -61,8 +61,10 @@ def is_later(project: Project, log: SessionLog) -> bool:
 
 
 def _anchored(memory: PriceMemory | None, record: SiteRecord) -> PriceMemory | None:
-    """Where the export showed no price, the one that was typed in for it anchors the curve from now on."""
-    if memory is None or memory.prices is None or memory.prices.anchor is not None or not record.entered.price:
+    """Where the export showed no price, the one that was typed in for it is its first price from now on."""
+    if memory is None or memory.prices is None or not record.entered.price:
+        return memory
+    if memory.prices.first_price or memory.prices.anchor:
         return memory
     first_price = record.entered.price / vat_factor(memory.amounts, memory.vat_percent) + memory.prices.markup
     return replace(memory, prices=replace(memory.prices, first_price=first_price))

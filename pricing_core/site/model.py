@@ -10,7 +10,8 @@ import pandas as pd
 
 from pricing_core.demand import Demand, month_factors
 from pricing_core.notices import Notice
-from pricing_core.price_effects import FARTHEST_ANCHOR
+from pricing_core.price_effects import FARTHEST_ANCHOR, NEUTRAL_SENSITIVITY, Sensitivity
+from pricing_core.site.anchor import Anchor
 from pricing_core.site.margins import below_cost, group_margins
 from pricing_core.site.money import Money
 from pricing_core.site.price_limits import within_limits
@@ -22,6 +23,10 @@ from pricing_core.tariffs import SAME_RATE
 
 _ASSUMED_PRICE_PER_KWH = 0.50  # the simulation needs some price, though no amount that rests on it is advice
 _ANOTHER_UNIT = 10.0  # a typed price so many times the log's is no change of price, but cents or another currency
+# The curve is a guess far from where it is anchored. Without this limit, a test site went from 0.60 to 1.60 at once.
+_REACH = 1.75
+_PEAK_ABOVE_REACH = 1.5  # for the dearest hour of a tariff whose mean is within reach
+BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence
 _MOST_ON_CONTRACT = 0.9999  # somebody must be left to meet a price
 
 
@@ -56,8 +61,10 @@ class Site:
         self.currency = settings.currency or demand.currency or ""
         price, logged = price_of(demand, settings), logged_price(demand, settings)
         self.price_assumed = price is None
+        self.was_free = is_free(demand, settings) or (logged is None and is_free(demand, Settings()))
         if price is None:
-            price = _ASSUMED_PRICE_PER_KWH
+            own = [band.price for band in settings.own_tariff] or [settings.flat_price or _ASSUMED_PRICE_PER_KWH]
+            price = min(own) if self.was_free and settings.tariff == "kwh" else _ASSUMED_PRICE_PER_KWH
         self.in_another_unit = False
         if logged is None or self.price_assumed:
             self.recorded_price = price
@@ -67,7 +74,7 @@ class Site:
             self.recorded_price, self.in_another_unit = price, True
         self.changed_since = abs(price / self.recorded_price - 1) > SAME_RATE
         self.sensitivity = sensitivity_of(demand, settings)
-        self.fitted, self.demand = demand, at_one_price(demand, self.sensitivity.value)
+        self.fitted = demand
         filled = {"price": price, "price_sensitivity": self.sensitivity.value, "vat": vat_of(demand, settings)}
         self.settings = replace(settings, chargers=self.chargers, **filled)  # type: ignore[arg-type]
         self.money = Money(self.settings)
@@ -79,28 +86,90 @@ class Site:
         self.paid_of_posted = (demand.prices.paid_of_posted if demand.prices else 1.0) * self.tariff.rate_share
         self.unit, self.today_rate = "kWh", price
         if settings.tariff == "minute":  # the rate at which today's drivers would pay the same in all
-            stays, weights = demand.durations.table, demand.durations.weights(np.array(self.demand.willing_share))
+            stays, weights = demand.durations.table, demand.durations.weights(np.array(demand.willing_share))
             kwh_a_minute = np.sum(weights * demand.energy_kwh(stays)) / np.sum(weights * stays)
             self.unit, self.today_rate = "minute", float(f"{price * kwh_a_minute:.4g}")
         recorded_rate = self.today_rate * (self.recorded_price / price)
         markup = self.tariff.markup * recorded_rate / self.recorded_price
-        anchor_rate = recorded_rate + (recorded_rate + markup) * (self._anchor_ratio() - 1)
-        self.response = Response(recorded_rate, anchor_rate, self.sensitivity.value, markup=markup)
+        self.going_rate = self._going_rate(recorded_rate / self.recorded_price)
+        self._first_price, self._anchor = self._anchors(recorded_rate + markup, self.today_rate + markup)
+        anchor_rate = recorded_rate + (self._anchor.middle - (recorded_rate + markup))
+        self.response = Response(
+            recorded_rate, anchor_rate, self.sensitivity.value, markup=markup, was_free=self.was_free
+        )
+        self.demand = at_one_price(demand, self.response)
         self.today_by_hour = (self.today_rate * clock_ratios(demand)).round(10)  # [weekday or weekend, hour]
-        self.base_rates = self.response.budgets.rates(recorded_rate)  # the ladder, before price limits
+        ladder = self.response.budgets.rates(recorded_rate)  # before price limits
+        self.base_rates = ladder[ladder <= self._dearest_rate(ladder)]
 
-    def _anchor_ratio(self) -> float:
-        """The price at which the sensitivity holds, over the recorded one. Both are with the fees."""
+    def _going_rate(self, units_a_kwh: float) -> float | None:
+        """Per unit of the tariff. None where it has no say."""
+        given = self.given.going_rate
+        if given is None or self.price_assumed or self.sensitivity.measured or self.was_free:
+            return None
+        return given * units_a_kwh if 1 / _ANOTHER_UNIT < given / self.recorded_price < _ANOTHER_UNIT else None
+
+    def _anchors(self, recorded: float, today: float) -> tuple[float, Anchor]:
+        """The price from which the reach is counted, and the anchor. All are per unit of the tariff, with the fees."""
         record = self.fitted.prices
-        if record is None or record.anchor is None:
+        first = recorded * self._over_recorded(record.first_price if record else None)
+        if self.sensitivity.measured:
+            at_price = recorded * self._over_recorded(self.sensitivity.at_price)
+            return at_price, Anchor.measured(at_price)
+        if self.sensitivity.value != NEUTRAL_SENSITIVITY:  # the operator's word is about today's price
+            return first, Anchor.at_own_price(today, first * today / recorded)
+        if self.going_rate is not None:
+            return self.going_rate, Anchor.at_the_going_rate(self.going_rate, recorded)
+        return first, Anchor.at_own_price(recorded, first)
+
+    def _over_recorded(self, price: float | None) -> float:
+        """A price of the record over the one that the fitted drivers paid. Both are with the fees."""
+        record = self.fitted.prices
+        if record is None or price is None:
             return 1.0
-        anchor = with_vat(record.anchor, self.fitted, self.given)
         if record.present is not None:
-            return anchor / with_vat(record.present, self.fitted, self.given)
+            return price / record.present
         if self.price_assumed:
             return 1.0
-        ratio = anchor / (self.recorded_price + self.tariff.markup)  # from an earlier export
-        return ratio if 1 / FARTHEST_ANCHOR <= ratio <= FARTHEST_ANCHOR else 1.0
+        ratio = with_vat(price, self.fitted, self.given) / (self.recorded_price + self.tariff.markup)
+        return float(np.clip(ratio, 1 / FARTHEST_ANCHOR, FARTHEST_ANCHOR))  # it is from an earlier export
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The lowest and the highest mean rate that there is evidence for. A typed price is none."""
+        markup, (lowest, highest) = self.response.markup, self.rates_seen
+        return min(self._first_price / _REACH - markup, lowest), max(self._first_price * _REACH - markup, highest)
+
+    def _dearest_rate(self, ladder: np.ndarray) -> float:
+        """Where even an empty site would charge more than the reach, no hour needs to."""
+        margins = ladder - np.mean(self.settings.energy_cost) * self.today_rate / (self.settings.price or 1)
+        best, highest = ladder[np.argmax(margins * self.response.acceptance(ladder))], self.reach[1]
+        return (1 + 1e-9) * (highest if best > highest else _PEAK_ABOVE_REACH * highest)
+
+    def at_todays_price(self, value: float) -> float:
+        """What an assumed sensitivity of this `value` at the anchor comes to at today's price."""
+        if self.sensitivity.measured:
+            return value
+        return self.response_in(StressScenario(sensitivity=value)).lost_at_a_tenth_more(self.today_rate)
+
+    @cached_property
+    def shown_sensitivity(self) -> Sensitivity:
+        """An assumed one is that at today's price. A measured one names its own."""
+        found = self.sensitivity
+        low, value, high = map(self.at_todays_price, (found.low, found.value, found.high))
+        basis = found.basis
+        if self.going_rate is not None and found.value == NEUTRAL_SENSITIVITY:
+            basis += (
+                f" It follows from the going rate of {self.given.going_rate:g}, at which {found.value:g} is assumed."
+            )
+        return replace(found, value=value, low=min(low, value), high=max(high, value), basis=basis)
+
+    def may_be_far_below(self, rate: float) -> bool:
+        """Whether what a rise to this mean rate would do turns on a going rate that nobody has given."""
+        if self.sensitivity.measured or self.going_rate is not None or self.was_free:
+            return False
+        markup = self.response.markup
+        return rate + markup > (1 + BEYOND + 1e-9) * (self.today_rate + markup)
 
     @property
     def as_recorded(self) -> bool:
@@ -163,17 +232,31 @@ class Site:
         )
         return [Notice(text, "--price-history")]
 
+    def _going_rate_notice(self) -> list[str]:
+        given, own = self.given.going_rate, [band.price for band in self.given.own_tariff]
+        if given is not None and not 1 / _ANOTHER_UNIT < given / self.recorded_price < _ANOTHER_UNIT:
+            return [
+                Notice(f"The going rate of {given:g} seems to be in another unit, and is not used.", "--going-rate")
+            ]
+        if self.may_be_far_below(float(np.mean(own)) if own else self.given.flat_price or 0.0):
+            text = "What so large a rise brings turns on what rivals charge. Go by its range, or enter the going rate."
+            return [Notice(text, "--going-rate")]
+        return []
+
     @property
     def warnings(self) -> tuple[str, ...]:
         if not self.price_assumed:
-            return (*self._change_notice(), *self.below_cost())
+            return (*self._change_notice(), *self._going_rate_notice(), *self.below_cost())
         state = "Charging is free" if is_free(self.fitted, self.given) else "The file shows no price"
         return (Notice(f"{state}, so only shares of today's price can be compared. Enter a price.", "--price"),)
 
     def demand_in(self, scenario: StressScenario) -> Demand:
         """Under a tariff that follows the clock, another sensitivity gives another reading of the same record."""
-        return at_one_price(self.fitted, scenario.sensitivity) if scenario.sensitivity else self.demand
+        response = replace(self.response_in(scenario), generosity=1.0)
+        return self.demand if response == self.response else at_one_price(self.fitted, response)
 
     def response_in(self, scenario: StressScenario) -> Response:
-        sensitivity = scenario.sensitivity or self.response.sensitivity
-        return replace(self.response, sensitivity=sensitivity, generosity=scenario.willingness)
+        value = scenario.sensitivity or self.sensitivity.value
+        moved = scenario.going_rate * self._anchor.price_for(value, self.sensitivity) - self._anchor.middle
+        anchor_rate = self.response.anchor_rate + moved
+        return replace(self.response, sensitivity=value, anchor_rate=anchor_rate, generosity=scenario.willingness)

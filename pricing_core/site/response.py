@@ -26,7 +26,9 @@ def sensitivity_of(demand: Demand, settings: Settings) -> Sensitivity:
     """A value that the operator sets gets the same doubt, in proportion, as the default."""
     found = demand.prices.sensitivity if demand.prices else Sensitivity.assumed("The project holds no price history.")
     value = settings.price_sensitivity
-    if value == NEUTRAL_SENSITIVITY and (settings.use_measured or not found.measured):
+    if settings.use_measured and value in (NEUTRAL_SENSITIVITY, found.value):
+        return found
+    if value == NEUTRAL_SENSITIVITY and not found.measured:
         return found
     low, high = np.clip(value / NEUTRAL_SENSITIVITY * np.array(PLAUSIBLE), *SENSITIVITY_LIMITS).round(1).tolist()
     instead = f", in place of the measured {found.value:g}" if found.measured else ""
@@ -38,10 +40,11 @@ class Response:
     """The share of drivers who accept each rate."""
 
     recorded_rate: float  # which the fitted drivers accepted
-    anchor_rate: float  # from which the sensitivity's 10% is counted: where it was measured, or else the first price
+    anchor_rate: float  # from which the sensitivity's 10% is counted
     sensitivity: float
     generosity: float = 1.0  # a factor on every budget, which the log did not see
     markup: float = 0.0  # what fees add to each unit of an ordinary session. Drivers answer to the rate and this
+    was_free: bool = False  # the log's drivers paid nothing, so no price draws more of them
 
     @property
     def budgets(self) -> Willingness:
@@ -62,7 +65,18 @@ class Response:
         return float(special.ndtr((self.budgets.mean - self.recorded_rate) / self.budgets.deviation))
 
     def acceptance(self, rates: np.ndarray) -> np.ndarray:
+        if self.was_free:
+            rates = np.maximum(rates, self.recorded_rate)
         return special.ndtr((self.budgets.mean - rates / self.generosity) / self.budgets.deviation)
+
+    def budget_at(self, quantiles: np.ndarray) -> np.ndarray:
+        budgets = self.generosity * (self.budgets.mean + self.budgets.deviation * special.ndtri(quantiles))
+        return np.where(budgets < (self.recorded_rate if self.was_free else 0), 0.0, budgets)
+
+    def lost_at_a_tenth_more(self, rate: float) -> float:
+        """The sensitivity at this rate, in percent."""
+        now, dearer = self.acceptance(np.array([rate, rate + (rate + self.markup) / 10]))
+        return float(np.clip(100 * (1 - dearer / max(now, 1e-300)), *SENSITIVITY_LIMITS).round(1))
 
     def demand_ratio(self, rates: np.ndarray) -> np.ndarray:
         """The drivers who accept each rate, for each one who accepts the recorded one."""
@@ -76,16 +90,11 @@ def clock_ratios(demand: Demand) -> np.ndarray:
     return np.reshape(demand.prices.by_clock, (2, 24)) / demand.prices.rate
 
 
-def at_one_price(demand: Demand, sensitivity: float) -> Demand:
+def at_one_price(demand: Demand, response: Response) -> Demand:
     """Under a tariff that follows the clock, the drivers who would come if every hour had its mean price."""
     if not np.ptp(ratios := clock_ratios(demand)):
         return demand
-    record = demand.prices
-    assert record and record.rate and record.anchor
-    response = Response(
-        1.0, (record.anchor - record.markup) / record.rate, sensitivity, markup=record.markup / record.rate
-    )
-    demand_ratios = np.clip(response.demand_ratio(ratios), 0.2, 5).repeat(12, axis=1)
+    demand_ratios = np.clip(response.demand_ratio(response.recorded_rate * ratios), 0.2, 5).repeat(12, axis=1)
     kinds = (demand.kinds[0], demand.kinds[-1])
     rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in kinds])
     rates *= demand.contract_share + (1 - demand.contract_share) / demand_ratios
@@ -105,7 +114,8 @@ class StressScenario:
     willingness: float = 1.0
     lead: float = 1.0
     patience: float = 1.0
-    sensitivity: float | None = None  # no factor, but the percent lost at a price 10% higher
+    going_rate: float = 1.0  # or, where none is known, on the price that stands in for it
+    sensitivity: float | None = None  # no factor, but the percent lost at a price 10% above the anchor
     mover_share: float | None = None  # no factor, but the share of walk-ins who would move to a cheaper hour
 
 

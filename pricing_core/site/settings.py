@@ -78,8 +78,9 @@ class Settings:
         demand_scale: A factor on the fitted demand.
         yearly_growth: Of demand, in percent a year from the log's end. By default the forecast's own, which is damped.
         price: Today's, always per kWh, and 0 if charging is free. By default the export's.
+        going_rate: What other chargers of this speed charge nearby, per kWh. It anchors the assumed answer to price.
         currency: An ISO 4217 code. It names amounts and converts none. By default the export's.
-        price_sensitivity: The percent of drivers lost when the price rises by 10%.
+        price_sensitivity: The percent of drivers lost when today's price rises by 10%.
         use_measured: Whether a sensitivity measured from the log takes the place of the default one.
         vat: In percent. By default the export's.
         contract_share, contract_price: The share of today's drivers who ignore the posted price, from 0 to 1, and
@@ -120,6 +121,7 @@ class Settings:
     yearly_growth: float | None = _setting(None, "site", (-90.0, 300.0), "% a year", of_a_site=True)
 
     price: float | None = _setting(None, "site", (0.0, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
+    going_rate: float | None = _setting(None, "site", (0.001, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
     currency: str | None = _setting(None, "run", money=True)
     price_sensitivity: float = _setting(NEUTRAL_SENSITIVITY, "site", (1.0, 80.0), "%", of_a_site=True)
     use_measured: bool = _setting(True, "run", of_a_site=True)

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.advice import (
-    Advice,
     SiteTrial,
     TrialPlan,
     check_trial,
@@ -31,7 +30,7 @@ from pricing_core.price_effects import (
 )
 from pricing_core.project import SiteInputs
 from pricing_core.sessions import SessionLog
-from pricing_core.site import Audience, Settings, reset
+from pricing_core.site import Audience
 from pricing_core.studies.sites import Network
 from pricing_core.tariffs import Charges, Fees, Told
 from pricing_core.usage import charged
@@ -51,6 +50,7 @@ class TrialSite:
     at_stake: float | None  # in a year; None without a price, or for a site too small to fit
     safe_gain: float  # the part of that from prices that can be set without a trial
     audience: Audience
+    worth: float | None = None  # what the trial is expected to add in a year, where it is the site's action
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,14 @@ class NetworkTrial:
         return [sorted(sites) for sites in members.values() if len(sites) > 1]
 
     def totals(self) -> pd.DataFrame:
-        """For each currency: the `cost` at worst, the `expected_cost`, and a year's `at_stake` and `safe_gain`."""
+        """For each currency: the `cost` at worst, the `expected_cost`, and a year's amounts of `TrialSite`."""
         rows = [
-            (each.plan.currency, each.plan.cost, each.plan.expected_cost, each.at_stake, each.safe_gain)
+            (each.plan.currency, each.plan.cost, each.plan.expected_cost, each.at_stake, each.safe_gain, each.worth)
             for each in self.sites.values()
             if each.plan.currency or each.plan.cost or each.at_stake is not None
         ]
-        table = pd.DataFrame(rows, columns=["currency", "cost", "expected_cost", "at_stake", "safe_gain"])
-        return table.astype({"at_stake": float}).groupby("currency", sort=False).sum(min_count=1)
+        table = pd.DataFrame(rows, columns=["currency", "cost", "expected_cost", "at_stake", "safe_gain", "worth"])
+        return table.astype({"at_stake": float, "worth": float}).groupby("currency", sort=False).sum(min_count=1)
 
 
 def balanced_orders(sizes: np.ndarray, fortnights: int, rng: np.random.Generator) -> np.ndarray:
@@ -137,12 +137,6 @@ def _todays_prices(network: Network, small: dict[str, SiteInputs], priced: bool)
     return prices
 
 
-def _given(advice: Advice) -> Settings:
-    """Its settings, but with a sensitivity that was measured left to the log, so that it keeps its own range."""
-    measured = advice.sensitivity and advice.sensitivity.measured
-    return reset(advice.settings, ["price_sensitivity"]) if measured else advice.settings
-
-
 def plan_network_trial(network: Network, weeks: int | None = None, start: datetime.date | None = None) -> NetworkTrial:
     """Sites that are close together, or grouped, get the same calendar."""
     check_trial(weeks, start)
@@ -159,7 +153,7 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
             if not (price := today.get(name)):
                 raise InputError("No price is known.")
             if (advice := network.advice.get(name)) and advice.demand:
-                trials[name] = SiteTrial(advice.demand, _given(advice))
+                trials[name] = SiteTrial(advice.demand, advice.settings)
             contrasts[name] = trials[name].prices if name in trials else two_prices(price, small[name].settings)
         except InputError as error:
             left_out[name] = str(error)
@@ -196,9 +190,10 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
             audience = Audience(its_log.identity(), bool(settings.contract_share), its_log.needs_timezone)
             audience = audience._replace(fees=_small_site(small[name])[1])
         at_stake = network.advice[name].at_stake if name in trials else None
+        worth = network.advice[name].trial_worth if name in trials else None
         plan = replace(plan, sites=len(sites))
         return TrialSite(
-            site, network.groups[name].speed, groups[site], plan, own_vat, at_stake, safe_gains[name], audience
+            site, network.groups[name].speed, groups[site], plan, own_vat, at_stake, safe_gains[name], audience, worth
         )
 
     billed = any(advice.demand and advice.demand.price_per_kwh for advice in network.advice.values())

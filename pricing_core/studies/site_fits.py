@@ -14,7 +14,7 @@ from typing import NamedTuple
 from pricing_core.demand import Demand, FitOptions
 from pricing_core.errors import InputError
 from pricing_core.project import BOTH, Flags, Project, SiteInputs, last_speed, site_inputs
-from pricing_core.sessions import Filters, SessionLog
+from pricing_core.sessions import RAPID, Filters, SessionLog
 from pricing_core.site import Settings
 
 _SITES_A_PROCESS = 20  # fewer do not repay its start
@@ -24,7 +24,8 @@ _MOST_PROCESSES = 8  # each holds a copy of the log
 class SiteFit(NamedTuple):
     demand: Demand
     settings: Settings
-    other_currency: bool  # so the amounts among the flags were left out
+    other_currency: bool
+    other_speed: bool  # so the amounts among the flags were left out
 
 
 class NetworkSites:
@@ -64,15 +65,26 @@ class NetworkSites:
     def in_other_money(self, log: SessionLog) -> bool:
         return None not in (self.currency, log.currency) and log.currency != self.currency
 
+    def of_another_speed(self, log: SessionLog) -> bool:
+        """Than the going rate among the flags is for: rapid chargers, if the log has any."""
+        return "going_rate" in self.flags.settings and RAPID not in log.speeds() and RAPID in self.log.speeds()
+
     def inputs(self, name: str) -> SiteInputs:
         log = self.parts[name][1]()
-        return site_inputs(self.project, log, self.flags.without_amounts() if self.in_other_money(log) else self.flags)
+        flags = self.flags.without_amounts() if self.in_other_money(log) else self.flags
+        if self.of_another_speed(log):
+            flags = replace(
+                flags, settings={name: value for name, value in flags.settings.items() if name != "going_rate"}
+            )
+        return site_inputs(self.project, log, flags)
 
     def fit(self, name: str) -> SiteFit | str:
         """Or why there is none."""
         try:
             inputs = self.inputs(name)
-            return SiteFit(inputs.fit(), inputs.settings, self.in_other_money(inputs.log))
+            return SiteFit(
+                inputs.fit(), inputs.settings, self.in_other_money(inputs.log), self.of_another_speed(inputs.log)
+            )
         except InputError as error:
             return str(error)
 

@@ -28,6 +28,7 @@ COLUMNS = (
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
     *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note", "speed"),
     *("action", "reason", "objective", "at_stake", *SET_GAINS, "sensitivity", "rests_on", "followed"),
+    "trial_worth",
 )
 
 
@@ -53,13 +54,15 @@ class Network(NamedTuple):
     def by_action(self) -> pd.DataFrame:
         """For each action, currency and objective: the number of sites, and their sums of `SET_GAINS` and the stake."""
         alike = self.table.assign(sites=1).groupby(["action", "currency", "objective"], sort=False)
-        return alike[["sites", *SET_GAINS, "at_stake"]].sum().reset_index()
+        return alike[["sites", *SET_GAINS, "at_stake", "trial_worth"]].sum().reset_index()
 
 
 def _set_aside(flags: Flags, fit: SiteFit) -> list[str]:
     names = [name.replace("_", " ") for name in flags.settings if name in IN_MONEY]
     if names and fit.other_currency:
         return [f"Not applied here, as the site bills in another currency: {', '.join(names)}."]
+    if fit.other_speed:
+        return ["The going rate is taken to be that of rapid chargers, and is not applied here."]
     return []
 
 
@@ -80,6 +83,7 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
         "reason": advice.decision and advice.decision.reason,
         "objective": advice.objective,
         "at_stake": advice.at_stake,
+        "trial_worth": advice.trial_worth,
         "currency": advice.currency,
         **estimate_columns("yearly_gain", gain),
         **estimate_columns("gain_percent", advice.options[quoted].percent_over(today)),
@@ -97,7 +101,9 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
 def _network(
     rows: list[dict[str, Any]], advice: dict[str, Advice], sites: NetworkSites, found: dict[str, Sensitivity]
 ) -> Network:
-    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(("pays_at_growth", "at_stake", *SET_GAINS), float))
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(
+        dict.fromkeys(("pays_at_growth", "at_stake", "trial_worth", *SET_GAINS), float)
+    )
     table = table.assign(unknown=table["at_stake"].isna(), unfitted=table["advice"].isna())
     order = {"unfitted": True, "unknown": True, "currency": True, "at_stake": False, "sessions_per_day": False}
     table = table.sort_values(list(order), ascending=list(order.values()), ignore_index=True)

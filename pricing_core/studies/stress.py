@@ -9,7 +9,7 @@ import pandas as pd
 
 from pricing_core.advice import BOOKED, Advice, Option, advice_from, decided
 from pricing_core.booked import Source, build_problem
-from pricing_core.site import Settings, StressScenario
+from pricing_core.site import FAR_BELOW, Settings, Site, StressScenario
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
 
@@ -18,9 +18,15 @@ _MANY_MOVERS = 0.5
 
 def _worlds(advice: Advice) -> Iterator[tuple[str, float, StressScenario]]:
     """Each assumption, the true value or factor, and that world."""
-    if advice.sensitivity:
-        for value in (advice.sensitivity.low, advice.sensitivity.high):
-            yield "sensitivity", value, StressScenario(sensitivity=value)
+    if advice.demand:
+        site = Site(advice.demand, advice.settings)
+        for value in (site.sensitivity.low, site.sensitivity.high):
+            yield "sensitivity", site.at_todays_price(value), StressScenario(sensitivity=value)
+        if site.going_rate is not None:
+            for factor in (0.8, 1.2):
+                yield "going_rate", factor, StressScenario(going_rate=factor)
+        elif not (site.sensitivity.measured or site.was_free):
+            yield "no_going_rate", FAR_BELOW, StressScenario(going_rate=FAR_BELOW)
     factors = {"demand": (0.75, 1.25), "willingness": (0.75, 1.25)}
     if advice.demand and advice.demand.patience_min:
         factors["patience"] = (0.5, 2.0)
