@@ -19,7 +19,7 @@ from dashboard.words.assumptions import demand_sentence, sensitivity_sentence
 from dashboard.words.names import OPTION, meanings, option_words
 from dashboard.words.options import option_name, others_sentence, pays_sentence, rates_words
 from dashboard.words.tables import fit_table, option_table, sign_table
-from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, rough
+from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, per, rough
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, NEAREST, OPTIONS, PREVIOUS, TODAY, walk_in_day
 
@@ -110,7 +110,7 @@ def gain_sources(advice: Advice) -> Answer | None:
     message = f"The largest part of the gain comes from {what}: {units.gain(largest['mean'])} a year."
     detail = sentences("Each bar is what an option adds to the one above it.", *meanings(keys[1:], OPTION))
     chart = charts.gain_bars(
-        drawn, f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({units.value} a year)"
+        drawn, f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({per(units.value, 'year')})"
     )
     return Answer(message, detail, chart, None, "Source of the gain")
 

@@ -9,7 +9,7 @@ from dashboard.words.bookings import booked_gain, ceiling_sentence
 from dashboard.words.names import POLICY, option_words
 from dashboard.words.settings import setting_label
 from dashboard.words.tables import heading, policy_table, readable
-from dashboard.words.wording import counted, length, number
+from dashboard.words.wording import counted, length, number, spaced
 from pricing_core import Project, Result
 from pricing_core.advice import BOOKED
 from pricing_core.booked import dynamic_policy
@@ -92,7 +92,7 @@ def timesteps(runner: TaskRunner, project: Project) -> Answer:
     message = f"{'A' if coarse['change_high'] < 0 else 'No'} cost was shown for the coarsest valid grid."
     detail = (
         f"From ε₂/λ = {fine['relative_error']:.3f} to {coarse['relative_error']:.3f}, MCTS's {units.goal} changes by "
-        f"{number(coarse['change'], signed=True)} {units.value} a day, of {number(fine['value'])}."
+        f"{number(coarse['change'], signed=True)}{spaced(units.value)} a day, of {number(fine['value'])}."
     )
     chart = whatifs.lines(table, "relative_error", "change", "ε₂/λ", heading("change", units), 0)
     return Answer(message, detail, chart, readable(table, units))

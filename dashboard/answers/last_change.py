@@ -7,7 +7,7 @@ import pandas as pd
 from dashboard.answers.common import Answer, sentences
 from dashboard.charts.review import weeks_earned
 from dashboard.words.review import review_basis, review_headline, review_sentences
-from dashboard.words.wording import Units
+from dashboard.words.wording import Units, bracketed
 from pricing_core.advice import Review
 
 
@@ -16,7 +16,10 @@ def week_table(review: Review, units: Units) -> pd.DataFrame | None:
     if review.weeks is None:
         return None
     weeks = review.weeks[review.weeks["after"]]
-    amounts = {f"Earned ({units.value})": weeks["earned"], f"At the old prices ({units.value})": weeks["at_old_prices"]}
+    amounts = {
+        f"Earned{bracketed(units.value)}": weeks["earned"],
+        f"At the old prices{bracketed(units.value)}": weeks["at_old_prices"],
+    }
     return pd.DataFrame({"Week from": weeks["start"].dt.strftime("%Y-%m-%d"), **amounts}).round().reset_index(drop=True)
 
 

@@ -11,7 +11,7 @@ from dashboard.answers.common import Answer, sentences
 from dashboard.charts import network as charts
 from dashboard.words.network import ACTION_NAMES, action_sentences, trial_findings, why_words
 from dashboard.words.tables import readable
-from dashboard.words.wording import UNNAMED_MONEY, Units, rough
+from dashboard.words.wording import Units, counted, per, rough
 from pricing_core import Project, SessionLog
 from pricing_core.studies import Network, TaskRunner, rank_sites
 
@@ -31,7 +31,10 @@ def _table(network: Network, units: Units, mixed: list[str], notes: list[str]) -
     """A column that would be empty is left out, so sites with no price show no money."""
     table, advice = network.table, network.advice
     goal = "" if "objective" in mixed else f" in {units.goal}"
-    amounts = {f"At stake ({units.value}/year)": "at_stake", f"Gain{goal} ({units.value}/year)": "set_gain"}
+    amounts = {
+        f"At stake ({per(units.value, 'year')})": "at_stake",
+        f"Gain{goal} ({per(units.value, 'year')})": "set_gain",
+    }
     columns = {
         "Site": table["site"],
         "Action": table["action"].map(ACTION_NAMES),
@@ -51,22 +54,22 @@ def network_answer(network: Network) -> Answer:
     table = network.table
     ranked, staked = table.dropna(subset="advice"), table.dropna(subset="at_stake")
     mixed = [column for column in ("currency", "objective") if staked[column].nunique() > 1]
-    money = "own currency" if "currency" in mixed else table["currency"].iloc[0] or UNNAMED_MONEY
+    money = "own currency" if "currency" in mixed else table["currency"].iloc[0] or ""
     units = Units(money, "kWh", table["objective"].iloc[0])
 
     message, *others = action_sentences(network)
-    unranked = f"{len(table) - len(ranked):,} more could not be ranked." * (len(table) > len(ranked))
+    unranked = f"{counted(len(table) - len(ranked), 'row')} could not be ranked." * (len(table) > len(ranked))
     types = network.sites.flags.filters.get("charger_types", ())
-    counted = f"Only these chargers are counted: {'; '.join(types)}." * bool(types)
+    only = f"Only these chargers are counted: {'; '.join(types)}." * bool(types)
     common, notes = _own_notes(table)
     chart = charts.utilisation(ranked.nlargest(_CHARTED, "utilization_percent"))
     if len(staked):  # amounts in different currencies share no axis, so the commonest is drawn
         drawn = staked[staked["currency"] == staked["currency"].mode().iloc[0]].head(_CHARTED)
-        value = replace(units, money=drawn["currency"].iloc[0] or UNNAMED_MONEY).value
+        value = replace(units, money=drawn["currency"].iloc[0] or "").value
         chart = charts.at_stake(
-            drawn, f"{'Objective' if 'objective' in mixed else units.goal.capitalize()} ({value} a year)"
+            drawn, f"{'Objective' if 'objective' in mixed else units.goal.capitalize()} ({per(value, 'year')})"
         )
-    detail = sentences(*others, *trial_findings(network), unranked, counted, *common)
+    detail = sentences(*others, *trial_findings(network), unranked, only, *common)
     return Answer(message, detail, chart, _table(network, units, mixed, notes), network=network)
 
 

@@ -13,7 +13,7 @@ from dashboard.words.names import option_words
 from dashboard.words.options import range_name, unsure_gain
 from dashboard.words.settings import setting_words
 from dashboard.words.tables import heading, option_table, readable
-from dashboard.words.wording import Units, number, rough
+from dashboard.words.wording import Units, number, per, rough, spaced
 from pricing_core import Advice, InputError, Project
 from pricing_core.advice import OWN, TODAY, by_hour
 from pricing_core.booked import build_problem
@@ -21,7 +21,7 @@ from pricing_core.site import SPECS, setting_text
 from pricing_core.studies import TaskRunner, quick_advice, scenario_table
 
 _HOURLY = {
-    "revenue": "Takings ({money} an hour)",
+    "revenue": "Takings ({money})",
     "served": "Drivers served an hour",
     "waited": "Drivers who wait",
     "in_use": "Chargers in use",
@@ -43,7 +43,7 @@ def own_tariff(runner: TaskRunner, project: Project) -> Answer:
     advice = quick_advice(build_problem(project.demand, project.settings))
     best = advice.runner_up() if advice.option == TODAY else advice.option
     keys, units = (TODAY, best, OWN), Units.of(advice)
-    titles = {column: title.format(money=units.money) for column, title in _HOURLY.items()}
+    titles = {column: title.format(money=per(units.money, "hour")) for column, title in _HOURLY.items()}
     if not project.demand.patience_min:
         del titles["waited"]
     drawn = charts.hourly(by_hour(advice, keys), titles, units)
@@ -80,7 +80,7 @@ def scenarios(runner: TaskRunner, project: Project) -> Answer:
     units = replace(units, objective="revenue") if "objective" in differing else units
     best = table.loc[table["change"][1:].idxmax()]
     finding = "gains most" if best["change"] > 0 and not best["change_low"] <= 0 else "comes closest"
-    change = f"{number(best['change'], signed=True)} {units.value} a day"
+    change = f"{number(best['change'], signed=True)}{spaced(units.value)} a day"
     message = f"“{best['scenario']}” {finding}: {change} against the present settings."
     differences = ", ".join(map(setting_words, differing)) or "nothing"
     detail = f"Each runs its best option, or its own tariff. They differ in {differences}."

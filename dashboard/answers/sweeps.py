@@ -15,7 +15,7 @@ from dashboard.charts import whatifs
 from dashboard.words.names import POLICY, option_words
 from dashboard.words.settings import SETTING, setting_label, setting_words
 from dashboard.words.tables import heading, readable
-from dashboard.words.wording import Units, interval, number
+from dashboard.words.wording import Units, interval, number, spaced
 from pricing_core import InputError, Project
 from pricing_core.booked import Problem, dynamic_policy
 from pricing_core.site import IN_MONEY, parse_setting, setting_name, setting_text
@@ -65,7 +65,7 @@ def _at(row: Any, names: Sequence[str]) -> str:
 
 
 def _span(lead: pd.DataFrame, names: Sequence[str], units: Units) -> str:
-    column, what, unit = ("value", units.goal, f" {units.value} a day")
+    column, what, unit = ("value", units.goal, f"{spaced(units.value)} a day")
     if not units.priced:
         column, what, unit = "over_today", f"the gain in {units.goal} over today", "%"
     low, high = (lead.iloc[place] for place in lead[column].fillna(0).to_numpy().argsort()[[0, -1]])
@@ -88,7 +88,8 @@ def _cost_of_a_cap(points: Sequence[Point], units: Units) -> str:
     if not (tightest and loosest and len(points) > 1 and units.priced):
         return ""
     cost = loosest.options[loosest.option].over(tightest.options[tightest.option])
-    return f"Against the loosest cap, the tightest costs {number(cost.mean)} {units.value} a day ({interval(cost)})."
+    amount = number(cost.mean) + spaced(units.value)
+    return f"Against the loosest cap, the tightest costs {amount} a day ({interval(cost)})."
 
 
 def sweep_answer(

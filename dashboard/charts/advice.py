@@ -11,7 +11,7 @@ import pandas as pd
 from dashboard.charts import BLUE, FATES, GREY, INK, ORANGE, Chart, colours, hours_axis, rows, rows_height, rule
 from dashboard.words.names import OPTION
 from dashboard.words.options import footing, option_name, range_name
-from dashboard.words.wording import Units, number, price, rough
+from dashboard.words.wording import Units, number, per, price, rough
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, TODAY
 
@@ -64,7 +64,7 @@ def options(advice: Advice, preview: bool = False) -> Chart:
         most = f"up to {number(rough(advice.at_stake), 0, True)}"
         bars.append({"label": "Once measured", "colour": GREY, "opacity": 0.0, "text": most})
         bars[-1] |= {"begin": 0.0, "end": 0.0, "low": 0.0, "high": advice.at_stake}
-    unit = "%" if advice.price_assumed else f"{units.value} a year"
+    unit = "%" if advice.price_assumed else per(units.value, "year")
     lines = f"the {range_name(advice)} range of price sensitivity" if advice.gain_ranges else "95% intervals"
     title = [f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({unit})", f"Lines: {lines}"]
     return gain_bars(pd.DataFrame(bars), title)
@@ -108,7 +108,7 @@ def gain_curve(advice: Advice) -> Chart:
     assert found is not None and curve is not None
     table = pd.DataFrame({"x": curve.sensitivities, "gain": np.array(curve.gains) * advice.days_per_year})
     x = alt.X("x:Q", title="Drivers lost if 10% dearer (%)", scale=alt.Scale(zero=False, padding=25, nice=False))
-    y = alt.Y("gain:Q", title=f"Gain in {units.goal} ({units.value} a year)", scale=alt.Scale(padding=18))
+    y = alt.Y("gain:Q", title=f"Gain in {units.goal} ({per(units.value, 'year')})", scale=alt.Scale(padding=18))
     band = pd.DataFrame({"x": [found.low], "until": [found.high]})
     name = "Measured range" if found.measured else "Plausible range"
     tooltip = [alt.Tooltip("x:Q", title="Sensitivity", format=".1f"), alt.Tooltip("gain:Q", format=",.0f")]

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts import BLUE, FATES, GREY, ORANGE, Chart, colours, hours_axis
-from dashboard.words.wording import utc_mark
+from dashboard.words.forms import PAPERS
+from dashboard.words.names import choice_name
+from dashboard.words.wording import per, utc_mark
 from pricing_core import Demand
 from pricing_core.demand import duration_table, fate_table, occupancy_table, start_table, week_table
 
@@ -15,9 +17,25 @@ _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 _RECORD = "rgba(143, 163, 179, 0.4)"  # quiet on a light page and on a dark one
 
 
-def _against(table: pd.DataFrame, x_title: str, y_title: str, lines: dict[str, str]) -> Chart:
-    """Recorded bars from `left` to `right`, under a line for each fitted column."""
+def _rivals(demand: Demand, quantity: str, table: pd.DataFrame, scale: float) -> pd.DataFrame:
+    """The forms that are not in use, on the table's classes."""
+    in_use = demand.start_form if quantity == "start" else demand.duration_form
+    rows = [
+        (middle, scale * share, choice_name(fit.form), f"The paper's {fit.form}" if fit.form in PAPERS else "Rivals")
+        for fit in demand.evidence.forms
+        if fit.quantity == quantity and fit.form != in_use
+        for middle, share in zip((table["left"] + table["right"]) / 2, fit.shares, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["middle", "value", "form", "series"])
+
+
+def _against(
+    table: pd.DataFrame, x_title: str, y_title: str, lines: dict[str, str], rivals: pd.DataFrame | None = None
+) -> Chart:
+    """Recorded bars from `left` to `right`, under a line for each fitted column and a faint one for each rival."""
     palette = {"Recorded": _RECORD} | dict(zip(lines.values(), (BLUE, ORANGE), strict=False))
+    if rivals is not None:
+        palette |= {name: GREY if name == "Rivals" else ORANGE for name in rivals["series"].unique()}
     scale = alt.Scale(domain=[0, float(table["right"].max())], nice=False)
     bars = (
         alt.Chart(table.assign(series="Recorded"))
@@ -41,7 +59,10 @@ def _against(table: pd.DataFrame, x_title: str, y_title: str, lines: dict[str, s
         .rename(columns=lines)
         .melt("middle", list(lines.values()), "series")
     )
-    line = alt.Chart(fitted).mark_line(strokeWidth=2.5).encode(colours("series", palette), x="middle:Q", y="value:Q")
+    line = alt.Chart(fitted).mark_line(strokeWidth=3.5).encode(colours("series", palette), x="middle:Q", y="value:Q")
+    if rivals is not None and len(rivals):
+        faint = alt.Chart(rivals).mark_line(strokeWidth=1.3, opacity=0.6)
+        bars += faint.encode(colours("series", palette), x="middle:Q", y="value:Q", detail="form:N", tooltip="form:N")
     return (bars + line).properties(height=290)
 
 
@@ -50,12 +71,9 @@ def _hours(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def starts(demand: Demand) -> Chart:
-    return _against(
-        _hours(start_table(demand)),
-        f"Start, by hour of the day{utc_mark(demand)}",
-        "Sessions an hour",
-        {"fitted": "Fitted"},
-    )
+    table, title = _hours(start_table(demand)), f"Start, by hour of the day{utc_mark(demand)}"
+    rivals = _rivals(demand, "start", table, demand.sessions_per_day)
+    return _against(table, title, "Sessions an hour", {"fitted": "Fitted"}, rivals)
 
 
 def fates(demand: Demand) -> Chart:
@@ -98,7 +116,13 @@ def week_shapes(demand: Demand) -> Chart:
 def durations(demand: Demand) -> Chart:
     table = duration_table(demand).rename(columns={"from_min": "left", "until_min": "right"})
     table[["recorded", "fitted"]] *= 100
-    return _against(table, "Length of stay (minutes)", "Share of sessions (%)", {"fitted": "Fitted"})
+    return _against(
+        table,
+        "Length of stay (minutes)",
+        "Share of sessions (%)",
+        {"fitted": "Fitted"},
+        _rivals(demand, "duration", table, 100),
+    )
 
 
 def occupancy(demand: Demand) -> Chart:
@@ -148,6 +172,6 @@ def price_history(demand: Demand, money: str) -> Chart:
     area = (
         alt.Chart(pd.DataFrame({"date": dates, "price": prices, "series": "Price"}))
         .mark_area(interpolate="step-after", opacity=0.45)
-        .encode(x, alt.Y("price:Q", title=f"Price ({money}/kWh)", scale=scale, axis=axis), colour)
+        .encode(x, alt.Y("price:Q", title=f"Price ({per(money, 'kWh')})", scale=scale, axis=axis), colour)
     )
     return alt.layer(area, dots).resolve_scale(y="independent").properties(height=290)

@@ -10,13 +10,14 @@ from dashboard.charts import GREY, Chart, colours, once_per_result
 from dashboard.charts.gantt_rows import GanttRows, RowGroup, pitch_for
 from dashboard.charts.replay import MADE, asked_at, replay_layers
 from dashboard.words.names import OPTION, POLICY
-from dashboard.words.wording import Units, clock, number, price
-from pricing_core import Advice, Result
+from dashboard.words.wording import Units, bracketed, clock, number, price, spaced
+from pricing_core import Advice, Demand, Result
 from pricing_core.advice import walk_in_day
-from pricing_core.booked import assign_chargers
+from pricing_core.booked import SiteMarket, assign_chargers, timeline
 
 GANTT_KEY = (
-    "Each row is a charger and each bar a booking; its solid part is the share of the driver's budget that was paid."
+    "Each row is a charger and each bar a booking; its solid part is the share of the driver's budget that was paid. "
+    "A cross is a request that was turned away."
 )
 MOVED_KEY = "A dark line leads to a booking from the start that its driver first asked for."
 CONTRACT_KEY = "Grey bars are drivers on contract, who book first at their own rate."
@@ -41,10 +42,10 @@ def _requests(result: Result, index: int) -> pd.DataFrame:
     asked["Asked at"] = [clock(hours) for hours in problem.clock_h(day.time_h)]
     if day.recorded is not None:
         asked["Driver"] = np.where(day.recorded, "recorded; budget and booking time drawn", "drawn")
-    return asked.assign(asked=asked_at(result, index), wanted=start, paid_until=start, paid_text="–")
+    return asked.assign(asked=asked_at(result, index), wanted=start, paid_until=start, paid_text="–", refused=False)
 
 
-def _bookings(asked: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
+def _bookings(asked: pd.DataFrame, log: pd.DataFrame, priced: bool) -> pd.DataFrame:
     sold = log[log["sold"] == 1]
     bars, moved = asked.iloc[sold["request"]], sold["moved_min"].to_numpy()
     row, paid = sold["charger"].to_numpy(int), sold["offered"].to_numpy()
@@ -54,7 +55,9 @@ def _bookings(asked: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
         bars["end"] + moved / 60,
     )
     texts = [
-        f"{amount:.2f} ({part:.0%} of budget), charger {charger + 1}" + f", moved by {minutes:+} min" * bool(minutes)
+        f"{amount:.2f}, " * priced
+        + f"{part:.0%} of budget, charger {charger + 1}"
+        + f", moved by {minutes:+} min" * bool(minutes)
         for amount, part, charger, minutes in zip(paid, share, row, moved, strict=True)
     ]
     return bars.assign(row=row, start=start, end=end, paid_until=start + share * (end - start), paid_text=texts)
@@ -64,6 +67,28 @@ def _on_contract(result: Result, index: int, policy: str) -> pd.DataFrame:
     log, problem = result.contract_log(policy, index), result.problem
     start = problem.market.day_start_hour + log["first_slot"] * problem.grid.slot_h
     return pd.DataFrame({"start": start, "end": start + log["slots"] * problem.grid.slot_h, "row": log["charger"]})
+
+
+def _charger_labels(demand: Demand | None, chargers: int) -> list[str]:
+    """The export's own names, where it has one for each."""
+    record = demand.charger_record if demand else None
+    names: list[str] = []
+    for name, ports in zip(record.names, record.ports, strict=True) if record else ():
+        names += [name] if ports == 1 else [f"{name} ({port + 1})" for port in range(ports)]
+    if len(names) == chargers and all(name and not name.startswith(" ") for name in names):
+        return names
+    return [f"Charger {number + 1}" for number in range(chargers)]
+
+
+def _turned_away(result: Result, index: int, policy: str, asked: pd.DataFrame, row: int) -> pd.DataFrame:
+    fates = timeline(result, policy, index)["fate"][1:]
+    return asked[fates.isin(["full", "held back"]).to_numpy()].assign(row=row, refused=True)
+
+
+def _crosses(table: pd.DataFrame, layout: GanttRows) -> Chart:
+    centred = table.assign(top=(table["top"] + table["bottom"]) / 2).drop(columns=["row", "bottom"])
+    look = {"shape": "cross", "angle": 45, "filled": True, "color": "#D55E00", "size": 110, "opacity": 0.85}
+    return alt.Chart(centred).mark_point(clip=True, **look).encode(layout.x, layout.y)  # type: ignore[arg-type]
 
 
 def _lead_in(layout: GanttRows, column: str, *kept: str) -> Chart:
@@ -90,12 +115,16 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         count = row.max(initial=0) + 1
         groups.append(RowGroup("All", "All requests", asked.assign(row=row), count, min(10.0, 170 / count)))
     shown = policies or tuple(result.offers)
-    sold = {policy: _bookings(asked, logs[logs["policy"] == policy]) for policy in shown}
+    sold = {policy: _bookings(asked, logs[logs["policy"] == policy], units.priced) for policy in shown}
     on_contract = {policy: _on_contract(result, index, policy) for policy in shown}
     # Of very many chargers, those that no policy uses are left out.
     used = 1 + max(bars["row"].to_numpy(int).max(initial=0) for bars in (*sold.values(), *on_contract.values()))
     chargers = min(result.problem.market.chargers, max(30, used))
-    groups += [RowGroup(name, "", sold[name], chargers, pitch_for(chargers, 84), on_contract[name]) for name in shown]
+    market, pitch = result.problem.market, pitch_for(chargers + 1, len(shown))
+    labels = [*_charger_labels(market.site.fitted if isinstance(market, SiteMarket) else None, chargers), "Turned away"]
+    for name in shown:
+        bars = pd.concat([sold[name], _turned_away(result, index, name, asked, chargers)])
+        groups.append(RowGroup(name, "", bars, chargers + 1, pitch, on_contract[name], labels))
 
     layout = GanttRows(groups, result.problem.market.day_start_hour, units.utc)
     pick = alt.selection_point(name=PICK, fields=["request"], empty=False, toggle=False)
@@ -103,12 +132,13 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         alt.Tooltip("request:Q", title="Request"),
         "Time:N",
         "Asked at:N",
-        alt.Tooltip("Budget:Q", title=f"Budget ({units.money})"),
-        alt.Tooltip("paid_text:N", title=f"Paid ({units.money})"),
+        *([alt.Tooltip("Budget:Q", title=f"Budget{bracketed(units.money)}")] if units.priced else []),
+        alt.Tooltip("paid_text:N", title=f"Paid{bracketed(units.money)}"),
         *(["Driver:N"] if "Driver" in asked else []),
     ]
+    refused = layout.bars["refused"].astype(bool)
     base = (
-        alt.Chart(layout.bars.drop(columns=["row", "wanted"]))
+        alt.Chart(layout.bars[~refused].drop(columns=["row", "wanted", "refused"]))
         .transform_filter(MADE)
         .encode(layout.x, layout.y, y2="bottom:Q")
     )
@@ -120,6 +150,7 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         whole.encode(colour, x2="end:Q", tooltip=tooltip, strokeWidth=outline).add_params(pick, layout.zoom),
         _lead_in(layout, "wanted", "asked").transform_filter(MADE),
         base.mark_rect(clip=True, filled=False, stroke=_RED, strokeWidth=3).encode(x2="end:Q").transform_filter(pick),
+        _crosses(layout.bars[refused], layout).transform_filter(MADE).encode(tooltip=tooltip[:3]),
         *replay_layers(result, index, shown, layout),
     )
 
@@ -137,22 +168,20 @@ def walk_in_gantt(advice: Advice, index: int, keys: tuple[str, ...]) -> Chart:
         start, end = (own[name].fillna(own["arrive_h"]) for name in ("start_h", "end_h"))
         bars = pd.DataFrame({"start": start, "end": end, "came": own["arrive_h"], "left": left})
         bars = bars.assign(row=own["charger"].fillna(chargers), Time=_spans(start, end), Waited=wait_min.round())
-        bars["Price"] = [f"{price(rate)} {units.per_rate}" for rate in own["rate"]]
+        bars["Price"] = [f"{price(rate)} {units.per_rate}" if units.priced else "–" for rate in own["rate"]]
         counts = f"{(~left).sum()} charged, of whom {(wait_min > 0).sum()} waited; {left.sum()} left"
-        takings = f"; {number(own['revenue'].sum())} {units.money} of revenue" * units.priced
+        takings = f"; {number(own['revenue'].sum())}{spaced(units.money)} of revenue" * units.priced
         title = f"{OPTION[key].name}: {counts}{takings}"
-        groups.append(RowGroup(key, title, bars, chargers + 1, pitch_for(chargers + 1, 130)))
+        labels = [*_charger_labels(advice.demand, chargers), "Left"]
+        groups.append(RowGroup(key, title, bars, chargers + 1, pitch_for(chargers + 1, len(keys)), labels=labels))
 
     layout = GanttRows(groups, advice.demand.day_start_hour, units.utc)
     served, gone = (layout.bars[layout.bars["left"] == left] for left in (False, True))
     tooltip = ["Time:N", "Price:N", alt.Tooltip("Waited:Q", title="Waited (min)")]
     sessions = alt.Chart(served).mark_rect(clip=True, fillOpacity=0.75, stroke="white", strokeWidth=0.8)
     colour = colours("group", {key: OPTION[key].colour for key in keys}, legend=False)
-    crosses = alt.Chart(gone.assign(top=(gone["top"] + gone["bottom"]) / 2)[["start", "top", "Price"]])
     return layout.chart(
         sessions.encode(layout.x, layout.y, colour, x2="end:Q", y2="bottom:Q", tooltip=tooltip).add_params(layout.zoom),
         _lead_in(layout, "came"),
-        crosses.mark_point(
-            clip=True, shape="cross", angle=45, filled=True, color="#D55E00", size=45, opacity=0.9
-        ).encode(layout.x, layout.y, tooltip=["Price:N"]),
+        _crosses(gone[["start", "top", "bottom", "row", "Price"]], layout).encode(tooltip=["Price:N"]),
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts import BLUE, GREY, ORANGE, Chart, colours, rule
-from dashboard.words.wording import Units
+from dashboard.words.wording import Units, bracketed
 from pricing_core import Quote
 from pricing_core.booked import Settling, UctQuote, settling_table
 
@@ -30,7 +30,7 @@ def _prices(table: pd.DataFrame, quoted: float | None, units: Units, value: alt.
 def ladder(quote: Quote, units: Units) -> Chart:
     gain = quote.ladder["expected_gain"]
     table = quote.ladder[gain >= -max(gain.max(), gain.abs().median())]
-    value = alt.Y("expected_gain:Q", title=f"Expected value ({units.value})")
+    value = alt.Y("expected_gain:Q", title=f"Expected value{bracketed(units.value)}")
     dots, base = _prices(table, quote.rate, units, value, "Chance of acceptance")
     chance = base.mark_line(color=GREY).encode(
         alt.Y("acceptance:Q", title="Chance of acceptance", axis=alt.Axis(format="%", grid=False))
@@ -40,7 +40,7 @@ def ladder(quote: Quote, units: Units) -> Chart:
 
 def visits(quote: UctQuote, units: Units) -> Chart:
     left = alt.Axis(orient="left")
-    value = alt.Y("value:Q", title=f"Mean value ({units.value})", scale=alt.Scale(zero=False), axis=left)
+    value = alt.Y("value:Q", title=f"Mean value{bracketed(units.value)}", scale=alt.Scale(zero=False), axis=left)
     dots, base = _prices(quote.actions.dropna(), quote.rate, units, value, "Visits")
     bars = base.mark_bar(color=GREY, opacity=0.4, size=7).encode(
         alt.Y("visits:Q", title="Visits", axis=alt.Axis(grid=False, orient="right"))
@@ -54,7 +54,7 @@ def settling(search: Settling, units: Units) -> Chart:
     x = alt.X(
         "futures:Q", title="Futures played", scale=alt.Scale(nice=False), axis=alt.Axis(tickMinStep=1, format="d")
     )
-    scale, title = alt.Scale(zero=False), f"Opportunity cost ({units.value})"
+    scale, title = alt.Scale(zero=False), f"Opportunity cost{bracketed(units.value)}"
     palette = {"Estimate, ± 2 standard errors": BLUE, "Bid prices alone": GREY}
     base = alt.Chart(table.assign(series=next(iter(palette)))).encode(
         x, tooltip=["futures:Q", alt.Tooltip("cost:Q", format=",.3f")]

@@ -13,7 +13,7 @@ import pandas as pd
 from dashboard.charts import INK, NOW, Chart
 from dashboard.charts.gantt_rows import GanttRows
 from dashboard.words.names import POLICY
-from dashboard.words.wording import Units, clock, counted, length, number
+from dashboard.words.wording import Units, clock, counted, length, number, spaced
 from pricing_core import Result
 from pricing_core.booked import timeline
 
@@ -34,7 +34,7 @@ def _quote_words(row: Any, policy: str, result: Result, units: Units) -> str:
         return "No charger free" if row.fate else ""
     amount = f"{row.rate / result.problem.market.today_rate:.0%} of today's price"
     if units.priced:
-        amount = f"{number(row.price)} {units.money} ({number(row.rate)}/{units.tariff})"
+        amount = f"{number(row.price)}{spaced(units.money)} ({number(row.rate)}/{units.tariff})"
     return f"Quoted {amount}: {row.fate}"
 
 
@@ -42,10 +42,10 @@ def _standing(result: Result, index: int, policy: str) -> pd.DataFrame:
     """The policy's heading and its last quote: as the day opens, after each request, and once it is over."""
     units, rows = Units.of(result.problem), timeline(result, policy, index)
     moves = result.sold(policy, index) & (result.start_slots(policy, index) != result.days[index].first_slot)
-    unit = units.value + " of profit" * (units.objective == "profit")
+    unit = spaced(units.value) + " of profit" * (units.objective == "profit")
     titles = [
         f"{POLICY[policy].name}: {counted(bookings, 'booking')}{f' ({moved} moved)' * bool(moved)}"
-        + f", {number(total)} {unit}" * (units.priced or units.objective == "utilization")
+        + f", {number(total)}{unit}" * (units.priced or units.objective == "utilization")
         for bookings, total, moved in zip(rows["bookings"], rows["total"], np.cumsum([0, *moves]), strict=True)
     ]
     quotes = [_quote_words(row, policy, result, units) for row in rows.itertuples()]
@@ -87,6 +87,6 @@ def replay_layers(result: Result, index: int, policies: Sequence[str], layout: G
         request.mark_text(align="left", **text)
         .encode(x=alt.value(2), y=alt.value(headings.iloc[0]), text="text:N")
         .add_params(now),
-        standing.mark_text(align="left", fontWeight="bold", **text).encode(x=alt.value(2), text="title:N"),
+        standing.mark_text(align="left", fontWeight="bold", fontSize=17, **text).encode(x=alt.value(2), text="title:N"),
         standing.mark_text(align="right", **text).encode(x=alt.value("width"), text="quote:N"),
     ]

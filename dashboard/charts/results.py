@@ -8,7 +8,7 @@ import pandas as pd
 from dashboard.charts import INK, Chart, colours, named, once_per_result, policy_colours, rows, rows_height
 from dashboard.words.bookings import rounded_up
 from dashboard.words.names import CEILING_LOOK, POLICY
-from dashboard.words.wording import Units, counted, number
+from dashboard.words.wording import Units, counted, number, per
 from pricing_core import Result
 from pricing_core.ceiling import Ceiling, expected_values
 
@@ -21,7 +21,7 @@ def against_yardsticks(result: Result, ceiling: Ceiling | None, policies: tuple[
     if ceiling and ceiling.holds:
         bars.insert(len(bars) - ("oracle" in policies), (CEILING_LOOK, ceiling.value))
     table = pd.DataFrame({"policy": [look.name for look, _ in bars], "value": [value for _, value in bars]})
-    unit = f"{units.value}/day"
+    unit = f"{per(units.value, 'day')}"
     if not units.priced and units.objective != "utilization":
         table["value"], unit = 100 * table["value"] / (abs(bars[0][1]) or 1), f"{bars[0][0].name.lower()} = 100"
     title = f"{units.goal.capitalize()} ({unit}), mean of {counted(len(result.days), 'day')}"
@@ -53,7 +53,9 @@ def spread(result: Result) -> Chart:
     )
     base = alt.Chart(table).encode(rows("policy"), tooltip=list(table.columns))
     colour = policy_colours(result.scores.names, legend=False)
-    title = f"Revenue ({Units.of(result.problem).money}/day). Dot: median. Box: half of the days. Line: nine in ten"
+    title = (
+        f"Revenue ({per(Units.of(result.problem).money, 'day')}). Dot: median. Box: half of the days. Line: nine in ten"
+    )
     line = base.mark_rule(strokeWidth=2).encode(
         alt.X("p5:Q", title=title, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=8)), colour, x2="p95:Q"
     )

@@ -6,7 +6,7 @@ import altair as alt
 import pandas as pd
 
 from dashboard.charts import BLUE, GREY, INK, Chart, colours
-from dashboard.words.wording import Units
+from dashboard.words.wording import Units, per
 from pricing_core.advice import Review
 
 _SERIES = {"earned": "Earned", "at_old_prices": "At the old prices"}
@@ -22,7 +22,7 @@ def weeks_earned(review: Review, units: Units) -> Chart:
     weeks = weeks.assign(middle=(weeks["start"] + pd.Timedelta(days=3)).dt.strftime("%Y-%m-%dT12:00"))
     lines = weeks.rename(columns=_SERIES).melt("middle", list(_SERIES.values()), "series", "amount")
     x = alt.X("middle:T", title=None, axis=alt.Axis(format="%d %b", tickCount=7, labelOverlap=True))
-    y = alt.Y("amount:Q", title=f"{units.goal.capitalize()} ({units.value} a week)")
+    y = alt.Y("amount:Q", title=f"{units.goal.capitalize()} ({per(units.value, 'week')})")
     drawn = alt.Chart(lines).encode(
         x,
         y,

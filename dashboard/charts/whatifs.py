@@ -18,7 +18,7 @@ def _tooltip(table: pd.DataFrame) -> list[alt.Tooltip]:
 
 def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_at: float | None = None) -> Chart:
     """A line for each option or policy, if the table has such a column."""
-    x_title += ". Upright lines are 95% intervals"
+    x_title += ". Upright lines: 95% intervals"
     drawn, colour, marks = table[[x, y, f"{y}_low", f"{y}_high"]], alt.value(BLUE), []
     for column, known in (("option", OPTION), ("policy", POLICY)):
         if column in table:

@@ -9,7 +9,7 @@ import numpy as np
 
 from dashboard.words.verdict import verdict
 from pricing_core import Advice, Option
-from pricing_core.advice import NEAREST, PREVIOUS, TODAY
+from pricing_core.advice import BOOKED, NEAREST, PREVIOUS, TODAY
 
 
 def advice_json(advice: Advice) -> dict[str, Any]:
@@ -18,6 +18,8 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         options[key]["yearly_gain_range"] = advice.yearly_gain_range(key)
         if option.prices is not None:
             options[key]["prices"] = dict(zip(("weekday", "weekend"), advice.tariff(key), strict=True))
+    if rigid := advice.if_nobody_moves:
+        options[BOOKED]["yearly_gain_if_nobody_moves"] = rigid.over(advice.options[TODAY]).mean * advice.days_per_year
     words = verdict(advice)
     span = None if advice.followed in (PREVIOUS, NEAREST) and advice.action == "set" else advice.doubt
     trial = advice.decision and advice.decision.trial
@@ -40,7 +42,7 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "beyond_evidence": bool(span and span.beyond_evidence),
         "mover_share": advice.settings.mover_share,
         "movers_for_flat": advice.movers_for_flat,
-        "flex_minutes": advice.settings.flex_minutes,
+        "flex_minutes": advice.flex_minutes,
     }
     money = {"currency": advice.currency or None, "vat": advice.settings.vat, "billed_per_day": advice.billed_per_day}
     accounts = asdict(advice.accounts[TODAY]) | {"advised": asdict(advice.accounts[advice.followed])}

@@ -13,9 +13,10 @@ from dashboard.cli.source import add_model_flags, open_source
 from dashboard.words.demand import failed_sentence, fault_sentence, growth_words, silent_chargers
 from dashboard.words.drivers import contract_sentence, group_table
 from dashboard.words.fees import tariff_sentence
+from dashboard.words.forms import form_table
 from pricing_core import InputError
 from pricing_core.booked import SiteMarket, build_problem
-from pricing_core.demand import forecast_table, form_scores
+from pricing_core.demand import forecast_table, form_records
 from pricing_core.project import remembered
 from pricing_core.site import Site
 from pricing_core.walk_in import yearly_fault_cost
@@ -80,8 +81,9 @@ def _fit(args: argparse.Namespace) -> Output:
     lines += [f"\nThe year ahead at today's price, with a 90% range. {growth_words(demand, growth)}"]
     lines.append(table_text(forecast.round(1)))
     data["forecast"] = forecast.to_dict("records")
-    if len(scores := form_scores(demand)):
-        lines += ["\nForms fitted on the earlier days and scored on the later ones", table_text(scores.round(3))]
+    lines.append("\nThe forms. Each score is on the later days, from a fit on the earlier ones; higher is better.")
+    lines += [table_text(form_table(demand, quantity)) for quantity in ("start", "duration")]
+    data["forms"] = form_records(demand)
     data |= {"start_share_by_hour": demand.start_share_by_hour(), "duration_quantiles_min": quantiles}
     return Output(data, "\n".join(lines), (*project.warnings, *notes))
 

@@ -106,7 +106,7 @@ def _account_for_rows(origin: Origin, log: SessionLog) -> None:
 
 
 def show(work: Workspace) -> None:
-    page_title(work, "Data", then=None if work.unread else "Advice")
+    page_title(work, "Data", then=None if work.unread else "Demand")
     if work.unread:
         ask_how_to_read(work, work.unread)
         return
@@ -120,8 +120,8 @@ def show(work: Workspace) -> None:
         )
     else:
         say("The published instance, from the paper: 3 chargers and a given demand, with nothing to fit.", "lead")
+    sources(work)
     if log is None or demand is None:
-        sources(work)
         if demand:
             say(
                 "This project holds the fit, not the sessions. To filter, refit, backtest or rank "
@@ -130,8 +130,6 @@ def show(work: Workspace) -> None:
             )
         return
 
-    if demand.synthetic:  # the next step is to load an export; after that, it is to check how it was read
-        sources(work)
     site = log.select(project.filters)
     controls = ReadingControls(work, project.read_options, log.columns, log, partial(reread, work))
     items = understood(site, len(log.sites()), demand)
@@ -144,8 +142,6 @@ def show(work: Workspace) -> None:
     st.subheader("Your price and costs")
     show_costs(work, demand)
     show_drivers(work, demand)
-    if not demand.synthetic:
-        sources(work)
     st.subheader("When the chargers are in use" + ", in UTC" * log.needs_timezone)
     show_chart(charts.week(occupancy_by_weekday(charged(site.sessions))))
     _account_for_rows(project.origin, site)

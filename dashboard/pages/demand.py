@@ -17,14 +17,20 @@ from dashboard.parts.sensitivity import show_sensitivity
 from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import demand_sentence
 from dashboard.words.demand import chargers_sentence, failed_sentence, silent_chargers, spread_sentence, year_sentence
+from dashboard.words.forms import form_table, in_use_words
 from dashboard.words.names import choice_name
 from dashboard.words.settings import FIT_OPTION
-from dashboard.words.tables import fit_table, score_table
+from dashboard.words.tables import fit_table
 from dashboard.words.wording import number
 from pricing_core import Demand, Settings
 from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, forecast_table, yearly_growth_percent
 
-_HEIGHT = 215  # of a chart, so that two rows of them fit a laptop's screen
+_HEIGHT = 215
+_SCORED = (
+    "Each form is fitted on the first 70% of days and scored on the rest, by its log likelihood a session. Higher is "
+    "better. Its parameters are from all days."
+)
+_UNSCORED = "There are too few sessions to hold any out, so the forms are not scored."
 _forecast = lru_cache(maxsize=8)(forecast_table)
 
 
@@ -64,6 +70,23 @@ def _facts(work: Workspace, demand: Demand) -> None:
             _fit_option(work, "power_kw", float(work.project.fit_options.power_kw or assumed_kw))
 
 
+def _forms(work: Workspace, demand: Demand) -> None:
+    for column, quantity, chart in zip(
+        st.columns(2, gap="large"), ("start", "duration"), (charts.starts, charts.durations), strict=True
+    ):
+        with column:
+            selector, words = st.columns([2, 3], vertical_alignment="bottom")
+            with selector:
+                _fit_option(work, f"{quantity}_form")
+            with words:
+                say(in_use_words(demand, quantity), "quiet")
+            show_chart(chart(demand).properties(height=350))
+            show_table(form_table(demand, quantity))
+            if quantity == "start":
+                say(_SCORED if demand.evidence.scores else _UNSCORED, "quiet")
+                notes(filter(None, [*demand.doubts, silent_chargers(demand), failed_sentence(demand)]))
+
+
 def _year_and_chargers(demand: Demand, settings: Settings) -> None:
     forecast = _forecast(demand, settings.yearly_growth)
     ahead, in_service = st.columns(2, gap="large")
@@ -78,28 +101,14 @@ def _year_and_chargers(demand: Demand, settings: Settings) -> None:
             say("Load the export again to see the forecast's range, and which chargers were in service.", "quiet")
 
 
-def _checks(work: Workspace, demand: Demand) -> None:
+def _checks(demand: Demand) -> None:
     say(spread_sentence(demand), "quiet")
-    side_by_side(charts.occupancy(demand), *([charts.week_shapes(demand)] if demand.week else []))
+    side_by_side(charts.fates(demand), charts.occupancy(demand), *([charts.week_shapes(demand)] if demand.week else []))
     show_table(fit_table(demand))
-    shapes, scores = st.columns([1, 3], gap="large")
-    with shapes:
-        _fit_option(work, "start_form")
-        _fit_option(work, "duration_form")
-        say(
-            "Each shape was fitted on the first 70% of days and scored on the rest. The "
-            "one in use is then fitted on all.",
-            "quiet",
-        )
-    with scores:
-        if demand.evidence.scores:
-            show_table(score_table(demand))
-        else:
-            say("There are too few sessions to hold any out, so the shapes are untested.", "note")
 
 
 def show(work: Workspace) -> None:
-    page_title(work, "Demand", then="Advice")
+    page_title(work, "Demand", then="Timeslots")
     if not (demand := work.project.demand):
         say(
             "The published instance fixes its own demand and budgets. Load an export on the Data page to fit one.",
@@ -108,15 +117,12 @@ def show(work: Workspace) -> None:
         return
     settings = work.project.settings
     say(demand_sentence(demand), "lead")
-    notes(filter(None, [*demand.doubts, silent_chargers(demand), failed_sentence(demand)]))
-    side_by_side(
-        *(chart(demand).properties(height=_HEIGHT) for chart in (charts.starts, charts.durations, charts.fates))
-    )
+    _forms(work, demand)
     _year_and_chargers(demand, settings)
     _facts(work, demand)
     with st.expander("How drivers answer to price, and a trial to find out"):
         show_sensitivity(work)
     with st.expander("How drivers would book"):
-        settings_row(work, "lead_hours", "lead_shape", "flex_minutes")
-    with st.expander("How well the fit matches the log, and its later days"):
-        _checks(work, demand)
+        settings_row(work, "lead_hours", "lead_shape")
+    with st.expander("How well the fit matches the log"):
+        _checks(demand)

@@ -8,7 +8,9 @@ from typing import Any
 import streamlit as st
 
 from dashboard.answers.bookings import policies_compared
+from dashboard.answers.common import sentences
 from dashboard.charts.results import spread
+from dashboard.parts.by_demand import show_by_demand
 from dashboard.parts.controls import button, control, setting, settings_row
 from dashboard.parts.day import show_day
 from dashboard.parts.display import bullets, notes, say, show_chart, show_table
@@ -18,6 +20,7 @@ from dashboard.state.ceiling import follow_ceiling
 from dashboard.state.jobs import Job
 from dashboard.state.workspace import SIMULATION, Workspace
 from dashboard.words.assumptions import LUCK, cautions
+from dashboard.words.bookings import why_advice_differs
 from dashboard.words.names import meanings
 from pricing_core import InputError
 from pricing_core.site import settings_in
@@ -36,13 +39,16 @@ def _await_ceiling(proof: Job) -> None:
 def _show_outcome(work: Workspace, outcome: Outcome) -> None:
     proof, result = follow_ceiling(work), outcome.result
     proving = bool(proof and proof.running)
-    answer = policies_compared(result, proof.value.ceiling if proof and proof.value else None)
+    proven = proof.value if proof and proof.value and proof.value.result is result else outcome
+    answer = policies_compared(result, proven.ceiling)
     say(answer.message, "result")
-    picture, beside = st.columns([3, 2], gap="medium")
+    picture, beside = st.columns(2, gap="medium")
     with picture:
         show_chart(answer.chart)
     with beside:
-        say(answer.detail, "quiet")
+        show_by_demand(work)
+    say(sentences(answer.detail, why_advice_differs(outcome.advice)), "quiet")
+    with st.container():
         if proof and proving:
             _await_ceiling(proof)
         elif proof and proof.problem:
@@ -59,35 +65,44 @@ def _show_outcome(work: Workspace, outcome: Outcome) -> None:
 
 
 def _controls(work: Workspace, columns: list[Any]) -> None:
-    for column, name in zip(columns, ("demand_scale", "days"), strict=False):
+    for column, name in zip(columns, ("demand_scale", "flex_minutes", "days"), strict=False):
         with column:
             setting(work, name)
+    with columns[3]:
+        button(work, "Run", work.simulate, icon=":material/play_arrow:", width="stretch")
+
+
+def _advanced(work: Workspace) -> None:
     policies = work.project.settings.policies
     others = tuple(name for name in policies if name != "uct")
     control(
         work,
-        columns[2].checkbox,
+        st.checkbox,
         "Add the paper's UCT",
         "uct" in policies,
         lambda wanted: work.set(policies=(*others, *["uct"] * wanted)),
         help="The search as it was published, as a rival to MCTS. It takes minutes.",
     )
-    with columns[3]:
-        button(work, "Run", work.simulate, icon=":material/play_arrow:", width="stretch")
+    setting(work, "policies")
+    settings_row(work, *settings_in("solver"))
 
 
 def show(work: Workspace) -> None:
-    _controls(work, page_title(work, "Simulate", then="Advice", between=(0.95, 0.85, 1.15, 0.55)))
+    _controls(work, page_title(work, "Simulate", then="Advice", between=(0.95, 1.35, 0.85, 0.5)))
     with st.container():
         try:
             if SIMULATION not in work.jobs:
                 work.simulate()
         except InputError as error:
             say(str(error), "note")
-        running = watch(work, SIMULATION)
-    if not show_latest(work, SIMULATION, partial(_show_outcome, work)):
+        job = work.jobs.get(SIMULATION)
+        running = watch(work, SIMULATION, lambda: int(bool(job and job.so_far)))
+    if running and job and job.so_far and job.inputs == work.inputs(SIMULATION):  # only the advice is still to come
+        st.container()
+        with st.container(key="fresh"):
+            _show_outcome(work, job.so_far)
+    elif not show_latest(work, SIMULATION, partial(_show_outcome, work)):
         facing = "MCTS, the best flat rate and an oracle that knows every budget"
         say(f"{facing} are facing the same drivers." if running else f"Press Run to compare {facing}.", "lead")
     with st.expander("Advanced"):
-        setting(work, "policies")
-        settings_row(work, *settings_in("solver"))
+        _advanced(work)

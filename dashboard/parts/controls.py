@@ -12,7 +12,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.names import LEAD_SHAPE, POLICY, choice_name
 from dashboard.words.settings import SETTING, setting_label
 from pricing_core import Settings
-from pricing_core.site import SPECS, parse_setting, setting_text
+from pricing_core.site import SPECS, ImpliedMinutes, parse_setting, setting_text
 
 
 def control(
@@ -58,16 +58,17 @@ def setting(work: Workspace, name: str, shown: Settings | None = None, **options
         widget = options.pop("widget")
     elif spec.limits:
         least, most = spec.limits
-        empty = value is None or (spec.group == "cost" and not value)
+        may_be_empty = getattr(Settings, name) is None or spec.group == "cost" or name == "flex_minutes"
+        empty = value is None or isinstance(value, ImpliedMinutes) or (spec.group == "cost" and not value)
         widget, value = st.number_input, None if empty else type(least)(value)
         options = {
             "min_value": least,
             "max_value": most,
-            "placeholder": "automatic" if "mcts" in name else "none",
+            "placeholder": "automatic" if "mcts" in name or name == "flex_minutes" else "none",
             "step": words.step,
             **options,
         }
-        options |= {"value": None} if getattr(Settings, name) is None or spec.group == "cost" else {}
+        options |= {"value": None} if may_be_empty else {}
         options |= {} if isinstance(least, int) else {"format": "%g"}
     elif spec.choices:
         widget, options = (

@@ -19,6 +19,14 @@ from dashboard.words.wording import counted, length
 from pricing_core import InputError, advise
 from pricing_core.booked import POLICIES, build_market, compile_policies
 
+_ONWARD = {
+    "Demand": "See the demand",
+    "Timeslots": "Choose the timeslots",
+    "Simulate": "Simulate",
+    "Advice": "Get the advice",
+    "Report": "Go to the report",
+    "Present": "Present",
+}
 _REMEMBERED_TABS = 30
 _STYLE = Path(__file__).with_name("style.css")
 
@@ -124,12 +132,15 @@ def go_to(page: str, work: Workspace) -> None:
 
 def page_title(work: Workspace, title: str, then: str | None = None, between: Sequence[float] = ()) -> list[Any]:
     """A page's title, and a button for the page that follows from it. Returns columns of the widths `between`."""
-    left, *middle, right = st.columns([1, *between, 1] if between else [3, 1], vertical_alignment="bottom")
+    may_skip = then in ("Demand", "Timeslots", "Simulate")
+    widths = [0.8, *between, 0.9] if between else [2.2, 0.9, 0.9]
+    left, *middle, right = st.columns(widths, vertical_alignment="bottom")
     left.title(title)
-    label = {"Advice": "Get the advice", "Report": "Go to the report"}.get(then or "", then)
-    kind: Any = "primary" if then == "Advice" else "secondary"
-    if then and label and right.button(label, type=kind, icon=":material/arrow_forward:", width="stretch"):
+    kind: Any = "primary" if may_skip or then == "Advice" else "secondary"
+    if then and right.button(_ONWARD[then], type=kind, icon=":material/arrow_forward:", width="stretch"):
         go_to(then, work)
+    if may_skip and work.project.demand and middle[-1].button("Skip to the advice", type="tertiary", width="stretch"):
+        go_to("Advice", work)
     return middle
 
 

@@ -24,7 +24,7 @@ from dashboard.report.trial import (
 )
 from dashboard.state.workspace import Workspace
 from dashboard.words.printing import safe_csv
-from dashboard.words.wording import UNNAMED_MONEY, number
+from dashboard.words.wording import number
 from pricing_core import Advice, Demand, InputError, TrialPlan, plan_trial
 from pricing_core.price_effects import Sensitivity
 from pricing_core.site import Audience, Site
@@ -89,7 +89,7 @@ def show_advised_trial(work: Workspace, demand: Demand, advice: Advice) -> None:
     if not (plan := advice.decision and advice.decision.trial) or plan.sites == 1:
         show_trial(work, demand)
         return
-    say(f"This site is too quiet to tell alone. With {plan.sites:,} sites taking turns, {plan.weeks} weeks are enough.")
+    say(f"One trial of {plan.weeks} weeks serves all your sites, which take turns at the two prices.")
     offer_network_trial(work)
 
 
@@ -100,7 +100,7 @@ def show_sensitivity(work: Workspace) -> None:
     site = Site(demand, work.project.settings)
     say(f"{_finding(site.shown_sensitivity)} {site.shown_sensitivity.basis}")
     if demand.prices and demand.prices.highest:
-        show_chart(price_history(demand, site.currency or UNNAMED_MONEY))
+        show_chart(price_history(demand, site.currency))
     overrule, undo, typed = st.columns([1, 1, 2], vertical_alignment="bottom")
     with overrule:
         setting(work, "price_sensitivity", replace(site.settings, price_sensitivity=site.shown_sensitivity.value))

@@ -15,7 +15,7 @@ from dashboard.parts.display import say, show_chart, show_table, side_by_side
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import POLICY
 from dashboard.words.tables import readable
-from dashboard.words.wording import Units, clock, counted, length, number
+from dashboard.words.wording import Units, bracketed, clock, counted, length, number, spaced
 from pricing_core import InputError, Quote, Result
 from pricing_core.booked import (
     Settling,
@@ -35,11 +35,11 @@ _uct_day = once_per_result(uct_day)
 
 
 def _quoted(price: float, rate: float, units: Units) -> str:
-    return f"Quoted {number(price)} {units.money}, or {units.rate(rate)}."
+    return f"Quoted {number(price)}{spaced(units.money)}, or {units.rate(rate)}."
 
 
 def _search_words(search: Settling, units: Units) -> str:
-    start = f"The value function put the cost at {number(search.cost[0])} {units.value}."
+    start = f"The value function put the cost at {number(search.cost[0])}{spaced(units.value)}."
     if len(search.cost) == 1:
         return f"{start} Playing futures was not expected to improve this quote enough, so MCTS played none."
     tree = counted(search.nodes, "node") if search.nodes else "no node"
@@ -60,10 +60,15 @@ def _show_uct(quote: UctQuote | None, units: Units) -> None:
         say(f"{_quoted(quote.price, quote.rate, units)} After {tries}, this price had the highest mean value.", "lead")
     show_chart(charts.visits(quote, units))
     if refusal["visits"]:
-        value = f"{number(refusal['value'])} {units.value}"
+        value = f"{number(refusal['value'])}{spaced(units.value)}"
         say(f"Refusing had {counted(int(refusal['visits']), 'visit')}, and a mean value of {value}.", "quiet")
     with st.expander("Every price considered"):
-        names = [f"Rate ({units.per_rate})", f"Price ({units.money})", "Visits", f"Mean value ({units.value})"]
+        names = [
+            f"Rate ({units.per_rate})",
+            f"Price{bracketed(units.money)}",
+            "Visits",
+            f"Mean value{bracketed(units.value)}",
+        ]
         show_table(quote.actions.iloc[:-1].set_axis(names, axis=1))
 
 
@@ -73,7 +78,7 @@ def _show_quote(result: Result, policy: str, ask: Callable[[Result], Quote]) -> 
         say(_FULL, "lead")
         return
     cost = (
-        f"Selling it is expected to cost {number(quote.opportunity_cost)} {units.value} in "
+        f"Selling it is expected to cost {number(quote.opportunity_cost)}{spaced(units.value)} in "
         "later bookings (the opportunity cost)."
     )
     if quote.rate is None or quote.price is None:
@@ -113,7 +118,7 @@ def _why_request(work: Workspace, result: Result, index: int, policy: str, key: 
     say(
         f"At {clock(problem.clock_h(day.time_h[position]))}{units.utc} this driver asked for "
         f"{length(day.slots[position] * problem.grid.slot_minutes)} from {own_h}, with a hidden "
-        f"budget of {number(day.budget[position])} {units.money}.{moved}"
+        f"budget of {number(day.budget[position])}{spaced(units.money)}.{moved}"
     )
     if policy == "uct":
         with st.spinner("Playing the day again"):
@@ -157,6 +162,9 @@ def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> 
 def show_why(work: Workspace, result: Result, index: int, explained: list[str], key: str) -> None:
     """A fragment, so that its controls do not draw the Gantt chart again."""
     st.subheader("Why this price?")
+    if not Units.of(result.problem).priced:
+        say("Enter today's price on the Data page to follow a quote.", "quiet")
+        return
     explained = list(dict.fromkeys([*explained, *({"uct"} & result.offers.keys())]))
     policy = explained[0]
     if len(explained) > 1:

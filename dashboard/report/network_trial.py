@@ -13,7 +13,7 @@ import pandas as pd
 from dashboard.report.ocpi import Issuer, file_name
 from dashboard.report.trial import bands_in_utc, day_words, exactness, trial_calendar, trial_tariff, what_follows
 from dashboard.words.printing import safe_csv
-from dashboard.words.wording import UNNAMED_MONEY, counted, listed, number, price, rough
+from dashboard.words.wording import counted, listed, number, price, rough, spaced
 from pricing_core import InputError
 from pricing_core.studies import NetworkTrial
 
@@ -24,7 +24,7 @@ _NO_PRICE = (
 
 def _amounts(totals: pd.Series) -> str:
     known = totals[totals >= 0.5]
-    return listed([f"{number(rough(amount), 0)} {currency or UNNAMED_MONEY}" for currency, amount in known.items()])
+    return listed([f"{number(rough(amount), 0)}{spaced(currency)}" for currency, amount in known.items()])
 
 
 def _money_sentence(trial: NetworkTrial) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from dashboard.report.ocpi import Issuer, band_elements, ocpi_object
 from dashboard.report.ocpi_fees import kept_fees
-from dashboard.words.wording import UNNAMED_MONEY, number, price, rough
+from dashboard.words.wording import number, per, price, rough, spaced
 from pricing_core import Demand, TrialPlan
 from pricing_core.notices import Notice
 from pricing_core.site import Audience, bands_of
@@ -25,10 +25,6 @@ def what_follows(billed: bool) -> str:
 
 def shows_prices(demand: Demand | None) -> bool:
     return bool(demand and demand.evidence.billed_per_day)
-
-
-def _money(plan: TrialPlan) -> str:
-    return plan.currency or UNNAMED_MONEY
 
 
 def _percent(plan: TrialPlan, rate: float) -> int:
@@ -47,12 +43,12 @@ def exactness(margin: float, measurable: bool) -> str:
 
 def trial_sentences(plan: TrialPlan) -> list[str]:
     """What to do, how exact the answer will be, and what it may cost."""
-    turns = f"charge {price(plan.cheap)} in some weeks and {price(plan.dear)} {_money(plan)} per {plan.unit}"
+    turns = f"charge {price(plan.cheap)} in some weeks and {price(plan.dear)}{spaced(plan.currency)} per {plan.unit}"
     if plan.by_clock:
         down, up = -_percent(plan, plan.cheap), _percent(plan, plan.dear)
         turns = f"move all of today's bands down by {down}% in some weeks and up by {up}%"
     what = f"For {plan.weeks} weeks from {day_words(plan.schedule[0][0])}, {turns} in the others, in a random order."
-    cost = f"It may cost up to {number(rough(plan.cost), 0)} {_money(plan)} of {plan.cost_of} in all."
+    cost = f"It may cost up to {number(rough(plan.cost), 0)}{spaced(plan.currency)} of {plan.cost_of} in all."
     free = f"It should cost no {plan.cost_of}."
     return [what, exactness(plan.margin, plan.measurable), cost if plan.cost >= 0.5 else free]
 
@@ -83,7 +79,7 @@ def trial_calendar(plan: TrialPlan) -> pd.DataFrame:
             "date": [date.isoformat() for date in dates],
             "weekday": [f"{date:%A}" for date in dates],
             "price": prices,
-            "unit": f"{_money(plan)}/{plan.unit}",
+            "unit": f"{per(plan.currency, plan.unit)}",
             "percent": [_percent(plan, rate) for rate in prices],
             **({"bands": [bands[rate] for rate in prices]} if plan.by_clock else {}),
         }
@@ -98,7 +94,7 @@ def trial_weeks(plan: TrialPlan) -> pd.DataFrame:
         rate = next(rate for rate in (*rates, plan.today) if rate != plan.today or set(rates) == {plan.today})
         days = " on the days fitted" * (len(set(rates)) > 1)
         rows.append((dates[0].isoformat(), f"{number(_percent(plan, rate), 0, True)}%{days}", _rates_words(plan, rate)))
-    return pd.DataFrame(rows, columns=["Week from", "Change", f"Price ({_money(plan)}/{plan.unit})"])
+    return pd.DataFrame(rows, columns=["Week from", "Change", f"Price ({per(plan.currency, plan.unit)})"])
 
 
 def trial_tariff(

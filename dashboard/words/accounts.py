@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from dashboard.words.wording import Units, drivers_a_day, price
+from dashboard.words.wording import Units, bracketed, drivers_a_day, price
 from pricing_core import Advice
 from pricing_core.advice import TODAY
 
@@ -24,7 +24,7 @@ def _short(rate: float) -> str:
 def covering_price_sentence(advice: Advice) -> str:
     """For a site with no price."""
     covering, units = advice.accounts[TODAY].break_even_price, Units.of(advice)
-    if not (covering and any(advice.settings.energy_cost)):
+    if not (covering and any(advice.settings.energy_cost) and advice.settings.fixed_cost):
         return ""
     return f"It takes {_short(covering)} {units.per_rate} to cover its costs, if as many drivers come as now."
 
@@ -54,6 +54,8 @@ def accounts_sentence(advice: Advice) -> str:
         return f"Today's prices bring {units.money_amount(today.revenue)} a year. Profit needs the energy cost."
     made = f"{'make' if today.profit >= 0 else 'lose'} {units.money_amount(abs(today.profit))} a year"
     ways = [f"at {_short(today.break_even_price)} {units.per_rate}"] if today.break_even_price else []
+    if not advice.settings.fixed_cost:  # it would only be the cost of energy
+        ways = []
     if today.break_even_sessions:
         ways.append(f"at {drivers_a_day(today.break_even_sessions)} sessions a day")
     return f"Today's prices {made}" + f", and the site breaks even {' or '.join(ways)}" * bool(ways) + "."
@@ -67,5 +69,5 @@ def accounts_table(advice: Advice) -> pd.DataFrame:
     amounts = {name: [getattr(advice.accounts[key], line) for line in lines] for name, key in columns.items()}
     table = pd.DataFrame(amounts, dtype=float)
     table = table.round(-2 if table.max(axis=None) > 50_000 else 0)
-    table.insert(0, f"A year ({Units.of(advice).money})", [_LINES[line] for line in lines])
+    table.insert(0, f"A year{bracketed(Units.of(advice).money)}", [_LINES[line] for line in lines])
     return table

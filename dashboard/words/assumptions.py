@@ -10,7 +10,7 @@ from dashboard.words.drivers import contract_sentence
 from dashboard.words.fees import fees_words
 from dashboard.words.options import flexibility, rates_words
 from dashboard.words.settings import setting_words
-from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price
+from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price, spaced
 from pricing_core import Advice, Demand, Project, Result, Settings
 from pricing_core.advice import OWN
 from pricing_core.site import Site, is_free, setting_text, settings_in, with_vat
@@ -26,12 +26,19 @@ def demand_sentence(demand: Demand) -> str:
     full = {1: "the charger", 2: "both chargers"}.get(demand.chargers_today, f"all {demand.chargers_today} chargers")
     if demand.charger_record and demand.charger_record.outages:
         full = "every working charger"
-    who = f"An estimated {lost:,.0f} more a day" if lost >= 1.5 else "Hardly any drivers"
-    waited = f", of which about {demand.waited_share:.0%} began with a wait" if demand.waited_share >= 0.005 else ""
-    return (
-        f"The site recorded {demand.sessions_per_day:,.1f} sessions a day{waited}. {who} found {full} taken, and left. "
-        f"Today, {drivers_a_day(demand.willing_per_day)} drivers a day are willing to charge."
+    digits = 0 if demand.sessions_per_day >= 10 else 1
+    charged, left = round(demand.sessions_per_day, digits), round(max(lost, 0), digits)
+    waited = f" ({demand.waited_share:.0%} of them after a wait)" if demand.waited_share >= 0.005 else ""
+    text = f"On the log's average day, {number(charged, digits)} drivers charged{waited}"
+    if left:
+        text += f" and an estimated {number(left, digits)} found {full} taken, and left"
+        text += f": {number(charged + left, digits)} in all."
+    else:
+        text += f", and hardly any found {full} taken."
+    today = (
+        f"At today's price and level of demand, {drivers_a_day(demand.willing_per_day)} a day are willing to charge."
     )
+    return f"{text} {today}"
 
 
 def levers(settings: Settings) -> list[str]:
@@ -68,7 +75,8 @@ def money_sentence(advice: Advice) -> str:
         text = f"Prices include {vat:g}% VAT; revenue and profit are without it."
     if billed and advice.simulated_as_billed:
         simulated = number(advice.simulated_as_billed)
-        text += f" The log billed {number(billed)} {units.money} a day; on the same days the model earns {simulated}."
+        amount = number(billed) + spaced(units.money)
+        text += f" The log billed {amount} a day; on the same days the model earns {simulated}."
     return text
 
 

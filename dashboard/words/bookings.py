@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 
+import pandas as pd
+
 from dashboard.words.names import POLICY
-from dashboard.words.wording import Units, counted, interval, number
-from pricing_core import Demand, Result
+from dashboard.words.wording import Units, counted, interval, number, spaced
+from pricing_core import Advice, Demand, Result
 from pricing_core.booked import RequestSum, SiteMarket, dynamic_policy
 from pricing_core.ceiling import Ceiling, out_of_reach
 
@@ -29,7 +31,7 @@ def booked_gain(result: Result, ceiling: Ceiling | None = None) -> tuple[str, st
     units, gain, share = Units.of(result.problem), result.scores.gain(policy), result.scores.gain_percent(policy)
     size, ends = f"{number(abs(share.mean), 1)}%", interval(share, 1, "%")
     if math.isnan(share.mean):
-        size, ends = f"{number(abs(gain.mean))} {units.value} a day", interval(gain)
+        size, ends = f"{number(abs(gain.mean))}{spaced(units.value)} a day", interval(gain)
     amount = f"{size} {'less' if gain.mean < 0 else 'more'} {units.goal}"
     subject, days = opening + POLICY[policy].name, counted(len(result.days), "day")
     verb = "reaches" if units.objective == "utilization" else "earns"
@@ -40,6 +42,31 @@ def booked_gain(result: Result, ceiling: Ceiling | None = None) -> tuple[str, st
         amount = f"the same {units.goal}"
     rest = f", though it {verb} {of_best}" * bool(of_best)
     return f"{subject} is not shown to beat the best flat rate{rest}.", f"Over {days} it brought {amount} ({ends})."
+
+
+def pays_from(gains: pd.DataFrame, margin_percent: float) -> float | None:
+    """The least demand tried at which MCTS is shown to beat the flat rate, and gains what is worth having."""
+    paying = gains[(gains["gain_percent_low"] > 0) & (gains["gain_percent"] >= margin_percent)]
+    return float(paying["demand_scale"].min()) if len(paying) else None
+
+
+def pays_from_sentence(gains: pd.DataFrame, margin_percent: float) -> str:
+    if (scale := pays_from(gains, margin_percent)) is None:
+        return (
+            f"MCTS is not shown to add {margin_percent:g}% at up to {gains['demand_scale'].max():g} × today's demand."
+        )
+    if scale == gains["demand_scale"].min():
+        return f"MCTS pays even at {scale:g} × today's demand."
+    return f"MCTS starts to pay by {scale:g} × today's demand."
+
+
+def why_advice_differs(advice: Advice | None) -> str:
+    if advice is None or advice.if_nobody_moves is None:
+        return ""
+    return (
+        f"Here nobody moves a booking, as in the paper; on Advice they move by {advice.flex_minutes} minutes, as long "
+        "as this site's drivers wait, so MCTS earns another figure there."
+    )
 
 
 def rounded_up(ceiling: float) -> str:
@@ -54,8 +81,8 @@ def ceiling_sentence(result: Result, ceiling: Ceiling | None) -> str:
     if not ceiling.holds:
         return BROKEN_CEILING
     units = Units.of(result.problem)
-    unit = units.value + " of profit" * (units.objective == "profit")
-    most = f" than {rounded_up(ceiling.value)} {unit} a day" * (units.priced or units.objective == "utilization")
+    unit = spaced(units.value) + " of profit" * (units.objective == "profit")
+    most = f" than {rounded_up(ceiling.value)}{unit} a day" * (units.priced or units.objective == "utilization")
     given = f", given what drivers on contract book on {counted(ceiling.days, 'day')}" * ceiling.given_days
     return f"The ceiling is proven: with these slots and prices to choose from, no policy can expect more{most}{given}."
 

@@ -7,7 +7,7 @@ import datetime
 import numpy as np
 import pandas as pd
 
-from dashboard.words.wording import UNNAMED_MONEY, counted, drivers_a_day, listed, number, rough
+from dashboard.words.wording import counted, drivers_a_day, listed, number, rough, spaced
 from pricing_core import Demand, Settings
 from pricing_core.demand import SEASON_NEEDS_DAYS, yearly_growth_percent
 from pricing_core.walk_in import yearly_fault_cost
@@ -48,10 +48,10 @@ def fault_sentence(demand: Demand, settings: Settings) -> str:
     if (cost := yearly_fault_cost(demand, settings)) is None or cost <= 0:
         return f"{text}."
     money, kind = (
-        settings.currency or demand.currency or UNNAMED_MONEY,
+        settings.currency or demand.currency or "",
         "profit" if settings.objective == "profit" else "revenue",
     )
-    return f"{text}: about {number(rough(cost), 0)} {money} of {kind} a year."
+    return f"{text}: about {number(rough(cost), 0)}{spaced(money)} of {kind} a year."
 
 
 def failed_sentence(demand: Demand) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from dashboard.words.wording import UNNAMED_MONEY, price
+from dashboard.words.wording import per, price
 from pricing_core import Advice
 from pricing_core.site import NOTABLE_SHARE, Site
 
@@ -27,7 +27,7 @@ def contract_sentence(site: Site) -> str:
 
 def group_table(site: Site) -> pd.DataFrame:
     """Margins are shown once the energy cost is known."""
-    groups, money = site.group_margins(), site.currency or UNNAMED_MONEY
+    groups, money = site.group_margins(), site.currency
 
     def amounts(values: pd.Series) -> list[str]:
         return ["–" if pd.isna(value) else f"{value:.2f}".replace("-", "−") for value in values]
@@ -35,8 +35,8 @@ def group_table(site: Site) -> pd.DataFrame:
     columns = {
         "Drivers": groups["group"],
         "Share of energy": [f"{share:.0%}" if share >= NOTABLE_SHARE else "<1%" for share in groups["share"]],
-        f"Pay ({money} per kWh)": amounts(groups["rate"]),
-        f"Margin ({money} per kWh)": amounts(groups["margin"]),
+        f"Pay ({per(money, 'kWh')})": amounts(groups["rate"]),
+        f"Margin ({per(money, 'kWh')})": amounts(groups["margin"]),
         "Terms": ["Posted price" if posted else "Contract" for posted in groups["posted"]],
     }
     return pd.DataFrame({name: cells for name, cells in columns.items() if set(cells) != {"–"}})

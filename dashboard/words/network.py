@@ -8,7 +8,7 @@ import pandas as pd
 
 from dashboard.words.names import option_words
 from dashboard.words.options import rates_words
-from dashboard.words.wording import UNNAMED_MONEY, Units, capital, counted, listed, number, rough
+from dashboard.words.wording import Units, capital, counted, listed, number, rough
 from pricing_core import Advice
 from pricing_core.studies import Network
 
@@ -45,7 +45,7 @@ def why_words(advice: Advice) -> str:
 def _amounts(totals: pd.DataFrame, column: str, signed: bool) -> str:
     """One for each currency and objective."""
     rows = totals.to_dict("records")
-    return listed([Units(r["currency"] or UNNAMED_MONEY, "kWh", r["objective"]).gain(r[column], signed) for r in rows])
+    return listed([Units(r["currency"] or "", "kWh", r["objective"]).gain(r[column], signed) for r in rows])
 
 
 def _range(totals: pd.DataFrame) -> str:
@@ -63,10 +63,11 @@ def trial_findings(network: Network) -> Iterator[str]:
 def action_sentences(network: Network) -> Iterator[str]:
     """What to do at how many sites. Only prices that are to be set count as a gain."""
     by_action = network.by_action()
-    everywhere = int(by_action["sites"].sum())
+    rows = network.table.assign(place=[network.groups[name].site for name in network.table["site"]])
+    everywhere = rows["place"].nunique(dropna=False)
     for place, action in enumerate(action for action in ACTION_NAMES if action in set(by_action["action"])):
         totals = by_action[by_action["action"] == action]
-        count = int(totals["sites"].sum())
+        count = rows["place"][rows["action"] == action].nunique(dropna=False)
         where = counted(count, "site") if place else f"{count:,} of {counted(everywhere, 'site')}"
         if count == everywhere:
             where = f"all {count:,} sites" if count > 1 else "the one site"
@@ -80,3 +81,5 @@ def action_sentences(network: Network) -> Iterator[str]:
             yield f"Enter a price at {where}: without one, no gain can be put in money."
         else:
             yield f"Keep today's price at {where}."
+    if len(rows) > everywhere:
+        yield "Where a site has rapid and slow chargers, each kind has its own row and action."

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from dashboard.words.names import OPTION, POLICY, option_words
-from dashboard.words.wording import Units, capital, number, price, rough
+from dashboard.words.wording import Units, capital, number, price, rough, spaced
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, OPTIONS, TODAY
 from pricing_core.site import NOTABLE_SHARE, Site
@@ -19,7 +19,7 @@ def rates_words(advice: Advice, rates: np.ndarray) -> str:
     if advice.price_assumed:
         today = advice.tariff(TODAY).mean()
         return " to ".join(f"{rate / today:.0%}" for rate in ends) + " of today's price"
-    return f"{' to '.join(map(price, ends))} {units.money} per {units.tariff}"
+    return f"{' to '.join(map(price, ends))}{spaced(units.money)} per {units.tariff}"
 
 
 def _beside(advice: Advice, key: str) -> str:
@@ -40,7 +40,7 @@ def _beside(advice: Advice, key: str) -> str:
 
 
 def flexibility(advice: Advice) -> str:
-    minutes = advice.settings.flex_minutes
+    minutes = advice.flex_minutes
     return f"drivers will move by {minutes} minutes" if minutes else "no driver will move to another time"
 
 
@@ -54,8 +54,26 @@ def others_sentence(advice: Advice) -> str:
         return f"That is {gain:.1f}% more than {option_words(rival)}{assumed}." if math.isfinite(gain) else ""
     closest = advice.runner_up(key for key in later if key != BOOKED)
     keys = [key for key in (closest, BOOKED) if key in later and key in options]
+    if advice.if_nobody_moves:  # they have a sentence of their own
+        keys = [key for key in keys if key != BOOKED]
     beside = f"Beside {option_words(advice.option)}, " + "; ".join(_beside(advice, key) for key in keys) + "."
     return beside if keys else ""
+
+
+def bookings_sentence(advice: Advice) -> str:
+    """What bookings could add, where bookers move by default."""
+    if advice.if_nobody_moves is None:
+        return ""
+    keys = [key for key in OPTIONS[:-1] if key in advice.options]
+    rival = max(keys, key=lambda key: advice.options[key].value)
+    moving, rigid = (
+        f"{number(option.percent_over(advice.options[rival]).mean, 1, True)}%"
+        for option in (advice.options[BOOKED], advice.if_nobody_moves)
+    )
+    return (
+        f"If everyone booked, nobody would queue. Against {option_words(rival)}, that brings {moving} if bookers move "
+        f"by {advice.flex_minutes} minutes, as long as drivers wait here, and {rigid} if nobody moves, as on Simulate."
+    )
 
 
 def option_name(advice: Advice, key: str) -> str:

@@ -2,34 +2,35 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from dashboard.words.names import OPTION, POLICY, choice_name
+from dashboard.words.names import OPTION, POLICY
 from dashboard.words.settings import SETTING, setting_label
-from dashboard.words.wording import Units, clock, price, rough
+from dashboard.words.wording import Units, bracketed, clock, per, price, rough
 from pricing_core import Advice, Demand, Result
 from pricing_core.booked import SiteMarket
-from pricing_core.demand import form_scores
 from pricing_core.project import Origin
 from pricing_core.site import bands_of
 
 # column: (heading, decimals). An interval's ends, NAME_low and NAME_high, follow from NAME.
 _COLUMNS = {
-    "value": ("{goal} ({value}/day)", 2),
-    "change": ("Change ({value}/day)", 2),
-    "revenue": ("Revenue ({money}/day)", 2),
-    "margin": ("Profit ({money}/day)", 2),
-    "gain": ("Gain ({value}/day)", 2),
+    "value": ("{goal} ({value_a_day})", 2),
+    "change": ("Change ({value_a_day})", 2),
+    "revenue": ("Revenue ({money_a_day})", 2),
+    "margin": ("Profit ({money_a_day})", 2),
+    "gain": ("Gain ({value_a_day})", 2),
     "gain_percent": ("Over the booked flat rate (%)", 1),
     "over_today": ("Over today (%)", 1),
-    "yearly_gain": ("Gain in {goal_word} ({value}/year)", 0),
+    "yearly_gain": ("Gain in {goal_word} ({value_a_year})", 0),
     "utilization_percent": ("Utilisation (%)", 1),
     "mean_rate": ("Mean price ({rate})", 3),
     "rate": ("Price ({rate})", 4),
-    "booking_price": ("Price of booking ({money})", 2),
+    "booking_price": ("Price of booking{money}", 2),
     "acceptance": ("Chance of acceptance (0 to 1)", 3),
-    "expected_gain": ("Expected value ({value})", 3),
+    "expected_gain": ("Expected value{value}", 3),
     "served": ("Served (a day)", 1),
     "priced_out": ("Priced out (a day)", 1),
     "turned_away": ("Turned away (a day)", 1),
@@ -56,18 +57,25 @@ _POLICY_FIGURES = [
 ]
 
 
+def _is_money(column: str, units: Units) -> bool:
+    return "¤" in heading(column, replace(units, money="¤"))
+
+
 def heading(column: str, units: Units) -> str:
     base, _, end = column.rpartition("_")
     if base == "range":
-        return f"{'At worst' if end == 'low' else 'At best'} ({units.value}/year)"
+        return f"{'At worst' if end == 'low' else 'At best'} ({per(units.value, 'year')})"
     if end in ("low", "high") and base in _COLUMNS:
         return f"95% {end} ({heading(base, units).rpartition('(')[2]}"
     if column in _COLUMNS:
         return _COLUMNS[column][0].format(
             goal=units.goal.capitalize(),
             goal_word=units.goal,
-            value=units.value,
-            money=units.money,
+            value=bracketed(units.value),
+            money=bracketed(units.money),
+            value_a_day=per(units.value, "day"),
+            value_a_year=per(units.value, "year"),
+            money_a_day=per(units.money, "day"),
             rate=units.per_rate,
         )
     if column == "advice":
@@ -83,7 +91,7 @@ def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
     shown = {}
     for column in table:
         values, name = table[column], heading(column, units)
-        if units.money in name and not units.priced:
+        if not units.priced and _is_money(column, units):
             continue
         if column in _LOOKS:
             values = values.map({key: look.name for key, look in _LOOKS[column].items()})
@@ -179,20 +187,6 @@ def fit_table(demand: Demand) -> pd.DataFrame:
     }
     labels = ["Sessions a day", "Day-to-day spread (± sessions)", "Energy (kWh/day)", "Mean chargers in use"]
     return pd.DataFrame({"At today's price and chargers": labels, **figures}).round(1)
-
-
-def score_table(demand: Demand) -> pd.DataFrame:
-    """How each shape did on the later days."""
-    scores = form_scores(demand)
-    return pd.DataFrame(
-        {
-            "Fit of": scores["quantity"].map({"start": "Start times", "duration": "Stays"}),
-            "Shape": scores["form"].map(choice_name),
-            "Score (higher is better)": scores["log_likelihood"].round(3),
-            "Largest gap to the record (%)": (100 * scores["distance"]).round(1),
-            "In use": scores["chosen"].map({True: "✓", False: ""}),
-        }
-    )
 
 
 def row_counts(origin: Origin) -> pd.DataFrame:

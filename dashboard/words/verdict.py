@@ -9,7 +9,15 @@ import numpy as np
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
 from dashboard.words.drivers import movers_sentence
 from dashboard.words.names import option_words
-from dashboard.words.options import footing, others_sentence, pays_sentence, range_name, rates_words, unsure_gain
+from dashboard.words.options import (
+    bookings_sentence,
+    footing,
+    others_sentence,
+    pays_sentence,
+    range_name,
+    rates_words,
+    unsure_gain,
+)
 from dashboard.words.review import change_words, yearly_range
 from dashboard.words.wording import Units, drivers_a_day, interval, number, price, rough
 from pricing_core import Advice, Option
@@ -78,7 +86,7 @@ def headline(advice: Advice) -> str:
     if advice.action == "ask":
         return "Enter today's price, or the one that you would charge." if reason == "free" else "Enter today's price."
     if trial:
-        return f"Run a price trial of {trial.weeks} weeks{f' across {trial.sites:,} sites' * (trial.sites > 1)}."
+        return f"Run a price trial of {trial.weeks} weeks{' across your sites' * (trial.sites > 1)}."
     if advice.action == "set" or not advice.demand:
         return _set_headline(advice)
     today = advice.tariff(TODAY)
@@ -187,7 +195,7 @@ def next_step(advice: Advice) -> str:
     if advice.action == "ask":
         step = "enter the price" + ", and the cost of energy" * (not any(advice.settings.energy_cost))
     elif trial and trial.sites > 1:
-        step = "plan the trial for all sites together, since this one is too quiet to tell alone"
+        step = "plan the one trial for all your sites"
     elif trial:
         step = f"take turns at {price(trial.cheap)} and {price(trial.dear)} {units.per_rate}, then load the export"
     elif advice.action == "set":
@@ -226,6 +234,7 @@ def verdict(advice: Advice | None) -> Verdict:
             _grounds(advice),
             _stand_in(advice),
             movers_sentence(advice),
+            bookings_sentence(advice) if advice.action != "ask" else "",
             _presumption(advice),
             loss_sentence(advice),
             next_step(advice),

@@ -10,7 +10,18 @@ from pricing_core import Advice, Demand
 from pricing_core.booked import Problem
 from pricing_core.statistics import Estimate
 
-UNNAMED_MONEY = "money units"
+
+def spaced(unit: str) -> str:
+    """To follow an amount, which stands bare where the currency is unknown."""
+    return f" {unit}" if unit else ""
+
+
+def bracketed(unit: str) -> str:
+    return f" ({unit})" if unit else ""
+
+
+def per(unit: str, what: str) -> str:
+    return f"{unit}/{what}" if unit else f"per {what}"
 
 
 def number(value: float, digits: int | None = None, signed: bool = False) -> str:
@@ -91,7 +102,7 @@ class Units:
         market = source if isinstance(source, Advice) else source.market
         mark = utc_mark(getattr(market, "demand", None))
         priced = not getattr(getattr(market, "site", market), "price_assumed", False)
-        return cls(market.currency or UNNAMED_MONEY, market.unit, source.settings.objective, mark, priced)
+        return cls(market.currency, market.unit, source.settings.objective, mark, priced)
 
     @property
     def goal(self) -> str:
@@ -103,19 +114,19 @@ class Units:
 
     @property
     def per_rate(self) -> str:
-        return f"{self.money}/{self.tariff}"
+        return per(self.money, self.tariff)
 
     def rate(self, rate: float) -> str:
         """Prices are tried about 5% apart, so a sentence does not give one to four decimals."""
         short = float(f"{rate:.2g}") if rate < 0.1 else round(rate, 2)
         amount = price(rate) if math.isclose(rate, round(rate, 3)) else f"about {price(short)}"
-        return f"{amount} {self.money} per {self.tariff}"
+        return f"{amount}{spaced(self.money)} per {self.tariff}"
 
     def amount(self, value: float, signed: bool = True) -> str:
-        return f"{number(rough(value), 0, signed)} {self.value}"
+        return f"{number(rough(value), 0, signed)}{spaced(self.value)}"
 
     def money_amount(self, value: float) -> str:
-        return f"{number(rough(value), 0)} {self.money}"
+        return f"{number(rough(value), 0)}{spaced(self.money)}"
 
     def gain(self, value: float, signed: bool = True) -> str:
         """An amount of the objective, which says whether it is revenue or profit."""

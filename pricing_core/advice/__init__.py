@@ -1,7 +1,7 @@
 """Every option against the site as it runs today, and the one decision that follows."""
 
 from pricing_core.advice.accounts import YearAccounts
-from pricing_core.advice.comparison import SiteComparison
+from pricing_core.advice.comparison import SiteComparison, queue_flexibility
 from pricing_core.advice.days import by_hour, walk_in_day
 from pricing_core.advice.decide import advice_from, advise, can_advise, comparison_for, decided, only_dynamic
 from pricing_core.advice.gain_range import least_booked_gain

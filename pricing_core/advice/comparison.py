@@ -15,8 +15,9 @@ import numpy as np
 
 from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, TODAY, Option, Sold, choose
 from pricing_core.advice.pairing import as_walk_ins
-from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay
-from pricing_core.site import AS_ASSUMED, StressScenario
+from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay, run_problem
+from pricing_core.errors import InputError
+from pricing_core.site import AS_ASSUMED, ImpliedMinutes, StressScenario
 from pricing_core.statistics import mean_of
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite, tune
@@ -24,7 +25,7 @@ from pricing_core.workers import Workers
 
 REFERENCE = "live"
 _DRIVERS_A_BATCH, _MOST_BATCHES = 250_000, 10
-_SHIFTS = 4
+_SHIFTS, _MOST_FLEX_MIN = 4, 240
 _SETTLED = 1.7  # half-widths, or over three standard errors
 
 
@@ -76,6 +77,14 @@ def _booked_days(result: Result, policy: str, accept_today: float) -> np.ndarray
                 days["used_h"][index] += day.contract_h[booked, 1].sum()
                 days["lost"][index] += np.sum(~booked)
     return np.column_stack(list(days.values()))
+
+
+def queue_flexibility(problem: Problem) -> int:
+    """As far as the site's walk-ins will wait, to the nearest slot. 0 where the settings say how far bookers move."""
+    if not (isinstance(problem.market, SiteMarket) and isinstance(problem.settings.flex_minutes, ImpliedMinutes)):
+        return 0
+    slot = problem.grid.slot_minutes
+    return min(int(problem.market.site.fitted.patience_min / slot + 0.5), _MOST_FLEX_MIN // slot) * slot
 
 
 class Comparison(ABC):
@@ -133,6 +142,7 @@ class SiteComparison(Comparison):
     ) -> None:
         super().__init__(problem, workers, bookings)
         self.screening, self._known_runs = screening, dict[tuple[bytes, StressScenario], np.ndarray]()
+        self._long_run = dict[str, np.ndarray]()
         # Days from a request file are known only in whole slots, so no walk-in can meet their drivers.
         if bookings and bookings.days[0].start_h is None:
             self.booked_policy = None
@@ -214,8 +224,24 @@ class SiteComparison(Comparison):
         other.prices = self.prices | {key: prices}
         return other
 
+    def with_moving_bookers(self) -> Option | None:
+        """Bookings if bookers move as far as this site's walk-ins wait. None where the settings or the queue say no."""
+        minutes = queue_flexibility(self.problem)
+        if not (minutes and self.booked_policy) or self.screening:
+            return None
+        settings = replace(self.problem.settings, flex_minutes=minutes, policies=(self.booked_policy,), flat_price=None)
+        other = copy.copy(self)
+        other.problem = replace(self.problem, settings=settings)
+        try:
+            other.admit(run_problem(other.problem, self.workers))
+        except InputError:  # the policy cannot price bookers who move, or not at this size
+            return None
+        return other.with_bookings(self.long_run())[BOOKED]
+
     def long_run(self) -> dict[str, np.ndarray]:
         """Batches of weeks are added until luck could hardly change the decision among the walk-in options."""
+        if self._long_run:
+            return self._long_run
         runs = self._run(self.walk_ins, self.prices, AS_ASSUMED)
         for batch in range(1, _MOST_BATCHES):
             options = self.walk_in_options(runs)
@@ -223,6 +249,7 @@ class SiteComparison(Comparison):
                 break
             more = self._run(self._draw(batch, AS_ASSUMED), self.prices, AS_ASSUMED)
             runs = {key: np.concatenate([run, more[key]]) for key, run in runs.items()}
+        self._long_run = runs
         return runs
 
     def settled(self) -> dict[str, Option]:

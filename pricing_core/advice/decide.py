@@ -9,7 +9,7 @@ import numpy as np
 from pricing_core.advice.accounts import billed_per_day, simulated_as_billed, year_accounts
 from pricing_core.advice.action import PART_OF_THE_WAY, decide_action, fixed_tariff
 from pricing_core.advice.case import SiteCase
-from pricing_core.advice.comparison import BookedComparison, Comparison, SiteComparison
+from pricing_core.advice.comparison import REFERENCE, BookedComparison, Comparison, SiteComparison, queue_flexibility
 from pricing_core.advice.gain_range import gain_range_of
 from pricing_core.advice.going_back import previous_option
 from pricing_core.advice.movers import movers_for_flat
@@ -55,6 +55,7 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
         price_assumed=False,
         today_allowed=comparison.today_allowed,
         warnings=problem.warnings,
+        flex_minutes=int(problem.settings.flex_minutes),
     )
     if not isinstance(comparison, SiteComparison):
         return advice
@@ -98,6 +99,9 @@ def _with_action(case: SiteCase) -> Advice:
 
     ranged = [key for key in options if key != BOOKED or key == best]
     ranges = {key: (float(case.over_today(key).min()), float(case.over_today(key).max())) for key in ranged}
+    if BOOKED in options and BOOKED not in ranges:  # to play them again is slow, and live prices move much as they do
+        gains = case.over_today(REFERENCE) + options[BOOKED].over(options[REFERENCE]).mean
+        ranges[BOOKED] = float(gains.min()), float(gains.max())
     span = None if best == TODAY else gain_range_of(comparison, options[best], best, case.over_today(best))
     if span and decision.trial:
         span = replace(span, trial_first=True, trial_weeks=decision.trial.weeks)
@@ -126,13 +130,33 @@ def _with_action(case: SiteCase) -> Advice:
     )
 
 
+def with_moving_bookers(advice: Advice, comparison: Comparison) -> Advice:
+    """That default shows what bookings could add, and decides nothing, since it assumes that everyone books."""
+    if not isinstance(comparison, SiteComparison) or (moving := comparison.with_moving_bookers()) is None:
+        return advice
+    rigid, span, (low, high) = advice.options[BOOKED], advice.doubt, advice.gain_ranges[BOOKED]
+    more, site = moving.value - rigid.value, comparison.site
+    ends = low + min(more, 0), high + max(more, 0)
+    if span and advice.option == BOOKED:
+        span = replace(span, gains=tuple(gain + more for gain in span.gains), low=ends[0], high=ends[1])
+    return replace(
+        advice,
+        options=advice.options | {BOOKED: moving},
+        accounts=advice.accounts | {BOOKED: year_accounts(site, moving, is_free(site.fitted, site.given))},
+        gain_ranges=advice.gain_ranges | {BOOKED: ends},
+        doubt=span,
+        flex_minutes=queue_flexibility(comparison.problem),
+        if_nobody_moves=rigid,
+    )
+
+
 def advice_from(comparison: Comparison, options: dict[str, Option] | None = None, with_range: bool = True) -> Advice:
     """Without the range it is quicker, and has the options' figures but no action."""
     if options is None:
         options = comparison.settled()
     best = comparison.decide(options)
     if with_range and isinstance(comparison, SiteComparison):
-        return _with_action(SiteCase(comparison, options, best))
+        return with_moving_bookers(_with_action(SiteCase(comparison, options, best)), comparison)
     return _figures(comparison, options, best)
 
 

@@ -56,6 +56,9 @@ def _expected_percent(demand: Demand, settings: Settings, review: Review) -> flo
         return None
     recorded = sessions / sum(week.share for week in before) * WEEKS_A_YEAR / demand.days_per_year
     as_recorded = replace(settings, price=None, chargers=None, closures=(), demand_scale=1.0, yearly_growth=None)
+    if settings.going_rate is None:  # the old price then stood in for it
+        old_price = with_vat(float(np.mean(change.old.rates)) + change.old.markup, demand, settings)
+        as_recorded = replace(as_recorded, going_rate=max(old_price, 0.001))
     site, level = WalkInSite(replace(_as_known_before(demand, change), year=None), as_recorded), 1.0
     for _ in range(_ROUNDS):
         walk_ins = site.draw(site.weeks_for(_DRIVERS), generator(0, Stream.WALK_INS), StressScenario(demand=level))

@@ -53,6 +53,8 @@ class Advice:
             while no price is known.
         trial_worth: What the advised trial is expected to add in a year, over that range. None if none is advised.
         needs_going_rate: The options whose gain turns on a going rate that was not given. Go by their ranges.
+        flex_minutes: How far bookers move in the option "booked".
+        if_nobody_moves: That option with no mover, where their moving is only the default. The action rests on this.
         gain_ranges: Options' least and greatest gain a day over that range.
         accounts: A year's, for each option.
         presumed_sensitivity: The one at which today's price would be the best.
@@ -87,6 +89,8 @@ class Advice:
     movers_for_flat: float | None = None
     review: Review | None = None
     trial_worth: float | None = None
+    flex_minutes: int = 0
+    if_nobody_moves: Option | None = None
     needs_going_rate: tuple[str, ...] = ()
 
     @property

@@ -39,9 +39,19 @@ def network_weeks(outlook: NetworkOutlook, prices: Contrast) -> int:
     return fewest_weeks(lambda weeks: network_margin(outlook, prices, weeks), LONGEST_TRIAL_WEEKS if enough else 52)
 
 
+def _shared_weeks(outlook: NetworkOutlook, prices: Contrast) -> int | None:
+    """Of the one trial that all the file's sites join, if it can tell."""
+    if outlook.shared is None:
+        return None
+    lead = NetworkOutlook(*outlook.shared)
+    weeks = network_weeks(lead, prices)
+    return weeks if weeks <= LONGEST_TRIAL_WEEKS else None
+
+
 def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
     """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or a longer one.
 
+    Where the file's sites can run one trial together, that is the one, for any site that a trial would serve.
     If `rough`, few drivers first show whether there could be one.
     """
     try:
@@ -62,5 +72,8 @@ def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
         return telling_trial(site)
     for weeks, margin, sites in offers:
         if tells(weeks, margin):
+            if outlook and (shared := _shared_weeks(outlook, trial.felt)):
+                together = network_margin(outlook, trial.felt, shared, at_a_site=True)
+                weeks, margin, sites = shared, min(together, noise.margin(shared)), outlook.sites
             return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
     return None

@@ -12,7 +12,7 @@ from pricing_core.demand.tables import (
     charger_table,
     duration_table,
     fate_table,
-    form_scores,
+    form_records,
     occupancy_by_weekday,
     occupancy_table,
     start_table,

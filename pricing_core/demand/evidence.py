@@ -25,6 +25,16 @@ class FormScore:
 
 
 @dataclass(frozen=True)
+class FormFit:
+    """One form, fitted on all days."""
+
+    quantity: str
+    form: str
+    parameters: tuple[tuple[str, float], ...]  # each name ends in its unit, if it has one
+    shares: Numbers  # of sessions, in each hour or in each class of `duration_edges_min`
+
+
+@dataclass(frozen=True)
 class DailyMeans:
     """Means over days in service."""
 
@@ -53,3 +63,4 @@ class Evidence:
     lost_to_faults: float = 0.0  # sessions a day
     trend_per_month: float = 0.0  # only older projects have it, and they are kept whole
     limits: tuple[str, ...] = ()  # "patience" and "drivers", if the fit ended at the most that it allows of them
+    forms: tuple[FormFit, ...] = ()  # none in a project of release 1.2 or earlier

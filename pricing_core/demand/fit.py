@@ -13,7 +13,7 @@ from pricing_core.demand.day_kinds import FEWEST_FOR_A_SHAPE, at_present_price, 
 from pricing_core.demand.evidence import DailyMeans, Evidence, FormScore, as_numbers
 from pricing_core.demand.forms import START_FORMS, Durations, energy_curve, fit_durations
 from pricing_core.demand.hidden import limits_reached, recover
-from pricing_core.demand.holdout import score_forms
+from pricing_core.demand.holdout import fit_forms, score_forms
 from pricing_core.demand.in_service import ChargerRecord, charger_record
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
@@ -206,6 +206,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         daily_sessions=tuple(days["sessions"].tolist()),
         daily_status="".join(days["status"]),
         scores=scores,
+        forms=fit_forms(start_h, minutes[keep], day, edges),
         recorded=DailyMeans(float(counts.mean()), float(counts.mean() * mean_kwh), deviation, as_numbers(in_use)),
         billed_per_day=times(_billed(everything[billed], int(billed_days.sum())), to_file),
         **twin.evidence(curve),

@@ -11,6 +11,8 @@ from scipy import ndimage, optimize, special
 BINS = 288  # five minutes each
 POINTS = 400  # equally likely durations that stand for a distribution
 
+Parameters = dict[str, float]
+
 _LEVELS = (np.arange(POINTS) + 0.5) / POINTS
 _BANDWIDTHS_MIN = (15, 25, 40, 60, 90, 150, 240)
 _KERNELS = np.fft.rfft([ndimage.gaussian_filter1d(np.eye(BINS)[0], each / 5, mode="wrap") for each in _BANDWIDTHS_MIN])
@@ -31,7 +33,7 @@ def _normal(start_h: np.ndarray, day: np.ndarray) -> np.ndarray:
     return _shares(np.diff(special.ndtr(edges)), len(start_h))
 
 
-def _smooth(start_h: np.ndarray, day: np.ndarray) -> np.ndarray:
+def _kernel(start_h: np.ndarray, day: np.ndarray) -> tuple[np.ndarray, float]:
     """A Gaussian kernel that wraps at midnight. Its width is the one with which other weeks best predict each week."""
     fold = day // 7 % 5 if np.ptp(day) >= 14 else np.arange(len(day)) % 5
     counts = np.zeros((5, BINS))
@@ -41,18 +43,31 @@ def _smooth(start_h: np.ndarray, day: np.ndarray) -> np.ndarray:
     blurred = np.maximum(blurred, 0) + 1e-12
     shares = (sessions * blurred / blurred.sum(axis=2, keepdims=True) + 1 / BINS) / (sessions + 1)
     scores = np.sum(counts * np.log(shares[:, :-1]), axis=(1, 2))
-    return np.asarray(shares[::-1][scores[::-1].round(9).argmax(), -1])  # of equals, the widest
+    best = len(scores) - 1 - int(scores[::-1].round(9).argmax())  # of equals, the widest
+    return shares[best, -1], _BANDWIDTHS_MIN[best]
+
+
+def _smooth(start_h: np.ndarray, day: np.ndarray) -> np.ndarray:
+    return _kernel(start_h, day)[0]
+
+
+def fit_starts(form: str, start_h: np.ndarray, day: np.ndarray) -> tuple[np.ndarray, Parameters]:
+    if form == "normal":
+        return _normal(start_h, day), {"mean_hour": start_h.mean(), "deviation_hours": max(start_h.std(), 0.5)}
+    shares, width = _kernel(start_h, day)
+    return shares, {"peak_hour": shares.argmax() / 12, "bandwidth_min": width}
 
 
 START_FORMS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {"normal": _normal, "smooth": _smooth}
 
 
-def _exponential(minutes: np.ndarray) -> np.ndarray:
-    return -minutes.mean() * np.log1p(-_LEVELS)
+def _exponential(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
+    return -minutes.mean() * np.log1p(-_LEVELS), {"mean_min": minutes.mean()}
 
 
-def _log_normal(minutes: np.ndarray) -> np.ndarray:
-    return np.exp(np.log(minutes).mean() + np.log(minutes).std() * special.ndtri(_LEVELS))
+def _log_normal(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
+    mean, sigma = np.log(minutes).mean(), np.log(minutes).std()
+    return np.exp(mean + sigma * special.ndtri(_LEVELS)), {"median_min": np.exp(mean), "sigma": sigma}
 
 
 def _shape(score: Callable[[float], float]) -> float:
@@ -60,26 +75,25 @@ def _shape(score: Callable[[float], float]) -> float:
     return optimize.brentq(score, 1e-3, 200) if score(200) < 0 else 200
 
 
-def _gamma(minutes: np.ndarray) -> np.ndarray:
+def _gamma(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
     spread = np.log(minutes.mean()) - np.log(minutes).mean()
     shape = _shape(lambda k: np.log(k) - special.digamma(k) - spread)
-    return minutes.mean() / shape * special.gammaincinv(shape, _LEVELS)
+    scale = minutes.mean() / shape
+    return scale * special.gammaincinv(shape, _LEVELS), {"shape": shape, "scale_min": scale}
 
 
-def _weibull(minutes: np.ndarray) -> np.ndarray:
+def _weibull(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
     logs = np.log(minutes / minutes.max())
     shape = _shape(lambda k: 1 / k + logs.mean() - np.average(logs, weights=np.exp(k * logs)))
-    return minutes.max() * (np.exp(shape * logs).mean() * -np.log1p(-_LEVELS)) ** (1 / shape)
+    scale = minutes.max() * np.exp(shape * logs).mean() ** (1 / shape)
+    return scale * (-np.log1p(-_LEVELS)) ** (1 / shape), {"shape": shape, "scale_min": scale}
 
 
-def _empirical(minutes: np.ndarray) -> np.ndarray:
+def _empirical(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
     """The mean of each of POINTS equal parts of the sorted stays, which keeps their overall mean."""
     running = np.concatenate([[0], np.cumsum(np.sort(minutes))])
-    return (
-        np.diff(np.interp(np.linspace(0, len(minutes), POINTS + 1), np.arange(len(running)), running))
-        * POINTS
-        / len(minutes)
-    )
+    sums = np.diff(np.interp(np.linspace(0, len(minutes), POINTS + 1), np.arange(len(running)), running))
+    return sums * POINTS / len(minutes), {"median_min": float(np.median(minutes)), "mean_min": minutes.mean()}
 
 
 _SHAPES = {
@@ -127,8 +141,16 @@ def _bands(start_h: np.ndarray) -> np.ndarray:
 def fit_durations(form: str, start_h: np.ndarray, minutes: np.ndarray) -> Durations:
     band_of_bin = _bands(start_h) if form.endswith(_BY_TIME) else np.zeros(BINS, dtype=int)
     band, shape = band_of_bin[bin_of(start_h)], _SHAPES[form.removesuffix(_BY_TIME)]
-    table = np.array([shape(minutes[band == index]) for index in range(band_of_bin.max() + 1)])
+    table = np.array([shape(minutes[band == index])[0] for index in range(band_of_bin.max() + 1)])
     return Durations(np.clip(table, 0.01, 1440).round(2), band_of_bin)
+
+
+def duration_parameters(form: str, durations: Durations, minutes: np.ndarray) -> Parameters:
+    """A form that follows the time of day has a set for each band, of which the medians tell most."""
+    if form in _SHAPES:
+        return _SHAPES[form](minutes)[1]
+    medians = np.median(durations.table, axis=1)
+    return {"bands": len(medians), "shortest_median_min": medians.min(), "longest_median_min": medians.max()}
 
 
 def energy_curve(minutes: np.ndarray, energy_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,11 +1,21 @@
-"""Each form fitted on the earlier days and scored on the later ones."""
+"""The rival forms: each fitted on the earlier days and scored on the later ones, and then fitted on all."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from pricing_core.demand.evidence import FormScore
-from pricing_core.demand.forms import BINS, DURATION_FORMS, START_FORMS, Durations, bin_of, fit_durations
+from pricing_core.demand.evidence import FormFit, FormScore
+from pricing_core.demand.forms import (
+    BINS,
+    DURATION_FORMS,
+    START_FORMS,
+    Durations,
+    Parameters,
+    bin_of,
+    duration_parameters,
+    fit_durations,
+    fit_starts,
+)
 
 EARLIER_SHARE = 0.7
 _FEWEST_SESSIONS = 20  # on each side of the cut
@@ -57,3 +67,19 @@ def score_forms(start_h: np.ndarray, minutes: np.ndarray, day: np.ndarray) -> tu
             FormScore("duration", form, likelihood, duration_distance(durations, shares["smooth"], later_min))
         )
     return tuple(scores)
+
+
+def fit_forms(start_h: np.ndarray, minutes: np.ndarray, day: np.ndarray, edges: np.ndarray) -> tuple[FormFit, ...]:
+    def kept(quantity: str, form: str, parameters: Parameters, shares: np.ndarray) -> FormFit:
+        rounded = tuple((name, float(f"{value:.4g}")) for name, value in parameters.items())
+        return FormFit(quantity, form, rounded, tuple(shares.round(4).tolist()))
+
+    fits, recorded = [], np.bincount(bin_of(start_h), minlength=BINS) / len(start_h)
+    for form in START_FORMS:
+        shares, parameters = fit_starts(form, start_h, day)
+        fits.append(kept("start", form, parameters, shares.reshape(24, -1).sum(axis=1)))
+    for form in DURATION_FORMS:
+        durations = fit_durations(form, start_h, minutes)
+        shares = np.diff(durations.share_up_to(edges, recorded))
+        fits.append(kept("duration", form, duration_parameters(form, durations, minutes), shares))
+    return tuple(fits)

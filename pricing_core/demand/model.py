@@ -110,6 +110,10 @@ class Demand:
             "queue": _within([self.patience_min, self.handover_min], 0, 1440)
             and len(evidence.waited_by_hour) == len(evidence.left_by_hour) in (0, 24),
             "VAT": _within(self.vat_percent or 0, 0, 100) and self.amounts in (None, "gross", "net"),
+            "forms": all(
+                len(fit.shares) == (24 if fit.quantity == "start" else len(evidence.duration_share))
+                for fit in evidence.forms
+            ),
             "failed starts": all(0 <= failed <= attempts > 0 for _, failed, attempts in self.failed_starts),
             "number of chargers": 1 <= self.chargers_today <= 500,
             "price": self.price_per_kwh is None or _within(self.price_per_kwh, 0.001, 100_000),

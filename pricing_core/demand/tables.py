@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -79,10 +79,16 @@ def charger_table(demand: Demand) -> pd.DataFrame:
     return pd.DataFrame({"unit": unit, "state": states[by_hour[unit, first]], **ends}).query("state != 'absent'")
 
 
-def form_scores(demand: Demand) -> pd.DataFrame:
-    chosen = {"start": demand.start_form, "duration": demand.duration_form}
-    rows = [asdict(score) | {"chosen": chosen[score.quantity] == score.form} for score in demand.evidence.scores]
-    return pd.DataFrame(rows, columns=["quantity", "form", "log_likelihood", "distance", "chosen"])
+def form_records(demand: Demand) -> list[dict[str, Any]]:
+    """Each form with its parameters, and its score on the later days. Either is missing where the fit lacks it."""
+    evidence, chosen = demand.evidence, {"start": demand.start_form, "duration": demand.duration_form}
+    scores = {(each.quantity, each.form): each.log_likelihood for each in evidence.scores}
+    parameters = {(each.quantity, each.form): dict(each.parameters) for each in evidence.forms}
+    return [
+        {"quantity": quantity, "form": form, "parameters": parameters.get((quantity, form), {})}
+        | {"score": scores.get((quantity, form)), "in_use": chosen[quantity] == form}
+        for quantity, form in dict.fromkeys([*parameters, *scores, *chosen.items()])
+    ]
 
 
 def occupancy_table(demand: Demand) -> pd.DataFrame:

@@ -191,7 +191,10 @@ def outlooks(sites: AllSites) -> dict[str, NetworkOutlook]:
         if len(telling := np.flatnonzero(own >= _FEWEST_SESSIONS / 2)) > 1:
             variance = _ALLOWANCES * _variance_a_week(sites, telling, size[telling])
             found[speed] = NetworkOutlook(int(np.count_nonzero(own)), round(variance, 6))
-    return found
+    if not found or network_estimate(sites):
+        return found
+    lead = found[speaks_for_the_network({speed: 1 / max(each.variance, 1e-9) for speed, each in found.items()})[0]]
+    return {speed: replace(each, shared=(lead.sites, lead.variance)) for speed, each in found.items()}
 
 
 def network_outlooks(log: SessionLog, options: NetworkOptions) -> dict[str, NetworkOutlook]:

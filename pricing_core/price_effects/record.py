@@ -58,13 +58,20 @@ class NetworkOutlook:
     Attributes:
         sites: How many would take part.
         variance: Of the log ratio of demand at the two prices, times the trial's weeks.
+        shared: The `sites` and `variance` that set the length of the network's one trial. None once it has had one.
     """
 
     sites: int
     variance: float
+    shared: tuple[int, float] | None = None
 
     def __post_init__(self) -> None:
-        if not (self.sites > 1 and self.variance >= 0):
+        if not (
+            all(
+                sites > 1 and variance >= 0
+                for sites, variance in filter(None, [(self.sites, self.variance), self.shared])
+            )
+        ):
             raise InputError("The figures for the other sites are impossible. Fit it again from the export.")
 
 

@@ -19,10 +19,10 @@ from pricing_core.price_effects.pooling import pooled
 from pricing_core.statistics import Estimate
 
 # Deviations of the log ratio. They were chosen on other logs than those that the benchmarks report.
-_WANDER, _WANDER_ALONE = 0.006, 0.05  # of its lasting change in a week, with other sites and with none
+_WANDER, _WANDER_ALONE = 0.005, 0.05  # of its lasting change in a week, with other sites and with none
 _REGULARS = 0.04  # a quiet site wanders as regulars come and go: its variance in a week, over that of chance
 _WILDER = {1.0: 0.85, 3.0: 0.1, 8.0: 0.05}  # factor on the wander: prior weight
-_DRIFT = 0.0025  # of its steady change in a week, unless the log shows more
+_DRIFT, _DRIFT_ALONE = 0.0012, 0.0025  # of its steady change in a week, unless the log shows more
 _OWN_SEASON = 0.15  # of the share by which a site moves more, or less, than the others do
 _RIVAL_STEP, _ODD_WEEK = 3.5, 3.0  # standard errors
 
@@ -107,7 +107,10 @@ def step_of(change: PriceChange, weeks: Weeks) -> Step:
     """For a change with three weeks or more on each side."""
     sloped = _gls([weeks.number, weeks.after], weeks.ratio, weeks.noise)
     scatter = max(sloped.scale, 1.0)
-    drift = max(_DRIFT**2, sloped.params[0] ** 2 - 1.5 * scatter * sloped.normalized_cov_params[0, 0])
+    drift = max(
+        (_DRIFT if change.other_sites else _DRIFT_ALONE) ** 2,
+        sloped.params[0] ** 2 - 1.5 * scatter * sloped.normalized_cov_params[0, 0],
+    )
     noise = np.maximum(scatter * weeks.noise, (sloped.resid / _ODD_WEEK) ** 2)  # such as Christmas
     usual = (_WANDER if change.other_sites else _WANDER_ALONE) ** 2 + _REGULARS * np.median(weeks.noise)
 

@@ -17,7 +17,7 @@ from pricing_core.project.opening import at_site, refitted
 from pricing_core.project.origin import Origin
 from pricing_core.project.record import Scenario, SiteCosts, SiteRecord
 from pricing_core.sessions import Filters, ReadOptions, SessionLog
-from pricing_core.site import ImpliedObjective, Settings
+from pricing_core.site import UNNAMED_MINUTES, ImpliedMinutes, ImpliedObjective, Settings
 from pricing_core.writing import write_atomically
 
 FORMAT, FORMAT_VERSION = "chargeyield-project", 4
@@ -118,6 +118,8 @@ class Project:
         cases = [*self.scenarios, *(case for record in self.records for case in record.scenarios)]
         for entry, settings in zip(saved, (self.settings, *(case.settings for case in cases)), strict=True):
             entry["objective"] = "auto" if isinstance(settings.objective, ImpliedObjective) else settings.objective
+            if isinstance(settings.flex_minutes, ImpliedMinutes):
+                entry["flex_minutes"] = UNNAMED_MINUTES
         return json.dumps(body, separators=(",", ":"), allow_nan=False).encode()
 
     def save(self, path: str | Path) -> None:

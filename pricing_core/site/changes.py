@@ -34,6 +34,8 @@ def parse_setting(name: str, text: str) -> Any:
     text, parts = text.strip(), text.replace(",", " ").replace(";", " ").split()
     if text.lower() in ("", "none", "auto") and getattr(Settings, name) in (None, (), (0.0,)):
         return getattr(Settings, name)
+    if text.lower() == "auto" and name == "flex_minutes":
+        return Settings.flex_minutes
     try:
         if limits := SPECS[name].limits:
             value = float(text)

@@ -13,6 +13,7 @@ from pricing_core.price_effects import NEUTRAL_SENSITIVITY
 from pricing_core.site.tariffs import Band, check_hours, prices_by_hour
 
 SLOT_MINUTES = tuple(minutes for minutes in range(5, 721, 5) if 1440 % minutes == 0)
+UNNAMED_MINUTES = -1_000  # how a project file holds `ImpliedMinutes`
 _MOST_PRICE = 100_000.0
 
 
@@ -29,6 +30,10 @@ class Spec(NamedTuple):
 
 class ImpliedObjective(str):
     """An objective that nobody named, and that so follows the energy cost."""
+
+
+class ImpliedMinutes(int):
+    """A flexibility that nobody named. It is 0, except among the options, where it follows the site's queue."""
 
 
 def _setting(default: Any, *spec: Any, **more: Any) -> Any:
@@ -89,7 +94,8 @@ class Settings:
             saving that is worth the bother. Prices are measured with them, and not tuned for them.
         lead_hours, lead_shape: The mean time from a booking to its start, and its spread: "exponential", "uniform"
             or "bell".
-        flex_minutes: How far before or after their own start a booker will move.
+        flex_minutes: How far before or after their own start a booker will move. Unless it is given, nobody does in
+            `simulate`, and among the options of `advise` they move as far as the site's walk-ins will wait.
         flat_price: Adds the booked policy "own-flat", and the option "own".
         objective: What prices maximise: "revenue", "profit" or "utilization". By default, or if "auto", it is profit
             once the energy cost is known, and revenue until then.
@@ -131,7 +137,7 @@ class Settings:
     mover_share: float = _setting(0.0, "site", (0.0, 1.0), "0 to 1")
     lead_hours: float = _setting(2.0, "booking", (0.1, 48.0), "hours")
     lead_shape: str = _setting("exponential", "booking", choices=("exponential", "uniform", "bell"))
-    flex_minutes: int = _setting(0, "booking", (0, 240), "minutes")
+    flex_minutes: int = _setting(ImpliedMinutes(0), "booking", (0, 240), "minutes")
 
     flat_price: float | None = _setting(None, "question", (0.0001, _MOST_PRICE), of_a_site=True, money=True)
     objective: str = _setting(ImpliedObjective("revenue"), "lever", choices=("revenue", "profit", "utilization"))
@@ -161,6 +167,15 @@ class Settings:
     uct_exploration: float = _setting(3.0, "solver", (0.0, 1000.0))
     uct_reuse: bool = _setting(True, "solver")
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Settings) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        return (*(getattr(self, name) for name in SPECS), isinstance(self.flex_minutes, ImpliedMinutes))
+
     def __post_init__(self) -> None:
         # Settings are cache keys, so sequences must be hashable whatever the caller passed.
         cost = (self.energy_cost,) if isinstance(self.energy_cost, Real) else tuple(self.energy_cost)
@@ -168,6 +183,8 @@ class Settings:
         object.__setattr__(self, "energy_cost", cost)
         if isinstance(self.objective, ImpliedObjective) or self.objective == "auto":
             object.__setattr__(self, "objective", ImpliedObjective("profit" if any(cost) else "revenue"))
+        if self.flex_minutes == UNNAMED_MINUTES:
+            object.__setattr__(self, "flex_minutes", ImpliedMinutes(0))
         object.__setattr__(self, "closures", tuple(self.closures))
         object.__setattr__(self, "own_tariff", tuple(self.own_tariff))
         object.__setattr__(self, "policies", tuple(dict.fromkeys(name.strip() for name in names if name.strip())))

@@ -4,26 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from pricing_core.advice import BOOKED, OWN
-from pricing_core.booked import Published, Source, build_market
+from pricing_core.booked import Published, Result, Source, build_market, build_problem, run_problem
 from pricing_core.errors import InputError
 from pricing_core.site import Settings
-from pricing_core.statistics import mean_of
+from pricing_core.statistics import Estimate, mean_of
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
 from pricing_core.studies.tasks import Point, Task
+from pricing_core.workers import Progress, Workers
 
 SLOT_TOLERANCE = 0.02
-_MOST_DAYS = 1000
+_FEWEST_DAYS, _MOST_DAYS = 12, 1000
+_SCALES, _REQUESTS_A_POINT = (1.0, 2.0, 4.0, 8.0, 0.5), 15_000
 _SLOTS, _FLEXIBILITIES = (5, 15, 30), (0, 10, 20, 30, 60)
 _USUAL_REQUESTS = 200  # a day. Each cell of that grid gets more days at a quieter site, and fewer at a busier one
 
 
 def _searching(source: Source, settings: Settings, **changes: int | None) -> Task:
+    changes.setdefault("flex_minutes", int(settings.flex_minutes))  # no other case is looked at
     return Task(source, replace(settings, policies=("mcts",), flat_price=None, **changes))  # type: ignore[arg-type]
 
 
@@ -91,3 +95,41 @@ def timestep_cost(runner: TaskRunner, source: Source, settings: Settings) -> pd.
     steps = sorted({market.fewest_steps(target) for target in (0.01, 0.03, 0.06, 0.12, 0.2, 1.0)}, reverse=True)
     points = runner.run([_searching(source, settings, steps_per_slot=count) for count in steps])
     return _grid_table(points, points[0])
+
+
+@dataclass(frozen=True)
+class GainTask:
+    """MCTS over the best flat rate, in percent."""
+
+    source: Source
+    settings: Settings
+
+    def seconds(self) -> float:
+        return Task(self.source, self.settings).seconds()
+
+    def run(self, workers: Workers | None = None, progress: Progress | None = None) -> Estimate:
+        result = run_problem(build_problem(self.source, self.settings), workers or Workers(), progress=progress)
+        return result.scores.gain_percent("mcts")
+
+
+def gain_by_demand(runner: TaskRunner, result: Result, source: Source, settings: Settings) -> pd.DataFrame:
+    """The paper's experiment, with the point of `result` as it is. The rows so far go to `runner.publish`.
+
+    Busier days differ less, and so fewer are simulated.
+    """
+    gains = {}
+    if {"flat", "mcts"} <= result.offers.keys():
+        gains[settings.demand_scale] = result.scores.gain_percent("mcts")
+
+    def table() -> pd.DataFrame:
+        rows = ({"demand_scale": scale} | estimate_columns("gain_percent", gains[scale]) for scale in sorted(gains))
+        return pd.DataFrame(rows, columns=["demand_scale", "gain_percent", "gain_percent_low", "gain_percent_high"])
+
+    for scale in (scale for scale in _SCALES if scale not in gains):
+        runner.publish(table())
+        case = replace(settings, demand_scale=scale, policies=("flat", "mcts"), flat_price=None, steps_per_slot=None)
+        requests = max(build_market(source, case).grid(1).requests, 1.0)
+        days = min(settings.days, max(_FEWEST_DAYS, int(_REQUESTS_A_POINT / requests)))
+        with suppress(InputError):  # too large to run
+            (gains[scale],) = runner.run([GainTask(source, replace(case, days=days))])
+    return table()

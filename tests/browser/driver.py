@@ -1,6 +1,7 @@
 """The app on a port of its own, and an operator's moves in Chromium."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -112,6 +113,6 @@ def result(page):
 
 
 def get_advice(page):
-    press(page, "Get the advice")
+    press(page, re.compile("(Get|Skip to) the advice"))
     expect(headline(page)).to_be_visible(timeout=A_RUN)
     settle(page)

@@ -21,7 +21,7 @@ def test_the_archive_holds_the_schedule_as_calendars_and_tariffs(cli, tmp_path):
     plan = cli("trial", "sample", "--all-sites", *QUICK, *dates, "--out", tmp_path / "plan.zip")
     schedule = pd.DataFrame(plan["schedule"])
     assert plan["weeks"] == 12 and len(schedule) == 3 * 84 and plan["measurable"] and 0 < plan["margin"] < 3
-    assert plan["at_stake"] > plan["cost"] > 0 and "could be worth up to" in plan["answer"]
+    assert plan["at_stake"] > plan["cost"] > 0 and "is expected to add" in plan["answer"]
     hub, retail, village = (schedule.pivot(index="site", columns="date", values="percent") > 0).to_numpy()
     assert (retail == village).all() and (hub != retail).all()
     with zipfile.ZipFile(tmp_path / "plan.zip") as folder:

@@ -85,7 +85,7 @@ def test_sensitive_drivers_and_dear_energy_get_a_small_rise_that_comes_true(ordi
 
 
 def test_what_is_at_stake_is_the_closed_form_at_the_insensitive_end(ordinary):
-    rates, budgets = np.linspace(0.3, 3, 500), stats.norm(*replace(ORDINARY, sensitivity=4).budgets())
+    rates, budgets = np.linspace(0.3, 1.75 * 0.6, 500), stats.norm(*replace(ORDINARY, sensitivity=4).budgets())
     gain = np.max((rates - 0.36) * budgets.sf(rates)) / (0.24 * 0.63) - 1
     advice = advise(ordinary, Settings(energy_cost=0.36, chargers=20), bookings=False)
     assert (advice.action, advice.at_stake) == (
@@ -100,23 +100,26 @@ def test_a_second_trial_is_not_advised_where_it_would_tell_no_more(ordinary):
     assert advise(demand, Settings(margin_percent=0.6), bookings=False).action != "trial"
 
 
-def test_the_assumed_curve_stays_at_the_first_price(history):
+def test_the_first_price_stays_in_the_range_so_that_one_rise_does_not_justify_the_next(history):
     after = later(ORDINARY.run(91, 1, flat(0.75)), 112)
     whole = history._replace(sessions=pd.concat([history.sessions, after.sessions]))
     first = Project(demand=None, settings=Settings(energy_cost=0.36)).fitted_to(history.log())
-    best = advise(first.demand, first.settings, bookings=False).tariff("flat").max()
+    budgets = stats.norm(*replace(ORDINARY, sensitivity=16).budgets())
+    steepest = 100 * (1 - budgets.sf(0.825) / budgets.sf(0.75))
     for demand in (fit_demand(whole.log()), first.continued_with(after.log()).demand):
-        assert advise(demand, first.settings, bookings=False).tariff("flat").max() == pytest.approx(best, abs=0.025)
-    assert advise(fit_demand(after.log()), first.settings, bookings=False).tariff("flat").max() > best + 0.1
+        advice = advise(demand, first.settings, bookings=False)
+        assert (advice.sensitivity.value, advice.sensitivity.high) == pytest.approx((10.2, steepest), abs=0.2)
+        assert advice.action != "set"
+    assert advise(fit_demand(after.log()), first.settings, bookings=False).sensitivity.high == 16
 
 
-def test_a_typed_price_anchors_the_curve_for_the_next_export(history):
+def test_a_typed_price_is_the_first_price_of_the_next_export(history):
     def unpriced(each):
         return each._replace(sessions=each.sessions.drop(columns="Amount (EUR)")).log()
 
     first = Project(demand=None, settings=Settings(price=0.6)).fitted_to(unpriced(history))
     second = first.continued_with(unpriced(later(history, 112)))
-    assert PricedSite(second.demand, Settings(price=0.75)).response.anchor_rate == pytest.approx(0.6)
+    assert PricedSite(second.demand, Settings(price=0.75)).reach[1] == pytest.approx(1.75 * 0.6)
 
 
 def test_a_measurement_carries_over_with_its_date_through_saving_and_refitting(history, ordinary):

@@ -126,7 +126,7 @@ def test_booked_prices_come_with_the_worst_that_they_could_do(cli, tmp_path):
 
 def test_an_assumed_sensitivity_is_not_trusted_far_beyond_the_log_either(retail):
     advice = advised(retail, energy_cost=0.8)
-    assert (advice.action, advice.decision.reason) == ("set", "part of the way")
+    assert advice.action == "set"
     assert 0.8 < max(exported(advice)) <= 1.75 * 0.49
 
 

@@ -32,7 +32,7 @@ def test_projecting_each_sites_own_terms_out_gives_the_whole_poisson_regression(
     theirs = sm.GLM(seen.ravel(), np.column_stack([-rises.ravel(), own]), sm.families.Poisson()).fit()
     ours = fit_trial(days_of(seen, rises)).pool.mean
     assert ours.value == pytest.approx(theirs.params[0], abs=theirs.bse[0] / 2)
-    assert 1 <= np.sqrt(ours.variance) / theirs.bse[0] < 1.4
+    assert 1 <= np.sqrt(ours.variance) / theirs.bse[0] < 2  # it also allows for waiting, and for sites that differ
 
 
 @pytest.mark.parametrize(("sites", "by_day", "by_week"), [(1, 0.3, 0), (1, 0, 0.15), (5, 0.3, 0), (5, 0, 0.15)])

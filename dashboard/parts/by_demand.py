@@ -1,0 +1,71 @@
+"""The paper's experiment on demand, for this site. It follows the simulation, and fills in as it runs."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.answers.common import levers_of
+from dashboard.charts import whatifs
+from dashboard.parts.controls import button
+from dashboard.parts.display import say, show_chart
+from dashboard.state.jobs import Job
+from dashboard.state.workspace import SIMULATION, Workspace
+from dashboard.words.bookings import pays_from, pays_from_sentence
+from pricing_core.studies import TaskRunner, gain_by_demand
+
+BY_DEMAND = "by demand"
+
+
+def _job(work: Workspace) -> Job | None:
+    job = work.jobs.get(BY_DEMAND)
+    if job and job.inputs == work.inputs(BY_DEMAND):
+        return job
+    if job:
+        job.cancel.set()
+    if (outcome := work.fresh(SIMULATION)) is None:
+        return None
+    source, settings, points = work.project.source, levers_of(work.project), work.points
+
+    def run(job: Job) -> pd.DataFrame:
+        runner = TaskRunner(cancel=job.cancel, kept=points, publish=job.publish)
+        return gain_by_demand(runner, outcome.result, source, settings)
+
+    work.start(BY_DEMAND, run)
+    return work.jobs[BY_DEMAND]
+
+
+def _go_to(work: Workspace, scale: float) -> None:
+    work.set(demand_scale=scale)
+    work.simulate()
+
+
+def _draw(table: pd.DataFrame, margin: float) -> None:
+    chart = whatifs.lines(table, "demand_scale", "gain_percent", "Demand (× today's)", "MCTS over flat (%)", margin)
+    show_chart(chart.properties(height=190), text_px=12)
+
+
+def show_by_demand(work: Workspace) -> None:
+    if (job := _job(work)) is None:
+        return
+    settings = work.project.settings
+
+    @st.fragment(run_every=1.0)
+    def so_far() -> None:
+        if not job.running:
+            st.rerun()
+        say("Trying other levels of demand…", "quiet")
+        if job.so_far is not None and len(job.so_far):
+            _draw(job.so_far, settings.margin_percent)
+
+    if job.running:
+        so_far()
+    elif job.value is not None and len(job.value):
+        scale = pays_from(job.value, settings.margin_percent)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            say(pays_from_sentence(job.value, settings.margin_percent))
+            if scale and scale > settings.demand_scale:
+                button(work, f"Simulate at {scale:g} ×", partial(_go_to, work, scale))
+        _draw(job.value, settings.margin_percent)
