@@ -30,6 +30,10 @@ class OfSites(Notice):
     sites: frozenset[str] = frozenset()
 
 
+class TooLargeForASite(Notice):
+    """The file names no site, and has too many chargers to be one."""
+
+
 class InUtc(Notice):
     """Clock hours are in UTC, for want of a time zone."""
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import cycle
+from itertools import chain, cycle
 from typing import Any
 
 import streamlit as st
 
 from dashboard.parts.controls import button, control
-from dashboard.parts.display import notes, say
+from dashboard.parts.display import bullets, notes, say
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import choice_name
 from pricing_core import ReadOptions, SessionLog
@@ -29,6 +29,15 @@ _OVERRIDES = {
     "amounts": ("VAT in amounts", "Whether amounts and prices include VAT (gross) or not (net)."),
     "row_joining": ("Join a session's rows", "Count meter intervals, repeats and credits with their session."),
     "site_merging": ("Merge sites", "Read units side by side, or names such as 0002 and 2, as one site."),
+    "cents": ("Amounts in cents", "Divide by 100 where a kWh would cost a hundred times what it does."),
+}
+# The flag that comes with a repair, or with one that was passed over, and the option that switches it.
+_SWITCHES = {
+    "--row-joining off": "row_joining",
+    "--row-joining auto": "row_joining",
+    "--part-site NAME": "site_merging",
+    "--swap-repair off": "swap_repair",
+    "--cents off": "cents",
 }
 
 
@@ -144,8 +153,16 @@ class ReadingControls:
         """Each warning that a click can settle has its control beside it. Returns the fields that are shown."""
         questions = [text for text in warnings if isinstance(text, ColumnQuestion)]
         curable = [text for text in warnings if isinstance(text, EncodingRemark | InUtc)]
-        cures = {"timezone" if isinstance(text, InUtc) else "encoding": text for text in curable}
-        notes(text for text in warnings if text not in (*questions, *cures.values()))
+        cures: dict[str, str] = {"timezone" if isinstance(text, InUtc) else "encoding": text for text in curable}
+        for text in warnings:
+            if getattr(text, "flag", "").startswith("--clock"):
+                cures["clock"] = text
+        repairs: dict[str, list[str]] = {}
+        for text in warnings:
+            if switch := _SWITCHES.get(getattr(text, "flag", "")):
+                repairs.setdefault(switch, []).append(text)
+        settled = (*questions, *cures.values(), *chain(*repairs.values()))
+        notes(text for text in warnings if text not in settled)
         for index, question in enumerate(questions):
             note, yes, no = st.columns([6, 1, 1], vertical_alignment="center")
             with note:
@@ -160,4 +177,12 @@ class ReadingControls:
                 say(text, "note")
             with cure:
                 self.field(name)
-        return list(cures)
+        if repairs:
+            st.subheader("Repairs")
+        for name, texts in repairs.items():
+            note, switch_column = st.columns([3, 1], vertical_alignment="center")
+            with note:
+                bullets(texts)
+            with switch_column:
+                self.field(name)
+        return [*cures, *repairs]

@@ -14,6 +14,8 @@ _MOST_MISFIT = 0.05
 
 def why_unsuited(demand: Demand) -> str | None:
     """The first reason, as a clause, or None if the model suits the site."""
+    if demand.too_large_for_a_site:
+        return "the file names no site, and has too many chargers to be one"
     stays, recorded = demand.durations, demand.sessions_per_day
     long_share = stays.weights(np.array(demand.start_share))[stays.table > _LONG_STAY_MIN].sum()
     if long_share > _MOST_LONG_STAYS:

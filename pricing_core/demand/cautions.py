@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pricing_core.demand.chargers import CABLES
 from pricing_core.demand.hidden import LEAST_FREE, MOST_PATIENCE_MIN
 from pricing_core.demand.model import Demand
 from pricing_core.notices import Notice
@@ -23,6 +24,13 @@ def cautions(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Ite
     recorded, simulated = evidence.recorded, evidence.simulated
     if (sites := sessions["site"].nunique()) > 1:
         yield Notice(f"{sites} sites are pooled, as if drivers could use any of their chargers. Pick one.", "--site")
+    names = demand.charger_record.names if demand.charger_record else ()
+    if joined := [name for name in names if CABLES in name and name not in set(sessions["charger"].unique())]:
+        yield Notice(
+            f"{len(joined):,} sets of chargers, such as {joined[0]}, are never in use together, so each counts as one "
+            "unit with several cables. If they can charge at once, correct today's number of chargers.",
+            "--chargers-today",
+        )
     if len(minutes) < 200 or recorded.sessions < 3:
         yield (
             f"There are very few sessions ({len(minutes):,}, or {recorded.sessions:.1f} a day). This model suits busy "

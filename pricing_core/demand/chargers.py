@@ -9,6 +9,8 @@ from pricing_core.usage import in_use, spans
 
 _SLACK_H = 3 / 60  # one session's end may be logged this long after the next one's start
 MOST_CHARGERS = 500
+CABLES = " | "  # between the names of one unit's
+_BY_CHANCE = 8  # meetings, of which none would be seen once in 3,000 times
 
 
 def _without_repeats(sessions: pd.DataFrame) -> pd.DataFrame:
@@ -35,6 +37,40 @@ def _ports(begin_h: np.ndarray, end_h: np.ndarray) -> int:
     """The busier a unit is, the more often a real second port would be in use beside the first."""
     busy = np.sum(end_h - begin_h) / (24 * len(np.unique(begin_h // 24)))
     return _peak(begin_h, end_h, float(np.clip(busy / 4, 0.03, 0.1)), 2)
+
+
+def _arrivals_during(begin_h: np.ndarray, other: tuple[np.ndarray, np.ndarray], shift_h: float = 0.0) -> int:
+    begun, ended = (np.searchsorted(np.sort(each) + shift_h, begin_h, "right") for each in other)
+    return int(np.sum(begun > ended))
+
+
+def as_units(sessions: pd.DataFrame) -> pd.DataFrame:
+    """Cables of one unit get one name. They are named alike and never in use together, though chance would have it.
+
+    What chance would give is how often one's cars come while the other's of the day before or after are there.
+    """
+    places = sessions.groupby("charger", observed=True).indices
+    names, (begin_h, end_h) = sorted(filter(None, places)), spans(sessions)
+    stays = {name: (begin_h[own], np.maximum(end_h[own] - _SLACK_H, begin_h[own])) for name, own in places.items()}
+
+    def meetings(one: str, other: str, shift_h: float) -> int:
+        return sum(_arrivals_during(stays[a][0], stays[b], shift_h) for a, b in ((one, other), (other, one)))
+
+    def exclusive(one: str, other: str) -> bool:
+        met = meetings(one, other, 0)
+        if met > 0.01 * len(stays[one][0]):
+            return False
+        return (meetings(one, other, 24) + meetings(one, other, -24)) / 2 >= _BY_CHANCE + 20 * met
+
+    units = [[name] for name in names[:1]]
+    for name in names[1 : MOST_CHARGERS + 1]:
+        if len(units[-1]) < 3 and all(exclusive(cable, name) for cable in units[-1]):
+            units[-1].append(name)
+        else:
+            units.append([name])
+    if not (renamed := {name: CABLES.join(unit) for unit in units if len(unit) > 1 for name in unit}):
+        return sessions
+    return sessions.assign(charger=sessions["charger"].astype(str).replace(renamed))
 
 
 def ports_of(sessions: pd.DataFrame) -> dict[str, int]:

@@ -21,7 +21,7 @@ from pricing_core.demand.options import FitOptions
 from pricing_core.demand.twin import Twin
 from pricing_core.demand.weekdays import day_levels
 from pricing_core.demand.year import fit_year, known_causes
-from pricing_core.notices import Notice
+from pricing_core.notices import Notice, TooLargeForASite
 from pricing_core.price_effects import (
     Earlier,
     PriceMemory,
@@ -248,6 +248,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         year=year,
         charger_record=chargers,
         failed_starts=failures,
+        too_large_for_a_site=any(isinstance(text, TooLargeForASite) for text in log.warnings),
         last_change=change_times(last_change(replace(site, used=used)), to_file),
     )
     return replace(demand, warnings=(*notes, *cautions(demand, everything, minutes[keep])))

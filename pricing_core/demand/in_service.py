@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pricing_core.demand.chargers import MOST_CHARGERS, ports_of, suggest_chargers
+from pricing_core.demand.chargers import MOST_CHARGERS, as_units, ports_of, suggest_chargers
 from pricing_core.demand.outages import find_outages
 from pricing_core.errors import InputError
 from pricing_core.usage import spans
@@ -123,6 +123,7 @@ def _classified(found: list[tuple[int, float, float]], end_hour: int) -> tuple[O
 
 def charger_record(sessions: pd.DataFrame, chargers_today: int | None = None) -> ChargerRecord:
     """From one site's sessions, in order of start. `chargers_today` is the operator's word, if they gave it."""
+    sessions = as_units(sessions)
     (begin_h, end_h), units = spans(sessions), ports_of(sessions)
     most, days = suggest_chargers(sessions, units), int(begin_h[-1] // 24) + 1
     if len(units) > 1:

@@ -87,6 +87,7 @@ class Demand:
     last_change: PriceChange | None = None
     identity: str = ""  # `SessionLog.identity`, on which the ids of its tariffs rest
     failed_starts: tuple[tuple[str, int, int], ...] = ()
+    too_large_for_a_site: bool = False  # for a file that names none
 
     def __post_init__(self) -> None:
         evidence = self.evidence

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 import numpy as np
 
 # Arrivals in each hour from midnight: at a public site, at one that is idle at night, at work and at home. They are
@@ -19,7 +17,6 @@ _DAYS = np.array(
 _LOG_SHARES = np.log(_DAYS / _DAYS.sum(axis=1, keepdims=True))
 _LOG_SHARES[-1] -= 0.1  # few who set prices run home chargers, whose day is like a public one in UTC in America
 _FEWEST = 30  # sessions
-_SHORTEST_DAY_H = 9  # a fleet that comes within a few hours may do so at any time of night
 _FAR_H = 3  # a smaller offset moves the day by no more than sites differ among themselves
 _LIKELY, _CLEAR, _UNAIDED = 0.02, 0.07, 0.1  # gains in log-likelihood for each arrival
 _DESERTED = 0.025  # the share of arrivals in four hours of the daytime
@@ -34,20 +31,18 @@ def _fit(counts: np.ndarray) -> float:
     return float((_LOG_SHARES @ counts).max() / counts.sum())
 
 
-def judge_clock(written_s: np.ndarray, offset_h: float | None, in_file: bool) -> Literal["local", "in doubt", "utc"]:
+def looks_like_utc(written_s: np.ndarray, offset_h: float | None, in_file: bool) -> bool:
     """By how much better the arrivals fit a usual day once moved by the zone's offset, or by any if none is known.
 
-    A zone that is named `in_file` raises the question, so less evidence then makes a doubt.
+    That is only ever a doubt, since a site that is busy by night looks the same. A zone that is named `in_file` raises
+    the question, so less evidence then does.
     """
     counts = _by_hour(written_s)
     if (total := counts.sum()) < _FEWEST:
-        return "local"
+        return False
     offsets = range(24) if offset_h is None else [round(offset_h)]
     gain = max(_fit(np.roll(counts, offset)) for offset in offsets) - _fit(counts) - 0.5 / np.sqrt(total)
     if offset_h is None or abs(offset_h) < _FAR_H:
-        return "in doubt" if gain > (_CLEAR if in_file else _UNAIDED + 0.5 / np.sqrt(total)) else "local"
-    busy_hours = np.searchsorted(np.cumsum(np.sort(counts)[::-1]), 0.95 * total) + 1
+        return bool(gain > (_CLEAR if in_file else _UNAIDED + 0.5 / np.sqrt(total)))
     deserted_by_day = np.convolve(counts[7:19], np.ones(4), "valid").min() < _DESERTED * total
-    if gain > _CLEAR and busy_hours >= _SHORTEST_DAY_H and deserted_by_day:
-        return "utc"
-    return "in doubt" if gain > _LIKELY or (deserted_by_day and gain > -_CLEAR) else "local"
+    return bool(gain > _LIKELY or (deserted_by_day and gain > -_CLEAR))

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pricing_core.notices import ColumnQuestion, Notice, Remark
 from pricing_core.sessions.coordinates import pick_coordinates, read_degrees
-from pricing_core.sessions.currencies import STRONG, currencies_in, currency_in
+from pricing_core.sessions.currencies import TO_THE_EURO, currencies_in, currency_in
 from pricing_core.sessions.durations import read_minutes
 from pricing_core.sessions.energy import read_energy
 from pricing_core.sessions.intervals import Intervals, filled_down
@@ -28,6 +28,7 @@ from pricing_core.sessions.roles.sample import Sample, median
 from pricing_core.sessions.roles.session import marked_as_credit, pick_session, session_numbers
 from pricing_core.sessions.roles.times import GapsFilled, pick_times
 from pricing_core.sessions.roles.vat import find_vat, rates
+from pricing_core.sessions.statements import consulted_columns
 from pricing_core.sessions.times import FileTimes
 from pricing_core.sessions.vocabulary import meanings, words
 
@@ -63,13 +64,17 @@ def _money(file: Reading, role: str, frame: pd.DataFrame) -> np.ndarray:
     if _CENTS & set(words(name)):
         return values / 100
     currencies = set(frame["currency"].cat.categories) - {""}
-    if not currencies or not currencies <= STRONG:
+    if not currencies or not currencies <= TO_THE_EURO.keys():
         return values
-    rate = median(values / frame["energy_kwh"].where(lambda kwh: kwh > 0).to_numpy() if role == "cost" else values)
-    if 8 < rate < 200 and (role == "tariff" or file.sample.decimals(name) == 0):
-        file.warnings.append(f"The column {name!r} gives {rate:.3g} per kWh, so it is read as cents.")
+    rates = values / frame["energy_kwh"].where(lambda kwh: kwh > 0).to_numpy() if role == "cost" else values
+    worth = np.array([TO_THE_EURO.get(code, np.nan) for code in frame["currency"].cat.categories])
+    rate, in_euros = median(rates), median(rates / worth[frame["currency"].cat.codes])
+    may_be_cents = file.options.cents != "off" and (role == "tariff" or file.sample.decimals(name) == 0)
+    if 8 < in_euros < 200 and may_be_cents:
+        text = f"The column {name!r} gives {rate:.3g} per kWh, so its {np.sum(values > 0):,} amounts are read as cents."
+        file.warnings.append(Notice(text, "--cents off"))
         return values / 100
-    if rate > 5:
+    if in_euros > 5 or in_euros < 0.004:
         file.warnings.append(
             Notice(f"The column {name!r} gives {rate:.3g} per kWh. Check it and the currency.", "--column")
         )
@@ -93,6 +98,8 @@ class FileColumns:
         pick_places(sample := file.sample)
         for role in NAMES:
             frame[role] = labels(self.table[roles[role]]) if roles.get(role) else _same("", len(frame))
+        for role, name in consulted_columns(sample).items():
+            frame[role] = self.table[name].array
         pick_energy(sample)
         self._join_intervals(file, ids)
         frame["energy_kwh"] = read_energy(file, frame)

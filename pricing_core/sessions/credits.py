@@ -20,6 +20,7 @@ class Joined(IntEnum):
     CREDIT = 2
     CANCELLED = 3
     RESUMED = 4
+    AFTER_MIDNIGHT = 5
 
 
 def _same_stay(one: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
@@ -74,6 +75,7 @@ def settle_credits(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> 
     return [
         Remark(
             f"{count:,} rows are credits, which are set against their bills. {len(replaced):,} sessions count at their "
-            f"corrected amount, and {len(cancelled - replaced) + len(partial):,} at what was left after a refund."
+            f"corrected amount, and {len(cancelled - replaced) + len(partial):,} at what was left after a refund.",
+            "--row-joining off",
         )
     ]

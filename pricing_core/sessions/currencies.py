@@ -9,11 +9,23 @@ import pandas as pd
 
 from pricing_core.notices import MixedCurrencies
 
-_CODES = (
-    "EUR GBP USD CHF NOK SEK DKK ISK PLN CZK HUF RON BGN RSD UAH RUB TRY ILS AED SAR ZAR INR CNY JPY KRW TWD HKD SGD "
-    "MYR THB IDR VND AUD NZD CAD MXN BRL CLP COP ARS"
-)
-_SIGNS = {code.lower(): code for code in _CODES.split()} | {
+# Very roughly, and only to tell a price that is a hundred times out. Nothing is ever converted.
+TO_THE_EURO = {
+    code: worth
+    for worth, codes in {
+        1: "EUR GBP USD CHF CAD AUD NZD SGD BGN",
+        4: "PLN RON ILS AED SAR MYR BRL",
+        8: "DKK CNY HKD NOK SEK",
+        25: "CZK MXN ZAR TRY TWD THB UAH",
+        100: "ISK RSD RUB INR JPY",
+        400: "HUF",
+        1000: "KRW CLP ARS",
+        4000: "COP",
+        15000: "IDR VND",
+    }.items()
+    for code in codes.split()
+}
+_SIGNS = {code.lower(): code for code in TO_THE_EURO} | {
     sign: code
     for code, signs in {
         "EUR": "€ euro euros",
@@ -35,8 +47,6 @@ _SIGNS = {code.lower(): code for code in _CODES.split()} | {
     }.items()
     for sign in signs.split()
 }
-# Currencies in which a kWh costs well under one unit, so that a price of 45 must be in cents.
-STRONG = {"EUR", "GBP", "USD", "CHF", "CAD", "AUD", "NZD"}
 
 
 def currency_in(text: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.sessions.roles.sample import FEW, Sample, rank_correlation
+from pricing_core.sessions.statements import other_driver
 from pricing_core.sessions.vocabulary import meanings
 
 SLACK_MIN = 2.0  # clocks round, and a stop reaches the back office a little late
@@ -40,7 +41,14 @@ def _with_times(ids: np.ndarray, start_min: np.ndarray, minutes: np.ndarray) -> 
     return start_min, minutes
 
 
-def _chained(rows: pd.DataFrame) -> pd.DataFrame:
+def _moves_on(rows: pd.DataFrame) -> int:
+    """How often an id goes on at another outlet after a pause, as that of a payment or an invoice does."""
+    steps = rows.sort_values(["id", "start"], kind="stable")
+    gap = steps["start"] - steps["end"].shift()
+    return int(((steps["id"].diff() == 0) & (steps["outlet"].diff() != 0) & gap.between(0, _LONGEST_PAUSE_MIN)).sum())
+
+
+def _chained(rows: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
     """The rows in order, with a `chain` number shared by those of one id that are one stay at one outlet."""
     rows = rows.sort_values(["outlet", "start"], kind="stable")
     rows["turn"] = (rows["id"] != rows["id"].shift()).cumsum()
@@ -55,6 +63,10 @@ def _chained(rows: pd.DataFrame) -> pd.DataFrame:
     usually_touch = (gap.dropna() <= SLACK_MIN).mean() > 0.8
     undisturbed = rows["named"] & (rows["turn"].diff() == 0)
     paused = (visits == 1) & (undisturbed | usually_touch) & (gap <= _LONGEST_PAUSE_MIN)
+    if (after_a_pause := paused & (gap > SLACK_MIN)).any():
+        paused &= _moves_on(rows) <= max(2, 0.3 * after_a_pause.sum())
+        place = np.flatnonzero(after_a_pause)
+        paused.iloc[place[other_driver(frame, rows.index[place], rows.index[place - 1])]] = False
     # Where no charger is named, cars that overlap under one number are at chargers that each count for themselves.
     first = rows["start"].groupby(key).transform("first")
     side_by_side = ~rows["named"] & ~usually_touch & (gap < -SLACK_MIN) & (rows["start"] > first)
@@ -102,7 +114,7 @@ class Intervals:
         rows = pd.DataFrame(
             {"outlet": outlet, "id": ids, "start": start_min, "end": start_min + minutes, "named": named}
         )
-        self._rows = _pieces(_chained(rows.assign(timed=timed)[usable]))
+        self._rows = _pieces(_chained(rows.assign(timed=timed)[usable], frame))
         self._heads = self._rows["chain"][timed[self._rows.index]].drop_duplicates()
         self._rows = self._rows[self._rows["chain"].isin(self._heads)]
         self.head[self._rows.index] = self._rows["chain"].map(pd.Series(self._heads.index, self._heads.to_numpy()))

@@ -11,12 +11,14 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from pricing_core.sessions.spelling import spelling_key
+from pricing_core.sessions.statements import other_address
 from pricing_core.sessions.vocabulary import plain
 
 Links = list[tuple[str, str]]
 
 _EARTH_M = 6_371_000
 _TOUCHING_M, _IN_A_ROW_M, _ONE_CAR_PARK_M, WIDEST_M = 10, 30, 75, 250
+_MOST_IN_A_ROW = 12
 _SIDES = {"left", "right", "links", "rechts", "gauche", "droite", "izquierda", "derecha", "sinistra", "destra"}
 _SIDES |= {"ac", "dc", "hpc", "ii", "iii", "iv", "vi", "gw"}
 
@@ -26,6 +28,12 @@ def _stem(name: str) -> tuple[str, ...]:
     house = re.findall(r"^\d+(?=\w? +[^\W\d]{2})", name)
     parts = re.findall(r"[^\W\d_]+", plain(name))
     return *house, *(word for word in parts if word not in _SIDES and (len(word) > 1 or not word.isascii()))
+
+
+def _are_branch_numbers(one: str, other: str) -> bool:
+    """Units side by side are numbered in a row, and shops are not."""
+    first, second = (re.findall(r"\d{1,9}", name)[-1:] for name in (one, other))
+    return bool(first and second) and abs(int(first[0]) - int(second[0])) > _MOST_IN_A_ROW
 
 
 def points_m(degrees: pd.DataFrame) -> np.ndarray:
@@ -72,6 +80,13 @@ class WrittenSites:
     def chargers(self, name: str) -> set[str]:
         return {spelling_key(label) for label in self.at(name)["charger"].unique()} - {""}
 
+    def at_other_addresses(self, one: str, other: str) -> bool:
+        if "address" not in self.rows:
+            return False
+        self._own = self._own or self.rows.groupby("site", observed=True).indices
+        first, second = (self.rows["address"].take(self._own[name][-1:]).fillna("").iloc[0] for name in (one, other))
+        return other_address(first, second)
+
     def width_m(self, names: list[str]) -> float:
         return width_m(points_m(self.degrees.reindex(names)))
 
@@ -81,7 +96,7 @@ class WrittenSites:
 
     def same_but_for_spelling(self, one: str, other: str) -> bool:
         """Not if they are far apart, would put two cars on one connector, or run at once with other chargers."""
-        if self.width_m([one, other]) > WIDEST_M:
+        if self.width_m([one, other]) > WIDEST_M or self.at_other_addresses(one, other):
             return False
         first, second = self.at(one), self.at(other)
         if self.chargers(one) and self.chargers(other) and not self.chargers(one) & self.chargers(other):
@@ -120,6 +135,12 @@ class WrittenSites:
                 one_site = most <= 2 if metres <= _IN_A_ROW_M else most == 1 and bool(stem)
             else:
                 one_site = measured and metres <= _TOUCHING_M and most <= 2
+            if not measured and not by_position:  # one position for both may be a town's, or a head office's
+                if self.at_other_addresses(one, other):
+                    continue
+                one_site &= not _are_branch_numbers(one, other)
+            elif one_site and self.at_other_addresses(one, other):
+                one_site = False
             if one_site or by_position:
                 sure.append((one, other))
             elif metres <= (_TOUCHING_M if most > 1 else _IN_A_ROW_M) and exact:

@@ -44,6 +44,7 @@ OPTION_CHOICES = {
     "amounts": ("auto", "gross", "net"),
     "row_joining": ("auto", "off"),
     "site_merging": ("auto", "off"),
+    "cents": ("auto", "off"),
 }
 
 
@@ -79,6 +80,7 @@ class ReadOptions:
         site_merging: "off" keeps sites apart that differ only in spelling, or are units next to each other.
         merge_sites: Groups of whole site names, each to be read as one site.
         part_sites: Whole site names that the reader is not to merge with any other.
+        cents: "off" takes amounts as written, though they are a hundred times what a kWh costs in their currency.
     """
 
     columns: tuple[tuple[str, str], ...] = ()
@@ -99,6 +101,7 @@ class ReadOptions:
     site_merging: str = "auto"
     merge_sites: tuple[tuple[str, ...], ...] = ()
     part_sites: tuple[str, ...] = ()
+    cents: str = "auto"
 
     def __post_init__(self) -> None:
         if any(isinstance(group, str) or len(set(group)) < 2 for group in self.merge_sites):

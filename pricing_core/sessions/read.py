@@ -19,8 +19,9 @@ from pricing_core.sessions.log import SessionLog, usual_vat
 from pricing_core.sessions.options import ReadOptions
 from pricing_core.sessions.parts import Part, read_parts
 from pricing_core.sessions.reasons import account_for
-from pricing_core.sessions.sites import merge_sites
+from pricing_core.sessions.sites import merge_sites, read_as_one
 from pricing_core.sessions.speed import speeds
+from pricing_core.sessions.statements import CONSULTED
 from pricing_core.sessions.vocabulary import meanings
 
 File = str | Path | Upload
@@ -33,7 +34,7 @@ def sample_path() -> Path:
     return bundled if bundled.exists() else package.parent / "data" / bundled.name
 
 
-def _warnings(log: SessionLog, looks_like_utc: bool) -> Iterator[str]:
+def _warnings(log: SessionLog, looks_like_utc: bool, said_local: bool) -> Iterator[str]:
     hours = np.bincount(log.sessions["start"].dt.hour, minlength=24)
     rush = int(np.argmax(hours + np.roll(hours, 1) + np.roll(hours, -1)))
     if log.needs_timezone:
@@ -42,7 +43,7 @@ def _warnings(log: SessionLog, looks_like_utc: bool) -> Iterator[str]:
             "Set the site's time zone.",
             "--timezone",
         )
-    elif not log.is_utc and hours.sum() >= 30 and (rush >= 23 or rush <= 4):
+    elif not (log.is_utc or said_local) and hours.sum() >= 30 and (rush >= 23 or rush <= 4):
         yield Notice(
             f"The rush hour falls at {rush:02}:00, at night, so the times may be in UTC. If they are, say so and name "
             "the site's time zone.",
@@ -119,6 +120,7 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         of_money.append("Some of the files give amounts with VAT and others without, so their prices do not compare.")
     order = np.argsort(rows["start"].to_numpy().view(np.int64), kind="stable")
     of_rows = account_for(rows, order, options)
+    rows = rows.drop(columns=list(CONSULTED), errors="ignore")
     kept = order[(rows["reason"] == "").to_numpy()[order]]
     if not len(kept):
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in Counter(rows["reason"]).items())
@@ -146,6 +148,11 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         _rows=rows,
         _text=pd.concat(texts, ignore_index=True),
     )
+    as_one = []
+    if set(log.sites()) == {""} and "site" not in dict(options.columns) and not options.where:
+        as_one.append(read_as_one([name for name in log.sessions["charger"].unique() if name]))
     of_files = [text for file in parsed for text in file.warnings]
-    of_log = _warnings(log, any(file.times.looks_like_utc for file in parsed))
-    return replace(log, warnings=tuple(dict.fromkeys([*of_files, *of_sites, *of_rows, *of_money, *of_log, *mixed])))
+    of_log = _warnings(log, any(file.times.looks_like_utc for file in parsed), first.times.said_local)
+    return replace(
+        log, warnings=tuple(dict.fromkeys([*of_files, *of_sites, *of_rows, *of_money, *of_log, *mixed, *as_one]))
+    )

@@ -20,6 +20,8 @@ def _duplicates(rows: pd.DataFrame, order: np.ndarray, among: np.ndarray) -> np.
     suspects &= among
     repeated = np.zeros(len(rows), bool)
     key = rows.loc[suspects, ["start", "duration_min", "energy_kwh", "site", "charger", "connector", "likeness"]]
+    if "driver" in rows:
+        key = key.assign(driver=rows.loc[suspects, "driver"])
     repeated[suspects] = key.round({"duration_min": 2, "energy_kwh": 3}).duplicated()
     return repeated
 
@@ -39,7 +41,7 @@ def account_for(rows: pd.DataFrame, order: np.ndarray, options: ReadOptions) -> 
     tests = {
         "filler": rows["filler"],
         "not selected": ~selected,
-        "part of a session in another row": rows["later"],
+        "part of a session in another row": rows["later"] | (why == Joined.AFTER_MIDNIGHT),
         "credit": why == Joined.CREDIT,
         "bill cancelled by a credit": why == Joined.CANCELLED,
         "resumes an earlier session": why == Joined.RESUMED,

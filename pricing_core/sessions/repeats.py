@@ -1,4 +1,5 @@
-"""Rows that tell of a session again: a stop sent twice, a credit and its new bill, or a resumed session.
+"""Rows that tell of a session again: a stop sent twice, a credit and its new bill, a resumed session, or one
+that was cut at midnight.
 
 They are found across all the files, from the session's id and from the fact that a connector holds one car at a time.
 """
@@ -11,10 +12,12 @@ import pandas as pd
 from pricing_core.notices import Notice, Remark
 from pricing_core.sessions.credits import Joined, settle_credits
 from pricing_core.sessions.intervals import SLACK_MIN
+from pricing_core.sessions.statements import other_driver
 
 _PLACE = ["site", "charger", "connector"]
 _SOON_MIN, _LATE_MIN = 15, 240  # after which a session resumes: in any file, and in one that shows the habit
 _SHOWS_ONE_CAR = 12  # sessions that never overlap, at a charger whose connectors are not named
+_MOST_REPEATED = 0.3  # of an outlet's rows that start with another. More are a second port
 _CLEARLY_TOO_FAST = 1.6  # times an outlet's top power
 
 
@@ -42,6 +45,7 @@ def _overlapping(stays: pd.DataFrame) -> pd.DataFrame:
     suspects = stays[np.r_[False, alike] | np.r_[alike, False]]
     one_car, proven = clashes < 0.03 * counts, (clashes < 0.005 * counts) & (counts >= _SHOWS_ONE_CAR)
     at = suspects["outlet"]
+    proven &= np.bincount(at, minlength=len(counts)) <= np.maximum(_MOST_REPEATED * counts, 4)
     return suspects.assign(one_car=suspects["named"] & one_car[at], proven=proven[at])
 
 
@@ -60,7 +64,11 @@ def _repeats(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> list[s
     again = same_id & ((lag == 0) | (stays["named"] & same_end & (2 * overlap > stays["end"] - stays["start"])))
     again |= (lag <= 1) & same_kwh & (stays["one_car"] | (same_end & (stays["named"] | (lag == 0))))
     one_socket = stays["proven"] | (rows["connector"] != "").to_numpy()[stays.index]
-    again |= (lag == 0) & no_ids & stays["one_car"] & one_socket & (overlap > SLACK_MIN)
+    # Where other chargers start at the same moment, a timer is at work, and a shared start is no evidence.
+    site = rows["site"].cat.codes.to_numpy()[stays.index]
+    by_a_timer = stays.groupby([site, stays["start"]])["outlet"].transform("nunique") > 1
+    again |= (lag == 0) & no_ids & stays["one_car"] & one_socket & (overlap > SLACK_MIN) & ~by_a_timer
+    again &= same_id | ~other_driver(rows, stays.index, np.roll(stays.index, 1))
     again &= stays["outlet"] == before["outlet"]
     if not again.any():
         return []
@@ -111,10 +119,34 @@ def _resumptions(stays: pd.DataFrame) -> pd.Series:
     return clear & (gap <= _SOON_MIN) & mostly_carried & (share > 0.3)
 
 
+def _uncarry(rows: pd.DataFrame, own: pd.Index, before: pd.Index) -> list[str]:
+    """Another driver's row is a session of its own. Its energy is corrected only if its bill shows the need."""
+    kwh, cost = rows["energy_kwh"].to_numpy(), rows["cost"].to_numpy()
+    added, due = kwh[own] - kwh[before], cost[own] * kwh[before] / np.where(cost[before] > 0, cost[before], np.nan)
+    carried, said = np.abs(due - added) < np.abs(due - kwh[own]) / 3, list[str]()
+    if carried.any():
+        rows.loc[own[carried], "energy_kwh"] = added[carried]
+        text = (
+            f"{carried.sum():,} rows also hold the energy of another driver's session before them, as their bills "
+            "show. That is taken off."
+        )
+        said.append(Remark(text, "--row-joining off"))
+    if unbilled := np.isnan(due).sum():
+        said.append(
+            f"{unbilled:,} rows hold more energy than their charger usually gives in the time, and may include that of "
+            "another driver before them. They are read as written."
+        )
+    return said
+
+
 def _join_resumed(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> list[str]:
     resumed = _resumptions(stays)
+    place = np.flatnonzero(resumed)
+    place = place[other_driver(rows, stays.index[place], stays.index[place - 1])]
+    said = _uncarry(rows, stays.index[place], stays.index[place - 1]) if len(place) else []
+    resumed.iloc[place] = False
     if not resumed.any():
-        return []
+        return said
     parts = stays.assign(stay=(~resumed).cumsum(), row=stays.index, cost=rows["cost"])
     parts = parts[resumed | resumed.shift(-1, fill_value=False)]
     whole = parts.groupby("stay")
@@ -125,11 +157,47 @@ def _join_resumed(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> l
     rows.loc[first, "cost"] = whole["cost"].last().where(cost_repeats, whole["cost"].sum(min_count=1)).to_numpy()
     why[stays.index[resumed]] = Joined.RESUMED
     return [
+        *said,
         Remark(
             f"{resumed.sum():,} rows resume the session before them and repeat its energy: they hold more energy than "
-            "their charger could give in the time. Each is joined to that session, whose energy counts once."
-        )
+            "their charger could give in the time. Each is joined to that session, whose energy counts once.",
+            "--row-joining off",
+        ),
     ]
+
+
+def _join_at_midnight(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> list[str]:
+    """Chance seldom ends one stay and starts the next at midnight, and would let others run on through it."""
+    start, end, outlet, session = (stays[name].to_numpy() for name in ("start", "end", "outlet", "session"))
+    at_midnight = np.flatnonzero(start.astype(np.int64) % 1440 == 0)
+    if len(at_midnight) < 3:
+        return []
+    through = np.sum((end - 1.01) // 1440 > start // 1440)
+    cut_short = np.sum(np.abs((end + 720) % 1440 - 720) <= 1.01)
+    if min(len(at_midnight), cut_short) < max(3, 5 * through):
+        return []
+    later = at_midnight[at_midnight > 0]
+    later = later[(outlet[later] == outlet[later - 1]) & (np.abs(start[later] - end[later - 1]) <= 1.01)]
+    stated_apart = (session[later] > 0) & (session[later - 1] > 0) & (session[later] != session[later - 1])
+    stated_apart |= other_driver(rows, stays.index[later], stays.index[later - 1])
+    later = later[stays["named"].to_numpy()[later] & ~stated_apart]
+    said: list[str] = []
+    if (left := min(len(at_midnight), cut_short) - len(later)) >= max(3, len(later) / 2):
+        said.append(
+            f"{left:,} sessions end at midnight just as others start, so stays may have been cut in two there. The "
+            "file does not show which belong together, so each row counts as a session."
+        )
+    if len(later) < 3:
+        return said
+    goes_on = np.isin(np.arange(len(stays)), later)
+    parts = stays.assign(stay=np.cumsum(~goes_on), row=stays.index, cost=rows["cost"])[goes_on | np.roll(goes_on, -1)]
+    whole = parts.groupby("stay")
+    first = whole["row"].first().to_numpy()
+    rows.loc[first, "duration_min"] = (whole["end"].max() - whole["start"].first()).to_numpy()
+    rows.loc[first, ["energy_kwh", "cost"]] = whole[["energy_kwh", "cost"]].sum(min_count=1).to_numpy()
+    why[stays.index[later]] = Joined.AFTER_MIDNIGHT
+    text = f"{len(later):,} rows go on from a stay that was cut at midnight. Each is joined to that session."
+    return [*said, Remark(text, "--row-joining off")]
 
 
 def _unjoined_intervals(stays: pd.DataFrame) -> list[str]:
@@ -152,7 +220,7 @@ def join_repeats(rows: pd.DataFrame, order: np.ndarray) -> tuple[np.ndarray, lis
     stays = _by_outlet(rows, order[usable[order]])
     said = settle_credits(rows, stays, why)
     lasts = (stays["end"] > stays["start"]).to_numpy()
-    for step in (_repeats, _join_resumed):
+    for step in (_repeats, _join_resumed, _join_at_midnight):
         left = lasts & (why == 0)[stays.index]
         said += step(rows, standing := stays if left.all() else stays[left], why)
     return why, [*said, *_unjoined_intervals(standing)]

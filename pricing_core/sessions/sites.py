@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import os
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import combinations, pairwise
 
 import pandas as pd
 
-from pricing_core.notices import Notice, OfSites, Remark
+from pricing_core.notices import Notice, OfSites, Remark, TooLargeForASite
 from pricing_core.sessions.neighbours import WIDEST_M, Links, WrittenSites
 from pricing_core.sessions.options import ReadOptions
 from pricing_core.sessions.spelling import spelling_key
 
 Groups = list[list[str]]
 
-_LISTED = 5
+_LISTED, _MOST_CHARGERS = 5, 80
 
 
 def _grouped(links: Iterable[tuple[str, str]]) -> Groups:
@@ -90,6 +90,22 @@ def _listed(groups: Iterable[list[str]]) -> str:
     return "; ".join(texts[:_LISTED]) + f"; and {len(texts) - _LISTED} more groups" * (len(texts) > _LISTED)
 
 
+def read_as_one(chargers: list[str]) -> str:
+    """What to say of a file that names no site. A doubt, if its chargers' names or their number suggest many."""
+    stems = Counter(re.sub(r"[\W_]*(?:[A-Z]{0,3}\d[\w*-]*|\b[A-Z])$", "", name).strip() for name in chargers)
+    places = [stem for stem in stems if len(re.sub(r"[\W\d_]", "", stem)) >= 4]
+    one_site, flag = "The file names no site, so all of it is read as one site", "--column site=NAME, --where"
+    if len(chargers) > _MOST_CHARGERS:
+        text = f"{one_site}. With {len(chargers):,} chargers it is likely to be several sites. Name their column."
+        return TooLargeForASite(text, flag)
+    if len(places) > 2 or (len(places) == 2 and min(stems[stem] for stem in places) > 1):
+        names = ", ".join(places[:3])
+        return Notice(
+            f"{one_site}. Its chargers' names suggest several places, such as {names}. Export each apart.", flag
+        )
+    return Remark(f"{one_site}.")
+
+
 def _asked_for(options: ReadOptions, known: dict[str, list[str]]) -> Iterator[str]:
     for name in dict.fromkeys([*options.part_sites, *(name for group in options.merge_sites for name in group)]):
         if name.casefold() not in known:
@@ -132,7 +148,10 @@ def merge_sites(
     why = {"differ only in leading zeros or capitals": respelt, "are units next to each other": near}
     why["were merged by you"] = chosen
     said: list[str] = [
-        Remark(f"These {reason}, and are read as one site: {_listed(_grouped(links))}.", "--part-site NAME")
+        Remark(
+            f"These {len(set().union(*links)):,} names {reason}, and are read as one site: {_listed(_grouped(links))}.",
+            "--part-site NAME",
+        )
         for reason, links in why.items()
         if _grouped(links)
     ]

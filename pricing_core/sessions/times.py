@@ -7,10 +7,11 @@ import pandas as pd
 
 from pricing_core.notices import Notice
 from pricing_core.sessions.calendar_words import ZONE_LABELS
-from pricing_core.sessions.clock import judge_clock
+from pricing_core.sessions.clock import looks_like_utc
 from pricing_core.sessions.date_order import decide_dates
 from pricing_core.sessions.options import ReadOptions, zone_names
 from pricing_core.sessions.stamps import Stamps, parse_stamps, with_time
+from pricing_core.sessions.statements import says_local
 from pricing_core.sessions.vocabulary import words
 
 
@@ -35,6 +36,8 @@ class FileTimes:
         self.warnings: list[str] = []
         self._named_zone, self.looks_like_utc = self._zone_in_file(), False
         self.timezone = options.timezone or self._named_zone
+        headers = [name for role, name in roles.items() if role.startswith(("start", "end"))]
+        self.said_local = options.clock == "local" or any(map(says_local, headers))
         written_s, self.local_s, self.elapsed_min = self._read_times()
         self.written, self.local = _times(written_s), _times(self.local_s)
 
@@ -70,22 +73,13 @@ class FileTimes:
         cells = self._sample[self.roles[side]]
         return cells.str.contains(":").mean() > 0.8 and not cells.str.contains(r"[ T]0?0:00(?::00)?(?:$|[^:\d])").any()
 
-    def _unmarked_utc(self, written_s: np.ndarray) -> bool:
+    def _may_be_utc(self, written_s: np.ndarray) -> bool:
         """A zone column may name the site's zone, beside times that are not in it."""
-        if np.isnan(written_s).all():
+        if np.isnan(written_s).all() or self.said_local:
             return False
         middle = pd.Timestamp(np.nanmean(written_s), unit="s", tz="UTC")
         offset_h = middle.tz_convert(self.timezone).utcoffset().total_seconds() / 3600 if self.timezone else None
-        clock = judge_clock(written_s, offset_h, bool(self._named_zone))
-        if clock == "utc" and self._named_zone:
-            text = (
-                f"The times are read as UTC, and moved by {offset_h:+g} hours to {self.timezone}: as written, cars "
-                "would come at night and stay away by day. If they are local after all, say so."
-            )
-            self.warnings.append(Notice(text, "--clock local"))
-            return True
-        self.looks_like_utc = clock != "local"
-        return False
+        return looks_like_utc(written_s, offset_h, bool(self._named_zone))
 
     def _read_times(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Starts as written and in local time, in seconds since 1970, and the minutes from start to end."""
@@ -108,7 +102,7 @@ class FileTimes:
         says_utc = {"utc", "gmt"} & set(words(self.roles["start"])) or self._named_zone == "UTC"
         is_utc = not marked.any() if len(marked) else bool(says_utc)
         if self._options.clock == "auto" and not (is_utc or len(marked)):
-            is_utc = self._unmarked_utc(written)
+            self.looks_like_utc = self._may_be_utc(written)
         self.is_utc = is_utc if self._options.clock == "auto" else self._options.clock == "utc"
         self.guesses["clock"] = "utc" if self.is_utc else "local"
         if self.timezone == "UTC" and not self._options.timezone:

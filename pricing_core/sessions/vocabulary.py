@@ -72,7 +72,8 @@ _PLACES = {
     "site": "site *sitename *siteid *location hub *garage *carpark *facility *installation *standort *ladeort "
     "*ladepark lieu *emplacement *locatie *ubicacion sitio *emplazamiento *luogo sito sede *ubicazione "
     "sted *lokasjon *lokation plats *anlegg *anlaggning *sijainti *kohde *localizacao *lokaliza miejsce obiekt "
-    "*lokalit misto *umisteni venue depot",
+    "*lokalit misto *umisteni venue depot *parkinglot lot *parkplatz *parkhaus *parkingarea *parkingfacility "
+    "*parkeerterrein *parkeergarage *parkeringsplas *parkeringsplats *aparcamiento *parcheggio campus",
     "address": "*address *adres *direccion *indirizzo *osoite *morada *endereco street strasse ulica ulice local "
     "place pool parque",
     "station": "*station *estacion *stazione *stasjon *asema *estacao posto *stacj *stanic ls",

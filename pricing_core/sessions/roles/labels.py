@@ -9,7 +9,7 @@ KINDS = "text number span"
 _PLACE = {"site", "address", "station", "charger", "connector"}
 _ABOUT_A_PLACE = {"person", "type", "power", "zone", "region", "coordinate", "vendor", "status", "measure", "count"}
 _OF_A_SESSION = {"start", "end", "energy", "meter", "cost", "amount", "paid", "tariff", "money", "currency"}
-_SAYS_NOTHING = {"id", "name", "charging", "plugged", "part"}
+_SAYS_NOTHING = {"id", "name", "charging", "plugged", "part", "not_cost"}
 _COORDINATES = r"-?\d{1,3}[.,]\d{3,}\D{1,3}\d{1,3}[.,]\d{3,}"
 
 

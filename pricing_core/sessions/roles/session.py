@@ -67,7 +67,10 @@ def pick_session(sample: Sample) -> None:
         share = repeats / len(sample.cells)
         if repeats >= FEW and touching > 0.8 and sample.distinct(name) >= 3:
             return 3 + named + share
-        return 1 + (len(parts) > 1) + share if named and (share < 0.5 or touching > 0.3) else 0
+        if not named or (share >= 0.5 and touching <= 0.3):
+            return 0
+        is_the_sessions = bool(re.search("sess|sesi|sesj|sitzung|vorgang", "".join(parts)))  # not a payment's
+        return 1 + (len(parts) > 1) + 0.6 * is_the_sessions + 0.4 * share
 
     if len(sample.cells):
         sample.pick("session", "text number span", merit)

@@ -41,13 +41,12 @@ BY_DAY = np.concatenate([RNG.normal(10, 2, 120), RNG.normal(16, 2.5, 180)])
     ("zone", "header", "ahead_h"),
     [("MDT", "Time Zone", -6), ("PDT", "Időzóna", -7), ("America/New_York", "tz", -4), ("AEST", "Zeitzone", 10)],
 )
-def test_utc_beside_a_zone_is_moved_and_local_time_is_not(zone, header, ahead_h):
+def test_utc_beside_a_zone_is_doubted_and_local_time_is_not(zone, header, ahead_h):
     log, moved_h = arrivals(BY_DAY, zone, header, ahead_h)
-    assert moved_h == ahead_h
-    assert f"read as UTC, and moved by {ahead_h:+} hours" in log.warnings[0]
-    assert arrivals(BY_DAY, zone, header, ahead_h, clock="local")[1] == 0
+    assert moved_h == 0 and "may be in UTC" in log.warnings[0]
+    assert arrivals(BY_DAY, zone, header, ahead_h, clock="utc")[1] == ahead_h
     log, moved_h = arrivals(BY_DAY, zone, header)
-    assert (moved_h, log.warnings) == (0, ())
+    assert moved_h == 0 and not any("UTC" in text for text in log.warnings)
 
 
 @pytest.mark.parametrize(

@@ -241,3 +241,21 @@ def test_awkward_files_are_read_as_expected(real_files, name, cli):
             assert set(expected.get("site_names", ())) <= set(log.sites()), entry["file"]
         wanted = {key: value for key, value in expected.items() if key in found}
         assert {key: found[key] for key in wanted} == pytest.approx(wanted, abs=0.001), entry["file"]
+
+
+def test_misread_files_are_read_as_expected(real_files, cli):
+    folder = real_files.with_name("misread-files")
+    for entry in json.loads((folder / "expected.json").read_text(encoding="utf-8")):
+        seen, fit, expected = (
+            cli("inspect", folder / entry["file"]),
+            cli("fit", folder / entry["file"]),
+            entry["expect"],
+        )
+        warnings, found = " ".join([*seen["warnings"], *fit["warnings"]]), fit | seen | {"sites": len(seen["sites"])}
+        assert not re.search(expected.get("no_warning", "(?!)"), warnings), entry["file"]
+        wanted = {key: value for key, value in expected.items() if "warning" not in key}
+        if entry["file"] == "sites-only-in-charger-names.csv":  # nothing states its sites, so the reader asks
+            assert "several places" in warnings
+            del wanted["sites"], wanted["chargers_today"]
+        for key, value in wanted.items():
+            assert found[key] == (pytest.approx(value, rel=0.01) if isinstance(value, float) else value), entry["file"]
