@@ -12,15 +12,25 @@ PAGES = {
     "Share": (("Report", "description", report.show), ("Present", "co_present", present.show)),
 }
 
-st.set_page_config(page_title="chargeyield", page_icon=ICON, layout="wide", initial_sidebar_state=230)
-groups = {
-    group: [
-        st.Page(
-            framed(show), title=title, icon=f":material/{icon}:", url_path=title.lower(), visibility=visibility(title)
-        )
-        for title, icon, show in pages
-    ]
-    for group, pages in PAGES.items()
-}
-st.session_state.pages = {page.title: page for pages in groups.values() for page in pages}
-st.navigation(groups, expanded=True).run()
+
+def main() -> None:
+    st.set_page_config(page_title="chargeyield", page_icon=ICON, layout="wide", initial_sidebar_state=230)
+    groups = {
+        group: [
+            st.Page(
+                framed(show),
+                title=title,
+                icon=f":material/{icon}:",
+                url_path=title.lower(),
+                visibility=visibility(title),
+            )
+            for title, icon, show in pages
+        ]
+        for group, pages in PAGES.items()
+    }
+    st.session_state.pages = {page.title: page for pages in groups.values() for page in pages}
+    st.navigation(groups, expanded=True).run()
+
+
+if __name__ == "__main__":  # the processes that fit sites import this file too
+    main()

@@ -29,8 +29,8 @@ def prepare(extras: str) -> Path:
     stamp = ENVIRONMENT / f"installed-{hashlib.sha256(listed + os.fsencode(ROOT) + extras.encode()).hexdigest()[:16]}"
     if python.exists() and stamp.exists():
         return python
-    if not (3, 11) <= sys.version_info[:2] <= (3, 13):
-        sys.exit(f"chargeyield needs Python 3.11, 3.12 or 3.13, and this is {sys.version.split()[0]}.")
+    if sys.version_info[:2] < (3, 11):  # noqa: UP036  # an older one must get this message
+        sys.exit(f"chargeyield needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     print("Installing chargeyield into .venv. This takes a few minutes, once.", file=sys.stderr)
     try:
         if not python.exists() or subprocess.call([python, "-m", "pip", "--version"], stdout=subprocess.DEVNULL):
@@ -39,6 +39,7 @@ def prepare(extras: str) -> Path:
         subprocess.run([str(python), *install], cwd=ROOT, stdout=sys.stderr, check=True)
     except (subprocess.CalledProcessError, OSError):
         sys.exit("The installation failed; see above. It needs a network connection once, and Python's venv module.")
+    subprocess.call([python, "-m", "dashboard.precompile"], cwd=ROOT)  # if it fails, each part compiles when needed
     stamp.touch()
     return python
 

@@ -76,7 +76,7 @@ def _advice(page: Page) -> None:
         _typing(page, "Energy cost (per kWh)", cost)(0)
         page.wait_for_timeout(2000)
         began = time.perf_counter()
-        page.get_by_role("button", name="Get the advice").click()
+        page.get_by_role("button", name="Skip to the advice").click()
         page.locator(".st-key-explored .cy-headline").wait_for()
         seconds.append(time.perf_counter() - began)
     print(f"{'Advice: opening on the answer':<44}{statistics.median(seconds):.2f} s", flush=True)

@@ -34,9 +34,18 @@ def _cache_for(package: str) -> Path:
     return Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / digest.hexdigest()[:12]
 
 
+def _for_speed(**options: bool) -> dict[str, bool]:
+    """Those that this Numba knows. They are not public, and kernels give the same results without them."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
 def kernel(function: _Function) -> _Function:
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_for(function.__module__.split(".")[1]))
-    compile_it = partial(numba.njit, nogil=True, error_model="numpy", _nrt=False)
+    compile_it = partial(numba.njit, nogil=True, error_model="numpy", **_for_speed(_nrt=False))
     try:
         return compile_it(cache=True)(function)
     except RuntimeError:  # no folder can be written to, so it is compiled afresh in each process
@@ -47,7 +56,8 @@ def kernel(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """A step of a kernel that is too small or too hot to be worth a call."""
-    return numba.njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)(function)
+    options = _for_speed(forceinline=True, _nrt=False, no_cpython_wrapper=True)
+    return numba.njit(error_model="numpy", **options)(function)
 
 
 @inlined

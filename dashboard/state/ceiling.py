@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from dashboard.state.jobs import Job
 from dashboard.state.workspace import SIMULATION, Workspace
+from pricing_core.booked import dynamic_policy
 from pricing_core.ceiling import ceilings, out_of_reach
 from pricing_core.errors import CancelledError
 from pricing_core.studies import Outcome
@@ -15,11 +18,14 @@ from pricing_core.workers import Workers
 CEILING = "ceiling"
 
 
-def _prove(outcome: Outcome, job: Job) -> Outcome:
+def _prove(outcome: Outcome, job: Job, known: dict[Any, Any], key: Hashable) -> Outcome:
     """Cancelled, it keeps the lowest ceiling so far, if there is one."""
+    if key in known:
+        return replace(outcome, ceiling=known[key])
     with suppress(CancelledError):
         for ceiling in ceilings(outcome.result, Workers(None, job.cancel), job.report):
             outcome = replace(outcome, ceiling=ceiling)
+        known[key] = outcome.ceiling
     return outcome
 
 
@@ -32,5 +38,9 @@ def follow_ceiling(work: Workspace) -> Job | None:
         return job
     if (outcome := work.fresh(SIMULATION)) is None or out_of_reach(outcome.result.problem):
         return None
-    work.start(CEILING, lambda job: _prove(outcome, job))
+    # It has days of its own, and of the policies only the dynamic one bears on it.
+    settings = outcome.result.problem.settings
+    policy = dynamic_policy(outcome.result.policies.keys() - {"uct"}) or "flat"
+    key, known = (CEILING, work.project.demand, replace(settings, days=1, policies=(policy,))), work.points
+    work.start(CEILING, lambda job: _prove(outcome, job, known, key))
     return work.jobs[CEILING]

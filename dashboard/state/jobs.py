@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import concurrent.futures.thread  # noqa: F401  # see the hook below
 import logging
 import threading
@@ -71,4 +72,5 @@ def cancel_all() -> None:
 _jobs: WeakSet[Job] = WeakSet()
 # On its way out Python waits for thread pools, and only then calls `atexit`. The pools use this hook
 # themselves, and the last to register comes first, so Ctrl-C need not sit through the rest of a run.
-threading._register_atexit(cancel_all)  # type: ignore[attr-defined]
+# The name is private. Without it, leaving only takes longer.
+getattr(threading, "_register_atexit", atexit.register)(cancel_all)

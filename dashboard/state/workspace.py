@@ -293,7 +293,9 @@ class Workspace:
             project = for_questions(project)
 
         def run(job: Job) -> Answer:
-            runner = TaskRunner(cancel=job.cancel, kept=points, progress=job.report, publish=job.publish)
+            runner = TaskRunner(
+                cancel=job.cancel, kept=points, progress=job.report, publish=job.publish, may_spawn=True
+            )
             return answer(question, runner, project, log)
 
         self.start(question, run)

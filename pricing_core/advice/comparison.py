@@ -242,12 +242,17 @@ class SiteComparison(Comparison):
         """Batches of weeks are added until luck could hardly change the decision among the walk-in options."""
         if self._long_run:
             return self._long_run
-        runs = self._run(self.walk_ins, self.prices, AS_ASSUMED)
+        runs, ahead = self._run(self.walk_ins, self.prices, AS_ASSUMED), list[dict[str, np.ndarray]]()
+
+        def played(batch: int) -> dict[str, np.ndarray]:
+            return self._run(self._draw(batch, AS_ASSUMED), self.prices, AS_ASSUMED)
+
         for batch in range(1, _MOST_BATCHES):
             options = self.walk_in_options(runs)
             if self.decide(options, -_SETTLED) == self.decide(options, _SETTLED):
                 break
-            more = self._run(self._draw(batch, AS_ASSUMED), self.prices, AS_ASSUMED)
+            ahead = ahead or self.workers.map(played, range(batch, min(batch + self.workers.threads, _MOST_BATCHES)))
+            more = ahead.pop(0)
             runs = {key: np.concatenate([run, more[key]]) for key, run in runs.items()}
         self._long_run = runs
         return runs

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -86,7 +88,18 @@ def _at_stake(case: SiteCase) -> float | None:
     return most
 
 
+def _side_by_side(comparison: SiteComparison, *jobs: Callable[[], Any]) -> list[Any]:
+    """In screening, the threads are busy with other sites."""
+    workers = Workers(1, comparison.workers.cancel) if comparison.screening else comparison.workers
+    return workers.map(lambda job: job(), jobs)
+
+
 def _with_action(case: SiteCase) -> Advice:
+    if not case.comparison.screening:  # all that the rules will ask for
+        walk_ins = [key for key in case.options if key != BOOKED]
+        _side_by_side(
+            case.comparison, lambda: [case.over_today(key) for key in walk_ins], lambda: (case.review, case.stake)
+        )
     decision, at_stake = decide_action(case), _at_stake(case)
     trial_worth = None
     if decision.trial and at_stake is not None:
@@ -102,7 +115,13 @@ def _with_action(case: SiteCase) -> Advice:
     if BOOKED in options and BOOKED not in ranges:  # to play them again is slow, and live prices move much as they do
         gains = case.over_today(REFERENCE) + options[BOOKED].over(options[REFERENCE]).mean
         ranges[BOOKED] = float(gains.min()), float(gains.max())
-    span = None if best == TODAY else gain_range_of(comparison, options[best], best, case.over_today(best))
+    explains, by_clock = not comparison.screening, "time-of-day" in (best, to_post)
+    span, movers, presumed = _side_by_side(
+        comparison,
+        lambda: None if best == TODAY else gain_range_of(comparison, options[best], best, case.over_today(best)),
+        lambda: movers_for_flat(comparison, options) if explains and by_clock else None,
+        lambda: presumed_sensitivity(site) if explains and not site.price_assumed else None,
+    )
     if span and decision.trial:
         span = replace(span, trial_first=True, trial_weeks=decision.trial.weeks)
     if decision.followed == PREVIOUS:
@@ -112,7 +131,7 @@ def _with_action(case: SiteCase) -> Advice:
             -review.yearly.high / site.demand.days_per_year,
             -review.yearly.low / site.demand.days_per_year,
         )
-    advice = replace(
+    return replace(
         _figures(comparison, options, best),
         decision=replace(decision, to_post=to_post),
         doubt=span,
@@ -120,13 +139,8 @@ def _with_action(case: SiteCase) -> Advice:
         at_stake=at_stake,
         trial_worth=trial_worth,
         review=review,
-    )
-    if comparison.screening:  # the rest only explains
-        return advice
-    return replace(
-        advice,
-        movers_for_flat=movers_for_flat(comparison, options) if "time-of-day" in (best, to_post) else None,
-        presumed_sensitivity=None if site.price_assumed else presumed_sensitivity(site),
+        movers_for_flat=movers,
+        presumed_sensitivity=presumed,
     )
 
 

@@ -120,6 +120,8 @@ class Project:
             entry["objective"] = "auto" if isinstance(settings.objective, ImpliedObjective) else settings.objective
             if isinstance(settings.flex_minutes, ImpliedMinutes):
                 entry["flex_minutes"] = UNNAMED_MINUTES
+        for entry in (*body["records"], *body["costs"]):  # which hold only what is of a site, or money
+            del entry["entered"]["flex_minutes"]
         return json.dumps(body, separators=(",", ":"), allow_nan=False).encode()
 
     def save(self, path: str | Path) -> None:

@@ -31,6 +31,7 @@ from pricing_core.sessions.roles.vat import find_vat, rates
 from pricing_core.sessions.statements import consulted_columns
 from pricing_core.sessions.times import FileTimes
 from pricing_core.sessions.vocabulary import meanings, words
+from pricing_core.workers import Workers
 
 NAMES = ["site", "charger", "connector", "charger_type"]
 _CENTS = {"cents", "cent", "ct", "pence", "p", "ore", "minor", "centimes", "centimos", "centavos", "groszy"}
@@ -96,8 +97,10 @@ class FileColumns:
 
         ids = self._read_ids(file)
         pick_places(sample := file.sample)
+        named = [role for role in NAMES if roles.get(role)]
+        found = dict(zip(named, Workers(2).map(labels, [self.table[roles[role]] for role in named]), strict=True))
         for role in NAMES:
-            frame[role] = labels(self.table[roles[role]]) if roles.get(role) else _same("", len(frame))
+            frame[role] = found[role] if role in found else _same("", len(frame))
         for role, name in consulted_columns(sample).items():
             frame[role] = self.table[name].array
         pick_energy(sample)

@@ -172,7 +172,9 @@ def _join_at_midnight(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) 
     at_midnight = np.flatnonzero(start.astype(np.int64) % 1440 == 0)
     if len(at_midnight) < 3:
         return []
-    through = np.sum((end - 1.01) // 1440 > start // 1440)
+    through = np.sum((end - 1.01).astype(np.int64) // 1440 > start.astype(np.int64) // 1440)
+    if len(at_midnight) < 5 * through:
+        return []
     cut_short = np.sum(np.abs((end + 720) % 1440 - 720) <= 1.01)
     if min(len(at_midnight), cut_short) < max(3, 5 * through):
         return []

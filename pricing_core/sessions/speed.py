@@ -15,6 +15,7 @@ SPEEDS = RAPID, SLOW = ("rapid", "slow")
 FEWEST_TO_FIT = 20  # sessions
 _RAPID_KW = 25.0  # above every AC outlet but the rare 43 kW one
 _FEWEST = 8  # sessions that show a socket's power
+_ENOUGH, _MOST_SAMPLED = 1000, 200_000
 _CLEARLY_LESS = 0.7
 _RAPID_WORDS = re.compile(r"(?<![a-z])(dc|dcfc|hpc|ccs|chademo|(?<!semi.)rapide?|ultra)(?![a-z])", re.IGNORECASE)
 _RATING = re.compile(r"(\d+(?:[.,]\d+)?) ?kw(?!h)", re.IGNORECASE)
@@ -48,9 +49,17 @@ def speeds(rows: pd.DataFrame) -> pd.Categorical:
     """Each row's group, "rapid" or "slow", from its site, charger type, charger, connector, energy and stay."""
     minutes, kwh = rows["duration_min"], rows["energy_kwh"]
     power_kw = (60 * kwh / minutes).where((minutes >= 5) & (kwh > 0))
-    by_socket = power_kw.groupby([rows[name] for name in (*_UNIT, "connector")], observed=True, dropna=False)
-    sockets = pd.DataFrame({"power_kw": by_socket.quantile(0.9), "timed": by_socket.count()}).reset_index()
-    rapid = _rapid_sockets(sockets).to_numpy(bool)[by_socket.ngroup().to_numpy()]
+    names, socket = [*_UNIT, "connector"], np.zeros(len(rows), np.int64)
+    for name in names:
+        socket = socket * (len(rows[name].cat.categories) + 1) + rows[name].cat.codes.to_numpy() + 1
+    socket, found = pd.factorize(socket)
+    timed, last = np.bincount(socket, power_kw.notna()), np.zeros(len(found), int)
+    last[socket] = np.arange(len(rows))
+    # A few hundred sessions show a socket's power as well as all do.
+    sampled = (timed[socket] < _ENOUGH) | (np.arange(len(rows)) % (1 + len(rows) // _MOST_SAMPLED) == 0)
+    top_kw = power_kw[sampled].groupby(socket[sampled]).quantile(0.9).reindex(range(len(found)))
+    sockets = rows[names].iloc[last].reset_index(drop=True).assign(power_kw=top_kw, timed=timed)
+    rapid = _rapid_sockets(sockets).to_numpy(bool)[socket]
     return pd.Categorical.from_codes(np.where(rapid, 0, 1), SPEEDS)
 
 

@@ -17,6 +17,7 @@ from pricing_core.sessions.vocabulary import plain
 
 # How a date was written: its month is certain; it is year first; or day and month come first, in either order.
 CERTAIN, YEAR_FIRST, OPEN, OPEN_SHORT_YEAR = range(4)
+_MANY = 10_000
 _NO_DATE = (math.nan,) * 4
 _TIME = re.compile(
     r"[t\s,_-]?(\d\d?):(\d\d?)(?::(\d\d?(?:[.,]\d+)?))?\s*(?:([ap])\.?\s?m\b\.?)?\s*(?:uhr|uur|h\b)?\s*"
@@ -151,7 +152,25 @@ def _date_and_time(cells: pd.Series, colon: int) -> tuple[np.ndarray, np.ndarray
     return each_distinct(_slice(cells, 0, cut), _date, 4), _times(_slice(cells, cut, 200))
 
 
+def _iso(column: pd.Series) -> Stamps | None:
+    """The commonest layout of large files, which Arrow reads in one pass. None unless every cell has it."""
+    texts = pa.array(column)
+    if len(column) < _MANY or not column.iloc[:20].str.fullmatch(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d").all():
+        return None
+    try:
+        day, seconds = np.divmod(pc.cast(texts, pa.timestamp("s")).cast(pa.int64()).to_numpy(), 86_400)
+    except pa.ArrowInvalid:
+        return None
+    if pc.min_max(pc.binary_length(texts)).as_py() != {"min": 19, "max": 19} or np.ptp(day) > 100_000:
+        return None
+    dates = pd.DatetimeIndex(np.arange(day.min(), day.max() + 1).astype("datetime64[D]"))
+    table = np.array([np.full(len(dates), YEAR_FIRST), dates.year, dates.month, dates.day], float)
+    return Stamps(table.take(day - day.min(), axis=1).T, seconds.astype(float), np.full(len(day), np.nan))
+
+
 def parse_stamps(column: pd.Series) -> Stamps:
+    if stamps := _iso(column):
+        return stamps
     column = column.str.strip(PADDING)
     head = column.iloc[:: max(1, len(column) // 200)]
     head = head[head.str.contains("[0-9]")]

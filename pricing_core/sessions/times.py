@@ -13,6 +13,7 @@ from pricing_core.sessions.options import ReadOptions, zone_names
 from pricing_core.sessions.stamps import Stamps, parse_stamps, with_time
 from pricing_core.sessions.statements import says_local
 from pricing_core.sessions.vocabulary import words
+from pricing_core.workers import Workers
 
 
 def _times(seconds: np.ndarray) -> pd.DatetimeIndex:
@@ -83,9 +84,11 @@ class FileTimes:
 
     def _read_times(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Starts as written and in local time, in seconds since 1970, and the minutes from start to end."""
-        start = self._stamps("start")
+        if "end" in self.roles:
+            start, end = Workers(2).map(self._stamps, ("start", "end"))
+        else:
+            end = self._stamps("end", start := self._stamps("start"))
         assert start is not None
-        end = self._stamps("end", start)
         reading = decide_dates(start, end, self._options, self._table[self.roles["start"]].iloc[0][:40])
         self.guesses |= {"date_order": reading.order, "swap_repair": "on" if reading.swapped else "off"}
         if reading.swapped:

@@ -39,7 +39,7 @@ class TaskRunner:
         self.kept = {} if kept is None else kept
         self.progress = progress or (lambda share, doing: None)
         self.publish = publish or (lambda so_far: None)  # a long study hands over its first results
-        # A new process imports the main script again, which only a command is sure to stand.
+        # A new process imports the main script again, which only the command and the app are sure to stand.
         self.processes = self.workers.threads if may_spawn else 1
         self.on_a_cluster = bool(scheduler)
 

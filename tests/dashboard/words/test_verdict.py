@@ -108,17 +108,17 @@ def test_trial_names_no_other_action_and_gives_its_worth_and_cost(trial):
     advice, words = trial
     plan = advice.decision.trial
     assert (advice.action, advice.option) == ("trial", "time-of-day")
-    assert words.headline == f"Run a price trial of {plan.weeks} weeks."
+    assert words.headline == f"Run a price trial of {plan.weeks} weeks across your sites."
     assert re.fullmatch(
         r"(Here it|It) is expected to add \S+ EUR of revenue a year, and at most \S+ EUR\. It may cost up to .*",
         words.gain,
     )
-    assert amounts(words.gain) == pytest.approx([advice.at_stake, plan.cost], rel=0.006)
+    assert amounts(words.gain) == pytest.approx([advice.trial_worth, advice.at_stake, plan.cost], rel=0.006)
     assert amounts(words.sentences[0]) == pytest.approx(
         [advice.yearly_gain().mean, -YEAR * advice.doubt.low], rel=0.006
     )
     assert "but could lose" in words.sentences[0]
-    assert words.sentences[-1] == "Next step: take turns at 0.50 and 0.68 EUR/kWh, then load the export."
+    assert words.sentences[-1] == "Next step: plan the one trial for all your sites."
     assert prices_table(advice).iloc[:, 1].tolist() == ["0.50", "0.59", "0.68"]
     assert {remark for _, _, remark in words.key_figures} == {"as now"}
     assert not charts.options(advice).data["label"].str.contains("advised").any()
@@ -134,7 +134,7 @@ def test_the_tariff_waits_for_the_trial(trial):
         r"over today. At worst it could lose \S+ EUR a year. A price trial should come first.$", asked.remarks
     )
     table = asked.table().sort_values("Price (EUR/kWh)")
-    assert table["Name"].unique().tolist() == ["Off-peak", "Standard", "Peak"]
+    assert table["Name"].iloc[[0, -1]].tolist() == ["Off-peak", "Peak"]
 
 
 def test_keep_says_which_reason_and_what_is_at_stake(retail, village, lone_village):
@@ -142,7 +142,7 @@ def test_keep_says_which_reason_and_what_is_at_stake(retail, village, lone_villa
     assert words.headline == "Keep today's price of 0.49 EUR per kWh: little is at stake."
     assert amounts(words.gain) == pytest.approx([advice.at_stake], rel=0.006)
     assert advice.at_stake < 0.02 * YEAR * advice.options["today"].revenue
-    assert told(village, demand_scale=0.3)[1].headline == "Run a price trial of 8 weeks across 3 sites."
+    assert told(village, demand_scale=0.3)[1].headline == "Run a price trial of 8 weeks across your sites."
     advice, words = told(lone_village, demand_scale=0.3)
     assert words.headline.endswith("0.45 EUR per kWh: no trial of 26 weeks here could tell a better one.")
     assert re.fullmatch(r"Up to \S+ EUR of revenue a year could be at stake\.", words.gain)
@@ -264,7 +264,8 @@ def test_a_log_of_free_charging_is_told_so_and_what_a_price_would_presume():
         "Enter today's price, or the one that you would charge.",
         0,
     )
-    assert words.sentences[0].startswith("It takes 0.30 EUR/kWh to cover its costs")
+    assert not any("to cover its costs" in text for text in words.sentences)  # that would only be the energy cost
+    assert "to cover its costs" in told(demand, energy_cost=0.3, fixed_cost=900)[1].sentences[0]
     assert "Charging was free in this log" in cautions_of(told(demand, price=0.5)[0])
 
 

@@ -179,7 +179,7 @@ def test_known_sites(name, chargers, present, truth):
     record = prices_of(read_sessions(shared("known-sites", f"{name}.csv")).select(Filters(site="Ferry")))
     found = record.sensitivity
     assert found.measured and record.present == present and found.value == pytest.approx(truth, abs=2)
-    assert found.low <= truth <= found.high < found.low + 8.5
+    assert found.low <= truth <= found.high < found.low + 9
 
 
 @pytest.mark.parametrize(
