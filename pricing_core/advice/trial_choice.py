@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 from scipy import special
 
@@ -48,16 +47,8 @@ def _shared_weeks(outlook: NetworkOutlook, prices: Contrast) -> int | None:
     return weeks if weeks <= LONGEST_TRIAL_WEEKS else None
 
 
-def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
-    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or a longer one.
-
-    Where the file's sites can run one trial together, that is the one, for any site that a trial would serve.
-    If `rough`, few drivers first show whether there could be one.
-    """
-    try:
-        trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT if rough else 1.0)
-    except InputError:  # the price limits leave no room
-        return None
+def _offer(site: Site, trial: SiteTrial, slack: float) -> tuple[int, float, int] | None:
+    """The weeks, margin and sites of the first trial to narrow the range, if its margin were `slack` times as wide."""
     noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
     offers = [
         (weeks, noise.margin(weeks), 1)
@@ -66,14 +57,28 @@ def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
     if outlook := site.fitted.prices and site.fitted.prices.network:
         weeks = network_weeks(outlook, trial.felt)
         offers.insert(1, (weeks, network_margin(outlook, trial.felt, weeks, at_a_site=True), outlook.sites))
+    telling = next((offer for offer in offers if narrows(site.sensitivity, offer[0], slack * offer[1])), None)
+    if telling and outlook and (shared := _shared_weeks(outlook, trial.felt)):
+        together = network_margin(outlook, trial.felt, shared, at_a_site=True)
+        return shared, min(together, noise.margin(shared)), outlook.sites
+    return telling
 
-    tells = partial(narrows, site.sensitivity)
-    if rough and any(tells(weeks, margin * _ROUGH_ERROR) for weeks, margin, _ in offers):
-        return telling_trial(site)
-    for weeks, margin, sites in offers:
-        if tells(weeks, margin):
-            if outlook and (shared := _shared_weeks(outlook, trial.felt)):
-                together = network_margin(outlook, trial.felt, shared, at_a_site=True)
-                weeks, margin, sites = shared, min(together, noise.margin(shared)), outlook.sites
-            return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
-    return None
+
+def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
+    """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or a longer one.
+
+    Where the file's sites can run one trial together, that is the one, for any site that a trial would serve.
+    If `rough`, few drivers first show whether there could be one, and give its cost.
+    """
+    try:
+        costed = trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT if rough else 1.0)
+    except InputError:  # the price limits leave no room
+        return None
+    if rough:
+        if _offer(site, trial, _ROUGH_ERROR) is None:
+            return None
+        trial = SiteTrial(site.fitted, site.given)
+    if (offer := _offer(site, trial, 1.0)) is None:
+        return None
+    weeks, margin, sites = offer
+    return costed.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)

@@ -113,15 +113,20 @@ def _drivers(log: SessionLog) -> SessionLog:
     return as_paid(replace(log, sessions=charged(log.sessions)))
 
 
-def site_log(log: SessionLog, options: FitOptions, chargers: ChargerRecord | None = None) -> SiteLog:
-    """What the prices are read from."""
+def site_log(
+    log: SessionLog, options: FitOptions, chargers: ChargerRecord | None = None, days: pd.DataFrame | None = None
+) -> SiteLog:
+    """What the prices are read from. `days` is the `calendar` of all days, if at hand."""
     sessions = log.sessions
     if chargers is None:
         chargers = charger_record(sessions, options.chargers_today)
     trial = options.site_calendar or options.calendar_prices(*site_and_speed(sessions))
     charges = Charges.of(sessions, Told(options.price_history, trial, options.posted_groups, options.fees))
-    used = (calendar(sessions["start"], "all")["status"] == "U").to_numpy()
-    others = all_sites_of(log, options.for_the_network) if len(log.other_sites()) else None
+    if days is None:
+        days = calendar(sessions["start"], "all")
+    used, others = (days["status"] == "U").to_numpy(), None
+    if log.has_other_sites:
+        others = all_sites_of(log, options.for_the_network)
     return on_the_networks_calendar(SiteLog(charges, chargers.working.mean(axis=1), used, others))
 
 
@@ -160,7 +165,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
     everything = log.sessions
     days = calendar(everything["start"], options.day_type)
     chargers = charger_record(everything, options.chargers_today)
-    site = site_log(log, options, chargers)
+    site = site_log(log, options, chargers, days if options.day_type == "all" else None)
     prices = _prices(site, log, earlier)
     begin_h, end_h = spans(everything)
     all_days = (begin_h // 24).astype(int)

@@ -72,7 +72,7 @@ def _log_normal(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
 
 def _shape(score: Callable[[float], float]) -> float:
     """The root of a falling likelihood equation. Stays that are all alike have none, and get the narrowest shape."""
-    return optimize.brentq(score, 1e-3, 200) if score(200) < 0 else 200
+    return optimize.brentq(score, 1e-3, 200, rtol=1e-7) if score(200) < 0 else 200
 
 
 def _gamma(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
@@ -84,7 +84,13 @@ def _gamma(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
 
 def _weibull(minutes: np.ndarray) -> tuple[np.ndarray, Parameters]:
     logs = np.log(minutes / minutes.max())
-    shape = _shape(lambda k: 1 / k + logs.mean() - np.average(logs, weights=np.exp(k * logs)))
+    mean = logs.mean()
+
+    def score(shape: float) -> float:
+        weights = np.exp(shape * logs)
+        return float(1 / shape + mean - weights @ logs / weights.sum())
+
+    shape = _shape(score)
     scale = minutes.max() * np.exp(shape * logs).mean() ** (1 / shape)
     return scale * (-np.log1p(-_LEVELS)) ** (1 / shape), {"shape": shape, "scale_min": scale}
 

@@ -168,6 +168,14 @@ class SessionLog:
         """The sessions, with the `other_sites` among them if one site was selected."""
         return self.sessions if self._all_sites is None else self._all_sites
 
+    @property
+    def has_other_sites(self) -> bool:
+        """Whether there are any `other_sites`."""
+        if self._all_sites is None:
+            return False
+        own = self.sessions["site"].unique()
+        return not (self._all_sites["site"].iloc[:200].isin(own).all() and self.other_sites().empty)
+
     def other_sites(self) -> pd.DataFrame:
         """After `select` with a site: the sessions of the file's other sites within the same dates, in order of start.
 
