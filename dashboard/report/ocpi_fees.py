@@ -101,5 +101,5 @@ def not_carried(audience: Audience) -> list[str]:
             f"It lacks the other rates of {listed(list(audience.other_rates))}. Move them by the same percent."
         )
     if audience.other_fees:
-        remarks.append("Some bills hold fees that were not understood, and that it lacks. Add them in the back office.")
+        remarks.append("The bills differ from what these fees explain. Check them against the back office's tariff.")
     return remarks

@@ -13,13 +13,14 @@ import pandas as pd
 
 from dashboard.report.ocpi import NOT_LOCAL, WEEK, Issuer, band_elements, file_name, ocpi_object, tariff_id
 from dashboard.report.ocpi_fees import kept_fees
+from dashboard.words.fees import fees_words
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.options import unsure_gain
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import band_table, heading, price_names
 from dashboard.words.wording import Units, percent
 from pricing_core import Advice, InputError, Result
-from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY, least_booked_gain
+from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY, least_booked_gain, objection_to
 from pricing_core.booked import SiteMarket, pays
 from pricing_core.site import Audience, bands_of
 from pricing_core.studies import Network
@@ -88,10 +89,12 @@ class Tariff:
         key = kind or advice.to_post
         prices, units = advice.tariff(key), Units.of(advice)
         named, audience = key == "time-of-day", Audience.of(advice.demand, advice.settings)
-        if key == PREVIOUS and advice.review:
+        fees = kept_fees(audience)
+        if key == PREVIOUS and advice.review and advice.review.old_fees != advice.review.new_fees:
             audience = audience._replace(fees=advice.review.old_fees)
+            fees = f"Go back to the old fees too: {fees_words(audience.fees)}."
         action = _action_remark(advice, key, by_default=kind is None)
-        remarks = filter(None, [_gain_remark(advice, key), action, kept_fees(audience)])
+        remarks = filter(None, [_gain_remark(advice, key), action, fees])
         return cls(key, prices, units, advice.currency, advice.settings.vat, " ".join(remarks), named, audience)
 
     @classmethod
@@ -111,8 +114,10 @@ class Tariff:
         market = problem.market
         if isinstance(market, SiteMarket) and market.site.price_assumed:
             remarks += f" {_PLACEHOLDERS}"
-        elif (least := least_booked_gain(result, kind)) is not None:
+        elif isinstance(market, SiteMarket) and (least := least_booked_gain(result, kind)) is not None:
             remarks += f" {_worst(Units.of(problem), least * market.days_per_year)}"
+            if objection_to(market.site, prices[..., None], float(prices.mean()), least):
+                remarks += " They do not pass the check for safe prices, and are not advised."
         audience = Audience.of(market.demand if isinstance(market, SiteMarket) else None, market.settings)
         vat_percent, remarks = market.money.settings.vat, f"{remarks} {kept_fees(audience)}".strip()
         return cls(kind, prices[..., None], Units.of(problem), market.currency, vat_percent, remarks, False, audience)

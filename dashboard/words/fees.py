@@ -57,5 +57,5 @@ def tariff_sentence(site: Site) -> str:
         return f"Today's tariff is {fees_words(tariff.fees)}, with no rate per kWh. That comes to {rate}."
     if record.only_an_average:
         rate = f"an average of {rate}"
-    other = " Some bills hold more than that explains." if tariff.other_fees else ""
+    other = " The bills differ from what that explains." if tariff.other_fees else ""
     return f"Today's tariff is {rate}, with {fees_words(tariff.fees)}.{other}"

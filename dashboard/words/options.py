@@ -107,6 +107,8 @@ def pays_sentence(advice: Advice) -> str:
     if advice.yearly_gain(advice.option).mean <= 0:
         return f"{capital(option_words(advice.option))} would earn less than today's price {basis}."
     subject = "It pays" if advice.followed == advice.option else f"A change to {option_words(advice.option)} pays"
+    if span.pays_until is not None and span.pays_until <= sensitivity.value and advice.settings.going_rate:
+        return f"{subject} as long as rivals charge about {price(advice.settings.going_rate)}."
     if span.pays_until is not None:
         return f"{subject} as long as 10% dearer loses fewer than {span.pays_until:.3g}% of drivers {basis}."
     if span.pays_from is not None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
 from dashboard.words.drivers import movers_sentence
+from dashboard.words.fees import fees_words
 from dashboard.words.names import option_words
 from dashboard.words.options import (
     bookings_sentence,
@@ -67,7 +68,10 @@ def _reason(advice: Advice) -> str:
 def _set_headline(advice: Advice) -> str:
     if advice.followed == PREVIOUS:
         old = advice.tariff(PREVIOUS)
-        return f"Go back to {'the bands from ' * bool(np.ptp(old))}{rates_words(advice, old)}."
+        review, fees = advice.review, ""
+        if review and review.old_fees != review.new_fees:
+            fees = f", with {fees_words(review.old_fees)}"
+        return f"Go back to {'the bands from ' * bool(np.ptp(old))}{rates_words(advice, old)}{fees}."
     key, prices = advice.followed, advice.options[advice.followed].prices
     if prices is None:
         return "Take bookings, priced by MCTS." if key == BOOKED else f"Use {option_words(key)}."

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pricing_core.advice.case import SiteCase
-from pricing_core.advice.gate import Objection
+from pricing_core.advice.gate import Objection, is_within, reach_of
 from pricing_core.advice.options import NEAREST, PREVIOUS, TODAY
 from pricing_core.advice.review import LOST
 from pricing_core.advice.suitability import why_unsuited
@@ -83,7 +83,7 @@ def _best_is_safe(case: SiteCase) -> Decision | None:
 
 
 def _best_is_out_of_reach(case: SiteCase) -> Decision | None:
-    if case.objection(case.best) is Objection.OUT_OF_REACH and case.step:
+    if not is_within(reach_of(case.site), case.options[case.best].mean_price) and case.step:
         return Decision("set", PART_OF_THE_WAY, case.best)
     return None
 

@@ -22,9 +22,15 @@ class Objection(Enum):
 def reach_of(site: Site) -> tuple[float, float]:
     """The lowest and the highest mean rate that may be set with what is known now."""
     lowest, highest = site.reach
-    if site.going_rate is None:
-        return lowest, highest
-    return lowest, min(highest, _ABOVE_THE_GOING_RATE * site.going_rate - site.response.markup)
+    if site.was_free:  # nobody in the log has paid anything
+        highest = min(highest, site.today_rate)
+    if site.going_rate is not None:
+        highest = min(highest, site.rate_at(_ABOVE_THE_GOING_RATE))
+    return lowest, highest
+
+
+def is_within(reach: tuple[float, float], mean_rate: float) -> bool:
+    return reach[0] - _ROUNDING * abs(reach[0]) <= mean_rate <= reach[1] * (1 + _ROUNDING)
 
 
 def is_a_cut(site: Site, prices: np.ndarray) -> bool:
@@ -54,7 +60,6 @@ def objection_to(
         return Objection.COULD_LOSE
     if cuts and not any(site.settings.energy_cost):
         return Objection.CUT_WITH_NO_COST
-    lowest, highest = site.reach if tried else reach_of(site)
-    if not lowest * (1 - _ROUNDING) <= mean_rate <= highest * (1 + _ROUNDING):
+    if not is_within(site.reach if tried else reach_of(site), mean_rate):
         return Objection.OUT_OF_REACH
     return None

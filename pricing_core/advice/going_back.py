@@ -103,11 +103,9 @@ def previous_option(comparison: SiteComparison, review: Review, today: Option) -
     """The old prices. Their money and sessions are today's plus what the review measured; their queue is simulated."""
     assert review.verdict == LOST and review.yearly is not None and today.sold is not None
     site, prices = comparison.site, _table(comparison.site, review.old_prices)
-    days = site.demand.days_per_year
+    days, felt = site.demand.days_per_year, _as_felt(site, review.old_prices, review.change.old)
     more = {name: amount * WEEKS_A_YEAR / days for name, amount in review.if_undone.items()}
-    simulated = comparison.with_prices(PREVIOUS, _as_felt(site, review.old_prices, review.change.old)).options(
-        keys=[PREVIOUS]
-    )[PREVIOUS]
+    simulated = comparison.with_prices(PREVIOUS, felt).options(keys=[PREVIOUS])[PREVIOUS]
     assert simulated.sold is not None
     paid, energy_cost = today.sold.paid + more["paid"], today.sold.energy_cost + more["energy_cost"]
     scale = paid / max(simulated.sold.paid, 1e-9)
@@ -115,6 +113,7 @@ def previous_option(comparison: SiteComparison, review: Review, today: Option) -
     return replace(
         simulated,
         prices=prices,
+        mean_price=simulated.mean_price + float(np.mean(prices - felt)),
         revenue=paid * site.money.net_share,
         served=max(today.served + more["sessions"], 0.0),
         utilization=float(np.clip(today.utilization + more["hours"] / comparison.problem.open_by_hour.sum(), 0, 1)),

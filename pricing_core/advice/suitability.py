@@ -9,6 +9,7 @@ from pricing_core.demand import Demand
 _LONG_STAY_MIN, _MOST_LONG_STAYS = 360, 0.15
 _FEWEST_SESSIONS, _FEWEST_DAYS = 100, 14
 _QUIET = 20  # sessions a day, below which a few long stays look like a full site
+_LEAST_AT_THE_RATE = 0.5
 _MOST_MISFIT = 0.05
 
 
@@ -16,6 +17,8 @@ def why_unsuited(demand: Demand) -> str | None:
     """The first reason, as a clause, or None if the model suits the site."""
     if demand.too_large_for_a_site:
         return "the file names no site, and has too many chargers to be one"
+    if demand.prices and demand.prices.tariff and demand.prices.tariff.rate_share < _LEAST_AT_THE_RATE:
+        return "most of its energy is sold at the minimum fee, which a change of the rate does not move"
     stays, recorded = demand.durations, demand.sessions_per_day
     long_share = stays.weights(np.array(demand.start_share))[stays.table > _LONG_STAY_MIN].sum()
     if long_share > _MOST_LONG_STAYS:

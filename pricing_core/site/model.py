@@ -25,6 +25,7 @@ _ASSUMED_PRICE_PER_KWH = 0.50  # the simulation needs some price, though no amou
 _ANOTHER_UNIT = 10.0  # a typed price so many times the log's is no change of price, but cents or another currency
 # The curve is a guess far from where it is anchored. Without this limit, a test site went from 0.60 to 1.60 at once.
 _REACH = 1.75
+_FARTHEST_GOING_RATE = 5.0  # as a factor on the price. The real sites that are known were within 4
 _PEAK_ABOVE_REACH = 1.5  # for the dearest hour of a tariff whose mean is within reach
 BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence
 _MOST_ON_CONTRACT = 0.9999  # somebody must be left to meet a price
@@ -90,8 +91,11 @@ class Site:
             kwh_a_minute = np.sum(weights * demand.energy_kwh(stays)) / np.sum(weights * stays)
             self.unit, self.today_rate = "minute", float(f"{price * kwh_a_minute:.4g}")
         recorded_rate = self.today_rate * (self.recorded_price / price)
-        markup = self.tariff.markup * recorded_rate / self.recorded_price
-        self.going_rate = self._going_rate(recorded_rate / self.recorded_price)
+        # Sessions at the minimum feel no change of the rate. So a change counts for less, as if the fees were larger.
+        self._units_a_kwh, share = recorded_rate / self.recorded_price, self.tariff.rate_share
+        markup = self.tariff.markup * self._units_a_kwh
+        markup += (recorded_rate + markup) * (1 / share - 1)
+        self.going_rate = self._going_rate()
         self._first_price, self._anchor = self._anchors(recorded_rate + markup, self.today_rate + markup)
         anchor_rate = recorded_rate + (self._anchor.middle - (recorded_rate + markup))
         self.response = Response(
@@ -102,12 +106,25 @@ class Site:
         ladder = self.response.budgets.rates(recorded_rate)  # before price limits
         self.base_rates = ladder[ladder <= self._dearest_rate(ladder)]
 
-    def _going_rate(self, units_a_kwh: float) -> float | None:
-        """Per unit of the tariff. None where it has no say."""
+    @property
+    def _going_rate_is_credible(self) -> bool:
+        ratio = (self.given.going_rate or 0) / (self.recorded_price + self.tariff.markup)
+        return 1 / _FARTHEST_GOING_RATE < ratio < _FARTHEST_GOING_RATE
+
+    def _going_rate(self) -> float | None:
+        """On the scale of a rate with the response's markup. None where it has no say."""
         given = self.given.going_rate
-        if given is None or self.price_assumed or self.sensitivity.measured or self.was_free:
+        if given is None or self.price_assumed or self.sensitivity.measured or not self._going_rate_is_credible:
             return None
-        return given * units_a_kwh if 1 / _ANOTHER_UNIT < given / self.recorded_price < _ANOTHER_UNIT else None
+        return given * self._units_a_kwh / self.tariff.rate_share
+
+    def rate_at(self, share_of_going_rate: float) -> float:
+        """The rate at which an ordinary session costs no more than this share of the going rate."""
+        return (share_of_going_rate * (self.given.going_rate or 0) - self.tariff.markup) * self._units_a_kwh
+
+    @property
+    def _sensitivity_is_typed(self) -> bool:
+        return self.sensitivity.value != NEUTRAL_SENSITIVITY or not self.given.use_measured
 
     def _anchors(self, recorded: float, today: float) -> tuple[float, Anchor]:
         """The price from which the reach is counted, and the anchor. All are per unit of the tariff, with the fees."""
@@ -116,7 +133,7 @@ class Site:
         if self.sensitivity.measured:
             at_price = recorded * self._over_recorded(self.sensitivity.at_price)
             return at_price, Anchor.measured(at_price)
-        if self.sensitivity.value != NEUTRAL_SENSITIVITY:  # the operator's word is about today's price
+        if self._sensitivity_is_typed:  # the operator's word is about today's price
             return first, Anchor.at_own_price(today, first * today / recorded)
         if self.going_rate is not None:
             return self.going_rate, Anchor.at_the_going_rate(self.going_rate, recorded)
@@ -138,7 +155,9 @@ class Site:
     def reach(self) -> tuple[float, float]:
         """The lowest and the highest mean rate that there is evidence for. A typed price is none."""
         markup, (lowest, highest) = self.response.markup, self.rates_seen
-        return min(self._first_price / _REACH - markup, lowest), max(self._first_price * _REACH - markup, highest)
+        rate = self.response.recorded_rate
+        rise = (self._first_price * _REACH - markup - rate) * self.tariff.rate_share  # fewer then pay the minimum
+        return min(self._first_price / _REACH - markup, lowest), max(rate + rise, highest)
 
     def _dearest_rate(self, ladder: np.ndarray) -> float:
         """Where even an empty site would charge more than the reach, no hour needs to."""
@@ -158,7 +177,7 @@ class Site:
         found = self.sensitivity
         low, value, high = map(self.at_todays_price, (found.low, found.value, found.high))
         basis = found.basis
-        if self.going_rate is not None and found.value == NEUTRAL_SENSITIVITY:
+        if self.going_rate is not None and not self._sensitivity_is_typed:
             basis += (
                 f" It follows from the going rate of {self.given.going_rate:g}, at which {found.value:g} is assumed."
             )
@@ -234,9 +253,9 @@ class Site:
 
     def _going_rate_notice(self) -> list[str]:
         given, own = self.given.going_rate, [band.price for band in self.given.own_tariff]
-        if given is not None and not 1 / _ANOTHER_UNIT < given / self.recorded_price < _ANOTHER_UNIT:
+        if given is not None and not self._going_rate_is_credible:
             return [
-                Notice(f"The going rate of {given:g} seems to be in another unit, and is not used.", "--going-rate")
+                Notice(f"The going rate of {given:g} is too far from your price to be used. Check it.", "--going-rate")
             ]
         if self.may_be_far_below(float(np.mean(own)) if own else self.given.flat_price or 0.0):
             text = "What so large a rise brings turns on what rivals charge. Go by its range, or enter the going rate."

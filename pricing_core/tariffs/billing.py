@@ -32,6 +32,7 @@ class Billing:
     spells: list[FeeSpell]
     explained: np.ndarray  # for each session: whether it paid a common rate and the fees
     by_kind: dict[str, list[FeeSpell]] = field(default_factory=dict)  # where payment types differ in their fees
+    told: bool = False  # whether the operator gave today's fees
 
     def spells_of(self, posted: np.ndarray, kinds: np.ndarray) -> list[FeeSpell]:
         """For the sessions that pay the posted price. A fee that only some of their types pay is a surcharge."""
@@ -41,16 +42,25 @@ class Billing:
         ]
         if rivals:
             return min(rivals, key=lambda spells: np.inf if spells[-1].fees is None else spells[-1].fees.per_session)
+        if self.told:
+            return self.spells
         if self.spells[-1].fees and posted.any() and self.explained[posted].mean() < 0.3:  # only others pay them
             return [FeeSpell(-1, 0, NO_FEES)]
         return self.spells
 
 
 def _runs(receipts: Receipts, given: Fees | None) -> list[Explained[Fees]]:
-    count = len(receipts.paid)
+    """Today's fees, if `given`, stand for the last run unless others fit its bills better."""
+
+    def explains(fees: Fees, run: slice) -> np.ndarray:
+        return receipts[run].rates(fees)[1]
+
+    *earlier, (run, fitted) = explain_in_runs(len(receipts.paid), lambda run: fit_fees(receipts[run]), explains)
     if given is not None:
-        return [Explained(slice(0, count), given)]
-    return explain_in_runs(count, lambda run: fit_fees(receipts[run]), lambda fees, run: receipts[run].rates(fees)[1])
+        share = explains(fitted, run).mean()
+        if share < EXACT or explains(given, run).mean() >= share - 0.02:
+            fitted = given
+    return [*earlier, Explained(run, fitted)]
 
 
 def _as_counted(receipts: Receipts, given: Fees | None) -> tuple[Receipts, list[Explained[Fees]]]:
@@ -77,6 +87,7 @@ def _taken_apart(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees
     amount, explained, spells = bills.amount.copy(), np.zeros(len(bills.day), bool), list[FeeSpell]()
     for number, (run, fees) in enumerate(runs):
         some, places = receipts[run], own[run]
+        told = given if number == len(runs) - 1 else None
         (rate, with_fees), (plain_rate, plain) = some.rates(fees), some.plain
         fits, has_a_rate = np.mean(with_fees | plain) >= EXACT, True
         if fits:
@@ -84,7 +95,7 @@ def _taken_apart(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees
             if not (has_a_rate := bool(np.mean(rate > 0) > 0.03 and np.mean(rate == 0) < 0.5)):
                 rate[:] = ordinary_bill(fees, 0 * minutes[own], minutes[own]).sum() / bills.kwh[own].sum()
             amount[places], explained[places] = np.where(rate > 0, rate * some.kwh, np.nan), with_fees
-        elif given is not None:  # the operator's word is taken out of the average
+        elif told is not None:  # the operator's word is taken out of the average
             for_energy = (
                 some.paid - overstay_fee(fees, some.minutes) - fees.per_session - fees.per_minute * some.minutes
             )
@@ -94,11 +105,13 @@ def _taken_apart(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees
             before, old_fees = runs[number - 1]
             only_old = own[before][receipts[before].rates(old_fees)[1] & ~receipts[before].rates(fees)[1]]
             after_day = int(bills.day[only_old[-1]]) if len(only_old) else spells[-1].first_day
-        known = fees if fits or given is not None else None
+        known = fees if fits else None
+        if told is not None:
+            known = told
         spells.append(FeeSpell(after_day, int(bills.day[places[0]]) if number else 0, known, has_a_rate))
     if any(spell.fees for spell in spells):
         amount[~bills.rated & (bills.amount > 0)] = np.nan  # too small to show anything but the fees
-    return Billing(replace(bills, amount=amount), spells, explained)
+    return Billing(replace(bills, amount=amount), spells, explained, told=given is not None)
 
 
 def read_billing(bills: Bills, minutes: np.ndarray, kinds: np.ndarray, given: Fees | None) -> Billing:

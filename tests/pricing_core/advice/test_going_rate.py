@@ -104,3 +104,17 @@ def test_the_going_rate_is_among_the_wrong_assumptions(cheap):
     table, _ = stress(TaskRunner(), cheap, Settings(going_rate=0.6, policies=("flat",)))
     low, high = table.query("assumption == 'going_rate'")["over_today"]
     assert low < table["over_today"][0] < high
+
+
+def test_no_rise_is_set_where_nobody_has_paid():
+    assert advice_at(site_at([0.0] * 56), price=0.5, going_rate=0.4, energy_cost=0.45).action != "set"
+
+
+def test_a_higher_going_rate_never_withdraws_a_safe_rise():
+    demand = site_at([0.6] * 84, drivers=110)
+    assert {advice_at(demand, going_rate=rate, energy_cost=0.3).action for rate in (0.6, 0.65, 0.7, 0.74)} == {"set"}
+
+
+def test_a_going_rate_far_from_any_real_one_is_not_used(cheap):
+    advice = advice_at(cheap, going_rate=2.9)
+    assert advice.sensitivity.value == 10.2 and any("too far from your price" in text for text in advice.warnings)

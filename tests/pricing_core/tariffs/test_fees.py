@@ -91,3 +91,23 @@ def test_the_operators_fees_outrank_the_bills(dundee):
     assert parts(demand) == {"per_kwh": 0.15, **asdict(Fees(per_session=1.6, minimum=1))}
     with pytest.raises(InputError, match="Choose from per-session"):
         Fees.parse("entry=2")
+
+
+def test_typing_todays_fees_keeps_their_history(dundee):
+    log = billed(dundee, TrueTariff(0.6), TrueTariff(0.6, per_session=4.5), day(dundee, SINCE))
+    assert fit_demand(log, FitOptions(fees=Fees(per_session=4.5))) == fit_demand(log)
+
+
+@pytest.mark.parametrize("true", [TrueTariff(0.59), replace(COUNCILS["Stirling"], minimum=0)])
+def test_typed_fees_that_the_bills_lack_are_kept_and_leave_the_rate_alone(dundee, true):
+    tariff = fit_demand(billed(dundee, true), FitOptions(fees=Fees(per_session=1))).prices.tariff
+    assert (tariff.per_kwh, tariff.fees) == (0.59, Fees(per_session=1))
+
+
+def test_sessions_at_the_minimum_feel_no_change_of_the_rate(dundee):
+    kwh = dundee.sessions["energy_kwh"][dundee.sessions["energy_kwh"] > 0.1]
+    site = Site(fit_demand(billed(dundee, TrueTariff(0.45, minimum=5))), Settings())
+    dearer = np.maximum(5, 0.46 * kwh).sum() / np.maximum(5, 0.45 * kwh).sum() - 1
+    assert 1 - site.response.demand_ratio(np.array(0.46)) == pytest.approx(dearer, rel=0.1)  # at an elasticity of 1
+    mostly_minimum = fit_demand(billed(dundee, TrueTariff(0.25, minimum=5)))
+    assert advise(mostly_minimum, Settings(energy_cost=0.1), bookings=False).decision.reason == "unsuited"
