@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter
 
@@ -111,17 +112,19 @@ class Project:
     def to_bytes(self) -> bytes:
         """The project file: JSON, in the present format."""
         body = {"format": FORMAT, "format_version": FORMAT_VERSION, **ADAPTER.dump_python(self, mode="json")}
-        saved = [
-            body["settings"],
-            *(case["settings"] for each in (body, *body["records"]) for case in each["scenarios"]),
-        ]
-        cases = [*self.scenarios, *(case for record in self.records for case in record.scenarios)]
-        for entry, settings in zip(saved, (self.settings, *(case.settings for case in cases)), strict=True):
-            entry["objective"] = "auto" if isinstance(settings.objective, ImpliedObjective) else settings.objective
+        holders: list[tuple[dict[str, Any], Any]] = [(body, self), *zip(body["records"], self.records, strict=True)]
+        pairs = [(body["settings"], self.settings)]
+        for entry, holder in holders:
+            pairs += [
+                (saved["settings"], case.settings)
+                for saved, case in zip(entry["scenarios"], holder.scenarios, strict=True)
+            ]
+        for saved, settings in pairs:
+            saved["objective"] = "auto" if isinstance(settings.objective, ImpliedObjective) else settings.objective
+        entries = zip((*body["records"], *body["costs"]), (*self.records, *self.costs), strict=True)
+        for saved, settings in (*pairs, *((entry["entered"], each.entered) for entry, each in entries)):  # type: ignore[attr-defined]
             if isinstance(settings.flex_minutes, ImpliedMinutes):
-                entry["flex_minutes"] = UNNAMED_MINUTES
-        for entry in (*body["records"], *body["costs"]):  # which hold only what is of a site, or money
-            del entry["entered"]["flex_minutes"]
+                saved["flex_minutes"] = UNNAMED_MINUTES
         return json.dumps(body, separators=(",", ":"), allow_nan=False).encode()
 
     def save(self, path: str | Path) -> None:

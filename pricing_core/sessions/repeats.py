@@ -17,7 +17,7 @@ from pricing_core.sessions.statements import other_driver
 _PLACE = ["site", "charger", "connector"]
 _SOON_MIN, _LATE_MIN = 15, 240  # after which a session resumes: in any file, and in one that shows the habit
 _SHOWS_ONE_CAR = 12  # sessions that never overlap, at a charger whose connectors are not named
-_MOST_REPEATED = 0.3  # of an outlet's rows that start with another. More are a second port
+_MOST_REPEATED = 0.5  # of an outlet's rows that start with another. More are a second port
 _CLEARLY_TOO_FAST = 1.6  # times an outlet's top power
 
 

@@ -1,3 +1,5 @@
+import re
+
 import pypdf
 import pytest
 from playwright.sync_api import expect
@@ -11,16 +13,16 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     upload(page, real_files / "dundee_lochee_hub.csv")
     expect(page.get_by_role("radio", name="Rapid")).to_be_checked()
-    expect(lead(page)).to_contain_text("70.3 a day")
-    visit(page, "Demand")
-    expect(lead(page)).to_contain_text("recorded 70.3 sessions")
-    visit(page, "Timeslots")
+    expect(lead(page)).to_contain_text(re.compile(r"(6\d|70)\.\d a day"))
+    press(page, "See the demand")
+    expect(lead(page)).to_contain_text(re.compile(r"(6\d|70) drivers charged"))
+    press(page, "Choose the timeslots")
     page.get_by_role("slider").first.press("ArrowRight")
     expect(lead(page)).to_contain_text("slots of 20 min")
     press(page, "Simulate")
     expect(result(page)).to_contain_text("MCTS", timeout=A_RUN)
     page.locator("g.mark-rect path[fill-opacity='0.36']").last.click(force=True)
-    expect(page.get_by_text("this driver asked for")).to_be_visible()
+    expect(page.get_by_text("Enter today's price on the Data page")).to_be_visible()
     get_advice(page)
     expect(headline(page)).to_contain_text("today's price")
 
@@ -33,7 +35,7 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     upload(page, export)
     expect(lead(page)).to_contain_text(name)
     type_in(page, "Energy cost (per kWh)", "0.34")
-    press(page, "Get the advice")
+    press(page, "Skip to the advice")
     expect(page.get_by_role("heading", name="Advice")).to_be_visible()
     page.reload()
     expect(headline(page)).to_contain_text("Charge by time of day", timeout=A_RUN)

@@ -32,10 +32,15 @@ def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_repl
     expect(result(page)).to_contain_text("more profit than the best flat rate", timeout=A_RUN)
     expect(result(page)).to_contain_text(re.compile(r"at least 9[2-9]% of what any policy could"), timeout=A_RUN)
     settle(page)
-    sentence = result(page).inner_text()
     headings = page.get_by_text(re.compile(r": \d+ bookings, "))
     expect(headings).to_have_text([re.compile(f"^{name}") for name in ("Booked flat rate", "MCTS", "Oracle")])
-    expect(headings.last).to_be_in_viewport()
+    expect(headings.first).to_be_in_viewport()
+    expect(page.get_by_text("MH-6", exact=True)).to_have_count(3)
+    expect(page.get_by_text(re.compile("MCTS (starts to pay|pays even)"))).to_be_visible(timeout=A_RUN)
+    expect(page.get_by_text("The ceiling is proven")).to_be_visible()
+    expect(page.get_by_text("Proving the ceiling")).to_have_count(0, timeout=A_RUN)
+    settle(page)
+    sentence = result(page).inner_text()
 
     page.evaluate(
         "new MutationObserver(() => window.rerun = true).observe("

@@ -42,7 +42,7 @@ def test_the_known_queue_gets_its_known_answer(known_sites):
     assert (revenue["today"], revenue["flat"]) == pytest.approx((2006, 2172), rel=0.015)
     assert advice.tariff("flat").max() == pytest.approx(0.75, abs=0.02)
     assert revenue["live"] > 1.03 * revenue["flat"] > 1.1 * advice.if_nobody_moves.revenue
-    assert advice.flex_minutes == 15 and revenue["booked"] > revenue["live"] and advice.followed != "booked"
+    assert advice.flex_minutes == 30 and revenue["booked"] > revenue["live"] and advice.followed != "booked"
     assert advice.yearly_gain_range("booked")[0] < (advice.if_nobody_moves.value - revenue["today"]) * 365.25
     assert (advice.option, advice.options["booked"].waited_share) == ("time-of-day", 0)
 

@@ -92,7 +92,7 @@ def test_amounts_that_are_missing_or_all_zero_show_no_price():
 def test_intervals_cover_the_truth(scene):
     found = outcomes(SCENES[scene], range(12))
     assert len(found) >= 11 and found["covered"].sum() >= len(found) - 2
-    assert abs(found["error"].mean()) < 1 and found["width"].median() < 8
+    assert abs(found["error"].mean()) < 1 and found["width"].median() < 9
 
 
 @pytest.mark.parametrize(

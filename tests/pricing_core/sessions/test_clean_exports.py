@@ -14,7 +14,7 @@ SHAPES = {
     "by night": {"hour": 0},
     "dual units": {"ports": 2},
     "a fleet on a timer": {"hour": 22, "spread_h": 0, "ports": 2, "stay_min": 200},
-    "a fleet at midnight": {"hour": 0, "spread_h": 0, "stay_min": 200},
+    "a fleet at midnight": {"hour": 0, "spread_h": 0.01, "stay_min": 200},
     "numbered branches": {"sites": ("Corner Shop 114", "Corner Shop 327", "Corner Shop 652")},
     "unlike cars on slow chargers": {"powers": (3.6, 7, 7, 11, 22), "stay_min": 110},
 }
@@ -53,7 +53,9 @@ def test_every_session_and_kwh_comes_back_with_no_repair(shape):
         assert log.sessions["start"].tolist() == table["Start"].tolist(), seed
         assert log.sessions["energy_kwh"].sum() == pytest.approx(table["kWh"].sum()), seed
         assert log.sites() == table["Site"].value_counts().to_dict(), seed
-        assert not [text for text in log.warnings if getattr(text, "flag", "").endswith((" off", "NAME"))], seed
+        assert not [
+            text for text in log.warnings if getattr(text, "flag", "").endswith((" off", "--part-site NAME"))
+        ], seed
         own = log.sessions[log.sessions["site"] == table["Site"].iloc[0]]
         assert len(charger_record(own).names) == 3, seed
 

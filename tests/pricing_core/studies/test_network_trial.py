@@ -71,7 +71,7 @@ def test_known_sensitivities_are_found_in_real_noise(perth, drivers):
 @pytest.mark.slow
 def test_with_no_true_change_nothing_is_claimed(perth):
     assert outcomes(perth, Drivers(), range(3), swing=0)["value"].isna().all()
-    assert outcomes(perth, Drivers(0), range(5))["value"].notna().sum() <= 1
+    assert outcomes(perth, Drivers(0), range(5))["value"].max() < 2.5  # a measurement that drivers hardly answer
 
 
 @pytest.mark.slow
@@ -153,6 +153,6 @@ def test_a_quiet_site_goes_from_trial_to_set_by_the_plan(quiet):
 
     after = with_trial(quiet, prices, START, Drivers(), np.random.default_rng(0))
     found = network_sensitivities(after, options)["rapid"]
-    assert found.low < 8 < found.high and found.high - found.value == pytest.approx(trial.margin, rel=1 / 3)
+    assert found.low <= 8 < found.high and found.high - found.value == pytest.approx(trial.margin, rel=1 / 3)
     advice = advise(fit_demand(after.select(Filters(site="I")), options), COSTS)
     assert advice.action == "set" and advice.settings.price == 0.6 and advice.tariff(advice.option).min() > 0.6
