@@ -73,7 +73,7 @@ class GanttRows:
         size = float(self._labels["px"].min()) if len(self._labels) else 13
         labels = alt.Chart(self._labels).mark_text(align="right", fontSize=size, limit=130, clip=False, color=INK)
         layers = (*layers, labels.encode(self.y, x=alt.value(-6), text="label:N"))
-        renderer = "svg" if len(self.bars) < 2000 else "canvas"  # sharper, or quicker for a very busy day
+        renderer = "svg" if len(self.bars) < 3500 else "canvas"  # sharper, or quicker for a very busy day
         return alt.layer(backdrop, *layers, titles).properties(
             height=int(self._height) + 30, usermeta={"embedOptions": {"renderer": renderer}}
         )

@@ -52,7 +52,7 @@ def show_by_demand(work: Workspace) -> None:
         return
     settings = work.project.settings
 
-    @st.fragment(run_every=1.0)
+    @st.fragment(run_every=2.0)
     def so_far() -> None:
         if not job.running:
             st.rerun()

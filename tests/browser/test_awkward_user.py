@@ -11,6 +11,8 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 def test_a_run_can_be_cancelled_and_work_resumed(page, address):
     visit(page, "Simulate")
+    expect(result(page)).to_be_visible(timeout=A_RUN)
+    expect(page.get_by_role("button", name="Cancel")).to_have_count(0, timeout=A_RUN)
     type_in(page, "Days to simulate", "5000")
     press(page, "Run")
     visit(page, "Timeslots")
