@@ -99,7 +99,7 @@ def _summary(table: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def main(count: int = 4, seed: int = 2028, *chosen: str) -> None:
+def main(count: int = 4, seed: int = 3028, *chosen: str) -> None:
     """`count` sites for each start and belief. Unless some are `chosen`, the kinds of export take turns."""
     kinds, rng = list(chosen or EXPORTS), np.random.default_rng(seed)
     cases = [

@@ -16,6 +16,7 @@ from pricing_core.price_effects import FARTHEST_ANCHOR, Sensitivity
 # The share by which the gap to the going rate may be smaller or larger, in logarithms. It is the one constant that was
 # fitted to real changes of price.
 _GAP_DOUBT = 1 / 3
+_OVERSTATED = 1.2  # the factor by which an operator's figure for the going rate may be too high
 FAR_BELOW = 3.0  # the going rate, over the price, of councils whose real rises are known: from 2 to 4
 
 
@@ -32,7 +33,7 @@ class Anchor(NamedTuple):
     @classmethod
     def at_the_going_rate(cls, going_rate: float, recorded: float) -> Anchor:
         doubt = max(going_rate / recorded, recorded / going_rate) ** _GAP_DOUBT
-        return cls(going_rate, going_rate / doubt, going_rate * doubt, recorded)
+        return cls(going_rate, going_rate / max(doubt, _OVERSTATED), going_rate * doubt, recorded)
 
     @classmethod
     def at_own_price(cls, price: float, first_price: float) -> Anchor:

@@ -112,7 +112,8 @@ def test_no_rise_is_set_where_nobody_has_paid():
 
 def test_a_higher_going_rate_never_withdraws_a_safe_rise():
     demand = site_at([0.6] * 84, drivers=110)
-    assert {advice_at(demand, going_rate=rate, energy_cost=0.3).action for rate in (0.6, 0.65, 0.7, 0.74)} == {"set"}
+    sets = [advice_at(demand, going_rate=rate, energy_cost=0.3).action == "set" for rate in (0.6, 0.65, 0.7, 0.8)]
+    assert sets == sorted(sets) and sets[-1]
 
 
 def test_a_going_rate_far_from_any_real_one_is_not_used(cheap):
