@@ -53,9 +53,9 @@ def accounts_sentence(advice: Advice) -> str:
     if not any(advice.settings.energy_cost):
         return f"Today's prices bring {units.money_amount(today.revenue)} a year. Profit needs the energy cost."
     made = f"{'make' if today.profit >= 0 else 'lose'} {units.money_amount(abs(today.profit))} a year"
-    ways = [f"at {_short(today.break_even_price)} {units.per_rate}"] if today.break_even_price else []
-    if not advice.settings.fixed_cost:  # it would only be the cost of energy
-        ways = []
+    ways = []
+    if today.break_even_price and advice.settings.fixed_cost:  # without one, it is only the cost of energy
+        ways.append(f"at {_short(today.break_even_price)} {units.per_rate}")
     if today.break_even_sessions:
         ways.append(f"at {drivers_a_day(today.break_even_sessions)} sessions a day")
     return f"Today's prices {made}" + f", and the site breaks even {' or '.join(ways)}" * bool(ways) + "."

@@ -96,7 +96,7 @@ class Site:
         markup = self.tariff.markup * self._units_a_kwh
         markup += (recorded_rate + markup) * (1 / share - 1)
         self.going_rate = self._going_rate()
-        self._first_price, self._anchor = self._anchors(recorded_rate + markup, self.today_rate + markup)
+        self._reach_origin, self._anchor = self._anchors(recorded_rate + markup, self.today_rate + markup)
         anchor_rate = recorded_rate + (self._anchor.middle - (recorded_rate + markup))
         self.response = Response(
             recorded_rate, anchor_rate, self.sensitivity.value, markup=markup, was_free=self.was_free
@@ -156,8 +156,8 @@ class Site:
         """The lowest and the highest mean rate that there is evidence for. A typed price is none."""
         markup, (lowest, highest) = self.response.markup, self.rates_seen
         rate = self.response.recorded_rate
-        rise = (self._first_price * _REACH - markup - rate) * self.tariff.rate_share  # fewer then pay the minimum
-        return min(self._first_price / _REACH - markup, lowest), max(rate + rise, highest)
+        rise = (self._reach_origin * _REACH - markup - rate) * self.tariff.rate_share  # fewer then pay the minimum
+        return min(self._reach_origin / _REACH - markup, lowest), max(rate + rise, highest)
 
     def _dearest_rate(self, ladder: np.ndarray) -> float:
         """Where even an empty site would charge more than the reach, no hour needs to."""
