@@ -106,7 +106,7 @@ class _LevelModel:
         today, parts = self.today, sizes[:, None, None] ** 2 * self.covariances
         covariance = parts.sum(axis=0) + _CONSTANT**2
         factor = linalg.cholesky(covariance[:today, :today] + self.known, lower=True, check_finite=False)
-        usual = _USUAL_GROWTH * self.trend * sizes[:2].any()
+        usual = _USUAL_GROWTH * self.trend * (sizes[1] > 0)
         residual = self.blocks.level - usual[:today]
         residual -= residual.mean()
         weights = linalg.cho_solve((factor, True), residual, check_finite=False)

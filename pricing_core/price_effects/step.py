@@ -7,22 +7,24 @@ may wander and drift, and no site follows the others' season exactly. The interv
 
 from __future__ import annotations
 
+from dataclasses import fields
 import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
-from pricing_core.price_effects.change import MOST_WEEKS_AFTER, PriceChange
+from pricing_core.price_effects.change import MOST_WEEKS_AFTER, PriceChange, WeekSold
 from pricing_core.price_effects.pooling import pooled
 from pricing_core.statistics import Estimate
 
 # Deviations of the log ratio. They were chosen on other logs than those that the benchmarks report.
-_WANDER, _WANDER_ALONE = 0.005, 0.05  # of its lasting change in a week, with other sites and with none
-_REGULARS = 0.04  # a quiet site wanders as regulars come and go: its variance in a week, over that of chance
-_WILDER = {1.0: 0.85, 3.0: 0.1, 8.0: 0.05}  # factor on the wander: prior weight
-_DRIFT, _DRIFT_ALONE = 0.0012, 0.0025  # of its steady change in a week, unless the log shows more
+_WANDER, _WANDER_ALONE = 0.004, 0.05  # of its lasting change in a week, with other sites and with none
+_REGULARS = 0.7  # and beside that, in weekly sessions: a quiet site feels each regular who comes or goes
+_WILDER = {1.0: 0.9, 4.0: 0.06, 12.0: 0.04}  # factor on the wander: prior weight
+_DRIFT = 0.0025  # of its steady change in a week, unless the log shows more
 _OWN_SEASON = 0.15  # of the share by which a site moves more, or less, than the others do
 _RIVAL_STEP, _ODD_WEEK = 3.5, 3.0  # standard errors
 
@@ -36,26 +38,15 @@ class Weeks(NamedTuple):
     @classmethod
     def of(cls, change: PriceChange, by_energy: bool) -> Weeks:
         """Of all the energy sold, or else of the drivers who pay the posted price and came in open time."""
-        weeks = [week for week in change.weeks if by_energy or week.usual_starts > 0]
-        number, share, sessions, kwh, starts, usual, others, their_noise = (
-            np.array([getattr(week, name) for week in weeks], float)
-            for name in (
-                "number",
-                "share",
-                "sessions",
-                "energy_kwh",
-                "starts",
-                "usual_starts",
-                "elsewhere",
-                "elsewhere_variance",
-            )
-        )
+        weeks = pd.DataFrame(map(vars, change.weeks), columns=[each.name for each in fields(WeekSold)], dtype=float)
         if by_energy:  # in sessions' worth, which unlike sizes make fewer
-            starts, usual = kwh * sessions.sum() / max(kwh.sum(), 1e-9) / change.size_factor, share
+            sessions_a_kwh = weeks["sessions"].sum() / max(weeks["energy_kwh"].sum(), 1e-9) / change.size_factor
+            weeks = weeks.assign(starts=weeks["energy_kwh"] * sessions_a_kwh, usual_starts=weeks["share"])
+        columns = ["number", "starts", "usual_starts", "elsewhere", "elsewhere_variance"]
+        number, starts, usual, others, their_noise = weeks.loc[weeks["usual_starts"] > 0, columns].to_numpy().T
         after = number >= 0
-        expected = usual * np.where(
-            after, *(starts[side].sum() / max(usual[side].sum(), 1e-9) for side in (after, ~after))
-        )
+        levels = [starts[side].sum() / max(usual[side].sum(), 1e-9) for side in (after, ~after)]
+        expected = usual * np.where(after, *levels)
         return cls(number, np.log((starts + 0.5) / usual), np.log(others), 1 / (expected + 0.5) + their_noise)
 
     @property
@@ -107,12 +98,9 @@ def step_of(change: PriceChange, weeks: Weeks) -> Step:
     """For a change with three weeks or more on each side."""
     sloped = _gls([weeks.number, weeks.after], weeks.ratio, weeks.noise)
     scatter = max(sloped.scale, 1.0)
-    drift = max(
-        (_DRIFT if change.other_sites else _DRIFT_ALONE) ** 2,
-        sloped.params[0] ** 2 - 1.5 * scatter * sloped.normalized_cov_params[0, 0],
-    )
+    drift = max(_DRIFT**2, sloped.params[0] ** 2 - 1.5 * scatter * sloped.normalized_cov_params[0, 0])
     noise = np.maximum(scatter * weeks.noise, (sloped.resid / _ODD_WEEK) ** 2)  # such as Christmas
-    usual = (_WANDER if change.other_sites else _WANDER_ALONE) ** 2 + _REGULARS * np.median(weeks.noise)
+    usual = (_WANDER if change.other_sites else _WANDER_ALONE) ** 2 + (_REGULARS * np.median(weeks.noise)) ** 2
 
     # A few weeks cannot tell how much the ratio wanders, so each guess counts by its restricted likelihood.
     covariances = [np.diag(noise) + _lasting(weeks.number, factor**2 * usual, drift) for factor in _WILDER]
@@ -136,10 +124,8 @@ def step_of(change: PriceChange, weeks: Weeks) -> Step:
         return float(_gls([longer >= 0], longer, covariance).normalized_cov_params[0, 0] + apart)
 
     more_weeks = [more for more in (2, 4, 8, 12, 20) if weeks.number[-1] + more < MOST_WEEKS_AFTER]
-    narrowing, likeliest = (
-        {more: math.sqrt(variance_after(more) / variance_after(0)) for more in more_weeks},
-        weight.argmax(),
-    )
+    narrowing = {more: math.sqrt(variance_after(more) / variance_after(0)) for more in more_weeks}
+    likeliest = weight.argmax()
     by_chance = noise * np.linalg.solve(covariances[likeliest], fits[likeliest].resid)
     return Step(Estimate(step, step - margin, step + margin), np.exp(-by_chance - step * weeks.after), narrowing)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -64,8 +65,20 @@ def find_bands(bills: Bills) -> tuple[list[BandSpell], np.ndarray]:
         lambda run: _fit(rate[run], hour[run], day[run]),
         lambda pattern, run: _steady(rate[run] - pattern[hour[run]]),
     )
-    spells = [BandSpell(int(day[run.start]) if run.start else 0, pattern) for run, pattern in runs]
-    return spells, np.concatenate([pattern[hour[run]] for run, pattern in runs])
+    spells, places = [BandSpell(0, runs[0].by)], runs[0].by[hour]
+    for earlier, (run, pattern) in pairwise(runs):
+        # Sessions that all fall in one of the new bands look like a new flat rate, but they began the new tariff.
+        since, levels = run.start, rate - pattern[hour]
+        alike = np.abs(levels - np.median(levels[run][:_BLOCK])) < _ALIKE
+        broke = ~_steady(rate - places)
+        for session in range(run.start - 1, earlier.sessions.start, -1):
+            if not alike[session]:
+                break
+            if broke[session]:
+                since = session
+        spells.append(BandSpell(int(day[since]), pattern))
+        places[since:] = pattern[hour[since:]]
+    return spells, places
 
 
 def follow_the_clock(bills: Bills) -> bool:

@@ -29,7 +29,7 @@ def _mixed(kind: np.ndarray, cell: np.ndarray) -> np.ndarray:
     order = known[np.argsort(cell[known], kind="stable")]
     neighbours = (kind[order[:-1]] * count + kind[order[1:]])[np.diff(cell[order]) == 0]
     pairs = np.bincount(neighbours, minlength=count**2).reshape(count, count)
-    differing, alike = (pairs + pairs.T) / 2, np.diag(pairs)
+    differing, alike = np.minimum(pairs, pairs.T), np.diag(pairs)  # a change of tariff leads one way only
     return (differing >= np.maximum(_MIXED * np.minimum.outer(alike, alike), 2)) & ~np.eye(count, dtype=bool)
 
 

@@ -196,7 +196,10 @@ class Timeline:
         day = np.arange(len(before))
         between = (day > np.flatnonzero(before)[-1]) & (day < after.argmax())
         ended = between & (self.rates > 0) & (np.abs(self.rates / self.rates[before][-1].clip(1e-9) - 1) > SAME_RATE)
-        return ended & (between.sum() < 7) & ~self.in_trial & (self.rates[after][-1] > 0)
+        if between.sum() >= 7:  # at a quiet site, new bands may take that long to show
+            bands = self.rates[after][0] * np.exp(self.patterns[after][0])
+            ended &= (self.rates > bands.min()) & (self.rates < bands.max()) & (between.sum() < LASTING_DAYS)
+        return ended & ~self.in_trial & (self.rates[after][-1] > 0)
 
     def _joined(self, spells: list[np.ndarray]) -> list[np.ndarray]:
         joined = spells[:1]
