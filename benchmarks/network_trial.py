@@ -181,10 +181,8 @@ SINGLE_SITES = {
 
 
 def main(folder: str, runs: int = 100, first_seed: int = 10_000) -> None:
-    log_of, seeds = (
-        cache(lambda name: read_sessions(Path(folder) / f"{name}.csv")),
-        range(first_seed, first_seed + runs),
-    )
+    log_of = cache(lambda name: read_sessions(Path(folder) / f"{name}.csv"))
+    seeds = range(first_seed, first_seed + runs)
     print("| Log | Sessions a day | Measured | Covered | Mean error | Median margin | Margin ≤ 3 | Margin planned |")
     print("|---|---|---|---|---|---|---|---|")
     for name, (file, drivers) in NETWORKS.items():

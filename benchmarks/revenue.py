@@ -53,10 +53,8 @@ def efforts() -> pd.DataFrame:
     for effort in EFFORTS:
         result = simulate(hub, Settings(days=400, effort=effort, policies=("bid-price", "mcts")))
         quotes = [search for day in range(20) for search in searches(result, day).values()]
-        futures, gain = (
-            np.array([len(each.cost) - 1 for each in quotes]),
-            result.scores.gain_percent("mcts", "bid-price"),
-        )
+        futures = np.array([len(each.cost) - 1 for each in quotes])
+        gain = result.scores.gain_percent("mcts", "bid-price")
         row = {"effort": effort, "searched %": 100 * np.mean(futures > 0), "futures a quote": futures.mean()}
         row |= {"with nodes %": 100 * np.mean([each.nodes > 0 for each in quotes]), "over bid-price %": gain.mean}
         rows.append(row | {"±": gain.high - gain.mean, "seconds": result.seconds["mcts"]})

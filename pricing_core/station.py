@@ -18,6 +18,7 @@ import numpy as np
 from pricing_core.compiled import inlined, kernel
 
 LEFT, PRICED_OUT = -1, -2  # in place of a charger
+_MOST_WAITING = 12
 
 
 class Drivers(NamedTuple):
@@ -129,3 +130,14 @@ def play(
 def plugged_in_h(station: Station, drivers: Drivers, visits: Visits) -> np.ndarray:
     """When each driver's session starts, or would have."""
     return drivers.arrive_h + visits.wait_h + station.handover_h * (visits.wait_h > 0)
+
+
+def served_share(load: np.ndarray, chargers: int, patience_stays: float) -> np.ndarray:
+    """Of drivers who offer this load in erlangs, and will wait for so many mean stays. With no patience, Erlang B."""
+    chance, total, busy = np.ones_like(load), np.ones_like(load), np.zeros_like(load)
+    for cars in range(1, chargers + 1 + _MOST_WAITING * (patience_stays > 0)):
+        charging = min(cars, chargers)
+        chance = chance * load / (charging + (cars - charging) / max(patience_stays, 1e-9))
+        total, busy = total + chance, busy + charging * chance
+        chance, busy, total = chance / total, busy / total, np.ones_like(load)
+    return busy / np.maximum(load, 1e-12)

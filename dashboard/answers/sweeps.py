@@ -39,8 +39,10 @@ def lean(project: Project) -> Project:
 def suggestions(problem: Problem) -> dict[str, str]:
     """The settings worth sweeping, each with values to start from."""
     values: dict[str, Sequence[Any]] = {name: words.sweep for name, words in SETTING.items() if words.sweep}
-    for name in values.keys() & IN_MONEY:
-        values[name] = [float(f"{problem.market.today_rate * factor:.2g}") for factor in values[name]]
+    for name in [name for name in values if name in IN_MONEY]:
+        factors = values.pop(name)
+        if not problem.market.price_assumed:
+            values[name] = [float(f"{problem.market.today_rate * factor:.2g}") for factor in factors]
     fewest = max(1, problem.market.chargers - 2)
     values["chargers"] = range(fewest, fewest + 5)
     values["steps_per_slot"] = [max(1, round(problem.grid.steps_per_slot * factor)) for factor in (0.25, 0.5, 1, 2)]
@@ -111,10 +113,8 @@ def sweep_answer(
         policy = dynamic_policy(points[0].scores.names) or points[0].scores.names[0]
         leads, subject, measure = table["policy"] == policy, f"With {POLICY[policy].name}", "gain_percent"
     if "objective" in names:  # the objectives have different units, so revenue is the common measure
-        units, table = (
-            replace(units, objective="revenue"),
-            table.assign(value=table["revenue"], value_low=math.nan, value_high=math.nan),
-        )
+        units = replace(units, objective="revenue")
+        table = table.assign(value=table["revenue"], value_low=math.nan, value_high=math.nan)
     lead, titles = table[leads], [setting_label(name) for name in names]
     if len(names) == 1:
         measure = "value" if units.priced else measure

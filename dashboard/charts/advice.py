@@ -112,7 +112,9 @@ def gain_curve(advice: Advice) -> Chart:
     band = pd.DataFrame({"x": [found.low], "until": [found.high]})
     name = "Measured range" if found.measured else "Plausible range"
     tooltip = [alt.Tooltip("x:Q", title="Sensitivity", format=".1f"), alt.Tooltip("gain:Q", format=",.0f")]
-    now = alt.Chart(table[table["x"] == found.value].assign(text=footing(advice).capitalize())).encode(x, y)
+    promised = advice.options[advice.option].over(advice.options[TODAY]).mean * advice.days_per_year
+    now = alt.Chart(pd.DataFrame({"x": [found.value], "gain": promised, "text": footing(advice).capitalize()}))
+    now = now.encode(x, y)
     layers = [
         alt.Chart(band).mark_rect(color=BLUE, opacity=0.1).encode(x, x2="until:Q"),
         _label(found.low, name, align="left", dx=5, dy=-4).encode(x, text="text:N", y=alt.value("height")),

@@ -161,10 +161,8 @@ def price_history(demand: Demand, money: str) -> Chart:
     days = pd.DataFrame({"date": dates[:-1] + pd.Timedelta(hours=12), "sessions": demand.evidence.daily_sessions})
     days = days.assign(price=prices[:-1], series="Sessions")[[status != "G" for status in demand.evidence.daily_status]]
     x = alt.X("date:T", title=None, axis=alt.Axis(format="%d %b %y", tickCount=6))
-    colour, tooltip = (
-        colours("series", {"Sessions": GREY, "Price": ORANGE}),
-        [alt.Tooltip("date:T", format="%a %d %b %Y"), "sessions:Q", "price:Q"],
-    )
+    colour = colours("series", {"Sessions": GREY, "Price": ORANGE})
+    tooltip = [alt.Tooltip("date:T", format="%a %d %b %Y"), "sessions:Q", "price:Q"]
     y = alt.Y("sessions:Q", title="Sessions a day", axis=alt.Axis(orient="left"))
     dots = alt.Chart(days).mark_circle(size=24, opacity=1).encode(x, y, colour, tooltip=tooltip)
     # Prices keep to the lower half, under most of the dots.

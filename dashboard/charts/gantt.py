@@ -49,11 +49,9 @@ def _bookings(asked: pd.DataFrame, log: pd.DataFrame, priced: bool) -> pd.DataFr
     sold = log[log["sold"] == 1]
     bars, moved = asked.iloc[sold["request"]], sold["moved_min"].to_numpy()
     row, paid = sold["charger"].to_numpy(int), sold["offered"].to_numpy()
-    share, start, end = (
-        paid / sold["budget"].to_numpy().clip(1e-12),
-        bars["start"] + moved / 60,
-        bars["end"] + moved / 60,
-    )
+    share = paid / sold["budget"].to_numpy().clip(1e-12)
+    start = bars["start"] + moved / 60
+    end = bars["end"] + moved / 60
     texts = [
         f"{amount:.2f}, " * priced
         + f"{part:.0%} of budget, charger {charger + 1}"
@@ -103,12 +101,10 @@ def _lead_in(layout: GanttRows, column: str, *kept: str) -> Chart:
 @once_per_result
 def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
     """All the requests and then every policy; or only the policies that are named. A slider replays the day."""
-    day, units, asked, logs = (
-        result.days[index],
-        Units.of(result.problem),
-        _requests(result, index),
-        result.day_log(index),
-    )
+    day = result.days[index]
+    units = Units.of(result.problem)
+    asked = _requests(result, index)
+    logs = result.day_log(index)
     groups = [RowGroup("Now", "", asked.iloc[:0].assign(row=0), 0, 0)]
     if not policies:
         row = assign_chargers(day.first_slot, day.slots, np.ones(len(day), bool))

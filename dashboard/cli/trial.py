@@ -19,6 +19,7 @@ from dashboard.report.network_trial import (
 )
 from dashboard.report.trial import (
     bands_in_utc,
+    shared_sentence,
     shows_prices,
     trial_calendar,
     trial_sentences,
@@ -28,9 +29,9 @@ from dashboard.report.trial import (
 )
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, plan_trial
-from pricing_core.advice import check_trial
+from pricing_core.advice import check_trial, shared_trial
 from pricing_core.booked import build_market
-from pricing_core.site import Audience
+from pricing_core.site import Audience, Site
 from pricing_core.studies import plan_network_trial
 
 
@@ -67,10 +68,13 @@ def _trial(args: argparse.Namespace) -> Output:
     suffix, start = args.out and suffix_of(args.out, ("csv", "json")), _date(args.start)
     project, _ = open_source(args)
     plan = plan_trial(project.source, project.settings, args.weeks, start)  # type: ignore[arg-type]
+    assert project.demand is not None
     market = build_market(project.source, project.settings)
     audience, issuer = Audience.of(project.demand, project.settings), issuer_of(args)
     answer, notes = " ".join(trial_sentences(plan)), bands_in_utc(plan, audience)
     text = f"{answer}\n\n{table_text(trial_weeks(plan))}\n\n{what_follows(shows_prices(project.demand))}"
+    if shared := shared_trial(Site(project.demand, project.settings)):
+        text = f"{shared_sentence(shared)} Plan it with --all-sites. This plan is for the site alone.\n\n{text}"
     if suffix == "json":
         tariff, notes = trial_tariff(plan, issuer, market.settings.vat, audience)
         write_output(args, args.out, json.dumps(tariff, indent=2).encode())

@@ -24,7 +24,7 @@ from dashboard.parts.export import show_advised_tariff
 from dashboard.parts.following import follow_advice
 from dashboard.parts.frame import go_to, page_title
 from dashboard.parts.network_trial import offer_network_trial
-from dashboard.parts.sensitivity import show_advised_trial
+from dashboard.parts.sensitivity import show_trial
 from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import assumptions, cautions
 from dashboard.words.options import others_sentence
@@ -57,7 +57,7 @@ def _next_step(work: Workspace, advice: Advice) -> None:
 def _dialog(work: Workspace, demand: Demand, advice: Advice) -> None:
     dialogs = {
         "set": ("The tariff to set", partial(show_advised_tariff, work, advice)),
-        "trial": ("Plan a price trial", partial(show_advised_trial, work, demand, advice)),
+        "trial": ("Plan a price trial", partial(show_trial, work, demand)),
         "costs": ("Your price and costs", partial(show_costs, work, demand)),
     }
     if chosen := dialogs.get(work.view.get(_DIALOG, "")):

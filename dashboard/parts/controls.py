@@ -71,10 +71,8 @@ def setting(work: Workspace, name: str, shown: Settings | None = None, **options
         options |= {"value": None} if may_be_empty else {}
         options |= {} if isinstance(least, int) else {"format": "%g"}
     elif spec.choices:
-        widget, options = (
-            st.selectbox,
-            {"options": spec.choices, "format_func": LEAD_SHAPE.get if name == "lead_shape" else choice_name},
-        )
+        widget = st.selectbox
+        options = {"options": spec.choices, "format_func": LEAD_SHAPE.get if name == "lead_shape" else choice_name}
     elif name == "policies":
         widget, value = st.multiselect, [policy for policy in value if policy in POLICY and policy != "own-flat"]
         options = {

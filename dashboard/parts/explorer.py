@@ -57,6 +57,8 @@ def _main_levers(work: Workspace, problem: Problem) -> None:
             usual, shown = (Site(demand, each).shown_sensitivity.value for each in cases)
         steps = [*map(float, range(2, 21)), 25.0, 30.0, usual]
         _slider(work, "price_sensitivity", shown, steps, unset=usual)
+    if problem.market.price_assumed:  # amounts mean nothing beside a stand-in
+        return
     with columns[3]:
         if len(settings.energy_cost) > 1:
             setting(work, "energy_cost")

@@ -27,6 +27,7 @@ _ONWARD = {
     "Report": "Go to the report",
     "Present": "Present",
 }
+_BOUND_FOR = "frame:bound for"
 _REMEMBERED_TABS = 30
 _STYLE = Path(__file__).with_name("style.css")
 
@@ -130,6 +131,11 @@ def go_to(page: str, work: Workspace) -> None:
     st.switch_page(st.session_state.pages[page], query_params={"tab": work.tab})
 
 
+def link(work: Workspace, label: str, page: str, **options: Any) -> None:
+    """By a callback, since a button's own value is lost whenever a running job redraws the page first."""
+    st.button(label, on_click=work.view.update, args=({_BOUND_FOR: page},), **options)
+
+
 def page_title(work: Workspace, title: str, then: str | None = None, between: Sequence[float] = ()) -> list[Any]:
     """A page's title, and a button for the page that follows from it. Returns columns of the widths `between`."""
     may_skip = then in ("Demand", "Timeslots", "Simulate")
@@ -137,10 +143,12 @@ def page_title(work: Workspace, title: str, then: str | None = None, between: Se
     left, *middle, right = st.columns(widths, vertical_alignment="bottom")
     left.title(title)
     kind: Any = "primary" if may_skip or then == "Advice" else "secondary"
-    if then and right.button(_ONWARD[then], type=kind, icon=":material/arrow_forward:", width="stretch"):
-        go_to(then, work)
-    if may_skip and work.project.demand and middle[-1].button("Skip to the advice", type="tertiary", width="stretch"):
-        go_to("Advice", work)
+    if then:
+        with right:
+            link(work, _ONWARD[then], then, type=kind, icon=":material/arrow_forward:", width="stretch")
+    if may_skip and work.project.demand:
+        with middle[-1]:
+            link(work, "Skip to the advice", "Advice", type="tertiary", width="stretch")
     return middle
 
 
@@ -149,6 +157,8 @@ def framed(show: Callable[[Workspace], None]) -> Callable[[], None]:
         st.html(_STYLE)
         st.logo(_LOGO, icon_image=ICON, size="large")
         work = _workspace()
+        if bound_for := work.view.pop(_BOUND_FOR, None):
+            go_to(bound_for, work)
         with st.sidebar:
             _sidebar(work)
         # Always present, so that an error's coming or going does not redraw the controls below it.

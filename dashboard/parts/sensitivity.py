@@ -9,12 +9,13 @@ from functools import lru_cache
 import streamlit as st
 
 from dashboard.charts.demand import price_history
-from dashboard.parts.controls import button, control, setting
+from dashboard.parts.controls import button, choice, control, setting
 from dashboard.parts.display import download, notes, say, show_chart, show_table
 from dashboard.parts.export import issuer
 from dashboard.parts.network_trial import offer_network_trial, trial_dates
 from dashboard.report.trial import (
     bands_in_utc,
+    shared_sentence,
     shows_prices,
     trial_calendar,
     trial_sentences,
@@ -25,12 +26,18 @@ from dashboard.report.trial import (
 from dashboard.state.workspace import Workspace
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import number
-from pricing_core import Advice, Demand, InputError, TrialPlan, plan_trial
+from pricing_core import Demand, InputError, Settings, TrialPlan, plan_trial
+from pricing_core.advice import shared_trial
 from pricing_core.price_effects import Sensitivity
 from pricing_core.site import Audience, Site
 from pricing_core.tariffs import dated_prices
 
 _plan = lru_cache(maxsize=8)(plan_trial)
+
+
+@lru_cache(maxsize=8)
+def _shared(demand: Demand, settings: Settings) -> TrialPlan | None:
+    return shared_trial(Site(demand, settings))
 
 
 def _finding(sensitivity: Sensitivity) -> str:
@@ -60,14 +67,14 @@ def _downloads(work: Workspace, plan: TrialPlan, site: Site) -> None:
     in_utc = bands_in_utc(plan, audience)
     with st.container(horizontal=True):
         download("Calendar (CSV)", safe_csv(trial_calendar(plan), marked=False), "trial.csv")
-        if not in_utc:
+        if plan.priced and not in_utc:
             tariff, remarks = trial_tariff(plan, issuer(work), site.settings.vat, audience)
             download("OCPI 2.2.1 tariff", json.dumps(tariff, indent=2), "trial.json", help=" ".join(remarks) or None)
     notes(in_utc)
 
 
-def show_trial(work: Workspace, demand: Demand) -> None:
-    site = Site(demand, work.project.settings)
+def _own_trial(work: Workspace, site: Site) -> None:
+    demand = site.fitted
     words, calendar = st.columns(2, gap="large")
     with words:
         summary = st.container()
@@ -85,12 +92,15 @@ def show_trial(work: Workspace, demand: Demand) -> None:
         show_table(trial_weeks(plan))
 
 
-def show_advised_trial(work: Workspace, demand: Demand, advice: Advice) -> None:
-    if not (plan := advice.decision and advice.decision.trial) or plan.sites == 1:
-        show_trial(work, demand)
-        return
-    say(f"One trial of {plan.weeks} weeks serves all your sites, which take turns at the two prices.")
-    offer_network_trial(work)
+def show_trial(work: Workspace, demand: Demand) -> None:
+    """The trial that the advice would name: the one across all the sites, or else this site's own."""
+    site = Site(demand, work.project.settings)
+    if shared := _shared(demand, work.project.settings):
+        say(shared_sentence(shared))
+        offer_network_trial(work)
+        if not choice(work, st.toggle, "Try this site alone instead", False):
+            return
+    _own_trial(work, site)
 
 
 def show_sensitivity(work: Workspace) -> None:

@@ -11,15 +11,20 @@ from statistics import median
 import pandas as pd
 
 from dashboard.report.ocpi import Issuer, file_name
-from dashboard.report.trial import bands_in_utc, day_words, exactness, trial_calendar, trial_tariff, what_follows
+from dashboard.report.trial import (
+    NO_PRICE,
+    bands_in_utc,
+    day_words,
+    exactness,
+    percent_of,
+    trial_calendar,
+    trial_tariff,
+    what_follows,
+)
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import counted, listed, number, price, rough, spaced
 from pricing_core import InputError
 from pricing_core.studies import NetworkTrial
-
-_NO_PRICE = (
-    "No price is known, so the calendar's prices are placeholders. Enter today's price, or move yours by its percents."
-)
 
 
 def _amounts(totals: pd.Series) -> str:
@@ -54,7 +59,7 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
         f"For {trial.weeks} weeks from {day_words(plan.schedule[0][0])}, move the price at {plan.sites:,} sites "
         f"about {swing:.0%} down for one week of each fortnight, and as much up for the other."
     )
-    found = [what, exactness(trial.margin, trial.measurable), _money_sentence(trial) if trial.priced else _NO_PRICE]
+    found = [what, exactness(trial.margin, trial.measurable), _money_sentence(trial) if trial.priced else NO_PRICE]
     if len(trial.margins) > 1 and trial.measurable:
         (first, _), (other, margin) = trial.margins.items()
         found.append(f"That margin is for the {first} chargers. The {other} ones are measured apart, to {margin:.1f}.")
@@ -90,9 +95,11 @@ def network_weeks_table(trial: NetworkTrial) -> pd.DataFrame:
         for first in range(0, len(plan.schedule), 7):
             dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
             tried = max(rates, key=lambda rate: abs(rate - plan.today))
-            weeks[f"{dates[0].day} {dates[0]:%b}{f' {dates[0]:%Y}' * (trial.weeks > 52)}"] = price(tried)
+            day = f"{dates[0].day} {dates[0]:%b %Y}" if trial.weeks > 52 else f"{dates[0].day} {dates[0]:%b}"
+            weeks[day] = price(tried) if trial.priced else f"{number(percent_of(plan, tried), 0, True)}%"
         group = {"Group": str(groups.get(each.site, ""))} if groups else {}
-        rows.append({"Site": name, **group, "Today": price(plan.today), **weeks})
+        today = {"Today": price(plan.today)} if trial.priced else {}
+        rows.append({"Site": name, **group, **today, **weeks})
     return pd.DataFrame(rows)
 
 

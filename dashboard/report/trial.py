@@ -16,6 +16,10 @@ from pricing_core import Demand, TrialPlan
 from pricing_core.notices import Notice
 from pricing_core.site import Audience, bands_of
 
+NO_PRICE = (
+    "No price is known, so the calendar's prices are placeholders. Enter today's price, or move yours by its percents."
+)
+
 
 def what_follows(billed: bool) -> str:
     if billed:
@@ -23,11 +27,15 @@ def what_follows(billed: bool) -> str:
     return "This export shows no prices. Afterwards, load the trial's calendar together with the next one."
 
 
+def shared_sentence(shared: TrialPlan) -> str:
+    return f"One trial of {shared.weeks} weeks serves all your sites, which take turns at the two prices."
+
+
 def shows_prices(demand: Demand | None) -> bool:
     return bool(demand and demand.evidence.billed_per_day)
 
 
-def _percent(plan: TrialPlan, rate: float) -> int:
+def percent_of(plan: TrialPlan, rate: float) -> int:
     return round(100 * (rate / plan.today - 1))
 
 
@@ -44,10 +52,13 @@ def exactness(margin: float, measurable: bool) -> str:
 def trial_sentences(plan: TrialPlan) -> list[str]:
     """What to do, how exact the answer will be, and what it may cost."""
     turns = f"charge {price(plan.cheap)} in some weeks and {price(plan.dear)}{spaced(plan.currency)} per {plan.unit}"
-    if plan.by_clock:
-        down, up = -_percent(plan, plan.cheap), _percent(plan, plan.dear)
-        turns = f"move all of today's bands down by {down}% in some weeks and up by {up}%"
+    if plan.by_clock or not plan.priced:
+        moved = "all of today's bands" if plan.by_clock else "your price"
+        down, up = -percent_of(plan, plan.cheap), percent_of(plan, plan.dear)
+        turns = f"move {moved} down by {down}% in some weeks and up by {up}%"
     what = f"For {plan.weeks} weeks from {day_words(plan.schedule[0][0])}, {turns} in the others, in a random order."
+    if not plan.priced:
+        return [what, exactness(plan.margin, plan.measurable), NO_PRICE]
     cost = f"It may cost up to {number(rough(plan.cost), 0)}{spaced(plan.currency)} of {plan.cost_of} in all."
     free = f"It should cost no {plan.cost_of}."
     return [what, exactness(plan.margin, plan.measurable), cost if plan.cost >= 0.5 else free]
@@ -80,7 +91,7 @@ def trial_calendar(plan: TrialPlan) -> pd.DataFrame:
             "weekday": [f"{date:%A}" for date in dates],
             "price": prices,
             "unit": f"{per(plan.currency, plan.unit)}",
-            "percent": [_percent(plan, rate) for rate in prices],
+            "percent": [percent_of(plan, rate) for rate in prices],
             **({"bands": [bands[rate] for rate in prices]} if plan.by_clock else {}),
         }
     )
@@ -93,8 +104,11 @@ def trial_weeks(plan: TrialPlan) -> pd.DataFrame:
         dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
         rate = next(rate for rate in (*rates, plan.today) if rate != plan.today or set(rates) == {plan.today})
         days = " on the days fitted" * (len(set(rates)) > 1)
-        rows.append((dates[0].isoformat(), f"{number(_percent(plan, rate), 0, True)}%{days}", _rates_words(plan, rate)))
-    return pd.DataFrame(rows, columns=["Week from", "Change", f"Price ({per(plan.currency, plan.unit)})"])
+        rows.append(
+            (dates[0].isoformat(), f"{number(percent_of(plan, rate), 0, True)}%{days}", _rates_words(plan, rate))
+        )
+    table = pd.DataFrame(rows, columns=["Week from", "Change", f"Price ({per(plan.currency, plan.unit)})"])
+    return table if plan.priced else table[["Week from", "Change"]]
 
 
 def trial_tariff(
@@ -111,4 +125,6 @@ def trial_tariff(
     today = np.reshape(plan.by_clock[-1], (2, 24)) if plan.by_clock else np.full((2, 24), plan.today)
     elements += band_elements(today, plan.unit, vat_percent)
     tariff, notes = ocpi_object("trial", elements, plan.currency, issuer, audience)
+    if not plan.priced:
+        notes.append(NO_PRICE)
     return tariff, [*notes, "Outside the trial it charges today's rates.", *filter(None, [kept_fees(audience)])]

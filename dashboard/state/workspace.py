@@ -5,13 +5,13 @@ from __future__ import annotations
 import uuid
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any, NamedTuple
 
 from dashboard.answers import READS, answer
 from dashboard.answers.common import NEED_SESSIONS, Answer, for_questions, levers_of
 from dashboard.state import autosave
 from dashboard.state.jobs import Job
+from dashboard.state.sample import sample
 from pricing_core import (
     Advice,
     Filters,
@@ -19,7 +19,6 @@ from pricing_core import (
     Project,
     ReadOptions,
     SessionLog,
-    Settings,
     read_sessions,
     sample_path,
 )
@@ -47,17 +46,6 @@ from pricing_core.tariffs import calendar_options, is_trial_calendar
 from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
-# As made up as the sample is. Energy costs more at its hub than at its other sites.
-_SAMPLE_COSTS = Settings(energy_cost=(0.22,), payment_fee=2.0, session_cost=0.15, fixed_cost=400.0)
-_HUB_COSTS = replace(_SAMPLE_COSTS, energy_cost=(0.34,), fixed_cost=9000.0, going_rate=0.69)
-
-
-@cache
-def _sample() -> tuple[Project, SessionLog]:
-    log = read_sessions(sample_path())
-    project = Project(demand=None, settings=_SAMPLE_COSTS, filters=Filters(site=next(iter(log.sites()))))
-    project = with_own(project.fitted_to(log), COSTS)
-    return noted(replace(project, settings=_HUB_COSTS)), log
 
 
 class Unread(NamedTuple):
@@ -85,7 +73,7 @@ class Workspace:
 
     @classmethod
     def with_sample(cls) -> Workspace:
-        return cls(*_sample(), uploads=(load(sample_path()),))
+        return cls(*sample(), uploads=(load(sample_path()),))
 
     def fork(self, reloaded: bool = False) -> Workspace:
         """The same work under a new name. A reloaded tab takes over the running jobs, and a duplicate runs its own."""
@@ -196,8 +184,7 @@ class Workspace:
             self.jobs, self.finished, self.points = {}, {}, {}
 
     def open_sample(self) -> None:
-        sample = Workspace.with_sample()
-        self._open(sample.project, sample.log, sample.uploads)
+        self._open(*sample(), (load(sample_path()),))
 
     def open_project(self, project: Project) -> None:
         self._open(project, None, ())
@@ -238,7 +225,7 @@ class Workspace:
         """Their log, if these files are the project's own export or a later one of its sites."""
         project, demand = self.project, self.project.demand
         own_export = project.origin.name == " + ".join(upload.name for upload in uploads)
-        if not demand or project.demand is _sample()[0].demand:
+        if not demand or project.demand is sample()[0].demand:
             return None
         try:
             log = read_sessions(uploads, options or project.read_options)

@@ -47,10 +47,8 @@ def fault_sentence(demand: Demand, settings: Settings) -> str:
     text += f", which lost {drivers_a_day(lost)} sessions a day"
     if (cost := yearly_fault_cost(demand, settings)) is None or cost <= 0:
         return f"{text}."
-    money, kind = (
-        settings.currency or demand.currency or "",
-        "profit" if settings.objective == "profit" else "revenue",
-    )
+    money = settings.currency or demand.currency or ""
+    kind = "profit" if settings.objective == "profit" else "revenue"
     return f"{text}: about {number(rough(cost), 0)}{spaced(money)} of {kind} a year."
 
 

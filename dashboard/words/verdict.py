@@ -126,10 +126,8 @@ def _gain(advice: Advice) -> str:
     at_stake = f"{units.gain(advice.at_stake, signed=False)} a year"
     if trial:
         cost = f"may cost up to {units.money_amount(trial.cost)} in all" if trial.cost >= 0.5 else "should cost nothing"
-        expected, most = (
-            units.gain(advice.trial_worth or 0.0, signed=False),
-            units.amount(advice.at_stake, signed=False),
-        )
+        expected = units.gain(advice.trial_worth or 0.0, signed=False)
+        most = units.amount(advice.at_stake, signed=False)
         subject = "Here it" if trial.sites > 1 else "It"
         return f"{subject} is expected to add {expected} a year, and at most {most}. It {cost}."
     if reason == "little at stake":

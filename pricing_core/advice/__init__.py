@@ -23,4 +23,4 @@ from pricing_core.advice.trial import (
     plan_trial,
     two_prices,
 )
-from pricing_core.advice.trial_choice import network_margin, network_weeks
+from pricing_core.advice.trial_choice import network_margin, network_weeks, shared_trial

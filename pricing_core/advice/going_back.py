@@ -31,12 +31,8 @@ def _table(site: WalkInSite, by_hour: np.ndarray) -> np.ndarray:
 
 def _as_felt(site: WalkInSite, by_hour: np.ndarray, tariff: PostedTariff) -> np.ndarray:
     """The rates that would cost an ordinary session as much under today's fees."""
-    more = (
-        (with_vat(tariff.markup, site.fitted, site.given) - site.tariff.markup)
-        * site.today_rate
-        / (site.settings.price or 1)
-    )
-    return _table(site, by_hour + more)
+    more_per_kwh = with_vat(tariff.markup, site.fitted, site.given) - site.tariff.markup
+    return _table(site, by_hour + more_per_kwh * site.today_rate / (site.settings.price or 1))
 
 
 def _as_known_before(demand: Demand, change: PriceChange) -> Demand:

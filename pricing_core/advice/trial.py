@@ -47,6 +47,7 @@ class TrialPlan:
         by_clock: Where today's tariff follows the clock: for `cheap`, `dear` and `today` in turn, the 24 rates of a
             weekday and then the 24 of a weekend. Every band moves by the same percent.
         sites: How many sites must take part for this `margin`.
+        priced: False where today's price is not known. The prices and costs then rest on a stand-in.
     """
 
     weeks: int
@@ -63,6 +64,7 @@ class TrialPlan:
     currency: str
     by_clock: tuple[tuple[float, ...], ...] = ()
     sites: int = 1
+    priced: bool = True
 
 
 def two_prices(today: float, settings: Settings, markup: float = 0.0) -> Contrast:
@@ -127,10 +129,8 @@ class SiteTrial:
 
     def __init__(self, demand: Demand, settings: Settings, effort: float = 1.0) -> None:
         self.site = site = WalkInSite(demand, settings)
-        self.prices, self.banded = (
-            two_prices(site.today_rate, site.settings, site.response.markup),
-            bool(np.ptp(site.today)),
-        )
+        self.prices = two_prices(site.today_rate, site.settings, site.response.markup)
+        self.banded = bool(np.ptp(site.today))
         self.felt = Contrast(*(rate + site.response.markup for rate in self.prices))  # with the fees
         self.tariffs = [self._moved(price) if self.banded else site.flat(price) for price in self.prices]
         self.walk_ins = site.draw(site.weeks_for(effort * _DRIVERS), np.random.default_rng(site.settings.seed))
@@ -172,6 +172,7 @@ class SiteTrial:
             currency=site.currency,
             by_clock=tuple(tuple(tariff[..., 0].ravel().tolist()) for tariff in tariffs),
             sites=sites,
+            priced=not site.price_assumed,
         )
 
 

@@ -82,3 +82,11 @@ def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
         return None
     weeks, margin, sites = offer
     return costed.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
+
+
+def shared_trial(site: Site) -> TrialPlan | None:
+    """The site's part in the one trial across its file's sites, where that is the one to advise."""
+    if site.fitted.prices is None or site.fitted.prices.network is None:
+        return None
+    plan = telling_trial(site, rough=True)
+    return plan if plan and plan.sites > 1 else None

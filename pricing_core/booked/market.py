@@ -40,6 +40,7 @@ class Market(ABC):
     day_start_hour: int  # the clock hour of slot 0
     days_per_year: float
     warnings: tuple[str, ...]
+    price_assumed = False  # whether `today_rate` is a stand-in
     contract_price = 0.0  # per kWh
     fees = 0.0  # what a session pays beside the quoted price, on average
     paid_of_posted = 1.0  # what is left of a quoted price after discounts, on average

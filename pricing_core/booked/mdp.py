@@ -165,11 +165,8 @@ def build_problem(source: Source, settings: Settings) -> Problem:
     warnings = list(market.warnings)
     if settings.objective == "profit" and not any(settings.energy_cost):
         warnings.append(Notice("Profit leaves out the energy, since its cost is not set.", "--energy-cost"))
-    if (
-        isinstance(market, SiteMarket)
-        and not market.site.price_assumed
-        and (cost := min(settings.energy_cost)) > (market.settings.price or 0)
-    ):
+    priced_site = isinstance(market, SiteMarket) and not market.price_assumed
+    if priced_site and (cost := min(settings.energy_cost)) > (market.settings.price or 0):
         text = f"Energy at {cost:g} per kWh costs more than today's price. Check that it is not in cents."
         warnings.append(Notice(text, "--energy-cost"))
 

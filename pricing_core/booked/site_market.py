@@ -17,7 +17,11 @@ from pricing_core.booked.lead import LEAD_SHAPES
 from pricing_core.booked.market import Market
 from pricing_core.booked.products import Products
 from pricing_core.demand import WEEK_SHARES, Demand, month_of
-from pricing_core.site import AS_ASSUMED, Response, Settings, Site, StressScenario
+from pricing_core.site import AS_ASSUMED, Response, Settings, Site, StressScenario, open_by_hour
+from pricing_core.station import served_share
+
+# Quotes scatter with the bookings already made, around the best fixed rate for their slot. Seen: 13% to 22%.
+_QUOTE_SCATTER = 1 + 0.13 * special.ndtri(np.arange(0.5, 9) / 9)
 
 
 def _poisson(point: float, mean: float) -> int:
@@ -34,20 +38,39 @@ class SiteMarket(Market):
     def __init__(self, demand: Demand, settings: Settings) -> None:
         self.site = site = Site(demand, settings)
         self.demand, self.chargers, self.money, self.warnings = site.demand, site.chargers, site.money, site.warnings
-        self.unit, self.currency, self.today_rate, self.base_rates = (
-            site.unit,
-            site.currency,
-            site.today_rate,
-            site.base_rates,
-        )
+        self.unit = site.unit
+        self.currency = site.currency
+        self.today_rate = site.today_rate
         self.contract_price, self.paid_of_posted = site.contract_price, site.paid_of_posted
-        self.fees = site.tariff.a_session
+        self.fees, self.price_assumed = site.tariff.a_session, site.price_assumed
         self.day_start_hour, self.days_per_year = demand.day_start_hour, demand.days_per_year
         self.slot_minutes = settings.slot_minutes or 15
         self.settings = replace(site.settings, slot_minutes=self.slot_minutes)
         self._slot_share, self.products = self._round_to_slots()
         self.units = self.products.energy_kwh if site.unit == "kWh" else 60 * self.products.charging_h
         self._lead, self._month_levels = LEAD_SHAPES[settings.lead_shape], site.months / site.months.mean()
+        self.base_rates = self._within_reach(site.base_rates)
+
+    def _within_reach(self, rates: np.ndarray) -> np.ndarray:
+        """No figure may rest on a mean price that could never be set. The ladder ends where the mean would pass it."""
+        lowest, highest = self.site.reach
+        if self.settings.objective == "utilization":
+            return rates[rates >= min(lowest, rates[-1])]
+        best, sold = self._best_by_slot(rates)
+        sold = np.bincount(best, sold, len(rates)) + 1e-12
+        means = np.minimum.outer(rates, np.outer(_QUOTE_SCATTER, rates)).mean(axis=1) @ sold / sold.sum()
+        return rates[: max(1, np.count_nonzero(means <= highest * (1 + 1e-9)))]
+
+    def _best_by_slot(self, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each slot's best rung and its sales, if its demand went on for ever (Erlang's loss formula)."""
+        site, share = self.site, self.products.share
+        paying = (1 - site.contract_share) * site.response.demand_ratio(rates)
+        booked_slots = share @ np.arange(1, share.shape[1] + 1)
+        load = self.willing_per_day * np.outer(self._slot_share * booked_slots, paying + site.contract_share)
+        chargers = round(open_by_hour(self.chargers, self.settings).mean())
+        sold = self._slot_share[:, None] * paying * served_share(load, chargers, 0.0)
+        best = np.argmax(sold * site.margins(rates), axis=1)
+        return best, sold[np.arange(len(best)), best]
 
     def _willing_per_day(self, kind: int | None) -> float:
         day = self.demand if kind is None else self.demand.kinds[kind]
@@ -109,10 +132,8 @@ class SiteMarket(Market):
 
     def _round_to_slots(self) -> tuple[np.ndarray, Products]:
         demand, minutes = self.demand, self.slot_minutes
-        durations, total = (
-            [np.array(row) for row in demand.duration_min],
-            partial(self._by_product, demand.willing_share),
-        )
+        durations = [np.array(row) for row in demand.duration_min]
+        total = partial(self._by_product, demand.willing_share)
         mass = total()
         day_slots, longest = mass.shape
         slots = day_slots + longest - 1

@@ -69,10 +69,8 @@ def _tabulate(fares: Fares, legs: Legs, split: np.ndarray, selling: Selling, sta
         asked = selling.requests[stage, fares.first[product]] * fares.share[product] * selling.counts.per_draw[stage]
         if asked == 0:
             continue
-        parts, scale = (
-            split[legs.row[leg] + selling.period[stage] * legs.rows_a_period[leg]],
-            legs.bins_per_cost[footprint],
-        )
+        parts = split[legs.row[leg] + selling.period[stage] * legs.rows_a_period[leg]]
+        scale = legs.bins_per_cost[footprint]
         for each in range(len(parts)):
             weight, x = asked * fares.chance[product, each] / scale, parts[each] * scale
             below = int(min(x, BINS))

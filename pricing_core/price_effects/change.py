@@ -63,12 +63,8 @@ class PostedTariff:
 
     def __post_init__(self) -> None:
         priced = len(self.rates) == 48 and all(PRICE_LIMITS[0] <= rate <= PRICE_LIMITS[1] for rate in self.rates)
-        if not (
-            priced
-            and 0 <= self.markup < 1e9
-            and len(self.energy_by_hour) == 24
-            and all(0 <= share <= 1 for share in self.energy_by_hour)
-        ):
+        shared_out = len(self.energy_by_hour) == 24 and all(0 <= share <= 1 for share in self.energy_by_hour)
+        if not (priced and shared_out and 0 <= self.markup < 1e9):
             raise InputError(_IMPOSSIBLE)
 
 

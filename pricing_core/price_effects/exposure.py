@@ -29,11 +29,8 @@ def count_starts(
     """Count on the days of `sides`, which are masks over the calendar from `first_day`: one for each price."""
     begin_h, length, counted = hours_since(sessions["start"], first_day), len(sides[0]), np.any(sides, axis=0)
     within = (begin_h >= 0) & (begin_h < 24 * length)
-    begin_h, end_h, paying = (
-        begin_h[within],
-        (begin_h + sessions["duration_min"].to_numpy() / 60)[within],
-        paying[within],
-    )
+    end_h = begin_h + sessions["duration_min"].to_numpy() / 60
+    begin_h, end_h, paying = begin_h[within], end_h[within], paying[within]
     day = (begin_h // 24).astype(int)
     # Too few chargers only shortens the open time, while too many hides a queue. So take what every side has shown.
     present = in_use(begin_h, end_h - 1e-6, begin_h)

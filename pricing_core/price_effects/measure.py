@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -35,12 +36,8 @@ def measured(log: SiteLog) -> Sensitivity:
 
 def _moves(timeline: Timeline) -> list[Sides]:
     """The changes that moved what an ordinary session costs."""
-    prices = timeline.prices
-    return [
-        sides
-        for sides in timeline.changes
-        if not math.isclose(*(prices[side][-1] for side in sides), rel_tol=SAME_RATE)
-    ]
+    prices = [[timeline.prices[side][-1] for side in sides] for sides in timeline.changes]
+    return list(compress(timeline.changes, (not math.isclose(*pair, rel_tol=SAME_RATE) for pair in prices)))
 
 
 def _no_change(timeline: Timeline) -> str:

@@ -55,11 +55,10 @@ class SpeedEstimate:
         margin, basis = self.fit.quantile * math.sqrt(effect.variance), " ".join([basis, *self.fit.remarks])
         too_wide = f"There was {self.trial}, with too few drivers to tell its effect from chance. A longer one would."
         try:
-            return replace(
-                prices.measure(effect.value * prices.rises, margin * prices.rises, basis, too_wide), rests_on=rests_on
-            )
+            found = prices.measure(effect.value * prices.rises, margin * prices.rises, basis, too_wide)
         except Unmeasured as reason:
             return Sensitivity.assumed(str(reason))
+        return replace(found, rests_on=rests_on)
 
     def overall(self) -> Sensitivity:
         basis = f"Measured in {self.trial}."
@@ -99,9 +98,8 @@ def _shared_arms(sites: AllSites) -> np.ndarray | None:
     ]
     if not spans:
         return None
-    running = np.sum(
-        [(np.arange(sites.length) >= first) & (np.arange(sites.length) <= last) for first, last in spans], 0
-    )
+    calendar = np.arange(sites.length)
+    running = np.sum([(calendar >= first) & (calendar <= last) for first, last in spans], axis=0)
     day = np.flatnonzero(running >= max(running.max() / 2, min(running.max(), 2)))[-1]
     day = max(np.flatnonzero(running[: day + 1])[-7 * FEWEST_WEEKS :], key=lambda each: running[each])
     first, last = np.median([span for span in spans if span[0] <= day <= span[1]], axis=0).astype(int)
@@ -127,9 +125,8 @@ def network_estimate(sites: AllSites) -> NetworkEstimate | None:
         offset, timeline = (sites.charges[number].first_day - sites.first_day).days, sites.charges[number].timeline
         own_arms = arms[number, offset : offset + len(timeline.rates)]
         tried = timeline.with_arms(own_arms).prices
-        prices[number] = np.select(
-            [arms[number] == arm for arm in (-1, 1)], [np.median(tried[own_arms == arm]) for arm in (-1, 1)], np.nan
-        )
+        cheap, dear = (np.median(tried[own_arms == arm]) for arm in (-1, 1))
+        prices[number] = np.select([arms[number] < 0, arms[number] > 0], [cheap, dear], np.nan)
     since, estimates = sites.first_day + pd.Timedelta(days=int(first)), {}
     for speed in sites.speeds.unique():
         alike = (sites.speeds == speed) & np.isin(sites.group, sites.group[took_part])  # steady neighbours too
@@ -140,13 +137,9 @@ def network_estimate(sites: AllSites) -> NetworkEstimate | None:
         where = f"{count} sites with {speed} chargers" if sites.speeds.nunique() > 1 else f"{count} sites"
         trial = f"a trial at {where}, for {round((last + 1 - first) / 7)} weeks from {since.day} {since:%B %Y}"
         busiest = prices[numbers[np.argmax(took_part[numbers] * found.seen.sum(axis=1))]]
-        try:
-            fit = fit_trial(found)
-        except Unmeasured:
-            continue
-        estimates[speed] = SpeedEstimate(
-            fit, list(sites.sites[numbers]), Contrast(np.nanmin(busiest), np.nanmax(busiest)), trial
-        )
+        contrast = Contrast(np.nanmin(busiest), np.nanmax(busiest))
+        with suppress(Unmeasured):
+            estimates[speed] = SpeedEstimate(fit_trial(found), list(sites.sites[numbers]), contrast, trial)
     return NetworkEstimate(arms, estimates)
 
 

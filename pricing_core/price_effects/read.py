@@ -45,9 +45,8 @@ def _sensitivity(log: SiteLog, present: float | None) -> Sensitivity:
     arms = _network_arms(log)
     tried = timeline.prices[np.flatnonzero([] if arms is None else arms)]
     if arms is None or not (len(tried) and 0 < tried.min() < tried.max()):
-        return (
-            alone if alone.measured else estimate.speeds[speed].at_site(site, Contrast(0.85 * present, 1.15 * present))
-        )
+        usual = Contrast(0.85 * present, 1.15 * present)
+        return alone if alone.measured else estimate.speeds[speed].at_site(site, usual)
     later = any(trial.argmax() > np.flatnonzero(arms)[-1] for trial in timeline.trials)
     found = estimate.speeds[speed].at_site(site, Contrast(float(tried.min()), float(tried.max())))
     return alone if alone.measured and (later or not found.measured) else found
@@ -117,9 +116,8 @@ def _parts(charges: Charges, rate: float | None, days: np.ndarray, paid_of_poste
         return TariffParts(0.0, fees, a_session=overstays, paid_per_kwh=float(f"{rate + overstays / kwh.mean():.3g}"))
     ordinary, other = ordinary_bill(fees, rate * kwh, minutes), _other_fees(charges, days)
     rate_share = max(round(float(kwh[rate * kwh + by_the_stay >= fees.minimum].sum() / kwh.sum()), 4), 0.01)
-    a_session = (
-        round(float(ordinary.mean() - rate * rate_share * kwh.mean()) + overstays + other, 4) if fees or other else 0.0
-    )
+    beside_the_rate = float(ordinary.mean() - rate * rate_share * kwh.mean())
+    a_session = round(beside_the_rate + overstays + other, 4) if fees or other else 0.0
     paid_per_kwh = rate * rate_share * (paid_of_posted if charges.payers.tiered else 1.0) + a_session / kwh.mean()
     markup = float(timeline.markups[days][-1])
     return TariffParts(rate, fees, markup, rate_share, a_session, float(f"{paid_per_kwh:.3g}"), bool(other))
@@ -133,10 +131,8 @@ def read_prices(log: SiteLog) -> PriceRecord:
     outlook = outlooks(log.others).get(speed) if log.others and site else None
     if not paid:
         record = PriceRecord(daily, None, None, None, 0.0, False, _sensitivity(log, None), network=outlook)
-        all_free, tariff = (
-            bool(np.mean(charges.sessions["cost"] == 0) > _ALL_FREE),
-            _parts(charges, None, every_day, 1.0),
-        )
+        all_free = bool(np.mean(charges.sessions["cost"] == 0) > _ALL_FREE)
+        tariff = _parts(charges, None, every_day, 1.0)
         return replace(record, groups=charges.payers.groups(every_day), all_free=all_free, tariff=tariff)
     rate, days = _today(timeline)
     present, by_clock = rate + float(timeline.markups[days][-1]), _bands(timeline, rate, days)

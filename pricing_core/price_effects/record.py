@@ -66,12 +66,8 @@ class NetworkOutlook:
     shared: tuple[int, float] | None = None
 
     def __post_init__(self) -> None:
-        if not (
-            all(
-                sites > 1 and variance >= 0
-                for sites, variance in filter(None, [(self.sites, self.variance), self.shared])
-            )
-        ):
+        trials = filter(None, [(self.sites, self.variance), self.shared])
+        if not all(sites > 1 and variance >= 0 for sites, variance in trials):
             raise InputError("The figures for the other sites are impossible. Fit it again from the export.")
 
 
@@ -137,18 +133,11 @@ class PriceRecord:
     tariff: TariffParts | None = None
 
     def __post_init__(self) -> None:
-        prices = (
-            self.present,
-            self.first_price,
-            self.lowest,
-            self.highest,
-            *self.by_clock,
-            *(price for price in set(self.daily) if price != 0),
-        )
-        ordered = (self.lowest or 0) <= (self.present or 0) <= (self.highest or 0) and (
-            self.rate is None or self.rate > 0
-        )
-        if not (all(map(_is_price, prices)) and ordered and 0 <= self.free_share < 1 and len(self.by_clock) in (0, 48)):
+        paid = set(self.daily) - {0}
+        priced = all(map(_is_price, (self.present, self.first_price, self.lowest, self.highest, *self.by_clock, *paid)))
+        ordered = (self.lowest or 0) <= (self.present or 0) <= (self.highest or 0)
+        has_a_rate = self.rate is None or self.rate > 0
+        if not (priced and ordered and has_a_rate and 0 <= self.free_share < 1 and len(self.by_clock) in (0, 48)):
             raise InputError("The price history has impossible values. Fit it again from the export.")
 
     @property

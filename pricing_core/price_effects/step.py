@@ -7,8 +7,8 @@ may wander and drift, and no site follows the others' season exactly. The interv
 
 from __future__ import annotations
 
-from dataclasses import fields
 import math
+from dataclasses import fields
 from functools import lru_cache
 from typing import Any, NamedTuple
 

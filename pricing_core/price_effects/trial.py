@@ -88,15 +88,11 @@ def _regress(values: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> An
 
 def _columns(days: TrialDays) -> np.ndarray:
     """[site, day, column]. For waiting and coming early, it is what a day gains less what it loses."""
-    rises, size = (
-        days.rises - np.nanmean(days.rises, axis=1, keepdims=True),
-        days.seen.sum(axis=1, keepdims=True) + 1e-9,
-    )
+    rises = days.rises - np.nanmean(days.rises, axis=1, keepdims=True)
+    size = days.seen.sum(axis=1, keepdims=True) + 1e-9
     change = np.nan_to_num(np.diff(rises, prepend=np.nan, append=np.nan))
-    rises, together = (
-        np.nan_to_num(rises),
-        pd.DataFrame(size * np.nan_to_num(rises)).groupby(days.group).transform("sum"),
-    )
+    rises = np.nan_to_num(rises)
+    together = pd.DataFrame(size * rises).groupby(days.group).transform("sum")
     nearby = together.to_numpy() / np.bincount(days.group, size[:, 0])[days.group, None]
     waiting, early = -np.diff(np.maximum(-change, 0)), np.diff(np.maximum(change, 0))
     return np.stack([-rises, waiting, early, (nearby - rises).round(9)], axis=2)
@@ -157,9 +153,8 @@ class _Regression:
         squares = (weeks["left"] ** 2 / weeks["expected"]).groupby(level=0)
         chi_squared, spare = squares.sum().to_numpy(), squares.size().map(_spare_weeks).to_numpy()
         prior = of_days * max(1.0, chi_squared.sum() / (spare @ of_days))
-        return np.maximum((chi_squared + _PRIOR_WEEKS * prior) / (spare + _PRIOR_WEEKS), of_days), float(
-            spare.sum() + _BORROWED_SPARE
-        )
+        of_weeks = (chi_squared + _PRIOR_WEEKS * prior) / (spare + _PRIOR_WEEKS)
+        return np.maximum(of_weeks, of_days), float(spare.sum() + _BORROWED_SPARE)
 
     def variances(self, scatter: np.ndarray) -> np.ndarray:
         """Of `beta`."""
@@ -216,12 +211,6 @@ def fit_trial(days: TrialDays) -> TrialFit:
     values, variances = (fit.beta[_RISES] + fit.own)[tried], scatter[tried] / fit.information[tried]
     kept, shared = alike(values, variances), fit.shared_variance(scatter)
     (mean, variance), between = pooled(values[kept], variances[kept])
-    return TrialFit(
-        pool=Pool(Effect(mean, variance + shared), between),
-        own={
-            int(site): Effect(value, each + shared) for site, value, each in zip(tried, values, variances, strict=True)
-        },
-        apart=frozenset(tried[~kept].tolist()),
-        quantile=float(special.stdtrit(spare, 0.975)),
-        remarks=remarks,
-    )
+    own = {int(site): Effect(value, each + shared) for site, value, each in zip(tried, values, variances, strict=True)}
+    pool, apart = Pool(Effect(mean, variance + shared), between), frozenset(tried[~kept].tolist())
+    return TrialFit(pool, own, apart, float(special.stdtrit(spare, 0.975)), remarks)

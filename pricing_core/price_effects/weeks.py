@@ -79,9 +79,8 @@ def _paid(charges: Charges, kwh: np.ndarray, sides: Sides) -> np.ndarray:
     day, due = timeline.bills.day, np.zeros(len(kwh))
     for side in sides:
         fees, rate = timeline.fees_on(side), timeline.rates[side][-1]
-        due = np.where(
-            side[day], ordinary_bill(fees, rate * kwh, timeline.minutes) + overstay_fee(fees, timeline.minutes), due
-        )
+        bills = ordinary_bill(fees, rate * kwh, timeline.minutes) + overstay_fee(fees, timeline.minutes)
+        due = np.where(side[day], bills, due)
     paid = np.clip(billed.amount, 0, None) * np.where(billed.kwh > kwh, kwh / np.maximum(billed.kwh, 1e-9), 1)
     paid = np.minimum(paid, 5 * np.maximum(due, due.max(initial=0) / 5 + due.mean()))
     paid[(timeline.typed[day] & ~on_contract) | (not billed.shows_a_price)] = np.nan
@@ -108,11 +107,8 @@ def _weeks(sold: np.ndarray, week: np.ndarray, counted: np.ndarray, others: Else
         if others:
             came, usual = others.seen[days].sum() + 0.5, others.usual[days] @ their_day[days] + 0.5
             level, variance = round(float(came / usual), 5), round(float(1 / came), 6)
-        weeks.append(
-            WeekSold(
-                number, round(float(share[days].sum()), 4), int(sessions), kwh, paid, hours, level, variance, *starts
-            )
-        )
+        part = round(float(share[days].sum()), 4)
+        weeks.append(WeekSold(number, part, int(sessions), kwh, paid, hours, level, variance, *starts))
     return tuple(weeks)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from pydantic import TypeAdapter
 
@@ -18,7 +17,7 @@ from pricing_core.project.opening import at_site, refitted
 from pricing_core.project.origin import Origin
 from pricing_core.project.record import Scenario, SiteCosts, SiteRecord
 from pricing_core.sessions import Filters, ReadOptions, SessionLog
-from pricing_core.site import UNNAMED_MINUTES, ImpliedMinutes, ImpliedObjective, Settings
+from pricing_core.site import Settings
 from pricing_core.writing import write_atomically
 
 FORMAT, FORMAT_VERSION = "chargeyield-project", 4
@@ -112,19 +111,6 @@ class Project:
     def to_bytes(self) -> bytes:
         """The project file: JSON, in the present format."""
         body = {"format": FORMAT, "format_version": FORMAT_VERSION, **ADAPTER.dump_python(self, mode="json")}
-        holders: list[tuple[dict[str, Any], Any]] = [(body, self), *zip(body["records"], self.records, strict=True)]
-        pairs = [(body["settings"], self.settings)]
-        for entry, holder in holders:
-            pairs += [
-                (saved["settings"], case.settings)
-                for saved, case in zip(entry["scenarios"], holder.scenarios, strict=True)
-            ]
-        for saved, settings in pairs:
-            saved["objective"] = "auto" if isinstance(settings.objective, ImpliedObjective) else settings.objective
-        entries = zip((*body["records"], *body["costs"]), (*self.records, *self.costs), strict=True)
-        for saved, settings in (*pairs, *((entry["entered"], each.entered) for entry, each in entries)):  # type: ignore[attr-defined]
-            if isinstance(settings.flex_minutes, ImpliedMinutes):
-                saved["flex_minutes"] = UNNAMED_MINUTES
         return json.dumps(body, separators=(",", ":"), allow_nan=False).encode()
 
     def save(self, path: str | Path) -> None:

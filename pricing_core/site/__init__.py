@@ -1,6 +1,6 @@
 """What both ways of selling share: settings, tariffs and their limits, drivers' answer to price, and money."""
 
-from pricing_core.site.anchor import FAR_BELOW
+from pricing_core.site.anchor import BEYOND, FAR_BELOW
 from pricing_core.site.audience import Audience
 from pricing_core.site.changes import (
     changed,
@@ -12,7 +12,7 @@ from pricing_core.site.changes import (
     setting_text,
 )
 from pricing_core.site.margins import NOTABLE_SHARE
-from pricing_core.site.model import BEYOND, Site, open_by_hour
+from pricing_core.site.model import Site, open_by_hour
 from pricing_core.site.money import TIE_BREAK, Accounts, Money
 from pricing_core.site.price_limits import within_limits
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario
@@ -21,10 +21,8 @@ from pricing_core.site.settings import (
     OF_A_SITE,
     SLOT_MINUTES,
     SPECS,
-    UNNAMED_MINUTES,
     Closure,
     ImpliedMinutes,
-    ImpliedObjective,
     Settings,
     settings_in,
 )

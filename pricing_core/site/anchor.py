@@ -1,7 +1,7 @@
 """The price at which the sensitivity holds, and how far that may be out. Prices here are with the fees.
 
-A measurement holds where it was made. An assumed sensitivity holds at the going rate, or failing that at the price
-that the log shows. The doubt about that price is part of the range: its gentle end is anchored at the dearest price
+A measurement holds where it was made. An assumed sensitivity holds at the going rate, or failing that at the site's
+own. The doubt about that price is part of the range: its gentle end is anchored at the dearest price
 that it may be, and its steep end at the cheapest.
 """
 
@@ -17,6 +17,7 @@ from pricing_core.price_effects import FARTHEST_ANCHOR, Sensitivity
 # fitted to real changes of price.
 _GAP_DOUBT = 1 / 3
 _OVERSTATED = 1.2  # the factor by which an operator's figure for the going rate may be too high
+BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence
 FAR_BELOW = 3.0  # the going rate, over the price, of councils whose real rises are known: from 2 to 4
 
 
@@ -36,10 +37,17 @@ class Anchor(NamedTuple):
         return cls(going_rate, going_rate / max(doubt, _OVERSTATED), going_rate * doubt, recorded)
 
     @classmethod
-    def at_own_price(cls, price: float, first_price: float) -> Anchor:
+    def typed(cls, price: float, first_price: float) -> Anchor:
         """The first price stays in the range, or each rise on an assumption would make the next one seem as safe."""
         first_price = float(np.clip(first_price, price / FARTHEST_ANCHOR, price * FARTHEST_ANCHOR))
         return cls(price, min(price, first_price), max(price, first_price), price)
+
+    @classmethod
+    def at_own_price(cls, price: float, first_price: float) -> Anchor:
+        """The first price, unless the site has since left it far behind: then it was not the best, and today's is."""
+        gap = np.log(first_price / price)
+        kept = np.interp(abs(gap), np.log([1 + BEYOND, FARTHEST_ANCHOR]), [1, 0])
+        return cls.typed(price, first_price)._replace(middle=float(price * np.exp(kept * gap)))
 
     def price_for(self, value: float, sensitivity: Sensitivity) -> float:
         """For a sensitivity of this `value`. Beyond the steep end, the going rate ceases to count."""

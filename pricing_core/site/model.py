@@ -11,7 +11,7 @@ import pandas as pd
 from pricing_core.demand import Demand, month_factors
 from pricing_core.notices import Notice
 from pricing_core.price_effects import FARTHEST_ANCHOR, NEUTRAL_SENSITIVITY, Sensitivity
-from pricing_core.site.anchor import Anchor
+from pricing_core.site.anchor import BEYOND, Anchor
 from pricing_core.site.margins import below_cost, group_margins
 from pricing_core.site.money import Money
 from pricing_core.site.price_limits import within_limits
@@ -27,7 +27,6 @@ _ANOTHER_UNIT = 10.0  # a typed price so many times the log's is no change of pr
 _REACH = 1.75
 _FARTHEST_GOING_RATE = 5.0  # as a factor on the price. The real sites that are known were within 4
 _PEAK_ABOVE_REACH = 1.5  # for the dearest hour of a tariff whose mean is within reach
-BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence
 _MOST_ON_CONTRACT = 0.9999  # somebody must be left to meet a price
 
 
@@ -134,7 +133,7 @@ class Site:
             at_price = recorded * self._over_recorded(self.sensitivity.at_price)
             return at_price, Anchor.measured(at_price)
         if self._sensitivity_is_typed:  # the operator's word is about today's price
-            return first, Anchor.at_own_price(today, first * today / recorded)
+            return first, Anchor.typed(today, first * today / recorded)
         if self.going_rate is not None:
             return self.going_rate, Anchor.at_the_going_rate(self.going_rate, recorded)
         return first, Anchor.at_own_price(recorded, first)
@@ -159,10 +158,13 @@ class Site:
         rise = (self._reach_origin * _REACH - markup - rate) * self.tariff.rate_share  # fewer then pay the minimum
         return min(self._reach_origin / _REACH - markup, lowest), max(rate + rise, highest)
 
+    def margins(self, rates: np.ndarray) -> np.ndarray:
+        """What is left of each rate after the energy."""
+        return rates - np.mean(self.settings.energy_cost) * self.today_rate / (self.settings.price or 1)
+
     def _dearest_rate(self, ladder: np.ndarray) -> float:
         """Where even an empty site would charge more than the reach, no hour needs to."""
-        margins = ladder - np.mean(self.settings.energy_cost) * self.today_rate / (self.settings.price or 1)
-        best, highest = ladder[np.argmax(margins * self.response.acceptance(ladder))], self.reach[1]
+        best, highest = ladder[np.argmax(self.margins(ladder) * self.response.acceptance(ladder))], self.reach[1]
         return (1 + 1e-9) * (highest if best > highest else _PEAK_ABOVE_REACH * highest)
 
     def at_todays_price(self, value: float) -> float:

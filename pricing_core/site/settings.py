@@ -6,14 +6,16 @@ import math
 import re
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import PlainSerializer
 
 from pricing_core.errors import InputError
 from pricing_core.price_effects import NEUTRAL_SENSITIVITY
 from pricing_core.site.tariffs import Band, check_hours, prices_by_hour
 
 SLOT_MINUTES = tuple(minutes for minutes in range(5, 721, 5) if 1440 % minutes == 0)
-UNNAMED_MINUTES = -1_000  # how a project file holds `ImpliedMinutes`
+_UNNAMED_MINUTES = -1_000  # how a project file holds `ImpliedMinutes`
 _MOST_PRICE = 100_000.0
 
 
@@ -34,6 +36,15 @@ class ImpliedObjective(str):
 
 class ImpliedMinutes(int):
     """A flexibility that nobody named. It is 0, except among the options, where it follows the site's queue."""
+
+
+def _as_saved(value: int | str) -> int | str:
+    """A setting that nobody named is saved as such."""
+    if isinstance(value, ImpliedObjective):
+        return "auto"
+    if isinstance(value, ImpliedMinutes):
+        return _UNNAMED_MINUTES
+    return value if isinstance(value, str) else int(value)
 
 
 def _setting(default: Any, *spec: Any, **more: Any) -> Any:
@@ -137,10 +148,14 @@ class Settings:
     mover_share: float = _setting(0.0, "site", (0.0, 1.0), "0 to 1")
     lead_hours: float = _setting(2.0, "booking", (0.1, 48.0), "hours")
     lead_shape: str = _setting("exponential", "booking", choices=("exponential", "uniform", "bell"))
-    flex_minutes: int = _setting(ImpliedMinutes(0), "booking", (0, 240), "minutes")
+    flex_minutes: Annotated[int, PlainSerializer(_as_saved)] = _setting(
+        ImpliedMinutes(0), "booking", (0, 240), "minutes"
+    )
 
     flat_price: float | None = _setting(None, "question", (0.0001, _MOST_PRICE), of_a_site=True, money=True)
-    objective: str = _setting(ImpliedObjective("revenue"), "lever", choices=("revenue", "profit", "utilization"))
+    objective: Annotated[str, PlainSerializer(_as_saved)] = _setting(
+        ImpliedObjective("revenue"), "lever", choices=("revenue", "profit", "utilization")
+    )
     energy_cost: tuple[float, ...] = _setting((0.0,), "cost", unit="per kWh", money=True)
     payment_fee: float = _setting(0.0, "cost", (0.0, 40.0), "%", money=True)
     session_cost: float = _setting(0.0, "cost", (0.0, _MOST_PRICE), money=True)
@@ -183,7 +198,7 @@ class Settings:
         object.__setattr__(self, "energy_cost", cost)
         if isinstance(self.objective, ImpliedObjective) or self.objective == "auto":
             object.__setattr__(self, "objective", ImpliedObjective("profit" if any(cost) else "revenue"))
-        if self.flex_minutes == UNNAMED_MINUTES:
+        if self.flex_minutes == _UNNAMED_MINUTES:
             object.__setattr__(self, "flex_minutes", ImpliedMinutes(0))
         object.__setattr__(self, "closures", tuple(self.closures))
         object.__setattr__(self, "own_tariff", tuple(self.own_tariff))

@@ -35,12 +35,10 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
     """At the project's open site. It replays at most `settings.days` of the later days."""
     assert project.demand is not None and project.demand.prices is not None
     inputs = site_inputs(noted(project), log.select(project.filters))
-    log, options, settings, sensitivity = (
-        inputs.log,
-        inputs.fit_options,
-        project.settings,
-        project.demand.prices.sensitivity,
-    )
+    log = inputs.log
+    options = inputs.fit_options
+    settings = project.settings
+    sensitivity = project.demand.prices.sensitivity
     sessions = charged(log.sessions)
     days = calendar(sessions["start"], options.day_type)
     dates = days.index[days["status"] == "U"]

@@ -183,10 +183,8 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         else:
             its_log, settings = small[name].log_with_vat, small[name].settings
             currency = settings.currency or its_log.currency or ""
-            plan, own_vat = (
-                flat_plan(today[name] or 0, contrasts[name], dear, start, margin, currency),
-                its_log.vat_percent,
-            )
+            plan = flat_plan(today[name] or 0, contrasts[name], dear, start, margin, currency)
+            own_vat = its_log.vat_percent
             audience = Audience(its_log.identity(), bool(settings.contract_share), its_log.needs_timezone)
             audience = audience._replace(fees=_small_site(small[name])[1])
         at_stake = network.advice[name].at_stake if name in trials else None

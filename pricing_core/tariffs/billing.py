@@ -96,9 +96,8 @@ def _taken_apart(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees
                 rate[:] = ordinary_bill(fees, 0 * minutes[own], minutes[own]).sum() / bills.kwh[own].sum()
             amount[places], explained[places] = np.where(rate > 0, rate * some.kwh, np.nan), with_fees
         elif told is not None:  # the operator's word is taken out of the average
-            for_energy = (
-                some.paid - overstay_fee(fees, some.minutes) - fees.per_session - fees.per_minute * some.minutes
-            )
+            in_fees = overstay_fee(fees, some.minutes) + fees.per_session + fees.per_minute * some.minutes
+            for_energy = some.paid - in_fees
             amount[places] = np.where((for_energy > 0) & (some.paid > fees.minimum), for_energy, np.nan)
         after_day = -1
         if number:
@@ -125,14 +124,11 @@ def read_billing(bills: Bills, minutes: np.ndarray, kinds: np.ndarray, given: Fe
         return whole
     kind = np.where(np.isin(kinds[paying], common), kinds[paying], common[0])
     parts = {name: _taken_apart(bills, minutes, paying[kind == name], given) for name in common}
-    amount = np.select(
-        [np.isin(np.arange(len(minutes)), paying[kind == name]) for name in parts],
-        [part.bills.amount for part in parts.values()],
-        bills.amount,
-    )
+    amount = bills.amount.copy()
+    for name, part in parts.items():
+        amount[paying[kind == name]] = part.bills.amount[paying[kind == name]]
     explained = np.any([part.explained for part in parts.values()], axis=0)
     if explained.sum() < whole.explained.sum() + 0.02 * len(paying):
         return whole
-    return Billing(
-        replace(bills, amount=amount), whole.spells, explained, {name: part.spells for name, part in parts.items()}
-    )
+    by_kind = {name: part.spells for name, part in parts.items()}
+    return Billing(replace(bills, amount=amount), whole.spells, explained, by_kind)

@@ -39,9 +39,8 @@ def _trial(day: np.ndarray, price: np.ndarray, labels: np.ndarray, spells: list[
     if not 2 <= len(arms) <= _MOST_ARMS or len(places) < 0.75 * (places[-1] - places[0] + 1):
         return None
     lopsided = max(np.mean(labels[places] == arm) for arm in arms) > 0.8  # odd days, such as holidays
-    if lopsided or (
-        len(spells) > (day[places[-1]] - day[places[0]]) / 5 and weekday_share(day[places], price[places]) > 0.35
-    ):
+    changes_often = len(spells) > (day[places[-1]] - day[places[0]]) / 5
+    if lopsided or (changes_often and weekday_share(day[places], price[places]) > 0.35):
         return None
     return places if well_apart(price[places], labels[places]) else None
 

@@ -49,7 +49,7 @@ class Receipts:
         ordinary, slack = self.paid - overstay_fee(fees, self.minutes), self.slack_under(fees)
         at_minimum = (np.abs(ordinary - fees.minimum) <= slack) & (fees.minimum > 0)
         rate = (ordinary - fees.per_session - fees.per_minute * self.minutes) / self.kwh
-        common = _common(rate[~at_minimum], (slack / self.kwh)[~at_minimum])
+        common = common_values(rate[~at_minimum], (slack / self.kwh)[~at_minimum])
         if not len(common):
             return np.full(len(rate), np.nan), np.zeros(len(rate), bool)
         nearest = common[np.abs(rate[:, None] - common).argmin(axis=1)]
@@ -66,7 +66,7 @@ class Receipts:
         return int(np.sum(self.rates(fees)[1] | self.plain[1]))
 
 
-def _common(values: np.ndarray, slack: np.ndarray) -> np.ndarray:
+def common_values(values: np.ndarray, slack: np.ndarray) -> np.ndarray:
     """The values, not below zero, at which far more lie than beside them. The commonest comes first."""
     width, left, found = float(np.median(slack)) if len(values) else 0.0, np.sort(values), list[float]()
     fewest = min(_FEWEST_AT_A_RATE, max(len(values) // 2, 2))

@@ -8,8 +8,10 @@ or differ only by a tier of power or a surcharge for cards.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -147,6 +149,37 @@ def _is_a_surcharge(name: str, reference: str, ratio: float) -> bool:
     return gap <= (_CARD_SURCHARGE if _CARD.search(dearer) else _UNNAMED_SURCHARGE)
 
 
+class _Rival(NamedTuple):
+    """A group whose rate differs from the reference group's, or may."""
+
+    ratio: float
+    follows: bool  # the posted price
+    tier: bool = False  # whether the difference is a part of the tariff, and no discount
+
+
+def _rivals(
+    sessions: pd.DataFrame, bills: Bills, members: dict[str, np.ndarray], reference: str
+) -> Iterator[tuple[str, _Rival]]:
+    """Groups that never meet the reference group, such as "Peak" and "Night", are parts of its tariff and no rivals."""
+    others = [name for name in members if name != reference and (members[name] & bills.rated).any()]
+    if not others:
+        return
+    posted, shown = _history(bills, members[reference]).rates, members[reference] & bills.rated
+    kinds = side_by_side(sessions, bills, np.argmax(list(members.values()), axis=0))
+    meets = dict(zip(members, kinds[list(members).index(reference)], strict=True))
+    for name in others:
+        if not (meets[name] or _CONTRACT.search(name) or name in RATE_NAMES):
+            continue
+        ratio, in_step = _against(bills, members[name], members[reference], posted)
+        if _CONTRACT.search(name):
+            tier = False
+        elif in_step is not False and _is_a_surcharge(name, reference, ratio):
+            tier = True
+        else:
+            tier = are_tiers(sessions, members[name] & bills.rated, shown)
+        yield name, _Rival(ratio, tier or bool(in_step), tier)
+
+
 def _named(wanted: tuple[str, ...], known: list[str]) -> set[str]:
     found: set[str] = set()
     for name in map(str.casefold, wanted):
@@ -178,39 +211,24 @@ class Payers:
         members = {str(name): codes == code for code, name in enumerate(names)}
         given = _named(told.posted_groups, list(members))
         reference = _reference(bills, {name: members[name] for name in given or members})
-        rivals = [name for name in members if name != reference and (members[name] & bills.rated).any()]
-        ratios, follows, tiered = dict[str, float](), dict[str, bool](), False
-        if reference and rivals:
-            posted, shown = _history(bills, members[reference]).rates, members[reference] & bills.rated
-            mixed = dict(
-                zip(members, side_by_side(sessions, bills, codes)[list(members).index(reference)], strict=True)
-            )
-            for name in rivals:  # tariffs named "Peak" and "Night", or "2024" and "2025", are parts of one
-                if not (mixed[name] or _CONTRACT.search(name) or name in RATE_NAMES):
-                    continue
-                ratios[name], in_step = _against(bills, members[name], members[reference], posted)
-                if _CONTRACT.search(name):
-                    follows[name] = bool(in_step)
-                elif are_tiers(sessions, members[name] & bills.rated, shown) or (
-                    in_step is not False and _is_a_surcharge(name, reference, ratios[name])
-                ):
-                    follows[name] = tiered = True
-                else:
-                    follows[name] = bool(in_step)
+        rivals = dict(_rivals(sessions, bills, members, reference)) if reference else {}
 
         def pays(name: str) -> bool:
-            if name == reference or name in follows:
-                return follows.get(name, True)
-            all_free = bills.shows_a_price and bills.free[members[name]].mean() > 0.5 and name not in rivals
+            if name == reference:
+                return True
+            if name in rivals:
+                return rivals[name].follows
+            own = members[name]
+            all_free = bills.shows_a_price and bills.free[own].mean() > 0.5 and not bills.rated[own].any()
             return not (all_free or _CONTRACT.search(name))
 
         paying = given or {name for name in members if pays(name)} or set(members)
-        of_posted = {name: ratios.get(name, 1.0) for name in members if name in paying}
+        of_posted = {name: rivals[name].ratio if name in rivals else 1.0 for name in members if name in paying}
         if reference and _CARD.search(reference) and not given:  # the posted rate is the one without the surcharge
             plain = [name for name, ratio in of_posted.items() if ratio < 1 and not _CONTRACT.search(name)]
             base = of_posted[max(plain, key=lambda name: members[name].sum())] if plain else 1.0
             of_posted = {name: round(ratio / base, 3) for name, ratio in of_posted.items()}
-        return cls(billed, billing, labels, members, of_posted, tiered)
+        return cls(billed, billing, labels, members, of_posted, any(rival.tier for rival in rivals.values()))
 
     def _in(self, names: list[str]) -> np.ndarray:
         return np.any([self.members[name] for name in names], axis=0) & np.ones(len(self.labels), bool)

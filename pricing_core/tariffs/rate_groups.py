@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
 
 from pricing_core.tariffs.bands import follow_the_clock
 from pricing_core.tariffs.bills import Bills
+from pricing_core.tariffs.fee_fit import common_values
 from pricing_core.usage import in_use, spans
 
 _BIN = 0.004  # of the rate's logarithm; rounding spreads one rate over three of these
-_MOST_RATES, _FEWEST = 30, 8
+_FEWEST = 8
 _MIXED = 0.25  # neighbours that differ, for each pair that is alike in the rarer rate; at random it is 1 or more
 _JUST_BEFORE_H = 3 / 60  # one who plugs in so soon after a departure may have seen the price of a fuller site
 _SCATTERED_SHARE = 0.15
@@ -53,39 +53,23 @@ def are_tiers(sessions: pd.DataFrame, one: np.ndarray, other: np.ndarray) -> boo
 
 def _exact_rates(log_rates: np.ndarray) -> np.ndarray:
     """The rates that many sessions paid to the cent, highest first. Fees by the minute or the session leave none."""
-    origin = log_rates.min() - 5 * _BIN
-    counts = np.bincount(((log_rates - origin) / _BIN).astype(int), minlength=1).astype(float)
-    counts = np.append(counts, np.zeros(5))
-    near = ndimage.convolve1d(counts, np.ones(3))
-    beside = np.minimum(np.roll(near, 3), np.roll(near, -3))
-    height = counts + np.arange(len(counts)) * 1e-9  # of two equal bins, one is the peak
-    peaks = np.flatnonzero(
-        (height == ndimage.maximum_filter1d(height, 5))
-        & (near >= max(_FEWEST, 0.005 * len(log_rates)))
-        & (near > 6 * (beside + 1))
-    )
-    return origin + _BIN * (np.sort(peaks[np.argsort(-near[peaks])][:_MOST_RATES])[::-1] + 0.5)
+    origin = log_rates.min() - 1
+    return origin + np.sort(common_values(log_rates - origin, np.array([1.5 * _BIN])))[::-1]
 
 
-def _simplest(bills: Bills) -> tuple[np.ndarray, np.ndarray]:
-    """The log rates and their exact values: as paid, or as shares of each day's highest if that makes them fewer."""
-    paid = np.log(bills.rate[bills.rated])
+def _as_shares(bills: Bills, paid: np.ndarray, rates: int) -> np.ndarray | None:
+    """The log rates as shares of each day's highest, if that makes them fewer than so many `rates`."""
     shares = paid - pd.Series(paid).groupby(bills.day[bills.rated]).transform("quantile", 0.95, "higher").to_numpy()
-    as_paid, as_shares = _exact_rates(paid), _exact_rates(shares)
-    fewer = 1 < len(as_shares) < len(as_paid)
-    if fewer and np.mean(np.abs(shares[:, None] - as_shares).min(axis=1) < 2 * _BIN) > 0.95:
-        return shares, as_shares
-    return paid, as_paid
+    exact = _exact_rates(shares)
+    if 1 < len(exact) < rates and np.mean(np.abs(shares[:, None] - exact).min(axis=1) < 2 * _BIN) > 0.95:
+        return np.asarray(shares)
+    return None
 
 
-def rate_ranks(sessions: pd.DataFrame, bills: Bills) -> np.ndarray:
-    """For each session, 0 if it paid the highest of the tariffs that ran side by side, 1 for the next, and so on."""
-    ranks = np.zeros(len(sessions), int)
-    if not bills.rated.any():
-        return ranks
-    log_rates, exact = _simplest(bills)
+def _tariffs(sessions: pd.DataFrame, bills: Bills, log_rates: np.ndarray, exact: np.ndarray) -> np.ndarray:
+    """For each rated session, the rank of its tariff among those that ran side by side."""
     if not len(exact):
-        return ranks
+        return np.zeros(len(log_rates), int)
     nearest = len(exact) - 1 - np.searchsorted((exact[1:] + exact[:-1])[::-1] / 2, log_rates)
     scattered = np.abs(log_rates - exact[nearest]) > 2 * _BIN
     # Scattered rates below every exact one are many small contracts. Above, they may be the posted price with fees.
@@ -93,16 +77,28 @@ def rate_ranks(sessions: pd.DataFrame, bills: Bills) -> np.ndarray:
     many = below.mean() > _SCATTERED_SHARE
     nearest[below & many] = len(exact)
     if not nearest.any():
-        return ranks
+        return nearest
     kind = np.full(len(sessions), -1)
     kind[bills.rated] = np.where(scattered & ~(below & many), -1, nearest)
     mixed = side_by_side(sessions, bills, kind)
     tariff = np.zeros(len(exact) + 1, int)
     for rate in range(len(mixed)):  # greedy colouring: each joins the first tariff with none of its rivals
         tariff[rate] = min(set(range(rate + 1)) - set(tariff[:rate][mixed[rate, :rate]]))
-    if not tariff.any() or follow_the_clock(bills):
+    return tariff[nearest]
+
+
+def rate_ranks(sessions: pd.DataFrame, bills: Bills) -> np.ndarray:
+    """For each session, 0 if it paid the highest of the tariffs that ran side by side, 1 for the next, and so on."""
+    ranks, paid = np.zeros(len(sessions), int), np.log(bills.rate[bills.rated])
+    if not len(paid):
         return ranks
-    ranks[bills.rated] = tariff[nearest]
+    exact = _exact_rates(paid)
+    tariffs = _tariffs(sessions, bills, paid, exact)
+    if tariffs.any() and (shares := _as_shares(bills, paid, len(exact))) is not None:
+        tariffs = _tariffs(sessions, bills, shares, _exact_rates(shares))
+    if not tariffs.any() or follow_the_clock(bills):
+        return ranks
+    ranks[bills.rated] = tariffs
     # Where the highest tariff has lately ended, the next has become the posted one.
     highest = np.flatnonzero(bills.rated & (ranks == 0))
     since = bills.day > bills.day[highest[-1]]

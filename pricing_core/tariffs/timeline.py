@@ -154,18 +154,15 @@ class Timeline:
     def _same(self, one: np.ndarray, other: np.ndarray) -> bool:
         """Whether two sets of days have one tariff, though their rates may have been met in another mix."""
         first, second = one.argmax(), other.argmax()
-        if (
-            self.fees_on(one) != self.fees_on(other)
-            or np.ptp(self.patterns[first] - self.patterns[second]) > 2 * SAME_RATE
-        ):
+        other_bands = np.ptp(self.patterns[first] - self.patterns[second]) > 2 * SAME_RATE
+        if other_bands or self.fees_on(one) != self.fees_on(other):
             return False
         if abs(self.rates[second] - self.rates[first]) <= SAME_RATE * self.rates[first]:
             return True
         if not (self.average[first] and self.average[second]):
             return False
-        return not self.bills.tariff_differs(
-            *((one, other) if self.rates[first] < self.rates[second] else (other, one))
-        )
+        cheap, dear = (one, other) if self.rates[first] < self.rates[second] else (other, one)
+        return not self.bills.tariff_differs(cheap, dear)
 
     def fees_on(self, days: np.ndarray) -> Fees:
         return self.spell_on(days).fees or Fees()

@@ -114,9 +114,6 @@ def result(page):
 
 def get_advice(page):
     press(page, re.compile("(Get|Skip to) the advice"))
-    try:
-        expect(page.get_by_role("heading", name="Advice", exact=True)).to_be_visible()
-    except AssertionError:  # Streamlit can drop a page switch that meets a progress bar's refresh
-        visit(page, "Advice")
+    expect(page.get_by_role("heading", name="Advice", exact=True)).to_be_visible()
     expect(headline(page)).to_be_visible(timeout=A_RUN)
     settle(page)

@@ -64,10 +64,14 @@ def text_of(app):
     return " ".join(element.proto.body for element in app.get("html"))
 
 
+def buttons(app, label):
+    return [button for button in app.button if button.label.startswith(label)]
+
+
 def test_the_operator_overrules_the_measurement_and_takes_it_back(app):
-    assert "Measured from the change" in text_of(app) and not app.button
+    assert "Measured from the change" in text_of(app) and not buttons(app, "Use the")
     assert "Assumed: 10% dearer loses 20%" in text_of(app.number_input[0].set_value(20.0).run())
-    assert "Measured from the change" in text_of(app.button[0].click().run())
+    assert "Measured from the change" in text_of(buttons(app, "Use the")[0].click().run())
 
 
 def test_typed_prices_and_the_trials_dates_take_effect(app):
@@ -75,6 +79,8 @@ def test_typed_prices_and_the_trials_dates_take_effect(app):
     app.text_input[0].set_value("March=cheap").run()
     assert "past price" in work.error and "Measured from" in text_of(app)
     assert "never changed" in text_of(app.text_input[0].set_value("2026-01-01=0.5").run())
+    assert "serves all your sites" in text_of(app) and not app.date_input
+    app.toggle[0].set_value(True).run()
     app.number_input(key="trial:weeks").set_value(12).run()
     app.date_input[0].set_value(datetime.date(2027, 5, 3)).run()
     assert "For 12 weeks from 3 May 2027, charge 0.43 in some weeks and 0.57 EUR" in text_of(app)

@@ -66,7 +66,7 @@ def test_a_sensitivity_typed_for_one_site_reaches_no_other_row():
     work = Workspace.with_sample()
     work.set(price_sensitivity=4.0, policies=("flat",))
     found = {name: (advice.sensitivity.value, advice.action) for name, advice in sites(work).advice.items()}
-    assert (found[HUB][0], found[RETAIL]) == (4, (10.2, "trial"))
+    assert (found[HUB][0], found[RETAIL]) == (4, (8.8, "trial"))
 
 
 def test_slow_chargers_do_not_inherit_the_rapid_ones_trial():

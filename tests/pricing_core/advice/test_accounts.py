@@ -100,15 +100,15 @@ def test_a_second_trial_is_not_advised_where_it_would_tell_no_more(ordinary):
     assert advise(demand, Settings(margin_percent=0.6), bookings=False).action != "trial"
 
 
-def test_the_first_price_stays_in_the_range_so_that_one_rise_does_not_justify_the_next(history):
+def test_the_first_price_stays_the_anchor_so_that_one_rise_does_not_justify_the_next(history):
     after = later(ORDINARY.run(91, 1, flat(0.75)), 112)
     whole = history._replace(sessions=pd.concat([history.sessions, after.sessions]))
     first = Project(demand=None, settings=Settings(energy_cost=0.36)).fitted_to(history.log())
-    budgets = stats.norm(*replace(ORDINARY, sensitivity=16).budgets())
-    steepest = 100 * (1 - budgets.sf(0.825) / budgets.sf(0.75))
+    budgets = (stats.norm(*replace(ORDINARY, sensitivity=value).budgets()) for value in (10.2, 16))
+    at_todays_price = [100 * (1 - each.sf(0.825) / each.sf(0.75)) for each in budgets]
     for demand in (fit_demand(whole.log()), first.continued_with(after.log()).demand):
         advice = advise(demand, first.settings, bookings=False)
-        assert (advice.sensitivity.value, advice.sensitivity.high) == pytest.approx((10.2, steepest), abs=0.2)
+        assert (advice.sensitivity.value, advice.sensitivity.high) == pytest.approx(at_todays_price, abs=0.2)
         assert advice.action != "set"
     assert advise(fit_demand(after.log()), first.settings, bookings=False).sensitivity.high == 16
 

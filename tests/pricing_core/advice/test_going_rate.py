@@ -9,6 +9,7 @@ from benchmarks.priced_sites import Site, log_of
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.verdict import verdict
 from pricing_core import Settings, advise, fit_demand, simulate
+from pricing_core.site.anchor import Anchor
 from pricing_core.studies import TaskRunner, stress
 
 
@@ -73,6 +74,20 @@ def test_no_figure_rests_on_a_price_that_could_never_be_set(cheap, settings):
     assert max(option.mean_price for option in advice.options.values()) <= 1.75 * 0.3 * 1.005
     if "price_sensitivity" in settings:
         assert advice.at_stake <= 0.75 * advice.accounts["today"].revenue
+
+
+@pytest.mark.parametrize("crowded", [{"demand_scale": 20}, {"demand_scale": 12, "chargers": 1}])
+def test_bookings_are_held_near_the_reach_but_keep_their_peaks(retail, crowded):
+    result = simulate(retail, Settings(days=6, policies=("bid-price",), energy_cost=0.3, **crowded))
+    billed, units = (result.scores.values("bid-price", name).sum() for name in ("billed", "units"))
+    assert billed / units == pytest.approx(1.75 * 0.49, rel=0.03) and result.problem.rates[-1] > 1.75 * 0.49
+
+
+def test_the_anchor_passes_from_the_first_price_to_todays_without_a_jump():
+    prices = np.arange(0.40, 1.0, 0.01)
+    anchors = np.array([Anchor.at_own_price(price, 0.4).middle for price in prices])
+    assert anchors[prices < 0.52] == pytest.approx(0.4) and anchors[prices > 0.8] == pytest.approx(prices[prices > 0.8])
+    assert np.abs(np.diff(anchors)).max() < 0.03
 
 
 def test_launch_weeks_long_ago_make_no_cliff():

@@ -92,7 +92,7 @@ def test_amounts_that_are_missing_or_all_zero_show_no_price():
 def test_intervals_cover_the_truth(scene):
     found = outcomes(SCENES[scene], range(12))
     assert len(found) >= 11 and found["covered"].sum() >= len(found) - 2
-    assert abs(found["error"].mean()) < 1 and found["width"].median() < 9
+    assert abs(found["error"].mean()) < 1 and found["width"].median() < 8
 
 
 @pytest.mark.parametrize(
@@ -179,7 +179,7 @@ def test_known_sites(name, chargers, present, truth):
     record = prices_of(read_sessions(shared("known-sites", f"{name}.csv")).select(Filters(site="Ferry")))
     found = record.sensitivity
     assert found.measured and record.present == present and found.value == pytest.approx(truth, abs=2)
-    assert found.low <= truth <= found.high < found.low + 9
+    assert found.low <= truth <= found.high < found.low + 8.5
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from benchmarks.network import ordinary_sites
 from dashboard.answers.network import network_answer
 from pricing_core import Project, Settings, advise, fit_demand, read_sessions
 from pricing_core.sessions import Upload
+from pricing_core.station import served_share
 from pricing_core.studies import TaskRunner, growth_for_a_change, rank_sites
-from pricing_core.studies.growth_estimate import served_share
 
 
 @cache

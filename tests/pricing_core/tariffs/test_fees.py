@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.review import Change, with_a_change
 from benchmarks.tariffs import COUNCILS, TrueTariff, billed, outcome, wrong_parts
 from pricing_core import Fees, Filters, FitOptions, InputError, Settings, advise, fit_demand, read_sessions
 from pricing_core.advice import review_of
@@ -111,3 +112,16 @@ def test_sessions_at_the_minimum_feel_no_change_of_the_rate(dundee):
     assert 1 - site.response.demand_ratio(np.array(0.46)) == pytest.approx(dearer, rel=0.1)  # at an elasticity of 1
     mostly_minimum = fit_demand(billed(dundee, TrueTariff(0.25, minimum=5)))
     assert advise(mostly_minimum, Settings(energy_cost=0.1), bookings=False).decision.reason == "unsuited"
+
+
+@pytest.mark.parametrize("off_peak", [0.6, 0.66])
+def test_new_bands_at_a_quiet_site_are_a_change_and_no_drivers_on_contract(real_files, off_peak):
+    log, rng, dated = read_sessions(real_files / "palo_alto_chargepoint.csv"), np.random.default_rng(1), []
+    site = next(iter(log.sites()))
+    log = replace(log, sessions=log.sessions.sample(frac=0.3, random_state=1).sort_index())
+    for first in log.select(Filters(site=site)).sessions["start"].quantile(np.linspace(0.1, 0.6, 6)).dt.normalize():
+        days = first + pd.to_timedelta([0, 120, 180], "D")
+        demand = fit_demand(with_a_change(log, site, days, Change(0.78, off_peak, 1.0), rng, alone=True)[0])
+        dated.append(demand.last_change and abs((demand.last_change.since - days[1].date()).days) <= 3)
+        assert not demand.contract_share
+    assert sum(map(bool, dated)) >= 5
