@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -64,6 +66,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     never_fail_to_encode()
     # The matrices here are small, and the idle threads of NumPy's library would spin on the cores that we need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries hold a million objects, and to search them for garbage costs a second: half of it on the way out.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         try:
             return _run(sys.argv[1:] if argv is None else argv)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -95,6 +97,7 @@ _here: list[NetworkSites] = []
 def _start_process(sites: NetworkSites) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     _here.append(sites)
+    gc.freeze()  # the libraries and the log are no garbage, and slow to search
 
 
 def _fit_here(name: str) -> SiteFit | str:
@@ -105,14 +108,23 @@ def _fit_here(name: str) -> SiteFit | str:
 def site_fits(
     sites: NetworkSites, names: Sequence[str], most_processes: int
 ) -> Iterator[Callable[[str], SiteFit | str]]:
-    """`sites.fit`, while other processes work ahead through the `names`."""
-    processes = min(most_processes, _MOST_PROCESSES, len(names) // _SITES_A_PROCESS)
-    if processes < 2:
+    """`sites.fit`, for the `names` in turn, while other processes work back from the last of them."""
+    others = min(most_processes, _MOST_PROCESSES, len(names) // _SITES_A_PROCESS) - 1
+    if others < 1:
         yield sites.fit
         return
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _start_process, (sites,))
+    pool = ProcessPoolExecutor(others, multiprocessing.get_context("spawn"), _start_process, (sites,))
+    one_here = threading.Lock()  # two threads would only fight over the interpreter
+
+    def fit(name: str) -> SiteFit | str:
+        with one_here:
+            if not handed_out.done() or handed_out.result()[name].cancel():
+                return sites.fit(name)
+        return handed_out.result()[name].result()
+
     try:
-        fits = {name: pool.submit(_fit_here, name) for name in names}
-        yield lambda name: fits[name].result()
+        with ThreadPoolExecutor(1) as starter:  # a process takes a second or two to start, and to be given the log
+            handed_out = starter.submit(lambda: {name: pool.submit(_fit_here, name) for name in reversed(names)})
+            yield fit
     finally:
         pool.shutdown(cancel_futures=True)
