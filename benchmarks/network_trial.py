@@ -119,8 +119,8 @@ def alone(log: SessionLog, drivers: Drivers, seeds: range, weeks: int) -> pd.Dat
     for seed in seeds:
         rng = np.random.default_rng(seed)
         start = some_monday(log, rng, weeks, before=4)
-        demand = fit_demand(_before(log, start), FitOptions(patience_min=0))
-        plan = plan_trial(demand, Settings(price=0.6, seed=seed), weeks)
+        demand = fit_demand(_before(log, start), FitOptions(patience_min=0, price_history=(("2000-01-01", 0.6),)))
+        plan = plan_trial(demand, Settings(seed=seed), weeks)
         prices = pd.DataFrame([[price for _, price in plan.schedule]], list(log.sites()))
         found = prices_of(with_trial(log, prices, start, drivers, rng)).sensitivity
         rows.append((demand.sessions_per_day, plan.margin, *_figures(found)))

@@ -124,9 +124,8 @@ def network_estimate(sites: AllSites) -> NetworkEstimate | None:
     for number in np.flatnonzero(took_part).tolist():
         offset, timeline = (sites.charges[number].first_day - sites.first_day).days, sites.charges[number].timeline
         own_arms = arms[number, offset : offset + len(timeline.rates)]
-        tried = timeline.with_arms(own_arms).prices
-        cheap, dear = (np.median(tried[own_arms == arm]) for arm in (-1, 1))
-        prices[number] = np.select([arms[number] < 0, arms[number] > 0], [cheap, dear], np.nan)
+        by_arm = pd.Series(timeline.with_arms(own_arms).prices).groupby(own_arms).median()
+        prices[number] = by_arm.reindex([-1, 1]).reindex(arms[number])
     since, estimates = sites.first_day + pd.Timedelta(days=int(first)), {}
     for speed in sites.speeds.unique():
         alike = (sites.speeds == speed) & np.isin(sites.group, sites.group[took_part])  # steady neighbours too

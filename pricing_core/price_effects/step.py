@@ -21,8 +21,8 @@ from pricing_core.price_effects.pooling import pooled
 from pricing_core.statistics import Estimate
 
 # Deviations of the log ratio. They were chosen on other logs than those that the benchmarks report.
-_WANDER, _WANDER_ALONE = 0.004, 0.05  # of its lasting change in a week, with other sites and with none
-_REGULARS = 0.7  # and beside that, in weekly sessions: a quiet site feels each regular who comes or goes
+_WANDER, _WANDER_ALONE = 0.004, 0.085  # of its lasting change in a week, with other sites and with none
+_REGULARS = 0.4  # and beside that, in weekly sessions: a quiet site feels each regular who comes or goes
 _WILDER = {1.0: 0.9, 4.0: 0.06, 12.0: 0.04}  # factor on the wander: prior weight
 _DRIFT = 0.0025  # of its steady change in a week, unless the log shows more
 _OWN_SEASON = 0.15  # of the share by which a site moves more, or less, than the others do
