@@ -20,6 +20,7 @@ from dashboard.parts.opening import ask_how_to_read, reread, say_continued, say_
 from dashboard.parts.reading import ReadingControls
 from dashboard.parts.understood import show_understood, understood
 from dashboard.state.workspace import Workspace
+from dashboard.words.demand import failed_sentence
 from dashboard.words.tables import row_counts
 from dashboard.words.wording import counted
 from pricing_core import Filters, SessionLog
@@ -113,11 +114,16 @@ def show(work: Workspace) -> None:
     project, log = work.project, work.log
     if demand := project.demand:
         partly = f" on the {demand.days_in_service:,} days fitted" * (set(demand.evidence.daily_status) != {"U"})
-        say(
+        failed = sum(count for _, count, _ in demand.failed_starts)
+        text = (
             f"{demand.name}: {counted(project.origin.kept, 'session')} from {demand.first_day:%d %b %Y} to "
-            f"{demand.last_day:%d %b %Y}, or {demand.sessions_per_day:,.1f} a day{partly}.",
-            "lead",
+            f"{demand.last_day:%d %b %Y}"
         )
+        if failed_sentence(demand):
+            text += f". {failed:,} took no energy, which leaves"
+        else:
+            text += ", or"
+        say(f"{text} {demand.sessions_per_day:,.1f} a day{partly}.", "lead")
     else:
         say("The published instance, from the paper: 3 chargers and a given demand, with nothing to fit.", "lead")
     sources(work)

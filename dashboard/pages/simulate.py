@@ -45,9 +45,9 @@ def _show_outcome(work: Workspace, outcome: Outcome) -> None:
     picture, beside = st.columns(2, gap="medium")
     with picture:
         show_chart(answer.chart)
+        say(sentences(answer.detail, why_advice_differs(outcome.advice)), "quiet")
     with beside:
         show_by_demand(work)
-    say(sentences(answer.detail, why_advice_differs(outcome.advice)), "quiet")
     with st.container():
         if proof and proving:
             _await_ceiling(proof)

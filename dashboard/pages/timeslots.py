@@ -108,7 +108,7 @@ def _readout(problem: Problem, grid: Grid) -> None:
     say(
         f"With slots of {length(grid.slot_minutes)}, the planner overlooks {grid.relative_error:.1%} of requests"
         f"{busier}, since it expects at most one in each {length(grid.step_minutes)}. "
-        f"Rounding stays up loses {lost:.0%} of booked time.",
+        f"Whole slots leave {lost:.0%} of booked time unused.",
         "lead",
     )
     figures(

@@ -69,6 +69,6 @@ def show_costs(work: Workspace, demand: Demand) -> None:
             setting(work, name, shown, placeholder=placeholders.get(name, "optional"))
     if work.log and len(work.log.sites()) > 1:
         text = "Off: the costs hold for this site alone, as its price always does."
-        control(work, last.toggle, "Same costs at all my sites", not work.has_own_costs, work.share_costs, help=text)
+        control(work, last.toggle, "Same at all sites", not work.has_own_costs, work.share_costs, help=text)
     _about_the_price(work, site)
     show_fees(work, site)

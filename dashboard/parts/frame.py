@@ -27,6 +27,7 @@ _ONWARD = {
     "Report": "Go to the report",
     "Present": "Present",
 }
+_WITHOUT_A_SITE = {"Demand": "Timeslots", "Advice": "Report"}  # the published instance has no fit and no today
 _BOUND_FOR = "frame:bound for"
 _REMEMBERED_TABS = 30
 _STYLE = Path(__file__).with_name("style.css")
@@ -138,6 +139,8 @@ def link(work: Workspace, label: str, page: str, **options: Any) -> None:
 
 def page_title(work: Workspace, title: str, then: str | None = None, between: Sequence[float] = ()) -> list[Any]:
     """A page's title, and a button for the page that follows from it. Returns columns of the widths `between`."""
+    if work.project.demand is None and then in _WITHOUT_A_SITE:
+        then = _WITHOUT_A_SITE[then]
     may_skip = then in ("Demand", "Timeslots", "Simulate")
     widths = [0.8, *between, 0.9] if between else [2.2, 0.9, 0.9]
     left, *middle, right = st.columns(widths, vertical_alignment="bottom")

@@ -8,6 +8,7 @@ from dashboard.words.wording import Units, bracketed, drivers_a_day, price
 from pricing_core import Advice
 from pricing_core.advice import TODAY
 
+_NOTABLE = 0.08
 _LINES = {
     "revenue": "Revenue",
     "energy_cost": "Energy",
@@ -46,19 +47,31 @@ def loss_sentence(advice: Advice) -> str:
     return f"{loses}. Another price would mend that only if drivers mind it less than expected."
 
 
+def _against_the_log(advice: Advice) -> str:
+    """A year that is far from what was billed needs its reason."""
+    ahead, demand = advice.options[TODAY].served, advice.demand
+    if demand is None or abs(ahead / demand.sessions_per_day - 1) < _NOTABLE:
+        return ""
+    logged = drivers_a_day(demand.sessions_per_day)
+    return f" That is with {drivers_a_day(ahead)} sessions a day in the year ahead, where the log had {logged}."
+
+
 def accounts_sentence(advice: Advice) -> str:
     today, units = advice.accounts[TODAY], Units.of(advice)
     if today.profit is None or today.revenue is None:
         return "The accounts need today's price."
     if not any(advice.settings.energy_cost):
-        return f"Today's prices bring {units.money_amount(today.revenue)} a year. Profit needs the energy cost."
+        revenue = units.money_amount(today.revenue)
+        return f"Today's prices bring {revenue} a year.{_against_the_log(advice)} Profit needs the energy cost."
     made = f"{'make' if today.profit >= 0 else 'lose'} {units.money_amount(abs(today.profit))} a year"
     ways = []
     if today.break_even_price and advice.settings.fixed_cost:  # without one, it is only the cost of energy
         ways.append(f"at {_short(today.break_even_price)} {units.per_rate}")
     if today.break_even_sessions:
         ways.append(f"at {drivers_a_day(today.break_even_sessions)} sessions a day")
-    return f"Today's prices {made}" + f", and the site breaks even {' or '.join(ways)}" * bool(ways) + "."
+    if ways:
+        made += f", and the site breaks even {' or '.join(ways)}"
+    return f"Today's prices {made}.{_against_the_log(advice)}"
 
 
 def accounts_table(advice: Advice) -> pd.DataFrame:

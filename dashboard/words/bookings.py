@@ -57,6 +57,8 @@ def pays_from_sentence(gains: pd.DataFrame, margin_percent: float) -> str:
         )
     if scale == gains["demand_scale"].min():
         return f"MCTS pays even at {scale:g} × today's demand."
+    if scale == 1:
+        return "MCTS pays at today's demand."
     return f"MCTS starts to pay by {scale:g} × today's demand."
 
 
