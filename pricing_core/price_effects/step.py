@@ -23,7 +23,7 @@ from pricing_core.statistics import Estimate
 # Deviations of the log ratio. They were chosen on other logs than those that the benchmarks report.
 _WANDER, _WANDER_ALONE = 0.004, 0.085  # of its lasting change in a week, with other sites and with none
 _REGULARS = 0.4  # and beside that, in weekly sessions: a quiet site feels each regular who comes or goes
-_WILDER = {1.0: 0.9, 4.0: 0.06, 12.0: 0.04}  # factor on the wander: prior weight
+_WANDER_FACTORS = {0.35: 0.15, 1.0: 0.75, 4.0: 0.06, 12.0: 0.04}  # with their prior weights
 _DRIFT = 0.0025  # of its steady change in a week, unless the log shows more
 _OWN_SEASON = 0.15  # of the share by which a site moves more, or less, than the others do
 _RIVAL_STEP, _ODD_WEEK = 3.5, 3.0  # standard errors
@@ -103,13 +103,13 @@ def step_of(change: PriceChange, weeks: Weeks) -> Step:
     usual = (_WANDER if change.other_sites else _WANDER_ALONE) ** 2 + (_REGULARS * np.median(weeks.noise)) ** 2
 
     # A few weeks cannot tell how much the ratio wanders, so each guess counts by its restricted likelihood.
-    covariances = [np.diag(noise) + _lasting(weeks.number, factor**2 * usual, drift) for factor in _WILDER]
+    covariances = [np.diag(noise) + _lasting(weeks.number, factor**2 * usual, drift) for factor in _WANDER_FACTORS]
     fits = [_gls([weeks.after], weeks.ratio, covariance) for covariance in covariances]
     deviance = [
         fit.ssr + np.linalg.slogdet(covariance)[1] - np.linalg.slogdet(fit.normalized_cov_params)[1]
         for fit, covariance in zip(fits, covariances, strict=True)
     ]
-    weight = special.softmax(np.log(list(_WILDER.values())) - np.array(deviance) / 2)
+    weight = special.softmax(np.log(list(_WANDER_FACTORS.values())) - np.array(deviance) / 2)
     steps, variances = np.transpose([(fit.params[0], fit.normalized_cov_params[0, 0]) for fit in fits])
     step, apart = float(weight @ steps), _apart(change, weeks, scatter)
     variance = weight @ (variances + (steps - step) ** 2) + apart
@@ -120,7 +120,7 @@ def step_of(change: PriceChange, weeks: Weeks) -> Step:
     def variance_after(more: int) -> float:
         longer = np.append(weeks.number, weeks.number[-1] + 1 + np.arange(more))
         covariance = np.diag(np.append(noise, np.full(more, np.median(noise[weeks.after]))))
-        covariance += _lasting(longer, usual * (weight @ np.square(list(_WILDER))), drift)
+        covariance += _lasting(longer, usual * (weight @ np.square(list(_WANDER_FACTORS))), drift)
         return float(_gls([longer >= 0], longer, covariance).normalized_cov_params[0, 0] + apart)
 
     more_weeks = [more for more in (2, 4, 8, 12, 20) if weeks.number[-1] + more < MOST_WEEKS_AFTER]

@@ -69,7 +69,7 @@ def _chained(rows: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
         paused.iloc[place[other_driver(frame, rows.index[place], rows.index[place - 1])]] = False
     # Where no charger is named, cars that overlap under one number are at chargers that each count for themselves.
     first = rows["start"].groupby(key).transform("first")
-    side_by_side = ~rows["named"] & ~usually_touch & (gap < -SLACK_MIN) & (rows["start"] > first)
+    side_by_side = ~rows["named"] & (not usually_touch) & (gap < -SLACK_MIN) & (rows["start"] > first)
     return rows.assign(chain=(~((gap <= SLACK_MIN) | paused) | placeholder | side_by_side).cumsum())
 
 

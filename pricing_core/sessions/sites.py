@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, takewhile
 
 import pandas as pd
 
@@ -43,7 +42,8 @@ def _name_for(group: list[str], taken: set[str]) -> str:
     """The fullest spelling, or the words with which all the names begin, or else the names in a row."""
     if len(set(map(spelling_key, group))) == 1:
         return max(group, key=lambda name: (len(name.removesuffix(".0")), name.istitle(), -len(name)))
-    shared = os.path.commonprefix(group)  # noqa: RUF071  (names, not paths)
+    in_common = takewhile(lambda letters: len(set(letters)) == 1, zip(*group, strict=False))
+    shared = "".join(letters[0] for letters in in_common)
     cuts_a_word = any(name[len(shared) : len(shared) + 1].isalnum() for name in group)
     shared = re.sub(r"(?:[^\W\d_]\d+|\d+|[^\W\d_]+)$", "", shared) if cuts_a_word else shared
     shared = re.sub(r"(?i)(?:\W+(?:no|nr|[^\W\d]))?[\W_]*$", "", shared)

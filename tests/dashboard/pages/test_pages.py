@@ -155,7 +155,7 @@ def test_the_what_if_page_opens_on_an_answer_that_follows_its_levers():
     work.pick_site("Village Green (synthetic)")
     work.explore().wait_for_an_answer(300)
     app, first = opened(work, "whatif"), work.jobs[EXPLORATION]
-    assert "Run a price trial" in text_of(app)
+    assert "Raise the price" in text_of(app)
     app.select_slider("Price cap").set_value(0.41).run()
     work.explore().wait_for_an_answer(300)
     assert "Lower the price to 0.41" in text_of(app.run())

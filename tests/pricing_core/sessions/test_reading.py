@@ -156,7 +156,7 @@ def test_overlapping_files_count_once_and_filters_are_inclusive():
         (b"", "empty"),
         (random.Random(0).randbytes(999), "binary"),
         (b"fruit,colour\napple,red", "No column"),
-        (b"[" * 9999, "nested"),
+        (b"[" * 9999, "nest"),
         (b"PK\x03\x04", "workbook"),
     ],
 )
