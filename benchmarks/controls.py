@@ -82,13 +82,18 @@ def _advice(page: Page) -> None:
     print(f"{'Advice: opening on the answer':<44}{statistics.median(seconds):.2f} s", flush=True)
 
 
+def _simulated(page: Page) -> None:
+    """Until the ceiling and the experiment on demand, which follow the simulation, have left the processor free."""
+    visit(page, "Simulate")
+    result(page).get_by_text("at least").wait_for(timeout=A_RUN)
+    page.get_by_text("MCTS pays").wait_for(timeout=A_RUN)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as address, browsing(address) as page:
-        visit(page, "Simulate")
-        result(page).get_by_text("at least").wait_for(timeout=A_RUN)
+        _simulated(page)
         _advice(page)
-        visit(page, "Simulate")
-        result(page).get_by_text("at least").wait_for(timeout=A_RUN)
+        _simulated(page)
         _time(
             page,
             "Simulate: another day's Gantt chart",

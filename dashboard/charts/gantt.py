@@ -84,7 +84,7 @@ def _turned_away(result: Result, index: int, policy: str, asked: pd.DataFrame, r
 
 
 def _crosses(table: pd.DataFrame, layout: GanttRows) -> Chart:
-    centred = table.assign(top=(table["top"] + table["bottom"]) / 2).drop(columns=["row", "bottom"])
+    centred = table.assign(top=(table["top"] + table["bottom"]) / 2).drop(columns="bottom")
     look = {"shape": "cross", "angle": 45, "filled": True, "color": "#D55E00", "size": 110, "opacity": 0.85}
     return alt.Chart(centred).mark_point(clip=True, **look).encode(layout.x, layout.y)  # type: ignore[arg-type]
 
@@ -133,6 +133,7 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         *(["Driver:N"] if "Driver" in asked else []),
     ]
     refused = layout.bars["refused"].astype(bool)
+    turned_away = layout.bars.loc[refused, ["start", "top", "bottom", "asked", "request", "Time", "Asked at"]]
     base = (
         alt.Chart(layout.bars[~refused].drop(columns=["row", "wanted", "refused"]))
         .transform_filter(MADE)
@@ -146,7 +147,7 @@ def gantt(result: Result, index: int, policies: tuple[str, ...] = ()) -> Chart:
         whole.encode(colour, x2="end:Q", tooltip=tooltip, strokeWidth=outline).add_params(pick, layout.zoom),
         _lead_in(layout, "wanted", "asked").transform_filter(MADE),
         base.mark_rect(clip=True, filled=False, stroke=_RED, strokeWidth=3).encode(x2="end:Q").transform_filter(pick),
-        _crosses(layout.bars[refused], layout).transform_filter(MADE).encode(tooltip=tooltip[:3]),
+        _crosses(turned_away, layout).transform_filter(MADE).encode(tooltip=tooltip[:3]),
         *replay_layers(result, index, shown, layout),
     )
 
@@ -179,5 +180,5 @@ def walk_in_gantt(advice: Advice, index: int, keys: tuple[str, ...]) -> Chart:
     return layout.chart(
         sessions.encode(layout.x, layout.y, colour, x2="end:Q", y2="bottom:Q", tooltip=tooltip).add_params(layout.zoom),
         _lead_in(layout, "came"),
-        _crosses(gone[["start", "top", "bottom", "row", "Price"]], layout).encode(tooltip=["Price:N"]),
+        _crosses(gone[["start", "top", "bottom", "Price"]], layout).encode(tooltip=["Price:N"]),
     )

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import lru_cache, partial
 
 import pandas as pd
 import streamlit as st
 
 from dashboard.answers.common import levers_of
-from dashboard.charts import whatifs
+from dashboard.charts import Chart, whatifs
 from dashboard.parts.controls import button
 from dashboard.parts.display import say, show_chart
 from dashboard.state.jobs import Job
@@ -42,9 +42,14 @@ def _go_to(work: Workspace, scale: float) -> None:
     work.simulate()
 
 
-def _draw(table: pd.DataFrame, margin: float) -> None:
+def _chart(table: pd.DataFrame, margin: float) -> Chart:
     chart = whatifs.lines(table, "demand_scale", "gain_percent", "Demand (× today's)", "MCTS over flat (%)", margin)
-    show_chart(chart.properties(height=190), text_px=12)
+    return chart.properties(height=190)
+
+
+@lru_cache(maxsize=2)
+def _finished_chart(job: Job, margin: float) -> Chart:
+    return _chart(job.value, margin)
 
 
 def show_by_demand(work: Workspace) -> None:
@@ -58,7 +63,7 @@ def show_by_demand(work: Workspace) -> None:
             st.rerun()
         say("Trying other levels of demand…", "quiet")
         if job.so_far is not None and len(job.so_far):
-            _draw(job.so_far, settings.margin_percent)
+            show_chart(_chart(job.so_far, settings.margin_percent), text_px=12)
 
     if job.running:
         so_far()
@@ -68,4 +73,4 @@ def show_by_demand(work: Workspace) -> None:
             say(pays_from_sentence(job.value, settings.margin_percent))
             if scale and scale > settings.demand_scale:
                 button(work, f"Simulate at {scale:g} ×", partial(_go_to, work, scale))
-        _draw(job.value, settings.margin_percent)
+        show_chart(_finished_chart(job, settings.margin_percent), text_px=12)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
@@ -13,6 +14,8 @@ from dashboard.answers.common import Answer
 from dashboard.charts import Chart, playable, spec_of
 from dashboard.words.printing import lay_out, safe_csv
 from dashboard.words.verdict import Verdict
+
+_specs: dict[int, dict[str, Any]] = {}
 
 
 def say(text: str, kind: str = "plain") -> None:
@@ -45,12 +48,20 @@ def figures(items: Iterable[Sequence[str]]) -> None:
     st.html(figures_html(items))
 
 
+def _spec(chart: Chart) -> dict[str, Any]:
+    """A chart that is kept between a page's runs is converted once. Charts cannot be hashed, so they go by their id."""
+    if id(chart) not in _specs:
+        _specs[id(chart)] = playable(spec_of(chart))
+        weakref.finalize(chart, _specs.pop, id(chart), None)
+    return _specs[id(chart)]
+
+
 def show_chart(chart: Chart, text_px: int = 13, **options: Any) -> Any:
     text = {"labelFontSize": text_px, "titleFontSize": text_px}
     padding = {"left": 8, "right": 8, "top": 4, "bottom": 10}
     config = {"axis": text, "axisY": {"labelFlush": False}, "legend": text, "text": {"fontSize": text_px}}
     return st.vega_lite_chart(
-        playable(spec_of(chart)) | {"padding": padding, "config": config},
+        _spec(chart) | {"padding": padding, "config": config},
         width="stretch",
         **options,
     )

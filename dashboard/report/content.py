@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import pandas as pd
 
@@ -61,6 +62,7 @@ def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tup
     ]
 
 
+@lru_cache(maxsize=1)  # they stay as they are while the title and the notes are typed
 def _sections(outcome: Outcome) -> list[Answer]:
     advice, result, found = outcome.advice, outcome.result, []
     if advice and advice.demand:
