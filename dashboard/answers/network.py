@@ -27,9 +27,18 @@ def _own_notes(table: pd.DataFrame) -> tuple[list[str], list[str]]:
     return common, [" ".join(text for text in each if text not in common) for each in notes]
 
 
-def _table(network: Network, units: Units, mixed: list[str], notes: list[str]) -> pd.DataFrame:
+def _units(table: pd.DataFrame) -> tuple[Units, list[str]]:
+    """And the columns in which the sites differ, of the currency and the objective."""
+    staked = table.dropna(subset="at_stake")
+    mixed = [column for column in ("currency", "objective") if staked[column].nunique() > 1]
+    money = "own currency" if "currency" in mixed else table["currency"].iloc[0] or ""
+    return Units(money, "kWh", table["objective"].iloc[0]), mixed
+
+
+def network_table(network: Network) -> pd.DataFrame:
     """A column that would be empty is left out, so sites with no price show no money."""
     table, advice = network.table, network.advice
+    (units, mixed), notes = _units(table), _own_notes(table)[1]
     goal = "" if "objective" in mixed else f" in {units.goal}"
     amounts = {
         f"At stake ({per(units.value, 'year')})": "at_stake",
@@ -53,15 +62,12 @@ def _table(network: Network, units: Units, mixed: list[str], notes: list[str]) -
 def network_answer(network: Network) -> Answer:
     table = network.table
     ranked, staked = table.dropna(subset="advice"), table.dropna(subset="at_stake")
-    mixed = [column for column in ("currency", "objective") if staked[column].nunique() > 1]
-    money = "own currency" if "currency" in mixed else table["currency"].iloc[0] or ""
-    units = Units(money, "kWh", table["objective"].iloc[0])
+    units, mixed = _units(table)
 
     message, *others = action_sentences(network)
     unranked = f"{counted(len(table) - len(ranked), 'row')} could not be ranked." * (len(table) > len(ranked))
     types = network.sites.flags.filters.get("charger_types", ())
     only = f"Only these chargers are counted: {'; '.join(types)}." * bool(types)
-    common, notes = _own_notes(table)
     chart = charts.utilisation(ranked.nlargest(_CHARTED, "utilization_percent"))
     if len(staked):  # amounts in different currencies share no axis, so the commonest is drawn
         drawn = staked[staked["currency"] == staked["currency"].mode().iloc[0]].head(_CHARTED)
@@ -69,8 +75,8 @@ def network_answer(network: Network) -> Answer:
         chart = charts.at_stake(
             drawn, f"{'Objective' if 'objective' in mixed else units.goal.capitalize()} ({per(value, 'year')})"
         )
-    detail = sentences(*others, *trial_findings(network), unranked, only, *common)
-    return Answer(message, detail, chart, _table(network, units, mixed, notes), network=network)
+    detail = sentences(*others, *trial_findings(network), unranked, only, *_own_notes(table)[0])
+    return Answer(message, detail, chart, network_table(network), network=network)
 
 
 def all_sites(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.answers.network import network_answer
+from dashboard.answers.network import network_table
 from dashboard.parts.controls import button
 from dashboard.parts.display import say
 from dashboard.parts.frame import page_title
@@ -36,4 +36,4 @@ def show(work: Workspace) -> None:
     if job.problem:
         button(work, "Go on", partial(work.ask, _SITES), type="primary")
     if job.so_far:
-        show_so_far(network_answer(job.so_far))
+        show_so_far(network_table(job.so_far))

@@ -32,10 +32,9 @@ def _show_rows(table: pd.DataFrame, **options: Any) -> Any:
     return st.dataframe(shown, hide_index=True, placeholder="–", column_config=numbers, **options)
 
 
-def show_so_far(found: Answer) -> None:
+def show_so_far(table: pd.DataFrame) -> None:
     """While rows are still being added and sorted, a click could land on another site, so none is taken."""
-    assert found.table is not None
-    _show_rows(found.table)
+    _show_rows(table)
 
 
 def show_network(work: Workspace, found: Answer) -> None:
