@@ -2,6 +2,6 @@
 
 # The processes that fit sites import this file too, and need none of the dashboard.
 if __name__ == "__main__":
-    from dashboard.pages import navigation
+    from dashboard import navigation
 
     navigation.show()

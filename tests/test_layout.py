@@ -48,6 +48,7 @@ DASHBOARD_LAYERS = [
     "state",
     "parts",
     "pages",
+    "navigation",
     "launch",
     "cli",
     "__main__",

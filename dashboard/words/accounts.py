@@ -41,7 +41,7 @@ def loss_sentence(advice: Advice) -> str:
     if advice.action == "set" and (advice.accounts[advice.followed].profit or 0) >= 0:
         return f"{loses}, and these prices would mend that."
     if profit + advice.at_stake < 0:
-        return f"{loses}, and no price would mend that."
+        return f"{loses}, and no price that the evidence supports would mend that."
     if profit + advice.yearly_gain(advice.runner_up()).mean >= 0:
         return f"{loses}, which another price may mend."
     return f"{loses}. Another price would mend that only if drivers mind it less than expected."

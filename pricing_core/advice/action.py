@@ -5,6 +5,7 @@ The first of `RULES` that applies decides. They are the rows of the table in doc
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -19,6 +20,7 @@ from pricing_core.site import is_free
 
 Action = Literal["ask", "set", "trial", "keep"]
 PART_OF_THE_WAY = "part of the way"
+_FARTHEST_RISE = 5.0  # as a factor. A cost that so high a price would not cover was more likely typed in cents
 _WELL_BELOW = 0.8  # of the going rate
 _ENOUGH_OF_THE_GAIN = 2 / 3  # for a safe step to come before another trial
 
@@ -70,7 +72,9 @@ def _nothing_pays(case: SiteCase) -> Decision | None:
     if not any(option.served for option in case.options.values()):
         return Decision("keep", "no sales", case.standing)
     per_rate, per_sale = case.site.worth(case.comparison.walk_ins)
-    at_the_highest_price = per_rate.sum() * case.site.rates[-1] + per_sale[per_rate > 0].sum()
+    # Short of that, a site that sells at a loss is told to rise as far as the evidence reaches.
+    highest = min(case.site.settings.price_cap or math.inf, _FARTHEST_RISE * case.site.today_rate)
+    at_the_highest_price = per_rate.sum() * highest + per_sale[per_rate > 0].sum()
     if at_the_highest_price < 0:
         return Decision("keep", "no price covers energy", case.standing)
     return None

@@ -48,6 +48,12 @@ def open_by_hour(chargers: int, settings: Settings) -> np.ndarray:
     return by_hour
 
 
+def _without_amounts(settings: Settings) -> Settings:
+    """Beside a stand-in price, a cost or a price limit would give percents that mean nothing."""
+    objective = "revenue" if settings.objective == "profit" else settings.objective
+    return replace(settings, objective=objective, price_floor=None, price_cap=None, price_step=None)
+
+
 class Site:
     """Rates are per `unit` of the tariff, with VAT.
 
@@ -65,6 +71,8 @@ class Site:
         if price is None:
             own = [band.price for band in settings.own_tariff] or [settings.flat_price or _ASSUMED_PRICE_PER_KWH]
             price = min(own) if self.was_free and settings.tariff == "kwh" else _ASSUMED_PRICE_PER_KWH
+            if not (self.was_free and (settings.own_tariff or settings.flat_price)):
+                settings = _without_amounts(settings)
         self.in_another_unit = False
         if logged is None or self.price_assumed:
             self.recorded_price = price
@@ -132,11 +140,13 @@ class Site:
         if self.sensitivity.measured:
             at_price = recorded * self._over_recorded(self.sensitivity.at_price)
             return at_price, Anchor.measured(at_price)
+        own = Anchor.at_own_price(recorded, first)
+        origin = own.middle if record and record.present else first  # a typed price is no evidence
         if self._sensitivity_is_typed:  # the operator's word is about today's price
-            return first, Anchor.typed(today, first * today / recorded)
+            return origin, Anchor.typed(today, first * today / recorded)
         if self.going_rate is not None:
             return self.going_rate, Anchor.at_the_going_rate(self.going_rate, recorded)
-        return first, Anchor.at_own_price(recorded, first)
+        return origin, own
 
     def _over_recorded(self, price: float | None) -> float:
         """A price of the record over the one that the fitted drivers paid. Both are with the fees."""

@@ -97,7 +97,8 @@ class Settings:
         going_rate: What other chargers of this speed charge nearby, per kWh. It anchors the assumed answer to price.
         currency: An ISO 4217 code. It names amounts and converts none. By default the export's.
         price_sensitivity: The percent of drivers lost when today's price rises by 10%.
-        use_measured: Whether a sensitivity measured from the log takes the place of the default one.
+        use_measured: Whether a sensitivity measured from the log takes the place of the default one. False
+            also makes a `price_sensitivity` of 10.2, the default's value, count as given.
         vat: In percent. By default the export's.
         contract_share, contract_price: The share of today's drivers who ignore the posted price, from 0 to 1, and
             what they pay per kWh, with VAT. By default the log's; failing that, none, and today's price.

@@ -35,6 +35,8 @@ def _polished(rate: np.ndarray, hour: np.ndarray, block: np.ndarray) -> np.ndarr
         middle = pd.Series(left).groupby(hour).quantile(0.5, "lower").reindex(range(48)).to_numpy()
         agreeing = np.bincount(hour, np.abs(left - middle[hour]) < _ALIKE, 48)
         table = np.where(agreeing >= np.maximum(_FEWEST, np.bincount(hour, minlength=48) / 2), middle, np.nan)
+        if not np.any(np.abs(table[:24] - table[24:]) > _ALIKE):  # weekdays and weekends agree, and so fill each other
+            table = np.tile(np.fmax(table[:24], table[24:]), 2)
         rows = [pd.Series(np.tile(row, 2)).ffill().to_numpy()[24:] for row in table.reshape(2, 24)]
         pattern = np.nan_to_num(
             np.ravel([other if np.isnan(row).all() else row for row, other in zip(rows, rows[::-1], strict=True)])

@@ -139,7 +139,9 @@ def _against(bills: Bills, own: np.ndarray, reference: np.ndarray, posted: np.nd
     ratio = round(float(np.exp(gaps[-_LATEST:].median())), 3)
     if np.ptp(prices) <= _SAME:
         return ratio, None
-    in_step = bool(np.polyfit(prices, gap[enough], 1, w=np.sqrt(count[enough]))[0] > -0.5)
+    # Means, since a new peak band moves the posted price and leaves the median where it was.
+    mean_gap = gaps.clip(gaps.median() - 0.7, gaps.median() + 0.7).groupby(posted[bills.day[beside]]).mean()
+    in_step = bool(np.polyfit(prices, mean_gap[enough], 1, w=np.sqrt(count[enough]))[0] > -0.5)
     return 1.0 if blurred and in_step else ratio, in_step
 
 

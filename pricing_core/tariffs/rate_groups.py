@@ -20,7 +20,7 @@ _MIXED = 0.25  # neighbours that differ, for each pair that is alike in the rare
 _JUST_BEFORE_H = 3 / 60  # one who plugs in so soon after a departure may have seen the price of a fuller site
 _SCATTERED_SHARE = 0.15
 _APART = 0.85  # the share of pairs in which one tier's session has the more power. Its mean only hints at its peak
-_ENDED_DAYS = 7
+_ABSENT_DAYS = 7
 
 
 def _mixed(kind: np.ndarray, cell: np.ndarray) -> np.ndarray:
@@ -99,10 +99,11 @@ def rate_ranks(sessions: pd.DataFrame, bills: Bills) -> np.ndarray:
     if not tariffs.any() or follow_the_clock(bills):
         return ranks
     ranks[bills.rated] = tariffs
-    # Where the highest tariff has lately ended, the next has become the posted one.
-    highest = np.flatnonzero(bills.rated & (ranks == 0))
-    since = bills.day > bills.day[highest[-1]]
-    unlikely = (since & bills.rated).sum() * len(highest) / bills.rated.sum() > _FEWEST
-    if unlikely and bills.day[-1] - bills.day[highest[-1]] >= _ENDED_DAYS:
-        ranks[since] = np.maximum(ranks[since] - 1, 0)
+    # Before the highest tariff began, and once it has ended, the next was the posted one.
+    highest = bills.day[bills.rated & (ranks == 0)]
+    for days_outside in (highest[0] - bills.day, bills.day - highest[-1]):
+        outside = days_outside > 0
+        unlikely = (outside & bills.rated).sum() * len(highest) / bills.rated.sum() > _FEWEST
+        if unlikely and days_outside.max() >= _ABSENT_DAYS:
+            ranks[outside] = np.maximum(ranks[outside] - 1, 0)
     return ranks

@@ -8,7 +8,7 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.state.workspace import EXPLORATION, Workspace
-from pricing_core import sample_path
+from pricing_core import Filters, Settings, advise, fit_demand, plan_trial, read_sessions, sample_path
 from pricing_core.sessions import load
 from tests.dashboard.pages.test_pages import finish, opened, simulated
 
@@ -65,3 +65,11 @@ def test_no_command_prints_it(export, capsys, command):
     name, *flags = command.split()
     assert main([name, str(export), *flags]) == 0
     assert not amounts_in("".join(capsys.readouterr()))
+
+
+def test_costs_and_limits_move_no_percent(export):
+    demand = fit_demand(read_sessions(export).select(Filters(site="Retail")))
+    plain, costed = Settings(), Settings(energy_cost=60_000, price_cap=70_000)
+    assert plan_trial(demand, plain, 8).schedule == plan_trial(demand, costed, 8).schedule
+    gains = [advise(demand, each, bookings=False).options for each in (plain, costed)]
+    assert len({options["live"].percent_over(options["today"]).mean for options in gains}) == 1

@@ -134,3 +134,13 @@ def test_a_higher_going_rate_never_withdraws_a_safe_rise():
 def test_a_going_rate_far_from_any_real_one_is_not_used(cheap):
     advice = advice_at(cheap, going_rate=2.9)
     assert advice.sensitivity.value == 10.2 and any("too far from your price" in text for text in advice.warnings)
+
+
+def test_a_site_that_sells_below_its_cost_is_told_to_rise_as_far_as_the_evidence_reaches(cheap):
+    advice = advice_at(cheap, energy_cost=0.6)
+    assert advice.action == "set" and advice.options[advice.followed].mean_price == pytest.approx(1.75 * 0.3, abs=0.02)
+
+
+def test_the_reach_follows_a_price_that_left_the_first_one_far_behind():
+    advice = advice_at(site_at([0.2] * 200 + [0.6] * 60, drivers=5), energy_cost=0.45)
+    assert advice.options["flat"].mean_price > 0.7

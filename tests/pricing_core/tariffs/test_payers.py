@@ -156,3 +156,25 @@ def test_the_known_roaming_site(real_files):
     assert (advice.demand.price_per_kwh, advice.demand.contract_share) == pytest.approx((0.65, 0.55), abs=0.01)
     assert 0.74 <= advice.tariff("flat").max() <= 0.81
     assert advice.options["flat"].percent_over(advice.options["today"]).mean == pytest.approx(2.3, rel=0.25)
+
+
+def billed_from_day_40(posted, on_contract, named):
+    """All pay 0.60 at first, unless the contract says otherwise. `posted` gives the later rate for each hour."""
+    table = Site(60, 6).run(80).sessions
+    start, roams = pd.to_datetime(table["Start"]), np.random.default_rng(0).random(len(table)) < 0.35
+    later = (start - start.min().normalize()).dt.days >= 40
+    rate = np.where(roams, on_contract, np.where(later, np.resize(posted, 24)[start.dt.hour], 0.6))
+    table["Amount (EUR)"] = (rate * table["Energy (kWh)"]).round(2)
+    return fit_demand(log_of(table.assign(Payment=np.where(roams, "Roaming", "Card")) if named else table))
+
+
+def test_a_rise_shows_though_contracts_stay_at_the_old_price():
+    demand = billed_from_day_40(0.7, 0.6, named=False)
+    assert (demand.prices.first_price, demand.prices.present) == (0.6, 0.7) and demand.last_change
+    assert demand.contract_share == pytest.approx(0.35, abs=0.03)
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_a_contract_does_not_follow_a_new_peak_band(named):
+    demand = billed_from_day_40([0.75 if 16 <= hour < 20 else 0.6 for hour in range(24)], 0.45, named)
+    assert demand.contract_share == pytest.approx(0.35, abs=0.03)
