@@ -73,7 +73,7 @@ def test_the_dashboards_imports_run_one_way():
     for path in (ROOT / "dashboard").rglob("*.py"):
         name = path.relative_to(ROOT).parts[1].removesuffix(".py")
         for package, module, *_ in (f"{each}.__init__".split(".") for each in imports(path)):
-            assert package != "streamlit" or name in ("parts", "pages", "launch"), path
+            assert package != "streamlit" or name in ("parts", "pages", "navigation", "launch"), path
             if package == "dashboard":
                 assert DASHBOARD_LAYERS.index(module) <= DASHBOARD_LAYERS.index(name), path
                 assert module != "pages", path

@@ -192,7 +192,8 @@ def test_the_accounts_are_told_with_their_break_even(rise):
 
 
 @pytest.mark.parametrize(
-    ("fixed_cost", "ending"), [(5000.0, "these prices would mend that."), (20_000.0, "no price would mend that.")]
+    ("fixed_cost", "ending"),
+    [(5000.0, "these prices would mend that."), (20_000.0, "no price that the evidence supports would mend that.")],
 )
 def test_a_site_that_loses_money_is_told_whether_a_price_would_mend_it(retail, fixed_cost, ending):
     advice, words = told(measured(retail, 6, 8, 10), energy_cost=0.3, fixed_cost=fixed_cost)
