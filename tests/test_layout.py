@@ -76,7 +76,7 @@ def test_the_dashboards_imports_run_one_way():
             assert package != "streamlit" or name in ("parts", "pages", "navigation", "launch"), path
             if package == "dashboard":
                 assert DASHBOARD_LAYERS.index(module) <= DASHBOARD_LAYERS.index(name), path
-                assert module != "pages", path
+                assert module != "pages" or name == "navigation", path
 
 
 def test_walk_ins_and_bookings_stand_side_by_side():

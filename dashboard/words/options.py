@@ -93,7 +93,9 @@ def range_name(advice: Advice) -> str:
 
 def unsure_gain(advice: Advice, key: str) -> str:
     """For a large rise with no going rate."""
-    low, high = advice.yearly_gain_range(key) or (0.0, 0.0)
+    ends = advice.yearly_gain_range(key)
+    assert ends is not None
+    low, high = ends
     return (
         f"Anything from {number(rough(low), 0, True)} to {Units.of(advice).gain(high)} a year, by how far the site is "
         "below its rivals. Enter the going rate to narrow that."

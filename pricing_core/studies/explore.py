@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from pricing_core.advice import Advice, SiteComparison, advice_from, comparison_for
+from pricing_core.advice import OWN, Advice, SiteComparison, advice_from, comparison_for, gains_in_range
 from pricing_core.booked import Problem, check_run, dynamic_policy, run_problem
 from pricing_core.workers import Workers
 
@@ -21,8 +21,13 @@ class Stage(NamedTuple):
 
 
 def quick_advice(problem: Problem) -> Advice:
-    """The options without bookings, and without the advice's doubt, for an answer that follows each edit."""
-    return advice_from(comparison_for(problem, Workers(None), None), with_range=False)
+    """The options without bookings, and the range of the operator's own alone, for an answer that follows each edit."""
+    comparison = comparison_for(problem, Workers(None), None)
+    advice = advice_from(comparison, with_range=False)
+    if not (isinstance(comparison, SiteComparison) and OWN in advice.options):
+        return advice
+    gains = gains_in_range(comparison, advice.options, OWN)
+    return replace(advice, gain_ranges={OWN: (float(gains.min()), float(gains.max()))})
 
 
 def explore(problem: Problem, cancel: threading.Event, publish: Callable[[Stage], None]) -> Stage:

@@ -6,9 +6,10 @@ import pytest
 
 from benchmarks.price_changes import outcomes
 from benchmarks.priced_sites import Site, log_of
+from dashboard.answers.prices import own_tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.verdict import verdict
-from pricing_core import Settings, advise, fit_demand, simulate
+from pricing_core import Band, Project, Settings, advise, fit_demand, simulate
 from pricing_core.site.anchor import Anchor
 from pricing_core.studies import TaskRunner, stress
 
@@ -144,3 +145,12 @@ def test_a_site_that_sells_below_its_cost_is_told_to_rise_as_far_as_the_evidence
 def test_the_reach_follows_a_price_that_left_the_first_one_far_behind():
     advice = advice_at(site_at([0.2] * 200 + [0.6] * 60, drivers=5), energy_cost=0.45)
     assert advice.options["flat"].mean_price > 0.7
+
+
+@pytest.mark.parametrize("price", [0.33, 0.7])
+def test_the_what_if_on_an_own_tariff_has_the_advices_range(cheap, price):
+    settings = Settings(own_tariff=(Band(0, 24, price),))
+    found = own_tariff(TaskRunner(), Project(demand=cheap, settings=settings))
+    low, high = found.advice.yearly_gain_range("own")
+    assert (low, high) == advise(cheap, settings, bookings=False).yearly_gain_range("own") and low < 0 < high
+    assert found.message.startswith("Anything from −") == (price == 0.7)
