@@ -112,7 +112,7 @@ def gain_curve(advice: Advice) -> Chart:
     band = pd.DataFrame({"x": [found.low], "until": [found.high]})
     name = "Measured range" if found.measured else "Plausible range"
     tooltip = [alt.Tooltip("x:Q", title="Sensitivity", format=".1f"), alt.Tooltip("gain:Q", format=",.0f")]
-    promised = advice.options[advice.option].over(advice.options[TODAY]).mean * advice.days_per_year
+    promised = advice.yearly_gain(advice.option).mean
     now = alt.Chart(pd.DataFrame({"x": [found.value], "gain": promised, "text": footing(advice).capitalize()}))
     now = now.encode(x, y)
     layers = [

@@ -30,7 +30,6 @@ from dashboard.report.trial import (
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, plan_trial
 from pricing_core.advice import check_trial, shared_trial
-from pricing_core.booked import build_market
 from pricing_core.site import Audience, Site
 from pricing_core.studies import plan_network_trial
 
@@ -69,14 +68,14 @@ def _trial(args: argparse.Namespace) -> Output:
     project, _ = open_source(args)
     plan = plan_trial(project.source, project.settings, args.weeks, start)  # type: ignore[arg-type]
     assert project.demand is not None
-    market = build_market(project.source, project.settings)
+    site = Site(project.demand, project.settings)
     audience, issuer = Audience.of(project.demand, project.settings), issuer_of(args)
     answer, notes = " ".join(trial_sentences(plan)), bands_in_utc(plan, audience)
     text = f"{answer}\n\n{table_text(trial_weeks(plan))}\n\n{what_follows(shows_prices(project.demand))}"
-    if shared := shared_trial(Site(project.demand, project.settings)):
+    if shared := shared_trial(site):
         text = f"{shared_sentence(shared)} Plan it with --all-sites. This plan is for the site alone.\n\n{text}"
     if suffix == "json":
-        tariff, notes = trial_tariff(plan, issuer, market.settings.vat, audience)
+        tariff, notes = trial_tariff(plan, issuer, site.settings.vat, audience)
         write_output(args, args.out, json.dumps(tariff, indent=2).encode())
     elif suffix == "csv":
         write_output(args, args.out, safe_csv(trial_calendar(plan), marked=False))
@@ -84,7 +83,7 @@ def _trial(args: argparse.Namespace) -> Output:
         text += f"\nWrote {args.out}."
     figures = {name: getattr(plan, name) for name in ("weeks", "margin", "cost", "expected_cost", "measurable")}
     schedule = [{"date": date.isoformat(), "price": price} for date, price in plan.schedule]
-    warnings = (*project.warnings, *market.warnings, *notes)
+    warnings = (*project.warnings, *site.warnings, *notes)
     return Output({**figures, "schedule": schedule, "answer": answer}, text, warnings)
 
 

@@ -156,7 +156,7 @@ class _Rival(NamedTuple):
 
     ratio: float
     follows: bool  # the posted price
-    tier: bool = False  # whether the difference is a part of the tariff, and no discount
+    tier: bool  # whether the difference is a part of the tariff, and no discount
 
 
 def _rivals(

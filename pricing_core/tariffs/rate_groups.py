@@ -14,7 +14,7 @@ from pricing_core.tariffs.bills import Bills
 from pricing_core.tariffs.fee_fit import common_values
 from pricing_core.usage import in_use, spans
 
-_BIN = 0.004  # of the rate's logarithm; rounding spreads one rate over three of these
+_ROUNDING = 0.004  # about how far it moves a rate's logarithm
 _FEWEST = 8
 _MIXED = 0.25  # neighbours that differ, for each pair that is alike in the rarer rate; at random it is 1 or more
 _JUST_BEFORE_H = 3 / 60  # one who plugs in so soon after a departure may have seen the price of a fuller site
@@ -54,15 +54,15 @@ def are_tiers(sessions: pd.DataFrame, one: np.ndarray, other: np.ndarray) -> boo
 def _exact_rates(log_rates: np.ndarray) -> np.ndarray:
     """The rates that many sessions paid to the cent, highest first. Fees by the minute or the session leave none."""
     origin = log_rates.min() - 1
-    return origin + np.sort(common_values(log_rates - origin, np.array([1.5 * _BIN])))[::-1]
+    return origin + np.sort(common_values(log_rates - origin, np.array([1.5 * _ROUNDING])))[::-1]
 
 
-def _as_shares(bills: Bills, paid: np.ndarray, rates: int) -> np.ndarray | None:
-    """The log rates as shares of each day's highest, if that makes them fewer than so many `rates`."""
+def _as_shares(bills: Bills, paid: np.ndarray, rates: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """The log rates as shares of each day's highest, and their exact values, if those are fewer than `rates`."""
     shares = paid - pd.Series(paid).groupby(bills.day[bills.rated]).transform("quantile", 0.95, "higher").to_numpy()
     exact = _exact_rates(shares)
-    if 1 < len(exact) < rates and np.mean(np.abs(shares[:, None] - exact).min(axis=1) < 2 * _BIN) > 0.95:
-        return np.asarray(shares)
+    if 1 < len(exact) < rates and np.mean(np.abs(shares[:, None] - exact).min(axis=1) < 2 * _ROUNDING) > 0.95:
+        return shares, exact
     return None
 
 
@@ -71,7 +71,7 @@ def _tariffs(sessions: pd.DataFrame, bills: Bills, log_rates: np.ndarray, exact:
     if not len(exact):
         return np.zeros(len(log_rates), int)
     nearest = len(exact) - 1 - np.searchsorted((exact[1:] + exact[:-1])[::-1] / 2, log_rates)
-    scattered = np.abs(log_rates - exact[nearest]) > 2 * _BIN
+    scattered = np.abs(log_rates - exact[nearest]) > 2 * _ROUNDING
     # Scattered rates below every exact one are many small contracts. Above, they may be the posted price with fees.
     below = scattered & (log_rates < exact[-1])
     many = below.mean() > _SCATTERED_SHARE
@@ -94,8 +94,8 @@ def rate_ranks(sessions: pd.DataFrame, bills: Bills) -> np.ndarray:
         return ranks
     exact = _exact_rates(paid)
     tariffs = _tariffs(sessions, bills, paid, exact)
-    if tariffs.any() and (shares := _as_shares(bills, paid, len(exact))) is not None:
-        tariffs = _tariffs(sessions, bills, shares, _exact_rates(shares))
+    if tariffs.any() and (simpler := _as_shares(bills, paid, len(exact))):
+        tariffs = _tariffs(sessions, bills, *simpler)
     if not tariffs.any() or follow_the_clock(bills):
         return ranks
     ranks[bills.rated] = tariffs
