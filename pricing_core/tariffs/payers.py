@@ -21,7 +21,8 @@ from pricing_core.sessions import looks_like_an_id
 from pricing_core.tariffs.billing import Billing, read_billing
 from pricing_core.tariffs.bills import PRICE_LIMITS, Bills
 from pricing_core.tariffs.daily_rates import find_trials
-from pricing_core.tariffs.rate_groups import are_tiers, rate_ranks, side_by_side
+from pricing_core.tariffs.rate_groups import rate_ranks
+from pricing_core.tariffs.side_by_side import Moments, are_tiers
 from pricing_core.tariffs.timeline import Timeline
 from pricing_core.tariffs.typed import Told
 
@@ -82,13 +83,13 @@ def _labels(sessions: pd.DataFrame) -> np.ndarray:
 
 def _names(sessions: pd.DataFrame, labels: np.ndarray, bills: Bills) -> np.ndarray:
     """Each session's group: its payment type, split by rate where that holds several, with free sessions apart."""
-    ranks = np.minimum(rate_ranks(sessions, bills), len(RATE_NAMES) - 1)
     names = labels.copy()
     for label in pd.unique(labels):
         own = labels == label
         if _CONTRACT.search(label) or not (paid := own & bills.rated).any():
             names[own] = label or "All drivers"
             continue
+        ranks = np.minimum(rate_ranks(sessions, bills.showing(own)), len(RATE_NAMES) - 1)
         if np.bincount(ranks[paid]).max() < (0.9 if label else 1) * paid.sum():
             split = [f"{label}, {rate.lower()}" if label else rate for rate in RATE_NAMES]
             names[own] = np.array(split, object)[ranks[own]]
@@ -104,14 +105,15 @@ def _history(bills: Bills, own: np.ndarray) -> Timeline:
 
 
 def _reference(bills: Bills, members: dict[str, np.ndarray]) -> str | None:
-    """The group that shows the posted price: by its name, else by a trial in its rates, else the dearest."""
+    """The group that shows the posted price: by its name, else by a trial in its rates, else the dearest ever."""
 
-    def merit(name: str) -> tuple[bool, bool, bool, bool, float]:
-        paid = members[name] & bills.rated
-        common = paid.sum() >= _LEAST_POSTED_SHARE * bills.rated.sum()
-        tried = common and bool(find_trials(_history(bills, paid).rates))
-        standing = float(np.median(bills.rate[paid][-_LATEST:])) if common else float(paid.sum())
-        return not _CONTRACT.search(name), bool(_POSTED.search(name)), common, tried, standing
+    def merit(name: str) -> tuple[float, ...]:
+        paid, by_name = members[name] & bills.rated, (not _CONTRACT.search(name), bool(_POSTED.search(name)))
+        if paid.sum() < _LEAST_POSTED_SHARE * bills.rated.sum():
+            return *by_name, False, False, 0.0, paid.sum()
+        history = _history(bills, paid)
+        dearest = np.nanmax(history.rates * np.exp(history.patterns.max(axis=1)))
+        return *by_name, True, bool(find_trials(history.rates)), float(f"{dearest:.2g}"), paid.sum()
 
     paying = [name for name, own in members.items() if (own & bills.rated).any()]
     if all(map(_CONTRACT.search, paying)) and any(map(_POSTED.search, members.keys() - paying)):
@@ -119,29 +121,38 @@ def _reference(bills: Bills, members: dict[str, np.ndarray]) -> str | None:
     return max(paying, key=merit) if len(paying) > 1 else next(iter(paying), None)
 
 
-def _against(bills: Bills, own: np.ndarray, reference: np.ndarray, posted: np.ndarray) -> tuple[float, bool | None]:
+def _spread(values: pd.Series) -> float:
+    return float(values.quantile(0.75) - values.quantile(0.25))
+
+
+def _against(bills: Bills, own: np.ndarray, reference: np.ndarray, posted: Timeline) -> tuple[float, bool | None]:
     """A group's rate over the posted one (1 if no different), and whether it has kept step with the `posted` prices.
 
-    That is None if those never moved.
+    That is None if neither ever moved, by the day or by the clock.
     """
     mine, theirs = np.flatnonzero(own & bills.rated), np.flatnonzero(reference & bills.rated)
     beside = theirs[np.minimum(np.searchsorted(theirs, mine), len(theirs) - 1)]
-    gaps = pd.Series(np.log(bills.rate[mine] / bills.rate[beside]))
-    by_price = gaps.groupby(posted[bills.day[beside]])
-    count, gap = by_price.size(), by_price.median()
-    spread = by_price.quantile(0.75) - by_price.quantile(0.25)
+    day = bills.day[beside]
+    my_band, their_band = (posted.patterns[day, bills.hour[each]] for each in (mine, beside))
+    gaps = pd.Series(np.log(bills.rate[mine] / bills.rate[beside]) - my_band + their_band)
+    history, ratio = _history(bills, own), round(float(np.exp(gaps[-_LATEST:].median())), 3)
+    by_prices = gaps.groupby([posted.rates[day] * np.exp(my_band), np.nan_to_num(history.rates[day])])
+    count, gap, spread = by_prices.size(), by_prices.median(), by_prices.agg(_spread)
     # With fees for time or connection, groups that differ only in their cars pay different rates under one tariff.
     blurred = np.average(spread, weights=count) > 2 * _SAME
-    enough = (count >= min(_FEWEST, count.max())) & (count.index > 0)
+    if blurred and not history.average.any():  # an exact rate beside a price that is not
+        return ratio, False
+    prices = count.index.get_level_values(0).to_numpy(float)
+    enough = (count >= min(_FEWEST, count.max())) & (prices > 0)
     if not (gap.abs() > np.maximum(_SAME_IF_BLURRED if blurred else _SAME, 3 * spread / np.sqrt(count)))[enough].any():
         return 1.0, True
-    prices = np.log(gap.index[enough].to_numpy(float))
-    ratio = round(float(np.exp(gaps[-_LATEST:].median())), 3)
-    if np.ptp(prices) <= _SAME:
-        return ratio, None
-    # Means, since a new peak band moves the posted price and leaves the median where it was.
-    mean_gap = gaps.clip(gaps.median() - 0.7, gaps.median() + 0.7).groupby(posted[bills.day[beside]]).mean()
-    in_step = bool(np.polyfit(prices, mean_gap[enough], 1, w=np.sqrt(count[enough]))[0] > -0.5)
+    log_prices = np.log(prices[enough])
+    if np.ptp(log_prices) <= _SAME:
+        if not blurred and np.ptp(gap[enough]) > 2 * _SAME:  # it moved by itself
+            return ratio, False
+        daily_swing = _spread(pd.Series(posted.levels))  # of a price that is set anew each day
+        return ratio, True if daily_swing > max(_SAME, 2 * _spread(gaps)) else None
+    in_step = bool(np.polyfit(log_prices, gap[enough], 1, w=np.sqrt(count[enough]))[0] > -0.5)
     return 1.0 if blurred and in_step else ratio, in_step
 
 
@@ -166,8 +177,8 @@ def _rivals(
     others = [name for name in members if name != reference and (members[name] & bills.rated).any()]
     if not others:
         return
-    posted, shown = _history(bills, members[reference]).rates, members[reference] & bills.rated
-    kinds = side_by_side(sessions, bills, np.argmax(list(members.values()), axis=0))
+    posted, shown = _history(bills, members[reference]), members[reference] & bills.rated
+    kinds = Moments.of(sessions, bills).side_by_side(np.argmax(list(members.values()), axis=0), len(members))
     meets = dict(zip(members, kinds[list(members).index(reference)], strict=True))
     for name in others:
         if not (meets[name] or _CONTRACT.search(name) or name in RATE_NAMES):

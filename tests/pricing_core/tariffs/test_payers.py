@@ -158,23 +158,67 @@ def test_the_known_roaming_site(real_files):
     assert advice.options["flat"].percent_over(advice.options["today"]).mean == pytest.approx(2.3, rel=0.25)
 
 
-def billed_from_day_40(posted, on_contract, named):
-    """All pay 0.60 at first, unless the contract says otherwise. `posted` gives the later rate for each hour."""
+def billed(posted, others, named=False, share=0.3):
+    """The functions give the posted rate from the day and hour, and the others' from that. Demand ignores both."""
     table = Site(60, 6).run(80).sessions
-    start, roams = pd.to_datetime(table["Start"]), np.random.default_rng(0).random(len(table)) < 0.35
-    later = (start - start.min().normalize()).dt.days >= 40
-    rate = np.where(roams, on_contract, np.where(later, np.resize(posted, 24)[start.dt.hour], 0.6))
-    table["Amount (EUR)"] = (rate * table["Energy (kWh)"]).round(2)
-    return fit_demand(log_of(table.assign(Payment=np.where(roams, "Roaming", "Card")) if named else table))
+    start, other = table["Start"], np.random.default_rng(0).random(len(table)) < share
+    rate = posted((start - start.min().normalize()).dt.days.to_numpy(), start.dt.hour.to_numpy())
+    table["Amount (EUR)"] = (np.where(other, others(rate), rate) * table["Energy (kWh)"]).round(2)
+    return log_of(table.assign(Payment=np.where(other, "RFID", "Card")) if named else table), rate
 
 
-def test_a_rise_shows_though_contracts_stay_at_the_old_price():
-    demand = billed_from_day_40(0.7, 0.6, named=False)
-    assert (demand.prices.first_price, demand.prices.present) == (0.6, 0.7) and demand.last_change
-    assert demand.contract_share == pytest.approx(0.35, abs=0.03)
+def peak(hour):
+    return (hour >= 16) & (hour < 20)
 
 
-@pytest.mark.parametrize("named", [True, False])
-def test_a_contract_does_not_follow_a_new_peak_band(named):
-    demand = billed_from_day_40([0.75 if 16 <= hour < 20 else 0.6 for hour in range(24)], 0.45, named)
-    assert demand.contract_share == pytest.approx(0.35, abs=0.03)
+POSTED = {
+    "rise": lambda day, hour: np.where(day < 40, 0.6, 0.75),
+    "cut": lambda day, hour: np.where(day < 40, 0.6, 0.5),
+    "offer": lambda day, hour: np.where((day > 20) & (day < 50), 0.48, 0.6),
+    "bands": lambda day, hour: np.where(peak(hour), 0.75, 0.6),
+    "new bands": lambda day, hour: np.where(peak(hour) & (day >= 40), 0.75, 0.6),
+    "three bands": lambda day, hour: np.select([peak(hour), hour < 11], [0.75, 0.48], 0.6),
+    "weekends": lambda day, hour: np.where(day % 7 >= 5, 0.75, 0.6),
+    "trial": lambda day, hour: np.where(day < 24, 0.6, TRIAL[day]),
+    "spot": lambda day, hour: np.random.default_rng(1).uniform(0.5, 0.7, 80).round(2)[day],
+}
+CONTRACTS = [("rise", 0.6), ("cut", 0.55), ("offer", 0.6), ("bands", 0.6), ("new bands", 0.6), ("new bands", 0.45)]
+CONTRACTS += [("three bands", 0.48), ("weekends", 0.6), ("trial", 0.51), ("trial", 0.6), ("spot", 0.45)]
+
+
+def assert_read_as_without_the_others(record, posted):
+    alone = prices_of(billed(posted, lambda rate: rate)[0])
+    assert record.present == pytest.approx(alone.present, rel=0.02) and set(record.by_clock) == set(alone.by_clock)
+    assert np.mean(np.isclose(record.daily, alone.daily, rtol=0.02)) > 0.95
+
+
+@pytest.mark.parametrize("named", [False, True])
+@pytest.mark.parametrize(("posted", "contract"), CONTRACTS)
+def test_a_contract_is_followed_though_the_posted_price_meets_or_crosses_it(posted, contract, named):
+    record = prices_of(billed(POSTED[posted], lambda rate: contract, named)[0])
+    assert_read_as_without_the_others(record, POSTED[posted])
+    assert record.contract_share == pytest.approx(0.3, abs=0.05)
+    assert [group.rate for group in record.contracts] == [contract]
+
+
+@pytest.mark.parametrize("posted", ["rise", "offer", "bands", "new bands", "three bands", "weekends", "trial"])
+def test_members_are_followed_though_their_rate_is_the_posted_one_of_another_time(posted):
+    record = prices_of(billed(POSTED[posted], lambda rate: 0.8 * rate)[0])
+    assert_read_as_without_the_others(record, POSTED[posted])
+    assert (record.contract_share, record.paid_of_posted) == pytest.approx((0, 1 - 0.3 * 0.2), abs=0.01)
+
+
+@pytest.mark.parametrize("share", [0.15, 0.4])
+def test_contracts_that_stay_at_the_old_price_are_not_counted_as_drivers_lost(share):
+    """Nobody was lost, though all paid the posted rate before the rise and only some after it."""
+    logs = (billed(POSTED["rise"], lambda rate: 0.6, named, share)[0] for named in (False, True))
+    by_rates, by_name = (prices_of(log).sensitivity for log in logs)
+    assert by_rates.value == pytest.approx(by_name.value, abs=2)
+
+
+def test_a_named_group_that_changes_its_own_rate_does_not_pay_the_posted_price():
+    log, _ = billed(POSTED["cut"], lambda rate: rate, named=True)
+    table = log.sessions
+    table.loc[table["payment"] == "Card", "cost"] = (0.6 * table["energy_kwh"]).round(2)
+    record = prices_of(log)
+    assert (record.present, [group.rate for group in record.contracts]) == (0.6, [0.5])
