@@ -54,6 +54,14 @@ def _without_amounts(settings: Settings) -> Settings:
     return replace(settings, objective=objective, price_floor=None, price_cap=None, price_step=None)
 
 
+def _with_a_stand_in(settings: Settings, was_free: bool) -> tuple[float, Settings]:
+    """A price for a site that has none, and the settings that can be used beside it."""
+    own = [band.price for band in settings.own_tariff] or [settings.flat_price or 0.0]
+    if not (was_free and (settings.own_tariff or settings.flat_price)):
+        return _ASSUMED_PRICE_PER_KWH, _without_amounts(settings)
+    return min(own) if settings.tariff == "kwh" else _ASSUMED_PRICE_PER_KWH, settings
+
+
 class Site:
     """Rates are per `unit` of the tariff, with VAT.
 
@@ -69,22 +77,15 @@ class Site:
         self.price_assumed = price is None
         self.was_free = is_free(demand, settings) or (logged is None and is_free(demand, Settings()))
         if price is None:
-            own = [band.price for band in settings.own_tariff] or [settings.flat_price or _ASSUMED_PRICE_PER_KWH]
-            price = min(own) if self.was_free and settings.tariff == "kwh" else _ASSUMED_PRICE_PER_KWH
-            if not (self.was_free and (settings.own_tariff or settings.flat_price)):
-                settings = _without_amounts(settings)
-        self.in_another_unit = False
-        if logged is None or self.price_assumed:
-            self.recorded_price = price
-        elif 1 / _ANOTHER_UNIT < price / logged < _ANOTHER_UNIT:
-            self.recorded_price = logged
-        else:
-            self.recorded_price, self.in_another_unit = price, True
+            (price, settings), logged = _with_a_stand_in(settings, self.was_free), None
+        self.in_another_unit = logged is not None and not 1 / _ANOTHER_UNIT < price / logged < _ANOTHER_UNIT
+        self.recorded_price = price if logged is None or self.in_another_unit else logged
         self.changed_since = abs(price / self.recorded_price - 1) > SAME_RATE
         self.sensitivity = sensitivity_of(demand, settings)
         self.fitted = demand
-        filled = {"price": price, "price_sensitivity": self.sensitivity.value, "vat": vat_of(demand, settings)}
-        self.settings = replace(settings, chargers=self.chargers, **filled)  # type: ignore[arg-type]
+        self.settings = replace(settings, chargers=self.chargers, price=price, vat=vat_of(demand, settings))
+        if self.sensitivity.value != settings.price_sensitivity:
+            self.settings = replace(self.settings, price_sensitivity=self.sensitivity.value)
         self.money = Money(self.settings)
         self.months = month_factors(demand.year, demand.last_day, settings.yearly_growth)  # on today's drivers
         share = demand.contract_share if settings.contract_share is None else settings.contract_share

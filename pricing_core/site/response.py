@@ -25,7 +25,7 @@ _FEWEST_ACCEPT = 0.05
 def sensitivity_of(demand: Demand, settings: Settings) -> Sensitivity:
     """A value that the operator sets gets the same doubt, in proportion, as the default."""
     found = demand.prices.sensitivity if demand.prices else Sensitivity.assumed("The project holds no price history.")
-    value = settings.price_sensitivity
+    value = float(settings.price_sensitivity)
     if settings.use_measured and value in (NEUTRAL_SENSITIVITY, found.value):
         return found
     if value == NEUTRAL_SENSITIVITY and not found.measured:

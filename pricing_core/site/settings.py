@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import PlainSerializer
+from pydantic import AfterValidator, PlainSerializer
 
 from pricing_core.errors import InputError
 from pricing_core.price_effects import NEUTRAL_SENSITIVITY
@@ -36,6 +36,17 @@ class ImpliedObjective(str):
 
 class ImpliedMinutes(int):
     """A flexibility that nobody named. It is 0, except among the options, where it follows the site's queue."""
+
+
+class _ImpliedSensitivity(float):
+    """The default's value, where nobody has just named it. `use_measured` keeps whether somebody once did."""
+
+
+_UNNAMED_SENSITIVITY = _ImpliedSensitivity(NEUTRAL_SENSITIVITY)
+
+
+def _as_loaded(sensitivity: float) -> float:
+    return _UNNAMED_SENSITIVITY if sensitivity == NEUTRAL_SENSITIVITY else sensitivity
 
 
 def _as_saved(value: int | str) -> int | str:
@@ -96,9 +107,9 @@ class Settings:
         price: Today's, always per kWh, and 0 if charging is free. By default the export's.
         going_rate: What other chargers of this speed charge nearby, per kWh. It anchors the assumed answer to price.
         currency: An ISO 4217 code. It names amounts and converts none. By default the export's.
-        price_sensitivity: The percent of drivers lost when today's price rises by 10%.
-        use_measured: Whether a sensitivity measured from the log takes the place of the default one. False
-            also makes a `price_sensitivity` of 10.2, the default's value, count as given.
+        price_sensitivity: The percent of drivers lost when today's price rises by 10%. One that is given overrules
+            the log and the going rate.
+        use_measured: Whether a sensitivity measured from the log takes the place of the default one.
         vat: In percent. By default the export's.
         contract_share, contract_price: The share of today's drivers who ignore the posted price, from 0 to 1, and
             what they pay per kWh, with VAT. By default the log's; failing that, none, and today's price.
@@ -141,7 +152,9 @@ class Settings:
     price: float | None = _setting(None, "site", (0.0, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
     going_rate: float | None = _setting(None, "site", (0.001, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
     currency: str | None = _setting(None, "run", money=True)
-    price_sensitivity: float = _setting(NEUTRAL_SENSITIVITY, "site", (1.0, 80.0), "%", of_a_site=True)
+    price_sensitivity: Annotated[float, AfterValidator(_as_loaded)] = _setting(
+        _UNNAMED_SENSITIVITY, "site", (1.0, 80.0), "%", of_a_site=True
+    )
     use_measured: bool = _setting(True, "run", of_a_site=True)
     vat: float | None = _setting(None, "site", (0.0, 100.0), "%", money=True)
     contract_share: float | None = _setting(None, "site", (0.0, 1.0), "0 to 1", of_a_site=True)
@@ -201,6 +214,11 @@ class Settings:
             object.__setattr__(self, "objective", ImpliedObjective("profit" if any(cost) else "revenue"))
         if self.flex_minutes == _UNNAMED_MINUTES:
             object.__setattr__(self, "flex_minutes", ImpliedMinutes(0))
+        if self.price_sensitivity == NEUTRAL_SENSITIVITY and not isinstance(
+            self.price_sensitivity, _ImpliedSensitivity
+        ):
+            object.__setattr__(self, "use_measured", False)
+            object.__setattr__(self, "price_sensitivity", _UNNAMED_SENSITIVITY)
         object.__setattr__(self, "closures", tuple(self.closures))
         object.__setattr__(self, "own_tariff", tuple(self.own_tariff))
         object.__setattr__(self, "policies", tuple(dict.fromkeys(name.strip() for name in names if name.strip())))

@@ -10,6 +10,7 @@ from pricing_core.advice import OPTIONS, walk_in_day
 from pricing_core.advice.options import choose
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.project import Project, project_from_bytes
+from pricing_core.site import changed
 from pricing_core.walk_in import WalkInSite
 from tests.sites import Site
 
@@ -215,3 +216,13 @@ def test_a_flexibility_that_is_given_decides_and_is_saved_even_if_zero(hub):
     assert [advise(hub, each).flex_minutes for each in (given, default)] == [0, 15]
     for settings in (given, default):
         assert project_from_bytes(Project(demand=hub, settings=settings).to_bytes()).settings == settings
+
+
+def test_a_sensitivity_that_equals_the_default_counts_as_given_by_every_route(hub):
+    routes = (Settings(price_sensitivity=10.2), replace(Settings(), price_sensitivity=10.2))
+    for given in (*routes, changed(Settings(), price_sensitivity=10.2)):
+        saved = project_from_bytes(Project(demand=hub, settings=given).to_bytes()).settings
+        assert given == saved == Settings(use_measured=False)
+        assert replace(saved, use_measured=True) == Settings()
+    untouched = project_from_bytes(Project(demand=hub).to_bytes()).settings
+    assert replace(untouched, days=5).use_measured
