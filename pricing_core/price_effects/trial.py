@@ -202,7 +202,9 @@ def fit_trial(days: TrialDays) -> TrialFit:
         counts = days.seen * days.sizes
         fit = _Regression(days, counts, columns[..., used], week)
     shows = dict(zip(used, fit.beta > 2 * np.sqrt(fit.variances(fit.scatter(False)[0])), strict=True))
-    used = [each for each in used if each in (_RISES, _WAITING) or shows[each]]  # the others cost precision
+    # An allowance costs precision, so it stays only if it shows. At one site, waiting can bias without showing.
+    always = (_RISES, _WAITING) if len(days.seen) == 1 else (_RISES,)
+    used = [each for each in used if each in always or shows[each]]
     fit = _Regression(days, counts, columns[..., used], week)
     shows[_WAITING] |= shows[_EARLY]
     remarks = [text for column, text in _REMARKS.items() if shows.get(column)] + ([_LESS_ENERGY] if by_energy else [])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.tariffs.bills import SAME_RATE, Bills
-from pricing_core.tariffs.runs import explain_in_runs
+from pricing_core.tariffs.runs import explain_in_runs, filled
 
 FLAT = np.zeros(48)  # a pattern has the 24 hours of a weekday, then those of a weekend
 _ALIKE = 2 * SAME_RATE  # a trial moves each band to a whole cent, and so not quite in proportion
@@ -27,17 +27,24 @@ def _steady(levels: np.ndarray) -> np.ndarray:
     return np.abs(np.diff(levels, prepend=levels[0])) < _ALIKE
 
 
+def _medians(values: np.ndarray, group: np.ndarray, groups: int) -> np.ndarray:
+    """Each group's lower median, or NaN. pandas takes ten times as long over so few values."""
+    count = np.bincount(group, minlength=groups)
+    middle = np.cumsum(count) - count + (count - 1) // 2
+    return np.where(count > 0, values[np.lexsort((values, group))[middle.clip(0)]], np.nan)
+
+
 def _polished(rate: np.ndarray, hour: np.ndarray, block: np.ndarray) -> np.ndarray:
     """By median polish. An hour with too few sessions takes the one before, and a kind of day with none the other's."""
     pattern = FLAT
     for _ in range(3):
-        left = rate - pd.Series(rate - pattern[hour]).groupby(block).transform("quantile", 0.5, "lower").to_numpy()
-        middle = pd.Series(left).groupby(hour).quantile(0.5, "lower").reindex(range(48)).to_numpy()
+        left = rate - _medians(rate - pattern[hour], block, 0)[block]
+        middle = _medians(left, hour, 48)
         agreeing = np.bincount(hour, np.abs(left - middle[hour]) < _ALIKE, 48)
         table = np.where(agreeing >= np.maximum(_FEWEST, np.bincount(hour, minlength=48) / 2), middle, np.nan)
         if not np.any(np.abs(table[:24] - table[24:]) > _ALIKE):  # weekdays and weekends agree, and so fill each other
             table = np.tile(np.fmax(table[:24], table[24:]), 2)
-        rows = [pd.Series(np.tile(row, 2)).ffill().to_numpy()[24:] for row in table.reshape(2, 24)]
+        rows = [filled(row, ~np.isnan(row))[24:] for row in np.tile(table.reshape(2, 24), 2)]
         pattern = np.nan_to_num(
             np.ravel([other if np.isnan(row).all() else row for row, other in zip(rows, rows[::-1], strict=True)])
         )

@@ -27,8 +27,9 @@ class Bills:
     @classmethod
     def of(cls, sessions: pd.DataFrame, first_day: pd.Timestamp) -> Bills:
         """From the amounts paid or, where too few were, from the prices stated."""
-        day = (sessions["start"] - first_day).dt.days.to_numpy()
-        hour = (24 * (sessions["start"].dt.day_of_week >= 5) + sessions["start"].dt.hour).to_numpy(int)
+        start = pd.DatetimeIndex(sessions["start"])
+        day = (start - first_day).days.to_numpy()
+        hour = 24 * (start.day_of_week.to_numpy() >= 5) + start.hour.to_numpy(int)
         kwh, cost, stated = (sessions[name].to_numpy(float) for name in ("energy_kwh", "cost", "price_per_kwh"))
         stated_free = (stated == 0) & (np.sum(cost[stated == 0] > 0) < np.sum(stated == 0) / 2)
         charged = cls(day, kwh, np.where(np.isnan(cost) & stated_free, 0.0, cost), hour)

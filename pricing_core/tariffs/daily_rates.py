@@ -9,7 +9,7 @@ import numpy as np
 
 from pricing_core.tariffs.bills import Bills
 from pricing_core.tariffs.levels import Daily, label, lasting_runs, partition, weekday_share, well_apart
-from pricing_core.tariffs.runs import runs_of
+from pricing_core.tariffs.runs import filled, runs_of
 
 _LONGEST_SPELL = 28  # days at one price within a trial
 _FEWEST_SPELLS = 4
@@ -67,7 +67,7 @@ def _groups(bills: Bills, daily: Daily, length: int) -> np.ndarray:
     for earlier, run in pairwise(trusted[:-1]):  # the last is kept in any case, as what is billed now
         if not in_trial[run].any() and _only_the_mix_differs(bills, daily, (earlier, run), length):
             groups[run] = groups[earlier.start]
-    return _filled(groups, groups >= 0)
+    return filled(groups, groups >= 0)
 
 
 def _only_the_mix_differs(bills: Bills, daily: Daily, runs: tuple[slice, slice], length: int) -> bool:
@@ -80,11 +80,6 @@ def _is_a_price(bills: Bills, daily: Daily, run: slice, length: int) -> bool:
     if daily.sessions[run].sum() < 5:
         return False
     return _span(daily.day, run) >= 7 or not bills.price(_on(daily.day[run], length))[1]
-
-
-def _filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """Each unknown value takes the last known one before it, or else the first."""
-    return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]
 
 
 def _unbilled_spells(bills: Bills, paid: np.ndarray) -> Iterator[tuple[slice, float]]:
@@ -104,7 +99,7 @@ def daily_rates(bills: Bills, daily: Daily, shape: np.ndarray) -> tuple[np.ndarr
     length = len(shape)
     paid, groups = _on(daily.day, length), np.zeros(length, int)
     groups[daily.day] = _groups(bills, daily, length)
-    groups, rates, average = _filled(groups, paid), np.full(length, np.nan), np.zeros(length, bool)
+    groups, rates, average = filled(groups, paid), np.full(length, np.nan), np.zeros(length, bool)
     for group, of_shape in set(zip(groups.tolist(), shape.tolist(), strict=True)):
         days = (groups == group) & (shape == of_shape)
         rates[days], average[days] = bills.price(days if paid[days].any() else groups == group)

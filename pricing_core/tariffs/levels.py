@@ -94,7 +94,8 @@ def well_apart(price: np.ndarray, labels: np.ndarray) -> bool:
     """Whether prices are a few exact ones or fall in two clear groups, unlike those that follow a wholesale market."""
 
     def scatter(groups: np.ndarray) -> float:
-        return float(np.std(price - pd.Series(price).groupby(groups).transform("mean")))
+        _, group, count = np.unique(groups, return_inverse=True, return_counts=True)
+        return float(np.std(price - (np.bincount(group, price) / count)[group]))
 
     dear = price > price.mean()
     return scatter(labels) < SAME_RATE / 2 or price[dear].mean() - price[~dear].mean() > 5 * scatter(dear)

@@ -99,45 +99,51 @@ def _names(sessions: pd.DataFrame, labels: np.ndarray, bills: Bills) -> np.ndarr
     return names
 
 
-def _history(bills: Bills, own: np.ndarray) -> Timeline:
-    """Of one group's rates."""
-    return Timeline.of(bills.showing(own), np.zeros(len(own)), [], bills.day[-1] + 1)
+@dataclass(frozen=True)
+class _Group:
+    bills: Bills  # of the whole site
+    paid: np.ndarray  # its sessions that show a rate
+
+    @cached_property
+    def history(self) -> Timeline:
+        return Timeline.of(self.bills.showing(self.paid), np.zeros(len(self.paid)), [], self.bills.day[-1] + 1)
 
 
-def _reference(bills: Bills, members: dict[str, np.ndarray]) -> str | None:
+def _reference(groups: dict[str, _Group]) -> str | None:
     """The group that shows the posted price: by its name, else by a trial in its rates, else the dearest ever."""
 
     def merit(name: str) -> tuple[float, ...]:
-        paid, by_name = members[name] & bills.rated, (not _CONTRACT.search(name), bool(_POSTED.search(name)))
-        if paid.sum() < _LEAST_POSTED_SHARE * bills.rated.sum():
-            return *by_name, False, False, 0.0, paid.sum()
-        history = _history(bills, paid)
+        group, by_name = groups[name], (not _CONTRACT.search(name), bool(_POSTED.search(name)))
+        if (count := group.paid.sum()) < _LEAST_POSTED_SHARE * group.bills.rated.sum():
+            return *by_name, False, False, 0.0, count
+        history = group.history
         dearest = np.nanmax(history.rates * np.exp(history.patterns.max(axis=1)))
-        return *by_name, True, bool(find_trials(history.rates)), float(f"{dearest:.2g}"), paid.sum()
+        return *by_name, True, bool(find_trials(history.rates)), float(f"{dearest:.2g}"), count
 
-    paying = [name for name, own in members.items() if (own & bills.rated).any()]
-    if all(map(_CONTRACT.search, paying)) and any(map(_POSTED.search, members.keys() - paying)):
+    paying = [name for name, group in groups.items() if group.paid.any()]
+    if all(map(_CONTRACT.search, paying)) and any(map(_POSTED.search, groups.keys() - paying)):
         return None  # only the contracts' amounts are in the file
     return max(paying, key=merit) if len(paying) > 1 else next(iter(paying), None)
 
 
-def _spread(values: pd.Series) -> float:
-    return float(values.quantile(0.75) - values.quantile(0.25))
+def _spread(values: np.ndarray) -> float:
+    return float(np.ptp(np.nanquantile(values, [0.25, 0.75])))
 
 
-def _against(bills: Bills, own: np.ndarray, reference: np.ndarray, posted: Timeline) -> tuple[float, bool | None]:
-    """A group's rate over the posted one (1 if no different), and whether it has kept step with the `posted` prices.
+def _against(group: _Group, reference: _Group) -> tuple[float, bool | None]:
+    """A group's rate over the posted one (1 if no different), and whether it has kept step with the posted prices.
 
     That is None if neither ever moved, by the day or by the clock.
     """
-    mine, theirs = np.flatnonzero(own & bills.rated), np.flatnonzero(reference & bills.rated)
+    bills, history, posted = group.bills, group.history, reference.history
+    mine, theirs = np.flatnonzero(group.paid), np.flatnonzero(reference.paid)
     beside = theirs[np.minimum(np.searchsorted(theirs, mine), len(theirs) - 1)]
     day = bills.day[beside]
     my_band, their_band = (posted.patterns[day, bills.hour[each]] for each in (mine, beside))
     gaps = pd.Series(np.log(bills.rate[mine] / bills.rate[beside]) - my_band + their_band)
-    history, ratio = _history(bills, own), round(float(np.exp(gaps[-_LATEST:].median())), 3)
+    ratio = round(float(np.exp(gaps[-_LATEST:].median())), 3)
     by_prices = gaps.groupby([posted.rates[day] * np.exp(my_band), np.nan_to_num(history.rates[day])])
-    count, gap, spread = by_prices.size(), by_prices.median(), by_prices.agg(_spread)
+    count, gap, spread = by_prices.size(), by_prices.median(), by_prices.quantile(0.75) - by_prices.quantile(0.25)
     # With fees for time or connection, groups that differ only in their cars pay different rates under one tariff.
     blurred = np.average(spread, weights=count) > 2 * _SAME
     if blurred and not history.average.any():  # an exact rate beside a price that is not
@@ -150,8 +156,8 @@ def _against(bills: Bills, own: np.ndarray, reference: np.ndarray, posted: Timel
     if np.ptp(log_prices) <= _SAME:
         if not blurred and np.ptp(gap[enough]) > 2 * _SAME:  # it moved by itself
             return ratio, False
-        daily_swing = _spread(pd.Series(posted.levels))  # of a price that is set anew each day
-        return ratio, True if daily_swing > max(_SAME, 2 * _spread(gaps)) else None
+        daily_swing = _spread(posted.levels)  # of a price that is set anew each day
+        return ratio, True if daily_swing > max(_SAME, 2 * _spread(gaps.to_numpy())) else None
     in_step = bool(np.polyfit(log_prices, gap[enough], 1, w=np.sqrt(count[enough]))[0] > -0.5)
     return 1.0 if blurred and in_step else ratio, in_step
 
@@ -170,26 +176,24 @@ class _Rival(NamedTuple):
     tier: bool  # whether the difference is a part of the tariff, and no discount
 
 
-def _rivals(
-    sessions: pd.DataFrame, bills: Bills, members: dict[str, np.ndarray], reference: str
-) -> Iterator[tuple[str, _Rival]]:
+def _rivals(sessions: pd.DataFrame, groups: dict[str, _Group], reference: str) -> Iterator[tuple[str, _Rival]]:
     """Groups that never meet the reference group, such as "Peak" and "Night", are parts of its tariff and no rivals."""
-    others = [name for name in members if name != reference and (members[name] & bills.rated).any()]
+    others = [name for name, group in groups.items() if name != reference and group.paid.any()]
     if not others:
         return
-    posted, shown = _history(bills, members[reference]), members[reference] & bills.rated
-    kinds = Moments.of(sessions, bills).side_by_side(np.argmax(list(members.values()), axis=0), len(members))
-    meets = dict(zip(members, kinds[list(members).index(reference)], strict=True))
+    kind = np.select([group.paid for group in groups.values()], range(len(groups)), -1)
+    met = Moments.of(sessions, groups[reference].bills).side_by_side(kind, len(groups))
+    meets = dict(zip(groups, met[list(groups).index(reference)], strict=True))
     for name in others:
         if not (meets[name] or _CONTRACT.search(name) or name in RATE_NAMES):
             continue
-        ratio, in_step = _against(bills, members[name], members[reference], posted)
+        ratio, in_step = _against(groups[name], groups[reference])
         if _CONTRACT.search(name):
             tier = False
         elif in_step is not False and _is_a_surcharge(name, reference, ratio):
             tier = True
         else:
-            tier = are_tiers(sessions, members[name] & bills.rated, shown)
+            tier = are_tiers(sessions, groups[name].paid, groups[reference].paid)
         yield name, _Rival(ratio, tier or bool(in_step), tier)
 
 
@@ -223,8 +227,9 @@ class Payers:
         codes, names = pd.factorize(_names(sessions, labels, bills))
         members = {str(name): codes == code for code, name in enumerate(names)}
         given = _named(told.posted_groups, list(members))
-        reference = _reference(bills, {name: members[name] for name in given or members})
-        rivals = dict(_rivals(sessions, bills, members, reference)) if reference else {}
+        groups = {name: _Group(bills, own & bills.rated) for name, own in members.items()}
+        reference = _reference({name: groups[name] for name in given or members})
+        rivals = dict(_rivals(sessions, groups, reference)) if reference else {}
 
         def pays(name: str) -> bool:
             if name == reference:

@@ -26,6 +26,11 @@ def runs_of(labels: np.ndarray) -> list[slice]:
     return list(map(slice, edges, edges[1:]))
 
 
+def filled(values: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Each unknown value takes the last known one before it, or else the first."""
+    return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]
+
+
 def _likeliest_cut(explained: np.ndarray) -> int | None:
     def likelihood(hits: np.ndarray, count: np.ndarray) -> np.ndarray:
         return special.xlogy(hits, hits / count) + special.xlogy(count - hits, 1 - hits / count)
