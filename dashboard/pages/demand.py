@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
 import streamlit as st
 
+from dashboard.charts import Chart
 from dashboard.charts import demand as charts
 from dashboard.charts import year as year_charts
 from dashboard.parts.controls import control, setting, settings_row
@@ -31,7 +33,18 @@ _SCORED = (
     "better. Its parameters are from all days."
 )
 _UNSCORED = "There are too few sessions to hold any out, so the forms are not scored."
-_forecast = lru_cache(maxsize=8)(forecast_table)
+
+
+@lru_cache(maxsize=8)
+def _drawn(draw: Callable[[Demand], Chart], demand: Demand, height: int | None = None) -> Chart:
+    """A chart of the fit stays the same while the assumptions below it are edited."""
+    return draw(demand).properties(height=height) if height else draw(demand)
+
+
+@lru_cache(maxsize=2)
+def _year_ahead(demand: Demand, growth: float | None) -> tuple[str, Chart]:
+    forecast = forecast_table(demand, growth)
+    return year_sentence(demand, forecast, growth), year_charts.year_ahead(demand, forecast).properties(height=_HEIGHT)
 
 
 def _fit_option(work: Workspace, name: str, shown: float | None = None, **more: Any) -> None:
@@ -80,7 +93,7 @@ def _forms(work: Workspace, demand: Demand) -> None:
                 _fit_option(work, f"{quantity}_form")
             with words:
                 say(in_use_words(demand, quantity), "quiet")
-            show_chart(chart(demand).properties(height=350))
+            show_chart(_drawn(chart, demand, 350))
             show_table(form_table(demand, quantity))
             if quantity == "start":
                 say(_SCORED if demand.evidence.scores else _UNSCORED, "quiet")
@@ -88,22 +101,23 @@ def _forms(work: Workspace, demand: Demand) -> None:
 
 
 def _year_and_chargers(demand: Demand, settings: Settings) -> None:
-    forecast = _forecast(demand, settings.yearly_growth)
+    sentence, chart = _year_ahead(demand, settings.yearly_growth)
     ahead, in_service = st.columns(2, gap="large")
     with ahead:
-        say(year_sentence(demand, forecast, settings.yearly_growth))
-        show_chart(year_charts.year_ahead(demand, forecast).properties(height=_HEIGHT))
+        say(sentence)
+        show_chart(chart)
     with in_service:
         if demand.charger_record:
             say(chargers_sentence(demand, settings))
-            show_chart(year_charts.chargers(demand))
+            show_chart(_drawn(year_charts.chargers, demand))
         else:
             say("Load the export again to see the forecast's range, and which chargers were in service.", "quiet")
 
 
 def _checks(demand: Demand) -> None:
     say(spread_sentence(demand), "quiet")
-    side_by_side(charts.fates(demand), charts.occupancy(demand), *([charts.week_shapes(demand)] if demand.week else []))
+    checks = [charts.fates, charts.occupancy, *([charts.week_shapes] if demand.week else [])]
+    side_by_side(*(_drawn(each, demand) for each in checks))
     show_table(fit_table(demand))
 
 
