@@ -121,12 +121,12 @@ def site_log(
     if chargers is None:
         chargers = charger_record(sessions, options.chargers_today)
     trial = options.site_calendar or options.calendar_prices(*site_and_speed(sessions))
-    charges = Charges.of(sessions, Told(options.price_history, trial, options.posted_groups, options.fees))
+    told = Told(options.price_history, trial, options.posted_groups, options.fees)
+    others = all_sites_of(log, options.for_the_network) if log.has_other_sites else None
+    charges = others.charges_of(sessions, told) if others else Charges.of(sessions, told)
     if days is None:
         days = calendar(sessions["start"], "all")
-    used, others = (days["status"] == "U").to_numpy(), None
-    if log.has_other_sites:
-        others = all_sites_of(log, options.for_the_network)
+    used = (days["status"] == "U").to_numpy()
     return on_the_networks_calendar(SiteLog(charges, chargers.working.mean(axis=1), used, others))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import weakref
+from dataclasses import replace
 from functools import cached_property
 from typing import Protocol
 
@@ -84,6 +85,14 @@ class AllSites:
                 except InputError:  # the operator's word holds only where there is such a payment type
                     found[number] = Charges.of(sessions, Told(calendar=calendar))
         return found
+
+    def charges_of(self, sessions: pd.DataFrame, told: Told) -> Charges:
+        """Of one site. They are read afresh only if its sessions, its VAT or the operator's word differ from these."""
+        place, billing = site_and_speed(sessions), ["start", "cost", "price_per_kwh"]
+        known = self.charges.get(self.names.get_loc(place)) if place in self.names else None
+        if known and known.told == told and known.sessions[billing].equals(sessions[billing]):
+            return replace(known, sessions=sessions)
+        return Charges.of(sessions, told)
 
     def daily(self, number: int, values: np.ndarray, blank: float = np.nan) -> np.ndarray:
         """From the calendar of one of `charges`."""

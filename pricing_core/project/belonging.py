@@ -34,7 +34,7 @@ NO_FLAGS = Flags()
 
 
 def shows_a_price(log: SessionLog) -> bool:
-    return bool((log.sessions[["cost", "price_per_kwh"]] > 0).any(axis=None))
+    return any((log.sessions[column].to_numpy() > 0).any() for column in ("cost", "price_per_kwh"))
 
 
 def _is_slow(demand: Demand) -> bool:

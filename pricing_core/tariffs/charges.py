@@ -20,6 +20,7 @@ class Charges:
     origin: pd.Timestamp  # from which days count: the first midnight, or the hour at which prices switch
     payers: Payers
     timeline: Timeline
+    told: Told
 
     @classmethod
     def of(cls, sessions: pd.DataFrame, told: Told) -> Charges:
@@ -33,9 +34,8 @@ class Charges:
         spells = payers.billing.spells_of(payers.in_full, payers.labels)
         timeline = Timeline.of(bills, sessions["duration_min"].to_numpy(float), spells, length)
         timeline = timeline.with_typed(first_day.date(), told.price_history)
-        return cls(
-            sessions, origin, payers, timeline.with_typed(first_day.date(), told.calendar, ends=True).with_trials()
-        )
+        timeline = timeline.with_typed(first_day.date(), told.calendar, ends=True)
+        return cls(sessions, origin, payers, timeline.with_trials(), told)
 
     @property
     def first_day(self) -> pd.Timestamp:

@@ -146,7 +146,8 @@ def _against(group: _Group, reference: _Group) -> tuple[float, bool | None]:
     count, gap, spread = by_prices.size(), by_prices.median(), by_prices.quantile(0.75) - by_prices.quantile(0.25)
     # With fees for time or connection, groups that differ only in their cars pay different rates under one tariff.
     blurred = np.average(spread, weights=count) > 2 * _SAME
-    if blurred and not history.average.any():  # an exact rate beside a price that is not
+    fixed = not history.average.any() and np.ptp(history.rates[history.rates > 0]) == 0
+    if blurred and fixed:  # one exact rate, beside a price that swings
         return ratio, False
     prices = count.index.get_level_values(0).to_numpy(float)
     enough = (count >= min(_FEWEST, count.max())) & (prices > 0)

@@ -55,6 +55,8 @@ def _groups(sessions: pd.DataFrame, bills: Bills) -> np.ndarray | None:
     if not nearest.any():
         return None
     kind, moments = np.where(scattered, -1, nearest), Moments.of(sessions, bills).at(bills.rated)
+    if moments.agree_each_hour(np.log(bills.rate[bills.rated])):
+        return None
     if not moments.side_by_side(kind, len(exact), _SOMETIMES).any() or follow_the_clock(bills):
         return None
     return follow_groups(nearest, ~scattered, exact, moments)

@@ -156,3 +156,13 @@ def test_a_quiet_site_goes_from_trial_to_set_by_the_plan(quiet):
     assert found.low <= 8 < found.high and found.high - found.value == pytest.approx(trial.margin, rel=1 / 3)
     advice = advise(fit_demand(after.select(Filters(site="I")), options), COSTS)
     assert advice.action == "set" and advice.settings.price == 0.6 and advice.tariff(advice.option).min() > 0.6
+
+
+@pytest.mark.parametrize("options", [{}, {"price_history": (("2000-01-01", 0.9),)}])
+def test_a_site_reads_the_same_prices_in_its_network_as_alone(quiet, options):
+    log = tried(quiet, Drivers(roaming_share=0.3))[0]
+    own = log.select(Filters(site="A"))
+    among_others, alone = (prices_of(each, **options) for each in (own, replace(own, _all_sites=None)))
+    assert among_others.present == alone.present
+    assert among_others.contract_share == pytest.approx(alone.contract_share, abs=0.01)
+    assert (alone.present == 0.9) == bool(options)

@@ -222,3 +222,19 @@ def test_a_named_group_that_changes_its_own_rate_does_not_pay_the_posted_price()
     table.loc[table["payment"] == "Card", "cost"] = (0.6 * table["energy_kwh"]).round(2)
     record = prices_of(log)
     assert (record.present, [group.rate for group in record.contracts]) == (0.6, [0.5])
+
+
+@pytest.mark.parametrize("site", [Site(15, 2), Site(80, 3, patience_min=10)])
+@pytest.mark.parametrize("tariff", ["band at the end", "band minute by minute", "spot by the hour", "less for more"])
+def test_one_tariff_that_gives_sessions_side_by_side_different_rates_is_no_contract(site, tariff):
+    table = site.run(90).sessions
+    start, stay, kwh = table["Start"], table["End"] - table["Start"], table["Energy (kWh)"]
+    bands = [np.where(peak((start + stay * part).dt.hour), 0.75, 0.55) for part in np.linspace(0, 1, 25)]
+    hour = (start - start.min().normalize()) // pd.Timedelta(hours=1)
+    rate = {
+        "band at the end": bands[-1],
+        "band minute by minute": np.mean(bands, axis=0),
+        "spot by the hour": np.random.default_rng(0).uniform(0.4, 0.8, hour.max() + 1).round(2)[hour],
+        "less for more": np.where(kwh > 25, 0.55, 0.6),
+    }[tariff]
+    assert prices_of(log_of(table.assign(**{"Amount (EUR)": (rate * kwh).round(2)}))).contract_share == 0
