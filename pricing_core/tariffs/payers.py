@@ -108,22 +108,32 @@ class _Group:
     def history(self) -> Timeline:
         return Timeline.of(self.bills.showing(self.paid), np.zeros(len(self.paid)), [], self.bills.day[-1] + 1)
 
+    @property
+    def dearest(self) -> float:
+        return float(np.nanmax(self.history.rates * np.exp(self.history.patterns.max(axis=1))))
+
 
 def _reference(groups: dict[str, _Group]) -> str | None:
     """The group that shows the posted price: by its name, else by a trial in its rates, else the dearest ever."""
 
-    def merit(name: str) -> tuple[float, ...]:
-        group, by_name = groups[name], (not _CONTRACT.search(name), bool(_POSTED.search(name)))
-        if (count := group.paid.sum()) < _LEAST_POSTED_SHARE * group.bills.rated.sum():
-            return *by_name, False, False, 0.0, count
-        history = group.history
-        dearest = np.nanmax(history.rates * np.exp(history.patterns.max(axis=1)))
-        return *by_name, True, bool(find_trials(history.rates)), float(f"{dearest:.2g}"), count
+    def merit(name: str) -> tuple[bool, ...]:
+        group = groups[name]
+        ran_a_trial = common[name] and bool(find_trials(group.history.rates))
+        return not _CONTRACT.search(name), bool(_POSTED.search(name)), common[name], ran_a_trial
 
     paying = [name for name, group in groups.items() if group.paid.any()]
     if all(map(_CONTRACT.search, paying)) and any(map(_POSTED.search, groups.keys() - paying)):
         return None  # only the contracts' amounts are in the file
-    return max(paying, key=merit) if len(paying) > 1 else next(iter(paying), None)
+    if len(paying) < 2:
+        return next(iter(paying), None)
+    count = {name: groups[name].paid.sum() for name in paying}
+    common = {name: bool(count[name] >= _LEAST_POSTED_SHARE * groups[name].bills.rated.sum()) for name in paying}
+    merits = {name: merit(name) for name in paying}
+    best = [name for name in paying if merits[name] == max(merits.values())]
+    if common[best[0]]:
+        dearest = max(groups[name].dearest for name in best)
+        best = [name for name in best if groups[name].dearest > (1 - _SAME) * dearest]
+    return max(best, key=count.__getitem__)
 
 
 def _spread(values: np.ndarray) -> float:

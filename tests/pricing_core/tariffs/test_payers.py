@@ -238,3 +238,9 @@ def test_one_tariff_that_gives_sessions_side_by_side_different_rates_is_no_contr
         "less for more": np.where(kwh > 25, 0.55, 0.6),
     }[tariff]
     assert prices_of(log_of(table.assign(**{"Amount (EUR)": (rate * kwh).round(2)}))).contract_share == 0
+
+
+@pytest.mark.parametrize("posted", [0.144, 0.6, 1.04, 1.24, 14.4])
+def test_the_dearer_rate_is_the_posted_one_in_any_currency(posted):
+    log, _ = billed(lambda day, hour: np.full(len(day), posted), lambda rate: 0.94 * rate, named=False, share=0.6)
+    assert prices_of(log).present == pytest.approx(posted, rel=0.01)
