@@ -159,8 +159,9 @@ def _against(group: _Group, reference: _Group) -> tuple[float, bool | None]:
     fixed = not history.average.any() and np.ptp(history.rates[history.rates > 0]) == 0
     if blurred and fixed:  # one exact rate, beside a price that swings
         return ratio, False
-    prices = count.index.get_level_values(0).to_numpy(float)
-    enough = (count >= min(_FEWEST, count.max())) & (prices > 0)
+    prices, own_prices = (count.index.get_level_values(level).to_numpy(float) for level in (0, 1))
+    known = (prices > 0) & ((own_prices > 0) | ~own_prices.any())
+    enough = (count >= min(_FEWEST, count.max())) & known
     if not (gap.abs() > np.maximum(_SAME_IF_BLURRED if blurred else _SAME, 3 * spread / np.sqrt(count)))[enough].any():
         return 1.0, True
     log_prices = np.log(prices[enough])

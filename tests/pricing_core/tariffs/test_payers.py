@@ -244,3 +244,9 @@ def test_one_tariff_that_gives_sessions_side_by_side_different_rates_is_no_contr
 def test_the_dearer_rate_is_the_posted_one_in_any_currency(posted):
     log, _ = billed(lambda day, hour: np.full(len(day), posted), lambda rate: 0.94 * rate, named=False, share=0.6)
     assert prices_of(log).present == pytest.approx(posted, rel=0.01)
+
+
+@pytest.mark.parametrize("unit", [1, 11, 170])
+def test_members_follow_a_spot_price_in_any_currency(unit):
+    record = prices_of(billed(lambda day, hour: unit * POSTED["spot"](day, hour), lambda rate: 0.9 * rate)[0])
+    assert (record.contract_share, record.paid_of_posted) == pytest.approx((0, 1 - 0.3 * 0.1), abs=0.01)
