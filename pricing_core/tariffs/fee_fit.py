@@ -16,7 +16,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pricing_core.tariffs.fees import Fees, ordinary_bill, overstay_fee
 
 NO_FEES = Fees()
-_CENT, _SHARE = 0.0075, 0.001  # how far rounding moves a bill, VAT included: an amount, and a share of it
+_LAST_DIGIT, _SHARE = 0.75, 0.001  # how far rounding moves a bill, VAT included: of its last digit, and of itself
+_LARGE_BILL = 50  # below it, whole amounts are a tariff's own, and no rounding
 _WINDOW, _MOST_WINDOWS = 5, 600
 _MOST_RATES, _FEWEST_AT_A_RATE = 30, 5
 _FEWEST = 3  # bills that show a fee
@@ -32,10 +33,22 @@ class Receipts:
         return Receipts(self.kwh[chosen], self.minutes[chosen], self.paid[chosen], self.minutes_off)
 
     @cached_property
+    def decimals(self) -> int:
+        """None are billed in currencies such as the yen or the forint."""
+        return 0 if np.median(self.paid) >= _LARGE_BILL and np.all(self.paid == self.paid.round()) else 2
+
+    @property
+    def rounding(self) -> float:
+        return _LAST_DIGIT / 10.0**self.decimals
+
+    def rounded(self, amount: float) -> float:
+        return round(float(amount), self.decimals)
+
+    @cached_property
     def slack(self) -> np.ndarray:
         """How far each bill may be off through rounding alone, that of its energy included."""
         kwh_step = next((step for step in (1, 0.1) if np.allclose(self.kwh / step, (self.kwh / step).round())), 0.01)
-        return _CENT + _SHARE * self.paid + kwh_step / 2 * np.median(self.paid / self.kwh)
+        return self.rounding + _SHARE * self.paid + kwh_step / 2 * np.median(self.paid / self.kwh)
 
     def slack_under(self, fees: Fees) -> np.ndarray:
         overstays = self.minutes > fees.overstay_after_min - 1
@@ -124,7 +137,7 @@ def _refined(bills: Receipts, fees: Fees) -> Fees:
             fits.append((float(np.abs(columns @ parts - some.paid).sum()), *parts[:2]))
         (_, per_session, per_minute), slack = min(fits), float(np.median(some.slack))
         fees = Fees(
-            per_session=round(per_session, 2) if per_session > slack else 0.0,
+            per_session=bills.rounded(per_session) if per_session > slack else 0.0,
             per_minute=float(f"{per_minute:.3g}") if per_minute * np.median(some.minutes) > 3 * slack else 0.0,
         )
     return fees
@@ -132,7 +145,7 @@ def _refined(bills: Receipts, fees: Fees) -> Fees:
 
 def _with_minimum(bills: Receipts, fees: Fees) -> list[Fees]:
     amounts, counts = np.unique(bills.paid[~bills.rates(fees)[1]].round(2), return_counts=True)
-    below = np.searchsorted(np.sort(bills.paid), amounts - _CENT)  # some may be spared it
+    below = np.searchsorted(np.sort(bills.paid), amounts - bills.rounding)  # some may be spared it
     likely = amounts[counts >= np.maximum(max(2, counts.max(initial=0) / 3), below / 10)]
     return [replace(fees, minimum=float(amount)) for amount in likely[:1]]
 
@@ -160,19 +173,19 @@ def _with_overstay(bills: Receipts, fees: Fees) -> list[Fees]:
     longest_free, slack = minutes[first - 1], float(np.median(bills.slack))
     minutes, excess = minutes[first:][over[first:]], excess[first:][over[first:]]
     fees = replace(fees, overstay_after_min=_roundest(longest_free - 1, minutes[0]))
-    lump, top = (round(float(np.median(each)), 2) for each in (excess[:_FEWEST], excess[-_FEWEST:]))
+    lump, top = (bills.rounded(np.median(each)) for each in (excess[:_FEWEST], excess[-_FEWEST:]))
     capped = np.abs(excess - top) <= 2 * slack
     rising = ~capped if capped.sum() > 1 else np.ones(len(excess), bool)
     found = [
         *_repeating(replace(fees, overstay=lump), minutes, excess),
         *_repeating(replace(fees, overstay=lump), minutes[rising], excess[rising]),
-        *_by_the_minute(fees, minutes[rising], excess[rising]),
+        *_by_the_minute(bills, fees, minutes[rising], excess[rising]),
     ]
     return [replace(fees, overstay=lump), *found, *(replace(each, overstay_cap=top) for each in found)]
 
 
 def _repeating(fees: Fees, minutes: np.ndarray, excess: np.ndarray) -> list[Fees]:
-    times, over = excess / max(fees.overstay, _CENT), minutes - fees.overstay_after_min
+    times, over = excess / max(fees.overstay, 0.01), minutes - fees.overstay_after_min
     again = (times > 1.5) & (np.abs(times - times.round()) < 0.1)
     if not again.any():
         return []
@@ -181,7 +194,7 @@ def _repeating(fees: Fees, minutes: np.ndarray, excess: np.ndarray) -> list[Fees
     return [replace(fees, overstay_every_min=every)] if every >= 5 else []  # less is a fee by the minute
 
 
-def _by_the_minute(fees: Fees, minutes: np.ndarray, excess: np.ndarray) -> list[Fees]:
+def _by_the_minute(bills: Receipts, fees: Fees, minutes: np.ndarray, excess: np.ndarray) -> list[Fees]:
     """Alone, and on top of a lump sum. The slope is the median of those between pairs (Theil and Sen)."""
     half = len(minutes) // 2
     rise, run = excess[half:][:half] - excess[:half], minutes[half:][:half] - minutes[:half]
@@ -191,7 +204,7 @@ def _by_the_minute(fees: Fees, minutes: np.ndarray, excess: np.ndarray) -> list[
     start, fees = float(np.median(minutes - excess / slope)), replace(fees, overstay_per_minute=slope)
     return [
         replace(fees, overstay_after_min=max(_roundest(start - 0.75, start + 0.75), 0.0)),
-        replace(fees, overstay=max(round(slope * (fees.overstay_after_min - start), 2), 0.0)),
+        replace(fees, overstay=max(bills.rounded(slope * (fees.overstay_after_min - start)), 0.0)),
     ]
 
 
@@ -219,7 +232,7 @@ def _first_fit(bills: Receipts) -> Fees:
 def fit_fees(bills: Receipts) -> Fees:
     """The overstay fee can hide the rate, where only long stays pass the minimum. So the rest is fitted again."""
     fees = _first_fit(bills)
-    ordinary = (bills.paid - overstay_fee(fees, bills.minutes)).round(2)
+    ordinary = (bills.paid - overstay_fee(fees, bills.minutes)).round(bills.decimals)
     if not (fees.overstay or fees.overstay_per_minute) or np.sum(~bills.rates(fees)[1]) < _WINDOW:
         return fees
     rest = _first_fit(Receipts(bills.kwh, bills.minutes, ordinary, bills.minutes_off)[ordinary > 0])

@@ -125,3 +125,13 @@ def test_new_bands_at_a_quiet_site_are_a_change_and_no_drivers_on_contract(real_
         dated.append(demand.last_change and abs((demand.last_change.since - days[1].date()).days) <= 3)
         assert not demand.contract_share
     assert sum(map(bool, dated)) >= 5
+
+
+@pytest.mark.parametrize("council", COUNCILS)
+def test_bills_in_whole_units_show_the_same_parts(dundee, council):
+    """As in Czech crowns. Their rounding is no fee."""
+    in_money = ("per_kwh", "per_session", "minimum", "overstay", "overstay_per_minute", "overstay_cap")
+    truth = replace(COUNCILS[council], **{name: 30 * getattr(COUNCILS[council], name) for name in in_money})
+    log = billed(dundee, truth)
+    demand = fit_demand(replace(log, sessions=log.sessions.assign(cost=log.sessions["cost"].round())))
+    assert not wrong_parts(truth, parts(demand), log.sessions) and demand.last_change is None
