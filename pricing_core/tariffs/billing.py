@@ -66,16 +66,19 @@ def _runs(receipts: Receipts, given: Fees | None) -> list[Explained[Fees]]:
 def _as_counted(receipts: Receipts, given: Fees | None) -> tuple[Receipts, list[Explained[Fees]]]:
     """With the minutes as the back office counts them, if the bills show that: exactly, or rounded up or down."""
 
-    def share(receipts: Receipts, runs: list[Explained[Fees]]) -> float:
-        return float(np.concatenate([receipts[run].rates(fees)[1] for run, fees in runs]).mean())
+    def merit(receipts: Receipts, runs: list[Explained[Fees]]) -> float:
+        """The share of bills explained. Minutes that are counted wrongly can explain as many, but with more rates."""
+        found = [receipts[run].rates(fees) for run, fees in runs]
+        further_rates = sum(len(np.unique(rate[rate > 0])[1:]) for rate, _ in found)
+        return float(np.concatenate([explained for _, explained in found]).mean()) - 0.01 * further_rates
 
     runs = _runs(receipts, given)
     if any(fees.per_minute or fees.overstay_per_minute for _, fees in runs):
-        needed, minutes = share(receipts, runs) - 0.02, receipts.minutes
+        needed, minutes = merit(receipts, runs) - 0.02, receipts.minutes
         for counted in (minutes, np.ceil(minutes), np.floor(minutes)):
             exact = Receipts(receipts.kwh, counted, receipts.paid, minutes_off=0.0)
-            if (explained := share(exact, exact_runs := _runs(exact, given))) > needed:
-                receipts, runs, needed = exact, exact_runs, explained
+            if (reached := merit(exact, exact_runs := _runs(exact, given))) > needed:
+                receipts, runs, needed = exact, exact_runs, reached
             if needed > 0.995:
                 break
     return receipts, runs

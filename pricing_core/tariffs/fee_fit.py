@@ -62,7 +62,7 @@ class Receipts:
         ordinary, slack = self.paid - overstay_fee(fees, self.minutes), self.slack_under(fees)
         at_minimum = (np.abs(ordinary - fees.minimum) <= slack) & (fees.minimum > 0)
         rate = (ordinary - fees.per_session - fees.per_minute * self.minutes) / self.kwh
-        common = common_values(rate[~at_minimum], (slack / self.kwh)[~at_minimum])
+        common = _common_rates(rate[~at_minimum], (slack / self.kwh)[~at_minimum])
         if not len(common):
             return np.full(len(rate), np.nan), np.zeros(len(rate), bool)
         nearest = common[np.abs(rate[:, None] - common).argmin(axis=1)]
@@ -94,6 +94,21 @@ def common_values(values: np.ndarray, slack: np.ndarray) -> np.ndarray:
             found.append(value if value > width else 0.0)
         left = left[np.abs(left - value) > 2 * width]
     return np.array(found)
+
+
+def _common_rates(rates: np.ndarray, slack: np.ndarray) -> np.ndarray:
+    """Small sessions' rates are blurred, and may gather beside a true one. They make no rate of their own."""
+    kept, explained = [], np.zeros(len(rates), bool)
+    common = common_values(rates, slack)
+    if len(common) < 2:
+        return common
+    nearest = np.abs(rates[:, None] - common).argmin(axis=1)
+    for place, value in enumerate(common):
+        own = np.abs(rates - value) <= slack
+        if np.sum(own & (nearest == place) & explained) <= np.sum(own & (nearest == place)) / 2:
+            kept.append(value)
+            explained |= own
+    return np.array(kept)
 
 
 def _planes(bills: Receipts) -> list[Fees]:

@@ -106,11 +106,14 @@ class _Group:
 
     @cached_property
     def history(self) -> Timeline:
-        return Timeline.of(self.bills.showing(self.paid), np.zeros(len(self.paid)), [], self.bills.day[-1] + 1)
+        """It has a rate on every day, however rare the group is."""
+        bills, paid = self.bills, self.paid
+        own = Bills(bills.day[paid], bills.kwh[paid], bills.amount[paid], bills.hour[paid])
+        return Timeline.of(own, np.zeros(paid.sum()), [], bills.day[-1] + 1)
 
     @property
     def dearest(self) -> float:
-        return float(np.nanmax(self.history.rates * np.exp(self.history.patterns.max(axis=1))))
+        return float(np.max(self.history.rates * np.exp(self.history.patterns.max(axis=1))))
 
 
 def _reference(groups: dict[str, _Group]) -> str | None:
@@ -152,19 +155,17 @@ def _against(group: _Group, reference: _Group) -> tuple[float, bool | None]:
     my_band, their_band = (posted.patterns[day, bills.hour[each]] for each in (mine, beside))
     gaps = pd.Series(np.log(bills.rate[mine] / bills.rate[beside]) - my_band + their_band)
     ratio = round(float(np.exp(gaps[-_LATEST:].median())), 3)
-    by_prices = gaps.groupby([posted.rates[day] * np.exp(my_band), np.nan_to_num(history.rates[day])])
+    by_prices = gaps.groupby([posted.rates[day] * np.exp(my_band), history.rates[day]])
     count, gap, spread = by_prices.size(), by_prices.median(), by_prices.quantile(0.75) - by_prices.quantile(0.25)
     # With fees for time or connection, groups that differ only in their cars pay different rates under one tariff.
     blurred = np.average(spread, weights=count) > 2 * _SAME
-    fixed = not history.average.any() and np.ptp(history.rates[history.rates > 0]) == 0
+    fixed = not history.average.any() and np.ptp(history.rates) == 0
     if blurred and fixed:  # one exact rate, beside a price that swings
         return ratio, False
-    prices, own_prices = (count.index.get_level_values(level).to_numpy(float) for level in (0, 1))
-    known = (prices > 0) & ((own_prices > 0) | ~own_prices.any())
-    enough = (count >= min(_FEWEST, count.max())) & known
+    enough = count >= min(_FEWEST, count.max())
     if not (gap.abs() > np.maximum(_SAME_IF_BLURRED if blurred else _SAME, 3 * spread / np.sqrt(count)))[enough].any():
         return 1.0, True
-    log_prices = np.log(prices[enough])
+    log_prices = np.log(count.index.get_level_values(0).to_numpy(float)[enough])
     if np.ptp(log_prices) <= _SAME:
         if not blurred and np.ptp(gap[enough]) > 2 * _SAME:  # it moved by itself
             return ratio, False

@@ -250,3 +250,10 @@ def test_the_dearer_rate_is_the_posted_one_in_any_currency(posted):
 def test_members_follow_a_spot_price_in_any_currency(unit):
     record = prices_of(billed(lambda day, hour: unit * POSTED["spot"](day, hour), lambda rate: 0.9 * rate)[0])
     assert (record.contract_share, record.paid_of_posted) == pytest.approx((0, 1 - 0.3 * 0.1), abs=0.01)
+
+
+@pytest.mark.parametrize("share", [0.003, 0.01])
+@pytest.mark.parametrize("named", [False, True])
+def test_a_rare_group_leaves_the_posted_price_as_it_is(share, named):
+    record = prices_of(billed(POSTED["rise"], lambda rate: 0.45, named, share)[0])
+    assert record.present == pytest.approx(0.75, rel=0.01) and record.contract_share < 2 * share
