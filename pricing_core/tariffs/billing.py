@@ -118,8 +118,8 @@ def _taken_apart(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees
 
 def read_billing(bills: Bills, minutes: np.ndarray, kinds: np.ndarray, given: Fees | None) -> Billing:
     """`kinds` names each session's payment type. `given` is the operator's word on the fees."""
-    paying = np.flatnonzero(bills.rated)
-    if not len(paying):
+    paying = np.flatnonzero(bills.rated | bills.small)  # only the smallest may show a minimum
+    if not bills.rated.any():
         return Billing(bills, [FeeSpell(-1, 0, given)], np.zeros(len(bills.day), bool))
     whole, counts = _taken_apart(bills, minutes, paying, given), pd.Series(kinds[paying]).value_counts()
     common = counts.index[counts >= _FEWEST_OF_A_KIND]

@@ -53,6 +53,11 @@ class Bills:
         return ~np.isnan(self.rate)
 
     @property
+    def small(self) -> np.ndarray:
+        """The sessions that paid for too little energy to show a rate."""
+        return (self.amount > 0) & (self.kwh > 0) & (self.kwh < _LEAST_KWH)
+
+    @property
     def shows_a_price(self) -> bool:
         """Fees that are all but all zero say nothing."""
         return bool(self.rated.sum() >= max(1, 0.02 * len(self.day)))

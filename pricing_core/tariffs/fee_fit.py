@@ -187,26 +187,33 @@ def _with_overstay(bills: Receipts, fees: Fees) -> list[Fees]:
         return []
     longest_free, slack = minutes[first - 1], float(np.median(bills.slack))
     minutes, excess = minutes[first:][over[first:]], excess[first:][over[first:]]
+    starts = np.arange(5 * np.ceil((longest_free - 1) / 5), minutes[0], 5)  # that the bills leave open
     fees = replace(fees, overstay_after_min=_roundest(longest_free - 1, minutes[0]))
     lump, top = (bills.rounded(np.median(each)) for each in (excess[:_FEWEST], excess[-_FEWEST:]))
     capped = np.abs(excess - top) <= 2 * slack
     rising = ~capped if capped.sum() > 1 else np.ones(len(excess), bool)
     found = [
-        *_repeating(replace(fees, overstay=lump), minutes, excess),
-        *_repeating(replace(fees, overstay=lump), minutes[rising], excess[rising]),
+        *_repeating(replace(fees, overstay=lump), starts, minutes, excess),
+        *_repeating(replace(fees, overstay=lump), starts, minutes[rising], excess[rising]),
         *_by_the_minute(bills, fees, minutes[rising], excess[rising]),
     ]
     return [replace(fees, overstay=lump), *found, *(replace(each, overstay_cap=top) for each in found)]
 
 
-def _repeating(fees: Fees, minutes: np.ndarray, excess: np.ndarray) -> list[Fees]:
-    times, over = excess / max(fees.overstay, 0.01), minutes - fees.overstay_after_min
+def _repeating(fees: Fees, starts: np.ndarray, minutes: np.ndarray, excess: np.ndarray) -> list[Fees]:
+    """Of the `starts` that are possible, the one that gives the roundest interval."""
+    times = excess / max(fees.overstay, 0.01)
     again = (times > 1.5) & (np.abs(times - times.round()) < 0.1)
     if not again.any():
         return []
-    times, over = times[again].round(), over[again]
-    every = _roundest(np.quantile((over - 1) / times, 0.9), np.quantile((over + 1) / (times - 1), 0.1))
-    return [replace(fees, overstay_every_min=every)] if every >= 5 else []  # less is a fee by the minute
+    times, found = times[again].round(), []
+    fees = replace(fees, overstay=round(float(np.median(excess[again] / times)), 2))  # many show it better than three
+    for start in (fees.overstay_after_min, *starts.tolist()):
+        over = minutes[again] - start
+        every = _roundest(np.quantile((over - 1) / times, 0.9), np.quantile((over + 1) / (times - 1), 0.1))
+        found.append(replace(fees, overstay_after_min=start, overstay_every_min=every))
+    best = min(found, key=lambda each: each.overstay_every_min % 5 > 0)
+    return [best] if best.overstay_every_min >= 5 else []  # less is a fee by the minute
 
 
 def _by_the_minute(bills: Receipts, fees: Fees, minutes: np.ndarray, excess: np.ndarray) -> list[Fees]:
@@ -244,12 +251,18 @@ def _first_fit(bills: Receipts) -> Fees:
     return _best(bills, completed(NO_FEES), rivals, max(_WINDOW, 0.03 * len(bills.paid)))
 
 
+def _with_the_rest_again(bills: Receipts, fees: Fees) -> Fees:
+    ordinary = (bills.paid - overstay_fee(fees, bills.minutes)).round(bills.decimals)
+    rest = _first_fit(Receipts(bills.kwh, bills.minutes, ordinary, bills.minutes_off)[ordinary > 0])
+    return replace(fees, per_session=rest.per_session, minimum=rest.minimum, per_minute=rest.per_minute)
+
+
 def fit_fees(bills: Receipts) -> Fees:
     """The overstay fee can hide the rate, where only long stays pass the minimum. So the rest is fitted again."""
     fees = _first_fit(bills)
-    ordinary = (bills.paid - overstay_fee(fees, bills.minutes)).round(bills.decimals)
     if not (fees.overstay or fees.overstay_per_minute) or np.sum(~bills.rates(fees)[1]) < _WINDOW:
         return fees
-    rest = _first_fit(Receipts(bills.kwh, bills.minutes, ordinary, bills.minutes_off)[ordinary > 0])
-    again = replace(fees, per_session=rest.per_session, minimum=rest.minimum, per_minute=rest.per_minute)
-    return _best(bills, fees, [again], _FEWEST)
+    rivals = [_with_the_rest_again(bills, fees)]
+    if fees.overstay and fees.overstay_per_minute:  # that lump may be a fee that all sessions pay
+        rivals.append(_with_the_rest_again(bills, replace(fees, overstay=0.0)))
+    return _best(bills, fees, rivals, _FEWEST)

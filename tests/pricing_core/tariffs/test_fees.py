@@ -135,3 +135,19 @@ def test_bills_in_whole_units_show_the_same_parts(dundee, council):
     log = billed(dundee, truth)
     demand = fit_demand(replace(log, sessions=log.sessions.assign(cost=log.sessions["cost"].round())))
     assert not wrong_parts(truth, parts(demand), log.sessions) and demand.last_change is None
+
+
+@pytest.mark.parametrize(
+    ("file", "seed"),
+    [
+        pytest.param("boulder", 20055, id="a minimum that only the smallest sessions pay"),
+        pytest.param("perth_kinross", 20044, id="a repeated fee whose start few stays are near"),
+        pytest.param("palo_alto_chargepoint", 20035, id="a fee per session that only overstays show"),
+        pytest.param("palo_alto_chargepoint", 20065, id="a lump sum that is due dozens of times"),
+        pytest.param("palo_alto_chargepoint", 20076, id="small sessions whose rates are blurred"),
+        pytest.param("palo_alto_chargepoint", 20041, id="minutes that are rounded up"),
+    ],
+)
+def test_parts_that_few_bills_show_are_read(real_files, file, seed):
+    found = outcome(read_sessions(real_files / f"{file}.csv"), seed)
+    assert found["history right"] and not found["wrong"]
