@@ -143,7 +143,7 @@ def _refined(bills: Receipts, fees: Fees) -> Fees:
     for _ in range(2):
         rate = bills.rates(fees)[0]
         if np.count_nonzero(shown := ~np.isnan(rate)) < _WINDOW:
-            return fees
+            return Fees(per_session=bills.rounded(fees.per_session), per_minute=float(f"{fees.per_minute:.3g}"))
         some, fits = bills[shown], []
         by_rate = some.kwh[:, None] * (rate[shown, None] == np.unique(rate[shown]))
         for minutes in (some.minutes, np.floor(some.minutes), np.ceil(some.minutes)):
