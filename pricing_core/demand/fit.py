@@ -118,16 +118,18 @@ def site_log(
 ) -> SiteLog:
     """What the prices are read from. `days` is the `calendar` of all days, if at hand."""
     sessions = log.sessions
-    if chargers is None:
-        chargers = charger_record(sessions, options.chargers_today)
+    if days is None:
+        days = calendar(sessions["start"], "all")
     trial = options.site_calendar or options.calendar_prices(*site_and_speed(sessions))
     told = Told(options.price_history, trial, options.posted_groups, options.fees)
     others = all_sites_of(log, options.for_the_network) if log.has_other_sites else None
     charges = others.charges_of(sessions, told) if others else Charges.of(sessions, told)
-    if days is None:
-        days = calendar(sessions["start"], "all")
-    used = (days["status"] == "U").to_numpy()
-    return on_the_networks_calendar(SiteLog(charges, chargers.working.mean(axis=1), used, others))
+
+    def working() -> np.ndarray:
+        record = charger_record(sessions, options.chargers_today) if chargers is None else chargers
+        return np.asarray(record.working.mean(axis=1))
+
+    return on_the_networks_calendar(SiteLog(charges, working, (days["status"] == "U").to_numpy(), others))
 
 
 def _prices(site: SiteLog, log: SessionLog, earlier: Earlier | None) -> PriceRecord:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -23,9 +25,14 @@ class SiteLog:
     """One site's log, as far as it bears on what a price did. The arrays have a value for each day."""
 
     charges: Charges
-    working: np.ndarray  # chargers in service
+    find_working: Callable[[], np.ndarray]  # slow, and needless where the price never moved
     used: np.ndarray  # whether the day counts
     others: AllSites | None
+
+    @cached_property
+    def working(self) -> np.ndarray:
+        """Chargers in service."""
+        return self.find_working()
 
     def starts(self, sides: list[np.ndarray]) -> Starts:
         charges, chargers = self.charges, int(np.ceil(self.working.max()))
