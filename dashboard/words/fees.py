@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dashboard.words.wording import listed, price
+from dashboard.words.wording import listed, price, rough
 from pricing_core import Fees
 from pricing_core.site import Site
 
@@ -55,7 +55,11 @@ def tariff_sentence(site: Site) -> str:
         return f"The bills fit no tariff of a rate and fees, so {rate} is an average of all that drivers pay."
     if tariff.per_kwh == 0:
         return f"Today's tariff is {fees_words(tariff.fees)}, with no rate per kWh. That comes to {rate}."
-    if record.only_an_average:
+    if record.by_clock:
+        bands = (site.settings.price or 0) * site.today_by_hour / site.today_rate
+        lowest, highest = (price(rough(each)) for each in (bands.min(), bands.max()))
+        rate = f"in bands from {lowest} to {highest}, which come to {rate}"
+    elif record.only_an_average:
         rate = f"an average of {rate}"
     other = " The bills differ from what that explains." if tariff.other_fees else ""
     return f"Today's tariff is {rate}, with {fees_words(tariff.fees)}.{other}"
