@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from dashboard.words.fees import tariff_sentence
-from pricing_core import Settings, fit_demand
+from pricing_core import Settings, fit_demand, read_sessions
+from pricing_core.sessions import Upload
 from pricing_core.site import Site
 from tests import sites
 
@@ -17,5 +18,6 @@ BILLS = {
 def test_todays_tariff_is_told_part_by_part(words):
     table = sites.Site(30, 4).run(60).sessions
     table["Amount (EUR)"] = BILLS[words](table["Energy (kWh)"], table["Start"].dt.hour).round(2)
-    site = Site(fit_demand(sites.log_of(table)), Settings())
+    log = read_sessions(Upload("site.csv", table.to_csv(index=False).encode()))
+    site = Site(fit_demand(log), Settings())
     assert tariff_sentence(site).startswith(f"Today's tariff is {words}")
