@@ -69,6 +69,7 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(page.locator(".cy-gain")).to_have_text(gain)
     for number in range(2, 14):
+        settle(page)  # a key is lost if it comes while the slide is still being drawn
         page.keyboard.press("ArrowRight")
         expect(page.locator(".cy-count")).to_have_text(f"{number} of 13")
         for width, height in ((1920, 1080), (1366, 768)):
