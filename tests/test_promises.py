@@ -24,6 +24,7 @@ def test_the_released_flags_remain(command):
     assert released - surface.flags(command) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", RELEASES[-1]["keys"])
 def test_the_released_json_keys_remain(command, tmp_path):
     released = {key for release in RELEASES for key in release["keys"].get(command, ())}

@@ -70,6 +70,7 @@ def ocpi_price(tariff, weekday, hour):
     return None
 
 
+@pytest.mark.slow
 def test_the_exported_tariffs_charge_the_advised_prices_at_every_hour(cli, tmp_path):
     cli(
         "fit",
@@ -105,6 +106,7 @@ def test_the_exported_tariffs_charge_the_advised_prices_at_every_hour(cli, tmp_p
     assert (best_fixed["tariff"]["elements"], "The advice is live" in best_fixed["answer"]) == (fixed["elements"], True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags", [["--site", "Retail", "--energy-cost", "0.42"], ["--site", "Village", "--margin-percent", "100"]]
 )

@@ -112,6 +112,7 @@ def test_the_advice_to_take_bookings_says_what_flexibility_it_assumed(retail):
     assert advice.doubt.low < advice.yearly_gain().mean / 365.25 < advice.doubt.high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in QUESTIONS if kind not in ("scenarios", "bookings")])
 def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
     settings = replace(QUICK, chargers=2, own_tariff=[Band(0, 24, 0.6)], charger_cost=3e4)
@@ -124,6 +125,7 @@ def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
     assert any("95%" in heading or "At worst" in heading or "At stake" in heading for heading in found.table)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["sweep", "break-even", "charger", "stress"])
 def test_the_published_instance_answers_from_its_booked_policies(kind):
     project = Project(demand=None, settings=Settings(slot_minutes=180, days=200, effort="quick"))

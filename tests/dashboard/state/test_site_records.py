@@ -51,6 +51,7 @@ def test_flags_that_were_saved_for_one_site_do_not_reach_another(cli, tmp_path):
     assert exported_price(tmp_path) == 0.45
 
 
+@pytest.mark.slow
 def test_costs_saved_for_no_one_site_hold_at_all_and_flags_hold_at_each(cli, tmp_path):
     cli("fit", "sample", "--energy-cost", 0.3, "--chargers", 12, "--out", tmp_path / "all.json")
     rows = cli("sites", tmp_path / "all.json", "sample", "--policies", "flat")["sites"]
@@ -87,6 +88,7 @@ def two_trials():
     return export(*first), export(*later, name="later.csv")
 
 
+@pytest.mark.slow
 def test_every_sites_trial_outlives_a_later_export(two_trials):
     work = opened(two_trials[0])
     work.set(policies=("flat",))
@@ -142,6 +144,7 @@ def test_a_calendar_is_in_the_prices_that_drivers_pay_whatever_the_amounts_are()
     assert (advice.settings.price, advice.sensitivity.measured) == (pytest.approx(0.6), True)
 
 
+@pytest.mark.slow
 def test_a_calendar_ends_with_its_last_day():
     rows = rows_of("A", BUSY, 168, prices=np.append(TRIAL, [0.8] * 84))
     assert page(opened(export(rows), calendar_of(TRIAL))).settings.price == 0.8

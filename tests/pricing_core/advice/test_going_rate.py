@@ -30,6 +30,7 @@ def cheap():
     return site_at([0.3] * 84)
 
 
+@pytest.mark.slow
 def test_real_rises_are_predicted(real_files):
     changes = pd.read_csv(real_files.parent / "price-changes" / "changes.csv")
     known, unknown = outcomes(changes, known=True), outcomes(changes, known=False)

@@ -26,6 +26,7 @@ def in_the_true_site(site, prices, days=700):
     return site.run(days, seed=99, prices={"weekday": prices[0].tolist(), "weekend": prices[1].tolist()}).revenue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("site", [Site(130, 4, patience_min=25), Site(100, 3, patience_min=8, fixed_patience=True)])
 def test_the_advised_prices_earn_in_the_true_site_what_was_promised(site):
     advice = quickly(fit_demand(site.run(days=112).log("min")))

@@ -77,6 +77,7 @@ def test_a_trial_is_found_within_a_longer_export(retail, rails, after):
     assert record.sensitivity.measured and record.sensitivity.low <= 10 <= record.sensitivity.high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scene", [name for name in SCENES if "35%" in name or "less energy" in name])
 def test_drivers_who_move_a_day_or_take_less_do_not_fool_a_trial(scene):
     found = outcomes(SCENES[scene], range(8))

@@ -25,6 +25,7 @@ def true_gain(site, advice, key):
     return 365.25 * (new - today)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "week", [(1, 1, 1, 1, 1, 0, 0), (1, 1, 1, 1, 1, 1, 0), (0.4, 0.4, 0.4, 0.4, 1.3, 1.3, 1.3), (0, 0, 0, 0, 0, 1, 1)]
 )
@@ -44,6 +45,7 @@ def test_days_that_differ_by_chance_alone_get_no_levels():
     assert fitted == [()] * 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tariff", [(PEAK, PEAK), (np.full(24, 0.7), np.full(24, 0.45))])
 def test_a_tariff_that_follows_the_clock_is_today(tariff):
     site = Site(130, 4, patience_min=10)

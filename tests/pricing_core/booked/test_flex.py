@@ -110,6 +110,7 @@ def test_a_moved_booking_keeps_its_energy_and_pays_its_new_hours_cost(retail):
     assert (daily["revenue"] - daily["margin"]).tolist() == pytest.approx([(16 + 17 + 18) * kwh, (17 + 18) * kwh])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("levers", [*OBJECTIVES, None])
 def test_no_policy_overbooks_or_passes_the_oracle(retail, levers):
     everyone = "current,flat,time-of-day,bid-price,uct,mcts,oracle"

@@ -22,6 +22,7 @@ ALL = Settings(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_invariants(retail, seed):
     levers = [

@@ -104,6 +104,7 @@ def test_the_sample_is_what_its_script_writes(sample, hub):
     assert fit_demand(sample.select(Filters(site="Retail")), FitOptions(day_type="weekends")).days_in_service == 32
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("site", "resolution"),
     [

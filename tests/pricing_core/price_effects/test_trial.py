@@ -35,6 +35,7 @@ def test_projecting_each_sites_own_terms_out_gives_the_whole_poisson_regression(
     assert 1 <= np.sqrt(ours.variance) / theirs.bse[0] < 2  # it also allows for waiting, and for sites that differ
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sites", "by_day", "by_week"), [(1, 0.3, 0), (1, 0, 0.15), (5, 0.3, 0), (5, 0, 0.15)])
 def test_intervals_hold_where_days_or_weeks_scatter_more_than_chance(sites, by_day, by_week):
     """Those of a plain Poisson regression would cover about 70%. Of 200 runs, 95% give under 180 once in 1,000."""

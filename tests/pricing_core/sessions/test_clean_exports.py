@@ -45,6 +45,7 @@ def export(seed, hour=13, spread_h=3.0, ports=1, stay_min=35, sites=("Mill Lane"
     return table.assign(Latitude=52.48142, Longitude=-1.89983) if rng.random() < 0.5 else table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_session_and_kwh_comes_back_with_no_repair(shape):
     for seed in range(12):
@@ -65,6 +66,7 @@ def test_a_driver_is_consulted_and_never_kept():
     assert "card-of-ada" not in log._rows.to_csv() + log._text.to_csv() + log.sessions.to_csv()
 
 
+@pytest.mark.slow
 def test_a_network_with_no_column_for_the_site_is_doubted_and_not_advised():
     table = export(0).drop(columns=["Site", "Address", "Latitude", "Longitude"], errors="ignore")
     assert "all of it is read as one site." in " ".join(read(table).warnings)

@@ -213,6 +213,7 @@ for path in sys.argv[2:]:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is set through Linux's own limits")
 def test_bombs_are_refused_under_a_memory_cap(tmp_path):
     gigabyte = gzip.compress(bytes(10_000_000)) * 100

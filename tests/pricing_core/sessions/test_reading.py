@@ -216,6 +216,7 @@ def test_the_other_sites_are_kept_within_the_same_dates():
     assert log.other_sites().empty
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["awkward-files", "more-awkward-files"])
 def test_awkward_files_are_read_as_expected(real_files, name, cli):
     folder = real_files.with_name(name)

@@ -160,6 +160,7 @@ def test_bookings_gain_from_short_slots_and_drivers_who_move(retail):
     assert grid["advice"][30, 0] != "booked"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("site", [None, Site(120, 4, patience_min=15, contract_share=0.3, contract_price=0)])
 def test_a_backtest_bills_today_as_the_log_did(sample, site):
     log = site.run().log() if site else sample.select(Filters(site="Motorway"))
@@ -186,6 +187,7 @@ def test_a_backtest_books_the_recorded_drivers(sample):
         assert test.result.sold("current", index)[day.recorded].all()
 
 
+@pytest.mark.slow
 def test_each_site_keeps_its_own_price_and_currency_and_an_unusable_one_stops_nothing():
     table = pd.read_csv(sample_path())
     retail = table["Site"].str.contains("Retail")
@@ -206,6 +208,7 @@ def test_each_site_keeps_its_own_price_and_currency_and_an_unusable_one_stops_no
     assert flagged.table["note"].str.contains("another currency: price cap").tolist() == [False, False, True, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("levers", [{}, {"chargers": 3}, {"objective": "profit", "energy_cost": 0.2, "chargers": 3}])
 def test_leaving_out_the_search_where_chargers_are_hardly_ever_full_changes_no_advice(village, levers):
     settings = replace(QUICK, slot_minutes=5, flex_minutes=30, days=300, margin_percent=5, **levers)

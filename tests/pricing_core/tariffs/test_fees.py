@@ -137,6 +137,7 @@ def test_bills_in_whole_units_show_the_same_parts(dundee, council):
     assert not wrong_parts(truth, parts(demand), log.sessions) and demand.last_change is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "seed"),
     [

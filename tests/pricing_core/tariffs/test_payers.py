@@ -192,6 +192,7 @@ def assert_read_as_without_the_others(record, posted):
     assert np.mean(np.isclose(record.daily, alone.daily, rtol=0.02)) > 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("named", [False, True])
 @pytest.mark.parametrize(("posted", "contract"), CONTRACTS)
 def test_a_contract_is_followed_though_the_posted_price_meets_or_crosses_it(posted, contract, named):
