@@ -44,6 +44,8 @@ def _finding(sensitivity: Sensitivity) -> str:
     value, low, high = sensitivity.value, sensitivity.low, sensitivity.high
     if sensitivity.measured:
         near = f"Near {number(sensitivity.at_price or 0)} per kWh"
+        if sensitivity.indexed:
+            near = "Near today's price"
         return f"{near}, 10% dearer loses {value:g}% of drivers (95% interval: {low:g}% to {high:g}%)."
     return f"Assumed: 10% dearer loses {value:g}% of drivers, and anything from {low:g}% to {high:g}% is plausible."
 
@@ -110,7 +112,7 @@ def show_sensitivity(work: Workspace) -> None:
     site = Site(demand, work.project.settings)
     say(f"{_finding(site.shown_sensitivity)} {site.shown_sensitivity.basis}")
     if demand.prices and demand.prices.highest:
-        show_chart(price_history(demand, site.currency))
+        show_chart(price_history(site.fitted, site.currency))
     overrule, undo, typed = st.columns([1, 1, 2], vertical_alignment="bottom")
     with overrule:
         setting(work, "price_sensitivity", replace(site.settings, price_sensitivity=site.shown_sensitivity.value))

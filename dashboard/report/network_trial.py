@@ -60,6 +60,12 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
         f"about {swing:.0%} down for one week of each fortnight, and as much up for the other."
     )
     found = [what, exactness(trial.margin, trial.measurable), _money_sentence(trial) if trial.priced else NO_PRICE]
+    unpriced = sum(not each.plan.priced for each in trial.sites.values())
+    if trial.priced and unpriced:
+        found.append(
+            f"Today's price is not known at {counted(unpriced, 'site')}. "
+            "The calendar gives the changes there in percent, and these amounts leave them out."
+        )
     if len(trial.margins) > 1 and trial.measurable:
         (first, _), (other, margin) = trial.margins.items()
         found.append(f"That margin is for the {first} chargers. The {other} ones are measured apart, to {margin:.1f}.")
@@ -75,7 +81,10 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
 
 
 def network_calendar(trial: NetworkTrial) -> pd.DataFrame:
-    """A row for each site and day, and for each speed where a site's rapid and slow prices differ."""
+    """A row for each site and day, and for each speed where a site's rapid and slow prices differ.
+
+    The price is blank at a site where it is not known. If it is known at none, there is no such column.
+    """
     plans: dict[str, set[object]] = {}
     for each in trial.sites.values():
         plans.setdefault(each.site, set()).add((each.plan.schedule, each.plan.by_clock))
@@ -84,7 +93,9 @@ def network_calendar(trial: NetworkTrial) -> pd.DataFrame:
     for each in trial.sites.values():
         speed = "" if each.site in both and len(plans[each.site]) == 1 else each.speed or ""
         tables[each.site, speed] = trial_calendar(each.plan)
-    return pd.concat(tables, names=["site", "speed"]).reset_index(["site", "speed"]).fillna("")
+    calendar = pd.concat(tables, names=["site", "speed"]).reset_index(["site", "speed"])
+    columns = ["site", "speed", "date", "weekday", "price", "unit", "percent", "bands"]
+    return calendar.filter(items=columns).fillna({"unit": "", "bands": ""})
 
 
 def network_weeks_table(trial: NetworkTrial) -> pd.DataFrame:
@@ -96,9 +107,9 @@ def network_weeks_table(trial: NetworkTrial) -> pd.DataFrame:
             dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
             tried = max(rates, key=lambda rate: abs(rate - plan.today))
             day = f"{dates[0].day} {dates[0]:%b %Y}" if trial.weeks > 52 else f"{dates[0].day} {dates[0]:%b}"
-            weeks[day] = price(tried) if trial.priced else f"{number(percent_of(plan, tried), 0, True)}%"
+            weeks[day] = price(tried) if plan.priced else f"{number(percent_of(plan, tried), 0, True)}%"
         group = {"Group": str(groups.get(each.site, ""))} if groups else {}
-        today = {"Today": price(plan.today)} if trial.priced else {}
+        today = {"Today": price(plan.today) if plan.priced else "not known"} if trial.priced else {}
         rows.append({"Site": name, **group, **today, **weeks})
     return pd.DataFrame(rows)
 

@@ -17,14 +17,15 @@ from pricing_core.notices import Notice
 from pricing_core.site import Audience, bands_of
 
 NO_PRICE = (
-    "No price is known, so the calendar's prices are placeholders. Enter today's price, or move yours by its percents."
+    "Today's price is not known, so the calendar gives each day's change in percent. "
+    "Enter today's price to get the prices themselves."
 )
 
 
 def what_follows(billed: bool) -> str:
     if billed:
         return "Afterwards, load the export from those weeks. The trial is found and measured with no further steps."
-    return "This export shows no prices. Afterwards, load the trial's calendar together with the next one."
+    return "This export does not show all of your prices, so afterwards load the calendar together with the next one."
 
 
 def shared_sentence(shared: TrialPlan) -> str:
@@ -77,15 +78,16 @@ def _rates_words(plan: TrialPlan, rate: float) -> str:
 
 def bands_in_utc(plan: TrialPlan, audience: Audience) -> list[str]:
     """A warning for the calendar, if its bands are not in the site's own hours."""
-    if plan.by_clock and audience.in_utc:
+    if plan.priced and plan.by_clock and audience.in_utc:
         return [Notice("The calendar's bands are in UTC. For local hours, set the site's time zone.", "--timezone")]
     return []
 
 
 def trial_calendar(plan: TrialPlan) -> pd.DataFrame:
+    """A row for each day. Where today's price is not known, it is in percent alone."""
     dates, prices = zip(*plan.schedule, strict=True)
     bands = {rate: " ".join(map(str, bands_of(_by_hour(plan, rate)))) for rate in set(prices)}
-    return pd.DataFrame(
+    calendar = pd.DataFrame(
         {
             "date": [date.isoformat() for date in dates],
             "weekday": [f"{date:%A}" for date in dates],
@@ -95,6 +97,7 @@ def trial_calendar(plan: TrialPlan) -> pd.DataFrame:
             **({"bands": [bands[rate] for rate in prices]} if plan.by_clock else {}),
         }
     )
+    return calendar if plan.priced else calendar[["date", "weekday", "percent"]]
 
 
 def trial_weeks(plan: TrialPlan) -> pd.DataFrame:

@@ -22,5 +22,6 @@ from pricing_core.advice.trial import (
     next_monday,
     plan_trial,
     two_prices,
+    two_shares,
 )
 from pricing_core.advice.trial_choice import network_margin, network_weeks, shared_trial

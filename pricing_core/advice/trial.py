@@ -47,7 +47,7 @@ class TrialPlan:
         by_clock: Where today's tariff follows the clock: for `cheap`, `dear` and `today` in turn, the 24 rates of a
             weekday and then the 24 of a weekend. Every band moves by the same percent.
         sites: How many sites must take part for this `margin`.
-        priced: False where today's price is not known. The prices and costs then rest on a stand-in.
+        priced: False where today's price is not known. Only the prices' ratios to `today` then mean anything.
     """
 
     weeks: int
@@ -79,6 +79,11 @@ def two_prices(today: float, settings: Settings, markup: float = 0.0) -> Contras
             flag="--price-floor, --price-cap, --price-step",
         )
     return Contrast(cheap, dear)
+
+
+def two_shares(today: float) -> Contrast:
+    """Where `today` only stands in for a price that is not known, so that nothing can be rounded or held to limits."""
+    return Contrast(today * (1 - _SWING), today * (1 + _SWING))
 
 
 def dear_weeks(first_dear: np.ndarray, weeks: int) -> np.ndarray:
@@ -129,7 +134,10 @@ class SiteTrial:
 
     def __init__(self, demand: Demand, settings: Settings, effort: float = 1.0) -> None:
         self.site = site = WalkInSite(demand, settings)
-        self.prices = two_prices(site.today_rate, site.settings, site.response.markup)
+        if site.price_assumed:
+            self.prices = two_shares(site.today_rate)
+        else:
+            self.prices = two_prices(site.today_rate, site.settings, site.response.markup)
         self.banded = bool(np.ptp(site.today))
         self.felt = Contrast(*(rate + site.response.markup for rate in self.prices))  # with the fees
         self.tariffs = [self._moved(price) if self.banded else site.flat(price) for price in self.prices]

@@ -28,6 +28,7 @@ class Sensitivity:
             nothing was measured.
         measured_on: The ISO date on which the export that showed it ends, once it is carried over to a later one.
         rests_on: "site" if it rests mostly on the site's own drivers, and "network" if on those of other sites.
+        indexed: Whether `at_price` is an index, with today's price as 100, since only percents were known.
     """
 
     measured: bool
@@ -38,6 +39,7 @@ class Sensitivity:
     at_price: float | None
     measured_on: str | None = None
     rests_on: str | None = None
+    indexed: bool = False
 
     def __post_init__(self) -> None:
         least, most = SENSITIVITY_LIMITS
@@ -119,6 +121,7 @@ class PriceRecord:
         first_price: The usual one of the first half year, in this log or an earlier one of the project.
         network: What a trial with the file's other sites could tell, if it has any.
         groups: Who pays what. Empty when all drivers are alike, and in a project from an earlier release.
+        indexed: Whether the prices are an index, with today's as 100. They then come from a calendar in percent.
     """
 
     daily: tuple[float | None, ...]
@@ -134,6 +137,7 @@ class PriceRecord:
     groups: tuple[DriverGroup, ...] = ()
     all_free: bool = False
     tariff: TariffParts | None = None
+    indexed: bool = False
 
     def __post_init__(self) -> None:
         paid = set(self.daily) - {0}

@@ -19,6 +19,7 @@ from pricing_core.advice import (
     network_weeks,
     next_monday,
     two_prices,
+    two_shares,
 )
 from pricing_core.errors import InputError
 from pricing_core.price_effects import (
@@ -32,7 +33,7 @@ from pricing_core.project import SiteInputs
 from pricing_core.sessions import SessionLog
 from pricing_core.site import Audience
 from pricing_core.studies.sites import Network
-from pricing_core.tariffs import Charges, Fees, Told
+from pricing_core.tariffs import TODAY_INDEX, Charges, Fees, Told
 from pricing_core.usage import charged
 
 _DRAWS = 200  # of each fortnight's order, from which the best balanced is taken
@@ -61,8 +62,8 @@ class NetworkTrial:
     sites: dict[str, TrialSite]  # by the names of `Network`
     left_out: dict[str, str]  # and why
     margins: dict[str, float]  # for each speed, with the one that speaks for the network first
-    priced: bool  # whether today's prices are known
-    billed: bool  # whether the export shows them, so that the next one will show the trial
+    priced: bool  # whether today's price is known at any of the sites
+    billed: bool  # whether the export shows the price at every site that is fitted, so that the next one will show the trial
     in_money: bool  # whether what is at stake is money, and not hours of use
 
     @property
@@ -81,11 +82,14 @@ class NetworkTrial:
         return [sorted(sites) for sites in members.values() if len(sites) > 1]
 
     def totals(self) -> pd.DataFrame:
-        """For each currency: the `cost` at worst, the `expected_cost`, and a year's amounts of `TrialSite`."""
+        """For each currency: the `cost` at worst, the `expected_cost`, and a year's amounts of `TrialSite`.
+
+        Sites whose price is not known have no amounts to add.
+        """
         rows = [
             (each.plan.currency, each.plan.cost, each.plan.expected_cost, each.at_stake, each.safe_gain, each.worth)
             for each in self.sites.values()
-            if each.plan.currency or each.plan.cost or each.at_stake is not None
+            if each.plan.priced and (each.plan.currency or each.plan.cost or each.at_stake is not None)
         ]
         table = pd.DataFrame(rows, columns=["currency", "cost", "expected_cost", "at_stake", "safe_gain", "worth"])
         return table.astype({"at_stake": float, "worth": float}).groupby("currency", sort=False).sum(min_count=1)
@@ -110,6 +114,8 @@ def _small_site(inputs: SiteInputs) -> tuple[float | None, Fees]:
     timeline = Charges.of(sessions, Told(options.price_history, fees=options.fees)).timeline
     paid = timeline.rates[timeline.rates > 0]
     billed = float(paid[-1]) if len(paid) else None
+    if billed is None and (sessions["cost"] == 0).all():
+        billed = 0.0
     spell = timeline.fee_spells[-1]
     fees = spell.fees if spell.fees and spell.has_a_rate else Fees()
     return billed if inputs.settings.price is None else inputs.settings.price, fees
@@ -127,13 +133,18 @@ def _sizes(log: SessionLog, groups: dict[str, int], sites: set[str]) -> np.ndarr
     return np.column_stack([np.bincount([groups[site] for site in sites], minlength=count), ballast])
 
 
-def _todays_prices(network: Network, small: dict[str, SiteInputs], priced: bool) -> dict[str, float | None]:
-    """Where no site has a price, all get the same stand-in."""
-    some, prices = next(iter(network.advice.values())), dict[str, float | None]()
+def _todays_prices(network: Network, small: dict[str, SiteInputs]) -> dict[str, float | None]:
+    """Each is 0 where charging is free, and None where the price is not known."""
+    prices: dict[str, float | None] = {}
     for name, advice in network.advice.items():
-        prices[name] = None if advice.price_assumed and priced else advice.settings.price
-    if some.unit == "kWh":
-        prices |= {name: _small_site(inputs)[0] if priced else some.settings.price for name, inputs in small.items()}
+        if not advice.price_assumed:
+            prices[name] = advice.settings.price
+        elif advice.decision and advice.decision.reason == "free":
+            prices[name] = 0.0
+        else:
+            prices[name] = None
+    if next(iter(network.advice.values())).unit == "kWh":
+        prices |= {name: _small_site(inputs)[0] for name, inputs in small.items()}
     return prices
 
 
@@ -146,15 +157,23 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         if (name or log.name) not in network.advice:
             with suppress(InputError):  # its own filters leave no session, and so no price
                 small[name] = network.sites.inputs(name)
-    today, trials = _todays_prices(network, small, priced), {}
+    today, trials = _todays_prices(network, small), {}
     contrasts: dict[str, Contrast] = {}
     for name in network.groups:
         try:
-            if not (price := today.get(name)):
+            if name not in today:
                 raise InputError("No price is known.")
+            if today[name] == 0 and priced:
+                raise InputError("Charging is free there, so it has no price to move.")
             if (advice := network.advice.get(name)) and advice.demand:
-                trials[name] = SiteTrial(advice.demand, advice.settings)
-            contrasts[name] = trials[name].prices if name in trials else two_prices(price, small[name].settings)
+                # The advice's own settings hold the stand-in, which would pass for a price that was typed in.
+                settings = replace(advice.settings, price=today[name])
+                trials[name] = SiteTrial(advice.demand, settings)
+                contrasts[name] = trials[name].prices
+            elif price := today[name]:
+                contrasts[name] = two_prices(price, small[name].settings)
+            else:
+                contrasts[name] = two_shares(TODAY_INDEX)
         except InputError as error:
             left_out[name] = str(error)
     sites = {network.groups[name].site or "" for name in contrasts}
@@ -183,7 +202,8 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         else:
             its_log, settings = small[name].log_with_vat, small[name].settings
             currency = settings.currency or its_log.currency or ""
-            plan = flat_plan(today[name] or 0, contrasts[name], dear, start, margin, currency)
+            plan = flat_plan(today[name] or TODAY_INDEX, contrasts[name], dear, start, margin, currency)
+            plan = replace(plan, priced=bool(today[name]))
             own_vat = its_log.vat_percent
             audience = Audience(its_log.identity(), bool(settings.contract_share), its_log.needs_timezone)
             audience = audience._replace(fees=_small_site(small[name])[1])
@@ -194,6 +214,6 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
             site, network.groups[name].speed, groups[site], plan, own_vat, at_stake, safe_gains[name], audience, worth
         )
 
-    billed = any(advice.demand and advice.demand.price_per_kwh for advice in network.advice.values())
     parts = {name: part(name) for name in contrasts}
+    billed = bool(trials) and all(trial.site.fitted.price_per_kwh for trial in trials.values())
     return NetworkTrial(weeks, parts, left_out, margins, priced, billed, some.objective != "utilization")

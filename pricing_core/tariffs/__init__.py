@@ -8,4 +8,4 @@ from pricing_core.tariffs.payers import FREE, RATE_NAMES, DriverGroup
 from pricing_core.tariffs.rebilling import misfit
 from pricing_core.tariffs.runs import runs_of
 from pricing_core.tariffs.timeline import Sides, Timeline
-from pricing_core.tariffs.typed import Told, calendar_options, dated_prices, is_trial_calendar
+from pricing_core.tariffs.typed import TODAY_INDEX, Told, calendar_options, dated_prices, is_trial_calendar

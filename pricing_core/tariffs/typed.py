@@ -17,6 +17,8 @@ from pricing_core.tariffs.fees import Fees
 _HINT = "Give the CSV file that was downloaded with the trial."
 _COLUMNS = {"site", "speed", "group", "date", "weekday", "price", "percent", "unit", "bands"}
 
+TODAY_INDEX = 100.0  # where today's price is not known, amounts are an index on which today's stands at this
+
 DatedPrices = tuple[tuple[str, float], ...]
 
 
