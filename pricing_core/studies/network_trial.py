@@ -63,7 +63,7 @@ class NetworkTrial:
     left_out: dict[str, str]  # and why
     margins: dict[str, float]  # for each speed, with the one that speaks for the network first
     priced: bool  # whether today's price is known at any of the sites
-    billed: bool  # whether the export shows the price at every site that is fitted, so that the next one will show the trial
+    billed: bool  # whether the export shows every fitted site's price, so that the next one will show the trial
     in_money: bool  # whether what is at stake is money, and not hours of use
 
     @property
