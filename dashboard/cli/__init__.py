@@ -55,6 +55,9 @@ def _run(words: Sequence[str]) -> int:
             from dashboard.launch import open_dashboard
 
             return open_dashboard(args.port, not args.no_browser)
+        from dashboard.cli.writing import check_outputs  # not at the top, so that --help loads no heavy library
+
+        check_outputs(args)
         args.run(args).show(args.json)
     except InputError as error:
         print(printable(f"chargeyield: {with_flag(error)}"), file=sys.stderr)

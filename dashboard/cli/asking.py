@@ -10,11 +10,12 @@ from dashboard.answers.common import Answer
 from dashboard.answers.network import network_answer
 from dashboard.answers.sweeps import sweep_answer, sweep_grid
 from dashboard.answers.trust import own_days
-from dashboard.cli.exporting import add_issuer_flags, issuer_of, suffix_of
+from dashboard.cli import formats
+from dashboard.cli.exporting import add_issuer_flags, issuer_of
 from dashboard.cli.output import Output, report_progress, table_text
-from dashboard.cli.reading import write_output
 from dashboard.cli.simulating import point_json
 from dashboard.cli.source import add_model_flags, open_source, read_source
+from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.report.tariff import all_tariffs
 from dashboard.words.printing import safe_csv
 from pricing_core import Filters, InputError, SessionLog
@@ -29,7 +30,7 @@ def _runner(args: argparse.Namespace) -> TaskRunner:
 def _output(args: argparse.Namespace, answer: Answer | None, data: dict[str, Any], warnings: tuple[str, ...]) -> Output:
     assert answer is not None and answer.table is not None
     if args.out:
-        write_output(args, args.out, safe_csv(answer.table))
+        write_output(args.out, safe_csv(answer.table))
     return Output(data | {"answer": answer.sentence}, f"{answer.sentence}\n\n{table_text(answer.table)}", warnings)
 
 
@@ -69,7 +70,7 @@ def _backtest(args: argparse.Namespace) -> Output:
     answer = own_days(_runner(args), project, _sessions(args, log))
     assert answer.outcome is not None
     if args.log:
-        write_output(args, args.log, safe_csv(answer.outcome.result.log(), marked=False))
+        write_output(args.log, safe_csv(answer.outcome.result.log(), marked=False))
     point = Point.of(answer.outcome)
     return _output(args, answer, point_json(point), (*project.warnings, *point.warnings))
 
@@ -80,17 +81,17 @@ def _sensitivity_json(network: Network) -> dict[str, Any]:
 
 
 def _sites(args: argparse.Namespace) -> Output:
-    issuer = args.tariffs and suffix_of(args.tariffs, ("zip",)) and issuer_of(args)
+    issuer = args.tariffs and issuer_of(args)
     network = open_network(args)
     if issuer:
-        write_output(args, args.tariffs, all_tariffs(network, issuer))
+        write_output(args.tariffs, all_tariffs(network, issuer))
     data = {"sites": network.table.to_dict("records"), "totals": network.totals().reset_index().to_dict("records")}
     data |= _sensitivity_json(network)
     return _output(args, network_answer(network), data, network.sites.log.warnings)
 
 
-def _add_table_flags(parser: argparse.ArgumentParser, cluster: bool = True) -> None:
-    parser.add_argument("--out", metavar="TABLE.csv", help="write the table")
+def _add_table_flags(parser: argparse.ArgumentParser, table: formats.FileKind, cluster: bool = True) -> None:
+    add_output_flag(parser, "--out", [table], "TABLE.csv", "write the table")
     if cluster:
         parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead of local threads")
 
@@ -99,17 +100,17 @@ def define_sweep(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _sweep)
     text = "a setting and its values; once or twice"
     parser.add_argument("--vary", action="append", required=True, metavar="NAME=V1,V2,...", help=text)
-    _add_table_flags(parser)
+    _add_table_flags(parser, formats.OPTIONS_TABLE)
 
 
 def define_backtest(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _backtest, "FILE")
-    parser.add_argument("--log", metavar="LOG.csv", help="write a row for each policy and request")
-    _add_table_flags(parser, cluster=False)
+    add_output_flag(parser, "--log", [formats.LOG], "LOG.csv", "write a row for each policy and request")
+    _add_table_flags(parser, formats.OPTIONS_TABLE, cluster=False)
 
 
 def define_sites(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _sites, "FILE")
-    parser.add_argument("--tariffs", metavar="TARIFFS.zip", help="write every site's tariff")
+    add_output_flag(parser, "--tariffs", [formats.TARIFFS_ARCHIVE], "TARIFFS.zip", "write every site's tariff")
     add_issuer_flags(parser)
-    _add_table_flags(parser)
+    _add_table_flags(parser, formats.SITES_TABLE)

@@ -5,20 +5,20 @@ from __future__ import annotations
 import argparse
 import json
 from dataclasses import replace
-from pathlib import Path
 
 from dashboard.answers.common import report_questions
+from dashboard.cli import formats
 from dashboard.cli.output import Output, report_progress, table_text
-from dashboard.cli.reading import write_output
 from dashboard.cli.simulating import outcome_output
 from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.writing import add_output_flag, ending_of, write_output
 from dashboard.report import FORMATS
 from dashboard.report.content import compute, report_content
 from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import BOOKED_KINDS, KINDS, Tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.printing import safe_csv
-from pricing_core import InputError, Project
+from pricing_core import Project
 from pricing_core.advice import NEAREST, PREVIOUS, TODAY
 from pricing_core.booked import build_problem, run_problem
 from pricing_core.project import QUESTIONS, Question
@@ -27,16 +27,8 @@ from pricing_core.studies import AdviceTask, TaskRunner
 from pricing_core.workers import Workers
 
 
-def suffix_of(path: str, allowed: tuple[str, ...]) -> str:
-    if (suffix := Path(path).suffix.lower().lstrip(".")) not in allowed:
-        raise InputError(f"{path} must end in .{' or .'.join(allowed)}, which sets its format.")
-    if not Path(path).parent.is_dir():
-        raise InputError(f"The folder of {path} does not exist. Make it first.")
-    return suffix
-
-
 def _report(args: argparse.Namespace) -> Output:
-    suffix = suffix_of(args.out, tuple(FORMATS))
+    report_format = FORMATS[ending_of(args.out).removeprefix(".")]
     project, log = open_source(args)
     typed = {name: text for name in ("title", "organisation", "notes") if (text := getattr(args, name)) is not None}
     picked = [
@@ -46,7 +38,7 @@ def _report(args: argparse.Namespace) -> Output:
     ]
     project = replace(project, picked=tuple(dict.fromkeys(picked)), **typed)
     outcome, answers = compute(TaskRunner(args.threads, progress=report_progress()), project, log)
-    write_output(args, args.out, FORMATS[suffix].write(report_content(project, outcome, answers)))
+    write_output(args.out, report_format.write(report_content(project, outcome, answers)))
     output = outcome_output(project, outcome)
     return replace(output, text=f"{output.text}\n\nWrote {args.out}.")
 
@@ -65,11 +57,12 @@ def _chosen_tariff(args: argparse.Namespace, project: Project) -> tuple[Tariff, 
 
 
 def _tariff(args: argparse.Namespace) -> Output:
-    suffix, issuer = suffix_of(args.out, ("json", "csv")), issuer_of(args)
+    as_ocpi = ending_of(args.out) == ".json"
+    issuer = issuer_of(args)
     project, _ = open_source(args)
     tariff, warnings = _chosen_tariff(args, project)
     table, (body, notes) = tariff.table(), tariff.ocpi(issuer)
-    write_output(args, args.out, json.dumps(body, indent=2).encode() if suffix == "json" else safe_csv(table))
+    write_output(args.out, json.dumps(body, indent=2).encode() if as_ocpi else safe_csv(table))
     policy = "flat" if tariff.kind == TODAY else tariff.kind
     if tariff.kind in (PREVIOUS, NEAREST):
         policy = "time-of-day" if len(table) > 1 else "flat"
@@ -77,7 +70,7 @@ def _tariff(args: argparse.Namespace) -> Output:
     return Output(
         {"policy": policy, "option": tariff.kind, "tariff": body, "answer": tariff.remarks},
         f"{table_text(shown)}\n\n{tariff.remarks}\nWrote {args.out}.",
-        (*project.warnings, *warnings, *(notes if suffix == "json" else ())),
+        (*project.warnings, *warnings, *(notes if as_ocpi else ())),
     )
 
 
@@ -88,9 +81,8 @@ def add_issuer_flags(parser: argparse.ArgumentParser) -> None:
 
 def define_report(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _report)
-    parser.add_argument(
-        "--out", required=True, metavar="NAME.pdf|.html|.xlsx|.zip", help="a .zip holds each chart as PNG and SVG"
-    )
+    text = "a .zip holds each chart as PNG and SVG"
+    add_output_flag(parser, "--out", formats.REPORTS, "NAME.pdf|.html|.xlsx|.zip", text, required=True)
     for name in ("title", "organisation", "notes"):
         parser.add_argument(f"--{name}", metavar="TEXT")
     parser.add_argument(
@@ -104,8 +96,9 @@ def define_report(parser: argparse.ArgumentParser) -> None:
 
 def define_tariff(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _tariff)
-    parser.add_argument(
-        "--out", required=True, metavar="TARIFF.json|.csv", help="an OCPI 2.2.1 Tariff, or a price table"
+    text = "an OCPI 2.2.1 Tariff, or a price table"
+    add_output_flag(
+        parser, "--out", [formats.OCPI_TARIFF, formats.PRICE_TABLE], "TARIFF.json|.csv", text, required=True
     )
     parser.add_argument("--kind", choices=KINDS, help="default: today's prices, unless the action is to set others")
     parser.add_argument("--booked", action="store_true", help="prices for a site that takes bookings")

@@ -7,9 +7,11 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from dashboard.cli import formats
 from dashboard.cli.output import Output, table_text
-from dashboard.cli.reading import write_output
+from dashboard.cli.saving import save_project
 from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.writing import add_output_flag
 from dashboard.words.demand import failed_sentence, fault_sentence, growth_words, silent_chargers
 from dashboard.words.drivers import contract_sentence, group_table
 from dashboard.words.fees import tariff_sentence
@@ -52,7 +54,7 @@ def _fit(args: argparse.Namespace) -> Output:
     notes = build_problem(demand, project.settings).warnings
     market = SiteMarket(demand, replace(project.settings, demand_scale=1.0))
     if args.out:
-        write_output(args, args.out, (project if log is None else remembered(project, log)).to_bytes())
+        save_project(args, project if log is None else remembered(project, log))
     simulated, quantiles = demand.evidence.simulated, demand.duration_quantiles_min()
     data = {
         "site": demand.name,
@@ -91,4 +93,4 @@ def _fit(args: argparse.Namespace) -> Output:
 
 def define_fit(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _fit, "FILE")
-    parser.add_argument("--out", metavar="PROJECT.json", help="save the fit and the settings as a project")
+    add_output_flag(parser, "--out", [formats.PROJECT], "PROJECT.json", "save the fit and the settings as a project")

@@ -8,13 +8,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from dashboard.cli import formats
 from dashboard.cli.output import Output
+from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import counted
 from pricing_core import Filters, InputError, ReadOptions, SessionLog, read_sessions, sample_path
 from pricing_core.notices import Remark
 from pricing_core.sessions import OPTION_CHOICES, ROLES, SPEED_CHOICES
-from pricing_core.writing import write_atomically
 
 Run = Callable[[argparse.Namespace], Output]
 
@@ -75,13 +76,6 @@ def paths(args: argparse.Namespace) -> list[Path]:
     return [sample_path() if name == "sample" else Path(name) for name in args.files]
 
 
-def write_output(args: argparse.Namespace, path: str, data: bytes) -> None:
-    inputs = [*args.files, getattr(args, "requests", None), getattr(args, "energy_cost", None)]
-    if any(name and Path(name).resolve() == Path(path).resolve() for name in inputs):
-        raise InputError(f"{path} is also an input, and would be overwritten. Choose another name.")
-    write_atomically(path, data)
-
-
 def _money(log: SessionLog) -> list[str]:
     if not {"cost", "tariff"} & set(log.mapping):
         return []
@@ -107,7 +101,7 @@ def _inspect(args: argparse.Namespace) -> Output:
     log = read_sessions(paths(args), ReadOptions(**given(args, ReadOptions))).select(Filters(**given(args, Filters)))
     figures, left_out = log.figures(), log.left_out()
     if args.left_out:
-        write_output(args, args.left_out, safe_csv(left_out))
+        write_output(args.left_out, safe_csv(left_out))
     examples = {reason: rows["row"].head(3).tolist() for reason, rows in left_out.groupby("reason")}
     sites = {site or "(whole file)": count for site, count in log.sites().items()}
     first, last = (moment.isoformat() for moment in log.sessions["start"].iloc[[0, -1]])
@@ -138,4 +132,4 @@ def _inspect(args: argparse.Namespace) -> Output:
 
 def define_inspect(parser: argparse.ArgumentParser) -> None:
     add_reading_flags(parser, _inspect)
-    parser.add_argument("--left-out", metavar="ROWS.csv", help="write the rows that were left out")
+    add_output_flag(parser, "--left-out", [formats.LEFT_OUT], "ROWS.csv", "write the rows that were left out")

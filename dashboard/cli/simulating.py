@@ -7,10 +7,11 @@ import sys
 from dataclasses import replace
 from typing import Any
 
+from dashboard.cli import formats
 from dashboard.cli.advice import advice_json, flat_json
 from dashboard.cli.output import Output, report_progress, table_text
-from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.words.accounts import accounts_sentence, accounts_table
 from dashboard.words.assumptions import LUCK, NOISE_ONLY, assumptions, price_cautions
 from dashboard.words.bookings import booked_gain, ceiling_sentence
@@ -111,7 +112,7 @@ def _simulate(args: argparse.Namespace) -> Output:
     days = read_requests(load(args.requests).data, problem) if args.requests else None
     result = run_problem(problem, workers := Workers(args.threads), days, report_progress())
     if args.log:
-        write_output(args, args.log, safe_csv(result.log(), marked=False))
+        write_output(args.log, safe_csv(result.log(), marked=False))
     outcome = Outcome.of(result, workers)
     return _with_ceiling(project, outcome, workers) if args.ceiling else outcome_output(project, outcome)
 
@@ -119,5 +120,5 @@ def _simulate(args: argparse.Namespace) -> Output:
 def define_simulate(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _simulate)
     parser.add_argument("--ceiling", action="store_true", help="prove the most that any booked policy could expect")
-    parser.add_argument("--log", metavar="LOG.csv", help="write a row for each policy and request")
+    add_output_flag(parser, "--log", [formats.LOG], "LOG.csv", "write a row for each policy and request")
     parser.add_argument("--requests", metavar="REQUESTS.csv", help="use these days instead of drawing any")

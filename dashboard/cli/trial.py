@@ -6,11 +6,12 @@ import argparse
 import datetime
 import json
 
+from dashboard.cli import formats
 from dashboard.cli.asking import open_network
-from dashboard.cli.exporting import add_issuer_flags, issuer_of, suffix_of
+from dashboard.cli.exporting import add_issuer_flags, issuer_of
 from dashboard.cli.output import Output, table_text
-from dashboard.cli.reading import write_output
 from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.writing import add_output_flag, ending_of, write_output
 from dashboard.report.network_trial import (
     network_calendar,
     network_trial_archive,
@@ -42,7 +43,9 @@ def _date(text: str | None) -> datetime.date | None:
 
 
 def _across_sites(args: argparse.Namespace) -> Output:
-    suffix, start, issuer = args.out and suffix_of(args.out, ("zip", "csv")), _date(args.start), issuer_of(args)
+    ending = args.out and ending_of(args.out)
+    start = _date(args.start)
+    issuer = issuer_of(args)
     check_trial(args.weeks, start)
     if args.site:
         raise InputError("A trial is for one site or for all of them. Leave one out.", flag="--site, --all-sites")
@@ -50,8 +53,8 @@ def _across_sites(args: argparse.Namespace) -> Output:
     trial = plan_network_trial(network, args.weeks, start)
     answer, calendar, totals = " ".join(network_trial_sentences(trial)), network_calendar(trial), trial.totals()
     text = f"{answer}\n\n{table_text(network_weeks_table(trial))}\n\n{what_follows(trial.billed)}"
-    if suffix:
-        write_output(args, args.out, network_trial_archive(trial, issuer) if suffix == "zip" else safe_csv(calendar))
+    if ending:
+        write_output(args.out, network_trial_archive(trial, issuer) if ending == ".zip" else safe_csv(calendar))
         text += f"\nWrote {args.out}."
     data = {name: getattr(trial, name) for name in ("weeks", "margin", "measurable", "left_out")}
     data |= totals.iloc[0].to_dict() if len(totals) == 1 else dict.fromkeys(totals)  # currencies do not add up
@@ -64,7 +67,8 @@ def _across_sites(args: argparse.Namespace) -> Output:
 def _trial(args: argparse.Namespace) -> Output:
     if args.all_sites:
         return _across_sites(args)
-    suffix, start = args.out and suffix_of(args.out, ("csv", "json")), _date(args.start)
+    ending = args.out and ending_of(args.out)
+    start = _date(args.start)
     project, _ = open_source(args)
     plan = plan_trial(project.source, project.settings, args.weeks, start)  # type: ignore[arg-type]
     assert project.demand is not None
@@ -74,17 +78,23 @@ def _trial(args: argparse.Namespace) -> Output:
     text = f"{answer}\n\n{table_text(trial_weeks(plan))}\n\n{what_follows(shows_prices(project.demand))}"
     if shared := shared_trial(site):
         text = f"{shared_sentence(shared)} Plan it with --all-sites. This plan is for the site alone.\n\n{text}"
-    if suffix == "json":
+    if ending == ".json":
         tariff, notes = trial_tariff(plan, issuer, site.settings.vat, audience)
-        write_output(args, args.out, json.dumps(tariff, indent=2).encode())
-    elif suffix == "csv":
-        write_output(args, args.out, safe_csv(trial_calendar(plan), marked=False))
-    if suffix:
+        write_output(args.out, json.dumps(tariff, indent=2).encode())
+    elif ending == ".csv":
+        write_output(args.out, safe_csv(trial_calendar(plan), marked=False))
+    if ending:
         text += f"\nWrote {args.out}."
     figures = {name: getattr(plan, name) for name in ("weeks", "margin", "cost", "expected_cost", "measurable")}
     schedule = [{"date": date.isoformat(), "price": price} for date, price in plan.schedule]
     warnings = (*project.warnings, *site.warnings, *notes)
     return Output({**figures, "schedule": schedule, "answer": answer}, text, warnings)
+
+
+def _formats(args: argparse.Namespace) -> list[formats.FileKind]:
+    if args.all_sites:
+        return [formats.TRIAL_ARCHIVE, formats.CALENDAR]
+    return [formats.CALENDAR, formats.OCPI_TARIFF]
 
 
 def define_trial(parser: argparse.ArgumentParser) -> None:
@@ -93,5 +103,5 @@ def define_trial(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--weeks", type=int, metavar="N", help="default: enough for a margin of 3 points")
     parser.add_argument("--start", metavar="DATE", help="default: next Monday")
     text = "a calendar, or an OCPI 2.2.1 Tariff with dates; for all sites, the calendars, or a zip with the tariffs too"
-    parser.add_argument("--out", metavar="PLAN.csv|.json|.zip", help=text)
+    add_output_flag(parser, "--out", _formats, "PLAN.csv|.json|.zip", text)
     add_issuer_flags(parser)

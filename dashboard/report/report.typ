@@ -2,7 +2,7 @@
 #let report = json(bytes(sys.inputs.report))
 #let blue = rgb("#0072B2")
 #let quiet = luma(95)
-#set document(title: report.title)
+#set document(title: report.title, keywords: "chargeyield report")
 #set text(font: "Source Sans Pro", size: 11pt, ligatures: false)
 #set page(
   paper: "a4",

@@ -18,6 +18,7 @@ from dashboard.report.content import ReportContent
 def xlsx(content: ReportContent) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
+        book.set_properties({"author": "chargeyield"})  # by which the command line knows its own report
         bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
         header = book.add_format({"bold": True, "text_wrap": True, "bottom": 1})
 

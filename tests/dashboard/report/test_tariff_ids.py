@@ -46,8 +46,8 @@ def test_live_ids_are_distinct_short_and_those_of_the_table():
 @pytest.mark.slow
 def test_every_command_gives_a_site_the_same_id(cli, tmp_path):
     def in_archive(command, *flags):
-        cli(command, export, *QUICK, *flags, tmp_path / "all.zip")
-        with zipfile.ZipFile(tmp_path / "all.zip") as folder:
+        cli(command, export, *QUICK, *flags, tmp_path / f"{command}.zip")
+        with zipfile.ZipFile(tmp_path / f"{command}.zip") as folder:
             return [json.load(folder.open(name))["id"] for name in folder.namelist() if name.endswith(".json")]
 
     def single(command, *arguments):
