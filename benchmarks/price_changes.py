@@ -1,6 +1,7 @@
 """Real rises by Scottish councils, against the prediction. `python -m benchmarks.price_changes CHANGES.csv`
 
-Each is tried at a quiet synthetic site at the old price, with the new one as the operator's own tariff.
+Each is tried at a quiet synthetic site at the old price, with the new one as the operator's own tariff. The product's
+range rests on these same rises, so each is also tried against the prediction interval that the others give.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ import pandas as pd
 
 from benchmarks.priced_sites import Site, log_of
 from pricing_core import Settings, advise, fit_demand
+from pricing_core.site.real_rises import Scatter
 
 
 def predicted(before: float, after: float, going_rate: float | None) -> tuple[float, float, float]:
@@ -30,20 +32,45 @@ def outcomes(changes: pd.DataFrame, known: bool) -> pd.DataFrame:
         [predicted(before, after, rate if known else None) for before, after, rate in rises],
         columns=["predicted", "low", "high"],
     )
-    table = pd.concat([changes[["council", "speed", "sessions_kept"]], found], axis=1)
+    table = pd.concat([changes[["council", "speed", "sessions_kept", "energy_kept"]], found], axis=1)
     return table.assign(
+        rise=changes["price_after"] / changes["price_before"],
         error=table["predicted"] - table["sessions_kept"],
         held=table["sessions_kept"].between(table["low"], table["high"]),
     )
 
 
+def scatter_of(table: pd.DataFrame) -> Scatter:
+    """From `outcomes`. It is in energy, since that is what the operator is paid for."""
+    errors = np.log(table["predicted"] / table["energy_kept"]) / np.log(table["rise"])
+    return Scatter(len(errors), float(errors.mean()), float(errors.std()))
+
+
+def leave_one_out(table: pd.DataFrame) -> pd.DataFrame:
+    """`outcomes`, with each range replaced by the prediction interval from the other rises alone."""
+    least, most = np.transpose([scatter_of(table.drop(index=case)).prediction_interval for case in table.index])
+    low = table["predicted"] * table["rise"] ** -most
+    high = np.minimum(table["predicted"] * table["rise"] ** -least, 1.0)
+    return table.assign(low=low, high=high, held=table["sessions_kept"].between(low, high))
+
+
+def show(title: str, table: pd.DataFrame) -> None:
+    held_in_energy = table["energy_kept"].between(table["low"], table["high"])
+    width = (table["high"] - table["low"]).mean()
+    print(
+        f"{table.round(2).to_string()}\n{title}: out by {100 * table['error'].abs().mean():.1f} points. The range is "
+        f"{100 * width:.0f} points wide, and holds {table['held'].sum()} of {len(table)} in sessions and "
+        f"{held_in_energy.sum()} in energy.\n"
+    )
+
+
 def main(path: str) -> None:
-    for known in (True, False):
-        table = outcomes(pd.read_csv(path), known)
-        print(
-            f"{table.round(2).to_string()}\nGoing rate {'known' if known else 'unknown'}: out by "
-            f"{100 * table['error'].abs().mean():.1f} points; the range holds {table['held'].sum()} of {len(table)}.\n"
-        )
+    changes = pd.read_csv(path)
+    known = outcomes(changes, known=True)
+    show("Going rate known", known)
+    show("Going rate known, each rise left out in turn", leave_one_out(known))
+    show("Going rate unknown", outcomes(changes, known=False))
+    print(scatter_of(known))
 
 
 if __name__ == "__main__":

@@ -13,8 +13,8 @@ import numpy as np
 
 from pricing_core.price_effects import FARTHEST_ANCHOR, Sensitivity
 
-# The share by which the gap to the going rate may be smaller or larger, in logarithms. It is the one constant that was
-# fitted to real changes of price.
+# The share by which the gap to the going rate may be smaller or larger, in logarithms. It was fitted to real rises,
+# but is too narrow by itself to foretell a new one, so `real_rises.py` widens the range.
 _GAP_DOUBT = 1 / 3
 _OVERSTATED = 1.2  # the factor by which an operator's figure for the going rate may be too high
 BEYOND = 0.3  # how far from every price in the log a price may lie before it is a step beyond the evidence

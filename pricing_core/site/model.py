@@ -15,6 +15,7 @@ from pricing_core.site.anchor import BEYOND, Anchor
 from pricing_core.site.margins import below_cost, group_margins
 from pricing_core.site.money import Money
 from pricing_core.site.price_limits import within_limits
+from pricing_core.site.real_rises import widened_to_real_rises
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario, at_one_price, clock_ratios, sensitivity_of
 from pricing_core.site.settings import Settings
 from pricing_core.site.tariffs import hours_between
@@ -291,4 +292,7 @@ class Site:
         value = scenario.sensitivity or self.sensitivity.value
         moved = scenario.going_rate * self._anchor.price_for(value, self.sensitivity) - self._anchor.middle
         anchor_rate = self.response.anchor_rate + moved
-        return replace(self.response, sensitivity=value, anchor_rate=anchor_rate, generosity=scenario.willingness)
+        response = replace(self.response, sensitivity=value, anchor_rate=anchor_rate, generosity=scenario.willingness)
+        if self.going_rate is None or self._sensitivity_is_typed:
+            return response
+        return widened_to_real_rises(response, self.response, self.sensitivity)
