@@ -19,11 +19,19 @@ from pricing_core.site.real_rises import widened_to_real_rises
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario, at_one_price, clock_ratios, sensitivity_of
 from pricing_core.site.settings import Settings
 from pricing_core.site.tariffs import hours_between
-from pricing_core.site.todays_price import gross_factor, is_free, logged_price, price_of, tariff_of, vat_of, with_vat
+from pricing_core.site.todays_price import (
+    ANOTHER_UNIT,
+    gross_factor,
+    is_free,
+    logged_price,
+    price_of,
+    tariff_of,
+    vat_of,
+    with_vat,
+)
 from pricing_core.tariffs import SAME_RATE
 
 _ASSUMED_PRICE_PER_KWH = 0.50  # the simulation needs some price, though no amount that rests on it is advice
-_ANOTHER_UNIT = 10.0  # a typed price so many times the log's is no change of price, but cents or another currency
 # The curve is a guess far from where it is anchored. Without this limit, a test site went from 0.60 to 1.60 at once.
 _REACH = 1.75
 _FARTHEST_GOING_RATE = 5.0  # as a factor on the price. The real sites that are known were within 4
@@ -79,7 +87,7 @@ class Site:
         self.was_free = is_free(demand, settings) or (logged is None and is_free(demand, Settings()))
         if price is None:
             (price, settings), logged = _with_a_stand_in(settings, self.was_free), None
-        self.in_another_unit = logged is not None and not 1 / _ANOTHER_UNIT < price / logged < _ANOTHER_UNIT
+        self.in_another_unit = logged is not None and not 1 / ANOTHER_UNIT < price / logged < ANOTHER_UNIT
         self.recorded_price = price if logged is None or self.in_another_unit else logged
         self.changed_since = abs(price / self.recorded_price - 1) > SAME_RATE
         self.sensitivity = sensitivity_of(demand, settings)

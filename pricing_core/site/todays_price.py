@@ -7,6 +7,7 @@ from pricing_core.price_effects import TariffParts, tariff_times, vat_factor
 from pricing_core.site.settings import Settings
 from pricing_core.tariffs import Fees
 
+ANOTHER_UNIT = 10.0  # a typed price so many times the log's is no change of price, but cents or another currency
 _FREE_DAYS = 14
 
 
