@@ -44,11 +44,18 @@ def prepare(extras: str) -> Path:
     return python
 
 
+def hand_over(command: list[str]) -> int:
+    """Become the command, so that killing this process ends it. Windows can only run it as a second process."""
+    if os.name == "nt":
+        return subprocess.call(command)
+    os.execv(command[0], command)
+
+
 def main(arguments: list[str]) -> int:
     try:
         if arguments[:1] == ["test"]:
             return subprocess.call([prepare("[test]"), "-m", "pytest", *arguments[1:]], cwd=ROOT)
-        return subprocess.call([prepare(""), "-m", "dashboard", *arguments])
+        return hand_over([str(prepare("")), "-m", "dashboard", *arguments])
     except KeyboardInterrupt:
         return 130
 

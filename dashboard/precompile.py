@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import os
 import sys
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import as_completed
 
 from pricing_core import Filters, Published, Settings, advise, fit_demand, read_sessions, sample_path, simulate
 from pricing_core.ceiling import ceiling_of
+from pricing_core.processes import process_pool
 from pricing_core.workers import Workers
 
 
@@ -29,7 +29,7 @@ def _advice() -> None:
 def main() -> None:
     parts = {"MCTS": _search, "the ceiling": _ceiling, "the advice": _advice}  # the slowest first
     print(f"Compiling {', '.join(parts)} for this machine.", file=sys.stderr, flush=True)
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, len(parts)), multiprocessing.get_context("spawn")) as pool:
+    with process_pool(min(os.cpu_count() or 1, len(parts))) as pool:
         running = {pool.submit(part): name for name, part in parts.items()}
         for done, future in enumerate(as_completed(running), 1):
             future.result()

@@ -21,6 +21,7 @@ LAYERS = [
     "notices",
     "writing",
     "workers",
+    "processes",
     "compiled",
     "statistics",
     "streams",

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import gc
-import multiprocessing
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -15,6 +14,7 @@ from typing import NamedTuple
 
 from pricing_core.demand import Demand, FitOptions
 from pricing_core.errors import InputError
+from pricing_core.processes import process_pool
 from pricing_core.project import BOTH, Flags, Project, SiteInputs, last_speed, site_inputs
 from pricing_core.sessions import RAPID, Filters, SessionLog
 from pricing_core.site import Settings
@@ -113,7 +113,7 @@ def site_fits(
     if others < 1:
         yield sites.fit
         return
-    pool = ProcessPoolExecutor(others, multiprocessing.get_context("spawn"), _start_process, (sites,))
+    pool = process_pool(others, _start_process, sites)
     one_here = threading.Lock()  # two threads would only fight over the interpreter
 
     def fit(name: str) -> SiteFit | str:
