@@ -167,9 +167,10 @@ def price_history(demand: Demand, money: str) -> Chart:
     dots = alt.Chart(days).mark_circle(size=24, opacity=1).encode(x, y, colour, tooltip=tooltip)
     # Prices keep to the lower half, under most of the dots.
     scale, axis = alt.Scale(domain=[0, 2 * (demand.prices.highest or 1)]), alt.Axis(orient="right", grid=False)
+    unit = "today = 100" if demand.prices.indexed else per(money, "kWh")
     area = (
         alt.Chart(pd.DataFrame({"date": dates, "price": prices, "series": "Price"}))
         .mark_area(interpolate="step-after", opacity=0.45)
-        .encode(x, alt.Y("price:Q", title=f"Price ({per(money, 'kWh')})", scale=scale, axis=axis), colour)
+        .encode(x, alt.Y("price:Q", title=f"Price ({unit})", scale=scale, axis=axis), colour)
     )
     return alt.layer(area, dots).resolve_scale(y="independent").properties(height=290)

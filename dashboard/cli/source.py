@@ -21,14 +21,14 @@ from pricing_core import (
     Settings,
     read_sessions,
 )
-from pricing_core.demand import FIT_CHOICES, FIT_LIMITS
+from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, NETWORK_OPTIONS
 from pricing_core.price_effects import named_sites
 from pricing_core.project import Flags, at_site, handed_on, is_project, project_from_bytes
 from pricing_core.sessions import load
 from pricing_core.site import changed, parse_setting, read_hourly_costs
 from pricing_core.tariffs import calendar_options, dated_prices, is_trial_calendar
 
-_TABLES = (".csv", ".txt", ".tsv")
+_TABLES = (".csv", ".txt", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def add_model_flags(parser: argparse.ArgumentParser, run: Run, source: str = "SOURCE") -> None:
@@ -38,7 +38,7 @@ def add_model_flags(parser: argparse.ArgumentParser, run: Run, source: str = "SO
         group.add_argument(f"--{option.replace('_', '-')}", choices=choices, help=FIT_OPTION[option].help)
     for option, (least, _) in FIT_LIMITS.items():
         group.add_argument(f"--{option.replace('_', '-')}", type=type(least), metavar="N", help=FIT_OPTION[option].help)
-    text = "past prices per kWh with VAT, each from its date; or the name of a trial's calendar, a CSV file"
+    text = "past prices per kWh with VAT, each from its date; or the name of a trial's calendar, as CSV or XLSX"
     group.add_argument("--price-history", metavar="DATE=PRICE,...", help=text)
     text = "today's fees with VAT, in place of those in the bills: such as minimum=2,per-session=0.5, or none"
     group.add_argument("--fees", metavar="NAME=AMOUNT,...", help=text)
@@ -47,7 +47,10 @@ def add_model_flags(parser: argparse.ArgumentParser, run: Run, source: str = "SO
     posted = "a group of drivers, as fit lists them, that pays the posted price; repeatable. The others are on contract"
     group.add_argument("--posted-group", dest="posted_groups", action="append", metavar="NAME", help=posted)
     group = parser.add_argument_group("settings")
-    more = {"policies": f" From: {', '.join(POLICY)}.", "energy_cost": " Or the name of a CSV file with 24."}
+    more = {
+        "policies": f" From: {', '.join(POLICY)}.",
+        "energy_cost": " Or the name of a CSV or XLSX file with 24.",
+    }
     for setting, words in SETTING.items():
         explained = f"{setting_label(setting)}. {words.help}{more.get(setting, '')}".replace("%", "%%")
         group.add_argument(f"--{setting.replace('_', '-')}", metavar="VALUE", help=explained)
@@ -108,7 +111,7 @@ def read_source(args: argparse.Namespace) -> Opened:
         changed(project.settings, **settings)
     project = replace(project, read_options=replace(project.read_options, **read))
     log = read_sessions(exports, project.read_options)
-    network = {"trial_calendar": fitting.pop("trial_calendar")} if "trial_calendar" in fitting else {}
+    network = {name: fitting.pop(name) for name in NETWORK_OPTIONS if name in fitting}
     if groups:
         network["together"] = tuple(named_sites(log, names) for names in groups)
     project = handed_on(replace(project, fit_options=replace(project.fit_options, **network)), log)

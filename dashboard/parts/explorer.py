@@ -77,8 +77,8 @@ def _other_levers(work: Workspace) -> None:
     with st.expander("More levers", icon=":material/tune:"):
         levers = [name for name in settings_in("lever") if name != "price_cap"]
         settings_row(work, *levers, "flat_price", "mover_share", "flex_minutes", "no_show_share", "no_shows_pay")
-        text = "24 rows, each an hour (0 to 23) and its cost per kWh."
-        st.file_uploader("Energy costs by hour, from a CSV", key="costs", on_change=costs, help=text)
+        text = "A table with the headers hour and cost, and a row for each hour from 0 to 23 with its cost per kWh."
+        st.file_uploader("Energy costs by hour, from a CSV or Excel file", key="costs", on_change=costs, help=text)
 
 
 @lru_cache(maxsize=2)

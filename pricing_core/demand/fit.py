@@ -108,6 +108,12 @@ def _billed(sessions: pd.DataFrame, days: int) -> float | None:
     return max(float(np.nansum(amounts_filled(sessions)) / days), 0) or None
 
 
+def _paid_per_kwh(prices: PriceRecord) -> float | None:
+    if prices.indexed:
+        return None
+    return prices.tariff.paid_per_kwh if prices.tariff else prices.present
+
+
 def _drivers(log: SessionLog) -> SessionLog:
     """Without the failed starts, and with VAT in the amounts."""
     return as_paid(replace(log, sessions=charged(log.sessions)))
@@ -120,8 +126,12 @@ def site_log(
     sessions = log.sessions
     if days is None:
         days = calendar(sessions["start"], "all")
-    trial = options.site_calendar or options.calendar_prices(*site_and_speed(sessions))
-    told = Told(options.price_history, trial, options.posted_groups, options.fees)
+    calendar_prices = options.site_calendar
+    calendar_index = options.site_calendar_index
+    if not (calendar_prices or calendar_index):
+        calendar_prices = options.calendar_prices(*site_and_speed(sessions))
+        calendar_index = options.calendar_index(*site_and_speed(sessions))
+    told = Told(options.price_history, calendar_prices, options.posted_groups, options.fees, calendar_index)
     others = all_sites_of(log, options.for_the_network) if log.has_other_sites else None
     charges = others.charges_of(sessions, told) if others else Charges.of(sessions, told)
 
@@ -238,7 +248,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         day_start_hour=int(np.argmin(ndimage.uniform_filter1d(in_use, 2, mode="wrap"))),
         day_type=options.day_type,
         chargers_today=options.chargers_today or chargers.at_the_end,
-        price_per_kwh=times(prices.tariff.paid_per_kwh if prices.tariff else prices.present, to_file),
+        price_per_kwh=times(_paid_per_kwh(prices), to_file),
         currency=log.currency,
         first_day=days.index[0].date(),
         synthetic=any("(synthetic)" in site for site in log.sites()),

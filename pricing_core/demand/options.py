@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import datetime
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import takewhile
 
 from pricing_core.demand.forms import DURATION_FORMS, START_FORMS
 from pricing_core.demand.hidden import MOST_PATIENCE_MIN
 from pricing_core.errors import InputError
+from pricing_core.sessions import spelling_key
 from pricing_core.tariffs import Fees
 
 YEAR_DAYS = 365.25
@@ -25,6 +26,9 @@ FIT_LIMITS: dict[str, tuple[float, float]] = {
     "power_kw": (0.1, 2000.0),
     "patience_min": (0.0, MOST_PATIENCE_MIN),
 }
+NETWORK_OPTIONS = ("trial_calendar", "trial_calendar_index", "together")  # the others are chosen for one site
+
+NetworkCalendar = tuple[tuple[str, str, str, float], ...]
 
 
 def _dated_price(day: object, price: float) -> tuple[str, float]:
@@ -46,9 +50,21 @@ def _dated_prices(pairs: tuple[tuple[str, float], ...]) -> tuple[tuple[str, floa
     return tuple(dated)
 
 
+def _site_key(row: tuple[str, str, str, float]) -> str:
+    """A spreadsheet may have turned a site called 007 into 7."""
+    return spelling_key(row[0])
+
+
 @lru_cache(maxsize=4)  # each of a network's sites has options with the same long calendar
-def _checked_calendar(rows: tuple[tuple[str, str, str, float], ...]) -> tuple[tuple[str, str, str, float], ...]:
-    return tuple(sorted((site, speed, *_dated_price(day, price)) for site, speed, day, price in rows))
+def _checked_calendar(rows: NetworkCalendar) -> NetworkCalendar:
+    checked = sorted((site, speed, *_dated_price(day, price)) for site, speed, day, price in rows)
+    return tuple(sorted(checked, key=_site_key))
+
+
+def _days_of(calendar: NetworkCalendar, site: str, speed: str) -> tuple[tuple[str, float], ...]:
+    key = spelling_key(site)
+    rows = takewhile(lambda row: _site_key(row) == key, calendar[bisect_left(calendar, key, key=_site_key) :])
+    return tuple(sorted((day, price) for _, of_speed, day, price in rows if of_speed in ("", speed)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +80,7 @@ class FitOptions:
         price_history: Pairs of an ISO date and the rate per kWh from that day on, with VAT. They replace the log's.
         site_calendar: The same for the days of a trial. The last pair's date is the first day after it.
         trial_calendar: That for a trial across sites, with each pair after its site and its speed, or "" for both.
+        site_calendar_index, trial_calendar_index: The same for calendars in percent, with today's rate as 100.
         fees: The tariff's, in place of those found in the bills. The rate is then read from what they leave.
         together: Groups of sites, by their whole names, that drivers would swap for one another.
         posted_groups: The names of the groups of drivers that pay the posted price. The others are on contract.
@@ -81,6 +98,8 @@ class FitOptions:
     together: tuple[tuple[str, ...], ...] = ()
     site_calendar: tuple[tuple[str, float], ...] = ()
     fees: Fees | None = None
+    site_calendar_index: tuple[tuple[str, float], ...] = ()
+    trial_calendar_index: tuple[tuple[str, str, str, float], ...] = ()
 
     def __post_init__(self) -> None:
         for name, choices in FIT_CHOICES.items():
@@ -90,11 +109,12 @@ class FitOptions:
         for name, (least, most) in FIT_LIMITS.items():
             if (value := getattr(self, name)) is not None and not least <= value <= most:
                 raise InputError(f"{name.replace('_', '-')} must be from {least:g} to {most:,g}, not {value}.")
-        for name in ("price_history", "site_calendar"):
+        for name in ("price_history", "site_calendar", "site_calendar_index"):
             object.__setattr__(self, name, _dated_prices(getattr(self, name)))
         named = (self.posted_groups,) if isinstance(self.posted_groups, str) else self.posted_groups
         object.__setattr__(self, "posted_groups", tuple(named))
-        object.__setattr__(self, "trial_calendar", _checked_calendar(tuple(map(tuple, self.trial_calendar))))
+        for name in ("trial_calendar", "trial_calendar_index"):
+            object.__setattr__(self, name, _checked_calendar(tuple(map(tuple, getattr(self, name)))))
         if any(isinstance(group, str) or len(set(group)) < 2 for group in self.together):
             raise InputError("Each group of sites needs two names or more.", flag="--together")
         object.__setattr__(self, "together", tuple(map(tuple, self.together)))
@@ -102,14 +122,20 @@ class FitOptions:
     @cached_property
     def for_the_network(self) -> FitOptions:
         """Only what bears on all sites together."""
-        return FitOptions(trial_calendar=self.trial_calendar, together=self.together, posted_groups=self.posted_groups)
+        return replace(self.for_another_site(), posted_groups=self.posted_groups)
 
     def calendar_prices(self, site: str, speed: str) -> tuple[tuple[str, float], ...]:
         """What `trial_calendar` gives for one site's chargers, in the form of `site_calendar`."""
-        first = bisect_left(self.trial_calendar, (site,))
-        rows = takewhile(lambda row: row[0] == site, self.trial_calendar[first:])
-        return tuple(sorted((day, price) for _, of_speed, day, price in rows if of_speed in ("", speed)))
+        return _days_of(self.trial_calendar, site, speed)
+
+    def calendar_index(self, site: str, speed: str) -> tuple[tuple[str, float], ...]:
+        """The same from `trial_calendar_index`."""
+        return _days_of(self.trial_calendar_index, site, speed)
+
+    def in_network(self, network: FitOptions) -> FitOptions:
+        """These choices for one site, with those that `network` holds for all sites."""
+        return replace(self, **{name: getattr(network, name) for name in NETWORK_OPTIONS})
 
     def for_another_site(self) -> FitOptions:
         """Without all that was chosen for one site."""
-        return FitOptions(trial_calendar=self.trial_calendar, together=self.together)
+        return FitOptions().in_network(self)

@@ -3,6 +3,7 @@
 from pricing_core.price_effects.carry_over import Earlier, PriceMemory, carried_over
 from pricing_core.price_effects.change import PostedTariff, PriceChange
 from pricing_core.price_effects.curve import WIDEST_MARGIN, Contrast
+from pricing_core.price_effects.index import at_rate
 from pricing_core.price_effects.nearby import named_sites, nearby_groups
 from pricing_core.price_effects.network import all_sites_of, site_and_speed
 from pricing_core.price_effects.network_trial import network_outlooks, network_sensitivities, speaks_for_the_network

@@ -6,9 +6,11 @@ import datetime
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from pricing_core.price_effects.index import as_an_index, at_rate
 from pricing_core.price_effects.read import FARTHEST_ANCHOR
 from pricing_core.price_effects.record import PriceRecord
 from pricing_core.price_effects.vat import prices_times, vat_factor
+from pricing_core.tariffs import PRICE_LIMITS
 
 
 class Earlier(Protocol):
@@ -48,6 +50,10 @@ def carried_over(record: PriceRecord, earlier: Earlier, vat_percent: float | Non
         return record
     earlier_vat = vat_percent if earlier.vat_percent is None else earlier.vat_percent
     before = prices_times(earlier.prices, vat_factor(earlier.amounts, earlier_vat))
+    if record.indexed:
+        before = as_an_index(before)
+    elif record.first_price is not None:
+        before = at_rate(before, max(record.first_price - record.markup, PRICE_LIMITS[0]))
     known, own = before.sensitivity, record.sensitivity
     if known.measured and not (own.measured and own.high - own.low <= known.high - known.low):
         if not known.measured_on:
@@ -56,7 +62,7 @@ def carried_over(record: PriceRecord, earlier: Earlier, vat_percent: float | Non
         record = replace(record, sensitivity=known)
     first_price = before.present if before.first_price is None else before.first_price
     if record.present is None:  # the operator types the price
-        return replace(record, first_price=first_price)
+        return replace(record, first_price=None if before.indexed else first_price)
     if first_price is not None:
         nearest = min(max(first_price, record.present / FARTHEST_ANCHOR), record.present * FARTHEST_ANCHOR)
         record = replace(record, first_price=nearest)

@@ -80,6 +80,8 @@ def _trial(log: SiteLog, days: np.ndarray) -> Sensitivity:
 
 
 def _unit(timeline: Timeline, days: np.ndarray) -> str:
+    if timeline.indexed:
+        return "percent of today's price"
     return "per kWh with the fees" if timeline.markups[days].any() else "per kWh"
 
 

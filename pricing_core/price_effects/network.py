@@ -32,6 +32,7 @@ class NetworkOptions(Protocol):
     @property
     def posted_groups(self) -> tuple[str, ...]: ...
     def calendar_prices(self, site: str, speed: str) -> tuple[tuple[str, float], ...]: ...
+    def calendar_index(self, site: str, speed: str) -> tuple[tuple[str, float], ...]: ...
 
 
 def _full_share(sessions: pd.DataFrame) -> float:
@@ -78,12 +79,13 @@ class AllSites:
         )
         found = {}
         for number, name in enumerate(self.names):
-            calendar, sessions = self.options.calendar_prices(*name), self.sessions.iloc[self.rows[number]]
-            if varied[number] or calendar:
+            told = Told(calendar=self.options.calendar_prices(*name), calendar_index=self.options.calendar_index(*name))
+            if varied[number] or told.calendar or told.calendar_index:
+                sessions = self.sessions.iloc[self.rows[number]]
                 try:
-                    found[number] = Charges.of(sessions, Told(calendar=calendar, posted_groups=named))
+                    found[number] = Charges.of(sessions, replace(told, posted_groups=named))
                 except InputError:  # the operator's word holds only where there is such a payment type
-                    found[number] = Charges.of(sessions, Told(calendar=calendar))
+                    found[number] = Charges.of(sessions, told)
         return found
 
     def charges_of(self, sessions: pd.DataFrame, told: Told) -> Charges:

@@ -50,6 +50,7 @@ class SpeedEstimate:
     sites: list[str]  # for each of its rows
     prices: Contrast  # at the busiest site
     trial: str  # in words
+    indexed: bool  # whether `prices` are an index
 
     def _measure(self, effect: Effect, prices: Contrast, basis: str, rests_on: str) -> Sensitivity:
         margin, basis = self.fit.quantile * math.sqrt(effect.variance), " ".join([basis, *self.fit.remarks])
@@ -65,7 +66,8 @@ class SpeedEstimate:
         if self.fit.apart:
             apart = "; ".join(sorted(self.sites[row] for row in self.fit.apart))
             basis += f" That leaves out {apart}, where drivers differ."
-        return self._measure(self.fit.pool.mean, self.prices, basis, "network")
+        found = self._measure(self.fit.pool.mean, self.prices, basis, "network")
+        return replace(found, indexed=self.indexed and found.measured)
 
     def at_site(self, site: str, prices: Contrast) -> Sensitivity:
         row = self.sites.index(site) if site in self.sites else -1
@@ -135,10 +137,11 @@ def network_estimate(sites: AllSites) -> NetworkEstimate | None:
             continue
         where = f"{count} sites with {speed} chargers" if sites.speeds.nunique() > 1 else f"{count} sites"
         trial = f"a trial at {where}, for {round((last + 1 - first) / 7)} weeks from {since.day} {since:%B %Y}"
-        busiest = prices[numbers[np.argmax(took_part[numbers] * found.seen.sum(axis=1))]]
-        contrast = Contrast(np.nanmin(busiest), np.nanmax(busiest))
+        busiest = numbers[np.argmax(took_part[numbers] * found.seen.sum(axis=1))]
+        contrast = Contrast(np.nanmin(prices[busiest]), np.nanmax(prices[busiest]))
+        indexed = sites.charges[busiest].timeline.indexed
         with suppress(Unmeasured):
-            estimates[speed] = SpeedEstimate(fit_trial(found), list(sites.sites[numbers]), contrast, trial)
+            estimates[speed] = SpeedEstimate(fit_trial(found), list(sites.sites[numbers]), contrast, trial, indexed)
     return NetworkEstimate(arms, estimates)
 
 

@@ -13,7 +13,7 @@ from pricing_core.price_effects.network import shifted, site_and_speed
 from pricing_core.price_effects.network_trial import network_estimate, outlooks
 from pricing_core.price_effects.record import PriceRecord, Sensitivity, TariffParts
 from pricing_core.price_effects.weeks import SiteLog, weeks_around
-from pricing_core.tariffs import Charges, Timeline, misfit, ordinary_bill, overstay_fee
+from pricing_core.tariffs import TODAY_INDEX, Charges, Timeline, misfit, ordinary_bill, overstay_fee
 
 FARTHEST_ANCHOR = 2.0  # as a factor on today's price
 _FIRST_DAYS = 182
@@ -54,6 +54,8 @@ def _sensitivity(log: SiteLog, present: float | None) -> Sensitivity:
 
 def _today(timeline: Timeline) -> tuple[float, np.ndarray]:
     """Today's rate, and the days that show its tariff."""
+    if timeline.indexed:
+        return TODAY_INDEX, timeline.rates > 0
     last = np.flatnonzero(timeline.rates > 0)[-1]
     if timeline.trials and timeline.trials[-1][last]:
         return timeline.centre(timeline.trials[-1]), timeline.trials[-1]
@@ -147,11 +149,17 @@ def read_prices(log: SiteLog) -> PriceRecord:
         network=outlook,
         groups=charges.payers.groups(recent),
     )
+    if timeline.indexed:
+        found = replace(record.sensitivity, indexed=record.sensitivity.measured)
+        tariff = _parts(charges, None, days, 1.0)
+        return replace(record, sensitivity=found, first_price=TODAY_INDEX, tariff=tariff, indexed=True)
     return replace(record, tariff=_parts(charges, rate, days, record.paid_of_posted))
 
 
 def last_change(log: SiteLog) -> PriceChange | None:
     """The last lasting one from a paid tariff to another, if the log holds any."""
     timeline = log.charges.timeline
+    if timeline.indexed:
+        return None
     paid = [sides for sides in timeline.changes if all(timeline.rates[side][-1] > 0 for side in sides)]
     return weeks_around(log, paid[-1], MOST_WEEKS_BEFORE, MOST_WEEKS_AFTER)[0] if paid else None

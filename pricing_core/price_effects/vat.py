@@ -54,6 +54,16 @@ def tariff_times(tariff: TariffParts | None, factor: float) -> TariffParts | Non
 
 
 def prices_times(record: PriceRecord, factor: float) -> PriceRecord:
+    """An index stays as it is, since it is the same on either side of VAT."""
+    found = record.sensitivity
+    record = replace(
+        record,
+        tariff=tariff_times(record.tariff, factor),
+        groups=tuple(replace(group, rate=times(group.rate, factor)) for group in record.groups),
+        sensitivity=found if found.indexed else replace(found, at_price=times(found.at_price, factor)),
+    )
+    if record.indexed:
+        return record
     return replace(
         record,
         daily=tuple(times(price, factor) for price in record.daily),
@@ -61,10 +71,7 @@ def prices_times(record: PriceRecord, factor: float) -> PriceRecord:
         lowest=times(record.lowest, factor),
         highest=times(record.highest, factor),
         first_price=times(record.first_price, factor),
-        tariff=tariff_times(record.tariff, factor),
         by_clock=tuple(rate * factor for rate in record.by_clock),
-        groups=tuple(replace(group, rate=times(group.rate, factor)) for group in record.groups),
-        sensitivity=replace(record.sensitivity, at_price=times(record.sensitivity.at_price, factor)),
     )
 
 

@@ -93,7 +93,7 @@ def noted_at(project: Project, place: Place, currency: str | None) -> Project:
     record = replace(
         record,
         entered=only(settings, (*OF_A_SITE, *record.own)),
-        fit_options=replace(project.fit_options, trial_calendar=(), together=()),
+        fit_options=project.fit_options.in_network(FitOptions()),
         filters=replace(project.filters, site=None, speed=None),
         scenarios=project.scenarios,
         earlier=earlier,
@@ -151,7 +151,7 @@ def site_inputs(project: Project, log: SessionLog, flags: Flags = NO_FLAGS) -> S
     shared, network = _shared(project, log.currency).entered, project.fit_options
     values = {name: getattr(shared, name) for name in SHARED_AMOUNTS}
     values |= {name: getattr(record.entered, name) for name in (*OF_A_SITE, *record.own)}
-    options = replace(record.fit_options, trial_calendar=network.trial_calendar, together=network.together)
+    options = record.fit_options.in_network(network)
     settings = changed(replace(project.settings, **values), **flags.settings)
     if settings.flat_price is None and "policies" not in flags.settings:  # its policy goes with it
         settings = changed(settings, flat_price=None)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pricing_core.demand import Demand, price_memory
 from pricing_core.errors import InputError
-from pricing_core.price_effects import PriceMemory, vat_factor
+from pricing_core.price_effects import PriceMemory, at_rate, vat_factor
 from pricing_core.project.belonging import noted, record_of, shows_a_price, site_inputs
 from pricing_core.project.opening import matched
 from pricing_core.project.record import BOTH, Place, SiteRecord
@@ -26,7 +26,8 @@ def remembered(project: Project, log: SessionLog) -> Project:
             continue
         try:
             inputs = site_inputs(project, its_log)
-            typed = inputs.settings.price or inputs.fit_options.trial_calendar
+            options = inputs.fit_options
+            typed = inputs.settings.price or options.trial_calendar or options.trial_calendar_index
             if typed or shows_a_price(its_log):
                 latest = price_memory(inputs.log_with_vat, inputs.fit_options, inputs.record.earlier)
                 records[inputs.record.place] = replace(
@@ -64,10 +65,11 @@ def _anchored(memory: PriceMemory | None, record: SiteRecord) -> PriceMemory | N
     """Where the export showed no price, the one that was typed in for it is its first price from now on."""
     if memory is None or memory.prices is None or not record.entered.price:
         return memory
-    if memory.prices.first_price or memory.prices.anchor:
-        return memory
-    first_price = record.entered.price / vat_factor(memory.amounts, memory.vat_percent) + memory.prices.markup
-    return replace(memory, prices=replace(memory.prices, first_price=first_price))
+    rate = record.entered.price / vat_factor(memory.amounts, memory.vat_percent)
+    prices = at_rate(memory.prices, rate)
+    if not (prices.first_price or prices.anchor):
+        prices = replace(prices, first_price=rate + prices.markup)
+    return replace(memory, prices=prices)
 
 
 def _moved_on(record: SiteRecord, priced: set[Place]) -> SiteRecord:
@@ -104,4 +106,6 @@ def handed_on(project: Project, log: SessionLog) -> Project:
 def _with_anchor(fit: Demand, record: SiteRecord) -> Demand:
     if fit.prices is None or record.earlier is None or record.earlier.prices is None:
         return fit
+    if fit.prices.indexed or fit.prices.sensitivity.indexed:  # the record has them at the price that was typed in
+        return replace(fit, prices=record.earlier.prices)
     return replace(fit, prices=replace(fit.prices, first_price=record.earlier.prices.first_price))

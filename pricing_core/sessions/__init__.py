@@ -2,7 +2,6 @@
 
 from pricing_core.sessions.files import Upload, load, read_table
 from pricing_core.sessions.formats.code_pages import CODE_PAGES
-from pricing_core.sessions.formats.delimited import read_small_table
 from pricing_core.sessions.formats.encoding import decode
 from pricing_core.sessions.formats.table import PART
 from pricing_core.sessions.log import SessionLog, match_label
@@ -17,4 +16,7 @@ from pricing_core.sessions.options import (
 )
 from pricing_core.sessions.read import read_sessions, sample_path
 from pricing_core.sessions.roles.payment import looks_like_an_id
+from pricing_core.sessions.small_tables import SmallTable, is_workbook, read_small_tables
 from pricing_core.sessions.speed import FEWEST_TO_FIT, RAPID, SLOW, SPEEDS, main_speed
+from pricing_core.sessions.spelling import spelling_key
+from pricing_core.sessions.vocabulary import meanings

@@ -6,11 +6,11 @@ from pricing_core.site.changes import (
     changed,
     including,
     parse_setting,
-    read_hourly_costs,
     reset,
     setting_name,
     setting_text,
 )
+from pricing_core.site.hourly_costs import read_hourly_costs
 from pricing_core.site.margins import NOTABLE_SHARE
 from pricing_core.site.model import Site, open_by_hour
 from pricing_core.site.money import TIE_BREAK, Accounts, Money

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 from pricing_core.errors import InputError
-from pricing_core.sessions import read_small_table
 from pricing_core.site.settings import SPECS, Closure, Settings
 from pricing_core.site.tariffs import Band
 
@@ -65,31 +64,6 @@ def setting_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def read_hourly_costs(data: bytes) -> tuple[float, ...]:
-    """24 costs per kWh from midnight: one a row, or an hour and its cost in each row. Rows of text are passed over."""
-    rows = [[cell for cell in row if cell] for row in read_small_table(data, "file of energy costs")]
-    rows = [
-        row
-        for row in rows
-        if row and all(re.fullmatch(r"-?[0-9]*[.:]?[0-9]+([eE][-+]?[0-9]+)?", cell) for cell in row[:2])
-    ]
-    if rows and not all(re.fullmatch(r"[0-9]{1,2}([.:]0+)?", row[0]) for row in rows):
-        rows = [row[1::-1] for row in rows]  # the cost may stand before the hour
-    try:
-        by_hour = {
-            int(float(row[0].split(":")[0])) if len(row) > 1 else index: float(row[:2][-1])
-            for index, row in enumerate(rows)
-        }
-    except (ValueError, OverflowError):
-        by_hour = {}
-    if len(rows) != 24 or set(by_hour) != set(range(24)):
-        raise InputError(
-            "The file of energy costs needs 24 rows, each an hour (0 to 23) and its cost "
-            f"per kWh. It has {len(rows)} such rows."
-        )
-    return tuple(by_hour[hour] for hour in range(24))
 
 
 def changed(settings: Settings, **changes: Any) -> Settings:

@@ -1,6 +1,7 @@
 """What was charged: a tariff's rate and fees, who paid them, and one timeline of how they changed."""
 
 from pricing_core.tariffs.bills import LASTING_DAYS, PRICE_LIMITS, SAME_RATE, Bills, amounts_filled
+from pricing_core.tariffs.calendar import calendar_options, is_trial_calendar
 from pricing_core.tariffs.charges import Charges, pays_posted
 from pricing_core.tariffs.fees import Fees, ordinary_bill, overstay_fee
 from pricing_core.tariffs.fortnights import weekly_arms
@@ -8,4 +9,4 @@ from pricing_core.tariffs.payers import FREE, RATE_NAMES, DriverGroup
 from pricing_core.tariffs.rebilling import misfit
 from pricing_core.tariffs.runs import runs_of
 from pricing_core.tariffs.timeline import Sides, Timeline
-from pricing_core.tariffs.typed import TODAY_INDEX, Told, calendar_options, dated_prices, is_trial_calendar
+from pricing_core.tariffs.typed import TODAY_INDEX, Told, dated_prices

@@ -34,6 +34,7 @@ class Charges:
         timeline = Timeline.of(bills, sessions["duration_min"].to_numpy(float), payers.fee_spells, length)
         timeline = timeline.with_typed(first_day.date(), told.price_history)
         timeline = timeline.with_typed(first_day.date(), told.calendar, ends=True)
+        timeline = timeline.with_index(first_day.date(), told.calendar_index)
         return cls(sessions, origin, payers, timeline.with_trials(), told)
 
     @property

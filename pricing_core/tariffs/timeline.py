@@ -18,7 +18,7 @@ from pricing_core.tariffs.fees import Fees, ordinary_bill
 from pricing_core.tariffs.fortnights import weekly_arms
 from pricing_core.tariffs.levels import Daily
 from pricing_core.tariffs.runs import runs_of
-from pricing_core.tariffs.typed import DatedPrices
+from pricing_core.tariffs.typed import TODAY_INDEX, DatedPrices
 
 _FEWEST_DAYS, _FEWEST_SESSIONS = 3, 5  # that show a new tariff
 
@@ -43,6 +43,7 @@ class Timeline:
     fee_spells: list[FeeSpell]
     patterns: np.ndarray  # [day, hour]: of its bands
     trials: tuple[np.ndarray, ...] = ()
+    indexed: bool = False  # whether the rates are an index, since only a calendar in percent tells of them
 
     @classmethod
     def of(cls, bills: Bills, minutes: np.ndarray, spells: list[FeeSpell], length: int) -> Timeline:
@@ -73,6 +74,18 @@ class Timeline:
         rates = np.where(given, np.array([np.nan, *(price for _, price in typed)])[place], self.rates)
         levels = np.where(given, np.log(np.where(rates > 0, rates, np.nan)), self.levels)
         return replace(self, rates=rates, levels=levels, average=self.average & ~given, typed=self.typed | given)
+
+    def with_index(self, first_day: datetime.date, calendar: DatedPrices) -> Timeline:
+        """With a trial whose calendar is in percent. Bills that show prices know better, and need none."""
+        if not calendar or self.bills.shows_a_price:
+            return self
+        typed_days = np.flatnonzero(self.rates > 0)
+        if not len(typed_days):
+            return replace(self.with_typed(first_day, calendar, ends=True), indexed=True)
+        start = (datetime.date.fromisoformat(calendar[0][0]) - first_day).days
+        usual_rate = self.rates[typed_days[np.abs(typed_days - start).argmin()]]
+        rates = tuple((date, round(usual_rate * index / TODAY_INDEX, 6)) for date, index in calendar)
+        return self.with_typed(first_day, rates, ends=True)
 
     def with_trials(self) -> Timeline:
         """With its trials found, and the calendar of each filled in."""
@@ -136,6 +149,8 @@ class Timeline:
     def markups(self) -> np.ndarray:
         """What the fees add to each kWh of an ordinary session. Every spell is costed on the same sessions."""
         kwh, markups = self.bills.kwh, np.zeros(len(self.rates))
+        if self.indexed:  # an amount cannot be added to an index
+            return markups
         known = kwh > 0
         for number, spell in enumerate(self.fee_spells):
             days = (self._spell == number) & (self.rates > 0)

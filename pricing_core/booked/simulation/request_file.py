@@ -8,7 +8,7 @@ import pandas as pd
 from pricing_core.booked.days import Day
 from pricing_core.booked.mdp import Problem
 from pricing_core.errors import InputError
-from pricing_core.sessions import read_small_table
+from pricing_core.sessions import read_small_tables
 from pricing_core.streams import Stream, generator
 
 COLUMNS = ("day", "time_h", "first_slot", "slots", "budget")
@@ -16,19 +16,18 @@ _WHOLE = ("day", "first_slot", "slots")
 
 
 def read_requests(data: bytes, problem: Problem) -> list[Day]:
-    rows = read_small_table(data, "request file")
-    headers = [[cell.lower() for cell in row] for row in rows[:10]]
-    top = max(range(len(headers)), key=lambda index: len(set(COLUMNS) & set(headers[index])))
-    if missing := [name for name in COLUMNS if name not in headers[top]]:
+    file = read_small_tables(data, "request file")[0]
+    headers = {name: header for name in COLUMNS if (header := file.column(name))}
+    if missing := [name for name in COLUMNS if name not in headers]:
         raise InputError(f"The request file has no column {', '.join(missing)}. It needs {', '.join(COLUMNS)}.")
-    if not (body := rows[top + 1 :]):
+    if file.cells.empty:
         raise InputError("The request file has a header and no requests. Add a row for each request.")
 
     limits = {"day": (0, 10**9), "time_h": (-1e6, 1e6), "first_slot": (0, problem.slots - 1), "budget": (-1e12, 1e12)}
     table = {}
     for name in COLUMNS:
-        text = pd.Series([row[headers[top].index(name)] for row in body])
-        values = pd.to_numeric(text, errors="coerce").to_numpy(float)
+        text = file.cells[headers[name]].tolist()
+        values = file.numbers(headers[name])
         least, most = limits.get(name, (1, problem.slots))
         good = (values >= least) & (values <= most) & ((values == np.round(values)) | (name not in _WHOLE))
         if not good.all():
@@ -37,8 +36,7 @@ def read_requests(data: bytes, problem: Problem) -> list[Day]:
                 f"Request {row + 1} of the request file has {name} = {text[row]!r}. "
                 f"It must be {kind} from {least:,.0f} to {most:,.0f}."
             )
-        # pandas' own parser can be off in the last digit, which matters to a budget that equals a price.
-        table[name] = values.astype(np.int64) if name in _WHOLE else np.array([float(cell) for cell in text])
+        table[name] = values.astype(np.int64) if name in _WHOLE else values
     if (late := table["first_slot"] + table["slots"] > problem.slots).any():
         raise InputError(
             f"Request {np.argmax(late) + 1} of the request file runs past the last of the {problem.slots} slots. "

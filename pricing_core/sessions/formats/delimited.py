@@ -8,12 +8,9 @@ import re
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from pricing_core.errors import InputError
-from pricing_core.sessions.formats.encoding import decode
 from pricing_core.sessions.formats.ragged import realigned
 from pricing_core.sessions.formats.table import (
     HEAD_ROWS,
@@ -74,24 +71,3 @@ def from_csv(text: str, separator: str) -> Table:
             pass  # rows of unequal length
     rows = split_rows(text, separator)
     return realigned(Table(to_frame(rows, top)), np.array([len(row) for row in rows[top + 1 :]], int))
-
-
-def read_small_table(data: bytes, what: str) -> list[list[str]]:
-    """The rows of a small CSV as text, whatever its encoding and separator, with decimal commas made points."""
-    try:
-        text = decode(data)
-    except InputError:
-        text = ""
-    lines = [line for line in text.splitlines() if line.strip(" \t,;") and not line.lower().startswith("sep=")]
-    if not lines or "\0" in text:
-        raise InputError(f"The {what} is empty, or is not text. Save it as CSV.")
-    separator = next((mark for mark in "\t;|" if mark in lines[-1]), ",")
-    try:
-        width = 1 + max(line.count(separator) for line in lines)
-        table = pd.read_csv(
-            io.StringIO("\n".join(lines)), sep=separator, names=range(width), dtype=str, na_filter=False
-        )
-    except ValueError as error:
-        raise InputError(f"The {what} is not a readable CSV: {error}") from None
-    mark = "." if separator == "," else ","
-    return [[cell.strip().replace("−", "-").replace(mark, ".") for cell in row] for row in table.fillna("").to_numpy()]

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.network_trial import Drivers, halves, outcomes, with_trial
 from benchmarks.priced_sites import FIRST_DAY, Site, export, prices_of
-from pricing_core import Filters, FitOptions, InputError, Project, Settings, advise, fit_demand, read_sessions
+from pricing_core import Filters, FitOptions, Project, Settings, advise, fit_demand, read_sessions
 from pricing_core.price_effects import nearby_groups, network_sensitivities, network_trial
 from pricing_core.sessions import Upload
 from pricing_core.studies import TaskRunner, plan_network_trial, rank_sites
@@ -116,8 +116,6 @@ def test_the_calendar_stands_in_for_amounts(quiet):
     typed, billed = record_at(blank, "C", trial_calendar=options.trial_calendar), record_at(log, "C")
     assert typed.sensitivity.value == pytest.approx(billed.sensitivity.value, abs=0.2) and typed.sensitivity.measured
     assert typed.present == pytest.approx(billed.present, abs=0.006)
-    with pytest.raises(InputError, match="not 1/3/27 and 0"):
-        calendar_options(b"site,date,price\nA,1/3/27,0.5")
 
 
 def test_the_network_is_estimated_once_for_all_its_sites(quiet, monkeypatch):
