@@ -37,7 +37,9 @@ def _requests(result: Result, index: int) -> pd.DataFrame:
     problem, day = result.problem, result.days[index]
     start = problem.market.day_start_hour + day.first_slot * problem.grid.slot_h
     end = start + day.slots * problem.grid.slot_h
-    asked = pd.DataFrame({"request": np.arange(len(day)), "start": start, "end": end, "Budget": day.budget.round(2)})
+    asked = pd.DataFrame({"request": np.arange(len(day)), "start": start, "end": end})
+    if not problem.market.price_assumed:
+        asked["Budget"] = day.budget.round(2)
     asked["Time"] = _spans(start, end)
     asked["Asked at"] = [clock(hours) for hours in problem.clock_h(day.time_h)]
     if day.recorded is not None:

@@ -9,6 +9,7 @@ from typing import Any
 
 from dashboard.cli import formats
 from dashboard.cli.advice import advice_json, flat_json
+from dashboard.cli.indexing import indexed, indexed_log
 from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.cli.writing import add_output_flag, write_output
@@ -87,7 +88,7 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
         *(assumptions(advice) if advice else ()),
     ]
     warnings = (*project.warnings, *point.warnings, *(price_cautions(advice) if advice else ()))
-    return Output(data, "\n".join(filter(None, lines)), warnings)
+    return Output(indexed(data, advice), "\n".join(filter(None, lines)), warnings)
 
 
 def _with_ceiling(project: Project, outcome: Outcome, workers: Workers) -> Output:
@@ -112,7 +113,7 @@ def _simulate(args: argparse.Namespace) -> Output:
     days = read_requests(load(args.requests).data, problem) if args.requests else None
     result = run_problem(problem, workers := Workers(args.threads), days, report_progress())
     if args.log:
-        write_output(args.log, safe_csv(result.log(), marked=False))
+        write_output(args.log, safe_csv(indexed_log(result), marked=False))
     outcome = Outcome.of(result, workers)
     return _with_ceiling(project, outcome, workers) if args.ceiling else outcome_output(project, outcome)
 

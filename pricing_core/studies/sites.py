@@ -47,8 +47,13 @@ class Network(NamedTuple):
         return next(iter(self.sensitivities.values()), alone or Sensitivity.assumed(_NO_TRIAL))
 
     def totals(self) -> pd.DataFrame:
-        """For each currency: the best options' yearly gain and its range, that of the prices to set, and the stake."""
-        by_currency = self.table.dropna(subset="advice").groupby("currency", sort=False)
+        """For each currency: the best options' yearly gain and its range, that of the prices to set, and the stake.
+
+        A site whose price is not known has no amounts of money to add.
+        """
+        unpriced = [name for name, each in self.advice.items() if each.price_assumed and each.at_stake is None]
+        counted = self.table[~self.table["site"].isin(unpriced)]
+        by_currency = counted.dropna(subset="advice").groupby("currency", sort=False)
         return by_currency[["yearly_gain", "range_low", "range_high", *SET_GAINS, "at_stake"]].sum()
 
     def by_action(self) -> pd.DataFrame:

@@ -16,6 +16,10 @@ _WHOLE = ("day", "first_slot", "slots")
 
 
 def read_requests(data: bytes, problem: Problem) -> list[Day]:
+    if problem.market.price_assumed:
+        raise InputError(
+            "The budgets in a request file are amounts of money, so they need today's price. Enter it.", flag="--price"
+        )
     file = read_small_tables(data, "request file")[0]
     headers = {name: header for name in COLUMNS if (header := file.column(name))}
     if missing := [name for name in COLUMNS if name not in headers]:
