@@ -1,7 +1,8 @@
 """An operator who obeys every headline for two years. `python -m benchmarks.obedience [SITES [SEED [EXPORTS]]]`
 
 The going rate is 0.60. Each site starts with 16 weeks below it, at it or above it, and its operator knows it, does
-not, or is 20% out. The operator asks for advice each quarter, and at the end of each trial.
+not, or is 20% out. The operator asks for advice each quarter, and at the end of each trial. There is no VAT,
+and the operator has said so.
 """
 
 from __future__ import annotations
@@ -56,7 +57,7 @@ def obey(
 ) -> tuple[list[np.ndarray], str]:
     """Each tariff that was set, from the first, and the initials of the actions."""
     rng, tariffs, actions = np.random.default_rng(seed), [site.flat(first_price)], ""
-    start = project = Project(demand=None, settings=Settings(energy_cost=(site.energy_cost,)))
+    start = project = Project(demand=None, settings=Settings(energy_cost=(site.energy_cost,), vat=0.0))
     rows, day, prices = pd.DataFrame(), 0, _by_day(tariffs[0], 0, _FIRST_DAYS)
     while day + len(prices) <= _FIRST_DAYS + _TWO_YEARS:
         rows, day = pd.concat([rows, site.export(day, prices, rng)]), day + len(prices)

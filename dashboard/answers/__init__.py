@@ -8,6 +8,7 @@ from dataclasses import replace
 from dashboard.answers import bookings, growth, network, prices, trust
 from dashboard.answers.common import TOPICS, Answer, levers_of, units_of
 from dashboard.answers.sweeps import lean, sweep_answer, sweep_grid
+from dashboard.words.wording import sentences
 from pricing_core import InputError, Project, SessionLog
 from pricing_core.project import Question
 from pricing_core.studies import TaskRunner
@@ -47,4 +48,6 @@ def answer(question: Question, runner: TaskRunner, project: Project, log: Sessio
         raise InputError("This question needs the sessions themselves, which a project does not hold. Load the export.")
     else:
         found = _RECORDED[kind](runner, project, log)
+    if kind in _SIMULATED:  # the others are also asked for directly, and carry the note themselves
+        found = replace(found, detail=sentences(found.detail, units_of(project).profit_note))
     return replace(found, name=TOPICS[kind].title)

@@ -42,7 +42,7 @@ def prices_to_set(advice: Advice) -> Answer | None:
 
 
 def how_sure(advice: Advice) -> Answer | None:
-    if not (advice.doubt and advice.sensitivity) or advice.price_assumed or advice.followed == PREVIOUS:
+    if not (advice.doubt and advice.sensitivity) or advice.action == "ask" or advice.followed == PREVIOUS:
         return None
     detail = f"{sensitivity_sentence(advice)} {advice.sensitivity.basis} The prices are held fixed here."
     return Answer(pays_sentence(advice), detail, charts.gain_curve(advice), None, "How sure")
@@ -60,7 +60,7 @@ def leading_chart(advice: Advice, preview: bool = False) -> Chart:
 
 
 def accounts(advice: Advice) -> Answer | None:
-    if advice.price_assumed or not advice.accounts:
+    if advice.price_assumed or advice.needs_vat or not advice.accounts:
         return None
     detail = sentences(
         loss_sentence(advice),
@@ -89,7 +89,7 @@ def gain_sources(advice: Advice) -> Answer | None:
     keys, units = [key for key in OPTIONS if key in advice.options], Units.of(advice)
     if keys[-1] == BOOKED != advice.runner_up():  # a large loss would flatten the gains
         keys.pop()
-    if len(keys) < 2 or advice.followed in (advice.baseline, NEAREST, PREVIOUS):
+    if len(keys) < 2 or advice.held_back or advice.followed in (advice.baseline, NEAREST, PREVIOUS):
         return None
     steps = [
         advice.options[key].over(advice.options[before]).times(advice.days_per_year) for before, key in pairwise(keys)

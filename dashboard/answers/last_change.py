@@ -24,6 +24,6 @@ def week_table(review: Review, units: Units) -> pd.DataFrame | None:
 
 
 def did_it_work(review: Review, units: Units) -> Answer:
-    detail = sentences(*review_sentences(review, units), review_basis(review, units))
+    detail = sentences(*review_sentences(review, units), review_basis(review, units), units.profit_note)
     chart = None if review.weeks is None else weeks_earned(review, units)
     return Answer(review_headline(review, units), detail, chart, week_table(review, units), "Did it work")

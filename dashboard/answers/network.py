@@ -9,7 +9,7 @@ import pandas as pd
 
 from dashboard.answers.common import Answer
 from dashboard.charts import network as charts
-from dashboard.words.network import ACTION_NAMES, action_sentences, trial_findings, why_words
+from dashboard.words.network import ACTION_NAMES, action_sentences, profit_note, trial_findings, why_words
 from dashboard.words.tables import readable
 from dashboard.words.wording import Units, counted, per, rough, sentences
 from pricing_core import Project, SessionLog
@@ -75,7 +75,7 @@ def network_answer(network: Network) -> Answer:
         chart = charts.at_stake(
             drawn, f"{'Objective' if 'objective' in mixed else units.goal.capitalize()} ({per(value, 'year')})"
         )
-    detail = sentences(*others, *trial_findings(network), unranked, only, *_own_notes(table)[0])
+    detail = sentences(*others, profit_note(network), *trial_findings(network), unranked, only, *_own_notes(table)[0])
     return Answer(message, detail, chart, network_table(network), network=network)
 
 

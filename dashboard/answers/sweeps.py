@@ -126,6 +126,7 @@ def sweep_answer(
     detail = sentences(
         _advice_along(lead, names) if project.demand else "",
         _cost_of_a_cap(points, units) if names == ["price_cap"] else "",
+        units.profit_note,
         *list(notes)[:3],
     )
     return Answer(f"{subject}, {_span(lead, names, units)}", detail, chart, readable(table, units))

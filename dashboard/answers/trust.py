@@ -8,7 +8,7 @@ from dashboard.charts import whatifs
 from dashboard.words.assumptions import sensitivity_sentence
 from dashboard.words.names import option_words
 from dashboard.words.tables import option_table, readable
-from dashboard.words.wording import capital, listed, number, percent, sentences
+from dashboard.words.wording import Units, capital, listed, number, percent, sentences
 from pricing_core import Project, SessionLog
 from pricing_core.advice import TODAY
 from pricing_core.studies import Outcome, TaskRunner, backtest, stress
@@ -79,7 +79,7 @@ def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     )
     return Answer(
         message,
-        sentences(promise, detail),
+        sentences(promise, detail, Units.of(replayed).profit_note),
         charts.options(replayed),
         option_table(replayed),
         outcome=Outcome(test.result, replayed),

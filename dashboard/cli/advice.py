@@ -10,6 +10,7 @@ import numpy as np
 from dashboard.words.verdict import verdict
 from pricing_core import Advice, Option
 from pricing_core.advice import BOOKED, NEAREST, PREVIOUS, TODAY
+from pricing_core.site import Money
 
 
 def advice_json(advice: Advice) -> dict[str, Any]:
@@ -23,6 +24,8 @@ def advice_json(advice: Advice) -> dict[str, Any]:
     words = verdict(advice)
     span = None if advice.followed in (PREVIOUS, NEAREST) and advice.action == "set" else advice.doubt
     trial = advice.decision and advice.decision.trial
+    reason = advice.decision and advice.decision.reason
+    follow_up = advice.follow_up
     decision = {
         "action": advice.action,
         "objective": advice.objective,
@@ -39,13 +42,18 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "yearly_gain_range": advice.yearly_gain_range() or [0.0, 0.0],
         "trial_first": advice.trial_first,
         "trial_weeks": trial and trial.weeks,
-        "beyond_evidence": bool(span and span.beyond_evidence),
+        "reason": reason,
+        "beyond_evidence": reason == "beyond the evidence",
+        "first_step": bool(follow_up and follow_up.first_step),
+        "look_again_weeks": follow_up and follow_up.look_again_weeks,
+        "go_back_sessions": follow_up and follow_up.go_back_sessions,
         "mover_share": advice.settings.mover_share,
         "movers_for_flat": advice.movers_for_flat,
         "flex_minutes": advice.flex_minutes,
     }
     money = {"currency": advice.currency or None, "vat": advice.settings.vat, "billed_per_day": advice.billed_per_day}
     accounts = asdict(advice.accounts[TODAY]) | {"advised": asdict(advice.accounts[advice.followed])}
+    accounts["not_entered"] = Money(advice.settings).not_entered
     assert advice.sensitivity is not None
     sensitivity = asdict(advice.sensitivity)
     return {"options": options, "accounts": accounts, "advice": decision, "price_sensitivity": sensitivity, **money}

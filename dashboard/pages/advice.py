@@ -9,6 +9,7 @@ import streamlit as st
 
 from dashboard.answers import advice as sections
 from dashboard.charts import advice as charts
+from dashboard.parts.controls import setting
 from dashboard.parts.costs import show_costs
 from dashboard.parts.display import (
     bullets,
@@ -38,6 +39,10 @@ from pricing_core.studies import Stage
 _DIALOG = "advice:dialog"
 
 
+def _ask_for_vat(work: Workspace) -> None:
+    setting(work, "vat", key="advice:vat", placeholder="such as 20, or 0", width=240)
+
+
 def _next_step(work: Workspace, advice: Advice) -> None:
     """The button for the action. Its dialog stays open while the page is drawn again for the bookings."""
     look = {"type": "primary", "icon": ":material/arrow_forward:"}
@@ -46,6 +51,8 @@ def _next_step(work: Workspace, advice: Advice) -> None:
         st.button(label, on_click=work.view.update, args=({_DIALOG: advice.action},), **look)  # type: ignore[arg-type]
     elif advice.decision and advice.decision.reason == "cost unknown":
         st.button("Enter the costs", on_click=work.view.update, args=({_DIALOG: "costs"},), **look)  # type: ignore[arg-type]
+    elif advice.decision and advice.decision.reason == "vat unknown":
+        _ask_for_vat(work)
     elif advice.decision and advice.decision.reason == "no trial can tell" and work.log and len(work.log.sites()) > 1:
         offer_network_trial(work)
     elif st.button("When would a change pay?", **look):  # type: ignore[arg-type]
@@ -70,6 +77,8 @@ def _action(work: Workspace, stage: Stage) -> None:
     if advice.action == "ask":
         show_headline(words)
         bullets(words.sentences[:-1])
+        if advice.needs_vat:
+            _ask_for_vat(work)
         return
     chart = sections.leading_chart(advice, preview=stage.bookings == "preview")
     with show_verdict(words, chart, prices_table(advice)):
@@ -121,5 +130,5 @@ def show(work: Workspace) -> None:
             if advice.action != "ask":
                 _grounds(advice)
     if work.view.get(_DIALOG) != "costs":
-        with st.expander("Your price and costs", expanded=bool(advice and advice.action == "ask")):
+        with st.expander("Your price and costs", expanded=bool(advice and advice.price_assumed)):
             show_costs(work, demand)

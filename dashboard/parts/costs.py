@@ -10,7 +10,7 @@ from dashboard.parts.controls import button, control, setting
 from dashboard.parts.display import say
 from dashboard.parts.fees import show_fees
 from dashboard.state.workspace import Workspace
-from dashboard.words.wording import price
+from dashboard.words.wording import listed, price, sentences
 from pricing_core import Demand
 from pricing_core.project import shows_a_price
 from pricing_core.site import Site, is_free, price_of
@@ -19,15 +19,24 @@ _UNKNOWN = "I don't know"
 
 
 def _asked_for(site: Site) -> str:
-    wanted = ["today's price"] * site.price_assumed + ["the cost of energy"] * (not any(site.settings.energy_cost))
+    unknown = {
+        "today's price": site.price_assumed,
+        "the cost of energy": not any(site.settings.energy_cost),
+        "the VAT rate": site.settings.vat is None,
+    }
+    wanted = [name for name, is_unknown in unknown.items() if is_unknown]
     if not wanted:
         if site.settings.objective == "profit":
             return "With these costs, the advice is about profit."
         return f"The advice is about {site.settings.objective}, as chosen under More levers on What-if."
-    return (
-        f"The file cannot tell {' or '.join(wanted)}. Leave empty what you don't know. Without the cost of energy the "
-        "advice is about revenue, and never a cut."
-    )
+    said = [f"The file cannot tell {listed(wanted, 'or')}. Leave empty what you don't know."]
+    if unknown["the cost of energy"]:
+        said.append("Without the cost of energy the advice is about revenue, and never a cut.")
+    if site.needs_vat:
+        said.append("The file's amounts are without VAT, so the advice needs its rate. Enter 0 if there is none.")
+    elif unknown["the VAT rate"]:
+        said.append("No cut is advised until the VAT rate is known. Enter 0 if there is none.")
+    return sentences(*said)
 
 
 def _about_the_price(work: Workspace, site: Site) -> None:
@@ -52,7 +61,7 @@ def _about_the_price(work: Workspace, site: Site) -> None:
 def show_costs(work: Workspace, demand: Demand) -> None:
     given, site = work.project.settings, Site(demand, work.project.settings)
     if text := _asked_for(site):
-        say(text, "note" if site.price_assumed or not any(given.energy_cost) else "quiet")
+        say(text, "note" if site.price_assumed or site.needs_vat or not any(given.energy_cost) else "quiet")
     todays = 0.0 if is_free(demand, given) else price_of(demand, given)
     shown = replace(site.settings, price=todays, currency=site.currency or None)
     placeholders = {
@@ -60,7 +69,7 @@ def show_costs(work: Workspace, demand: Demand) -> None:
         "going_rate": _UNKNOWN,
         "energy_cost": _UNKNOWN,
         "currency": "such as EUR",
-        "vat": "none",
+        "vat": _UNKNOWN,
     }
     names = ("price", "energy_cost", "going_rate", "currency", "vat", "payment_fee", "session_cost", "fixed_cost")
     *columns, last = [*st.columns(4), *st.columns(5, vertical_alignment="bottom")]

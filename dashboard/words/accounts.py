@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from dashboard.words.wording import Units, bracketed, drivers_a_day, price
+from dashboard.words.wording import Units, bracketed, drivers_a_day, not_entered_sentence, price, sentences
 from pricing_core import Advice
 from pricing_core.advice import TODAY
 
@@ -71,7 +71,7 @@ def accounts_sentence(advice: Advice) -> str:
         ways.append(f"at {drivers_a_day(today.break_even_sessions)} sessions a day")
     if ways:
         made += f", and the site breaks even {' or '.join(ways)}"
-    return f"Today's prices {made}.{_against_the_log(advice)}"
+    return sentences(f"Today's prices {made}.{_against_the_log(advice)}", not_entered_sentence(units.not_entered))
 
 
 def accounts_table(advice: Advice) -> pd.DataFrame:

@@ -131,8 +131,6 @@ def price_cautions(advice: Advice) -> Iterator[str]:
     if advice.objective != "profit" and any(advice.settings.energy_cost) and (new_profit or 0) < (today_profit or 0):
         loss = Units.of(advice).money_amount((today_profit or 0) - (new_profit or 0))
         yield f"These prices are best for {Units.of(advice).goal}, and would lower profit by {loss} a year."
-    if advice.followed == advice.option and advice.doubt and advice.doubt.beyond_evidence:
-        yield "Some advised prices are more than 30% from any that the log has seen: a step beyond the evidence."
     would_charge = not advice.price_assumed or OWN in advice.options
     told_free = advice.decision is not None and advice.decision.reason == "free"
     if advice.demand and would_charge and (told_free or is_free(advice.demand, Settings())):
@@ -154,4 +152,4 @@ def cautions(project: Project, advice: Advice | None, result: Result | None = No
     texts += [*result.problem.warnings, *result.warnings] if result else []
     texts += [*project.origin.doubts, *(project.demand.doubts if project.demand else ())]
     asked = bool(advice and advice.action == "ask")  # the headline then says so itself
-    return [text for text in dict.fromkeys(texts) if not (asked and getattr(text, "flag", "") == "--price")]
+    return [text for text in dict.fromkeys(texts) if not (asked and getattr(text, "flag", "") in ("--price", "--vat"))]

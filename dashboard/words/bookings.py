@@ -7,7 +7,7 @@ import math
 import pandas as pd
 
 from dashboard.words.names import POLICY
-from dashboard.words.wording import Units, counted, interval, number, spaced
+from dashboard.words.wording import Units, counted, interval, number, sentences, spaced
 from pricing_core import Advice, Demand, Result
 from pricing_core.booked import RequestSum, SiteMarket, dynamic_policy
 from pricing_core.ceiling import Ceiling, out_of_reach
@@ -37,11 +37,13 @@ def booked_gain(result: Result, ceiling: Ceiling | None = None) -> tuple[str, st
     verb = "reaches" if units.objective == "utilization" else "earns"
     if gain.above_zero or gain.below_zero:
         rest = f", {'and' if gain.above_zero else 'but'} {of_best}" * bool(of_best)
-        return f"{subject} {verb} {amount} than the best flat rate{rest}.", f"The gain is over {days} ({ends})."
+        detail = sentences(f"The gain is over {days} ({ends}).", units.profit_note)
+        return f"{subject} {verb} {amount} than the best flat rate{rest}.", detail
     if not gain.mean or abs(share.mean) < 0.05:
         amount = f"the same {units.goal}"
     rest = f", though it {verb} {of_best}" * bool(of_best)
-    return f"{subject} is not shown to beat the best flat rate{rest}.", f"Over {days} it brought {amount} ({ends})."
+    detail = sentences(f"Over {days} it brought {amount} ({ends}).", units.profit_note)
+    return f"{subject} is not shown to beat the best flat rate{rest}.", detail
 
 
 def pays_from(gains: pd.DataFrame, margin_percent: float) -> float | None:

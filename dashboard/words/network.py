@@ -8,16 +8,18 @@ import pandas as pd
 
 from dashboard.words.names import option_words
 from dashboard.words.options import rates_words
-from dashboard.words.wording import Units, capital, counted, listed, number, rough
+from dashboard.words.wording import Units, capital, counted, listed, not_entered_sentence, number, rough
 from pricing_core import Advice
 from pricing_core.studies import Network
 
-ACTION_NAMES = {"set": "Set prices", "trial": "Run a trial", "ask": "Enter the price", "keep": "Keep the price"}
+ACTION_NAMES = {"set": "Set prices", "trial": "Run a trial", "ask": "Enter a figure", "keep": "Keep the price"}
 _REASONS = {
-    "no price": "The file shows none",
-    "free": "Charging is free",
+    "no price": "Today's price: the file shows none",
+    "free": "A price: charging is free",
+    "net amounts": "The VAT rate: the amounts are without it",
     "unsuited": "The model does not suit it",
     "cost unknown": "The energy cost is unknown",
+    "vat unknown": "No cut while the VAT rate is unknown",
     "no trial can tell": "No trial here can tell",
     "beyond the evidence": "A better price is beyond the evidence",
 }
@@ -39,7 +41,10 @@ def why_words(advice: Advice) -> str:
         "live": "Live, ",
         "nearest": "Within the limits, ",
     }.get(key, "")
-    return start + rates_words(advice, advice.tariff(key))
+    prices = start + rates_words(advice, advice.tariff(key))
+    if advice.follow_up and advice.follow_up.first_step:
+        return f"{prices}, as a first step"
+    return prices
 
 
 def _amounts(totals: pd.DataFrame, column: str, signed: bool) -> str:
@@ -60,6 +65,24 @@ def trial_findings(network: Network) -> Iterator[str]:
         yield f"{span} {found.basis}" if found.measured else found.basis
 
 
+def _asking(reasons: set[str], where: str) -> str:
+    if "net amounts" not in reasons:
+        return f"Enter a price at {where}: without one, no gain can be put in money."
+    if len(reasons) == 1:
+        return f"Enter the VAT rate at {where}: the amounts in the file are without VAT."
+    return f"Enter a price or the VAT rate at {where}, as the table says: until then, no gain can be put in money."
+
+
+def profit_note(network: Network) -> str:
+    """What the sites' profits leave out, at some of them or at all."""
+    profits = [each for each in network.advice.values() if each.objective == "profit" and each.action != "ask"]
+    missing = [Units.of(each).not_entered for each in profits]
+    note = not_entered_sentence({name for names in missing for name in names})
+    if len(set(missing)) > 1:
+        return f"{note.removesuffix('.')} at every site."
+    return note
+
+
 def action_sentences(network: Network) -> Iterator[str]:
     """What to do at how many sites. Only prices that are to be set count as a gain."""
     by_action = network.by_action()
@@ -78,7 +101,7 @@ def action_sentences(network: Network) -> Iterator[str]:
             expected, most = (_amounts(totals, column, False) for column in ("trial_worth", "at_stake"))
             yield f"Run a price trial at {where}: it is expected to add {expected} a year, and at most {most}."
         elif action == "ask":
-            yield f"Enter a price at {where}: without one, no gain can be put in money."
+            yield _asking(set(rows["reason"][rows["action"] == action]), where)
         else:
             yield f"Keep today's price at {where}."
     if len(rows) > everywhere:

@@ -46,6 +46,8 @@ def flexibility(advice: Advice) -> str:
 
 def others_sentence(advice: Advice) -> str:
     """Why nothing more elaborate is advised; or for bookings, what they add."""
+    if advice.held_back:
+        return "The other options are shown at their best prices, which may go further than this first step."
     options, later = advice.options, OPTIONS[OPTIONS.index(advice.option) + 1 :]
     if advice.option == BOOKED:
         rival = max((key for key in OPTIONS[:-1] if key in options), key=lambda key: options[key].value)

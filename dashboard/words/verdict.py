@@ -9,6 +9,7 @@ import numpy as np
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
 from dashboard.words.drivers import movers_sentence
 from dashboard.words.fees import fees_words
+from dashboard.words.follow_up import follow_up_sentence, limit_sentence
 from dashboard.words.names import option_words
 from dashboard.words.options import (
     bookings_sentence,
@@ -20,9 +21,10 @@ from dashboard.words.options import (
     unsure_gain,
 )
 from dashboard.words.review import change_words, yearly_range
-from dashboard.words.wording import Units, drivers_a_day, interval, number, price, rough
+from dashboard.words.wording import Units, drivers_a_day, interval, number, price, rough, sentences
 from pricing_core import Advice, Option
 from pricing_core.advice import BOOKED, LONGEST_TRIAL_WEEKS, LOST, NEAREST, PREVIOUS, TODAY
+from pricing_core.site import logged_price
 
 Figure = tuple[str, str, str]  # label, figure, remark
 
@@ -50,6 +52,10 @@ _KEEP = {
         "a cut is not safe while the energy cost is unknown",
         "enter the energy cost, since a cut can raise revenue and lower profit",
     ),
+    "vat unknown": (
+        "a cut is not safe while the VAT rate is unknown",
+        "enter the VAT rate, or 0 if there is none, since a cut looks better than it is while VAT counts as income",
+    ),
     "beyond the evidence": (
         "a better one lies too far from the prices that were tried",
         "run a trial around today's price, which shows how drivers answer here",
@@ -59,6 +65,7 @@ _KEEP = {
         "load an export with more sites, to run one trial across them all",
     ),
 }
+_CUT_NOT_SAFE = ("cost unknown", "vat unknown")
 
 
 def _reason(advice: Advice) -> str:
@@ -74,6 +81,8 @@ def _set_headline(advice: Advice) -> str:
         return f"Go back to {'the bands from ' * bool(np.ptp(old))}{rates_words(advice, old)}{fees}."
     key, prices = advice.followed, advice.options[advice.followed].prices
     if prices is None:
+        if advice.highest_quote is not None:
+            return f"Take bookings, priced by MCTS at up to {Units.of(advice).rate(advice.highest_quote)}."
         return "Take bookings, priced by MCTS." if key == BOOKED else f"Use {option_words(key)}."
     rates, today = rates_words(advice, prices), advice.tariff(TODAY)
     if key == NEAREST and np.ptp(prices):
@@ -87,10 +96,14 @@ def _set_headline(advice: Advice) -> str:
 
 def headline(advice: Advice) -> str:
     reason, trial = _reason(advice), advice.decision and advice.decision.trial
+    if advice.needs_vat:
+        return "Enter the VAT rate, or 0 if there is none."
     if advice.action == "ask":
         return "Enter today's price, or the one that you would charge." if reason == "free" else "Enter today's price."
     if trial:
         return f"Run a price trial of {trial.weeks} weeks{' across your sites' * (trial.sites > 1)}."
+    if advice.follow_up and advice.follow_up.first_step:
+        return f"{_set_headline(advice).removesuffix('.')}, as a first step."
     if advice.action == "set" or not advice.demand:
         return _set_headline(advice)
     today = advice.tariff(TODAY)
@@ -111,6 +124,8 @@ def gain_range(advice: Advice) -> str:
 
 def _gain(advice: Advice) -> str:
     units, reason, trial = Units.of(advice), _reason(advice), advice.decision and advice.decision.trial
+    if advice.needs_vat:
+        return "The amounts in the file are without VAT, so the price that drivers pay is not known yet."
     if advice.action == "ask":
         state = "Charging is free" if reason == "free" else "The file shows no price"
         return f"{state}, so no gain can be put in money yet."
@@ -135,24 +150,37 @@ def _gain(advice: Advice) -> str:
     return f"Up to {at_stake} could be at stake{', if the model were right' * (reason == 'unsuited')}."
 
 
+def _net_price_sentence(advice: Advice) -> str:
+    assert advice.demand is not None
+    net_price = price(round(logged_price(advice.demand, advice.settings) or 0, 3))
+    return (
+        f"The file shows {net_price} per kWh before VAT. The going rate, your price limits and any price that you type "
+        "or post include VAT, so they cannot be compared with it until the rate is known."
+    )
+
+
 def _grounds(advice: Advice) -> str:
     """Why the best option is, or is not, to be set."""
     assert advice.decision is not None
     reason, best, span, units = advice.decision.reason, advice.options[advice.option], advice.doubt, Units.of(advice)
+    if advice.needs_vat:
+        return _net_price_sentence(advice)
     if advice.action == "ask":
         return covering_price_sentence(advice)
-    if (review := advice.review) and review.verdict == LOST and reason in ("go back", "cost unknown"):
+    if (review := advice.review) and review.verdict == LOST and reason in ("go back", *_CUT_NOT_SAFE):
         share = f"{-review.percent.mean:.0f}% of " if review.percent else ""
         return f"The {change_words(review)} lost {share}{units.goal}, as measured in the log."
     if reason == "price limits":
         return "The price limits forbid today's price. This is the nearest that they allow."
     if reason == "unsuited":
         return f"No change is advised here, since {advice.decision.unsuited}."
+    if reason == "first step":
+        return f"{limit_sentence(advice)} {pays_sentence(advice)}"
     if reason == "part of the way":
         return f"A larger step may earn more, but could lose. {pays_sentence(advice)}"
     if advice.action == "set":
         return f"{pays_sentence(advice)} {others_sentence(advice) * (advice.option == BOOKED)}".strip()
-    if not span or reason not in ("uncertain", "no trial can tell", "cost unknown", "beyond the evidence"):
+    if not span or reason not in ("uncertain", "no trial can tell", "beyond the evidence", *_CUT_NOT_SAFE):
         return ""
     if advice.yearly_gain().mean <= 0:  # as the best that the price limits allow may be
         return ""
@@ -168,7 +196,9 @@ def _grounds(advice: Advice) -> str:
 
 
 def _stand_in(advice: Advice) -> str:
-    if NEAREST not in advice.options or _reason(advice) in ("price limits", "go back") or advice.action == "keep":
+    if NEAREST not in advice.options or _reason(advice) in ("price limits", "go back"):
+        return ""
+    if advice.action in ("keep", "ask"):
         return ""
     nearest = rates_words(advice, advice.tariff(NEAREST))
     if advice.action == "trial":
@@ -194,7 +224,11 @@ def _presumption(advice: Advice) -> str:
 
 def next_step(advice: Advice) -> str:
     trial, units = advice.decision and advice.decision.trial, Units.of(advice)
-    if advice.action == "ask":
+    if advice.needs_vat:
+        step = "enter the VAT rate"
+    elif _reason(advice) == "cost unknown" and advice.settings.vat is None:
+        step = "enter the energy cost and the VAT rate, since a cut can raise revenue and lower profit"
+    elif advice.action == "ask":
         step = "enter the price" + ", and the cost of energy" * (not any(advice.settings.energy_cost))
     elif trial and trial.sites > 1:
         step = "plan the one trial for all your sites"
@@ -230,15 +264,19 @@ def _key_figures(advice: Advice) -> list[Figure]:
 def verdict(advice: Advice | None) -> Verdict:
     if advice is None:
         return NO_VERDICT
-    sentences = [others_sentence(advice)]
+    grounds = [others_sentence(advice)]
     if advice.decision:
-        sentences = [
+        grounds = [
             _grounds(advice),
+            follow_up_sentence(advice),
             _stand_in(advice),
             movers_sentence(advice),
             bookings_sentence(advice) if advice.action != "ask" else "",
             _presumption(advice),
-            loss_sentence(advice),
+            loss_sentence(advice) if not advice.needs_vat else "",
             next_step(advice),
         ]
-    return Verdict(headline(advice), _gain(advice), list(filter(None, sentences)), _key_figures(advice))
+    gain = _gain(advice)
+    if gain and advice.action != "ask":
+        gain = sentences(gain, Units.of(advice).profit_note)
+    return Verdict(headline(advice), gain, list(filter(None, grounds)), _key_figures(advice))

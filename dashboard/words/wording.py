@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from pricing_core import Advice, Demand
 from pricing_core.booked import Problem
+from pricing_core.site import Money
 from pricing_core.statistics import Estimate
+
+_NOT_ENTERED = {"vat": "VAT", "fixed_cost": "fixed costs"}
 
 
 def spaced(unit: str) -> str:
@@ -93,6 +96,15 @@ def utc_mark(demand: Demand | None) -> str:
     return " (UTC)" if demand and not demand.clock_is_local else ""
 
 
+def not_entered_sentence(names: Collection[str]) -> str:
+    """What stands beside a profit, for the settings of `Money.not_entered`."""
+    missing = [words for name, words in _NOT_ENTERED.items() if name in names]
+    if not missing:
+        return ""
+    verb = "has" if missing == ["VAT"] else "have"
+    return f"Profit is before {listed(missing)}, which {verb} not been entered."
+
+
 @dataclass(frozen=True)
 class Units:
     money: str
@@ -100,17 +112,24 @@ class Units:
     objective: str
     utc: str = ""
     priced: bool = True  # without today's price, no amount of money means anything
+    not_entered: tuple[str, ...] = ()  # as `Money` gives them
 
     @classmethod
     def of(cls, source: Problem | Advice) -> Units:
         market = source if isinstance(source, Advice) else source.market
-        mark = utc_mark(getattr(market, "demand", None))
+        demand = getattr(market, "demand", None)
+        not_entered = Money(source.settings).not_entered if demand else ()
         priced = not getattr(getattr(market, "site", market), "price_assumed", False)
-        return cls(market.currency, market.unit, source.settings.objective, mark, priced)
+        return cls(market.currency, market.unit, source.settings.objective, utc_mark(demand), priced, not_entered)
 
     @property
     def goal(self) -> str:
         return self.objective.replace("utilization", "utilisation")
+
+    @property
+    def profit_note(self) -> str:
+        """To follow amounts of the objective. Empty unless that is a profit which leaves something out."""
+        return not_entered_sentence(self.not_entered) if self.objective == "profit" else ""
 
     @property
     def value(self) -> str:

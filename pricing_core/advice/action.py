@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pricing_core.advice.case import SiteCase
-from pricing_core.advice.gate import Objection, is_within, reach_of
+from pricing_core.advice.gate import UNSAFE_CUTS, Objection, cut_objection, is_within, reach_of
 from pricing_core.advice.options import NEAREST, PREVIOUS, TODAY
 from pricing_core.advice.review import LOST
 from pricing_core.advice.suitability import why_unsuited
@@ -19,7 +19,10 @@ from pricing_core.advice.trial import TrialPlan
 from pricing_core.site import is_free
 
 Action = Literal["ask", "set", "trial", "keep"]
+FIRST_STEP = "first step"  # the best prices, held down to the highest that is safe
 PART_OF_THE_WAY = "part of the way"
+COST_UNKNOWN = "cost unknown"
+VAT_UNKNOWN = "vat unknown"
 _FARTHEST_RISE = 5.0  # as a factor. A cost that so high a price would not cover was more likely typed in cents
 _WELL_BELOW = 0.8  # of the going rate
 _ENOUGH_OF_THE_GAIN = 2 / 3  # for a safe step to come before another trial
@@ -44,11 +47,23 @@ class Decision:
     unsuited: str | None = None
     to_post: str = TODAY
 
+    @property
+    def held_back(self) -> bool:
+        """Whether the prices to set stop short of the best ones."""
+        return self.reason in (FIRST_STEP, PART_OF_THE_WAY)
+
 
 def _no_price(case: SiteCase) -> Decision | None:
     if not case.site.price_assumed:
         return None
     return Decision("ask", "free" if is_free(case.site.fitted, case.site.given) else "no price", TODAY)
+
+
+def _net_amounts(case: SiteCase) -> Decision | None:
+    """The going rate, a typed price, the price limits and any price to post are all with VAT."""
+    if case.site.needs_vat:
+        return Decision("ask", "net amounts", TODAY)
+    return None
 
 
 def _last_change_lost(case: SiteCase) -> Decision | None:
@@ -57,8 +72,8 @@ def _last_change_lost(case: SiteCase) -> Decision | None:
         return None
     if case.review.go_back:
         return Decision("set", "go back", PREVIOUS)
-    if case.review.why_stay == "cost unknown":
-        return _keep(case, "cost unknown")
+    if case.review.why_stay in (COST_UNKNOWN, VAT_UNKNOWN):
+        return _keep(case, case.review.why_stay)
     return None
 
 
@@ -81,14 +96,21 @@ def _nothing_pays(case: SiteCase) -> Decision | None:
 
 
 def _best_is_safe(case: SiteCase) -> Decision | None:
-    if case.is_worth_having(case.best) and case.objection(case.best) is None:
-        return Decision("set", "safe", case.best)
+    limited = case.limited
+    if limited.is_worth_having(limited.best) and limited.objection(limited.best) is None:
+        return Decision("set", "safe" if limited is case else FIRST_STEP, limited.best)
     return None
 
 
+def _take_the_step(case: SiteCase) -> Decision | None:
+    if case.step is None:
+        return None
+    return Decision("set", PART_OF_THE_WAY, case.step.best)
+
+
 def _best_is_out_of_reach(case: SiteCase) -> Decision | None:
-    if not is_within(reach_of(case.site), case.options[case.best].mean_price) and case.step:
-        return Decision("set", PART_OF_THE_WAY, case.best)
+    if not is_within(reach_of(case.site), case.options[case.best].mean_price):
+        return _take_the_step(case)
     return None
 
 
@@ -96,7 +118,7 @@ def _below_the_going_rate(case: SiteCase) -> Decision | None:
     going_rate, site = case.site.going_rate, case.site
     if going_rate is None or site.today_rate + site.response.markup > _WELL_BELOW * going_rate:
         return None
-    return Decision("set", PART_OF_THE_WAY, case.best) if case.step else None
+    return _take_the_step(case)
 
 
 def _little_at_stake(case: SiteCase) -> Decision | None:
@@ -106,19 +128,20 @@ def _little_at_stake(case: SiteCase) -> Decision | None:
 
 
 def _only_a_cut_would_gain(case: SiteCase) -> Decision | None:
-    if any(case.site.settings.energy_cost):
+    if (objection := cut_objection(case.site)) is None:
         return None
-    a_safe_cut = case.is_worth_having(case.best) and case.objection(case.best) is Objection.CUT_WITH_NO_COST
+    a_safe_cut = case.is_worth_having(case.best) and case.objection(case.best) in UNSAFE_CUTS
     if a_safe_cut or case.stake.without_a_cut <= case.worth_having:
-        return _keep(case, "cost unknown")
+        return _keep(case, COST_UNKNOWN if objection is Objection.CUT_WITH_NO_COST else VAT_UNKNOWN)
     return None
 
 
 def _a_step_keeps_most_of_the_gain(case: SiteCase) -> Decision | None:
     if not (case.site.sensitivity.measured and any(case.site.settings.energy_cost) and case.step):
         return None
-    if case.step.gain(case.best) >= _ENOUGH_OF_THE_GAIN * case.gain(case.best):
-        return Decision("set", PART_OF_THE_WAY, case.best)
+    best = case.limited.best
+    if case.step.gain(best) >= _ENOUGH_OF_THE_GAIN * case.limited.gain(best):
+        return _take_the_step(case)
     return None
 
 
@@ -129,8 +152,8 @@ def _a_trial_can_tell(case: SiteCase) -> Decision | None:
 
 
 def _any_step_is_safe(case: SiteCase) -> Decision | None:
-    if case.site.sensitivity.measured and case.step:
-        return Decision("set", PART_OF_THE_WAY, case.best)
+    if case.site.sensitivity.measured:
+        return _take_the_step(case)
     return None
 
 
@@ -149,6 +172,7 @@ def _keep(case: SiteCase, reason: str) -> Decision:
 
 RULES: tuple[Callable[[SiteCase], Decision | None], ...] = (
     _no_price,
+    _net_amounts,
     _last_change_lost,
     _unsuited,
     _nothing_pays,

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 
 import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.gain_range import gains_in_range
-from pricing_core.advice.gate import Objection, objection_to, reach_of
+from pricing_core.advice.gate import UNSAFE_CUTS, Objection, highest_safe_rate, objection_to, reach_of
 from pricing_core.advice.going_back import reviewed, would_undo
 from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, TODAY, Option
 from pricing_core.advice.review import Review
 from pricing_core.advice.stake import Stake, stake_of
 from pricing_core.advice.trial import TrialPlan
 from pricing_core.advice.trial_choice import telling_trial
+from pricing_core.walk_in import LEAST_APART
 
 _PARTS_OF_THE_WAY = (1.0, 0.95, 0.85, 0.7, 0.55, 0.4, 0.25)
 
@@ -51,15 +53,58 @@ class SiteCase:
         option = self.options[key]
         if self.review and not self.site.sensitivity.measured and would_undo(self.review, option, self.options[TODAY]):
             return Objection.COULD_LOSE
-        return objection_to(self.site, option.prices, option.mean_price, self.gains(key).min())
+        least_gain = self.gains(key).min()
+        return objection_to(self.site, option.prices, option.mean_price, least_gain, highest_quote=self._highest(key))
+
+    def _highest(self, key: str) -> float:
+        prices = self.options[key].prices
+        return float(self.comparison.problem.rates[-1] if prices is None else prices.max())
+
+    def _is_too_high(self, key: str) -> bool:
+        return key in OPTIONS[1:] and self._highest(key) > highest_safe_rate(self.site)
+
+    def _held_down(self, prices: np.ndarray) -> np.ndarray:
+        """With no price above the highest safe one, and none so close below it that the two would look like one."""
+        safe = self.site.rates[self.site.rates <= highest_safe_rate(self.site)]
+        if not len(safe) or prices.max() <= safe[-1]:
+            return prices
+        return np.where(prices * LEAST_APART > safe[-1], safe[-1], prices)
 
     def with_prices(self, key: str, prices: np.ndarray) -> SiteCase:
         """The same drivers, with other prices for one option."""
-        comparison = self.comparison.with_prices(key, prices)
+        return self._with_option(key, self.comparison.with_prices(key, prices))
+
+    def _with_option(self, key: str, comparison: SiteComparison) -> SiteCase:
         other = SiteCase(comparison, self.options | comparison.options(keys=[key]), self.best)
         other._over_today = {name: gains for name, gains in self._over_today.items() if name != key}
         other.review = self.review
         return other
+
+    def _limited(self, key: str) -> SiteCase:
+        """With one option's prices held down to the highest safe rate."""
+        if not self._is_too_high(key):
+            return self
+        if key != BOOKED:
+            return self.with_prices(key, self._held_down(self.comparison.prices[key]))
+        highest = highest_safe_rate(self.site)
+        if self.comparison.problem.rates[0] > highest:  # the operator's floor leaves nothing to quote
+            return self
+        return self._with_option(key, self.comparison.with_quotes_up_to(highest))
+
+    @cached_property
+    def limited(self) -> SiteCase:
+        """The case in which `best` is the best option that has no price above the highest safe rate.
+
+        The choice is made again, since bands that are all held down to one price are a flat rate.
+        """
+        if not self._is_too_high(self.best):
+            return self
+        keys = [key for key in OPTIONS if key in self.options and (key != BOOKED or self.best == BOOKED)]
+        cases = {key: self._limited(key) for key in keys}
+        best = self.comparison.decide({key: case.options[key] for key, case in cases.items()})
+        chosen = copy.copy(cases[best])
+        chosen.best = best
+        return chosen
 
     def step_toward(self, key: str) -> SiteCase | None:
         """With the option's prices held back to the largest step that passes the gate, if that is worth having."""
@@ -75,14 +120,14 @@ class SiteCase:
             short_of_it = (
                 np.searchsorted(rates, wanted, "right") - 1 if whole_way > 0 else np.searchsorted(rates, wanted)
             )
-            step = self.with_prices(key, rates.take(short_of_it, mode="clip"))
+            step = self.with_prices(key, self._held_down(rates.take(short_of_it, mode="clip")))
             if step.objection(key) is None:
                 return step if step.is_worth_having(key) else None
         return None
 
     @cached_property
     def step(self) -> SiteCase | None:
-        return self.step_toward(self.best)
+        return self.limited.step_toward(self.limited.best)
 
     @cached_property
     def review(self) -> Review | None:
@@ -105,7 +150,7 @@ class SiteCase:
         That is the mean of the best gain by Simpson's rule, times the share of the doubt that the trial removes.
         """
         sensitivity = self.site.sensitivity
-        settable = self.objection(self.best) is not Objection.CUT_WITH_NO_COST
+        settable = self.objection(self.best) not in UNSAFE_CUTS
         in_the_middle = max(self.gain(self.best), 0.0) if settable else 0.0
         doubt, left = (sensitivity.high - sensitivity.low) ** 2 / 12, (margin / 1.96) ** 2
         return (self.stake.at_the_ends + 2 * in_the_middle) / 3 * doubt / max(doubt + left, 1e-9)

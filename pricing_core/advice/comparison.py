@@ -224,6 +224,17 @@ class SiteComparison(Comparison):
         other.prices = self.prices | {key: prices}
         return other
 
+    def with_quotes_up_to(self, highest: float) -> SiteComparison:
+        """The same booked days, played again with no quote above this rate."""
+        assert self.bookings is not None and self.booked_policy is not None
+        settings = replace(self.problem.settings, policies=(self.booked_policy,), flat_price=None)
+        other = copy.copy(self)
+        other.problem = replace(
+            self.problem, settings=settings, rates=self.problem.rates[self.problem.rates <= highest]
+        )
+        other.admit(run_problem(other.problem, self.workers, self.bookings.days))
+        return other
+
     def with_moving_bookers(self) -> Option | None:
         """Bookings if bookers move as far as this site's walk-ins wait. None where the settings or the queue say no."""
         minutes = queue_flexibility(self.problem)

@@ -9,13 +9,21 @@ from typing import Any
 import numpy as np
 
 from pricing_core.advice.accounts import billed_per_day, simulated_as_billed, year_accounts
-from pricing_core.advice.action import PART_OF_THE_WAY, decide_action, fixed_tariff
+from pricing_core.advice.action import (
+    COST_UNKNOWN,
+    FIRST_STEP,
+    PART_OF_THE_WAY,
+    VAT_UNKNOWN,
+    decide_action,
+    fixed_tariff,
+)
 from pricing_core.advice.case import SiteCase
 from pricing_core.advice.comparison import REFERENCE, BookedComparison, Comparison, SiteComparison, queue_flexibility
+from pricing_core.advice.follow_up import follow_up_of
 from pricing_core.advice.gain_range import gain_range_of
 from pricing_core.advice.going_back import previous_option
 from pricing_core.advice.movers import movers_for_flat
-from pricing_core.advice.options import BOOKED, PREVIOUS, TODAY, Option
+from pricing_core.advice.options import BOOKED, NEAREST, PREVIOUS, TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.advice.review import LOST
 from pricing_core.advice.stake import presumed_sensitivity
@@ -74,16 +82,17 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
         days=7 * advice.days,
         demand=site.fitted,
         price_assumed=site.price_assumed,
+        needs_vat=site.needs_vat,
     )
 
 
 def _at_stake(case: SiteCase) -> float | None:
     """A year's."""
     site, review = case.site, case.review
-    if site.price_assumed and site.settings.objective != "utilization":
+    if (site.price_assumed or site.needs_vat) and site.settings.objective != "utilization":
         return None
     most = case.stake.by_any_change * site.demand.days_per_year
-    if review and review.yearly and review.verdict == LOST and review.why_stay in (None, "cost unknown"):
+    if review and review.yearly and review.verdict == LOST and review.why_stay in (None, COST_UNKNOWN, VAT_UNKNOWN):
         return max(most, -review.yearly.mean)
     return most
 
@@ -104,9 +113,17 @@ def _with_action(case: SiteCase) -> Advice:
     trial_worth = None
     if decision.trial and at_stake is not None:
         trial_worth = case.trial_worth(decision.trial.margin) * case.site.demand.days_per_year
-    if decision.reason == PART_OF_THE_WAY:
+    with_bookings = case.comparison
+    if decision.reason == FIRST_STEP:
+        case = case.limited
+    elif decision.reason == PART_OF_THE_WAY:
         assert case.step is not None
         case = case.step
+    if case.best == BOOKED:  # their quotes may have been held down
+        with_bookings = case.comparison
+    follow_up = None
+    if decision.action == "set" and decision.followed not in (NEAREST, PREVIOUS):
+        follow_up = follow_up_of(case, decision.held_back)
     case, to_post = fixed_tariff(case, decision)
     comparison, site, options, best, review = case.comparison, case.site, case.options, case.best, case.review
 
@@ -115,12 +132,13 @@ def _with_action(case: SiteCase) -> Advice:
     if BOOKED in options and BOOKED not in ranges:  # to play them again is slow, and live prices move much as they do
         gains = case.over_today(REFERENCE) + options[BOOKED].over(options[REFERENCE]).mean
         ranges[BOOKED] = float(gains.min()), float(gains.max())
-    explains, by_clock = not comparison.screening, "time-of-day" in (best, to_post)
+    explains = not comparison.screening
+    by_clock = "time-of-day" in (best, to_post) and not decision.held_back  # the flat rate was not held back with it
     span, movers, presumed = _side_by_side(
         comparison,
-        lambda: None if best == TODAY else gain_range_of(comparison, options[best], best, case.over_today(best)),
+        lambda: None if best == TODAY else gain_range_of(comparison, best, case.over_today(best)),
         lambda: movers_for_flat(comparison, options) if explains and by_clock else None,
-        lambda: presumed_sensitivity(site) if explains and not site.price_assumed else None,
+        lambda: presumed_sensitivity(site) if explains and decision.action != "ask" else None,
     )
     if span and decision.trial:
         span = replace(span, trial_first=True, trial_weeks=decision.trial.weeks)
@@ -131,7 +149,7 @@ def _with_action(case: SiteCase) -> Advice:
             -review.yearly.high / site.demand.days_per_year,
             -review.yearly.low / site.demand.days_per_year,
         )
-    return replace(
+    advice = replace(
         _figures(comparison, options, best),
         decision=replace(decision, to_post=to_post),
         doubt=span,
@@ -141,7 +159,10 @@ def _with_action(case: SiteCase) -> Advice:
         review=review,
         movers_for_flat=movers,
         presumed_sensitivity=presumed,
+        follow_up=follow_up,
+        highest_quote=float(comparison.problem.rates[-1]) if decision.followed == BOOKED else None,
     )
+    return with_moving_bookers(advice, with_bookings)
 
 
 def with_moving_bookers(advice: Advice, comparison: Comparison) -> Advice:
@@ -170,7 +191,7 @@ def advice_from(comparison: Comparison, options: dict[str, Option] | None = None
         options = comparison.settled()
     best = comparison.decide(options)
     if with_range and isinstance(comparison, SiteComparison):
-        return with_moving_bookers(_with_action(SiteCase(comparison, options, best)), comparison)
+        return _with_action(SiteCase(comparison, options, best))
     return _figures(comparison, options, best)
 
 

@@ -12,7 +12,7 @@ from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.options import BOOKED, TODAY, Option
 from pricing_core.booked import Result, SiteMarket, replay
 from pricing_core.price_effects import SENSITIVITY_LIMITS
-from pricing_core.site import AS_ASSUMED, BEYOND, FAR_BELOW, StressScenario
+from pricing_core.site import AS_ASSUMED, FAR_BELOW, StressScenario
 from pricing_core.workers import Workers
 
 
@@ -25,7 +25,6 @@ class GainRange:
         low, high: Its least and greatest gain within the measured or plausible range.
         pays_until, pays_from: The sensitivities above and below which it becomes a loss. None where it never does.
         from_assumption_alone: Most of the gain would be there with no charger ever full, and nothing was measured.
-        beyond_evidence: Some price lies more than 30% from any that the log has seen.
         trial_first, trial_weeks: Whether the action is a trial, and how long it takes.
     """
 
@@ -36,7 +35,6 @@ class GainRange:
     pays_until: float | None
     pays_from: float | None
     from_assumption_alone: bool
-    beyond_evidence: bool
     trial_first: bool = False
     trial_weeks: int | None = None
 
@@ -73,12 +71,6 @@ def _gain_with_plenty(comparison: SiteComparison, prices: np.ndarray) -> float:
     return value(prices[..., -1].ravel()) - value(comparison.prices[TODAY][..., -1].ravel())
 
 
-def _beyond_evidence(comparison: SiteComparison, option: Option) -> bool:
-    lowest, highest = comparison.site.rates_seen
-    prices = np.array(option.mean_price if option.prices is None else option.prices)
-    return bool(prices.max() > (1 + BEYOND) * highest + 1e-9 or prices.min() < (1 - BEYOND) * lowest - 1e-9)
-
-
 def gains_in_range(comparison: SiteComparison, options: dict[str, Option], key: str) -> np.ndarray:
     """An option's gain a day over today: at the sensitivity in use, at its low end and at its high end; and fourth,
     for a large rise with no going rate known, at a site far below its rivals."""
@@ -96,7 +88,7 @@ def _raw_gain(comparison: SiteComparison, key: str, scenario: StressScenario) ->
     return found[key].value - found[TODAY].value
 
 
-def gain_range_of(comparison: SiteComparison, option: Option, key: str, in_range: np.ndarray) -> GainRange:
+def gain_range_of(comparison: SiteComparison, key: str, in_range: np.ndarray) -> GainRange:
     """`in_range` is from `gains_in_range`. The rest only explains, and so is left out in screening."""
     sensitivity, promised = comparison.site.sensitivity, float(in_range[0])
     seen = dict(zip((sensitivity.value, sensitivity.low, sensitivity.high), in_range[:3].tolist(), strict=True))
@@ -128,7 +120,6 @@ def gain_range_of(comparison: SiteComparison, option: Option, key: str, in_range
         pays_until=ends[1] and today(ends[1]),
         pays_from=ends[0] and today(ends[0]),
         from_assumption_alone=alone,
-        beyond_evidence=_beyond_evidence(comparison, option),
     )
 
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from pricing_core.site import Site
+from pricing_core.site import BEYOND, Site
 
 _ABOVE_THE_GOING_RATE = 1.1  # real changes of price say nothing of what happens there
 _ROUNDING = 1e-9
@@ -16,7 +16,26 @@ class Objection(Enum):
     NOT_ALLOWED = auto()
     COULD_LOSE = auto()
     CUT_WITH_NO_COST = auto()  # which can raise revenue and lower profit
+    CUT_WITH_NO_VAT = auto()  # likewise, since the VAT is then counted as income
     OUT_OF_REACH = auto()
+
+
+UNSAFE_CUTS = (Objection.CUT_WITH_NO_COST, Objection.CUT_WITH_NO_VAT)
+
+
+def cut_objection(site: Site) -> Objection | None:
+    """What speaks against any cut at this site."""
+    if site.money.knows_the_margin:
+        return None
+    return Objection.CUT_WITH_NO_VAT if any(site.settings.energy_cost) else Objection.CUT_WITH_NO_COST
+
+
+def highest_safe_rate(site: Site) -> float:
+    """No single price may be set above this: 30% over the highest in the log, or the going rate if that is more."""
+    highest = (1 + BEYOND) * site.rates_seen[1]
+    if site.has_going_rate:
+        highest = max(highest, site.rate_at(1.0))
+    return highest * (1 + _ROUNDING)
 
 
 def reach_of(site: Site) -> tuple[float, float]:
@@ -39,7 +58,12 @@ def is_a_cut(site: Site, prices: np.ndarray) -> bool:
 
 
 def objection_to(
-    site: Site, prices: np.ndarray | None, mean_rate: float, least_gain: float, tried: bool = False
+    site: Site,
+    prices: np.ndarray | None,
+    mean_rate: float,
+    least_gain: float,
+    tried: bool = False,
+    highest_quote: float = 0.0,
 ) -> Objection | None:
     """The first thing that speaks against these prices, or None if they may be set.
 
@@ -49,6 +73,7 @@ def objection_to(
         mean_rate: What drivers would pay on average.
         least_gain: Over today's prices, at the worst point of the range.
         tried: Whether the log shows what these very prices earned.
+        highest_quote: For bookings, the highest rate that one could be quoted.
     """
     if prices is None:
         cuts = mean_rate < site.nearest_by_hour.mean()
@@ -58,8 +83,11 @@ def objection_to(
         return Objection.NOT_ALLOWED
     if least_gain < 0:
         return Objection.COULD_LOSE
-    if cuts and not any(site.settings.energy_cost):
-        return Objection.CUT_WITH_NO_COST
+    if cuts and (objection := cut_objection(site)):
+        return objection
     if not is_within(site.reach if tried else reach_of(site), mean_rate):
+        return Objection.OUT_OF_REACH
+    highest = highest_quote if prices is None else prices.max()
+    if not tried and highest > highest_safe_rate(site):
         return Objection.OUT_OF_REACH
     return None

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
-from pricing_core.advice.gate import Objection, objection_to
+from pricing_core.advice.gate import Objection, cut_objection, objection_to
 from pricing_core.advice.options import PREVIOUS, Option, Sold
 from pricing_core.advice.review import LOST, PAID, WEEKS_A_YEAR, Review, review_of
 from pricing_core.demand import Demand
@@ -21,6 +21,7 @@ _DRIVERS, _ROUNDS = 40_000, 4
 _WHY_STAY = {
     Objection.NOT_ALLOWED: "price limits",
     Objection.CUT_WITH_NO_COST: "cost unknown",  # dearer energy may have forced the rise
+    Objection.CUT_WITH_NO_VAT: "vat unknown",
     Objection.OUT_OF_REACH: "other settings",
 }
 
@@ -75,8 +76,8 @@ def _why_stay(site: Site, review: Review) -> str | None:
         return "other settings"
     # The review itself stands for the range: it calls a change lost only if all of its interval is a loss.
     objection = objection_to(site, review.old_prices[..., None], review.old_prices.mean(), least_gain=0.0, tried=True)
-    if objection is None and review.change.old.markup < review.change.new.markup and not any(site.settings.energy_cost):
-        objection = Objection.CUT_WITH_NO_COST
+    if objection is None and review.change.old.markup < review.change.new.markup:
+        objection = cut_objection(site)
     return None if objection is None else _WHY_STAY[objection]
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from pricing_core.advice.accounts import YearAccounts
 from pricing_core.advice.action import Decision
+from pricing_core.advice.follow_up import FollowUp
 from pricing_core.advice.gain_range import GainRange
 from pricing_core.advice.options import OPTIONS, OWN, TODAY, Option
 from pricing_core.advice.review import Review
@@ -31,7 +32,7 @@ class Advice:
 
     Attributes:
         option: The key of the best option at the middle of the range of sensitivity, whatever the `action`: "today",
-            "flat", "time-of-day", "live" or "booked".
+            "flat", "time-of-day", "live" or "booked". If the action is to set it, it holds the prices to set.
         options: Each option's prices and its figures for the year ahead, by key. "own" is the settings' tariff, and
             "nearest" stands in for today's prices where the price limits forbid them.
         doubt: The gain range: how the best option's gain moves with the price sensitivity. None when that is today's.
@@ -46,11 +47,14 @@ class Advice:
         settings: With the site's own values filled in.
         currency, unit: Prices are in `currency` (empty when unknown) per `unit`.
         price_assumed: Nobody gave today's price, so only ratios to it mean anything.
+        needs_vat: The amounts in the log are without VAT, and its rate is not known. The action is to ask for it.
         today_allowed: The price limits allow today's price.
         warnings: About the settings. Those about the fit are in `demand`.
         decision: The action's grounds, and its trial if it has one.
         at_stake: The most that a change could add to the objective in a year, within the range of sensitivity. None
-            while no price is known.
+            while the action is to ask.
+        follow_up: When to look again and when to go back, where the action is to set prices that the model found.
+        highest_quote: Where bookings are to be taken, the most that one may be quoted.
         trial_worth: What the advised trial is expected to add in a year, over that range. None if none is advised.
         needs_going_rate: The options whose gain turns on a going rate that was not given. Go by their ranges.
         flex_minutes: How far bookers move in the option "booked".
@@ -92,10 +96,13 @@ class Advice:
     flex_minutes: int = 0
     if_nobody_moves: Option | None = None
     needs_going_rate: tuple[str, ...] = ()
+    needs_vat: bool = False
+    follow_up: FollowUp | None = None
+    highest_quote: float | None = None
 
     @property
     def action(self) -> str:
-        """What to do: "ask" for the price, "set" the `followed` prices, run a "trial", or "keep" today's."""
+        """What to do: "ask" for the price or the VAT rate, "set" the `followed` prices, run a "trial", or "keep"."""
         if self.decision:
             return self.decision.action
         return "set" if self.option != self.baseline and not self.demand else "keep"
@@ -121,6 +128,11 @@ class Advice:
     def trial_first(self) -> bool:
         """Whether the action is a price trial."""
         return self.action == "trial"
+
+    @property
+    def held_back(self) -> bool:
+        """Whether the prices to set stop short of the best ones. The other options keep their best prices."""
+        return self.decision is not None and self.decision.held_back
 
     @property
     def fixed_option(self) -> str:

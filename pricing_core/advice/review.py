@@ -44,7 +44,8 @@ class Review:
         old_prices, new_prices: [weekday or weekend, hour], per unit of the tariff, as drivers pay them.
         old_fees, new_fees: Likewise.
         expected_percent: The gain that the model gives for the weeks before, and the sensitivity as known then.
-        why_stay: What would speak against going back: "long ago", "other settings", "price limits" or "cost unknown".
+        why_stay: What would speak against going back: "long ago", "other settings", "price limits", "cost unknown" or
+            "vat unknown".
         if_undone: What going back would add in a week, to the sessions, energy_kwh, paid, energy_cost and hours.
     """
 

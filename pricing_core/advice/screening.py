@@ -1,7 +1,7 @@
 """The action for one of many sites, with no more work than it takes to be sure of it.
 
-1. A rough look, on an eighth of the drivers. It settles a site with no price, one that the model does not suit, and one
-   whose best prices are far from safe.
+1. A rough look, on an eighth of the drivers. It settles a site where the action is to ask, one that the model does not
+   suit, and one whose best prices are far from safe.
 2. The same drivers as `advise` draws, so that prices to set are the very same, without the figures that only explain.
 3. Everything, where bookings or varying prices that were not tuned could tip the action.
 """
@@ -65,7 +65,7 @@ def screened(problem: Problem, workers: Workers, progress: Progress | None = Non
     """The advice of `advise`, whose figures are rougher where no prices are to be set, and which explains less."""
     assert isinstance(problem.market, SiteMarket)
     site = problem.market.site
-    if site.price_assumed or why_unsuited(site.fitted):
+    if site.price_assumed or site.needs_vat or why_unsuited(site.fitted):
         return _advice(problem, workers, _ROUGH)[1]
     cheap_energy = min(site.settings.energy_cost) < _HIGH_COST * site.recorded_price
     anchored_elsewhere = site.response.anchor_rate != site.today_rate or site.sensitivity.measured

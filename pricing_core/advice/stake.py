@@ -64,7 +64,7 @@ def _stake(comparison: SiteComparison, drivers: int) -> Stake:
     found = [list(_gains_of_shifts(comparison, end, drivers)) for end in ends]
     any_change = [max(0.0, *(gain for gain, _ in end)) for end in found]
     no_cut = [max([0.0, *(gain for gain, cut in end if not cut)]) for end in found]
-    may_cut = any(comparison.site.settings.energy_cost)
+    may_cut = comparison.site.money.knows_the_margin
     return Stake(max(any_change), max(no_cut), float(np.mean(any_change if may_cut else no_cut)))
 
 
@@ -73,7 +73,7 @@ def stake_of(comparison: SiteComparison, today: float) -> Stake:
     site = comparison.site
     if comparison.screening and not site.sensitivity.measured:
         rough = _stake(comparison, _FEW_DRIVERS)
-        decisive = rough.by_any_change if any(site.settings.energy_cost) else rough.without_a_cut
+        decisive = rough.by_any_change if site.money.knows_the_margin else rough.without_a_cut
         if decisive > _CLEAR * max(site.settings.margin_percent, 1) / 100 * abs(today):
             return rough
     return _stake(comparison, _DRIVERS)

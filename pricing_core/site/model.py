@@ -84,11 +84,13 @@ class Site:
         self.currency = settings.currency or demand.currency or ""
         price, logged = price_of(demand, settings), logged_price(demand, settings)
         self.price_assumed = price is None
+        # The log's prices are without VAT, and every price that the operator types or posts is with it.
+        self.needs_vat = bool(price and logged) and demand.amounts == "net" and vat_of(demand, settings) is None
         self.was_free = is_free(demand, settings) or (logged is None and is_free(demand, Settings()))
         if price is None:
             (price, settings), logged = _with_a_stand_in(settings, self.was_free), None
         self.in_another_unit = logged is not None and not 1 / ANOTHER_UNIT < price / logged < ANOTHER_UNIT
-        self.recorded_price = price if logged is None or self.in_another_unit else logged
+        self.recorded_price = price if logged is None or self.in_another_unit or self.needs_vat else logged
         self.changed_since = abs(price / self.recorded_price - 1) > SAME_RATE
         self.sensitivity = sensitivity_of(demand, settings)
         self.fitted = demand
@@ -128,10 +130,15 @@ class Site:
         ratio = (self.given.going_rate or 0) / (self.recorded_price + self.tariff.markup)
         return 1 / _FARTHEST_GOING_RATE < ratio < _FARTHEST_GOING_RATE
 
+    @property
+    def has_going_rate(self) -> bool:
+        """Whether one was given that can be compared with the site's own price."""
+        return self._going_rate_is_credible and not (self.price_assumed or self.needs_vat)
+
     def _going_rate(self) -> float | None:
         """On the scale of a rate with the response's markup. None where it has no say."""
         given = self.given.going_rate
-        if given is None or self.price_assumed or self.sensitivity.measured or not self._going_rate_is_credible:
+        if given is None or self.sensitivity.measured or not self.has_going_rate:
             return None
         return given * self._units_a_kwh / self.tariff.rate_share
 
@@ -217,7 +224,8 @@ class Site:
         """Whether the settings describe the price, the demand and the chargers of the log."""
         station = (self.settings.demand_scale, self.chargers, self.settings.closures)
         other_price = self.price_assumed or self.changed_since or self.in_another_unit
-        return station == (1, self.fitted.chargers_today, ()) and not other_price
+        may_be_another = self.needs_vat and self.given.price is not None
+        return station == (1, self.fitted.chargers_today, ()) and not (other_price or may_be_another)
 
     @property
     def rates_seen(self) -> tuple[float, float]:
@@ -286,6 +294,12 @@ class Site:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        if self.needs_vat:
+            text = (
+                "The amounts in the file are without VAT, so what drivers pay is not known, and the going rate is not "
+                "used. Enter the VAT rate, or 0 if there is none."
+            )
+            return (Notice(text, "--vat"),)
         if not self.price_assumed:
             return (*self._change_notice(), *self._going_rate_notice(), *self.below_cost())
         state = "Charging is free" if is_free(self.fitted, self.given) else "The file shows no price"

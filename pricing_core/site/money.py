@@ -32,6 +32,17 @@ class Money:
         """What is left of a payment after VAT."""
         return 1 / (1 + (self.settings.vat or 0) / 100)
 
+    @property
+    def knows_the_margin(self) -> bool:
+        """Whether both the energy cost and the VAT rate are known. Until they are, a cut looks better than it is."""
+        return any(self.settings.energy_cost) and self.settings.vat is not None
+
+    @property
+    def not_entered(self) -> tuple[str, ...]:
+        """The settings that a profit leaves out because nobody has given them, of "vat" and "fixed_cost"."""
+        missing = {"vat": self.settings.vat is None, "fixed_cost": not self.settings.fixed_cost}
+        return tuple(name for name, is_missing in missing.items() if is_missing)
+
     def accounts(self, paid: Any, energy_cost: Any, sessions: Any, months: float = 0.0) -> Accounts:
         """`paid` is as drivers pay it, with VAT. Fixed costs count only where `months` is given."""
         revenue, fixed_cost = paid * self.net_share, self.settings.fixed_cost * months

@@ -1,6 +1,7 @@
 """Prices for a site without bookings, where drivers walk in and queue."""
 
 from pricing_core.walk_in.faults import yearly_fault_cost
+from pricing_core.walk_in.shapes import LEAST_APART
 from pricing_core.walk_in.site import ALWAYS, WalkInSite
 from pricing_core.walk_in.tally import FIGURES, WalkIns
 from pricing_core.walk_in.tuning import climb, tune, varying_gain_percent

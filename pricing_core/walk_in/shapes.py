@@ -6,7 +6,7 @@ import numpy as np
 
 MOST_LIVE_PRICES, MOST_PRICES_ON_A_SIGN = 5, 3
 MOST_BANDS, _SHORTEST_BAND_H = 4, 3
-_LEAST_APART = 1.05  # two prices that are closer look like one
+LEAST_APART = 1.05  # two prices that are closer look like one
 
 
 def best_bands(gains: np.ndarray, worth_a_band: float) -> np.ndarray:
@@ -80,6 +80,6 @@ def best_sign(gains: np.ndarray, rates: np.ndarray, worth_a_band: float) -> np.n
         for most in range(1, MOST_PRICES_ON_A_SIGN + 1):
             rungs = _banded(table, best_prices(table.reshape(-1, len(rates)), 0.0, most), worth_a_band)
             prices = rates[np.unique(rungs)]
-            if np.all(prices[1:] >= _LEAST_APART * prices[:-1]):
+            if np.all(prices[1:] >= LEAST_APART * prices[:-1]):
                 found.append(rungs)
     return max(found, key=net_gain)

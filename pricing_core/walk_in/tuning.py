@@ -160,8 +160,8 @@ class _Tuner:
         return self._shifted(chosen[gains[..., chosen].argmax(axis=-1)])
 
     def without_small_cuts(self, rungs: np.ndarray) -> np.ndarray:
-        """While the energy cost is unknown no cut may be advised, so one that adds little must not spoil a tariff."""
-        if any(self.site.settings.energy_cost) or np.ptp(self.site.today):
+        """While the margin is unknown no cut may be advised, so one that adds little must not spoil a tariff."""
+        if self.site.money.knows_the_margin or np.ptp(self.site.today):
             return rungs
         today = np.array(np.abs(self.rates - self.site.today_rate).argmin())
         lifted = np.maximum(rungs, today)
