@@ -46,9 +46,9 @@ def prepare(extras: str) -> Path:
 
 def hand_over(command: list[str]) -> int:
     """Become the command, so that killing this process ends it. Windows can only run it as a second process."""
-    if os.name == "nt":
-        return subprocess.call(command)
-    os.execv(command[0], command)
+    if os.name != "nt":
+        os.execv(command[0], command)
+    return subprocess.call(command)
 
 
 def main(arguments: list[str]) -> int:

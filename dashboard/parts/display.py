@@ -12,6 +12,7 @@ import streamlit as st
 
 from dashboard.answers.common import Answer
 from dashboard.charts import Chart, playable, spec_of
+from dashboard.parts.downloads import enrol_button
 from dashboard.words.printing import lay_out, safe_csv
 from dashboard.words.verdict import Verdict
 
@@ -129,5 +130,6 @@ def side_by_side(*drawn: Chart) -> None:
 
 
 def download(label: str, data: Any, name: str, **options: Any) -> None:
-    """`data` may be a function, which is then called on the click."""
-    st.download_button(label, data, name, on_click="ignore", icon=":material/download:", **options)
+    """A file that holds what is on screen, even if that was typed just now. `data` may be a function that makes it."""
+    key = enrol_button(options.pop("key", f"{label}:{name}"))
+    st.download_button(label, data, name, key=key, on_click="ignore", icon=":material/download:", **options)

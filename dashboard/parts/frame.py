@@ -13,6 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.parts.controls import button
 from dashboard.parts.display import say
+from dashboard.parts.downloads import fresh_downloads
 from dashboard.state import autosave
 from dashboard.state.workspace import Workspace
 from dashboard.words.wording import counted, length
@@ -71,6 +72,7 @@ def _workspace() -> Workspace:
             st.session_state.work.session = context.session_id
         st.session_state.untouched = None if before else sample.project
     work, tabs = st.session_state.work, _open_tabs()
+    work.wait_for_changes()
     tabs.pop(work.tab, None)
     tabs[work.tab] = work
     for old in list(tabs)[:-_REMEMBERED_TABS]:
@@ -179,9 +181,10 @@ def framed(show: Callable[[Workspace], None]) -> Callable[[], None]:
                     f"Your work is here, but autosave failed. {work.unsaved} The Report page can save it elsewhere.",
                     "note",
                 )
-        try:
-            show(work)
-        except InputError as error:
-            say(str(error), "error")
+        with fresh_downloads(work.refusals):
+            try:
+                show(work)
+            except InputError as error:
+                say(str(error), "error")
 
     return page

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import uuid
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -64,12 +65,14 @@ class Workspace:
     tab: str = field(default_factory=lambda: uuid.uuid4().hex)
     session: str = ""  # the browser connection's, which tells a duplicated tab from a reloaded one
     error: str | None = None
+    refusals: tuple[str, ...] = ()  # every error so far, so that a download can tell if one came after its click
     unsaved: str | None = None  # why the last autosave failed
     unread: Unread | None = None
     jobs: dict[Hashable, Job] = field(default_factory=dict)  # the latest of each kind
     finished: dict[Hashable, Job] = field(default_factory=dict)  # the latest of each kind that has a value
     points: dict[Work, Any] = field(default_factory=dict)
     view: dict[str, Any] = field(default_factory=dict)  # choices that change no figure
+    _changing: threading.RLock = field(default_factory=threading.RLock, init=False, compare=False, repr=False)
 
     @classmethod
     def with_sample(cls) -> Workspace:
@@ -84,15 +87,22 @@ class Workspace:
 
     def attempt(self, change: Callable[[], object]) -> None:
         before, self.error = self.project, None
-        try:
-            change()
-        except InputError as error:
-            self.error = str(error)
+        with self._changing:
+            try:
+                change()
+            except InputError as error:
+                self.error = str(error)
+                self.refusals += (self.error,)
         if self.project != before:
             if (job := self.jobs.get(EXPLORATION)) and job.inputs != self.inputs(EXPLORATION):
                 job.cancel.set()
                 del self.jobs[EXPLORATION]
             self.unsaved = autosave.save(self.tab, self.project)
+
+    def wait_for_changes(self) -> None:
+        """Streamlit starts a page's next run while the run before may still be applying a slow change."""
+        with self._changing:
+            pass
 
     def set(self, **changes: Any) -> None:
         """Change settings. Timesteps that are held follow, so that no run has a worse grid than the one seen."""
