@@ -22,6 +22,7 @@ from pricing_core.site import Site
 
 CHOSEN_ON = ("cary.csv", "palo_alto_chargepoint.csv", "norway_apartments.csv", "sap_labs_france.csv")
 REPORTED = ("boulder.csv", "perth_kinross.csv", "lugano_ail.csv", "dundee_lochee_hub.csv")
+ONLY_ALONE = ("epfl_dcfast.xlsx", "berkeley_slrpev.json", "hawaii_rapid.csv")  # reported too
 PRICE = 0.60
 _FEWEST_A_DAY = 1.3
 
@@ -58,8 +59,17 @@ def with_a_change(
     earned = ((rate - change.energy_cost) * kwh)[changed & stays]
     without = (PRICE - change.energy_cost) * rows["energy_kwh"][changed]
     billed = rows.assign(energy_kwh=kwh, cost=(rate * kwh).round(2), price_per_kwh=np.nan)[stays]
-    own = replace(log, sessions=billed, amounts=None).select(Filters(site=site))
+    changed_log = replace(log, sessions=billed, amounts=None)
+    own = changed_log if alone else changed_log.select(Filters(site=site))
     return own, 100 * (earned.sum() / without.sum() - 1)
+
+
+def as_one_site(log: SessionLog) -> SessionLog:
+    """Few public sites are busy, so a whole network stands in for a busy site with no other to compare with."""
+    sessions = log.sessions
+    charger = sessions["site"].astype(str) + " " + sessions["charger"].astype(str)
+    site = pd.Categorical(["All"] * len(sessions))
+    return replace(log, sessions=sessions.assign(site=site, charger=charger.astype("category")))
 
 
 def _cases(
@@ -87,13 +97,22 @@ def _cases(
 
 
 def outcomes(
-    log: SessionLog, count: int, seed: int = 0, busier: bool = False, changes: dict[str, Change] = CHANGES
+    log: SessionLog,
+    count: int,
+    seed: int = 0,
+    busier: bool = False,
+    changes: dict[str, Change] = CHANGES,
+    always_alone: bool = False,
 ) -> pd.DataFrame:
-    """A row for each case. Every other round of changes is made without the other sites, unless they are `busier`."""
+    """A row for each case.
+
+    Every other round of changes is made without the other sites: none if they are `busier`, and all if `always_alone`.
+    """
     rng, rows = np.random.default_rng(seed), []
     for number, (site, days) in enumerate(_cases(log, rng, count, busier)):
         name, change = list(changes.items())[number % len(changes)]
-        alone = not busier and number // len(changes) % 2 == 1
+        odd_round = number // len(changes) % 2 == 1
+        alone = always_alone or (odd_round and not busier)
         own, truth = with_a_change(log, site, days, change, rng, alone)
         review = review_of(Site(fit_demand(own), Settings(energy_cost=(change.energy_cost,))))
         gain, verdict = review and review.percent, review.verdict if review else None
@@ -132,6 +151,11 @@ def main(folder: str, *flags: str) -> None:
         print("\nA rise of 25% at one of a network's three busiest sites")
         rises = [outcomes(log, 60, busier=True, changes=changes).assign(file=name) for name, log in networks.items()]
         show(pd.concat(rises, ignore_index=True))
+    if files == REPORTED:
+        logs |= {name: read_sessions(Path(folder) / name) for name in ONLY_ALONE}
+    print("\nEach whole file as one site, with no other to compare with")
+    lone = [outcomes(as_one_site(log), 100, always_alone=True).assign(file=name) for name, log in logs.items()]
+    show(pd.concat(lone, ignore_index=True))
 
 
 if __name__ == "__main__":

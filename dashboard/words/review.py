@@ -20,6 +20,10 @@ _STAY = {
     "other settings": "The settings describe another price or site than the log's, so going back is not advised.",
     "price limits": "The price limits forbid going back.",
     "cost unknown": "Enter the energy cost before going back: a rise can lose {goal} and still add profit.",
+    "vat unknown": (
+        "Enter the VAT rate before going back, or 0 if there is none: a cut can look better than it is while VAT is "
+        "counted as income."
+    ),
 }
 
 
@@ -87,14 +91,15 @@ def review_sentences(review: Review, units: Units) -> list[str]:
 def review_basis(review: Review, units: Units) -> str:
     if review.weeks is None:
         return ""
-    change, after = review.change, int(review.weeks["after"].sum())
-    before = counted(len(review.weeks) - after, "week")
+    change = review.change
+    weeks_after = int(review.weeks["after"].sum())
+    before = counted(len(review.weeks) - weeks_after, "week")
     others = f" and {counted(change.other_sites, 'other site')}" if change.other_sites else " alone"
-    return (
-        f"{counted(after, 'week')} since, against the site's {before} before{others}"
-        + ", at today's costs" * (units.objective == "profit")
-        + ". "
-        + f"Left out for faults or other chargers: {counted(change.days_left_out, 'day')}. "
-        * bool(change.days_left_out)
-        + "Anything else that changed here on that date is counted with it."
-    )
+    costs = ", at today's costs" if units.objective == "profit" else ""
+    said = [f"{counted(weeks_after, 'week')} since, against the site's {before} before{others}{costs}."]
+    if change.days_left_out:
+        said.append(f"Left out for faults or other chargers: {counted(change.days_left_out, 'day')}.")
+    said.append("Anything else that changed here on that date is counted with it.")
+    if not change.other_sites:
+        said.append("The interval is wide because no other site shows what holidays or the season did.")
+    return " ".join(said)

@@ -27,6 +27,8 @@ _WANDER_FACTORS = {0.35: 0.15, 1.0: 0.75, 4.0: 0.06, 12.0: 0.04}  # with their p
 _DRIFT = 0.0025  # of its steady change in a week, unless the log shows more
 _OWN_SEASON = 0.15  # of the share by which a site moves more, or less, than the others do
 _SIZE_ELASTICITY = 0.6  # the most, at 95%, by which a session's energy is expected to answer to the rate
+# The least margin of a step with no other site. With no change of price, nine in ten steps in those logs were smaller.
+_LEAST_MARGIN_ALONE = 0.28
 _RIVAL_STEP, _ODD_WEEK = 3.5, 3.0  # standard errors
 
 
@@ -131,8 +133,7 @@ def step_of(change: PriceChange, weeks: Weeks) -> Step:
     return Step(Estimate(step, step - margin, step + margin), np.exp(-by_chance - step * weeks.after), narrowing)
 
 
-@lru_cache(maxsize=16)
-def energy_step(change: PriceChange) -> Step:
+def _energy_step_from_weeks(change: PriceChange) -> Step:
     """The step in sessions, and that in their size as far as it stands out from chance.
 
     A rate moves the number of drivers far more than what each takes, which swings with the cars that happen to come.
@@ -147,3 +148,22 @@ def energy_step(change: PriceChange) -> Step:
     kept = expected / (expected + chance)
     step, margin = count.mean + kept * size, math.sqrt((count.high - count.mean) ** 2 + kept * chance)
     return energy._replace(log_ratio=Estimate(step, step - margin, step + margin))
+
+
+def _allowing_for_coincidence(step: Step) -> Step:
+    """Holidays or roadworks that begin with the new price look just like its effect, and leave the other weeks calm.
+
+    So at a site with no other to compare with, calm weeks are no reason for a narrow interval, and nor are more weeks.
+    """
+    mean = step.log_ratio.mean
+    from_weeks = step.log_ratio.high - mean
+    margin = max(from_weeks, _LEAST_MARGIN_ALONE)
+    narrowing = {more: max(share * from_weeks, _LEAST_MARGIN_ALONE) / margin for more, share in step.narrowing.items()}
+    return step._replace(log_ratio=Estimate(mean, mean - margin, mean + margin), narrowing=narrowing)
+
+
+@lru_cache(maxsize=16)
+def energy_step(change: PriceChange) -> Step:
+    """The step in the energy sold, which the review rests on."""
+    step = _energy_step_from_weeks(change)
+    return step if change.other_sites else _allowing_for_coincidence(step)
