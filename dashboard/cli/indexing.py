@@ -1,4 +1,4 @@
-"""Where today's price is not known, the model runs on a stand-in. Here its amounts become an index before they leave."""
+"""Where today's price is not known, the model runs on a stand-in. Here its amounts become an index."""
 
 from __future__ import annotations
 

@@ -56,6 +56,8 @@ def sensitivity_sentence(advice: Advice) -> str:
         rivals = "" if site.going_rate is None else f", with rivals at {price(advice.settings.going_rate or 0)}"
         return f"Price sensitivity is assumed{rivals}: 10% dearer {lost}."
     than, now = price(float(f"{with_vat(found.at_price, demand, advice.settings):.3g}")), ""
+    if found.indexed:
+        than = f"{found.at_price:.0f}% of today's price"
     if abs((today := site.response.lost_at_a_tenth_more(site.today_rate)) - found.value) >= 1:
         now = f" At today's price, that comes to {today:.0f}%."
     return f"Price sensitivity is measured: 10% dearer than {than} {lost}.{now}"

@@ -33,10 +33,15 @@ def year_accounts(site: Site, option: Option, free: bool) -> YearAccounts:
     days, money = site.demand.days_per_year, site.money
     paid, posted, units, energy_cost = (days * amount for amount in option.sold)
     sessions = days * option.served
-    unpriced = money.accounts(paid - posted, energy_cost, sessions, months=12)
+    on_contract = paid - posted
+    contracts_known = not site.contract_share or site.known_contract_price == site.contract_price
+    if not contracts_known:
+        on_contract *= site.known_contract_price / site.contract_price
+    unpriced = money.accounts(on_contract, energy_cost, sessions, months=12)
     profit_per_rate = money.accounts(units, 0.0, 0.0).profit
     price = max(-unpriced.profit / profit_per_rate, 0.0) if profit_per_rate > 0 else None
     if site.price_assumed and not free:
+        price = price if contracts_known else None
         return YearAccounts(None, energy_cost, None, unpriced.fixed_cost, None, price, None)
     year = unpriced if free else money.accounts(paid, energy_cost, sessions, months=12)
     contribution = year.profit + year.fixed_cost

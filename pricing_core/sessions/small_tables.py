@@ -17,7 +17,7 @@ from pricing_core.sessions.files import Upload, read_tables
 from pricing_core.sessions.formats.archive import ZIP
 from pricing_core.sessions.formats.table import PART, Table
 from pricing_core.sessions.options import ReadOptions
-from pricing_core.sessions.quantities import guess_decimal_mark, numbers
+from pricing_core.sessions.quantities import guess_decimal_mark, labels, numbers
 from pricing_core.sessions.stamps import parse_stamps
 from pricing_core.sessions.vocabulary import words
 
@@ -48,6 +48,10 @@ class SmallTable:
         has_a_digit = self.cells[name].str.contains("[0-9]").to_numpy()
         length = np.flatnonzero(has_a_digit).max(initial=-1) + 1
         return SmallTable(self.cells.iloc[:length], self.what)
+
+    def labels(self, name: str) -> pd.Series:
+        """Names, tidied as an export's are, so that the two can be matched."""
+        return pd.Series(labels(self.cells[name]), self.cells.index).astype("str")
 
     def numbers(self, name: str) -> np.ndarray:
         """NaN where a cell holds no number."""
@@ -109,6 +113,15 @@ def _with_decimals_rejoined(cells: pd.DataFrame) -> pd.DataFrame:
     return joined.str.removesuffix(",").to_frame("column 1")
 
 
+def _with_units_in_the_header(cells: pd.DataFrame) -> pd.DataFrame:
+    """A row with no digit just below the header gives the columns' units."""
+    first_row = cells.iloc[0]
+    if first_row.str.contains("[0-9]").any():
+        return cells
+    names = {name: f"{name} ({unit})" for name, unit in first_row.items() if unit and not _UNNAMED.fullmatch(name)}
+    return cells.iloc[1:].rename(columns=names)
+
+
 def _tidied(table: Table, what: str) -> SmallTable:
     cells = table.cells.drop(columns=PART, errors="ignore").apply(lambda column: column.str.strip())
     if not cells.index.is_unique:  # several sheets were joined
@@ -116,6 +129,8 @@ def _tidied(table: Table, what: str) -> SmallTable:
     cells = _with_decimals_rejoined(_with_its_first_row(cells))
     repeats_the_header = (cells == cells.columns).any(axis=1)
     cells = cells[~repeats_the_header]
+    if not cells.empty:
+        cells = _with_units_in_the_header(cells)
     in_use = [name for name in cells if not _UNNAMED.fullmatch(name) or (cells[name] != "").any()]
     return SmallTable(cells[in_use], what)
 

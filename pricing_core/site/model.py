@@ -10,7 +10,7 @@ import pandas as pd
 
 from pricing_core.demand import Demand, month_factors
 from pricing_core.notices import Notice
-from pricing_core.price_effects import FARTHEST_ANCHOR, NEUTRAL_SENSITIVITY, Sensitivity
+from pricing_core.price_effects import FARTHEST_ANCHOR, NEUTRAL_SENSITIVITY, Sensitivity, at_rate
 from pricing_core.site.anchor import BEYOND, Anchor
 from pricing_core.site.margins import below_cost, group_margins
 from pricing_core.site.money import Money
@@ -71,6 +71,12 @@ def _with_a_stand_in(settings: Settings, was_free: bool) -> tuple[float, Setting
     return min(own) if settings.tariff == "kwh" else _ASSUMED_PRICE_PER_KWH, settings
 
 
+def _with_real_prices(demand: Demand, rate: float) -> Demand:
+    """A trial that was measured from a calendar in percent was set around the price that has since been typed in."""
+    prices = demand.prices and at_rate(demand.prices, rate)
+    return demand if prices is demand.prices else replace(demand, prices=prices)
+
+
 class Site:
     """Rates are per `unit` of the tariff, with VAT.
 
@@ -86,6 +92,8 @@ class Site:
         self.price_assumed = price is None
         # The log's prices are without VAT, and every price that the operator types or posts is with it.
         self.needs_vat = bool(price and logged) and demand.amounts == "net" and vat_of(demand, settings) is None
+        if price is not None:
+            demand = _with_real_prices(demand, price / gross_factor(demand, settings))
         self.was_free = is_free(demand, settings) or (logged is None and is_free(demand, Settings()))
         if price is None:
             (price, settings), logged = _with_a_stand_in(settings, self.was_free), None
@@ -252,6 +260,11 @@ class Site:
         """The share of all who ask that accept today's price."""
         response = replace(self.response_in(scenario), generosity=1.0)
         return response.accept_recorded * float(response.demand_ratio(np.array(self.today_rate)))
+
+    @property
+    def known_contract_price(self) -> float:
+        """`contract_price`, but with nothing for the drivers on contract who are only taken to pay a stand-in."""
+        return contract_price_of(self.fitted, self.given, 0.0) if self.price_assumed else self.contract_price
 
     def group_margins(self) -> pd.DataFrame:
         """Each group of drivers in the log, with its share, rate and margin."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.sessions import SmallTable, is_workbook, meanings, read_small_tables
+from pricing_core.sessions import RAPID, SLOW, SmallTable, is_workbook, meanings, read_small_tables
 from pricing_core.tariffs.typed import TODAY_INDEX
 
 _WHAT = "calendar"
@@ -55,7 +55,7 @@ def is_trial_calendar(data: bytes) -> bool:
 def _texts(table: SmallTable, header: str) -> pd.Series:
     """Blank if the table has no such column."""
     name = table.column(header)
-    return table.cells[name] if name else pd.Series("", table.cells.index, dtype="str")
+    return table.labels(name) if name else pd.Series("", table.cells.index, dtype="str")
 
 
 def _is_daily(dates: pd.Series) -> bool:
@@ -123,6 +123,11 @@ def _days(table: SmallTable) -> pd.DataFrame:
             "percent": _percents(table),
         }
     )
+    if (unknown := ~days["speed"].isin(["", RAPID, SLOW])).any():
+        row = unknown.idxmax()
+        raise InputError(
+            f"Row {row} of the calendar has the speed {days['speed'][row]!r}. Write rapid, slow or nothing."
+        )
     days = days.drop_duplicates(["site", "speed", "date", "price", "percent"])
     if (twice := days.duplicated(["site", "speed", "date"])).any():
         row = twice.idxmax()
@@ -134,7 +139,7 @@ def _gives_prices(days: pd.DataFrame) -> bool:
     """Whether one site's rows hold real prices per kWh. If not, only their percents are of use."""
     if (days["price_text"] == "").all() and days["percent"].notna().any():
         return False
-    if days["unit"].str.contains("minute").any():
+    if days["unit"].str.contains("minute|session").any():
         return False
     middle = (days["price"].min() + days["price"].max()) / 2
     return not (np.isclose(middle, _INVENTED_PRICE) and (days["unit"] == _INVENTED_UNIT).all())
@@ -143,7 +148,7 @@ def _gives_prices(days: pd.DataFrame) -> bool:
 def _prices(days: pd.DataFrame) -> pd.Series:
     if (wrong := days["price"].isna()).any():
         row = wrong.idxmax()
-        raise InputError(f"Row {row} of the calendar has {days['price_text'][row]!r} in place of a price like 0.51.")
+        raise InputError(f"Row {row} of the calendar has no price that can be read. Write it like 0.51.")
     return days["price"]
 
 
@@ -190,4 +195,4 @@ def calendar_options(data: bytes) -> dict[str, Any]:
     if table is None:
         raise InputError(f"The calendar needs a column headed date, and one headed price or percent. {_HINT}")
     days = _days(table)
-    return _of_a_network(days) if table.column("site") else _of_one_site(days)
+    return _of_a_network(days) if (days["site"] != "").any() else _of_one_site(days)

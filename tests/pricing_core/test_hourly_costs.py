@@ -37,6 +37,7 @@ def comma(cost):
         table("time,cost", lambda hour, cost: f"{hour % 12 or 12}:00 {'AM' if hour < 12 else 'PM'},${cost}"),
         table("Zeit;Preis", lambda hour, cost: f"{hour:02}:00 - {hour + 1:02}:00;{comma(cost)} €"),
         table("hour,ct/kWh", lambda hour, cost: f"{hour},{21 + hour}"),
+        table("hour,cost\nh,ct/kWh", lambda hour, cost: f"{hour},{21 + hour}"),
         table("hour,Price (EUR/MWh)", lambda hour, cost: f"{hour},{210 + 10 * hour}"),
         table("Our costs\n\nhour,cost", lambda hour, cost: f"{hour},{cost}", below="\nAverage,0.325"),
         table("", lambda hour, cost: f"{hour},{cost}"),

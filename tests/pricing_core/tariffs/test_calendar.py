@@ -73,7 +73,7 @@ def test_the_weekdays_settle_it_or_else_the_cause_is_named():
     ("old", "new", "cause"),
     [
         (b"2027-03-03", b"soon", "Row 4 .* 'soon' in place of a date"),
-        (b"03,Wednesday,0.51", b"03,Wednesday,", "Row 4 .* in place of a price"),
+        (b"03,Wednesday,0.51", b"03,Wednesday,", "Row 4 .* no price"),
         (b"2027-03-08", b"2027-03-07", "2027-03-07 a second price"),
         (b"0.", b"0,", "decimal commas, such as 0,51"),
         (b"date", b"when", "column headed date"),
@@ -91,8 +91,8 @@ def test_the_price_that_release_1_3_invented_is_not_believed():
     assert calendar_options(csv(calendar(unit="per kWh"))) == PRICED
 
 
-@pytest.mark.parametrize("unit", ["EUR/minute", "per minute"])
-def test_prices_by_the_minute_are_not_taken_for_prices_per_kwh(unit):
+@pytest.mark.parametrize("unit", ["EUR/minute", "per minute", "EUR/session"])
+def test_prices_by_the_minute_or_the_session_are_not_taken_for_prices_per_kwh(unit):
     assert calendar_options(csv(calendar(unit=unit))) == IN_PERCENT
 
 
