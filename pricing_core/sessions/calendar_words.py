@@ -46,6 +46,17 @@ ZONE_LABELS = {
     )
     for summer, label in enumerate(labels.split())
 }
+# Words for the halves of a twelve-hour clock, which stand before the time or after it.
+BEFORE_NOON = r"a\.? ?m\.?|오전|上午|凌晨|清晨|早上|午前|ÖÖ|SA|PG|π\.?μ\.?|ص|dop\.|de\.|vorm\.|ap\.|f\.?m\.?"
+AFTER_NOON = r"p\.? ?m\.?|오후|下午|中午|傍晚|晚上|午後|ÖS|CH|PTG|μ\.?μ\.?|م|odp\.|du\.|nachm\.|ip\.|e\.?m\.?"
+
+# A unit after a number, as in "1 Stunde 24 Minuten", by how it begins, since its ending changes with the number.
+UNIT_STEMS = {
+    "seconds": r"se[ckg]|sani|detik|сек|с$|秒|초",
+    "minutes": r"min|mn$|men[iu]t|perc|dak|dk$|мин|хв|м$|分|분",
+    "hours": r"hour|stund|heure|hor[ae]|or[ae]|u$|tim|godz|hod|tunt|saat|jam|час|год|ч$|時|时|小時|小时|시",
+    "days": r"day|tag|jour|dag|dia|giorn|dzien|dn[iy]|den$|paiv|дн|ден|д$|天|日|일",
+}
 TIME_UNITS = {
     "nanoseconds": (1 / 6e10, "ns nanos nanoseconds"),
     "microseconds": (1 / 6e7, "micros microseconds"),

@@ -15,6 +15,7 @@ from pricing_core.sessions.coordinates import pick_coordinates, read_degrees
 from pricing_core.sessions.currencies import TO_THE_EURO, currencies_in, currency_in
 from pricing_core.sessions.durations import read_minutes
 from pricing_core.sessions.energy import read_energy
+from pricing_core.sessions.fees import fee_lines, lapsed_bookings
 from pricing_core.sessions.intervals import Intervals, filled_down
 from pricing_core.sessions.neighbours import WIDEST_M, is_exact, points_m, width_m
 from pricing_core.sessions.options import ROLES, ReadOptions
@@ -23,7 +24,7 @@ from pricing_core.sessions.reading import Reading
 from pricing_core.sessions.roles.energy import pick_energy
 from pricing_core.sessions.roles.money import pick_money
 from pricing_core.sessions.roles.payment import pick_payment
-from pricing_core.sessions.roles.places import pick_places
+from pricing_core.sessions.roles.places import pick_places, site_id_column
 from pricing_core.sessions.roles.sample import Sample, median
 from pricing_core.sessions.roles.session import marked_as_credit, pick_session, session_numbers
 from pricing_core.sessions.roles.times import GapsFilled, pick_times
@@ -55,16 +56,27 @@ def _currencies(file: Reading) -> pd.Categorical:
     return _same("", rows)
 
 
+def _may_be_thousands(file: Reading, name: str) -> bool:
+    undecided = file.options.decimal_mark == "auto" and not file.sample.own_mark(name)
+    return undecided and file.sample.texts(name).str.contains(r"\d[.,]\d{3}").mean() > 0.5
+
+
 def _money(file: Reading, role: str, frame: pd.DataFrame) -> np.ndarray:
     values, name = file.numbers(role), file.roles.get(role)
     if not name:
         return values
     if np.sum(values < 0) > 0.9 * np.sum(np.abs(values) > 0):  # a statement of account, on which payments are debits
         values = 0 - values
-    values = file.intervals.totals(values) if role == "cost" else file.intervals.first(values)
+    values = file.with_fees(file.intervals.totals(values)) if role == "cost" else file.intervals.first(values)
     if _CENTS & set(words(name)):
         return values / 100
     currencies = set(frame["currency"].cat.categories) - {""}
+    if role == "cost" and currencies <= {"USD"} and _may_be_thousands(file, name):  # pesos have a dollar sign too
+        text = (
+            f"Amounts such as {file.sample.texts(name).iloc[0][:20]!r} in the column {name!r} could have three "
+            "decimals or be thousands. Check the price, and set the decimal mark if it is a thousand times out."
+        )
+        file.warnings.append(Notice(text, "--decimal-mark"))
     if not currencies or not currencies <= TO_THE_EURO.keys():
         return values
     rates = values / frame["energy_kwh"].where(lambda kwh: kwh > 0).to_numpy() if role == "cost" else values
@@ -92,8 +104,11 @@ class FileColumns:
         file = Reading(self.table, dated, options, dict(self.times.guesses), [*dated.warnings, *self.times.warnings])
         minutes = read_minutes(file, self.times)
         self.frame = frame = pd.DataFrame(
-            {"written_start": self.times.written, "start": self.times.local, "duration_min": minutes}
+            {"written_start": self.times.written, "start": self.times.written, "duration_min": minutes}
         )
+        frame["zone"] = self.times.zones
+        frame["offset_s"] = self.times.offset_s.astype(np.float32)
+        frame["is_utc"] = self.times.is_utc
 
         ids = self._read_ids(file)
         pick_places(sample := file.sample)
@@ -103,15 +118,20 @@ class FileColumns:
             frame[role] = found[role] if role in found else _same("", len(frame))
         for role, name in consulted_columns(sample).items():
             frame[role] = self.table[name].array
+        if site_id := site_id_column(sample):
+            frame["site_id"] = self.table[site_id].array
+            frame["station_id"] = "site" not in meanings(site_id)
         pick_energy(sample)
-        self._join_intervals(file, ids)
-        frame["energy_kwh"] = read_energy(file, frame)
+        is_fee = self._mark_fee_lines(file)
+        self._join_intervals(file, np.where(is_fee, -1, ids))
+        frame["energy_kwh"] = np.where(is_fee, np.nan, read_energy(file, frame))
         if file.intervals:
             self._judge_whole_sessions(file)
         pick_money(sample, frame["energy_kwh"].to_numpy()[file.intervals.head[sample.rows]])
         frame["currency"] = _currencies(file)
         frame["cost"], frame["price_per_kwh"] = _money(file, "cost", frame), _money(file, "tariff", frame)
         self.amounts = self._read_vat(file)
+        frame["lapsed"] = lapsed_bookings(file, frame)
         pick_payment(sample)
         frame["payment"] = labels(self.table[roles["payment"]]) if roles.get("payment") else _same("", len(frame))
         pick_coordinates(sample)
@@ -122,7 +142,7 @@ class FileColumns:
 
     def _sample(self, file: Reading) -> Sample:
         minutes, mark = self.frame["duration_min"].to_numpy(), file.options.decimal_mark
-        file.sample = Sample.of_sessions(self.table, file.roles, mark, self.times.local_s, minutes)
+        file.sample = Sample.of_sessions(self.table, file.roles, mark, self.times.written_s, minutes)
         file.sample.warnings = file.warnings
         return file.sample
 
@@ -141,11 +161,21 @@ class FileColumns:
         self.frame["session"] = (ids + 1).astype(np.int32)
         return ids
 
+    def _mark_fee_lines(self, file: Reading) -> np.ndarray:
+        """Which rows are fees of a session in another row. One with no start of its own takes that of its session."""
+        frame = self.frame
+        frame["fee_line"] = fee_lines(file, frame)
+        is_fee = (frame["fee_line"] != "").to_numpy()
+        if (untimed := is_fee & frame["start"].isna()).any():
+            starts = frame["start"].groupby(frame["session"]).ffill().groupby(frame["session"]).bfill()
+            frame.loc[untimed, ["start", "written_start"]] = starts[untimed]
+        return is_fee
+
     def _join_intervals(self, file: Reading, ids: np.ndarray) -> None:
         frame, off = self.frame, file.options.row_joining == "off"
-        file.intervals = found = Intervals(frame, self.times.local_s / 60, ids)
+        file.intervals = found = Intervals(frame, self.times.written_s / 60, ids)
         if off:
-            file.intervals = Intervals(frame, self.times.local_s / 60, np.full(len(ids), -1))
+            file.intervals = Intervals(frame, self.times.written_s / 60, np.full(len(ids), -1))
         frame["later"], frame["seems_later"] = file.intervals.later, found.later
         if file.intervals:
             frame["duration_min"] = found.stays(frame["duration_min"].to_numpy())
@@ -191,9 +221,8 @@ class FileColumns:
 
     def _read_vat(self, file: Reading) -> str | None:
         vat, role = find_vat(file.sample, file.options.amounts), "cost" if file.roles.get("cost") else "tariff"
-        percent = (
-            file.intervals.first(rates(vat, file.numbers(role), file.column(vat.column))) if vat.column else np.nan
-        )
+        amounts = file.with_fees(file.numbers(role)) if vat.is_of_whole_bill else file.numbers(role)
+        percent = file.intervals.first(rates(vat, amounts, file.column(vat.column))) if vat.column else np.nan
         self.frame["vat_percent"] = percent
         if vat.amounts:
             file.guesses["amounts"] = vat.amounts

@@ -21,9 +21,10 @@ class Joined(IntEnum):
     CANCELLED = 3
     RESUMED = 4
     AFTER_MIDNIGHT = 5
+    FEE = 6
 
 
-def _same_stay(one: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+def same_stay(one: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
     """Pairs of rows at one outlet that share an id or else their start, with the nearest in time first."""
     one, other = (rows.reset_index(names="row") for rows in (one, other))
     by_id = one[one["session"] > 0].merge(other, on=["outlet", "session"])
@@ -37,7 +38,7 @@ def _same_stay(one: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
 
 def _replaced(cancelled: pd.DataFrame, live: pd.DataFrame) -> set[int]:
     """The cancelled bills for which there is a new one, whose times may have been corrected too."""
-    pairs = _same_stay(cancelled, live)
+    pairs = same_stay(cancelled, live)
     mine, theirs = (rows[rows["named"]].reset_index(names="row").sort_values("start") for rows in (cancelled, live))
     near = pd.merge_asof(mine, theirs, on="start", by="outlet", direction="nearest", tolerance=_CORRECTED_MIN)
     same_end = (near["end_x"] - near["end_y"]).abs() <= SLACK_MIN
@@ -51,7 +52,7 @@ def settle_credits(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> 
     if not is_credit.any():
         return []
     credits, bills = stays[is_credit], stays[~is_credit & (stays["end"] > stays["start"])]
-    pairs = _same_stay(credits, bills)
+    pairs = same_stay(credits, bills)
     pairs["left"] = np.nan_to_num(cost[pairs["row_y"]] - np.abs(cost[pairs["row_x"]]))
     found: dict[int, int] = {}
     cancelled: set[int] = set()

@@ -34,9 +34,11 @@ _SIGNS = {code.lower(): code for code in TO_THE_EURO} | {
         "PLN": "zł zl",
         "CZK": "kč kc",
         "HUF": "forint",
+        "IDR": "rp rupiah",
+        "VND": "₫ đ vnđ",
         "CNY": "yuan rmb 元",
         "JPY": "yen 円",
-        "KRW": "₩ won",
+        "KRW": "₩ won 원",
         "INR": "₹ rs rupees",
         "RUB": "₽ руб",
         "UAH": "₴ грн",
@@ -52,7 +54,7 @@ _SIGNS = {code.lower(): code for code in TO_THE_EURO} | {
 def currency_in(text: str) -> str:
     """The code of the currency that a header or a cell names, or an empty text."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).lower()
-    tokens = re.findall(r"\b[a-z]{1,2}\$|[^\W\d_]+|[€£₩₹₽₴₺]", spaced)
+    tokens = re.findall(r"\b[a-z]{1,2}\$|[^\W\d_]+|[€£₩₹₽₴₺₫]", spaced)
     return next((_SIGNS[token] for token in tokens if token in _SIGNS), "USD" if "$" in text else "")
 
 

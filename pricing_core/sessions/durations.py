@@ -72,14 +72,14 @@ def read_minutes(file: Reading, times: FileTimes) -> np.ndarray:
     ends_valid = np.sum((elapsed_min > 0) & (elapsed_min < 2880)) > 0.8 * np.sum(~np.isnan(elapsed_min))
     ends_stand = {"end", "end_time"} & set(dict(file.options.columns)) or (ends_valid and not unit_known)
     if len(excess) and wrong.mean() > 0.3 and not ends_stand:
-        by_ends = Sample.of_sessions(file.table, dict(file.roles), "auto", times.local_s, elapsed_min)
+        by_ends = Sample.of_sessions(file.table, dict(file.roles), "auto", times.written_s, elapsed_min)
         if mostly_in_pieces(by_ends):  # the ends are those of intervals, and the duration is their session's
             return elapsed_min
         ends = " and ".join(repr(file.roles.pop(role)) for role in ("end", "end_time") if role in file.roles)
         file.warnings.append(f"The end in {ends} contradicts the duration in {name!r}, so the duration is used.")
         return stated
     # With no zone to go by, a stay into a Sunday that is out by exactly an hour has crossed a clock change.
-    sunday = (np.floor((times.local_s + 60 * elapsed_min) / 86_400) - 3) % 7 == 0
+    sunday = (np.floor((times.written_s + 60 * elapsed_min) / 86_400) - 3) % 7 == 0
     otherwise_agree = len(excess) > 0 and np.mean(np.abs(excess) < 1.5) > 0.8
     shifted = (times.naive and otherwise_agree) & sunday & (np.abs(np.abs(elapsed_min - stated) - 60) < 1.5)
     return np.where(shifted | (np.isnan(elapsed_min) & (stated > 0)), stated, elapsed_min)

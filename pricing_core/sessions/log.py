@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.notices import MixedCurrencies, OfSites
+from pricing_core.notices import InUtc, MixedCurrencies, OfSites
 from pricing_core.sessions.currencies import currency_of
 from pricing_core.sessions.options import Filters
 from pricing_core.sessions.speed import SLOW, SPEEDS, main_speed
 from pricing_core.sessions.spelling import spelling_key
+from pricing_core.sessions.zones import zone_of
 
 DUPLICATE, TOO_LONG = "duplicate", "over-long stay"
 
@@ -35,7 +36,9 @@ def match_label(wanted: str, labels: pd.Series, what: str) -> list[str]:
     raise InputError(f"No session has the {what} {wanted!r}. The file has: {listed}.")
 
 
-def _still_holds(warning: str, sites: pd.Series) -> bool:
+def _still_holds(warning: str, sites: pd.Series, needs_timezone: bool) -> bool:
+    if isinstance(warning, InUtc):
+        return needs_timezone
     if isinstance(warning, OfSites):
         return not warning.sites.isdisjoint(sites.unique())
     return not isinstance(warning, MixedCurrencies)
@@ -61,7 +64,9 @@ class SessionLog:
         columns: All of the first file's.
         guesses: What was used for each field of `ReadOptions`.
         currency: Of these sessions. None when unknown or mixed.
-        timezone, is_utc: The site's zone if known, and whether the file's times were in UTC.
+        timezone: Of these sessions. None when it is unknown, or when their sites are in different zones.
+        is_utc: Whether the file's times were in UTC.
+        needs_timezone: Whether some clock hours are still in UTC, for want of their site's zone.
         warnings: Whatever is in doubt.
         amounts: "gross" if cost and price_per_kwh include VAT, "net" if not, None when unknown.
         vat_percent: The rate, where the file shows it.
@@ -83,11 +88,7 @@ class SessionLog:
     vat_percent: float | None = None
     _all_sites: pd.DataFrame | None = None  # the sessions from which one site was selected
     merged_sites: dict[str, tuple[str, ...]] = field(default_factory=dict)
-
-    @property
-    def needs_timezone(self) -> bool:
-        """Whether clock hours are in UTC, for want of the site's zone."""
-        return self.is_utc and not self.timezone
+    needs_timezone: bool = False
 
     @property
     def rows(self) -> int:
@@ -112,6 +113,12 @@ class SessionLog:
         """Sessions at each site, busiest first."""
         counts = self.sessions["site"].value_counts()
         return {str(site): int(count) for site, count in counts.items() if count}
+
+    def sites_in_utc(self) -> list[str]:
+        """Those whose clock hours are in UTC for want of a time zone, busiest first."""
+        rows = self._rows.loc[self.sessions.index, ["site", "zone", "is_utc"]]
+        without_zone = set(rows["site"][rows["is_utc"] & (rows["zone"] == "")].unique())
+        return [site for site in self.sites() if site in without_zone]
 
     def positions(self) -> pd.DataFrame:
         """The median latitude and longitude of each of `all_sites` for which the file gives them, in degrees."""
@@ -240,10 +247,14 @@ class SessionLog:
 
     def _keeping(self, kept: pd.DataFrame) -> SessionLog:
         currency, mixed = currency_of(self._rows["currency"].take(kept.index))
+        timezone, needs_timezone = zone_of(self._rows, kept.index.to_numpy())
+        warnings = [text for text in self.warnings if _still_holds(text, kept["site"], needs_timezone)]
         return replace(
             self,
             sessions=kept,
             currency=currency,
             vat_percent=usual_vat(self._rows, kept.index.to_numpy()),
-            warnings=(*(text for text in self.warnings if _still_holds(text, kept["site"])), *mixed),
+            timezone=timezone,
+            needs_timezone=needs_timezone,
+            warnings=(*warnings, *mixed),
         )

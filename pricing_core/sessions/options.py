@@ -66,7 +66,7 @@ class ReadOptions:
             end_time, duration, energy, meter_start, meter_end, cost, tariff, currency, site, charger, connector,
             charger_type, zone, latitude, longitude, payment and session.
         where: Pairs of a column, or a role, and the value to keep. A repeated column means either value.
-        timezone: The site's, such as "Europe/London".
+        timezone: The site's, such as "Europe/London". Where the file gives sites different zones, it is for the rest.
         longest_stay_h: Longer stays are left out.
         encoding, separator, sheet: Of the file.
         date_order: "day-first", "month-first" or "year-first".

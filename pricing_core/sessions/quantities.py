@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricing_core.sessions.calendar_words import TIME_UNITS
+from pricing_core.sessions.calendar_words import TIME_UNITS, UNIT_STEMS
 from pricing_core.sessions.vocabulary import plain, words
 
 PADDING = " \t\r\n\xa0\u202f\u200b\ufeff'\"="  # with the marks that make a spreadsheet keep a cell as text
@@ -21,12 +21,13 @@ PADDING = " \t\r\n\xa0\u202f\u200b\ufeff'\"="  # with the marks that make a spre
 MISSING = r"(?i)n/?a|nan|null|none|nat|-|\\N|#(n/?[a-z]|i/t|n/?a n/?a|saknas|н/д|nen._k_dispozici|[^ !?]+[!?])"
 
 _NUMBER = re.compile(
-    r"(\(?)\s*([-−–+]?)\s*(?:[A-Za-z]{2,3}\.?|[A-Z]{0,2}[€£$¥₹₩₺])?\s*([-−]?)([\d.,][\d.,'’\s]*)([eE][-+]?\d{1,3})?\s*([^\d:/]{0,12})"
+    r"(\(?)\s*([-−–+]?)\s*(?:[A-Za-z]{2,3}\.?|[A-Z]{0,2}[€£$¥₹₩₺₫])?\s*([-−]?)([\d.,][\d.,'’\s]*)([eE][-+]?\d{1,3})?\s*([^\d:/]{0,12})"
 )
 _CLOCK = re.compile(
     r"(-?)(?:(\d{1,5})(?:\s*[a-z]+,?\s*|\.))?(\d{1,6}):(\d\d?)(?::(\d\d?(?:[.,]\d+)?))?\s*([ap]m|h|hrs)?"
 )
 _MINUTES_IN = {word: minutes for minutes, known in TIME_UNITS.values() for word in known.split()}
+_MINUTES_BY_STEM = {plain(stems): TIME_UNITS[unit][0] for unit, stems in UNIT_STEMS.items()}
 
 
 def each_distinct(column: pd.Series, parse: Callable[[str], Any], width: int = 0) -> np.ndarray:
@@ -85,6 +86,12 @@ def numbers(column: pd.Series, mark: str | None) -> np.ndarray:
     return np.where(np.abs(values) < 1e30, values, np.nan)
 
 
+def _minutes_in(unit: str) -> float:
+    if unit in _MINUTES_IN:
+        return _MINUTES_IN[unit]
+    return next((minutes for stems, minutes in _MINUTES_BY_STEM.items() if re.match(stems, unit)), math.nan)
+
+
 def _span_minutes(text: str) -> float:
     text = plain(text)
     if match := _CLOCK.fullmatch(text):
@@ -95,12 +102,10 @@ def _span_minutes(text: str) -> float:
         return -minutes if match[1] else minutes
     text = re.sub(r"^pt?|(?<=d)t", "", text)  # ISO 8601: PT1H5M
     text = re.sub(r"^(\d+\s*h)\s*(\d\d)$", r"\1\2m", text)
-    part = r"(\d+(?:[.,]\d+)?)\s*([a-z]+)[.,]?\s*"
+    part = r"(\d+(?:[.,]\d+)?)\s*([^\W\d_]+)[.,]?\s*(?:(?:and|und|et|en|og|och|ja|[aeiyи]) )?"
     if not re.fullmatch(f"(?:{part})+", text):
         return math.nan
-    return sum(
-        float(amount.replace(",", ".")) * _MINUTES_IN.get(unit, math.nan) for amount, unit in re.findall(part, text)
-    )
+    return sum(float(amount.replace(",", ".")) * _minutes_in(unit) for amount, unit in re.findall(part, text))
 
 
 def spans(column: pd.Series) -> np.ndarray:

@@ -16,6 +16,7 @@ from pricing_core.sessions.columns import NAMES, FileColumns
 from pricing_core.sessions.currencies import currency_of, settle_currencies
 from pricing_core.sessions.files import Upload, load
 from pricing_core.sessions.log import SessionLog, usual_vat
+from pricing_core.sessions.namesakes import part_namesakes
 from pricing_core.sessions.options import ReadOptions
 from pricing_core.sessions.parts import Part, read_parts
 from pricing_core.sessions.reasons import account_for
@@ -23,6 +24,7 @@ from pricing_core.sessions.sites import merge_sites, read_as_one
 from pricing_core.sessions.speed import speeds
 from pricing_core.sessions.statements import CONSULTED
 from pricing_core.sessions.vocabulary import meanings
+from pricing_core.sessions.zones import settle_zones, zone_of
 
 File = str | Path | Upload
 
@@ -37,7 +39,13 @@ def sample_path() -> Path:
 def _warnings(log: SessionLog, looks_like_utc: bool, said_local: bool) -> Iterator[str]:
     hours = np.bincount(log.sessions["start"].dt.hour, minlength=24)
     rush = int(np.argmax(hours + np.roll(hours, 1) + np.roll(hours, -1)))
-    if log.needs_timezone:
+    if log.needs_timezone and "zone" in log.mapping and (sites := log.sites_in_utc()) != list(log.sites()):
+        yield InUtc(
+            f"The file names no known time zone for {'; '.join(sites[:5])}, so times of day there are shown in UTC. "
+            "Set the site's time zone.",
+            "--timezone",
+        )
+    elif log.needs_timezone:
         yield InUtc(
             "The times are in UTC and the file names no time zone, so every time of day is shown in UTC. "
             "Set the site's time zone.",
@@ -105,16 +113,14 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         raise InputError("No file is given. Choose a session export.")
     uploads = [file if isinstance(file, Upload) else load(file) for file in given]
     parsed, texts = zip(*(part for upload in uploads for part in _parts(upload, options)), strict=True)
-    if len({(file.times.is_utc and not file.times.timezone) for file in parsed}) > 1:
-        raise InputError(
-            "Some files are in UTC and others in local time. Name the site's time zone.", flag="--timezone"
-        )
     rows = pd.concat([file.frame for file in parsed], ignore_index=True)
-    rows = rows.astype(dict.fromkeys([*NAMES, "currency", "payment"], "category"))
+    rows = rows.astype(dict.fromkeys([*NAMES, "currency", "payment", "zone", "fee_line"], "category"))
     if len(parsed) > 1:
         rows["session"] = _shared_numbers(parsed)
     by_address = "address" in meanings(parsed[0].roles.get("site", ""))
+    of_names = part_namesakes(rows)
     merged, of_sites = merge_sites(rows, options, by_address, parsed[0].sites_by_position)
+    of_sites = [*of_names, *of_sites, *settle_zones(rows, options)]
     of_money = settle_currencies(rows)
     if len(amounts := {file.amounts for file in parsed} - {None}) > 1:
         of_money.append("Some of the files give amounts with VAT and others without, so their prices do not compare.")
@@ -130,6 +136,11 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         )
     rows["speed"] = speeds(rows)
     first, (currency, mixed) = parsed[0], currency_of(rows["currency"].take(kept))
+    timezone, needs_timezone = zone_of(rows, kept)
+    if needs_timezone and len({file.times.is_utc for file in parsed}) > 1:
+        raise InputError(
+            "Some files are in UTC and others in local time. Name the site's time zone.", flag="--timezone"
+        )
     log = SessionLog(
         name=" + ".join(upload.name for upload in uploads),
         sessions=rows[
@@ -141,7 +152,8 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         currency=currency,
         amounts=next(iter(amounts)) if len(amounts) == 1 else None,
         vat_percent=usual_vat(rows, kept),
-        timezone=first.times.timezone,
+        timezone=timezone,
+        needs_timezone=needs_timezone,
         is_utc=all(file.times.is_utc for file in parsed),
         warnings=(),
         merged_sites=merged,

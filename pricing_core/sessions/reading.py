@@ -30,6 +30,8 @@ class Reading:
         """A column's own decimal mark, or failing that the one that the file's other numbers use."""
         if self.options.decimal_mark != "auto":
             return self.options.decimal_mark
+        if not guess_decimal_mark(self.sample.texts(name)) and (mark := self.sample.own_mark(name)):
+            return mark  # that of an amount says nothing of the file's other numbers
         others = sorted(self.sample.cells, key=lambda other: (other != name, other not in self.roles.values()))
         numeric = (other for other in others if other == name or self.sample.kind(other) == "number")
         if mark := next(filter(None, (guess_decimal_mark(self.sample.texts(other)) for other in numeric)), None):
@@ -38,6 +40,13 @@ class Reading:
 
     def column(self, name: str) -> np.ndarray:
         return numbers(self.table[name], self._mark(name))
+
+    def with_fees(self, amounts: np.ndarray) -> np.ndarray:
+        """Each session's amount, with the fees that the file gives in columns of their own."""
+        if not self.sample.fees:
+            return amounts
+        fees = [self.intervals.totals(np.abs(self.column(name))) for name in self.sample.fees]
+        return amounts + np.copysign(np.nansum(fees, axis=0), amounts)
 
     def numbers(self, role: str) -> np.ndarray:
         """NaN where a cell holds no number, or no column has the role."""

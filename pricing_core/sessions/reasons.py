@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pricing_core.notices import Notice
+from pricing_core.notices import Notice, Remark
 from pricing_core.sessions.credits import Joined
 from pricing_core.sessions.log import DUPLICATE, TOO_LONG
 from pricing_core.sessions.options import ReadOptions
 from pricing_core.sessions.repeats import join_repeats
+
+_LAPSED = "booking that lapsed"
 
 
 def _duplicates(rows: pd.DataFrame, order: np.ndarray, among: np.ndarray) -> np.ndarray:
@@ -41,7 +43,8 @@ def account_for(rows: pd.DataFrame, order: np.ndarray, options: ReadOptions) -> 
     tests = {
         "filler": rows["filler"],
         "not selected": ~selected,
-        "part of a session in another row": rows["later"] | (why == Joined.AFTER_MIDNIGHT),
+        "part of a session in another row": rows["later"] | (why == Joined.AFTER_MIDNIGHT) | (why == Joined.FEE),
+        _LAPSED: rows["lapsed"],
         "credit": why == Joined.CREDIT,
         "bill cancelled by a credit": why == Joined.CANCELLED,
         "resumes an earlier session": why == Joined.RESUMED,
@@ -54,4 +57,10 @@ def account_for(rows: pd.DataFrame, order: np.ndarray, options: ReadOptions) -> 
     }
     codes = np.select(list(tests.values()), range(1, len(tests) + 1))
     rows["reason"] = pd.Categorical.from_codes(codes, ["", *tests])
+    if lapsed := (rows["reason"] == _LAPSED).sum():
+        text = (
+            f"{lapsed:,} rows are bookings that lapsed, with no energy taken. They are not counted as sessions, and "
+            "their fees are not part of the price of charging."
+        )
+        said.append(Remark(text))
     return said

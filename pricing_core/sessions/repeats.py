@@ -11,6 +11,7 @@ import pandas as pd
 
 from pricing_core.notices import Notice, Remark
 from pricing_core.sessions.credits import Joined, settle_credits
+from pricing_core.sessions.fees import add_fee_rows
 from pricing_core.sessions.intervals import SLACK_MIN
 from pricing_core.sessions.statements import other_driver
 
@@ -220,7 +221,12 @@ def join_repeats(rows: pd.DataFrame, order: np.ndarray) -> tuple[np.ndarray, lis
     rows["superseded"] = False
     usable = (rows["selected"] & rows["start"].notna() & ~rows["later"]).to_numpy()
     stays = _by_outlet(rows, order[usable[order]])
-    said = settle_credits(rows, stays, why)
+    said = add_fee_rows(rows, stays, why)
+    if why.any():
+        stays = _by_outlet(rows, order[(usable & (why == 0))[order]])
+    if (lapsed := rows["lapsed"].to_numpy()[stays.index]).any():
+        stays = stays[~lapsed]
+    said += settle_credits(rows, stays, why)
     lasts = (stays["end"] > stays["start"]).to_numpy()
     for step in (_repeats, _join_resumed, _join_at_midnight):
         left = lasts & (why == 0)[stays.index]

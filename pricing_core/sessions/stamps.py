@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pricing_core.sessions.calendar_words import MONTHS, ZONE_LABELS
+from pricing_core.sessions.calendar_words import AFTER_NOON, BEFORE_NOON, MONTHS, ZONE_LABELS
 from pricing_core.sessions.quantities import PADDING, each_distinct, numbers
 from pricing_core.sessions.vocabulary import plain
 
@@ -27,7 +27,8 @@ _TIME = re.compile(
 _REWRITES = (
     (r"^(\D*\d\d?) +(\d\d?:[\d:]+)( [A-Z]+)? (\d{4})$", r"\1 \4 \2\3"),  # Mon Mar 25 16:24:42 2019
     (r"^(\d\d?:[\d:]+(?: ?[AaPp][Mm])?),? +(\d.*[-/. ]\d+)$", r"\2 \1"),
-    (r"^(\d{4})-?(\d\d)-?(\d\d)[T _]?(\d\d)(\d\d)(\d\d)(Z|[-+]\d+)?$", r"\1-\2-\3 \4:\5:\6\7"),
+    (r"^(\d{4})-?(\d\d)-?(\d\d)[T _]?(\d\d)(\d\d)(\d\d)(?:\.?\d{3})?(Z|[-+]\d+)?$", r"\1-\2-\3 \4:\5:\6\7"),
+    (r"^(20\d\d)(\d\d)(\d\d)[T _]?(\d\d)(\d\d)$", r"\1-\2-\3 \4:\5"),
     (r"^([^:]*\d[, ]+(?:klo? |kl\. )?)?(\d\d?)[.h](\d\d)$", r"\1\2:\3"),
     (r"^([^:]*\d[, ]+(?:klo? |kl\. )?)(\d\d?)\.(\d\d)\.(\d\d)$", r"\1\2:\3:\4"),
 )
@@ -168,6 +169,20 @@ def _iso(column: pd.Series) -> Stamps | None:
     return Stamps(table.take(day - day.min(), axis=1).T, seconds.astype(float), np.full(len(day), np.nan))
 
 
+def _with_am_or_pm(column: pd.Series, head: pd.Series) -> pd.Series:
+    """Twelve-hour times with "am" or "pm" after them, in place of whatever word stands before or after."""
+    hours = head.str.extract(r"(\d\d?):", expand=False).astype(float)
+    if not hours.max() <= 12 or head.str.contains(r"(?i):\d\d\s*[ap]\.?\s?m\b").mean() > 0.8:
+        return column
+    clock = r"(\d\d?:[\d:]+)"
+    for half, known in (("am", BEFORE_NOON), ("pm", AFTER_NOON)):
+        for layout in (rf"(?<![a-z])(?:{known})\s*{clock}", rf"{clock}\s*(?:{known})(?![a-z])"):
+            pattern = re.compile(layout, re.IGNORECASE)
+            if any(map(pattern.search, head)):
+                column = column.str.replace(pattern, rf" \1 {half}", regex=True).str.strip()
+    return column
+
+
 def parse_stamps(column: pd.Series) -> Stamps:
     if stamps := _iso(column):
         return stamps
@@ -176,6 +191,7 @@ def parse_stamps(column: pd.Series) -> Stamps:
     head = head[head.str.contains("[0-9]")]
     if head.str.fullmatch(r"[0-9]{5,}([.,][0-9]+)?").mean() > 0.8 and (stamps := _from_numbers(numbers(column, None))):
         return stamps
+    column = _with_am_or_pm(column, head)
     for pattern, replacement in _REWRITES:
         if head.str.match(pattern).mean() > 0.8:
             column = column.str.replace(pattern, replacement, regex=True)

@@ -11,9 +11,21 @@ from pricing_core.sessions.quantities import MISSING
 from pricing_core.sessions.roles.sample import Sample
 from pricing_core.sessions.vocabulary import meanings, plain, words
 
-CONSULTED = ("driver", "address")
+CONSULTED = ("driver", "address", "site_id", "station_id")
 _NOT_A_DRIVER = {"type", "status", "region", "vendor", "measure", "cost", "amount", "tariff", "energy", "power"}
 _LOCAL = re.compile(r"loca[la]|lokaa?l|ortszeit|sitetime|paikalli|mistni|miejscow")
+_OCPI_START = re.compile(r"(^|_)start_date_?time$")
+_ONLY_IN_OCPI = re.compile(r"cdr_location|cdr_token|evse_uid|location_evses|party_id|charging_periods|total_cost_excl")
+_OCPI_TOTALS = {"total_cost", "total_energy", "total_time"}
+
+
+def is_ocpi(start: str, headers: list[str]) -> bool:
+    """Whether these are the fields of OCPI's CDRs or sessions, whose times are in UTC with or without a Z."""
+    if not _OCPI_START.search("_".join(words(start))):
+        return False
+    fields = {"_".join(words(header)) for header in headers}
+    of_version_2_1 = {"auth_id", "auth_method"} <= fields or set(headers) >= _OCPI_TOTALS
+    return of_version_2_1 or any(map(_ONLY_IN_OCPI.search, fields))
 
 
 def says_local(header: str) -> bool:

@@ -117,6 +117,21 @@ _SPELLINGS = (
     ("SoC", " soc "),
     ("MwSt|USt(?![a-z])", " vat "),
 )
+# What a part of a bill is for, by how its words begin. The first kind that fits counts.
+_FEE_KINDS = {
+    "not a driver's": r"roaming|commiss|provision|process|wholesale|purchas|einkauf|suppl|grid|utilit|platform|payment"
+    r"|card|bank|host|operator|discount|rabat|refund|saving|limit|balance",
+    "time": r"time|minut|hour|duration|idle|idling|park|block|blok|overstay|overtime|occup|ocup|penalt|zeit|dauer|stand"
+    r"(?!ard|ort)|temps|duree|stationnement|tijd|kleef|tiempo|tempo|estacionam|sosta|tids|czas|postoj|aika",
+    "energy": r"energ|electri|elektri|strom|stroom|kwh|consum|verbrauch|arbeits",
+    "session": r"start|session|sesion|sessao|sitzung|connect|conex|conness|fixed|fixe|fest|fij|fiss|vast|flat|base"
+    r"|basis|grund|activa|aktiv|attivaz|unlock|initia|inici|avvio|demarrage|oppstart|aloitus|poczatk|pauschal|forfait",
+    "service": r"servi[czd]|transa|extra|other|addition|surcharge|zuschlag",
+}
+_BOOKING = re.compile(
+    r"re[sz]er[vw](?:at|ed|ie|er|ac|as?\b|e\b)|\bbook(?:ing|ed)|buchung|gebucht|boeking|geboekt|prenot|varaus|bokning"
+    r"|bokad|\bno ?show|nicht ?erschienen"
+)
 
 
 def plain(text: str) -> str:
@@ -138,6 +153,20 @@ def _holds(parts: list[str], joined: str, word: str) -> bool:
     if word[0] == "-":
         return any(part.endswith(word[1:]) for part in parts)
     return word[1:] in joined if word[0] == "*" else word in parts
+
+
+def speaks_of_booking(text: str) -> bool:
+    return bool(_BOOKING.search(" ".join(words(text))))
+
+
+def fee_kind(text: str) -> str | None:
+    """The part of a driver's bill that a header or a cell names: "energy", "time", "session" or "service"."""
+    parts = words(text)
+    kinds = (kind for kind, stems in _FEE_KINDS.items() if any(re.match(stems, part) for part in parts))
+    kind = next(kinds, None)
+    if kind == "not a driver's" or meanings(text) & {"tax", "id"}:
+        return None
+    return "session" if speaks_of_booking(text) else kind
 
 
 @lru_cache(maxsize=4096)

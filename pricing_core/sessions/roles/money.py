@@ -9,6 +9,7 @@ import pandas as pd
 
 from pricing_core.sessions.currencies import currency_in
 from pricing_core.sessions.roles.energy import repeats_the_stay
+from pricing_core.sessions.roles.fees import pick_fees
 from pricing_core.sessions.roles.sample import FEW, Sample, median, rank_correlation
 from pricing_core.sessions.vocabulary import meanings, words
 
@@ -117,7 +118,10 @@ class _MoneyColumns:
                 sample.ask("cost", unnamed)
         elif best:
             sample.roles["cost"] = best
-            self.check_cost(best, [name for name in (*believed, *unnamed) if name != best], parts.get(best, set()))
+            if best not in parts:
+                pick_fees(sample, self.numeric, self.energy_kwh)
+            rivals = [name for name in (*believed, *unnamed) if name not in (best, *sample.fees)]
+            self.check_cost(best, rivals, parts.get(best, set()))
         elif said_to_be := [name for name in named if meanings(name) & _PROPOSING]:
             sample.ask("cost", said_to_be)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import product
 
 import numpy as np
@@ -10,9 +11,10 @@ from pricing_core.sessions.formats.table import PART
 from pricing_core.sessions.roles.labels import KINDS, innermost, is_label, label_merit, type_merit, unnamed_labels
 from pricing_core.sessions.roles.occupancy import Occupancy
 from pricing_core.sessions.roles.sample import Sample
-from pricing_core.sessions.vocabulary import meanings
+from pricing_core.sessions.vocabulary import meanings, words
 
 _MOST_CARS = 3  # on one unit with several outlets
+_ID_ENDING = re.compile(r"(id|nr|nummer|code|kod|tunnus)$")  # as in Standortnummer
 
 
 class _Places:
@@ -128,6 +130,24 @@ class _Places:
             names.append(PART)
         if names:
             sample.ask("site", names)
+
+
+def site_id_column(sample: Sample) -> str:
+    """The column of the site's id, where another gives its name. A station's id serves if stations are the sites."""
+    site, charger = (sample.roles.get(role, "") for role in ("site", "charger"))
+    if not site or "id" in innermost(site):
+        return ""
+
+    def merit(_: frozenset[str], name: str) -> float:
+        said = innermost(name)
+        numbered = "id" in said or _ID_ENDING.search("".join(words(name)))
+        of_the_site = "site" in said or "station" in said & innermost(site)
+        if not numbered or not of_the_site or said & {"charger", "connector"}:
+            return 0
+        return label_merit(sample, "site", name)
+
+    names = sample.ranked(KINDS, merit)
+    return next((name for name in names if not (charger and _Places(sample).roams(charger, name))), "")
 
 
 def pick_places(sample: Sample) -> None:

@@ -11,9 +11,10 @@ import pandas as pd
 
 from pricing_core.errors import InputError
 from pricing_core.notices import ColumnQuestion
+from pricing_core.sessions.currencies import TO_THE_EURO, currency_in
 from pricing_core.sessions.formats.table import PART
 from pricing_core.sessions.options import ROLES
-from pricing_core.sessions.quantities import guess_decimal_mark, labels, numbers, spans
+from pricing_core.sessions.quantities import PADDING, guess_decimal_mark, labels, numbers, spans
 from pricing_core.sessions.spelling import spelling_key
 from pricing_core.sessions.stamps import parse_stamps
 from pricing_core.sessions.vocabulary import meanings, words
@@ -22,6 +23,8 @@ Merit = Callable[[frozenset[str], str], float]  # from a column's meanings and i
 
 FEW = 8  # rows, below which values prove nothing and a name is believed
 _RUNS, _RUN_ROWS = 6, 250
+_WHOLE_UNITS = 400  # to the euro, from which a currency is not billed in thousandths
+_DIGIT_STAMP = r"20\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d(\d{3})?)?"  # as in 20250901070527
 _NUMBER_WORDS = {"energy", "meter", "cost", "amount", "value"}
 
 
@@ -60,6 +63,7 @@ class Sample:
     def __init__(self, cells: pd.DataFrame, roles: dict[str, str], decimal_mark: str = "auto") -> None:
         self.cells, self.roles, self._decimal_mark = cells, roles, decimal_mark
         self.warnings: list[str] = []
+        self.fees: list[str] = []  # columns that are added to the amount paid
         self.kind, self.values = cache(self._kind), cache(self._values)
         self.codes, self.texts = cache(self._codes), cache(self._texts)
 
@@ -88,8 +92,30 @@ class Sample:
         return np.where(named == "", -1, codes).astype(np.int64)
 
     def _values(self, name: str) -> np.ndarray:
-        mark = guess_decimal_mark(self.texts(name)) if self._decimal_mark == "auto" else self._decimal_mark
+        mark = self.own_mark(name) if self._decimal_mark == "auto" else self._decimal_mark
         return numbers(self.cells[name], mark)
+
+    def own_mark(self, name: str) -> str | None:
+        """The decimal mark, where the column shows it. Amounts such as 43.650 show it by what they cannot be.
+
+        They are thousands if smaller amounts have no decimals, or if the currency has no coins that small.
+        """
+        texts = self.texts(name)
+        if mark := guess_decimal_mark(texts):
+            return mark
+        separators = set(texts.str.extract(r"\d([.,])\d", expand=False).dropna())
+        if len(separators) != 1:
+            return None
+        signs = set(map(currency_in, [name, *texts])) - {""}
+        if not signs and not meanings(name) & {"cost", "amount", "paid", "tariff", "tax", "gross", "net"}:
+            return None
+        codes = [text for other in self.cells if "currency" in meanings(other) for text in self.texts(other).unique()]
+        currencies = signs or set(map(currency_in, codes))
+        in_whole_units = currencies and all(TO_THE_EURO.get(code, 1) >= _WHOLE_UNITS for code in currencies)
+        shows_whole_amounts = texts.str.contains(r"^\D*(?:[1-9]\d\d\D*$|\d+[.,]\d{3}[.,]\d)").any()
+        if in_whole_units or shows_whole_amounts:
+            return "comma" if separators == {"."} else "point"
+        return None
 
     def _texts(self, name: str) -> pd.Series:
         """Up to a few hundred of the cells that are not empty."""
@@ -119,9 +145,11 @@ class Sample:
         numeric = np.mean(~np.isnan(numbers(column, None))) >= 0.5
         # A number is a date only under a name that says so: meter readings and ids fall in the same range.
         names_a_date = said & {"start", "end"} or {"date", "timestamp", "datum"} & set(words(name))
+        # No other number has twelve digits or more that all fit a date and a time, unless an id is made from one.
+        spells_a_date = "id" not in said and column.str.strip(PADDING).str.fullmatch(_DIGIT_STAMP).mean() > 0.8
         if not column.str.contains("[0-9]").any():
             return "text"
-        if not numeric or (names_a_date and not said & _NUMBER_WORDS):
+        if not numeric or spells_a_date or (names_a_date and not said & _NUMBER_WORDS):
             stamps = parse_stamps(column)
             if np.mean(~np.isnan(stamps.days(True)) | ~np.isnan(stamps.days(False))) >= 0.5:
                 return "moment" if np.any(stamps.seconds > 0) else "date"
@@ -132,7 +160,7 @@ class Sample:
         return "number" if numeric else "text"
 
     def free(self) -> list[str]:
-        return [name for name in self.cells if name not in self.roles.values() and name != PART]
+        return [name for name in self.cells if name not in (*self.roles.values(), *self.fees, PART)]
 
     def ranked(self, kinds: str, merit: Merit) -> list[str]:
         """The free columns of positive merit, best first. The leftmost wins a tie."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -12,7 +14,7 @@ from pricing_core.sessions.options import ReadOptions, zone_names
 from pricing_core.sessions.quantities import labels, time_unit_in
 from pricing_core.sessions.roles.sample import Merit, Sample, find_column
 from pricing_core.sessions.stamps import parse_stamps, with_time
-from pricing_core.sessions.vocabulary import meanings
+from pricing_core.sessions.vocabulary import meanings, speaks_of_booking, words
 
 _OTHER_SIDE = {"start": "end", "end": "start"}
 _DATED = r"20\d\d[-/.]|[-/.]20\d\d|[1-9]\d?:\d\d|\d{5}[.,]\d|\d{10}"
@@ -27,13 +29,19 @@ class GapsFilledClosely(GapsFilled, Remark):
     """The two columns differ by minutes."""
 
 
+def _is_planned(name: str) -> bool:
+    """The times of a booking are not those at which the car came and left."""
+    return speaks_of_booking(name) or bool(re.search(r"(?i)schedul|planned|geplant|prevu|previst|slot", name))
+
+
 def _side_merit(side: str) -> Merit:
     def merit(said: frozenset[str], name: str) -> float:
         unnamed_but_unfit = side not in said and (side == "end" or said & {"other_time", "duration"})
         if said & {_OTHER_SIDE[side], "zone"} or unnamed_but_unfit:
             return 0
         named = 6 * (side in said) + 2 * ("plugged" in said) - ("charging" in said) - 4 * ("other_time" in said)
-        return (3 + named - ("person" in said) - min(name.count("."), 3) / 4) * (0.3 if "[]" in name else 1)
+        score = 3 + named - ("person" in said) - min(name.count("."), 3) / 4
+        return score * (0.3 if "[]" in name or _is_planned(name) else 1)
 
     return merit
 
@@ -55,7 +63,10 @@ def _pick_side(sample: Sample, side: str) -> None:
     named, roles = _side_merit(side), sample.roles
 
     def merit(said: frozenset[str], name: str) -> float:
-        return named(said, name) and named(said, name) + (sample.kind(name) == "moment") / 2
+        if not (score := named(said, name)):
+            return 0
+        # Of two that are named alike, the one that most rows lack is a booking's, in whatever language.
+        return score + (sample.kind(name) == "moment") / 2 + (sample.filled(name) > 0.8) / 10
 
     def clock_merit(said: frozenset[str], name: str) -> float:
         return 0 if "duration" in said and side not in said else named(said, name)
@@ -75,7 +86,9 @@ def _pick_side(sample: Sample, side: str) -> None:
 
 def _pick_duration(sample: Sample) -> None:
     def merit(said: frozenset[str], name: str) -> float:
-        if "duration" not in said or said & _NOT_A_STAY or "[]" in name:
+        if "duration" not in said or said & _NOT_A_STAY or "[]" in name or _is_planned(name):
+            return 0
+        if "amount" in said and not {"of", "sum"} & set(words(name)):  # "Importe tiempo" is what the time cost
             return 0
         return 4 + ("plugged" in said) - 2 * ("charging" in said) + bool(time_unit_in(name)) / 4 + sample.detail(name)
 
@@ -86,8 +99,8 @@ def _pick_unnamed_end(sample: Sample, start_given: bool) -> None:
     """Where no name says so, the end is the first date and time that lies a stay's length from the start."""
     roles = sample.roles
 
-    def unnamed(said: frozenset[str], _: str) -> float:
-        return not said & {"start", "other_time", "zone", "idle"}
+    def unnamed(said: frozenset[str], name: str) -> float:
+        return not said & {"start", "other_time", "zone", "idle"} and not _is_planned(name)
 
     if roles.get("start_time"):
         if clocks := sample.ranked("clock", unnamed):
@@ -111,6 +124,8 @@ def _fill_gaps(table: pd.DataFrame, sample: Sample, role: str) -> pd.DataFrame:
     if sample.filled(name) > 0.95:
         return table
     for other in sample.ranked(sample.kind(name), _side_merit(side)):
+        if _is_planned(other):
+            continue
         gap = _minutes_between(sample, name, other)
         # Charging may begin or end hours from the plugging, but a name that says nothing must agree closely.
         agrees = not abs(gap) > 720 if side in meanings(other) else abs(gap) <= 15
@@ -119,6 +134,15 @@ def _fill_gaps(table: pd.DataFrame, sample: Sample, role: str) -> pd.DataFrame:
             text = f"The column {name!r} is empty in {gaps.sum():,} rows, where {other!r} is used instead."
             sample.warnings.append(GapsFilled(text) if abs(gap) > 15 else GapsFilledClosely(text))
     return table
+
+
+def _zone_merit(said: frozenset[str], _: str) -> float:
+    """The site's zone counts, and not a driver's or an account's."""
+    if "zone" not in said:
+        return 0
+    if said & {"site", "station", "charger"}:
+        return 2
+    return 0 if "person" in said else 1
 
 
 def _names_zones(sample: Sample, name: str) -> bool:
@@ -148,7 +172,7 @@ def pick_times(table: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame,
     _pick_side(sample, "start")
     _pick_side(sample, "end")
     _pick_duration(sample)
-    sample.pick("zone", "text number span", lambda said, name: "zone" in said and sample.filled(name) > 0.3)
+    sample.pick("zone", "text number span", _zone_merit)
     sample.pick("zone", "text", lambda said, name: not said & {"person", "site"} and _names_zones(sample, name))
     listed = f"The columns are: {', '.join(name[:40] for name in names[:30])}."
     if not roles.get("start") or (sample.kind(roles["start"]) == "date" and not roles.get("start_time")):

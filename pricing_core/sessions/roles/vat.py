@@ -20,6 +20,11 @@ class Vat(NamedTuple):
     column: str = ""
     percent: Formula | None = None
 
+    @property
+    def is_of_whole_bill(self) -> bool:
+        """A column of tax is for the fees too, where a second amount is a twin of the first alone."""
+        return "tax" in meanings(self.column)
+
 
 _FROM_NET = Vat("gross", percent=lambda amount, net: 100 * (amount / net - 1))
 _FROM_GROSS = Vat("net", percent=lambda amount, gross: 100 * (gross / amount - 1))
@@ -59,9 +64,11 @@ def find_vat(sample: Sample, amounts: str) -> Vat:
         stated_rate = float(in_name[1].replace(",", "."))
         return Vat(known, main, lambda amount, _: np.full(len(amount), stated_rate))
     amount, found = sample.values(main), {}
+    fees = sum(np.nan_to_num(sample.values(name)) for name in sample.fees)
     for name in sample.free():
         for reading in _readings(sample, name, amount):
-            percent = rates(reading, amount, sample.values(name))
+            taxed = amount + fees if reading._replace(column=name).is_of_whole_bill else amount
+            percent = rates(reading, taxed, sample.values(name))
             if np.sum(percent > 0) > 0.6 * np.sum(amount > 0):
                 found[reading._replace(column=name)] = median(percent)
     stated = [vat for vat in found if vat.amounts is None]

@@ -98,7 +98,7 @@ def test_rows_from_before_the_header_grew_and_in_a_workbook():
 
 
 def test_rows_that_only_lack_their_last_cells_stay_as_they_are():
-    data = csv(BASE | {"Idle fee": (T.paid / 3).round(2).where(ROW % 2 == 0)}).replace(b",\n", b"\n")
+    data = csv(BASE | {"Roaming fee": (T.paid / 3).round(2).where(ROW % 2 == 0)}).replace(b",\n", b"\n")
     assert_true_to(log := read(data), "energy", "cost")
     assert not log.warnings
 

@@ -244,8 +244,9 @@ def test_awkward_files_are_read_as_expected(real_files, name, cli):
         assert {key: found[key] for key in wanted} == pytest.approx(wanted, abs=0.001), entry["file"]
 
 
-def test_misread_files_are_read_as_expected(real_files, cli):
-    folder = real_files.with_name("misread-files")
+@pytest.mark.parametrize("name", ["misread-files", "more-misread-files"])
+def test_misread_files_are_read_as_expected(real_files, name, cli):
+    folder = real_files.with_name(name)
     for entry in json.loads((folder / "expected.json").read_text(encoding="utf-8")):
         seen, fit, expected = (
             cli("inspect", folder / entry["file"]),
@@ -258,5 +259,6 @@ def test_misread_files_are_read_as_expected(real_files, cli):
         if entry["file"] == "sites-only-in-charger-names.csv":  # nothing states its sites, so the reader asks
             assert "several places" in warnings
             del wanted["sites"], wanted["chargers_today"]
+        found |= {side: found[side][:19] for side in ("first_start", "last_start")}
         for key, value in wanted.items():
             assert found[key] == (pytest.approx(value, rel=0.01) if isinstance(value, float) else value), entry["file"]

@@ -134,7 +134,7 @@ def test_free_sessions_stay_at_zero():
     [
         (TIMES | {"kWh": 77}, "the same for short stays and long"),
         (KWH | {"Fee": 5}, "do not rise"),
-        (KWH | {"Energy cost": PART, "Service fee": T.paid - PART}, "only a part"),
+        (KWH | {"Energy cost": PART, "Fee 2 (roaming)": T.paid - PART}, "only a part"),
         (KWH | {"Charger": T.site}, "3 cars at once"),
         (KWH | {"Charger": T.charger, "City": T.site}, "'City'.*hold the site"),
         (KWH | {"Charger": T.charger, "Site": ROW % 3}, "several sites"),
