@@ -111,7 +111,7 @@ def bills_off(truth: TrueTariff, found: dict[str, float] | None, rows: pd.DataFr
     return sum(abs(as_read.bill(*stay) / truth.bill(*stay) - 1) > 0.02 for stay in stays)
 
 
-def _some_stays(log: SessionLog, rng: np.random.Generator) -> tuple[pd.DataFrame, int]:
+def some_stays(log: SessionLog, rng: np.random.Generator) -> tuple[pd.DataFrame, int]:
     """And the days that they span."""
     starts = log.sessions["start"]
     while True:
@@ -132,7 +132,7 @@ def _dated(demand: Demand, since: pd.Timestamp, rows: pd.DataFrame) -> bool:
 
 def outcome(log: SessionLog, seed: int) -> dict[str, object]:
     rng = np.random.default_rng(seed)
-    rows, days = _some_stays(log, rng)
+    rows, days = some_stays(log, rng)
     old = some_tariff(rng, rows["duration_min"].to_numpy())
     kind = ("none", "none", "rate", "all parts")[seed % 4]
     new = {"rate": replace(old, per_kwh=round(old.per_kwh * rng.uniform(1.1, 1.6), 2))}.get(kind)
@@ -170,7 +170,7 @@ def bills_of_another_form(form: str, rows: pd.DataFrame, rng: np.random.Generato
 def outcome_of_another_form(log: SessionLog, seed: int) -> dict[str, object]:
     """Every other case makes all bills a quarter dearer."""
     rng, form, rose = np.random.default_rng(seed), OTHER_FORMS[seed % len(OTHER_FORMS)], seed % 2 == 1
-    rows, days = _some_stays(log, rng)
+    rows, days = some_stays(log, rng)
     rows = rows[rows["energy_kwh"] > 0]
     since = rows["start"].iloc[0].normalize() + pd.Timedelta(days=int(rng.integers(28, days - 27)))
     cost = bills_of_another_form(form, rows, rng) * np.where(rose & (rows["start"] >= since), 1.25, 1)

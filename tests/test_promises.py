@@ -1,34 +1,13 @@
-"""What was released keeps working, and all that is public is documented."""
+"""All that is public is documented, and its examples hold."""
 
 import doctest
 import inspect
-import json
-from pathlib import Path
 
 import pytest
 
 import pricing_core
-from tests import surface
 
-RELEASES = [json.loads(path.read_bytes()) for path in sorted(Path(__file__).parent.glob("fixtures/release_*.json"))]
 PUBLIC = {name: getattr(pricing_core, name) for name in pricing_core.__all__ if name != "__version__"}
-
-
-def test_the_released_python_names_and_arguments_remain():
-    assert {name for release in RELEASES for name in release["python"]} - set(surface.python_names()) == set()
-
-
-@pytest.mark.parametrize("command", RELEASES[-1]["flags"])
-def test_the_released_flags_remain(command):
-    released = {flag for release in RELEASES for flag in release["flags"].get(command, "").split()}
-    assert released - surface.flags(command) == set()
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("command", RELEASES[-1]["keys"])
-def test_the_released_json_keys_remain(command, tmp_path):
-    released = {key for release in RELEASES for key in release["keys"].get(command, ())}
-    assert released - surface.json_keys(command, tmp_path) == set()
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -11,12 +11,13 @@ from dashboard.answers.network import network_answer
 from dashboard.answers.sweeps import sweep_answer, sweep_grid
 from dashboard.answers.trust import own_days
 from dashboard.cli import formats
-from dashboard.cli.exporting import add_issuer_flags, issuer_of
+from dashboard.cli.exporting import add_tariff_flags, issuer_of, left_out_of
 from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.simulating import point_json
 from dashboard.cli.source import add_model_flags, open_source, read_source
 from dashboard.cli.writing import add_output_flag, write_output
-from dashboard.report.tariff import all_tariffs
+from dashboard.report.checked import without_a_file
+from dashboard.report.tariff import advised_tariffs, tariffs_archive
 from dashboard.words.printing import safe_csv
 from pricing_core import Filters, InputError, SessionLog
 from pricing_core.site import setting_text
@@ -81,13 +82,17 @@ def _sensitivity_json(network: Network) -> dict[str, Any]:
 
 
 def _sites(args: argparse.Namespace) -> Output:
-    issuer = args.tariffs and issuer_of(args)
+    issuer = issuer_of(args)
+    left_out = left_out_of(args)
     network = open_network(args)
-    if issuer:
-        write_output(args.tariffs, all_tariffs(network, issuer))
+    warnings = list(network.sites.log.warnings)
+    if args.tariffs:
+        tariffs = advised_tariffs(network)
+        write_output(args.tariffs, tariffs_archive(tariffs, issuer, left_out))
+        warnings += without_a_file({site: tariff.export for site, tariff in tariffs.items()}, left_out)
     data = {"sites": network.table.to_dict("records"), "totals": network.totals().reset_index().to_dict("records")}
     data |= _sensitivity_json(network)
-    return _output(args, network_answer(network), data, network.sites.log.warnings)
+    return _output(args, network_answer(network), data, tuple(warnings))
 
 
 def _add_table_flags(parser: argparse.ArgumentParser, table: formats.FileKind, cluster: bool = True) -> None:
@@ -112,5 +117,5 @@ def define_backtest(parser: argparse.ArgumentParser) -> None:
 def define_sites(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _sites, "FILE")
     add_output_flag(parser, "--tariffs", [formats.TARIFFS_ARCHIVE], "TARIFFS.zip", "write every site's tariff")
-    add_issuer_flags(parser)
+    add_tariff_flags(parser)
     _add_table_flags(parser, formats.SITES_TABLE)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 from dashboard.answers.common import report_questions
@@ -15,14 +16,12 @@ from dashboard.cli.writing import add_output_flag, ending_of, write_output
 from dashboard.report import FORMATS
 from dashboard.report.content import compute, report_content
 from dashboard.report.ocpi import Issuer
-from dashboard.report.tariff import BOOKED_KINDS, KINDS, Tariff
+from dashboard.report.tariff import KINDS, Tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.printing import safe_csv
-from pricing_core import Project
-from pricing_core.advice import NEAREST, PREVIOUS, TODAY
-from pricing_core.booked import build_problem, run_problem
+from pricing_core import InputError
 from pricing_core.project import QUESTIONS, Question
-from pricing_core.site import including
+from pricing_core.site import MAY_BE_LEFT_OUT, Gap
 from pricing_core.studies import AdviceTask, TaskRunner
 from pricing_core.workers import Workers
 
@@ -47,36 +46,47 @@ def issuer_of(args: argparse.Namespace) -> Issuer:
     return Issuer(args.country_code, args.party_id)
 
 
-def _chosen_tariff(args: argparse.Namespace, project: Project) -> tuple[Tariff, tuple[str, ...]]:
-    workers = Workers(args.threads)
-    if args.booked or not project.demand:
-        problem = build_problem(project.source, including(project.settings, "current", *BOOKED_KINDS, "mcts"))
-        return Tariff.booked(run_problem(problem, workers, progress=report_progress()), args.kind), problem.warnings
-    advice = AdviceTask(project.source, project.settings).run(workers, report_progress())
-    return Tariff.advised(advice, args.kind), (*advice.warnings, *price_cautions(advice))
+def left_out_of(args: argparse.Namespace) -> set[Gap]:
+    names = " ".join(args.leave_out).replace(",", " ").split()
+    if unknown := [name for name in names if name not in MAY_BE_LEFT_OUT]:
+        choices = ", ".join(MAY_BE_LEFT_OUT)
+        raise InputError(f"{unknown[0]!r} cannot be left out of a tariff. Choose from {choices}.", flag="--leave-out")
+    return {Gap(name) for name in names}
 
 
 def _tariff(args: argparse.Namespace) -> Output:
-    as_ocpi = ending_of(args.out) == ".json"
     issuer = issuer_of(args)
+    left_out = left_out_of(args)
     project, _ = open_source(args)
-    tariff, warnings = _chosen_tariff(args, project)
-    table, (body, notes) = tariff.table(), tariff.ocpi(issuer)
-    write_output(args.out, json.dumps(body, indent=2).encode() if as_ocpi else safe_csv(table))
-    policy = "flat" if tariff.kind == TODAY else tariff.kind
-    if tariff.kind in (PREVIOUS, NEAREST):
-        policy = "time-of-day" if len(table) > 1 else "flat"
-    shown = table if tariff.kind != "live" else table.iloc[:, -2:].drop_duplicates().sort_values("Tariff id")
+    if project.demand is None:
+        raise InputError("A tariff is for a real site. Use a session file, or a project that was made from one.")
+    advice = AdviceTask(project.source, project.settings).run(Workers(args.threads), report_progress())
+    tariff = Tariff.advised(advice, args.kind)
+    export = tariff.export
+    body = None
+    if ending_of(args.out) == ".json":
+        body, notes = export.ocpi(issuer, left_out)
+        write_output(args.out, json.dumps(body, indent=2).encode())
+    else:
+        write_output(args.out, safe_csv(export.table(left_out)))
+        notes = export.notes(left_out, as_ocpi=False)
+        with suppress(InputError):  # a table can state more than OCPI can
+            body, _ = export.ocpi(issuer, left_out)
+    shown = export.table(left_out)
+    if export.moments:
+        shown = shown.iloc[:, 3:].drop_duplicates().sort_values("Tariff id")
     return Output(
-        {"policy": policy, "option": tariff.kind, "tariff": body, "answer": tariff.remarks},
+        {"option": tariff.kind, "tariff": body, "answer": tariff.remarks},
         f"{table_text(shown)}\n\n{tariff.remarks}\nWrote {args.out}.",
-        (*project.warnings, *warnings, *(notes if as_ocpi else ())),
+        (*project.warnings, *advice.warnings, *price_cautions(advice), *notes),
     )
 
 
-def add_issuer_flags(parser: argparse.ArgumentParser) -> None:
+def add_tariff_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--country-code", default="", metavar="XX", help="the operator's two-letter country")
     parser.add_argument("--party-id", default="", metavar="XXX", help="the operator's three-character OCPI id")
+    text = f"write a tariff although it lacks this part of today's. From: {', '.join(MAY_BE_LEFT_OUT)}"
+    parser.add_argument("--leave-out", action="append", default=[], metavar="NAME,...", help=text)
 
 
 def define_report(parser: argparse.ArgumentParser) -> None:
@@ -101,5 +111,4 @@ def define_tariff(parser: argparse.ArgumentParser) -> None:
         parser, "--out", [formats.OCPI_TARIFF, formats.PRICE_TABLE], "TARIFF.json|.csv", text, required=True
     )
     parser.add_argument("--kind", choices=KINDS, help="default: today's prices, unless the action is to set others")
-    parser.add_argument("--booked", action="store_true", help="prices for a site that takes bookings")
-    add_issuer_flags(parser)
+    add_tariff_flags(parser)

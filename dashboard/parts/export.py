@@ -3,82 +3,68 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
-from typing import Any
 
 import streamlit as st
 
-from dashboard.parts.controls import choice, setting
-from dashboard.parts.display import download, say, show_table
-from dashboard.report.ocpi import Issuer
-from dashboard.report.tariff import BOOKED_KINDS, Tariff
+from dashboard.parts.controls import choice
+from dashboard.parts.display import download, notes, say, show_table
+from dashboard.parts.tariff_check import ask_issuer, show_gaps
+from dashboard.report.checked import Export
+from dashboard.report.tariff import Tariff
 from dashboard.state.workspace import Workspace
-from dashboard.words.names import OPTION, POLICY
+from dashboard.words.names import OPTION
 from dashboard.words.printing import safe_csv
-from dashboard.words.tables import sign_table
 from pricing_core import Advice, InputError
+from pricing_core.site import Gap
 from pricing_core.studies import Outcome
 
-_IDENTITY = {"Country code": "Two letters, such as GB.", "Party id": "Your three-character OCPI id."}
-_BOOKED = "booked:"
 
-
-def issuer(work: Workspace) -> Issuer:
-    """As typed in on the Report page."""
-    return Issuer(*(work.view.get(f"tariff:{label}", "").strip() for label in _IDENTITY))
-
-
-def tariff_downloads(work: Workspace, tariff: Tariff, key: str) -> None:
-    try:
-        body, remarks = tariff.ocpi(issuer(work))
-    except InputError as error:
-        say(str(error), "note")
+def tariff_downloads(work: Workspace, export: Export, name: str, with_table: bool = True) -> None:
+    """The files that pass the check, and what keeps the others back. `name` is the files' own, without the ending."""
+    left_out = show_gaps(work, export)
+    if Gap.PRICE in export.gaps:
         return
+    has_a_table = with_table and not export.in_the_way(left_out, as_ocpi=False)
+    if has_a_table and not export.moments:
+        show_table(export.table(left_out))
+    issuer = ask_issuer(work, with_vat=True)
+    body = None
+    remarks = export.notes(left_out, as_ocpi=False)
+    if issuer and not export.in_the_way(left_out, as_ocpi=True):
+        try:
+            body, remarks = export.ocpi(issuer, left_out)
+        except InputError as error:
+            notes([str(error)])
     with st.container(horizontal=True):
-        download("Price table (CSV)", safe_csv(tariff.table()), "tariff.csv", key=f"{key}:csv")
-        download("OCPI 2.2.1 tariff", json.dumps(body, indent=2), "tariff.json", key=f"{key}:json")
+        if has_a_table:
+            download("Price table (CSV)", safe_csv(export.table(left_out)), f"{name}.csv", key=f"{name}:csv")
+        if body:
+            download("OCPI 2.2.1 tariff", json.dumps(body, indent=2), f"{name}.json", key=f"{name}:json")
     say(" ".join(remarks), "quiet")
 
 
 def show_export(work: Workspace, outcome: Outcome) -> None:
-    advice, result = outcome.advice, outcome.result
-    keys = [key for key, option in advice.options.items() if option.prices is not None] if advice else []
-    names = {key: OPTION[key].name for key in keys}
-    if "flat" in result.policies:
-        names |= {f"{_BOOKED}{kind}": POLICY[kind].name for kind in BOOKED_KINDS if kind in result.policies}
-    if not names:
-        say("Add the booked flat rate to the policies on the Simulate page to export a tariff.", "note")
+    advice = outcome.advice
+    if advice is None or advice.demand is None:
+        say("A tariff is for a real site. Load your export on the Data page.", "note")
         return
-    default = advice.to_post if advice and keys else f"{_BOOKED}{Tariff.booked(result).kind}"
-    columns = st.columns(4)
+    names = {key: OPTION[key].name for key, option in advice.options.items() if option.prices is not None}
     key = choice(
         work,
-        columns[0].selectbox,
+        st.columns(3)[0].selectbox,
         "Tariff",
-        default,
-        key=f"tariff:{default}",
+        advice.to_post,
+        key=f"tariff:{advice.to_post}",
         options=list(names),
         format_func=names.get,
         help="It starts at the advised prices. Live prices are one OCPI tariff for each price, and a table.",
     )
-    _ask_issuer(work, columns[1:])
-    if advice and keys:
-        with columns[3]:
-            setting(work, "vat", advice.settings)
-    tariff = Tariff.advised(advice, key) if advice and key in keys else Tariff.booked(result, key.removeprefix(_BOOKED))
+    tariff = Tariff.advised(advice, key)
     say(tariff.remarks)
-    tariff_downloads(work, tariff, "export")
-
-
-def _ask_issuer(work: Workspace, columns: Sequence[Any]) -> None:
-    for column, (label, text) in zip(columns, _IDENTITY.items(), strict=False):
-        choice(work, column.text_input, label, "", key=f"tariff:{label}", help=text)
+    tariff_downloads(work, tariff.export, "tariff")
 
 
 def show_advised_tariff(work: Workspace, advice: Advice) -> None:
     tariff = Tariff.advised(advice, "live" if advice.followed == "live" else None)
     say(tariff.remarks)
-    if tariff.kind != "live":
-        show_table(sign_table(advice, tariff.kind))
-    _ask_issuer(work, st.columns(2))
-    tariff_downloads(work, tariff, "advised")
+    tariff_downloads(work, tariff.export, "tariff")

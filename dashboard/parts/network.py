@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,12 +12,14 @@ import streamlit as st
 from dashboard.answers.common import Answer
 from dashboard.charts.network import SITE
 from dashboard.parts.display import download, download_table, show_answer, show_chart
-from dashboard.parts.export import issuer
 from dashboard.parts.frame import go_to
 from dashboard.parts.network_trial import show_network_trial
-from dashboard.report.tariff import all_tariffs
+from dashboard.parts.tariff_check import ask_issuer, show_gaps_of_sites
+from dashboard.report.ocpi import Issuer
+from dashboard.report.tariff import advised_tariffs, tariffs_archive
 from dashboard.state.workspace import Workspace
 from pricing_core import Filters
+from pricing_core.studies import Network
 
 
 def _open(work: Workspace, group: Filters) -> None:
@@ -37,18 +40,31 @@ def show_so_far(table: pd.DataFrame) -> None:
     _show_rows(table)
 
 
+def _all_tariffs(work: Workspace, network: Network) -> Issuer | None:
+    """Returns the issuer, whom a trial's tariffs name too."""
+    st.subheader("Every site's tariff")
+    issuer = ask_issuer(work)
+    tariffs = advised_tariffs(network)
+    left_out = show_gaps_of_sites(work, {site: tariff.export for site, tariff in tariffs.items()}, "tariffs")
+    if issuer:
+        download("All the tariffs", partial(tariffs_archive, tariffs, issuer, left_out), "tariffs.zip")
+    return issuer
+
+
 def show_network(work: Workspace, found: Answer) -> None:
-    network, table, who = found.network, found.table, issuer(work)
+    network = found.network
+    table = found.table
     assert network is not None and table is not None
     show_answer(replace(found, chart=None, table=None))
-    with st.container():
-        show_network_trial(work, network)
+    trial_area = st.container()
     clicked = show_chart(found.chart, key="network:chart", on_select="rerun", selection_mode=SITE)
     rows = _show_rows(table, key="network:table", on_select="rerun", selection_mode="single-cell")
     with st.container(horizontal=True, vertical_alignment="center"):
-        download("All the tariffs", lambda: all_tariffs(network, who), "tariffs.zip")
         download_table("Download this table", table, "sites")
         st.caption("Click a site to open it, or a heading to sort.")
+    issuer = _all_tariffs(work, network)
+    with trial_area:
+        show_network_trial(work, network, issuer)
     sites = [point["site"] for point in clicked["selection"].get(SITE, ())]
     sites += [network.table["site"][row] for row, _ in rows["selection"]["cells"]]
     if sites and sites[0] in network.advice:

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import datetime
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from dashboard.parts.controls import button, choice, control
 from dashboard.parts.display import download, say
-from dashboard.parts.export import issuer
 from dashboard.parts.frame import go_to
+from dashboard.parts.tariff_check import show_gaps_of_sites
 from dashboard.report.network_trial import (
     network_trial_archive,
     network_trial_sentences,
     network_weeks_table,
+    trial_exports,
 )
+from dashboard.report.ocpi import Issuer
 from dashboard.report.trial import what_follows
 from dashboard.state.workspace import Workspace
 from pricing_core import InputError
@@ -75,7 +78,7 @@ def _plan(network: Network, weeks: int | None, start: datetime.date | None) -> N
     return known[2]
 
 
-def show_network_trial(work: Workspace, network: Network) -> None:
+def show_network_trial(work: Workspace, network: Network, issuer: Issuer | None) -> None:
     """A button, and once it is pressed the plan."""
     if not work.log or len(sites := list(work.log.sites())) < 2:
         return
@@ -90,12 +93,15 @@ def show_network_trial(work: Workspace, network: Network) -> None:
         _groups(work, sites)
     with words:
         try:
-            trial, who = _plan(network, weeks, start), issuer(work)
+            trial = _plan(network, weeks, start)
         except InputError as error:
             say(str(error), "note")
             return
         say(" ".join(network_trial_sentences(trial)))
-        download("Calendars and OCPI tariffs", lambda: network_trial_archive(trial, who), "trial.zip", type="primary")
+        left_out = show_gaps_of_sites(work, trial_exports(trial), "trial")
+        if issuer:
+            archive = partial(network_trial_archive, trial, issuer, left_out)
+            download("Calendars and OCPI tariffs", archive, "trial.zip", type="primary")
         say(what_follows(trial.billed), "quiet")
     st.dataframe(network_weeks_table(trial), hide_index=True)
 

@@ -11,7 +11,6 @@ from dashboard.answers import answer
 from dashboard.parts.controls import button
 from dashboard.parts.display import say, show_answer, show_chart
 from dashboard.parts.export import tariff_downloads
-from dashboard.report.ocpi_fees import kept_fees
 from dashboard.report.tariff import Tariff
 from dashboard.state.workspace import Workspace
 from dashboard.words.wording import Units
@@ -81,8 +80,7 @@ def show_own_tariff(work: Workspace, advice: Advice) -> None:
                 show_chart(chart, text_px=12)
     show_answer(replace(found, message="", detail="", chart=None), "own-tariff")
     assert found.advice is not None
-    tariff = Tariff.advised(found.advice, OWN)
-    with editor:
-        if fees := kept_fees(tariff.audience):
-            say(fees)
-        tariff_downloads(work, tariff, "own")
+    with st.expander("Export this tariff", key="own tariff:export"):
+        tariff = Tariff.advised(found.advice, OWN)
+        say(tariff.remarks)
+        tariff_downloads(work, tariff.export, "tariff")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import replace
 from functools import lru_cache
 
@@ -11,15 +10,15 @@ import streamlit as st
 from dashboard.charts.demand import price_history
 from dashboard.parts.controls import button, choice, control, setting
 from dashboard.parts.display import download, notes, say, show_chart, show_table
-from dashboard.parts.export import issuer
+from dashboard.parts.export import tariff_downloads
 from dashboard.parts.network_trial import offer_network_trial, trial_dates
 from dashboard.report.trial import (
     bands_in_utc,
     shared_sentence,
     shows_prices,
     trial_calendar,
+    trial_export,
     trial_sentences,
-    trial_tariff,
     trial_weeks,
     what_follows,
 )
@@ -29,7 +28,7 @@ from dashboard.words.wording import number
 from pricing_core import Demand, InputError, Settings, TrialPlan, plan_trial
 from pricing_core.advice import shared_trial
 from pricing_core.price_effects import Sensitivity
-from pricing_core.site import Audience, Site
+from pricing_core.site import Site, Terms
 from pricing_core.tariffs import dated_prices
 
 _plan = lru_cache(maxsize=8)(plan_trial)
@@ -64,34 +63,27 @@ def _past_prices(work: Workspace) -> None:
     )
 
 
-def _downloads(work: Workspace, plan: TrialPlan, site: Site) -> None:
-    audience = Audience.of(site.fitted, site.settings)
-    in_utc = bands_in_utc(plan, audience)
-    with st.container(horizontal=True):
-        download("Calendar (CSV)", safe_csv(trial_calendar(plan), marked=False), "trial.csv")
-        if plan.priced and not in_utc:
-            tariff, remarks = trial_tariff(plan, issuer(work), site.settings.vat, audience)
-            download("OCPI 2.2.1 tariff", json.dumps(tariff, indent=2), "trial.json", help=" ".join(remarks) or None)
-    notes(in_utc)
-
-
 def _own_trial(work: Workspace, site: Site) -> None:
     demand = site.fitted
+    terms = Terms.of(demand, site.settings, priced=not site.price_assumed)
     words, calendar = st.columns(2, gap="large")
     with words:
         summary = st.container()
         weeks, start = trial_dates(work, "trial")
         try:
             plan = _plan(demand, work.project.settings, weeks, start)
-            with summary:
-                say(" ".join(trial_sentences(plan)))
-            _downloads(work, plan, site)
         except InputError as error:
             say(str(error), "note")
             return
+        with summary:
+            say(" ".join(trial_sentences(plan, terms)))
+        download("Calendar (CSV)", safe_csv(trial_calendar(plan, terms), marked=False), "trial.csv")
+        notes(bands_in_utc(plan, terms))
+        if plan.priced:
+            tariff_downloads(work, trial_export(plan, terms), "trial", with_table=False)
         say(what_follows(shows_prices(demand)), "quiet")
     with calendar:
-        show_table(trial_weeks(plan))
+        show_table(trial_weeks(plan, terms))
 
 
 def show_trial(work: Workspace, demand: Demand) -> None:

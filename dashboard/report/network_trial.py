@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 import io
-import json
 import zipfile
 from collections import Counter
+from collections.abc import Collection
 from statistics import median
 
 import pandas as pd
 
-from dashboard.report.ocpi import Issuer, file_name
+from dashboard.report.checked import Export
+from dashboard.report.ocpi import Issuer
+from dashboard.report.tariff import write_site_tariffs
 from dashboard.report.trial import (
     NO_PRICE,
     bands_in_utc,
     day_words,
     exactness,
     percent_of,
+    states_prices,
     trial_calendar,
-    trial_tariff,
+    trial_export,
     what_follows,
 )
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import counted, listed, number, price, rough, spaced
-from pricing_core import InputError
+from pricing_core.site import Gap
 from pricing_core.studies import NetworkTrial
 
 
@@ -73,7 +76,7 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
         found.append(
             f"{len(groups):,} sites change price with their neighbours, in {counted(max(groups.values()), 'group')}."
         )
-    found += dict.fromkeys(text for each in trial.sites.values() for text in bands_in_utc(each.plan, each.audience))
+    found += dict.fromkeys(text for each in trial.sites.values() for text in bands_in_utc(each.plan, each.terms))
     for reason, count in Counter(trial.left_out.values()).items():
         names = [name for name, why in trial.left_out.items() if why == reason]
         found.append(f"Left out: {'; '.join(names[:3])}{f' and {count - 3:,} more' * (count > 3)}. {reason}")
@@ -83,7 +86,7 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
 def network_calendar(trial: NetworkTrial) -> pd.DataFrame:
     """A row for each site and day, and for each speed where a site's rapid and slow prices differ.
 
-    The price is blank at a site where it is not known. If it is known at none, there is no such column.
+    The price is blank at a site whose trial is in percent. If all are, there is no such column.
     """
     plans: dict[str, set[object]] = {}
     for each in trial.sites.values():
@@ -92,7 +95,7 @@ def network_calendar(trial: NetworkTrial) -> pd.DataFrame:
     tables = {}
     for each in trial.sites.values():
         speed = "" if each.site in both and len(plans[each.site]) == 1 else each.speed or ""
-        tables[each.site, speed] = trial_calendar(each.plan)
+        tables[each.site, speed] = trial_calendar(each.plan, each.terms)
     calendar = pd.concat(tables, names=["site", "speed"]).reset_index(["site", "speed"])
     columns = ["site", "speed", "date", "weekday", "price", "unit", "percent", "bands"]
     return calendar.filter(items=columns).fillna({"unit": "", "bands": ""})
@@ -107,25 +110,25 @@ def network_weeks_table(trial: NetworkTrial) -> pd.DataFrame:
             dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
             tried = max(rates, key=lambda rate: abs(rate - plan.today))
             day = f"{dates[0].day} {dates[0]:%b %Y}" if trial.weeks > 52 else f"{dates[0].day} {dates[0]:%b}"
-            weeks[day] = price(tried) if plan.priced else f"{number(percent_of(plan, tried), 0, True)}%"
+            weeks[day] = (
+                price(tried) if states_prices(plan, each.terms) else f"{number(percent_of(plan, tried), 0, True)}%"
+            )
         group = {"Group": str(groups.get(each.site, ""))} if groups else {}
         today = {"Today": price(plan.today) if plan.priced else "not known"} if trial.priced else {}
         rows.append({"Site": name, **group, **today, **weeks})
     return pd.DataFrame(rows)
 
 
-def network_trial_archive(trial: NetworkTrial, issuer: Issuer) -> bytes:
+def trial_exports(trial: NetworkTrial) -> dict[str, Export]:
+    return {name: trial_export(each.plan, each.terms) for name, each in trial.sites.items()}
+
+
+def network_trial_archive(trial: NetworkTrial, issuer: Issuer, left_out: Collection[Gap] = ()) -> bytes:
     """A zip of all the calendars in one table, an OCPI file for each site, and what to check first."""
-    archive, notes = io.BytesIO(), [*network_trial_sentences(trial), what_follows(trial.billed)]
+    archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
         folder.writestr("calendars.csv", safe_csv(network_calendar(trial)))
-        for place, (name, each) in enumerate(trial.sites.items(), 1):
-            try:
-                tariff, checks = trial_tariff(each.plan, issuer, each.vat_percent, each.audience)
-            except InputError as error:
-                notes.append(f"{name}: no OCPI file. {error}")
-                continue
-            notes += checks
-            folder.writestr(file_name(place, name), json.dumps(tariff, indent=2))
-        folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))
+        notes = [*network_trial_sentences(trial), what_follows(trial.billed)]
+        notes += write_site_tariffs(folder, trial_exports(trial), issuer, left_out)
+        folder.writestr("check-first.txt", "\n".join(notes))
     return archive.getvalue()

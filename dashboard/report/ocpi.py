@@ -1,4 +1,4 @@
-"""The parts of an OCPI 2.2.1 Tariff object."""
+"""What an OCPI 2.2.1 Tariff object holds beside its prices: who issues it, and for whom."""
 
 from __future__ import annotations
 
@@ -8,21 +8,17 @@ import hashlib
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
-import numpy as np
 import pycountry
 
-from dashboard.report.ocpi_fees import component, not_carried, with_fees
-from dashboard.words.wording import clock
 from pricing_core import InputError
 from pricing_core.notices import Notice
-from pricing_core.site import Audience, bands_of
+from pricing_core.site import Terms
 
-WEEK = {"weekdays": ["MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY"], "weekends": ["SATURDAY", "SUNDAY"]}
 NOT_LOCAL = "The sessions are in UTC, and a tariff's times must be local. Set the site's time zone."
 _ID_LENGTH = 36
+_PLACEHOLDERS = {"country_code": "ZZ", "party_id": "XXX", "currency": "XXX"}
 _COUNTRIES_OUTSIDE_ISO = ("ZZ", "XK")  # the placeholder, and Kosovo
 _MISTAKEN = {"UK": "GB", "EN": "GB", "EL": "GR", "UKP": "GBP", "STG": "GBP", "RMB": "CNY", "NIS": "ILS", "SFR": "CHF"}
 
@@ -63,71 +59,43 @@ class Issuer:
             raise InputError(f"The party id must be 3 letters or digits, such as ABC, not {self.party_id!r}.")
 
 
-def components(rate: float, unit: str, vat_percent: float | None) -> list[dict[str, Any]]:
-    """OCPI's price components for a rate that includes VAT."""
-    if unit == "kWh":
-        return [component("ENERGY", rate, vat_percent)]
-    return [component(kind, 60 * rate, vat_percent) for kind in ("TIME", "PARKING_TIME")]
-
-
-def band_elements(by_hour: np.ndarray, unit: str, vat_percent: float | None) -> list[dict[str, Any]]:
-    """For rates [weekday or weekend, hour].
-
-    The first element that matches applies. Each kind of day's last band, which may wrap past midnight, has no
-    times, and the very last has no restriction at all, so that no moment can fall through and be free."""
-    elements: list[dict[str, Any]] = []
-    for days, of_days in groupby(bands_of(by_hour), lambda band: band.days):
-        for band in of_days:
-            times = {"start_time": clock(band.from_hour), "end_time": clock(band.until_hour)}
-            restrictions: dict[str, Any] = times if band.from_hour < band.until_hour < 24 else {}
-            restrictions |= {"day_of_week": WEEK[days]} if days in WEEK else {}
-            parts = components(band.price, unit, vat_percent)
-            elements.append({"price_components": parts, "restrictions": restrictions})
-    del elements[-1]["restrictions"]
-    return elements
-
-
 def file_name(place: int, site: str) -> str:
     """For a site's tariff in an archive."""
     words = re.findall(r"[^\W_]+", site)
     return f"{place:03}-{'-'.join(words)[:60]}.json"
 
 
-def tariff_id(audience: Audience, name: str) -> str:
+def tariff_id(site: str, name: str, tier: int = 0) -> str:
     """Within OCPI's 36 characters, of which the site has 8. It is the same whenever and wherever it is made."""
-    site = base64.b32encode(hashlib.sha256(audience.site.encode(errors="replace")).digest()).decode()[:8].lower()
-    return f"chargeyield-{site}-{name}"[:_ID_LENGTH] if audience.site else f"chargeyield-{name}"
+    site_hash = base64.b32encode(hashlib.sha256(site.encode(errors="replace")).digest()).decode()[:8].lower()
+    ending = f"-{tier}" if tier else ""
+    return f"chargeyield-{site_hash}-{name}"[: _ID_LENGTH - len(ending)] + ending
 
 
-def ocpi_object(
-    name: str, elements: list[dict[str, Any]], currency: str, issuer: Issuer, audience: Audience
-) -> tuple[dict[str, Any], list[str]]:
-    """A Tariff with these elements and the audience's fees, and what to check before importing it."""
-    by_the_clock = any({"start_time", "day_of_week"} & set(each.get("restrictions", ())) for each in elements)
-    if by_the_clock and audience.in_utc:
-        raise InputError(NOT_LOCAL, flag="--timezone")
-    given = {
-        "country_code": issuer.country_code,
-        "party_id": issuer.party_id,
-        "currency": currency and _checked_currency(currency),
-    }
-    placeholders = {"country_code": "ZZ", "party_id": "XXX", "currency": "XXX"}
-    notes: list[str] = [
+def _identity(issuer: Issuer, currency: str) -> dict[str, str]:
+    """Each is empty if it was not given."""
+    if currency:
+        _checked_currency(currency)
+    return {"country_code": issuer.country_code.upper(), "party_id": issuer.party_id.upper(), "currency": currency}
+
+
+def placeholder_notes(issuer: Issuer, currency: str) -> list[str]:
+    return [
         Notice(
-            f"The {key.replace('_', ' ')} is the placeholder {placeholders[key]}: set yours.",
+            f"The {key.replace('_', ' ')} is the placeholder {_PLACEHOLDERS[key]}: set yours.",
             f"--{key.replace('_', '-')}",
         )
-        for key in given
-        if not given[key]
+        for key, given in _identity(issuer, currency).items()
+        if not given
     ]
-    if "vat" not in elements[-1]["price_components"][0]:
-        notes.append(Notice("OCPI prices exclude VAT. If today's price includes it, give the rate.", "--vat"))
-    if audience.ad_hoc_only:
-        notes.append("Its type is AD_HOC_PAYMENT. Keep the tariffs of your drivers on contract beside it.")
-    tariff = {key: value.upper() or placeholders[key] for key, value in given.items()} | {
-        "id": tariff_id(audience, name),
-        **({"type": "AD_HOC_PAYMENT"} if audience.ad_hoc_only else {}),
-        **with_fees(elements, audience.fees),
-        "last_updated": f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ}",
+
+
+def tariff_object(id_: str, prices: dict[str, Any], terms: Terms, issuer: Issuer) -> dict[str, Any]:
+    """A whole Tariff, from the `prices` that `ocpi_prices` gives."""
+    tariff: dict[str, Any] = {
+        key: given or _PLACEHOLDERS[key] for key, given in _identity(issuer, terms.currency).items()
     }
-    return tariff, [*notes, *not_carried(audience)]
+    tariff["id"] = id_
+    if terms.ad_hoc_only:
+        tariff["type"] = "AD_HOC_PAYMENT"
+    return tariff | prices | {"last_updated": f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ}"}

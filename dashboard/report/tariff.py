@@ -1,37 +1,31 @@
-"""Prices to deploy, as a table and as OCPI 2.2.1 Tariff objects."""
+"""The prices that the advice calls for, or another option's, with what to know before deploying them."""
 
 from __future__ import annotations
 
 import io
 import json
 import zipfile
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from dashboard.report.ocpi import NOT_LOCAL, WEEK, Issuer, band_elements, file_name, ocpi_object, tariff_id
-from dashboard.report.ocpi_fees import kept_fees
-from dashboard.words.fees import exceptions_words, fees_words
+from dashboard.report.checked import Export
+from dashboard.report.ocpi import Issuer, file_name
+from dashboard.report.price_table import Moment
+from dashboard.words.fees import fees_words
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.options import unsure_gain
 from dashboard.words.printing import safe_csv
-from dashboard.words.tables import band_table, heading, price_names
-from dashboard.words.wording import Units, percent, sentences
-from pricing_core import Advice, InputError, Result
-from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY, least_booked_gain, objection_to
-from pricing_core.booked import SiteMarket, pays
-from pricing_core.site import Audience, bands_of
+from dashboard.words.wording import Units, price, sentences
+from pricing_core import Advice, InputError
+from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY
+from pricing_core.site import Gap, Terms, gross_factor
 from pricing_core.studies import Network
+from pricing_core.tariffs import DAYS_OF_WEEK, WEEK_HOURS
 
-BOOKED_KINDS = ("flat", "time-of-day")
-KINDS = (*BOOKED_KINDS, "live", OWN)
-_PLACEHOLDERS = "Today's price is not known, so these amounts are placeholders. Do not post them."
-
-
-def _live_name(rate: float) -> str:
-    return f"live-{rate:.10g}"
+KINDS = ("flat", "time-of-day", "live", OWN)
 
 
 def _worst(units: Units, yearly: float) -> str:
@@ -41,9 +35,7 @@ def _worst(units: Units, yearly: float) -> str:
 
 
 def _gain_remark(advice: Advice, key: str) -> str:
-    if advice.price_assumed:
-        return _PLACEHOLDERS
-    if key == TODAY:
+    if key == TODAY or advice.price_assumed:
         return ""
     if key in advice.needs_going_rate:
         return f"{OPTION[key].name}: {unsure_gain(advice, key).replace('Any', 'any', 1)}"
@@ -72,121 +64,104 @@ def _action_remark(advice: Advice, key: str, by_default: bool) -> str:
     )
 
 
+def _fees_remark(terms: Terms, unit: str) -> str:
+    """How the rates on screen and the fees go together."""
+    if terms.fees_come_to is None:
+        return f"The fees stay as they are: {fees_words(terms.fees)}." if terms.fees else ""
+    if unit != "kWh":
+        return "These prices take the place of all that an ordinary session pays today."
+    return (
+        f"You charge {fees_words(terms.fees)}, which comes to {price(round(terms.fees_come_to, 2))} per kWh. "
+        "The tariff keeps that form, and moves by the same percent as the price per kWh."
+    )
+
+
+def live_export(terms: Terms, prices: np.ndarray, unit: str) -> Export:
+    """OCPI cannot tie a price to the chargers that are free, so each price is a tariff of its own."""
+    names = {rate: f"live-{rate:.10g}" for rate in np.unique(prices).tolist()}
+    lists = {name: terms.price_list(np.full(WEEK_HOURS, rate), unit) for rate, name in names.items()}
+    moments = tuple(
+        Moment(list(DAYS_OF_WEEK)[days], hour, free, float(rate), names[rate])
+        for (days, hour, free), rate in np.ndenumerate(prices)
+    )
+    return Export(terms, lists, moments=moments)
+
+
+def _export(advice: Advice, key: str, terms: Terms) -> Export:
+    assert advice.demand is not None
+    all_typed = key == OWN and advice.demand.day_type == "all"
+    if terms.today is None and not all_typed:
+        return Export(terms, {})
+    if key == "live":
+        return live_export(terms, advice.tariff(key), advice.unit)
+    if key == TODAY and terms.today is not None:  # as it is billed, whatever unit the options are tried in
+        prices = terms.price_list(terms.today)
+    else:
+        prices = terms.price_list(advice.tariff(key)[..., 0], advice.unit)
+    name = "flat" if key in (TODAY, PREVIOUS, NEAREST) and not prices.follows_the_clock else key
+    return Export(terms, {name: prices})
+
+
 @dataclass(frozen=True, eq=False)
 class Tariff:
     kind: str  # an option's key
     prices: np.ndarray  # [weekday or weekend, hour, chargers free], with VAT
-    units: Units
-    currency: str
-    vat_percent: float | None
     remarks: str  # what to know before deploying it
-    named: bool = False  # its prices are called off-peak, standard and peak
-    audience: Audience = field(default_factory=Audience)
+    export: Export
 
     @classmethod
     def advised(cls, advice: Advice, kind: str | None = None) -> Tariff:
         """By default those that the action calls for, or the best fixed ones when those are live or booked."""
+        if advice.demand is None:
+            raise InputError("A tariff is for a real site. Use a session file, or a project that was made from one.")
         key = kind or advice.to_post
-        prices, units = advice.tariff(key), Units.of(advice)
-        named, audience = key == "time-of-day", Audience.of(advice.demand, advice.settings)
-        fees = kept_fees(audience)
-        if key == PREVIOUS and advice.review and advice.review.old_fees != advice.review.new_fees:
-            audience = audience._replace(fees=advice.review.old_fees)
-            fees = f"Go back to the old fees too: {fees_words(audience.fees)}."
-            fees = sentences(fees, exceptions_words(audience))
+        prices = advice.tariff(key)
+        terms = Terms.of(advice.demand, advice.settings, priced=not advice.price_assumed)
+        fees = _fees_remark(terms, "kWh" if key == TODAY else advice.unit)
+        if key == PREVIOUS and advice.review:
+            terms = terms.as_before(advice.review.change.old, gross_factor(advice.demand, advice.settings))
+            if advice.review.old_fees != advice.review.new_fees:
+                fees = f"Go back to the old fees too: {fees_words(terms.fees)}."
         action = _action_remark(advice, key, by_default=kind is None)
-        remarks = sentences(_gain_remark(advice, key), action, fees)
-        return cls(key, prices, units, advice.currency, advice.settings.vat, remarks, named, audience)
-
-    @classmethod
-    def booked(cls, result: Result, kind: str | None = None) -> Tariff:
-        """Prices for a site that takes bookings. By default by time of day, if that pays."""
-        problem, scores = result.problem, result.scores
-        if kind not in (None, *BOOKED_KINDS):
-            raise InputError(f"With bookings the tariff is flat or time-of-day, not {kind}. Choose one.", flag="--kind")
-        by_clock = "time-of-day" in scores.names and pays(scores, "time-of-day", problem.settings.margin_percent)
-        kind = kind or BOOKED_KINDS[by_clock]
-        slots = (np.arange(24) - problem.market.day_start_hour) % 24 * 60 // problem.grid.slot_minutes
-        schedules: list[Any] = [result.tuned(kind, 0), result.tuned(kind, 1)]
-        prices = problem.rates[np.array([each.rungs.take(slots, mode="wrap") for each in schedules])]
-        remarks = "These prices are for drivers who book, and cannot depend on occupancy."
-        if "mcts" in scores.names and scores.gain("mcts", kind).above_zero:
-            remarks += f" MCTS would add {percent(scores.gain_percent('mcts', kind))}."
-        market = problem.market
-        if isinstance(market, SiteMarket) and market.site.price_assumed:
-            remarks += f" {_PLACEHOLDERS}"
-        elif isinstance(market, SiteMarket) and (least := least_booked_gain(result, kind)) is not None:
-            remarks += f" {_worst(Units.of(problem), least * market.days_per_year)}"
-            if objection_to(market.site, prices[..., None], float(prices.mean()), least):
-                remarks += " They do not pass the check for safe prices, and are not advised."
-        audience = Audience.of(market.demand if isinstance(market, SiteMarket) else None, market.settings)
-        vat_percent, remarks = market.money.settings.vat, sentences(remarks, kept_fees(audience))
-        return cls(kind, prices[..., None], Units.of(problem), market.currency, vat_percent, remarks, False, audience)
-
-    def _live_rows(self) -> list[dict[str, Any]]:
-        """Which price is in force, for each kind of day, hour and number of chargers free."""
-        return [
-            {"days": list(WEEK)[days], "hour": hour, "chargers_free": free, "price": float(rate)}
-            | {"tariff_id": tariff_id(self.audience, _live_name(rate))}
-            for (days, hour, free), rate in np.ndenumerate(self.prices)
-        ]
-
-    def table(self) -> pd.DataFrame:
-        if self.kind != "live":
-            table = band_table(self.prices[..., 0], self.units)
-            names = price_names(self.prices) if self.named else {}
-            return table.assign(Name=[names[band.price] for band in bands_of(self.prices[..., 0])]) if names else table
-        headings = {"hour": f"Hour{self.units.utc}", "price": heading("rate", self.units)}
-        return pd.DataFrame(self._live_rows()).rename(
-            columns=lambda name: headings.get(name) or heading(name, self.units)
-        )
-
-    def _elements(self) -> list[dict[str, Any]]:
-        return band_elements(self.prices[..., 0], self.units.tariff, self.vat_percent)
-
-    def ocpi(self, issuer: Issuer) -> tuple[dict[str, Any], list[str]]:
-        """One Tariff, or for live prices one for each price and the table; and what to check before importing."""
-        if self.kind == "live":
-            if self.audience.in_utc and np.ptp(self.prices, axis=(0, 1)).any():
-                raise InputError(NOT_LOCAL, flag="--timezone")
-            rows = self._live_rows()
-            flats = [replace(self, prices=np.full((1, 24, 1), rate)) for rate in np.unique(self.prices)]
-            made = [
-                ocpi_object(_live_name(flat.prices.max()), flat._elements(), self.currency, issuer, self.audience)
-                for flat in flats
-            ]
-            return {"tariffs": [tariff for tariff, _ in made], "in_force": rows}, made[0][1]
-        elements = self._elements()
-        name = "flat" if self.kind in (TODAY, PREVIOUS, NEAREST) and len(elements) == 1 else self.kind
-        tariff, notes = ocpi_object(name, elements, self.currency, issuer, self.audience)
-        if len(elements) > 1:
-            notes.append("The simulation prices a session by its start; a back office may switch at each band's edge.")
-        return tariff, notes
+        return cls(key, prices, sentences(_gain_remark(advice, key), action, fees), _export(advice, key, terms))
 
 
-def all_tariffs(network: Network, issuer: Issuer) -> bytes:
-    """A zip of each site's advised fixed tariff: one table of them all, and an OCPI file for each."""
-    archive, tables, notes = io.BytesIO(), [], []
+def advised_tariffs(network: Network) -> dict[str, Tariff]:
+    return {site: Tariff.advised(advice) for site, advice in network.advice.items()}
+
+
+def write_site_tariffs(
+    folder: zipfile.ZipFile, exports: dict[str, Export], issuer: Issuer, left_out: Collection[Gap]
+) -> list[str]:
+    """Write an OCPI file for each site that passes the check. Returns the notes, and why the others have none."""
+    sites_by_note: dict[str, list[str]] = {}
+    for place, (site, export) in enumerate(exports.items(), 1):
+        try:
+            body, notes = export.ocpi(issuer, left_out)
+        except InputError as error:
+            notes = [f"There is no OCPI file. {error}"]
+        else:
+            folder.writestr(file_name(place, site), json.dumps(body, indent=2))
+        for note in notes:
+            sites_by_note.setdefault(note, []).append(site)
+    return [
+        note if len(sites) == len(exports) else f"{'; '.join(sites)}: {note}" for note, sites in sites_by_note.items()
+    ]
+
+
+def tariffs_archive(tariffs: dict[str, Tariff], issuer: Issuer, left_out: Collection[Gap] = ()) -> bytes:
+    """A zip of one table of all the sites' tariffs, an OCPI file for each, and what to check first."""
+    tables = []
+    for site, tariff in tariffs.items():
+        if not tariff.export.in_the_way(left_out, as_ocpi=False):
+            table = tariff.export.table(left_out)
+            remarks = sentences(tariff.remarks, *tariff.export.notes(left_out, as_ocpi=False))
+            tables.append(table.assign(Site=site, Remarks=remarks))
+    every_site = pd.concat(tables) if tables else pd.DataFrame(columns=["Site", "Remarks"])
+    between = every_site.columns.drop(["Site", "Remarks"])
+    archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as folder:
-        for number, (site, advice) in enumerate(network.advice.items(), 1):
-            if advice.price_assumed:
-                notes.append(f"{site}: no tariff, since its price is not known.")
-                continue
-            tariff = Tariff.advised(advice)
-            plain = band_table(tariff.prices[..., 0], replace(tariff.units, utc=""))
-            table = plain.set_axis(["Starts", "Ends", "Price", "Days"][: plain.shape[1]], axis=1)
-            about = {"Site": site, "Unit": tariff.units.per_rate, "Clock": tariff.units.utc.strip(" ()") or "local"}
-            tables.append(table.assign(**about, Remarks=tariff.remarks))
-            try:
-                body, checks = tariff.ocpi(issuer)
-            except InputError as error:
-                notes.append(f"{site}: no OCPI file. {error}")
-                continue
-            notes += checks
-            folder.writestr(file_name(number, site), json.dumps(body, indent=2))
-        columns = ["Site", "Days", "Starts", "Ends", "Price", "Unit", "Clock", "Remarks"]
-        tables = [table if "Days" in table else table.assign(Days="All") for table in tables]
-        every_site = pd.concat(tables) if tables else pd.DataFrame(columns=columns)
-        folder.writestr("tariffs.csv", safe_csv(every_site[columns]))
-        folder.writestr("check-first.txt", "\n".join(dict.fromkeys(notes)))
+        notes = write_site_tariffs(folder, {site: each.export for site, each in tariffs.items()}, issuer, left_out)
+        folder.writestr("tariffs.csv", safe_csv(every_site[["Site", *between, "Remarks"]]))
+        folder.writestr("check-first.txt", "\n".join(notes))
     return archive.getvalue()

@@ -1,20 +1,19 @@
-"""A trial's plan in words, as a calendar, and as an OCPI 2.2.1 Tariff object."""
+"""A trial's plan in words, as a calendar, and as a tariff with dates."""
 
 from __future__ import annotations
 
 import datetime
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dashboard.report.ocpi import Issuer, band_elements, ocpi_object
-from dashboard.report.ocpi_fees import kept_fees
+from dashboard.report.checked import Export
 from dashboard.words.wording import number, per, price, rough, spaced
 from pricing_core import Demand, TrialPlan
 from pricing_core.notices import Notice
-from pricing_core.site import Audience, bands_of
+from pricing_core.site import Terms, bands_of
+from pricing_core.tariffs import WEEK_HOURS, DatedList
 
 NO_PRICE = (
     "Today's price is not known, so the calendar gives each day's change in percent. "
@@ -50,11 +49,18 @@ def exactness(margin: float, measurable: bool) -> str:
     return f"That measures the share of drivers lost at 10% dearer to within about {margin:.1f} points."
 
 
-def trial_sentences(plan: TrialPlan) -> list[str]:
+def states_prices(plan: TrialPlan, terms: Terms) -> bool:
+    """Whether the plan's prices can be posted as they are. If not, the trial is given in percent."""
+    only_stands_in = plan.unit == "kWh" and terms.fees_come_to is not None
+    is_in_doubt = terms.vat_needed or not terms.check.passed
+    return plan.priced and not (only_stands_in or is_in_doubt or terms.check.tiers)
+
+
+def trial_sentences(plan: TrialPlan, terms: Terms) -> list[str]:
     """What to do, how exact the answer will be, and what it may cost."""
     turns = f"charge {price(plan.cheap)} in some weeks and {price(plan.dear)}{spaced(plan.currency)} per {plan.unit}"
-    if plan.by_clock or not plan.priced:
-        moved = "all of today's bands" if plan.by_clock else "your price"
+    if plan.by_clock or not states_prices(plan, terms):
+        moved = "all of today's bands" if plan.by_clock else "your prices"
         down, up = -percent_of(plan, plan.cheap), percent_of(plan, plan.dear)
         turns = f"move {moved} down by {down}% in some weeks and up by {up}%"
     what = f"For {plan.weeks} weeks from {day_words(plan.schedule[0][0])}, {turns} in the others, in a random order."
@@ -68,23 +74,23 @@ def trial_sentences(plan: TrialPlan) -> list[str]:
 def _by_hour(plan: TrialPlan, rate: float) -> np.ndarray:
     """[weekday or weekend, hour]: the tariff that a price of the schedule stands for."""
     if not plan.by_clock:
-        return np.full((2, 24), rate)
-    return np.reshape(plan.by_clock[{plan.cheap: 0, plan.dear: 1}.get(rate, 2)], (2, 24))
+        return np.full(WEEK_HOURS, rate)
+    return np.reshape(plan.by_clock[{plan.cheap: 0, plan.dear: 1}.get(rate, 2)], WEEK_HOURS)
 
 
 def _rates_words(plan: TrialPlan, rate: float) -> str:
     return " / ".join(map(price, np.unique(_by_hour(plan, rate))))
 
 
-def bands_in_utc(plan: TrialPlan, audience: Audience) -> list[str]:
+def bands_in_utc(plan: TrialPlan, terms: Terms) -> list[str]:
     """A warning for the calendar, if its bands are not in the site's own hours."""
-    if plan.priced and plan.by_clock and audience.in_utc:
+    if states_prices(plan, terms) and plan.by_clock and terms.in_utc:
         return [Notice("The calendar's bands are in UTC. For local hours, set the site's time zone.", "--timezone")]
     return []
 
 
-def trial_calendar(plan: TrialPlan) -> pd.DataFrame:
-    """A row for each day. Where today's price is not known, it is in percent alone."""
+def trial_calendar(plan: TrialPlan, terms: Terms) -> pd.DataFrame:
+    """A row for each day."""
     dates, prices = zip(*plan.schedule, strict=True)
     bands = {rate: " ".join(map(str, bands_of(_by_hour(plan, rate)))) for rate in set(prices)}
     calendar = pd.DataFrame(
@@ -97,10 +103,10 @@ def trial_calendar(plan: TrialPlan) -> pd.DataFrame:
             **({"bands": [bands[rate] for rate in prices]} if plan.by_clock else {}),
         }
     )
-    return calendar if plan.priced else calendar[["date", "weekday", "percent"]]
+    return calendar if states_prices(plan, terms) else calendar[["date", "weekday", "percent"]]
 
 
-def trial_weeks(plan: TrialPlan) -> pd.DataFrame:
+def trial_weeks(plan: TrialPlan, terms: Terms) -> pd.DataFrame:
     """The calendar with a row for each week."""
     rows = []
     for first in range(0, len(plan.schedule), 7):
@@ -111,23 +117,20 @@ def trial_weeks(plan: TrialPlan) -> pd.DataFrame:
             (dates[0].isoformat(), f"{number(percent_of(plan, rate), 0, True)}%{days}", _rates_words(plan, rate))
         )
     table = pd.DataFrame(rows, columns=["Week from", "Change", f"Price ({per(plan.currency, plan.unit)})"])
-    return table if plan.priced else table[["Week from", "Change"]]
+    return table if states_prices(plan, terms) else table[["Week from", "Change"]]
 
 
-def trial_tariff(
-    plan: TrialPlan, issuer: Issuer, vat_percent: float | None, audience: Audience
-) -> tuple[dict[str, Any], list[str]]:
-    """The tariff, and what to check before importing it. Before and after the trial it charges as today."""
-    elements: list[dict[str, Any]] = []
+def trial_export(plan: TrialPlan, terms: Terms) -> Export:
+    """Before and after the trial it charges as today, or as near to that as the price limits allow."""
+    if terms.today is None:
+        return Export(terms, {})
+    if plan.unit == "kWh":
+        usual = terms.price_list(_by_hour(plan, plan.today))
+    else:
+        usual = terms.price_list(terms.today)
+    dated = []
     for rate, spell in groupby(plan.schedule, lambda day: day[1]):
         dates = [date for date, _ in spell]
-        after = dates[-1] + datetime.timedelta(days=1)  # OCPI's end_date is the first day that is not covered
-        period = {"start_date": dates[0].isoformat(), "end_date": after.isoformat()}
-        for element in band_elements(_by_hour(plan, rate), plan.unit, vat_percent):
-            elements.append(element | {"restrictions": element.get("restrictions", {}) | period})
-    today = np.reshape(plan.by_clock[-1], (2, 24)) if plan.by_clock else np.full((2, 24), plan.today)
-    elements += band_elements(today, plan.unit, vat_percent)
-    tariff, notes = ocpi_object("trial", elements, plan.currency, issuer, audience)
-    if not plan.priced:
-        notes.append(NO_PRICE)
-    return tariff, [*notes, "Outside the trial it charges today's rates.", *filter(None, [kept_fees(audience)])]
+        if rate != plan.today or plan.today in (plan.cheap, plan.dear):
+            dated.append(DatedList(dates[0], dates[-1], terms.price_list(_by_hour(plan, rate), plan.unit)))
+    return Export(terms, {"trial": usual}, tuple(dated))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dashboard.words.wording import listed, price, rough, sentences
 from pricing_core import Fees
 from pricing_core.price_effects import TariffParts
-from pricing_core.site import Audience, Site
+from pricing_core.site import Site
 
 FEE_LABEL = {
     "per_session": "For each session",
@@ -19,7 +19,7 @@ FEE_LABEL = {
 }
 
 
-def _overstay(fees: Fees) -> str:
+def overstay_words(fees: Fees) -> str:
     parts = []
     if fees.overstay:
         parts.append(price(fees.overstay))
@@ -42,11 +42,11 @@ def fees_words(fees: Fees) -> str:
         parts.append(f"{price(fees.per_minute)} a minute")
     if fees.minimum:
         parts.append(f"a minimum of {price(fees.minimum)}")
-    parts.append(_overstay(fees))
+    parts.append(overstay_words(fees))
     return listed(list(filter(None, parts))) if fees else "no fees"
 
 
-def exceptions_words(tariff: TariffParts | Audience) -> str:
+def exceptions_words(tariff: TariffParts) -> str:
     """The bills that today's tariff does not give."""
     lines = [f"The group {kind} pays {fees_words(fees)} instead." for kind, fees in tariff.other_fees]
     if tariff.unexplained:

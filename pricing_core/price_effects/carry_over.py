@@ -10,7 +10,7 @@ from pricing_core.price_effects.index import as_an_index, at_rate
 from pricing_core.price_effects.read import FARTHEST_ANCHOR
 from pricing_core.price_effects.record import PriceRecord
 from pricing_core.price_effects.vat import prices_times, vat_factor
-from pricing_core.tariffs import PRICE_LIMITS
+from pricing_core.tariffs import PRICE_LIMITS, BillCheck
 
 
 class Earlier(Protocol):
@@ -37,7 +37,9 @@ class PriceMemory:
 
     @classmethod
     def of(cls, fit: Earlier) -> PriceMemory:
-        prices = None if fit.prices is None else replace(fit.prices, daily=(), by_clock=(), groups=(), network=None)
+        prices = fit.prices
+        if prices is not None:
+            prices = replace(prices, daily=(), by_clock=(), groups=(), network=None, check=BillCheck())
         return cls(prices, fit.last_day, fit.amounts, fit.vat_percent)
 
 

@@ -13,7 +13,16 @@ from pricing_core.price_effects.network import shifted, site_and_speed
 from pricing_core.price_effects.network_trial import network_estimate, outlooks
 from pricing_core.price_effects.record import PriceRecord, Sensitivity, TariffParts
 from pricing_core.price_effects.weeks import SiteLog, weeks_around
-from pricing_core.tariffs import TODAY_INDEX, Charges, Timeline, misfit, ordinary_bill, overstay_fee
+from pricing_core.tariffs import (
+    TODAY_INDEX,
+    Charges,
+    Timeline,
+    check_bills,
+    fees_moved,
+    misfit,
+    ordinary_bill,
+    overstay_fee,
+)
 
 FARTHEST_ANCHOR = 2.0  # as a factor on today's price
 _FIRST_DAYS = 182
@@ -93,13 +102,16 @@ def _parts(charges: Charges, rate: float | None, days: np.ndarray, paid_of_poste
     timeline, spell = charges.timeline, charges.timeline.spell_on(days)
     if spell.fees is None:
         return None
-    fees, known = spell.fees, charges.payers.posted & (timeline.bills.kwh > 0)
+    fees = spell.fees
+    if rate is not None and not spell.has_a_rate:  # in a trial, the last days' fees are not the usual ones
+        fees = fees_moved(fees, rate / timeline.rates[days][-1])
+    known = charges.payers.posted & (timeline.bills.kwh > 0)
     kwh, minutes = (timeline.bills.kwh[known], timeline.minutes[known]) if known.any() else (np.ones(1), np.zeros(1))
     overstays, by_the_stay = float(overstay_fee(fees, minutes).mean()), fees.per_session + fees.per_minute * minutes
     if rate is None:
         return TariffParts(None, fees, by_the_stay.sum() / kwh.sum(), a_session=by_the_stay.mean() + overstays)
     other = misfit(charges, days)
-    parts = TariffParts(0.0, fees, unexplained=other.share, other_fees=other.other_fees)
+    parts = TariffParts(0.0, fees, other_fees=other.other_fees)
     if not spell.has_a_rate:
         paid_per_kwh = float(f"{rate + overstays / kwh.mean():.3g}")
         return replace(parts, a_session=overstays, paid_per_kwh=paid_per_kwh)
@@ -153,7 +165,11 @@ def read_prices(log: SiteLog) -> PriceRecord:
         found = replace(record.sensitivity, indexed=record.sensitivity.measured)
         tariff = _parts(charges, None, days, 1.0)
         return replace(record, sensitivity=found, first_price=TODAY_INDEX, tariff=tariff, indexed=True)
-    return replace(record, tariff=_parts(charges, rate, days, record.paid_of_posted))
+    tariff = _parts(charges, rate, days, record.paid_of_posted)
+    check = check_bills(charges, days, tariff.other_fees if tariff else ())
+    if tariff:
+        tariff = replace(tariff, unexplained=check.unexplained)
+    return replace(record, tariff=tariff, check=check)
 
 
 def last_change(log: SiteLog) -> PriceChange | None:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pricing_core.errors import InputError
 from pricing_core.price_effects.willingness import NEUTRAL_SENSITIVITY
-from pricing_core.tariffs import FREE, PRICE_LIMITS, RATE_NAMES, DriverGroup, Fees
+from pricing_core.tariffs import FREE, PRICE_LIMITS, RATE_NAMES, BillCheck, DriverGroup, Fees
 
 PLAUSIBLE = (4.0, 16.0)  # the range of sensitivities to allow for when none is measured
 SENSITIVITY_LIMITS = (1.0, 80.0)
@@ -122,6 +122,7 @@ class PriceRecord:
         network: What a trial with the file's other sites could tell, if it has any.
         groups: Who pays what. Empty when all drivers are alike, and in a project from an earlier release.
         indexed: Whether the prices are an index, with today's as 100. They then come from a calendar in percent.
+        check: Whether today's tariff, written as OCPI, gives the recent bills.
     """
 
     daily: tuple[float | None, ...]
@@ -138,6 +139,7 @@ class PriceRecord:
     all_free: bool = False
     tariff: TariffParts | None = None
     indexed: bool = False
+    check: BillCheck = field(default_factory=BillCheck)
 
     def __post_init__(self) -> None:
         paid = set(self.daily) - {0}

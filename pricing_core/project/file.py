@@ -13,6 +13,7 @@ from pricing_core.errors import InputError
 from pricing_core.notices import Notice
 from pricing_core.project.model import ADAPTER, FORMAT, FORMAT_VERSION, Project
 from pricing_core.sessions import decode, load
+from pricing_core.tariffs import BillCheck
 
 
 def is_project(data: bytes) -> bool:
@@ -51,6 +52,19 @@ def _from_format_3(project: Project) -> Project:
     if not (took_turns and prices[-1] == round((min(prices) + max(prices)) / 2, 4)):
         return project
     return replace(project, fit_options=replace(project.fit_options, price_history=(), site_calendar=history))
+
+
+def _from_format_4(project: Project) -> Project:
+    """No tariff was billed as OCPI, but one that was known not to give the bills fails that check too."""
+    demand = project.demand
+    if demand is None or demand.prices is None:
+        return project
+    prices = demand.prices
+    if prices.tariff is None:
+        passed = not prices.only_an_average or bool(prices.by_clock)
+    else:
+        passed = not prices.tariff.unexplained
+    return replace(project, demand=replace(demand, prices=replace(prices, check=BillCheck(passed=passed))))
 
 
 def project_from_bytes(data: bytes) -> Project:
@@ -93,6 +107,8 @@ def project_from_bytes(data: bytes) -> Project:
         project = replace(project, filters=replace(project.filters, speed="all"), read_options=as_written)
     if version == 3:
         project = _from_format_3(project)
+    if version <= 4:
+        project = _from_format_4(project)
     return _from_format_1(project) if version == 1 else project
 
 

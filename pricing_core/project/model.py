@@ -20,7 +20,7 @@ from pricing_core.sessions import Filters, ReadOptions, SessionLog
 from pricing_core.site import Settings
 from pricing_core.writing import write_atomically
 
-FORMAT, FORMAT_VERSION = "chargeyield-project", 4
+FORMAT, FORMAT_VERSION = "chargeyield-project", 5
 QUESTIONS = (
     *("tariff", "sweep", "scenarios", "break-even", "charger"),
     *("bookings", "slots", "timesteps", "stress", "backtest", "sites"),

@@ -1,7 +1,6 @@
 """What both ways of selling share: settings, tariffs and their limits, drivers' answer to price, and money."""
 
 from pricing_core.site.anchor import BEYOND, FAR_BELOW
-from pricing_core.site.audience import Audience
 from pricing_core.site.changes import (
     changed,
     including,
@@ -10,6 +9,7 @@ from pricing_core.site.changes import (
     setting_name,
     setting_text,
 )
+from pricing_core.site.export_gaps import MAY_BE_LEFT_OUT, ONLY_IN_OCPI, Gap, gaps_of, in_the_way
 from pricing_core.site.hourly_costs import read_hourly_costs
 from pricing_core.site.margins import NOTABLE_SHARE
 from pricing_core.site.model import Site, open_by_hour
@@ -27,4 +27,5 @@ from pricing_core.site.settings import (
     settings_in,
 )
 from pricing_core.site.tariffs import DAYS, Band, bands_of, prices_by_hour
+from pricing_core.site.terms import Terms
 from pricing_core.site.todays_price import gross_factor, is_free, logged_price, price_of, tariff_of, with_vat

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from pricing_core.errors import InputError
+from pricing_core.tariffs import hour_spans
 
 DAYS = {"all": (0, 1), "weekdays": (0,), "weekends": (1,)}
 
@@ -67,13 +68,9 @@ class Band:
 
 def bands_of(by_hour: np.ndarray) -> tuple[Band, ...]:
     """The bands of prices [weekday or weekend, hour], with equal neighbours joined, across midnight too."""
-    alike = np.array_equal(by_hour[0], by_hour[-1])
-    bands = []
-    for days, prices in zip(["all"] if alike else ["weekdays", "weekends"], by_hour, strict=False):
-        starts = np.flatnonzero(prices != np.roll(prices, 1)).tolist() or [0]
-        for start, end in zip(starts, [*starts[1:], starts[0] or 24], strict=True):
-            bands.append(Band(start, end, float(prices[start]), days))
-    return tuple(bands)
+    return tuple(
+        Band(span.from_hour, span.until_hour, float(by_hour[span.place]), span.days) for span in hour_spans(by_hour)
+    )
 
 
 def prices_by_hour(bands: Sequence[Band]) -> np.ndarray:

@@ -21,19 +21,21 @@ from pricing_core.advice import (
     two_prices,
     two_shares,
 )
+from pricing_core.demand import site_log
 from pricing_core.errors import InputError
 from pricing_core.price_effects import (
     Contrast,
     as_paid,
     nearby_groups,
     network_outlooks,
+    read_prices,
     speaks_for_the_network,
 )
 from pricing_core.project import SiteInputs
 from pricing_core.sessions import SessionLog
-from pricing_core.site import Audience
+from pricing_core.site import Terms
 from pricing_core.studies.sites import Network
-from pricing_core.tariffs import TODAY_INDEX, Charges, Fees, Told
+from pricing_core.tariffs import TODAY_INDEX
 from pricing_core.usage import charged
 
 _DRAWS = 200  # of each fortnight's order, from which the best balanced is taken
@@ -47,10 +49,9 @@ class TrialSite:
     speed: str | None  # None where the site has only one
     group: int  # shared by the sites that change price together
     plan: TrialPlan
-    vat_percent: float | None
     at_stake: float | None  # in a year; None without a price, or for a site too small to fit
     safe_gain: float  # the part of that from prices that can be set without a trial
-    audience: Audience
+    terms: Terms
     worth: float | None = None  # what the trial is expected to add in a year, where it is the site's action
 
 
@@ -106,19 +107,17 @@ def balanced_orders(sizes: np.ndarray, fortnights: int, rng: np.random.Generator
     return orders > 0
 
 
-def _small_site(inputs: SiteInputs) -> tuple[float | None, Fees]:
-    """The rate and the fees of a site too small to fit: as typed in, or else the latest in its bills."""
-    sessions, options = charged(as_paid(inputs.log_with_vat).sessions), inputs.fit_options
-    if sessions.empty:
-        return inputs.settings.price, options.fees or Fees()
-    timeline = Charges.of(sessions, Told(options.price_history, fees=options.fees)).timeline
-    paid = timeline.rates[timeline.rates > 0]
-    billed = float(paid[-1]) if len(paid) else None
-    if billed is None and (sessions["cost"] == 0).all():
-        billed = 0.0
-    spell = timeline.fee_spells[-1]
-    fees = spell.fees if spell.fees and spell.has_a_rate else Fees()
-    return billed if inputs.settings.price is None else inputs.settings.price, fees
+def _small_site(inputs: SiteInputs) -> tuple[float | None, Terms]:
+    """The price and the terms of a site too small to fit: as typed in, or else the latest in its bills."""
+    log = as_paid(inputs.log_with_vat)
+    sessions = charged(log.sessions)
+    record = None
+    if not sessions.empty:
+        record = read_prices(site_log(replace(log, sessions=sessions), inputs.fit_options))
+    price = inputs.settings.price
+    if price is None and record is not None and not record.indexed:
+        price = 0.0 if record.all_free else record.rate
+    return price, Terms.of_log(log, record, inputs.settings, price)
 
 
 def _sizes(log: SessionLog, groups: dict[str, int], sites: set[str]) -> np.ndarray:
@@ -133,7 +132,7 @@ def _sizes(log: SessionLog, groups: dict[str, int], sites: set[str]) -> np.ndarr
     return np.column_stack([np.bincount([groups[site] for site in sites], minlength=count), ballast])
 
 
-def _todays_prices(network: Network, small: dict[str, SiteInputs]) -> dict[str, float | None]:
+def _todays_prices(network: Network, of_small_sites: dict[str, float | None]) -> dict[str, float | None]:
     """Each is 0 where charging is free, and None where the price is not known."""
     prices: dict[str, float | None] = {}
     for name, advice in network.advice.items():
@@ -144,7 +143,7 @@ def _todays_prices(network: Network, small: dict[str, SiteInputs]) -> dict[str, 
         else:
             prices[name] = None
     if next(iter(network.advice.values())).unit == "kWh":
-        prices |= {name: _small_site(inputs)[0] for name, inputs in small.items()}
+        prices |= of_small_sites
     return prices
 
 
@@ -157,7 +156,9 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         if (name or log.name) not in network.advice:
             with suppress(InputError):  # its own filters leave no session, and so no price
                 small[name] = network.sites.inputs(name)
-    today, trials = _todays_prices(network, small), {}
+    small_sites = {name: _small_site(inputs) for name, inputs in small.items()}
+    today = _todays_prices(network, {name: price for name, (price, _) in small_sites.items()})
+    trials: dict[str, SiteTrial] = {}
     contrasts: dict[str, Contrast] = {}
     for name in network.groups:
         try:
@@ -197,22 +198,16 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         site, margin = network.groups[name].site or "", margins[speeds[0]]
         dear = dear_weeks(orders[groups[site]], weeks)
         if name in trials:
-            plan, own_vat = trials[name].plan(dear, start, margin), trials[name].site.settings.vat
-            audience = Audience.of(network.advice[name].demand, network.advice[name].settings)
+            plan = trials[name].plan(dear, start, margin)
+            terms = Terms.of(trials[name].site.fitted, trials[name].site.settings, plan.priced)
         else:
-            its_log, settings = small[name].log_with_vat, small[name].settings
-            currency = settings.currency or its_log.currency or ""
-            plan = flat_plan(today[name] or TODAY_INDEX, contrasts[name], dear, start, margin, currency)
+            _, terms = small_sites[name]
+            plan = flat_plan(today[name] or TODAY_INDEX, contrasts[name], dear, start, margin, terms.currency)
             plan = replace(plan, priced=bool(today[name]))
-            own_vat = its_log.vat_percent
-            audience = Audience(its_log.identity(), bool(settings.contract_share), its_log.needs_timezone)
-            audience = audience._replace(fees=_small_site(small[name])[1])
         at_stake = network.advice[name].at_stake if name in trials else None
         worth = network.advice[name].trial_worth if name in trials else None
         plan = replace(plan, sites=len(sites))
-        return TrialSite(
-            site, network.groups[name].speed, groups[site], plan, own_vat, at_stake, safe_gains[name], audience, worth
-        )
+        return TrialSite(site, network.groups[name].speed, groups[site], plan, at_stake, safe_gains[name], terms, worth)
 
     parts = {name: part(name) for name in contrasts}
     billed = bool(trials) and all(trial.site.fitted.price_per_kwh for trial in trials.values())

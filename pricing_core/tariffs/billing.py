@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.tariffs.bills import SAME_RATE, Bills
+from pricing_core.tariffs.daily_fee import runs_of_one_fee
 from pricing_core.tariffs.fee_fit import fit_fees
 from pricing_core.tariffs.fees import Fees, ordinary_bill, overstay_fee
 from pricing_core.tariffs.like_for_like import like_stays_differ, stay_effect, without_rates_of_the_stay
@@ -135,6 +136,8 @@ def _less_the_fees(receipts: Receipts, fees: Fees) -> np.ndarray:
 def _taken_apart(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees | None) -> Billing:
     """For the sessions at the positions `own`."""
     receipts, runs = _as_counted(Receipts(bills.kwh[own], minutes[own], bills.amount[own]), given)
+    if not all(_fits(receipts[run], fees, _NEARLY_ALL) for run, fees in runs):
+        runs = runs_of_one_fee(receipts, bills.day[own]) or runs
     amount, spells = bills.amount.copy(), list[FeeSpell]()
     explained, loose = np.zeros((2, len(amount)), bool)  # a loose bill is in a run that fits no tariff
     for number, (run, fees) in enumerate(runs):

@@ -32,6 +32,9 @@ _POSTED = re.compile(
     r"|kredit|giro|visa|drop.?in",
     re.IGNORECASE,
 )
+_AD_HOC = re.compile(
+    r"ad.?hoc|contactless|credit|debit|bank|guest|direct pay|terminal|\bqr|kredit|giro|visa|drop.?in", re.IGNORECASE
+)
 _CONTRACT = re.compile(
     r"roam|itin[eé]r|e?msp\b|hubject|gireve|ocpi|fleet|flotte|(?<!non)(?<!non.)member|mitglied|subscri|\babo|staff"
     r"|employee|mitarbeiter|contra[ct]|vertrag|\bfree\b|gratis|taxi",
@@ -69,6 +72,11 @@ class DriverGroup:
         sound_rate = self.rate is None or 0 <= self.rate <= PRICE_LIMITS[1]
         if not (0 <= self.share <= 1 and sound_rate and (self.of_posted is None or self.of_posted > 0)):
             raise InputError("A group of drivers has impossible values. Fit it again from the export.")
+
+
+def pays_ad_hoc(group: str) -> bool:
+    """Whether its name says that it pays at the charger, with no account or RFID card."""
+    return bool(_AD_HOC.search(group))
 
 
 def _labels(sessions: pd.DataFrame) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Billing the sessions again under the tariff that was read, to see what it leaves out."""
+"""Billing the sessions again under the tariff that was read, to see what it leaves out of the accounts."""
 
 from __future__ import annotations
 
@@ -11,14 +11,11 @@ from pricing_core.tariffs.charges import Charges
 from pricing_core.tariffs.fees import Fees, ordinary_bill
 from pricing_core.tariffs.receipts import FEWEST_AT_A_FEE, Receipts
 
-_NOTABLE_SHARE = 0.02  # of the bills
-
 
 class Misfit(NamedTuple):
     """Each is 0 where it is of no weight."""
 
     a_session: float = 0.0  # what the bills hold beyond the tariff's parts, on average
-    share: float = 0.0  # of the bills that those parts do not give
     other_fees: tuple[tuple[str, Fees], ...] = ()  # payment types with fees of their own, under which their bills count
 
 
@@ -57,13 +54,7 @@ def misfit(charges: Charges, days: np.ndarray) -> Misfit:
             misses = misses_then
             other_fees.append((kind, its_fees))
     weighty = SAME_RATE * np.median(bills.paid)
-    many = misses.sum() >= max(FEWEST_AT_A_FEE, _NOTABLE_SHARE * len(misses))
-    of_the_longest = misses[np.argsort(bills.minutes)[-3:]].sum() >= 2  # an overstay fee that too few bills show
-    if timeline.average[days].any():  # it does not claim to give each bill
-        many = of_the_longest = False
-    notable = many or of_the_longest or abs(np.mean(more * misses)) > weighty
     return Misfit(
         a_session=float(more.mean()) if abs(more.mean()) > weighty else 0.0,
-        share=max(round(float(misses.mean()), 2), 0.01) if notable else 0.0,
         other_fees=tuple(other_fees),
     )

@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 
 from dashboard.report.ocpi import Issuer
-from dashboard.report.tariff import Tariff
-from dashboard.words.wording import Units
-from pricing_core.site import Audience
+from dashboard.report.tariff import live_export
+from pricing_core.site import Terms
 from tests.pricing_core.sessions.exports import BASE, T, csv, read
 
 QUICK = ("--days", 5, "--policies", "flat")
@@ -34,9 +33,7 @@ def test_an_identity_lasts_from_one_export_to_the_next():
 def test_live_ids_are_distinct_short_and_those_of_the_table():
     prices, ids = np.resize([0.1 + 0.2, 0.301, 1 / 3, 1234.5], (2, 24, 3)), []
     for site in ("Łąkowa " * 30 + "1", "Łąkowa " * 30 + "2"):
-        body, _ = Tariff(
-            "live", prices, Units("EUR", "kWh", "profit"), "EUR", 20, "", audience=Audience(site, True)
-        ).ocpi(Issuer())
+        body, _ = live_export(Terms(site=site, typed_contracts=True), prices, "kWh").ocpi(Issuer())
         ids += [tariff["id"] for tariff in body["tariffs"]]
         assert {row["tariff_id"] for row in body["in_force"]} == set(ids[-4:])
         assert {tariff["type"] for tariff in body["tariffs"]} == {"AD_HOC_PAYMENT"}

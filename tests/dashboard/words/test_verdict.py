@@ -171,7 +171,7 @@ def test_without_a_price_no_money_is_shown_but_the_price_that_covers_the_costs(r
     assert "no gain can be put in money" in words.gain
     assert amounts(words.sentences[0]) == pytest.approx([0.3 + 12_000 / kwh], abs=0.006)
     assert [name for name in option_table(advice) if "EUR" in name] == []
-    assert "Do not post them" in Tariff.advised(advice).remarks
+    assert Tariff.advised(advice).export.gaps == ["price"]
     assert advice.accounts["today"].revenue == price
 
 

@@ -119,11 +119,6 @@ def test_a_trials_bands_are_not_written_in_utc(cli, tmp_path):
     assert any("UTC" in text for text in cli("trial", path, "--out", tmp_path / "t.csv")["warnings"])
 
 
-def test_booked_prices_come_with_the_worst_that_they_could_do(cli, tmp_path):
-    flags = ["--site", "Retail", "--energy-cost", 0.22, "--days", 30, "--effort", "quick", "--out", tmp_path / "t.json"]
-    assert "At worst it could lose" in cli("tariff", "sample", "--booked", *flags)["answer"]
-
-
 def test_an_assumed_sensitivity_is_not_trusted_far_beyond_the_log_either(retail):
     advice = advised(retail, energy_cost=0.8)
     assert advice.action == "set"

@@ -107,7 +107,7 @@ def test_the_report_the_tariff_and_the_list_of_sites_go_back_too(cli, tmp_path):
     assert (advice["action"], advice["followed"]) == ("set", "previous")
     assert "Go back to 0.60 EUR per kWh." in text and "It lost: the change from 0.60 to 0.75" in text
     tariff = cli("tariff", path, *flags, "--out", tmp_path / "tariff.json")
-    assert (tariff["policy"], tariff["tariff"]["elements"][0]["price_components"][0]["price"]) == ("flat", 0.6)
+    assert (tariff["option"], tariff["tariff"]["elements"][0]["price_components"][0]["price"]) == ("previous", 0.6)
     (row,) = cli("sites", path, *flags)["sites"]
     assert (row["reason"], row["set_gain"]) == (
         "go back",

@@ -7,10 +7,10 @@ import pytest
 from benchmarks.priced_sites import Site, export, log_of, prices_of
 from benchmarks.sensitivity import LOOPS, SCENES, loop, outcomes
 from dashboard.report.ocpi import Issuer
-from dashboard.report.trial import trial_sentences, trial_tariff
+from dashboard.report.trial import trial_export, trial_sentences
 from pricing_core import InputError, Settings, fit_demand, plan_trial, read_sessions
 from pricing_core.sessions import Upload
-from pricing_core.site import Audience, Response
+from pricing_core.site import Response, Terms
 
 
 def test_every_weekday_meets_both_prices_equally_often(retail):
@@ -91,8 +91,10 @@ def banded(prices):
 
 
 def test_a_trial_moves_every_band_returns_to_them_and_is_recognised():
-    plan = plan_trial(banded([0.6] * 56), Settings(), 12, datetime.date(2027, 3, 1))
-    elements = trial_tariff(plan, Issuer(), None, Audience())[0]["elements"]
+    demand = banded([0.6] * 56)
+    plan = plan_trial(demand, Settings(), 12, datetime.date(2027, 3, 1))
+    terms = Terms.of(demand, Settings(price=plan.today), priced=True)
+    elements = trial_export(plan, terms).ocpi(Issuer())[0]["elements"]
 
     def charged(date, time):
         for element in elements:
@@ -105,7 +107,7 @@ def test_a_trial_moves_every_band_returns_to_them_and_is_recognised():
     for date, price in (*plan.schedule, (datetime.date(2027, 5, 24), plan.today)):
         rates = [charged(date.isoformat(), time) for time in ("03:00", "16:00", "22:00")]
         assert rates == pytest.approx(np.array([0.6, 0.8, 0.6]) * price / plan.today, abs=0.005)
-    assert "all of today's bands down by 15%" in trial_sentences(plan)[0]
+    assert "all of today's bands down by 15%" in trial_sentences(plan, terms)[0]
 
     record = banded([0.51 if price == plan.cheap else 0.69 for _, price in plan.schedule]).prices
     assert record.sensitivity.measured and record.sensitivity.low < 10 < record.sensitivity.high
