@@ -40,7 +40,7 @@ def _unexplained(terms: Terms) -> str:
         return "Some of the bills do not fit the tariff as it was read. Load the export again to see which."
     differing = (
         f"Today's tariff, as it was read, gives another amount for {_percent(check.dearer + check.reduced)} of the "
-        f"last {counted(check.bills, 'bill')}."
+        f"{counted(check.bills, 'recent bill')} that it was checked against."
     )
     off = check.billed_over_paid - 1
     in_all = ""
@@ -145,5 +145,5 @@ def check_sentences(terms: Terms) -> str:
         return ""
     if not check.bills:
         return "There are no bills to check this tariff against, so compare its fees with your back office's."
-    checked = f"With today's prices in it, this tariff was checked against your last {counted(check.bills, 'bill')}."
+    checked = f"With today's prices in it, this tariff was checked against {counted(check.bills, 'recent bill')}."
     return sentences(checked, _exceptions(check, terms))

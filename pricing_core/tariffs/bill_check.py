@@ -99,7 +99,9 @@ def _recent_sessions(charges: Charges, days: np.ndarray) -> pd.DataFrame:
     paying = (billed.rated | billed.small) & payers.posted
     free = billed.free & payers.members.get(FREE, False)
     on_those_days = (days & ~timeline.typed)[day] & (timeline.minutes < _LONGEST_MIN)
-    chosen = np.flatnonzero(on_those_days & (paying | free))[-_RECENT:]
+    known = np.flatnonzero(on_those_days & (paying | free))
+    longest = known[np.argsort(timeline.minutes[known])[-_AT_AN_END:]]  # only they may show an overstay fee
+    chosen = np.union1d(known[-_RECENT:], longest)
     columns = {
         "start": charges.sessions["start"].to_numpy(),
         "minutes": timeline.minutes,
@@ -238,9 +240,11 @@ def check_bills(charges: Charges, days: np.ndarray, other_fees: tuple[tuple[str,
     paid = paying["paid"].to_numpy()
     least, most = rebilling.bills(paying, time_step_s)
     billed = np.clip(paid, least, most)
-    if charges.timeline.fees_on(days):  # the export may have rounded the stay
+    if fees := charges.timeline.fees_on(days):  # the export may have rounded the stay
         least = np.minimum(least, rebilling.bills(paying, time_step_s, minutes_off=-1)[0])
         most = np.maximum(most, rebilling.bills(paying, time_step_s, minutes_off=1)[1])
+    if fees.overstay:  # a minute may decide a whole lump sum, whereas fees by the minute even out
+        billed = np.clip(paid, least, most)
     rounding = Receipts(paying["kwh"].to_numpy(), paying["minutes"].to_numpy(), paid).slack + _RATE_ROUNDING * paid
     dearer = paid > most + rounding
     reduced = paid < least - rounding
@@ -248,6 +252,8 @@ def check_bills(charges: Charges, days: np.ndarray, other_fees: tuple[tuple[str,
     recent = recent.assign(differs=True)  # as the free ones do
     recent.loc[paying.index, "differs"] = dearer | reduced
     differ_at, differ_name = _pattern(recent)
+    if dearer[np.argsort(paying["minutes"].to_numpy())[-3:]].sum() >= 2:  # an overstay fee that too few bills show
+        differ_at, differ_name = "longest", ""
     many_dearer = dearer.sum() >= _FEWEST_DIFFERING and dearer.mean() > _MOST_DEARER
     off_in_all = abs(np.sum((billed - paid)[~reduced])) > _MOST_OFF_IN_ALL * paid.sum()
     passed = not (differ_at or many_dearer or reduced.mean() > MOST_REDUCED or off_in_all)

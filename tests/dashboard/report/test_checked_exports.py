@@ -73,7 +73,7 @@ def test_todays_prices_give_todays_bills(written, wrong_exports, command, name):
     body, said = written(command, log, "--vat", "19")
     sessions = last_paid(log)
     assert ocpi.bills(body, sessions) == pytest.approx(sessions["cost"].to_numpy(), abs=0.02)
-    assert "type" not in body and "checked against your last" in said
+    assert "type" not in body and "checked against" in said
 
 
 def test_todays_prices_keep_their_form_while_others_are_tried_by_the_minute(written, wrong_exports):
@@ -150,7 +150,7 @@ def test_a_typed_price_is_written_as_unchecked(written, log_billed):
     [
         (lambda log: np.minimum(0.6 * log.kwh, 0.6 * log.kwh.quantile(0.96)), "largest|longest"),
         (lambda log: 0.6 * log.kwh + 0.02 * (log.minutes - log.minutes.quantile(0.9)).clip(0) ** 2, "longest"),
-        (lambda log: 0.6 * log.kwh + np.where(log.chance < 0.1, 1 + 40 * log.chance, 0), "(9|10|11)% of the last"),
+        (lambda log: 0.6 * log.kwh + np.where(log.chance < 0.1, 1 + 40 * log.chance, 0), "(9|10|11)% of the"),
         (lambda log: log.kwh * (0.4 + 0.4 * log.chance), "only|average"),
         (lambda log: 0.6 * log.kwh * (log["Charger"] != log["Charger"].iloc[0]), "not for|charger"),
     ],
