@@ -12,6 +12,7 @@ from dashboard.answers.sweeps import sweep_answer, sweep_grid
 from dashboard.answers.trust import own_days
 from dashboard.cli import formats
 from dashboard.cli.exporting import add_tariff_flags, issuer_of, left_out_of
+from dashboard.cli.indexing import indexed, indexed_log
 from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.simulating import point_json
 from dashboard.cli.source import add_model_flags, open_source, read_source
@@ -61,9 +62,18 @@ def _sweep(args: argparse.Namespace) -> Output:
             for name, value in label.items()
         }
 
-    data = [point_json(point) | {"settings": settings(label)} for (label, _), point in zip(grid, points, strict=True)]
+    first_unpriced = next((point.advice for point in points if point.advice and point.advice.price_assumed), None)
+    data = [
+        indexed(point_json(point), point.advice, first_unpriced) | {"settings": settings(label)}
+        for (label, _), point in zip(grid, points, strict=True)
+    ]
     warnings = dict.fromkeys([*project.warnings, *(text for point in points for text in point.warnings)])
-    return _output(args, sweep_answer(project, grid, runner.kept), {"points": data}, tuple(warnings))
+    return _output(
+        args,
+        sweep_answer(project, grid, runner.kept),
+        {"points": data, "indexed": first_unpriced is not None},
+        tuple(warnings),
+    )
 
 
 def _backtest(args: argparse.Namespace) -> Output:
@@ -71,9 +81,9 @@ def _backtest(args: argparse.Namespace) -> Output:
     answer = own_days(_runner(args), project, _sessions(args, log))
     assert answer.outcome is not None
     if args.log:
-        write_output(args.log, safe_csv(answer.outcome.result.log(), marked=False))
+        write_output(args.log, safe_csv(indexed_log(answer.outcome.result), marked=False))
     point = Point.of(answer.outcome)
-    return _output(args, answer, point_json(point), (*project.warnings, *point.warnings))
+    return _output(args, answer, indexed(point_json(point), point.advice), (*project.warnings, *point.warnings))
 
 
 def _sensitivity_json(network: Network) -> dict[str, Any]:
@@ -90,7 +100,9 @@ def _sites(args: argparse.Namespace) -> Output:
         tariffs = advised_tariffs(network)
         write_output(args.tariffs, tariffs_archive(tariffs, issuer, left_out))
         warnings += without_a_file({site: tariff.export for site, tariff in tariffs.items()}, left_out)
-    data = {"sites": network.table.to_dict("records"), "totals": network.totals().reset_index().to_dict("records")}
+    rows = [indexed(row, network.advice.get(row["site"])) for row in network.table.to_dict("records")]
+    data = {"sites": rows, "totals": network.totals().reset_index().to_dict("records")}
+    data |= {"indexed": any(row["indexed"] for row in rows)}
     data |= _sensitivity_json(network)
     return _output(args, network_answer(network), data, tuple(warnings))
 

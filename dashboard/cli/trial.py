@@ -9,6 +9,7 @@ import json
 from dashboard.cli import formats
 from dashboard.cli.asking import open_network
 from dashboard.cli.exporting import add_tariff_flags, issuer_of, left_out_of
+from dashboard.cli.indexing import indexed_calendar, indexed_plan
 from dashboard.cli.output import Output, table_text
 from dashboard.cli.source import add_model_flags, open_source
 from dashboard.cli.writing import add_output_flag, ending_of, write_output
@@ -67,9 +68,9 @@ def _across_sites(args: argparse.Namespace) -> Output:
     data = {name: getattr(trial, name) for name in ("weeks", "margin", "measurable", "left_out")}
     data |= totals.iloc[0].to_dict() if len(totals) == 1 else dict.fromkeys(totals)  # currencies do not add up
     data |= {"margin_by_speed": trial.margins, "totals": totals.reset_index().to_dict("records")}
-    schedule = calendar.reindex(columns=["site", "date", "price", "percent"]).assign(
-        speed=calendar["speed"].replace("", None)
-    )
+    schedule = indexed_calendar(calendar)[["site", "date", "price", "percent", "indexed"]]
+    schedule = schedule.assign(speed=calendar["speed"].replace("", None))
+    data |= {"indexed": schedule["indexed"].any()}
     data |= {"groups": trial.groups(), "schedule": schedule.to_dict("records"), "answer": answer}
     return Output(data, text, warnings)
 
@@ -98,10 +99,9 @@ def _trial(args: argparse.Namespace) -> Output:
         write_output(args.out, safe_csv(trial_calendar(plan, terms), marked=False))
     if ending:
         text += f"\nWrote {args.out}."
-    figures = {name: getattr(plan, name) for name in ("weeks", "margin", "cost", "expected_cost", "measurable")}
-    schedule = [{"date": date.isoformat(), "price": price} for date, price in plan.schedule]
+    figures = {name: getattr(plan, name) for name in ("weeks", "margin", "measurable")}
     warnings = (*project.warnings, *site.warnings, *notes)
-    return Output({**figures, "schedule": schedule, "answer": answer}, text, warnings)
+    return Output({**figures, **indexed_plan(plan), "answer": answer}, text, warnings)
 
 
 def _formats(args: argparse.Namespace) -> list[formats.FileKind]:
