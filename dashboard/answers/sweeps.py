@@ -89,6 +89,8 @@ def _cost_of_a_cap(points: Sequence[Point], units: Units) -> str:
     tightest, loosest = by_cap[0].advice, by_cap[-1].advice
     if not (tightest and loosest and len(points) > 1 and units.priced):
         return ""
+    tightest = tightest.at_best_prices
+    loosest = loosest.at_best_prices
     cost = loosest.options[loosest.option].over(tightest.options[tightest.option])
     amount = number(cost.mean) + spaced(units.value)
     return f"Against the loosest cap, the tightest costs {amount} a day ({interval(cost)})."

@@ -113,14 +113,12 @@ def _with_action(case: SiteCase) -> Advice:
     trial_worth = None
     if decision.trial and at_stake is not None:
         trial_worth = case.trial_worth(decision.trial.margin) * case.site.demand.days_per_year
-    with_bookings = case.comparison
+    before_step = case
     if decision.reason == FIRST_STEP:
         case = case.limited
     elif decision.reason == PART_OF_THE_WAY:
         assert case.step is not None
         case = case.step
-    if case.best == BOOKED:  # their quotes may have been held down
-        with_bookings = case.comparison
     follow_up = None
     if decision.action == "set" and decision.followed not in (NEAREST, PREVIOUS):
         follow_up = follow_up_of(case, decision.held_back)
@@ -149,6 +147,7 @@ def _with_action(case: SiteCase) -> Advice:
             -review.yearly.high / site.demand.days_per_year,
             -review.yearly.low / site.demand.days_per_year,
         )
+    changed = {key: option for key, option in before_step.options.items() if options[key] is not option}
     advice = replace(
         _figures(comparison, options, best),
         decision=replace(decision, to_post=to_post),
@@ -160,9 +159,11 @@ def _with_action(case: SiteCase) -> Advice:
         movers_for_flat=movers,
         presumed_sensitivity=presumed,
         follow_up=follow_up,
+        best_before_step=(before_step.best, changed) if decision.held_back else None,
         highest_quote=float(comparison.problem.rates[-1]) if decision.followed == BOOKED else None,
     )
-    return with_moving_bookers(advice, with_bookings)
+    # Bookings are measured beside the live prices as tuned, and only their own quotes may have been held down.
+    return with_moving_bookers(advice, comparison if best == BOOKED else before_step.comparison)
 
 
 def with_moving_bookers(advice: Advice, comparison: Comparison) -> Advice:

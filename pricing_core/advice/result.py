@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,7 @@ class Advice:
         at_stake: The most that a change could add to the objective in a year, within the range of sensitivity. None
             while the action is to ask.
         follow_up: When to look again and when to go back, where the action is to set prices that the model found.
+        best_before_step: Where the prices are held back, the best option's key, and the changed options as they were.
         highest_quote: Where bookings are to be taken, the most that one may be quoted.
         trial_worth: What the advised trial is expected to add in a year, over that range. None if none is advised.
         needs_going_rate: The options whose gain turns on a going rate that was not given. Go by their ranges.
@@ -99,6 +101,7 @@ class Advice:
     needs_vat: bool = False
     follow_up: FollowUp | None = None
     highest_quote: float | None = None
+    best_before_step: tuple[str, dict[str, Option]] | None = None
 
     @property
     def action(self) -> str:
@@ -133,6 +136,15 @@ class Advice:
     def held_back(self) -> bool:
         """Whether the prices to set stop short of the best ones. The other options keep their best prices."""
         return self.decision is not None and self.decision.held_back
+
+    @property
+    def at_best_prices(self) -> Advice:
+        """For a study of what the options could earn: their figures with no price held back to a first step."""
+        if self.best_before_step is None:
+            return self
+        best, options = self.best_before_step
+        stale: dict[str, Any] = {"decision": None, "doubt": None, "follow_up": None, "gain_ranges": {}, "accounts": {}}
+        return replace(self, option=best, options=self.options | options, best_before_step=None, **stale)
 
     @property
     def fixed_option(self) -> str:

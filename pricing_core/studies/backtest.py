@@ -75,7 +75,7 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
     }
     if not comparison.site.changed_since:
         runs[TODAY] = np.mean([recorded.billed(each) for each in replays], 0)
-    promised = advice_from(comparison, comparison.with_bookings(simulated))
+    promised = advice_from(comparison, comparison.with_bookings(simulated)).at_best_prices
     replayed = replace(
         promised,
         options=comparison.with_bookings(runs),

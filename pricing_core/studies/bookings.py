@@ -46,11 +46,12 @@ def bookings_grid(runner: TaskRunner, source: Source, settings: Settings) -> pd.
     ]
     rows = []
     for (slot, flex), point in zip(cells, runner.run(tasks), strict=True):
-        options = point.advice.options
+        advice = point.advice.at_best_prices
+        options = advice.options
         rival = max(options.keys() - {BOOKED, OWN}, key=lambda key: (options[key].value, key))
         booked = point.scores.summary().loc["mcts"]
         rows.append(
-            {"slot_minutes": slot, "flex_minutes": flex, "advice": point.advice.option, "rival": rival}
+            {"slot_minutes": slot, "flex_minutes": flex, "advice": advice.option, "rival": rival}
             | estimate_columns("over_walk_ins", options[BOOKED].percent_over(options[rival]))
             | {"yearly_gain": options[BOOKED].over(options[rival]).mean * point.advice.days_per_year}
             | {"moved_percent": 100 * booked["moved"] / max(booked["accepted"], 1e-9)}

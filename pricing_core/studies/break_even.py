@@ -44,7 +44,8 @@ def break_even(runner: TaskRunner, source: Source, settings: Settings, refinemen
     tried: dict[float, Advice] = {}
 
     def pays(growth: float) -> bool:
-        (tried[growth],) = runner.run([AdviceTask(source, _grown(settings, growth))])
+        (advice,) = runner.run([AdviceTask(source, _grown(settings, growth))])
+        tried[growth] = advice.at_best_prices
         return tried[growth].option in VARYING
 
     paying = next((growth for growth in _growths(source, settings) if pays(growth)), None)

@@ -23,7 +23,8 @@ def one_more_charger(runner: TaskRunner, source: Source, settings: Settings) -> 
     The charger's payback is its cost over what it adds, at today's price or at the advised ones.
     """
     larger = replace(settings, chargers=build_market(source, settings).chargers + 1)
-    now, more = runner.run([AdviceTask(source, settings), AdviceTask(source, larger)])
+    found = runner.run([AdviceTask(source, settings), AdviceTask(source, larger)])
+    now, more = (advice.at_best_prices for advice in found)
     today, advised = now.options[now.baseline], now.options[now.option]
     steps = {
         "charger": (more, more.baseline, today),

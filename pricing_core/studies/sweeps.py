@@ -66,7 +66,8 @@ def sweep(
 
 
 def options_by_point(labels: Sequence[Mapping[str, Any]], advice: Sequence[Advice]) -> pd.DataFrame:
-    """A row for each point and option."""
+    """A row for each point and option, at its best prices."""
+    at_best_prices = [each.at_best_prices for each in advice]
     rows = [
         {
             **label,
@@ -75,7 +76,7 @@ def options_by_point(labels: Sequence[Mapping[str, Any]], advice: Sequence[Advic
             **figures,
             **estimate_columns("value", mean_of(each.options[key].values)),
         }
-        for label, each in zip(labels, advice, strict=True)
+        for label, each in zip(labels, at_best_prices, strict=True)
         for key, figures in each.summary().to_dict("index").items()
         if key != NEAREST
     ]

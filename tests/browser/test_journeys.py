@@ -38,7 +38,7 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     press(page, "Skip to the advice")
     expect(page.get_by_role("heading", name="Advice")).to_be_visible()
     page.reload()
-    expect(headline(page)).to_contain_text("Charge by time of day", timeout=A_RUN)
+    expect(headline(page)).to_contain_text("Raise the price to 0.76", timeout=A_RUN)
     gain = page.locator(".cy-gain").inner_text()
 
     visit(page, "What-if")
@@ -80,9 +80,9 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
 def test_a_lever_moves_the_answer_and_a_click_opens_a_site(page):
     visit(page, "What-if")
     answer = page.locator(".st-key-explored .cy-headline")
-    expect(answer).to_contain_text("Charge by time of day", timeout=A_RUN)
+    expect(answer).to_contain_text("Raise the price to 0.76", timeout=A_RUN)
     page.get_by_role("slider").first.press("Home")
-    expect(answer).not_to_contain_text("Charge by time of day", timeout=A_RUN)
+    expect(answer).not_to_contain_text("Raise the price to 0.76", timeout=A_RUN)
     expect(page.get_by_text("Bookings, MCTS")).to_be_visible(timeout=A_RUN)
     visit(page, "Sites")
     expect(lead(page)).to_contain_text("3 sites", timeout=A_RUN)

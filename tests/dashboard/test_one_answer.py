@@ -31,6 +31,7 @@ SITES = st.builds(
 ENTRIES = st.fixed_dictionaries(
     {"energy_cost": st.sampled_from([0.3, 0.0, 0.1, 0.45])},
     optional={
+        "vat": st.sampled_from([0.0]),
         "price": st.sampled_from([0.72, 0.5, 1.0]),
         "price_sensitivity": st.sampled_from([4.0, 20.0]),
         "price_step": st.sampled_from([0.07, 0.05]),
@@ -123,7 +124,7 @@ def test_a_site_gets_one_action_and_one_set_of_prices_by_every_route(examples, c
 
 @few_and_many(4, 30)
 def test_no_default_export_holds_a_price_that_fails_the_gate(examples):
-    """The exported prices are tried afresh as the operator's own, on other drivers, and held to the three questions."""
+    """The exported prices are tried afresh as the operator's own, on other drivers, and held to its questions."""
 
     def check(site, past, seed, entries):
         demand = fit_demand(read_sessions(export(*two_sites(site, past, seed))).select(Filters(site="A")))
@@ -138,11 +139,12 @@ def test_no_default_export_holds_a_price_that_fails_the_gate(examples):
         if np.abs(posted - today).max() <= abs(nearest - today.mean()) + 1e-9:
             return
         assert advice.action == "set"
+        assert (entries["energy_cost"] and "vat" in entries) or posted.min() >= nearest - 1e-9
         if advice.followed == "previous":
             assert set(posted.ravel()) == {0.6}
             return
-        assert advice.options[advice.to_post].mean_price <= 1.75 * max(PASTS[past])
-        assert entries["energy_cost"] or posted.min() >= nearest - 1e-9
+        assert advice.tariff(advice.followed).max() <= 1.3 * max(PASTS[past]) + 1e-9
+        assert posted.max() <= 1.3 * max(PASTS[past]) + 1e-9
         own = advise(demand, replace(typed, own_tariff=bands_of(posted), seed=7), bookings=False)
         stand_in = own.gain_ranges.get("nearest", (0.0, 0.0))[0]
         assert own.gain_ranges["own"][0] - stand_in > -0.005 * abs(own.options["today"].value)

@@ -152,6 +152,19 @@ def test_a_run_too_large_is_refused_before_it_starts():
     assert not work.jobs
 
 
+def test_the_vat_rate_is_entered_where_the_advice_asks_for_it():
+    rows = sites.Site(40, 4, price=0.4).run(28).sessions.rename(columns={"Amount (EUR)": "Net amount (EUR)"})
+    work = Workspace.with_sample()
+    work.open_files((Upload("net.csv", rows.to_csv(index=False).encode()),))
+    work.explore().wait_for_an_answer(300)
+    app = opened(work, "advice")
+    assert "Enter the VAT rate, or 0 if there is none." in text_of(app)
+    app.number_input("advice:vat").set_value(0.0).run()
+    work.explore().wait_for_an_answer(300)
+    assert work.project.settings.vat == 0
+    assert "Enter the VAT rate, or 0" not in text_of(app.run())
+
+
 def test_the_what_if_page_opens_on_an_answer_that_follows_its_levers():
     work = Workspace.with_sample()
     work.pick_site("Village Green (synthetic)")

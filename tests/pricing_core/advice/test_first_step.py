@@ -11,6 +11,7 @@ from dashboard.words.assumptions import price_cautions
 from dashboard.words.verdict import verdict
 from pricing_core import Settings, advise, fit_demand
 from pricing_core.price_effects import Sensitivity
+from pricing_core.studies import TaskRunner, break_even
 from tests.sites import Site
 
 
@@ -71,6 +72,14 @@ def test_a_going_rate_in_cents_supports_nothing(roomy):
 
 def test_typing_the_first_step_in_does_not_unlock_the_second(roomy):
     assert highest_set(advised(roomy, energy_cost=0.4, price=0.78)) == 0.78
+
+
+def test_a_study_of_growth_sees_the_prices_that_a_first_step_holds_back(hub):
+    settings = Settings(energy_cost=0.34, policies=("flat",), days=2)
+    assert advise(hub, settings, bookings=False).option == "flat"
+    found = break_even(TaskRunner(), hub, settings)
+    assert found.growth <= 1
+    assert found.advice[1].tariff(found.advice[1].option).max() > 1.3 * 0.59
 
 
 def test_bookings_are_not_quoted_over_the_limit():

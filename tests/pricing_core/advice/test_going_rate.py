@@ -140,7 +140,7 @@ def test_a_going_rate_far_from_any_real_one_is_not_used(cheap):
 
 def test_a_site_that_sells_below_its_cost_is_told_to_rise_as_far_as_the_evidence_reaches(cheap):
     advice = advice_at(cheap, energy_cost=0.6)
-    assert advice.action == "set" and advice.options[advice.followed].mean_price == pytest.approx(1.75 * 0.3, abs=0.02)
+    assert advice.action == "set" and advice.options[advice.followed].mean_price == pytest.approx(1.3 * 0.3)
 
 
 def test_the_reach_follows_a_price_that_left_the_first_one_far_behind():
