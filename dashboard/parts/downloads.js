@@ -5,10 +5,12 @@ const STALE = '.st-key-stale, .st-key-explored-stale'
 const REFUSED_FIELD = 'input[aria-invalid="true"]' // such as a number beyond its limits, which the server never sees
 // A request that follows a typed value too closely can interrupt the server before it has read that value.
 const HEAD_START_MS = 250
+const MOST_WAITS = 20
 const STILL_PX = 5
 const NOTICE_MS = 12000
 
 let server = null // how to ask for a run, and how many refusals the page has shown
+let edit = null // of the field that has the focus: its text before, and as typed
 let pressed = null
 let waiting = []
 let replaying = false
@@ -18,7 +20,13 @@ function clickOn(target) {
   if (!button || button.disabled) return null
   const classes = [...button.closest('[class*="st-key-download-"]').classList]
   const key = classes.find(name => name.startsWith('st-key-download-')).replace('st-key-', '')
-  return { key, page: location.pathname, refusalsSeen: server.refusals }
+  return { key, page: location.pathname, refusalsSeen: server.refusals, edit: edit && { ...edit } }
+}
+
+// A redraw that was already on its way puts a field's old text back, until the server has heard of the new one.
+function isUndone(edit) {
+  if (!edit || parseFloat(edit.typed) === parseFloat(edit.before)) return false // 0.30 is shown as 0.3
+  return edit.typed !== edit.before && edit.field.value === edit.before
 }
 
 function explain(reason) {
@@ -36,21 +44,28 @@ function explain(reason) {
 function ask(click) {
   document.querySelector('.cy-not-downloaded')?.remove()
   if (document.activeElement.matches('input, textarea')) document.activeElement.blur() // which sends its value
-  setTimeout(() => {
-    if (document.querySelector(REFUSED_FIELD)) {
-      explain('Correct the field that is marked in red, and click again.')
-      return
-    }
+  setTimeout(requestRun, HEAD_START_MS, click, MOST_WAITS)
+}
+
+function requestRun(click, waitsLeft) {
+  const refused = server.refusals > click.refusalsSeen
+  if (document.querySelector(REFUSED_FIELD)) {
+    explain('Correct the field that is marked in red, and click again.')
+  } else if (isUndone(click.edit) && !refused && waitsLeft > 0) {
+    setTimeout(requestRun, HEAD_START_MS, click, waitsLeft - 1) // a request now would send the old text as a new one
+  } else {
     const asked = Date.now()
     waiting = [...waiting.filter(other => other.key !== click.key), { ...click, asked }]
     server.setStateValue('asked', asked)
-  }, HEAD_START_MS)
+  }
 }
 
 function settle(click, answer) {
   const button = document.querySelector(`.st-key-${click.key} button`)
   if (answer.refusals.length > click.refusalsSeen) {
     explain(`What you typed was refused: ${answer.refusals.at(-1)}`)
+  } else if (isUndone(click.edit)) {
+    explain('The page did not take what you typed. Check the field, and click again.')
   } else if (!button || !answer.drawn.includes(click.key)) {
     explain('After your change it is not ready. See the page for what it needs, and click again once its button is back.')
   } else if (button.closest(STALE)) {
@@ -68,6 +83,15 @@ function hear(answer) {
   for (const click of answered) {
     if (click.page === location.pathname) settle(click, answer)
   }
+}
+
+function onFocus(event) {
+  const field = event.target
+  edit = field.matches?.('input, textarea') ? { field, before: field.value, typed: field.value } : null
+}
+
+function onInput(event) {
+  if (edit?.field === event.target) edit.typed = event.target.value
 }
 
 // Pressing the button sends what was typed, and the answer may move or remove the button before it is released.
@@ -97,8 +121,11 @@ export default function ({ data, setStateValue }) {
     hear(data.answer)
     return
   }
+  if (edit && data.refusals > server.refusals) edit.typed = edit.before // its old text is back, with a reason
   server = { setStateValue, refusals: data.refusals }
   // Adding the same listener again does nothing.
+  window.addEventListener('focusin', onFocus, true)
+  window.addEventListener('input', onInput, true)
   window.addEventListener('pointerdown', onPress, true)
   window.addEventListener('pointerup', onRelease, true)
   window.addEventListener('click', onClick, true)

@@ -113,6 +113,17 @@ def test_a_trial_in_its_dialog_has_the_weeks_just_typed(page, downloads, tmp_pat
     assert downloads == ["trial.csv"] * 2
 
 
+def test_no_file_comes_if_a_redraw_has_put_the_old_text_back(page, downloads):
+    visit(page, "Report")
+    title = page.get_by_label("Title", exact=True)
+    title.fill("Typed just now")
+    # As a redraw does that was on its way: the old text comes back in place of what was typed.
+    title.evaluate("field => Object.defineProperty(field, 'value', { get: () => '', set() {} })")
+    button(page, "Save the project").click()
+    expect(page.get_by_text(NOT_DOWNLOADED)).to_contain_text("did not take")
+    assert downloads == []
+
+
 def test_a_network_trial_has_the_weeks_just_typed(page):
     visit(page, "Sites")
     expect(button(page, "Plan a trial across the sites")).to_be_visible(timeout=A_RUN)
