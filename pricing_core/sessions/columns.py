@@ -35,7 +35,7 @@ from pricing_core.sessions.vocabulary import meanings, words
 from pricing_core.workers import Workers
 
 NAMES = ["site", "charger", "connector", "charger_type"]
-_CENTS = {"cents", "cent", "ct", "pence", "p", "ore", "minor", "centimes", "centimos", "centavos", "groszy"}
+CENTS = {"cents", "cent", "ct", "pence", "p", "ore", "minor", "centimes", "centimos", "centavos", "groszy"}
 
 
 def _same(text: str, rows: int) -> pd.Categorical:
@@ -68,7 +68,7 @@ def _money(file: Reading, role: str, frame: pd.DataFrame) -> np.ndarray:
     if np.sum(values < 0) > 0.9 * np.sum(np.abs(values) > 0):  # a statement of account, on which payments are debits
         values = 0 - values
     values = file.with_fees(file.intervals.totals(values)) if role == "cost" else file.intervals.first(values)
-    if _CENTS & set(words(name)):
+    if CENTS & set(words(name)):
         return values / 100
     currencies = set(frame["currency"].cat.categories) - {""}
     if role == "cost" and currencies <= {"USD"} and _may_be_thousands(file, name):  # pesos have a dollar sign too

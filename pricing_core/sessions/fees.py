@@ -79,10 +79,11 @@ def add_fee_rows(rows: pd.DataFrame, stays: pd.DataFrame, why: np.ndarray) -> li
     cost = rows["cost"].to_numpy(copy=True)
     is_credit = (cost < 0) | rows["credit"].to_numpy()
     without_energy = ~(rows["energy_kwh"] > 0).to_numpy()
-    is_line = ~is_credit & ((rows["fee_line"] != "").to_numpy() | ((cost > 0) & without_energy))
+    named = (rows["fee_line"] != "").to_numpy()
+    is_line = ~is_credit & (named | ((cost > 0) & without_energy))
     if not is_line[stays.index].any():
         return []
-    pairs = same_stay(stays[is_line[stays.index]], stays[(~is_line & ~is_credit)[stays.index]])
+    pairs = same_stay(stays[is_line[stays.index]], stays[(~named & ~is_credit)[stays.index]])
     pairs["name"] = rows["fee_line"].take(pairs["row_x"]).to_numpy(str)
     pairs["fee"] = np.nan_to_num(cost[pairs["row_x"]])
     # Without a name, a row with another end is an earlier version of the bill.

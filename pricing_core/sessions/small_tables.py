@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.errors import InputError
-from pricing_core.sessions.columns import _CENTS
+from pricing_core.sessions.columns import CENTS
 from pricing_core.sessions.files import Upload, read_tables
 from pricing_core.sessions.formats.archive import ZIP
 from pricing_core.sessions.formats.table import PART, Table
@@ -64,7 +64,7 @@ class SmallTable:
         amounts = self.numbers(name)
         if "mwh" in units:
             amounts = amounts / _KWH_IN_A_MWH
-        if units & _CENTS:
+        if units & CENTS:
             amounts = amounts / _CENTS_IN_A_UNIT
         return amounts.round(10)
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pricing_core.notices import Notice
+from pricing_core.notices import Notice, OfSites
 from pricing_core.sessions.calendar_words import ZONE_LABELS
 from pricing_core.sessions.options import ReadOptions, zone_names
 from pricing_core.sessions.quantities import labels
+
+_STRAY = 0.05  # the share of a site's rows that may name another zone by mistake
 
 
 def _zone_called(label: str) -> str:
@@ -34,6 +36,22 @@ def _for_rows(rows: pd.DataFrame, by_site: dict[str, str]) -> pd.Categorical:
     return pd.Categorical(pd.array([by_site.get(site, "") for site in sites.categories], "str"))[sites.codes]
 
 
+def _in_several_zones(rows: pd.DataFrame, own: dict[str, str]) -> list[str]:
+    if len(set(rows["zone"].cat.categories) - {"", "UTC"}) < 2:
+        return []
+    said: list[str] = []
+    for site, zones in rows["zone"][~rows["zone"].isin(["", "UTC"])].groupby(rows["site"], observed=True):
+        if site in own and (zones != own[site]).mean() > _STRAY:
+            text = (
+                f"{site or 'The file'} has sessions in several time zones, and {own[site]} is used for all of them. "
+                "It may be more than one site, so check the column for the site."
+            )
+            doubt = OfSites(text, "--column site=NAME")
+            doubt.sites = frozenset([site])
+            said.append(doubt)
+    return said
+
+
 def settle_zones(rows: pd.DataFrame, options: ReadOptions) -> list[str]:
     """Give all the rows of a site its zone, and move their starts to its clock. Returns what to say.
 
@@ -49,6 +67,7 @@ def settle_zones(rows: pd.DataFrame, options: ReadOptions) -> list[str]:
     own = {site: zone for site, zone in named.items() if zone not in ("", "UTC")}  # UTC is a file's clock
     if options.timezone and len(set(named.values())) == 1:
         own = {}
+    said = _in_several_zones(rows, own)
     rows["zone"] = _for_rows(rows, dict.fromkeys(named, options.timezone or "") | own)
 
     for zone in set(rows["zone"].cat.categories) - {""}:
@@ -58,12 +77,12 @@ def settle_zones(rows: pd.DataFrame, options: ReadOptions) -> list[str]:
         rows.loc[moved, "start"] = in_utc.dt.tz_convert(zone).dt.tz_localize(None)
 
     if not options.timezone or set(own.values()) <= {options.timezone}:
-        return []
+        return said
     text = (
         f"The file gives its sites different time zones, so {options.timezone} is used only for sites that have none. "
         "To use it for all of them, choose no column for the time zone."
     )
-    return [Notice(text, "--column zone=")]
+    return [*said, Notice(text, "--column zone=")]
 
 
 def zone_of(rows: pd.DataFrame, kept: np.ndarray) -> tuple[str | None, bool]:

@@ -100,6 +100,12 @@ def test_a_word_for_a_fee_in_another_column_takes_no_energy_away():
     assert_true_to(read(BASE | reused), "energy", "cost")
 
 
+def test_a_fee_is_added_to_a_session_that_took_no_energy():
+    rows = bill_lines()
+    rows.loc[0, "kWh"] = 0
+    assert paid(read(rows)) == (T.paid + 1.75 + IDLE).tolist()
+
+
 def test_a_fee_in_two_files_is_added_once():
     upload = Upload("export", csv(bill_lines()))
     assert paid(read_sessions([upload, upload])) == (T.paid + 1.75 + IDLE).tolist()

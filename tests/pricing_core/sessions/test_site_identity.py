@@ -1,13 +1,18 @@
 """Each site keeps its own clock, and two sites with one name stay two."""
 
 import json
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard.parts.opening import open_uploads
+from dashboard.state.workspace import Workspace
 from pricing_core import Filters, ReadOptions, read_sessions
+from pricing_core.project import NO_FLAGS, site_inputs
 from pricing_core.sessions import Upload
+from pricing_core.studies.site_fits import NetworkSites
 from tests.pricing_core.sessions.exports import BASE, T, assert_true_to, csv, doubts, read
 
 AT_THE_MILL = T.site == "Mill Lane"
@@ -67,6 +72,25 @@ def test_a_site_without_a_zone_does_not_borrow_one():
     assert log.select(Filters(site="Ferry Road")).needs_timezone
     assert "no known time zone for Ferry Road" in " ".join(log.warnings)
     assert_both_local(read(columns, timezone="America/Los_Angeles"))
+
+
+def test_one_site_in_two_zones_is_doubted():
+    assert "several time zones" in doubts(read(BASE | in_utc() | {"Site": "Everywhere", "Time zone": ZONES}))
+
+
+def test_every_route_fits_the_same_demand_as_from_local_times():
+    bills = {"Cost": (T.kwh * np.where(T.start.dt.hour >= 16, 0.75, 0.5)).round(2)}
+    upload = Upload("export", csv(BASE | bills | in_utc() | {"Time zone": ZONES}))
+    local = read(BASE | bills)
+    work = Workspace.with_sample()
+    open_uploads(work, (upload,))
+    project = work.project
+    network = NetworkSites(project, read_sessions(upload), NO_FLAGS)
+    for site in local.sites():
+        expected = site_inputs(project, local.select(Filters(site=site))).fit()
+        work.refit(filters=Filters(site=site))
+        for demand in (network.fit(site).demand, work.project.demand):
+            np.testing.assert_equal(asdict(demand), asdict(expected))
 
 
 def test_a_stay_across_a_clock_change_follows_its_own_zone():
