@@ -13,6 +13,7 @@ from dashboard.words.follow_up import follow_up_sentence, limit_sentence
 from dashboard.words.names import option_words
 from dashboard.words.options import (
     bookings_sentence,
+    flexibility,
     footing,
     others_sentence,
     pays_sentence,
@@ -174,6 +175,9 @@ def _grounds(advice: Advice) -> str:
         return "The price limits forbid today's price. This is the nearest that they allow."
     if reason == "unsuited":
         return f"No change is advised here, since {advice.decision.unsuited}."
+    if reason == "first step" and advice.followed == BOOKED:
+        assumed = f"These figures hold if {flexibility(advice)}."
+        return sentences(limit_sentence(advice), pays_sentence(advice), assumed)
     if reason == "first step":
         return f"{limit_sentence(advice)} {pays_sentence(advice)}"
     if reason == "part of the way":

@@ -83,6 +83,8 @@ def test_the_exported_tariffs_charge_the_advised_prices_at_every_hour(cli, tmp_p
         "20",
         "--energy-cost",
         "0.27",
+        "--going-rate",
+        "1.2",  # which supports every band and live price
         "--out",
         project := tmp_path / "hub.json",
     )

@@ -52,17 +52,17 @@ def test_set_gives_the_price_and_a_years_profit_with_its_signed_range(rise):
     advice, words = rise
     rate = advice.tariff("flat").max()
     assert (advice.action, advice.objective) == ("set", "profit")
-    assert words.headline == f"Raise the price to {rate:.2f} EUR per kWh."
+    assert words.headline == f"Raise the price to {rate:.2f} EUR per kWh, as a first step."
     assert re.fullmatch(
-        r"\+[\d,]+ EUR of profit a year \(\+[\d,]+ to \+[\d,]+ over the measured range .*\)\.", words.gain
+        r"\+[\d,]+ EUR of profit a year \(\+[\d,]+ to \+[\d,]+ over the measured range .*\)\. Profit is .*", words.gain
     )
     gain = YEAR * (advice.options["flat"].value - advice.options["today"].value)
     assert amounts(words.gain) == pytest.approx([gain, YEAR * advice.doubt.low, YEAR * advice.doubt.high], rel=0.006)
     until = advice.doubt.pays_until
-    assert words.sentences[0] == f"It pays as long as 10% dearer loses fewer than {until:g}% of drivers (measured: 8%)."
+    assert words.sentences[0].endswith(f"as long as 10% dearer loses fewer than {until:g}% of drivers (measured: 8%).")
     assert (until > 10, words.sentences[-1]) == (True, "Next step: set these prices.")
     assert prices_table(advice).iloc[0].tolist() == ["Standard", f"{rate:.2f}", "all day"]
-    assert "beyond the evidence" in cautions_of(advice)
+    assert "beyond the evidence" not in cautions_of(advice)
     assert words.key_figures[0] == ("Mean price", f"{rate:.2f} EUR/kWh", "0.49 today")
 
 
@@ -76,7 +76,7 @@ def test_the_tariff_and_the_chart_follow_set(rise):
 
 def test_a_cut_is_set_only_with_a_known_cost(retail):
     sensitive = measured(retail, 26, 28, 30)
-    advice, words = told(sensitive, energy_cost=0.02)
+    advice, words = told(sensitive, energy_cost=0.02, vat=0)
     assert words.headline.startswith("Lower the price to 0.4")
     assert f"loses more than {advice.doubt.pays_from:g}% of drivers" in words.sentences[0]
     advice, words = told(sensitive)
@@ -89,8 +89,8 @@ def test_a_cut_is_set_only_with_a_known_cost(retail):
 
 
 def test_where_no_further_trial_can_tell_a_safe_part_of_the_rise_is_set(village):
-    advice, words = told(measured(village, 2, 5, 8), energy_cost=0.15)
-    best = advise(measured(village, 5, 5, 5), Settings(energy_cost=0.15), bookings=False)
+    advice, words = told(measured(village, 2, 5, 8), energy_cost=0.15, going_rate=1.0)
+    best = advise(measured(village, 5, 5, 5), Settings(energy_cost=0.15, going_rate=1.0), bookings=False)
     assert (advice.action, advice.doubt.low >= 0) == ("set", True)
     assert 0.55 < advice.tariff("flat").max() < best.tariff("flat").max()
     assert advice.yearly_gain().mean > 0.7 * best.yearly_gain().mean
@@ -98,7 +98,7 @@ def test_where_no_further_trial_can_tell_a_safe_part_of_the_rise_is_set(village)
 
 
 def test_a_named_objective_owns_up_to_the_profit_that_it_costs(retail):
-    advice, words = told(measured(retail, 26, 28, 30), energy_cost=0.4, objective="revenue")
+    advice, words = told(measured(retail, 26, 28, 30), energy_cost=0.4, vat=0, objective="revenue")
     loss = advice.accounts["today"].profit - advice.accounts[advice.option].profit
     assert "of revenue a year" in words.gain
     assert amounts(re.search(r"would lower profit by \S+", cautions_of(advice))[0]) == pytest.approx([loss], rel=0.006)
@@ -219,10 +219,13 @@ def test_an_average_price_and_a_misfit_to_the_bills_are_cautioned(trial):
 
 
 def test_a_tariff_by_time_of_day_fits_on_a_sign(hub):
-    advice, words = told(hub, energy_cost=0.31)
+    advice, words = told(hub, energy_cost=0.31, going_rate=0.9)
     by_hour = advice.tariff("time-of-day")[..., 0]
     prices = np.unique(by_hour)
-    assert words.headline == f"Charge by time of day, from {prices[0]:.2f} to {prices[-1]:.2f} EUR per kWh."
+    assert (
+        words.headline
+        == f"Charge by time of day, from {prices[0]:.2f} to {prices[-1]:.2f} EUR per kWh, as a first step."
+    )
     assert prices_table(advice)["Price"].tolist() == ["Off-peak", "Standard", "Peak"]
     assert (prices[1:] / prices[:-1]).min() > 1.04
     for day in by_hour:
@@ -252,7 +255,7 @@ def test_an_assumed_sensitivity_vat_and_a_loss_that_may_be_mended_are_each_said(
 
 
 def test_a_measurement_is_not_trusted_far_beyond_the_prices_that_were_tried(retail):
-    advice, words = told(measured(retail, 2, 2.5, 3), energy_cost=0.3)
+    advice, words = told(measured(retail, 2, 2.5, 3), energy_cost=0.3, going_rate=2.0)
     assert advice.action == "set" and 0.75 < advice.options[advice.followed].mean_price <= 1.75 * 0.49
     assert words.headline.startswith(("Raise", "Charge", "Post"))
 

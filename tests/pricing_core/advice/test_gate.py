@@ -81,7 +81,7 @@ def test_a_typed_price_brings_no_further_price_within_reach(retail):
 
 
 def test_the_fixed_tariff_in_place_of_live_prices_is_checked_too(hub):
-    advice = advised(measured(hub, 6, 9, 15), demand_scale=1.5, margin_percent=1.0)
+    advice = advised(measured(hub, 6, 9, 15), demand_scale=1.5, margin_percent=1.0, going_rate=1.2)
     tariff = Tariff.advised(advice)
     assert (advice.followed, tariff.kind in ("flat", "time-of-day")) == ("live", True)
     assert "At worst it adds" in tariff.remarks
@@ -98,8 +98,8 @@ def test_a_tariff_that_is_asked_for_comes_with_the_worst_that_it_could_do(retail
 def test_under_go_back_the_gain_is_that_of_going_back(cli, tmp_path):
     site = Site(150, 12, sensitivity=25)
     rows = rows_of("A", site, 168, prices=[0.6] * 84 + [0.8] * 84), rows_of("B", replace(site, willing=100), 168, 1)
-    flags = [saved(tmp_path, export(*rows)), "--site", "A", "--energy-cost", 0.05, "--days", 2, "--policies", "flat"]
-    found = cli("simulate", *flags)
+    flags = [saved(tmp_path, export(*rows)), "--site", "A", "--energy-cost", 0.05, "--vat", 0]
+    found = cli("simulate", *flags, "--days", 2, "--policies", "flat")
     advice, review = found["advice"], cli("review", *flags)["review"]
     assert advice["followed"] == "previous"
     assert advice["yearly_gain"] == pytest.approx(found["options"]["previous"]["yearly_gain"])
@@ -122,7 +122,7 @@ def test_a_trials_bands_are_not_written_in_utc(cli, tmp_path):
 def test_an_assumed_sensitivity_is_not_trusted_far_beyond_the_log_either(retail):
     advice = advised(retail, energy_cost=0.8)
     assert advice.action == "set"
-    assert 0.8 < max(exported(advice)) <= 1.75 * 0.49
+    assert exported(advice) == {0.63}  # the last round price within 1.3 × 0.49
 
 
 def test_the_rules_are_the_rows_of_the_manuals_table():

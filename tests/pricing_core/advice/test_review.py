@@ -27,7 +27,7 @@ from pricing_core.statistics import Estimate
 DAY = np.arange(140)
 RISE, STEADY = np.where(DAY < 70, 0.6, 0.75), np.full(140, 0.6)
 SINCE = FIRST_DAY.date() + datetime.timedelta(days=70)
-COSTS = Settings(energy_cost=(0.1,))
+COSTS = Settings(energy_cost=(0.1,), vat=0)
 
 
 def made(prices=RISE, seed=0, name="Here", **traits):
@@ -101,7 +101,7 @@ def test_a_change_that_lost_is_undone_wherever_advice_is_given():
 @pytest.mark.slow
 def test_the_report_the_tariff_and_the_list_of_sites_go_back_too(cli, tmp_path):
     (path := tmp_path / "export.csv").write_text(export(made(sensitivity=30, drivers=50)))
-    flags = ("--energy-cost", 0.1, "--days", 10, "--effort", "quick")
+    flags = ("--energy-cost", 0.1, "--vat", 0, "--days", 10, "--effort", "quick")
     advice = cli("report", path, *flags, "--out", tmp_path / "report.html")["advice"]
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert (advice["action"], advice["followed"]) == ("set", "previous")
@@ -117,7 +117,7 @@ def test_the_report_the_tariff_and_the_list_of_sites_go_back_too(cli, tmp_path):
 
 def test_a_change_that_paid_is_not_undone_on_an_assumed_sensitivity():
     demand = fitted(made(sensitivity=1))
-    wrong = Settings(energy_cost=(0.05,), price_sensitivity=40)
+    wrong = Settings(energy_cost=(0.05,), vat=0, price_sensitivity=40)
     unreviewed, advice = (advise(each, wrong, bookings=False) for each in (replace(demand, last_change=None), demand))
     assert unreviewed.action == "set" and unreviewed.tariff(unreviewed.option).max() < 0.65
     assert advice.review.verdict == "paid" and advice.action != "set"
