@@ -119,6 +119,8 @@ class Units:
         market = source if isinstance(source, Advice) else source.market
         demand = getattr(market, "demand", None)
         not_entered = Money(source.settings).not_entered if demand else ()
+        if getattr(getattr(market, "site", market), "needs_vat", False):  # net amounts hold no VAT to take out
+            not_entered = tuple(name for name in not_entered if name != "vat")
         priced = not getattr(getattr(market, "site", market), "price_assumed", False)
         return cls(market.currency, market.unit, source.settings.objective, utc_mark(demand), priced, not_entered)
 

@@ -116,7 +116,7 @@ def test_the_report_the_tariff_and_the_list_of_sites_go_back_too(cli, tmp_path):
 
 
 def test_a_change_that_paid_is_not_undone_on_an_assumed_sensitivity():
-    demand = fitted(made(sensitivity=1))
+    demand = fitted(made(sensitivity=1), made(STEADY, 1, "There"))
     wrong = Settings(energy_cost=(0.05,), vat=0, price_sensitivity=40)
     unreviewed, advice = (advise(each, wrong, bookings=False) for each in (replace(demand, last_change=None), demand))
     assert unreviewed.action == "set" and unreviewed.tariff(unreviewed.option).max() < 0.65

@@ -48,6 +48,7 @@ def test_net_amounts_with_no_rate_are_answered_with_a_question(net, gross):
     assert words.headline == "Enter the VAT rate, or 0 if there is none."
     assert "0.40 per kWh before VAT" in words.sentences[0]
     assert advice.warnings[0].flag == "--vat"
+    assert "before VAT" not in accounts_sentence(advice)
 
 
 def test_a_net_price_is_not_compared_with_the_going_rate(net):
