@@ -26,7 +26,9 @@ def control(
 ) -> Any:
     """A widget that always shows `value`. If `change` refuses a new one, the error is shown and the old one returns."""
     key = options.pop("key", label)
-    st.session_state[key] = value
+    # Assigning sends the value to the browser, where it would undo what has been typed since this run began.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
     return widget(label, key=key, on_change=lambda: work.attempt(lambda: change(st.session_state[key])), **options)
 
 

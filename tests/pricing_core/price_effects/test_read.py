@@ -10,7 +10,7 @@ from benchmarks.priced_sites import FIRST_DAY, Site, log_of, prices_of
 from benchmarks.sensitivity import DAY, RISE, SCENES, STEADY, outcomes
 from pricing_core import Filters, InputError, read_sessions
 from pricing_core.price_effects import Contrast, PriceRecord, Sensitivity, Willingness
-from pricing_core.tariffs import dated_prices
+from pricing_core.tariffs import BillCheck, dated_prices
 from tests.conftest import REAL_FILES, skip_unless
 
 
@@ -142,7 +142,7 @@ def test_typed_prices_stand_in_for_amounts(rise):
     record, billed = prices_of(log_of(*blank), price_history=typed), prices_of(log_of(*rise))
     assert record.sensitivity.measured and "taken to have stayed" in record.sensitivity.basis
     assert record == replace(
-        billed, tariff=None, sensitivity=replace(billed.sensitivity, basis=record.sensitivity.basis)
+        billed, tariff=None, check=BillCheck(), sensitivity=replace(billed.sensitivity, basis=record.sensitivity.basis)
     )
     # Where the others' price cannot be seen and rose too, no effect shows, and that is not taken for a measurement.
     also = sessions_of(RISE, "B", drivers=100).assign(cost=np.nan)
