@@ -9,7 +9,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.answers.common import TOPICS
-from dashboard.parts.controls import by_name, control
+from dashboard.parts.controls import by_name, control, panel
 from dashboard.parts.display import download, notes, say, show_answer
 from dashboard.parts.export import show_export
 from dashboard.parts.frame import page_title
@@ -54,7 +54,7 @@ def show(work: Workspace) -> None:
         )
     if not content:
         return
-    with st.expander("Export the tariff"):
+    with panel(work, "Export the tariff"):
         show_export(work, work.fresh(SIMULATION))
     with st.container(border=True):
         notes(filter(None, [content.mark]))

@@ -7,6 +7,7 @@ from itertools import cycle
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import LEAD_SHAPE, POLICY, choice_name
@@ -27,7 +28,8 @@ def control(
     """A widget that always shows `value`. If `change` refuses a new one, the error is shown and the old one returns."""
     key = options.pop("key", label)
     # Assigning sends the value to the browser, where it would undo what has been typed since this run began.
-    if key not in st.session_state or st.session_state[key] != value:
+    # A list of options needs it all the same, since the browser knows the chosen one by a label that may have changed.
+    if "options" in options or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     return widget(label, key=key, on_change=lambda: work.attempt(lambda: change(st.session_state[key])), **options)
 
@@ -44,6 +46,15 @@ def choice(work: Workspace, widget: Callable[..., Any], label: str, default: Any
     if not allowed or ("max_value" in options and value is not None and value > options["max_value"]):
         value = default
     return control(work, widget, label, value, lambda new: work.view.update({key: new}), key=key, **options)
+
+
+def panel(work: Workspace, label: str, expanded: bool = False, **options: Any) -> DeltaGenerator:
+    """An expander that stays as the operator left it, even if the page is drawn without it for a while."""
+    key = options.pop("key", f"panel:{label}")
+    is_open = work.view.get(key, expanded)
+    return st.expander(
+        label, is_open, key=key, on_change=lambda: work.view.update({key: st.session_state[key]}), **options
+    )
 
 
 def setting(work: Workspace, name: str, shown: Settings | None = None, **options: Any) -> None:

@@ -27,7 +27,7 @@ def tariff_downloads(work: Workspace, export: Export, name: str, with_table: boo
     has_a_table = with_table and not export.in_the_way(left_out, as_ocpi=False)
     if has_a_table and not export.moments:
         show_table(export.table(left_out))
-    issuer = ask_issuer(work, with_vat=True)
+    issuer = ask_issuer(work)
     body = None
     remarks = export.notes(left_out, as_ocpi=False)
     if issuer and not export.in_the_way(left_out, as_ocpi=True):
@@ -40,7 +40,8 @@ def tariff_downloads(work: Workspace, export: Export, name: str, with_table: boo
             download("Price table (CSV)", safe_csv(export.table(left_out)), f"{name}.csv", key=f"{name}:csv")
         if body:
             download("OCPI 2.2.1 tariff", json.dumps(body, indent=2), f"{name}.json", key=f"{name}:json")
-    say(" ".join(remarks), "quiet")
+    if has_a_table or body:
+        say(" ".join(remarks), "quiet")
 
 
 def show_export(work: Workspace, outcome: Outcome) -> None:

@@ -11,13 +11,14 @@ import streamlit as st
 
 from dashboard.answers.common import Answer
 from dashboard.charts.network import SITE
-from dashboard.parts.display import download, download_table, show_answer, show_chart
+from dashboard.parts.display import download, download_table, notes, show_answer, show_chart
 from dashboard.parts.frame import go_to
 from dashboard.parts.network_trial import show_network_trial
 from dashboard.parts.tariff_check import ask_issuer, show_gaps_of_sites
 from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import advised_tariffs, tariffs_archive
 from dashboard.state.workspace import Workspace
+from dashboard.words.wording import counted
 from pricing_core import Filters
 from pricing_core.studies import Network
 
@@ -46,6 +47,10 @@ def _all_tariffs(work: Workspace, network: Network) -> Issuer | None:
     issuer = ask_issuer(work)
     tariffs = advised_tariffs(network)
     left_out = show_gaps_of_sites(work, {site: tariff.export for site, tariff in tariffs.items()}, "tariffs")
+    without_vat = sum(tariff.export.terms.vat_percent is None for tariff in tariffs.values())
+    if without_vat:
+        sites = counted(without_vat, "site")
+        notes([f"No VAT rate has been entered for {sites}, so the tariff there says that no VAT applies."])
     if issuer:
         download("All the tariffs", partial(tariffs_archive, tariffs, issuer, left_out), "tariffs.zip")
     return issuer

@@ -21,16 +21,15 @@ _ISSUER = {
 }
 
 
-def ask_issuer(work: Workspace, with_vat: bool = False) -> Issuer | None:
+def ask_issuer(work: Workspace) -> Issuer | None:
     """None while what was typed cannot be used."""
     columns = st.columns(len(_ISSUER) + 1)
     typed = [
         choice(work, column.text_input, label, "", key=f"tariff:{label}", help=text)
         for column, (label, text) in zip(columns, _ISSUER.items(), strict=False)
     ]
-    if with_vat:
-        with columns[-1]:
-            setting(work, "vat", key="tariff:vat")
+    with columns[-1]:
+        setting(work, "vat", key="tariff:vat", placeholder="not entered")
     try:
         return Issuer(*(text.strip() for text in typed))
     except InputError as error:

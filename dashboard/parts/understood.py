@@ -41,6 +41,10 @@ def _price(log: SessionLog, demand: Demand) -> Understood:
     when = "on average" if demand.prices and demand.prices.only_an_average else "at present"
     if demand.prices and (tariff := demand.prices.tariff) and tariff.fees and tariff.per_kwh:
         rate, when = tariff.per_kwh, "before fees"
+    elif demand.prices and demand.prices.check.tiers:
+        when = "on average over the chargers"
+    if log.amounts == "net":
+        when += ", without VAT"
     source = f", from {log.mapping['cost']}" if (log.sessions["cost"] > 0).any() else ""
     return Understood("Price per kWh", f"{price(rate)} {log.currency or ''}", when + source, "tariff")
 

@@ -18,13 +18,12 @@ from dashboard.report.trial import (
     bands_in_utc,
     day_words,
     exactness,
-    percent_of,
-    states_prices,
     trial_calendar,
     trial_export,
     what_follows,
 )
 from dashboard.words.printing import safe_csv
+from dashboard.words.trial_prices import percent_words, states_prices
 from dashboard.words.wording import counted, listed, number, price, rough, spaced
 from pricing_core.site import Gap
 from pricing_core.studies import NetworkTrial
@@ -110,9 +109,7 @@ def network_weeks_table(trial: NetworkTrial) -> pd.DataFrame:
             dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
             tried = max(rates, key=lambda rate: abs(rate - plan.today))
             day = f"{dates[0].day} {dates[0]:%b %Y}" if trial.weeks > 52 else f"{dates[0].day} {dates[0]:%b}"
-            weeks[day] = (
-                price(tried) if states_prices(plan, each.terms) else f"{number(percent_of(plan, tried), 0, True)}%"
-            )
+            weeks[day] = price(tried) if states_prices(plan, each.terms) else percent_words(plan, tried)
         group = {"Group": str(groups.get(each.site, ""))} if groups else {}
         today = {"Today": price(plan.today) if plan.priced else "not known"} if trial.priced else {}
         rows.append({"Site": name, **group, **today, **weeks})

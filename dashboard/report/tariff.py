@@ -14,11 +14,11 @@ import pandas as pd
 from dashboard.report.checked import Export
 from dashboard.report.ocpi import Issuer, file_name
 from dashboard.report.price_table import Moment
-from dashboard.words.fees import fees_words
+from dashboard.words.fees import fees_words, form_sentence, terms_of
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.options import unsure_gain
 from dashboard.words.printing import safe_csv
-from dashboard.words.wording import Units, price, sentences
+from dashboard.words.wording import Units, sentences
 from pricing_core import Advice, InputError
 from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY
 from pricing_core.site import Gap, Terms, gross_factor
@@ -70,10 +70,7 @@ def _fees_remark(terms: Terms, unit: str) -> str:
         return f"The fees stay as they are: {fees_words(terms.fees)}." if terms.fees else ""
     if unit != "kWh":
         return "These prices take the place of all that an ordinary session pays today."
-    return (
-        f"You charge {fees_words(terms.fees)}, which comes to {price(round(terms.fees_come_to, 2))} per kWh. "
-        "The tariff keeps that form, and moves by the same percent as the price per kWh."
-    )
+    return form_sentence(terms, unit)
 
 
 def live_export(terms: Terms, prices: np.ndarray, unit: str) -> Export:
@@ -116,7 +113,7 @@ class Tariff:
             raise InputError("A tariff is for a real site. Use a session file, or a project that was made from one.")
         key = kind or advice.to_post
         prices = advice.tariff(key)
-        terms = Terms.of(advice.demand, advice.settings, priced=not advice.price_assumed)
+        terms = terms_of(advice)
         fees = _fees_remark(terms, "kWh" if key == TODAY else advice.unit)
         if key == PREVIOUS and advice.review:
             terms = terms.as_before(advice.review.change.old, gross_factor(advice.demand, advice.settings))

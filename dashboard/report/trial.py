@@ -5,15 +5,22 @@ from __future__ import annotations
 import datetime
 from itertools import groupby
 
-import numpy as np
 import pandas as pd
 
 from dashboard.report.checked import Export
+from dashboard.words.trial_prices import (
+    band_prices,
+    percent_of,
+    percent_words,
+    rates_by_hour,
+    states_prices,
+    turns_words,
+)
 from dashboard.words.wording import number, per, price, rough, spaced
 from pricing_core import Demand, TrialPlan
 from pricing_core.notices import Notice
 from pricing_core.site import Terms, bands_of
-from pricing_core.tariffs import WEEK_HOURS, DatedList
+from pricing_core.tariffs import DatedList
 
 NO_PRICE = (
     "Today's price is not known, so the calendar gives each day's change in percent. "
@@ -35,10 +42,6 @@ def shows_prices(demand: Demand | None) -> bool:
     return bool(demand and demand.evidence.billed_per_day)
 
 
-def percent_of(plan: TrialPlan, rate: float) -> int:
-    return round(100 * (rate / plan.today - 1))
-
-
 def day_words(date: datetime.date) -> str:
     return f"{date.day} {date:%B %Y}"
 
@@ -49,37 +52,16 @@ def exactness(margin: float, measurable: bool) -> str:
     return f"That measures the share of drivers lost at 10% dearer to within about {margin:.1f} points."
 
 
-def states_prices(plan: TrialPlan, terms: Terms) -> bool:
-    """Whether the plan's prices can be posted as they are. If not, the trial is given in percent."""
-    only_stands_in = plan.unit == "kWh" and terms.fees_come_to is not None
-    is_in_doubt = terms.vat_needed or not terms.check.passed
-    return plan.priced and not (only_stands_in or is_in_doubt or terms.check.tiers)
-
-
 def trial_sentences(plan: TrialPlan, terms: Terms) -> list[str]:
     """What to do, how exact the answer will be, and what it may cost."""
-    turns = f"charge {price(plan.cheap)} in some weeks and {price(plan.dear)}{spaced(plan.currency)} per {plan.unit}"
-    if plan.by_clock or not states_prices(plan, terms):
-        moved = "all of today's bands" if plan.by_clock else "your prices"
-        down, up = -percent_of(plan, plan.cheap), percent_of(plan, plan.dear)
-        turns = f"move {moved} down by {down}% in some weeks and up by {up}%"
-    what = f"For {plan.weeks} weeks from {day_words(plan.schedule[0][0])}, {turns} in the others, in a random order."
+    what = (
+        f"For {plan.weeks} weeks from {day_words(plan.schedule[0][0])}, {turns_words(plan, terms)}, in a random order."
+    )
     if not plan.priced:
         return [what, exactness(plan.margin, plan.measurable), NO_PRICE]
     cost = f"It may cost up to {number(rough(plan.cost), 0)}{spaced(plan.currency)} of {plan.cost_of} in all."
     free = f"It should cost no {plan.cost_of}."
     return [what, exactness(plan.margin, plan.measurable), cost if plan.cost >= 0.5 else free]
-
-
-def _by_hour(plan: TrialPlan, rate: float) -> np.ndarray:
-    """[weekday or weekend, hour]: the tariff that a price of the schedule stands for."""
-    if not plan.by_clock:
-        return np.full(WEEK_HOURS, rate)
-    return np.reshape(plan.by_clock[{plan.cheap: 0, plan.dear: 1}.get(rate, 2)], WEEK_HOURS)
-
-
-def _rates_words(plan: TrialPlan, rate: float) -> str:
-    return " / ".join(map(price, np.unique(_by_hour(plan, rate))))
 
 
 def bands_in_utc(plan: TrialPlan, terms: Terms) -> list[str]:
@@ -92,7 +74,7 @@ def bands_in_utc(plan: TrialPlan, terms: Terms) -> list[str]:
 def trial_calendar(plan: TrialPlan, terms: Terms) -> pd.DataFrame:
     """A row for each day."""
     dates, prices = zip(*plan.schedule, strict=True)
-    bands = {rate: " ".join(map(str, bands_of(_by_hour(plan, rate)))) for rate in set(prices)}
+    bands = {rate: " ".join(map(str, bands_of(rates_by_hour(plan, rate)))) for rate in set(prices)}
     calendar = pd.DataFrame(
         {
             "date": [date.isoformat() for date in dates],
@@ -113,11 +95,13 @@ def trial_weeks(plan: TrialPlan, terms: Terms) -> pd.DataFrame:
         dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
         rate = next(rate for rate in (*rates, plan.today) if rate != plan.today or set(rates) == {plan.today})
         days = " on the days fitted" * (len(set(rates)) > 1)
-        rows.append(
-            (dates[0].isoformat(), f"{number(percent_of(plan, rate), 0, True)}%{days}", _rates_words(plan, rate))
-        )
-    table = pd.DataFrame(rows, columns=["Week from", "Change", f"Price ({per(plan.currency, plan.unit)})"])
-    return table if states_prices(plan, terms) else table[["Week from", "Change"]]
+        row = {"Week from": dates[0].isoformat(), "Change": f"{percent_words(plan, rate)}{days}"}
+        if states_prices(plan, terms) and plan.by_clock:
+            row |= band_prices(plan, rate)
+        elif states_prices(plan, terms):
+            row[f"Price ({per(plan.currency, plan.unit)})"] = price(rate)
+        rows.append(row)
+    return pd.DataFrame(rows)
 
 
 def trial_export(plan: TrialPlan, terms: Terms) -> Export:
@@ -125,12 +109,12 @@ def trial_export(plan: TrialPlan, terms: Terms) -> Export:
     if terms.today is None:
         return Export(terms, {})
     if plan.unit == "kWh":
-        usual = terms.price_list(_by_hour(plan, plan.today))
+        usual = terms.price_list(rates_by_hour(plan, plan.today))
     else:
         usual = terms.price_list(terms.today)
     dated = []
     for rate, spell in groupby(plan.schedule, lambda day: day[1]):
         dates = [date for date, _ in spell]
         if rate != plan.today or plan.today in (plan.cheap, plan.dear):
-            dated.append(DatedList(dates[0], dates[-1], terms.price_list(_by_hour(plan, rate), plan.unit)))
+            dated.append(DatedList(dates[0], dates[-1], terms.price_list(rates_by_hour(plan, rate), plan.unit)))
     return Export(terms, {"trial": usual}, tuple(dated))

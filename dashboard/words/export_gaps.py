@@ -88,7 +88,7 @@ def gap_sentences(gap: Gap, terms: Terms) -> str:
         case Gap.PRICE:
             return "Today's price is not known, or charging is free, so there is no tariff to write. Enter the price."
         case Gap.VAT:
-            return "The export's amounts are without VAT, and a tariff must state it. Enter the VAT rate, or 0."
+            return "The amounts in your file are without VAT, and a tariff must state it. Enter the VAT rate, or 0."
         case Gap.UNIT:
             return (
                 "The price that you entered is in another unit or currency than the bills, so their fees would not "
@@ -127,15 +127,15 @@ def left_out_sentences(gap: Gap, terms: Terms) -> str:
 def _exceptions(check: BillCheck, terms: Terms) -> str:
     exceptions = []
     if check.reduced >= 0.01:
-        exceptions.append(f"{_percent(check.reduced)} of them were lower, with no pattern to it")
+        exceptions.append(f"{_percent(check.reduced)} of the bills were lower for no reason that the export shows")
     if check.dearer >= 0.01:
-        exceptions.append(f"{_percent(check.dearer)} of them were higher")
+        exceptions.append(f"{_percent(check.dearer)} of the bills were higher")
     free = sum(group.share for group in terms.outsiders if group.rate == 0)
     if free >= 0.01 and not terms.ad_hoc_only:
         exceptions.append(f"{_percent(free)} of the energy was given free")
     if not exceptions:
         return ""
-    return f"The tariff does not hold the exceptions: {listed(exceptions)}."
+    return f"There were exceptions, which the tariff leaves out: {listed(exceptions)}."
 
 
 def check_sentences(terms: Terms) -> str:
@@ -145,5 +145,6 @@ def check_sentences(terms: Terms) -> str:
         return ""
     if not check.bills:
         return "There are no bills to check this tariff against, so compare its fees with your back office's."
-    checked = f"With today's prices in it, this tariff was checked against {counted(check.bills, 'recent bill')}."
+    bills = counted(check.bills, "recent bill")
+    checked = f"With today's prices in it, this tariff was checked against {bills}, and gives what drivers paid."
     return sentences(checked, _exceptions(check, terms))

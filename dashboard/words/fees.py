@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dashboard.words.wording import listed, price, rough, sentences
-from pricing_core import Fees
+from pricing_core import Advice, Fees
 from pricing_core.price_effects import TariffParts
-from pricing_core.site import Site
+from pricing_core.site import Site, Terms
 
 FEE_LABEL = {
     "per_session": "For each session",
@@ -46,6 +46,37 @@ def fees_words(fees: Fees) -> str:
     return listed(list(filter(None, parts))) if fees else "no fees"
 
 
+def terms_of(advice: Advice) -> Terms:
+    assert advice.demand is not None
+    return Terms.of(advice.demand, advice.settings, priced=not advice.price_assumed)
+
+
+def tiers_sentence(terms: Terms) -> str:
+    """Empty unless some chargers have another rate than the one that is shown."""
+    if terms.today is None:
+        return ""
+    others = []
+    for tier in terms.check.tiers:
+        if tier.share != 1:
+            rate = rough(tier.share * float(terms.today.mean()))
+            others.append(f"{price(rate)} per kWh at {listed(list(tier.chargers))}")
+    if not others:
+        return ""
+    return f"Some chargers have a rate of their own, which is today {listed(others)}."
+
+
+def form_sentence(terms: Terms, unit: str) -> str:
+    """Where a price per kWh does not describe the whole tariff: what it stands for."""
+    if tiers := tiers_sentence(terms):
+        return f"{tiers} It moves by the same percent as the prices shown here."
+    if terms.fees_come_to is None or unit != "kWh":
+        return ""
+    return (
+        f"You charge {fees_words(terms.fees)}, which comes to {price(round(terms.fees_come_to, 2))} per kWh. "
+        "The tariff keeps that form, and moves by the same percent as the price per kWh."
+    )
+
+
 def exceptions_words(tariff: TariffParts) -> str:
     """The bills that today's tariff does not give."""
     lines = [f"The group {kind} pays {fees_words(fees)} instead." for kind, fees in tariff.other_fees]
@@ -74,4 +105,5 @@ def tariff_sentence(site: Site) -> str:
         rate = f"in bands from {lowest} to {highest}, which come to {rate}"
     elif record.only_an_average:
         rate = f"an average of {rate}"
-    return sentences(f"Today's tariff is {rate}, with {fees_words(tariff.fees)}.", doubt)
+    tiers = tiers_sentence(Terms.of(site.fitted, site.settings, priced=True))
+    return sentences(f"Today's tariff is {rate}, with {fees_words(tariff.fees)}.", tiers, doubt)

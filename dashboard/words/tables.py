@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dashboard.words.fees import terms_of
 from dashboard.words.names import OPTION, POLICY
 from dashboard.words.settings import SETTING, setting_label
+from dashboard.words.trial_prices import trial_prices_table
 from dashboard.words.wording import Units, bracketed, clock, per, price, rough
 from pricing_core import Advice, Demand, Result
 from pricing_core.booked import SiteMarket
@@ -169,8 +171,7 @@ def prices_table(advice: Advice) -> pd.DataFrame | None:
     if not advice.demand or advice.action == "ask":
         return None
     if advice.decision and (trial := advice.decision.trial):
-        names = ["Lower, in the trial", "Today", "Higher, in the trial"]
-        return pd.DataFrame({"Price": names, units.per_rate: [*map(price, (trial.cheap, trial.today, trial.dear))]})
+        return trial_prices_table(trial, terms_of(advice))
     if option.prices is None:
         return pd.DataFrame({"Price": ["A booking, on average"], units.per_rate: [price(round(option.mean_price, 2))]})
     if advice.followed == "live":

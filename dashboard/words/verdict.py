@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
 from dashboard.words.drivers import movers_sentence
-from dashboard.words.fees import fees_words
+from dashboard.words.fees import fees_words, form_sentence, terms_of
 from dashboard.words.follow_up import follow_up_sentence, limit_sentence
 from dashboard.words.names import option_words
 from dashboard.words.options import (
@@ -22,6 +22,7 @@ from dashboard.words.options import (
     unsure_gain,
 )
 from dashboard.words.review import change_words, yearly_range
+from dashboard.words.trial_prices import turns_words
 from dashboard.words.wording import Units, drivers_a_day, interval, number, price, rough, sentences
 from pricing_core import Advice, Option
 from pricing_core.advice import BOOKED, LONGEST_TRIAL_WEEKS, LOST, NEAREST, PREVIOUS, TODAY
@@ -227,7 +228,7 @@ def _presumption(advice: Advice) -> str:
 
 
 def next_step(advice: Advice) -> str:
-    trial, units = advice.decision and advice.decision.trial, Units.of(advice)
+    trial = advice.decision and advice.decision.trial
     if advice.needs_vat:
         step = "enter the VAT rate"
     elif _reason(advice) == "cost unknown" and advice.settings.vat is None:
@@ -237,7 +238,7 @@ def next_step(advice: Advice) -> str:
     elif trial and trial.sites > 1:
         step = "plan the one trial for all your sites"
     elif trial:
-        step = f"take turns at {price(trial.cheap)} and {price(trial.dear)} {units.per_rate}, then load the export"
+        step = f"{turns_words(trial, terms_of(advice))}, then load the export"
     elif advice.action == "set":
         step = "choose a booking system" if advice.followed == BOOKED else "set these prices"
     else:
@@ -272,6 +273,7 @@ def verdict(advice: Advice | None) -> Verdict:
     if advice.decision:
         grounds = [
             _grounds(advice),
+            form_sentence(terms_of(advice), advice.unit) if advice.action != "ask" else "",
             follow_up_sentence(advice),
             _stand_in(advice),
             movers_sentence(advice),

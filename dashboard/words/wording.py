@@ -102,7 +102,7 @@ def not_entered_sentence(names: Collection[str]) -> str:
     if not missing:
         return ""
     verb = "has" if missing == ["VAT"] else "have"
-    return f"Profit is before {listed(missing)}, which {verb} not been entered."
+    return f"Profit does not yet allow for {listed(missing)}, which {verb} not been entered."
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from pricing_core.advice.accounts import YearAccounts
 from pricing_core.advice.comparison import SiteComparison, queue_flexibility
 from pricing_core.advice.days import by_hour, walk_in_day
 from pricing_core.advice.decide import advice_from, advise, can_advise, comparison_for, decided, only_dynamic
-from pricing_core.advice.gain_range import gains_in_range, least_booked_gain
+from pricing_core.advice.gain_range import gains_in_range
 from pricing_core.advice.gate import objection_to
 from pricing_core.advice.going_back import reviewed
 from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, PREVIOUS, TODAY, Option

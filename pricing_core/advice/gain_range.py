@@ -10,10 +10,8 @@ import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.options import BOOKED, TODAY, Option
-from pricing_core.booked import Result, SiteMarket, replay
 from pricing_core.price_effects import SENSITIVITY_LIMITS
 from pricing_core.site import AS_ASSUMED, FAR_BELOW, StressScenario
-from pricing_core.workers import Workers
 
 
 @dataclass(frozen=True)
@@ -121,16 +119,3 @@ def gain_range_of(comparison: SiteComparison, key: str, in_range: np.ndarray) ->
         pays_from=ends[0] and today(ends[0]),
         from_assumption_alone=alone,
     )
-
-
-def least_booked_gain(result: Result, policy: str) -> float | None:
-    """A booked policy's least gain a day within the range, over bookings at today's price. None without those."""
-    problem, workers = result.problem, Workers()
-    if not isinstance(problem.market, SiteMarket) or "current" not in result.policies:
-        return None
-    sensitivity, gains = problem.market.site.sensitivity, [result.scores.gain(policy, "current").mean]
-    for value in (sensitivity.low, sensitivity.high):
-        days = [problem.draw_day(day.number, scenario=StressScenario(sensitivity=value)) for day in result.days]
-        own, today = (replay(result, name, days, workers).scores.values(name).mean() for name in (policy, "current"))
-        gains.append(float(own - today))
-    return min(gains)

@@ -47,3 +47,23 @@ def test_from_the_upload_to_the_gantt_chart_the_advice_and_a_checked_tariff(page
     assert tariff["party_id"] == "HEC" and "type" not in tariff
     by_card = read_sessions(HAWAII).sessions.query("payment == 'CREDITCARD' and cost > 0").tail(200)
     assert ocpi.bills(tariff, by_card).sum() == pytest.approx(by_card["cost"].sum(), rel=0.005)
+
+
+def test_a_second_upload_changes_no_reading_option_by_itself(page):
+    """The browser knows a chosen option by its label, which holds what was guessed from the file."""
+    skip_unless(HAWAII.exists(), "the export is not in ../shared/price-changes")
+    upload(page, HAWAII)
+    upload(page, SHARED / "wrong-exports" / "tiers.csv")
+    type_in(page, "Energy cost (per kWh)", "0.3")
+    expect(page.get_by_text("Today's tariff is 0.79 per kWh")).to_be_visible()
+    expect(page.get_by_text("Your work is unchanged")).to_have_count(0)
+
+
+def test_the_export_stays_open_while_the_vat_rate_is_taken_in(page):
+    skip_unless(HAWAII.exists(), "the export is not in ../shared/price-changes")
+    upload(page, SHARED / "wrong-exports" / "net-amounts.csv")
+    visit(page, "Report")
+    page.get_by_text("Export the tariff").click(timeout=A_RUN)
+    settle(page)
+    type_in(page, "VAT (%)", "19")
+    expect(page.get_by_role("button", name="OCPI 2.2.1 tariff")).to_be_visible(timeout=A_RUN)

@@ -179,7 +179,8 @@ def both_sides_of_vat(rows, percent):
 def test_net_and_gross_exports_give_the_same_advice(examples):
     def check(site, past, seed, entries):
         fits = both_sides_of_vat(two_sites(site, past, seed), (19, 20, 25)[seed % 3])
-        gross, net = (advise(demand, changed(Settings(), **entries), bookings=False) for demand in fits)
+        settings = changed(Settings(), **(entries | {"vat": None}))  # both exports give the rate
+        gross, net = (advise(demand, settings, bookings=False) for demand in fits)
         assert [demand.amounts for demand in fits] == ["gross", "net"]
         assert (net.action, net.followed, net.settings.price) == (gross.action, gross.followed, gross.settings.price)
         prices = [each.options[each.followed].mean_price for each in (net, gross)]

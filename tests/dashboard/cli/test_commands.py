@@ -121,7 +121,7 @@ def test_the_headline_and_the_export_name_one_price(cli, tmp_path, flags):
 
 def test_prices_by_the_minute_are_exported_by_the_hour(cli, tmp_path):
     flags = [FIXTURES / "project_v1.json", "--kind", "time-of-day"]
-    flags += ["--tariff", "minute", "--vat", "20", "--demand-scale", "3"]
+    flags += ["--tariff", "minute", "--vat", "20", "--demand-scale", "3", "--price-sensitivity", "25"]
     tariff = cli("tariff", *flags, "--out", tmp_path / "tariff.csv")["tariff"]
     table = pd.read_csv(tmp_path / "tariff.csv")[["Starts", "Ends", "Price (EUR/minute)"]]
     assert len(table) > 1

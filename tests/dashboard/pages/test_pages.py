@@ -185,14 +185,15 @@ def test_an_own_tariffs_download_says_when_bills_do_not_fit_its_fees():
     work = Workspace.with_sample()
     work.open_files((Upload("site.csv", table.to_csv(index=False).encode()),))
     work.view["Your question"] = "Price"
-    assert "1.00 a session. About 10% of the bills do not fit" in shown(simulated(work), "whatif")
+    text = shown(simulated(work), "whatif")
+    assert "1.00 a session" in text and "gives another amount for 10% of the" in text
 
 
 def test_an_own_tariff_starts_from_todays_can_be_saved_and_disturbs_no_result():
     work = simulated(Workspace.with_sample())
     work.view["Your question"] = "Price"
     app = opened(work, "whatif")
-    assert "That is the same as " in text_of(app)
+    assert work.project.settings.own_tariff == (Band(0, 24, 0.76),)  # as advised
     assert "Your tariff brings the same as today's price." in html.unescape(text_of(click(app, "Start from today")))
     app.text_input("scenario").set_value("Mine").run()
     click(app, "Save as a scenario")

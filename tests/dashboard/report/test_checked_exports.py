@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pricing_core import read_sessions
+from dashboard.words.tables import prices_table
+from dashboard.words.verdict import verdict
+from pricing_core import advise, fit_demand, read_sessions
 from tests import ocpi, sites
 from tests.conftest import FIXTURES, SHARED, skip_unless
 
@@ -242,3 +244,25 @@ def test_a_trial_of_a_fee_is_measured_and_leaves_the_usual_fee(cli, written, log
     fit = cli("fit", log := log_billed(amounts, days=98))
     assert (fit["tariff"][fee], fit["tariff"]["per_kwh"], fit["price_sensitivity"]["measured"]) == (usual, 0, True)
     assert ocpi.bill(written(["trial"], log)[0], "2026-01-05", 1, 10) == pytest.approx(usual)
+
+
+@pytest.mark.parametrize(
+    ("name", "said"), [("tiers.csv", "today 0.59 per kWh at"), ("by-the-minute.csv", "You charge 0.45 a minute")]
+)
+def test_a_trial_is_advised_in_percent_where_no_one_rate_is_the_tariff(wrong_exports, name, said):
+    advice = advise(fit_demand(read_sessions(wrong_exports / name)), bookings=False)
+    words = verdict(advice).sentences
+    assert advice.action == "trial" and said in " ".join(words)
+    assert re.fullmatch(r"Next step: move your prices down by 1\d% in some weeks and up by 1\d% .*", words[-1])
+    assert list(prices_table(advice)) == ["Price", "Change from today"]
+
+
+def test_a_trial_at_a_site_with_bands_gives_each_bands_prices_under_its_hours():
+    path = SHARED / "price-changes" / "hawaii_rapid.csv"
+    skip_unless(path.exists(), "the export is not in ../shared/price-changes")
+    advice = advise(fit_demand(read_sessions(path)), bookings=False)
+    assert prices_table(advice).to_numpy().tolist() == [
+        ["09:00 to 17:00", "0.41", "0.49", "0.56"],
+        ["17:00 to 22:00", "0.48", "0.57", "0.66"],
+        ["22:00 to 09:00", "0.46", "0.54", "0.62"],
+    ]

@@ -133,8 +133,7 @@ def test_the_tariff_waits_for_the_trial(trial):
     assert re.search(
         r"over today. At worst it could lose \S+ EUR a year. A price trial should come first.$", asked.remarks
     )
-    table = asked.table().sort_values("Price (EUR/kWh)")
-    assert table["Name"].iloc[[0, -1]].tolist() == ["Off-peak", "Peak"]
+    assert set(asked.export.table()["Price (EUR/kWh)"]) == set(advice.tariff("time-of-day").ravel())
 
 
 def test_keep_says_which_reason_and_what_is_at_stake(retail, village, lone_village):

@@ -48,7 +48,7 @@ def test_net_amounts_with_no_rate_are_answered_with_a_question(net, gross):
     assert words.headline == "Enter the VAT rate, or 0 if there is none."
     assert "0.40 per kWh before VAT" in words.sentences[0]
     assert advice.warnings[0].flag == "--vat"
-    assert "before VAT" not in accounts_sentence(advice)
+    assert "allow for VAT" not in accounts_sentence(advice)
 
 
 def test_a_net_price_is_not_compared_with_the_going_rate(net):
@@ -86,9 +86,9 @@ def test_going_back_to_a_lower_price_is_a_cut(cli, tmp_path):
 @pytest.mark.parametrize(
     ("entered", "note"),
     [
-        ({}, "Profit is before VAT and fixed costs, which have not been entered."),
-        ({"vat": 0}, "Profit is before fixed costs, which have not been entered."),
-        ({"fixed_cost": 100}, "Profit is before VAT, which has not been entered."),
+        ({}, "Profit does not yet allow for VAT and fixed costs, which have not been entered."),
+        ({"vat": 0}, "Profit does not yet allow for fixed costs, which have not been entered."),
+        ({"fixed_cost": 100}, "Profit does not yet allow for VAT, which has not been entered."),
         ({"vat": 19, "fixed_cost": 100}, None),
     ],
 )
@@ -100,7 +100,7 @@ def test_beside_a_profit_stands_what_has_not_been_entered(retail, entered, note)
 
 def test_sites_says_what_its_profits_leave_out(cli):
     found = cli("sites", "sample", "--energy-cost", 0.3, "--fixed-cost", 100)
-    assert "Profit is before VAT, which has not been entered." in found["answer"]
+    assert "Profit does not yet allow for VAT, which has not been entered." in found["answer"]
 
 
 def test_sites_asks_for_the_rate_and_not_for_a_price(cli, tmp_path, net_history):
