@@ -54,7 +54,8 @@ def test_set_gives_the_price_and_a_years_profit_with_its_signed_range(rise):
     assert (advice.action, advice.objective) == ("set", "profit")
     assert words.headline == f"Raise the price to {rate:.2f} EUR per kWh, as a first step."
     assert re.fullmatch(
-        r"\+[\d,]+ EUR of profit a year \(\+[\d,]+ to \+[\d,]+ over the measured range .*\)\. Profit is .*", words.gain
+        r"\+[\d,]+ EUR of profit a year \(\+[\d,]+ to \+[\d,]+ over the measured range .*\)\. Profit does not yet allow .*",
+        words.gain,
     )
     gain = YEAR * (advice.options["flat"].value - advice.options["today"].value)
     assert amounts(words.gain) == pytest.approx([gain, YEAR * advice.doubt.low, YEAR * advice.doubt.high], rel=0.006)
