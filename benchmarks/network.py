@@ -1,6 +1,6 @@
-"""The time of `sites`, against an earlier release. `python -m benchmarks.network [OLD_COMMAND ...]`
+"""The time of `sites`. `python -m benchmarks.network`
 
-OLD_COMMAND is that release's `chargeyield`, installed apart. The sites are synthetic, and each run is a whole command.
+The sites are synthetic, and each run is a whole command.
 """
 
 from __future__ import annotations
@@ -38,7 +38,7 @@ def _timed(command: list[str]) -> tuple[float, float, float]:
     return time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def main(*old: str) -> None:
+def main() -> None:
     network = ordinary_sites(100, 182)
     cases = {
         "To compile": (ordinary_sites(3, 60, 10, 60), []),
@@ -51,13 +51,10 @@ def main(*old: str) -> None:
         for name, (table, flags) in cases.items():
             table.to_csv(path := Path(folder) / "network.csv", index=False, date_format="%Y-%m-%d %H:%M:%S")
             arguments = ["sites", str(path), "--json", *flags]
-            now = _timed([sys.executable, "-m", "dashboard", *arguments])
-            line = "{:.1f} s, {:.1f} s of processor time, {:,.0f} MB".format(*now)
-            if old:
-                before = _timed([*old, *arguments])
-                line += f"; {before[0] / now[0]:.1f} times quicker, and {before[1] / now[1]:.1f} in processor time"
-            print(f"{name}: {line}", flush=True)
+            seconds, processor_seconds, megabytes = _timed([sys.executable, "-m", "dashboard", *arguments])
+            figures = f"{seconds:.1f} s, {processor_seconds:.1f} s of processor time, {megabytes:,.0f} MB"
+            print(f"{name}: {figures}", flush=True)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -25,7 +25,7 @@ Scene = Callable[[Rng], list[Site]]  # the site, then its controls
 
 
 def trial(by_day: bool = False, days: int = DAYS, **changes: object) -> Scene:
-    """A week at each price in every fortnight, or days in a random order, as release 1.1 planned them."""
+    """A week at each price in every fortnight, or days in a random order."""
 
     def scene(rng: Rng) -> list[Site]:
         prices = rng.permuted(np.tile([0.51, 0.69], (days // 14, 1)), axis=1).ravel().repeat(7)

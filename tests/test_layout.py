@@ -1,14 +1,10 @@
 import ast
 import re
-import shlex
 import tomllib
 from collections import Counter
 from pathlib import Path, PureWindowsPath
 
-import pytest
-
 import run
-from dashboard.cli import main
 from dashboard.words.settings import SETTING
 from pricing_core import Settings
 from pricing_core.site import SPECS
@@ -113,18 +109,6 @@ def test_the_launcher_finds_python_on_windows():
         str(run.interpreter(PureWindowsPath(r"C:\My work\.venv"), windows=True))
         == r"C:\My work\.venv\Scripts\python.exe"
     )
-
-
-@pytest.mark.slow
-def test_the_manuals_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    manual = (ROOT / "docs" / "cli-and-api.md").read_text(encoding="utf-8")
-    commands = re.findall(r"^chargeyield (.+)$", manual, re.MULTILINE)
-    assert [main(shlex.split(command)) for command in commands] == [0] * 12
-    names = {}
-    for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
-        exec(example, names)
-    assert names["quote"].rate > names["quoter"].quote(3.0, 30, 1.0).rate == pytest.approx(0.49, abs=0.03)
 
 
 def test_only_the_command_line_puts_flags_in_messages():

@@ -104,7 +104,9 @@ def drivers(advice: Advice) -> Chart:
 
 
 def gain_curve(advice: Advice) -> Chart:
-    found, curve, units = advice.sensitivity, advice.doubt, Units.of(advice)
+    found = advice.sensitivity
+    curve = advice.gain_by_sensitivity
+    units = Units.of(advice)
     assert found is not None and curve is not None
     table = pd.DataFrame({"x": curve.sensitivities, "gain": np.array(curve.gains) * advice.days_per_year})
     x = alt.X("x:Q", title="Drivers lost if 10% dearer (%)", scale=alt.Scale(zero=False, padding=25, nice=False))

@@ -33,6 +33,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="chargeyield",
         description="From an EV charging export to a pricing decision. With no command, opens the dashboard.",
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"chargeyield {__version__}")
     parser.add_argument(
@@ -42,15 +43,35 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     named = next((word for word in words if word in COMMANDS), None)
     for name, (module, summary) in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary)
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            usage="%(prog)s SOURCE [SOURCE ...] [flags]",
+            allow_abbrev=False,  # or a flag that only another command takes could pass for the start of one of these
+        )
         if name == named:
             getattr(import_module(f"{__name__}.{module}"), f"define_{name}")(command)
     return parser
 
 
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = _parser(words)
+    args, unknown = parser.parse_known_args(words)
+    flags = [word.partition("=")[0] for word in unknown if word.startswith("--")]
+    if args.command and flags:
+        raise InputError(
+            f"{args.command} does not take {', '.join(flags)}. "
+            f"For the flags that it takes, run: chargeyield {args.command} --help"
+        )
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    return args
+
+
 def _run(words: Sequence[str]) -> int:
-    args = _parser(words).parse_args(words)
     try:
+        args = _parse(words)
         if not args.command:
             from dashboard.launch import open_dashboard
 

@@ -5,10 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from dashboard.words.verdict import verdict
-from pricing_core import Advice, Option
+from pricing_core import Advice
 from pricing_core.advice import BOOKED, NEAREST, PREVIOUS, TODAY
 from pricing_core.site import Money
 
@@ -22,7 +20,9 @@ def advice_json(advice: Advice) -> dict[str, Any]:
     if rigid := advice.if_nobody_moves:
         options[BOOKED]["yearly_gain_if_nobody_moves"] = rigid.over(advice.options[TODAY]).mean * advice.days_per_year
     words = verdict(advice)
-    span = None if advice.followed in (PREVIOUS, NEAREST) and advice.action == "set" else advice.doubt
+    span = advice.gain_by_sensitivity
+    if advice.action == "set" and advice.followed in (PREVIOUS, NEAREST):
+        span = None  # it is about the best option, and other prices are to be set
     trial = advice.decision and advice.decision.trial
     reason = advice.decision and advice.decision.reason
     follow_up = advice.follow_up
@@ -40,7 +40,6 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "pays_from_sensitivity": span and span.pays_from,
         "yearly_gain": advice.yearly_gain().mean,
         "yearly_gain_range": advice.yearly_gain_range() or [0.0, 0.0],
-        "trial_first": advice.trial_first,
         "trial_weeks": trial and trial.weeks,
         "reason": reason,
         "beyond_evidence": reason == "beyond the evidence",
@@ -57,8 +56,3 @@ def advice_json(advice: Advice) -> dict[str, Any]:
     assert advice.sensitivity is not None
     sensitivity = asdict(advice.sensitivity)
     return {"options": options, "accounts": accounts, "advice": decision, "price_sensitivity": sensitivity, **money}
-
-
-def flat_json(option: Option) -> dict[str, float]:
-    assert option.prices is not None
-    return {"rate": float(np.median(option.prices)), "value": option.value, "served": option.served}

@@ -12,10 +12,12 @@ from dashboard.answers.sweeps import sweep_answer, sweep_grid
 from dashboard.answers.trust import own_days
 from dashboard.cli import formats
 from dashboard.cli.exporting import add_tariff_flags, issuer_of, left_out_of
+from dashboard.cli.flags import add_model_flags
 from dashboard.cli.indexing import indexed, indexed_log
 from dashboard.cli.output import Output, report_progress, table_text
+from dashboard.cli.reading import ANY_SOURCE, EXPORTS
 from dashboard.cli.simulating import point_json
-from dashboard.cli.source import add_model_flags, open_source, read_source
+from dashboard.cli.source import open_source, read_source
 from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.report.checked import without_a_file
 from dashboard.report.tariff import advised_tariffs, tariffs_archive
@@ -114,20 +116,20 @@ def _add_table_flags(parser: argparse.ArgumentParser, table: formats.FileKind, c
 
 
 def define_sweep(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _sweep)
+    add_model_flags(parser, _sweep, ANY_SOURCE)
     text = "a setting and its values; once or twice"
     parser.add_argument("--vary", action="append", required=True, metavar="NAME=V1,V2,...", help=text)
     _add_table_flags(parser, formats.OPTIONS_TABLE)
 
 
 def define_backtest(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _backtest, "FILE")
+    add_model_flags(parser, _backtest, EXPORTS)
     add_output_flag(parser, "--log", [formats.LOG], "LOG.csv", "write a row for each policy and request")
     _add_table_flags(parser, formats.OPTIONS_TABLE, cluster=False)
 
 
 def define_sites(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _sites, "FILE")
+    add_model_flags(parser, _sites, EXPORTS)
     add_output_flag(parser, "--tariffs", [formats.TARIFFS_ARCHIVE], "TARIFFS.zip", "write every site's tariff")
     add_tariff_flags(parser)
     _add_table_flags(parser, formats.SITES_TABLE)

@@ -9,9 +9,11 @@ from dataclasses import replace
 
 from dashboard.answers.common import report_questions
 from dashboard.cli import formats
+from dashboard.cli.flags import ALL_SETTINGS, add_model_flags
 from dashboard.cli.output import Output, report_progress, table_text
+from dashboard.cli.reading import ANY_SOURCE, EXPORTS_OR_PROJECT
 from dashboard.cli.simulating import outcome_output
-from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, ending_of, write_output
 from dashboard.report import FORMATS
 from dashboard.report.content import compute, report_content
@@ -90,11 +92,11 @@ def add_tariff_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def define_report(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _report)
+    add_model_flags(parser, _report, ANY_SOURCE, ALL_SETTINGS)
     text = "a .zip holds each chart as PNG and SVG"
     add_output_flag(parser, "--out", formats.REPORTS, "NAME.pdf|.html|.xlsx|.zip", text, required=True)
     for name in ("title", "organisation", "notes"):
-        parser.add_argument(f"--{name}", metavar="TEXT")
+        parser.add_argument(f"--{name}", metavar="TEXT", help=f"the report's {name}")
     parser.add_argument(
         "--what-if",
         action="append",
@@ -105,7 +107,7 @@ def define_report(parser: argparse.ArgumentParser) -> None:
 
 
 def define_tariff(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _tariff)
+    add_model_flags(parser, _tariff, EXPORTS_OR_PROJECT)
     text = "an OCPI 2.2.1 Tariff, or a price table"
     add_output_flag(
         parser, "--out", [formats.OCPI_TARIFF, formats.PRICE_TABLE], "TARIFF.json|.csv", text, required=True

@@ -8,9 +8,11 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from dashboard.cli import formats
+from dashboard.cli.flags import ALL_SETTINGS, add_model_flags
 from dashboard.cli.output import Output, table_text
+from dashboard.cli.reading import EXPORTS_OR_PROJECT
 from dashboard.cli.saving import save_project
-from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag
 from dashboard.words.demand import failed_sentence, fault_sentence, growth_words, silent_chargers
 from dashboard.words.drivers import contract_sentence, group_table
@@ -92,5 +94,5 @@ def _fit(args: argparse.Namespace) -> Output:
 
 
 def define_fit(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _fit, "FILE")
+    add_model_flags(parser, _fit, EXPORTS_OR_PROJECT, ALL_SETTINGS, threads=False)  # --out saves every setting
     add_output_flag(parser, "--out", [formats.PROJECT], "PROJECT.json", "save the fit and the settings as a project")

@@ -13,7 +13,7 @@ from pricing_core.advice import TODAY
 from pricing_core.tariffs import TODAY_INDEX
 
 # The keys of the JSON that hold amounts. An interval's ends, NAME_low and NAME_high, follow from NAME.
-_PRICES = ("prices", "rate", "mean_rate", "mean_price")
+_PRICES = ("prices", "mean_rate", "mean_price")
 _OBJECTIVE_A_DAY = ("value", "gain", "policy_expects")
 _OBJECTIVE_A_YEAR = ("yearly_gain", "yearly_gain_range", "yearly_gain_if_nobody_moves", "range")
 _LESS_REAL_COSTS = ("margin",)  # which cannot be taken from an index

@@ -19,6 +19,11 @@ from pricing_core.sessions import OPTION_CHOICES, ROLES, SPEED_CHOICES
 
 Run = Callable[[argparse.Namespace], Output]
 
+# What a command can take as its first argument.
+EXPORTS = "session files, or the word sample"
+EXPORTS_OR_PROJECT = "session files, the word sample, or a project file"
+ANY_SOURCE = "session files, the word sample, a project file, or the word published"
+
 
 def _pair(text: str) -> tuple[str, str]:
     if "=" not in text:
@@ -27,13 +32,15 @@ def _pair(text: str) -> tuple[str, str]:
     return name.strip(), value
 
 
-def add_reading_flags(parser: argparse.ArgumentParser, run: Run, source: str = "FILE") -> None:
+def add_file_flags(parser: argparse.ArgumentParser, run: Run, sources: str) -> None:
     parser.set_defaults(run=run)
-    others = ", a project file, or the word published" if source == "SOURCE" else ""
-    parser.add_argument("files", nargs="+", metavar=source, help=f"session files, the word sample{others}")
+    parser.add_argument("files", nargs="+", metavar="SOURCE", help=sources)
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of a table")
-    group = parser.add_argument_group("filters")
-    group.add_argument("--site", metavar="NAME", help="one site; part of its name is enough")
+    parser.add_argument("--site", metavar="NAME", help="one site; part of its name is enough")
+
+
+def add_filter_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("choosing sessions")
     group.add_argument(
         "--charger-type",
         dest="charger_types",
@@ -48,6 +55,9 @@ def add_reading_flags(parser: argparse.ArgumentParser, run: Run, source: str = "
     group.add_argument("--from", dest="first_day", metavar="DATE", help="the first day, as YYYY-MM-DD")
     group.add_argument("--until", dest="last_day", metavar="DATE", help="the last day, inclusive")
     group.add_argument("--timezone", metavar="ZONE", help="the site's time zone, such as Europe/London")
+
+
+def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("overriding the reader's guesses")
     group.add_argument(
         "--column", dest="columns", action="append", type=_pair, metavar="ROLE=NAME", help=f"roles: {', '.join(ROLES)}"
@@ -131,5 +141,7 @@ def _inspect(args: argparse.Namespace) -> Output:
 
 
 def define_inspect(parser: argparse.ArgumentParser) -> None:
-    add_reading_flags(parser, _inspect)
+    add_file_flags(parser, _inspect, EXPORTS)
+    add_filter_flags(parser)
+    add_reader_flags(parser)
     add_output_flag(parser, "--left-out", [formats.LEFT_OUT], "ROWS.csv", "write the rows that were left out")

@@ -6,14 +6,16 @@ import argparse
 from typing import Any
 
 from dashboard.answers.last_change import did_it_work
+from dashboard.cli.flags import REVIEW_SETTINGS, add_model_flags
 from dashboard.cli.output import Output, table_text
-from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.reading import EXPORTS_OR_PROJECT
+from dashboard.cli.source import open_source
 from dashboard.words.review import NO_CHANGE
 from dashboard.words.wording import Units
 from pricing_core import InputError
 from pricing_core.advice import Review, reviewed
 from pricing_core.booked import build_problem
-from pricing_core.site import Site
+from pricing_core.site import Site, reset, settings_in
 
 
 def review_json(review: Review | None) -> dict[str, Any]:
@@ -35,8 +37,11 @@ def _review(args: argparse.Namespace) -> Output:
     project, _ = open_source(args)
     if not project.demand:
         raise InputError("The published instance has no log to review. Give an export, or a project.")
-    problem = build_problem(project.demand, project.settings)
-    review, units = reviewed(Site(project.demand, project.settings)), Units.of(problem)
+    # A project's settings for bookings would only bring warnings about flags that this command does not take.
+    settings = reset(project.settings, settings_in("booking"))
+    problem = build_problem(project.demand, settings)
+    review = reviewed(Site(project.demand, settings))
+    units = Units.of(problem)
     answer = review and did_it_work(review, units)
     sentence = answer.sentence if answer else NO_CHANGE
     text = f"{sentence}\n\n{table_text(answer.table)}" if answer and answer.table is not None else sentence
@@ -45,4 +50,4 @@ def _review(args: argparse.Namespace) -> Output:
 
 
 def define_review(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _review, "FILE")
+    add_model_flags(parser, _review, EXPORTS_OR_PROJECT, REVIEW_SETTINGS, threads=False)

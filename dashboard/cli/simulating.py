@@ -8,10 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.cli import formats
-from dashboard.cli.advice import advice_json, flat_json
+from dashboard.cli.advice import advice_json
+from dashboard.cli.flags import add_model_flags
 from dashboard.cli.indexing import indexed, indexed_log
 from dashboard.cli.output import Output, report_progress, table_text
-from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.reading import ANY_SOURCE
+from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.words.accounts import accounts_sentence, accounts_table
 from dashboard.words.assumptions import LUCK, NOISE_ONLY, assumptions, price_cautions
@@ -20,8 +22,7 @@ from dashboard.words.printing import safe_csv
 from dashboard.words.tables import option_table, policy_table, prices_table
 from dashboard.words.verdict import verdict
 from pricing_core import InputError, Project
-from pricing_core.advice import TODAY
-from pricing_core.booked import OBJECTIVE_COLUMN, build_problem, read_requests, recommend, run_problem
+from pricing_core.booked import OBJECTIVE_COLUMN, build_problem, read_requests, run_problem
 from pricing_core.ceiling import Ceiling, ceilings, out_of_reach
 from pricing_core.sessions import load
 from pricing_core.studies import Outcome, Point
@@ -36,10 +37,8 @@ _POLICY_KEYS = [
 def point_json(point: Point) -> dict[str, Any]:
     figures = point.scores.summary()[_POLICY_KEYS].to_dict("index")
     data = {"slots": point.slots, "timesteps": point.timesteps, "relative_error": point.relative_error}
-    data |= {
-        name: getattr(point.settings, name)
-        for name in ("chargers", "slot_minutes", "steps_per_slot", "objective", "seed")
-    }
+    data |= {name: getattr(point.settings, name) for name in ("chargers", "slot_minutes", "steps_per_slot", "seed")}
+    data["objective"] = point.settings.effective_objective
     policies = {name: values | {"seconds": point.seconds[name]} for name, values in figures.items()}
     options = advice_json(point.advice) if point.advice and point.advice.demand else {}
     return data | {"days": point.scores.daily["day"].nunique(), "policies": policies} | options
@@ -63,13 +62,9 @@ def _ceiling_json(ceiling: Ceiling | None) -> dict[str, Any]:
 def outcome_output(project: Project, outcome: Outcome) -> Output:
     result, advice, point = outcome.result, outcome.advice, Point.of(outcome)
     words, grid = verdict(advice), result.problem.grid
-    data = point_json(point) | {"recommended": recommend(result.scores, result.problem.settings.margin_percent)}
+    data = point_json(point)
     lines = [words.headline, words.gain, *words.sentences]
     if advice and advice.demand:
-        data["without_bookings"] = {
-            "today": flat_json(advice.options[TODAY]),
-            "best": flat_json(advice.options["flat"]),
-        }
         lines.append("\n" + table_text(option_table(advice).set_index("Option"), turned=True))
         for table in (prices_table(advice), None if advice.price_assumed else accounts_table(advice)):
             lines += [] if table is None else ["\n" + table_text(table)]
@@ -119,7 +114,7 @@ def _simulate(args: argparse.Namespace) -> Output:
 
 
 def define_simulate(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _simulate)
+    add_model_flags(parser, _simulate, ANY_SOURCE)
     parser.add_argument("--ceiling", action="store_true", help="prove the most that any booked policy could expect")
     add_output_flag(parser, "--log", [formats.LOG], "LOG.csv", "write a row for each policy and request")
     parser.add_argument("--requests", metavar="REQUESTS.csv", help="use these days instead of drawing any")

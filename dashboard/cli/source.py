@@ -7,9 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dashboard.cli.reading import Run, add_reading_flags, given, paths
-from dashboard.words.names import POLICY
-from dashboard.words.settings import FIT_OPTION, SETTING, setting_label
+from dashboard.cli.reading import given, paths
 from pricing_core import (
     Fees,
     Filters,
@@ -21,7 +19,7 @@ from pricing_core import (
     Settings,
     read_sessions,
 )
-from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, NETWORK_OPTIONS
+from pricing_core.demand import NETWORK_OPTIONS
 from pricing_core.price_effects import named_sites
 from pricing_core.project import Flags, at_site, handed_on, is_project, project_from_bytes
 from pricing_core.sessions import load
@@ -29,32 +27,6 @@ from pricing_core.site import changed, parse_setting, read_hourly_costs
 from pricing_core.tariffs import calendar_options, dated_prices, is_trial_calendar
 
 _TABLES = (".csv", ".txt", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-
-
-def add_model_flags(parser: argparse.ArgumentParser, run: Run, source: str = "SOURCE") -> None:
-    add_reading_flags(parser, run, source)
-    group = parser.add_argument_group("fitting")
-    for option, choices in FIT_CHOICES.items():
-        group.add_argument(f"--{option.replace('_', '-')}", choices=choices, help=FIT_OPTION[option].help)
-    for option, (least, _) in FIT_LIMITS.items():
-        group.add_argument(f"--{option.replace('_', '-')}", type=type(least), metavar="N", help=FIT_OPTION[option].help)
-    text = "past prices per kWh with VAT, each from its date; or the name of a trial's calendar, as CSV or XLSX"
-    group.add_argument("--price-history", metavar="DATE=PRICE,...", help=text)
-    text = "today's fees with VAT, in place of those in the bills: such as minimum=2,per-session=0.5, or none"
-    group.add_argument("--fees", metavar="NAME=AMOUNT,...", help=text)
-    text = "sites that drivers would swap, and that so change price together in a trial; repeatable"
-    group.add_argument("--together", nargs="+", action="append", metavar="SITE", help=text)
-    posted = "a group of drivers, as fit lists them, that pays the posted price; repeatable. The others are on contract"
-    group.add_argument("--posted-group", dest="posted_groups", action="append", metavar="NAME", help=posted)
-    group = parser.add_argument_group("settings")
-    more = {
-        "policies": f" From: {', '.join(POLICY)}.",
-        "energy_cost": " Or the name of a CSV or XLSX file with 24.",
-    }
-    for setting, words in SETTING.items():
-        explained = f"{setting_label(setting)}. {words.help}{more.get(setting, '')}".replace("%", "%%")
-        group.add_argument(f"--{setting.replace('_', '-')}", metavar="VALUE", help=explained)
-    group.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
 
 
 def _setting(name: str, text: str) -> Any:

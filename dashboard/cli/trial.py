@@ -9,9 +9,11 @@ import json
 from dashboard.cli import formats
 from dashboard.cli.asking import open_network
 from dashboard.cli.exporting import add_tariff_flags, issuer_of, left_out_of
+from dashboard.cli.flags import add_model_flags
 from dashboard.cli.indexing import indexed_calendar, indexed_plan
 from dashboard.cli.output import Output, table_text
-from dashboard.cli.source import add_model_flags, open_source
+from dashboard.cli.reading import EXPORTS_OR_PROJECT
+from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, ending_of, write_output
 from dashboard.report.checked import without_a_file
 from dashboard.report.network_trial import (
@@ -111,7 +113,8 @@ def _formats(args: argparse.Namespace) -> list[formats.FileKind]:
 
 
 def define_trial(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _trial)
+    add_model_flags(parser, _trial, EXPORTS_OR_PROJECT)
+    parser.epilog = "The flags for bookings and their search matter only with --all-sites, for what is at stake."
     parser.add_argument("--all-sites", action="store_true", help="one trial across all the sites of an export")
     parser.add_argument("--weeks", type=int, metavar="N", help="default: enough for a margin of 3 points")
     parser.add_argument("--start", metavar="DATE", help="default: next Monday")

@@ -105,7 +105,8 @@ def unsure_gain(advice: Advice, key: str) -> str:
 
 
 def pays_sentence(advice: Advice) -> str:
-    span, sensitivity = advice.doubt, advice.sensitivity
+    span = advice.gain_by_sensitivity
+    sensitivity = advice.sensitivity
     assert span is not None and sensitivity is not None and advice.demand is not None
     basis = f"({footing(advice)}: {sensitivity.value:g}%)"
     if advice.yearly_gain(advice.option).mean <= 0:

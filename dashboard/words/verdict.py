@@ -164,7 +164,10 @@ def _net_price_sentence(advice: Advice) -> str:
 def _grounds(advice: Advice) -> str:
     """Why the best option is, or is not, to be set."""
     assert advice.decision is not None
-    reason, best, span, units = advice.decision.reason, advice.options[advice.option], advice.doubt, Units.of(advice)
+    reason = advice.decision.reason
+    best = advice.options[advice.option]
+    span = advice.gain_by_sensitivity
+    units = Units.of(advice)
     if advice.needs_vat:
         return _net_price_sentence(advice)
     if advice.action == "ask":

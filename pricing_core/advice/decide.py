@@ -51,7 +51,7 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
     advice = Advice(
         option=best,
         options=options,
-        doubt=None,
+        gain_by_sensitivity=None,
         sensitivity=None,
         bookings=comparison.bookings,
         booked_policy=comparison.booked_policy,
@@ -65,7 +65,7 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
         price_assumed=False,
         today_allowed=comparison.today_allowed,
         warnings=problem.warnings,
-        flex_minutes=int(problem.settings.flex_minutes),
+        flex_minutes=problem.settings.effective_flex_minutes,
     )
     if not isinstance(comparison, SiteComparison):
         return advice
@@ -89,7 +89,7 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
 def _at_stake(case: SiteCase) -> float | None:
     """A year's."""
     site, review = case.site, case.review
-    if (site.price_assumed or site.needs_vat) and site.settings.objective != "utilization":
+    if (site.price_assumed or site.needs_vat) and site.settings.effective_objective != "utilization":
         return None
     most = case.stake.by_any_change * site.demand.days_per_year
     if review and review.yearly and review.verdict == LOST and review.why_stay in (None, COST_UNKNOWN, VAT_UNKNOWN):
@@ -138,8 +138,6 @@ def _with_action(case: SiteCase) -> Advice:
         lambda: movers_for_flat(comparison, options) if explains and by_clock else None,
         lambda: presumed_sensitivity(site) if explains and decision.action != "ask" else None,
     )
-    if span and decision.trial:
-        span = replace(span, trial_first=True, trial_weeks=decision.trial.weeks)
     if decision.followed == PREVIOUS:
         assert review is not None and review.yearly is not None
         options = options | {PREVIOUS: previous_option(comparison, review, options[TODAY])}
@@ -151,7 +149,7 @@ def _with_action(case: SiteCase) -> Advice:
     advice = replace(
         _figures(comparison, options, best),
         decision=replace(decision, to_post=to_post),
-        doubt=span,
+        gain_by_sensitivity=span,
         gain_ranges=ranges,
         at_stake=at_stake,
         trial_worth=trial_worth,
@@ -170,8 +168,11 @@ def with_moving_bookers(advice: Advice, comparison: Comparison) -> Advice:
     """That default shows what bookings could add, and decides nothing, since it assumes that everyone books."""
     if not isinstance(comparison, SiteComparison) or (moving := comparison.with_moving_bookers()) is None:
         return advice
-    rigid, span, (low, high) = advice.options[BOOKED], advice.doubt, advice.gain_ranges[BOOKED]
-    more, site = moving.value - rigid.value, comparison.site
+    site = comparison.site
+    rigid = advice.options[BOOKED]
+    span = advice.gain_by_sensitivity
+    low, high = advice.gain_ranges[BOOKED]
+    more = moving.value - rigid.value
     ends = low + min(more, 0), high + max(more, 0)
     if span and advice.option == BOOKED:
         span = replace(span, gains=tuple(gain + more for gain in span.gains), low=ends[0], high=ends[1])
@@ -180,7 +181,7 @@ def with_moving_bookers(advice: Advice, comparison: Comparison) -> Advice:
         options=advice.options | {BOOKED: moving},
         accounts=advice.accounts | {BOOKED: year_accounts(site, moving, is_free(site.fitted, site.given))},
         gain_ranges=advice.gain_ranges | {BOOKED: ends},
-        doubt=span,
+        gain_by_sensitivity=span,
         flex_minutes=queue_flexibility(comparison.problem),
         if_nobody_moves=rigid,
     )

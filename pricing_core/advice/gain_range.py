@@ -22,8 +22,6 @@ class GainRange:
         sensitivities, gains: The advised option's gain at several sensitivities, in rising order.
         low, high: Its least and greatest gain within the measured or plausible range.
         pays_until, pays_from: The sensitivities above and below which it becomes a loss. None where it never does.
-        from_assumption_alone: Most of the gain would be there with no charger ever full, and nothing was measured.
-        trial_first, trial_weeks: Whether the action is a trial, and how long it takes.
     """
 
     sensitivities: tuple[float, ...]
@@ -32,9 +30,6 @@ class GainRange:
     high: float
     pays_until: float | None
     pays_from: float | None
-    from_assumption_alone: bool
-    trial_first: bool = False
-    trial_weeks: int | None = None
 
 
 def _crossing(
@@ -54,19 +49,6 @@ def _crossing(
         middle = between()
         inside, outside = (middle, outside) if gain(middle) > 0 else (inside, middle)
     return round(between(), 1)
-
-
-def _gain_with_plenty(comparison: SiteComparison, prices: np.ndarray) -> float:
-    """A day's gain over today's price if a charger were always free."""
-    site, walk_ins = comparison.site, comparison.walk_ins
-    slope, intercept = site.worth(walk_ins)
-
-    def value(by_hour: np.ndarray) -> float:
-        hour = walk_ins.drivers.hour
-        accepts = walk_ins.drivers.budget_rank < site.demand_ratio(by_hour)[hour]
-        return float(accepts @ (slope * by_hour[hour] + intercept)) / walk_ins.days
-
-    return value(prices[..., -1].ravel()) - value(comparison.prices[TODAY][..., -1].ravel())
 
 
 def gains_in_range(comparison: SiteComparison, options: dict[str, Option], key: str) -> np.ndarray:
@@ -106,8 +88,6 @@ def gain_range_of(comparison: SiteComparison, key: str, in_range: np.ndarray) ->
             _crossing(gain, sensitivity.value, edge, limit, refinements=0 if key == BOOKED else 2)
             for edge, limit in zip((sensitivity.low, sensitivity.high), SENSITIVITY_LIMITS, strict=True)
         ]
-    prices = comparison.prices.get(key, comparison.prices["live"])
-    alone = not sensitivity.measured and promised > 0 and _gain_with_plenty(comparison, prices) > promised / 2
     shown = sorted(value for value in seen if sensitivity.low <= value <= 1.6 * max(sensitivity.high, ends[1] or 0))
     today = comparison.site.at_todays_price
     return GainRange(
@@ -117,5 +97,4 @@ def gain_range_of(comparison: SiteComparison, key: str, in_range: np.ndarray) ->
         high=float(in_range.max()),
         pays_until=ends[1] and today(ends[1]),
         pays_from=ends[0] and today(ends[0]),
-        from_assumption_alone=alone,
     )

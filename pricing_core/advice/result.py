@@ -6,7 +6,6 @@ import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,7 +35,8 @@ class Advice:
             "flat", "time-of-day", "live" or "booked". If the action is to set it, it holds the prices to set.
         options: Each option's prices and its figures for the year ahead, by key. "own" is the settings' tariff, and
             "nearest" stands in for today's prices where the price limits forbid them.
-        doubt: The gain range: how the best option's gain moves with the price sensitivity. None when that is today's.
+        gain_by_sensitivity: How the best option's gain moves with the price sensitivity. None when the best option is
+            today's.
         sensitivity: The one that all figures rest on, with its range. An assumed one is that at today's price.
         bookings: The booked simulation: MCTS against its flat rate and the oracle. None if there was none.
         booked_policy: The policy of `bookings` that stands for the option "booked".
@@ -72,7 +72,7 @@ class Advice:
 
     option: str
     options: dict[str, Option]
-    doubt: GainRange | None
+    gain_by_sensitivity: GainRange | None
     sensitivity: Sensitivity | None
     bookings: Result | None
     booked_policy: str | None
@@ -113,7 +113,7 @@ class Advice:
     @property
     def objective(self) -> str:
         """What gains are counted in: "revenue", "profit" or "utilization"."""
-        return str(self.settings.objective)
+        return self.settings.effective_objective
 
     @property
     def followed(self) -> str:
@@ -128,11 +128,6 @@ class Advice:
         return next(iter(self.options))
 
     @property
-    def trial_first(self) -> bool:
-        """Whether the action is a price trial."""
-        return self.action == "trial"
-
-    @property
     def held_back(self) -> bool:
         """Whether the prices to set stop short of the best ones. The other options keep their best prices."""
         return self.decision is not None and self.decision.held_back
@@ -143,8 +138,17 @@ class Advice:
         if self.best_before_step is None:
             return self
         best, options = self.best_before_step
-        stale: dict[str, Any] = {"decision": None, "doubt": None, "follow_up": None, "gain_ranges": {}, "accounts": {}}
-        return replace(self, option=best, options=self.options | options, best_before_step=None, **stale)
+        return replace(
+            self,
+            option=best,
+            options=self.options | options,
+            best_before_step=None,
+            decision=None,
+            gain_by_sensitivity=None,
+            follow_up=None,
+            gain_ranges={},
+            accounts={},
+        )
 
     @property
     def fixed_option(self) -> str:

@@ -5,7 +5,7 @@ from pricing_core.booked.days import Day
 from pricing_core.booked.grid import Grid
 from pricing_core.booked.lead import LEAD_SHAPES
 from pricing_core.booked.mdp import REFUSE, Problem, Source, build_market, build_problem
-from pricing_core.booked.policies import POLICIES
+from pricing_core.booked.policies import POLICIES, dynamic_policy
 from pricing_core.booked.policies.mcts.search import Settling
 from pricing_core.booked.published import Published
 from pricing_core.booked.simulation.engine import assign_chargers
@@ -18,7 +18,6 @@ from pricing_core.booked.simulation.quotes import (
     quote_at,
     typical_minutes,
 )
-from pricing_core.booked.simulation.recommend import dynamic_policy, pays, recommend
 from pricing_core.booked.simulation.request_file import read_requests
 from pricing_core.booked.simulation.result import Result
 from pricing_core.booked.simulation.run import compile_policies, replay, run_problem, simulate

@@ -26,7 +26,7 @@ _NO_TRIAL = "The file holds no trial by fortnights at several sites."
 COLUMNS = (
     *("site", "sessions_per_day", "chargers", "utilization_percent", "lost", "advice", "currency"),
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
-    *("range_low", "range_high", "measured", "pays_now", "pays_at_growth", "note", "speed"),
+    *("range_low", "range_high", "measured", "pays_at_growth", "note", "speed"),
     *("action", "reason", "objective", "at_stake", *SET_GAINS, "sensitivity", "rests_on", "followed"),
     "trial_worth",
 )
@@ -97,7 +97,6 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
         "measured": advice.sensitivity.measured,
         "sensitivity": advice.sensitivity.value,
         "rests_on": advice.sensitivity.rests_on,
-        "pays_now": advice.action == "set",
         "pays_at_growth": growth,
         "note": " ".join(notes),
     }
@@ -177,7 +176,7 @@ def rank_sites(runner: TaskRunner, project: Project, log: SessionLog, flags: Fla
         site, reason = next(iter(refused.items()))
         raise InputError(f"No site can be ranked. {site or log.name}: {reason}")
     for site, note in refused.items():
-        rows.append({"site": site or log.name, "speed": groups[site].speed, "pays_now": False, "note": note})
+        rows.append({"site": site or log.name, "speed": groups[site].speed, "note": note})
     return _network(rows, advice, sites, sensitivities)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from pricing_core.booked.mdp import Problem
@@ -40,3 +40,9 @@ POLICIES = {
     "exact": Entry(Exact),
 }
 ORACLE = "oracle"  # sees the whole day, so it is no Policy
+_DYNAMIC = ("mcts", "bid-price", "exact", "uct")
+
+
+def dynamic_policy(names: Collection[str]) -> str | None:
+    """The one that speaks for bookings. The order is fixed, since picking the luckiest would bias its gain."""
+    return next((name for name in _DYNAMIC if name in names), None)

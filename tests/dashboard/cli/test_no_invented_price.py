@@ -12,7 +12,7 @@ from tests.networks import AMOUNT, export, rows_of, saved
 from tests.sites import Site
 
 SITE = Site(70, 3)
-QUICK = ["--days", 4, "--policies", "current,flat,oracle", "--threads", 1]
+QUICK = ["--days", 4, "--policies", "current,flat,oracle"]
 # Prices are rounded to significant digits, and only a power of ten leaves that rounding as it is.
 STAND_INS = (0.5, 5.0)
 NUMBER = r"-?\d+\.?\d*(?:e[-+]?\d+)?"
@@ -87,13 +87,14 @@ def slow(*arguments):
 )
 def test_another_stand_in_changes_nothing(cli, exports, tmp_path, monkeypatch, source, command):
     name, *flags = command.split()
+    quick = [] if name == "review" else QUICK
     outputs = []
     for stand_in in STAND_INS:
         monkeypatch.setattr("pricing_core.site.model._ASSUMED_PRICE_PER_KWH", stand_in)
         folder = tmp_path / str(stand_in)
         folder.mkdir()
         monkeypatch.chdir(folder)
-        printed = json.dumps(cli(name, exports[source], *flags, *QUICK))
+        printed = json.dumps(cli(name, exports[source], *flags, *quick))
         outputs.append([printed, *map(texts_in, sorted(folder.iterdir()))])
     for one, other in zip(*outputs, strict=True):
         assert_alike(one, other)

@@ -110,7 +110,7 @@ def test_the_advice_to_take_bookings_says_what_flexibility_it_assumed(retail):
     assert advice.option == "booked"
     assert words.headline == "Take bookings, priced by MCTS at up to 0.637 EUR per kWh, as a first step."  # 1.3 × 0.49
     assert "if drivers will move by 60 minutes" in " ".join(words.sentences)
-    assert advice.doubt.low < advice.yearly_gain().mean / 365.25 < advice.doubt.high
+    assert advice.gain_by_sensitivity.low < advice.yearly_gain().mean / 365.25 < advice.gain_by_sensitivity.high
 
 
 @pytest.mark.slow

@@ -54,12 +54,15 @@ def test_set_gives_the_price_and_a_years_profit_with_its_signed_range(rise):
     assert (advice.action, advice.objective) == ("set", "profit")
     assert words.headline == f"Raise the price to {rate:.2f} EUR per kWh, as a first step."
     assert re.fullmatch(
-        r"\+[\d,]+ EUR of profit a year \(\+[\d,]+ to \+[\d,]+ over the measured range .*\)\. Profit does not yet allow .*",
+        r"\+[\d,]+ EUR of profit a year \(\+[\d,]+ to \+[\d,]+ over the measured range .*\)\. "
+        r"Profit does not yet allow .*",
         words.gain,
     )
     gain = YEAR * (advice.options["flat"].value - advice.options["today"].value)
-    assert amounts(words.gain) == pytest.approx([gain, YEAR * advice.doubt.low, YEAR * advice.doubt.high], rel=0.006)
-    until = advice.doubt.pays_until
+    assert amounts(words.gain) == pytest.approx(
+        [gain, YEAR * advice.gain_by_sensitivity.low, YEAR * advice.gain_by_sensitivity.high], rel=0.006
+    )
+    until = advice.gain_by_sensitivity.pays_until
     assert words.sentences[0].endswith(f"as long as 10% dearer loses fewer than {until:g}% of drivers (measured: 8%).")
     assert (until > 10, words.sentences[-1]) == (True, "Next step: set these prices.")
     assert prices_table(advice).iloc[0].tolist() == ["Standard", f"{rate:.2f}", "all day"]
@@ -72,16 +75,18 @@ def test_the_tariff_and_the_chart_follow_set(rise):
     tariff = Tariff.advised(advice)
     assert (tariff.kind, tariff.remarks.endswith("These are the advised prices.")) == ("flat", True)
     bar = charts.options(advice).data.set_index("label").loc["Best flat rate (advised)"]
-    assert [bar.low, bar.high] == pytest.approx([YEAR * advice.doubt.low, YEAR * advice.doubt.high])
+    assert [bar.low, bar.high] == pytest.approx(
+        [YEAR * advice.gain_by_sensitivity.low, YEAR * advice.gain_by_sensitivity.high]
+    )
 
 
 def test_a_cut_is_set_only_with_a_known_cost(retail):
     sensitive = measured(retail, 26, 28, 30)
     advice, words = told(sensitive, energy_cost=0.02, vat=0)
     assert words.headline.startswith("Lower the price to 0.4")
-    assert f"loses more than {advice.doubt.pays_from:g}% of drivers" in words.sentences[0]
+    assert f"loses more than {advice.gain_by_sensitivity.pays_from:g}% of drivers" in words.sentences[0]
     advice, words = told(sensitive)
-    assert (advice.action, advice.option, advice.doubt.low > 0) == ("keep", "flat", True)
+    assert (advice.action, advice.option, advice.gain_by_sensitivity.low > 0) == ("keep", "flat", True)
     assert (
         words.headline == "Keep today's price of 0.49 EUR per kWh: a cut is not safe while the energy cost is unknown."
     )
@@ -92,7 +97,7 @@ def test_a_cut_is_set_only_with_a_known_cost(retail):
 def test_where_no_further_trial_can_tell_a_safe_part_of_the_rise_is_set(village):
     advice, words = told(measured(village, 2, 5, 8), energy_cost=0.15, going_rate=1.0)
     best = advise(measured(village, 5, 5, 5), Settings(energy_cost=0.15, going_rate=1.0), bookings=False)
-    assert (advice.action, advice.doubt.low >= 0) == ("set", True)
+    assert (advice.action, advice.gain_by_sensitivity.low >= 0) == ("set", True)
     assert 0.55 < advice.tariff("flat").max() < best.tariff("flat").max()
     assert advice.yearly_gain().mean > 0.7 * best.yearly_gain().mean
     assert words.sentences[0].startswith("A larger step may earn more, but could lose.")
@@ -116,7 +121,7 @@ def test_trial_names_no_other_action_and_gives_its_worth_and_cost(trial):
     )
     assert amounts(words.gain) == pytest.approx([advice.trial_worth, advice.at_stake, plan.cost], rel=0.006)
     assert amounts(words.sentences[0]) == pytest.approx(
-        [advice.yearly_gain().mean, -YEAR * advice.doubt.low], rel=0.006
+        [advice.yearly_gain().mean, -YEAR * advice.gain_by_sensitivity.low], rel=0.006
     )
     assert "but could lose" in words.sentences[0]
     assert words.sentences[-1] == "Next step: plan the one trial for all your sites."
@@ -153,7 +158,7 @@ def test_keep_says_which_reason_and_what_is_at_stake(retail, village, lone_villa
 def test_nothing_is_set_at_a_site_that_the_model_does_not_suit(retail):
     parked = tuple((*row[:300], *[480.0] * 100) for row in retail.duration_min)
     advice, words = told(replace(measured(retail, 4, 5, 6), duration_min=parked), energy_cost=0.3)
-    assert (advice.action, advice.doubt.low > 0) == ("keep", True)
+    assert (advice.action, advice.gain_by_sensitivity.low > 0) == ("keep", True)
     assert words.headline.endswith("the model does not suit this site.")
     assert "25% of its stays last over 6 hours" in words.sentences[0]
 

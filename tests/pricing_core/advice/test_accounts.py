@@ -154,7 +154,7 @@ def test_what_is_at_stake_may_lie_at_the_sensitive_end(ordinary):
 def test_a_tariff_that_cuts_some_hours_is_not_set_without_a_cost(hub):
     advice = advise(with_range(hub, 17.9, 18, 18.1), Settings(margin_percent=0.5), bookings=False)
     prices = advice.tariff(advice.option)
-    assert (prices.min() < 0.59 < prices.max(), advice.doubt.low > 0) == (True, True)
+    assert (prices.min() < 0.59 < prices.max(), advice.gain_by_sensitivity.low > 0) == (True, True)
     assert (advice.action, advice.decision.reason) == ("keep", "cost unknown")
 
 
@@ -163,4 +163,4 @@ def test_a_safe_gain_that_is_not_worth_having_is_not_set(hub):
     demand = with_range(hub, 8.5, 8.6, 8.7)
     gains = advise(demand, bookings=False).summary()["over_today"]
     advice = advise(demand, Settings(margin_percent=gains["flat"] + 1), bookings=False)
-    assert (advice.option, advice.doubt.low > 0, advice.action) == ("flat", True, "keep")
+    assert (advice.option, advice.gain_by_sensitivity.low > 0, advice.action) == ("flat", True, "keep")

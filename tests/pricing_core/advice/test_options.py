@@ -108,7 +108,7 @@ def test_the_best_flat_rate_with_plentiful_chargers_is_the_closed_form(village):
     advice = quickly(village, chargers=20, objective="profit", energy_cost=0.2)
     assert advice.tariff("flat").max() == pytest.approx(best.x, abs=0.015)
     assert advice.summary()["over_today"]["flat"] == pytest.approx(100 * (-best.fun / (0.25 * 0.63) - 1), abs=0.7)
-    assert (advice.doubt.from_assumption_alone, advice.trial_first) == (True, True)
+    assert advice.action == "trial"
 
 
 def test_no_shows_and_lead_times_belong_to_bookings_alone(retail):
@@ -146,12 +146,12 @@ def test_the_advice_is_steady_across_seeds_and_its_intervals_cover(retail, villa
 def test_the_gain_turns_to_a_loss_in_the_true_site_where_the_advice_says():
     site = Site(110, 4, patience_min=10)
     advice = quickly(fit_demand(site.run(days=112).log()))
-    doubt, prices = advice.doubt, advice.tariff(advice.option)
+    curve, prices = advice.gain_by_sensitivity, advice.tariff(advice.option)
     for points, sign in ((-2, 1), (2, -1)):
-        world = replace(site, sensitivity=doubt.pays_until + points)
+        world = replace(site, sensitivity=curve.pays_until + points)
         assert np.sign(in_the_true_site(world, prices) - in_the_true_site(world, advice.tariff("today"))) == sign
-    assert doubt.low < 0 < advice.yearly_gain().mean / 365.25 < doubt.high
-    assert (advice.trial_first, doubt.from_assumption_alone) == (True, False)
+    assert curve.low < 0 < advice.yearly_gain().mean / 365.25 < curve.high
+    assert advice.action == "trial"
 
 
 def test_a_measured_sensitivity_is_the_default_until_it_is_overruled(hub):

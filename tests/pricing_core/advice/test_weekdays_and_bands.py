@@ -63,8 +63,10 @@ def test_a_tariff_that_follows_the_clock_is_today(tariff):
 def test_the_doubt_at_such_a_site_holds_the_truth_when_drivers_are_more_sensitive():
     site = Site(100, 4, patience_min=10, sensitivity=16)
     advice = advise(fit_demand(site.run(112, prices=posted(np.full(24, 0.7), np.full(24, 0.45))).log()), bookings=False)
-    spread = advice.doubt.high - advice.doubt.low
-    assert advice.doubt.low == pytest.approx(true_gain(site, advice, advice.option) / 365.25, abs=0.2 * spread)
+    spread = advice.gain_by_sensitivity.high - advice.gain_by_sensitivity.low
+    assert advice.gain_by_sensitivity.low == pytest.approx(
+        true_gain(site, advice, advice.option) / 365.25, abs=0.2 * spread
+    )
 
 
 def test_todays_own_bands_gain_nothing_and_must_all_be_within_the_price_limits():

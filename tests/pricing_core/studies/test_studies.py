@@ -17,7 +17,7 @@ from pricing_core import (
     simulate,
     sweep,
 )
-from pricing_core.booked import Scores, build_problem, recommend
+from pricing_core.booked import build_problem
 from pricing_core.errors import CancelledError
 from pricing_core.project import Flags
 from pricing_core.sessions import Upload
@@ -92,21 +92,6 @@ def test_dask_gives_the_same_numbers_when_a_worker_is_ended(sample):
     pd.testing.assert_frame_equal(networks[0].table, networks[1].table)
     for remote, local in zip(points, TaskRunner().run(TASKS), strict=True):
         pd.testing.assert_frame_equal(remote.scores.daily, local.scores.daily)
-
-
-@pytest.mark.parametrize(
-    ("schedule", "dynamic", "expected"), [(0, 0, "flat"), (1, 1.5, "flat"), (5, 5, "time-of-day"), (3, 8, "mcts")]
-)
-def test_the_simplest_policy_that_pays_is_recommended(schedule, dynamic, expected):
-    noise = {
-        "flat": np.zeros(40),
-        "time-of-day": schedule + np.resize([1, -1], 40),
-        "mcts": dynamic + np.resize([-1, 1], 40),
-    }
-    daily = pd.concat(
-        pd.DataFrame({"policy": name, "revenue": 100 + extra, "requests": 9}) for name, extra in noise.items()
-    )
-    assert recommend(Scores(daily, "revenue"), 2) == expected
 
 
 @pytest.mark.slow
