@@ -17,7 +17,7 @@ from dashboard.words.wording import Units, number, per, rough, sentences, spaced
 from pricing_core import Advice, InputError, Project
 from pricing_core.advice import OWN, TODAY, by_hour
 from pricing_core.booked import build_problem
-from pricing_core.site import SPECS, setting_text
+from pricing_core.site import SPECS, setting_text, spelled_out
 from pricing_core.studies import TaskRunner, quick_advice, scenario_table
 
 _HOURLY = {
@@ -72,12 +72,11 @@ def scenarios(runner: TaskRunner, project: Project) -> Answer:
         case.name: replace(case.settings, **common) for case in project.scenarios
     }
     table, found = scenario_table(runner, project.source, cases)
-    unseen = ("steps_per_slot", "error_target", "use_measured", "charger_cost")
-    differing = [
-        name for name in SPECS if name not in unseen and len({getattr(each.settings, name) for each in found}) > 1
-    ]
+    unseen = ("steps_per_slot", "error_target", "charger_cost")
+    in_force = [spelled_out(each.settings, project.demand) for each in found]
+    differing = [name for name in SPECS if name not in unseen and len({getattr(each, name) for each in in_force}) > 1]
     for place, name in enumerate(name for name in differing if name != "own_tariff"):
-        table.insert(1 + place, name, [setting_text(getattr(each.settings, name)) for each in found])
+        table.insert(1 + place, name, [setting_text(getattr(each, name)) for each in in_force])
     units = units_of(project)
     units = replace(units, objective="revenue") if "objective" in differing else units
     best = table.loc[table["change"][1:].idxmax()]

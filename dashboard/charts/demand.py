@@ -155,7 +155,6 @@ def week(table: pd.DataFrame) -> Chart:
 
 def price_history(demand: Demand, money: str) -> Chart:
     """Prices are as the file gives them. Each holds from one midnight to the next, and a day's dot is at its noon."""
-    assert demand.prices is not None
     dates = pd.date_range(demand.first_day, periods=len(demand.prices.daily) + 1)
     prices = np.array([*demand.prices.daily, demand.prices.daily[-1]], dtype=float)
     days = pd.DataFrame({"date": dates[:-1] + pd.Timedelta(hours=12), "sessions": demand.evidence.daily_sessions})

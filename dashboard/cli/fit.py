@@ -39,7 +39,7 @@ def _shown(value: object) -> object:
 
 def _tariff(site: Site) -> dict[str, float | None] | None:
     """As drivers pay it."""
-    if site.fitted.prices is None or site.fitted.prices.tariff is None:
+    if site.fitted.prices.tariff is None:
         return None
     if site.price_assumed and not site.tariff.fees:
         return None

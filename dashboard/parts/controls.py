@@ -13,7 +13,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.names import LEAD_SHAPE, POLICY, choice_name
 from dashboard.words.settings import SETTING, setting_label
 from pricing_core import Settings
-from pricing_core.site import SPECS, ImpliedMinutes, parse_setting, setting_text
+from pricing_core.site import SPECS, parse_setting, setting_text
 
 
 def control(
@@ -59,20 +59,23 @@ def panel(work: Workspace, label: str, expanded: bool = False, **options: Any) -
 
 def setting(work: Workspace, name: str, shown: Settings | None = None, **options: Any) -> None:
     """The control for one setting. `shown` has the source's defaults filled in."""
-    spec, words, value = SPECS[name], SETTING[name], getattr(shown or work.project.settings, name)
+    spec = SPECS[name]
+    words = SETTING[name]
+    settings = shown or work.project.settings
+    value: Any = settings.effective_objective if name == "objective" else getattr(settings, name)
 
     def change(new: Any) -> None:
         if isinstance(new, str):
             new = parse_setting(name, new)
-        work.set(**{name: getattr(Settings, name) if new is None and name != "price_sensitivity" else new})
+        work.set(**{name: getattr(Settings, name) if new is None else new})
 
     widget: Callable[..., Any]
     if "widget" in options:
         widget = options.pop("widget")
     elif spec.limits:
         least, most = spec.limits
-        may_be_empty = getattr(Settings, name) is None or spec.group == "cost" or name == "flex_minutes"
-        empty = value is None or isinstance(value, ImpliedMinutes) or (spec.group == "cost" and not value)
+        may_be_empty = getattr(Settings, name) is None or spec.group == "cost"
+        empty = value is None or (spec.group == "cost" and not value)
         widget, value = st.number_input, None if empty else type(least)(value)
         options = {
             "min_value": least,

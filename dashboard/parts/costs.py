@@ -26,9 +26,9 @@ def _asked_for(site: Site) -> str:
     }
     wanted = [name for name, is_unknown in unknown.items() if is_unknown]
     if not wanted:
-        if site.settings.objective == "profit":
+        if site.settings.effective_objective == "profit":
             return "With these costs, the advice is about profit."
-        return f"The advice is about {site.settings.objective}, as chosen under More levers on What-if."
+        return f"The advice is about {site.settings.effective_objective}, as chosen under More levers on What-if."
     said = [f"The file cannot tell {listed(wanted, 'or')}. Leave empty what you don't know."]
     if unknown["the cost of energy"]:
         said.append("Without the cost of energy the advice is about revenue, and never to lower a price.")

@@ -18,8 +18,8 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import cautions, levers
 from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.verdict import verdict
-from pricing_core import Settings
 from pricing_core.booked import Problem
+from pricing_core.price_effects import NEUTRAL_SENSITIVITY
 from pricing_core.site import Site, read_hourly_costs, reset, setting_text, settings_in
 from pricing_core.studies import Stage
 
@@ -50,7 +50,7 @@ def _main_levers(work: Workspace, problem: Problem) -> None:
     with columns[1]:
         _slider(work, "chargers", settings.chargers, range(1, min(max(2 * today, today + 6), 500) + 1))
     with columns[2]:
-        usual = shown = Settings.price_sensitivity
+        usual = shown = NEUTRAL_SENSITIVITY
         if demand := work.project.demand:
             given = work.project.settings
             cases = (reset(given, ["price_sensitivity"]), given)

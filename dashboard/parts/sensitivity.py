@@ -103,13 +103,13 @@ def show_sensitivity(work: Workspace) -> None:
     assert demand is not None
     site = Site(demand, work.project.settings)
     say(f"{_finding(site.shown_sensitivity)} {site.shown_sensitivity.basis}")
-    if demand.prices and demand.prices.highest:
+    if demand.prices.highest:
         show_chart(price_history(site.fitted, site.currency))
     overrule, undo, typed = st.columns([1, 1, 2], vertical_alignment="bottom")
     with overrule:
         setting(work, "price_sensitivity", replace(site.settings, price_sensitivity=site.shown_sensitivity.value))
-    measured = bool(demand.prices and demand.prices.sensitivity.measured)
-    if not work.project.settings.use_measured or (measured and not site.sensitivity.measured):
+    measured = demand.prices.sensitivity.measured
+    if work.project.settings.price_sensitivity is not None:
         with undo:
             label = "Use the measured value" if measured else "Use the default"
             button(work, label, lambda: work.set(price_sensitivity=None))

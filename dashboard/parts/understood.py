@@ -38,10 +38,10 @@ def _takings(log: SessionLog) -> Understood:
 def _price(log: SessionLog, demand: Demand) -> Understood:
     if (rate := demand.price_per_kwh) is None:
         return Understood("Price per kWh", _UNKNOWN, "none found", "tariff")
-    when = "on average" if demand.prices and demand.prices.only_an_average else "at present"
-    if demand.prices and (tariff := demand.prices.tariff) and tariff.fees and tariff.per_kwh:
+    when = "on average" if demand.prices.only_an_average else "at present"
+    if (tariff := demand.prices.tariff) and tariff.fees and tariff.per_kwh:
         rate, when = tariff.per_kwh, "before fees"
-    elif demand.prices and demand.prices.check.tiers:
+    elif demand.prices.check.tiers:
         when = "on average over the chargers"
     if log.amounts == "net":
         when += ", without VAT"

@@ -13,21 +13,23 @@ from dashboard.words.settings import setting_label
 from dashboard.words.tables import row_counts
 from dashboard.words.wording import sentences
 from pricing_core import Project, Settings, __version__
-from pricing_core.site import SPECS, price_of, setting_text
+from pricing_core.site import SPECS, price_of, setting_text, spelled_out
 from pricing_core.studies import Outcome
 
 _ALWAYS = ("chargers", "slot_minutes", "margin_percent")
 _AT_A_SITE = ("price", "price_sensitivity", "lead_hours", "flex_minutes")
-_SAID_ELSEWHERE = ("policies", "days", "seed", "steps_per_slot", "use_measured", "currency")
+_SAID_ELSEWHERE = ("policies", "days", "seed", "steps_per_slot", "currency")
 
 
 def _settings(project: Project, settings: Settings) -> dict[str, Any]:
     """The few that always matter, and any other that is not at its default."""
     wanted = (*_ALWAYS, *(_AT_A_SITE if project.demand else ()))
+    settings = spelled_out(settings, project.demand)
+    defaults = spelled_out(Settings())
     values = {
         setting_label(name): getattr(settings, name)
         for name in SPECS
-        if name in wanted or (name not in _SAID_ELSEWHERE and getattr(settings, name) != getattr(Settings, name))
+        if name in wanted or (name not in _SAID_ELSEWHERE and getattr(settings, name) != getattr(defaults, name))
     }
     if project.demand and not price_of(project.demand, project.settings):
         del values[setting_label("price")]

@@ -13,7 +13,7 @@ from dashboard.words.settings import setting_words
 from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price, spaced
 from pricing_core import Advice, Demand, Project, Result, Settings
 from pricing_core.advice import OWN
-from pricing_core.site import Site, is_free, setting_text, settings_in, with_vat
+from pricing_core.site import Site, is_free, setting_text, settings_in, spelled_out, with_vat
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
 LUCK = "Among the options, bookings are corrected for the luck of these days."
@@ -43,7 +43,9 @@ def demand_sentence(demand: Demand) -> str:
 
 def levers(settings: Settings) -> list[str]:
     """A sentence on the levers that are set, if any is."""
-    values = {name: getattr(settings, name) for name in _LEVERS if getattr(settings, name) != getattr(Settings, name)}
+    settings = spelled_out(settings)
+    defaults = spelled_out(Settings())
+    values = {name: getattr(settings, name) for name in _LEVERS if getattr(settings, name) != getattr(defaults, name)}
     listed = "; ".join(f"{setting_words(name)} {setting_text(value)}" for name, value in values.items())
     return [f"Levers in force: {listed}."] if values else []
 
@@ -95,7 +97,7 @@ def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
         yield f"{fault_sentence(demand, as_given)} The figures here take all to work."
     if settings.chargers != demand.chargers_today:
         yield f"The site is given {counted(settings.chargers or 0, 'charger')}, not today's {demand.chargers_today}."
-    if demand.prices and demand.prices.by_clock:
+    if demand.prices.by_clock:
         yield f"Today's prices follow the clock, from {rates_words(advice, advice.tariff(advice.baseline))}."
     site = Site(demand, settings)
     if site.tariff.fees and site.tariff.per_kwh != 0:

@@ -48,7 +48,7 @@ def fault_sentence(demand: Demand, settings: Settings) -> str:
     if (cost := yearly_fault_cost(demand, settings)) is None or cost <= 0:
         return f"{text}."
     money = settings.currency or demand.currency or ""
-    kind = "profit" if settings.objective == "profit" else "revenue"
+    kind = "profit" if settings.effective_objective == "profit" else "revenue"
     return f"{text}: about {number(rough(cost), 0)}{spaced(money)} of {kind} a year."
 
 

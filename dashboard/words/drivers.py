@@ -14,13 +14,13 @@ def contract_sentence(site: Site) -> str:
     if site.contract_share < NOTABLE_SHARE:
         return ""
     record, given = site.fitted.prices, site.given
-    groups = record.contracts if record else ()
+    groups = record.contracts
     rate = f"{price(float(f'{site.contract_price:.3g}'))} per kWh" if site.contract_price else "nothing"
     if given.contract_price is None and all(group.rate is None for group in groups):
         rate = "a rate that is not known, and is taken to be today's price"
     share = f"{site.contract_share:.0%} of the energy"
     text = f"{share} goes to drivers on contract, who ignore the posted price and pay {rate}."
-    if record and record.told_by_rates and given.contract_share is None:
+    if record.told_by_rates and given.contract_share is None:
         text += " Only their rates tell the groups apart, so check which one pays the posted price."
     return text
 

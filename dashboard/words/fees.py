@@ -89,7 +89,7 @@ def exceptions_words(tariff: TariffParts) -> str:
 def tariff_sentence(site: Site) -> str:
     """Empty where no price is known."""
     record, tariff = site.fitted.prices, site.tariff
-    if site.price_assumed or record is None:
+    if site.price_assumed:
         return f"The fees are {fees_words(tariff.fees)}." if tariff.fees else ""
     rate = f"{price(site.settings.price or 0)} per kWh"
     if record.tariff is None and record.present:

@@ -56,10 +56,6 @@ SETTING = {
         step=1.0,
         sweep=(5, 10, 20, 30),
     ),
-    "use_measured": SettingWords(
-        "Use the measured sensitivity",
-        "Whether a price sensitivity measured from the log takes the place of the default (yes or no).",
-    ),
     "vat": SettingWords("VAT", "With a rate, prices are shown with VAT, and revenue and profit without it.", step=1.0),
     "contract_share": SettingWords(
         "Drivers on contract",

@@ -122,7 +122,9 @@ class Units:
         if getattr(getattr(market, "site", market), "needs_vat", False):  # net amounts hold no VAT to take out
             not_entered = tuple(name for name in not_entered if name != "vat")
         priced = not getattr(getattr(market, "site", market), "price_assumed", False)
-        return cls(market.currency, market.unit, source.settings.objective, utc_mark(demand), priced, not_entered)
+        return cls(
+            market.currency, market.unit, source.settings.effective_objective, utc_mark(demand), priced, not_entered
+        )
 
     @property
     def goal(self) -> str:

@@ -17,7 +17,7 @@ from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, TODAY, Op
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay, run_problem
 from pricing_core.errors import InputError
-from pricing_core.site import AS_ASSUMED, ImpliedMinutes, StressScenario
+from pricing_core.site import AS_ASSUMED, StressScenario
 from pricing_core.statistics import mean_of
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite, tune
@@ -81,7 +81,7 @@ def _booked_days(result: Result, policy: str, accept_today: float) -> np.ndarray
 
 def queue_flexibility(problem: Problem) -> int:
     """As far as the site's walk-ins will wait, to the nearest slot. 0 where the settings say how far bookers move."""
-    if not (isinstance(problem.market, SiteMarket) and isinstance(problem.settings.flex_minutes, ImpliedMinutes)):
+    if not (isinstance(problem.market, SiteMarket) and problem.settings.flex_minutes is None):
         return 0
     slot = problem.grid.slot_minutes
     return min(int(problem.market.site.fitted.patience_min / slot + 0.5), _MOST_FLEX_MIN // slot) * slot

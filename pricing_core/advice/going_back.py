@@ -38,7 +38,6 @@ def _as_felt(site: WalkInSite, by_hour: np.ndarray, tariff: PostedTariff) -> np.
 
 def _as_known_before(demand: Demand, change: PriceChange) -> Demand:
     """Without a sensitivity that was learnt from this very change, or after it."""
-    assert demand.prices is not None
     found = demand.prices.sensitivity
     if change.after_a_trial or (found.measured_on or "9") < change.since.isoformat():
         return demand

@@ -86,7 +86,7 @@ def _weeks(site: Site, change: PriceChange) -> pd.DataFrame:
     old, new = (np.average(by_hour, weights=np.add(side.energy_by_hour, 1e-12)) for side in (change.old, change.new))
     weeks["energy_cost"] = weeks["energy_kwh"] * np.where(weeks["after"], new, old)
     earned = site.money.earnings(site.money.accounts(weeks["paid"], weeks["energy_cost"], weeks["sessions"]))
-    return weeks.assign(value=weeks["hours"] if site.settings.objective == "utilization" else earned)
+    return weeks.assign(value=weeks["hours"] if site.settings.effective_objective == "utilization" else earned)
 
 
 def _too_few(review: Review, last_day: datetime.date) -> Review | None:

@@ -85,7 +85,7 @@ def presumed_sensitivity(site: WalkInSite) -> float | None:
     At the best price the elasticity is what 1% on the price adds, over what 1% more drivers add. With chargers to
     spare that is p / (p − c). A site that is often full has less use for more drivers.
     """
-    if site.settings.objective == "utilization":
+    if site.settings.effective_objective == "utilization":
         return None
     walk_ins = _draw(site, StressScenario())
     by_price, _ = site.money.worth(site.posted_takings(site.run(walk_ins, site.today).mean(axis=0)), 0.0)

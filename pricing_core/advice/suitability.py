@@ -17,7 +17,7 @@ def why_unsuited(demand: Demand) -> str | None:
     """The first reason, as a clause, or None if the model suits the site."""
     if demand.too_large_for_a_site:
         return "the file names no site, and has too many chargers to be one"
-    if demand.prices and demand.prices.tariff and demand.prices.tariff.rate_share < _LEAST_AT_THE_RATE:
+    if demand.prices.tariff and demand.prices.tariff.rate_share < _LEAST_AT_THE_RATE:
         return "most of its energy is sold at the minimum fee, which a change of the rate does not move"
     stays, recorded = demand.durations, demand.sessions_per_day
     long_share = stays.weights(np.array(demand.start_share))[stays.table > _LONG_STAY_MIN].sum()

@@ -174,7 +174,7 @@ class SiteTrial:
             margin=round(margin, 2),
             cost=max(float(costs.max()), 0.0),
             expected_cost=float(costs[0]),
-            cost_of="profit" if site.settings.objective == "profit" else "revenue",
+            cost_of="profit" if site.settings.effective_objective == "profit" else "revenue",
             measurable=can_tell(len(dear), margin),
             unit=site.unit,
             currency=site.currency,

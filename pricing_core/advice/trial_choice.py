@@ -54,7 +54,7 @@ def _offer(site: Site, trial: SiteTrial, slack: float) -> tuple[int, float, int]
         (weeks, noise.margin(weeks), 1)
         for weeks in (fewest_weeks(noise.margin), usual_weeks(site.sensitivity, noise.margin), LONGEST_TRIAL_WEEKS)
     ]
-    if outlook := site.fitted.prices and site.fitted.prices.network:
+    if outlook := site.fitted.prices.network:
         weeks = network_weeks(outlook, trial.felt)
         offers.insert(1, (weeks, network_margin(outlook, trial.felt, weeks, at_a_site=True), outlook.sites))
     telling = next((offer for offer in offers if narrows(site.sensitivity, offer[0], slack * offer[1])), None)
@@ -86,7 +86,7 @@ def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
 
 def shared_trial(site: Site) -> TrialPlan | None:
     """The site's part in the one trial across its file's sites, where that is the one to advise."""
-    if site.fitted.prices is None or site.fitted.prices.network is None:
+    if site.fitted.prices.network is None:
         return None
     plan = telling_trial(site, rough=True)
     return plan if plan and plan.sites > 1 else None

@@ -43,7 +43,7 @@ def _unexplained(demand: Demand, passed_on: float) -> float:
     counts = np.array(demand.evidence.daily_sessions, float)[day]
     if len(day) < FEWEST_DAYS or not counts.any():
         return demand.day_cv**2
-    price = np.nan_to_num(np.array(demand.prices.daily, float))[day] if demand.prices else np.zeros(len(day))
+    price = np.nan_to_num(np.array(demand.prices.daily, float))[day]
     weekday = (day + demand.first_day.weekday()) % 7
     kinds = np.eye(7)[weekday] if demand.day_levels else (weekday >= 5) * bool(demand.week)
     in_the_fit = np.column_stack([np.ones(len(day)), kinds, price])

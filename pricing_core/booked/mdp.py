@@ -45,7 +45,7 @@ class Problem:
     @property
     def flex_slots(self) -> int:
         """How many slots a driver will move, either way."""
-        return self.settings.flex_minutes // self.grid.slot_minutes
+        return self.settings.effective_flex_minutes // self.grid.slot_minutes
 
     @cached_property
     def _kinds(self) -> tuple[Problem, ...]:
@@ -122,7 +122,7 @@ class Problem:
         energy_cost = self.energy_cost_at(first, slots, first if moved_to is None else moved_to)
         slope, intercept = self.market.money.worth(paid_units, energy_cost * shown, shown)
         intercept = intercept + self.market.money.worth(self.market.fees * shown, 0.0)[0]
-        if settings.objective == "utilization":
+        if settings.effective_objective == "utilization":
             weight = TIE_BREAK * self.grid.slot_h / (self.market.today_rate * self.market.units[0, 0])
             return weight * slope, shown * slots * self.grid.slot_h
         return slope, intercept
@@ -163,14 +163,14 @@ def build_market(source: Source, settings: Settings) -> Market:
 def build_problem(source: Source, settings: Settings) -> Problem:
     market = build_market(source, settings)
     warnings, settings = list(market.warnings), market.settings
-    if settings.objective == "profit" and not any(settings.energy_cost):
+    if settings.effective_objective == "profit" and not any(settings.energy_cost):
         warnings.append(Notice("Profit leaves out the energy, since its cost is not set.", "--energy-cost"))
     priced_site = isinstance(market, SiteMarket) and not market.price_assumed
     if priced_site and (cost := min(settings.energy_cost)) > (market.settings.price or 0):
         text = f"Energy at {cost:g} per kWh costs more than today's price. Check that it is not in cents."
         warnings.append(Notice(text, "--energy-cost"))
 
-    if 0 < settings.flex_minutes < market.slot_minutes:
+    if 0 < settings.effective_flex_minutes < market.slot_minutes:
         warnings.append(
             Notice(
                 f"Drivers will move by {settings.flex_minutes} minutes, which is less than one slot of "

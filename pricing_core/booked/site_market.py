@@ -54,7 +54,7 @@ class SiteMarket(Market):
     def _within_reach(self, rates: np.ndarray) -> np.ndarray:
         """No figure may rest on a mean price that could never be set. The ladder ends where the mean would pass it."""
         lowest, highest = self.site.reach
-        if self.settings.objective == "utilization":
+        if self.settings.effective_objective == "utilization":
             return rates[rates >= min(lowest, rates[-1])]
         best, sold = self._best_by_slot(rates)
         sold = np.bincount(best, sold, len(rates)) + 1e-12

@@ -56,7 +56,7 @@ def bounds(problem: Problem, days: Sequence[Day], workers: Workers, plan: Window
     """Ever lower bounds, each of them valid. `days` are drawn from the problem, and hold every kind of day."""
     left = np.array([problem.capacity_on(day) for day in days], np.int64)
     unsold = DayTotals(problem, days).of(Sales.none(Day.joined(days)))
-    before_sales = unsold[OBJECTIVE_COLUMN[problem.settings.objective]].to_numpy()
+    before_sales = unsold[OBJECTIVE_COLUMN[problem.settings.effective_objective]].to_numpy()
     given_days = isinstance(problem.market, SiteMarket) and bool(problem.market.site.contract_share)
     kind_of_day, level = np.array([day.kind for day in days]), np.array([day.level for day in days])
     kinds = [

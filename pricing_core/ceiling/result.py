@@ -85,7 +85,7 @@ def ceilings(result: Result, workers: Workers, progress: Progress | None = None)
     for bound in bounds(problem, days, workers):
         shortfall = corrected_mean(bound.by_day - values, luck, played.scores.grain) if policy else None
         report(_PLAYING_SHARE + (1 - _PLAYING_SHARE) * bound.done, "ceiling")
-        objective = problem.settings.objective
+        objective = problem.settings.effective_objective
         yield Ceiling(bound.value, objective, bound.width, len(days), bound.given_days, policy, shortfall)
 
 

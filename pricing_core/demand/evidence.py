@@ -52,7 +52,7 @@ class Evidence:
     duration_edges_min: Numbers
     duration_share: Numbers
     daily_sessions: tuple[int, ...]  # each calendar day from the first to the last
-    daily_status: str  # a letter a day: Used, Gap, of the Other day type, or (in older projects) at a Past price
+    daily_status: str  # a letter a day: Used, Gap, of the Other day type, or at a Past price
     scores: tuple[FormScore, ...]
     recorded: DailyMeans
     simulated: DailyMeans
@@ -61,6 +61,5 @@ class Evidence:
     billed_per_day: float | None = None  # as the file gives it, on the days at today's price
     simulated_on_billed_days: float | None = None  # sessions a day
     lost_to_faults: float = 0.0  # sessions a day
-    trend_per_month: float = 0.0  # only older projects have it, and they are kept whole
     limits: tuple[str, ...] = ()  # "patience" and "drivers", if the fit ended at the most that it allows of them
-    forms: tuple[FormFit, ...] = ()  # none in a project of release 1.2 or earlier
+    forms: tuple[FormFit, ...] = ()

@@ -38,7 +38,7 @@ def sessions_at(demand: Demand, factors: np.ndarray) -> np.ndarray:
 def forecast_table(demand: Demand, growth_percent: float | None = None) -> pd.DataFrame:
     """Sessions a day in each of the twelve months after the log, with a 90% range.
 
-    A project saved before forecasts were made has a level year, and no range. `growth_percent` overrules the growth.
+    A demand with no `year` has a level year, and no range. `growth_percent` overrules the growth.
     """
     factors = month_factors(demand.year, demand.last_day, growth_percent)
     deviation = np.array(demand.year.deviation) if demand.year else np.zeros(len(factors))

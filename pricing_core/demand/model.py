@@ -44,9 +44,9 @@ class Demand:
         patience_min: How long a driver will wait, on average. 0 when nobody queues.
         chargers_today: How many cars can charge at once at the log's end, counting chargers that await repair.
         price_per_kwh, currency: The amounts paid over the energy under today's tariff, as the file gives them, or None.
-        prices: The price history and the drivers' sensitivity. None in a project saved by release 1.0.
-        year: The twelve months ahead. None in a project saved by release 1.1 or earlier, whose year is like its log.
-        charger_record: Which chargers were in service when. None in such a project too.
+        prices: The price history and the drivers' sensitivity.
+        year: The twelve months ahead. None if no forecast was made, and the year is then like the log.
+        charger_record: Which chargers were in service when. None if that is not known.
         last_change: The weeks around the last lasting change of price, if the log holds one.
         failed_starts: Each charger's name, attempts that took no energy, and all attempts. They count in nothing else.
         evidence: The record beside the fit.
@@ -78,14 +78,14 @@ class Demand:
     week: tuple[DayKind, ...] = ()
     patience_min: float = 0.0
     handover_min: float = 0.0  # from one car's leaving until the next in the queue is plugged in
-    prices: PriceRecord | None = None
+    prices: PriceRecord
     amounts: str | None = None  # "gross" or "net" of VAT, where the file shows it
     vat_percent: float | None = None
     day_levels: Numbers = ()
     year: YearAhead | None = None
     charger_record: ChargerRecord | None = None
     last_change: PriceChange | None = None
-    identity: str = ""  # `SessionLog.identity`, on which the ids of its tariffs rest
+    identity: str  # `SessionLog.identity`, on which the ids of its tariffs rest
     failed_starts: tuple[tuple[str, int, int], ...] = ()
     too_large_for_a_site: bool = False  # for a file that names none
 
@@ -161,7 +161,7 @@ class Demand:
     @property
     def free_share(self) -> float:
         """The share of energy that is given free, from 0 to 1."""
-        return self.prices.free_share if self.prices else 0.0
+        return self.prices.free_share
 
     @property
     def failed_share(self) -> float:
@@ -185,7 +185,7 @@ class Demand:
     @property
     def contract_share(self) -> float:
         """The share of energy that goes to drivers who ignore the posted price, free sessions included."""
-        return self.prices.contract_share if self.prices else 0.0
+        return self.prices.contract_share
 
     @property
     def days_per_year(self) -> float:

@@ -17,7 +17,7 @@ class Earlier(Protocol):
     """A `Demand`, or the `PriceMemory` that is kept of one."""
 
     @property
-    def prices(self) -> PriceRecord | None: ...
+    def prices(self) -> PriceRecord: ...
     @property
     def last_day(self) -> datetime.date: ...
     @property
@@ -30,16 +30,14 @@ class Earlier(Protocol):
 class PriceMemory:
     """The little of a fit that carries over to the site's next export. The fields are those of `Demand`."""
 
-    prices: PriceRecord | None
+    prices: PriceRecord
     last_day: datetime.date
     amounts: str | None
     vat_percent: float | None
 
     @classmethod
     def of(cls, fit: Earlier) -> PriceMemory:
-        prices = fit.prices
-        if prices is not None:
-            prices = replace(prices, daily=(), by_clock=(), groups=(), network=None, check=BillCheck())
+        prices = replace(fit.prices, daily=(), by_clock=(), groups=(), network=None, check=BillCheck())
         return cls(prices, fit.last_day, fit.amounts, fit.vat_percent)
 
 
@@ -48,8 +46,6 @@ def carried_over(record: PriceRecord, earlier: Earlier, vat_percent: float | Non
 
     The record's prices are with VAT. `vat_percent` serves if the earlier export was net, and showed no rate.
     """
-    if earlier.prices is None:
-        return record
     earlier_vat = vat_percent if earlier.vat_percent is None else earlier.vat_percent
     before = prices_times(earlier.prices, vat_factor(earlier.amounts, earlier_vat))
     if record.indexed:

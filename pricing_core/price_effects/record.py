@@ -115,12 +115,12 @@ class PriceRecord:
         free_share: The share of energy delivered free of late, at the present tariff, from 0 to 1.
         only_an_average: Whether `present` is paid amounts over paid energy, since sessions paid different rates.
         sensitivity: How drivers answered to the changes, if that could be measured.
-        tariff: Today's, in parts. None if the bills fit no such form, and in a project from an earlier release.
+        tariff: Today's, in parts. None if the bills fit no such form.
         by_clock: Where today's rate follows the clock: its 24 values on a weekday, then its 24 at a weekend.
         all_free: No price shows, because the amounts are zero and not because they are missing.
         first_price: The usual one of the first half year, in this log or an earlier one of the project.
         network: What a trial with the file's other sites could tell, if it has any.
-        groups: Who pays what. Empty when all drivers are alike, and in a project from an earlier release.
+        groups: Who pays what. Empty when all drivers are alike.
         indexed: Whether the prices are an index, with today's as 100. They then come from a calendar in percent.
         check: Whether today's tariff, written as OCPI, gives the recent bills.
     """
@@ -160,7 +160,7 @@ class PriceRecord:
 
     @property
     def contracts(self) -> tuple[DriverGroup, ...]:
-        """The groups that ignore the posted price. Earlier releases knew only of free sessions."""
+        """The groups that ignore the posted price. Where no groups were told apart, those are the free sessions."""
         if self.free_share and not self.groups:
             return (DriverGroup(FREE, self.free_share, 0.0, None),)
         return tuple(group for group in self.groups if group.of_posted is None)

@@ -12,8 +12,9 @@ from pricing_core.project.belonging import (
     site_inputs,
     with_own,
 )
+from pricing_core.project.contents import QUESTIONS, Question
 from pricing_core.project.file import is_project, load_project, project_from_bytes
-from pricing_core.project.model import FORMAT_VERSION, QUESTIONS, Project, Question
+from pricing_core.project.model import FORMAT_VERSION, Project
 from pricing_core.project.next_export import handed_on, is_later, remembered, with_price_everywhere
 from pricing_core.project.opening import at_site, last_speed, matched, refitted
 from pricing_core.project.origin import Origin

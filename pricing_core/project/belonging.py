@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from pricing_core.demand import Demand, FitOptions, fit_demand
 from pricing_core.errors import InputError
 from pricing_core.price_effects import PriceMemory
-from pricing_core.project.record import BOTH, COSTS, SHARED_AMOUNTS, Place, SiteCosts, SiteRecord, only
+from pricing_core.project.contents import AnyProject, Contents
+from pricing_core.project.record import BOTH, SHARED_AMOUNTS, Place, SharedCosts, SiteRecord, only
 from pricing_core.sessions import RAPID, SLOW, Filters, SessionLog
 from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, changed
-
-if TYPE_CHECKING:
-    from pricing_core.project.model import Project
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ def _is_slow(demand: Demand) -> bool:
     return demand.identity.endswith(f"({SLOW})")
 
 
-def open_place(project: Project) -> Place | None:
+def open_place(project: Contents) -> Place | None:
     """None for the published instance."""
     if project.demand is None:
         return None
@@ -53,40 +51,45 @@ def open_place(project: Project) -> Place | None:
     return Place(site, SLOW if _is_slow(project.demand) else RAPID)
 
 
-def record_of(project: Project, place: Place, priced: bool = True) -> SiteRecord:
+def record_of(project: Contents, place: Place, priced: bool = True) -> SiteRecord:
     """The place's, or else a new one. `priced` says whether its sessions show a price."""
     for record in project.records:
         if record.place == place:
             return record
-    for entry in project.costs:  # as format 3 kept them
-        if entry.site == place.site:
-            return SiteRecord(place, entry.entered, COSTS)
-    shared_prices = [entry.entered.price for entry in project.costs if entry.site is None and not priced]
-    return SiteRecord(place, Settings(price=next(iter(shared_prices), None)))
+    if priced or not project.costs:
+        return SiteRecord(place)
+    return SiteRecord(place, Settings(price=project.costs[0].price))
 
 
-def with_record(project: Project, record: SiteRecord) -> Project:
+def with_record(project: AnyProject, record: SiteRecord) -> AnyProject:
     """It goes last, so that the order tells which of a site's speeds was open most lately."""
     return replace(project, records=(*(each for each in project.records if each.place != record.place), record))
 
 
-def _shared(project: Project, currency: str | None) -> SiteCosts:
-    entries = [entry for entry in project.costs if entry.site is None]
-    if not entries and project.demand is None and not project.records:
-        return SiteCosts(None, currency, project.settings)
-    fitting = sorted((each for each in entries if each.holds_in(currency)), key=lambda each: each.currency != currency)
-    return fitting[0] if fitting else SiteCosts(None, currency, Settings())
+def _shared(project: Contents, currency: str | None) -> SharedCosts:
+    """The entry for this currency, or else one that holds in it."""
+    if not project.costs and project.demand is None and not project.records:
+        return SharedCosts(currency, project.settings)
+    for entry in project.costs:
+        if entry.currency == currency:
+            return entry
+    for entry in project.costs:
+        if entry.holds_in(currency):
+            return entry
+    return SharedCosts(currency, Settings())
 
 
 def _is_of(place: Place, fit: Demand | None) -> bool:
     if fit is None or place.site not in ("", fit.name):
         return False
-    return not fit.identity or place.speed == BOTH or _is_slow(fit) == (place.speed == SLOW)
+    return place.speed == BOTH or _is_slow(fit) == (place.speed == SLOW)
 
 
-def noted_at(project: Project, place: Place, currency: str | None) -> Project:
+def noted_at(project: AnyProject, place: Place, currency: str | None) -> AnyProject:
     """With the project's own fields written into the record of this place, and its amounts into those of all sites."""
-    record, settings, shared = record_of(project, place), project.settings, _shared(project, currency)
+    record = record_of(project, place)
+    settings = project.settings
+    shared = _shared(project, currency)
     earlier = record.earlier
     if _is_of(place, project.earlier if isinstance(project.earlier, Demand) else project.demand):
         earlier = None if project.earlier is None else PriceMemory.of(project.earlier)
@@ -99,8 +102,6 @@ def noted_at(project: Project, place: Place, currency: str | None) -> Project:
         earlier=earlier,
     )
     amounts = {name: getattr(shared.entered if name in record.own else settings, name) for name in SHARED_AMOUNTS}
-    if shared in project.costs:
-        amounts["price"] = shared.entered.price  # which only format 3 has
     try:
         entry = replace(shared, entered=Settings(**amounts))
     except InputError:  # a floor for all sites that only this site's own cap allows
@@ -109,11 +110,12 @@ def noted_at(project: Project, place: Place, currency: str | None) -> Project:
     return with_record(replace(project, costs=(entry, *others)), record)
 
 
-def noted(project: Project) -> Project:
+def noted(project: AnyProject) -> AnyProject:
     """With the open site's record brought up to date."""
     if project.demand is None or (place := open_place(project)) is None:
         return project
-    latest, project = PriceMemory.of(project.demand), noted_at(project, place, project.demand.currency)
+    latest = PriceMemory.of(project.demand)
+    project = noted_at(project, place, project.demand.currency)
     return with_record(project, replace(project.records[-1], latest=latest))
 
 
@@ -136,7 +138,7 @@ class SiteInputs(NamedTuple):
         return replace(demand, vat_percent=self.log.vat_percent)
 
 
-def site_inputs(project: Project, log: SessionLog, flags: Flags = NO_FLAGS) -> SiteInputs:
+def site_inputs(project: Contents, log: SessionLog, flags: Flags = NO_FLAGS) -> SiteInputs:
     """The one rule for what holds at a site, which every page, command and report goes by.
 
     Args:
@@ -148,29 +150,29 @@ def site_inputs(project: Project, log: SessionLog, flags: Flags = NO_FLAGS) -> S
     filters = replace(record.filters or Filters(), **flags.filters)
     if filters != Filters():
         log = log.select(filters)
-    shared, network = _shared(project, log.currency).entered, project.fit_options
+    shared = _shared(project, log.currency).entered
     values = {name: getattr(shared, name) for name in SHARED_AMOUNTS}
     values |= {name: getattr(record.entered, name) for name in (*OF_A_SITE, *record.own)}
-    options = record.fit_options.in_network(network)
+    options = record.fit_options.in_network(project.fit_options)
     settings = changed(replace(project.settings, **values), **flags.settings)
     if settings.flat_price is None and "policies" not in flags.settings:  # its policy goes with it
         settings = changed(settings, flat_price=None)
     return SiteInputs(record, log, filters, replace(options, **flags.fit_options), settings)
 
 
-def with_own(project: Project, names: tuple[str, ...]) -> Project:
+def with_own(project: AnyProject, names: tuple[str, ...]) -> AnyProject:
     """With these `SHARED_AMOUNTS` as the open site's own. Its present values of the others then hold for all sites."""
     place = open_place(project)
     assert place is not None
     return noted(with_record(project, replace(record_of(project, place), own=names)))
 
 
-def own_amounts(project: Project) -> tuple[str, ...]:
+def own_amounts(project: Contents) -> tuple[str, ...]:
     place = open_place(project)
     return () if place is None else record_of(project, place).own
 
 
-def renamed(project: Project, site: str, name: str) -> Project:
+def renamed(project: AnyProject, site: str, name: str) -> AnyProject:
     """With a site's records under another name, in place of any that were there."""
     moved = {each.place.speed: each for each in project.records if each.place.site == site}
     gone = {Place(each, speed) for each in (site, name) for speed in moved}

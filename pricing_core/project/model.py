@@ -3,44 +3,24 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
 from pricing_core.booked import Published, Source
-from pricing_core.demand import Demand, FitOptions
-from pricing_core.errors import InputError
-from pricing_core.price_effects import PriceMemory
+from pricing_core.project.contents import Contents
 from pricing_core.project.next_export import handed_on, remembered
 from pricing_core.project.opening import at_site, refitted
-from pricing_core.project.origin import Origin
-from pricing_core.project.record import Scenario, SiteCosts, SiteRecord
-from pricing_core.sessions import Filters, ReadOptions, SessionLog
-from pricing_core.site import Settings
+from pricing_core.sessions import SessionLog
 from pricing_core.writing import write_atomically
 
-FORMAT, FORMAT_VERSION = "chargeyield-project", 5
-QUESTIONS = (
-    *("tariff", "sweep", "scenarios", "break-even", "charger"),
-    *("bookings", "slots", "timesteps", "stress", "backtest", "sites"),
-)
-
-
-@dataclass(frozen=True)
-class Question:
-    """A what-if. A sweep's `vary` holds one or two texts such as "demand-scale=1,2,4"."""
-
-    kind: str
-    vary: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        if self.kind not in QUESTIONS:
-            raise InputError(f"There is no what-if called {self.kind!r}. Choose from {', '.join(QUESTIONS)}.")
+FORMAT = "chargeyield-project"
+FORMAT_VERSION = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Project:
+class Project(Contents):
     """A fit with its settings, as `load_project` returns it and the dashboard saves it. It holds no single session.
 
     Attributes:
@@ -56,21 +36,6 @@ class Project:
         records: What was entered for each site and speed, and measured there. For the open one, the fields above
             are the newer.
     """
-
-    demand: Demand | None
-    settings: Settings = field(default_factory=Settings)
-    read_options: ReadOptions = field(default_factory=ReadOptions)
-    filters: Filters = field(default_factory=Filters)
-    fit_options: FitOptions = field(default_factory=FitOptions)
-    origin: Origin = field(default_factory=Origin)
-    scenarios: tuple[Scenario, ...] = ()
-    picked: tuple[Question, ...] = ()
-    title: str = ""
-    organisation: str = ""
-    notes: str = ""
-    costs: tuple[SiteCosts, ...] = ()
-    earlier: Demand | PriceMemory | None = None
-    records: tuple[SiteRecord, ...] = ()
 
     @property
     def source(self) -> Source:

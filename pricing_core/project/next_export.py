@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from pricing_core.demand import Demand, price_memory
 from pricing_core.errors import InputError
 from pricing_core.price_effects import PriceMemory, at_rate, vat_factor
 from pricing_core.project.belonging import noted, record_of, shows_a_price, site_inputs
+from pricing_core.project.contents import AnyProject, Contents
 from pricing_core.project.opening import matched
 from pricing_core.project.record import BOTH, Place, SiteRecord
 from pricing_core.sessions import FEWEST_TO_FIT, SessionLog
 
-if TYPE_CHECKING:
-    from pricing_core.project.model import Project
 
-
-def remembered(project: Project, log: SessionLog) -> Project:
+def remembered(project: AnyProject, log: SessionLog) -> AnyProject:
     """With what this export shows of prices noted for all its sites, since the next may no longer show it."""
     project = noted(project)
-    records, open_place = {record.place: record for record in project.records}, project.records[-1].place
+    records = {record.place: record for record in project.records}
+    open_place = project.records[-1].place
     for count, part in log.split(log.groups()).values():
         if count < FEWEST_TO_FIT or Place.of(its_log := part()) == open_place:
             continue
@@ -39,10 +37,11 @@ def remembered(project: Project, log: SessionLog) -> Project:
     return replace(project, records=tuple(records.values()))
 
 
-def with_price_everywhere(project: Project, log: SessionLog) -> Project:
+def with_price_everywhere(project: AnyProject, log: SessionLog) -> AnyProject:
     """With the open site's price entered at every site of that speed that has none, in an export that shows none."""
     project = noted(project)
-    records, here = {record.place: record for record in project.records}, project.records[-1]
+    records = {record.place: record for record in project.records}
+    here = project.records[-1]
     for site, speed in log.sessions.groupby(["site", "speed"], observed=True).groups:
         record = record_of(project, Place(site, speed), priced=False)
         if record.entered.price is None and here.place.speed in (speed, BOTH):
@@ -51,10 +50,15 @@ def with_price_everywhere(project: Project, log: SessionLog) -> Project:
     return remembered(replace(project, records=tuple(records.values())), log)
 
 
-def is_later(project: Project, log: SessionLog) -> bool:
+def is_later(project: Contents, log: SessionLog) -> bool:
     """Whether this export reaches beyond the days that the project has seen."""
-    demand, origin, end = project.demand, project.origin, log.sessions["start"].iloc[-1].date()
-    if demand is None or ((log.name, log.rows) == (origin.name, origin.rows) and origin.last_day in (None, end)):
+    demand = project.demand
+    if demand is None:
+        return False
+    origin = project.origin
+    end = log.sessions["start"].iloc[-1].date()
+    same_export = log.name == origin.name and log.rows == origin.rows and origin.last_day in (None, end)
+    if same_export:
         return False
     if origin.last_day is None or project.filters.last_day is not None:
         return end > demand.last_day
@@ -63,7 +67,7 @@ def is_later(project: Project, log: SessionLog) -> bool:
 
 def _anchored(memory: PriceMemory | None, record: SiteRecord) -> PriceMemory | None:
     """Where the export showed no price, the one that was typed in for it is its first price from now on."""
-    if memory is None or memory.prices is None or not record.entered.price:
+    if memory is None or not record.entered.price:
         return memory
     rate = record.entered.price / vat_factor(memory.amounts, memory.vat_percent)
     prices = at_rate(memory.prices, rate)
@@ -73,7 +77,8 @@ def _anchored(memory: PriceMemory | None, record: SiteRecord) -> PriceMemory | N
 
 
 def _moved_on(record: SiteRecord, priced: set[Place]) -> SiteRecord:
-    entered, options = record.entered, replace(record.fit_options, chargers_today=None)
+    entered = record.entered
+    options = replace(record.fit_options, chargers_today=None)
     if record.place in priced:
         entered = replace(entered, price=None)
     return replace(
@@ -86,25 +91,22 @@ def _moved_on(record: SiteRecord, priced: set[Place]) -> SiteRecord:
     )
 
 
-def handed_on(project: Project, log: SessionLog) -> Project:
+def handed_on(project: AnyProject, log: SessionLog) -> AnyProject:
     """Ready to be opened on this export. If it is a later one, the project is left with no site open."""
     if not is_later(project, log):
         return project
     assert project.demand is not None
-    last_fit, project = project.demand, matched(project, log)
+    last_fit = project.demand
+    project = matched(project, log)
     billed = log.sessions[(log.sessions[["cost", "price_per_kwh"]] > 0).any(axis=1)]
     priced = {Place(site, speed) for site, speed in billed.groupby(["site", "speed"], observed=True).groups}
     priced |= {Place(place.site, BOTH) for place in priced}
     records = tuple(_moved_on(record, priced) for record in project.records)
-    costs = tuple(
-        replace(entry, entered=replace(entry.entered, price=None)) if (entry.site, BOTH) in priced else entry
-        for entry in project.costs
-    )
-    return replace(project, demand=None, earlier=_with_anchor(last_fit, records[-1]), records=records, costs=costs)
+    return replace(project, demand=None, earlier=_with_anchor(last_fit, records[-1]), records=records)
 
 
 def _with_anchor(fit: Demand, record: SiteRecord) -> Demand:
-    if fit.prices is None or record.earlier is None or record.earlier.prices is None:
+    if record.earlier is None:
         return fit
     if fit.prices.indexed or fit.prices.sensitivity.indexed:  # the record has them at the price that was typed in
         return replace(fit, prices=record.earlier.prices)

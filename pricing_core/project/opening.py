@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from pricing_core.notices import Notice, Remark
 from pricing_core.price_effects import PriceMemory
@@ -17,26 +16,26 @@ from pricing_core.project.belonging import (
     site_inputs,
     with_record,
 )
+from pricing_core.project.contents import AnyProject, Contents
 from pricing_core.project.origin import Origin
 from pricing_core.project.record import BOTH, COSTS, SHARED_AMOUNTS, Place
 from pricing_core.sessions import Filters, SessionLog, main_speed
 
-if TYPE_CHECKING:
-    from pricing_core.project.model import Project
 
-
-def last_speed(project: Project, site: str) -> str | None:
+def last_speed(project: Contents, site: str) -> str | None:
     """The one at which the site was last open."""
     opened = [each.place.speed for each in project.records if each.place.site == site and each.filters is not None]
     return opened[-1] if opened else None
 
 
-def matched(project: Project, log: SessionLog) -> Project:
+def matched(project: AnyProject, log: SessionLog) -> AnyProject:
     """Noted, and with the open site's record under the place that it has in this log.
 
-    One of two exports may name no site, and formats 1 and 2 took all chargers together, however few kinds there were.
+    One of two exports may name no site, and a record of all chargers may meet a log that has only one kind.
     """
-    place, project, sites = open_place(project), noted(project), list(log.sites())
+    place = open_place(project)
+    project = noted(project)
+    sites = list(log.sites())
     if place is None:
         return project
     if len(sites) == 1 and "" in (place.site, sites[0]):
@@ -48,7 +47,7 @@ def matched(project: Project, log: SessionLog) -> Project:
     return project
 
 
-def _chosen(project: Project, log: SessionLog, filters: Filters) -> tuple[Filters, list[str]]:
+def _chosen(project: Contents, log: SessionLog, filters: Filters) -> tuple[Filters, list[str]]:
     """The filters with a site and a speed wherever there are several, and what to say of those choices."""
     notes: list[str] = []
     if filters.site is None and len(sites := log.select(filters).sites()) > 1:
@@ -56,7 +55,8 @@ def _chosen(project: Project, log: SessionLog, filters: Filters) -> tuple[Filter
         text = f"The file has {len(sites)} sites, and the busiest is used: {filters.site}."
         notes.append(Notice(text, "--site picks another"))
     at_the_site = log.select(replace(filters, speed=None))
-    place, speeds = Place.of(at_the_site), at_the_site.speeds()
+    place = Place.of(at_the_site)
+    speeds = at_the_site.speeds()
     if filters.speed is None and not filters.charger_types:
         last = last_speed(project, place.site)
         filters = replace(filters, speed=last if len(speeds) > 1 and last else main_speed(speeds))
@@ -67,14 +67,16 @@ def _chosen(project: Project, log: SessionLog, filters: Filters) -> tuple[Filter
     return filters, notes
 
 
-def _opened(project: Project, log: SessionLog, filters: Filters, flags: Flags, as_it_is: bool) -> Project:
+def _opened(project: AnyProject, log: SessionLog, filters: Filters, flags: Flags, as_it_is: bool) -> AnyProject:
     """If `as_it_is`, the project's own fields are taken to be about the site, and otherwise its record is."""
     filters, notes = _chosen(project, log, filters)
-    selected, earlier = log.select(filters), project.earlier
+    selected = log.select(filters)
+    earlier = project.earlier
     if as_it_is:
         project = noted_at(project, Place.of(selected), selected.currency)
     inputs = site_inputs(project, selected, flags)
-    fitted, demand = inputs.log, inputs.fit()
+    fitted = inputs.log
+    demand = inputs.fit()
     origin = Origin(
         name=fitted.name,
         rows=fitted.rows,
@@ -98,36 +100,41 @@ def _opened(project: Project, log: SessionLog, filters: Filters, flags: Flags, a
     )
 
 
-def refitted(project: Project, log: SessionLog) -> Project:
+def refitted(project: AnyProject, log: SessionLog) -> AnyProject:
     """With the demand fitted afresh, under the project's own filters, options and settings."""
     return noted(_opened(project, log, project.filters, NO_FLAGS, as_it_is=True))
 
 
 def at_site(
-    project: Project, log: SessionLog, site: str | None = None, speed: str | None = None, flags: Flags = NO_FLAGS
-) -> Project:
+    project: AnyProject, log: SessionLog, site: str | None = None, speed: str | None = None, flags: Flags = NO_FLAGS
+) -> AnyProject:
     """The project opened at a site: by default the open one, or else the busiest.
 
     Amounts among the flags are that site's own if it was named, and otherwise those of all sites.
     """
     new = project.demand is None and not project.records
     filters = replace(project.filters if new else Filters(), **flags.filters)
-    project, named = matched(project, log), site is not None
+    project = matched(project, log)
+    named = site is not None
     if site is None:
         site = _open_site(project, log)
     opened = _opened(project, log, replace(filters, site=site, speed=speed or filters.speed), flags, as_it_is=new)
     if named:
-        record, given = opened.records[-1], flags.settings.keys()
-        own = {*record.own, *given, *(COSTS if given & set(COSTS) else ())}
+        record = opened.records[-1]
+        given = set(flags.settings)
+        own = given.union(record.own)
+        if given.intersection(COSTS):  # a site has all its costs for itself, or none
+            own.update(COSTS)
         opened = with_record(opened, replace(record, own=tuple(name for name in SHARED_AMOUNTS if name in own)))
     return noted(opened)
 
 
-def _open_site(project: Project, log: SessionLog) -> str | None:
+def _open_site(project: Contents, log: SessionLog) -> str | None:
     """None where the log leaves no choice, or the project has made none."""
     if not project.records:
         return project.filters.site
-    site, sites = project.records[-1].place.site, log.sites()
+    site = project.records[-1].place.site
+    sites = log.sites()
     if site in sites:
         return site if len(sites) > 1 else None
     return project.filters.site

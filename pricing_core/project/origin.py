@@ -16,8 +16,8 @@ class Origin:
     mapping: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # those of the warnings that bear on a result
-    speed: str | None = None  # of the sessions fitted, as in `Place`. Not kept before format 4
-    last_day: datetime.date | None = None  # of the whole export, likewise
+    speed: str | None = None  # of the sessions fitted, as in `Place`. None if it is not known
+    last_day: datetime.date | None = None  # of the whole export. None if it is not known
 
     @property
     def kept(self) -> int:

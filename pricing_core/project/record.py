@@ -57,15 +57,12 @@ class SiteRecord:
 
 
 @dataclass(frozen=True)
-class SiteCosts:
-    """The `SHARED_AMOUNTS` of all the sites that bill in one currency.
+class SharedCosts:
+    """The `SHARED_AMOUNTS` of all the sites that bill in one currency."""
 
-    Format 3 had no records. There, an entry may name a site, and holds a price too.
-    """
-
-    site: str | None
     currency: str | None  # of the export
     entered: Settings
+    price: float | None = None  # for a site that has no record yet, and whose sessions show no price
 
     def holds_in(self, currency: str | None) -> bool:
         return self.currency is None or currency is None or self.currency == currency

@@ -15,14 +15,13 @@ from pricing_core.site.margins import NOTABLE_SHARE
 from pricing_core.site.model import Site, open_by_hour
 from pricing_core.site.money import TIE_BREAK, Accounts, Money
 from pricing_core.site.price_limits import within_limits
-from pricing_core.site.response import AS_ASSUMED, Response, StressScenario
+from pricing_core.site.response import AS_ASSUMED, Response, StressScenario, spelled_out
 from pricing_core.site.settings import (
     IN_MONEY,
     OF_A_SITE,
     SLOT_MINUTES,
     SPECS,
     Closure,
-    ImpliedMinutes,
     Settings,
     settings_in,
 )

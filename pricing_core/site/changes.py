@@ -33,8 +33,6 @@ def parse_setting(name: str, text: str) -> Any:
     text, parts = text.strip(), text.replace(",", " ").replace(";", " ").split()
     if text.lower() in ("", "none", "auto") and getattr(Settings, name) in (None, (), (0.0,)):
         return getattr(Settings, name)
-    if text.lower() == "auto" and name == "flex_minutes":
-        return Settings.flex_minutes
     try:
         if limits := SPECS[name].limits:
             value = float(text)
@@ -67,14 +65,7 @@ def setting_text(value: Any) -> str:
 
 
 def changed(settings: Settings, **changes: Any) -> Settings:
-    """A sensitivity that is given overrules the measured one, even if it equals the default; None withdraws it.
-
-    A flat price of the operator's own is only of use beside the others, so its policy follows it.
-    """
-    if "price_sensitivity" in changes:
-        given = changes["price_sensitivity"]
-        value = Settings.price_sensitivity if given is None else given
-        changes = {"use_measured": given is None} | changes | {"price_sensitivity": value}
+    """A flat price of the operator's own is only of use beside the others, so its policy goes when it does."""
     settings = replace(settings, **changes)
     if "flat_price" in changes and "policies" not in changes and settings.flat_price is None:
         return replace(settings, policies=tuple(name for name in settings.policies if name != "own-flat") or ("flat",))
@@ -82,9 +73,7 @@ def changed(settings: Settings, **changes: Any) -> Settings:
 
 
 def reset(settings: Settings, names: Iterable[str]) -> Settings:
-    return changed(
-        settings, **{name: None if name == "price_sensitivity" else getattr(Settings, name) for name in names}
-    )
+    return changed(settings, **{name: getattr(Settings, name) for name in names})
 
 
 def including(settings: Settings, *policies: str) -> Settings:

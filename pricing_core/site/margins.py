@@ -21,7 +21,7 @@ def group_margins(demand: Demand, money: Money, gross_factor: float) -> pd.DataF
 
     `margin` is what a kWh leaves after VAT, energy and fees. It is NaN while the rate or the energy cost is not known.
     """
-    groups = (demand.prices.groups or demand.prices.contracts) if demand.prices else ()
+    groups = demand.prices.groups or demand.prices.contracts
     rates = gross_factor * np.array([group.rate for group in groups], float)
     recorded, cost = demand.evidence.recorded, _energy_cost(demand, money)
     margins = money.accounts(rates, cost or np.nan, recorded.sessions / max(recorded.energy_kwh, 1e-9)).profit

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pricing_core.demand import Demand, month_factors
 from pricing_core.notices import Notice
-from pricing_core.price_effects import FARTHEST_ANCHOR, NEUTRAL_SENSITIVITY, Sensitivity, at_rate
+from pricing_core.price_effects import FARTHEST_ANCHOR, Sensitivity, at_rate
 from pricing_core.site.anchor import BEYOND, Anchor
 from pricing_core.site.margins import below_cost, group_margins
 from pricing_core.site.money import Money
@@ -43,7 +43,7 @@ def contract_price_of(demand: Demand, settings: Settings, price: float) -> float
     """What drivers on contract pay per kWh, with VAT. Those whose rate is not known are taken to pay `price`."""
     if settings.contract_price is not None:
         return settings.contract_price
-    groups = demand.prices.contracts if demand.prices else ()
+    groups = demand.prices.contracts
     rates = [price if group.rate is None else with_vat(group.rate, demand, settings) for group in groups]
     return float(np.average(rates, weights=[group.share for group in groups])) if demand.contract_share else price
 
@@ -59,7 +59,7 @@ def open_by_hour(chargers: int, settings: Settings) -> np.ndarray:
 
 def _without_amounts(settings: Settings) -> Settings:
     """Beside a stand-in price, a cost or a price limit would give percents that mean nothing."""
-    objective = "revenue" if settings.objective == "profit" else settings.objective
+    objective = "revenue" if settings.effective_objective == "profit" else settings.objective
     return replace(settings, objective=objective, price_floor=None, price_cap=None, price_step=None)
 
 
@@ -73,7 +73,7 @@ def _with_a_stand_in(settings: Settings, was_free: bool) -> tuple[float, Setting
 
 def _with_real_prices(demand: Demand, rate: float) -> Demand:
     """A trial that was measured from a calendar in percent was set around the price that has since been typed in."""
-    prices = demand.prices and at_rate(demand.prices, rate)
+    prices = at_rate(demand.prices, rate)
     return demand if prices is demand.prices else replace(demand, prices=prices)
 
 
@@ -103,15 +103,13 @@ class Site:
         self.sensitivity = sensitivity_of(demand, settings)
         self.fitted = demand
         self.settings = replace(settings, chargers=self.chargers, price=price, vat=vat_of(demand, settings))
-        if self.sensitivity.value != settings.price_sensitivity:
-            self.settings = replace(self.settings, price_sensitivity=self.sensitivity.value)
         self.money = Money(self.settings)
         self.months = month_factors(demand.year, demand.last_day, settings.yearly_growth)  # on today's drivers
         share = demand.contract_share if settings.contract_share is None else settings.contract_share
         self.contract_share = min(share, _MOST_ON_CONTRACT)
         self.contract_price = contract_price_of(demand, settings, self.recorded_price)
         self.tariff = tariff_of(demand, settings)
-        self.paid_of_posted = (demand.prices.paid_of_posted if demand.prices else 1.0) * self.tariff.rate_share
+        self.paid_of_posted = demand.prices.paid_of_posted * self.tariff.rate_share
         self.unit, self.today_rate = "kWh", price
         if settings.tariff == "minute":  # the rate at which today's drivers would pay the same in all
             stays, weights = demand.durations.table, demand.durations.weights(np.array(demand.willing_share))
@@ -156,17 +154,17 @@ class Site:
 
     @property
     def _sensitivity_is_typed(self) -> bool:
-        return self.sensitivity.value != NEUTRAL_SENSITIVITY or not self.given.use_measured
+        return self.given.price_sensitivity is not None
 
     def _anchors(self, recorded: float, today: float) -> tuple[float, Anchor]:
         """The price from which the reach is counted, and the anchor. All are per unit of the tariff, with the fees."""
         record = self.fitted.prices
-        first = recorded * self._over_recorded(record.first_price if record else None)
+        first = recorded * self._over_recorded(record.first_price)
         if self.sensitivity.measured:
             at_price = recorded * self._over_recorded(self.sensitivity.at_price)
             return at_price, Anchor.measured(at_price)
         own = Anchor.at_own_price(recorded, first)
-        origin = own.middle if record and record.present else first  # a typed price is no evidence
+        origin = own.middle if record.present else first  # a typed price is no evidence
         if self._sensitivity_is_typed:  # the operator's word is about today's price
             return origin, Anchor.typed(today, first * today / recorded)
         if self.going_rate is not None:
@@ -176,7 +174,7 @@ class Site:
     def _over_recorded(self, price: float | None) -> float:
         """A price of the record over the one that the fitted drivers paid. Both are with the fees."""
         record = self.fitted.prices
-        if record is None or price is None:
+        if price is None:
             return 1.0
         if record.present is not None:
             return price / record.present
@@ -239,7 +237,7 @@ class Site:
     def rates_seen(self) -> tuple[float, float]:
         """The lowest and the highest that drivers have met in the log."""
         record, rate, markup = self.fitted.prices, self.response.recorded_rate, self.response.markup
-        if record and record.present and record.lowest and record.highest:
+        if record.present and record.lowest and record.highest:
             lowest, highest = ((rate + markup) * price / record.present for price in (record.lowest, record.highest))
             return lowest - markup, highest - markup
         return rate, rate

@@ -51,7 +51,7 @@ class Money:
 
     def earnings(self, accounts: Accounts) -> Any:
         """Profit under that objective, and otherwise revenue."""
-        return accounts.profit if self.settings.objective == "profit" else accounts.revenue
+        return accounts.profit if self.settings.effective_objective == "profit" else accounts.revenue
 
     def worth(self, units: Any, energy_cost: Any, sessions: Any = 1.0) -> tuple[Any, Any]:
         """A sale at the rate r earns  slope · r + intercept.  Returns those two."""

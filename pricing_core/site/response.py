@@ -24,15 +24,32 @@ _FEWEST_ACCEPT = 0.05
 
 def sensitivity_of(demand: Demand, settings: Settings) -> Sensitivity:
     """A value that the operator sets gets the same doubt, in proportion, as the default."""
-    found = demand.prices.sensitivity if demand.prices else Sensitivity.assumed("The project holds no price history.")
-    value = float(settings.price_sensitivity)
-    if settings.use_measured and value in (NEUTRAL_SENSITIVITY, found.value):
+    found = demand.prices.sensitivity
+    if settings.price_sensitivity is None:
         return found
+    value = float(settings.price_sensitivity)
     if value == NEUTRAL_SENSITIVITY and not found.measured:
         return found
     low, high = np.clip(value / NEUTRAL_SENSITIVITY * np.array(PLAUSIBLE), *SENSITIVITY_LIMITS).round(1).tolist()
     instead = f", in place of the measured {found.value:g}" if found.measured else ""
     return Sensitivity(False, value, min(low, value), max(high, value), f"You set it{instead}.", None)
+
+
+def spelled_out(settings: Settings, demand: Demand | None = None) -> Settings:
+    """With the objective, flexibility and sensitivity that are in force, whether given or not.
+
+    The result is for showing and comparing. Do not simulate it: its sensitivity would count as the operator's word.
+    """
+    if demand is None:
+        sensitivity = settings.price_sensitivity or NEUTRAL_SENSITIVITY
+    else:
+        sensitivity = sensitivity_of(demand, settings).value
+    return replace(
+        settings,
+        objective=settings.effective_objective,
+        flex_minutes=settings.effective_flex_minutes,
+        price_sensitivity=sensitivity,
+    )
 
 
 @dataclass(frozen=True)
@@ -85,7 +102,7 @@ class Response:
 
 def clock_ratios(demand: Demand) -> np.ndarray:
     """Today's rate in each [weekday or weekend, hour], over its mean."""
-    if not (demand.prices and demand.prices.by_clock and demand.prices.rate):
+    if not (demand.prices.by_clock and demand.prices.rate):
         return np.ones((2, 24))
     return np.reshape(demand.prices.by_clock, (2, 24)) / demand.prices.rate
 

@@ -6,16 +6,12 @@ import math
 import re
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Annotated, Any, NamedTuple
-
-from pydantic import AfterValidator, PlainSerializer
+from typing import Any, NamedTuple
 
 from pricing_core.errors import InputError
-from pricing_core.price_effects import NEUTRAL_SENSITIVITY
 from pricing_core.site.tariffs import Band, check_hours, prices_by_hour
 
 SLOT_MINUTES = tuple(minutes for minutes in range(5, 721, 5) if 1440 % minutes == 0)
-_UNNAMED_MINUTES = -1_000  # how a project file holds `ImpliedMinutes`
 _MOST_PRICE = 100_000.0
 
 
@@ -28,34 +24,6 @@ class Spec(NamedTuple):
     choices: tuple[str, ...] = ()
     of_a_site: bool = False  # it means nothing at another site
     money: bool = False  # it means nothing in another currency
-
-
-class ImpliedObjective(str):
-    """An objective that nobody named, and that so follows the energy cost."""
-
-
-class ImpliedMinutes(int):
-    """A flexibility that nobody named. It is 0, except among the options, where it follows the site's queue."""
-
-
-class _ImpliedSensitivity(float):
-    """The default's value, where nobody has just named it. `use_measured` keeps whether somebody once did."""
-
-
-_UNNAMED_SENSITIVITY = _ImpliedSensitivity(NEUTRAL_SENSITIVITY)
-
-
-def _as_loaded(sensitivity: float) -> float:
-    return _UNNAMED_SENSITIVITY if sensitivity == NEUTRAL_SENSITIVITY else sensitivity
-
-
-def _as_saved(value: int | str) -> int | str:
-    """A setting that nobody named is saved as such."""
-    if isinstance(value, ImpliedObjective):
-        return "auto"
-    if isinstance(value, ImpliedMinutes):
-        return _UNNAMED_MINUTES
-    return value if isinstance(value, str) else int(value)
 
 
 def _setting(default: Any, *spec: Any, **more: Any) -> Any:
@@ -108,8 +76,7 @@ class Settings:
         going_rate: What other chargers of this speed charge nearby, per kWh. It anchors the assumed answer to price.
         currency: An ISO 4217 code. It names amounts and converts none. By default the export's.
         price_sensitivity: The percent of drivers lost when today's price rises by 10%. One that is given overrules
-            the log and the going rate.
-        use_measured: Whether a sensitivity measured from the log takes the place of the default one.
+            the log and the going rate. By default it is measured from the log, or else assumed to be 10.2.
         vat: In percent. By default the export's.
         contract_share, contract_price: The share of today's drivers who ignore the posted price, from 0 to 1, and
             what they pay per kWh, with VAT. By default the log's; failing that, none, and today's price.
@@ -120,8 +87,8 @@ class Settings:
         flex_minutes: How far before or after their own start a booker will move. Unless it is given, nobody does in
             `simulate`, and among the options of `advise` they move as far as the site's walk-ins will wait.
         flat_price: Adds the booked policy "own-flat", and the option "own".
-        objective: What prices maximise: "revenue", "profit" or "utilization". By default, or if "auto", it is profit
-            once the energy cost is known, and revenue until then.
+        objective: What prices maximise: "revenue", "profit" or "utilization". By default it is profit once the energy
+            cost is known, and revenue until then. `effective_objective` says which.
         energy_cost: Per kWh sold, without VAT: one value, or 24 from midnight. 0 means that it is not known.
         payment_fee: In percent of what drivers pay, VAT included.
         session_cost, fixed_cost: For each session, and for each month. Fixed costs move no price.
@@ -138,7 +105,7 @@ class Settings:
         effort: Of MCTS: "quick", "standard" or "thorough". It sets `mcts_iterations` and `mcts_depth`, unless given.
         uct_iterations, uct_depth, uct_exploration, uct_reuse: For the paper's search, whose values are the defaults.
 
-    >>> Settings().objective, Settings(energy_cost=0.25).objective
+    >>> Settings().effective_objective, Settings(energy_cost=0.25).effective_objective
     ('revenue', 'profit')
     """
 
@@ -152,24 +119,17 @@ class Settings:
     price: float | None = _setting(None, "site", (0.0, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
     going_rate: float | None = _setting(None, "site", (0.001, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
     currency: str | None = _setting(None, "run", money=True)
-    price_sensitivity: Annotated[float, AfterValidator(_as_loaded)] = _setting(
-        _UNNAMED_SENSITIVITY, "site", (1.0, 80.0), "%", of_a_site=True
-    )
-    use_measured: bool = _setting(True, "run", of_a_site=True)
+    price_sensitivity: float | None = _setting(None, "site", (1.0, 80.0), "%", of_a_site=True)
     vat: float | None = _setting(None, "site", (0.0, 100.0), "%", money=True)
     contract_share: float | None = _setting(None, "site", (0.0, 1.0), "0 to 1", of_a_site=True)
     contract_price: float | None = _setting(None, "site", (0.0, _MOST_PRICE), "per kWh", of_a_site=True, money=True)
     mover_share: float = _setting(0.0, "site", (0.0, 1.0), "0 to 1")
     lead_hours: float = _setting(2.0, "booking", (0.1, 48.0), "hours")
     lead_shape: str = _setting("exponential", "booking", choices=("exponential", "uniform", "bell"))
-    flex_minutes: Annotated[int, PlainSerializer(_as_saved)] = _setting(
-        ImpliedMinutes(0), "booking", (0, 240), "minutes"
-    )
+    flex_minutes: int | None = _setting(None, "booking", (0, 240), "minutes")
 
     flat_price: float | None = _setting(None, "question", (0.0001, _MOST_PRICE), of_a_site=True, money=True)
-    objective: Annotated[str, PlainSerializer(_as_saved)] = _setting(
-        ImpliedObjective("revenue"), "lever", choices=("revenue", "profit", "utilization")
-    )
+    objective: str | None = _setting(None, "lever", choices=("revenue", "profit", "utilization"))
     energy_cost: tuple[float, ...] = _setting((0.0,), "cost", unit="per kWh", money=True)
     payment_fee: float = _setting(0.0, "cost", (0.0, 40.0), "%", money=True)
     session_cost: float = _setting(0.0, "cost", (0.0, _MOST_PRICE), money=True)
@@ -196,29 +156,23 @@ class Settings:
     uct_exploration: float = _setting(3.0, "solver", (0.0, 1000.0))
     uct_reuse: bool = _setting(True, "solver")
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Settings) and self._key() == other._key()
+    @property
+    def effective_objective(self) -> str:
+        """The objective that was given. Without one it is profit once the energy cost is known, and else revenue."""
+        if self.objective is not None:
+            return self.objective
+        return "profit" if any(self.energy_cost) else "revenue"
 
-    def __hash__(self) -> int:
-        return hash(self._key())
-
-    def _key(self) -> tuple[object, ...]:
-        return (*(getattr(self, name) for name in SPECS), isinstance(self.flex_minutes, ImpliedMinutes))
+    @property
+    def effective_flex_minutes(self) -> int:
+        """How far bookers move in a simulation. Unless it was given, nobody does."""
+        return self.flex_minutes or 0
 
     def __post_init__(self) -> None:
         # Settings are cache keys, so sequences must be hashable whatever the caller passed.
         cost = (self.energy_cost,) if isinstance(self.energy_cost, Real) else tuple(self.energy_cost)
         names = self.policies.split(",") if isinstance(self.policies, str) else self.policies
         object.__setattr__(self, "energy_cost", cost)
-        if isinstance(self.objective, ImpliedObjective) or self.objective == "auto":
-            object.__setattr__(self, "objective", ImpliedObjective("profit" if any(cost) else "revenue"))
-        if self.flex_minutes == _UNNAMED_MINUTES:
-            object.__setattr__(self, "flex_minutes", ImpliedMinutes(0))
-        if self.price_sensitivity == NEUTRAL_SENSITIVITY and not isinstance(
-            self.price_sensitivity, _ImpliedSensitivity
-        ):
-            object.__setattr__(self, "use_measured", False)
-            object.__setattr__(self, "price_sensitivity", _UNNAMED_SENSITIVITY)
         object.__setattr__(self, "closures", tuple(self.closures))
         object.__setattr__(self, "own_tariff", tuple(self.own_tariff))
         object.__setattr__(self, "policies", tuple(dict.fromkeys(name.strip() for name in names if name.strip())))
@@ -229,7 +183,9 @@ class Settings:
             object.__setattr__(self, "currency", self.currency.upper())
         for name, spec in SPECS.items():
             value = getattr(self, name)
-            if spec.limits and (value is not None or getattr(Settings, name) is not None):
+            if value is None and getattr(Settings, name) is None:
+                continue
+            if spec.limits:
                 _check_number(name, value, *spec.limits)
             if spec.choices and value not in spec.choices:
                 raise InputError(f"{name.replace('_', '-')} must be one of {', '.join(spec.choices)}, not {value!r}.")

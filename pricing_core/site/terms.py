@@ -51,7 +51,7 @@ class Terms:
     def of(cls, demand: Demand, settings: Settings, priced: bool) -> Terms:
         """`settings` are those of a `Site`, whose price is a stand-in unless it is `priced`."""
         terms = cls(
-            site=demand.identity or demand.name,
+            site=demand.identity,
             in_utc=not demand.clock_is_local,
             currency=settings.currency or demand.currency or "",
             vat_percent=vat_of(demand, settings),

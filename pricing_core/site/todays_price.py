@@ -29,8 +29,6 @@ def is_free(demand: Demand, settings: Settings) -> bool:
     """By the operator's word, or else by the last two weeks whose price the log shows."""
     if settings.price is not None:
         return settings.price == 0
-    if demand.prices is None:
-        return False
     known = [price for price in demand.prices.daily if price is not None]
     if known:
         return not any(known[-_FREE_DAYS:])
@@ -41,7 +39,7 @@ def logged_price(demand: Demand, settings: Settings) -> float | None:
     """The last rate per kWh that the log shows, with VAT and without fees."""
     if demand.price_per_kwh is None:
         return None
-    if demand.prices is None or demand.prices.tariff is None or demand.prices.rate is None:
+    if demand.prices.tariff is None or demand.prices.rate is None:
         return with_vat(demand.price_per_kwh, demand, settings)
     return with_vat(demand.prices.rate, demand, settings)
 
@@ -57,5 +55,5 @@ def price_of(demand: Demand, settings: Settings) -> float | None:
 
 def tariff_of(demand: Demand, settings: Settings) -> TariffParts:
     """Today's, with VAT. Where the bills fit no tariff, it has no fees, since the price then stands for all."""
-    tariff = None if demand.prices is None else tariff_times(demand.prices.tariff, gross_factor(demand, settings))
+    tariff = tariff_times(demand.prices.tariff, gross_factor(demand, settings))
     return TariffParts(None, Fees()) if tariff is None else tariff

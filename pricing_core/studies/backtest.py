@@ -33,7 +33,7 @@ class Backtest(NamedTuple):
 
 def backtest(project: Project, log: SessionLog, workers: Workers, progress: Progress | None = None) -> Backtest:
     """At the project's open site. It replays at most `settings.days` of the later days."""
-    assert project.demand is not None and project.demand.prices is not None
+    assert project.demand is not None
     inputs = site_inputs(noted(project), log.select(project.filters))
     log = inputs.log
     options = inputs.fit_options
@@ -49,7 +49,7 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
     later = dates[int(EARLIER_SHARE * len(dates)) :][: settings.days]
     last_day = str((later[0] - datetime.timedelta(days=1)).date())
     demand = inputs._replace(log=log.select(Filters(last_day=last_day))).fit()
-    if demand.prices and sensitivity.measured:  # a replay cannot test it, so it is the one behind the advice
+    if sensitivity.measured:  # a replay cannot test it, so it is the one behind the advice
         demand = replace(demand, prices=replace(demand.prices, sensitivity=sensitivity))
     problem = build_problem(demand, settings)
     comparison = comparison_for(problem, workers, None)

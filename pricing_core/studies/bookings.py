@@ -27,7 +27,7 @@ _USUAL_REQUESTS = 200  # a day. Each cell of that grid gets more days at a quiet
 
 
 def _searching(source: Source, settings: Settings, **changes: int | None) -> Task:
-    changes.setdefault("flex_minutes", int(settings.flex_minutes))  # no other case is looked at
+    changes.setdefault("flex_minutes", settings.effective_flex_minutes)  # no other case is looked at
     return Task(source, replace(settings, policies=("mcts",), flat_price=None, **changes))  # type: ignore[arg-type]
 
 

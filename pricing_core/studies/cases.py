@@ -35,7 +35,7 @@ def one_more_charger(runner: TaskRunner, source: Source, settings: Settings) -> 
     for step, (advice, key, without) in steps.items():
         option = advice.options[key]
         added = option.over(without).mean * now.days_per_year if without else 0.0
-        priced = settings.charger_cost is not None and settings.objective != "utilization" and added > 0
+        priced = settings.charger_cost is not None and settings.effective_objective != "utilization" and added > 0
         rows.append(
             {
                 "step": step,
@@ -56,7 +56,7 @@ def scenario_table(
     for place, (name, advice) in enumerate(zip(cases, found, strict=True)):
         key = OWN if place and OWN in advice.options else advice.option
         option, change = advice.options[key], advice.options[key].over(base)
-        if len({each.settings.objective for each in found}) > 1:  # revenue is then the only common measure
+        if len({each.settings.effective_objective for each in found}) > 1:  # revenue is then the only common measure
             change = Estimate(option.revenue - base.revenue, math.nan, math.nan)
         figures = {"revenue": option.revenue, "served": option.served, "waited_percent": 100 * option.waited_share}
         rows.append({"scenario": name, "option": key, **estimate_columns("change", change), **figures})

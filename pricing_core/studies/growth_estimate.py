@@ -34,7 +34,7 @@ def estimated_growth(site: WalkInSite) -> float | None:
     coming = posted + site.contract_share
     paid = posted * (rates * units + site.tariff.a_session) + site.contract_share * site.contract_price * kwh
     worth = site.money.earnings(site.money.accounts(paid, coming * kwh * np.mean(settings.energy_cost), coming))
-    worth = coming if settings.objective == "utilization" else worth
+    worth = coming if settings.effective_objective == "utilization" else worth
 
     offered = np.multiply.outer(np.multiply.outer(GROWTH[1:], load), coming)  # [growth, kind, hour, rate]
     value = served_share(offered, site.chargers, demand.patience_min / stay_min) * worth

@@ -189,12 +189,14 @@ class WalkInSite(Site):
 
     def values(self, days: np.ndarray) -> np.ndarray:
         """The objective, from [..., FIGURES]."""
-        return days[..., FIGURES.index("used_h")] if self.settings.objective == "utilization" else self.earnings(days)
+        if self.settings.effective_objective == "utilization":
+            return days[..., FIGURES.index("used_h")]
+        return self.earnings(days)
 
     def worth(self, walk_ins: WalkIns) -> tuple[np.ndarray, np.ndarray]:
         """Slope and intercept of each driver's worth in the rate that they pay."""
         slope, intercept = self.money.worth(walk_ins.units, walk_ins.energy_cost)
-        if self.settings.objective == "utilization":
+        if self.settings.effective_objective == "utilization":
             hours_per_unit = walk_ins.drivers.stay_h.sum() / max(walk_ins.units.sum(), 1e-9)
             return slope * TIE_BREAK * hours_per_unit / self.today_rate, walk_ins.drivers.stay_h
         return slope, intercept + self.money.earnings(self.money.accounts(walk_ins.paid_anyway, 0.0, 0.0))

@@ -71,7 +71,7 @@ class Result:
     @cached_property
     def scores(self) -> Scores:
         """Each policy's figures on each day. Where the oracle stopped early, its objective is its bound."""
-        grid, objective, parts = self.problem.grid, self.problem.settings.objective, list(self._tallies())
+        grid, objective, parts = self.problem.grid, self.problem.settings.effective_objective, list(self._tallies())
         tables = {name: pd.concat([part[name] for part in parts]) for name in self.offers}
         if any(self.oracle_gaps):
             for column in ("used_h", "utilization_h") if objective == "utilization" else ("revenue", "margin"):

@@ -17,7 +17,7 @@ def timeline(result: Result, policy: str, index: int) -> pd.DataFrame:
     `fate` is "booked", "declined" by the driver, "held back" though there was room, or "full". `rate` and `price` are
     those quoted. `bookings` and `total`, which is in the unit of the objective, count all that is sold so far.
     """
-    problem, day, objective = result.problem, result.days[index], result.problem.settings.objective
+    problem, day, objective = result.problem, result.days[index], result.problem.settings.effective_objective
     offers, sold, starts = result.offers[policy][index], result.sold(policy, index), result.start_slots(policy, index)
     left, had_room = problem.capacity_on(day), np.zeros(len(day), bool)
     for position, (first, slots) in enumerate(zip(starts.tolist(), day.slots.tolist(), strict=True)):

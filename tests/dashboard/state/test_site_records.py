@@ -167,4 +167,4 @@ def test_a_first_energy_cost_leaves_an_objective_that_was_named():
     work = opened(export(rows_of("A", Site(20, 4), 21)))
     work.set(objective="revenue")
     work.set(energy_cost=(0.2,))
-    assert work.project.settings.objective == "revenue"
+    assert work.project.settings.effective_objective == "revenue"

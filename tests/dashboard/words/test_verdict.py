@@ -13,8 +13,9 @@ from dashboard.words.assumptions import assumptions, cautions
 from dashboard.words.options import others_sentence
 from dashboard.words.tables import option_table, prices_table, sign_table
 from dashboard.words.verdict import verdict
-from pricing_core import Project, Settings, advise, fit_demand
+from pricing_core import Project, Settings, advise, fit_demand, load_project
 from pricing_core.price_effects import Sensitivity
+from tests.conftest import FIXTURES
 from tests.sites import History, Site
 
 YEAR = 365.25
@@ -168,8 +169,9 @@ def test_nothing_is_set_at_a_site_that_the_model_does_not_suit(retail):
     [(None, "Enter today's price."), (0.0, "Enter today's price, or the one that you would charge.")],
 )
 def test_without_a_price_no_money_is_shown_but_the_price_that_covers_the_costs(retail, price, headline):
+    unknown = load_project(FIXTURES / "project_v1.json").demand.prices
     advice, words = told(
-        replace(retail, price_per_kwh=None, prices=None), price=price, energy_cost=0.3, fixed_cost=1000.0
+        replace(retail, price_per_kwh=None, prices=unknown), price=price, energy_cost=0.3, fixed_cost=1000.0
     )
     kwh = YEAR * retail.evidence.recorded.energy_kwh
     assert (advice.action, advice.at_stake, words.headline, prices_table(advice)) == ("ask", None, headline, None)

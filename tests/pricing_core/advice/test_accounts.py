@@ -60,15 +60,20 @@ def test_bookings_pay_the_same_fees(retail):
     assert day["margin"] == pytest.approx(0.965 * day["revenue"] - 0.25 * day["energy_kwh"] - 0.15 * day["served"])
 
 
+def test_settings_that_can_maximise_different_things_are_not_equal():
+    assert len({Settings(), Settings(objective="revenue")}) == 2
+    assert Settings(energy_cost=0.3) != Settings(energy_cost=0.3, objective="profit")
+
+
 def test_a_known_cost_implies_profit_unless_an_objective_was_named_even_after_saving(retail):
     def reopened(settings):
         return project_from_bytes(Project(demand=retail, settings=settings).to_bytes()).settings
 
-    assert changed(reopened(Settings()), energy_cost=0.3).objective == "profit"
-    assert changed(reopened(Settings(objective="revenue")), energy_cost=0.3).objective == "revenue"
-    assert changed(reopened(Settings(energy_cost=0.3)), energy_cost=0.0).objective == "revenue"
+    assert changed(reopened(Settings()), energy_cost=0.3).effective_objective == "profit"
+    assert changed(reopened(Settings(objective="revenue")), energy_cost=0.3).effective_objective == "revenue"
+    assert changed(reopened(Settings(energy_cost=0.3)), energy_cost=0.0).effective_objective == "revenue"
     released = load_project(FIXTURES / "project_v2.json").settings
-    assert changed(released, energy_cost=0.3).objective == released.objective
+    assert changed(released, energy_cost=0.3).effective_objective == released.objective
 
 
 def test_sensitive_drivers_and_dear_energy_get_a_small_rise_that_comes_true(ordinary):

@@ -155,7 +155,7 @@ def test_the_gain_turns_to_a_loss_in_the_true_site_where_the_advice_says():
 
 
 def test_a_measured_sensitivity_is_the_default_until_it_is_overruled(hub):
-    measured, given = quickly(hub).sensitivity, quickly(hub, use_measured=False).sensitivity
+    measured, given = quickly(hub).sensitivity, quickly(hub, price_sensitivity=10.2).sensitivity
     assert (measured, measured.measured) == (hub.prices.sensitivity, True)
     assert (given.measured, given.value, quickly(hub, price_sensitivity=20).sensitivity.value) == (False, 10.2, 20)
 
@@ -213,7 +213,7 @@ def test_an_own_tariff_is_measured_and_never_advised(village):
 
 def test_a_flexibility_that_is_given_decides_and_is_saved_even_if_zero(hub):
     given, default = Settings(flex_minutes=0, days=10), Settings(days=10)
-    assert given != default and default.flex_minutes == 0
+    assert given != default and default.flex_minutes is None
     assert [advise(hub, each).flex_minutes for each in (given, default)] == [0, 15]
     for settings in (given, default):
         assert project_from_bytes(Project(demand=hub, settings=settings).to_bytes()).settings == settings
@@ -223,7 +223,7 @@ def test_a_sensitivity_that_equals_the_default_counts_as_given_by_every_route(hu
     routes = (Settings(price_sensitivity=10.2), replace(Settings(), price_sensitivity=10.2))
     for given in (*routes, changed(Settings(), price_sensitivity=10.2)):
         saved = project_from_bytes(Project(demand=hub, settings=given).to_bytes()).settings
-        assert given == saved == Settings(use_measured=False)
-        assert replace(saved, use_measured=True) == Settings()
+        assert given == saved == Settings(price_sensitivity=10.2) != Settings()
+        assert replace(saved, price_sensitivity=None) == Settings()
     untouched = project_from_bytes(Project(demand=hub).to_bytes()).settings
-    assert replace(untouched, days=5).use_measured
+    assert replace(untouched, days=5).price_sensitivity is None

@@ -40,7 +40,7 @@ def starts(problem, day, index):
     return [
         start
         for start in range(max(0, own - 50), min(problem.grid.day_slots, own + 50))
-        if abs(start - own) * minutes <= problem.settings.flex_minutes
+        if abs(start - own) * minutes <= problem.settings.effective_flex_minutes
         and start * minutes / 60 >= day.time_h[index]
         and start + day.slots[index] <= problem.slots
     ]
@@ -144,7 +144,7 @@ def test_moving_pays_at_a_busy_site_and_is_explained(retail):
 
 def best_by_brute_force(problem, day):
     """The most that any choice of starts adds to the objective's own column."""
-    choices, objective = [], problem.settings.objective
+    choices, objective = [], problem.settings.effective_objective
     for index, (own, slots) in enumerate(zip(day.first_slot, day.slots, strict=True)):
         prices = problem.rates * problem.market.units[own, slots - 1]
         within, options = prices[prices <= day.budget[index]], [(0, 0, 0.0)]

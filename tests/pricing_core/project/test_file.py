@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -23,17 +24,62 @@ def test_a_saved_project_gives_the_same_figures(retail, tmp_path):
     assert simulate(opened.source, opened.settings).log().equals(simulate(retail, project.settings).log())
 
 
+def values_in(node, path=()):
+    """Every plain value of a JSON tree, by its path."""
+    if not isinstance(node, dict | list):
+        return {path: node}
+    children = node.items() if isinstance(node, dict) else enumerate(node)
+    return {where: value for key, child in children for where, value in values_in(child, (*path, key)).items()}
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_every_format_opens_whole(version):
-    def within(old, new):
-        if isinstance(old, list):
-            return all(within(*pair) for pair in zip(old, new, strict=True))
-        return all(within(value, new[key]) for key, value in old.items()) if isinstance(old, dict) else old == new
-
     path = VERSION_1.with_name(f"project_v{version}.json")
     saved = json.loads(path.read_bytes())
     assert saved.pop("format_version") == version
-    assert within(saved, json.loads(load_project(path).to_bytes()))
+    opened = json.loads(load_project(path).to_bytes())
+    # An entry of the costs that names a site is now that site's record.
+    for entry in [entry for entry in saved.get("costs", []) if entry.get("site")]:
+        saved["costs"].remove(entry)
+        saved[entry["site"]] = entry["entered"]
+        opened[entry["site"]] = next(each["entered"] for each in opened["records"] if each["place"][0] == entry["site"])
+    now = values_in(opened)
+    not_given = [("objective", "auto"), ("flex_minutes", -1000), ("price_sensitivity", 10.2)]
+    for where, value in values_in(saved).items():
+        if where[-1] == "trend_per_month" or (where[-1], value) in [("use_measured", True), ("site", None)]:
+            continue  # these said nothing that any figure rests on
+        assert now[where] == (None if (where[-1], value) in not_given else value), where
+
+
+@pytest.mark.parametrize(
+    ("saved", "expected"),
+    [
+        ({"objective": "auto", "flex_minutes": -1000, "price_sensitivity": 10.2, "use_measured": True}, Settings()),
+        ({"objective": "revenue", "flex_minutes": 0}, Settings(objective="revenue", flex_minutes=0)),
+        ({"price_sensitivity": 10.2, "use_measured": False}, Settings(price_sensitivity=10.2)),
+        ({"price_sensitivity": 20.0, "use_measured": True}, Settings(price_sensitivity=20)),
+        ({"price_sensitivity": 8.6, "use_measured": True}, Settings()),  # 8.6 is the one that was measured
+        ({"price_sensitivity": 8.6, "use_measured": False}, Settings(price_sensitivity=8.6)),
+    ],
+)
+def test_what_an_old_project_left_unset_opens_as_none(saved, expected):
+    project = project_from_bytes(in_format_3(settings=saved, scenarios=[{"name": "Same", "settings": saved}]))
+    assert project.settings == project.scenarios[0].settings == expected
+
+
+def test_a_format_1_fit_that_was_saved_again_in_format_4_opens():
+    body = json.loads(VERSION_1.read_bytes()) | {"format_version": 4}
+    body["demand"] |= {"prices": None, "identity": ""}
+    memory = {"prices": None, "last_day": "2026-06-21", "amounts": None, "vat_percent": None}
+    body["records"] = [{"place": [body["demand"]["name"], "all"], "latest": memory}]
+    project = project_from_bytes(json.dumps(body).encode())
+    assert project.demand == load_project(VERSION_1).demand
+    assert project.records[0].latest.prices.present is None
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_project_that_an_editor_saved_in_another_encoding_opens(encoding):
+    assert project_from_bytes(VERSION_1.read_text().encode(encoding)) == load_project(VERSION_1)
 
 
 def test_format_1_is_a_site_with_one_kind_of_day_and_no_queue():
@@ -49,6 +95,7 @@ def test_format_1_is_a_site_with_one_kind_of_day_and_no_queue():
         (b'"format_version":1', b'"format_version":99', "newer"),
         (b'"days":20', b'"days":-1', "days must be"),
         (b"}", b"", "damaged"),
+        (b'"demand":', b'"other":', "lacks a part"),
     ],
 )
 def test_unusable_projects_name_the_cause(old, new, cause):
@@ -77,10 +124,10 @@ def test_any_changed_value_gives_a_project_or_an_input_error(rng, value):
     assert 0 <= problem.grid.relative_error < 1
 
 
-def test_the_flags_in_a_format_1_warning_become_its_field():
+def test_the_flags_in_a_format_1_warning_are_taken_out():
     old = b'"warnings":["Demand rose. Fit the recent dates (--from).","Daily counts vary."]},"settings"'
     demand = project_from_bytes(VERSION_1.read_bytes().replace(b'"warnings":[]},"settings"', old)).demand
-    assert [(text, text.flag) for text in demand.doubts] == [("Demand rose. Fit the recent dates.", "--from")]
+    assert demand.doubts == ("Demand rose. Fit the recent dates.",)
 
 
 def in_format_3(**fields):
@@ -99,6 +146,14 @@ def test_format_3s_costs_stay_with_their_sites(sample):
     entered = [(each.settings.energy_cost, each.settings.price) for each in (retail, village)]
     assert entered == [((0.31,), 0.52), ((0.21,), None)]
     assert village.at_site(sample, "Motorway").settings == project.settings
+
+
+def test_format_3s_price_for_all_sites_holds_where_the_export_shows_none():
+    costs = [{"site": None, "currency": None, "entered": {"price": 0.9}}]
+    saved_again = project_from_bytes(in_format_3(costs=costs)).to_bytes()
+    log = read_sessions(export(rows_of("A", Site(20, 2), 28)))
+    unpriced = replace(log, sessions=log.sessions.assign(cost=float("nan"), price_per_kwh=float("nan")))
+    assert project_from_bytes(saved_again).at_site(unpriced, "A").settings.price == 0.9
 
 
 def test_format_3s_calendar_comes_to_an_end():

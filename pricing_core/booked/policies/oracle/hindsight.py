@@ -156,7 +156,7 @@ def hindsight(problem: Problem, day: Day) -> Hindsight:
     chosen, gap = _choose(options, problem.capacity_on(day))
     taken = options.where(chosen)
     sales.offers[taken.driver], sales.first_slot[taken.driver] = arrivals.best[taken.driver], taken.first
-    if gap and problem.settings.objective == "utilization":
+    if gap and problem.settings.effective_objective == "utilization":
         # Worth is the hours used and a little for revenue, and hours come in whole slots.
         slot_h, used = problem.grid.slot_h, (day.slots * day.shows_up)[taken.driver].sum()
         gap = (math.floor((taken.worth.sum() + gap) / slot_h + _TOLERANCE) - used) * slot_h

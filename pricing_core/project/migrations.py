@@ -1,0 +1,167 @@
+"""Bringing a project's JSON up to the present format, one format at a time. No other file knows of older ones.
+
+Each step changes the parsed JSON in place. A new field needs no step if its default is right for old projects.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+Json = dict[str, Any]
+
+# These are facts about the old formats, so they must not follow today's code.
+_FLAG_IN_A_WARNING = re.compile(r" \(--[^)]*\)")
+_DEFAULT_SENSITIVITY = 10.2
+_FLEXIBILITY_NOT_GIVEN = -1000
+_COSTS = ("energy_cost", "payment_fee", "session_cost", "fixed_cost")
+_SPEEDS = ("rapid", "slow", "all")
+_FEWEST_TURNS = 4
+_MOST_TRIAL_PRICES = 3
+
+
+def migrate(body: Json, version: int) -> None:
+    """Change a project of this format into one of the present format."""
+    for step in _STEPS[version - 1 :]:
+        step(body)
+
+
+def _from_1_to_2(body: Json) -> None:
+    """Format 1 wrote the command line's flags into warnings, and did not tell remarks from other warnings."""
+    origin = body.get("origin", {})
+    origin["warnings"] = _without_flags(origin.get("warnings", []))
+    if demand := body["demand"]:
+        demand["warnings"] = _without_flags(demand["warnings"])
+        demand["remarks"] = [text for text in demand["warnings"] if text.startswith("Daily counts")]
+
+
+def _from_2_to_3(body: Json) -> None:
+    """Format 2 fitted rapid and slow chargers together, joined no rows or sites, and knew a site only by its name."""
+    if demand := body["demand"]:
+        demand.setdefault("identity", demand["name"])
+        body.setdefault("filters", {})["speed"] = "all"
+        body.setdefault("read_options", {}).update(row_joining="off", site_merging="off")
+
+
+def _from_3_to_4(body: Json) -> None:
+    """Format 3 kept a site's trial calendar as past prices, which never end."""
+    options = body.get("fit_options", {})
+    history = options.get("price_history", [])
+    if _is_a_trial([price for _, price in history]):
+        options["site_calendar"] = history
+        options["price_history"] = []
+
+
+def _from_4_to_5(body: Json) -> None:
+    """Format 4 had markers for settings that were not given, and could hold parts of any older project unchanged."""
+    demand = body["demand"]
+    earlier = body.get("earlier")
+    for fit in (demand, earlier):
+        if fit and "evidence" in fit:
+            _complete_fit(fit)
+    for memory in _price_memories(body):
+        memory["prices"] = memory.get("prices") or _unknown_prices(days=0)
+    if demand:
+        demand["prices"]["check"] = {"passed": _gave_the_bills(demand["prices"])}
+    _move_site_costs_to_records(body)
+    measured = demand["prices"]["sensitivity"]["value"] if demand else _DEFAULT_SENSITIVITY
+    for settings in _all_settings(body):
+        _replace_markers_with_none(settings, measured)
+
+
+_STEPS = (_from_1_to_2, _from_2_to_3, _from_3_to_4, _from_4_to_5)
+
+
+def _without_flags(warnings: list[str]) -> list[str]:
+    return [_FLAG_IN_A_WARNING.sub("", text) for text in warnings]
+
+
+def _is_a_trial(prices: list[float]) -> bool:
+    """Whether a few prices took turns, and were followed by the middle of them."""
+    turns = prices[:-1]
+    if len(turns) < _FEWEST_TURNS or len(set(turns)) > _MOST_TRIAL_PRICES:
+        return False
+    return prices[-1] == round((min(prices) + max(prices)) / 2, 4)
+
+
+def _complete_fit(fit: Json) -> None:
+    """A fit that began in format 1 has no record of prices, and one that began in 1 or 2 has no identity."""
+    days = len(fit["evidence"]["daily_status"])
+    fit["prices"] = fit.get("prices") or _unknown_prices(days)
+    fit["identity"] = fit.get("identity") or fit["name"]
+
+
+def _unknown_prices(days: int) -> Json:
+    sensitivity = {
+        "measured": False,
+        "value": _DEFAULT_SENSITIVITY,
+        "low": 4.0,
+        "high": 16.0,
+        "basis": "The project holds no price history.",
+        "at_price": None,
+    }
+    return {
+        "daily": [None] * days,
+        "present": None,
+        "lowest": None,
+        "highest": None,
+        "free_share": 0.0,
+        "only_an_average": False,
+        "sensitivity": sensitivity,
+    }
+
+
+def _price_memories(body: Json) -> list[Json]:
+    memories = [body.get("earlier")]
+    for record in body.get("records", []):
+        memories += [record.get("earlier"), record.get("latest")]
+    return [memory for memory in memories if memory]
+
+
+def _gave_the_bills(prices: Json) -> bool:
+    """No tariff was billed again as OCPI, but one that was known not to give the bills fails that check too."""
+    if tariff := prices.get("tariff"):
+        return not tariff.get("unexplained")
+    return not prices["only_an_average"] or bool(prices.get("by_clock"))
+
+
+def _move_site_costs_to_records(body: Json) -> None:
+    """An entry of `costs` could name a site. It then held at every speed of that site that had no record."""
+    records = body.get("records", [])
+    places = [record["place"] for record in records]
+    new_records = []
+    shared = []
+    for entry in body.get("costs", []):
+        site = entry.pop("site", None)
+        if site is None:
+            entry["price"] = entry["entered"].pop("price", None)
+            shared.append(entry)
+            continue
+        for speed in _SPEEDS:
+            if [site, speed] not in places:
+                new_records.append({"place": [site, speed], "entered": dict(entry["entered"]), "own": _COSTS})
+    body["costs"] = shared
+    body["records"] = new_records + records  # the open site's record stays the last
+
+
+def _all_settings(body: Json) -> Iterator[Json]:
+    yield body.get("settings", {})
+    for holder in (*body["costs"], *body["records"]):
+        yield holder.get("entered", {})
+    for holder in (body, *body["records"]):
+        for scenario in holder.get("scenarios", []):
+            yield scenario["settings"]
+
+
+def _replace_markers_with_none(settings: Json, measured: float) -> None:
+    """With `use_measured`, a sensitivity that equalled the default or the `measured` one counted as not given."""
+    if settings.get("objective") == "auto":
+        settings["objective"] = None
+    if settings.get("flex_minutes") == _FLEXIBILITY_NOT_GIVEN:
+        settings["flex_minutes"] = None
+    use_measured = settings.pop("use_measured", True)
+    if not use_measured:
+        settings.setdefault("price_sensitivity", _DEFAULT_SENSITIVITY)
+    elif settings.get("price_sensitivity") in (_DEFAULT_SENSITIVITY, measured):
+        settings["price_sensitivity"] = None
