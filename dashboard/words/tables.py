@@ -11,7 +11,7 @@ from dashboard.words.fees import terms_of
 from dashboard.words.names import OPTION, POLICY
 from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.trial_prices import trial_prices_table
-from dashboard.words.wording import Units, bracketed, clock, per, price, rough
+from dashboard.words.wording import Units, bracketed, per, price, rough
 from pricing_core import Advice, Demand, Result
 from pricing_core.booked import SiteMarket
 from pricing_core.project import Origin
@@ -128,19 +128,6 @@ def option_table(advice: Advice) -> pd.DataFrame:
     money = ["revenue", "value", "yearly_gain", *ends, "mean_price", *["over_today"] * advice.price_assumed]
     drivers = ["served", "waited_percent", "wait_min", "lost", "priced_out"] if advice.demand else ["served"]
     return readable(table[["option", *money, *drivers]], Units.of(advice))
-
-
-def band_table(by_hour: np.ndarray, units: Units) -> pd.DataFrame:
-    """From prices [weekday or weekend, hour]. The days are named only where their prices differ."""
-    bands = bands_of(by_hour)
-    table = pd.DataFrame(
-        {
-            f"Starts{units.utc}": [clock(band.from_hour) for band in bands],
-            f"Ends{units.utc}": [clock(band.until_hour) for band in bands],
-            heading("rate", units): [round(band.price, 4) for band in bands],
-        }
-    )
-    return table if bands[0].days == "all" else table.assign(Days=[band.days.capitalize() for band in bands])
 
 
 def price_names(by_hour: np.ndarray) -> dict[float, str]:

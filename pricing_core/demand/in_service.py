@@ -137,13 +137,3 @@ def charger_record(sessions: pd.DataFrame, chargers_today: int | None = None) ->
     found = find_outages(begin_h, end_h, unit, np.array(ports)) if len(ports) > 1 else []
     record = ChargerRecord(names, ports, _classified(found, 24 * days), days, most, max(most - sum(ports), 0))
     return record.corrected_to(chargers_today) if chargers_today else record
-
-
-def chargers_in_service(sessions: pd.DataFrame) -> pd.Series:
-    """How many chargers worked on each date from a site's first session to its last. Part of a day counts in part.
-
-    A day on which the whole site is silent says nothing of single chargers: `calendar` marks it as a gap.
-    """
-    record = charger_record(sessions)
-    dates = pd.date_range(sessions["start"].iloc[0].normalize(), periods=record.days)
-    return pd.Series(record.working.mean(axis=1), dates, name="chargers")

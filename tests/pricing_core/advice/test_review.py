@@ -101,7 +101,8 @@ def test_a_change_that_lost_is_undone_wherever_advice_is_given():
 @pytest.mark.slow
 def test_the_report_the_tariff_and_the_list_of_sites_go_back_too(cli, tmp_path):
     (path := tmp_path / "export.csv").write_text(export(made(sensitivity=30, drivers=50)))
-    flags = ("--energy-cost", 0.1, "--vat", 0, "--days", 10, "--effort", "quick")
+    costs = ("--energy-cost", 0.1, "--vat", 0)
+    flags = (*costs, "--days", 10, "--effort", "quick")
     advice = cli("report", path, *flags, "--out", tmp_path / "report.html")["advice"]
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert (advice["action"], advice["followed"]) == ("set", "previous")
@@ -111,7 +112,7 @@ def test_the_report_the_tariff_and_the_list_of_sites_go_back_too(cli, tmp_path):
     (row,) = cli("sites", path, *flags)["sites"]
     assert (row["reason"], row["set_gain"]) == (
         "go back",
-        pytest.approx(-cli("review", path, *flags)["review"]["yearly_gain"]),
+        pytest.approx(-cli("review", path, *costs)["review"]["yearly_gain"]),
     )
 
 

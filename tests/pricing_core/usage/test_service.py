@@ -10,7 +10,7 @@ from benchmarks.forecast import with_no_faults
 from dashboard.words.demand import chargers_sentence, silent_chargers
 from pricing_core import Filters, FitOptions, Settings, advise, fit_demand, read_sessions
 from pricing_core.advice.suitability import why_unsuited
-from pricing_core.demand import charger_table, chargers_in_service
+from pricing_core.demand import charger_table
 from pricing_core.demand.in_service import charger_record
 from pricing_core.walk_in import yearly_fault_cost
 from tests.sites import MONDAY, Site
@@ -60,7 +60,8 @@ def test_a_site_that_grows_or_shrinks_is_advised_on_its_last_chargers(counts, na
     demand = fit_demand(log)
     assert (demand.chargers_today, demand.downtime_share) == (counts[1], 0)
     assert demand.willing_per_day == pytest.approx(110, rel=0.1)
-    assert chargers_in_service(log.sessions).to_numpy()[[0, 40, 43, 83]] == pytest.approx(np.repeat(counts, 2))
+    working_by_day = charger_record(log.sessions).working.mean(axis=1)
+    assert working_by_day[[0, 40, 43, 83]] == pytest.approx(np.repeat(counts, 2))
 
 
 def test_a_silence_at_the_end_is_a_fault_until_it_has_lasted(history):
