@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 import streamlit as st
-from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.parts.controls import button
@@ -57,8 +56,15 @@ def _open_tabs() -> dict[str, Workspace]:
     return {}
 
 
-def _is_connected(session: str) -> bool:
-    return runtime.exists() and runtime.get_instance().is_active_session(session)
+# The tabs that a browser still shows. That tells a duplicated tab from a reloaded one.
+_connected_tabs: set[str] = set()
+
+
+@st.cache_resource(show_spinner=False, scope="session", on_release=_connected_tabs.discard)
+def _note_connected(tab: str) -> str:
+    """Streamlit releases what this returns when the browser disconnects."""
+    _connected_tabs.add(tab)
+    return tab
 
 
 def _workspace() -> Workspace:
@@ -67,12 +73,15 @@ def _workspace() -> Workspace:
         with st.spinner("Loading the sample"):
             sample = Workspace.with_sample()
         before = _open_tabs().get(st.query_params.get("tab", ""))
-        st.session_state.work = before.fork(reloaded=not _is_connected(before.session)) if before else sample
-        if context := get_script_run_ctx():
-            st.session_state.work.session = context.session_id
+        if before:
+            st.session_state.work = before.fork(reloaded=before.tab not in _connected_tabs)
+        else:
+            st.session_state.work = sample
         st.session_state.untouched = None if before else sample.project
-    work, tabs = st.session_state.work, _open_tabs()
+    work = st.session_state.work
     work.wait_for_changes()
+    _note_connected(work.tab)
+    tabs = _open_tabs()
     tabs.pop(work.tab, None)
     tabs[work.tab] = work
     for old in list(tabs)[:-_REMEMBERED_TABS]:
@@ -133,6 +142,7 @@ def _sidebar(work: Workspace) -> None:
 def go_to(page: str, work: Workspace) -> None:
     # The browser polls the old page's fragments until it hears of the new one. Streamlit would answer such a poll
     # under the old page's name, which leaves the new page blank. It ignores polls for fragments that it has dropped.
+    # These names are private. Streamlit has no public way to drop a fragment before a page has been drawn to its end.
     if context := get_script_run_ctx():
         context.fragment_storage.clear()
     st.switch_page(st.session_state.pages[page], query_params={"tab": work.tab})

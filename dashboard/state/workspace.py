@@ -63,7 +63,6 @@ class Workspace:
     log: SessionLog | None  # unfiltered; None for a project opened without its export, and for the published instance
     uploads: tuple[Upload, ...] = ()
     tab: str = field(default_factory=lambda: uuid.uuid4().hex)
-    session: str = ""  # the browser connection's, which tells a duplicated tab from a reloaded one
     error: str | None = None
     refusals: tuple[str, ...] = ()  # every error so far, so that a download can tell if one came after its click
     unsaved: str | None = None  # why the last autosave failed
