@@ -21,6 +21,10 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# `_nrt=False` turns reference counting off. The option is private, but Numba has no public one for it, and without it
+# the tree search and the walk-in tuning take three to six times as long, even on one thread. Results are the same.
+_jit = partial(numba.njit, error_model="numpy", _nrt=False)
+
 # Numba notices a change to a kernel's own file, but not to the kernels that it calls from other files. A cache
 # folder named after all those that it can call cannot go stale. Where it is not writable, Numba falls back to its own.
 _FOLDER = Path(__file__).parent
@@ -34,30 +38,22 @@ def _cache_for(package: str) -> Path:
     return Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / digest.hexdigest()[:12]
 
 
-def _for_speed(**options: bool) -> dict[str, bool]:
-    """Those that this Numba knows. They are not public, and kernels give the same results without them."""
-    try:
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
-        return {}
-    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
-
-
 def kernel(function: _Function) -> _Function:
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_for(function.__module__.split(".")[1]))
-    compile_it = partial(numba.njit, nogil=True, error_model="numpy", **_for_speed(_nrt=False))
+    package = function.__module__.split(".")[1]
+    compile_it = partial(_jit, nogil=True)
+    usual_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_for(package))
     try:
         return compile_it(cache=True)(function)
     except RuntimeError:  # no folder can be written to, so it is compiled afresh in each process
         return compile_it()(function)
     finally:
-        numba.config.CACHE_DIR = before
+        numba.config.CACHE_DIR = usual_folder
 
 
 def inlined(function: _Function) -> _Function:
     """A step of a kernel that is too small or too hot to be worth a call."""
-    options = _for_speed(forceinline=True, _nrt=False, no_cpython_wrapper=True)
-    return numba.njit(error_model="numpy", **options)(function)
+    return _jit(forceinline=True)(function)
 
 
 @inlined

@@ -6,7 +6,7 @@ from pricing_core.booked.grid import Grid
 from pricing_core.booked.lead import LEAD_SHAPES
 from pricing_core.booked.mdp import REFUSE, Problem, Source, build_market, build_problem
 from pricing_core.booked.policies import POLICIES, dynamic_policy
-from pricing_core.booked.policies.mcts.search import Settling
+from pricing_core.booked.policies.mcts.policy import Settling
 from pricing_core.booked.published import Published
 from pricing_core.booked.simulation.engine import assign_chargers
 from pricing_core.booked.simulation.quotes import (

@@ -10,7 +10,7 @@ from pricing_core.booked.policies.base import Policy, Request
 from pricing_core.booked.policies.baselines import fixed
 from pricing_core.booked.policies.exact import Exact
 from pricing_core.booked.policies.mcts.compiled_day import CompiledBidPrice, CompiledMcts
-from pricing_core.booked.policies.mcts.search import quote_seconds
+from pricing_core.booked.policies.mcts.policy import quote_seconds
 from pricing_core.booked.policies.uct.policy import Uct
 from pricing_core.workers import Workers
 

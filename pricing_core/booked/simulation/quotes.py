@@ -13,7 +13,7 @@ import pandas as pd
 from pricing_core.booked.days import Day
 from pricing_core.booked.mdp import REFUSE, Problem, Source, build_problem
 from pricing_core.booked.policies.base import CostedPolicy, Request, rung_for
-from pricing_core.booked.policies.mcts.search import Mcts
+from pricing_core.booked.policies.mcts.policy import Mcts
 from pricing_core.booked.simulation.engine import requests_of
 from pricing_core.booked.simulation.result import Result
 from pricing_core.errors import InputError

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pricing_core.booked.mdp import REFUSE
 from pricing_core.booked.policies.base import CostedPolicy, Policy, Request
-from pricing_core.booked.policies.mcts.search import Mcts, Settling
+from pricing_core.booked.policies.mcts.policy import Mcts, Settling
 from pricing_core.booked.policies.uct.policy import ActionValues, Uct
 from pricing_core.booked.simulation.engine import play_day, requests_of
 from pricing_core.booked.simulation.quotes import Quote

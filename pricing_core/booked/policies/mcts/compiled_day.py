@@ -17,7 +17,8 @@ from pricing_core.booked.policies.bid_prices.estimate import NO_ROOM, BidPrices,
 from pricing_core.booked.policies.bid_prices.policy import BidPrice
 from pricing_core.booked.policies.futures import book
 from pricing_core.booked.policies.ladder import Ladder
-from pricing_core.booked.policies.mcts.search import Mcts, Search, quote_seconds, search_cost
+from pricing_core.booked.policies.mcts.policy import Mcts, quote_seconds
+from pricing_core.booked.policies.mcts.search import Search, search_cost
 from pricing_core.compiled import kernel
 from pricing_core.workers import Workers
 

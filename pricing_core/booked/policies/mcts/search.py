@@ -13,46 +13,32 @@ in doubt can get nodes below the root. At a real site few states recur, so those
 
 from __future__ import annotations
 
-import copy as copying
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.booked.mdp import Problem
-from pricing_core.booked.policies.base import CostedPolicy, Request
+from pricing_core.booked.policies.base import Request
 from pricing_core.booked.policies.bid_prices.estimate import NO_ROOM, bid_price_cost, respond
-from pricing_core.booked.policies.bid_prices.fit import fit_model
 from pricing_core.booked.policies.futures import book, copy, first_after
 from pricing_core.booked.policies.ladder import Ladder, best_quote
-from pricing_core.booked.policies.mcts.effort import Effort
-from pricing_core.booked.policies.mcts.value_fit import fit_value_function
-from pricing_core.booked.policies.mcts.value_function import (
-    BID_COST,
-    Sheet,
-    ValueFunction,
-    corrected_cost,
-    describe,
-    empty_sheet,
-    stake,
-)
-from pricing_core.booked.policies.playout import CostTree, Model, blend, empty_tree, sample_cost
+from pricing_core.booked.policies.mcts.value_function import Sheet, ValueFunction, corrected_cost, describe, stake
+from pricing_core.booked.policies.playout import CostTree, Model, blend, sample_cost
 from pricing_core.booked.policies.tree import ABSENT, add, booking_hash, capacity_hash, find, state_hash
 from pricing_core.compiled import below, inlined, kernel, mix, signed
-from pricing_core.workers import Workers
 
 _NOISE_WEIGHT = 16.0  # samples that the fitted noise counts for, beside those of this quote
 _LEAST_CURVATURE = 0.03  # keeps a little doubt in every quote, so that enough iterations mend even a wrong start
 _DEEPEN_AFTER = 64  # futures before the tree may grow below the root
 _EXPAND_AFTER = 4  # meetings before a request gets samples of its own
 _BATCH = 8  # iterations between two looks at whether to stop
-
-
-def quote_seconds(problem: Problem) -> float:
-    """Roughly. Each future is played for as long as the booking can still get in another's way."""
-    settings, grid, effort = problem.settings, problem.grid, Effort.of(problem.settings)
-    ahead = grid.requests * (min(0.5, (settings.lead_hours + 2) / 24) if grid.lead_slots else 0.5)
-    return 3e-6 + 3e-8 * ahead * min(effort.iterations, effort.daily_futures(problem) / max(grid.requests, 1.0))
+_CONFLICT_ERRORS = 3  # standard errors between the samples and the value function, beyond which it is trusted less
+_LEAST_BRANCH_CHANCE = 0.2  # of walking down to either child, however unlikely it is
+_BRANCH_CHANCE_RANGE = 0.6  # what is left when both children have had their least chance
+_DRAWS = 1024  # the values that a random draw can take
+_KEY_SHIFT = 20  # bits of a random key that are left for a request's place in its future
+_WAY_DOWN = 2  # the row of `CostTree.free` in which a descent books
+_UNUSED_STEP = -1  # marks a node as empty
 
 
 class Search(NamedTuple):
@@ -69,126 +55,127 @@ class Search(NamedTuple):
 
 
 @kernel
-def _descend(model: Model, tree: CostTree, position: int, stop: int, levels: int, bits: int) -> None:
-    """Walk from the state in `tree.free[2]` down the next requests of a future, sampling at each node on the way."""
-    free = tree.free[2]
+def _descend(model: Model, tree: CostTree, position: int, stop: int, levels: int, key: int) -> None:
+    """Walk down the next `levels` requests of a future, from `position`, and sample Δ at each node on the way."""
+    free = tree.free[_WAY_DOWN]
     capacity = capacity_hash(free)
     for index in range(position, min(position + levels, stop)):
         request = model.futures.requests[index]
-        first, end = signed(request.first), signed(request.end)
+        first = signed(request.first)
+        end = signed(request.end)
         prior = bid_price_cost(model.bid_prices, free, request.step, first, end)
         if prior == NO_ROOM:
             continue
+
         state = state_hash(capacity, request.step, first, end)
         node = find(tree.nodes, state, 0)
         if node == ABSENT:
             node = add(tree.nodes, state, request.step, 0)
-            if node == ABSENT:
+            if node == ABSENT:  # the tree is full
                 return
-            tree.samples[node] = tree.total[node] = 0
+            tree.samples[node] = 0
+            tree.total[node] = 0
         tree.nodes.visits[node] += 1
         if tree.nodes.visits[node] <= _EXPAND_AFTER:
             return
-        tree.total[node] += sample_cost(model, tree, free, first, end, index + 1, stop, position + levels - index - 1)
+
+        levels_below = position + levels - index - 1
+        tree.total[node] += sample_cost(model, tree, free, first, end, index + 1, stop, levels_below)
         tree.samples[node] += 1
+
         # Mostly follow the likely outcome, but never starve the other child: Δ needs both.
-        chance = respond(model.ladder, request, blend(prior, tree.total[node], tree.samples[node]))[0]
-        if below(mix(bits + index), 1024) < 1024 * (0.2 + 0.6 * chance):
+        cost = blend(prior, tree.total[node], tree.samples[node])
+        sale_chance, _ = respond(model.ladder, request, cost)
+        branch_chance = _LEAST_BRANCH_CHANCE + _BRANCH_CHANCE_RANGE * sale_chance
+        if below(mix(key + index), _DRAWS) < _DRAWS * branch_chance:
             book(free, first, end)
             capacity += booking_hash(first, end)
 
 
 @inlined
-def _doubt(ladder: Ladder, root: Request, cost: float, error: float) -> float:
-    """About what is lost, on average, by quoting for `cost` when Δ is only known to within `error`."""
-    x, width = (cost - root.intercept) / root.slope, 2 * error / root.slope
-    around = best_quote(ladder, root.curve, x - width)[1] + best_quote(ladder, root.curve, x + width)[1]
-    least = _LEAST_CURVATURE * error**2 / (root.slope * ladder.rates[-1] + max(root.intercept, 0.0))
-    return max(least, root.slope * (around - 2 * best_quote(ladder, root.curve, x)[1]) / 8)
+def _expected_regret(ladder: Ladder, root: Request, cost: float, error: float) -> float:
+    """About what is lost, on average, by quoting for `cost` when Δ is only known to within `error`.
+
+    That is half the variance of Δ times the curvature of the best quote's gain. The curvature is taken as a second
+    difference over two standard errors each way, which is 8 times that loss.
+    """
+    unit_cost = (cost - root.intercept) / root.slope
+    width = 2 * error / root.slope
+    _, gain_below = best_quote(ladder, root.curve, unit_cost - width)
+    _, gain_above = best_quote(ladder, root.curve, unit_cost + width)
+    _, gain = best_quote(ladder, root.curve, unit_cost)
+    regret = root.slope * (gain_below + gain_above - 2 * gain) / 8
+
+    highest_worth = root.slope * ladder.rates[-1] + max(root.intercept, 0.0)
+    least_regret = _LEAST_CURVATURE * error**2 / highest_worth
+    return max(least_regret, regret)
 
 
 @inlined
-def _trust(usual: float, shift: float, variance: float, samples: int) -> float:
-    """The value function counts for less once the samples are more than three standard errors away from it."""
-    excess = shift**2 - 9 * variance * samples
-    return min(usual, variance * samples**2 / excess) if excess > 0 else usual
+def _prior_weight(usual_weight: float, deviation_sum: float, variance: float, samples: int) -> float:
+    """How many samples the value function counts for. It is fewer once the samples clearly contradict it."""
+    beyond_chance = deviation_sum**2 - _CONFLICT_ERRORS**2 * variance * samples
+    if beyond_chance <= 0:
+        return usual_weight
+    return min(usual_weight, variance * samples**2 / beyond_chance)
 
 
 @inlined
-def _iterate(search: Search, root: Request, free: np.ndarray, done: int) -> float:
-    """Play one more future. Returns its sample of the root's Δ."""
-    model, tree, first, end = search.model, search.tree, root.first_slot, root.first_slot + root.slots
+def _play_future(search: Search, root: Request, free: np.ndarray, played: int) -> float:
+    """Play one more future after the `played` so far. Returns its sample of the root's Δ."""
+    model = search.model
+    tree = search.tree
+    first = root.first_slot
+    end = root.first_slot + root.slots
     days = len(model.futures.day_start) - 1
-    day = (below(mix(root.key), days) + done) % days
-    position, stop = first_after(model.futures, day, root.step), model.futures.day_start[day + 1]
-    levels = search.depth - 1 if done >= _DEEPEN_AFTER else 0
-    if levels and done == _DEEPEN_AFTER:
+    first_day = below(mix(root.key), days)
+    day = (first_day + played) % days
+    position = first_after(model.futures, day, root.step)
+    stop = model.futures.day_start[day + 1]
+
+    levels = search.depth - 1 if played >= _DEEPEN_AFTER else 0
+    if levels > 0 and played == _DEEPEN_AFTER:  # forget the tree of the last quote
         for node in range(len(tree.nodes.step)):
-            tree.nodes.step[node] = -1
+            tree.nodes.step[node] = _UNUSED_STEP
     # The root is sampled before the nodes below it learn from this future, or they would quote with foresight.
     sample = sample_cost(model, tree, free, first, end, position, stop, levels)
-    if levels:
-        copy(free, tree.free[2])
-        if done % 2:
-            book(tree.free[2], first, end)
-        _descend(model, tree, position, stop, levels, root.key + (done << 20))
+    if levels > 0:
+        copy(free, tree.free[_WAY_DOWN])
+        if played % 2 == 1:  # the root's sold and unsold children take turns
+            book(tree.free[_WAY_DOWN], first, end)
+        _descend(model, tree, position, stop, levels, root.key + (played << _KEY_SHIFT))
     return sample
 
 
 @kernel
 def search_cost(search: Search, root: Request, free: np.ndarray) -> float:
     """Δ for a request that fits `free`, in the objective's unit."""
-    model, value_function, sheet = search.model, search.value_function, search.sheet
+    model = search.model
+    value_function = search.value_function
+    sheet = search.sheet
     end = root.first_slot + root.slots
     describe(value_function, model.bid_prices, model.ladder, free, root.step, root.first_slot, end, sheet)
     prior = corrected_cost(value_function, sheet)
-    shift, squares = 0.0, _NOISE_WEIGHT * value_function.noise * stake(sheet)  # sums over the samples, about the prior
-    for done in range(search.iterations + 1):
-        variance = squares / (_NOISE_WEIGHT + done)
-        weight = _trust(value_function.trust, shift, variance, done) + done
-        cost, error = max(0.0, prior + shift / weight), math.sqrt(variance / weight)
-        if done < len(search.record):
-            search.record[done, 0], search.record[done, 1] = cost, error
-        settled = done % _BATCH == 0 and _doubt(model.ladder, root, cost, error) / weight <= search.tolerance
-        if settled or done == search.iterations:
+
+    # Sums of the samples' deviations from the prior. That of their squares starts from the fitted noise.
+    deviation_sum = 0.0
+    square_sum = _NOISE_WEIGHT * value_function.noise * stake(sheet)
+    for played in range(search.iterations + 1):
+        variance = square_sum / (_NOISE_WEIGHT + played)
+        weight = _prior_weight(value_function.trust, deviation_sum, variance, played) + played
+        cost = max(0.0, prior + deviation_sum / weight)
+        error = math.sqrt(variance / weight)
+        if played < len(search.record):
+            search.record[played, 0] = cost
+            search.record[played, 1] = error
+
+        if played == search.iterations:
             break
-        scenario = _iterate(search, root, free, done) - prior
-        shift += scenario
-        squares += scenario**2
+        if played % _BATCH == 0:
+            gain_of_one_more = _expected_regret(model.ladder, root, cost, error) / weight
+            if gain_of_one_more <= search.tolerance:
+                break
+        deviation = _play_future(search, root, free, played) - prior
+        deviation_sum += deviation
+        square_sum += deviation**2
     return cost
-
-
-class Settling(NamedTuple):
-    """How one search went. Costs are in the objective's unit."""
-
-    bid_price_cost: float
-    cost: np.ndarray  # [futures played + 1]: the value function's Δ, then that after each future
-    error: np.ndarray  # likewise: its standard error
-    nodes: int  # below the root, with samples of their own
-
-
-class Mcts(CostedPolicy):
-    search: Search  # of one day
-
-    def __init__(self, problem: Problem, workers: Workers) -> None:
-        super().__init__(problem)
-        self._effort = effort = Effort.of(problem.settings)
-        self._model = fit_model(problem, self.ladder, workers, future_days=effort.iterations)
-        fitted = fit_value_function(problem, self._model, workers, effort.fit_futures)
-        self._value_function, self._tolerance = fitted.value_function, effort.tolerance(problem, fitted)
-
-    def for_day(self) -> Mcts:
-        today, slots, (iterations, depth, _) = copying.copy(self), len(self._model.closing_step), self._effort
-        room = (empty_tree(slots, iterations * (depth > 1)), empty_sheet(slots), np.empty((0, 2)))
-        today.search = Search(self._model, self._value_function, iterations, depth, self._tolerance, *room)
-        return today
-
-    def opportunity_cost(self, request: Request, free: np.ndarray) -> float:
-        return search_cost(self.search, request, free.copy())  # a read-only array would be compiled for again
-
-    def settling(self, request: Request, free: np.ndarray) -> Settling:
-        """Repeat the search for a request that fits, and keep its course."""
-        search = self.for_day().search._replace(record=np.full((self._effort.iterations + 1, 2), np.nan))
-        search_cost(search, request, free.astype(np.int16))
-        cost, error = search.record[~np.isnan(search.record[:, 0])].T
-        return Settling(float(search.sheet.amounts[BID_COST]), cost, error, int(np.count_nonzero(search.tree.samples)))
