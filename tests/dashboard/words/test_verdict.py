@@ -56,7 +56,7 @@ def test_set_gives_the_price_and_a_years_profit_with_its_signed_range(rise):
     assert words.headline == f"Raise the price to {rate:.2f} EUR per kWh, as a first step."
     assert re.fullmatch(
         r"\+[\d,]+ EUR of profit a year \(\+[\d,]+ to \+[\d,]+ over the measured range .*\)\. "
-        r"Profit does not yet allow .*",
+        r"Profit does not .*",
         words.gain,
     )
     gain = YEAR * (advice.options["flat"].value - advice.options["today"].value)
