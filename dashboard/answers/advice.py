@@ -42,8 +42,9 @@ def prices_to_set(advice: Advice) -> Answer | None:
 
 
 def how_sure(advice: Advice) -> Answer | None:
-    has_a_curve = advice.gain_by_sensitivity and advice.sensitivity
-    if not has_a_curve or advice.action == "ask" or advice.followed == PREVIOUS:
+    if not (advice.gain_by_sensitivity and advice.sensitivity):
+        return None
+    if advice.action == "ask" or advice.followed == PREVIOUS:
         return None
     detail = f"{sensitivity_sentence(advice)} {advice.sensitivity.basis} The prices are held fixed here."
     return Answer(pays_sentence(advice), detail, charts.gain_curve(advice), None, "How sure")

@@ -36,7 +36,7 @@ _POLICY_KEYS = [
 
 def point_json(point: Point) -> dict[str, Any]:
     figures = point.scores.summary()[_POLICY_KEYS].to_dict("index")
-    data = {"slots": point.slots, "timesteps": point.timesteps, "relative_error": point.relative_error}
+    data: dict[str, Any] = {"slots": point.slots, "timesteps": point.timesteps, "relative_error": point.relative_error}
     data |= {name: getattr(point.settings, name) for name in ("chargers", "slot_minutes", "steps_per_slot", "seed")}
     data["objective"] = point.settings.effective_objective
     policies = {name: values | {"seconds": point.seconds[name]} for name, values in figures.items()}
