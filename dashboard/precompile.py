@@ -8,8 +8,7 @@ from concurrent.futures import as_completed
 
 from pricing_core import Filters, Published, Settings, advise, fit_demand, read_sessions, sample_path, simulate
 from pricing_core.ceiling import ceiling_of
-from pricing_core.processes import process_pool
-from pricing_core.workers import Workers
+from pricing_core.workers import Workers, process_pool, submitted
 
 
 def _search() -> None:
@@ -29,8 +28,9 @@ def _advice() -> None:
 def main() -> None:
     parts = {"MCTS": _search, "the ceiling": _ceiling, "the advice": _advice}  # the slowest first
     print(f"Compiling {', '.join(parts)} for this machine.", file=sys.stderr, flush=True)
-    with process_pool(min(os.cpu_count() or 1, len(parts))) as pool:
-        running = {pool.submit(part): name for name, part in parts.items()}
+    processes = min(os.cpu_count() or 1, len(parts))
+    with process_pool(processes) as pool, submitted(pool, parts.values()) as futures:
+        running = dict(zip(futures, parts, strict=True))
         for done, future in enumerate(as_completed(running), 1):
             future.result()
             print(f"  {done} of {len(parts)}: {running[future]}", file=sys.stderr, flush=True)

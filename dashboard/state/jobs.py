@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
-import concurrent.futures.thread  # noqa: F401  # see the hook below
 import logging
 import threading
 import time
@@ -18,7 +16,8 @@ class Job:
     def __init__(self, inputs: Hashable, work: Callable[[Job], Any]) -> None:
         self.inputs = inputs
         self.cancel = threading.Event()
-        self.share, self.doing = 0.0, ""
+        self.share = 0.0
+        self.doing = ""
         self.value: Any = None
         self.problem: str | None = None  # why there is no value
         self.so_far: Any = None  # a first answer, which the job goes on to improve
@@ -57,20 +56,17 @@ class Job:
     def report(self, share: float, doing: str) -> None:
         if self.doing == "compiling" or share < self.share:  # neither compiling nor an earlier round tells the pace
             self._began = time.monotonic()
-        self.share, self.doing = float(share), doing
+        self.share = float(share)
+        self.doing = doing
 
     @property
     def seconds_left(self) -> float | None:
         return (time.monotonic() - self._began) * (1 - self.share) / self.share if self.share > 0.03 else None
 
 
+_jobs: WeakSet[Job] = WeakSet()
+
+
 def cancel_all() -> None:
     for job in list(_jobs):
         job.cancel.set()
-
-
-_jobs: WeakSet[Job] = WeakSet()
-# On its way out Python waits for thread pools, and only then calls `atexit`. The pools use this hook
-# themselves, and the last to register comes first, so Ctrl-C need not sit through the rest of a run.
-# The name is private. Without it, leaving only takes longer.
-getattr(threading, "_register_atexit", atexit.register)(cancel_all)

@@ -6,14 +6,16 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
 from pricing_core.errors import CancelledError, InputError
-from pricing_core.workers import Progress, Workers, thread_count
+from pricing_core.workers import Progress, Workers, submitted
 
-_KEPT = 1000
+_KEPT = 1000  # results
+_POLL_SECONDS = 0.1  # between two reports of progress, and two looks at whether the run was cancelled
 
 
 class Work(Protocol):
@@ -35,7 +37,8 @@ class TaskRunner:
         publish: Callable[[Any], None] | None = None,
         may_spawn: bool = False,
     ) -> None:
-        self.workers, self._scheduler = Workers(thread_count(threads), cancel), scheduler
+        self.workers = Workers(threads, cancel)
+        self._scheduler = scheduler
         self.kept = {} if kept is None else kept
         self.progress = progress or (lambda share, doing: None)
         self.publish = publish or (lambda so_far: None)  # a long study hands over its first results
@@ -75,26 +78,32 @@ class TaskRunner:
             self.kept.pop(old, None)
         return found
 
-    def _finish(self, work: dict[Work, float], progress: Progress) -> None:
-        stop, shares = threading.Event(), dict.fromkeys(work, 0.0)
+    def _finish(self, seconds: dict[Work, float], progress: Progress) -> None:
+        """Run these tasks, whose estimated `seconds` weigh their progress, and keep each result as it arrives."""
+        stop = threading.Event()
+        shares = dict.fromkeys(seconds, 0.0)
         # At least two threads each where there are two, so that the last task to finish does not leave one idle.
-        threads = min(self.workers.threads, max(2, self.workers.threads // len(work)))
+        threads = min(self.workers.threads, max(2, self.workers.threads // len(seconds)))
 
-        def local(task: Work) -> tuple[Workers, Progress]:
-            return Workers(threads, stop), lambda share, doing: shares.update({task: share})
+        def note_share(task: Work, share: float, doing: str) -> None:
+            shares[task] = share
 
-        with self._executor() as executor:
-            running = {executor.submit(task.run, *(() if self._scheduler else local(task))): task for task in work}
+        def call_for(task: Work) -> Callable[[], Any]:
+            if self.on_a_cluster:  # neither the switch nor the progress can reach another machine
+                return task.run
+            return partial(task.run, Workers(threads, stop), partial(note_share, task))
+
+        with self._executor() as executor, submitted(executor, map(call_for, seconds)) as futures:
+            running = dict(zip(futures, seconds, strict=True))
             try:
                 while running:
-                    done = np.average(list(shares.values()), weights=list(work.values()))
-                    progress(float(done), f"{len(work) - len(running)} of {len(work)} simulations done")
-                    for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                    share_done = np.average(list(shares.values()), weights=list(seconds.values()))
+                    progress(float(share_done), f"{len(seconds) - len(running)} of {len(seconds)} simulations done")
+                    for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                         task = running.pop(future)
-                        self.kept[task], shares[task] = future.result(), 1.0
+                        self.kept[task] = future.result()
+                        shares[task] = 1.0
                     if running and self.workers.cancel.is_set():
                         raise CancelledError
             finally:
                 stop.set()
-                for future in running:
-                    future.cancel()

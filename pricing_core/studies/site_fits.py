@@ -6,18 +6,18 @@ import gc
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from pricing_core.demand import Demand, FitOptions
 from pricing_core.errors import InputError
-from pricing_core.processes import process_pool
 from pricing_core.project import BOTH, Flags, Project, SiteInputs, last_speed, site_inputs
 from pricing_core.sessions import RAPID, Filters, SessionLog
 from pricing_core.site import Settings
+from pricing_core.workers import process_pool, submitted
 
 _SITES_A_PROCESS = 20  # fewer do not repay its start
 _MOST_PROCESSES = 8  # each holds a copy of the log
@@ -113,18 +113,25 @@ def site_fits(
     if others < 1:
         yield sites.fit
         return
-    pool = process_pool(others, _start_process, sites)
     one_here = threading.Lock()  # two threads would only fight over the interpreter
+    with process_pool(others, partial(_start_process, sites)) as pool, ExitStack() as cleanup:
 
-    def fit(name: str) -> SiteFit | str:
-        with one_here:
-            if not handed_out.done() or handed_out.result()[name].cancel():
-                return sites.fit(name)
-        return handed_out.result()[name].result()
+        def hand_out() -> dict[str, Future[SiteFit | str]]:
+            last_first = names[::-1]
+            calls = [partial(_fit_here, name) for name in last_first]
+            futures = cleanup.enter_context(submitted(pool, calls))
+            return dict(zip(last_first, futures, strict=True))
 
-    try:
-        with ThreadPoolExecutor(1) as starter:  # a process takes a second or two to start, and to be given the log
-            handed_out = starter.submit(lambda: {name: pool.submit(_fit_here, name) for name in reversed(names)})
+        def fit(name: str) -> SiteFit | str:
+            with one_here:
+                if not handed_out.done():
+                    return sites.fit(name)
+                future = handed_out.result()[name]
+                if future.cancel():  # no other process has begun it
+                    return sites.fit(name)
+            return future.result()
+
+        # A process takes a second or two to start and to be given the log. This one fits sites in the meantime.
+        with ThreadPoolExecutor(1) as starter:
+            handed_out = starter.submit(hand_out)
             yield fit
-    finally:
-        pool.shutdown(cancel_futures=True)

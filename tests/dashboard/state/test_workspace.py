@@ -109,14 +109,19 @@ def test_rapid_chargers_are_taken_where_the_export_names_no_types():
     assert work.project.demand.chargers_today == 1
 
 
-def test_python_can_exit_in_mid_run():
+def test_the_dashboard_can_exit_in_mid_run():
     endless = """
 import threading
+from streamlit.web import cli
+from dashboard.launch import open_dashboard
 from dashboard.state.jobs import Job
 from pricing_core.workers import Workers
 begun = threading.Event()
-Job(0, lambda job: Workers(2, job.cancel).map(lambda _: (begun.set(), job.cancel.wait()), range(9)))
-begun.wait()
+def serve_until_a_run_begins(*args, **options):
+    Job(0, lambda job: Workers(2, job.cancel).map(lambda _: (begun.set(), job.cancel.wait()), range(9)))
+    begun.wait()
+cli.main = serve_until_a_run_begins
+open_dashboard(None, browser=False)
 """
     assert subprocess.run([sys.executable, "-c", endless], cwd=ROOT, timeout=120).returncode == 0
 
