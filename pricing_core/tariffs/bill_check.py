@@ -15,9 +15,9 @@ from pricing_core.errors import InputError
 from pricing_core.tariffs.bills import WILD
 from pricing_core.tariffs.charges import Charges
 from pricing_core.tariffs.fees import Fees, overstay_fee
+from pricing_core.tariffs.group_names import FREE
 from pricing_core.tariffs.ocpi_biller import ocpi_bills
 from pricing_core.tariffs.ocpi_elements import lump_sum_is_lost, ocpi_prices
-from pricing_core.tariffs.payers import FREE
 from pricing_core.tariffs.price_list import WEEK_HOURS, PriceList
 from pricing_core.tariffs.receipts import Receipts
 

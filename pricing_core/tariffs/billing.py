@@ -1,4 +1,8 @@
-"""A site's bills taken apart: which fees held when, and what was left for the energy."""
+"""A site's bills taken apart: which fees held when, and what was left for the energy.
+
+The log is cut into runs of sessions, each of which one set of fees explains. Where the fees give nearly every bill,
+they are taken off, and what is left gives the rate per kWh. Where no fees do, the whole amounts give an average rate.
+"""
 
 from __future__ import annotations
 
@@ -6,20 +10,21 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from pricing_core.tariffs.bills import SAME_RATE, Bills
 from pricing_core.tariffs.daily_fee import runs_of_one_fee
 from pricing_core.tariffs.fee_fit import fit_fees
 from pricing_core.tariffs.fees import Fees, ordinary_bill, overstay_fee
 from pricing_core.tariffs.like_for_like import like_stays_differ, stay_effect, without_rates_of_the_stay
-from pricing_core.tariffs.receipts import FEWEST_AT_A_FEE, Receipts
+from pricing_core.tariffs.receipts import Receipts
 from pricing_core.tariffs.runs import Explained, explain_in_runs, filled
 
 EXACT = 0.8  # the share of the bills that a tariff must explain; below it they keep an average
-_MOST, _NEARLY_ALL, _ALL_BUT_A_FEW = 0.85, 0.95, 0.99
+NEARLY_ALL = 0.95
 _FEWEST_WITH_A_RATE = 0.03  # of the bills
-FEWEST_OF_A_KIND = 30  # bills, for a fit of their own
+_AS_GOOD = 0.02  # a fit that explains this much less of the bills is still as good
+_COST_OF_A_RATE = 0.01  # the share of the bills that each further rate must explain
+_PERFECT = 0.995
 
 
 class FeeSpell(NamedTuple):
@@ -54,8 +59,9 @@ def _without_chance_cuts(receipts: Receipts, runs: list[Explained[Fees]]) -> lis
     kept = runs[:1]
     for later in runs[1:]:
         both = slice(kept[-1].sessions.start, later.sessions.stop)
-        some, is_later = receipts[both], np.arange(both.start, both.stop) >= later.sessions.start
-        exact = all(_fits(receipts[run], fees, _NEARLY_ALL) for run, fees in (kept[-1], later))
+        some = receipts[both]
+        is_later = np.arange(both.start, both.stop) >= later.sessions.start
+        exact = all(_fits(receipts[run], fees, NEARLY_ALL) for run, fees in (kept[-1], later))
         if exact or like_stays_differ(some.paid / some.kwh, some.kwh, some.minutes, is_later):
             kept.append(later)
         else:
@@ -73,7 +79,7 @@ def _runs(receipts: Receipts, given: Fees | None) -> list[Explained[Fees]]:
     *earlier, (run, fitted) = _without_chance_cuts(receipts, runs)
     if given is not None:
         share = explains(fitted, run).mean()
-        if share < EXACT or explains(given, run).mean() >= share - 0.02:
+        if share < EXACT or explains(given, run).mean() >= share - _AS_GOOD:
             fitted = given
     return [*earlier, Explained(run, fitted)]
 
@@ -85,17 +91,26 @@ def _as_counted(receipts: Receipts, given: Fees | None) -> tuple[Receipts, list[
         """The share of bills explained. Minutes that are counted wrongly can explain as many, but with more rates."""
         rates = [receipts[run].rates(fees)[0] for run, fees in runs]
         further_rates = sum(len(np.unique(rate[rate > 0])[1:]) for rate in rates)
-        return sum(receipts[run].score(fees) for run, fees in runs) / len(receipts.paid) - 0.01 * further_rates
+        explained = sum(receipts[run].score(fees) for run, fees in runs)
+        return explained / len(receipts.paid) - _COST_OF_A_RATE * further_rates
 
-    runs, minutes = _runs(receipts, given), receipts.minutes
+    runs = _runs(receipts, given)
     if not (_by_the_minute(runs) and any(_fits(receipts[run], fees) for run, fees in runs)):
         return receipts, runs
-    needed, in_whole_minutes = merit(receipts, runs) - 0.02, np.array_equal(minutes, minutes.round())
-    for counted in [minutes] if in_whole_minutes else [minutes, np.ceil(minutes), np.floor(minutes)]:
+    minutes = receipts.minutes
+    countings = [minutes]
+    if not np.array_equal(minutes, minutes.round()):
+        countings += [np.ceil(minutes), np.floor(minutes)]
+    merit_needed = merit(receipts, runs) - _AS_GOOD
+    for counted in countings:
         exact = Receipts(receipts.kwh, counted, receipts.paid, minutes_off=0.0)
-        if (reached := merit(exact, exact_runs := _runs(exact, given))) > needed:
-            receipts, runs, needed = exact, exact_runs, reached
-        if needed > 0.995:
+        exact_runs = _runs(exact, given)
+        exact_merit = merit(exact, exact_runs)
+        if exact_merit > merit_needed:
+            receipts = exact
+            runs = exact_runs
+            merit_needed = exact_merit
+        if merit_needed > _PERFECT:
             break
     return receipts, runs
 
@@ -105,7 +120,8 @@ def _rates_without_fees(receipts: Receipts, fees: Fees) -> np.ndarray:
 
     Like stays come to one amount per kWh with the fees in it. An odd bill that happens to do so too shows no rate.
     """
-    rates, (with_fees, explained) = receipts.plain[0].copy(), receipts.rates(fees)
+    rates = receipts.plain[0].copy()
+    with_fees, explained = receipts.rates(fees)
     for rate in np.unique(rates[rates > 0]):
         is_known = np.any(np.abs(with_fees / rate - 1) < SAME_RATE)
         if not is_known and explained[rates == rate].mean() > 0.5:
@@ -133,95 +149,66 @@ def _less_the_fees(receipts: Receipts, fees: Fees) -> np.ndarray:
     return np.where((receipts.paid > in_fees) & (receipts.paid > fees.minimum), receipts.paid - in_fees, np.nan)
 
 
-def _taken_apart(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees | None) -> Billing:
-    """For the sessions at the positions `own`."""
+def _stand_in_rate(receipts: Receipts, minutes: np.ndarray, fees: Fees) -> float:
+    """For a tariff with no rate: what its ordinary fees come to per kWh, or NaN if nothing."""
+    rate = ordinary_bill(fees, np.zeros(len(minutes)), minutes).sum() / receipts.kwh.sum()
+    return float(rate) if rate > 0 else np.nan
+
+
+def _days_showing_only(receipts: Receipts, day: np.ndarray, old: Explained[Fees], new_fees: Fees) -> np.ndarray:
+    """The days of the bills in the `old` run that its own fees explain, and the new ones do not."""
+    earlier = receipts[old.sessions]
+    _, by_old = earlier.rates(old.by)
+    _, by_new = earlier.rates(new_fees)
+    return day[old.sessions][by_old & ~by_new]
+
+
+def fit_billing(bills: Bills, minutes: np.ndarray, own: np.ndarray, given: Fees | None) -> Billing:
+    """One history of fees for the sessions at the positions `own`. `given` is the operator's word on today's."""
+    day = bills.day[own]
     receipts, runs = _as_counted(Receipts(bills.kwh[own], minutes[own], bills.amount[own]), given)
-    if not all(_fits(receipts[run], fees, _NEARLY_ALL) for run, fees in runs):
-        runs = runs_of_one_fee(receipts, bills.day[own]) or runs
-    amount, spells = bills.amount.copy(), list[FeeSpell]()
-    explained, loose = np.zeros((2, len(amount)), bool)  # a loose bill is in a run that fits no tariff
+    if not all(_fits(receipts[run], fees, NEARLY_ALL) for run, fees in runs):
+        runs = runs_of_one_fee(receipts, day) or runs
+
+    amount = bills.amount.copy()
+    explained = np.zeros(len(amount), bool)
+    unfitted = np.zeros(len(amount), bool)  # in a run that fits no tariff
+    spells: list[FeeSpell] = []
     for number, (run, fees) in enumerate(runs):
-        some, places, has_a_rate = receipts[run], own[run], True
-        known = given if number == len(runs) - 1 else None
-        if not _fits(some, fees):
-            loose[places] = True
-            if known is not None:
-                amount[places] = _less_the_fees(some, fees)
+        in_run = receipts[run]
+        places = own[run]
+        has_a_rate = True
+        known_fees = given if number == len(runs) - 1 else None
+        if _fits(in_run, fees):
+            rate = _rates_shown(in_run, fees)
+            if rate is None:
+                rate = np.full(len(places), _stand_in_rate(receipts, minutes[own], fees))
+                has_a_rate = False
+            amount[places] = rate * in_run.kwh
+            explained[places] = in_run.rates(fees)[1]
+            if known_fees is None:
+                known_fees = fees
         else:
-            if (rate := _rates_shown(some, fees)) is None:
-                stand_in = ordinary_bill(fees, 0 * receipts.kwh, minutes[own]).sum() / receipts.kwh.sum()
-                rate, has_a_rate = np.full(len(places), stand_in if stand_in > 0 else np.nan), False
-            amount[places], explained[places] = rate * some.kwh, some.rates(fees)[1]
-            known = fees if known is None else known
-        after_day = -1
-        if number:
-            before, old_fees = runs[number - 1]
-            only_old = own[before][receipts[before].rates(old_fees)[1] & ~receipts[before].rates(fees)[1]]
-            after_day = int(bills.day[only_old[-1]]) if len(only_old) else spells[-1].first_day
-        spells.append(FeeSpell(after_day, int(bills.day[places[0]]) if number else 0, known, has_a_rate))
+            unfitted[places] = True
+            if known_fees is not None:
+                amount[places] = _less_the_fees(in_run, fees)
+
+        if number == 0:
+            after_day = -1
+            first_day = 0
+        else:
+            old_days = _days_showing_only(receipts, day, runs[number - 1], fees)
+            after_day = int(old_days[-1]) if len(old_days) else spells[-1].first_day
+            first_day = int(bills.day[places[0]])
+        spells.append(FeeSpell(after_day, first_day, known_fees, has_a_rate))
+
     if any(spell.fees for spell in spells):
         amount[~bills.rated & (bills.amount > 0)] = np.nan  # too small to show anything but the fees
-    bills, for_the_stay = replace(bills, amount=amount), np.zeros(len(amount))
-    loose &= bills.rated
-    for_the_stay[loose] = stay_effect(bills.rate[loose], bills.kwh[loose], minutes[loose], bills.day[loose] // 7)
-    bills, in_doubt = replace(bills, for_the_stay=for_the_stay), receipts.minutes_off > 0 and _by_the_minute(runs)
-    return Billing(bills, spells, explained, told=given is not None, to_the_minute=not in_doubt)
-
-
-def _without_chance_rates(billing: Billing, paying: np.ndarray, kinds: np.ndarray) -> Billing:
-    """A rare payment type may have fees of its own. Under the others', only a few like stays of it share a rate."""
-    if not any(spells[-1].fees for spells in (billing.spells, *billing.by_kind.values())):
-        return billing
-    by_kind = pd.Series(billing.bills.rate[paying].round(4)).groupby(kinds[paying])
-    count = by_kind.transform("size")
-    if count.max() < FEWEST_OF_A_KIND:
-        return billing
-    at_one_rate = by_kind.transform(lambda rates: rates.value_counts().to_numpy().max(initial=0))
-    by_chance = (count < FEWEST_OF_A_KIND) & (at_one_rate < count / 2)
-    amount = billing.bills.amount.copy()
-    amount[paying[by_chance]] = np.nan
-    return replace(billing, bills=replace(billing.bills, amount=amount))
-
-
-def _may_differ(whole: Billing, kinds: list[np.ndarray]) -> bool:
-    """Whether the payment types at these positions are worth a fit each."""
-    least = min(whole.explained[own].mean() for own in kinds)
-    if least <= _MOST or whole.explained[np.concatenate(kinds)].mean() <= _NEARLY_ALL:
-        return True
-    if not whole.spells[-1].fees:
-        return False
-    dearest = pd.Series([pd.Series(whole.bills.rate[own]).quantile(0.9) for own in kinds])
-    if dearest.max() <= (1 + SAME_RATE) * dearest.min():
-        return False
-    return least <= _ALL_BUT_A_FEW or not whole.to_the_minute  # a percentage may be on the fees too
-
-
-def _whole_or_by_kind(
-    bills: Bills, minutes: np.ndarray, paying: np.ndarray, kinds: np.ndarray, given: Fees | None
-) -> Billing:
-    whole, counts = _taken_apart(bills, minutes, paying, given), pd.Series(kinds[paying]).value_counts()
-    common = counts.index[counts >= FEWEST_OF_A_KIND]
-    if len(common) < 2 or not _may_differ(whole, [paying[kinds[paying] == name] for name in common]):
-        return whole
-    kind = np.where(np.isin(kinds[paying], common), kinds[paying], common[0])
-    parts = {name: _taken_apart(bills, minutes, paying[kind == name], given) for name in common}
-    amount = bills.amount.copy()
-    for name, part in parts.items():
-        amount[paying[kind == name]] = part.bills.amount[paying[kind == name]]
-    for_the_stay = np.sum([part.bills.for_the_stay for part in parts.values()], axis=0)
-    explained = np.any([part.explained for part in parts.values()], axis=0)
-    needed = max(FEWEST_AT_A_FEE, 0.02 * counts[common].min())  # more bills explained
-    if all(part.to_the_minute for part in parts.values()) and not whole.to_the_minute:
-        needed = -needed
-    if explained.sum() < whole.explained.sum() + needed:
-        return whole
-    by_kind = {name: part.spells for name, part in parts.items()}
-    return Billing(replace(bills, amount=amount, for_the_stay=for_the_stay), whole.spells, explained, by_kind)
-
-
-def read_billing(bills: Bills, minutes: np.ndarray, kinds: np.ndarray, given: Fees | None) -> Billing:
-    """`kinds` names each session's payment type. `given` is the operator's word on the fees."""
-    paying = np.flatnonzero(bills.rated | bills.small)  # only the smallest may show a minimum
-    if not bills.rated.any():
-        return Billing(bills, [FeeSpell(-1, 0, given)], np.zeros(len(bills.day), bool))
-    return _without_chance_rates(_whole_or_by_kind(bills, minutes, paying, kinds, given), paying, kinds)
+    bills = replace(bills, amount=amount)
+    unfitted &= bills.rated
+    week = bills.day[unfitted] // 7
+    for_the_stay = np.zeros(len(amount))
+    for_the_stay[unfitted] = stay_effect(bills.rate[unfitted], bills.kwh[unfitted], minutes[unfitted], week)
+    bills = replace(bills, for_the_stay=for_the_stay)
+    minutes_in_doubt = receipts.minutes_off > 0 and _by_the_minute(runs)
+    return Billing(bills, spells, explained, told=given is not None, to_the_minute=not minutes_in_doubt)

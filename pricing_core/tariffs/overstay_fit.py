@@ -1,185 +1,226 @@
 """The overstay fee, from what long stays paid beyond an ordinary bill.
 
-Some of them were let off, and some paid more for other reasons. So each form of the fee is fitted by consensus: its
-figures are those that give the most bills exactly, and the roundest among equals.
+Some long stays were let off, and some paid more for other reasons, so least squares would miss the fee. It is fitted
+by consensus instead:
+
+1. Guess each session's rate per kWh, and take the ordinary bill off what it paid. What is left is its excess.
+2. Propose fees of each form: a lump sum, a fee by the minute, a lump sum that repeats, and a fee by the minute on top
+   of a lump sum. All but the first may have a cap.
+3. Within a form, keep the figures that give the most bills exactly, and the roundest among equals.
+4. Take the simplest form, unless a more elaborate one explains clearly more bills.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from pricing_core.tariffs.fees import Fees, ordinary_bill, overstay_fee, overstay_pace, without_overstay
+from pricing_core.tariffs.fees import Fees, ordinary_bill, overstay_fee, without_overstay
 from pricing_core.tariffs.receipts import FEWEST_AT_A_FEE, Receipts
+from pricing_core.tariffs.stays import ROUND_MINUTES, Stays, roundest_minutes
 
-_ROUND_MINUTES = np.array([60, 30, 15, 10, 5, 1])
-_SHORTEST_REPEAT = 5  # minutes. Less is a fee by the minute
-_MOST_PAIRS, _MOST_STARTS = 40, 24
-_AROUND, _OFTEN = 21, 0.25  # rates run side by side if they differ within so many sessions, that often
-
-
-@dataclass(frozen=True)
-class _Stays:
-    """In order of length."""
-
-    minutes: np.ndarray
-    excess: np.ndarray  # over an ordinary bill
-    slack: np.ndarray
-    free: np.ndarray  # whether it paid an ordinary bill
-    minutes_off: float
-
-    def __getitem__(self, chosen: slice | np.ndarray) -> _Stays:
-        return _Stays(
-            self.minutes[chosen], self.excess[chosen], self.slack[chosen], self.free[chosen], self.minutes_off
-        )
-
-    @property
-    def dearer(self) -> np.ndarray:
-        return ~self.free & (self.excess > self.slack)
-
-    def beyond(self, fees: Fees) -> np.ndarray:
-        """What each paid beyond these fees, or 0 if rounding explains that."""
-        miss = self.excess - overstay_fee(fees, self.minutes)
-        return np.where(np.abs(miss) <= self.slack + self.minutes_off * overstay_pace(fees, self.minutes), 0.0, miss)
-
-    def given_by(self, fees: Fees) -> int:
-        return int(np.count_nonzero(self.beyond(fees) == 0))
-
-    def first_charged(self, charged: np.ndarray) -> int:
-        """The stay from which most are `charged`, though some are let off. 0 if there is none."""
-        first = len(charged) - 1 - int(np.argmax(np.cumsum((charged - 0.25 * self.free)[::-1])))
-        return first if charged[first:].sum() >= 2 else 0
-
-    def starts(self, charged: np.ndarray) -> list[float]:
-        """The limits that these bills leave open, the roundest first."""
-        if not (first := self.first_charged(charged)):
-            return []
-        longest_free = self.minutes[:first][self.free[:first]][::-1][:FEWEST_AT_A_FEE]  # the last two may be let off
-        found = [each for free in longest_free for each in _roundest_first(free - 1, self.minutes[first])]
-        return list(dict.fromkeys(found or _roundest_first(0, self.minutes[first])))[:_MOST_STARTS]
-
-    def commonest(self) -> tuple[float, int]:
-        """The excess that most of them share, the largest among equals, and their number."""
-        excess, width = np.sort(self.excess), 2 * np.median(self.slack)
-        counts = np.searchsorted(excess, excess + width, "right") - np.arange(len(excess))
-        first = len(counts) - 1 - int(counts[::-1].argmax())
-        return float(np.median(excess[first : first + counts[first]])), int(counts[first])
+_MOST_LEVELS = 4  # common amounts, among which to look for the step of a repeating fee
+_SHORTEST_REPEAT_MINUTES = 5  # anything shorter is a fee by the minute
+_INTERVAL_QUANTILES = (0.1, 0.5, 0.9, 1.0)
+_MOST_PAIRS = 40  # of stays, for each distance between them, through which a line is tried
+_SLOPE_DIGITS = (2, 3, 4)  # the significant digits that a fee by the minute may have
+_NEARLY_AS_MANY = 0.9  # a rounder fee by the minute is taken if it explains this share of what the best one does
+_LIMIT_TOLERANCE_MINUTES = 0.75
+_BILLS_FOR_A_FURTHER_PART = 2  # so that one odd bill does not make a fee more elaborate
+_NEIGHBOURS = 21  # sessions, within which two rates count as running side by side
+_SIDE_BY_SIDE_SHARE = 0.25  # of the sessions: how often that must happen
 
 
-def _roundest_first(low: float, high: float) -> list[float]:
-    """Minutes from `low` to `high`, as a tariff would name them."""
-    low = max(low, 0.0)
-    fives = [each for step in _ROUND_MINUTES[:-1] for each in np.arange(np.ceil(low / step), high // step + 1) * step]
-    return list(dict.fromkeys(map(float, fives))) or [float(min(np.ceil(low), round(high)))]
+class _Line(NamedTuple):
+    """The excess is `per_minute` × (minutes − `zero_at_min`)."""
+
+    per_minute: float
+    zero_at_min: float
+    inliers: np.ndarray
 
 
-def _lumps(stays: _Stays) -> list[float]:
-    """What the first to overstay paid, what most paid, and the step between such amounts."""
-    found, left = [float(np.median(stays.excess[:FEWEST_AT_A_FEE])), float(stays.excess.min())], stays
-    levels = list[float]()
-    while len(left.excess) and len(levels) < 4 and (common := left.commonest())[1] >= 2:
-        levels.append(common[0])
-        left = left[np.abs(left.excess - common[0]) > 2 * left.slack]
+def _likely_lump_sums(overstays: Stays, decimals: int) -> list[float]:
+    """What most paid, what the first to overstay paid, the least paid, and the step between common amounts."""
+    levels: list[float] = []
+    remaining = overstays
+    while len(remaining) and len(levels) < _MOST_LEVELS:
+        mode = remaining.mode()
+        if mode.stays < 2:
+            break
+        levels.append(mode.amount)
+        remaining = remaining.without_excess(mode.amount)
+
+    amounts = []
+    if levels:
+        amounts += [levels[0], min(levels)]
+    amounts.append(float(np.median(overstays.excess[:FEWEST_AT_A_FEE])))
+    amounts.append(float(overstays.excess.min()))
     if len(levels) > 1:
-        found.append(float(np.diff(np.sort(levels)).min()))
-    return [*levels[:1], *sorted(levels)[:1], *found]
+        amounts.append(float(np.diff(np.sort(levels)).min()))
+    rounded = [round(amount, decimals) for amount in amounts]
+    return list(dict.fromkeys(amount for amount in rounded if amount != 0))
 
 
-def _lump_sums(stays: _Stays, fees: Fees, lump: float, decimals: int) -> tuple[list[Fees], list[Fees]]:
-    """Due once, and due again and again."""
-    times = np.round(stays.excess / lump)
-    whole = stays.dearer & (times > 0) & (np.abs(stays.excess - times * lump) <= stays.slack + times / 10.0**decimals)
-    if not (starts := stays.starts(whole)):
-        return [], []
-    fees = replace(fees, overstay=round(float(np.median(stays.excess[whole] / times[whole])), decimals))
-    once, again = [replace(fees, overstay_after_min=starts[0])], whole & (times > 1) & (stays.minutes > max(starts))
-    if not again.any():
-        return once, []
-    shortest = (stays.minutes[again] - np.array(starts)[:, None]) / times[again]
-    likely = np.quantile(shortest, [0.1, 0.5, 0.9, 1.0], axis=1).ravel()
-    intervals = np.concatenate([np.unique(np.ceil(likely / step)) * step for step in _ROUND_MINUTES])
-    grid = np.array(list(product(dict.fromkeys(intervals[intervals >= _SHORTEST_REPEAT]), starts)))
-    due = np.ceil((stays.minutes[whole] - grid[:, 1:]) / grid[:, :1])
-    every, start = grid[np.sum(due == times[whole], axis=1).argmax()].tolist()
-    return once, [replace(fees, overstay_after_min=start, overstay_every_min=every)]
+def _repeat_schedule(minutes: np.ndarray, times_paid: np.ndarray, limits: list[float]) -> tuple[float, float] | None:
+    """The interval and the time limit under which most stays owe a lump sum as often as they paid it."""
+    repeated = (times_paid > 1) & (minutes > max(limits))
+    if not repeated.any():
+        return None
+    shortest_intervals = (minutes[repeated] - np.array(limits)[:, None]) / times_paid[repeated]  # [limit, stay]
+    likely = np.quantile(shortest_intervals, _INTERVAL_QUANTILES, axis=1).ravel()
+    intervals = np.concatenate([np.unique(np.ceil(likely / step)) * step for step in (*ROUND_MINUTES, 1)])
+    intervals = intervals[intervals >= _SHORTEST_REPEAT_MINUTES]
+
+    schedules = np.array(list(product(dict.fromkeys(intervals), limits)))
+    interval = schedules[:, :1]
+    limit = schedules[:, 1:]
+    times_due = np.ceil((minutes - limit) / interval)  # [schedule, stay]
+    best = np.sum(times_due == times_paid, axis=1).argmax()
+    return interval[best].item(), limit[best].item()
 
 
-def _on_one_line(stays: _Stays) -> np.ndarray:
-    """The most stays that lie on a rising line through two of them (RANSAC)."""
-    count = len(stays.minutes)
-    gaps = {max(count // share, 1) for share in (2, 4, 10)}
-    pairs = np.array([(each, each + gap) for gap in gaps for each in range(0, count - gap, count // _MOST_PAIRS + 1)])
+def _lump_sum_fees(stays: Stays, overstays: Stays, fees: Fees, decimals: int) -> tuple[list[Fees], list[Fees]]:
+    """Proposals for a lump sum that is due once, and for one that is due again and again."""
+    once = []
+    repeating = []
+    for lump in _likely_lump_sums(overstays, decimals):
+        times_paid = np.round(stays.excess / lump)
+        tolerance = stays.slack + times_paid / 10.0**decimals  # the lump sum itself is rounded
+        is_multiple = np.abs(stays.excess - times_paid * lump) <= tolerance
+        charged = stays.paid_extra & (times_paid > 0) & is_multiple
+        limits = stays.time_limits(charged)
+        if not limits:
+            continue
+        amount = round(float(np.median(stays.excess[charged] / times_paid[charged])), decimals)
+        once.append(replace(fees, overstay=amount, overstay_after_min=limits[0]))
+        schedule = _repeat_schedule(stays.minutes[charged], times_paid[charged], limits)
+        if schedule is not None:
+            interval, limit = schedule
+            repeating.append(replace(fees, overstay=amount, overstay_after_min=limit, overstay_every_min=interval))
+    return once, repeating
+
+
+def _ransac_inliers(stays: Stays) -> np.ndarray:
+    """The most stays that lie on a rising line through two of them."""
+    count = len(stays)
+    distances = {max(count // parts, 1) for parts in (2, 4, 10)}
+    stride = count // _MOST_PAIRS + 1
+    pairs = np.array([(first, first + gap) for gap in distances for first in range(0, count - gap, stride)])
     if not len(pairs):
         return np.zeros(count, bool)
-    rise, run = np.diff(stays.excess[pairs]), np.diff(stays.minutes[pairs])
+    rise = np.diff(stays.excess[pairs])
+    run = np.diff(stays.minutes[pairs])
     slope = rise / np.where(run > 0, run, np.inf)
-    expected = stays.excess[pairs[:, :1]] + slope * (stays.minutes - stays.minutes[pairs[:, :1]])
-    near = (np.abs(stays.excess - expected) <= 2 * stays.slack + stays.minutes_off * slope) & (slope > 0)
-    near &= rise > 2 * np.median(stays.slack)
-    return near[near.sum(axis=1).argmax()]
+    rising = (slope > 0) & (rise > 2 * np.median(stays.slack))
+
+    anchor = pairs[:, :1]
+    expected = stays.excess[anchor] + slope * (stays.minutes - stays.minutes[anchor])  # [pair, stay]
+    tolerance = 2 * stays.slack + stays.minutes_off * slope
+    inliers = (np.abs(stays.excess - expected) <= tolerance) & rising
+    return inliers[inliers.sum(axis=1).argmax()]
 
 
-def _by_the_minute(stays: _Stays, long: _Stays, fees: Fees, decimals: int) -> tuple[list[Fees], list[Fees]]:
-    """Alone, and on top of a lump sum."""
-    top, at_the_top = long.commonest()
-    if at_the_top > 1 and np.median(long.excess[-FEWEST_AT_A_FEE:]) < top + 2 * np.median(long.slack):
-        long = long[np.abs(long.excess - top) > 2 * long.slack]  # it may be the cap
-    line = long[_on_one_line(long)]
-    if len(np.unique(line.minutes)) < 2 or (fitted := np.polyfit(line.minutes, line.excess, 1)[0]) <= 0:
-        return [], []
-    slopes = np.array([[float(f"{fitted:.{digits}g}")] for digits in (2, 3, 4)])
-    zeros = np.median(line.minutes - line.excess / slopes, axis=1, keepdims=True)  # the minutes at which each is 0
-    near = np.abs(stays.excess - slopes * (stays.minutes - zeros)) <= stays.slack + stays.minutes_off * slopes
-    near &= stays.dearer
-    roundest = int(np.argmax(near.sum(axis=1) >= 0.9 * near.sum(axis=1).max()))
-    slope, zero_at = slopes[roundest].item(), zeros[roundest].item()
-    fees, on_a_lump = replace(fees, overstay_per_minute=slope), []
-    for start in stays.starts(near[roundest])[:1]:
-        if (lump := round(slope * (start - zero_at), decimals)) > 0:
-            on_a_lump.append(replace(fees, overstay=lump, overstay_after_min=start))
-    start = _roundest_first(zero_at - 0.75, zero_at + 0.75)[0]
-    return [replace(fees, overstay_after_min=max(start, 0.0))], on_a_lump
+def _below_any_cap(overstays: Stays) -> Stays:
+    """If the longest stays paid no more than the commonest amount, that amount may be a cap."""
+    mode = overstays.mode()
+    longest_paid = np.median(overstays.excess[-FEWEST_AT_A_FEE:])
+    if mode.stays > 1 and longest_paid < mode.amount + 2 * np.median(overstays.slack):
+        return overstays.without_excess(mode.amount)
+    return overstays
 
 
-def _capped(stays: _Stays, fees: Fees, decimals: int) -> Fees:
-    below = stays[stays.dearer & (stays.beyond(fees) < 0) & (stays.excess > fees.overstay + stays.slack)]
-    return replace(fees, overstay_cap=round(below.commonest()[0], decimals)) if len(below.excess) else fees
-
-
-def _likeliest_form(stays: _Stays, fees: Fees, decimals: int) -> Fees | None:
-    first = stays.first_charged(stays.dearer)
-    long = stays[first:][stays.dearer[first:]]
-    if not first or len(long.excess) < FEWEST_AT_A_FEE:
+def _roundest_line(stays: Stays, overstays: Stays) -> _Line | None:
+    uncapped = _below_any_cap(overstays)
+    on_line = uncapped[_ransac_inliers(uncapped)]
+    if len(np.unique(on_line.minutes)) < 2:
         return None
-    lumps = dict.fromkeys(filter(None, (round(lump, decimals) for lump in _lumps(long))))
-    sums = [_lump_sums(stays, fees, lump, decimals) for lump in lumps]
-    once, repeating = [each for some, _ in sums for each in some], [each for _, some in sums for each in some]
-    alone, on_a_lump = _by_the_minute(stays, long, fees, decimals)
-    forms = [once]
-    for rising in (alone, repeating, on_a_lump):
-        forms += [rising, [_capped(stays, each, decimals) for each in rising]]
-    best, needed = None, 0
-    for found in (max(form, key=stays.given_by) for form in forms if form):
-        if (given := stays.given_by(found)) >= needed:
-            best, needed = found, given + 2  # one odd bill makes no further part
+    fitted_slope = np.polyfit(on_line.minutes, on_line.excess, 1)[0]
+    if fitted_slope <= 0:
+        return None
+
+    lines = []
+    for digits in _SLOPE_DIGITS:
+        per_minute = float(f"{fitted_slope:.{digits}g}")
+        zero_at_min = float(np.median(on_line.minutes - on_line.excess / per_minute))
+        residual = stays.excess - per_minute * (stays.minutes - zero_at_min)
+        tolerance = stays.slack + stays.minutes_off * per_minute
+        lines.append(_Line(per_minute, zero_at_min, stays.paid_extra & (np.abs(residual) <= tolerance)))
+    most = max(line.inliers.sum() for line in lines)
+    return next(line for line in lines if line.inliers.sum() >= _NEARLY_AS_MANY * most)
+
+
+def _per_minute_fees(stays: Stays, overstays: Stays, fees: Fees, decimals: int) -> tuple[list[Fees], list[Fees]]:
+    """Proposals for a fee by the minute alone, and for one on top of a lump sum."""
+    line = _roundest_line(stays, overstays)
+    if line is None:
+        return [], []
+    fees = replace(fees, overstay_per_minute=line.per_minute)
+    earliest = line.zero_at_min - _LIMIT_TOLERANCE_MINUTES
+    latest = line.zero_at_min + _LIMIT_TOLERANCE_MINUTES
+    limit = max(roundest_minutes(earliest, latest)[0], 0.0)
+    alone = [replace(fees, overstay_after_min=limit)]
+
+    on_a_lump_sum = []
+    if limits := stays.time_limits(line.inliers):
+        lump = round(line.per_minute * (limits[0] - line.zero_at_min), decimals)
+        if lump > 0:
+            on_a_lump_sum.append(replace(fees, overstay=lump, overstay_after_min=limits[0]))
+    return alone, on_a_lump_sum
+
+
+def _with_cap(stays: Stays, fees: Fees, decimals: int) -> Fees:
+    """The cap is the commonest amount among those who paid more than the lump sum, but less than these fees."""
+    paid_less = stays.residuals(fees) < 0
+    above_the_lump_sum = stays.excess > fees.overstay + stays.slack
+    capped = stays[stays.paid_extra & paid_less & above_the_lump_sum]
+    if not len(capped):
+        return fees
+    return replace(fees, overstay_cap=round(capped.mode().amount, decimals))
+
+
+def _likeliest_fee(stays: Stays, fees: Fees, decimals: int) -> Fees | None:
+    first = stays.first_charged(stays.paid_extra)
+    overstays = stays[first:][stays.paid_extra[first:]]
+    if first == 0 or len(overstays) < FEWEST_AT_A_FEE:
+        return None
+    once, repeating = _lump_sum_fees(stays, overstays, fees, decimals)
+    per_minute, per_minute_on_a_lump_sum = _per_minute_fees(stays, overstays, fees, decimals)
+    forms = [once]  # from the simplest to the most elaborate
+    for proposals in (per_minute, repeating, per_minute_on_a_lump_sum):
+        forms.append(proposals)
+        forms.append([_with_cap(stays, proposal, decimals) for proposal in proposals])
+
+    best = None
+    bills_needed = 0
+    for proposals in forms:
+        if not proposals:
+            continue
+        candidate = max(proposals, key=stays.count_explained)
+        explained = stays.count_explained(candidate)
+        if explained >= bills_needed:
+            best = candidate
+            bills_needed = explained + _BILLS_FOR_A_FURTHER_PART
     return best
 
 
-def _ordinary_rates(rate: np.ndarray) -> list[np.ndarray]:
+def _rate_guesses(rate: np.ndarray) -> list[np.ndarray]:
     """Guesses at the rate of each session, from those around it that show one.
 
     Where rates run side by side, the fee may be for the drivers of only one. Their guess is NaN for the others.
     """
     shown = np.flatnonzero(~np.isnan(rate))
-    beside = np.searchsorted(shown, np.arange(len(rate))).clip(0, len(shown) - 1)
-    guesses = [rate[shown][beside]]
-    highest, lowest = (each(rate[shown], _AROUND) for each in (ndimage.maximum_filter, ndimage.minimum_filter))
-    if np.mean(highest > lowest) > _OFTEN:
-        for guess in (highest[beside], lowest[beside]):
-            guesses.append(np.where(np.isnan(rate) | (rate == guess), guess, np.nan))
+    next_shown = np.searchsorted(shown, np.arange(len(rate))).clip(0, len(shown) - 1)
+    guesses = [rate[shown][next_shown]]
+    highest = ndimage.maximum_filter(rate[shown], _NEIGHBOURS)
+    lowest = ndimage.minimum_filter(rate[shown], _NEIGHBOURS)
+    if np.mean(highest > lowest) > _SIDE_BY_SIDE_SHARE:
+        for guess in (highest[next_shown], lowest[next_shown]):
+            may_pay_it = np.isnan(rate) | (rate == guess)
+            guesses.append(np.where(may_pay_it, guess, np.nan))
     return guesses
 
 
@@ -190,13 +231,25 @@ def with_overstay(bills: Receipts, fees: Fees, rates_under: Fees | None = None) 
     """
     rate, explained = bills.rates(fees)
     if rates_under is not None:
-        rate = bills.rates(rates_under)[0]
+        rate, _ = bills.rates(rates_under)
     if np.isnan(rate).all():
         return []
-    ordinary, by_length, found = without_overstay(fees), np.argsort(bills.minutes, kind="stable"), []
-    for guess in _ordinary_rates(rate):
+    ordinary_fees = without_overstay(fees)
+    slack = bills.slack_under(ordinary_fees)
+    known_to_be_ordinary = explained & (overstay_fee(fees, bills.minutes) == 0)
+    by_length = np.argsort(bills.minutes, kind="stable")
+
+    found = []
+    for guess in _rate_guesses(rate):
         excess = bills.paid - ordinary_bill(fees, guess * bills.kwh, bills.minutes)
-        free = (np.abs(excess) <= bills.slack) | (explained & (overstay_fee(fees, bills.minutes) == 0))
-        stays = _Stays(bills.minutes, excess, bills.slack_under(ordinary), free, bills.minutes_off)[by_length]
-        found.append(_likeliest_form(stays[~np.isnan(stays.excess)], ordinary, bills.decimals))
-    return sorted(dict.fromkeys(filter(None, found)), key=lambda each: -bills.rates(each)[1].sum())
+        ordinary = (np.abs(excess) <= bills.slack) | known_to_be_ordinary
+        stays = Stays(bills.minutes, excess, slack, ordinary, bills.minutes_off)[by_length]
+        likeliest = _likeliest_fee(stays[~np.isnan(stays.excess)], ordinary_fees, bills.decimals)
+        if likeliest and likeliest not in found:
+            found.append(likeliest)
+
+    def bills_explained(candidate: Fees) -> int:
+        _, is_explained = bills.rates(candidate)
+        return int(is_explained.sum())
+
+    return sorted(found, key=bills_explained, reverse=True)
