@@ -143,6 +143,9 @@ def show(work: Workspace) -> None:
     say_recalled(work, work.uploads)
     say_continued(work)
     shown = [*(item.field for item in items), *controls.warnings(site.warnings)]
+    if "encoding" in log.guesses and "encoding" not in shown:
+        controls.encoding_taken()
+        shown.append("encoding")
     _filters(work, log)
     merge_or_part(work, log, site)
     st.subheader("Your price and costs")

@@ -16,7 +16,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.names import choice_name
 from pricing_core import ReadOptions, SessionLog
 from pricing_core.notices import ColumnQuestion, EncodingRemark, InUtc
-from pricing_core.sessions import CODE_PAGES, OPTION_CHOICES, ROLES, zone_names
+from pricing_core.sessions import ENCODINGS, OPTION_CHOICES, ROLES, zone_names
 
 _AUTO, _NONE = "(automatic)", "(none)"
 _OVERRIDES = {
@@ -104,24 +104,30 @@ class ReadingControls:
         )
 
     def _encoding(self) -> None:
-        """Each choice shows a name from the file as it would then be read."""
-        chosen, used = self.options.encoding or _AUTO, self.log.guesses.get("encoding") if self.log else None
-        texts = [*self.log.sites(), *self.names] if self.log and used in CODE_PAGES else []
-        example = next((text[:30].encode(used, "replace") for text in texts if used and not text.isascii()), b"")
+        """Names the encoding that was taken. Each choice shows a name from the file as it would then be read."""
+        chosen = self.options.encoding or _AUTO
+        taken = self.log.guesses.get("encoding") if self.log else None
+        example = b""
+        if self.log and taken and not taken.startswith(("utf-16", "utf-32")):
+            accented = [text for text in (*self.log.sites(), *self.names) if not text.isascii()]
+            if accented:
+                example = accented[0][:30].encode(taken, "replace")
 
-        def described(page: str) -> str:
-            if page not in CODE_PAGES:
-                return page
-            return f"{CODE_PAGES[page][0]}: {example.decode(page, 'replace')}".removesuffix(": ")
+        def described(encoding: str) -> str:
+            if encoding == chosen == _AUTO and taken:
+                return f"{ENCODINGS.get(taken, taken)} {_AUTO}"
+            if example and encoding in ENCODINGS and encoding != "utf-16":
+                return f"{ENCODINGS[encoding]}: {example.decode(encoding, 'replace')}"
+            return ENCODINGS.get(encoding, encoding)
 
         self._select(
             "encoding",
             "Encoding",
             chosen,
-            options=list(dict.fromkeys([_AUTO, "utf-8", "utf-16", *CODE_PAGES, chosen])),
+            options=list(dict.fromkeys([_AUTO, *ENCODINGS, chosen])),
             format_func=described,
             accept_new_options=True,
-            help="How the file stores letters. Another, such as koi8-r, can be typed.",
+            help="How the file stores letters. If names look garbled, pick another, or type one such as koi8-r.",
         )
 
     def field(self, name: str, **widget: Any) -> None:
@@ -142,6 +148,14 @@ class ReadingControls:
         else:
             value, text = getattr(self.options, name) or "", f"Leave empty to have the {name} detected."
             control(self.work, st.text_input, name.capitalize(), value, change, placeholder=_AUTO, help=text)
+
+    def encoding_taken(self) -> None:
+        """For a text file whose encoding raised no remark."""
+        note, choice = st.columns([3, 1], vertical_alignment="center")
+        with note:
+            say("If names or currency signs from the file look garbled, pick another encoding.")
+        with choice:
+            self._encoding()
 
     def all_but(self, shown: Collection[str] = ()) -> None:
         for group in (ROLES, [*_OVERRIDES, "timezone", "longest_stay_h", "encoding", "separator", "sheet"]):

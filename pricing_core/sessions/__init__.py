@@ -1,8 +1,7 @@
 """Reading charging exports."""
 
 from pricing_core.sessions.files import Upload, load, read_table
-from pricing_core.sessions.formats.code_pages import CODE_PAGES
-from pricing_core.sessions.formats.encoding import decode
+from pricing_core.sessions.formats.encoding import ENCODINGS
 from pricing_core.sessions.formats.table import PART
 from pricing_core.sessions.log import SessionLog, match_label
 from pricing_core.sessions.options import (

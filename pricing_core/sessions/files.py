@@ -17,7 +17,7 @@ from pricing_core.sessions.formats.encoding import read_text
 from pricing_core.sessions.formats.markup import from_markup
 from pricing_core.sessions.formats.parquet import from_parquet
 from pricing_core.sessions.formats.ragged import realigned
-from pricing_core.sessions.formats.records import from_json
+from pricing_core.sessions.formats.records import from_json, is_json
 from pricing_core.sessions.formats.table import (
     MAX_BYTES,
     PART,
@@ -63,7 +63,7 @@ def _tables(data: bytes, options: ReadOptions) -> list[Table]:
     text, encoding, certain = read_text(data, options.encoding)
     if not text or text.isspace():
         raise InputError("The file is empty. Export the sessions again, and check that the period has some.")
-    if re.match(r"\s*(\{|\[[\s,]*([\[\]{]|$))", text):
+    if is_json(text):
         tables = [from_json(text)]
     elif re.match(r"\s*<[?!A-Za-z]", text) and re.search("</|/>", text):
         tables = from_markup(text)

@@ -11,12 +11,14 @@ from pricing_core.errors import InputError
 from pricing_core.notices import EncodingRemark, Remark
 from pricing_core.sessions.columns import FileColumns
 from pricing_core.sessions.files import Upload, read_tables
-from pricing_core.sessions.formats.code_pages import CODE_PAGES
-from pricing_core.sessions.formats.table import PART, Table, header_score
+from pricing_core.sessions.formats.encoding import ENCODINGS
+from pricing_core.sessions.formats.table import HEAD_ROWS, PART, Table, header_score
 from pricing_core.sessions.log import match_label
 from pricing_core.sessions.options import AmbiguousDatesError, ReadOptions
 from pricing_core.sessions.quantities import MISSING, labels
 from pricing_core.sessions.roles.sample import find_column
+
+_AMOUNT_WITH_A_SIGN = r"-?[^ -~][-0-9., ]*|[-0-9., ]+[^ -~]"
 
 
 class Part(NamedTuple):
@@ -62,14 +64,21 @@ def _likeness(table: pd.DataFrame, frame: pd.DataFrame) -> np.ndarray:
 
 
 def _encoding_remark(table: Table, parsed: FileColumns) -> list[str]:
-    names = [name for role in ("site", "charger") for name in parsed.frame[role].cat.categories]
-    if table.encoding_certain or not (shown := [text for text in (*names, *table.cells) if not text.isascii()]):
+    """Shows the texts that the wrong encoding would garble: names, headers and the signs of a currency."""
+    if table.encoding is None or table.encoding_certain:
         return []
-    examples = "; ".join(text[:40] for text in shown[:4])
-    page = CODE_PAGES[table.encoding][0] if table.encoding in CODE_PAGES else table.encoding
+    texts = [*parsed.frame["site"].cat.categories, *parsed.frame["charger"].cat.categories, *table.cells]
+    for _, cells in table.cells.head(HEAD_ROWS).items():  # a garbled sign keeps a column from being taken for money
+        amounts = cells[cells.str.fullmatch(_AMOUNT_WITH_A_SIGN)]
+        texts.extend(amounts.head(1))
+    accented = [text for text in texts if not text.isascii()]
+    if not accented:
+        return []
+    examples = "; ".join(text[:40] for text in accented[:4])
+    encoding = ENCODINGS.get(table.encoding, table.encoding)
     return [
         EncodingRemark(
-            f"The file does not name its encoding. As {page} text it reads: {examples}. "
+            f"The encoding of the file is a guess. As {encoding} text it reads: {examples}. "
             "If that is garbled, choose another encoding.",
             "--encoding",
         )

@@ -1,4 +1,8 @@
-"""Dates and times of day. The order of day and month is left open here, since one cell cannot settle it."""
+"""Dates and times of day. The order of day and month is left open here, since one cell cannot settle it.
+
+`pandas.to_datetime` does not serve here. It knows only English months, and is several times slower on day-first dates
+even when it is told their layout. With `format="mixed"` it also reads a day as a month where that is the only way.
+"""
 
 from __future__ import annotations
 

@@ -2,60 +2,61 @@
 
 from __future__ import annotations
 
-import codecs
-import io
-import re
-from contextlib import suppress
-from itertools import islice
 from typing import NamedTuple
 
-from charset_normalizer import from_bytes
+import chardet
 
 from pricing_core.errors import InputError
-from pricing_core.sessions.formats.code_pages import likeliest_page
+
+# The encodings that an operator is offered, with their names on screen.
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1254": "Turkish",
+    "cp1257": "Baltic",
+    "cp1253": "Greek",
+    "cp1251": "Cyrillic",
+    "gb18030": "Simplified Chinese",
+    "big5hkscs": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "mac-roman": "Mac",
+    "cp850": "DOS",
+}
+_OTHER_UNICODE = {"ascii", "utf-8-sig", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"}
+# An export has few accents to go by, so as candidates these would often win over the common European encodings.
+_ONLY_BY_CHOICE = {"big5hkscs", "mac-roman", "cp850"}
+_CANDIDATES = sorted((ENCODINGS.keys() | _OTHER_UNICODE) - _ONLY_BY_CHOICE)
 
 
 class Text(NamedTuple):
     text: str
     encoding: str
-    certain: bool
+    certain: bool  # whether the encoding was chosen by the user, or is one of Unicode's
 
 
-def _legacy_encoding(data: bytes) -> tuple[str, bool]:
-    if declared := re.search(rb"""(?i)<(?:\?xml|meta)[^>]*(?:encoding|charset)=["']?((?!utf)[\w-]+)""", data[:2000]):
-        with suppress(UnicodeError, LookupError):
-            data.decode(name := re.sub("^iso-8859-1$", "cp1252", declared[1].decode().lower()))
-            return name, True
-    lines = b"\n".join(islice((line for line in io.BytesIO(data) if not line.isascii()), 2000))[:1_000_000]
-    as_utf8 = lines.decode(errors="replace")
-    if 4 * as_utf8.count("\ufffd") < len(as_utf8) - len(as_utf8.encode("ascii", "ignore")):
-        return "utf-8", True  # with a few stray bytes
-    page, certain = likeliest_page(lines)
-    if page is None and re.search(rb"[\x80-\xff]{5}", lines) and (match := from_bytes(lines).best()):
-        page = match.encoding  # whole words in some other script
-    return page or "cp1252", certain
-
-
-def decode(data: bytes, encoding: str | None = None) -> str:
-    return read_text(data, encoding).text
-
-
-def read_text(data: bytes, encoding: str | None = None) -> Text:
-    certain = True
-    marks = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}
-    encoding = encoding or next((name for mark, name in marks.items() if data.startswith(mark)), None)
-    if not encoding and data[:400].count(0) > len(data[:400]) / 3:
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except (UnicodeError, LookupError):
-        if encoding:
-            raise InputError(
-                f"The file is not text in {encoding}. Export it again as CSV, or name its encoding.", flag="--encoding"
-            ) from None
-        encoding, certain = _legacy_encoding(data)
-        text = data.decode(encoding, "replace")
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if len(re.findall(r"[\0-\x08\x0e-\x1a]", text[:4000])) > len(text[:4000]) / 100:
+def _detect(data: bytes) -> str:
+    # Without max_bytes, a file whose first accent comes late would be misread.
+    found = chardet.detect(data, include_encodings=_CANDIDATES, max_bytes=max(len(data), 1), compat_names=False)
+    encoding = found["encoding"]
+    if encoding is None:
         raise InputError("The file is binary, not a table. Export the sessions as CSV, XLSX or JSON.")
-    return Text(text, encoding or "utf-8", certain)
+    if encoding in ("ascii", "utf-8-sig"):
+        return "utf-8"
+    return encoding
+
+
+def read_text(data: bytes, chosen: str | None = None) -> Text:
+    """The text in the chosen encoding, or else in the detected one. A byte that does not fit becomes U+FFFD."""
+    encoding = chosen or _detect(data)
+    try:
+        text = data.decode(encoding, "replace")
+    except (UnicodeError, LookupError):
+        raise InputError(
+            f"The file is not text in {encoding}. Export it again as CSV, or name its encoding.", flag="--encoding"
+        ) from None
+    text = text.lstrip("\ufeff")  # the byte order mark
+    text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
+    return Text(text, encoding, certain=bool(chosen) or encoding.startswith("utf"))

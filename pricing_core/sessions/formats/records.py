@@ -6,12 +6,13 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
+import json_repair
 import pandas as pd
 
 from pricing_core.errors import InputError
+from pricing_core.notices import Remark
 from pricing_core.sessions.formats.table import MAX_NESTING, Table, cell_text, check_limit, check_shape, to_frame
 from pricing_core.sessions.vocabulary import meanings
 
@@ -19,8 +20,15 @@ Record = dict[str, Any]
 Path = tuple[str, ...]
 
 _CUT = "\0cut"  # a key added to each object that the file leaves open
+_COMMENT = r"(?://|#)[^\r\n]*+|/\*(?s:.*?)(?:\*/|\Z)"
+_STRING = r'"(?:[^"\\]++|\\.)*+"?'
+_JSON_START = re.compile(rf"(?:\s|{_COMMENT})*+(\{{|\[[\s,]*([\[\]{{]|$))")
 _MOMENT = re.compile(r"\d:\d\d|^1\d{9}(\d{3})?(\.\d+)?$")
 _INHERITED = {"site", "address", "station", "charger", "connector", "currency", "zone"}
+
+
+class NoRecordsError(InputError):
+    """Nothing in the document is a list of objects."""
 
 
 def _flat(value: Any, name: str = "", depth: int = 0) -> Iterator[tuple[str, str]]:
@@ -82,7 +90,9 @@ def from_records(document: Any) -> pd.DataFrame:
     fields = {path: _fields(records) for path, records in found.items()}
     best = max(found, key=lambda path: (_likeness(fields[path]), len(found[path])), default=None)
     if best is None or not fields[best]:
-        raise InputError("The file holds no list of records. Export the sessions as a list, with one object for each.")
+        raise NoRecordsError(
+            "The file holds no list of records. Export the sessions as a list, with one object for each."
+        )
     keys = fields[best].keys()
     pages = [path for path in found if len(keys & fields[path].keys()) > 0.7 * len(keys | fields[path].keys())]
     records = []
@@ -98,44 +108,79 @@ def from_records(document: Any) -> pd.DataFrame:
     return table.set_axis(table.index - 1)
 
 
-def _documents(text: str) -> Any:
-    """The one value in a text, or the list of those that follow each other."""
-    decoder, start, documents = json.JSONDecoder(), re.compile(r"[^\s,]"), []
-    position = len(text) - len(text.lstrip())
-    while position < len(text):
-        document, position = decoder.raw_decode(text, position)
+def is_json(text: str) -> bool:
+    """Whether the text opens an object, or a list of objects or lists, after any comments."""
+    return bool(_JSON_START.match(text))
+
+
+def _documents(text: str) -> list[Any]:
+    """The values that follow each other in a text. Most files hold one, and some hold one on each line."""
+    decoder = json.JSONDecoder()
+    value_start = re.compile(r"[^\s,]")
+    documents = []
+    position = 0
+    while found := value_start.search(text, position):
+        document, position = decoder.raw_decode(text, found.start())
         documents.append(document)
-        position = following.start() if (following := start.search(text, position)) else len(text)
-    return documents[0] if len(documents) == 1 else documents
+    return documents
 
 
-def _closed(text: str) -> str:
-    """The text with the brackets that it leaves open closed."""
-    still_open: list[str] = []
-    for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', text):
-        if token[1]:
-            still_open.append("]" if token[1] == "[" else f",{json.dumps(_CUT)}:1}}")
-        elif token[2] and still_open:
-            still_open.pop()
-    return text.rstrip().removesuffix(",") + "".join(reversed(still_open))
+def _open_brackets(text: str) -> int:
+    """How many lists and objects are still open at the end. json_repair closes them, and does not always say so."""
+    bare = re.sub(f"{_STRING}|{_COMMENT}", "", text)
+    return bare.count("[") + bare.count("{") - bare.count("]") - bare.count("}")
 
 
-def _without_stray_commas(text: str) -> str:
-    """A script that writes a comma after each record leaves one before the closing bracket."""
-    return re.sub(r'("(?:[^"\\]++|\\.)*+"?)|,(?=\s*+[,\]}])|([\[{])\s*+,', r"\1\2", text)
+def _mark_open_objects(documents: list[Any], open_brackets: int) -> None:
+    """What is left open is the last document, its last value, the last value of that, and so on."""
+    values = documents
+    for _ in range(open_brackets):
+        last = values[-1] if values else None
+        if isinstance(last, dict):
+            values = list(last.values())
+            last[_CUT] = True
+        elif isinstance(last, list):
+            values = last
+        else:
+            return
+
+
+def _from_documents(documents: list[Any]) -> pd.DataFrame:
+    return from_records(documents[0] if len(documents) == 1 else documents)
+
+
+def _from_broken_json(text: str, error: json.JSONDecodeError) -> Table:
+    """A repair is always reported, since it may have lost records."""
+    open_brackets = _open_brackets(text)
+    is_cut = open_brackets > 0
+    # The documents go into a list, because json_repair keeps only the last of several that look alike.
+    listed = f"[{text}" if is_cut else f"[{text}\n]"
+    documents, repairs = cast(tuple[list[Any], list[Any]], json_repair.loads(listed, logging=True))
+    _mark_open_objects(documents, open_brackets)
+    try:
+        table = _from_documents(documents)
+    except NoRecordsError:
+        raise error from None
+
+    fault = f"The file is not valid JSON at line {error.lineno:,}, column {error.colno:,}"
+    if is_cut:
+        warning = (
+            f"The file is cut short after {len(table):,} whole records, so later sessions may be missing. "
+            "Export it again."
+        )
+    elif repairs:
+        warning = f"{fault}. It was repaired and gave {len(table):,} records. Check that none is missing or changed."
+    else:  # json_repair does not log slips such as a stray comma
+        warning = Remark(f"{fault}. That was passed over, and {len(table):,} records were read.")
+    return Table(table, warnings=(warning,))
 
 
 def from_json(text: str) -> Table:
     try:
         try:
-            return Table(from_records(_documents(text)))
+            return Table(_from_documents(_documents(text)))
         except json.JSONDecodeError as error:
-            with suppress(json.JSONDecodeError):
-                return Table(from_records(_documents(text := _without_stray_commas(text))))
-            try:
-                table = from_records(_documents(_closed(text)))
-            except json.JSONDecodeError:
-                raise error from None
+            return _from_broken_json(text, error)
     except RecursionError:
         raise InputError(
             f"The JSON is nested more than {MAX_NESTING} levels deep, which is the limit. Export flat records."
@@ -144,7 +189,3 @@ def from_json(text: str) -> Table:
         raise
     except ValueError as error:
         raise InputError(f"The file is not valid JSON ({error}). It may be cut short: export it again.") from None
-    cut = (
-        f"The file is cut short after {len(table):,} whole records, so later sessions may be missing. Export it again."
-    )
-    return Table(table, warnings=(cut,))

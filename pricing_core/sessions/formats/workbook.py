@@ -44,7 +44,7 @@ def from_workbook(data: bytes, wanted: str | None) -> list[Table]:
             raise InputError(f"The workbook has no sheet {wanted!r}. It has: {', '.join(book.sheet_names)}.")
 
         def rows_of(name: str) -> list[list[str]]:
-            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            cells = book.get_sheet_by_name(name, load_merged_cells=False).to_python(skip_empty_area=False)
             return [[cell_text(value) for value in row] for row in cells]
 
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]

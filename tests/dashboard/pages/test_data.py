@@ -73,11 +73,17 @@ def test_sites_are_merged_and_parted_with_one_control():
 
 
 def test_another_encoding_is_a_click_away():
-    work, app = page_for(BASE | {"Site": T.site.replace("Mill Lane", "Ličce")}, "cp1250")
-    assert work.project.demand.name == "Lièce"
-    assert "Central European: Ličce" in app.selectbox(key="Encoding").options
-    app.selectbox(key="Encoding").set_value("cp1250").run()
-    assert work.project.demand.name == "Ličce"
+    work, app = page_for(BASE | {"Site": T.site.replace("Mill Lane", "Genève")}, "mac-roman")
+    assert work.project.demand.name != "Genève"
+    assert "Mac: Genève" in app.selectbox(key="Encoding").options
+    app.selectbox(key="Encoding").set_value("mac-roman").run()
+    assert work.project.demand.name == "Genève"
+
+
+def test_the_encoding_taken_is_shown_even_when_it_is_not_in_doubt():
+    _, app = page_for(BASE)
+    assert app.selectbox(key="Encoding").options[0] == "UTF-8 (automatic)"
+    assert "Encoding" not in [box.label for folded in app.expander for box in folded.selectbox]
 
 
 def test_clock_hours_in_utc_say_so(tmp_path, capsys):

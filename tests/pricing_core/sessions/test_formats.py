@@ -13,11 +13,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pricing_core import InputError
+from pricing_core import InputError, ReadOptions
+from pricing_core.sessions import Upload, read_table
 from tests.conftest import ROOT
 from tests.pricing_core.sessions.exports import (
     BASE,
-    TIMES,
     T,
     assert_sound_or_refused,
     assert_true_to,
@@ -160,13 +160,11 @@ def test_a_sheet_for_each_site_is_asked_about():
         ("cp1250", "Dębowa, Gdańsk"),
         ("cp1250", "Leśna, Łazienki"),
         ("cp1250", "Přerov, Střed"),
-        ("cp1250", "Plzeň, Černý Most"),
         ("cp1250", "Győr, Fő tér"),
         ("cp1250", "Piaţa Română, Braşov"),
         ("cp1252", "Tromsø, Ålesund Sør"),
         ("cp1252", "Hôtel de Ville, Rivière-Salée"),
         ("cp1252", "Logroño, São João"),
-        ("cp1252", "Forlì, Città Alta"),
         ("cp1254", "Beşiktaş, Kadıköy"),
         ("cp1251", "ТЦ Река, Южный вокзал"),
         ("cp1251", "Київ, Львів"),
@@ -174,20 +172,102 @@ def test_a_sheet_for_each_site_is_asked_about():
         ("gbk", "东湖充电站, 西山停车场"),
         ("cp949", "한빛 주차장, 시청 앞"),
         ("cp932", "さくら駐車場, 中央駅"),
-        ("mac_roman", "Zürich Süd, Genève"),
     ],
 )
 def test_legacy_code_pages(encoding, names):
     names = names.split(", ")
     log = read(csv(BASE | {"Site": T.site_no.map({801: names[0], 802: names[1]})}, encoding))
     assert list(log.sites()) == names
-    assert encoding in ("cp1250", "cp1252") or names[0] in " ".join(log.warnings)
+    assert names[0] in " ".join(log.warnings)
 
 
-def test_a_code_page_in_doubt_shows_the_names_as_read():
-    data = csv(TIMES | {"Site": "Ličce"}, "cp1250")
-    assert "Lièce" in " ".join(read(data).warnings)
-    assert (list((log := read(data, encoding="cp1250")).sites()), log.warnings) == (["Ličce"], ())
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1250", "Plzeň, Černý Most"),
+        ("cp1252", "Forlì, Città Alta"),
+        ("mac-roman", "Zürich Süd, Genève"),
+        ("big5hkscs", "東湖充電站, 西山停車場"),
+    ],
+)
+def test_names_that_chardet_misreads_are_shown_and_the_encoding_can_be_chosen(encoding, names):
+    names = names.split(", ")
+    data = csv(BASE | {"Site": T.site_no.map({801: names[0], 802: names[1]})}, encoding)
+    assert_true_to(guessed := read(data), "site", "energy", "cost")
+    assert next(iter(guessed.sites())) in " ".join(guessed.warnings)
+    chosen = read(data, encoding=encoding)
+    assert (list(chosen.sites()), chosen.warnings) == (names, ())
+
+
+def test_a_pound_sign_that_chardet_may_misread_is_shown():
+    data = csv(BASE | {"Cost": T.paid.map("£{}".format)}, "cp1252")
+    guessed = read(data)
+    assert f"£{T.paid[0]}".encode("cp1252").decode(guessed.guesses["encoding"]) in " ".join(guessed.warnings)
+    assert_true_to(chosen := read(data, encoding="cp1252"), "cost")
+    assert chosen.currency == "GBP"
+
+
+@pytest.mark.parametrize("separator", ";\t|")
+@pytest.mark.parametrize("title", ["", "Report\n", '"Report", "March"\nAcme\n\n'])
+def test_the_separator_is_found_below_a_title_and_among_decimal_commas(separator, title):
+    decimal = "." if separator == "|" else ","
+    log = read(title.encode() + csv(TABLE[:20], sep=separator, decimal=decimal))
+    assert log.sessions["energy_kwh"].tolist() == pytest.approx(T.kwh[:20].tolist())
+
+
+def test_utf_8_is_known_by_one_late_accent():
+    data = csv(BASE) + b"\n" * 300_000 + "Zürich,41,2024-09-22 10:00:00,2024-09-22 10:30:00,20,12.4\n".encode()
+    assert "Zürich" in read(data).sites()
+
+
+def test_utf_8_with_a_stray_byte_is_read_once_it_is_chosen():
+    data = csv(BASE | {"Site": "Zürich", "Note": "?"}).replace(b"?", b"\xe9", 1)
+    assert "The encoding of the file is a guess" in " ".join(read(data).warnings)
+    assert list(read(data, encoding="utf-8").sites()) == ["Zürich"]
+
+
+@pytest.mark.parametrize("comment", ["// exported [daily]\n", "/* exported\n{daily */", "# exported\n"])
+def test_json_after_a_comment_is_read(comment):
+    assert_true_to(log := read((comment + json.dumps(RECORDS)).encode()), "site", "energy", "cost")
+    assert "cut short" not in doubts(log)
+
+
+def test_a_repair_keeps_every_line_of_json_lines():
+    lines = [json.dumps(record)[:-1] + ",}" for record in RECORDS]
+    assert_true_to(read("\n".join(lines).encode()), "site", "energy", "cost")
+
+
+def test_a_repair_that_may_change_a_value_is_a_warning():
+    text = json.dumps(RECORDS).replace('"kWh": ', '"kWh": 1 ', 1)
+    assert "It was repaired" in doubts(read(text.encode()))
+
+
+def test_markup_that_is_cut_short_is_reported():
+    assert "cut short" in doubts(read(HTML[: HTML.rindex("<tr>")].encode()))
+    with pytest.raises(InputError, match="cut short"):
+        read(FILES["xml records"][:-200])
+
+
+def test_a_page_that_the_parser_gives_up_on_is_refused():
+    last_row = HTML.rindex("<tr>")
+    with pytest.raises(InputError, match="cannot be read beyond line"):
+        read((HTML[:last_row] + "<div>" * 3000 + HTML[last_row:]).encode())
+
+
+def test_html_cells_keep_their_text_and_their_spans():
+    page = b"""<table><tr><th>Site<th>Charger<br>id<th>Note
+        <tr><td rowspan=2><b>Mill</b> Lane<td>0002<td>1,50<tr><td colspan=2>NA</table>"""
+    assert read_table(Upload("page", page), ReadOptions()).to_dict("list") == {
+        "Site": ["Mill Lane", "Mill Lane"],
+        "Charger id": ["0002", "NA"],
+        "Note": ["1,50", ""],
+    }
+
+
+@pytest.mark.parametrize("tags", [("<a>", "</a>"), ("<table><tr><td>", "</td></tr></table>")])
+def test_markup_is_held_to_the_limit_on_nesting(tags):
+    with pytest.raises(InputError, match="50 levels of nesting"):
+        read((tags[0] * 51 + tags[1] * 51).encode())
 
 
 def test_entities_are_not_expanded_and_nothing_is_fetched(tmp_path):

@@ -108,4 +108,6 @@ def test_a_stray_comma_in_json_is_passed_over(wrap):
     records = pd.DataFrame(BASE | {"Site": T.site + ",]"}).astype(str).to_dict("records")
     log = read(wrap.format(",".join(json.dumps(record)[:-1] + ",}" for record in records)).encode())
     assert_true_to(log, "energy", "cost")
-    assert (set(log.sites()), log.warnings) == ({"Mill Lane,]", "Ferry Road,]"}, ())
+    assert set(log.sites()) == {"Mill Lane,]", "Ferry Road,]"}
+    (remark,) = log.warnings
+    assert f"passed over, and {len(T)} records were read" in remark
