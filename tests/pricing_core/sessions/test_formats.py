@@ -199,6 +199,16 @@ def test_names_that_chardet_misreads_are_shown_and_the_encoding_can_be_chosen(en
     assert (list(chosen.sites()), chosen.warnings) == (names, ())
 
 
+def test_a_korean_file_that_chardet_takes_for_chinese_keeps_its_figures(real_files):
+    data = (real_files.with_name("more-misread-files") / "digit-stamps-foreign-header.csv").read_bytes()
+    guessed = read(data)
+    chosen = read(data, encoding="cp949")
+    assert "The encoding of the file is a guess" in " ".join(guessed.warnings)
+    assert guessed.figures() == chosen.figures()
+    assert guessed.sessions["cost"].tolist() == chosen.sessions["cost"].tolist()
+    assert chosen.mapping["charger"] == "충전기"
+
+
 def test_a_pound_sign_that_chardet_may_misread_is_shown():
     data = csv(BASE | {"Cost": T.paid.map("£{}".format)}, "cp1252")
     guessed = read(data)
