@@ -29,7 +29,7 @@ _SIGNS = {code.lower(): code for code in TO_THE_EURO} | {
     sign: code
     for code, signs in {
         "EUR": "€ euro euros",
-        "GBP": "£",
+        "GBP": "£ ł",  # Windows has one byte for both, and a file with no other accent cannot show which is meant
         "BRL": "r$ reais",
         "PLN": "zł zl",
         "CZK": "kč kc",

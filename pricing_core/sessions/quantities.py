@@ -21,7 +21,7 @@ PADDING = " \t\r\n\xa0\u202f\u200b\ufeff'\"="  # with the marks that make a spre
 MISSING = r"(?i)n/?a|nan|null|none|nat|-|\\N|#(n/?[a-z]|i/t|n/?a n/?a|saknas|н/д|nen._k_dispozici|[^ !?]+[!?])"
 
 _NUMBER = re.compile(
-    r"(\(?)\s*([-−–+]?)\s*(?:[A-Za-z]{2,3}\.?|[A-Z]{0,2}[€£$¥₹₩₺₫])?\s*([-−]?)([\d.,][\d.,'’\s]*)([eE][-+]?\d{1,3})?\s*([^\d:/]{0,12})"
+    r"(\(?)\s*([-−–+]?)\s*(?:[A-Za-z]{2,3}\.?|[A-Z]{0,2}[€£Ł$¥₹₩₺₫])?\s*([-−]?)([\d.,][\d.,'’\s]*)([eE][-+]?\d{1,3})?\s*([^\d:/]{0,12})"
 )
 _CLOCK = re.compile(
     r"(-?)(?:(\d{1,5})(?:\s*[a-z]+,?\s*|\.))?(\d{1,6}):(\d\d?)(?::(\d\d?(?:[.,]\d+)?))?\s*([ap]m|h|hrs)?"

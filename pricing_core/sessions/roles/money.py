@@ -128,7 +128,7 @@ class _MoneyColumns:
     def may_be_flat_fee(self, name: str) -> bool:
         """A fee for each session has a name for money and a few values. A code or a count has no decimals or sign."""
         sample = self.sample
-        in_symbols = sample.texts(name).str.contains("[€£$¥₹₩₺]").mean() > 0.5
+        in_symbols = sample.texts(name).str.contains("[€£Ł$¥₹₩₺]").mean() > 0.5
         commonest = pd.Series(sample.values(name)).value_counts(normalize=True).head(_FLAT_FEES).sum()
         if not (meanings(name) & _PROPOSING or in_symbols) or commonest < 0.8:
             return False

@@ -209,12 +209,11 @@ def test_a_korean_file_that_chardet_takes_for_chinese_keeps_its_figures(real_fil
     assert chosen.mapping["charger"] == "충전기"
 
 
-def test_a_pound_sign_that_chardet_may_misread_is_shown():
-    data = csv(BASE | {"Cost": T.paid.map("£{}".format)}, "cp1252")
-    guessed = read(data)
-    assert f"£{T.paid[0]}".encode("cp1252").decode(guessed.guesses["encoding"]) in " ".join(guessed.warnings)
-    assert_true_to(chosen := read(data, encoding="cp1252"), "cost")
-    assert chosen.currency == "GBP"
+@pytest.mark.parametrize("amounts", [{"Cost": T.paid.map("£{}".format)}, {"Cost (£)": T.paid}])
+def test_pounds_in_a_file_that_a_british_excel_saved(amounts):
+    others = {name: column for name, column in BASE.items() if name != "Cost"}
+    assert_true_to(log := read(csv(others | amounts, "cp1252")), "cost")
+    assert log.currency == "GBP"
 
 
 @pytest.mark.parametrize("separator", ";\t|")
