@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import streamlit as st
@@ -12,7 +12,7 @@ import streamlit as st
 from dashboard.charts import Chart
 from dashboard.charts import demand as charts
 from dashboard.charts import year as year_charts
-from dashboard.parts.controls import control, setting, settings_row
+from dashboard.parts.controls import amount, control, panel, setting, settings_row
 from dashboard.parts.display import notes, say, show_chart, show_table, side_by_side
 from dashboard.parts.frame import page_title
 from dashboard.parts.sensitivity import show_sensitivity
@@ -50,17 +50,23 @@ def _year_ahead(demand: Demand, growth: float | None) -> tuple[str, Chart]:
 def _fit_option(work: Workspace, name: str, shown: float | None = None, **more: Any) -> None:
     """`shown` stands in for a number that the operator has not given."""
     options, words = work.project.fit_options, FIT_OPTION[name]
-    widget: Any = partial(st.selectbox, options=FIT_CHOICES.get(name), format_func=choice_name)
-    if name in FIT_LIMITS:
-        least, most = FIT_LIMITS[name]
-        widget = partial(st.number_input, min_value=least, max_value=most, step=words.step)
-        shown = shown and min(max(shown, least), most)
+    more |= {"disabled": work.log is None, "help": words.help}
 
     def change(new: Any) -> None:
         work.refit(fit_options=replace(options, **{name: new}))
 
     value = getattr(options, name) if shown is None else shown
-    control(work, widget, words.name, value, change, disabled=work.log is None, help=words.help, **more)
+    if name in FIT_CHOICES:
+        control(
+            work, st.selectbox, words.name, value, change, options=FIT_CHOICES[name], format_func=choice_name, **more
+        )
+        return
+    least, most = FIT_LIMITS[name]
+    if isinstance(least, int):
+        value = min(max(value, least), most)
+        control(work, st.number_input, words.name, value, change, min_value=least, max_value=most, **more)
+    else:
+        amount(work, words.name, value, change, (least, most), **more)
 
 
 def _facts(work: Workspace, demand: Demand) -> None:
@@ -76,7 +82,7 @@ def _facts(work: Workspace, demand: Demand) -> None:
         _fit_option(work, "chargers_today", demand.chargers_today)
     with columns[3]:
         patience = f"{demand.patience_min:.0f}, fitted" if demand.patience_min else "no queue seen"
-        _fit_option(work, "patience_min", value=None, format="%g", placeholder=patience)
+        _fit_option(work, "patience_min", placeholder=patience)
     if no_energy:
         with columns[4]:
             assumed_kw = round(60 * demand.curve_kwh[0] / demand.curve_min[0], 1)
@@ -134,9 +140,9 @@ def show(work: Workspace) -> None:
     _forms(work, demand)
     _year_and_chargers(demand, settings)
     _facts(work, demand)
-    with st.expander("How drivers answer to price, and a trial to find out"):
+    with panel(work, "How drivers answer to price, and a trial to find out"):
         show_sensitivity(work)
-    with st.expander("How drivers would book"):
+    with panel(work, "How drivers would book"):
         settings_row(work, "lead_hours", "lead_shape")
     with st.expander("How well the fit matches the log"):
         _checks(demand)

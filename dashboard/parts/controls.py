@@ -10,9 +10,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.state.workspace import Workspace
+from dashboard.words.amounts import amount_text, parse_amount, parse_amounts
 from dashboard.words.names import LEAD_SHAPE, POLICY, choice_name
 from dashboard.words.settings import SETTING, setting_label
-from pricing_core import Settings
+from pricing_core import InputError, Settings
 from pricing_core.site import SPECS, parse_setting, setting_text
 
 
@@ -57,50 +58,78 @@ def panel(work: Workspace, label: str, expanded: bool = False, **options: Any) -
     )
 
 
+def amount(
+    work: Workspace,
+    label: str,
+    value: float | None,
+    change: Callable[[float | None], object],
+    limits: tuple[float, float],
+    **options: Any,
+) -> None:
+    """The field for any number that may have decimals. `change` gets None when it is emptied.
+
+    It is a text field, because a browser's number field drops a decimal comma and so turns 0,79 into 79.
+    """
+    least, most = limits
+
+    def typed(text: str) -> None:
+        new = parse_amount(text, most)
+        if new is not None and not least <= new <= most:
+            raise InputError(f"{label} must be from {amount_text(least)} to {amount_text(most)}, not {text.strip()}.")
+        change(new)
+
+    control(work, st.text_input, label, amount_text(value), typed, autocomplete="off", **options)
+
+
 def setting(work: Workspace, name: str, shown: Settings | None = None, **options: Any) -> None:
-    """The control for one setting. `shown` has the source's defaults filled in."""
-    spec = SPECS[name]
-    words = SETTING[name]
+    """The control for one setting of the project. `shown` has the source's defaults filled in."""
     settings = shown or work.project.settings
-    value: Any = settings.effective_objective if name == "objective" else getattr(settings, name)
+    value = settings.effective_objective if name == "objective" else getattr(settings, name)
+    if SPECS[name].group == "cost" and value == getattr(Settings, name):
+        value = None
 
     def change(new: Any) -> None:
-        if isinstance(new, str):
-            new = parse_setting(name, new)
         work.set(**{name: getattr(Settings, name) if new is None else new})
 
-    widget: Callable[..., Any]
-    if "widget" in options:
-        widget = options.pop("widget")
+    setting_field(work, name, value, change, **options)
+
+
+def setting_field(work: Workspace, name: str, value: Any, change: Callable[[Any], object], **options: Any) -> None:
+    """The control for a setting's value, wherever that is kept. An empty field is None, to show and to `change`."""
+    spec = SPECS[name]
+    label = setting_label(name)
+    options = {"help": SETTING[name].help, **options}
+    empty = {"placeholder": "automatic" if "mcts" in name or name == "flex_minutes" else "none"}
+
+    def parsed(text: str) -> None:
+        if not text.strip():
+            change(None)
+        elif name == "energy_cost":
+            change(parse_amounts(text))
+        else:
+            change(parse_setting(name, text))
+
+    if spec.limits and isinstance(spec.limits[0], int):
+        whole = {"min_value": spec.limits[0], "max_value": spec.limits[1], "step": SETTING[name].step}
+        if getattr(Settings, name) is None:
+            whole["value"] = None  # which lets it be emptied
+        control(work, st.number_input, label, value, change, **(empty | whole | options))
     elif spec.limits:
-        least, most = spec.limits
-        may_be_empty = getattr(Settings, name) is None or spec.group == "cost"
-        empty = value is None or (spec.group == "cost" and not value)
-        widget, value = st.number_input, None if empty else type(least)(value)
-        options = {
-            "min_value": least,
-            "max_value": most,
-            "placeholder": "automatic" if "mcts" in name or name == "flex_minutes" else "none",
-            "step": words.step,
-            **options,
-        }
-        options |= {"value": None} if may_be_empty else {}
-        options |= {} if isinstance(least, int) else {"format": "%g"}
+        amount(work, label, value, change, spec.limits, **(empty | options))
     elif spec.choices:
-        widget = st.selectbox
-        options = {"options": spec.choices, "format_func": LEAD_SHAPE.get if name == "lead_shape" else choice_name}
+        words = LEAD_SHAPE.get if name == "lead_shape" else choice_name
+        control(work, st.selectbox, label, value, change, options=spec.choices, format_func=words, **options)
     elif name == "policies":
-        widget, value = st.multiselect, [policy for policy in value if policy in POLICY and policy != "own-flat"]
-        options = {
-            "options": [policy for policy in POLICY if policy != "own-flat"],
-            "format_func": lambda policy: POLICY[policy].name,
-        }
+        offered = [policy for policy in POLICY if policy != "own-flat"]
+        chosen = [policy for policy in value if policy in offered]
+        options |= {"options": offered, "format_func": lambda policy: POLICY[policy].name}
+        control(work, st.multiselect, label, chosen, change, **options)
     elif isinstance(value, bool):
-        widget = st.toggle
+        control(work, st.toggle, label, value, change, **options)
+    elif name == "energy_cost":
+        control(work, st.text_input, label, " ".join(map(amount_text, value or ())), parsed, **(empty | options))
     else:
-        widget, value = st.text_input, setting_text(value) if value and value != (0.0,) else ""
-        options = {"placeholder": "none", **options}
-    control(work, widget, setting_label(name), value, change, help=words.help, **options)
+        control(work, st.text_input, label, setting_text(value) if value else "", parsed, **(empty | options))
 
 
 def settings_row(work: Workspace, *names: str, shown: Settings | None = None) -> None:

@@ -2,7 +2,7 @@
 
 const BUTTON = '[class*="st-key-download-"] button'
 const STALE = '.st-key-stale, .st-key-explored-stale'
-const REFUSED_FIELD = 'input[aria-invalid="true"]' // such as a number beyond its limits, which the server never sees
+const REFUSED_FIELD = 'input[aria-invalid="true"]' // such as a whole number beyond its limits, which the server never sees
 // A request that follows a typed value too closely can interrupt the server before it has read that value.
 const HEAD_START_MS = 250
 const MOST_WAITS = 20
@@ -23,9 +23,14 @@ function clickOn(target) {
   return { key, page: location.pathname, refusalsSeen: server.refusals, edit: edit && { ...edit } }
 }
 
+// The last point or comma is the decimal mark, as in words/amounts.py.
+function amountOf(text) {
+  return parseFloat(text.replace(/[\s'’]|[.,](?=.*[.,])/g, '').replace(',', '.'))
+}
+
 // A redraw that was already on its way puts a field's old text back, until the server has heard of the new one.
 function isUndone(edit) {
-  if (!edit || parseFloat(edit.typed) === parseFloat(edit.before)) return false // 0.30 is shown as 0.3
+  if (!edit || amountOf(edit.typed) === amountOf(edit.before)) return false // 0,30 is shown as 0.3
   return edit.typed !== edit.before && edit.field.value === edit.before
 }
 

@@ -8,12 +8,14 @@ from itertools import cycle
 
 import streamlit as st
 
-from dashboard.parts.controls import button, control
+from dashboard.parts.controls import amount, button, panel
 from dashboard.parts.display import say
 from dashboard.state.workspace import Workspace
 from dashboard.words.fees import FEE_LABEL, tariff_sentence
 from pricing_core import Fees
 from pricing_core.site import Site
+
+FEE_LIMITS = (0.0, 1e7)
 
 
 def show_fees(work: Workspace, site: Site) -> None:
@@ -22,17 +24,18 @@ def show_fees(work: Workspace, site: Site) -> None:
     def use(given: Fees | None) -> None:
         work.refit(fit_options=replace(options, fees=given))
 
-    def change(name: str, amount: float | None) -> None:
-        use(replace(fees, **{name: amount or 0.0}))
+    def change(name: str, fee: float | None) -> None:
+        use(replace(fees, **{name: fee or 0.0}))
 
     if sentence := tariff_sentence(site):
         say(sentence)
     if work.log is None:
         return
-    with st.expander("Correct the fees" if fees else "Enter a minimum, a session fee or an overstay fee"):
+    title = "Correct the fees" if fees else "Enter a minimum, a session fee or an overstay fee"
+    with panel(work, title, key="panel:fees"):
         say("With VAT. The advice moves the rate per kWh, and keeps these.", "quiet")
         for column, (name, label) in zip(cycle(st.columns(4)), FEE_LABEL.items()):
-            limits = {"min_value": 0.0, "max_value": 1e7, "value": None, "format": "%g", "placeholder": "none"}
-            control(work, column.number_input, label, getattr(fees, name) or None, partial(change, name), **limits)
+            with column:
+                amount(work, label, getattr(fees, name) or None, partial(change, name), FEE_LIMITS, placeholder="none")
         if options.fees is not None:
             button(work, "Read the fees from the bills again", partial(use, None))

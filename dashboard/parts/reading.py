@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.parts.controls import button, control
+from dashboard.parts.controls import amount, button, control
 from dashboard.parts.display import bullets, notes, say
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import choice_name
@@ -130,6 +130,13 @@ class ReadingControls:
             help="How the file stores letters. If names look garbled, pick another, or type one such as koi8-r.",
         )
 
+    def _longest_stay(self) -> None:
+        def change(hours: float | None) -> None:
+            self._set("longest_stay_h", hours or ReadOptions().longest_stay_h)
+
+        text = "Longer stays are left out as errors."
+        amount(self.work, "Longest stay (hours)", self.options.longest_stay_h, change, (0.01, 8760.0), help=text)
+
     def field(self, name: str, **widget: Any) -> None:
         """The control for a role, or for a field of ReadOptions."""
         change = partial(self._set, name)
@@ -142,9 +149,7 @@ class ReadingControls:
         elif name == "encoding":
             self._encoding()
         elif name == "longest_stay_h":
-            hours, text = float(self.options.longest_stay_h), "Longer stays are left out as errors."
-            limits = {"min_value": 0.01, "max_value": 8760.0, "step": 1.0}
-            control(self.work, st.number_input, "Longest stay (hours)", hours, change, help=text, **limits)
+            self._longest_stay()
         else:
             value, text = getattr(self.options, name) or "", f"Leave empty to have the {name} detected."
             control(self.work, st.text_input, name.capitalize(), value, change, placeholder=_AUTO, help=text)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import lru_cache
 
 import streamlit as st
 
 from dashboard.charts.demand import price_history
-from dashboard.parts.controls import button, choice, control, setting
+from dashboard.parts.controls import button, choice, control, panel, setting
 from dashboard.parts.display import download, notes, say, show_chart, show_table
 from dashboard.parts.export import tariff_downloads
 from dashboard.parts.network_trial import offer_network_trial, trial_dates
@@ -23,6 +24,7 @@ from dashboard.report.trial import (
     what_follows,
 )
 from dashboard.state.workspace import Workspace
+from dashboard.words.amounts import amount_text, parse_amount
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import number
 from pricing_core import Demand, InputError, Settings, TrialPlan, plan_trial
@@ -31,6 +33,7 @@ from pricing_core.price_effects import Sensitivity
 from pricing_core.site import Site, Terms
 from pricing_core.tariffs import dated_prices
 
+_PRICE_AFTER_A_DATE = re.compile(r"=\s*([0-9]+[.,][0-9]+)")
 _plan = lru_cache(maxsize=8)(plan_trial)
 
 
@@ -51,12 +54,19 @@ def _finding(sensitivity: Sensitivity) -> str:
 
 def _past_prices(work: Workspace) -> None:
     options = work.project.fit_options
+
+    def change(text: str) -> None:
+        history = dated_prices(text)
+        for price in _PRICE_AFTER_A_DATE.findall(text):
+            parse_amount(price)  # refuses one that can be read in two ways
+        work.refit(fit_options=replace(options, price_history=history))
+
     control(
         work,
         st.text_input,
         "Past prices per kWh",
-        ", ".join(f"{date}={price:g}" for date, price in options.price_history),
-        lambda text: work.refit(fit_options=replace(options, price_history=dated_prices(text))),
+        ", ".join(f"{date}={amount_text(price)}" for date, price in options.price_history),
+        change,
         placeholder="such as 2026-01-05=0.60, 2026-03-02=0.75",
         disabled=work.log is None,
         help="If the export's are missing or wrong: each price with VAT, after the date from which it held.",
@@ -115,5 +125,5 @@ def show_sensitivity(work: Workspace) -> None:
             button(work, label, lambda: work.set(price_sensitivity=None))
     with typed:
         _past_prices(work)
-    with st.expander("Plan a price trial", expanded=not measured):
+    with panel(work, "Plan a price trial", expanded=not measured):
         show_trial(work, demand)

@@ -10,7 +10,7 @@ import streamlit as st
 
 from dashboard.charts import once_per_result
 from dashboard.charts import quotes as charts
-from dashboard.parts.controls import choice
+from dashboard.parts.controls import amount, choice
 from dashboard.parts.display import say, show_chart, show_table, side_by_side
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import POLICY
@@ -140,12 +140,23 @@ def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> 
         return
     columns = iter(st.columns(4))
 
-    def ask(name: str, label: str, default: float, limits: tuple[float, float], step: float, text: str) -> Any:
+    def ask(name: str, label: str, default: int, limits: tuple[int, int], step: int, text: str) -> Any:
         field = {"min_value": limits[0], "max_value": limits[1], "step": step, "help": text}
         return choice(work, next(columns).number_input, label, default, key=f"{key}:{name}", **field)
 
+    def ask_hours(name: str, label: str, default: float, most: float, text: str) -> float:
+        field = f"{key}:{name}"
+
+        def change(new: float | None) -> None:
+            work.view[field] = default if new is None else new
+
+        hours: float = work.view.get(field, default)
+        with next(columns):
+            amount(work, label, hours, change, (0.0, most), key=field, help=text)
+        return hours
+
     minutes = ask("stay", "Stay (minutes)", typical_minutes(problem), (1, 1440), 5, "It is rounded up to whole slots.")
-    lead_h = ask("lead", "Asked ahead by (hours)", 1.0, (0.0, 48.0), 0.5, "That leaves time for others to come.")
+    lead_h = ask_hours("lead", "Asked ahead by (hours)", 1.0, 48.0, "That leaves time for others to come.")
     if len(problem.kinds) > 1:
         say("These are prices for a weekend, like the day above." if kind else "These are weekday prices.", "quiet")
     say("Slots on either side of the stay are taken to be less full the further away they are.", "quiet")
@@ -153,7 +164,7 @@ def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> 
         say("An empty cell is a refusal.", "quiet")
         show_chart(charts.price_map(price_map(result, policy, minutes, lead_h, kind), units))
         return
-    start_h = ask("start", f"Start (hour of the day){units.utc}", 17.0, (0.0, 23.99), 0.25, "17.5 is half past five.")
+    start_h = ask_hours("start", f"Start (hour of the day){units.utc}", 17.0, 23.99, "17.5 is half past five.")
     booked = ask("booked", "Chargers already booked", 0, (0, problem.market.chargers), 1, "During the stay.")
     _show_quote(result, policy, lambda result: quote_at(result, policy, start_h, minutes, lead_h, booked, kind))
 

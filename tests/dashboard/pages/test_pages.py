@@ -159,7 +159,7 @@ def test_the_vat_rate_is_entered_where_the_advice_asks_for_it():
     work.explore().wait_for_an_answer(300)
     app = opened(work, "advice")
     assert "Enter the VAT rate, or 0 if there is none." in text_of(app)
-    app.number_input("advice:vat").set_value(0.0).run()
+    app.text_input("advice:vat").set_value("0").run()
     work.explore().wait_for_an_answer(300)
     assert work.project.settings.vat == 0
     assert "Enter the VAT rate, or 0" not in text_of(app.run())

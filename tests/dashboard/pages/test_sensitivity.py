@@ -70,15 +70,15 @@ def buttons(app, label):
 
 def test_the_operator_overrules_the_measurement_and_takes_it_back(app):
     assert "Measured from the change" in text_of(app) and not buttons(app, "Use the")
-    assert "Assumed: 10% dearer loses 20%" in text_of(app.number_input[0].set_value(20.0).run())
+    assert "Assumed: 10% dearer loses 20%" in text_of(app.text_input[0].set_value("20").run())
     assert "Measured from the change" in text_of(buttons(app, "Use the")[0].click().run())
 
 
 def test_typed_prices_and_the_trials_dates_take_effect(app):
     work = app.session_state["work"]
-    app.text_input[0].set_value("March=cheap").run()
+    app.text_input[1].set_value("March=cheap").run()
     assert "past price" in work.error and "Measured from" in text_of(app)
-    assert "never changed" in text_of(app.text_input[0].set_value("2026-01-01=0.5").run())
+    assert "never changed" in text_of(app.text_input[1].set_value("2026-01-01=0.5").run())
     assert "serves all your sites" in text_of(app) and not app.date_input
     app.toggle[0].set_value(True).run()
     app.number_input(key="trial:weeks").set_value(12).run()
