@@ -18,4 +18,5 @@ from pricing_core.project.model import FORMAT_VERSION, Project
 from pricing_core.project.next_export import handed_on, is_later, remembered, with_price_everywhere
 from pricing_core.project.opening import at_site, last_speed, matched, refitted
 from pricing_core.project.origin import Origin
-from pricing_core.project.record import BOTH, COSTS, Place, Scenario
+from pricing_core.project.record import BOTH, COSTS, Place
+from pricing_core.project.scenario import PRICE_CHANGE_LIMITS, Scenario

@@ -9,7 +9,8 @@ from pricing_core.demand import Demand, FitOptions
 from pricing_core.errors import InputError
 from pricing_core.price_effects import PriceMemory
 from pricing_core.project.origin import Origin
-from pricing_core.project.record import Scenario, SharedCosts, SiteRecord
+from pricing_core.project.record import SharedCosts, SiteRecord
+from pricing_core.project.scenario import Scenario
 from pricing_core.sessions import Filters, ReadOptions
 from pricing_core.site import Settings
 

@@ -16,6 +16,13 @@ _FLAG_IN_A_WARNING = re.compile(r" \(--[^)]*\)")
 _DEFAULT_SENSITIVITY = 10.2
 _FLEXIBILITY_NOT_GIVEN = -1000
 _COSTS = ("energy_cost", "payment_fee", "session_cost", "fixed_cost")
+_SHARED_AMOUNTS = (*_COSTS, "currency", "vat", "price_floor", "price_cap", "price_step", "charger_cost")
+_OWN_PRICES = ("own_tariff", "flat_price")
+_OF_A_SITE = (
+    *("chargers", "steps_per_slot", "yearly_growth", "price", "going_rate", "price_sensitivity"),
+    *("contract_share", "contract_price", "closures", *_OWN_PRICES),
+)
+_SHARED_BY_SCENARIOS = ("days", "seed", "policies")  # a scenario always ran with the project's own
 _SPEEDS = ("rapid", "slow", "all")
 _FEWEST_TURNS = 4
 _MOST_TRIAL_PRICES = 3
@@ -68,6 +75,7 @@ def _from_4_to_5(body: Json) -> None:
     measured = demand["prices"]["sensitivity"]["value"] if demand else _DEFAULT_SENSITIVITY
     for settings in _all_settings(body):
         _replace_markers_with_none(settings, measured)
+    _keep_only_the_changes_of_scenarios(body)
 
 
 _STEPS = (_from_1_to_2, _from_2_to_3, _from_3_to_4, _from_4_to_5)
@@ -165,3 +173,33 @@ def _replace_markers_with_none(settings: Json, measured: float) -> None:
         settings.setdefault("price_sensitivity", _DEFAULT_SENSITIVITY)
     elif settings.get("price_sensitivity") in (_DEFAULT_SENSITIVITY, measured):
         settings["price_sensitivity"] = None
+
+
+def _keep_only_the_changes_of_scenarios(body: Json) -> None:
+    """A scenario held all the settings. It ran its own tariff if it had one, and otherwise the best prices."""
+    body["scenarios"] = [_as_changes(each, [body.get("settings", {})]) for each in body.get("scenarios", [])]
+    for record in body["records"]:
+        facts = [_facts_at(record, body, shared) for shared in body["costs"] or [{}]]
+        record["scenarios"] = [_as_changes(each, facts) for each in record.get("scenarios", [])]
+
+
+def _facts_at(record: Json, body: Json, shared: Json) -> Json:
+    """The settings that hold at a record's site, if it bills in the currency of these shared costs."""
+    facts = dict(body.get("settings", {}))
+    for holder, names in ((shared, _SHARED_AMOUNTS), (record, (*_OF_A_SITE, *record.get("own", ())))):
+        facts |= {name: holder.get("entered", {}).get(name) for name in names}
+    return facts
+
+
+def _as_changes(scenario: Json, possible_facts: list[Json]) -> Json:
+    """A record does not name its currency, so a value counts as a change unless it is the fact in every one."""
+    settings = scenario["settings"]
+    own_prices = {name for name in _OWN_PRICES if settings.get(name)}
+    differing = {name for facts in possible_facts for name in facts | settings if facts.get(name) != settings.get(name)}
+    changed = sorted(own_prices | differing.difference(_OWN_PRICES, _SHARED_BY_SCENARIOS))
+    return {
+        "name": scenario["name"],
+        "prices": "own" if own_prices else "best",
+        "entered": {name: settings[name] for name in changed if name in settings},
+        "changed": changed,
+    }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pricing_core.demand import FitOptions
 from pricing_core.price_effects import PriceMemory
+from pricing_core.project.scenario import Scenario
 from pricing_core.sessions import SPEEDS, Filters, SessionLog
 from pricing_core.site import IN_MONEY, OF_A_SITE, Settings, settings_in
 
@@ -26,12 +27,6 @@ class Place(NamedTuple):
         """For a log of one site."""
         speeds = list(log.speeds())
         return cls(str(log.sessions["site"].iloc[0]), speeds[0] if len(speeds) < len(SPEEDS) else BOTH)
-
-
-@dataclass(frozen=True)
-class Scenario:
-    name: str
-    settings: Settings
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ QUICK = Settings(days=12, effort="quick", chargers=1, slot_minutes=30)
 @pytest.fixture(scope="module")
 def told(retail):
     texts = dict.fromkeys(("title", "organisation", "notes"), AWKWARD)
-    scenarios = (Scenario(AWKWARD, replace(QUICK, chargers=3, energy_cost=0.4)),)
+    scenarios = (Scenario(AWKWARD, "best").with_settings(chargers=3, energy_cost=0.4),)
     project = Project(
         demand=replace(retail, name=AWKWARD, clock_is_local=False),
         origin=Origin(doubts=("The energy disagrees with the meter.",)),

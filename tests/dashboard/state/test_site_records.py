@@ -115,7 +115,7 @@ def test_leaving_a_site_and_coming_back_erases_nothing_in_the_autosave_either():
     work.refit(
         fit_options=replace(work.project.fit_options, price_history=(("2026-01-01", 0.5),)),
         filters=replace(work.project.filters, first_day="2026-04-01"),
-        scenarios=(Scenario("Mine", work.project.settings),),
+        scenarios=(Scenario("Mine", more_chargers=1),),
     )
     before = work.project
     work.attempt(lambda: work.pick_site(RETAIL))

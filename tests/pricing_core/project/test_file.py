@@ -37,7 +37,12 @@ def test_every_format_opens_whole(version):
     path = VERSION_1.with_name(f"project_v{version}.json")
     saved = json.loads(path.read_bytes())
     assert saved.pop("format_version") == version
-    opened = json.loads(load_project(path).to_bytes())
+    project = load_project(path)
+    opened = json.loads(project.to_bytes())
+    # A scenario now holds only its changes, which must give back all the settings that it held.
+    for scenario, as_json in zip(project.scenarios, opened["scenarios"], strict=True):
+        whole = replace(project, settings=scenario.applied_to(project.settings, project.demand))
+        as_json["settings"] = json.loads(whole.to_bytes())["settings"]
     # An entry of the costs that names a site is now that site's record.
     for entry in [entry for entry in saved.get("costs", []) if entry.get("site")]:
         saved["costs"].remove(entry)
@@ -64,7 +69,7 @@ def test_every_format_opens_whole(version):
 )
 def test_what_an_old_project_left_unset_opens_as_none(saved, expected):
     project = project_from_bytes(in_format_3(settings=saved, scenarios=[{"name": "Same", "settings": saved}]))
-    assert project.settings == project.scenarios[0].settings == expected
+    assert project.settings == project.scenarios[0].applied_to(project.settings, project.demand) == expected
 
 
 def test_a_format_1_fit_that_was_saved_again_in_format_4_opens():
