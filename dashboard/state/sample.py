@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cache
 
 from pricing_core import Filters, Project, SessionLog, Settings, read_sessions, sample_path
-from pricing_core.project import COSTS, noted, with_own
+from pricing_core.project import with_entered
 
 _COSTS = Settings(energy_cost=(0.22,), payment_fee=2.0, session_cost=0.15, fixed_cost=400.0)
-_HUB_COSTS = replace(_COSTS, energy_cost=(0.34,), fixed_cost=9000.0, going_rate=0.69)
-_GOING_RATES = {"Retail": 0.52, "Village": 0.59}
+_ENTERED: dict[str, dict[str, object]] = {
+    "Motorway": {"going_rate": 0.69, "energy_cost": (0.34,), "fixed_cost": 9000.0},
+    "Retail": {"going_rate": 0.52},
+    "Village": {"going_rate": 0.59},
+}
 
 
 @cache
 def sample() -> tuple[Project, SessionLog]:
     log = read_sessions(sample_path())
     project = Project(demand=None, settings=_COSTS, filters=Filters(site=next(iter(log.sites())))).fitted_to(log)
-    records = []
     for record in project.records:
-        going_rate = _GOING_RATES.get(record.place.site.split()[0])
-        records.append(replace(record, entered=replace(record.entered, going_rate=going_rate)))
-    project = with_own(replace(project, records=tuple(records)), COSTS)
-    return noted(replace(project, settings=_HUB_COSTS)), log
+        project = with_entered(project, record.place, _ENTERED[record.place.site.split()[0]])
+    return project, log

@@ -25,19 +25,24 @@ from pricing_core import (
 )
 from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
 from pricing_core.project import (
-    COSTS,
+    SHARED_AMOUNTS,
+    WITH_DEFAULTS,
     Flags,
+    Place,
     Question,
     at_site,
+    entered_at,
+    filled,
     is_later,
     is_project,
+    network_defaults,
     noted,
     open_place,
-    own_amounts,
     project_from_bytes,
     refitted,
     remembered,
-    with_own,
+    with_defaults,
+    with_entered,
     with_price_everywhere,
 )
 from pricing_core.sessions import Upload, load
@@ -104,30 +109,63 @@ class Workspace:
             pass
 
     def set(self, **changes: Any) -> None:
-        """Change settings. Timesteps that are held follow, so that no run has a worse grid than the one seen."""
-        source, seen = self.project.source, self.project.settings
-        settings = changed(seen, **changes)
+        """Change settings, or empty them with None. An amount becomes the open site's own.
+
+        Timesteps that are held follow, so that no run has a worse grid than the one seen.
+        """
+        project, source, seen = self.project, self.project.source, self.project.settings
+        if place := open_place(project):
+            amounts = {name: value for name, value in changes.items() if name in SHARED_AMOUNTS}
+            project = with_entered(project, place, amounts)
+            if self.log is not None and not self.has_several_sites:  # then no page shows the defaults
+                emptied = {name: None for name in WITH_DEFAULTS if name in amounts and amounts[name] is None}
+                project = with_defaults(project, self._export_currency, emptied)
+            changes = {name: value for name, value in changes.items() if name not in amounts}
+        settings = changed(project.settings, **filled(changes))
         if "steps_per_slot" not in changes:
             settings = no_coarser(source, seen, source, settings)
-        build_problem(source, settings)
-        if "vat" in changes and self.log is not None and self.log.amounts == "net":
-            self.refit(settings=settings)  # past prices and calendars include VAT
+        self._take_entries(replace(project, settings=settings))
+
+    def entered(self, place: Place | None = None) -> dict[str, Any]:
+        """What was entered at a place, by default the open one. None is an empty field."""
+        place = place or open_place(self.project)
+        assert place is not None, "the published instance has no site"
+        return entered_at(self.project, place)
+
+    def enter(self, place: Place, **values: Any) -> None:
+        """Enter values at any place, without opening it. None empties a field."""
+        if place == open_place(self.project):
+            self.set(**values)
+            return
+        project = with_entered(self.project, place, values)
+        if self.log is not None and values.keys() & {"price", "vat"}:
+            project = remembered(project, self.log, only_at=place)
+        self.project = project
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """What fills the empty fields of the sites that bill in the open site's currency. None is no default."""
+        return network_defaults(self.project, self._export_currency)
+
+    def set_defaults(self, **values: Any) -> None:
+        self._take_entries(with_defaults(self.project, self._export_currency, values))
+
+    @property
+    def _export_currency(self) -> str | None:
+        return self.project.demand.currency if self.project.demand else None
+
+    def _take_entries(self, project: Project) -> None:
+        build_problem(project.source, project.settings)
+        is_net = self.log is not None and self.log.amounts == "net"
+        if is_net and project.settings.vat != self.project.settings.vat:  # past prices and calendars include VAT
+            self.refit(settings=project.settings, costs=project.costs, records=project.records)
         else:
-            self.project = noted(replace(self.project, settings=settings))
+            self.project = noted(project)
 
     @property
     def has_several_sites(self) -> bool:
         """Or one with rapid and slow chargers, which are advised apart."""
         return self.log is not None and (len(self.log.sites()) > 1 or len(self.log.speeds()) > 1)
-
-    @property
-    def has_own_costs(self) -> bool:
-        return not set(own_amounts(self.project)).isdisjoint(COSTS)
-
-    def share_costs(self, shared: bool) -> None:
-        """Make the present costs those of all sites, or of this one alone."""
-        others = tuple(name for name in own_amounts(self.project) if name not in COSTS)
-        self.project = with_own(noted(self.project), others if shared else (*others, *COSTS))
 
     def share_price(self) -> None:
         """Enter this site's price at all that have none, in an export that shows none."""

@@ -6,17 +6,23 @@ from pricing_core.project.belonging import (
     SiteInputs,
     noted,
     open_place,
-    own_amounts,
     renamed,
     shows_a_price,
     site_inputs,
-    with_own,
 )
 from pricing_core.project.contents import QUESTIONS, Question
+from pricing_core.project.entries import (
+    WITH_DEFAULTS,
+    entered_at,
+    filled,
+    network_defaults,
+    with_defaults,
+    with_entered,
+)
 from pricing_core.project.file import is_project, load_project, project_from_bytes
 from pricing_core.project.model import FORMAT_VERSION, Project
 from pricing_core.project.next_export import handed_on, is_later, remembered, with_price_everywhere
 from pricing_core.project.opening import at_site, last_speed, matched, refitted
 from pricing_core.project.origin import Origin
-from pricing_core.project.record import BOTH, COSTS, Place
+from pricing_core.project.record import BOTH, COSTS, SHARED_AMOUNTS, Place
 from pricing_core.project.scenario import PRICE_CHANGE_LIMITS, Scenario

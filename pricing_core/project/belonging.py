@@ -66,7 +66,7 @@ def with_record(project: AnyProject, record: SiteRecord) -> AnyProject:
     return replace(project, records=(*(each for each in project.records if each.place != record.place), record))
 
 
-def _shared(project: Contents, currency: str | None) -> SharedCosts:
+def shared_in(project: Contents, currency: str | None) -> SharedCosts:
     """The entry for this currency, or else one that holds in it."""
     if not project.costs and project.demand is None and not project.records:
         return SharedCosts(currency, project.settings)
@@ -89,7 +89,7 @@ def noted_at(project: AnyProject, place: Place, currency: str | None) -> AnyProj
     """With the project's own fields written into the record of this place, and its amounts into those of all sites."""
     record = record_of(project, place)
     settings = project.settings
-    shared = _shared(project, currency)
+    shared = shared_in(project, currency)
     earlier = record.earlier
     if _is_of(place, project.earlier if isinstance(project.earlier, Demand) else project.demand):
         earlier = None if project.earlier is None else PriceMemory.of(project.earlier)
@@ -150,7 +150,7 @@ def site_inputs(project: Contents, log: SessionLog, flags: Flags = NO_FLAGS) -> 
     filters = replace(record.filters or Filters(), **flags.filters)
     if filters != Filters():
         log = log.select(filters)
-    shared = _shared(project, log.currency).entered
+    shared = shared_in(project, log.currency).entered
     values = {name: getattr(shared, name) for name in SHARED_AMOUNTS}
     values |= {name: getattr(record.entered, name) for name in (*OF_A_SITE, *record.own)}
     options = record.fit_options.in_network(project.fit_options)
@@ -158,18 +158,6 @@ def site_inputs(project: Contents, log: SessionLog, flags: Flags = NO_FLAGS) -> 
     if settings.flat_price is None and "policies" not in flags.settings:  # its policy goes with it
         settings = changed(settings, flat_price=None)
     return SiteInputs(record, log, filters, replace(options, **flags.fit_options), settings)
-
-
-def with_own(project: AnyProject, names: tuple[str, ...]) -> AnyProject:
-    """With these `SHARED_AMOUNTS` as the open site's own. Its present values of the others then hold for all sites."""
-    place = open_place(project)
-    assert place is not None
-    return noted(with_record(project, replace(record_of(project, place), own=names)))
-
-
-def own_amounts(project: Contents) -> tuple[str, ...]:
-    place = open_place(project)
-    return () if place is None else record_of(project, place).own
 
 
 def renamed(project: AnyProject, site: str, name: str) -> AnyProject:

@@ -14,12 +14,15 @@ from pricing_core.project.record import BOTH, Place, SiteRecord
 from pricing_core.sessions import FEWEST_TO_FIT, SessionLog
 
 
-def remembered(project: AnyProject, log: SessionLog) -> AnyProject:
-    """With what this export shows of prices noted for all its sites, since the next may no longer show it."""
+def remembered(project: AnyProject, log: SessionLog, only_at: Place | None = None) -> AnyProject:
+    """With what this export shows of prices noted for its sites, since the next may no longer show it."""
     project = noted(project)
     records = {record.place: record for record in project.records}
     open_place = project.records[-1].place
-    for count, part in log.split(log.groups()).values():
+    groups = log.groups()
+    if only_at is not None:
+        groups = {name: group for name, group in groups.items() if group.site in (None, only_at.site)}
+    for count, part in log.split(groups).values():
         if count < FEWEST_TO_FIT or Place.of(its_log := part()) == open_place:
             continue
         try:

@@ -18,7 +18,7 @@ from pricing_core.project.belonging import (
 )
 from pricing_core.project.contents import AnyProject, Contents
 from pricing_core.project.origin import Origin
-from pricing_core.project.record import BOTH, COSTS, SHARED_AMOUNTS, Place
+from pricing_core.project.record import BOTH, SHARED_AMOUNTS, Place
 from pricing_core.sessions import Filters, SessionLog, main_speed
 
 
@@ -121,10 +121,7 @@ def at_site(
     opened = _opened(project, log, replace(filters, site=site, speed=speed or filters.speed), flags, as_it_is=new)
     if named:
         record = opened.records[-1]
-        given = set(flags.settings)
-        own = given.union(record.own)
-        if given.intersection(COSTS):  # a site has all its costs for itself, or none
-            own.update(COSTS)
+        own = {*record.own, *flags.settings}
         opened = with_record(opened, replace(record, own=tuple(name for name in SHARED_AMOUNTS if name in own)))
     return noted(opened)
 

@@ -35,7 +35,7 @@ class SiteRecord:
 
     Attributes:
         entered: Of these, `OF_A_SITE` count, and those named in `own`.
-        own: The `SHARED_AMOUNTS` in which it differs from the other sites.
+        own: The `SHARED_AMOUNTS` that were entered for it. For the others it takes the defaults.
         fit_options: Without those of the whole network. Its trial's calendar is among them.
         filters: None until the place has been opened.
         earlier, latest: What the exports before the present one showed of prices, and what is known with this one.
@@ -53,7 +53,7 @@ class SiteRecord:
 
 @dataclass(frozen=True)
 class SharedCosts:
-    """The `SHARED_AMOUNTS` of all the sites that bill in one currency."""
+    """The defaults: the `SHARED_AMOUNTS` of the sites that bill in one currency, where they have none of their own."""
 
     currency: str | None  # of the export
     entered: Settings
