@@ -22,7 +22,6 @@ _OF_A_SITE = (
     *("chargers", "steps_per_slot", "yearly_growth", "price", "going_rate", "price_sensitivity"),
     *("contract_share", "contract_price", "closures", *_OWN_PRICES),
 )
-_SHARED_BY_SCENARIOS = ("days", "seed", "policies")  # a scenario always ran with the project's own
 _SPEEDS = ("rapid", "slow", "all")
 _FEWEST_TURNS = 4
 _MOST_TRIAL_PRICES = 3
@@ -196,7 +195,7 @@ def _as_changes(scenario: Json, possible_facts: list[Json]) -> Json:
     settings = scenario["settings"]
     own_prices = {name for name in _OWN_PRICES if settings.get(name)}
     differing = {name for facts in possible_facts for name in facts | settings if facts.get(name) != settings.get(name)}
-    changed = sorted(own_prices | differing.difference(_OWN_PRICES, _SHARED_BY_SCENARIOS))
+    changed = sorted(own_prices | differing.difference(_OWN_PRICES))
     return {
         "name": scenario["name"],
         "prices": "own" if own_prices else "best",
