@@ -70,7 +70,10 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
         group.add_argument(_flag(option), type=type(least), metavar="N", help=FIT_OPTION[option].help)
     text = "past prices per kWh with VAT, each from its date; or the name of a trial's calendar, as CSV or XLSX"
     group.add_argument("--price-history", metavar="DATE=PRICE,...", help=text)
-    text = "today's fees with VAT, in place of those in the bills: such as minimum=2,per-session=0.5, or none"
+    text = (
+        "the fees that are already charged, with VAT, in place of those in the bills: such as "
+        "minimum=2,per-session=0.5, or none. To try new ones, use --own-fees"
+    )
     group.add_argument("--fees", metavar="NAME=AMOUNT,...", help=text)
     text = "sites that drivers would swap, and that so change price together in a trial; repeatable"
     group.add_argument("--together", nargs="+", action="append", metavar="SITE", help=text)
@@ -104,7 +107,8 @@ def add_model_flags(
     sections = {title: parser.add_argument_group(title) for title in titles}
     for name in settings:
         if name not in _COMMON:
-            sections[_section_of(name)].add_argument(_flag(name), metavar="VALUE", help=_setting_help(name))
+            metavar = "NAME=AMOUNT,..." if name == "own_fees" else "VALUE"
+            sections[_section_of(name)].add_argument(_flag(name), metavar=metavar, help=_setting_help(name))
     if threads:
         sections[_RUN].add_argument("--threads", type=int, metavar="N", help="default: one for each core")
 

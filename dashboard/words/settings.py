@@ -134,6 +134,11 @@ SETTING = {
         "Your own tariff",
         "Bands as FROM-UNTIL=PRICE, such as 7-19=0.75 19-7=0.6. Put weekdays: or weekends: before one for those days.",
     ),
+    "own_fees": SettingWords(
+        "Your own fees",
+        "Fees to try in place of all of today's, with VAT, such as per-session=0.5,minimum=2 or none. Drivers answer "
+        "to the change. They run at today's rates, unless you give your own.",
+    ),
     "charger_cost": SettingWords(
         "Cost of one more charger", "Installed, and without VAT. It gives the payback.", step=5000.0
     ),

@@ -7,12 +7,13 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from pricing_core.advice.options import OWN
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.advice.result import Advice
 from pricing_core.station import LEFT, PRICED_OUT, plugged_in_h
 from pricing_core.streams import Stream, generator
 from pricing_core.usage import hourly_use
-from pricing_core.walk_in import WalkInSite
+from pricing_core.walk_in import WalkInSite, own_site
 
 _DRIVERS = 100_000
 
@@ -23,9 +24,10 @@ def walk_in_day(advice: Advice, index: int, keys: Iterable[str]) -> pd.DataFrame
     Hours run from the midnight before the day. `charger` is NaN for one who left.
     """
     assert advice.bookings is not None and advice.demand is not None
-    site, tables = WalkInSite(advice.demand, advice.settings), []
-    unmoved = as_walk_ins(site, advice.bookings.problem, [advice.bookings.days[index]])
+    as_it_is, tables = WalkInSite(advice.demand, advice.settings), []
+    unmoved = as_walk_ins(as_it_is, advice.bookings.problem, [advice.bookings.days[index]])
     for key in keys:
+        site = own_site(as_it_is) if key == OWN else as_it_is
         walk_ins = site.moved(unmoved, advice.tariff(key))
         visits, rates = site.visits(walk_ins, advice.tariff(key))
         contract_rate = site.contract_price * site.today_rate / (site.settings.price or 1.0)
@@ -46,9 +48,10 @@ def walk_in_day(advice: Advice, index: int, keys: Iterable[str]) -> pd.DataFrame
 def by_hour(advice: Advice, keys: Iterable[str]) -> pd.DataFrame:
     """For each option and clock hour, a day's mean revenue, drivers served and waiting, and chargers in use."""
     assert advice.demand is not None
-    site, tables = WalkInSite(advice.demand, advice.settings), []
-    unmoved = site.draw(site.weeks_for(_DRIVERS), generator(advice.settings.seed, Stream.WALK_INS))
+    as_it_is, tables = WalkInSite(advice.demand, advice.settings), []
+    unmoved = as_it_is.draw(as_it_is.weeks_for(_DRIVERS), generator(advice.settings.seed, Stream.WALK_INS))
     for key in keys:
+        site = own_site(as_it_is) if key == OWN else as_it_is
         walk_ins = site.moved(unmoved, advice.tariff(key))
         visits, rates = site.visits(walk_ins, advice.tariff(key))
         served = visits.charger >= 0

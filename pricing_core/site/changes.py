@@ -10,6 +10,7 @@ from typing import Any
 from pricing_core.errors import InputError
 from pricing_core.site.settings import SPECS, Closure, Settings
 from pricing_core.site.tariffs import Band
+from pricing_core.tariffs import Fees
 
 _YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
@@ -31,6 +32,8 @@ def _closure(text: str) -> Closure:
 
 def parse_setting(name: str, text: str) -> Any:
     text, parts = text.strip(), text.replace(",", " ").replace(";", " ").split()
+    if name == "own_fees" and text.lower() not in ("", "auto"):  # to charge "none" is a change too
+        return Fees.parse(text)
     if text.lower() in ("", "none", "auto") and getattr(Settings, name) in (None, (), (0.0,)):
         return getattr(Settings, name)
     try:

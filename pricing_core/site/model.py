@@ -97,6 +97,7 @@ class Site:
         self.was_free = is_free(demand, settings) or (logged is None and is_free(demand, Settings()))
         if price is None:
             (price, settings), logged = _with_a_stand_in(settings, self.was_free), None
+            settings = replace(settings, own_fees=None)  # they are weighed against a bill that is not known
         self.in_another_unit = logged is not None and not 1 / ANOTHER_UNIT < price / logged < ANOTHER_UNIT
         self.recorded_price = price if logged is None or self.in_another_unit or self.needs_vat else logged
         self.changed_since = abs(price / self.recorded_price - 1) > SAME_RATE
@@ -314,7 +315,11 @@ class Site:
         if not self.price_assumed:
             return (*self._change_notice(), *self._going_rate_notice(), *self.below_cost())
         state = "Charging is free" if is_free(self.fitted, self.given) else "The file shows no price"
-        return (Notice(f"{state}, so only shares of today's price can be compared. Enter a price.", "--price"),)
+        notices = [Notice(f"{state}, so only shares of today's price can be compared. Enter a price.", "--price")]
+        if self.given.own_fees is not None:
+            text = "Your own fees are left out, because drivers' answer to them is worked out from today's price."
+            notices.append(Notice(text, "--price"))
+        return tuple(notices)
 
     def demand_in(self, scenario: StressScenario) -> Demand:
         """Under a tariff that follows the clock, another sensitivity gives another reading of the same record."""

@@ -134,6 +134,7 @@ class StressScenario:
     going_rate: float = 1.0  # or, where none is known, on the price that stands in for it
     sensitivity: float | None = None  # no factor, but the percent lost at a price 10% above the anchor
     mover_share: float | None = None  # no factor, but the share of walk-ins who would move to a cheaper hour
+    leave_sooner: float = 0.5  # no factor, but the share of overstayers whom a higher fee makes leave in time
 
 
 AS_ASSUMED = StressScenario()

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from pricing_core.errors import InputError
 from pricing_core.site.tariffs import Band, check_hours, prices_by_hour
+from pricing_core.tariffs import Fees
 
 SLOT_MINUTES = tuple(minutes for minutes in range(5, 721, 5) if 1440 % minutes == 0)
 _MOST_PRICE = 100_000.0
@@ -97,6 +98,8 @@ class Settings:
         closures: Hours with fewer chargers.
         no_show_share, no_shows_pay: The share of bookers who never come, from 0 to 0.9, and whether they pay.
         own_tariff: Bands that cover the week. They add the option "own".
+        own_fees: The whole set of fees to try in place of today's, which drivers answer to. They add the option "own",
+            at today's rates unless `own_tariff` or `flat_price` gives others.
         charger_cost: Of one more, installed.
         policies: The booked ones to compare: "current", "own-flat", "flat", "time-of-day", "bid-price", "uct", "mcts",
             "exact" and "oracle".
@@ -142,6 +145,7 @@ class Settings:
     no_show_share: float = _setting(0.0, "booking", (0.0, 0.9), "0 to 0.9")
     no_shows_pay: bool = _setting(False, "booking")
     own_tariff: tuple[Band, ...] = _setting((), "question", of_a_site=True)
+    own_fees: Fees | None = _setting(None, "question", of_a_site=True, money=True)  # noqa: RUF009
     charger_cost: float | None = _setting(None, "question", (0.0, 1e10), money=True)
 
     policies: tuple[str, ...] = _setting(("current", "flat", "time-of-day", "mcts", "oracle"), "run")
@@ -200,6 +204,8 @@ class Settings:
             _check_number("price", self.price, 0.001, _MOST_PRICE)
         if self.own_tariff:
             prices_by_hour(self.own_tariff)
+        if not isinstance(self.own_fees, Fees | None):
+            raise InputError(f"own-fees must be given as Fees, such as Fees(per_session=0.5), not {self.own_fees!r}.")
         if not self.policies:
             raise InputError("No policy is chosen. Choose at least one, such as flat or mcts.")
         if (self.price_floor or 0.0) > (self.price_cap or math.inf):

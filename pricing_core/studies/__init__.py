@@ -6,6 +6,7 @@ from pricing_core.studies.break_even import break_even, growth_for_a_change
 from pricing_core.studies.cases import one_more_charger, scenario_table
 from pricing_core.studies.explore import Stage, explore, quick_advice
 from pricing_core.studies.network_trial import NetworkTrial, TrialSite, plan_network_trial
+from pricing_core.studies.overstay import OverstayEffect, overstay_effect
 from pricing_core.studies.runner import TaskRunner, Work
 from pricing_core.studies.sites import SET_GAINS, Network, rank_sites
 from pricing_core.studies.stress import stress

@@ -41,6 +41,11 @@ class Fees:
     def __bool__(self) -> bool:
         return any(astuple(self)[:5])
 
+    def __str__(self) -> str:
+        """The inverse of `parse`."""
+        parts = [f"{name.replace('_', '-')}={value:.10g}" for name, value in vars(self).items() if value]
+        return ",".join(parts) or "none"
+
     @classmethod
     def parse(cls, text: str) -> Fees:
         """From a text such as "minimum=2,overstay=10,overstay-after-min=60", or "none"."""

@@ -60,12 +60,18 @@ class WalkInSite(Site):
         return self.nearest_by_hour[..., None] * np.ones(self.shape)
 
     def own_prices(self) -> np.ndarray | None:
-        """The operator's own tariff or flat price, within the price limits."""
+        """The operator's own tariff or flat price, within the price limits. Own fees alone run at today's rates."""
         if self.settings.own_tariff:
             return within_limits(
                 prices_by_hour(self.settings.own_tariff)[..., None] * np.ones(self.shape), self.settings
             )
-        return within_limits(self.flat(self.settings.flat_price), self.settings) if self.settings.flat_price else None
+        if self.settings.flat_price:
+            return within_limits(self.flat(self.settings.flat_price), self.settings)
+        return None if self.settings.own_fees is None else self.today
+
+    def felt_rates(self, rates: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
+        """The rates that, under today's fees, would cost drivers as much. They differ only where the fees change."""
+        return rates
 
     @cached_property
     def rates(self) -> np.ndarray:
@@ -162,7 +168,8 @@ class WalkInSite(Site):
         """What became of each driver, and the rates that the visits' rungs stand for."""
         rates, rungs = np.unique(prices.ravel(), return_inverse=True)
         table = rungs.reshape(-1, self.shape[2])
-        return play(self.station, walk_ins.drivers, table, self.demand_ratio(rates, scenario)), rates
+        ratios = self.demand_ratio(self.felt_rates(rates, scenario), scenario)
+        return play(self.station, walk_ins.drivers, table, ratios), rates
 
     def run(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
         """[day, FIGURES] at these prices."""
