@@ -9,8 +9,8 @@ import streamlit as st
 
 from dashboard.answers import advice as sections
 from dashboard.charts import advice as charts
-from dashboard.parts.controls import setting
-from dashboard.parts.costs import show_costs
+from dashboard.parts.controls import panel, setting
+from dashboard.parts.costs import show_tariff_and_costs
 from dashboard.parts.display import (
     bullets,
     notes,
@@ -65,7 +65,7 @@ def _dialog(work: Workspace, demand: Demand, advice: Advice) -> None:
     dialogs = {
         "set": ("The tariff to set", partial(show_advised_tariff, work, advice)),
         "trial": ("Plan a price trial", partial(show_trial, work, demand)),
-        "costs": ("Your price and costs", partial(show_costs, work, demand)),
+        "costs": ("Your price and costs", partial(show_tariff_and_costs, work, demand)),
     }
     if chosen := dialogs.get(work.view.get(_DIALOG, "")):
         title, show = chosen
@@ -130,5 +130,5 @@ def show(work: Workspace) -> None:
             if advice.action != "ask":
                 _grounds(advice)
     if work.view.get(_DIALOG) != "costs":
-        with st.expander("Your price and costs", expanded=bool(advice and advice.price_assumed)):
-            show_costs(work, demand)
+        with panel(work, "Your price and costs", expanded=bool(advice and advice.price_assumed)):
+            show_tariff_and_costs(work, demand)

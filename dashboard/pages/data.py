@@ -1,4 +1,4 @@
-"""Load an export, and check how it was read."""
+"""Load an export, see the site as it is, enter its costs, and check how the export was read."""
 
 from __future__ import annotations
 
@@ -10,22 +10,26 @@ from typing import Any
 import streamlit as st
 
 from dashboard.charts import demand as charts
-from dashboard.parts.controls import by_name, control
+from dashboard.parts.controls import by_name, control, panel
 from dashboard.parts.costs import show_costs
 from dashboard.parts.display import download_table, say, show_chart, show_table
 from dashboard.parts.drivers import show_drivers
+from dashboard.parts.fees import correct_fees
 from dashboard.parts.frame import page_title
+from dashboard.parts.limits import say_what_ifs, show_limits
 from dashboard.parts.merging import merge_or_part
 from dashboard.parts.opening import ask_how_to_read, reread, say_continued, say_recalled, sources
-from dashboard.parts.reading import ReadingControls
+from dashboard.parts.overview import show_history, show_tariff
+from dashboard.parts.reading import ReadingControls, casts_doubt
 from dashboard.parts.understood import show_understood, understood
 from dashboard.state.workspace import Workspace
-from dashboard.words.demand import failed_sentence
 from dashboard.words.tables import row_counts
+from dashboard.words.todays_site import site_sentence
 from dashboard.words.wording import counted
 from pricing_core import Filters, SessionLog
 from pricing_core.demand import occupancy_by_weekday
 from pricing_core.project import Origin
+from pricing_core.site import Site
 from pricing_core.usage import charged
 
 
@@ -35,22 +39,10 @@ def _filters(work: Workspace, log: SessionLog) -> None:
     def refit(**changes: Any) -> None:
         work.refit(filters=replace(filters, **changes))
 
-    sites, columns = log.sites(), st.columns([3, 3, 1.5, 1.5])
-    at_site = log.select(Filters(site=filters.site))
-    here = at_site.sessions
+    columns = st.columns([2, 1, 1])
+    here = log.select(Filters(site=filters.site)).sessions
+    site = here["site"].iloc[0]
     with columns[0]:
-        site = here["site"].iloc[0]
-        control(
-            work,
-            st.selectbox,
-            "Site",
-            site,
-            work.pick_site,
-            options=list(sites),
-            format_func=lambda name: f"{name or 'The whole file'} · {counted(sites[name], 'session')}",
-            help="Each site is fitted by itself.",
-        )
-    with columns[1]:
         types = sorted({*here["charger_type"].unique(), *filters.charger_types} - {""})
         control(
             work,
@@ -62,7 +54,7 @@ def _filters(work: Workspace, log: SessionLog) -> None:
             placeholder="All",
             help="Keep chargers that drivers would swap for each other.",
         )
-    for column, name, label, position in ((columns[2], "first_day", "From", 0), (columns[3], "last_day", "Until", -1)):
+    for column, name, label, position in ((columns[1], "first_day", "From", 0), (columns[2], "last_day", "Until", -1)):
         with column:
             day = datetime.date.fromisoformat(getattr(filters, name) or f"{here['start'].iloc[position]:%Y-%m-%d}")
             control(
@@ -76,6 +68,12 @@ def _filters(work: Workspace, log: SessionLog) -> None:
                 format="YYYY-MM-DD",
                 help="Inclusive, in UTC." if log.needs_timezone else "Inclusive, in local time.",
             )
+
+
+def _speeds(work: Workspace, log: SessionLog) -> None:
+    at_site = log.select(Filters(site=work.project.filters.site))
+    here = at_site.sessions
+    site = here["site"].iloc[0]
     if len(speeds := at_site.speeds()) > 1:
         speeds["all"] = len(here)
         control(
@@ -106,53 +104,75 @@ def _account_for_rows(origin: Origin, log: SessionLog) -> None:
         show_table(left_out.groupby("reason").head(3).rename(columns=lambda name: name.replace("_", " ").capitalize()))
 
 
+def _reading(work: Workspace, log: SessionLog, here: SessionLog, controls: ReadingControls, shown: list[str]) -> None:
+    """`shown` are the fields that stand beside a doubt further up."""
+    _account_for_rows(work.project.origin, here)
+    with st.container():
+        remarks = [warning for warning in here.warnings if not casts_doubt(warning)]
+        shown = [*shown, *controls.warnings(remarks, shown)]
+    with st.container():
+        merge_or_part(work, log, here)
+    in_doubt = any(map(casts_doubt, here.warnings))
+    with panel(work, "Columns, units and formats", expanded=in_doubt, key=f"panel:reading:{log.name}"):
+        say("If a figure is wrong, pick another column under it. If names look garbled, pick another encoding.")
+        items = understood(here, len(log.sites()))
+        show_understood(controls, items)
+        controls.all_but([*shown, *(item.field for item in items)])
+
+
+def _facts(work: Workspace, site: Site) -> None:
+    st.subheader("Today's tariff")
+    with st.container():
+        show_tariff(site)
+    correct_fees(work, site)
+    st.subheader("Your price and costs")
+    with st.container():
+        show_costs(work, site)
+    show_limits(work)
+    with st.container():
+        show_drivers(work, site)
+
+
+def _with_the_export(work: Workspace, log: SessionLog, site: Site) -> None:
+    """What comes and goes has a container of its own, so that the fields below it keep their place and the focus."""
+    here = log.select(work.project.filters)
+    controls = ReadingControls(work, work.project.read_options, log.columns, log, partial(reread, work))
+    show_history(here, site.currency)
+    with st.container():
+        say_recalled(work, work.uploads)
+        say_continued(work)
+        shown = controls.warnings([warning for warning in here.warnings if casts_doubt(warning)])
+        _speeds(work, log)
+    _facts(work, site)
+    st.subheader("When the chargers are in use" + ", in UTC" * log.needs_timezone)
+    show_chart(charts.week(occupancy_by_weekday(charged(here.sessions))))
+    st.subheader("Which sessions are used")
+    _filters(work, log)
+    _reading(work, log, here, controls, shown)
+
+
 def show(work: Workspace) -> None:
     page_title(work, "Data", then=None if work.unread else "Demand")
     if work.unread:
         ask_how_to_read(work, work.unread)
         return
-    project, log = work.project, work.log
-    if demand := project.demand:
-        partly = f" on the {demand.days_in_service:,} days fitted" * (set(demand.evidence.daily_status) != {"U"})
-        failed = sum(count for _, count, _ in demand.failed_starts)
-        text = (
-            f"{demand.name}: {counted(project.origin.kept, 'session')} from {demand.first_day:%d %b %Y} to "
-            f"{demand.last_day:%d %b %Y}"
-        )
-        if failed_sentence(demand):
-            text += f". {failed:,} took no energy, which leaves"
-        else:
-            text += ", or"
-        say(f"{text} {demand.sessions_per_day:,.1f} a day{partly}.", "lead")
+    project = work.project
+    site = Site(project.demand, project.settings) if project.demand else None
+    if site:
+        say(site_sentence(site.fitted, project.origin.kept, site.currency), "lead")
     else:
         say("The published instance, from the paper: 3 chargers and a given demand, with nothing to fit.", "lead")
     sources(work)
-    if log is None or demand is None:
-        if demand:
-            say(
-                "This project holds the fit, not the sessions. To filter, refit, backtest or rank "
-                f"sites, load {project.origin.name} again.",
-                "note",
-            )
-        return
-
-    site = log.select(project.filters)
-    controls = ReadingControls(work, project.read_options, log.columns, log, partial(reread, work))
-    items = understood(site, len(log.sites()), demand)
-    show_understood(controls, items)
-    say_recalled(work, work.uploads)
-    say_continued(work)
-    shown = [*(item.field for item in items), *controls.warnings(site.warnings)]
-    if "encoding" in log.guesses and "encoding" not in shown:
-        controls.encoding_taken()
-        shown.append("encoding")
-    _filters(work, log)
-    merge_or_part(work, log, site)
-    st.subheader("Your price and costs")
-    show_costs(work, demand)
-    show_drivers(work, demand)
-    st.subheader("When the chargers are in use" + ", in UTC" * log.needs_timezone)
-    show_chart(charts.week(occupancy_by_weekday(charged(site.sessions))))
-    _account_for_rows(project.origin, site)
-    with st.expander("Other columns, units and formats"):
-        controls.all_but(shown)
+    with st.container():
+        say_what_ifs(work)
+    if site is None:
+        show_limits(work)
+    elif work.log is None:
+        say(
+            "This project holds the fit, not the sessions. To see the site over time, correct its fees, switch to "
+            f"another site or compare the sites, load {project.origin.name} again.",
+            "note",
+        )
+        _facts(work, site)
+    else:
+        _with_the_export(work, work.log, site)

@@ -142,7 +142,9 @@ def show(work: Workspace) -> None:
     _facts(work, demand)
     with panel(work, "How drivers answer to price, and a trial to find out"):
         show_sensitivity(work)
+    with panel(work, "Whether drivers would move to a cheaper hour"):
+        setting(work, "mover_share", width=320)
     with panel(work, "How drivers would book"):
-        settings_row(work, "lead_hours", "lead_shape")
+        settings_row(work, "lead_hours", "lead_shape", "flex_minutes", "no_show_share", "no_shows_pay")
     with st.expander("How well the fit matches the log"):
         _checks(demand)

@@ -50,12 +50,15 @@ def choice(work: Workspace, widget: Callable[..., Any], label: str, default: Any
 
 
 def panel(work: Workspace, label: str, expanded: bool = False, **options: Any) -> DeltaGenerator:
-    """An expander that stays as the operator left it, even if the page is drawn without it for a while."""
+    """An expander that stays as the operator left it, even if the page is drawn without it for a while.
+
+    One that has opened by itself stays open too, since what is typed into it may remove the reason for `expanded`.
+    """
     key = options.pop("key", f"panel:{label}")
-    is_open = work.view.get(key, expanded)
-    return st.expander(
-        label, is_open, key=key, on_change=lambda: work.view.update({key: st.session_state[key]}), **options
-    )
+    if expanded:
+        work.view.setdefault(key, True)
+    st.session_state[key] = work.view.get(key, False)
+    return st.expander(label, key=key, on_change=lambda: work.view.update({key: st.session_state[key]}), **options)
 
 
 def amount(
@@ -84,14 +87,12 @@ def amount(
 def setting(work: Workspace, name: str, shown: Settings | None = None, **options: Any) -> None:
     """The control for one setting of the project. `shown` has the source's defaults filled in."""
     settings = shown or work.project.settings
-    value = settings.effective_objective if name == "objective" else getattr(settings, name)
+    value = getattr(settings, name)
     if SPECS[name].group == "cost" and value == getattr(Settings, name):
         value = None
-
-    def change(new: Any) -> None:
-        work.set(**{name: getattr(Settings, name) if new is None else new})
-
-    setting_field(work, name, value, change, **options)
+    if name == "objective":
+        options |= {"index": None, "placeholder": f"{choice_name(settings.effective_objective)} (automatic)"}
+    setting_field(work, name, value, by_name(work.set, name), **options)
 
 
 def setting_field(work: Workspace, name: str, value: Any, change: Callable[[Any], object], **options: Any) -> None:

@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from dashboard.parts.controls import button, control, setting
+from dashboard.parts.controls import button, by_name, setting_field
 from dashboard.parts.display import say
-from dashboard.parts.fees import show_fees
+from dashboard.parts.fees import correct_fees
+from dashboard.parts.limits import LIMITS_PANEL
+from dashboard.parts.overview import show_tariff
 from dashboard.state.workspace import Workspace
+from dashboard.words.amounts import amount_text
 from dashboard.words.wording import listed, price, sentences
 from pricing_core import Demand
 from pricing_core.project import shows_a_price
-from pricing_core.site import Site, is_free, price_of
+from pricing_core.site import Site, is_free
 
 _UNKNOWN = "I don't know"
+_WHEN_EMPTY = {
+    "price": _UNKNOWN,
+    "energy_cost": _UNKNOWN,
+    "going_rate": _UNKNOWN,
+    "currency": "such as EUR",
+    "vat": _UNKNOWN,
+    "payment_fee": "optional",
+    "session_cost": "optional",
+    "fixed_cost": "optional",
+}
 
 
 def _asked_for(site: Site) -> str:
@@ -28,7 +41,7 @@ def _asked_for(site: Site) -> str:
     if not wanted:
         if site.settings.effective_objective == "profit":
             return "With these costs, the advice is about profit."
-        return f"The advice is about {site.settings.effective_objective}, as chosen under More levers on What-if."
+        return f"The advice is about {site.settings.effective_objective}, as chosen on Data under “{LIMITS_PANEL}”."
     said = [f"The file cannot tell {listed(wanted, 'or')}. Leave empty what you don't know."]
     if unknown["the cost of energy"]:
         said.append("Without the cost of energy the advice is about revenue, and never to lower a price.")
@@ -58,26 +71,47 @@ def _about_the_price(work: Workspace, site: Site) -> None:
             button(work, "Use this price at all sites", work.share_price, width="stretch", help=text)
 
 
-def show_costs(work: Workspace, demand: Demand) -> None:
-    given, site = work.project.settings, Site(demand, work.project.settings)
+def _default_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, tuple):
+        return amount_text(value[0]) if len(value) == 1 else "by the hour"
+    return amount_text(value)
+
+
+def _placeholders(work: Workspace, site: Site) -> dict[str, str]:
+    """What holds where a field is empty: the network's default, or else what the export shows."""
+    demand = site.fitted
+    shown = dict(_WHEN_EMPTY)
+    if not site.price_assumed or is_free(demand, site.given):
+        shown["price"] = "as in today's tariff"
+    if demand.currency:
+        shown["currency"] = f"{demand.currency}, from the export"
+    if demand.vat_percent is not None:
+        shown["vat"] = f"{amount_text(demand.vat_percent)}, from the export"
+    for name, value in work.defaults.items():
+        if value is not None:
+            shown[name] = f"{_default_text(value)} (default)"
+    return shown
+
+
+def show_costs(work: Workspace, site: Site) -> None:
+    """A field holds only what was typed at this site."""
     if text := _asked_for(site):
-        say(text, "note" if site.price_assumed or site.needs_vat or not any(given.energy_cost) else "quiet")
-    todays = 0.0 if is_free(demand, given) else price_of(demand, given)
-    shown = replace(site.settings, price=todays, currency=site.currency or None)
-    placeholders = {
-        "price": _UNKNOWN,
-        "going_rate": _UNKNOWN,
-        "energy_cost": _UNKNOWN,
-        "currency": "such as EUR",
-        "vat": _UNKNOWN,
-    }
-    names = ("price", "energy_cost", "going_rate", "currency", "vat", "payment_fee", "session_cost", "fixed_cost")
-    *columns, last = [*st.columns(4), *st.columns(5, vertical_alignment="bottom")]
-    for column, name in zip(columns, names, strict=True):
+        say(text, "note" if site.price_assumed or site.needs_vat or not any(site.given.energy_cost) else "quiet")
+    entered = work.entered()
+    columns = [*st.columns(4), *st.columns(4)]
+    for column, (name, placeholder) in zip(columns, _placeholders(work, site).items(), strict=True):
         with column:
-            setting(work, name, shown, placeholder=placeholders.get(name, "optional"))
-    if work.log and len(work.log.sites()) > 1:
-        text = "Off: the costs hold for this site alone, as its price always does."
-        control(work, last.toggle, "Same at all sites", not work.has_own_costs, work.share_costs, help=text)
+            setting_field(work, name, entered[name], by_name(work.set, name), placeholder=placeholder)
+    if work.has_several_sites:
+        say("What you type here holds for this site alone. The defaults for all sites are on the Sites page.", "quiet")
     _about_the_price(work, site)
-    show_fees(work, site)
+
+
+def show_tariff_and_costs(work: Workspace, demand: Demand) -> None:
+    """For another page than Data, which has these under headings of their own."""
+    site = Site(demand, work.project.settings)
+    show_costs(work, site)
+    show_tariff(site)
+    correct_fees(work, site)

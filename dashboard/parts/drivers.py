@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from dashboard.parts.controls import control, setting
+from dashboard.parts.controls import control, panel, setting
 from dashboard.parts.display import notes, say, show_table
 from dashboard.state.workspace import Workspace
 from dashboard.words.drivers import contract_sentence, group_table
-from pricing_core import Demand
 from pricing_core.site import Site
 
 
@@ -23,6 +22,7 @@ def _choose_groups(work: Workspace, site: Site) -> None:
         groups["group"][groups["posted"]].tolist(),
         lambda chosen: work.refit(fit_options=replace(options, posted_groups=chosen)),
         options=groups["group"].tolist(),
+        disabled=work.log is None,
         help="Include those who get a discount on it. The others are on contract, and no posted price moves them.",
     )
 
@@ -35,11 +35,10 @@ def _by_hand(work: Workspace, site: Site) -> None:
         setting(work, "contract_price", placeholder=f"{site.contract_price:.2f}")
 
 
-def show_drivers(work: Workspace, demand: Demand) -> None:
+def show_drivers(work: Workspace, site: Site) -> None:
     """Where all drivers seem alike, it stays folded away."""
-    site = Site(demand, work.project.settings)
     sentence, table = contract_sentence(site), group_table(site)
-    with st.container() if sentence else st.expander("Roaming, fleets and members"):
+    with st.container() if sentence else panel(work, "Roaming, fleets and members"):
         if sentence:
             st.subheader("Who pays what")
         say(sentence or "All drivers are taken to pay the posted price.")

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from dashboard.parts.controls import button
+from dashboard.parts.controls import button, control
 from dashboard.parts.display import say
 from dashboard.parts.downloads import fresh_downloads
 from dashboard.state import autosave
@@ -18,6 +18,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.wording import counted, length
 from pricing_core import InputError, advise
 from pricing_core.booked import POLICIES, build_market, compile_policies
+from pricing_core.project import open_place
 
 _ONWARD = {
     "Demand": "See the demand",
@@ -129,7 +130,25 @@ def _offer_saved(work: Workspace) -> None:
         button(work, "Forget", forget, width="stretch")
 
 
+def _switch_site(work: Workspace) -> None:
+    place = open_place(work.project)
+    if work.log is None or place is None or len(sites := work.log.sites()) < 2:
+        return
+    control(
+        work,
+        st.selectbox,
+        "Site",
+        place.site,
+        work.pick_site,
+        options=list(sites),
+        format_func=lambda name: f"{name or 'No site named'} · {counted(sites[name], 'session')}",
+        help="Every page then shows this site. What you entered at each site is kept.",
+    )
+
+
 def _sidebar(work: Workspace) -> None:
+    with st.container():
+        _switch_site(work)
     say(work.project.name, "strong")
     market = build_market(work.project.source, work.project.settings)
     lines = [f"{counted(market.chargers, 'charger')}, slots of {length(market.slot_minutes)}"]

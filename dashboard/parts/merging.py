@@ -7,7 +7,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.parts.controls import control
+from dashboard.parts.controls import control, panel
 from dashboard.state.workspace import Workspace
 from pricing_core import Filters, InputError, SessionLog, read_sessions
 from pricing_core.notices import OfSites
@@ -18,7 +18,7 @@ from pricing_core.site import reset
 def _regroup(work: Workspace, site: str, before: tuple[str, ...], chosen: list[str]) -> None:
     """The work stays on the site that the chosen names make up, and its price and costs follow it."""
     if not chosen:
-        raise InputError("A site needs at least one name. To look at another site, pick it under Site.")
+        raise InputError("A site needs at least one name. To look at another site, pick it in the sidebar.")
     project = work.project
     options = project.read_options.with_site(chosen, instead_of=before)
     merged = read_sessions(work.uploads, options).merged_sites
@@ -38,7 +38,7 @@ def merge_or_part(work: Workspace, log: SessionLog, at_site: SessionLog) -> None
         return
     own = log.merged_sites.get(site, (site,))
     in_question = len(own) > 1 or any(isinstance(text, OfSites) for text in at_site.warnings)
-    with st.expander("Merge or part sites", expanded=in_question):
+    with panel(work, "Merge or part sites", expanded=in_question, key=f"panel:merging:{log.name}"):
         control(
             work,
             st.multiselect,

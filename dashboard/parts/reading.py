@@ -15,7 +15,7 @@ from dashboard.parts.display import bullets, notes, say
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import choice_name
 from pricing_core import ReadOptions, SessionLog
-from pricing_core.notices import ColumnQuestion, EncodingRemark, InUtc
+from pricing_core.notices import ColumnQuestion, EncodingRemark, InUtc, Remark
 from pricing_core.sessions import ENCODINGS, OPTION_CHOICES, ROLES, zone_names
 
 _AUTO, _NONE = "(automatic)", "(none)"
@@ -39,6 +39,11 @@ _SWITCHES = {
     "--swap-repair off": "swap_repair",
     "--cents off": "cents",
 }
+
+
+def casts_doubt(warning: str) -> bool:
+    """Whether the operator should check the reading. Other warnings only tell how it was done."""
+    return isinstance(warning, EncodingRemark) or not isinstance(warning, Remark)
 
 
 @dataclass(frozen=True)
@@ -154,22 +159,17 @@ class ReadingControls:
             value, text = getattr(self.options, name) or "", f"Leave empty to have the {name} detected."
             control(self.work, st.text_input, name.capitalize(), value, change, placeholder=_AUTO, help=text)
 
-    def encoding_taken(self) -> None:
-        """For a text file whose encoding raised no remark."""
-        note, choice = st.columns([3, 1], vertical_alignment="center")
-        with note:
-            say("If names or currency signs from the file look garbled, pick another encoding.")
-        with choice:
-            self._encoding()
-
     def all_but(self, shown: Collection[str] = ()) -> None:
         for group in (ROLES, [*_OVERRIDES, "timezone", "longest_stay_h", "encoding", "separator", "sheet"]):
             for column, name in zip(cycle(st.columns(4)), (name for name in group if name not in shown)):
                 with column:
                     self.field(name)
 
-    def warnings(self, warnings: Sequence[str]) -> list[str]:
-        """Each warning that a click can settle has its control beside it. Returns the fields that are shown."""
+    def warnings(self, warnings: Sequence[str], shown: Collection[str] = ()) -> list[str]:
+        """Each warning that a click can settle has its control beside it, unless that is `shown` already.
+
+        Returns the fields that the warnings call for.
+        """
         questions = [text for text in warnings if isinstance(text, ColumnQuestion)]
         curable = [text for text in warnings if isinstance(text, EncodingRemark | InUtc)]
         cures: dict[str, str] = {"timezone" if isinstance(text, InUtc) else "encoding": text for text in curable}
@@ -194,14 +194,16 @@ class ReadingControls:
             note, cure = st.columns([3, 1], vertical_alignment="center")
             with note:
                 say(text, "note")
-            with cure:
-                self.field(name)
+            if name not in shown:
+                with cure:
+                    self.field(name)
         if repairs:
-            st.subheader("Repairs")
+            say("Repairs", "strong")
         for name, texts in repairs.items():
             note, switch_column = st.columns([3, 1], vertical_alignment="center")
             with note:
                 bullets(texts)
-            with switch_column:
-                self.field(name)
+            if name not in shown:
+                with switch_column:
+                    self.field(name)
         return [*cures, *repairs]

@@ -4,6 +4,7 @@ from pricing_core.demand.arrivals import day_factors, draw_drivers
 from pricing_core.demand.chargers import suggest_chargers
 from pricing_core.demand.fit import fit_demand, price_memory, site_log
 from pricing_core.demand.forecast import forecast_table
+from pricing_core.demand.history import history_table
 from pricing_core.demand.holdout import EARLIER_SHARE
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, NETWORK_OPTIONS, YEAR_DAYS, FitOptions

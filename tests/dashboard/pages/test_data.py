@@ -28,11 +28,11 @@ def figures(app):
 def test_the_figures_are_the_sites_own_and_follow_a_correction():
     _, app = page_for(BASE | {"Currency": T.site_no.map({801: "EUR", 802: "NOK"}), "Other": 2 * T.kwh})
     here, shown = T[T.site == "Mill Lane"], figures(app)
-    assert [shown[name] for name in ("Sites", "Chargers", "Price per kWh")] == ["2", "3", f"{RATE} EUR"]
-    assert float(shown["Sessions a day"]) == pytest.approx(len(here) / 5)
+    assert [shown[name] for name in ("Sites", "Chargers", "At all hours")] == ["2", "3", f"{RATE} EUR"]
     assert shown["Typical stay"] == f"{here.minutes.median():g} min"
-    takings = float(shown["Takings a month"].removesuffix(" EUR").replace(",", ""))
-    assert takings == pytest.approx(here.paid.sum() / 5 * 30.44, rel=0.005)
+    sessions, billed = re.search(r"([\d.]+) a day\. .* billed ([\d,.]+) EUR a day", text_of(app)).groups()
+    assert float(sessions) == pytest.approx(len(here) / 5)
+    assert float(billed.replace(",", "")) == pytest.approx(here.paid.sum() / 5, rel=0.005)
     corrected = figures(app.selectbox(key="role:energy").set_value("Other").run())
     assert float(corrected["kWh a session"]) == pytest.approx(2 * here.kwh.mean(), abs=0.05)
 
@@ -80,10 +80,17 @@ def test_another_encoding_is_a_click_away():
     assert work.project.demand.name == "Genève"
 
 
-def test_the_encoding_taken_is_shown_even_when_it_is_not_in_doubt():
-    _, app = page_for(BASE)
-    assert app.selectbox(key="Encoding").options[0] == "UTF-8 (automatic)"
-    assert "Encoding" not in [box.label for folded in app.expander for box in folded.selectbox]
+def test_the_pickers_are_folded_away_unless_the_reading_is_in_doubt():
+    def pickers(app):
+        return next(folded for folded in app.expander if folded.label == "Columns, units and formats")
+
+    folded = pickers(page_for(BASE)[1])
+    assert not folded.proto.expanded
+    assert folded.selectbox(key="Encoding").options[0] == "UTF-8 (automatic)"
+    assert folded.selectbox(key="role:cost")
+    _, app = page_for(UNKNOWN_SITE)
+    assert pickers(app).proto.expanded
+    assert pickers(click(app, "Use it")).proto.expanded  # it does not shut under the operator's hands
 
 
 def test_clock_hours_in_utc_say_so(tmp_path, capsys):

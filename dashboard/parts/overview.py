@@ -1,0 +1,33 @@
+"""The site at a glance: its revenue, sessions and use over time, and today's tariff."""
+
+from __future__ import annotations
+
+from dashboard.charts.history import over_time
+from dashboard.parts.display import figures, say, side_by_side
+from dashboard.words.todays_site import tariff_parts, tariff_remarks
+from dashboard.words.wording import bracketed
+from pricing_core import SessionLog
+from pricing_core.demand import history_table
+from pricing_core.notices import MixedCurrencies
+from pricing_core.site import Site
+
+
+def show_history(log: SessionLog, currency: str) -> None:
+    """`log` is that of one site."""
+    history = history_table(log.sessions)
+    titles = {
+        "revenue": f"Revenue a day, as billed{bracketed(currency)}",
+        "sessions": "Sessions a day",
+        "chargers_in_use": "Chargers in use, on average",
+    }
+    mixes_currencies = any(isinstance(warning, MixedCurrencies) for warning in log.warnings)
+    if mixes_currencies or not history["revenue"].any():
+        del titles["revenue"]
+    side_by_side(*(over_time(history, column, title) for column, title in titles.items()))
+
+
+def show_tariff(site: Site) -> None:
+    if parts := tariff_parts(site):
+        figures(parts)
+    if remarks := tariff_remarks(site):
+        say(remarks, "quiet" if parts else "plain")

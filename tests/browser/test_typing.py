@@ -1,0 +1,50 @@
+"""What is typed arrives as it was meant, and the page stays as it was while the next field is filled in."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import A_RUN, lead, settle, type_in, visit
+from tests.browser.test_downloads import file_after_typing
+
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
+
+
+def fill_in(page, title, fields):
+    page.get_by_text(title, exact=True).click()
+    settle(page)
+    for label, text in fields.items():
+        type_in(page, label, text)
+    for label, text in fields.items():
+        field = page.get_by_label(label, exact=True)
+        expect(field).to_be_visible()
+        expect(field).to_have_value(text.replace(",", "."))
+
+
+def test_decimal_commas_are_taken_in_panels_that_stay_open(page):
+    going_rate = page.get_by_label("Going rate (per kWh)", exact=True)
+    going_rate.clear()
+    going_rate.press_sequentially("0,79")
+    going_rate.press("Enter")
+    expect(going_rate).to_have_value("0.79")
+    fill_in(page, "Correct the fees that you already charge", {"For each session": "0,5", "Minimum": "2,5"})
+    fill_in(page, "Price limits, the objective and other facts", {"Price floor": "0,4", "Price cap": "0,9"})
+    visit(page, "Demand")
+    fill_in(
+        page, "How drivers would book", {"Drivers book ahead by (hours)": "1,5", "Share of no-shows (0 to 0.9)": "0,1"}
+    )
+
+
+def test_a_wrong_country_code_on_report_leaves_the_sites_page_standing(page):
+    visit(page, "Report")
+    page.get_by_text("Export the tariff").click(timeout=A_RUN)
+    vat = page.get_by_label("VAT (%)", exact=True).input_value()
+    project = file_after_typing(page, "VAT (%)", f"{vat},0", "Save the project")  # the field shows its old text again
+    assert json.loads(project.read_bytes())["settings"]["vat"] == float(vat)
+    type_in(page, "Country code", "Germany")
+    expect(page.get_by_role("alert").filter(has_text="country")).to_be_visible()
+    visit(page, "Sites")
+    expect(lead(page)).to_contain_text("3 sites", timeout=A_RUN)
+    expect(page.get_by_role("button", name="Download this table")).to_be_visible()
+    expect(page.get_by_label("Country code", exact=True)).to_have_value("Germany")
