@@ -7,7 +7,7 @@ from typing import Any
 
 from dashboard.words.verdict import verdict
 from pricing_core import Advice
-from pricing_core.advice import BOOKED, NEAREST, PREVIOUS, TODAY
+from pricing_core.advice import BOOKED, NEAREST, OWN, PREVIOUS, TODAY
 from pricing_core.site import Money
 
 
@@ -52,6 +52,8 @@ def advice_json(advice: Advice) -> dict[str, Any]:
     }
     money = {"currency": advice.currency or None, "vat": advice.settings.vat, "billed_per_day": advice.billed_per_day}
     accounts = asdict(advice.accounts[TODAY]) | {"advised": asdict(advice.accounts[advice.followed])}
+    if OWN in advice.accounts:
+        accounts[OWN] = asdict(advice.accounts[OWN])
     accounts["not_entered"] = Money(advice.settings).not_entered
     assert advice.sensitivity is not None
     sensitivity = asdict(advice.sensitivity)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from dashboard.cli import formats
@@ -18,14 +18,17 @@ from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.words.accounts import accounts_sentence, accounts_table
 from dashboard.words.assumptions import LUCK, NOISE_ONLY, assumptions, price_cautions
 from dashboard.words.bookings import booked_gain, ceiling_sentence
+from dashboard.words.overstay import overstay_sentences
+from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import option_table, policy_table, prices_table
 from dashboard.words.verdict import verdict
+from dashboard.words.wording import Units
 from pricing_core import InputError, Project
 from pricing_core.booked import OBJECTIVE_COLUMN, build_problem, read_requests, run_problem
 from pricing_core.ceiling import Ceiling, ceilings, out_of_reach
 from pricing_core.sessions import load
-from pricing_core.studies import Outcome, Point
+from pricing_core.studies import Outcome, Point, overstay_effect
 from pricing_core.workers import Workers
 
 _POLICY_KEYS = [
@@ -69,6 +72,10 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
         for table in (prices_table(advice), None if advice.price_assumed else accounts_table(advice)):
             lines += [] if table is None else ["\n" + table_text(table)]
         lines.append("" if advice.price_assumed else accounts_sentence(advice))
+        lines.append(own_fees_sentence(advice))
+        if overstay := overstay_effect(advice.demand, project.settings):
+            data["overstay"] = asdict(overstay)
+            lines += overstay_sentences(overstay, Units.of(advice))
     about_ceiling = ""
     if ceiling := outcome.ceiling:
         about_ceiling = ceiling_sentence(result, ceiling)

@@ -17,6 +17,7 @@ from dashboard.report.price_table import Moment
 from dashboard.words.fees import fees_words, form_sentence, terms_of
 from dashboard.words.names import OPTION, option_words
 from dashboard.words.options import unsure_gain
+from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.printing import safe_csv
 from dashboard.words.wording import Units, sentences
 from pricing_core import Advice, InputError
@@ -115,6 +116,11 @@ class Tariff:
         prices = advice.tariff(key)
         terms = terms_of(advice)
         fees = _fees_remark(terms, "kWh" if key == TODAY else advice.unit)
+        if key == OWN and advice.settings.own_fees is not None:
+            terms = terms.with_fees(advice.settings.own_fees)
+            fees = own_fees_sentence(advice)
+            if terms.fees_come_to is not None and not np.allclose(prices, terms.fees_come_to):
+                fees += " Its fees for each session and minute move by the same percent as the price per kWh."
         if key == PREVIOUS and advice.review:
             terms = terms.as_before(advice.review.change.old, gross_factor(advice.demand, advice.settings))
             if advice.review.old_fees != advice.review.new_fees:

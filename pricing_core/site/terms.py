@@ -105,6 +105,12 @@ class Terms:
         only_an_average = self.only_an_average or old.only_an_average
         return replace(self, fees=fees, fees_come_to=fees_come_to, check=check, only_an_average=only_an_average)
 
+    def with_fees(self, fees: Fees) -> Terms:
+        """With other fees than today's. The bills cannot show how many would pay both their minimum and an overstay."""
+        if fees == self.fees:
+            return self
+        return replace(self, fees=fees, check=replace(self.check, lost_to_the_minimum=0.0))
+
     def price_list(self, rates: np.ndarray, unit: str = "kWh") -> PriceList:
         """The whole tariff at these rates [weekday or weekend, hour], each per "kWh" or per "minute"."""
         if unit == "kWh":
