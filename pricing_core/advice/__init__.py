@@ -16,6 +16,7 @@ from pricing_core.advice.trial import (
     WEEK_LIMITS,
     SiteTrial,
     TrialPlan,
+    can_tell,
     check_trial,
     dear_weeks,
     flat_plan,

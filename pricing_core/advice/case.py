@@ -16,9 +16,10 @@ from pricing_core.advice.review import Review
 from pricing_core.advice.stake import Stake, stake_of
 from pricing_core.advice.trial import TrialPlan
 from pricing_core.advice.trial_choice import telling_trial
-from pricing_core.walk_in import LEAST_APART
+from pricing_core.walk_in import LEAST_APART, varying_gain_percent
 
 _PARTS_OF_THE_WAY = (1.0, 0.95, 0.85, 0.7, 0.55, 0.4, 0.25)
+_SLIGHT = 0.1  # as a share of what is at stake, which is itself known no more exactly
 
 
 class SiteCase:
@@ -133,16 +134,40 @@ class SiteCase:
     def review(self) -> Review | None:
         return reviewed(self.site)
 
+    @property
+    def most_from_varying(self) -> float:
+        """About the most that varying prices could add to the flat rate, from the drivers that it loses."""
+        flat = self.options["flat"]
+        return varying_gain_percent(flat.lost, flat.served, self.site.chargers) / 100 * abs(flat.value)
+
+    @cached_property
+    def _flat_stake(self) -> Stake:
+        return stake_of(self.comparison, varying=False)
+
+    @property
+    def stake_counts_varying_prices(self) -> bool:
+        """It does unless they could add only a sliver. A table of many sites then need not tune them."""
+        costs_vary = len(self.site.settings.energy_cost) > 1
+        if costs_vary or self.best not in (TODAY, "flat") or self.most_from_varying >= self.worth_having:
+            return True
+        flat = self._flat_stake
+        decisive = flat.by_any_change if self.site.money.knows_the_margin else flat.without_a_cut
+        return self.most_from_varying > _SLIGHT * decisive
+
     @cached_property
     def stake(self) -> Stake:
-        stake = stake_of(self.comparison, self.options[self.standing].value)
-        tuned = [key for key in OPTIONS[1:] if key in self.options and (key != BOOKED or key == self.best)]
+        if self.stake_counts_varying_prices:
+            stake = stake_of(self.comparison, varying=True)
+            tuned = [key for key in OPTIONS[1:] if key in self.options and (key != BOOKED or key == self.best)]
+        else:
+            stake = self._flat_stake
+            tuned = ["flat"]
         most = max(stake.by_any_change, *(float(self.gains(key)[:3].max()) for key in tuned))
         return stake._replace(by_any_change=most)
 
     @cached_property
     def trial(self) -> TrialPlan | None:
-        return telling_trial(self.site, rough=self.comparison.screening)
+        return telling_trial(self.site, rough_cost=self.comparison.screening)
 
     def trial_worth(self, margin: float) -> float:
         """What a trial with this margin is expected to add, if any sensitivity in the range is as likely as another.

@@ -25,8 +25,9 @@ from pricing_core.workers import Workers
 
 REFERENCE = "live"
 _DRIVERS_A_BATCH, _MOST_BATCHES = 250_000, 10
+_MOST_WEEKS_A_BATCH = 1040  # twenty years, whose luck is far less than the doubt in any quiet site's fit
 _SHIFTS, _MOST_FLEX_MIN = 4, 240
-_SETTLED = 1.7  # half-widths, or over three standard errors
+SETTLED = 1.7  # half-widths, or over three standard errors
 
 
 def _ratio(top: float, bottom: float) -> float:
@@ -148,14 +149,13 @@ class SiteComparison(Comparison):
             self.booked_policy = None
         assert isinstance(problem.market, SiteMarket)
         self.site = site = WalkInSite(problem.market.site.fitted, problem.market.site.given)
-        # With a known cost the best price lies far from today's, and whether it is safe turns on the cent.
-        tuned = tune(site, workers, 1.0 if screening and any(site.settings.energy_cost) else effort, screening)
+        tuned = tune(site, workers, effort, screening)
         self.today_allowed, self.prices = site.today_allowed, {TODAY: site.today, **tuned}
         if not (site.today_allowed or site.price_assumed):
             self.prices[NEAREST] = site.nearest
         if (own := site.own_prices()) is not None:
             self.prices[OWN] = own
-        self._weeks = site.weeks_for(effort * _DRIVERS_A_BATCH)
+        self._weeks = min(site.weeks_for(effort * _DRIVERS_A_BATCH), _MOST_WEEKS_A_BATCH)
         self.walk_ins = self._draw(0, AS_ASSUMED)
         for key in tuned:
             self._hold_within_reach(key)
@@ -260,7 +260,7 @@ class SiteComparison(Comparison):
 
         for batch in range(1, _MOST_BATCHES):
             options = self.walk_in_options(runs)
-            if self.decide(options, -_SETTLED) == self.decide(options, _SETTLED):
+            if self.decide(options, -SETTLED) == self.decide(options, SETTLED):
                 break
             ahead = ahead or self.workers.map(played, range(batch, min(batch + self.workers.threads, _MOST_BATCHES)))
             more = ahead.pop(0)

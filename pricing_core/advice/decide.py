@@ -103,7 +103,7 @@ def _side_by_side(comparison: SiteComparison, *jobs: Callable[[], Any]) -> list[
     return workers.map(lambda job: job(), jobs)
 
 
-def _with_action(case: SiteCase) -> Advice:
+def with_action(case: SiteCase) -> Advice:
     if not case.comparison.screening:  # all that the rules will ask for
         walk_ins = [key for key in case.options if key != BOOKED]
         _side_by_side(
@@ -193,7 +193,7 @@ def advice_from(comparison: Comparison, options: dict[str, Option] | None = None
         options = comparison.settled()
     best = comparison.decide(options)
     if with_range and isinstance(comparison, SiteComparison):
-        return _with_action(SiteCase(comparison, options, best))
+        return with_action(SiteCase(comparison, options, best))
     return _figures(comparison, options, best)
 
 

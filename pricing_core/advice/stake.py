@@ -15,8 +15,8 @@ from pricing_core.site import StressScenario, within_limits
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import WalkIns, WalkInSite, climb
 
-_DRIVERS, _FEW_DRIVERS = 60_000, 8_000
-_CLEAR = 5  # times the gain worth having, beyond which few drivers show that it is at stake
+_DRIVERS = 60_000
+_FEW_DRIVERS = 8_000  # enough to find where the best price roughly lies
 _NUDGE = 0.04  # the share by which budgets are raised and lowered, to see what more or fewer drivers are worth
 
 
@@ -43,40 +43,42 @@ def _shifts_within_reach(site: WalkInSite, tuned: np.ndarray) -> np.ndarray:
     return within_limits(np.add.outer(site.rates[beyond == beyond.min()], tuned - tuned.min()), site.settings)
 
 
-def _gains_of_shifts(comparison: SiteComparison, sensitivity: float, drivers: int) -> Iterator[tuple[float, bool]]:
+def _best_shift(
+    site: WalkInSite, walk_ins: WalkIns, shifts: np.ndarray, scenario: StressScenario, start: int, stride: int | None
+) -> tuple[int, float]:
+    """Its place among the `shifts`, and a day's objective under it."""
+    value = cache(lambda rung: _value(site, walk_ins, shifts[rung], scenario))
+    best = climb(value, start, len(shifts), stride)
+    return best, value(best)
+
+
+def _gains_of_shifts(comparison: SiteComparison, sensitivity: float, varying: bool) -> Iterator[tuple[float, bool]]:
     """The gain of the flat rate and of live prices, each moved up or down to suit this sensitivity; and if it cuts."""
     site, scenario = comparison.site, StressScenario(sensitivity=sensitivity)
-    walk_ins = _draw(site, scenario, drivers)
+    walk_ins = _draw(site, scenario)
+    few = _draw(site, scenario, _FEW_DRIVERS)
     today = _value(site, walk_ins, site.nearest, scenario)
-    for key in ("flat", REFERENCE) if np.ptp(comparison.prices[REFERENCE]) else ("flat",):
+    for key in ("flat", REFERENCE) if varying and np.ptp(comparison.prices[REFERENCE]) else ("flat",):
         comparison.workers.check()
         shifts = _shifts_within_reach(site, comparison.prices[key])
-        value = cache(lambda rung, shifts=shifts: _value(site, walk_ins, shifts[rung], scenario))
         unmoved = int(np.abs(shifts.min(axis=(1, 2, 3)) - comparison.prices[key].min()).argmin())
-        best = climb(value, unmoved, len(shifts))
-        yield value(best) - today, is_a_cut(site, shifts[best])
+        near_the_best, _ = _best_shift(site, few, shifts, scenario, unmoved, stride=None)
+        best, value = _best_shift(site, walk_ins, shifts, scenario, near_the_best, stride=1)
+        yield value - today, is_a_cut(site, shifts[best])
 
 
-def _stake(comparison: SiteComparison, drivers: int) -> Stake:
-    """The best gain is about convex in the sensitivity, so it is greatest at one end of the range."""
+def stake_of(comparison: SiteComparison, varying: bool) -> Stake:
+    """From flat rates, and from live prices too if `varying`.
+
+    The best gain is about convex in the sensitivity, so it is greatest at one end of the range.
+    """
     sensitivity = comparison.site.sensitivity
     ends = (sensitivity.low, sensitivity.high)
-    found = [list(_gains_of_shifts(comparison, end, drivers)) for end in ends]
+    found = [list(_gains_of_shifts(comparison, end, varying)) for end in ends]
     any_change = [max(0.0, *(gain for gain, _ in end)) for end in found]
     no_cut = [max([0.0, *(gain for gain, cut in end if not cut)]) for end in found]
     may_cut = comparison.site.money.knows_the_margin
     return Stake(max(any_change), max(no_cut), float(np.mean(any_change if may_cut else no_cut)))
-
-
-def stake_of(comparison: SiteComparison, today: float) -> Stake:
-    """`today` is a day's objective now. In screening, few drivers do unless the action could turn on it."""
-    site = comparison.site
-    if comparison.screening and not site.sensitivity.measured:
-        rough = _stake(comparison, _FEW_DRIVERS)
-        decisive = rough.by_any_change if site.money.knows_the_margin else rough.without_a_cut
-        if decisive > _CLEAR * max(site.settings.margin_percent, 1) / 100 * abs(today):
-            return rough
-    return _stake(comparison, _DRIVERS)
 
 
 def presumed_sensitivity(site: WalkInSite) -> float | None:

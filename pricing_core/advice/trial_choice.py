@@ -22,7 +22,7 @@ from pricing_core.errors import InputError
 from pricing_core.price_effects import LEAST_BETWEEN, Contrast, NetworkOutlook
 from pricing_core.site import Site
 
-_ROUGH_EFFORT, _ROUGH_ERROR = 0.1, 0.9
+_ROUGH_EFFORT = 0.1
 
 
 def network_margin(outlook: NetworkOutlook, prices: Contrast, weeks: int, at_a_site: bool = False) -> float:
@@ -47,8 +47,8 @@ def _shared_weeks(outlook: NetworkOutlook, prices: Contrast) -> int | None:
     return weeks if weeks <= LONGEST_TRIAL_WEEKS else None
 
 
-def _offer(site: Site, trial: SiteTrial, slack: float) -> tuple[int, float, int] | None:
-    """The weeks, margin and sites of the first trial to narrow the range, if its margin were `slack` times as wide."""
+def _offer(site: Site, trial: SiteTrial) -> tuple[int, float, int] | None:
+    """The weeks, margin and sites of the first trial to narrow the range."""
     noise = TrialNoise.of(trial.site, trial.walk_ins, trial.prices, trial.tariffs)
     offers = [
         (weeks, noise.margin(weeks), 1)
@@ -57,36 +57,34 @@ def _offer(site: Site, trial: SiteTrial, slack: float) -> tuple[int, float, int]
     if outlook := site.fitted.prices.network:
         weeks = network_weeks(outlook, trial.felt)
         offers.insert(1, (weeks, network_margin(outlook, trial.felt, weeks, at_a_site=True), outlook.sites))
-    telling = next((offer for offer in offers if narrows(site.sensitivity, offer[0], slack * offer[1])), None)
+    telling = next((offer for offer in offers if narrows(site.sensitivity, offer[0], offer[1])), None)
     if telling and outlook and (shared := _shared_weeks(outlook, trial.felt)):
         together = network_margin(outlook, trial.felt, shared, at_a_site=True)
         return shared, min(together, noise.margin(shared)), outlook.sites
     return telling
 
 
-def telling_trial(site: Site, rough: bool = False) -> TrialPlan | None:
+def telling_trial(site: Site, rough_cost: bool = False) -> TrialPlan | None:
     """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or a longer one.
 
     Where the file's sites can run one trial together, that is the one, for any site that a trial would serve.
-    If `rough`, few drivers first show whether there could be one, and give its cost.
+    With `rough_cost`, few drivers give its cost. The choice is the same.
     """
     try:
-        costed = trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT if rough else 1.0)
+        trial = SiteTrial(site.fitted, site.given)
     except InputError:  # the price limits leave no room
         return None
-    if rough:
-        if _offer(site, trial, _ROUGH_ERROR) is None:
-            return None
-        trial = SiteTrial(site.fitted, site.given)
-    if (offer := _offer(site, trial, 1.0)) is None:
+    if (offer := _offer(site, trial)) is None:
         return None
     weeks, margin, sites = offer
-    return costed.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
+    if rough_cost:
+        trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT)
+    return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
 
 
 def shared_trial(site: Site) -> TrialPlan | None:
     """The site's part in the one trial across its file's sites, where that is the one to advise."""
     if site.fitted.prices.network is None:
         return None
-    plan = telling_trial(site, rough=True)
+    plan = telling_trial(site, rough_cost=True)
     return plan if plan and plan.sites > 1 else None

@@ -10,7 +10,6 @@ from pricing_core.demand import Demand
 from pricing_core.errors import InputError
 from pricing_core.site import Settings
 from pricing_core.studies.growth_estimate import estimated_growth
-from pricing_core.studies.tasks import AdviceTask
 from pricing_core.walk_in import WalkInSite
 from pricing_core.workers import Progress, Workers
 
@@ -19,7 +18,6 @@ from pricing_core.workers import Progress, Workers
 class SiteTask:
     demand: Demand
     settings: Settings
-    in_full: bool = False  # with the very figures of the site's own page
 
     def seconds(self) -> float:
         return 0.1
@@ -29,10 +27,7 @@ class SiteTask:
     ) -> tuple[Advice, float | None] | str:
         """The advice and the growth at which a change pays; or why there is none, which must not stop the others."""
         try:
-            if self.in_full:
-                advice = AdviceTask(self.demand, self.settings).run(workers, progress)
-            else:
-                advice = screened(build_problem(self.demand, self.settings), workers or Workers(), progress)
+            advice = screened(build_problem(self.demand, self.settings), workers or Workers(), progress)
         except InputError as error:
             return str(error)
         growth = estimated_growth(WalkInSite(self.demand, self.settings)) if advice.option == TODAY else 1.0

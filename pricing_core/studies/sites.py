@@ -28,8 +28,9 @@ COLUMNS = (
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
     *("range_low", "range_high", "measured", "pays_at_growth", "note", "speed"),
     *("action", "reason", "objective", "at_stake", *SET_GAINS, "sensitivity", "rests_on", "followed"),
-    "trial_worth",
+    *("trial_worth", "yearly_revenue", "yearly_profit"),
 )
+_MAY_BE_UNKNOWN = ("pays_at_growth", "at_stake", "trial_worth", "yearly_revenue", "yearly_profit", *SET_GAINS)
 
 
 class Network(NamedTuple):
@@ -71,6 +72,15 @@ def _set_aside(flags: Flags, fit: SiteFit) -> list[str]:
     return []
 
 
+def _todays_accounts(advice: Advice) -> dict[str, float | None]:
+    """For the year ahead. Revenue needs today's price, and profit needs the cost of energy too."""
+    accounts = advice.accounts[TODAY]
+    if advice.action == "ask":
+        return {"yearly_revenue": None, "yearly_profit": None}
+    profit = accounts.profit if any(advice.settings.energy_cost) else None
+    return {"yearly_revenue": accounts.revenue, "yearly_profit": profit}
+
+
 def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str, Any]:
     assert advice.demand is not None and advice.sensitivity is not None
     today, gain, ends = advice.options[TODAY], advice.yearly_gain(), advice.yearly_gain_range()
@@ -89,6 +99,7 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
         "objective": advice.objective,
         "at_stake": advice.at_stake,
         "trial_worth": advice.trial_worth,
+        **_todays_accounts(advice),
         "currency": advice.currency,
         **estimate_columns("yearly_gain", gain),
         **estimate_columns("gain_percent", advice.options[quoted].percent_over(today)),
@@ -105,9 +116,7 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
 def _network(
     rows: list[dict[str, Any]], advice: dict[str, Advice], sites: NetworkSites, found: dict[str, Sensitivity]
 ) -> Network:
-    table = pd.DataFrame(rows, columns=COLUMNS).astype(
-        dict.fromkeys(("pays_at_growth", "at_stake", "trial_worth", *SET_GAINS), float)
-    )
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(_MAY_BE_UNKNOWN, float))
     table = table.assign(unknown=table["at_stake"].isna(), unfitted=table["advice"].isna())
     order = {"unfitted": True, "unknown": True, "currency": True, "at_stake": False, "sessions_per_day": False}
     table = table.sort_values(list(order), ascending=list(order.values()), ignore_index=True)
@@ -124,28 +133,19 @@ def _batches(names: list[str], first: int) -> Iterator[list[str]]:
         done += size
 
 
-def _is_open(project: Project, group: Filters) -> bool:
-    if not project.records:
-        return False
-    place = project.records[-1].place
-    return group.site == place.site and group.speed in (None, place.speed)
-
-
 def rank_sites(runner: TaskRunner, project: Project, log: SessionLog, flags: Flags = NO_FLAGS) -> Network:
-    """A row for each of the log's sites and speeds. The project's open site, or an only one, is worked out in full.
+    """A row for each of the log's sites and speeds. It has the figures of that site's own advice.
 
     The network so far goes to `runner.publish` after each batch of sites.
     """
     sites = NetworkSites(matched(project, log), log, flags)
-    groups, in_full = sites.groups, {name for name, group in sites.groups.items() if _is_open(sites.project, group)}
-    if len(log.sites()) == 1:
-        in_full = set(groups)
+    groups = sites.groups
     refused = {
         site: f"Too few sessions to fit ({count}; {FEWEST_TO_FIT} are needed)."
         for site, (count, _) in sites.parts.items()
         if count < FEWEST_TO_FIT
     }
-    names = sorted((site for site in groups if site not in refused), key=lambda site: site not in in_full)
+    names = [site for site in groups if site not in refused]
     rows, advice = [], dict[str, Advice]()
     sensitivities = network_sensitivities(log, sites.options.for_the_network)
 
@@ -159,7 +159,7 @@ def rank_sites(runner: TaskRunner, project: Project, log: SessionLog, flags: Fla
             found = dict(zip(batch, runner.workers.map(fit, batch, fitted), strict=True))
             refused |= {site: why for site, why in found.items() if isinstance(why, str)}
             fits = {site: each for site, each in found.items() if isinstance(each, SiteFit)}
-            tasks = [SiteTask(each.demand, each.settings, site in in_full) for site, each in fits.items()]
+            tasks = [SiteTask(each.demand, each.settings) for each in fits.values()]
             share = partial(_within, report, done + len(batch), len(batch))
             for site, result in zip(fits, runner.run(tasks, share), strict=True):
                 if isinstance(result, str):

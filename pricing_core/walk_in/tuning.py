@@ -42,9 +42,9 @@ _tuned: dict[tuple[Any, ...], dict[str, np.ndarray]] = {}
 _REMEMBERED = 64
 
 
-def climb(worth: Callable[[int], float], start: int, count: int) -> int:
+def climb(worth: Callable[[int], float], start: int, count: int, stride: int | None = None) -> int:
     """Climb from `start` in ever shorter strides. A tie stays put."""
-    stride = max(1, count // 10)
+    stride = stride or max(1, count // 10)
     while stride:
         near = [rung for rung in (start, start - stride, start + stride) if 0 <= rung < count]
         best = max(near, key=worth)
