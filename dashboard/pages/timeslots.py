@@ -12,6 +12,8 @@ from dashboard.charts import timeslots as charts
 from dashboard.parts.controls import button, by_name, control, setting
 from dashboard.parts.display import figures, notes, say, show_chart
 from dashboard.parts.frame import page_title
+from dashboard.parts.simulated import show_simulated
+from dashboard.state.simulated import set_timesteps
 from dashboard.state.workspace import Workspace
 from dashboard.words.bookings import requests_sentence
 from dashboard.words.settings import SETTING, setting_label
@@ -41,14 +43,14 @@ def _set_within_target(work: Workspace, **changes: Any) -> None:
     """A site's timesteps then follow the target by themselves; the published instance has a default of its own."""
     steps = None
     if not work.project.demand:
-        settings = replace(work.project.settings, **changes)
+        settings = replace(work.project.as_simulated().settings, **changes)
         steps = build_market(work.project.source, settings).fewest_steps(settings.error_target)
-    work.set(**changes, steps_per_slot=steps)
+    set_timesteps(work, steps, **changes)
     work.view[_KEEP] = True
 
 
 def _set_holding(work: Workspace, steps: int, **changes: Any) -> None:
-    work.set(**changes, steps_per_slot=steps)
+    set_timesteps(work, steps, **changes)
     work.view[_KEEP] = False
 
 
@@ -139,7 +141,9 @@ def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
 
 def show(work: Workspace) -> None:
     page_title(work, "Timeslots", then="Simulate")
-    project = work.project
+    with st.container():
+        show_simulated(work)
+    project = work.project.as_simulated()
     problem = build_problem(project.source, project.settings)
     grid = problem.market.grid(problem.market.wanted_steps())
     _readout(problem, grid)
@@ -157,9 +161,7 @@ def show(work: Workspace) -> None:
             say("In the published instance every stay fills its slots, so nothing is lost to rounding.", "quiet")
     if project.demand:
         _stays(work, problem, project.demand)
-    chargers, target, _ = st.columns([1, 1, 2], gap="medium")
-    with chargers:
-        setting(work, "chargers", problem.settings)
+    target, _ = st.columns([1, 3], gap="medium")
     with target:
         setting(work, "error_target")
     notes(

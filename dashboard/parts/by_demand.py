@@ -12,11 +12,10 @@ from dashboard.charts import Chart, whatifs
 from dashboard.parts.controls import button
 from dashboard.parts.display import say, show_chart
 from dashboard.state.jobs import Job
-from dashboard.state.workspace import SIMULATION, Workspace
+from dashboard.state.simulated import change_simulated, simulated_kind
+from dashboard.state.workspace import BY_DEMAND, Workspace
 from dashboard.words.bookings import pays_from, pays_from_sentence
 from pricing_core.studies import TaskRunner, gain_by_demand
-
-BY_DEMAND = "by demand"
 
 
 def _job(work: Workspace) -> Job | None:
@@ -25,9 +24,9 @@ def _job(work: Workspace) -> Job | None:
         return job
     if job:
         job.cancel.set()
-    if (outcome := work.fresh(SIMULATION)) is None:
+    if (outcome := work.fresh(simulated_kind(work))) is None:
         return None
-    source, settings, points = work.project.source, levers_of(work.project), work.points
+    source, settings, points = work.project.source, levers_of(work.project.as_simulated()), work.points
 
     def run(job: Job) -> pd.DataFrame:
         runner = TaskRunner(cancel=job.cancel, kept=points, publish=job.publish)
@@ -38,8 +37,8 @@ def _job(work: Workspace) -> Job | None:
 
 
 def _go_to(work: Workspace, scale: float) -> None:
-    work.set(demand_scale=scale)
-    work.simulate()
+    change_simulated(work, "demand_scale", scale)
+    work.simulate(simulated_kind(work))
 
 
 def _chart(table: pd.DataFrame, margin: float) -> Chart:
@@ -55,7 +54,7 @@ def _finished_chart(job: Job, margin: float) -> Chart:
 def show_by_demand(work: Workspace) -> None:
     if (job := _job(work)) is None:
         return
-    settings = work.project.settings
+    settings = work.project.as_simulated().settings
 
     @st.fragment(run_every=2.0)
     def so_far() -> None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import lru_cache
+
 import streamlit as st
 
 from dashboard.answers.common import NEED_SESSIONS, Answer, report_questions
@@ -9,20 +12,29 @@ from dashboard.parts.controls import button, control
 from dashboard.parts.display import figures, notes, say, show_verdict
 from dashboard.parts.runs import watch
 from dashboard.report.content import ReportContent, left_out, report_content
-from dashboard.state.ceiling import CEILING, follow_ceiling
-from dashboard.state.workspace import SIMULATION, Workspace
+from dashboard.state.ceiling import follow_ceiling
+from dashboard.state.simulated import simulated_kind
+from dashboard.state.workspace import CEILING, SIMULATION, Workspace
 from pricing_core.project import Question
+from pricing_core.studies import Outcome
+
+
+@lru_cache(maxsize=1)  # the report draws its sections again only for another outcome
+def _with_scenario(outcome: Outcome, scenario: Outcome) -> Outcome:
+    return replace(outcome, scenario=scenario)
 
 
 def fresh_report(work: Workspace) -> ReportContent | None:
     """Only ever from fresh results. What is missing is run, unless that was just cancelled or failed."""
     picked = report_questions(work.project)
     questions = [question for question in picked if work.log or question.kind not in NEED_SESSIONS]
-    missing = [kind for kind in (SIMULATION, *questions) if work.fresh(kind) is None]
+    simulations = dict.fromkeys([SIMULATION, simulated_kind(work)])
+    missing = [kind for kind in (*simulations, *questions) if work.fresh(kind) is None]
 
     def prepare() -> None:
-        if SIMULATION in missing:
-            work.simulate()
+        for kind in simulations:
+            if kind in missing:
+                work.simulate(kind)
         for question in questions:
             if question in missing:
                 work.ask(question)
@@ -39,9 +51,13 @@ def fresh_report(work: Workspace) -> ReportContent | None:
     answers: list[Answer] = [
         work.fresh(question) if question in questions else left_out(question) for question in picked
     ]
-    parts = (work.project, (proof and proof.value) or work.fresh(SIMULATION), answers)
+    simulated = (proof and proof.value) or work.fresh(simulated_kind(work))
+    parts = (work.project, work.fresh(SIMULATION), simulated, answers)
     if work.view.get("content", [None])[0] != parts:
-        work.view["content"] = parts, report_content(*parts)
+        outcome = simulated
+        if work.project.simulated.changed:
+            outcome = _with_scenario(work.fresh(SIMULATION), simulated)
+        work.view["content"] = parts, report_content(work.project, outcome, answers)
     return work.view["content"][1]
 
 

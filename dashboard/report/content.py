@@ -15,10 +15,11 @@ from dashboard.answers.growth import how_far_off
 from dashboard.charts import Chart
 from dashboard.report.appendix import appendix
 from dashboard.words.assumptions import cautions, money_sentence, sensitivity_sentence
+from dashboard.words.simulated import simulated_words
 from dashboard.words.tables import prices_table
 from dashboard.words.verdict import Verdict, verdict
-from dashboard.words.wording import counted
-from pricing_core import Project, SessionLog
+from dashboard.words.wording import counted, sentences
+from pricing_core import Project, Result, SessionLog
 from pricing_core.advice import TODAY
 from pricing_core.booked import build_problem, dynamic_policy, run_problem
 from pricing_core.ceiling import ceiling_of
@@ -49,22 +50,30 @@ def left_out(question: Question) -> Answer:
     )
 
 
+def _booked_run(runner: TaskRunner, project: Project) -> Result:
+    settings = including(project.settings, "current", "flat", "time-of-day", "mcts", "oracle")
+    return run_problem(build_problem(project.source, settings), runner.workers, progress=runner.progress)
+
+
 def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tuple[Outcome, list[Answer]]:
-    problem = build_problem(
-        project.source, including(project.settings, "current", "flat", "time-of-day", "mcts", "oracle")
-    )
     # The report always shows MCTS, but its advice must be the one that the settings give everywhere else.
     may_book = project.demand is None or dynamic_policy(project.settings.policies) is not None
-    outcome = Outcome.of(run_problem(problem, runner.workers, progress=runner.progress), runner.workers, may_book)
-    return replace(outcome, ceiling=ceiling_of(outcome.result, runner.workers, runner.progress)), [
+    outcome = Outcome.of(_booked_run(runner, project), runner.workers, may_book)
+    if project.simulated.changed:
+        result = _booked_run(runner, project.as_simulated())
+        outcome = replace(outcome, scenario=Outcome(result, None, ceiling_of(result, runner.workers, runner.progress)))
+    else:
+        outcome = replace(outcome, ceiling=ceiling_of(outcome.result, runner.workers, runner.progress))
+    return outcome, [
         left_out(question) if question.kind in NEED_SESSIONS and log is None else answer(question, runner, project, log)
         for question in project.picked
     ]
 
 
 @lru_cache(maxsize=1)  # they stay as they are while the title and the notes are typed
-def _sections(outcome: Outcome) -> list[Answer]:
-    advice, result, found = outcome.advice, outcome.result, []
+def _sections(outcome: Outcome, tried: str) -> list[Answer]:
+    """`tried` says how the Simulate page's scenario differs from the facts, and is empty if it does not."""
+    advice, found = outcome.advice, []
     if advice and advice.demand:
         in_order = (
             *(sections.last_change, sections.accounts, sections.how_sure, sections.prices_to_set),
@@ -73,7 +82,17 @@ def _sections(outcome: Outcome) -> list[Answer]:
         found = [section(advice) for section in in_order]
     elif advice:
         found = [sections.gain_sources(advice)]
-    return [*filter(None, found), bookings.policies_compared(result, outcome.ceiling), bookings.booked_day(result)]
+    simulated = outcome.scenario or outcome
+    booked = [bookings.policies_compared(simulated.result, simulated.ceiling), bookings.booked_day(simulated.result)]
+    if outcome.scenario:
+        note = "The scenario was set on the Simulate page. The rest of the report is about the site as it is."
+        booked = [
+            replace(
+                part, message=f"{part.message} That is in a scenario with {tried}.", detail=sentences(note, part.detail)
+            )
+            for part in booked
+        ]
+    return [*filter(None, found), *booked]
 
 
 def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer] = ()) -> ReportContent:
@@ -95,6 +114,6 @@ def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer]
         else [],
         cautions=cautions(project, advice, outcome.result),
         notes=project.notes,
-        sections=[*_sections(outcome), *answers],
+        sections=[*_sections(outcome, simulated_words(project.simulated)), *answers],
         appendix=appendix(project, outcome),
     )

@@ -8,14 +8,13 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.state.jobs import Job
-from dashboard.state.workspace import SIMULATION, Workspace
+from dashboard.state.simulated import simulated_kind
+from dashboard.state.workspace import CEILING, Workspace
 from pricing_core.booked import dynamic_policy
 from pricing_core.ceiling import ceilings, out_of_reach
 from pricing_core.errors import CancelledError
 from pricing_core.studies import Outcome
 from pricing_core.workers import Workers
-
-CEILING = "ceiling"
 
 
 def _prove(outcome: Outcome, job: Job, known: dict[Any, Any], key: Hashable) -> Outcome:
@@ -30,13 +29,14 @@ def _prove(outcome: Outcome, job: Job, known: dict[Any, Any], key: Hashable) -> 
 
 
 def follow_ceiling(work: Workspace) -> Job | None:
-    """The job for the latest simulation's ceiling, started if need be. Its value is that outcome, with the ceiling."""
-    simulation, job = work.latest(SIMULATION), work.jobs.get(CEILING)
+    """The job for the ceiling on Simulate, started if need be. Its value is that outcome, with the ceiling."""
+    kind = simulated_kind(work)
+    simulation, job = work.latest(kind), work.jobs.get(CEILING)
     if job and job.running and job.inputs != work.inputs(CEILING):
         work.jobs.pop(CEILING).cancel.set()
     elif job and simulation and job.inputs == simulation.inputs:
         return job
-    if (outcome := work.fresh(SIMULATION)) is None or out_of_reach(outcome.result.problem):
+    if (outcome := work.fresh(kind)) is None or out_of_reach(outcome.result.problem):
         return None
     # It has days of its own, and of the policies only the dynamic one bears on it.
     settings = outcome.result.problem.settings

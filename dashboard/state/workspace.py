@@ -52,6 +52,8 @@ from pricing_core.tariffs import calendar_options, is_trial_calendar
 from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
+# The jobs that run on the Simulate page's own scenario. All others run on the facts.
+SCENARIO_SIMULATION, CEILING, BY_DEMAND = "scenario simulation", "ceiling", "by demand"
 
 
 class Unread(NamedTuple):
@@ -293,8 +295,11 @@ class Workspace:
             return None
         return log if self.log is None or is_later(project, log) else None
 
-    def simulate(self) -> None:
-        problem = build_problem(self.project.source, levers_of(self.project))
+    def _project_for(self, kind: Hashable) -> Project:
+        return self.project.as_simulated() if kind in (SCENARIO_SIMULATION, CEILING, BY_DEMAND) else self.project
+
+    def simulate(self, kind: str = SIMULATION) -> None:
+        problem = build_problem(self.project.source, levers_of(self._project_for(kind)))
         check_run(problem)
 
         def run(job: Job) -> Outcome:
@@ -304,7 +309,7 @@ class Workspace:
             job.report(1.0, "working out the advice")
             return Outcome.of(result, workers)
 
-        self.start(SIMULATION, run)
+        self.start(kind, run)
 
     def explore(self) -> Job:
         """The options for the present levers: at once without bookings, and with them as the job goes on."""
@@ -336,7 +341,7 @@ class Workspace:
 
     def inputs(self, kind: Hashable) -> Hashable:
         """All that a result depends on. It is stale once this differs."""
-        project = self.project
+        project = self._project_for(kind)
         name = kind.kind if isinstance(kind, Question) else kind
         more: tuple[Hashable, ...] = ()
         if name in NEED_SESSIONS:

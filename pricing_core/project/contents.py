@@ -43,6 +43,7 @@ class Contents:
     fit_options: FitOptions = field(default_factory=FitOptions)
     origin: Origin = field(default_factory=Origin)
     scenarios: tuple[Scenario, ...] = ()
+    simulated: Scenario = field(default_factory=lambda: Scenario("Simulate"))
     picked: tuple[Question, ...] = ()
     title: str = ""
     organisation: str = ""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from pricing_core.booked import Published, Source
+from pricing_core.booked import Published, Source, no_coarser
 from pricing_core.project.contents import Contents
 from pricing_core.project.next_export import handed_on, remembered
 from pricing_core.project.opening import at_site, refitted
@@ -29,6 +29,7 @@ class Project(Contents):
         read_options, filters, fit_options: How the export was read, selected from and fitted.
         origin: The export's name, its row counts and the reader's warnings.
         scenarios: Named settings.
+        simulated: What the Simulate page changes about the facts. No advice rests on it.
         picked: The what-ifs for the report.
         title, organisation, notes: The report's.
         costs: Those entered for all sites, in each currency.
@@ -56,6 +57,15 @@ class Project(Contents):
     def warnings(self) -> tuple[str, ...]:
         """The reader's and the fit's."""
         return (*self.origin.warnings, *(self.demand.warnings if self.demand else ()))
+
+    def as_simulated(self) -> Project:
+        """The project as the Simulate page runs it, with the changes of `simulated` in its settings."""
+        if not self.simulated.changed:
+            return self
+        settings = self.simulated.applied_to(self.settings, self.demand)
+        if "steps_per_slot" not in self.simulated.changed:
+            settings = no_coarser(self.source, self.settings, self.source, settings)
+        return replace(self, settings=settings)
 
     def fitted_to(self, log: SessionLog) -> Project:
         """The project with its demand fitted afresh. Unless others are chosen, it takes the busiest site, and

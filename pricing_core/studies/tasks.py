@@ -44,6 +44,7 @@ class Outcome:
     result: Result
     advice: Advice | None
     ceiling: Ceiling | None = None  # where it was asked for, and is within reach
+    scenario: Outcome | None = None  # for a report: the run of `Project.simulated`, if that changes anything
 
     @classmethod
     def of(cls, result: Result, workers: Workers, may_book: bool = True) -> Outcome:
