@@ -10,10 +10,10 @@ from typing import Any, Literal
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from dashboard.parts.controls import button, control
+from dashboard.parts.controls import control
 from dashboard.parts.display import say
 from dashboard.parts.downloads import fresh_downloads
-from dashboard.state import autosave
+from dashboard.parts.earlier_work import show_earlier_work
 from dashboard.state.workspace import Workspace
 from dashboard.words.wording import counted, length
 from pricing_core import InputError, advise
@@ -97,39 +97,6 @@ def visibility(page: str) -> Literal["visible", "hidden"]:
     return "hidden" if page == "Sites" and not _workspace().has_several_sites else "visible"
 
 
-def _offer_saved(work: Workspace) -> None:
-    """Open while nothing has been done yet; later on, it is how to get back what a new file replaced."""
-    if st.session_state.get("saved_for") != work.tab:
-        st.session_state.saved, st.session_state.saved_for = autosave.recent(_open_tabs()), work.tab
-    offered = [saved for saved in st.session_state.saved if saved.project != work.project and saved.tab != work.tab]
-    if not offered:
-        return
-
-    def forget() -> None:
-        autosave.forget(saved.project)
-        st.session_state.saved_for = None
-
-    def name(saved: autosave.Saved) -> str:
-        due = f" (to be removed after {saved.removed_on:%d %b})" if saved.removed_on else ""
-        return f"{saved.project.title or saved.project.name}, {saved.when:%d %b %H:%M}{due}"
-
-    if due := [saved for saved in offered if saved.removed_on]:
-        which = "; ".join(map(name, due[:3])) + f"; and {len(due) - 3} more under Earlier work" * (len(due) > 3)
-        say(f"Only the {autosave.KEPT} newest autosaves are kept. Resume an older one to keep it: {which}.", "note")
-    with st.expander("Earlier work", expanded=not work.jobs and work.project is st.session_state.get("untouched")):
-        names = list(map(name, offered))
-        chosen = st.selectbox(
-            "Saved on this computer",
-            range(len(names)),
-            format_func=names.__getitem__,
-            help="Each change is saved as you work.",
-        )
-        saved = offered[chosen]
-        say(names[chosen], "quiet")
-        button(work, "Resume", lambda: work.open_project(saved.project), width="stretch")
-        button(work, "Forget", forget, width="stretch")
-
-
 def _switch_site(work: Workspace) -> None:
     place = open_place(work.project)
     if work.log is None or place is None or len(sites := work.log.sites()) < 2:
@@ -155,7 +122,7 @@ def _sidebar(work: Workspace) -> None:
     if (scale := market.settings.demand_scale) != 1:
         lines.append(f"{scale:g} × today's demand")
     say("\n".join(lines + ["Synthetic data"] * work.project.synthetic), "quiet")
-    _offer_saved(work)
+    show_earlier_work(work)
 
 
 def go_to(page: str, work: Workspace) -> None:
@@ -205,6 +172,12 @@ def framed(show: Callable[[Workspace], None]) -> Callable[[], None]:
                 say(f"{work.error} Your work is unchanged.", "error")
                 st.toast("That was not done. The reason is at the top of the page.")
                 work.error = None
+            if work.split_off:
+                say(
+                    "Another tab has changed this project, so this tab's work is now saved as a separate copy. "
+                    "The other tab's is under Earlier work.",
+                    "note",
+                )
             if work.unsaved:
                 say(
                     f"Your work is here, but autosave failed. {work.unsaved} The Report page can save it elsewhere.",

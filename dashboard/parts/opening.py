@@ -12,9 +12,12 @@ from dashboard.parts.controls import button
 from dashboard.parts.display import say
 from dashboard.parts.reading import ReadingControls
 from dashboard.state import mappings
-from dashboard.state.workspace import Unread, Workspace
+from dashboard.state.opening import Unread
+from dashboard.state.sample import sample
+from dashboard.state.workspace import Workspace
+from dashboard.words.keeping import overruled_sentences, project_name
 from pricing_core import InputError, Project, ReadOptions
-from pricing_core.project import is_project
+from pricing_core.project import is_project, overruled
 from pricing_core.sessions import AmbiguousDatesError, Upload, read_table
 
 
@@ -46,9 +49,13 @@ def reread(work: Workspace, options: ReadOptions) -> None:
 def say_recalled(work: Workspace, uploads: tuple[Upload, ...]) -> None:
     def forget() -> None:
         mappings.remember(uploads[0], ReadOptions())
-        open_uploads(work, uploads)
+        work.view["recalled"] = None
+        if work.unread:
+            work.open_files(uploads)
+        else:
+            work.refit(read_options=mappings.uncorrected(work.project.read_options))
 
-    if work.view.get("recalled") is uploads:
+    if uploads[0] in (work.view.get("recalled") or ()):
         note, cure = st.columns([3, 1], vertical_alignment="center")
         with note:
             say("Your corrections to an earlier file with the same headers were used for this one.", "note")
@@ -57,17 +64,29 @@ def say_recalled(work: Workspace, uploads: tuple[Upload, ...]) -> None:
 
 
 def say_continued(work: Workspace) -> None:
-    if earlier := work.project.earlier:
-        note, cure = st.columns([3, 1], vertical_alignment="center")
-        with note:
-            say(
-                f"This export goes on from the one that ended on {earlier.last_day:%d %b %Y}. Your costs, and what it "
-                "showed of price sensitivity, carry over.",
-                "quiet",
-            )
-        with cure:
-            afresh = partial(work.open_files, work.uploads, work.project.read_options, afresh=True)
-            button(work, "Start afresh", afresh, width="stretch", help="For an export of another site.")
+    """What became of the entries when the open export arrived."""
+    arrival, earlier = work.arrival, work.project.earlier
+    if arrival is not None and not arrival.continued:
+        if arrival.before.demand is not None and arrival.before is not sample()[0]:
+            before = project_name(arrival.before)
+            say(f"This export starts a new project, without the prices and costs of {before}.", "quiet")
+        return
+    if arrival is None and not earlier:
+        return
+    text = "This export goes on from your open project, and each site keeps what you entered for it."
+    if earlier:
+        text = (
+            f"This export goes on from the one that ended on {earlier.last_day:%d %b %Y}. Your costs, and what it "
+            "showed of price sensitivity, carry over."
+        )
+    note, cure = st.columns([3, 1], vertical_alignment="center")
+    with note:
+        say(text, "quiet")
+    with cure:
+        button(work, "Start afresh", work.start_afresh, width="stretch", help="For an export of another site.")
+    if arrival is not None:
+        for sentence in overruled_sentences(overruled(arrival.before, arrival.after)):
+            say(sentence, "note")
 
 
 def sources(work: Workspace) -> None:

@@ -1,32 +1,31 @@
-"""Work kept in the user's data folder. Each browser tab writes a file of its own, so none can overwrite another.
-
-Of identical copies only the newest is kept. So are the 20 newest pieces of work. Any older one is named in the
-sidebar, and removed no sooner than 30 days after it was first named there.
-"""
+"""Work kept in the user's data folder, in one file for each project. Only the operator deletes one."""
 
 from __future__ import annotations
 
 import datetime
-import hashlib
 import os
-from collections.abc import Collection
+import threading
+import uuid
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import platformdirs
 
-from pricing_core import InputError, Project, load_project
+from pricing_core import InputError, Project
+from pricing_core.project import project_from_bytes
+from pricing_core.writing import write_atomically
 
-KEPT, NOTICE = 20, datetime.timedelta(days=30)
-_NAMED = ".named"  # an empty file beside an autosave, as old as the notice
+_writing = threading.Lock()  # each browser tab has a thread of its own
 
 
 class Saved(NamedTuple):
-    tab: str
+    """An autosave, as it was when it was last read or written."""
+
+    path: Path
     when: datetime.datetime
+    data: bytes
     project: Project
-    removed_on: datetime.date | None = None
 
 
 def folder() -> Path:
@@ -36,63 +35,74 @@ def folder() -> Path:
     )
 
 
-def save(tab: str, project: Project) -> str | None:
-    """Why it failed, if it did. The work itself goes on either way."""
-    with suppress(OSError):  # saving reports the fault
+def save(project: Project, last: Saved | None) -> Saved:
+    """Write the project over its `last` autosave. If another tab has changed that since, it gets a new file.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
+    data = project.to_bytes()
+    with suppress(OSError):  # writing reports the fault
         folder().mkdir(parents=True, exist_ok=True)
+    with _writing:
+        if last is None:  # a project file may be opened many times, and is still one project
+            last = next((saved for saved in recent() if saved.project == project), None)
+        if last is None or _was_changed(last):
+            path = folder() / f"{uuid.uuid4().hex}.json"
+        else:
+            path = last.path
+        write_atomically(path, data)
+        _parsed.pop(path, None)  # two writes may fall within one tick of the clock
+    return Saved(path, datetime.datetime.now(), data, project)
+
+
+def _was_changed(saved: Saved) -> bool:
     try:
-        project.save(folder() / f"{tab}.json")
-    except InputError as error:
-        return str(error)
-    return None
+        return saved.path.read_bytes() != saved.data
+    except FileNotFoundError:
+        return False
+    except OSError:  # what cannot be read is not written over
+        return True
 
 
-def _written(path: Path) -> datetime.datetime:
-    return datetime.datetime.fromtimestamp(path.stat().st_mtime)
+# Every page lists the autosaves, so a file is parsed only when its time of writing has changed.
+_parsed: dict[Path, tuple[int, Saved | None]] = {}
 
 
-def _remove(path: Path) -> None:
-    for each in (path, path.with_suffix(_NAMED)):
-        each.unlink(missing_ok=True)
+def _read(path: Path) -> Saved | None:
+    """None for a file that is damaged, or from a newer release. It is left as it is."""
+    status = path.stat()
+    if path not in _parsed or _parsed[path][0] != status.st_mtime_ns:
+        data, saved = path.read_bytes(), None
+        with suppress(InputError):
+            saved = Saved(path, datetime.datetime.fromtimestamp(status.st_mtime), data, project_from_bytes(data))
+        _parsed[path] = (status.st_mtime_ns, saved)
+    return _parsed[path][1]
 
 
-def _newest_first() -> list[Path]:
-    stamps = {}
+def _all(but: Path | None = None) -> list[Saved]:
+    found = []
     for path in folder().glob("*.json"):
         with suppress(OSError):  # another tab has just forgotten it
-            stamps[path] = _written(path)
-    return sorted(stamps, key=stamps.__getitem__, reverse=True)
+            if path != but and (saved := _read(path)):
+                found.append(saved)
+    return found
 
 
-def recent(open_tabs: Collection[str] = ()) -> list[Saved]:
-    """Each piece of work once, the newest first, after pruning. The caller must name those with a `removed_on`.
-
-    An open tab will write over its file, so that file cannot stand in for an older copy.
-    """
+def recent(but: Saved | None = None) -> list[Saved]:
+    """The newest first. Release 1.3 could leave identical copies, and only the newest of those is listed."""
     found: dict[bytes, Saved] = {}
-    for path in _newest_first():
-        with suppress(OSError, InputError):  # a damaged or newer file is left as it is
-            digest, marker = hashlib.sha256(path.read_bytes()).digest(), path.with_suffix(_NAMED)
-            if digest in found:
-                if found[digest].tab not in open_tabs:
-                    _remove(path)
-                continue
-            saved = Saved(path.stem, _written(path), load_project(path))
-            if len(found) < KEPT:
-                marker.unlink(missing_ok=True)
-            elif not marker.exists():
-                marker.touch()
-            if marker.exists():
-                saved = saved._replace(removed_on=(_written(marker) + NOTICE).date())
-            if saved.removed_on and saved.removed_on < datetime.date.today():
-                _remove(path)
-            else:
-                found[digest] = saved
+    for saved in sorted(_all(but.path if but else None), key=lambda saved: saved.when, reverse=True):
+        found.setdefault(saved.data, saved)
     return list(found.values())
 
 
-def forget(project: Project) -> None:
-    for path in _newest_first():
-        with suppress(OSError, InputError):
-            if load_project(path) == project:
-                _remove(path)
+def forget(saved: Saved) -> None:
+    """Delete it and its identical copies. If a tab has changed it since it was listed, the newer work stays."""
+    with _writing:
+        for copy in _all():
+            if copy.data == saved.data:
+                try:
+                    copy.path.unlink(missing_ok=True)
+                except OSError as error:
+                    raise InputError(f"Cannot delete {copy.path}: {error.strerror}.") from None

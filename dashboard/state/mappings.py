@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,10 @@ def _path(upload: Upload) -> Path:
 
 def corrections(options: ReadOptions) -> dict[str, Any]:
     return {name: value for name in _OF_A_LAYOUT if (value := getattr(options, name)) != getattr(ReadOptions, name)}
+
+
+def uncorrected(options: ReadOptions) -> ReadOptions:
+    return replace(options, **{name: getattr(ReadOptions, name) for name in _OF_A_LAYOUT})
 
 
 def remember(upload: Upload, options: ReadOptions) -> None:

@@ -6,21 +6,20 @@ import threading
 import uuid
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from dashboard.answers import READS, answer
 from dashboard.answers.common import NEED_SESSIONS, Answer, for_questions, levers_of
 from dashboard.state import autosave
 from dashboard.state.jobs import Job
+from dashboard.state.opening import Arrival, Opened, Unread, fitted_again, load_files
 from dashboard.state.sample import sample
 from pricing_core import (
     Advice,
-    Filters,
     InputError,
     Project,
     ReadOptions,
     SessionLog,
-    read_sessions,
     sample_path,
 )
 from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
@@ -33,35 +32,22 @@ from pricing_core.project import (
     at_site,
     entered_at,
     filled,
-    is_later,
-    is_project,
     network_defaults,
     noted,
     open_place,
-    project_from_bytes,
-    refitted,
     remembered,
     with_defaults,
     with_entered,
     with_price_everywhere,
 )
 from pricing_core.sessions import Upload, load
-from pricing_core.site import IN_MONEY, OF_A_SITE, changed, reset
+from pricing_core.site import changed
 from pricing_core.studies import Outcome, TaskRunner, Work, explore
-from pricing_core.tariffs import calendar_options, is_trial_calendar
 from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
 # The jobs that run on the Simulate page's own scenario. All others run on the facts.
 SCENARIO_SIMULATION, CEILING, BY_DEMAND = "scenario simulation", "ceiling", "by demand"
-
-
-class Unread(NamedTuple):
-    """Files that need the operator's help."""
-
-    uploads: tuple[Upload, ...]
-    options: ReadOptions  # as tried so far
-    error: InputError
 
 
 @dataclass
@@ -73,7 +59,10 @@ class Workspace:
     error: str | None = None
     refusals: tuple[str, ...] = ()  # every error so far, so that a download can tell if one came after its click
     unsaved: str | None = None  # why the last autosave failed
+    saved: autosave.Saved | None = None  # the project's autosave, as this tab last saw it
+    split_off: bool = False  # another tab had changed the autosave, so this tab's work has just got one of its own
     unread: Unread | None = None
+    arrival: Arrival | None = None  # of the open export
     jobs: dict[Hashable, Job] = field(default_factory=dict)  # the latest of each kind
     finished: dict[Hashable, Job] = field(default_factory=dict)  # the latest of each kind that has a value
     points: dict[Work, Any] = field(default_factory=dict)
@@ -103,7 +92,19 @@ class Workspace:
             if (job := self.jobs.get(EXPLORATION)) and job.inputs != self.inputs(EXPLORATION):
                 job.cancel.set()
                 del self.jobs[EXPLORATION]
-            self.unsaved = autosave.save(self.tab, self.project)
+            self._save()
+
+    def _save(self) -> None:
+        """If that fails, the work itself goes on."""
+        with self._changing:
+            last = self.saved
+            try:
+                self.saved = autosave.save(self.project, last)
+            except InputError as error:
+                self.unsaved = str(error)
+            else:
+                self.unsaved = None
+                self.split_off = last is not None and last.path != self.saved.path
 
     def wait_for_changes(self) -> None:
         """Streamlit starts a page's next run while the run before may still be applying a slow change."""
@@ -186,114 +187,64 @@ class Workspace:
 
     def refit(self, **changes: Any) -> None:
         """Change how the open site is read, filtered or fitted."""
-        before, project, log = self.project, replace(self.project, **changes), self.log
-        assert log is not None
-        if "read_options" in changes:
-            log = read_sessions(self.uploads, project.read_options)
-        if "read_options" in changes and "filters" not in changes:
-            project = self._read_again(project, log)
-        else:
-            project = refitted(project, log)
-        if log is not self.log or project.fit_options.for_another_site() != before.fit_options.for_another_site():
-            project = remembered(project, log)
-        if open_place(project) == open_place(before):
-            project = replace(
-                project, settings=no_coarser(before.source, before.settings, project.source, project.settings)
-            )
-        self._take(project, log, self.uploads)
-
-    def _read_again(self, project: Project, log: SessionLog) -> Project:
-        """Other columns may give other sites. If the open one is gone, what was entered for it stays in its record."""
-        assert self.log is not None
-        if log.mapping == self.log.mapping and log.sites().keys() == self.log.sites().keys():
-            return refitted(project, log)
-        if project.name in log.sites():
-            return refitted(replace(project, filters=Filters(site=project.name)), log)
-        if len(log.sites()) == len(self.log.sites()) == 1:
-            return refitted(replace(project, filters=Filters()), log)
-        return at_site(replace(project, filters=Filters()), log)
+        self._take(fitted_again(self._opened, **changes))
 
     def pick_site(self, site: str, speed: str | None = None, **filters: Any) -> None:
         """Open a site, with what was entered for it. Charger types among the `filters` may pick its speed."""
         assert self.log is not None
-        self._take(at_site(self.project, self.log, site, speed, Flags(filters=filters)), self.log, self.uploads)
+        project = at_site(self.project, self.log, site, speed, Flags(filters=filters))
+        self._take(Opened(project, self.log, self.uploads))
 
-    def _take(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
-        build_problem(project.source, project.settings)
-        self.project, self.log, self.uploads, self.unread = project, log, uploads, None
+    @property
+    def _opened(self) -> Opened:
+        return Opened(self.project, self.log, self.uploads)
 
-    def _open(self, project: Project, log: SessionLog | None, uploads: tuple[Upload, ...]) -> None:
-        """The work that is replaced keeps its autosave. Its results say nothing of other data, so they go."""
+    def _take(self, opened: Opened) -> None:
+        build_problem(opened.project.source, opened.project.settings)
+        self.project, self.log, self.uploads = opened
+        self.unread = None
+
+    def _open(self, opened: Opened, saved: autosave.Saved | None = None, arrival: Arrival | None = None) -> None:
+        """Without `saved` it is other work, and the work that it replaces keeps its autosave."""
         before = self.project.demand
-        self._take(project, log, uploads)
+        self._take(opened)
         self.tab = uuid.uuid4().hex
-        if project.demand != before:
+        self.saved = saved
+        self.arrival = arrival
+        if opened.project.demand != before:  # results say nothing of other data
             for job in self.jobs.values():
                 job.cancel.set()
             self.jobs, self.finished, self.points = {}, {}, {}
 
     def open_sample(self) -> None:
-        self._open(*sample(), (load(sample_path()),))
+        self._open(Opened(*sample(), (load(sample_path()),)))
 
     def open_project(self, project: Project) -> None:
-        self._open(project, None, ())
+        self._open(Opened(project))
+
+    def resume(self, saved: autosave.Saved) -> None:
+        self._open(Opened(saved.project), saved)
 
     def open_files(self, uploads: tuple[Upload, ...], options: ReadOptions | None = None, afresh: bool = False) -> None:
-        """Exports, a project and a trial's calendar, or some of these. The open site's next export goes on from it."""
-        if calendars := [upload for upload in uploads if is_trial_calendar(upload.data)]:
-            if others := tuple(upload for upload in uploads if upload not in calendars):
-                self.open_files(others, options, afresh)
-            if self.log is None or self.unread:
-                raise InputError("A trial's calendar needs the export from those weeks. Load them together.")
-            for calendar in calendars:
-                self.refit(fit_options=replace(self.project.fit_options, **calendar_options(calendar.data)))
-            return
-        if projects := [upload for upload in uploads if is_project(upload.data)]:
-            if len(projects) > 1:
-                raise InputError("Several of these files are projects. Open one at a time.")
-            self.open_project(project_from_bytes(projects[0].data))
-            if not (uploads := tuple(upload for upload in uploads if upload is not projects[0])):
-                return
-        project = self.project
-        try:
-            if not afresh and (log := self._next_export(uploads, options)):
-                project = replace(project, read_options=options or project.read_options)
-                if project.name not in log.sites():  # another of its sites is
-                    project = replace(project, filters=replace(project.filters, site=None))
-                project = project.continued_with(log)
-            else:
-                settings = reset(project.settings, (*OF_A_SITE, *IN_MONEY, "demand_scale", "objective"))
-                project = Project(demand=None, settings=settings, organisation=project.organisation)
-                log = read_sessions(uploads, options)
-                project = replace(project, read_options=options or project.read_options).fitted_to(log)
-            self._open(project, log, uploads)
-        except InputError as error:
-            self.unread = Unread(uploads, options or ReadOptions(), error.with_traceback(None))
+        """An export of any of the project's sites goes on from it, with `options` on top of the project's own."""
+        loaded = load_files(self._opened, uploads, options or ReadOptions(), afresh)
+        if isinstance(loaded, Unread):
+            self.unread = loaded
+        elif loaded.is_other_work:
+            self._open(loaded.opened, arrival=loaded.arrival)
+        elif loaded.arrival is None:  # a calendar alone
+            self._take(loaded.opened)
+        else:
+            self._open(loaded.opened, self.saved, loaded.arrival)
 
-    def _next_export(self, uploads: tuple[Upload, ...], options: ReadOptions | None) -> SessionLog | None:
-        """Their log, if these files are the project's own export or a later one of its sites."""
-        project, demand = self.project, self.project.demand
-        own_export = project.origin.name == " + ".join(upload.name for upload in uploads)
-        if not demand or project.demand is sample()[0].demand:
-            return None
-        try:
-            log = read_sessions(uploads, options or project.read_options)
-        except InputError:
-            if own_export and self.log is None:
-                raise
-            return None
-        # The session's id is taken only in an export that repeats it.
-        differing = {role for role, _ in log.mapping.items() ^ set(project.origin.mapping)} - {"session"}
-        if own_export and self.log is None:
-            return log
-        if not any(log.sites()):
-            same_site = not differing and log.currency == demand.currency
-            return log if same_site and is_later(project, log) else None
-        known = [demand.name, *(record.place.site for record in project.records)]
-        site = next((name for name in known if name in log.sites()), None)
-        if site is None or (site == demand.name and log.select(Filters(site=site)).currency != demand.currency):
-            return None
-        return log if self.log is None or is_later(project, log) else None
+    def start_afresh(self) -> None:
+        """Make the open export a project of its own. The project that it went on from is saved again as it was."""
+        arrival, saved = self.arrival, self.saved
+        options = replace(self.project.read_options, timezone=None, merge_sites=(), part_sites=())
+        if arrival is not None and arrival.continued:
+            # Entries made since the export arrived stay in the present autosave.
+            autosave.save(arrival.before, saved if self.project == arrival.after else None)
+        self.open_files(self.uploads, options, afresh=True)
 
     def _project_for(self, kind: Hashable) -> Project:
         return self.project.as_simulated() if kind in (SCENARIO_SIMULATION, CEILING, BY_DEMAND) else self.project

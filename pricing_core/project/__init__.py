@@ -21,7 +21,14 @@ from pricing_core.project.entries import (
 )
 from pricing_core.project.file import is_project, load_project, project_from_bytes
 from pricing_core.project.model import FORMAT_VERSION, Project
-from pricing_core.project.next_export import handed_on, is_later, remembered, with_price_everywhere
+from pricing_core.project.next_export import (
+    Overruled,
+    handed_on,
+    is_later,
+    overruled,
+    remembered,
+    with_price_everywhere,
+)
 from pricing_core.project.opening import at_site, last_speed, matched, refitted
 from pricing_core.project.origin import Origin
 from pricing_core.project.record import BOTH, COSTS, SHARED_AMOUNTS, Place

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from pricing_core.demand import Demand, price_memory
 from pricing_core.errors import InputError
@@ -11,7 +13,7 @@ from pricing_core.project.belonging import noted, record_of, shows_a_price, site
 from pricing_core.project.contents import AnyProject, Contents
 from pricing_core.project.opening import matched
 from pricing_core.project.record import BOTH, Place, SiteRecord
-from pricing_core.sessions import FEWEST_TO_FIT, SessionLog
+from pricing_core.sessions import FEWEST_TO_FIT, Filters, SessionLog
 
 
 def remembered(project: AnyProject, log: SessionLog, only_at: Place | None = None) -> AnyProject:
@@ -60,12 +62,10 @@ def is_later(project: Contents, log: SessionLog) -> bool:
         return False
     origin = project.origin
     end = log.sessions["start"].iloc[-1].date()
-    same_export = log.name == origin.name and log.rows == origin.rows and origin.last_day in (None, end)
-    if same_export:
-        return False
-    if origin.last_day is None or project.filters.last_day is not None:
-        return end > demand.last_day
-    return end > origin.last_day
+    if origin.last_day is not None:
+        return end > origin.last_day
+    is_the_same_export = log.name == origin.name and log.rows == origin.rows
+    return not is_the_same_export and end > demand.last_day
 
 
 def _anchored(memory: PriceMemory | None, record: SiteRecord) -> PriceMemory | None:
@@ -96,6 +96,7 @@ def _moved_on(record: SiteRecord, priced: set[Place]) -> SiteRecord:
 
 def handed_on(project: AnyProject, log: SessionLog) -> AnyProject:
     """Ready to be opened on this export. If it is a later one, the project is left with no site open."""
+    project = _without_empty_filters(project, log)
     if not is_later(project, log):
         return project
     assert project.demand is not None
@@ -114,3 +115,58 @@ def _with_anchor(fit: Demand, record: SiteRecord) -> Demand:
     if fit.prices.indexed or fit.prices.sensitivity.indexed:  # the record has them at the price that was typed in
         return replace(fit, prices=record.earlier.prices)
     return replace(fit, prices=replace(fit.prices, first_price=record.earlier.prices.first_price))
+
+
+def _without_empty_filters(project: AnyProject, log: SessionLog) -> AnyProject:
+    """Dates or charger types that leave a site no session in this export would keep it from being opened."""
+    if project.demand is None:
+        return project
+    project = noted(project)
+    records = tuple(replace(record, filters=_usable_filters(record, log)) for record in project.records)
+    at_the_open_site = records[-1].filters or Filters()
+    filters = replace(at_the_open_site, site=project.filters.site, speed=project.filters.speed)
+    return replace(project, records=records, filters=filters)
+
+
+def _usable_filters(record: SiteRecord, log: SessionLog) -> Filters | None:
+    filters = record.filters
+    if filters is None or filters == Filters() or record.place.site not in log.sites():
+        return filters
+    for fewer in (filters, Filters(charger_types=filters.charger_types), replace(filters, charger_types=())):
+        with suppress(InputError):
+            log.select(replace(fewer, site=record.place.site or None))
+            return fewer
+    return Filters()
+
+
+class Overruled(NamedTuple):
+    """Something that was entered, and gave way to a new export."""
+
+    place: Place
+    name: str  # of the field
+    value: float | str | tuple[str, ...]
+
+
+def overruled(before: Contents, after: Contents) -> list[Overruled]:
+    """What was entered in a project, and is gone now that it has been continued with a new export."""
+    records = noted(before).records
+    kept = {record.place: _may_give_way(record) for record in after.records}
+    found = []
+    for record in records:
+        # The open site's record has moved if only one of the exports names the site.
+        now = kept.get(record.place) or _may_give_way(after.records[-1])
+        for name, value in _may_give_way(record).items():
+            if value is not None and now[name] is None:
+                found.append(Overruled(record.place, name, value))
+    return found
+
+
+def _may_give_way(record: SiteRecord) -> dict[str, float | str | tuple[str, ...] | None]:
+    filters = record.filters or Filters()
+    return {
+        "price": record.entered.price,
+        "chargers_today": record.fit_options.chargers_today,
+        "first_day": filters.first_day,
+        "last_day": filters.last_day,
+        "charger_types": filters.charger_types or None,
+    }

@@ -12,6 +12,7 @@ from pricing_core.project.belonging import (
     noted,
     noted_at,
     open_place,
+    record_of,
     renamed,
     site_inputs,
     with_record,
@@ -67,13 +68,23 @@ def _chosen(project: Contents, log: SessionLog, filters: Filters) -> tuple[Filte
     return filters, notes
 
 
+def _owning_the_same(project: AnyProject, place: Place) -> AnyProject:
+    """A refit may give the open site another name or speed. Its own amounts must not become the defaults by that."""
+    before = open_place(project)
+    if before is None or before == place:
+        return project
+    record = record_of(project, place)
+    own = {*record.own, *record_of(project, before).own}
+    return with_record(project, replace(record, own=tuple(name for name in SHARED_AMOUNTS if name in own)))
+
+
 def _opened(project: AnyProject, log: SessionLog, filters: Filters, flags: Flags, as_it_is: bool) -> AnyProject:
     """If `as_it_is`, the project's own fields are taken to be about the site, and otherwise its record is."""
     filters, notes = _chosen(project, log, filters)
     selected = log.select(filters)
     earlier = project.earlier
     if as_it_is:
-        project = noted_at(project, Place.of(selected), selected.currency)
+        project = noted_at(_owning_the_same(project, Place.of(selected)), Place.of(selected), selected.currency)
     inputs = site_inputs(project, selected, flags)
     fitted = inputs.log
     demand = inputs.fit()
