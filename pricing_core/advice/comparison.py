@@ -13,19 +13,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from pricing_core.advice.batches import by_week, draw_batch
 from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, TODAY, Option, Sold, choose
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay, run_problem
 from pricing_core.errors import InputError
 from pricing_core.site import AS_ASSUMED, StressScenario
 from pricing_core.statistics import mean_of
-from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite, tune
 from pricing_core.workers import Workers
 
 REFERENCE = "live"
-_DRIVERS_A_BATCH, _MOST_BATCHES = 250_000, 10
-_MOST_WEEKS_A_BATCH = 1040  # twenty years, whose luck is far less than the doubt in any quiet site's fit
+_MOST_BATCHES = 10
 _SHIFTS, _MOST_FLEX_MIN = 4, 240
 SETTLED = 1.7  # half-widths, or over three standard errors
 
@@ -155,7 +154,7 @@ class SiteComparison(Comparison):
             self.prices[NEAREST] = site.nearest
         if (own := site.own_prices()) is not None:
             self.prices[OWN] = own
-        self._weeks = min(site.weeks_for(effort * _DRIVERS_A_BATCH), _MOST_WEEKS_A_BATCH)
+        self._effort = effort
         self.walk_ins = self._draw(0, AS_ASSUMED)
         for key in tuned:
             self._hold_within_reach(key)
@@ -177,7 +176,7 @@ class SiteComparison(Comparison):
             self.prices[key] = rates.take(rungs, mode="clip")
 
     def _draw(self, batch: int, scenario: StressScenario) -> WalkIns:
-        return self.site.draw(self._weeks, generator(self.site.settings.seed, Stream.WALK_INS, batch), scenario)
+        return draw_batch(self.site, batch, scenario, self._effort)
 
     def _run(self, walk_ins: WalkIns, keys: Collection[str], scenario: StressScenario) -> dict[str, np.ndarray]:
         """[week, FIGURES] for each walk-in option, as means a day."""
@@ -186,7 +185,7 @@ class SiteComparison(Comparison):
         for key in (key for key in self.prices if key in keys):  # options often share their prices
             if (case := (self.prices[key].tobytes(), scenario)) not in known:
                 days = self.site.run(walk_ins, self.prices[key], scenario)
-                known[case] = days.reshape(-1, 7, len(FIGURES)).mean(axis=1)
+                known[case] = by_week(days)
             runs[key] = known[case]
         return runs
 

@@ -45,25 +45,30 @@ def walk_in_day(advice: Advice, index: int, keys: Iterable[str]) -> pd.DataFrame
     return pd.concat(tables, ignore_index=True)
 
 
+def usual_day(site: WalkInSite, prices: np.ndarray) -> pd.DataFrame:
+    """For each clock hour of arrival, a day's mean revenue, profit before fixed costs, and drivers served and waiting;
+    and the mean number of chargers in use."""
+    unmoved = site.draw(site.weeks_for(_DRIVERS), generator(site.settings.seed, Stream.WALK_INS))
+    walk_ins = site.moved(unmoved, prices)
+    visits, rates = site.visits(walk_ins, prices)
+    served = visits.charger >= 0
+    accounts = site.money.accounts(walk_ins.paid(rates[visits.rung]), walk_ins.energy_cost, 1.0)
+    weights = {
+        "revenue": accounts.revenue * served,
+        "profit": accounts.profit * served,
+        "served": served,
+        "waited": served & (visits.wait_h > 0),
+    }
+    hour = walk_ins.drivers.hour % 24
+    columns = {name: np.bincount(hour, each, 24) / walk_ins.days for name, each in weights.items()}
+    start_h = plugged_in_h(site.station, walk_ins.drivers, visits)[served]
+    in_use = hourly_use(start_h, start_h + walk_ins.drivers.stay_h[served], walk_ins.days).mean(axis=0)
+    return pd.DataFrame({"hour": np.arange(24), **columns, "in_use": in_use})
+
+
 def by_hour(advice: Advice, keys: Iterable[str]) -> pd.DataFrame:
-    """For each option and clock hour, a day's mean revenue, drivers served and waiting, and chargers in use."""
+    """The `usual_day` of each of these options."""
     assert advice.demand is not None
-    as_it_is, tables = WalkInSite(advice.demand, advice.settings), []
-    unmoved = as_it_is.draw(as_it_is.weeks_for(_DRIVERS), generator(advice.settings.seed, Stream.WALK_INS))
-    for key in keys:
-        site = own_site(as_it_is) if key == OWN else as_it_is
-        walk_ins = site.moved(unmoved, advice.tariff(key))
-        visits, rates = site.visits(walk_ins, advice.tariff(key))
-        served = visits.charger >= 0
-        start_h = plugged_in_h(site.station, walk_ins.drivers, visits)[served]
-        weights = {
-            "revenue": walk_ins.paid(rates[visits.rung]) * site.money.net_share * served,
-            "served": served,
-            "waited": served & (visits.wait_h > 0),
-        }
-        columns = {
-            name: np.bincount(walk_ins.drivers.hour % 24, each, 24) / walk_ins.days for name, each in weights.items()
-        }
-        in_use = hourly_use(start_h, start_h + walk_ins.drivers.stay_h[served], walk_ins.days).mean(axis=0)
-        tables.append(pd.DataFrame({"option": key, "hour": np.arange(24), **columns, "in_use": in_use}))
-    return pd.concat(tables, ignore_index=True)
+    site = WalkInSite(advice.demand, advice.settings)
+    days = {key: usual_day(own_site(site) if key == OWN else site, advice.tariff(key)) for key in keys}
+    return pd.concat([day.assign(option=key) for key, day in days.items()], ignore_index=True)
