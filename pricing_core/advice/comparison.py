@@ -20,7 +20,7 @@ from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, rep
 from pricing_core.errors import InputError
 from pricing_core.site import AS_ASSUMED, StressScenario
 from pricing_core.statistics import mean_of
-from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite, tune
+from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite, own_site, tune
 from pricing_core.workers import Workers
 
 REFERENCE = "live"
@@ -141,7 +141,7 @@ class SiteComparison(Comparison):
         self, problem: Problem, workers: Workers, bookings: Result | None, effort: float, screening: bool = False
     ) -> None:
         super().__init__(problem, workers, bookings)
-        self.screening, self._known_runs = screening, dict[tuple[bytes, StressScenario], np.ndarray]()
+        self.screening, self._known_runs = screening, dict[tuple[WalkInSite, bytes, StressScenario], np.ndarray]()
         self._long_run = dict[str, np.ndarray]()
         # Days from a request file are known only in whole slots, so no walk-in can meet their drivers.
         if bookings and bookings.days[0].start_h is None:
@@ -152,12 +152,17 @@ class SiteComparison(Comparison):
         self.today_allowed, self.prices = site.today_allowed, {TODAY: site.today, **tuned}
         if not (site.today_allowed or site.price_assumed):
             self.prices[NEAREST] = site.nearest
+        self._own_site = own_site(site)
         if (own := site.own_prices()) is not None:
             self.prices[OWN] = own
         self._effort = effort
         self.walk_ins = self._draw(0, AS_ASSUMED)
         for key in tuned:
             self._hold_within_reach(key)
+
+    def site_of(self, key: str) -> WalkInSite:
+        """The site on which an option runs. Only the operator's own may have other fees than today's."""
+        return self._own_site if key == OWN else self.site
 
     def _hold_within_reach(self, key: str) -> None:
         """No figure may rest on a mean price that could never be set. The tariff keeps its shape if it can."""
@@ -183,8 +188,9 @@ class SiteComparison(Comparison):
         self.workers.check()
         known, runs = self._known_runs if walk_ins is self.walk_ins else {}, {}
         for key in (key for key in self.prices if key in keys):  # options often share their prices
-            if (case := (self.prices[key].tobytes(), scenario)) not in known:
-                days = self.site.run(walk_ins, self.prices[key], scenario)
+            site = self.site_of(key)
+            if (case := (site, self.prices[key].tobytes(), scenario)) not in known:
+                days = site.run(walk_ins, self.prices[key], scenario)
                 known[case] = by_week(days)
             runs[key] = known[case]
         return runs
@@ -221,6 +227,16 @@ class SiteComparison(Comparison):
         """The same drivers, with other prices for one option."""
         other = copy.copy(self)
         other.prices = self.prices | {key: prices}
+        return other
+
+    def tuned_for(self, scenario: StressScenario) -> SiteComparison:
+        """With the walk-in prices that an operator would set who knew this world. Bookings stay as they were tuned."""
+        world = replace(scenario, lead=1.0, mover_share=None)  # no walk-in price is tuned for these
+        tuned = tune(self.site, self.workers, world=world)
+        other = copy.copy(self)
+        other.prices = self.prices | tuned
+        for key in tuned:
+            other._hold_within_reach(key)
         return other
 
     def with_quotes_up_to(self, highest: float) -> SiteComparison:

@@ -75,7 +75,9 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
         accounts={key: year_accounts(site, option, free) for key, option in options.items()},
         sensitivity=site.shown_sensitivity,
         needs_going_rate=tuple(
-            key for key, option in options.items() if key != PREVIOUS and site.may_be_far_below(option.mean_price)
+            key
+            for key, option in options.items()
+            if key != PREVIOUS and comparison.site_of(key).may_be_far_below(option.mean_price)
         ),
         billed_per_day=billed_per_day(site),
         simulated_as_billed=simulated_as_billed(site, options[TODAY]),

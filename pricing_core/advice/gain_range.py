@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -12,6 +12,7 @@ from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.options import BOOKED, TODAY, Option
 from pricing_core.price_effects import SENSITIVITY_LIMITS
 from pricing_core.site import AS_ASSUMED, FAR_BELOW, StressScenario
+from pricing_core.walk_in import OwnFeesSite
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,15 @@ def _crossing(
 
 def gains_in_range(comparison: SiteComparison, options: dict[str, Option], key: str) -> np.ndarray:
     """An option's gain a day over today: at the sensitivity in use, at its low end and at its high end; and fourth,
-    for a large rise with no going rate known, at a site far below its rivals."""
-    site, option = comparison.site, options[key]
+    for a large rise with no going rate known, at a site far below its rivals. Under a higher overstay fee, each
+    of the four follows again with nobody leaving sooner, and with everybody doing so."""
+    site, option = comparison.site_of(key), options[key]
     far_below = StressScenario(going_rate=FAR_BELOW) if site.may_be_far_below(option.mean_price) else AS_ASSUMED
     ends = (StressScenario(sensitivity=value) for value in (site.sensitivity.low, site.sensitivity.high))
-    gains = np.array([_raw_gain(comparison, key, scenario) for scenario in (AS_ASSUMED, *ends, far_below)])
+    scenarios = [AS_ASSUMED, *ends, far_below]
+    if isinstance(site, OwnFeesSite) and site.raises_the_overstay_fee:
+        scenarios += [replace(scenario, leave_sooner=share) for scenario in scenarios for share in (0.0, 1.0)]
+    gains = np.array([_raw_gain(comparison, key, scenario) for scenario in scenarios])
     return option.over(options[TODAY]).mean + (gains - gains[0])  # the promise rests on more weeks
 
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from pricing_core.site import settings_in
+from pricing_core.site import AS_ASSUMED, StressScenario, settings_in
 from pricing_core.station import LEFT, play
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.costs import (
@@ -63,10 +63,10 @@ def _over_hours(sums: np.ndarray) -> np.ndarray:
 
 
 class _Tuner:
-    def __init__(self, site: WalkInSite, workers: Workers, effort: float) -> None:
+    def __init__(self, site: WalkInSite, workers: Workers, effort: float, world: StressScenario) -> None:
         self.site, self.workers, self.effort = site, workers, effort
-        walk_ins = site.draw(site.weeks_for(effort * _DRIVERS), generator(0, Stream.WALK_IN_TRAINING))
-        self.rates, self.demand_ratio = site.rates, site.demand_ratio(site.rates)
+        walk_ins = site.draw(site.weeks_for(effort * _DRIVERS), generator(0, Stream.WALK_IN_TRAINING), world)
+        self.rates, self.demand_ratio = site.rates, site.demand_ratio(site.rates, world)
         self.training = TrainingDrivers(
             site.station, walk_ins.drivers, *site.worth(walk_ins), self.rates, self.demand_ratio
         )
@@ -179,8 +179,10 @@ class _Tuner:
         return rival if self.worth(rival) > self.worth(simple) + self.worth_a_change else simple
 
 
-def _tune(site: WalkInSite, workers: Workers, effort: float, screening: bool) -> dict[str, np.ndarray]:
-    tuner = _Tuner(site, workers, effort)
+def _tune(
+    site: WalkInSite, workers: Workers, effort: float, screening: bool, world: StressScenario
+) -> dict[str, np.ndarray]:
+    tuner = _Tuner(site, workers, effort, world)
     by_clock = live = tuner.flat
     if tuner.training.slope.any() and not (screening and tuner.one_price_will_do()):
         by_clock, live = workers.map(lambda method: method(), [tuner.time_of_day, tuner.live])
@@ -191,19 +193,23 @@ def _tune(site: WalkInSite, workers: Workers, effort: float, screening: bool) ->
     return {name: site.rates[np.broadcast_to(each, site.shape)] for name, each in rungs.items()}
 
 
-def tune(site: WalkInSite, workers: Workers, effort: float = 1.0, screening: bool = False) -> dict[str, np.ndarray]:
+def tune(
+    site: WalkInSite, workers: Workers, effort: float = 1.0, screening: bool = False, world: StressScenario = AS_ASSUMED
+) -> dict[str, np.ndarray]:
     """Each option's prices. None does worse on the training days than a simpler one that it could copy.
 
-    In `screening`, all three have the flat rate at a site where they could hardly differ.
+    In `screening`, all three have the flat rate at a site where they could hardly differ. They are tuned for
+    drivers who differ from the assumed ones as `world` says.
     """
     key = (
         site.demand,
         effort,
+        world,
         screening and site.settings.margin_percent,
         *(getattr(site.settings, name) for name in settings_in("site", "cost", "lever")),
     )
     if (prices := _tuned.get(key)) is None:
-        prices = _tuned[key] = _tune(site, workers, effort, screening)
+        prices = _tuned[key] = _tune(site, workers, effort, screening, world)
         for old in list(_tuned)[:-_REMEMBERED]:
             _tuned.pop(old, None)
     return {name: table.copy() for name, table in prices.items()}
