@@ -10,7 +10,7 @@ from pricing_core.site import SPECS
 class SettingWords(NamedTuple):
     name: str
     help: str
-    step: float | None = None  # what one click on + or − adds, where that is not 1 or 0.01
+    step: int | None = None  # what one click on + or − adds to a whole number, where that is not 1
     sweep: tuple[float | str, ...] = ()  # values to start from; for an amount of money, as factors on today's price
 
 
@@ -30,13 +30,11 @@ SETTING = {
     "demand_scale": SettingWords(
         "Demand",
         "1 is the demand fitted to your sessions; 2 is twice as many drivers.",
-        step=0.5,
         sweep=(0.5, 1, 1.5, 2),
     ),
     "yearly_growth": SettingWords(
         "Growth",
         "How much busier the site will be a year after the log's end. Empty leaves it to the forecast.",
-        step=5.0,
         sweep=(-20, 0, 20, 40),
     ),
     "price": SettingWords(
@@ -53,14 +51,12 @@ SETTING = {
     "price_sensitivity": SettingWords(
         "Drivers lost if 10% dearer",
         "Measured from the log where it can be. Otherwise 10.2 at the going rate, or failing that at today's price.",
-        step=1.0,
         sweep=(5, 10, 20, 30),
     ),
-    "vat": SettingWords("VAT", "With a rate, prices are shown with VAT, and revenue and profit without it.", step=1.0),
+    "vat": SettingWords("VAT", "With a rate, prices are shown with VAT, and revenue and profit without it."),
     "contract_share": SettingWords(
         "Drivers on contract",
         "Roaming, fleets, members and free sessions, which ignore the posted price. By default the export's share.",
-        step=0.05,
         sweep=(0, 0.2, 0.4, 0.7),
     ),
     "contract_price": SettingWords(
@@ -71,13 +67,11 @@ SETTING = {
     "mover_share": SettingWords(
         "Walk-ins who will move",
         "An assumption: this share will come up to 2 hours earlier or later, if the saving is worth the bother.",
-        step=0.1,
         sweep=(0, 0.2, 0.4, 0.6),
     ),
     "lead_hours": SettingWords(
         "Drivers book ahead by",
         "An assumption: the mean time from booking to start.",
-        step=0.5,
         sweep=(0.5, 1, 2, 4, 8),
     ),
     "lead_shape": SettingWords(
@@ -107,9 +101,9 @@ SETTING = {
         "What you pay for each kWh sold, without VAT. One value, or 24 from midnight separated by spaces.",
         sweep=(0, 0.25, 0.5),
     ),
-    "payment_fee": SettingWords("Payment fee", "A percent of what drivers pay, VAT included.", 0.5, (0, 2, 4)),
-    "session_cost": SettingWords("Cost per session", "Such as a card or platform fee.", 0.05, (0, 0.5, 1)),
-    "fixed_cost": SettingWords("Fixed cost", "Rent, upkeep, and the grid's standing and capacity charges.", 100.0),
+    "payment_fee": SettingWords("Payment fee", "A percent of what drivers pay, VAT included.", sweep=(0, 2, 4)),
+    "session_cost": SettingWords("Cost per session", "Such as a card or platform fee.", sweep=(0, 0.5, 1)),
+    "fixed_cost": SettingWords("Fixed cost", "Rent, upkeep, and the grid's standing and capacity charges."),
     "tariff": SettingWords("Tariff unit", "Whether drivers pay by the kWh or by the minute.", sweep=("kwh", "minute")),
     "price_floor": SettingWords(
         "Price floor", "No price goes below this, per unit of the tariff.", sweep=(0.5, 1, 1.2, 1.5)
@@ -126,7 +120,6 @@ SETTING = {
     "no_show_share": SettingWords(
         "Share of no-shows",
         "Booked drivers who never turn up. Their slots stay blocked.",
-        step=0.05,
         sweep=(0, 0.1, 0.2),
     ),
     "no_shows_pay": SettingWords("No-shows pay", "Whether a driver who does not turn up still pays (yes or no)."),
@@ -139,12 +132,10 @@ SETTING = {
         "Fees to try in place of all of today's, with VAT, such as per-session=0.5,minimum=2 or none. Drivers answer "
         "to the change. They run at today's rates, unless you give your own.",
     ),
-    "charger_cost": SettingWords(
-        "Cost of one more charger", "Installed, and without VAT. It gives the payback.", step=5000.0
-    ),
+    "charger_cost": SettingWords("Cost of one more charger", "Installed, and without VAT. It gives the payback."),
     "policies": SettingWords("Booked policies", "The ways of pricing bookings to compare, all on the same days."),
     "margin_percent": SettingWords(
-        "Gain worth having", "An option is advised over a simpler one only if it earns this much more.", step=0.5
+        "Gain worth having", "An option is advised over a simpler one only if it earns this much more."
     ),
     "days": SettingWords(
         "Days to simulate", "Of bookings; the other options run for as many days as it takes.", step=50
@@ -164,7 +155,7 @@ SETTING = {
     "uct_iterations": SettingWords("UCT iterations", "Iterations for one quote. The paper uses 10,000.", step=1000),
     "uct_depth": SettingWords("UCT depth", "The tree's greatest depth. The paper uses 10."),
     "uct_exploration": SettingWords(
-        "UCT exploration constant", "Higher values try poor-looking prices more. The paper uses 3.", step=0.5
+        "UCT exploration constant", "Higher values try poor-looking prices more. The paper uses 3."
     ),
     "uct_reuse": SettingWords(
         "UCT keeps its tree", "Whether the tree is reused from one quote to the next (yes or no)."
@@ -175,9 +166,9 @@ FIT_OPTION = {
         "Chargers today", "How many cars can charge at once at the log's end, with any charger that awaits repair."
     ),
     "patience_min": SettingWords(
-        "Patience (minutes)", "How long drivers will wait at a full site, on average. 0 means no queue.", 5.0
+        "Patience (minutes)", "How long drivers will wait at a full site, on average. 0 means no queue."
     ),
-    "power_kw": SettingWords("Mean power (kW)", "For a file that gives no energy.", 1.0),
+    "power_kw": SettingWords("Mean power (kW)", "For a file that gives no energy."),
     "day_type": SettingWords("Days to fit", "Yearly figures then count only such days."),
     "start_form": SettingWords("Shape of start times", "Automatic is the best on later days. The paper uses normal."),
     "duration_form": SettingWords("Shape of stays", "Automatic is the best on later days. The paper uses exponential."),
