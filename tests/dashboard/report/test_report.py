@@ -157,7 +157,7 @@ def test_wrong_assumptions_own_up_when_dearer_prices_would_lose(hub):
     found = answer(Question("stress"), TaskRunner(), Project(demand=hub, settings=replace(QUICK, chargers=None)), None)
     over_today = found.table.set_index("Case")["Over today (%)"]
     assert over_today["All is as assumed"] > 0 > over_today["Willingness to pay is 25% lower"]
-    assert f"earns up to {-over_today.min():.1f}% less than today's price if" in found.message
+    assert f"earns up to {-over_today.min():.1f}% less than today's price if" in found.detail
 
 
 def test_a_cap_costs_the_difference_between_two_runs(retail):
