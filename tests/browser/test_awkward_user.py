@@ -55,7 +55,7 @@ def test_two_tabs_run_at_once_and_keep_their_own_figures(page, address):
         tab.get_by_role("button", name="Run").filter(visible=True).click()
     for demand, tab in tabs.items():
         expect(result(tab)).to_be_visible(timeout=A_RUN)
-        expect(tab.get_by_test_id("stSidebar")).to_contain_text(f"{demand} × today's demand")
+        expect(tab.get_by_text(f"a scenario with {demand} × today's demand")).to_be_visible()
     assert len({result(tab).inner_text() for tab in tabs.values()}) == 2
     type_in(page, "Days to simulate", "50")
     expect(page.get_by_role("alert")).to_contain_text("Stale")
