@@ -29,7 +29,7 @@ def test_a_run_can_be_cancelled_and_work_resumed(page, address):
 def test_a_new_file_in_mid_run_shows_nothing_of_the_old_one(page, tmp_path):
     lines = sample_path().read_text(encoding="utf-8").splitlines()
     (export := tmp_path / "village.csv").write_text(
-        "\n".join([lines[0], *(line for line in lines if "Village" in line)])
+        "\n".join([lines[0], *(line.replace("Green", "Hall") for line in lines if "Village" in line)])
     )
     visit(page, "Simulate")
     type_in(page, "Days to simulate", "4000")
@@ -38,7 +38,7 @@ def test_a_new_file_in_mid_run_shows_nothing_of_the_old_one(page, tmp_path):
     visit(page, "Data")
     upload(page, export)
     visit(page, "Simulate")
-    expect(page.locator(".cy-strong")).to_have_text("Village Green (synthetic)")
+    expect(page.locator(".cy-strong")).to_have_text("Village Hall (synthetic)")
     expect(page.locator(".st-key-stale")).to_have_count(0)
     page.get_by_text("Earlier work").click()
     settle(page)
