@@ -13,7 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import Locator, Page
 
-from tests.browser.driver import A_RUN, browsing, lead, press, result, serving, type_in, visit
+from tests.browser.driver import A_RUN, browsing, press, result, serving, type_in, visit
 
 # `window.answered` gives the milliseconds from the last input to the page's last change before a second of rest.
 _STOPWATCH = """() => {
@@ -58,14 +58,16 @@ def _until_changed(page: Page, name: str, text: Locator, change: Callable[[int],
 
 
 def _what_if(page: Page) -> None:
-    page.get_by_role("radio", name="Price", exact=True).click()
-    lead(page).wait_for()
-    page.wait_for_timeout(2000)
-    starts = [page.get_by_role("button", name=name) for name in ("Start from today's", "Start from the best")]
-    _time(page, "What-if: my own tariff", lambda turn: starts[turn % 2].click())
-    page.get_by_role("radio", name="Price", exact=True).click()
-    demand, gain = page.get_by_role("slider").first, page.locator(".st-key-explored .cy-gain")
-    _until_changed(page, "What-if: demand, retuning included", gain, lambda _: demand.press("ArrowRight"))
+    page.get_by_text("Change a scenario, or choose which are shown").click()
+    press(page, "10% dearer")
+    table = page.locator(".st-key-comparison .cy-table")
+    _until_changed(
+        page, "What-if: a scenario's prices", table, _typing(page, "Change every rate by (%)", "4 6 8 12 14")
+    )
+    page.get_by_text("The best that we find").click()
+    page.get_by_role("tab", name="Chargers and demand").click()
+    demand = _typing(page, "Demand (× today's)", "1.2 1.4 1.6 1.8 2")
+    _until_changed(page, "What-if: demand, retuning included", table, demand)
 
 
 def _advice(page: Page) -> None:

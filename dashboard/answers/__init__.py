@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from dashboard.answers import bookings, growth, network, prices, trust
 from dashboard.answers.common import TOPICS, Answer, levers_of, units_of
+from dashboard.answers.scenarios import compared_with_today
 from dashboard.answers.sweeps import lean, sweep_answer, sweep_grid
 from dashboard.words.wording import sentences
 from pricing_core import InputError, Project, SessionLog
@@ -15,7 +16,6 @@ from pricing_core.studies import TaskRunner
 
 _SIMULATED: dict[str, Callable[[TaskRunner, Project], Answer]] = {
     "tariff": prices.own_tariff,
-    "scenarios": prices.scenarios,
     "break-even": growth.when_it_pays,
     "charger": growth.charger,
     "bookings": bookings.do_they_pay,
@@ -27,8 +27,8 @@ _RECORDED: dict[str, Callable[[TaskRunner, Project, SessionLog], Answer]] = {
     "backtest": trust.own_days,
     "sites": network.all_sites,
 }
-_IN_MONEY = ("tariff", "scenarios", "charger", "slots", "timesteps")
-READS = {"tariff": ("own_tariff",), "charger": ("charger_cost",)}  # beside the levers
+_IN_MONEY = ("tariff", "charger", "slots", "timesteps")
+READS = {"tariff": ("own_tariff", "own_fees"), "charger": ("charger_cost",)}  # beside the levers
 
 
 def answer(question: Question, runner: TaskRunner, project: Project, log: SessionLog | None) -> Answer:
@@ -42,6 +42,8 @@ def answer(question: Question, runner: TaskRunner, project: Project, log: Sessio
         swept = sweep_answer(project, grid, runner.kept)
         assert swept is not None
         found = swept
+    elif kind == "scenarios":
+        found = compared_with_today(runner, project)
     elif kind in _SIMULATED:
         found = _SIMULATED[kind](runner, project)
     elif log is None:

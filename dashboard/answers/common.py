@@ -10,7 +10,7 @@ import pandas as pd
 
 from dashboard.charts import Chart
 from dashboard.words.wording import Units
-from pricing_core import Advice, Project, Settings
+from pricing_core import Project, Settings
 from pricing_core.booked import build_problem, for_what_ifs
 from pricing_core.project import Question
 from pricing_core.site import reset
@@ -23,9 +23,9 @@ class Topic(NamedTuple):
 
 
 TOPICS = {
-    "tariff": Topic("Try my own tariff", "Edit the bands. Hours are whole, and every hour needs one price."),
+    "tariff": Topic("Try my own tariff", "Your own prices and fees, hour by hour beside today's and the best."),
     "sweep": Topic("Vary a setting", "One setting as lines, or two as a heat map."),
-    "scenarios": Topic("Scenarios", "Sets of levers, or tariffs, that you have named."),
+    "scenarios": Topic("Scenarios", "A year's accounts for today and for each scenario."),
     "break-even": Topic("When does it pay?", "Raises the demand until prices that vary are worth having."),
     "charger": Topic("One more charger", "What it would add in a year, beside what the best prices add."),
     "bookings": Topic("Do bookings pay?", "Slot length against how far drivers will move."),
@@ -37,14 +37,15 @@ TOPICS = {
     ),
     "sites": Topic("All my sites", "The advice for every site of the export."),
 }
+# The studies on the What-if page. Scenarios answer "tariff" and "charger" there, so only a report asks those.
 GROUPS = {
-    "Price": ("tariff", "sweep", "scenarios"),
-    "Growth": ("break-even", "charger"),
+    "Vary a setting": ("sweep",),
+    "Growth": ("break-even",),
     "Bookings": ("bookings", "timesteps"),
     "Trust": ("stress", "backtest"),
 }
 # The published instance has bookings and nothing else.
-PUBLISHED_GROUPS = GROUPS | {"Price": ("sweep", "scenarios"), "Bookings": ("slots",), "Trust": ("stress",)}
+PUBLISHED_GROUPS = GROUPS | {"Bookings": ("slots",), "Trust": ("stress",)}
 NEED_SESSIONS = ("backtest", "sites")
 
 
@@ -58,8 +59,6 @@ class Answer:
     outcome: Outcome | None = None  # when its days can be opened
     day_names: Sequence[str] = ()
     network: Network | None = None
-    panels: Sequence[Chart] = ()  # the parts of `chart`, for a page that lays them out itself
-    advice: Advice | None = None  # when it has prices to export
 
     @property
     def sentence(self) -> str:
@@ -72,7 +71,7 @@ def units_of(project: Project) -> Units:
 
 def levers_of(project: Project, *kept: str) -> Settings:
     """The settings without those that only one question reads, so that setting them starts no other run."""
-    return reset(project.settings, {"own_tariff", "charger_cost"} - set(kept))
+    return reset(project.settings, {"own_tariff", "own_fees", "charger_cost"} - set(kept))
 
 
 def for_questions(project: Project) -> Project:
@@ -80,8 +79,10 @@ def for_questions(project: Project) -> Project:
     return replace(project, settings=for_what_ifs(project.source, project.settings))
 
 
+def has_own_tariff(settings: Settings) -> bool:
+    return bool(settings.own_tariff or settings.flat_price) or settings.own_fees is not None
+
+
 def report_questions(project: Project) -> list[Question]:
-    """Those that were picked, but for any about a tariff or scenarios that only another site has."""
-    has_a_tariff = bool(project.settings.own_tariff or project.settings.flat_price)
-    at_hand = {"tariff": has_a_tariff, "scenarios": bool(project.scenarios)}
-    return [question for question in project.picked if at_hand.get(question.kind, True)]
+    """Those that were picked, but for any about a tariff that only another site has."""
+    return [question for question in project.picked if question.kind != "tariff" or has_own_tariff(project.settings)]

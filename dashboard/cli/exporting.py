@@ -21,10 +21,10 @@ from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import KINDS, Tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.printing import safe_csv
-from pricing_core import InputError
+from pricing_core import Advice, InputError, Project
 from pricing_core.project import QUESTIONS, Question
 from pricing_core.site import MAY_BE_LEFT_OUT, Gap
-from pricing_core.studies import AdviceTask, TaskRunner
+from pricing_core.studies import AdviceTask, TaskRunner, compare_scenarios
 from pricing_core.workers import Workers
 
 
@@ -56,6 +56,17 @@ def left_out_of(args: argparse.Namespace) -> set[Gap]:
     return {Gap(name) for name in names}
 
 
+def _scenarios_tariff(runner: TaskRunner, project: Project, advice: Advice, name: str) -> Tariff:
+    by_name = {scenario.name: scenario for scenario in project.scenarios}
+    if name not in by_name:
+        saved = ", ".join(map(repr, by_name)) or "none"
+        raise InputError(f"This site has no scenario called {name!r}. It has {saved}.", flag="--scenario")
+    found = compare_scenarios(runner, project.source, project.settings, [by_name[name]], advice)
+    if found.declined:
+        raise InputError(found.declined[0][1])
+    return Tariff.of_scenario(found, found.years[0])
+
+
 def _tariff(args: argparse.Namespace) -> Output:
     issuer = issuer_of(args)
     left_out = left_out_of(args)
@@ -63,7 +74,10 @@ def _tariff(args: argparse.Namespace) -> Output:
     if project.demand is None:
         raise InputError("A tariff is for a real site. Use a session file, or a project that was made from one.")
     advice = AdviceTask(project.source, project.settings).run(Workers(args.threads), report_progress())
-    tariff = Tariff.advised(advice, args.kind)
+    if args.scenario is None:
+        tariff = Tariff.advised(advice, args.kind)
+    else:
+        tariff = _scenarios_tariff(TaskRunner(args.threads), project, advice, args.scenario)
     export = tariff.export
     body = None
     if ending_of(args.out) == ".json":
@@ -112,5 +126,7 @@ def define_tariff(parser: argparse.ArgumentParser) -> None:
     add_output_flag(
         parser, "--out", [formats.OCPI_TARIFF, formats.PRICE_TABLE], "TARIFF.json|.csv", text, required=True
     )
-    parser.add_argument("--kind", choices=KINDS, help="default: today's prices, unless the action is to set others")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--scenario", metavar="NAME", help="the tariff of this scenario of the project")
+    which.add_argument("--kind", choices=KINDS, help="default: today's prices, unless the action is to set others")
     add_tariff_flags(parser)

@@ -1,4 +1,4 @@
-"""Move the levers and watch the answer follow; then ask one question at a time."""
+"""Scenarios beside today; then the studies that take several simulations, one at a time."""
 
 from __future__ import annotations
 
@@ -10,21 +10,29 @@ import streamlit as st
 
 from dashboard.answers.common import GROUPS, NEED_SESSIONS, PUBLISHED_GROUPS, TOPICS, Answer, for_questions, levers_of
 from dashboard.answers.sweeps import lean, suggestions, sweep_answer, sweep_grid
-from dashboard.parts.controls import button, choice, control, setting
+from dashboard.parts.comparison import show_comparison, show_differences, show_presets
+from dashboard.parts.controls import button, choice, control
 from dashboard.parts.day import show_day
 from dashboard.parts.display import say, show_answer, show_chart
-from dashboard.parts.explorer import show_explorer
 from dashboard.parts.frame import page_title
-from dashboard.parts.own_tariff import show_own_tariff
-from dashboard.parts.report import offer_for_the_report
 from dashboard.parts.runs import show_latest, watch
+from dashboard.parts.scenario_editor import show_editor, show_scenario_export
 from dashboard.state.workspace import Workspace
+from dashboard.words.amounts import parse_amount
 from dashboard.words.settings import SETTING, setting_label
-from pricing_core import InputError, Settings
 from pricing_core.booked import Problem, build_problem
-from pricing_core.project import Question, Scenario
+from pricing_core.project import Question
+from pricing_core.site import SPECS, setting_text
 
 _NOTHING = "(nothing)"
+
+
+def _as_a_flag(name: str, typed: str) -> str:
+    """The values as `--vary` takes them, where a comma always parts two. Here it may be a decimal comma."""
+    if not (SPECS[name].limits or name == "energy_cost"):
+        return typed
+    words = [word.rstrip(",") for word in typed.replace(";", " ").split()]
+    return ", ".join(word if word.isalpha() else setting_text(parse_amount(word)) for word in words if word)
 
 
 def _sweep(work: Workspace, problem: Problem) -> Question:
@@ -46,42 +54,19 @@ def _sweep(work: Workspace, problem: Problem) -> Question:
                 "Values",
                 suggested[name],
                 key=f"values:{index}:{name}",
-                help="Separated by commas, with a decimal point.",
+                help="Separated by spaces, or by a comma and a space.",
             )
-            vary.append(f"{name.replace('_', '-')}={values}")
+            vary.append(f"{name.replace('_', '-')}={_as_a_flag(name, values)}")
     return Question("sweep", tuple(vary))
 
 
-def _save_scenario(work: Workspace, settings: Settings, label: str) -> None:
-    def save() -> None:
-        if (name := st.session_state["scenario"].strip()) in ("", "Present settings"):
-            raise InputError("Give the scenario a name of its own first.")
-        others = (case for case in work.project.scenarios if case.name != name)
-        work.describe(scenarios=(*others, Scenario(name, settings)))
-        st.toast("Saved. It is under Scenarios.")
+def _offer_for_the_report(work: Workspace, question: Question, label: str) -> None:
+    def pick(wanted: bool) -> None:
+        others = tuple(other for other in work.project.picked if other != question)
+        work.describe(picked=(*others, question) if wanted else others)
 
-    named, saved = st.columns(2, vertical_alignment="bottom")
-    named.text_input(label, key="scenario", help="Saved scenarios can be compared, and put in the report.")
-    with saved:
-        button(work, "Save as a scenario", save, width="stretch")
-
-
-def _scenarios(work: Workspace) -> None:
-    scenarios, columns = work.project.scenarios, st.columns([4, 3], vertical_alignment="bottom")
-    with columns[0]:
-        _save_scenario(work, levers_of(work.project), "Name for the present levers")
-    with columns[1]:
-        names = [case.name for case in scenarios]
-        control(
-            work,
-            st.multiselect,
-            "Saved scenarios",
-            names,
-            lambda kept: work.describe(scenarios=tuple(case for case in scenarios if case.name in kept)),
-            options=names,
-            placeholder="None yet",
-            help="Remove one to delete it.",
-        )
+    text = "The report answers it afresh for the settings of that time."
+    control(work, st.checkbox, label, question in work.project.picked, pick, help=text)
 
 
 def _show_found(work: Workspace, name: str, found: Answer) -> None:
@@ -103,12 +88,7 @@ def _ask(work: Workspace, question: Question) -> None:
         look = {"type": "primary", "icon": ":material/play_arrow:", "width": "stretch"}
         button(work, "Answer", partial(work.ask, question), disabled=unanswerable, **look)
     with columns[1]:
-        offer_for_the_report(work, question)
-    if question.kind == "charger":
-        with columns[2]:
-            setting(work, "charger_cost")
-            if work.latest(question) and not work.fresh(question):  # a new cost needs no new simulation
-                work.ask(question)
+        _offer_for_the_report(work, question, "Put it in the report")
     if unanswerable:
         say("This question needs the sessions themselves. Load the export on the Data page.", "note")
     with st.container():
@@ -120,23 +100,9 @@ def _ask(work: Workspace, question: Question) -> None:
         show_chart(so_far.chart)
 
 
-def _own_tariff(work: Workspace) -> None:
-    if not (advice := work.advice_so_far()):
-        return
-    if advice.price_assumed:
-        say("A tariff of your own needs today's price. Enter it on the Data page.", "note")
-        return
-    show_own_tariff(work, advice)
-    saving, report = st.columns([4, 3], vertical_alignment="bottom")
-    with saving:
-        _save_scenario(work, levers_of(work.project, "own_tariff"), "Name for this tariff")
-    with report:
-        offer_for_the_report(work, Question("tariff"))
-
-
 def _question(work: Workspace) -> str | None:
     groups = GROUPS if work.project.demand else PUBLISHED_GROUPS
-    st.subheader("Ask about")
+    st.subheader("Further studies")
     look: dict[str, Any] = {"label_visibility": "collapsed"}
     with st.container(horizontal=True, gap="large"):
         if not (group := choice(work, st.segmented_control, "Your question", None, options=list(groups), **look)):
@@ -147,18 +113,24 @@ def _question(work: Workspace) -> str | None:
         return choice(work, st.pills, group, kinds[0], options=kinds, key=f"question:{group}", **look)
 
 
+def _study(work: Workspace, kind: str) -> None:
+    say(TOPICS[kind].about, "quiet")
+    with st.container():
+        problem = build_problem(work.project.source, work.project.settings)
+        question = _sweep(work, problem) if kind == "sweep" else Question(kind)
+    _ask(work, question)
+
+
 def show(work: Workspace) -> None:
     page_title(work, "What-if", then="Report")
-    problem = build_problem(work.project.source, work.project.settings)
-    show_explorer(work, problem)
-    if not (kind := _question(work)):
-        return
-    say(TOPICS[kind].about, "quiet")
-    if kind == "tariff":
-        _own_tariff(work)
-        return
     with st.container():
-        question = _sweep(work, problem) if kind == "sweep" else Question(kind)
-        if kind == "scenarios":
-            _scenarios(work)
-    _ask(work, question)
+        compared = show_comparison(work)
+    show_presets(work)
+    show_editor(work)
+    with st.container():
+        if compared:
+            show_differences(work, compared)
+            _offer_for_the_report(work, Question("scenarios"), "Put the comparison in the report")
+            show_scenario_export(work, compared.figures)
+    if kind := _question(work):
+        _study(work, kind)

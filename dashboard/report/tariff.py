@@ -6,7 +6,7 @@ import io
 import json
 import zipfile
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -19,11 +19,13 @@ from dashboard.words.names import OPTION, option_words
 from dashboard.words.options import unsure_gain
 from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.printing import safe_csv
+from dashboard.words.scenarios import lead_sentence
 from dashboard.words.wording import Units, sentences
 from pricing_core import Advice, InputError
 from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY
+from pricing_core.booked import build_problem
 from pricing_core.site import Gap, Terms, gross_factor
-from pricing_core.studies import Network
+from pricing_core.studies import Network, ScenarioComparison, ScenarioYear, quick_advice
 from pricing_core.tariffs import DAYS_OF_WEEK, WEEK_HOURS
 
 KINDS = ("flat", "time-of-day", "live", OWN)
@@ -127,6 +129,20 @@ class Tariff:
                 fees = f"Go back to the old fees too: {fees_words(terms.fees)}."
         action = _action_remark(advice, key, by_default=kind is None)
         return cls(key, prices, sentences(_gain_remark(advice, key), action, fees), _export(advice, key, terms))
+
+    @classmethod
+    def of_scenario(cls, found: ScenarioComparison, year: ScenarioYear) -> Tariff:
+        """The prices and fees that one of the compared scenarios runs."""
+        advice = found.advice
+        if year.scenario.prices == "advised" or advice.demand is None:
+            return cls.advised(advice, "live" if advice.followed == "live" else None)
+        tariff = cls.advised(quick_advice(build_problem(advice.demand, year.settings)), year.key)
+        remarks = sentences(
+            f"This is the tariff of the scenario “{year.scenario.name}”, and not the advice.",
+            lead_sentence(replace(found, years=(year,))),
+            f"It has {fees_words(tariff.export.terms.fees)}.",
+        )
+        return replace(tariff, remarks=remarks)
 
 
 def advised_tariffs(network: Network) -> dict[str, Tariff]:

@@ -9,6 +9,7 @@ from pricing_core import Advice
 from pricing_core.advice import TODAY
 
 _NOTABLE = 0.08
+_LARGE_ACCOUNTS = 50_000  # above which they are shown in hundreds
 _LINES = {
     "revenue": "Revenue",
     "energy_cost": "Energy",
@@ -74,13 +75,20 @@ def accounts_sentence(advice: Advice) -> str:
     return sentences(f"Today's prices {made}.{_against_the_log(advice)}", not_entered_sentence(units.not_entered))
 
 
-def accounts_table(advice: Advice) -> pd.DataFrame:
-    """Today, and under the advice if that differs."""
+def _exact_accounts(advice: Advice) -> pd.DataFrame:
     known = list(_LINES) if any(advice.settings.energy_cost) else ["revenue", "fees", "fixed_cost"]
     lines = [line for line in known if line in ("revenue", "profit") or getattr(advice.accounts[TODAY], line)]
     columns = {"Today": TODAY} | ({"As advised": advice.followed} if advice.action == "set" else {})
     amounts = {name: [getattr(advice.accounts[key], line) for line in lines] for name, key in columns.items()}
-    table = pd.DataFrame(amounts, dtype=float)
-    table = table.round(-2 if table.max(axis=None) > 50_000 else 0)
-    table.insert(0, f"A year{bracketed(Units.of(advice).money)}", [_LINES[line] for line in lines])
-    return table
+    return pd.DataFrame(amounts, index=[_LINES[line] for line in lines], dtype=float)
+
+
+def accounts_decimals(advice: Advice) -> int:
+    """To which a year's accounts are rounded, wherever they are shown."""
+    return -2 if _exact_accounts(advice).max(axis=None) > _LARGE_ACCOUNTS else 0
+
+
+def accounts_table(advice: Advice) -> pd.DataFrame:
+    """Today, and under the advice if that differs."""
+    table = _exact_accounts(advice).round(accounts_decimals(advice))
+    return table.reset_index(names=f"A year{bracketed(Units.of(advice).money)}")

@@ -43,7 +43,7 @@ def lay_out(table: pd.DataFrame) -> TableLayout:
         notes = [f"{name}: {note}" for name, note in zip(table.iloc[:, 0], table["Note"], strict=True) if note]
         table = table.drop(columns="Note")
     for name, texts in as_text(table).items():
-        if "95% high" in name:
+        if "95% high" in name and "95% low" in columns[-1][0]:
             ends = ["–" if low == "–" else f"{low} to {high}" for low, high in zip(columns[-1][1:], texts, strict=True)]
             columns[-1] = [name.rpartition(": ")[2].replace("high", "interval"), *ends]
         else:

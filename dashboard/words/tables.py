@@ -20,7 +20,6 @@ from pricing_core.site import bands_of
 # column: (heading, decimals). An interval's ends, NAME_low and NAME_high, follow from NAME.
 _COLUMNS = {
     "value": ("{goal} ({value_a_day})", 2),
-    "change": ("Change ({value_a_day})", 2),
     "revenue": ("Revenue ({money_a_day})", 2),
     "margin": ("Profit ({money_a_day})", 2),
     "gain": ("Gain ({value_a_day})", 2),

@@ -1,17 +1,14 @@
-"""A few cases side by side: one more charger, and the operator's scenarios."""
+"""One more charger, beside the best prices."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
 
-from pricing_core.advice import OWN, Advice
 from pricing_core.booked import Source, build_market
 from pricing_core.site import Settings
-from pricing_core.statistics import Estimate
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
 from pricing_core.studies.tasks import AdviceTask
@@ -45,19 +42,3 @@ def one_more_charger(runner: TaskRunner, source: Source, settings: Settings) -> 
             | {"lost": option.lost, "payback_years": (settings.charger_cost or 0) / added if priced else math.nan}
         )
     return pd.DataFrame(rows)
-
-
-def scenario_table(
-    runner: TaskRunner, source: Source, cases: Mapping[str, Settings]
-) -> tuple[pd.DataFrame, list[Advice]]:
-    """Each case under its own tariff, if it has one, or else under its advice, against the first case's advice."""
-    found = runner.run([AdviceTask(source, settings) for settings in cases.values()])
-    base, rows = found[0].options[found[0].option], []
-    for place, (name, advice) in enumerate(zip(cases, found, strict=True)):
-        key = OWN if place and OWN in advice.options else advice.option
-        option, change = advice.options[key], advice.options[key].over(base)
-        if len({each.settings.effective_objective for each in found}) > 1:  # revenue is then the only common measure
-            change = Estimate(option.revenue - base.revenue, math.nan, math.nan)
-        figures = {"revenue": option.revenue, "served": option.served, "waited_percent": 100 * option.waited_share}
-        rows.append({"scenario": name, "option": key, **estimate_columns("change", change), **figures})
-    return pd.DataFrame(rows), found

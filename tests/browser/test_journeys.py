@@ -42,13 +42,12 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     gain = page.locator(".cy-gain").inner_text()
 
     visit(page, "What-if")
-    expect(page.locator(".cy-gain")).to_have_text(gain)
-    for choice in ("Price", "Vary a setting"):
-        page.get_by_text(choice, exact=True).click()
-        settle(page)
+    expect(page.locator(".st-key-comparison .cy-table")).to_contain_text(gain.split()[0], timeout=A_RUN)
+    page.get_by_text("Vary a setting", exact=True).click()
+    settle(page)
     type_in(page, "Values", "0.25, 0.5")
     press(page, "Answer")
-    expect(lead(page)).to_contain_text("runs from", timeout=A_RUN)
+    expect(page.locator(".st-key-fresh .cy-lead")).to_contain_text("runs from", timeout=A_RUN)
     page.get_by_text("Put it in the report").click()
     settle(page)
     visit(page, "Report")
@@ -77,13 +76,14 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
             assert page.locator(".cy-slide").evaluate("slide => slide.scrollHeight <= innerHeight")
 
 
-def test_a_lever_moves_the_answer_and_a_click_opens_a_site(page):
+def test_scenarios_fill_the_first_screen_and_a_click_opens_a_site(page):
     visit(page, "What-if")
-    answer = page.locator(".st-key-explored .cy-headline")
-    expect(answer).to_contain_text("Raise the price to 0.76", timeout=A_RUN)
-    page.get_by_role("slider").first.press("Home")
-    expect(answer).not_to_contain_text("Raise the price to 0.76", timeout=A_RUN)
-    expect(page.get_by_text("Bookings, MCTS")).to_be_visible(timeout=A_RUN)
+    table = page.locator(".st-key-comparison .cy-table")
+    expect(table).to_contain_text("0.76", timeout=A_RUN)
+    for preset in ("One more charger", "10% dearer"):
+        press(page, preset)
+        expect(table).to_contain_text(preset, timeout=A_RUN)
+    expect(table.locator("tr").last).to_be_in_viewport(ratio=1)
     visit(page, "Sites")
     expect(lead(page)).to_contain_text("3 sites", timeout=A_RUN)
     settle(page)

@@ -43,7 +43,7 @@ def test_no_page_shows_it(export):
     work.open_files((load(export),))
     simulated(work).explore()
     finish(work, EXPLORATION)
-    work.view |= {"Your question": "Price", "question:Price": "sweep", "Vary": "price_cap"}
+    work.view |= {"Your question": "Vary a setting", "Vary": "price_cap"}
     pages = ("data", "demand", "timeslots", "simulate", "advice", "whatif", "report")
     assert not {page: found for page in pages if (found := amounts_in(read(opened(work, page))))}
 

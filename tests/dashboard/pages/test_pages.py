@@ -7,9 +7,10 @@ from streamlit.testing.v1 import AppTest
 
 from dashboard.answers.common import GROUPS
 from dashboard.state.jobs import cancel_all
-from dashboard.state.workspace import EXPLORATION, SIMULATION, Workspace
+from dashboard.state.scenarios import COMPARISON
+from dashboard.state.workspace import SIMULATION, Workspace
 from pricing_core import Band, Closure, Project
-from pricing_core.project import Question
+from pricing_core.project import Question, Scenario
 from pricing_core.sessions import Upload
 from pricing_core.site import SPECS
 from tests import sites
@@ -127,7 +128,7 @@ def test_every_question_is_answered_or_declined_at_the_ends(changes):
     work.pick_site("Village Green (synthetic)")
     work.set(**{"days": 10, "effort": "quick", "margin_percent": 0.0} | changes)
     for group, kind in ((group, kind) for group, kinds in GROUPS.items() for kind in kinds):
-        if kind in ("sweep", "tariff"):
+        if kind == "sweep":
             continue
         work.view |= {"Your question": group, f"question:{group}": kind}
         work.ask(Question(kind))
@@ -165,37 +166,15 @@ def test_the_vat_rate_is_entered_where_the_advice_asks_for_it():
     assert "Enter the VAT rate, or 0" not in text_of(app.run())
 
 
-def test_the_what_if_page_opens_on_an_answer_that_follows_its_levers():
-    work = Workspace.with_sample()
-    work.pick_site("Village Green (synthetic)")
-    work.explore().wait_for_an_answer(300)
-    app, first = opened(work, "whatif"), work.jobs[EXPLORATION]
-    assert "Raise the price" in text_of(app)
-    app.select_slider("Price cap").set_value(0.41).run()
-    work.explore().wait_for_an_answer(300)
-    assert "Lower the price to 0.41" in text_of(app.run())
-    assert first.cancel.is_set()
-    assert list(work.jobs) == [EXPLORATION]
-
-
 def test_an_own_tariffs_download_says_when_bills_do_not_fit_its_fees():
     table = sites.Site(30, 4).run(60).sessions
     odd = np.random.default_rng(0).uniform(1, 3, len(table)) * (np.arange(len(table)) % 10 == 0)
     table["Amount (EUR)"] = (0.6 * table["Energy (kWh)"] + 1 + odd).round(2)
     work = Workspace.with_sample()
     work.open_files((Upload("site.csv", table.to_csv(index=False).encode()),))
-    work.view["Your question"] = "Price"
-    text = shown(simulated(work), "whatif")
+    work.describe(scenarios=(Scenario("Mine", "own").with_settings(own_tariff=(Band(0, 24, 0.7),)),))
+    work.view["Scenario to export"] = "Mine"
+    app = opened(simulated(work), "whatif")
+    finish(work, COMPARISON)
+    text = text_of(app.run())
     assert "1.00 a session" in text and "gives another amount for 10% of the" in text
-
-
-def test_an_own_tariff_starts_from_todays_can_be_saved_and_disturbs_no_result():
-    work = simulated(Workspace.with_sample())
-    work.view["Your question"] = "Price"
-    app = opened(work, "whatif")
-    assert work.project.settings.own_tariff == (Band(0, 24, 0.76),)  # as advised
-    assert "Your tariff brings the same as today's price." in html.unescape(text_of(click(app, "Start from today")))
-    app.text_input("scenario").set_value("Mine").run()
-    click(app, "Save as a scenario")
-    assert work.project.scenarios[0].settings.own_tariff == (Band(0, 24, 0.59),)
-    assert work.fresh(SIMULATION)

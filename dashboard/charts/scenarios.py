@@ -1,0 +1,47 @@
+"""The hours in which scenarios differ from today."""
+
+from __future__ import annotations
+
+import altair as alt
+import pandas as pd
+
+from dashboard.charts import Chart, hours_axis, rule
+from dashboard.words.scenarios import column_names
+from dashboard.words.wording import Units, bracketed
+from pricing_core.studies import ScenarioComparison
+
+# From Okabe and Ito's palette. The dashes keep apart lines that lie on each other.
+_COLOURS = ["#0072B2", "#E69F00", "#009E73"]
+_DASHES = [[1, 0], [6, 3], [2, 2]]
+_LEGEND = alt.Legend(title=None, orient="top", labelLimit=220, symbolType="stroke")
+
+
+def hourly_differences(found: ScenarioComparison) -> Chart | None:
+    """Each scenario's usual day less today's. None where no scenario has one, as with bookings."""
+    today = found.today.hours
+    named = zip(column_names(found)[1:], found.years, strict=True)
+    days = {name: year.hours for name, year in named if year.hours is not None}
+    if today is None or not days:
+        return None
+    units = Units.of(found.advice)
+    titles = {"served": "Change in drivers served"}
+    if units.priced:
+        titles = {found.measure: f"Change in {found.measure}{bracketed(units.money)}"} | titles
+    if any(day["waited"].any() for day in (today, *days.values())):
+        titles["waited"] = "Change in drivers who wait"
+    differences = pd.concat(
+        (day[list(titles)] - today[list(titles)]).assign(scenario=name, hour=today["hour"] + 0.5)
+        for name, day in days.items()
+    )
+    lines = alt.Chart(differences).mark_line(strokeWidth=2.5)
+    lines = lines.encode(
+        hours_axis("hour", units.utc),
+        alt.Color("scenario:N", scale=alt.Scale(domain=list(days), range=_COLOURS), legend=_LEGEND),
+        alt.StrokeDash("scenario:N", scale=alt.Scale(domain=list(days), range=_DASHES), legend=_LEGEND),
+    )
+    panels = []
+    for column, title in titles.items():
+        tooltip = ["scenario:N", alt.Tooltip(f"{column}:Q", title=title, format="+,.2f")]
+        panel = rule(y=0) + lines.encode(y=alt.Y(f"{column}:Q", title=title), tooltip=tooltip)
+        panels.append(panel.properties(width=690 // len(titles), height=210))
+    return alt.hconcat(*panels)

@@ -1,0 +1,120 @@
+"""The table of today and the scenarios, which follows every change with no button."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.answers.scenarios import ADVISED, BEST
+from dashboard.parts.controls import button
+from dashboard.parts.display import bullets, download_table, notes, say, show_chart, show_table
+from dashboard.parts.own_tariff import first_bands
+from dashboard.parts.scenario_editor import EDITOR
+from dashboard.state.jobs import Job
+from dashboard.state.scenarios import COMPARISON, Compared, add_scenario, follow_comparison
+from dashboard.state.workspace import SIMULATION, Workspace
+from dashboard.words.assumptions import cautions
+from dashboard.words.scenarios import basis_sentences, scenario_remarks
+from pricing_core import Advice
+from pricing_core.project import Scenario
+from pricing_core.site import price_of
+
+_WAIT_S = 2.0  # for an answer, before the page is drawn without it
+
+
+def _presets(work: Workspace) -> list[Scenario]:
+    project = work.project
+    charger = Scenario("One more charger", more_chargers=1, investment=project.settings.charger_cost)
+    busier = Scenario("Twice the demand").with_settings(demand_scale=2.0)
+    if project.demand is None:
+        return [BEST, charger, busier]
+    presets = [ADVISED, charger, Scenario("10% dearer", price_change_percent=10.0), busier]
+    if price_of(project.demand, project.settings) is not None:
+        own = Scenario("My own tariff", prices="own")
+        presets.append(own.with_settings(own_tariff=first_bands(project, own)))
+    return presets
+
+
+def _start(work: Workspace, preset: Scenario) -> None:
+    add_scenario(work, preset)
+    if preset.prices == "own":  # it says nothing until its bands are changed
+        work.view[EDITOR] = True
+
+
+def show_presets(work: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for preset in _presets(work):
+            text = "Adds this scenario to the table. You can then change it below."
+            button(work, preset.name, partial(_start, work, preset), icon=":material/add:", help=text)
+
+
+def _redraw_on_news(job: Job, drawn: object) -> None:
+    """Draw the page again once the job has more than the answer that was `drawn`."""
+
+    @st.fragment(run_every=0.4)
+    def follow() -> None:
+        if job.so_far is not drawn or not job.running:
+            st.rerun()
+
+    follow()
+
+
+def _advice(work: Workspace) -> Advice | None:
+    """The Advice page's own, as far as it has been worked out."""
+    if outcome := work.fresh(SIMULATION):
+        return outcome.advice
+    job = work.explore()
+    job.wait_for_an_answer(_WAIT_S)
+    running = job.running
+    stage = job.so_far
+    if running:
+        _redraw_on_news(job, stage)
+    elif job.problem:
+        say(job.problem, "note")
+    return stage and stage.advice
+
+
+def _followed(work: Workspace) -> Compared | None:
+    """The comparison of the present scenarios, if it is ready."""
+    advice = _advice(work) if work.project.demand else None
+    if work.project.demand and advice is None:
+        return None
+    job = follow_comparison(work, advice)
+    job.wait_for_an_answer(_WAIT_S)
+    compared = job.value
+    if job.problem:
+        say(job.problem, "note")
+    elif compared is None:
+        _redraw_on_news(job, None)
+    return compared
+
+
+def show_comparison(work: Workspace) -> Compared | None:
+    """The lead sentence and the table. Returns the comparison, unless it is still being worked out."""
+    table = st.container()
+    compared = _followed(work)
+    last = work.latest(COMPARISON)
+    drawn = compared or (last.value if last and last.value.figures.advice.demand == work.project.demand else None)
+    with table:
+        if drawn:
+            with st.container(key="comparison" if compared else "comparison-stale"):
+                say(drawn.answer.message, "lead")
+                show_table(drawn.answer.table)
+        if not compared and any(job.running for job in work.jobs.values()):
+            say("Working out the comparison for these scenarios…", "quiet")
+    return compared
+
+
+def show_differences(work: Workspace, compared: Compared) -> None:
+    """What follows the table: the chart, and what to know about the figures."""
+    found = compared.figures
+    if remarks := scenario_remarks(found):
+        bullets(remarks)
+    if compared.answer.chart:
+        if found.advice.demand:
+            say("How each scenario differs from today, in each hour of an average day", "strong")
+        show_chart(compared.answer.chart, text_px=12)
+    say(basis_sentences(found), "quiet")
+    notes(cautions(work.project, found.advice))
+    download_table("Download this table", compared.answer.table, "comparison")

@@ -1,0 +1,250 @@
+"""The controls of one scenario. None of them touches the facts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import cycle
+from typing import Any
+
+import streamlit as st
+
+from dashboard.answers.scenarios import MOST_SHOWN, scenarios_of, shown_scenarios
+from dashboard.parts.controls import amount, button, choice, control, panel, setting_field
+from dashboard.parts.display import say
+from dashboard.parts.export import tariff_downloads
+from dashboard.parts.fees import FEE_LIMITS
+from dashboard.parts.own_tariff import first_bands, show_own_tariff
+from dashboard.report.tariff import Tariff
+from dashboard.state.scenarios import (
+    EDITED,
+    change_scenario,
+    delete_scenario,
+    deleted_scenarios,
+    show_only,
+    undo_deletion,
+)
+from dashboard.state.workspace import Workspace
+from dashboard.words.fees import FEE_LABEL
+from dashboard.words.settings import setting_label
+from pricing_core.project import PRICE_CHANGE_LIMITS, Scenario
+from pricing_core.site import SPECS, Site, price_of, setting_text
+from pricing_core.studies import ScenarioComparison
+
+EDITOR = "panel:scenario"
+_PRICES = {"today": "Today's", "own": "My own", "advised": "The advised ones", "best": "The best that we find"}
+_PUBLISHED_PRICES = {"today": "The best flat rate", "best": "The best that we find"}
+_LIMITS = ("price_floor", "price_cap", "price_step", "objective")
+_DEMAND = ("demand_scale", "yearly_growth", "closures")
+_COSTS = ("energy_cost", "payment_fee", "session_cost", "fixed_cost")
+_ASSUMPTIONS = ("price_sensitivity", "going_rate", "mover_share", "contract_share", "contract_price")
+_WITH_A_CONTROL = (*_LIMITS, *_DEMAND, *_COSTS, *_ASSUMPTIONS, "own_tariff", "flat_price", "own_fees")
+_MOST_INVESTED = 1e10
+_MOST_MORE_CHARGERS = 499
+
+
+def _edit(work: Workspace, name: str, edit: Callable[[Scenario], Scenario]) -> None:
+    """Of the scenario as it is now, since several fields may be sent at once."""
+    for scenario in scenarios_of(work.project):
+        if scenario.name == name:
+            change_scenario(work, name, edit(scenario))
+
+
+def _set(work: Workspace, scenario: Scenario, **fields: Any) -> None:
+    _edit(work, scenario.name, lambda latest: replace(latest, **fields))
+
+
+def _set_setting(work: Workspace, scenario: Scenario, name: str, value: Any) -> None:
+    if value is None:
+        _edit(work, scenario.name, lambda latest: latest.without(name))
+    else:
+        _edit(work, scenario.name, lambda latest: latest.with_settings(**{name: value}))
+
+
+def _settings(work: Workspace, scenario: Scenario, names: Sequence[str]) -> None:
+    """An empty field follows the facts."""
+    facts = work.project.settings
+    for column, name in zip(cycle(st.columns(max(len(names), 3))), names):
+        value = scenario.changes.get(name)
+        options = {"key": f"scenario:{name}"}
+        if name == "objective":
+            value = value or facts.effective_objective
+        elif fact := getattr(facts, name):
+            options["placeholder"] = "as today" if fact == (0.0,) else f"as today: {setting_text(fact)}"
+        else:
+            options["placeholder"] = "as today"
+        with column:
+            setting_field(work, name, value, partial(_set_setting, work, scenario, name), **options)
+
+
+def _has_a_price(work: Workspace) -> bool:
+    demand = work.project.demand
+    return demand is not None and price_of(demand, work.project.settings) is not None
+
+
+def _prices(work: Workspace, scenario: Scenario) -> None:
+    def choose(prices: str) -> None:
+        _set(work, scenario, prices=prices)
+        if prices == "own" and _has_a_price(work):
+            _set_setting(work, scenario, "own_tariff", first_bands(work.project, scenario))
+
+    names = _PRICES if work.project.demand else _PUBLISHED_PRICES
+    chosen = scenario.prices if scenario.prices in names else "best"
+    text = "The advised prices are those on the Advice page. The best ones are tuned for this scenario."
+    look = {"options": list(names), "format_func": names.get, "horizontal": True, "help": text}
+    control(work, st.radio, "The prices that it runs", chosen, choose, **look)
+    if chosen == "best":
+        _settings(work, scenario, _LIMITS)
+    elif chosen == "own" and _has_a_price(work):
+        show_own_tariff(work, scenario)
+    elif chosen == "today" and work.project.demand:
+        amount(
+            work,
+            "Change every rate by (%)",
+            scenario.price_change_percent or None,
+            lambda percent: _set(work, scenario, price_change_percent=percent or 0.0),
+            PRICE_CHANGE_LIMITS,
+            placeholder="such as 10, or -5",
+            help="It follows today's prices if they change. The fees stay as they are.",
+            width=260,
+        )
+
+
+def _fees(work: Workspace, scenario: Scenario) -> None:
+    project = work.project
+    if project.demand is None or not _has_a_price(work):
+        say("Drivers weigh a fee against today's price, so fees can be tried only at a site whose price is known.")
+        return
+    if scenario.prices not in ("today", "own"):
+        say("The advised and the best prices go with today's fees. To try others, run today's prices or your own.")
+        return
+    todays = Site(project.demand, project.settings).tariff.fees
+
+    def change(name: str, fee: float | None) -> None:
+        def edit(latest: Scenario) -> Scenario:
+            fees = replace(latest.changes.get("own_fees", todays), **{name: fee or 0.0})
+            return latest.without("own_fees") if fees == todays else latest.with_settings(own_fees=fees)
+
+        _edit(work, scenario.name, edit)
+
+    fees = scenario.entered.own_fees
+    say("With VAT. These take the place of today's fees, and drivers answer to the difference.", "quiet")
+    for column, (name, label) in zip(cycle(st.columns(4)), FEE_LABEL.items()):
+        value = getattr(todays if fees is None else fees, name) or None
+        with column:
+            amount(work, label, value, partial(change, name), FEE_LIMITS, placeholder="none", key=f"scenario:{name}")
+
+
+def _chargers(work: Workspace, scenario: Scenario) -> None:
+    count, invested, _ = st.columns(3)
+    with count:
+        control(
+            work,
+            st.number_input,
+            "Chargers to add",
+            scenario.more_chargers,
+            lambda more: _set(work, scenario, more_chargers=more),
+            min_value=-_MOST_MORE_CHARGERS,
+            max_value=_MOST_MORE_CHARGERS,
+            help="Beside those that the site has. A negative number takes some away. Add their upkeep under Costs.",
+        )
+    with invested:
+        amount(
+            work,
+            "Investment",
+            scenario.investment,
+            lambda investment: _set(work, scenario, investment=investment),
+            (0.0, _MOST_INVESTED),
+            placeholder="none",
+            help="What the scenario costs once, without VAT. It gives the payback.",
+        )
+    _settings(work, scenario, _DEMAND)
+
+
+def _other_changes(work: Workspace, scenario: Scenario) -> None:
+    """A scenario of an earlier release may differ from the facts in any setting."""
+    if others := [name for name in SPECS if name in scenario.changed and name not in _WITH_A_CONTROL]:
+        control(
+            work,
+            st.multiselect,
+            "Its other changes",
+            others,
+            lambda kept: _edit(work, scenario.name, lambda latest: latest.without(*set(others) - set(kept))),
+            options=others,
+            format_func=lambda name: f"{setting_label(name)}: {setting_text(scenario.changes[name])}",
+            help="Remove one to let that setting follow the facts again.",
+        )
+
+
+def _chosen(work: Workspace) -> Scenario:
+    """The row that picks a scenario, names it and deletes it."""
+    by_name = {scenario.name: scenario for scenario in scenarios_of(work.project)}
+    picked, named, deleted = st.columns([2, 2, 1], vertical_alignment="bottom")
+    text = "Every change to it is saved at once, and leaves the site's own figures and its advice as they are."
+    scenario = by_name[choice(work, picked.selectbox, EDITED, next(iter(by_name)), options=list(by_name), help=text)]
+    control(
+        work,
+        named.text_input,
+        "Its name",
+        scenario.name,
+        lambda name: _set(work, scenario, name=name.strip()),
+        help="The heading of its column.",
+    )
+    with deleted:
+        delete = partial(delete_scenario, work, scenario)
+        button(work, "Delete it", delete, disabled=not work.project.scenarios, width="stretch")
+    return scenario
+
+
+def _pick_shown(work: Workspace) -> None:
+    control(
+        work,
+        st.multiselect,
+        "Scenarios in the table",
+        [scenario.name for scenario in shown_scenarios(work.project)],
+        partial(show_only, work),
+        options=[scenario.name for scenario in scenarios_of(work.project)],
+        max_selections=MOST_SHOWN,
+        help=f"Up to {MOST_SHOWN} fit beside today. The others stay saved.",
+    )
+
+
+def show_editor(work: Workspace) -> None:
+    with panel(work, "Change a scenario, or choose which are shown", key=EDITOR, icon=":material/tune:"):
+        scenario = _chosen(work)
+        with st.container():
+            if deleted := deleted_scenarios(work):
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    say(f"“{deleted[-1].name}” was deleted.")
+                    button(work, "Undo", partial(undo_deletion, work), icon=":material/undo:")
+        prices, fees, chargers, costs, assumptions = st.tabs(
+            ["Prices", "Fees", "Chargers and demand", "Costs", "Assumptions"]
+        )
+        with prices:
+            _prices(work, scenario)
+        with fees:
+            _fees(work, scenario)
+        with chargers:
+            _chargers(work, scenario)
+        with costs:
+            _settings(work, scenario, _COSTS)
+        with assumptions:
+            _settings(work, scenario, _ASSUMPTIONS)
+            _other_changes(work, scenario)
+        _pick_shown(work)
+
+
+_tariff_of = lru_cache(maxsize=1)(Tariff.of_scenario)  # it stays the same while the issuer's codes are typed
+
+
+def show_scenario_export(work: Workspace, found: ScenarioComparison) -> None:
+    years = {year.scenario.name: year for year in found.years}
+    if not (years and _has_a_price(work)):
+        return
+    with panel(work, "Export a scenario's tariff"):
+        look = {"options": list(years), "index": None, "help": "Any scenario that is in the table."}
+        if name := choice(work, st.columns(3)[0].selectbox, "Scenario to export", None, **look):
+            tariff = _tariff_of(found, years[name])
+            say(tariff.remarks)
+            tariff_downloads(work, tariff.export, "tariff")

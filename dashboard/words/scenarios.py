@@ -1,0 +1,266 @@
+"""Scenarios beside today, in words and as a table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from dashboard.words.accounts import accounts_decimals
+from dashboard.words.fees import fees_words
+from dashboard.words.names import OPTION
+from dashboard.words.options import range_name
+from dashboard.words.overstay import overstay_sentences
+from dashboard.words.settings import setting_words
+from dashboard.words.wording import (
+    Units,
+    bracketed,
+    capital,
+    counted,
+    listed,
+    not_entered_sentence,
+    number,
+    price,
+    rough,
+    sentences,
+    spaced,
+)
+from pricing_core.advice import BOOKED, OWN, TODAY
+from pricing_core.project import Scenario
+from pricing_core.site import SPECS, Band, Site, bands_of, prices_by_hour, setting_text
+from pricing_core.studies import ScenarioComparison, ScenarioYear
+
+_NOTHING = "–"
+_LABELS = "The year ahead"
+_MOST_BANDS_SPELLED_OUT = 3
+_LONGEST_PAYBACK_YEARS = 50
+_SHOWN_WITH_THE_PRICES = ("own_tariff", "flat_price", "own_fees")
+_WHY_TODAYS = {
+    "keep": "The advice is to keep today's prices",
+    "trial": "The advice is to run a price trial before any change",
+    "ask": "There is no advice yet",
+}
+
+
+def column_names(found: ScenarioComparison) -> list[str]:
+    """Today's, and then each scenario's. A name that means something else in a table is put in quotation marks."""
+    today = "Today" if found.advice.demand else OPTION[found.today.key].name
+    names = [year.scenario.name for year in found.years]
+    return [today, *(f"“{name}”" if name in (today, _LABELS, "Note") else name for name in names)]
+
+
+def _change_words(name: str, value: object) -> str:
+    if name == "demand_scale":
+        return f"{setting_text(value)} times today's demand"
+    if isinstance(value, tuple) and name == "energy_cost" and len(value) > 1:
+        return "energy costs by the hour"
+    return f"{setting_words(name)}: {setting_text(value)}{'%' if SPECS[name].unit.startswith('%') else ''}"
+
+
+def _other_changes(scenario: Scenario) -> str:
+    parts = []
+    if scenario.more_chargers:
+        direction = "more" if scenario.more_chargers > 0 else "fewer"
+        parts.append(f"{counted(abs(scenario.more_chargers), 'charger')} {direction}")
+    changes = scenario.changes
+    parts += [_change_words(name, changes[name]) for name in changes if name not in _SHOWN_WITH_THE_PRICES]
+    return capital("; ".join(parts)) or _NOTHING
+
+
+def _band_words(band: Band) -> str:
+    days = "" if band.days == "all" else f" on {band.days}"
+    hours = "" if len(band.hours) == 24 else f" at {band.from_hour:02}–{band.until_hour:02} h"
+    return f"{price(band.price)}{hours}{days}"
+
+
+def _rates_words(year: ScenarioYear) -> str:
+    prices = year.option.prices
+    if prices is None:
+        return f"{OPTION[year.key].name}: {number(year.option.mean_price, 2)} on average"
+    span = f"{price(prices.min())} to {price(prices.max())}"
+    if np.ptp(prices, axis=2).any():
+        return f"{span}, by how full the site is"
+    bands = bands_of(prices[..., 0])
+    return f"{span}, by time of day" if len(bands) > _MOST_BANDS_SPELLED_OUT else "; ".join(map(_band_words, bands))
+
+
+def _prices_words(found: ScenarioComparison, year: ScenarioYear) -> str:
+    advice = found.advice
+    if advice.price_assumed and not found.in_percent:
+        return "Free"
+    if advice.price_assumed:
+        if year.key == TODAY:
+            return "Today's, which are not known"
+        percent = 100 * (year.option.mean_price / found.today.option.mean_price - 1)
+        return f"{number(percent, 0, signed=True)}% on today's"
+    rates = _rates_words(year)
+    if year.settings.tariff != found.today.settings.tariff:
+        rates += f" per {year.settings.tariff.replace('kwh', 'kWh')}"
+    if advice.demand is None:
+        return rates
+    tariff = Site(advice.demand, year.settings).tariff
+    fees = tariff.fees if year.settings.own_fees is None else year.settings.own_fees
+    if tariff.per_kwh == 0:
+        return f"{rates}, standing for {fees_words(fees)} at today's level"
+    return f"{rates}, with {fees_words(fees)}" if fees or tariff.fees else rates
+
+
+def _signed(found: ScenarioComparison, change: float) -> str:
+    return f"{number(change, 1, signed=True)}%" if found.in_percent else number(rough(change), 0, signed=True)
+
+
+def _range_words(found: ScenarioComparison, year: ScenarioYear) -> str:
+    if year.change_range is None:
+        return _NOTHING
+    low, high = year.change_range
+    return f"{_signed(found, low)} to {_signed(found, high)}"
+
+
+def _waits_words(year: ScenarioYear) -> str:
+    percent = 100 * year.option.waited_share
+    if round(percent, 1) == 0:
+        return "None"
+    return f"{number(percent, 1)}%, for {number(year.option.wait_min, 0)} min"
+
+
+def _payback_words(found: ScenarioComparison, year: ScenarioYear) -> str:
+    if not year.scenario.investment:
+        return _NOTHING
+    invested = number(year.scenario.investment, 0)
+    years = found.payback_years(year)
+    if years is None:
+        return f"{invested}: not known without the profit"
+    if math.isinf(years):
+        return f"{invested}: never"
+    if years > _LONGEST_PAYBACK_YEARS:
+        return f"{invested}: over {_LONGEST_PAYBACK_YEARS} years"
+    may_lose = year.change_range is not None and year.change_range[0] <= 0
+    return f"{invested} in {number(years, 1)} years" + (", or never" if may_lose else "")
+
+
+def _money_rows(found: ScenarioComparison) -> dict[str, list[str]]:
+    """Rounded as the accounts on the Advice page are."""
+    decimals = accounts_decimals(found.advice) if found.advice.accounts else 0
+    money = bracketed(found.advice.currency)
+    columns = []
+    for year in (found.today, *found.years):
+        accounts = year.accounts
+        assert accounts.revenue is not None and accounts.profit is not None
+        cells = [number(round(accounts.revenue, decimals), 0)]
+        if found.measure == "profit" or any(year.settings.energy_cost):
+            cells.append(number(round(accounts.revenue - accounts.profit, decimals), 0))
+            cells.append(number(round(accounts.profit, decimals), 0))
+        else:
+            cells += ["Not known", "Not known"]
+        columns.append(cells)
+    labels = (f"Revenue{money}", f"Costs{money}", f"Profit{money}")
+    return {label: [cells[place] for cells in columns] for place, label in enumerate(labels)}
+
+
+def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
+    """A column for today and for each scenario. A row that has nothing to say in any of them is left out."""
+    units = Units.of(found.advice)
+    everyone = (found.today, *found.years)
+    price_label = f"Prices ({units.per_rate}){units.utc}" if units.priced else "Prices"
+    money = "" if found.in_percent else bracketed(units.money)
+    rows = {
+        price_label: [_prices_words(found, year) for year in everyone],
+        "Other changes": [_other_changes(year.scenario) for year in everyone],
+        **({} if found.in_percent else _money_rows(found)),
+        f"Change in {found.measure}{money}": [_NOTHING, *(_signed(found, year.change) for year in found.years)],
+        "Range of that change": [_range_words(found, year) for year in everyone],
+        "Drivers served a day": [number(year.option.served, 1) for year in everyone],
+        "Drivers who have to wait": [_waits_words(year) if found.advice.demand else _NOTHING for year in everyone],
+        "Drivers a day lost to a full site": [number(year.option.lost, 1) for year in everyone],
+        f"Investment paid back{bracketed(units.money)}": [_payback_words(found, year) for year in everyone],
+    }
+    filled = [[label, *cells] for label, cells in rows.items() if set(cells) != {_NOTHING}]
+    return pd.DataFrame(filled, columns=[_LABELS, *column_names(found)])
+
+
+def lead_sentence(found: ScenarioComparison) -> str:
+    today = "today" if found.advice.demand else "the best flat rate"
+    if not found.years:
+        return f"There is no scenario to compare with {today} yet."
+    best = max(found.years, key=lambda year: year.change)
+    name = f"“{best.scenario.name}”"
+    if best.change <= 0:
+        subject = "None of these scenarios would" if len(found.years) > 1 else f"{name} would not"
+        return f"{subject} bring more {found.measure} than {today}."
+    amount = _signed(found, best.change).removeprefix("+")
+    if not found.in_percent:
+        amount += spaced(found.advice.currency)
+    text = f"{name} would bring {amount} more {found.measure} a year than {today}"
+    if best.change_range:
+        text += f" (range: {_range_words(found, best)})"
+    if best.scenario.investment:
+        text += ", before its investment"
+    return f"{text}, the most of these scenarios." if len(found.years) > 1 else f"{text}."
+
+
+def basis_sentences(found: ScenarioComparison) -> str:
+    """What the table's figures rest on, and what they leave out."""
+    advice = found.advice
+    if advice.demand is None:
+        return (
+            "The published instance has no prices in force, so its best flat rate stands in for today. "
+            "The range is the 95% interval of the simulation."
+        )
+    if found.in_percent:
+        missing = "Today's price is not known, so changes are shares of today's revenue. Enter it on the Data page."
+    elif found.measure == "revenue":
+        missing = "Costs and profit need the energy cost, which you can enter on the Data page."
+    else:
+        missing = not_entered_sentence(Units.of(advice).not_entered)
+    return sentences(
+        f"The range covers the {range_name(advice)} values of the price sensitivity, which is how many drivers a "
+        "higher price puts off, and the simulation's own noise. It takes the forecast of demand to be right.",
+        missing,
+    )
+
+
+def _was_moved(year: ScenarioYear) -> bool:
+    if year.key != OWN or year.option.prices is None or not year.settings.own_tariff:
+        return False
+    return not np.allclose(prices_by_hour(year.settings.own_tariff), year.option.prices[..., 0])
+
+
+def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
+    advice = found.advice
+    scenario = year.scenario
+    if advice.demand is None:
+        return
+    if scenario.prices == "advised" and advice.followed == TODAY:
+        yield f"{_WHY_TODAYS[advice.action]}, so it runs today's prices."
+    if scenario.prices == "advised" and advice.followed == BOOKED and year.key != BOOKED:
+        yield "The advice is to take bookings. This scenario runs the best fixed tariff that is safe in their place."
+    if scenario.prices == "best" and year.key != TODAY:
+        yield "Its prices earn most if the assumptions hold. Unlike the advised ones, they may be risky."
+    if year.may_be_far_below and not advice.price_assumed:
+        yield "What so large a rise brings depends on what rivals charge. Enter the going rate to narrow the range."
+    if _was_moved(year):
+        yield "Some of its prices were moved to within the price limits."
+    if scenario.more_chargers > 0 and not scenario.investment:
+        yield "The change is before the cost of installing chargers. Enter that as its investment to see the payback."
+    if year.overstay:
+        yield from overstay_sentences(year.overstay, Units.of(advice))
+        if _other_changes(scenario) != _NOTHING:
+            yield "That is for its tariff alone, without its other changes."
+    for warning in year.warnings:
+        if warning not in found.today.warnings and getattr(warning, "flag", "") != "--going-rate":
+            yield warning
+
+
+def scenario_remarks(found: ScenarioComparison) -> list[str]:
+    """What to know about each scenario, and why any is missing from the table."""
+    remarks = [f"“{name}” is left out. {reason}" for name, reason in found.declined]
+    for year in found.years:
+        if text := sentences(*_remarks_on(found, year)):
+            remarks.append(f"“{year.scenario.name}”: {text}")
+    return remarks
+
+
+def not_shown_sentence(names: list[str]) -> str:
+    return f"Also saved, but not shown: {listed([f'“{name}”' for name in names])}." if names else ""

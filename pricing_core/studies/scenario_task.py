@@ -1,0 +1,130 @@
+"""One set of prices at a site, run on the same batches of drivers as the advice, and then under other assumptions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pricing_core.advice import (
+    OWN,
+    TODAY,
+    Option,
+    SiteComparison,
+    YearAccounts,
+    by_week,
+    draw_batch,
+    option_from,
+    usual_day,
+    year_accounts,
+)
+from pricing_core.booked import Problem, build_problem
+from pricing_core.demand import Demand
+from pricing_core.site import AS_ASSUMED, FAR_BELOW, Accounts, Settings, StressScenario, is_free
+from pricing_core.studies.overstay import OverstayEffect, overstay_effect
+from pricing_core.walk_in import OwnFeesSite, WalkInSite, own_site
+from pricing_core.workers import Progress, Workers
+
+BEST = "best"
+_SECONDS = 0.3
+_OF_A_TARIFF = ("tariff", "own_tariff", "flat_price", "own_fees")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScenarioRun:
+    """Amounts are without VAT.
+
+    Attributes:
+        key: The option whose prices were run.
+        hours: As `usual_day` gives them.
+        swings: How far a day's accounts move from those as assumed, [world, share who leave sooner]. The worlds are
+            the assumed one, the two ends of the range of sensitivity, and perhaps a site far below its rivals.
+        may_be_far_below: Whether that fourth world bears on its prices.
+        overstay: Of its tariff at the site as it is today, without the scenario's other changes.
+    """
+
+    key: str
+    option: Option
+    accounts: YearAccounts
+    hours: pd.DataFrame
+    swings: Accounts
+    may_be_far_below: bool
+    overstay: OverstayEffect | None
+    warnings: tuple[str, ...]
+
+
+def _worlds(site: WalkInSite, with_far_below: bool) -> list[StressScenario]:
+    worlds = [AS_ASSUMED, *(StressScenario(sensitivity=end) for end in (site.sensitivity.low, site.sensitivity.high))]
+    return [*worlds, StressScenario(going_rate=FAR_BELOW)] if with_far_below else worlds
+
+
+def _shares_leaving(running: WalkInSite) -> list[float]:
+    """Of overstayers: the assumed one first, and then nobody and everybody if the fee rises."""
+    if isinstance(running, OwnFeesSite) and running.raises_the_overstay_fee:
+        return [AS_ASSUMED.leave_sooner, 0.0, 1.0]
+    return [AS_ASSUMED.leave_sooner]
+
+
+@dataclass(frozen=True)
+class ScenarioTask:
+    """`settings` are the scenario's. It runs the `table` of rates [hour of 48][chargers free] under the name `key`.
+
+    With no table it runs the best prices if `key` is BEST, and otherwise its own, or failing those today's.
+    """
+
+    demand: Demand
+    facts: Settings
+    settings: Settings
+    batches: int
+    key: str = TODAY
+    table: tuple[tuple[float, ...], ...] = ()
+
+    def seconds(self) -> float:
+        return _SECONDS
+
+    def _prices(self, site: WalkInSite, problem: Problem, workers: Workers) -> tuple[str, np.ndarray]:
+        if self.table:
+            # With more chargers free than the table knows, the price is that of the empty site.
+            rates = np.take(self.table, np.arange(site.chargers + 1), axis=1, mode="clip")
+            return self.key, rates.reshape(site.shape)
+        if self.key == BEST:
+            comparison = SiteComparison(problem, workers, None, 1.0)
+            best = comparison.decide(comparison.settled())
+            return best, comparison.prices[best]
+        own = site.own_prices()
+        return (TODAY, site.today) if own is None else (OWN, own)
+
+    def run(self, workers: Workers | None = None, progress: Progress | None = None) -> ScenarioRun:
+        workers = workers or Workers()
+        problem = build_problem(self.demand, self.settings)
+        site = WalkInSite(self.demand, self.settings)
+        running = own_site(site)
+        key, prices = self._prices(site, problem, workers)
+        first_batch = draw_batch(site, 0, AS_ASSUMED)
+
+        def played(batch: int) -> np.ndarray:
+            walk_ins = draw_batch(site, batch, AS_ASSUMED) if batch else first_batch
+            return by_week(running.run(walk_ins, prices))
+
+        def mean_days(world: StressScenario) -> list[np.ndarray]:
+            walk_ins = first_batch if site.demand_in(world) is site.demand else draw_batch(site, 0, world)
+            cases = (replace(world, leave_sooner=share) for share in _shares_leaving(running))
+            return [running.run(walk_ins, prices, case).mean(axis=0) for case in cases]
+
+        weeks = np.concatenate(workers.map(played, range(self.batches)))
+        option = option_from(weeks.mean(axis=0), problem, prices, site.values(weeks))
+        may_be_far_below = key != TODAY and running.may_be_far_below(option.mean_price)
+        # Today's prices are run in every world, since any scenario may be set against them.
+        days = np.array(workers.map(mean_days, _worlds(site, may_be_far_below or key == TODAY)))
+        own_tariff = {name: getattr(self.settings, name) for name in _OF_A_TARIFF}
+        return ScenarioRun(
+            key=key,
+            option=option,
+            accounts=year_accounts(site, option, is_free(self.demand, self.settings)),
+            hours=usual_day(running, prices),
+            swings=site.accounts(days - days[0, 0]),
+            may_be_far_below=may_be_far_below,
+            overstay=overstay_effect(self.demand, replace(self.facts, **own_tariff)),
+            warnings=site.warnings,
+        )
