@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import pandas as pd
+
 from dashboard.answers.common import Answer, units_of
 from dashboard.charts import advice as charts
 from dashboard.charts import whatifs
@@ -9,10 +11,11 @@ from dashboard.words.assumptions import sensitivity_sentence
 from dashboard.words.names import option_words
 from dashboard.words.tables import option_table, readable
 from dashboard.words.wording import Units, capital, listed, number, percent, sentences
-from pricing_core import Project, SessionLog
+from pricing_core import Advice, Project, SessionLog
 from pricing_core.advice import TODAY
 from pricing_core.studies import Outcome, TaskRunner, backtest, stress
 
+_LEAST_SHOWN_PERCENT = 0.1
 _ASSUMPTIONS = {
     "demand": "demand",
     "willingness": "willingness to pay",
@@ -35,26 +38,47 @@ def _world(assumption: str, truth: float) -> str:
     return f"{_ASSUMPTIONS[assumption]} is {change}"
 
 
+def _advised_words(advice: Advice) -> str:
+    return "today's price" if advice.followed == TODAY else "the advised prices"
+
+
+def _missed_sentence(worst: pd.Series, advice: Advice, units: Units) -> str:
+    """About the world in which the advised prices are furthest from the best."""
+    advised = _advised_words(advice)
+    margin = max(advice.settings.margin_percent, _LEAST_SHOWN_PERCENT)
+    if not worst["missed"] >= margin:
+        return f"Whichever one assumption is wrong, no other option is shown to earn {margin:g}% more than {advised}."
+    best = option_words(worst["advice"])
+    if units.priced and worst["advice"] != TODAY:
+        best += f", at a mean of {units.rate(worst['mean_price'])},"
+    return f"If {worst['case']}, {best} would earn {number(worst['missed'], 1)}% more than {advised}."
+
+
 def wrong_assumptions(runner: TaskRunner, project: Project) -> Answer:
-    (table, advice), units = stress(runner, project.source, project.settings), units_of(project)
+    table, advice = stress(runner, project.source, project.settings)
+    units = units_of(project)
     table.insert(0, "case", list(map(_world, table.pop("assumption"), table.pop("truth"))))
-    base, shown = option_words(advice.baseline), option_words(table["option"][0])
-    flips, losses = (
-        table["case"][chosen].tolist() for chosen in (table["advice"] != advice.option, table["over_today_high"] < 0)
-    )
-    message = "The best option stays the same when any one assumption is wrong."
-    if flips:
-        message = f"The best option would be another if {listed(flips, 'or if')}."
-    if losses and advice.option != advice.baseline:
-        message = (
-            f"The best option earns up to {-table['over_today'].min():.1f}% less than {base} "
-            f"if {listed(losses, 'or if')}."
-        )
+    base = option_words(advice.baseline)
+    shown = option_words(table["option"][0])
+    worst = table.loc[table["missed"].fillna(0).idxmax()]
+    message = _missed_sentence(worst, advice, units)
+
+    method = "In each case, the prices without bookings are tuned again as if the truth were known."
+    if advice.demand is None:
+        method = "The booked policies stay as they were tuned for the assumed world."
     low, high = (number(end, 1, True) for end in table["over_today"].agg(["min", "max"]))
-    detail = f"With prices held as they were set, the gain of {shown} over {base} runs from {low}% to {high}%."
+    held = ""
+    if table["over_today"].any():  # or else the tuned prices are today's
+        held = f"With prices held as they were set, the gain of {shown} over {base} runs from {low}% to {high}%."
+    losses = table["case"][table["over_today_high"] < 0].tolist()
+    loss = ""
+    if losses and advice.option != advice.baseline:
+        loss = (
+            f"That option earns up to {-table['over_today'].min():.1f}% less than {base} if {listed(losses, 'or if')}."
+        )
     table["case"] = table["case"].map(capital)
-    chart = whatifs.bars(table, "case", "over_today", f"Gain of {shown} over {base} (%)")
-    return Answer(message, detail, chart, readable(table.drop(columns="option"), units))
+    chart = whatifs.bars(table, "case", "missed", f"What the best prices there add to {_advised_words(advice)} (%)")
+    return Answer(message, sentences(method, held, loss), chart, readable(table.drop(columns="option"), units))
 
 
 def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:

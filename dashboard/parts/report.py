@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Hashable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import streamlit as st
 
@@ -31,20 +32,19 @@ def fresh_report(work: Workspace) -> ReportContent | None:
     simulations = dict.fromkeys([SIMULATION, simulated_kind(work)])
     missing = [kind for kind in (*simulations, *questions) if work.fresh(kind) is None]
 
-    def prepare() -> None:
+    def prepare(kinds: Collection[Hashable]) -> None:
         for kind in simulations:
-            if kind in missing:
+            if kind in kinds:
                 work.simulate(kind)
         for question in questions:
-            if question in missing:
+            if question in kinds:
                 work.ask(question)
 
     if missing:
-        if not any((job := work.jobs.get(kind)) and job.inputs == work.inputs(kind) for kind in missing):
-            prepare()
+        prepare([kind for kind in missing if kind not in work.jobs or work.jobs[kind].inputs != work.inputs(kind)])
         if not sum(watch(work, kind) for kind in missing):
             say("The report needs results for the present data and settings.", "lead")
-            button(work, "Prepare the report", prepare, type="primary", icon=":material/play_arrow:")
+            button(work, "Prepare the report", partial(prepare, missing), type="primary", icon=":material/play_arrow:")
         return None
     if (proof := follow_ceiling(work)) and watch(work, CEILING):
         return None

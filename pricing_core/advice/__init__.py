@@ -2,7 +2,7 @@
 
 from pricing_core.advice.accounts import YearAccounts, year_accounts
 from pricing_core.advice.batches import by_week, draw_batch, weeks_a_batch
-from pricing_core.advice.comparison import SiteComparison, option_from, queue_flexibility
+from pricing_core.advice.comparison import Comparison, SiteComparison, option_from, queue_flexibility
 from pricing_core.advice.days import by_hour, usual_day, walk_in_day
 from pricing_core.advice.decide import advice_from, advise, can_advise, comparison_for, decided, only_dynamic
 from pricing_core.advice.gain_range import gains_in_range

@@ -1,13 +1,13 @@
-"""The advised prices in worlds where one assumption is out."""
+"""The advised prices in worlds where one assumption is out, against the prices that would be best there."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
-from pricing_core.advice import BOOKED, Advice, Option, advice_from, decided
+from pricing_core.advice import BOOKED, OPTIONS, OWN, Advice, Comparison, Option, SiteComparison, advice_from, decided
 from pricing_core.booked import Source, build_problem
 from pricing_core.site import FAR_BELOW, Settings, Site, StressScenario
 from pricing_core.studies.runner import TaskRunner
@@ -40,23 +40,68 @@ def _worlds(advice: Advice) -> Iterator[tuple[str, float, StressScenario]]:
         yield "movers", share, StressScenario(mover_share=share)
 
 
-def stress(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.DataFrame, Advice]:
-    """Prices set for the assumed world, in worlds where one assumption is out. The first row is as assumed.
+def _shown(advice: Advice, keys: Collection[str]) -> str:
+    """The option that is to be set. Failing that it is the best one, or the one that comes closest to today's."""
+    if advice.action == "set" and advice.followed in keys:
+        return advice.followed
+    return advice.option if advice.option != advice.baseline else advice.runner_up(keys)
 
-    `over_today` is the gain of the advised option; or, when that is to change nothing, of the one that comes closest.
+
+def _with_advised_prices(comparison: Comparison, advice: Advice) -> Comparison:
+    """The prices to set may stop short of the tuned ones, or be the old ones."""
+    if isinstance(comparison, SiteComparison):
+        for key, option in advice.options.items():
+            if option.prices is not None:
+                comparison = comparison.with_prices(key, option.prices)
+    return comparison
+
+
+def _best_options(comparison: Comparison, scenario: StressScenario, held: Mapping[str, Option]) -> dict[str, Option]:
+    """The options with their walk-in prices tuned for this world. Booked policies take too long to tune again."""
+    if not isinstance(comparison, SiteComparison):
+        return dict(held)
+    walk_in_keys = [key for key in OPTIONS if key != BOOKED]
+    return dict(held) | comparison.tuned_for(scenario).options(scenario, walk_in_keys)
+
+
+def stress(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.DataFrame, Advice]:
+    """The advice for the assumed world, in worlds where one assumption is out. The first row is as assumed.
+
+    `over_today` is the gain of `option` at the prices that were set for the assumed world. `advice` is the best option
+    for an operator who knew the truth, `mean_price` is its price, and `missed` is the percent by which it would beat
+    the prices that the action calls for.
     """
     comparison, options = decided(build_problem(source, settings), runner.workers, runner.progress)
-    advice = advice_from(comparison, options, with_range=False)
-    keys = [key for key in options if key != BOOKED or advice.option == BOOKED or advice.demand is None]
-    shown = advice.option if advice.option != advice.baseline else advice.runner_up(keys)
+    advice = advice_from(comparison, options)
+    as_advised = _with_advised_prices(comparison, advice)
+    with_bookings = BOOKED in (advice.option, advice.followed) or advice.demand is None
+    keys = [key for key in advice.options if key != OWN and (key != BOOKED or with_bookings)]
+    shown = _shown(advice, keys)
 
-    def row(assumption: str, truth: float, found: dict[str, Option]) -> dict[str, Any]:
-        gain = estimate_columns("over_today", found[shown].percent_over(found[advice.baseline]))
-        return {"assumption": assumption, "truth": truth, "option": shown, **gain, "advice": comparison.decide(found)}
+    def row(assumption: str, truth: float, held: Mapping[str, Option], tuned: Mapping[str, Option]) -> dict[str, Any]:
+        advised = held[advice.followed]
+        key = comparison.decide(tuned)
+        best = tuned[key]
+        if best.over(advised).mean <= 0:
+            key = advice.followed
+            best = advised
+        return {
+            "assumption": assumption,
+            "truth": truth,
+            "option": shown,
+            **estimate_columns("over_today", held[shown].percent_over(held[advice.baseline])),
+            "advice": key,
+            "mean_price": best.mean_price,
+            **estimate_columns("missed", best.percent_over(advised)),
+        }
 
+    as_assumed = advice.options
+    if advice.if_nobody_moves:  # the action rests on that, and so do the other worlds
+        as_assumed = as_assumed | {BOOKED: advice.if_nobody_moves}
     worlds = list(_worlds(advice))
-    rows = [row("none", 1.0, options)]
+    rows = [row("none", 1.0, as_assumed, options)]
     for name, truth, scenario in worlds:
         runner.progress(len(rows) / (len(worlds) + 1), f"{len(rows) - 1} of {len(worlds)} worlds done")
-        rows.append(row(name, truth, comparison.options(scenario, keys)))
+        held = as_advised.options(scenario, keys)
+        rows.append(row(name, truth, held, _best_options(comparison, scenario, held)))
     return pd.DataFrame(rows), advice
