@@ -25,6 +25,7 @@ _COLUMNS = {
     "gain": ("Gain ({value_a_day})", 2),
     "gain_percent": ("Over the booked flat rate (%)", 1),
     "over_today": ("Over today (%)", 1),
+    "missed": ("Best over the advised prices (%)", 1),
     "yearly_gain": ("Gain in {goal_word} ({value_a_year})", 0),
     "utilization_percent": ("Utilisation (%)", 1),
     "mean_rate": ("Mean price ({rate})", 3),
