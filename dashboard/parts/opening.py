@@ -8,7 +8,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.parts.controls import button
+from dashboard.parts.controls import button, panel
 from dashboard.parts.display import say
 from dashboard.parts.reading import ReadingControls
 from dashboard.state import mappings
@@ -17,7 +17,7 @@ from dashboard.state.sample import sample
 from dashboard.state.workspace import Workspace
 from dashboard.words.keeping import overruled_sentences, project_name
 from pricing_core import InputError, Project, ReadOptions
-from pricing_core.project import is_project, overruled
+from pricing_core.project import is_project
 from pricing_core.sessions import AmbiguousDatesError, Upload, read_table
 
 
@@ -85,7 +85,7 @@ def say_continued(work: Workspace) -> None:
     with cure:
         button(work, "Start afresh", work.start_afresh, width="stretch", help="For an export of another site.")
     if arrival is not None:
-        for sentence in overruled_sentences(overruled(arrival.before, arrival.after)):
+        for sentence in overruled_sentences(arrival.overruled):
             say(sentence, "note")
 
 
@@ -133,5 +133,6 @@ def ask_how_to_read(work: Workspace, unread: Unread) -> None:
     names: list[str] = []
     with suppress(InputError):
         names = list(read_table(unread.uploads[0], unread.options).columns)
-    with st.expander("Say how to read the file", expanded=bool(names) and not ambiguous):
+    key = f"panel:unread:{unread.uploads[0].name}"
+    with panel(work, "Say how to read the file", expanded=bool(names) and not ambiguous, key=key):
         ReadingControls(work, unread.options, names, None, partial(reread, work)).all_but()

@@ -11,10 +11,13 @@ from pricing_core.booked import build_problem, no_coarser
 from pricing_core.project import (
     WITH_DEFAULTS,
     Flags,
+    Overruled,
     at_site,
     entered_at,
     is_project,
+    matched,
     open_place,
+    overruled,
     project_from_bytes,
     refitted,
     remembered,
@@ -40,6 +43,7 @@ class Arrival(NamedTuple):
     before: Project
     after: Project
     continued: bool  # or else it started a new project
+    overruled: tuple[Overruled, ...] = ()
 
 
 class Unread(NamedTuple):
@@ -72,7 +76,7 @@ def load_files(present: Opened, uploads: tuple[Upload, ...], corrections: ReadOp
             build_problem(after.project.source, after.project.settings)
         except InputError as error:
             return Unread((*exports, *projects, *calendars), corrections, error.with_traceback(None))
-        arrival = Arrival(opened.project, after.project, continued is not None)
+        arrival = _arrival(opened.project, after, continued is not None)
         opened = after
     for calendar in calendars:
         if opened.log is None:
@@ -82,6 +86,12 @@ def load_files(present: Opened, uploads: tuple[Upload, ...], corrections: ReadOp
         )
     started_anew = arrival is not None and not arrival.continued
     return Loaded(opened, arrival, is_other_work=bool(projects) or started_anew)
+
+
+def _arrival(before: Project, after: Opened, continued: bool) -> Arrival:
+    assert after.log is not None
+    gave_way = overruled(before, after.project, after.log) if continued else []
+    return Arrival(before, after.project, continued, tuple(gave_way))
 
 
 def _started(before: Project, exports: tuple[Upload, ...], options: ReadOptions) -> Opened:
@@ -123,15 +133,15 @@ def _has_its_sites(present: Opened, log: SessionLog, is_awaited: bool) -> bool:
     project = present.project
     place = open_place(project)
     assert project.demand is not None and place is not None
-    known = {place.site, *(record.place.site for record in project.records)}
     sites = log.sites()
     if place.site and place.site in sites:
         return _same_money(project.demand.currency, log.select(Filters(site=place.site)).currency)
-    if any(site and site in known for site in sites):
+    if len(sites) == 1 and "" in (place.site, *sites):
+        is_known = any(site and site == record.place.site for site in sites for record in project.records)
+        return is_known or is_awaited or _is_the_unnamed_site(present, log)
+    if is_awaited and not place.site:
         return True
-    if "" not in (place.site, *sites):
-        return False
-    return is_awaited or (len(sites) == 1 and _is_the_unnamed_site(present, log))
+    return any(record.place.site and record.place.site in sites for record in matched(project, log).records)
 
 
 def _same_money(one: str | None, other: str | None) -> bool:

@@ -162,9 +162,11 @@ def site_inputs(project: Contents, log: SessionLog, flags: Flags = NO_FLAGS) -> 
 
 def renamed(project: AnyProject, site: str, name: str) -> AnyProject:
     """With a site's records under another name, in place of any that were there."""
-    moved = {each.place.speed: each for each in project.records if each.place.site == site}
-    gone = {Place(each, speed) for each in (site, name) for speed in moved}
-    others = [each for each in project.records if each.place not in gone]
-    return replace(
-        project, records=(*others, *(replace(each, place=Place(name, speed)) for speed, each in moved.items()))
-    )
+    replaced = {Place(name, record.place.speed) for record in project.records if record.place.site == site}
+    records = []
+    for record in project.records:
+        if record.place.site == site:
+            records.append(replace(record, place=Place(name, record.place.speed)))
+        elif record.place not in replaced:
+            records.append(record)
+    return replace(project, records=tuple(records))

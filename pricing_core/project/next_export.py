@@ -147,14 +147,11 @@ class Overruled(NamedTuple):
     value: float | str | tuple[str, ...]
 
 
-def overruled(before: Contents, after: Contents) -> list[Overruled]:
-    """What was entered in a project, and is gone now that it has been continued with a new export."""
-    records = noted(before).records
-    kept = {record.place: _may_give_way(record) for record in after.records}
+def overruled(before: Contents, after: Contents, log: SessionLog) -> list[Overruled]:
+    """What was entered in a project, and is gone now that it has been continued with this export."""
     found = []
-    for record in records:
-        # The open site's record has moved if only one of the exports names the site.
-        now = kept.get(record.place) or _may_give_way(after.records[-1])
+    for record in matched(before, log).records:
+        now = _may_give_way(record_of(after, record.place))
         for name, value in _may_give_way(record).items():
             if value is not None and now[name] is None:
                 found.append(Overruled(record.place, name, value))

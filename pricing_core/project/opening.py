@@ -29,13 +29,31 @@ def last_speed(project: Contents, site: str) -> str | None:
     return opened[-1] if opened else None
 
 
+def _following_merged_sites(project: AnyProject, log: SessionLog) -> AnyProject:
+    """A merged site is named after its parts, so its name changes when an export lacks one of them or has a new one."""
+    parts_before = dict(project.origin.merged_sites)
+    if parts_before == log.merged_sites:
+        return project
+    absorbed = {part for site, parts in parts_before.items() for part in parts if part != site}
+    site_of = {part: site for site in log.sites() for part in log.merged_sites.get(site, (site,))}
+    latest_first = dict.fromkeys(record.place.site for record in reversed(project.records))
+    known = [site for site in latest_first if site not in absorbed]
+    taken = set(known)
+    for site in known:
+        names = {site_of[part] for part in parts_before.get(site, (site,)) if part in site_of}
+        if len(names) == 1 and names.isdisjoint(taken):
+            taken |= names
+            project = renamed(project, site, names.pop())
+    return project
+
+
 def matched(project: AnyProject, log: SessionLog) -> AnyProject:
     """Noted, and with the open site's record under the place that it has in this log.
 
     One of two exports may name no site, and a record of all chargers may meet a log that has only one kind.
     """
     place = open_place(project)
-    project = noted(project)
+    project = _following_merged_sites(noted(project), log)
     sites = list(log.sites())
     if place is None:
         return project
@@ -97,6 +115,7 @@ def _opened(project: AnyProject, log: SessionLog, filters: Filters, flags: Flags
         doubts=tuple(text for text in fitted.warnings if not isinstance(text, Remark)),
         speed=inputs.record.place.speed,
         last_day=log.sessions["start"].iloc[-1].date(),
+        merged_sites=tuple(log.merged_sites.items()),
     )
     whole_fit = earlier is not None and PriceMemory.of(earlier) == inputs.record.earlier
     return replace(

@@ -18,6 +18,7 @@ class Origin:
     doubts: tuple[str, ...] = ()  # those of the warnings that bear on a result
     speed: str | None = None  # of the sessions fitted, as in `Place`. None if it is not known
     last_day: datetime.date | None = None  # of the whole export. None if it is not known
+    merged_sites: tuple[tuple[str, tuple[str, ...]], ...] = ()  # each with the names in the file that make it up
 
     @property
     def kept(self) -> int:

@@ -60,7 +60,7 @@ def test_costs_saved_for_no_one_site_hold_at_all_and_flags_hold_at_each(cli, tmp
     rows = cli("sites", tmp_path / "all.json", "sample", *flags)["sites"]
     assert {(row["objective"], row["chargers"]) for row in rows} == {("revenue", 7)}
     table = zipfile.ZipFile(tmp_path / "t.zip").read("tariffs.csv").decode("utf-8-sig")
-    assert {row["Price"] for row in csv.DictReader(io.StringIO(table)) if "Village" in row["Site"]} == {"0.5"}
+    assert {row["Price (EUR/kWh)"] for row in csv.DictReader(io.StringIO(table)) if "Village" in row["Site"]} == {"0.5"}
 
 
 def test_a_sensitivity_typed_for_one_site_reaches_no_other_row():

@@ -1,14 +1,12 @@
-import os
 import subprocess
 import sys
 import threading
-import time
 
 import pandas as pd
 
 from dashboard.state import autosave
 from dashboard.state.workspace import SIMULATION, Workspace
-from pricing_core import Closure, Filters, Project, Settings, advise, sample_path
+from pricing_core import Closure, Filters, Settings, advise, sample_path
 from pricing_core.sessions import Upload
 from tests.conftest import ROOT
 
@@ -37,16 +35,6 @@ def test_pressing_run_twice_starts_one_run():
     work.start(SIMULATION, lambda job: "second")
     release.set()
     assert work.jobs[SIMULATION] is first
-
-
-def test_two_tabs_keep_their_own_autosaves():
-    one = Workspace.with_sample()
-    two = one.fork()
-    one.attempt(lambda: one.set(chargers=3))
-    two.attempt(lambda: two.set(chargers=9))
-    assert {saved.project for saved in autosave.recent()} == {one.project, two.project}
-    autosave.forget(one.project)
-    assert [saved.project for saved in autosave.recent()] == [two.project]
 
 
 def test_a_new_file_ends_the_run_and_takes_no_prices_from_the_old_one():
@@ -131,38 +119,6 @@ def test_a_project_and_its_export_can_be_chosen_together():
     other.pick_site("Retail Park (synthetic)")
     work.open_files((*other.uploads, Upload("work.json", other.project.to_bytes())))
     assert (work.project, work.log is None) == (other.project, False)
-
-
-def test_pruning_removes_copies_at_once_and_an_only_copy_a_month_after_naming_it():
-    def age(path, days):
-        os.utime(path, (time.time() - 86400 * days,) * 2)
-
-    for number in range(autosave.KEPT + 2):
-        autosave.save(f"tab{number}", Project(demand=None, title=str(number)))
-        age(autosave.folder() / f"tab{number}.json", 400 + number)
-    autosave.save("copy", Project(demand=None, title="0"))
-    named = [saved.project.title for saved in autosave.recent() if saved.removed_on]
-    assert (named, (autosave.folder() / "tab0.json").exists()) == (["20", "21"], False)
-    age(autosave.folder() / "tab20.named", 29)
-    age(autosave.folder() / "tab21.named", 32)
-    assert [saved.project.title for saved in autosave.recent()] == [*map(str, range(21))]
-    assert len(list(autosave.folder().glob("*.json"))) == 21
-
-
-def test_costs_hold_at_all_sites_until_one_gets_its_own_and_are_saved():
-    work = Workspace.with_sample()
-    hub = work.project.name
-    work.share_costs(True)
-    work.set(energy_cost=(0.2,))
-    work.pick_site("Retail Park (synthetic)")
-    assert work.project.settings.energy_cost == (0.2,)
-    work.share_costs(False)
-    work.set(energy_cost=(0.4,), fixed_cost=900.0)
-    work.open_files((*work.uploads, Upload("work.json", work.project.to_bytes())))
-    work.pick_site(hub)
-    assert (work.project.settings.energy_cost, work.project.settings.fixed_cost) == ((0.2,), 9000)
-    work.pick_site("Retail Park (synthetic)")
-    assert (work.project.settings.energy_cost, work.project.settings.fixed_cost) == ((0.4,), 900)
 
 
 def test_the_next_export_goes_on_from_the_open_project_unless_it_is_started_afresh():

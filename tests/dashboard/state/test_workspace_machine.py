@@ -6,11 +6,11 @@ from functools import cache
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from dashboard.state.workspace import Workspace
 from pricing_core import Band, Closure, Filters, FitOptions, Settings, fit_demand, read_sessions
-from pricing_core.project import NO_FLAGS, matched
+from pricing_core.project import NO_FLAGS, Place, matched
 from pricing_core.sessions import Upload
 from pricing_core.site import changed
 from pricing_core.studies.site_fits import NetworkSites
@@ -32,7 +32,12 @@ OF_THE_FIT = {
     "price_history": st.sampled_from([(), (("2026-01-01", 0.55),)]),
     "day_type": st.sampled_from(["all", "weekdays"]),
 }
-OF_THE_PROJECT = {"seed": st.integers(0, 3), "price_cap": st.sampled_from([None, 1.5])}
+AMOUNTS = {
+    "energy_cost": st.sampled_from([None, (0.0,), (0.2,), (0.3,)]),
+    "price_cap": st.sampled_from([None, 1.5]),
+    "going_rate": st.sampled_from([None, 0.6]),
+}
+OF_THE_PROJECT = {"seed": st.integers(0, 3)}
 
 
 def one_of(choices):
@@ -61,7 +66,7 @@ class Operator(RuleBasedStateMachine):
         self.work.open_files((upload(),))
         self.typed = {place: {} for place in PLACES}
         self.options, self.first_day = dict.fromkeys(PLACES, FitOptions()), dict.fromkeys(PLACES)
-        self.for_all, self.own_cost = {"energy_cost": (0.0,)}, {}
+        self.for_all = {}
 
     @rule(place=st.sampled_from(list(PLACES)))
     def go_to(self, place):
@@ -88,25 +93,21 @@ class Operator(RuleBasedStateMachine):
         self.work.refit(filters=replace(self.work.project.filters, first_day=day))
         self.first_day[self.here] = day
 
-    @rule(cost=st.sampled_from([(0.0,), (0.2,), (0.3,)]))
-    def enter_a_cost(self, cost):
-        self.work.set(energy_cost=cost)
-        if self.here in self.own_cost:
-            self.own_cost[self.here] = cost
-        else:
-            self.for_all["energy_cost"] = cost
+    @rule(place=st.sampled_from(list(PLACES)), change=one_of(AMOUNTS))
+    def enter_an_amount_anywhere(self, place, change):
+        self.work.enter(Place(*PLACES[place]), **change)
+        self.typed[place] |= change
+        if change == {"energy_cost": None}:
+            del self.typed[place]["energy_cost"]
 
-    @precondition(lambda self: self.here not in self.own_cost)
-    @rule()
-    def give_the_site_its_own_costs(self):
-        self.work.share_costs(False)
-        self.own_cost[self.here] = self.for_all["energy_cost"]
+    @rule(cost=st.sampled_from([(0.0,), (0.25,)]))
+    def enter_a_default(self, cost):
+        self.work.set_defaults(energy_cost=cost)
+        self.for_all["energy_cost"] = cost
 
-    @precondition(lambda self: self.here in self.own_cost)
     @rule()
-    def share_its_costs(self):
-        self.work.share_costs(True)
-        self.for_all["energy_cost"] = self.own_cost.pop(self.here)
+    def load_the_export_again(self):
+        self.work.open_files((upload(),))
 
     @rule()
     def save_and_open(self):
@@ -118,8 +119,7 @@ class Operator(RuleBasedStateMachine):
         self.work = self.work.fork()
 
     def expected(self, place):
-        own = {"energy_cost": self.own_cost[place]} if place in self.own_cost else {}
-        wanted = changed(Settings(), **(self.for_all | own | self.typed[place]))
+        wanted = changed(Settings(), **(self.for_all | self.typed[place]))
         return fitted_alone(place, self.options[place], self.first_day[place]), wanted
 
     @invariant()
