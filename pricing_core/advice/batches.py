@@ -9,7 +9,7 @@ from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite
 
 _DRIVERS_A_BATCH = 250_000
-_MOST_WEEKS_A_BATCH = 1040  # twenty years, whose luck is far less than the doubt in any quiet site's fit
+_MOST_WEEKS_A_BATCH = 520  # ten years, whose luck is far less than the doubt in any quiet site's fit
 
 
 def weeks_a_batch(site: WalkInSite, effort: float = 1.0) -> int:

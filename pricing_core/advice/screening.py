@@ -12,7 +12,7 @@ from __future__ import annotations
 from pricing_core.advice.case import SiteCase
 from pricing_core.advice.comparison import REFERENCE, SETTLED, SiteComparison
 from pricing_core.advice.decide import advice_from, bookings_could_win, only_dynamic, with_action
-from pricing_core.advice.options import TODAY
+from pricing_core.advice.options import TODAY, Option
 from pricing_core.advice.result import Advice
 from pricing_core.booked import Problem, dynamic_policy, run_problem
 from pricing_core.walk_in import varying_gain_percent
@@ -23,22 +23,20 @@ _CROWDED = 0.35
 _CROWDED_IF_BOOKERS_MOVE = 0.01
 
 
-def _case(problem: Problem, workers: Workers, screening: bool) -> SiteCase:
-    comparison = SiteComparison(problem, workers, None, 1.0, screening)
-    options = comparison.settled()
+def _case(comparison: SiteComparison, options: dict[str, Option]) -> SiteCase:
     return SiteCase(comparison, options, comparison.decide(options))
 
 
-def _has_one_price(case: SiteCase) -> bool:
+def _has_one_price(comparison: SiteComparison) -> bool:
     """Whether the varying options are only copies of the flat rate, as they are when they were not tuned."""
-    prices = case.comparison.prices
+    prices = comparison.prices
     return bool((prices[REFERENCE] == prices["flat"]).all())
 
 
-def _flat_gain_is_borderline(case: SiteCase) -> bool:
+def _flat_gain_is_borderline(comparison: SiteComparison) -> bool:
     """Whether the little that varying prices add could make a change from today's prices worth having."""
-    first_weeks = case.comparison.options()
-    gain = first_weeks["flat"].over(first_weeks[TODAY])
+    case = _case(comparison, comparison.options())  # on the first batch of weeks
+    gain = case.options["flat"].over(case.options[TODAY])
     noise = SETTLED * (gain.mean - gain.low)
     return gain.mean - noise < case.worth_having < gain.mean + noise + case.most_from_varying
 
@@ -57,13 +55,15 @@ def _bookings_matter(case: SiteCase) -> bool:
 
 def screened(problem: Problem, workers: Workers, progress: Progress | None = None) -> Advice:
     """The action, the prices to set, their gain, what is at stake and today's figures, as `advise` gives them."""
-    case = _case(problem, workers, screening=True)
+    comparison = SiteComparison(problem, workers, None, 1.0, screening=True)
+    if _has_one_price(comparison) and _flat_gain_is_borderline(comparison):
+        comparison = SiteComparison(problem, workers, None, 1.0)
+    case = _case(comparison, comparison.settled())
     if _bookings_matter(case):
         bookings = run_problem(only_dynamic(problem), workers, progress=progress)
         return advice_from(SiteComparison(problem, workers, bookings, 1.0))
     advice = with_action(case)
-    if not _has_one_price(case):
-        return advice
-    if _flat_gain_is_borderline(case) or (advice.at_stake is not None and case.stake_counts_varying_prices):
-        return with_action(_case(problem, workers, screening=False))
+    may_be_untuned = comparison.screening and _has_one_price(comparison)
+    if may_be_untuned and advice.at_stake is not None and case.stake_counts_varying_prices:
+        return advice_from(SiteComparison(problem, workers, None, 1.0))
     return advice
