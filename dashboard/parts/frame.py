@@ -108,8 +108,8 @@ def _switch_site(work: Workspace) -> None:
         place.site,
         work.pick_site,
         options=list(sites),
-        format_func=lambda name: f"{name or 'No site named'} · {counted(sites[name], 'session')}",
-        help="Every page then shows this site. What you entered at each site is kept.",
+        format_func=lambda name: name or "No site named",
+        help="The busiest come first. Every page then shows this site, and what you entered at each site is kept.",
     )
 
 

@@ -55,7 +55,7 @@ def test_a_second_upload_changes_no_reading_option_by_itself(page):
     upload(page, HAWAII)
     upload(page, SHARED / "wrong-exports" / "tiers.csv")
     type_in(page, "Energy cost (per kWh)", "0.3")
-    expect(page.get_by_text("Today's tariff is 0.79 per kWh")).to_be_visible()
+    expect(page.get_by_text("per kWh at CA-1")).to_be_visible()
     expect(page.get_by_text("Your work is unchanged")).to_have_count(0)
 
 

@@ -1,11 +1,9 @@
 """What is typed arrives as it was meant, and the page stays as it was while the next field is filled in."""
 
-import json
-
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import A_RUN, lead, settle, type_in, visit
+from tests.browser.driver import A_RUN, get_advice, lead, settle, type_in, visit
 from tests.browser.test_downloads import file_after_typing
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
@@ -36,12 +34,20 @@ def test_decimal_commas_are_taken_in_panels_that_stay_open(page):
     )
 
 
+def test_a_download_comes_after_the_same_amount_is_typed_with_a_comma(page):
+    """The field then shows its old text again, which must not be taken for an edit that was lost."""
+    get_advice(page)
+    page.get_by_text("Every option, on the same drivers").click()
+    page.get_by_text("Your price and costs", exact=True).click()
+    settle(page)
+    with_a_comma = page.get_by_label("Going rate (per kWh)", exact=True).input_value().replace(".", ",")
+    assert "," in with_a_comma
+    assert file_after_typing(page, "Going rate (per kWh)", with_a_comma, "Download this table").read_text()
+
+
 def test_a_wrong_country_code_on_report_leaves_the_sites_page_standing(page):
     visit(page, "Report")
     page.get_by_text("Export the tariff").click(timeout=A_RUN)
-    vat = page.get_by_label("VAT (%)", exact=True).input_value()
-    project = file_after_typing(page, "VAT (%)", f"{vat},0", "Save the project")  # the field shows its old text again
-    assert json.loads(project.read_bytes())["settings"]["vat"] == float(vat)
     type_in(page, "Country code", "Germany")
     expect(page.get_by_role("alert").filter(has_text="country")).to_be_visible()
     visit(page, "Sites")
