@@ -17,6 +17,7 @@ from pricing_core.studies import Network, TaskRunner, rank_sites
 
 _CHARTED = 12
 _ABOUT = ["sessions_per_day", "chargers", "utilization_percent", "lost"]
+_YEAR_AHEAD = "Each site's figures are for the year ahead at today's prices, as on its Advice page."
 
 
 def _own_notes(table: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -43,6 +44,8 @@ def network_table(network: Network) -> pd.DataFrame:
     amounts = {
         f"At stake ({per(units.value, 'year')})": "at_stake",
         f"Gain{goal} ({per(units.value, 'year')})": "set_gain",
+        f"Revenue ({per(units.money, 'year')})": "yearly_revenue",
+        f"Profit ({per(units.money, 'year')})": "yearly_profit",
     }
     columns = {
         "Site": table["site"],
@@ -55,7 +58,7 @@ def network_table(network: Network) -> pd.DataFrame:
         columns["Lost at 10% dearer (%)"] = table["sensitivity"]
         columns["Rests on"] = table["rests_on"].map({"site": "Its own drivers", "network": "The network"})
     growth = table["pays_at_growth"].where(table["action"].isin(["keep", "trial"]) & (table["pays_at_growth"] > 1))
-    about = readable(table[_ABOUT].assign(pays_at_growth=growth), units)
+    about = readable(table[_ABOUT].assign(sessions_per_day=table["served"], pays_at_growth=growth), units)
     return pd.concat([pd.DataFrame(columns), about], axis=1).dropna(axis=1, how="all").assign(Note=notes)
 
 
@@ -75,7 +78,9 @@ def network_answer(network: Network) -> Answer:
         chart = charts.at_stake(
             drawn, f"{'Objective' if 'objective' in mixed else units.goal.capitalize()} ({per(value, 'year')})"
         )
-    detail = sentences(*others, profit_note(network), *trial_findings(network), unranked, only, *_own_notes(table)[0])
+    detail = sentences(
+        *others, _YEAR_AHEAD, profit_note(network), *trial_findings(network), unranked, only, *_own_notes(table)[0]
+    )
     return Answer(message, detail, chart, network_table(network), network=network)
 
 

@@ -103,4 +103,7 @@ def indexed_plan(plan: TrialPlan) -> dict[str, Any]:
 def indexed_calendar(calendar: pd.DataFrame) -> pd.DataFrame:
     """A network's calendar, with an index in the column of prices at each site that has only percents."""
     prices = calendar.reindex(columns=["price"])["price"]
-    return calendar.assign(price=prices.fillna(TODAY_INDEX + calendar["percent"]), indexed=prices.isna())
+    bands = calendar.reindex(columns=["bands"], fill_value="")["bands"]
+    only_percent = prices.isna() & (bands == "")
+    prices = prices.mask(only_percent, TODAY_INDEX + calendar["percent"])
+    return calendar.assign(price=prices, bands=bands.replace("", None), indexed=only_percent)

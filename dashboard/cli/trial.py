@@ -70,7 +70,7 @@ def _across_sites(args: argparse.Namespace) -> Output:
     data = {name: getattr(trial, name) for name in ("weeks", "margin", "measurable", "left_out")}
     data |= totals.iloc[0].to_dict() if len(totals) == 1 else dict.fromkeys(totals)  # currencies do not add up
     data |= {"margin_by_speed": trial.margins, "totals": totals.reset_index().to_dict("records")}
-    schedule = indexed_calendar(calendar)[["site", "date", "price", "percent", "indexed"]]
+    schedule = indexed_calendar(calendar)[["site", "date", "price", "percent", "bands", "indexed"]]
     schedule = schedule.assign(speed=calendar["speed"].replace("", None))
     data |= {"indexed": schedule["indexed"].any()}
     data |= {"groups": trial.groups(), "schedule": schedule.to_dict("records"), "answer": answer}
@@ -115,7 +115,7 @@ def _formats(args: argparse.Namespace) -> list[formats.FileKind]:
 def define_trial(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _trial, EXPORTS_OR_PROJECT)
     parser.epilog = "The flags for bookings and their search matter only with --all-sites, for what is at stake."
-    parser.add_argument("--all-sites", action="store_true", help="one trial across all the sites of an export")
+    parser.add_argument("--all-sites", action="store_true", help="one trial across the sites that are advised one")
     parser.add_argument("--weeks", type=int, metavar="N", help="default: enough for a margin of 3 points")
     parser.add_argument("--start", metavar="DATE", help="default: next Monday")
     text = "a calendar, or an OCPI 2.2.1 Tariff with dates; for all sites, the calendars, or a zip with the tariffs too"

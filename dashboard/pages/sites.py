@@ -13,6 +13,7 @@ from dashboard.parts.frame import page_title
 from dashboard.parts.network import show_network, show_so_far
 from dashboard.parts.report import offer_for_the_report
 from dashboard.parts.runs import watch
+from dashboard.parts.site_table import show_site_table
 from dashboard.state.workspace import Workspace
 from pricing_core.project import Question
 
@@ -24,6 +25,7 @@ def show(work: Workspace) -> None:
     if not work.has_several_sites:
         say("This page needs an export with several sites. Load one on the Data page.", "lead")
         return
+    show_site_table(work)  # first, so that the results' coming and going does not move it under the cursor
     if not ((job := work.jobs.get(_SITES)) and job.inputs == work.inputs(_SITES)):
         work.ask(_SITES)
     job = work.jobs[_SITES]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import zipfile
 from collections import Counter
 from collections.abc import Collection
@@ -23,10 +24,12 @@ from dashboard.report.trial import (
     what_follows,
 )
 from dashboard.words.printing import safe_csv
-from dashboard.words.trial_prices import percent_words, states_prices
+from dashboard.words.trial_prices import band_prices, percent_words, states_prices
 from dashboard.words.wording import counted, listed, number, price, rough, spaced
 from pricing_core.site import Gap
-from pricing_core.studies import NetworkTrial
+from pricing_core.studies import NetworkTrial, TrialSite
+
+_ALL_HOURS = "All hours"
 
 
 def _amounts(totals: pd.Series) -> str:
@@ -41,11 +44,9 @@ def _money_sentence(trial: NetworkTrial) -> str:
     costs = f"It may cost up to {cost} of {goal} in all" if cost else f"It should cost no {first.plan.cost_of}"
     if not (worth and trial.in_money):
         return f"{costs}."
-    safe = _amounts(totals["safe_gain"])
-    most = f"{worth}, of which {safe} needs no trial" if safe else worth
     if expected := _amounts(totals["worth"]):
-        return f"{costs}. It is expected to add {expected} a year, and at most {most}."
-    return f"{costs}. In a year, better prices could add at most {most}."
+        return f"{costs}. It is expected to add {expected} a year, and at most {worth}."
+    return f"{costs}. In a year, better prices could add at most {worth}."
 
 
 def _together(trial: NetworkTrial) -> dict[str, int]:
@@ -62,6 +63,8 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
         f"about {swing:.0%} down for one week of each fortnight, and as much up for the other."
     )
     found = [what, exactness(trial.margin, trial.measurable), _money_sentence(trial) if trial.priced else NO_PRICE]
+    if not trial.advised:
+        found.append("Fewer than two sites are advised to run a trial, so this plan goes beyond the advice.")
     unpriced = sum(not each.plan.priced for each in trial.sites.values())
     if trial.priced and unpriced:
         found.append(
@@ -85,7 +88,8 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
 def network_calendar(trial: NetworkTrial) -> pd.DataFrame:
     """A row for each site and day, and for each speed where a site's rapid and slow prices differ.
 
-    The price is blank at a site whose trial is in percent. If all are, there is no such column.
+    The price is blank at a site whose trial is in percent. If all are, there is no such column. It is blank too at
+    a site with bands, whose prices are in the column `bands`.
     """
     plans: dict[str, set[object]] = {}
     for each in trial.sites.values():
@@ -94,26 +98,46 @@ def network_calendar(trial: NetworkTrial) -> pd.DataFrame:
     tables = {}
     for each in trial.sites.values():
         speed = "" if each.site in both and len(plans[each.site]) == 1 else each.speed or ""
-        tables[each.site, speed] = trial_calendar(each.plan, each.terms)
+        table = trial_calendar(each.plan, each.terms)
+        if "bands" in table:
+            table["price"] = math.nan
+        tables[each.site, speed] = table
     calendar = pd.concat(tables, names=["site", "speed"]).reset_index(["site", "speed"])
     columns = ["site", "speed", "date", "weekday", "price", "unit", "percent", "bands"]
     return calendar.filter(items=columns).fillna({"unit": "", "bands": ""})
 
 
+def _rate_words(site: TrialSite, rate: float) -> dict[str, str]:
+    """What is posted when the schedule says `rate`: a price for each band, or one price or percent for all hours."""
+    if not states_prices(site.plan, site.terms):
+        return {_ALL_HOURS: percent_words(site.plan, rate)}
+    if site.plan.by_clock:
+        return band_prices(site.plan, rate)
+    return {_ALL_HOURS: price(rate)}
+
+
+def _site_weeks(site: TrialSite) -> pd.DataFrame:
+    """A row for each band, with today's price and then each week's under its first day."""
+    plan = site.plan
+    columns = {"Today": _rate_words(site, plan.today)}
+    if not states_prices(plan, site.terms):
+        todays = "by the hour" if plan.by_clock else price(plan.today)
+        columns["Today"] = {_ALL_HOURS: todays if plan.priced else "not known"}
+    for first in range(0, len(plan.schedule), 7):
+        dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
+        tried = max(rates, key=lambda rate: abs(rate - plan.today))
+        day = f"{dates[0].day} {dates[0]:%b %Y}" if plan.weeks > 52 else f"{dates[0].day} {dates[0]:%b}"
+        columns[day] = _rate_words(site, tried)
+    return pd.DataFrame(columns).reset_index(names="Hours")
+
+
 def network_weeks_table(trial: NetworkTrial) -> pd.DataFrame:
-    """A row for each site, with each week's price under its first day. Of bands, it is the mean."""
-    groups, rows = _together(trial), []
-    for name, each in trial.sites.items():
-        plan, weeks = each.plan, {}
-        for first in range(0, len(plan.schedule), 7):
-            dates, rates = zip(*plan.schedule[first : first + 7], strict=True)
-            tried = max(rates, key=lambda rate: abs(rate - plan.today))
-            day = f"{dates[0].day} {dates[0]:%b %Y}" if trial.weeks > 52 else f"{dates[0].day} {dates[0]:%b}"
-            weeks[day] = price(tried) if states_prices(plan, each.terms) else percent_words(plan, tried)
-        group = {"Group": str(groups.get(each.site, ""))} if groups else {}
-        today = {"Today": price(plan.today) if plan.priced else "not known"} if trial.priced else {}
-        rows.append({"Site": name, **group, **today, **weeks})
-    return pd.DataFrame(rows)
+    """A row for each site, or for each of its bands, with each week's price under its first day."""
+    groups = _together(trial)
+    tables = {(name, str(groups.get(each.site, ""))): _site_weeks(each) for name, each in trial.sites.items()}
+    table = pd.concat(tables, names=["Site", "Group"]).reset_index(["Site", "Group"]).reset_index(drop=True)
+    needed = {"Group": bool(groups), "Hours": (table["Hours"] != _ALL_HOURS).any(), "Today": trial.priced}
+    return table.drop(columns=[name for name, is_needed in needed.items() if not is_needed])
 
 
 def trial_exports(trial: NetworkTrial) -> dict[str, Export]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import wraps
@@ -177,21 +177,35 @@ def _variance_a_week(sites: AllSites, numbers: np.ndarray, size: np.ndarray) -> 
     return float(4 * _USUAL_SCATTER * min(sites.length, 7 * _PLACEBO_WEEKS) / (7 * size.sum()))
 
 
-@_once
-def outlooks(sites: AllSites) -> dict[str, NetworkOutlook]:
-    """For each speed that has lately had paying drivers at two sites or more."""
-    size, found = sites.by_day(sites.answering)[:, -7 * _PLACEBO_WEEKS :].sum(axis=1), {}
+def _outlooks_among(sites: AllSites, taking_part: np.ndarray) -> dict[str, NetworkOutlook]:
+    """For each speed that has lately had paying drivers at two or more of these sites."""
+    size = taking_part * sites.by_day(sites.answering)[:, -7 * _PLACEBO_WEEKS :].sum(axis=1)
+    found = {}
     for speed in sites.speeds.unique():
         own = size * (sites.speeds == speed)
         if len(telling := np.flatnonzero(own >= _FEWEST_SESSIONS / 2)) > 1:
             variance = _ALLOWANCES * _variance_a_week(sites, telling, size[telling])
             found[speed] = NetworkOutlook(int(np.count_nonzero(own)), round(variance, 6))
+    return found
+
+
+@_once
+def outlooks(sites: AllSites) -> dict[str, NetworkOutlook]:
+    """If all the sites take part."""
+    found = _outlooks_among(sites, np.ones(len(sites.names), bool))
     if not found or network_estimate(sites):
         return found
     lead = found[speaks_for_the_network({speed: 1 / max(each.variance, 1e-9) for speed, each in found.items()})[0]]
     return {speed: replace(each, shared=(lead.sites, lead.variance)) for speed, each in found.items()}
 
 
-def network_outlooks(log: SessionLog, options: NetworkOptions) -> dict[str, NetworkOutlook]:
+def network_outlooks(
+    log: SessionLog, options: NetworkOptions, among: Collection[tuple[str, str]] | None = None
+) -> dict[str, NetworkOutlook]:
+    """For a trial at all the sites, or only at those `among` these pairs of a site and a speed."""
     sites = all_sites_of(log, options)
-    return outlooks(sites) if sites else {}
+    if sites is None:
+        return {}
+    if among is None:
+        return outlooks(sites)
+    return _outlooks_among(sites, np.array([name in among for name in sites.names]))

@@ -1,4 +1,4 @@
-"""One trial across all the sites of a log: a calendar for each, with about half of them dear in any week."""
+"""One trial across the sites of a log: a calendar for each, with about half of them dear in any week."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import pandas as pd
 from pricing_core.advice import (
     SiteTrial,
     TrialPlan,
+    can_tell,
     check_trial,
     dear_weeks,
     flat_plan,
@@ -25,13 +26,14 @@ from pricing_core.demand import site_log
 from pricing_core.errors import InputError
 from pricing_core.price_effects import (
     Contrast,
+    NetworkOutlook,
     as_paid,
     nearby_groups,
     network_outlooks,
     read_prices,
     speaks_for_the_network,
 )
-from pricing_core.project import SiteInputs
+from pricing_core.project import BOTH, SiteInputs
 from pricing_core.sessions import SessionLog
 from pricing_core.site import Terms
 from pricing_core.studies.sites import Network
@@ -39,6 +41,11 @@ from pricing_core.tariffs import TODAY_INDEX
 from pricing_core.usage import charged
 
 _DRAWS = 200  # of each fortnight's order, from which the best balanced is taken
+_OTHER_ACTIONS = {
+    "set": "The advice there is to set other prices.",
+    "keep": "The advice there is to keep the price.",
+    "ask": "The advice there needs a price or a VAT rate first.",
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,6 @@ class TrialSite:
     group: int  # shared by the sites that change price together
     plan: TrialPlan
     at_stake: float | None  # in a year; None without a price, or for a site too small to fit
-    safe_gain: float  # the part of that from prices that can be set without a trial
     terms: Terms
     worth: float | None = None  # what the trial is expected to add in a year, where it is the site's action
 
@@ -62,6 +68,7 @@ class NetworkTrial:
     weeks: int
     sites: dict[str, TrialSite]  # by the names of `Network`
     left_out: dict[str, str]  # and why
+    advised: bool  # whether these are the sites whose action is a trial. If not, fewer than two have that action
     margins: dict[str, float]  # for each speed, with the one that speaks for the network first
     priced: bool  # whether today's price is known at any of the sites
     billed: bool  # whether the export shows every fitted site's price, so that the next one will show the trial
@@ -88,11 +95,11 @@ class NetworkTrial:
         Sites whose price is not known have no amounts to add.
         """
         rows = [
-            (each.plan.currency, each.plan.cost, each.plan.expected_cost, each.at_stake, each.safe_gain, each.worth)
+            (each.plan.currency, each.plan.cost, each.plan.expected_cost, each.at_stake, each.worth)
             for each in self.sites.values()
             if each.plan.priced and (each.plan.currency or each.plan.cost or each.at_stake is not None)
         ]
-        table = pd.DataFrame(rows, columns=["currency", "cost", "expected_cost", "at_stake", "safe_gain", "worth"])
+        table = pd.DataFrame(rows, columns=["currency", "cost", "expected_cost", "at_stake", "worth"])
         return table.astype({"at_stake": float, "worth": float}).groupby("currency", sort=False).sum(min_count=1)
 
 
@@ -147,8 +154,33 @@ def _todays_prices(network: Network, of_small_sites: dict[str, float | None]) ->
     return prices
 
 
+def _advised_trials(network: Network) -> dict[str, TrialPlan]:
+    return {name: each.decision.trial for name, each in network.advice.items() if each.decision and each.decision.trial}
+
+
+def _why_not_in_the_trial(network: Network, name: str, advised: bool) -> str | None:
+    """An advised trial is for the sites that have that action. Any other is for all that are not to set prices."""
+    advice = network.advice.get(name)
+    if advice is None:
+        return "No advice could be given there." if advised else None
+    if advice.action == "set" or (advised and advice.action != "trial"):
+        return _OTHER_ACTIONS[advice.action]
+    return None
+
+
+def _usual_weeks(network: Network, outlook: NetworkOutlook, prices: Contrast) -> int:
+    """As many as the sites' own advice names, unless those who take part are too few to tell in that time."""
+    named = [trial.weeks for trial in _advised_trials(network).values() if trial.sites > 1]
+    if named and can_tell(max(named), network_margin(outlook, prices, max(named))):
+        return max(named)
+    return network_weeks(outlook, prices)
+
+
 def plan_network_trial(network: Network, weeks: int | None = None, start: datetime.date | None = None) -> NetworkTrial:
-    """Sites that are close together, or grouped, get the same calendar."""
+    """For the sites whose action is a trial. Those that are close together, or grouped, get the same calendar.
+
+    If fewer than two have that action, it is planned for every site but those that are to set other prices.
+    """
     check_trial(weeks, start)
     log, options, some = network.sites.log, network.sites.options, next(iter(network.advice.values()))
     priced, small, left_out = not all(each.price_assumed for each in network.advice.values()), {}, {}
@@ -160,7 +192,11 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
     today = _todays_prices(network, {name: price for name, (price, _) in small_sites.items()})
     trials: dict[str, SiteTrial] = {}
     contrasts: dict[str, Contrast] = {}
+    advised = len({network.groups[name].site for name in _advised_trials(network)}) > 1
     for name in network.groups:
+        if reason := _why_not_in_the_trial(network, name, advised):
+            left_out[name] = reason
+            continue
         try:
             if name not in today:
                 raise InputError("No price is known.")
@@ -178,9 +214,13 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         except InputError as error:
             left_out[name] = str(error)
     sites = {network.groups[name].site or "" for name in contrasts}
-    outlooks = {
-        speed: each for speed, each in network_outlooks(log, options.for_the_network).items() if speed in log.speeds()
+    places = {
+        (group.site or "", speed)
+        for name, group in network.groups.items()
+        for speed in log.speeds()
+        if name in contrasts and group.speed in (None, BOTH, speed)
     }
+    outlooks = network_outlooks(log, options.for_the_network, among=places)
     if len(sites) < 2 or not outlooks:
         why = "".join(f" {name}: {reason}" for name, reason in list(left_out.items())[:1])
         raise InputError(f"A trial across sites needs two or more in use, with a price and chargers of one speed.{why}")
@@ -188,11 +228,10 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
     felt = [trials[name].felt if name in trials else prices for name, prices in contrasts.items()]
     usual = sorted(felt, key=lambda prices: prices.rises)[len(contrasts) // 2]
     speeds = speaks_for_the_network({speed: 1 / outlook.variance for speed, outlook in outlooks.items()})
-    weeks = weeks or network_weeks(outlooks[speeds[0]], usual)
+    weeks = weeks or _usual_weeks(network, outlooks[speeds[0]], usual)
     margins = {speed: round(network_margin(outlooks[speed], usual, weeks), 2) for speed in speeds}
     start, groups = start or next_monday(log.sessions["start"].iloc[-1].date()), nearby_groups(log, options.together)
     orders = balanced_orders(_sizes(log, groups, sites), (weeks + 1) // 2, np.random.default_rng(some.settings.seed))
-    safe_gains = network.table.set_index("site")["set_gain"].fillna(0.0)
 
     def part(name: str) -> TrialSite:
         site, margin = network.groups[name].site or "", margins[speeds[0]]
@@ -207,8 +246,8 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         at_stake = network.advice[name].at_stake if name in trials else None
         worth = network.advice[name].trial_worth if name in trials else None
         plan = replace(plan, sites=len(sites))
-        return TrialSite(site, network.groups[name].speed, groups[site], plan, at_stake, safe_gains[name], terms, worth)
+        return TrialSite(site, network.groups[name].speed, groups[site], plan, at_stake, terms, worth)
 
     parts = {name: part(name) for name in contrasts}
     billed = bool(trials) and all(trial.site.fitted.price_per_kwh for trial in trials.values())
-    return NetworkTrial(weeks, parts, left_out, margins, priced, billed, some.objective != "utilization")
+    return NetworkTrial(weeks, parts, left_out, advised, margins, priced, billed, some.objective != "utilization")

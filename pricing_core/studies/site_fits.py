@@ -5,16 +5,17 @@ from __future__ import annotations
 import gc
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from pricing_core.demand import Demand, FitOptions
 from pricing_core.errors import InputError
-from pricing_core.project import BOTH, Flags, Project, SiteInputs, last_speed, site_inputs
+from pricing_core.project import BOTH, Flags, Place, Project, SiteInputs, last_speed, site_inputs
 from pricing_core.sessions import RAPID, Filters, SessionLog
 from pricing_core.site import Settings
 from pricing_core.workers import process_pool, submitted
@@ -28,6 +29,16 @@ class SiteFit(NamedTuple):
     settings: Settings
     other_currency: bool
     other_speed: bool  # so the amounts among the flags were left out
+    fitted_from: Hashable
+
+
+# The latest fit of each of a log's sites, so that a price or a cost typed for one of them refits none.
+_latest: WeakKeyDictionary[SessionLog, dict[str, SiteFit]] = WeakKeyDictionary()
+
+
+def _fitted_from(inputs: SiteInputs) -> Hashable:
+    """All that `SiteInputs.fit` reads, beside the log."""
+    return inputs.filters, inputs.fit_options, inputs.settings.vat, inputs.record.place, inputs.record.earlier
 
 
 class NetworkSites:
@@ -49,6 +60,15 @@ class NetworkSites:
             elif name == group.site:
                 groups[name] = Filters(site=group.site, speed=BOTH)
         return groups
+
+    @cached_property
+    def places(self) -> dict[str, Place]:
+        """Where each group's entries are kept."""
+        by_site = self.log.sessions.groupby("site", observed=True)["speed"].first()
+        return {
+            name: Place(group.site or "", group.speed or str(by_site[group.site]))
+            for name, group in self.groups.items()
+        }
 
     @cached_property
     def options(self) -> FitOptions:
@@ -80,12 +100,27 @@ class NetworkSites:
             )
         return site_inputs(self.project, log, flags)
 
+    def _known_demand(self, name: str, inputs: SiteInputs) -> Demand | None:
+        known = _latest.get(self.log, {}).get(name)
+        return known.demand if known and known.fitted_from == _fitted_from(inputs) else None
+
+    def was_fitted(self, name: str) -> bool:
+        """Whether there is an earlier fit, which most likely still holds."""
+        return name in _latest.get(self.log, {})
+
+    def remember(self, fits: dict[str, SiteFit]) -> None:
+        _latest.setdefault(self.log, {}).update(fits)
+
     def fit(self, name: str) -> SiteFit | str:
         """Or why there is none."""
         try:
             inputs = self.inputs(name)
             return SiteFit(
-                inputs.fit(), inputs.settings, self.in_other_money(inputs.log), self.of_another_speed(inputs.log)
+                demand=self._known_demand(name, inputs) or inputs.fit(),
+                settings=inputs.settings,
+                other_currency=self.in_other_money(inputs.log),
+                other_speed=self.of_another_speed(inputs.log),
+                fitted_from=_fitted_from(inputs),
             )
         except InputError as error:
             return str(error)
@@ -109,6 +144,7 @@ def site_fits(
     sites: NetworkSites, names: Sequence[str], most_processes: int
 ) -> Iterator[Callable[[str], SiteFit | str]]:
     """`sites.fit`, for the `names` in turn, while other processes work back from the last of them."""
+    names = [name for name in names if not sites.was_fitted(name)]
     others = min(most_processes, _MOST_PROCESSES, len(names) // _SITES_A_PROCESS) - 1
     if others < 1:
         yield sites.fit
@@ -124,7 +160,7 @@ def site_fits(
 
         def fit(name: str) -> SiteFit | str:
             with one_here:
-                if not handed_out.done():
+                if not handed_out.done() or name not in handed_out.result():
                     return sites.fit(name)
                 future = handed_out.result()[name]
                 if future.cancel():  # no other process has begun it

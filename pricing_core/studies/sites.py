@@ -28,7 +28,7 @@ COLUMNS = (
     *("yearly_gain", "yearly_gain_low", "yearly_gain_high", "gain_percent", "gain_percent_low", "gain_percent_high"),
     *("range_low", "range_high", "measured", "pays_at_growth", "note", "speed"),
     *("action", "reason", "objective", "at_stake", *SET_GAINS, "sensitivity", "rests_on", "followed"),
-    *("trial_worth", "yearly_revenue", "yearly_profit"),
+    *("trial_worth", "served", "yearly_revenue", "yearly_profit"),
 )
 _MAY_BE_UNKNOWN = ("pays_at_growth", "at_stake", "trial_worth", "yearly_revenue", "yearly_profit", *SET_GAINS)
 
@@ -91,6 +91,7 @@ def _row(advice: Advice, growth: float | None, set_aside: list[str]) -> dict[str
         "sessions_per_day": advice.demand.sessions_per_day,
         "chargers": advice.settings.chargers,
         "utilization_percent": 100 * today.utilization,
+        "served": today.served,
         "lost": today.lost,
         "advice": advice.option,
         "action": advice.action,
@@ -159,6 +160,7 @@ def rank_sites(runner: TaskRunner, project: Project, log: SessionLog, flags: Fla
             found = dict(zip(batch, runner.workers.map(fit, batch, fitted), strict=True))
             refused |= {site: why for site, why in found.items() if isinstance(why, str)}
             fits = {site: each for site, each in found.items() if isinstance(each, SiteFit)}
+            sites.remember(fits)
             tasks = [SiteTask(each.demand, each.settings) for each in fits.values()]
             share = partial(_within, report, done + len(batch), len(batch))
             for site, result in zip(fits, runner.run(tasks, share), strict=True):

@@ -118,3 +118,23 @@ def get_advice(page):
     expect(page.get_by_role("heading", name="Advice", exact=True)).to_be_visible()
     expect(headline(page)).to_be_visible(timeout=A_RUN)
     settle(page)
+
+
+def open_site_table(page):
+    page.get_by_text("Prices and costs of all the sites").click()
+    settle(page)
+
+
+def type_in_site_table(page, row, column, texts):
+    """Down one column, without waiting for the page. Row 0 has the defaults, and column 0 the sites' names."""
+    table = page.get_by_test_id("stExpander").get_by_test_id("stDataFrame").first
+    table.click(position={"x": 60, "y": 52})  # the first name. The cells are drawn on a canvas
+    for key in ["ArrowDown"] * row + ["ArrowRight"] * column:
+        page.keyboard.press(key, delay=100)
+    field = page.locator(".gdg-input")
+    for text in texts:
+        page.keyboard.press("Enter", delay=100)
+        field.fill(text)
+        field.press("Enter")
+        expect(field).to_have_count(0)
+    settle(page)

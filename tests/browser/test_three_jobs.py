@@ -8,7 +8,19 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.true_site import FIRST_DAY, TrueSite
-from tests.browser.driver import A_RUN, get_advice, headline, lead, press, settle, type_in, upload, visit
+from tests.browser.driver import (
+    A_RUN,
+    get_advice,
+    headline,
+    lead,
+    open_site_table,
+    press,
+    settle,
+    type_in,
+    type_in_site_table,
+    upload,
+    visit,
+)
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 WEEKS_BEFORE = 16
@@ -91,8 +103,9 @@ def test_a_quiet_network(page, tmp_path):
     site, names = TrueSite(5, 2, sensitivity=10, energy_cost=0.33), [f"Car park {letter}" for letter in "ABCDEFGHIJ"]
     first = pd.concat(before(site, seed).assign(Site=name) for seed, name in enumerate(names))
     upload(page, saved(first, tmp_path / "spring.csv"))
-    type_in(page, "Energy cost (per kWh)", "0.33")
     visit(page, "Sites")
+    open_site_table(page)
+    type_in_site_table(page, row=0, column=3, texts=["0.33"])  # the default cost of energy
     expect(page.get_by_role("button", name="Plan a trial across the sites")).to_be_visible(timeout=A_RUN)
     press(page, "Plan a trial across the sites")
     archive = zipfile.ZipFile(downloaded(page, "Calendars and OCPI tariffs", tmp_path / "trial.zip"))

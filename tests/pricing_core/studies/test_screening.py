@@ -1,5 +1,7 @@
-"""The quick ranking of a network must give each site the action that it would get alone."""
+"""The quick ranking of a network must give each site the action and the figures that it would get alone."""
 
+import datetime
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +11,7 @@ import pytest
 from benchmarks.network import ordinary_sites
 from dashboard.answers.network import network_answer
 from pricing_core import Project, Settings, advise, fit_demand, read_sessions
+from pricing_core.project import Flags, SiteInputs, at_site, open_place, with_entered
 from pricing_core.sessions import Upload
 from pricing_core.station import served_share
 from pricing_core.studies import TaskRunner, growth_for_a_change, rank_sites
@@ -27,13 +30,19 @@ def ranked(cost=0.0, priced=True):
     )
 
 
+def figures(advice):
+    today = advice.options["today"]
+    gains = advice.at_stake, advice.trial_worth, advice.yearly_gain().mean, advice.yearly_gain_range()
+    return advice.option, *gains, today.served, today.lost, today.utilization, advice.accounts["today"]
+
+
 def same_actions(log, settings, bookings):
     network = rank_sites(TaskRunner(), Project(demand=None, settings=settings), log)
     for site, quick in network.advice.items():
         full = advise(fit_demand(log.select(network.groups[site])), settings, bookings=bookings)
         assert (quick.action, quick.decision.reason) == (full.action, full.decision.reason), site
         assert np.array_equal(quick.tariff(quick.to_post), full.tariff(full.to_post)), site
-        assert quick.at_stake == pytest.approx(full.at_stake, rel=0.25)
+        assert figures(quick) == figures(full), site
     return set(network.table["action"].dropna())
 
 
@@ -46,6 +55,53 @@ def test_no_action_changes_against_the_full_advice_with_bookings():
     cases = [{}, {"energy_cost": (0.3,)}, {"energy_cost": (0.48,)}, {"price_floor": 0.58, "price_cap": 0.61}]
     found = [same_actions(network_log(), Settings(days=10, effort="quick", **case), bookings=True) for case in cases]
     assert set.union(*found) == {"set", "trial", "keep"}
+
+
+def test_rows_have_the_figures_of_each_sites_own_advice():
+    assert same_actions(network_log(), Settings(energy_cost=(0.3,)), bookings=False) >= {"trial"}
+
+
+@pytest.mark.slow
+def test_rows_at_perth_have_the_figures_of_each_sites_own_advice(real_files):
+    log = read_sessions(real_files / "perth_kinross.csv")
+    network = rank_sites(TaskRunner(), Project(demand=None), log, Flags({"price": 0.35, "energy_cost": (0.22,)}))
+    for site, row in list(network.advice.items())[:7]:
+        assert figures(row) == figures(advise(row.demand, network.sites.inputs(site).settings, bookings=False)), site
+
+
+def test_opening_a_site_changes_no_row():
+    log = network_log()
+    project = Project(demand=None).fitted_to(log)
+    for opened in (project, at_site(project, log, "Site 1")):
+        pd.testing.assert_frame_equal(rank_sites(TaskRunner(), opened, log).table, ranked().table)
+
+
+def test_a_cost_typed_at_one_site_refits_none_and_advises_only_that_one_again(monkeypatch):
+    log, runner = network_log(), TaskRunner()
+    project = Project(demand=None).fitted_to(log)
+    before = rank_sites(runner, project, log)
+    monkeypatch.setattr(SiteInputs, "fit", lambda _: pytest.fail("It was fitted again."))
+    after = rank_sites(runner, with_entered(project, before.sites.places["Site 1"], {"energy_cost": (0.3,)}), log)
+    assert [site for site in after.advice if after.advice[site] is not before.advice[site]] == ["Site 1"]
+    assert before.sites.places["Site 3"] == open_place(project)
+
+
+def test_a_site_is_fitted_again_when_its_dates_change():
+    whole = ranked().advice["Site 1"].demand
+    last_day = whole.first_day + datetime.timedelta(weeks=8)
+    part = rank_sites(TaskRunner(), Project(demand=None), network_log(), Flags(filters={"last_day": str(last_day)}))
+    assert part.advice["Site 1"].demand.last_day <= last_day < whole.last_day
+
+
+def test_revenue_needs_a_price_and_profit_an_energy_cost_too():
+    costed, priced, unpriced = ranked(0.3), ranked(), ranked(0, False)
+    busiest = costed.table.set_index("site").loc["Site 3"]
+    bills = network_log().sessions.query("site == 'Site 3'")["cost"]
+    assert busiest["yearly_revenue"] == pytest.approx(bills.sum() * 365 / 84, rel=0.05)
+    assert busiest["yearly_profit"] == pytest.approx(busiest["yearly_revenue"] * (0.6 - 0.3) / 0.6)
+    assert {"Revenue (EUR/year)", "Profit (EUR/year)"} <= set(network_answer(costed).table)
+    assert priced.table["yearly_revenue"].notna().all() and priced.table["yearly_profit"].isna().all()
+    assert unpriced.table[["yearly_revenue", "yearly_profit"]].isna().all(axis=None)
 
 
 def test_one_bar_runs_from_start_to_end_while_the_table_fills():
@@ -81,8 +137,7 @@ def test_the_estimated_growth_is_near_the_simulated_one():
 @pytest.mark.slow
 def test_fits_in_other_processes_give_the_same_table(sample, monkeypatch):
     monkeypatch.setattr("pricing_core.studies.site_fits._SITES_A_PROCESS", 1)
-    here, apart = (
-        rank_sites(TaskRunner(2, may_spawn=spawn), Project(demand=None, settings=Settings(policies=("flat",))), sample)
-        for spawn in (False, True)
-    )
+    project = Project(demand=None, settings=Settings(policies=("flat",)))
+    # Each run has a log of its own, since a log's fits are remembered.
+    here, apart = (rank_sites(TaskRunner(2, may_spawn=spawn), project, replace(sample)) for spawn in (False, True))
     assert apart.table.equals(here.table)
