@@ -96,7 +96,7 @@ def pick(page, label, place):
 
 def upload(page, path, *beside):
     expect(page.get_by_text("Every row accounted for")).to_be_visible()
-    page.locator("input[type=file]").set_input_files([path, *beside])
+    page.locator("input[type=file][multiple]").set_input_files([path, *beside])
     expect(page.get_by_text(f"Read from {path.name}")).to_be_visible(timeout=A_RUN)
     settle(page)
 
