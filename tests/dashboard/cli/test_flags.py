@@ -23,6 +23,7 @@ NOT_FOR_REVIEW = {
     "--no-show-share": 0.3,
     "--no-shows-pay": "yes",
     "--own-tariff": "0-24=0.6",
+    "--own-fees": "per-session=1",
     "--charger-cost": 9000,
     "--policies": "uct",
     "--margin-percent": 30,
