@@ -47,6 +47,7 @@ CASES = {
     "seed": st.integers(0, 9),
     "entries": ENTRIES,
 }
+WITHOUT_CONTRACTS = ["--leave-out", "contracts"]  # OCPI cannot keep roaming drivers apart from those with an app
 QUICK = {"days": 10, "effort": "quick", "slot_minutes": 30}
 
 
@@ -111,10 +112,12 @@ def test_a_site_gets_one_action_and_one_set_of_prices_by_every_route(examples, c
         ):
             found = cli(*command)["advice"]
             assert (found["action"], found["followed"], found["headline"]) == told, command
+        out += WITHOUT_CONTRACTS
         assert rates_in(cli("tariff", path, "--site", "A", *flags, *out)["tariff"]) == posted
         if page.action == "trial" and page.decision.trial.sites == 1:
             assert cli("trial", path, "--site", "A", *flags)["weeks"] == page.decision.trial.weeks
-        rows = {row["site"]: row for row in cli("sites", path, *flags, "--tariffs", tmp_path / "t.zip")["sites"]}
+        listed = cli("sites", path, *flags, "--tariffs", tmp_path / "t.zip", *WITHOUT_CONTRACTS)
+        rows = {row["site"]: row for row in listed["sites"]}
         archive = zipfile.ZipFile(tmp_path / "t.zip")
         (name,) = (name for name in archive.namelist() if name.endswith("-A.json"))
         assert (rows["A"]["action"], rates_in(json.loads(archive.read(name)))) == (page.action, posted)

@@ -65,8 +65,9 @@ def script():
     import streamlit as st
 
     from dashboard.parts.network_trial import show_network_trial
+    from dashboard.report.ocpi import Issuer
 
-    show_network_trial(st.session_state["work"], st.session_state["network"])
+    show_network_trial(st.session_state["work"], st.session_state["network"], Issuer())
 
 
 @pytest.mark.slow
