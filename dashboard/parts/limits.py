@@ -60,7 +60,7 @@ def _hourly_costs(work: Workspace) -> None:
 
 def show_limits(work: Workspace) -> None:
     with panel(work, LIMITS_PANEL):
-        settings_row(work, "price_floor", "price_cap", "price_step")
+        settings_row(work, "price_floor", "price_cap", "price_step", "charger_cost")
         settings_row(work, "objective", "tariff", "closures")
         if work.project.demand is None:  # a site has this field among its costs
             setting(work, "energy_cost")
