@@ -7,7 +7,7 @@ from itertools import cycle
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
+from streamlit.elements.lib.mutable_expander_container import ExpanderContainer
 
 from dashboard.state.workspace import Workspace
 from dashboard.words.amounts import amount_text, parse_amount, parse_amounts
@@ -49,7 +49,7 @@ def choice(work: Workspace, widget: Callable[..., Any], label: str, default: Any
     return control(work, widget, label, value, lambda new: work.view.update({key: new}), key=key, **options)
 
 
-def panel(work: Workspace, label: str, expanded: bool = False, **options: Any) -> DeltaGenerator:
+def panel(work: Workspace, label: str, expanded: bool = False, **options: Any) -> ExpanderContainer:
     """An expander that stays as the operator left it, even if the page is drawn without it for a while.
 
     One that has opened by itself stays open too, since what is typed into it may remove the reason for `expanded`.

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import A_RUN, get_advice, lead, settle, type_in, visit
+from tests.browser.driver import A_RUN, lead, settle, type_in, visit
 from tests.browser.test_downloads import file_after_typing
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
@@ -36,13 +36,10 @@ def test_decimal_commas_are_taken_in_panels_that_stay_open(page):
 
 def test_a_download_comes_after_the_same_amount_is_typed_with_a_comma(page):
     """The field then shows its old text again, which must not be taken for an edit that was lost."""
-    get_advice(page)
-    page.get_by_text("Every option, on the same drivers").click()
-    page.get_by_text("Your price and costs", exact=True).click()
-    settle(page)
     with_a_comma = page.get_by_label("Going rate (per kWh)", exact=True).input_value().replace(".", ",")
     assert "," in with_a_comma
-    assert file_after_typing(page, "Going rate (per kWh)", with_a_comma, "Download this table").read_text()
+    left_out = file_after_typing(page, "Going rate (per kWh)", with_a_comma, "Download the rows left out")
+    assert "duplicate" in left_out.read_text(encoding="utf-8")
 
 
 def test_a_wrong_country_code_on_report_leaves_the_sites_page_standing(page):
