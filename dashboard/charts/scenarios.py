@@ -13,6 +13,7 @@ from pricing_core.studies import ScenarioComparison
 # From Okabe and Ito's palette. The dashes keep apart lines that lie on each other.
 _COLOURS = ["#0072B2", "#E69F00", "#009E73"]
 _DASHES = [[1, 0], [6, 3], [2, 2]]
+_WIDTH_PX = 780  # of all the panels together
 _LEGEND = alt.Legend(title=None, orient="top", labelLimit=220, symbolType="stroke")
 
 
@@ -43,5 +44,5 @@ def hourly_differences(found: ScenarioComparison) -> Chart | None:
     for column, title in titles.items():
         tooltip = ["scenario:N", alt.Tooltip(f"{column}:Q", title=title, format="+,.2f")]
         panel = rule(y=0) + lines.encode(y=alt.Y(f"{column}:Q", title=title), tooltip=tooltip)
-        panels.append(panel.properties(width=690 // len(titles), height=210))
+        panels.append(panel.properties(width=_WIDTH_PX // len(titles), height=210))
     return alt.hconcat(*panels)

@@ -10,7 +10,7 @@ import streamlit as st
 
 from dashboard.answers.common import GROUPS, NEED_SESSIONS, PUBLISHED_GROUPS, TOPICS, Answer, for_questions, levers_of
 from dashboard.answers.sweeps import lean, suggestions, sweep_answer, sweep_grid
-from dashboard.parts.comparison import show_comparison, show_differences, show_presets
+from dashboard.parts.comparison import show_comparison, show_differences
 from dashboard.parts.controls import button, choice, control
 from dashboard.parts.day import show_day
 from dashboard.parts.display import say, show_answer, show_chart
@@ -125,7 +125,6 @@ def show(work: Workspace) -> None:
     page_title(work, "What-if", then="Report")
     with st.container():
         compared = show_comparison(work)
-    show_presets(work)
     show_editor(work)
     with st.container():
         if compared:

@@ -42,11 +42,10 @@ def _start(work: Workspace, preset: Scenario) -> None:
         work.view[EDITOR] = True
 
 
-def show_presets(work: Workspace) -> None:
+def _show_presets(work: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         for preset in _presets(work):
-            text = "Adds this scenario to the table. You can then change it below."
-            button(work, preset.name, partial(_start, work, preset), icon=":material/add:", help=text)
+            button(work, preset.name, partial(_start, work, preset), icon=":material/add:")
 
 
 def _redraw_on_news(job: Job, drawn: object) -> None:
@@ -91,18 +90,20 @@ def _followed(work: Workspace) -> Compared | None:
 
 
 def show_comparison(work: Workspace) -> Compared | None:
-    """The lead sentence and the table. Returns the comparison, unless it is still being worked out."""
+    """The lead sentence, the presets and the table. Returns the comparison, unless it is still being worked out."""
+    lead = st.container()
+    _show_presets(work)  # above the table, whose changing height would move them from under the pointer
     table = st.container()
     compared = _followed(work)
     last = work.latest(COMPARISON)
-    drawn = compared or (last.value if last and last.value.figures.advice.demand == work.project.demand else None)
-    with table:
-        if drawn:
-            with st.container(key="comparison" if compared else "comparison-stale"):
-                say(drawn.answer.message, "lead")
-                show_table(drawn.answer.table)
-        if not compared and any(job.running for job in work.jobs.values()):
-            say("Working out the comparison for these scenarios…", "quiet")
+    with lead:
+        say(compared.answer.message if compared else "The comparison for these scenarios is not ready yet.", "lead")
+    if compared:
+        with table, st.container(key="comparison"):
+            show_table(compared.answer.table)
+    elif last and last.value.figures.advice.demand == work.project.demand:
+        with table, st.container(key="comparison-stale"):
+            show_table(last.value.answer.table)
     return compared
 
 

@@ -44,11 +44,22 @@ _MOST_INVESTED = 1e10
 _MOST_MORE_CHARGERS = 499
 
 
+def _key(scenario: Scenario, field: str) -> str:
+    """Each scenario has widgets of its own. With shared ones, a browser that polls a running job could send back the
+    values of the scenario that it still shows, and they would be taken for edits of the next one."""
+    return f"scenario:{field}:{scenario.name}"
+
+
+def _edited(work: Workspace) -> Scenario:
+    saved = scenarios_of(work.project)
+    return next((scenario for scenario in saved if scenario.name == work.view.get(EDITED)), saved[0])
+
+
 def _edit(work: Workspace, name: str, edit: Callable[[Scenario], Scenario]) -> None:
     """Of the scenario as it is now, since several fields may be sent at once."""
-    for scenario in scenarios_of(work.project):
-        if scenario.name == name:
-            change_scenario(work, name, edit(scenario))
+    scenario = _edited(work)
+    if scenario.name == name:  # or else the field is left over from the scenario before
+        change_scenario(work, name, edit(scenario))
 
 
 def _set(work: Workspace, scenario: Scenario, **fields: Any) -> None:
@@ -67,7 +78,7 @@ def _settings(work: Workspace, scenario: Scenario, names: Sequence[str]) -> None
     facts = work.project.settings
     for column, name in zip(cycle(st.columns(max(len(names), 3))), names):
         value = scenario.changes.get(name)
-        options = {"key": f"scenario:{name}"}
+        options = {"key": _key(scenario, name)}
         if name == "objective":
             value = value or facts.effective_objective
         elif fact := getattr(facts, name):
@@ -93,7 +104,7 @@ def _prices(work: Workspace, scenario: Scenario) -> None:
     chosen = scenario.prices if scenario.prices in names else "best"
     text = "The advised prices are those on the Advice page. The best ones are tuned for this scenario."
     look = {"options": list(names), "format_func": names.get, "horizontal": True, "help": text}
-    control(work, st.radio, "The prices that it runs", chosen, choose, **look)
+    control(work, st.radio, "The prices that it runs", chosen, choose, key=_key(scenario, "prices"), **look)
     if chosen == "best":
         _settings(work, scenario, _LIMITS)
     elif chosen == "own" and _has_a_price(work):
@@ -108,6 +119,7 @@ def _prices(work: Workspace, scenario: Scenario) -> None:
             placeholder="such as 10, or -5",
             help="It follows today's prices if they change. The fees stay as they are.",
             width=260,
+            key=_key(scenario, "percent"),
         )
 
 
@@ -133,7 +145,7 @@ def _fees(work: Workspace, scenario: Scenario) -> None:
     for column, (name, label) in zip(cycle(st.columns(4)), FEE_LABEL.items()):
         value = getattr(todays if fees is None else fees, name) or None
         with column:
-            amount(work, label, value, partial(change, name), FEE_LIMITS, placeholder="none", key=f"scenario:{name}")
+            amount(work, label, value, partial(change, name), FEE_LIMITS, placeholder="none", key=_key(scenario, name))
 
 
 def _chargers(work: Workspace, scenario: Scenario) -> None:
@@ -147,6 +159,7 @@ def _chargers(work: Workspace, scenario: Scenario) -> None:
             lambda more: _set(work, scenario, more_chargers=more),
             min_value=-_MOST_MORE_CHARGERS,
             max_value=_MOST_MORE_CHARGERS,
+            key=_key(scenario, "more chargers"),
             help="Beside those that the site has. A negative number takes some away. Add their upkeep under Costs.",
         )
     with invested:
@@ -156,6 +169,7 @@ def _chargers(work: Workspace, scenario: Scenario) -> None:
             scenario.investment,
             lambda investment: _set(work, scenario, investment=investment),
             (0.0, _MOST_INVESTED),
+            key=_key(scenario, "investment"),
             placeholder="none",
             help="What the scenario costs once, without VAT. It gives the payback.",
         )
@@ -172,6 +186,7 @@ def _other_changes(work: Workspace, scenario: Scenario) -> None:
             others,
             lambda kept: _edit(work, scenario.name, lambda latest: latest.without(*set(others) - set(kept))),
             options=others,
+            key=_key(scenario, "others"),
             format_func=lambda name: f"{setting_label(name)}: {setting_text(scenario.changes[name])}",
             help="Remove one to let that setting follow the facts again.",
         )
@@ -179,16 +194,30 @@ def _other_changes(work: Workspace, scenario: Scenario) -> None:
 
 def _chosen(work: Workspace) -> Scenario:
     """The row that picks a scenario, names it and deletes it."""
-    by_name = {scenario.name: scenario for scenario in scenarios_of(work.project)}
     picked, named, deleted = st.columns([2, 2, 1], vertical_alignment="bottom")
-    text = "Every change to it is saved at once, and leaves the site's own figures and its advice as they are."
-    scenario = by_name[choice(work, picked.selectbox, EDITED, next(iter(by_name)), options=list(by_name), help=text)]
+    scenario = _edited(work)
+
+    def pick(name: str) -> None:
+        if name != scenario.name:
+            work.view[EDITED] = name
+
+    control(
+        work,
+        picked.selectbox,
+        EDITED,
+        scenario.name,
+        pick,
+        options=[each.name for each in scenarios_of(work.project)],
+        key=_key(scenario, "picked"),
+        help="Changing it leaves the site's own figures and its advice as they are.",
+    )
     control(
         work,
         named.text_input,
         "Its name",
         scenario.name,
         lambda name: _set(work, scenario, name=name.strip()),
+        key=_key(scenario, "name"),
         help="The heading of its column.",
     )
     with deleted:
@@ -198,13 +227,22 @@ def _chosen(work: Workspace) -> Scenario:
 
 
 def _pick_shown(work: Workspace) -> None:
+    def names_shown() -> list[str]:
+        return [scenario.name for scenario in shown_scenarios(work.project)]
+
+    def pick(names: list[str]) -> None:
+        if shown == names_shown():  # or else the widget is left over from before a preset was added
+            show_only(work, names)
+
+    shown = names_shown()
     control(
         work,
         st.multiselect,
         "Scenarios in the table",
-        [scenario.name for scenario in shown_scenarios(work.project)],
-        partial(show_only, work),
+        shown,
+        pick,
         options=[scenario.name for scenario in scenarios_of(work.project)],
+        key=f"scenarios shown:{shown}",  # a new widget when a preset changes them, for the reason in `_key`
         max_selections=MOST_SHOWN,
         help=f"Up to {MOST_SHOWN} fit beside today. The others stay saved.",
     )
@@ -212,6 +250,8 @@ def _pick_shown(work: Workspace) -> None:
 
 def show_editor(work: Workspace) -> None:
     with panel(work, "Change a scenario, or choose which are shown", key=EDITOR, icon=":material/tune:"):
+        if not work.view.get(EDITOR):  # the browser misses the values of fields that it is sent in a closed panel
+            return
         scenario = _chosen(work)
         with st.container():
             if deleted := deleted_scenarios(work):

@@ -148,13 +148,12 @@ def _money_rows(found: ScenarioComparison) -> dict[str, list[str]]:
     for year in (found.today, *found.years):
         accounts = year.accounts
         assert accounts.revenue is not None and accounts.profit is not None
-        cells = [number(round(accounts.revenue, decimals), 0)]
+        revenue = round(accounts.revenue, decimals)
+        profit = round(accounts.profit, decimals)
         if found.measure == "profit" or any(year.settings.energy_cost):
-            cells.append(number(round(accounts.revenue - accounts.profit, decimals), 0))
-            cells.append(number(round(accounts.profit, decimals), 0))
+            columns.append([number(amount, 0) for amount in (revenue, revenue - profit, profit)])
         else:
-            cells += ["Not known", "Not known"]
-        columns.append(cells)
+            columns.append([number(revenue, 0), "Not known", "Not known"])
     labels = (f"Revenue{money}", f"Costs{money}", f"Profit{money}")
     return {label: [cells[place] for cells in columns] for place, label in enumerate(labels)}
 

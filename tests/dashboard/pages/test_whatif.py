@@ -48,11 +48,11 @@ def test_the_page_opens_on_today_and_the_advice_with_the_figures_of_the_advice_p
 def test_nothing_on_the_page_changes_the_facts_or_starts_the_advice_again(work):
     facts, exploration = work.project.settings, work.jobs[EXPLORATION]
     app = click(opened(work, "whatif"), "10% dearer")
-    app.text_input("scenario:energy_cost").set_value("0,32").run()
-    app.text_input("scenario:per_session").set_value("0,5").run()
+    app.text_input("scenario:energy_cost:10% dearer").set_value("0,32").run()
+    app.text_input("scenario:per_session:10% dearer").set_value("0,5").run()
     assert work.project.scenarios[-1].changes == {"energy_cost": (0.32,), "own_fees": Fees(per_session=0.5)}
     assert table_of(work)["10% dearer"].iloc[0] == "0.539, with 0.50 a session"
-    app.text_input("scenario:energy_cost").set_value("").run()
+    app.text_input("scenario:energy_cost:10% dearer").set_value("").run()
     assert work.project.scenarios[-1].changed == ("own_fees",)
     assert (work.project.settings, work.jobs[EXPLORATION]) == (facts, exploration)
 
@@ -83,7 +83,9 @@ def test_no_scenario_is_replaced_and_a_deleted_one_comes_back(work):
     saved = work.project.scenarios
     assert len(saved) == 4
     app = opened(work, "whatif")
-    assert "is called “Rent” already" in html.unescape(text_of(app.text_input("Its name").set_value("Rent").run()))
+    assert "is called “Rent” already" in html.unescape(
+        text_of(app.text_input("scenario:name:Note").set_value("Rent").run())
+    )
     click(app, "Delete it")
     assert work.project.scenarios == saved[:-1]
     click(app, "Undo")
