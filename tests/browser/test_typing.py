@@ -36,8 +36,9 @@ def test_decimal_commas_are_taken_in_panels_that_stay_open(page):
 
 def test_a_download_comes_after_the_same_amount_is_typed_with_a_comma(page):
     """The field then shows its old text again, which must not be taken for an edit that was lost."""
-    with_a_comma = page.get_by_label("Going rate (per kWh)", exact=True).input_value().replace(".", ",")
-    assert "," in with_a_comma
+    going_rate = page.get_by_label("Going rate (per kWh)", exact=True)
+    expect(going_rate).not_to_have_value("")  # the sample comes with one
+    with_a_comma = going_rate.input_value().replace(".", ",")
     left_out = file_after_typing(page, "Going rate (per kWh)", with_a_comma, "Download the rows left out")
     assert "duplicate" in left_out.read_text(encoding="utf-8")
 
