@@ -59,12 +59,14 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
     plan, groups = next(iter(trial.sites.values())).plan, _together(trial)
     swing = median((each.plan.dear - each.plan.cheap) / 2 / each.plan.today for each in trial.sites.values())
     what = (
-        f"For {trial.weeks} weeks from {day_words(plan.schedule[0][0])}, move the price at {plan.sites:,} sites "
+        f"For {trial.weeks} weeks from {day_words(plan.schedule[0][0])}, move the price at {counted(plan.sites, 'site')} "
         f"about {swing:.0%} down for one week of each fortnight, and as much up for the other."
     )
     found = [what, exactness(trial.margin, trial.measurable), _money_sentence(trial) if trial.priced else NO_PRICE]
-    if not trial.advised:
+    if trial.advised_weeks is None:
         found.append("Fewer than two sites are advised to run a trial, so this plan goes beyond the advice.")
+    elif trial.left_out and trial.weeks > trial.advised_weeks:
+        found.append(f"The {trial.advised_weeks} weeks in the advice count on all the sites taking part.")
     unpriced = sum(not each.plan.priced for each in trial.sites.values())
     if trial.priced and unpriced:
         found.append(

@@ -19,6 +19,7 @@ from pricing_core.advice import (
     network_margin,
     network_weeks,
     next_monday,
+    plan_trial,
     two_prices,
     two_shares,
 )
@@ -39,6 +40,7 @@ from pricing_core.site import Terms
 from pricing_core.studies.sites import Network
 from pricing_core.tariffs import TODAY_INDEX
 from pricing_core.usage import charged
+from pricing_core.walk_in import WalkInSite
 
 _DRAWS = 200  # of each fortnight's order, from which the best balanced is taken
 _OTHER_ACTIONS = {
@@ -68,7 +70,7 @@ class NetworkTrial:
     weeks: int
     sites: dict[str, TrialSite]  # by the names of `Network`
     left_out: dict[str, str]  # and why
-    advised: bool  # whether these are the sites whose action is a trial. If not, fewer than two have that action
+    advised_weeks: int | None  # those that the sites' own advice names. None if some were not advised a trial
     margins: dict[str, float]  # for each speed, with the one that speaks for the network first
     priced: bool  # whether today's price is known at any of the sites
     billed: bool  # whether the export shows every fitted site's price, so that the next one will show the trial
@@ -176,6 +178,33 @@ def _usual_weeks(network: Network, outlook: NetworkOutlook, prices: Contrast) ->
     return network_weeks(outlook, prices)
 
 
+def _at_one_site(
+    network: Network,
+    name: str,
+    site: WalkInSite,
+    left_out: dict[str, str],
+    weeks: int | None,
+    start: datetime.date | None,
+) -> NetworkTrial:
+    """Where the only site that can take part is one that is advised a trial. Its own drivers give the margin."""
+    advice, group = network.advice[name], network.groups[name]
+    named = _advised_trials(network)[name].weeks
+    plan = plan_trial(site.fitted, site.given, weeks or named, start)
+    if not (weeks or plan.measurable):
+        plan = plan_trial(site.fitted, site.given, None, start)
+    terms = Terms.of(site.fitted, site.settings, plan.priced)
+    return NetworkTrial(
+        weeks=plan.weeks,
+        sites={name: TrialSite(group.site or "", group.speed, 0, plan, advice.at_stake, terms, advice.trial_worth)},
+        left_out=left_out,
+        advised_weeks=named,
+        margins={network.sites.places[name].speed: plan.margin},
+        priced=plan.priced,
+        billed=bool(site.fitted.price_per_kwh),
+        in_money=advice.objective != "utilization",
+    )
+
+
 def plan_network_trial(network: Network, weeks: int | None = None, start: datetime.date | None = None) -> NetworkTrial:
     """For the sites whose action is a trial. Those that are close together, or grouped, get the same calendar.
 
@@ -214,6 +243,8 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
         except InputError as error:
             left_out[name] = str(error)
     sites = {network.groups[name].site or "" for name in contrasts}
+    if len(contrasts) == 1 and (only := next(iter(contrasts))) in _advised_trials(network):
+        return _at_one_site(network, only, trials[only].site, left_out, weeks, start)
     places = {
         (group.site or "", speed)
         for name, group in network.groups.items()
@@ -250,4 +281,5 @@ def plan_network_trial(network: Network, weeks: int | None = None, start: dateti
 
     parts = {name: part(name) for name in contrasts}
     billed = bool(trials) and all(trial.site.fitted.price_per_kwh for trial in trials.values())
-    return NetworkTrial(weeks, parts, left_out, advised, margins, priced, billed, some.objective != "utilization")
+    named = max(plan.weeks for plan in _advised_trials(network).values()) if advised else None
+    return NetworkTrial(weeks, parts, left_out, named, margins, priced, billed, some.objective != "utilization")

@@ -79,5 +79,5 @@ def test_one_button_shows_the_plan(monkeypatch):
     app.session_state["network"] = rank_sites(TaskRunner(), project, work.log)
     app.run().button[0].click().run().number_input[0].set_value(10).run()
     text = " ".join(element.proto.body for element in app.get("html"))
-    assert not app.exception and "For 10 weeks" in text and "at 3 sites" in text and "of profit" in text
-    assert app.dataframe[0].value.shape == (3, 12)
+    assert not app.exception and "For 10 weeks" in text and "at 1 site " in text and "of profit" in text
+    assert app.dataframe[0].value.shape == (1, 12)

@@ -6,6 +6,7 @@ import pytest
 
 from dashboard.cli.indexing import indexed_calendar
 from dashboard.report.network_trial import network_calendar, network_trial_sentences, network_weeks_table
+from dashboard.state.sample import sample
 from dashboard.words.printing import safe_csv
 from pricing_core import Project, Settings, read_sessions
 from pricing_core.project import Place, with_entered
@@ -47,9 +48,11 @@ def test_the_sites_that_are_advised_a_trial_are_those_that_are_planned(network, 
     table = network.table.set_index("site")
     assert list(table["action"][list(NAMES)]) == ["trial", "trial", "trial", "set", "ask"]
     assert set(trial.sites) == set(NAMES[:3]) and set(trial.left_out) == set(NAMES[3:])
-    assert trial.weeks == network.advice["Flat"].decision.trial.weeks
+    assert trial.advised_weeks == network.advice["Flat"].decision.trial.weeks == 8
+    assert trial.measurable and not plan_network_trial(network, 8).measurable  # three sites need longer than five
     assert trial.totals()["worth"].item() == pytest.approx(table["trial_worth"].sum())
     text = " ".join(network_trial_sentences(trial))
+    assert "The 8 weeks in the advice count on all the sites taking part." in text
     assert "at 3 sites" in text and "Left out: Dear energy. The advice there is to set other prices." in text
 
 
@@ -57,6 +60,14 @@ def test_a_trial_that_is_not_advised_says_so_and_leaves_out_sites_with_prices_to
     trial = plan_network_trial(network_with(log, ["Flat", "Third", "Dear energy"]))
     assert set(trial.sites) == {"Banded", "No price"}
     assert "goes beyond the advice" in " ".join(network_trial_sentences(trial))
+
+
+def test_the_samples_one_site_that_is_advised_a_trial_gets_it_for_the_advised_weeks():
+    network = rank_sites(TaskRunner(), *sample())
+    trial = plan_network_trial(network)
+    assert list(trial.sites) == list(network.table.query("action == 'trial'")["site"]) == ["Retail Park (synthetic)"]
+    assert trial.measurable and trial.weeks == network.advice["Retail Park (synthetic)"].decision.trial.weeks
+    assert "at 1 site " in network_trial_sentences(trial)[0] and len(network_calendar(trial)) == 7 * trial.weeks
 
 
 def test_the_margin_counts_only_the_sites_that_take_part(log, trial):
