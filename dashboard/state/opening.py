@@ -31,7 +31,7 @@ from pricing_core.tariffs import calendar_options, is_trial_calendar
 OF_THE_SITES = ("timezone", "longest_stay_h", "site_merging", "merge_sites", "part_sites")
 
 
-class Opened(NamedTuple):
+class OpenWork(NamedTuple):
     project: Project
     log: SessionLog | None = None
     uploads: tuple[Upload, ...] = ()  # the files that the log was read from
@@ -55,19 +55,21 @@ class Unread(NamedTuple):
 
 
 class Loaded(NamedTuple):
-    opened: Opened
+    opened: OpenWork
     arrival: Arrival | None  # None if there was no export among the files
     is_other_work: bool  # than was open before
 
 
-def load_files(present: Opened, uploads: tuple[Upload, ...], corrections: ReadOptions, afresh: bool) -> Loaded | Unread:
+def load_files(
+    present: OpenWork, uploads: tuple[Upload, ...], corrections: ReadOptions, afresh: bool
+) -> Loaded | Unread:
     """Exports, a project and a trial's calendar, or some of these."""
     calendars = tuple(upload for upload in uploads if is_trial_calendar(upload.data))
     projects = tuple(upload for upload in uploads if upload not in calendars and is_project(upload.data))
     exports = tuple(upload for upload in uploads if upload not in (*calendars, *projects))
     if len(projects) > 1:
         raise InputError("Several of these files are projects. Open one at a time.")
-    opened = Opened(project_from_bytes(projects[0].data)) if projects else present
+    opened = OpenWork(project_from_bytes(projects[0].data)) if projects else present
     arrival = None
     if exports:
         try:
@@ -88,21 +90,21 @@ def load_files(present: Opened, uploads: tuple[Upload, ...], corrections: ReadOp
     return Loaded(opened, arrival, is_other_work=bool(projects) or started_anew)
 
 
-def _arrival(before: Project, after: Opened, continued: bool) -> Arrival:
+def _arrival(before: Project, after: OpenWork, continued: bool) -> Arrival:
     assert after.log is not None
     gave_way = overruled(before, after.project, after.log) if continued else []
     return Arrival(before, after.project, continued, tuple(gave_way))
 
 
-def _started(before: Project, exports: tuple[Upload, ...], options: ReadOptions) -> Opened:
+def _started(before: Project, exports: tuple[Upload, ...], options: ReadOptions) -> OpenWork:
     """A new project. It takes the run's settings from the one before, and nothing that is about a site."""
     settings = reset(before.settings, (*OF_A_SITE, *IN_MONEY, "demand_scale", "objective"))
     project = Project(demand=None, settings=settings, organisation=before.organisation, read_options=options)
     log = read_sessions(exports, options)
-    return Opened(project.fitted_to(log), log, exports)
+    return OpenWork(project.fitted_to(log), log, exports)
 
 
-def _continued(present: Opened, exports: tuple[Upload, ...], corrections: ReadOptions) -> Opened | None:
+def _continued(present: OpenWork, exports: tuple[Upload, ...], corrections: ReadOptions) -> OpenWork | None:
     """The project on these exports, or None if they hold none of its sites."""
     project = present.project
     if project.demand is None or project is sample()[0]:  # nobody has entered anything in the untouched sample
@@ -125,10 +127,10 @@ def _continued(present: Opened, exports: tuple[Upload, ...], corrections: ReadOp
     project = replace(project, read_options=options)
     if project.name not in log.sites():  # another of its sites is
         project = replace(project, filters=replace(project.filters, site=None))
-    return Opened(project.continued_with(log), log, exports)
+    return OpenWork(project.continued_with(log), log, exports)
 
 
-def _has_its_sites(present: Opened, log: SessionLog, is_awaited: bool) -> bool:
+def _has_its_sites(present: OpenWork, log: SessionLog, is_awaited: bool) -> bool:
     """Sites are known by their names. The export's dates and its file's name play no part in that."""
     project = present.project
     place = open_place(project)
@@ -148,7 +150,7 @@ def _same_money(one: str | None, other: str | None) -> bool:
     return one is None or other is None or one == other
 
 
-def _is_the_unnamed_site(present: Opened, log: SessionLog) -> bool:
+def _is_the_unnamed_site(present: OpenWork, log: SessionLog) -> bool:
     """Exports of one site agree on the days that they share. If they share none, the same columns have to do."""
     project = present.project
     assert project.demand is not None
@@ -163,10 +165,10 @@ def _is_the_unnamed_site(present: Opened, log: SessionLog) -> bool:
     return differing <= {"session"}  # the session's id is taken only in an export that repeats it
 
 
-def fitted_again(present: Opened, **changes: Any) -> Opened:
+def fitted_again(present: OpenWork, **changes: Any) -> OpenWork:
     """With changes to how the open site is read, filtered or fitted."""
+    assert present.log is not None
     before, log = present.project, present.log
-    assert log is not None
     project = replace(before, **changes)
     if "read_options" in changes:
         log = read_sessions(present.uploads, project.read_options)
@@ -179,7 +181,7 @@ def fitted_again(present: Opened, **changes: Any) -> Opened:
     if open_place(project) == open_place(before):
         settings = no_coarser(before.source, before.settings, project.source, project.settings)
         project = replace(project, settings=settings)
-    return Opened(project, log, present.uploads)
+    return OpenWork(project, log, present.uploads)
 
 
 def _read_again(project: Project, before: SessionLog, log: SessionLog) -> Project:

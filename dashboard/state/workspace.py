@@ -12,7 +12,7 @@ from dashboard.answers import READS, answer
 from dashboard.answers.common import NEED_SESSIONS, Answer, for_questions, levers_of
 from dashboard.state import autosave
 from dashboard.state.jobs import Job
-from dashboard.state.opening import Arrival, Opened, Unread, fitted_again, load_files
+from dashboard.state.opening import Arrival, OpenWork, Unread, fitted_again, load_files
 from dashboard.state.sample import sample
 from pricing_core import (
     Advice,
@@ -193,18 +193,18 @@ class Workspace:
         """Open a site, with what was entered for it. Charger types among the `filters` may pick its speed."""
         assert self.log is not None
         project = at_site(self.project, self.log, site, speed, Flags(filters=filters))
-        self._take(Opened(project, self.log, self.uploads))
+        self._take(OpenWork(project, self.log, self.uploads))
 
     @property
-    def _opened(self) -> Opened:
-        return Opened(self.project, self.log, self.uploads)
+    def _opened(self) -> OpenWork:
+        return OpenWork(self.project, self.log, self.uploads)
 
-    def _take(self, opened: Opened) -> None:
+    def _take(self, opened: OpenWork) -> None:
         build_problem(opened.project.source, opened.project.settings)
         self.project, self.log, self.uploads = opened
         self.unread = None
 
-    def _open(self, opened: Opened, saved: autosave.Saved | None = None, arrival: Arrival | None = None) -> None:
+    def _open(self, opened: OpenWork, saved: autosave.Saved | None = None, arrival: Arrival | None = None) -> None:
         """Without `saved` it is other work, and the work that it replaces keeps its autosave."""
         before = self.project.demand
         self._take(opened)
@@ -217,13 +217,13 @@ class Workspace:
             self.jobs, self.finished, self.points = {}, {}, {}
 
     def open_sample(self) -> None:
-        self._open(Opened(*sample(), (load(sample_path()),)))
+        self._open(OpenWork(*sample(), (load(sample_path()),)))
 
     def open_project(self, project: Project) -> None:
-        self._open(Opened(project))
+        self._open(OpenWork(project))
 
     def resume(self, saved: autosave.Saved) -> None:
-        self._open(Opened(saved.project), saved)
+        self._open(OpenWork(saved.project), saved)
 
     def open_files(self, uploads: tuple[Upload, ...], options: ReadOptions | None = None, afresh: bool = False) -> None:
         """An export of any of the project's sites goes on from it, with `options` on top of the project's own."""
