@@ -45,4 +45,4 @@ def hourly_differences(found: ScenarioComparison) -> Chart | None:
         tooltip = ["scenario:N", alt.Tooltip(f"{column}:Q", title=title, format="+,.2f")]
         panel = rule(y=0) + lines.encode(y=alt.Y(f"{column}:Q", title=title), tooltip=tooltip)
         panels.append(panel.properties(width=_WIDTH_PX // len(titles), height=210))
-    return alt.hconcat(*panels)
+    return alt.concat(*panels, columns=len(panels))

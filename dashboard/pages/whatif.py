@@ -11,10 +11,11 @@ import streamlit as st
 from dashboard.answers.common import GROUPS, NEED_SESSIONS, PUBLISHED_GROUPS, TOPICS, Answer, for_questions, levers_of
 from dashboard.answers.sweeps import lean, suggestions, sweep_answer, sweep_grid
 from dashboard.parts.comparison import show_comparison, show_differences
-from dashboard.parts.controls import button, choice, control
+from dashboard.parts.controls import button, choice
 from dashboard.parts.day import show_day
 from dashboard.parts.display import say, show_answer, show_chart
 from dashboard.parts.frame import page_title
+from dashboard.parts.report import offer_for_the_report
 from dashboard.parts.runs import show_latest, watch
 from dashboard.parts.scenario_editor import show_editor, show_scenario_export
 from dashboard.state.workspace import Workspace
@@ -60,15 +61,6 @@ def _sweep(work: Workspace, problem: Problem) -> Question:
     return Question("sweep", tuple(vary))
 
 
-def _offer_for_the_report(work: Workspace, question: Question, label: str) -> None:
-    def pick(wanted: bool) -> None:
-        others = tuple(other for other in work.project.picked if other != question)
-        work.describe(picked=(*others, question) if wanted else others)
-
-    text = "The report answers it afresh for the settings of that time."
-    control(work, st.checkbox, label, question in work.project.picked, pick, help=text)
-
-
 def _show_found(work: Workspace, name: str, found: Answer) -> None:
     show_answer(found, name)
     if found.outcome:
@@ -88,7 +80,7 @@ def _ask(work: Workspace, question: Question) -> None:
         look = {"type": "primary", "icon": ":material/play_arrow:", "width": "stretch"}
         button(work, "Answer", partial(work.ask, question), disabled=unanswerable, **look)
     with columns[1]:
-        _offer_for_the_report(work, question, "Put it in the report")
+        offer_for_the_report(work, question)
     if unanswerable:
         say("This question needs the sessions themselves. Load the export on the Data page.", "note")
     with st.container():
@@ -129,7 +121,7 @@ def show(work: Workspace) -> None:
     with st.container():
         if compared:
             show_differences(work, compared)
-            _offer_for_the_report(work, Question("scenarios"), "Put the comparison in the report")
+            offer_for_the_report(work, Question("scenarios"), "Put the comparison in the report")
             show_scenario_export(work, compared.figures)
     if kind := _question(work):
         _study(work, kind)

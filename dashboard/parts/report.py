@@ -71,12 +71,12 @@ def first_page(content: ReportContent) -> None:
         say(content.notes)
 
 
-def offer_for_the_report(work: Workspace, question: Question) -> None:
+def offer_for_the_report(work: Workspace, question: Question, label: str = "Put it in the report") -> None:
     picked = work.project.picked
     control(
         work,
         st.checkbox,
-        "Put it in the report",
+        label,
         question in picked,
         lambda wanted: work.describe(picked=(*(other for other in picked if other != question), *[question] * wanted)),
         help="The report answers it afresh for the settings of that time.",

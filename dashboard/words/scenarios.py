@@ -241,6 +241,8 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
         yield "What so large a rise brings depends on what rivals charge. Enter the going rate to narrow the range."
     if _was_moved(year):
         yield "Some of its prices were moved to within the price limits."
+    if scenario.more_chargers > 0:
+        yield "It rests on our estimate of how many drivers now leave a full site, so it is less sure than its range."
     if scenario.more_chargers > 0 and not scenario.investment:
         yield "The change is before the cost of installing chargers. Enter that as its investment to see the payback."
     if year.overstay:
