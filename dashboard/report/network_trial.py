@@ -60,7 +60,8 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
     swing = median((each.plan.dear - each.plan.cheap) / 2 / each.plan.today for each in trial.sites.values())
     what = (
         f"For {trial.weeks} weeks from {day_words(plan.schedule[0][0])}, move the price at "
-        f"{counted(plan.sites, 'site')} about {swing:.0%} down for one week of each fortnight, and as much up for the other."
+        f"{counted(plan.sites, 'site')} about {swing:.0%} down for one week of each fortnight, "
+        "and as much up for the other."
     )
     found = [what, exactness(trial.margin, trial.measurable), _money_sentence(trial) if trial.priced else NO_PRICE]
     if trial.advised_weeks is None:
