@@ -12,6 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import altair as alt
 import jinja2
 import typst
 import vl_convert
@@ -34,7 +35,14 @@ def _table(part: Answer) -> TableLayout:
     return TableLayout([], [], []) if part.table is None else lay_out(part.table)
 
 
+def _has_panels(part: Answer) -> bool:
+    """Charts side by side need the page's whole width."""
+    return isinstance(part.chart, alt.ConcatChart)
+
+
 def _is_small(part: Answer) -> bool:
+    if _has_panels(part):
+        return False
     rows, height = _table(part).rows, 0 if part.chart is None else part.chart.height
     narrow = not rows or (len(rows[0]) <= _NARROW_COLUMNS and len(rows) <= _SHORT_ROWS // 2)
     return narrow and isinstance(height, int) and height <= _LOW_CHART_PX
@@ -54,7 +62,7 @@ def _pages(sections: Sequence[Answer]) -> list[list[Answer]]:
 def _part(part: Answer, draw: Draw, half_page: bool = False) -> dict[str, Any]:
     table = _table(part)
     narrow = bool(table.rows) and len(table.rows[0]) <= _NARROW_COLUMNS
-    beside = narrow and not half_page and len(table.rows) <= _ROWS_A_PAGE
+    beside = narrow and not (half_page or _has_panels(part)) and len(table.rows) <= _ROWS_A_PAGE
     below = 0 < len(table.rows) <= _SHORT_ROWS and not beside
     size = (900, 470 - 20 * len(table.rows) * below)
     if half_page or beside:

@@ -173,3 +173,10 @@ def test_a_cap_costs_the_difference_between_two_runs(retail):
 def test_large_sums_lose_their_cents_and_prices_never_do():
     table = readable(pd.DataFrame({"revenue": [2918.58], "rate": [249.5]}), Units("HUF", "kWh", "revenue"))
     assert as_text(table).iloc[0].tolist() == ["2,919", "249.5"]
+
+
+def test_a_section_may_follow_the_comparison_of_scenarios(told):
+    content = told[0]
+    comparison = content.sections[-1]
+    pdf = FORMATS["pdf"].write(replace(content, sections=[comparison, comparison], appendix=[]))
+    assert sum("The year ahead" in page.extract_text() for page in pypdf.PdfReader(io.BytesIO(pdf)).pages) == 2
