@@ -103,7 +103,7 @@ def _grounds(advice: Advice) -> None:
         with right:
             st.subheader("How sure the gain is")
             show_chart(sure.chart)
-    with st.expander("Every option, on the same drivers"):
+    with panel(work, "Every option, on the same drivers"):
         say(others_sentence(advice))
         show_table(option_table(advice), "options")
         if advice.followed != "live" and (prices := sections.prices_to_set(advice)):

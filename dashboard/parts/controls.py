@@ -28,9 +28,13 @@ def control(
 ) -> Any:
     """A widget that always shows `value`. If `change` refuses a new one, the error is shown and the old one returns."""
     key = options.pop("key", label)
+    is_typed = "options" not in options and not isinstance(value, bool)
+    if is_typed:
+        # A field that appears late, as one in a closed panel may, starts from this and would otherwise come back empty.
+        options.setdefault("value", value)
     # Assigning sends the value to the browser, where it would undo what has been typed since this run began.
-    # A list of options needs it all the same, since the browser knows the chosen one by a label that may have changed.
-    if "options" in options or key not in st.session_state or st.session_state[key] != value:
+    # A list of options always needs it, since the browser knows the chosen one by a label that may have changed.
+    if not is_typed or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     return widget(label, key=key, on_change=lambda: work.attempt(lambda: change(st.session_state[key])), **options)
 

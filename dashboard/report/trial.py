@@ -35,7 +35,7 @@ def what_follows(billed: bool) -> str:
 
 
 def shared_sentence(shared: TrialPlan) -> str:
-    return f"One trial of {shared.weeks} weeks serves all your sites, which take turns at the two prices."
+    return f"One trial of {shared.weeks} weeks can serve several of your sites, which take turns at the two prices."
 
 
 def shows_prices(demand: Demand | None) -> bool:

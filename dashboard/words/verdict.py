@@ -239,7 +239,7 @@ def next_step(advice: Advice) -> str:
     elif advice.action == "ask":
         step = "enter the price" + ", and the cost of energy" * (not any(advice.settings.energy_cost))
     elif trial and trial.sites > 1:
-        step = "plan the one trial for all your sites"
+        step = "plan one trial together with your other sites"
     elif trial:
         step = f"{turns_words(trial, terms_of(advice))}, then load the export"
     elif advice.action == "set":

@@ -79,7 +79,7 @@ def test_typed_prices_and_the_trials_dates_take_effect(app):
     app.text_input[1].set_value("March=cheap").run()
     assert "past price" in work.error and "Measured from" in text_of(app)
     assert "never changed" in text_of(app.text_input[1].set_value("2026-01-01=0.5").run())
-    assert "serves all your sites" in text_of(app) and not app.date_input
+    assert "can serve several of your sites" in text_of(app) and not app.date_input
     app.toggle[0].set_value(True).run()
     app.number_input(key="trial:weeks").set_value(12).run()
     app.date_input[0].set_value(datetime.date(2027, 5, 3)).run()

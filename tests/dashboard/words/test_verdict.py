@@ -125,7 +125,7 @@ def test_trial_names_no_other_action_and_gives_its_worth_and_cost(trial):
         [advice.yearly_gain().mean, -YEAR * advice.gain_by_sensitivity.low], rel=0.006
     )
     assert "but could lose" in words.sentences[0]
-    assert words.sentences[-1] == "Next step: plan the one trial for all your sites."
+    assert words.sentences[-1] == "Next step: plan one trial together with your other sites."
     assert prices_table(advice).iloc[:, 1].tolist() == ["0.50", "0.59", "0.68"]
     assert {remark for _, _, remark in words.key_figures} == {"as now"}
     assert not charts.options(advice).data["label"].str.contains("advised").any()

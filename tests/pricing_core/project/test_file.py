@@ -6,7 +6,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pricing_core import Closure, InputError, Project, Settings, advise, load_project, read_sessions, simulate
+from pricing_core import (
+    Closure,
+    InputError,
+    Project,
+    Settings,
+    advise,
+    load_project,
+    read_sessions,
+    sample_path,
+    simulate,
+)
 from pricing_core.booked import build_problem
 from pricing_core.project import FORMAT_VERSION, project_from_bytes
 from tests.conftest import FIXTURES
@@ -168,3 +178,13 @@ def test_format_3s_calendar_comes_to_an_end():
     project = project_from_bytes(in_format_3(fit_options={"price_history": history}, filters={}, earlier=None))
     log = read_sessions(export(rows_of("A", Site(40, 4), 126, prices=[*prices, *[0.8] * 42])))
     assert project.fitted_to(log).demand.price_per_kwh == 0.8
+
+
+def test_scenarios_that_release_1_3_saved_at_two_sites_keep_their_changes():
+    project = load_project(FIXTURES / "scenarios_at_two_sites_v4.json")
+    assert [(each.name, each.changes) for each in project.scenarios] == [("Busy", {"demand_scale": 2.0})]
+    hub = project.at_site(read_sessions(sample_path()), "Motorway Hub (synthetic)")
+    seven, mine = hub.scenarios
+    assert (seven.prices, seven.changes) == ("best", {"chargers": 7})
+    assert (mine.prices, [str(band) for band in mine.changes["own_tariff"]]) == ("own", ["0-24=0.7"])
+    assert (project.settings.energy_cost, hub.settings.energy_cost) == ((0.2,), (0.3,))
