@@ -92,7 +92,7 @@ def _review(advice: Advice) -> None:
         show_answer(replace(found, table=None, chart=None if drawn_above else found.chart))
 
 
-def _grounds(advice: Advice) -> None:
+def _grounds(work: Workspace, advice: Advice) -> None:
     accounts, sure = sections.accounts(advice), sections.how_sure(advice)
     left, right = st.columns(2, gap="large")
     if accounts:
@@ -128,7 +128,7 @@ def show(work: Workspace) -> None:
             notes(cautions(work.project, advice))
             _review(advice)
             if advice.action != "ask":
-                _grounds(advice)
+                _grounds(work, advice)
     if work.view.get(_DIALOG) != "costs":
         with panel(work, "Your price and costs", expanded=bool(advice and advice.price_assumed)):
             show_tariff_and_costs(work, demand)
