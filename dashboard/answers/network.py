@@ -9,7 +9,14 @@ import pandas as pd
 
 from dashboard.answers.common import Answer
 from dashboard.charts import network as charts
-from dashboard.words.network import ACTION_NAMES, action_sentences, profit_note, trial_findings, why_words
+from dashboard.words.network import (
+    ACTION_NAMES,
+    action_sentences,
+    odd_prices_sentence,
+    profit_note,
+    trial_findings,
+    why_words,
+)
 from dashboard.words.tables import readable
 from dashboard.words.wording import Units, counted, per, rough, sentences
 from pricing_core import Project, SessionLog
@@ -81,7 +88,9 @@ def network_answer(network: Network) -> Answer:
     detail = sentences(
         *others, _YEAR_AHEAD, profit_note(network), *trial_findings(network), unranked, only, *_own_notes(table)[0]
     )
-    return Answer(message, detail, chart, network_table(network), network=network)
+    return Answer(
+        sentences(odd_prices_sentence(network), message), detail, chart, network_table(network), network=network
+    )
 
 
 def all_sites(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.answers.scenarios import ADVISED, BEST
+from dashboard.answers.scenarios import ADVISED, BEST, shown_scenarios
 from dashboard.parts.controls import button
 from dashboard.parts.display import bullets, download_table, notes, say, show_chart, show_table
 from dashboard.parts.own_tariff import first_bands
@@ -15,7 +15,7 @@ from dashboard.state.jobs import Job
 from dashboard.state.scenarios import COMPARISON, Compared, add_scenario, follow_comparison
 from dashboard.state.workspace import SIMULATION, Workspace
 from dashboard.words.assumptions import cautions
-from dashboard.words.scenarios import basis_sentences, scenario_remarks
+from dashboard.words.scenarios import basis_sentences, not_shown_sentence, scenario_remarks
 from pricing_core import Advice
 from pricing_core.project import Scenario
 from pricing_core.site import price_of
@@ -89,6 +89,12 @@ def _followed(work: Workspace) -> Compared | None:
     return compared
 
 
+def _say_not_shown(work: Workspace) -> None:
+    shown = shown_scenarios(work.project)
+    if names := [scenario.name for scenario in work.project.scenarios if scenario not in shown]:
+        say(f"{not_shown_sentence(names)} Choose which are shown in the panel below.", "quiet")
+
+
 def show_comparison(work: Workspace) -> Compared | None:
     """The lead sentence, the presets and the table. Returns the comparison, unless it is still being worked out."""
     lead = st.container()
@@ -101,6 +107,7 @@ def show_comparison(work: Workspace) -> Compared | None:
     if compared:
         with table, st.container(key="comparison"):
             show_table(compared.answer.table)
+        _say_not_shown(work)
     elif last and last.value.figures.advice.demand == work.project.demand:
         with table, st.container(key="comparison-stale"):
             show_table(last.value.answer.table)

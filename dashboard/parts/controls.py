@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.elements.lib.mutable_expander_container import ExpanderContainer
 
 from dashboard.state.workspace import Workspace
-from dashboard.words.amounts import amount_text, parse_amount, parse_amounts
+from dashboard.words.amounts import SUMS, amount_text, parse_amount, parse_amounts
 from dashboard.words.names import LEAD_SHAPE, POLICY, choice_name
 from dashboard.words.settings import SETTING, setting_label
 from pricing_core import InputError, Settings
@@ -71,6 +71,7 @@ def amount(
     value: float | None,
     change: Callable[[float | None], object],
     limits: tuple[float, float],
+    is_a_sum: bool = False,
     **options: Any,
 ) -> None:
     """The field for any number that may have decimals. `change` gets None when it is emptied.
@@ -80,7 +81,7 @@ def amount(
     least, most = limits
 
     def typed(text: str) -> None:
-        new = parse_amount(text, most)
+        new = parse_amount(text, most, is_a_sum)
         if new is not None and not least <= new <= most:
             raise InputError(f"{label} must be from {amount_text(least)} to {amount_text(most)}, not {text.strip()}.")
         change(new)
@@ -120,7 +121,7 @@ def setting_field(work: Workspace, name: str, value: Any, change: Callable[[Any]
             whole["value"] = None  # which lets it be emptied
         control(work, st.number_input, label, value, change, **(empty | whole | options))
     elif spec.limits:
-        amount(work, label, value, change, spec.limits, **(empty | options))
+        amount(work, label, value, change, spec.limits, name in SUMS, **(empty | options))
     elif spec.choices:
         words = LEAD_SHAPE.get if name == "lead_shape" else choice_name
         control(work, st.selectbox, label, value, change, options=spec.choices, format_func=words, **options)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import string
 import weakref
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -66,6 +67,12 @@ def show_chart(chart: Chart, text_px: int = 13, **options: Any) -> Any:
         width="stretch",
         **options,
     )
+
+
+def toast(text: str) -> None:
+    """A toast reads its text as Markdown, so every mark of punctuation is escaped."""
+    escaped = "".join(f"\\{letter}" if letter in string.punctuation else letter for letter in text)
+    st.toast(escaped, duration="long")
 
 
 def download_table(label: str, table: pd.DataFrame, name: str) -> None:

@@ -11,7 +11,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard.parts.controls import control
-from dashboard.parts.display import say
+from dashboard.parts.display import say, toast
 from dashboard.parts.downloads import fresh_downloads
 from dashboard.parts.earlier_work import show_earlier_work
 from dashboard.state.workspace import Workspace
@@ -30,6 +30,7 @@ _ONWARD = {
 }
 _WITHOUT_A_SITE = {"Demand": "Timeslots", "Advice": "Report"}  # the published instance has no fit and no today
 _BOUND_FOR = "frame:bound for"
+_ANNOUNCED = "frame:refusals announced"
 _REMEMBERED_TABS = 30
 _STYLE = Path(__file__).with_name("style.css")
 
@@ -157,6 +158,13 @@ def page_title(work: Workspace, title: str, then: str | None = None, between: Se
     return middle
 
 
+def _announce_refusals(work: Workspace) -> None:
+    """Each once, wherever the page is scrolled to. The next field's change may already have cleared `work.error`."""
+    for reason in work.refusals[work.view.get(_ANNOUNCED, 0) :]:
+        toast(f"That was not done. {reason}")
+    work.view[_ANNOUNCED] = len(work.refusals)
+
+
 def framed(show: Callable[[Workspace], None]) -> Callable[[], None]:
     def page() -> None:
         st.html(_STYLE)
@@ -170,8 +178,8 @@ def framed(show: Callable[[Workspace], None]) -> Callable[[], None]:
         with st.container():
             if work.error:
                 say(f"{work.error} Your work is unchanged.", "error")
-                st.toast("That was not done. The reason is at the top of the page.")
                 work.error = None
+            _announce_refusals(work)
             if work.split_off:
                 say(
                     "Another tab has changed this project, so this tab's work is now saved as a separate copy. "

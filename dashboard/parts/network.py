@@ -18,7 +18,6 @@ from dashboard.parts.tariff_check import ask_issuer, show_gaps_of_sites
 from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import advised_tariffs, tariffs_archive
 from dashboard.state.workspace import Workspace
-from dashboard.words.wording import counted
 from pricing_core import Filters
 from pricing_core.studies import Network
 
@@ -44,13 +43,11 @@ def show_so_far(table: pd.DataFrame) -> None:
 def _all_tariffs(work: Workspace, network: Network) -> Issuer | None:
     """Returns the issuer, whom a trial's tariffs name too."""
     st.subheader("Every site's tariff")
-    issuer = ask_issuer(work)
+    issuer = ask_issuer(work, for_all_sites=True)
     tariffs = advised_tariffs(network)
     left_out = show_gaps_of_sites(work, {site: tariff.export for site, tariff in tariffs.items()}, "tariffs")
-    without_vat = sum(tariff.export.terms.vat_percent is None for tariff in tariffs.values())
-    if without_vat:
-        sites = counted(without_vat, "site")
-        notes([f"No VAT rate has been entered for {sites}, so the tariff there says that no VAT applies."])
+    if any(tariff.export.terms.vat_percent is None for tariff in tariffs.values()):
+        notes(["Where no VAT rate has been entered, the tariff says that no VAT applies. If it does, enter the rate."])
     if issuer:
         download("All the tariffs", partial(tariffs_archive, tariffs, issuer, left_out), "tariffs.zip")
     return issuer

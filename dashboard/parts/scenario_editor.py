@@ -169,6 +169,7 @@ def _chargers(work: Workspace, scenario: Scenario) -> None:
             scenario.investment,
             lambda investment: _set(work, scenario, investment=investment),
             (0.0, _MOST_INVESTED),
+            is_a_sum=True,
             key=_key(scenario, "investment"),
             placeholder="none",
             help="What the scenario costs once, without VAT. It gives the payback.",

@@ -26,13 +26,16 @@ _ABOUT = (
 def _take_edits(work: Workspace, rows: list[Row]) -> None:
     """The browser sends all its edits each time, so none is lost if one comes before the last was drawn."""
     refused = []
+    refusals_before = work.refusals
     for index, edits in st.session_state[_EDITOR]["edited_rows"].items():
         row = rows[int(index)]
         for name, text in edits.items():
             work.attempt(partial(enter_cell, work, row, name, text))
             if work.error:
                 refused.append(f"{row.name}: {SETTING[name].name} was not entered. {work.error}")
-    work.error = None  # each is shown beside the table, for as long as its text stays in the cell
+    # Each is shown beside the table instead, for as long as its text stays in the cell.
+    work.error = None
+    work.refusals = refusals_before
     st.session_state[_REFUSED] = refused
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from dashboard.parts.controls import choice, setting
+from dashboard.parts.controls import by_name, choice, setting, setting_field
 from dashboard.parts.display import notes, say
 from dashboard.report.checked import Export, without_a_file
 from dashboard.report.ocpi import Issuer
@@ -21,7 +21,7 @@ _ISSUER = {
 }
 
 
-def ask_issuer(work: Workspace) -> Issuer | None:
+def ask_issuer(work: Workspace, for_all_sites: bool = False) -> Issuer | None:
     """None while what was typed cannot be used."""
     columns = st.columns(len(_ISSUER) + 1)
     typed = [
@@ -29,7 +29,14 @@ def ask_issuer(work: Workspace) -> Issuer | None:
         for column, (label, text) in zip(columns, _ISSUER.items(), strict=False)
     ]
     with columns[-1]:
-        setting(work, "vat", key="tariff:vat", placeholder="not entered")
+        if for_all_sites:
+            change = by_name(work.set_defaults, "vat")
+            text = "The default for all sites. A rate that was entered at a site stays."
+            setting_field(
+                work, "vat", work.defaults["vat"], change, key="tariffs:vat", placeholder="not entered", help=text
+            )
+        else:
+            setting(work, "vat", key="tariff:vat", placeholder="not entered")
     try:
         return Issuer(*(text.strip() for text in typed))
     except InputError as error:

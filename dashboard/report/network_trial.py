@@ -76,7 +76,10 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
         )
     if len(trial.margins) > 1 and trial.measurable:
         (first, _), (other, margin) = trial.margins.items()
-        found.append(f"That margin is for the {first} chargers. The {other} ones are measured apart, to {margin:.1f}.")
+        found.append(
+            f"The trial's precision above is for the {first} chargers. "
+            f"The {other} ones are measured apart, to within about {margin:.1f} points."
+        )
     if groups:
         found.append(
             f"{len(groups):,} sites change price with their neighbours, in {counted(max(groups.values()), 'group')}."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from dashboard.state.workspace import Workspace
-from dashboard.words.amounts import amount_text, parse_amount, parse_amounts
+from dashboard.words.amounts import SUMS, amount_text, parse_amount, parse_amounts
 from pricing_core import InputError
 from pricing_core.project import NO_FLAGS, WITH_DEFAULTS, Place, matched
 from pricing_core.site import SPECS
@@ -54,7 +54,7 @@ def _value(name: str, text: str | None) -> Any:
         return parse_amounts(text)
     limits = SPECS[name].limits
     assert limits is not None
-    return parse_amount(text, most=limits[1])
+    return parse_amount(text, most=limits[1], is_a_sum=name in SUMS)
 
 
 def enter_cell(work: Workspace, row: Row, name: str, text: str | None) -> None:

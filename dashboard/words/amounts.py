@@ -7,6 +7,7 @@ import re
 
 from pricing_core import InputError
 
+SUMS = ("fixed_cost", "charger_cost")  # the settings that may run into thousands
 _DECIMAL = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)")
 _WITH_THOUSANDS = re.compile(
     r"(?P<whole>[+-]?[1-9][0-9]{0,2}(?P<mark>[., '’])[0-9]{3}((?P=mark)[0-9]{3})*)"
@@ -15,8 +16,10 @@ _WITH_THOUSANDS = re.compile(
 _BETWEEN_AMOUNTS = re.compile(r",?[;\s]+")
 
 
-def parse_amount(text: str, most: float = math.inf) -> float | None:
+def parse_amount(text: str, most: float = math.inf, is_a_sum: bool = False) -> float | None:
     """None for an empty field. "1,234" may be thousands or decimals, and is refused unless 1234 is above `most`.
+
+    A sum of money, unlike a rate, has no third decimal, so there it is thousands.
 
     >>> parse_amount("0,79"), parse_amount("1.234,50"), parse_amount("8,875", most=100)
     (0.79, 1234.5, 8.875)
@@ -31,6 +34,8 @@ def parse_amount(text: str, most: float = math.inf) -> float | None:
     if not _DECIMAL.fullmatch(text):
         if as_thousands is None:
             raise InputError(f"{text!r} is not a number. Type one such as 0.79 or 0,79, without its unit.")
+        return as_thousands
+    if is_a_sum and as_thousands is not None:
         return as_thousands
     as_decimal = float(text.replace(",", "."))
     if as_thousands is not None and abs(as_thousands) <= most:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from statistics import median
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from pricing_core import Advice
 from pricing_core.studies import Network
 
 ACTION_NAMES = {"set": "Set prices", "trial": "Run a trial", "ask": "Enter a figure", "keep": "Keep the price"}
+_ODD_PRICE = 20
 _REASONS = {
     "no price": "Today's price: the file shows none",
     "free": "A price: charging is free",
@@ -71,6 +73,26 @@ def _asking(reasons: set[str], where: str) -> str:
     if len(reasons) == 1:
         return f"Enter the VAT rate at {where}: the amounts in the file are without VAT."
     return f"Enter a price or the VAT rate at {where}, as the table says: until then, no gain can be put in money."
+
+
+def odd_prices_sentence(network: Network) -> str:
+    """Names the sites whose price is so far above the others' that it was probably given in cents."""
+    priced = {name: advice for name, advice in network.advice.items() if not advice.price_assumed}
+    odd = []
+    for name, advice in priced.items():
+        others = [
+            other.settings.price or 0.0
+            for other in priced.values()
+            if other is not advice and other.settings.currency == advice.settings.currency
+        ]
+        if others and (advice.settings.price or 0.0) > _ODD_PRICE * median(others) > 0:
+            odd.append(name)
+    if not odd:
+        return ""
+    return (
+        f"Check the price at {listed(odd)}, which is over {_ODD_PRICE} times that of your other sites. "
+        "If it was given in cents or pence, the amounts here are far too high."
+    )
 
 
 def profit_note(network: Network) -> str:

@@ -246,9 +246,9 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
     if scenario.more_chargers > 0 and not scenario.investment:
         yield "The change is before the cost of installing chargers. Enter that as its investment to see the payback."
     if year.overstay:
-        yield from overstay_sentences(year.overstay, Units.of(advice))
         if _other_changes(scenario) != _NOTHING:
-            yield "That is for its tariff alone, without its other changes."
+            yield "Unlike the table, what follows is for its tariff alone, without its other changes."
+        yield from overstay_sentences(year.overstay, Units.of(advice))
     for warning in year.warnings:
         if warning not in found.today.warnings and getattr(warning, "flag", "") != "--going-rate":
             yield warning

@@ -32,9 +32,14 @@ def network_defaults(project: Contents, currency: str | None) -> dict[str, Any]:
 
 
 def with_entered(project: AnyProject, place: Place, values: Mapping[str, Any]) -> AnyProject:
-    """With these values as the place's own. No other place changes, and the one that is open stays open."""
+    """With these values as the place's own. The place that is open stays open.
+
+    No other place changes, except that the first currency given for an export that names none becomes the default.
+    """
     _check_names(values, (*OF_A_SITE, *SHARED_AMOUNTS), "for one site")
     project = noted(project)
+    if values.get("currency") and _has_no_currency(project):
+        project = with_defaults(project, None, {"currency": values["currency"]})
     record = record_of(project, place)
     emptied = {name for name in WITH_DEFAULTS if name in values and values[name] is None}
     own = {*record.own, *values} - emptied
@@ -73,6 +78,12 @@ def with_defaults(project: AnyProject, currency: str | None, values: Mapping[str
 def filled(values: Mapping[str, Any]) -> dict[str, Any]:
     """With each None as the value that `Settings` has when it is not given."""
     return {name: getattr(Settings, name) if value is None else value for name, value in values.items()}
+
+
+def _has_no_currency(project: Contents) -> bool:
+    if project.demand is None or project.demand.currency:
+        return False
+    return network_defaults(project, None)["currency"] is None
 
 
 def _given(settings: Settings, names: tuple[str, ...]) -> dict[str, Any]:

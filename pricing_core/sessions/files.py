@@ -101,6 +101,10 @@ def read_tables(upload: Upload, options: ReadOptions) -> tuple[list[Table], dict
         check_totals(tables)
     if not tables:
         empty = InputError("The file has no rows below its header. Export a period that has sessions.")
+        if options.encoding:
+            empty = InputError(
+                f"Read as {options.encoding}, the file has no rows. Try another encoding.", flag="--encoding"
+            )
         raise next(iter(unread.values()), empty)
     alike = defaultdict(list)
     for table in tables:

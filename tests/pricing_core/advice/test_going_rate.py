@@ -9,6 +9,7 @@ from benchmarks.priced_sites import Site, log_of
 from dashboard.answers.prices import own_tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.verdict import verdict
+from dashboard.words.wording import number, rough
 from pricing_core import Band, Project, Settings, advise, fit_demand, simulate
 from pricing_core.site.anchor import Anchor
 from pricing_core.studies import TaskRunner, stress
@@ -152,6 +153,7 @@ def test_the_reach_follows_a_price_that_left_the_first_one_far_behind():
 def test_the_what_if_on_an_own_tariff_has_the_advices_range(cheap, price):
     settings = Settings(own_tariff=(Band(0, 24, price),))
     found = own_tariff(TaskRunner(), Project(demand=cheap, settings=settings))
-    low, high = found.advice.yearly_gain_range("own")
-    assert (low, high) == advise(cheap, settings, bookings=False).yearly_gain_range("own") and low < 0 < high
+    low, high = advise(cheap, settings, bookings=False).yearly_gain_range("own")
+    assert low < 0 < high
+    assert all(number(rough(end), 0, True) in found.sentence for end in (low, high))
     assert found.message.startswith("Anything from −") == (price == 0.7)
