@@ -101,6 +101,10 @@ def upload(page, path, *beside):
     settle(page)
 
 
+def open_site(page):
+    return page.get_by_test_id("stSidebar").locator(".cy-strong")
+
+
 def lead(page):
     return page.locator(".cy-lead").first
 

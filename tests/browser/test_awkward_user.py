@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from pricing_core import sample_path
-from tests.browser.driver import A_RUN, open_tab, press, result, settle, type_in, upload, visit
+from tests.browser.driver import A_RUN, open_site, open_tab, press, result, settle, type_in, upload, visit
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
@@ -38,12 +38,13 @@ def test_a_new_file_in_mid_run_shows_nothing_of_the_old_one(page, tmp_path):
     visit(page, "Data")
     upload(page, export)
     visit(page, "Simulate")
-    expect(page.locator(".cy-strong")).to_have_text("Village Hall (synthetic)")
+    expect(open_site(page)).to_have_text("Village Hall (synthetic)")
     expect(page.locator(".st-key-stale")).to_have_count(0)
-    page.get_by_text("Earlier work").click()
-    settle(page)
+    if not page.get_by_role("button", name="Resume").is_visible():  # it starts open if earlier tests left work behind
+        page.get_by_text("Earlier work").click()
+        settle(page)
     press(page, "Resume")
-    expect(page.locator(".cy-strong")).to_have_text("Motorway Hub (synthetic)")
+    expect(open_site(page)).to_have_text("Motorway Hub (synthetic)")
 
 
 def test_two_tabs_run_at_once_and_keep_their_own_figures(page, address):

@@ -5,7 +5,20 @@ import pytest
 from playwright.sync_api import expect
 
 from pricing_core import load_project, sample_path
-from tests.browser.driver import A_RUN, get_advice, headline, lead, pick, press, result, settle, type_in, upload, visit
+from tests.browser.driver import (
+    A_RUN,
+    get_advice,
+    headline,
+    lead,
+    open_site,
+    pick,
+    press,
+    result,
+    settle,
+    type_in,
+    upload,
+    visit,
+)
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
@@ -60,17 +73,17 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
 
     report = page.context.new_page()
     report.goto((tmp_path / "report.html").as_uri())
-    expect(report.locator("svg.marks")).to_have_count(12)
+    expect(report.locator("svg.marks")).to_have_count(11)  # a first step has no chart of where the gain comes from
     expect(report.locator(".gain")).to_have_text(gain)
     expect(report.locator(".quiet").first).to_contain_text(name)
 
     page.get_by_test_id("stSidebarNav").get_by_text("Present", exact=True).click()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(page.locator(".cy-gain")).to_have_text(gain)
-    for number in range(2, 14):
+    for number in range(2, 13):
         settle(page)  # a key is lost if it comes while the slide is still being drawn
         page.keyboard.press("ArrowRight")
-        expect(page.locator(".cy-count")).to_have_text(f"{number} of 13")
+        expect(page.locator(".cy-count")).to_have_text(f"{number} of 12")
         for width, height in ((1920, 1080), (1366, 768)):
             page.set_viewport_size({"width": width, "height": height})
             assert page.locator(".cy-slide").evaluate("slide => slide.scrollHeight <= innerHeight")
@@ -88,7 +101,7 @@ def test_scenarios_fill_the_first_screen_and_a_click_opens_a_site(page):
     expect(lead(page)).to_contain_text("3 sites", timeout=A_RUN)
     settle(page)
     page.locator("path[aria-roledescription=bar][aria-label*=Retail]").first.click()
-    expect(page.locator(".cy-strong")).to_have_text("Retail Park (synthetic)")
+    expect(open_site(page)).to_have_text("Retail Park (synthetic)")
     expect(headline(page)).to_contain_text("Run a price trial", timeout=A_RUN)
 
 
@@ -98,7 +111,7 @@ def test_two_of_a_councils_sites_in_turn_each_reach_their_own_report(page, real_
     for place, price in enumerate(("0.35", "0.55")):
         visit(page, "Data")
         pick(page, "Site", place)
-        names.append(page.locator(".cy-strong").inner_text())
+        names.append(open_site(page).inner_text())
         expect(page.get_by_label("Today's price (per kWh)", exact=True)).to_have_value("")
         type_in(page, "Today's price (per kWh)", price)
         type_in(page, "Energy cost (per kWh)", "0.2")
