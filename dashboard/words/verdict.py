@@ -103,7 +103,7 @@ def headline(advice: Advice) -> str:
     if advice.action == "ask":
         return "Enter today's price, or the one that you would charge." if reason == "free" else "Enter today's price."
     if trial:
-        return f"Run a price trial of {trial.weeks} weeks{' across your sites' * (trial.sites > 1)}."
+        return f"Run a price trial of {trial.weeks} weeks."
     if advice.follow_up and advice.follow_up.first_step:
         return f"{_set_headline(advice).removesuffix('.')}, as a first step."
     if advice.action == "set" or not advice.demand:
@@ -239,7 +239,7 @@ def next_step(advice: Advice) -> str:
     elif advice.action == "ask":
         step = "enter the price" + ", and the cost of energy" * (not any(advice.settings.energy_cost))
     elif trial and trial.sites > 1:
-        step = "plan one trial together with your other sites"
+        step = "plan it together with any other site that is advised a trial. If few are, it may need more weeks"
     elif trial:
         step = f"{turns_words(trial, terms_of(advice))}, then load the export"
     elif advice.action == "set":

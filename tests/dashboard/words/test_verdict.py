@@ -115,7 +115,7 @@ def test_trial_names_no_other_action_and_gives_its_worth_and_cost(trial):
     advice, words = trial
     plan = advice.decision.trial
     assert (advice.action, advice.option) == ("trial", "time-of-day")
-    assert words.headline == f"Run a price trial of {plan.weeks} weeks across your sites."
+    assert words.headline == f"Run a price trial of {plan.weeks} weeks."
     assert re.fullmatch(
         r"(Here it|It) is expected to add \S+ EUR of revenue a year, and at most \S+ EUR\. It may cost up to .*",
         words.gain,
@@ -125,7 +125,7 @@ def test_trial_names_no_other_action_and_gives_its_worth_and_cost(trial):
         [advice.yearly_gain().mean, -YEAR * advice.gain_by_sensitivity.low], rel=0.006
     )
     assert "but could lose" in words.sentences[0]
-    assert words.sentences[-1] == "Next step: plan one trial together with your other sites."
+    assert words.sentences[-1].startswith("Next step: plan it together with any other site that is advised")
     assert prices_table(advice).iloc[:, 1].tolist() == ["0.50", "0.59", "0.68"]
     assert {remark for _, _, remark in words.key_figures} == {"as now"}
     assert not charts.options(advice).data["label"].str.contains("advised").any()
@@ -148,7 +148,8 @@ def test_keep_says_which_reason_and_what_is_at_stake(retail, village, lone_villa
     assert words.headline == "Keep today's price of 0.49 EUR per kWh: little is at stake."
     assert amounts(words.gain) == pytest.approx([advice.at_stake], rel=0.006)
     assert advice.at_stake < 0.02 * YEAR * advice.options["today"].revenue
-    assert told(village, demand_scale=0.3)[1].headline == "Run a price trial of 8 weeks across your sites."
+    advice, words = told(village, demand_scale=0.3)
+    assert (words.headline, advice.decision.trial.sites) == ("Run a price trial of 8 weeks.", 3)
     advice, words = told(lone_village, demand_scale=0.3)
     assert words.headline.endswith("0.45 EUR per kWh: no trial of 26 weeks here could tell a better one.")
     assert re.fullmatch(r"Up to \S+ EUR of revenue a year could be at stake\.", words.gain)
