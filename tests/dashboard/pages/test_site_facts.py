@@ -32,10 +32,12 @@ def test_a_decimal_comma_is_taken_and_an_amount_in_doubt_is_refused():
     before = work.project
     assert (before.settings.going_rate, before.settings.energy_cost) == (0.79, (0.31,))
     assert before.fit_options.fees.minimum == 1.5
-    assert "Type 1234 if you mean thousands" in typed(app, "Fixed cost (a month)", "1,234")
+    assert "Type 1234 if you mean thousands" in typed(app, GOING_RATE, "1,234")
     assert "VAT (%) must be from 0 to 100" in typed(app, "VAT (%)", "120")
     assert work.project == before
     assert app.text_input(GOING_RATE).value == "0.79"
+    typed(app, "Fixed cost (a month)", "1,234")  # a sum has no third decimal
+    assert work.project.settings.fixed_cost == 1234
 
 
 def test_an_empty_field_shows_the_default_and_the_sidebar_switches_site():

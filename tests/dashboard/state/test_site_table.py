@@ -36,7 +36,7 @@ def test_the_default_holds_where_a_cell_is_emptied(work):
         (2, "price", "cheap", "not a number"),
         (2, "vat", "120", "100"),
         (2, "energy_cost", "0.2 0.3", "24"),
-        (2, "fixed_cost", "1,200", "two ways"),
+        (2, "going_rate", "1,200", "two ways"),
     ],
 )
 def test_a_refused_cell_changes_nothing(work, row, name, text, why):
