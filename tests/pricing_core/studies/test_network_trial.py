@@ -138,7 +138,7 @@ def test_sites_are_grouped_by_distance_and_by_the_operators_word():
 @pytest.mark.slow
 def test_a_quiet_site_goes_from_trial_to_set_by_the_plan(quiet):
     before = quiet.select(Filters(last_day=str((START - pd.Timedelta(days=1)).date())))
-    options = FitOptions(together=(("A", "B"),))
+    options = FitOptions(together=(("C", "I"),))
     network = rank_sites(TaskRunner(), Project(demand=None, settings=COSTS, fit_options=options), before)
     advised = network.advice["I"].decision.trial
     assert network.advice["I"].action == "trial" and advised.sites == 10 and not network.sensitivity.measured
@@ -146,8 +146,9 @@ def test_a_quiet_site_goes_from_trial_to_set_by_the_plan(quiet):
     trial = plan_network_trial(network, 12, datetime.date(2026, 3, 2))
     prices = pd.DataFrame({name: dict(each.plan.schedule) for name, each in trial.sites.items()}).T
     dear = prices > 0.6
-    assert set(prices.stack()) == {0.51, 0.69} and dear.sum().between(4, 6).all() and len(prices) == 10
-    assert dear.loc["A"].equals(dear.loc["B"]) and (dear.to_numpy().reshape(10, 6, 14).sum(axis=2) == 7).all()
+    assert set(prices.index) == {name for name, each in network.advice.items() if each.action == "trial"}
+    assert set(prices.stack()) == {0.51, 0.69} and dear.sum().between(3, 5).all() and len(prices) == 8
+    assert dear.loc["C"].equals(dear.loc["I"]) and (dear.to_numpy().reshape(8, 6, 14).sum(axis=2) == 7).all()
 
     after = with_trial(quiet, prices, START, Drivers(), np.random.default_rng(0))
     found = network_sensitivities(after, options)["rapid"]
