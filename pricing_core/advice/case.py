@@ -167,7 +167,7 @@ class SiteCase:
 
     @cached_property
     def trial(self) -> TrialPlan | None:
-        return telling_trial(self.site, rough_cost=self.comparison.screening)
+        return telling_trial(self.site)
 
     def trial_worth(self, margin: float) -> float:
         """What a trial with this margin is expected to add, if any sensitivity in the range is as likely as another.

@@ -132,7 +132,7 @@ def schedule_of(
 class SiteTrial:
     """One site's two tariffs, and what a day at each would lose."""
 
-    def __init__(self, demand: Demand, settings: Settings, effort: float = 1.0) -> None:
+    def __init__(self, demand: Demand, settings: Settings) -> None:
         self.site = site = WalkInSite(demand, settings)
         if site.price_assumed:
             self.prices = two_shares(site.today_rate)
@@ -141,7 +141,7 @@ class SiteTrial:
         self.banded = bool(np.ptp(site.today))
         self.felt = Contrast(*(rate + site.response.markup for rate in self.prices))  # with the fees
         self.tariffs = [self._moved(price) if self.banded else site.flat(price) for price in self.prices]
-        self.walk_ins = site.draw(site.weeks_for(effort * _DRIVERS), np.random.default_rng(site.settings.seed))
+        self.walk_ins = site.draw(site.weeks_for(_DRIVERS), np.random.default_rng(site.settings.seed))
 
     def _moved(self, mean: float) -> np.ndarray:
         digits = 1 - math.floor(math.log10(self.site.today.min()))

@@ -22,8 +22,6 @@ from pricing_core.errors import InputError
 from pricing_core.price_effects import LEAST_BETWEEN, Contrast, NetworkOutlook
 from pricing_core.site import Site
 
-_ROUGH_EFFORT = 0.1
-
 
 def network_margin(outlook: NetworkOutlook, prices: Contrast, weeks: int, at_a_site: bool = False) -> float:
     """In points of sensitivity. A site's own is wider than the network's, since sites differ."""
@@ -64,11 +62,10 @@ def _offer(site: Site, trial: SiteTrial) -> tuple[int, float, int] | None:
     return telling
 
 
-def telling_trial(site: Site, rough_cost: bool = False) -> TrialPlan | None:
+def telling_trial(site: Site) -> TrialPlan | None:
     """The first to narrow the range of sensitivity: the usual trial, one across the file's sites, or a longer one.
 
     Where the file's sites can run one trial together, that is the one, for any site that a trial would serve.
-    With `rough_cost`, few drivers give its cost. The choice is the same.
     """
     try:
         trial = SiteTrial(site.fitted, site.given)
@@ -77,8 +74,6 @@ def telling_trial(site: Site, rough_cost: bool = False) -> TrialPlan | None:
     if (offer := _offer(site, trial)) is None:
         return None
     weeks, margin, sites = offer
-    if rough_cost:
-        trial = SiteTrial(site.fitted, site.given, _ROUGH_EFFORT)
     return trial.plan(own_order(weeks, site.settings.seed), next_monday(site.fitted.last_day), margin, sites)
 
 
@@ -86,5 +81,5 @@ def shared_trial(site: Site) -> TrialPlan | None:
     """The site's part in the one trial across its file's sites, where that is the one to advise."""
     if site.fitted.prices.network is None:
         return None
-    plan = telling_trial(site, rough_cost=True)
+    plan = telling_trial(site)
     return plan if plan and plan.sites > 1 else None

@@ -43,6 +43,7 @@ def same_actions(log, settings, bookings):
         assert (quick.action, quick.decision.reason) == (full.action, full.decision.reason), site
         assert np.array_equal(quick.tariff(quick.to_post), full.tariff(full.to_post)), site
         assert figures(quick) == figures(full), site
+        assert quick.decision.trial == full.decision.trial, site
     return set(network.table["action"].dropna())
 
 
