@@ -33,6 +33,11 @@ def shown_scenarios(project: Project) -> tuple[Scenario, ...]:
     return tuple(scenario for scenario in scenarios_of(project) if scenario.shown)[:MOST_SHOWN]
 
 
+def names_not_shown(project: Project) -> list[str]:
+    shown = shown_scenarios(project)
+    return [scenario.name for scenario in project.scenarios if scenario not in shown]
+
+
 def _chart(found: ScenarioComparison) -> Chart | None:
     if found.advice.demand or not found.years:
         return hourly_differences(found)
@@ -49,5 +54,5 @@ def comparison_answer(found: ScenarioComparison) -> Answer:
 def compared_with_today(runner: TaskRunner, project: Project) -> Answer:
     shown = shown_scenarios(project)
     found = comparison_answer(compare_scenarios(runner, project.source, project.settings, shown))
-    others = [scenario.name for scenario in project.scenarios if scenario not in shown]
-    return Answer(found.message, sentences(found.detail, not_shown_sentence(others)), found.chart, found.table)
+    detail = sentences(found.detail, not_shown_sentence(names_not_shown(project)))
+    return Answer(found.message, detail, found.chart, found.table)

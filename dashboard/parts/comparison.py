@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.answers.scenarios import ADVISED, BEST, shown_scenarios
+from dashboard.answers.scenarios import ADVISED, BEST, names_not_shown
 from dashboard.parts.controls import button
 from dashboard.parts.display import bullets, download_table, notes, say, show_chart, show_table
 from dashboard.parts.own_tariff import first_bands
@@ -90,8 +90,7 @@ def _followed(work: Workspace) -> Compared | None:
 
 
 def _say_not_shown(work: Workspace) -> None:
-    shown = shown_scenarios(work.project)
-    if names := [scenario.name for scenario in work.project.scenarios if scenario not in shown]:
+    if names := names_not_shown(work.project):
         say(f"{not_shown_sentence(names)} Choose which are shown in the panel below.", "quiet")
 
 
