@@ -58,8 +58,8 @@ def plan_the_trial(page, folder):
     assert button["y"] + button["height"] <= 768
     press(page, "Plan the trial")
     calendar = pd.read_csv(downloaded(page, "Calendar (CSV)", folder / "trial.csv"))
-    page.keyboard.press("Escape")
-    settle(page)
+    press(page, "Close")
+    expect(page.get_by_role("dialog")).to_have_count(0)
     assert len(calendar) == 7 * weeks
     return calendar
 
