@@ -123,6 +123,29 @@ SETTING = {
         sweep=(0, 0.1, 0.2),
     ),
     "no_shows_pay": SettingWords("No-shows pay", "Whether a driver who does not turn up still pays (yes or no)."),
+    "booking_share": SettingWords(
+        "Share who book",
+        "This is an assumption. It is the share of the drivers who pay the posted price that would book at the booking "
+        "fee, while the rest walk in. Unless you give it, everyone books, as in the paper.",
+        sweep=(0.1, 0.2, 0.3),
+    ),
+    "booking_fee": SettingWords(
+        "Booking fee",
+        "A driver pays this for a booking, with VAT, on top of the posted price. Unless you give it, it is about a "
+        "tenth of a usual bill.",
+    ),
+    "bookable": SettingWords(
+        "Most bookings at once",
+        "No more than this many bookings share a timeslot, so that the other chargers stay open to walk-ins. Unless "
+        "you give it, it is a third of the chargers.",
+    ),
+    "hold_minutes": SettingWords(
+        "Hold before a booking",
+        "From this long before a booking starts, the next charger that comes free is kept for it. A longer hold keeps "
+        "fewer bookers waiting, and turns more walk-ins away.",
+        step=5,
+        sweep=(0, 10, 20),
+    ),
     "own_tariff": SettingWords(
         "Your own tariff",
         "Bands as FROM-UNTIL=PRICE, such as 7-19=0.75 19-7=0.6. Put weekdays: or weekends: before one for those days.",

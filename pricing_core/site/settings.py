@@ -97,6 +97,12 @@ class Settings:
         price_floor, price_cap, price_step: Price limits. Prices are multiples of the step.
         closures: Hours with fewer chargers.
         no_show_share, no_shows_pay: The share of bookers who never come, from 0 to 0.9, and whether they pay.
+        booking_share: The share of the drivers at the posted price who book, from 0 to 1, while the rest walk in. It
+            is an assumption. Without it, or at 1 with no fee, everyone books, as in the paper.
+        booking_fee: What a booking costs beside walk-ins, with VAT, on top of the posted price. By default it is
+            about a tenth of a usual bill.
+        bookable: The most bookings that may share a timeslot, beside walk-ins. By default a third of the chargers.
+        hold_minutes: From this long before its start, a booking takes the next charger that comes free.
         own_tariff: Bands that cover the week. They add the option "own".
         own_fees: The whole set of fees to try in place of today's, which drivers answer to. They add the option "own",
             at today's rates unless `own_tariff` or `flat_price` gives others.
@@ -144,6 +150,10 @@ class Settings:
     closures: tuple[Closure, ...] = _setting((), "lever", of_a_site=True)
     no_show_share: float = _setting(0.0, "booking", (0.0, 0.9), "0 to 0.9")
     no_shows_pay: bool = _setting(False, "booking")
+    booking_share: float | None = _setting(None, "booking", (0.0, 1.0), "0 to 1")
+    booking_fee: float | None = _setting(None, "booking", (0.0, _MOST_PRICE), money=True)
+    bookable: int | None = _setting(None, "booking", (1, 500), of_a_site=True)
+    hold_minutes: int = _setting(10, "booking", (0, 120), "minutes")
     own_tariff: tuple[Band, ...] = _setting((), "question", of_a_site=True)
     own_fees: Fees | None = _setting(None, "question", of_a_site=True, money=True)  # noqa: RUF009
     charger_cost: float | None = _setting(None, "question", (0.0, 1e10), money=True)
@@ -171,6 +181,13 @@ class Settings:
     def effective_flex_minutes(self) -> int:
         """How far bookers move in a simulation. Unless it was given, nobody does."""
         return self.flex_minutes or 0
+
+    @property
+    def beside_walk_ins(self) -> bool:
+        """Whether some drivers book for a fee and the rest walk in. If not, everyone books, as in the paper."""
+        if self.booking_share is None:
+            return False
+        return self.booking_share < 1 or self.booking_fee is not None
 
     def __post_init__(self) -> None:
         # Settings are cache keys, so sequences must be hashable whatever the caller passed.
