@@ -26,7 +26,7 @@ from pricing_core.advice import BOOKED, NEAREST, OPTIONS, PREVIOUS, TODAY, walk_
 
 def prices_to_set(advice: Advice) -> Answer | None:
     """The advised tariff, if there is one to post."""
-    if advice.followed in (TODAY, NEAREST, BOOKED, PREVIOUS) or not advice.demand:
+    if advice.followed in (TODAY, NEAREST, PREVIOUS) or not advice.demand:
         return None
     prices, units = advice.tariff(advice.option), Units.of(advice)
     if advice.option == "live":
@@ -54,11 +54,11 @@ def last_change(advice: Advice) -> Answer | None:
     return did_it_work(advice.review, Units.of(advice)) if advice.review else None
 
 
-def leading_chart(advice: Advice, preview: bool = False) -> Chart:
+def leading_chart(advice: Advice) -> Chart:
     """What stands under the headline: the options, or the weeks that show why to go back."""
     if advice.review and advice.followed == PREVIOUS:
         return weeks_earned(advice.review, Units.of(advice))
-    return charts.options(advice, preview)
+    return charts.options(advice)
 
 
 def accounts(advice: Advice) -> Answer | None:
@@ -88,7 +88,7 @@ def effect_on_drivers(advice: Advice) -> Answer:
 
 def gain_sources(advice: Advice) -> Answer | None:
     """What each option adds to the one before it."""
-    keys, units = [key for key in OPTIONS if key in advice.options], Units.of(advice)
+    keys, units = [key for key in OPTIONS if key in advice.compared], Units.of(advice)
     if keys[-1] == BOOKED != advice.runner_up():  # a large loss would flatten the gains
         keys.pop()
     if len(keys) < 2 or advice.held_back or advice.followed in (advice.baseline, NEAREST, PREVIOUS):
@@ -125,7 +125,7 @@ def typical_day(advice: Advice) -> Answer | None:
     if not (can_show_walk_ins(advice) and advice.bookings):
         return None
     index = advice.bookings.notable_days(advice.booked_policy or advice.bookings.scores.names[0])["typical"]
-    keys = tuple(dict.fromkeys([TODAY, *[advice.followed] * (advice.followed != BOOKED)]))
+    keys = tuple(dict.fromkeys([TODAY, advice.followed]))
     visits = walk_in_day(advice, index, keys)
     delayed = (~(visits["start_h"] <= visits["arrive_h"])).groupby(visits["option"]).sum().reindex(keys, fill_value=0)
     message = f"On a typical day, {counted(delayed[TODAY], 'driver')} cannot charge at once"

@@ -13,7 +13,7 @@ from dashboard.words.names import OPTION
 from dashboard.words.options import footing, option_name, range_name
 from dashboard.words.wording import Units, number, per, price, rough
 from pricing_core import Advice
-from pricing_core.advice import BOOKED, TODAY
+from pricing_core.advice import TODAY
 
 _DAYS = ("Weekdays", "Weekends")
 
@@ -41,14 +41,14 @@ def gain_bars(table: pd.DataFrame, title: str | list[str]) -> Chart:
     return (bars + whiskers + texts).properties(height=rows_height(len(table)) + 40)
 
 
-def _option_bar(advice: Advice, key: str, preview: bool) -> dict[str, Any]:
+def _option_bar(advice: Advice, key: str) -> dict[str, Any]:
     """A year's gain, or without a price the gain in percent. Only the published instance has no range to draw."""
     today, gain = advice.options[advice.baseline], advice.yearly_gain(key)
     percent = f"{number(advice.options[key].percent_over(today).mean, 1, True)}%"
     ends = np.multiply(advice.gain_ranges.get(key, (np.nan, np.nan)), advice.days_per_year)
     low, high = ends if advice.gain_ranges else (gain.low, gain.high)
     scale = 100 / (abs(today.value) * advice.days_per_year or 1) if advice.price_assumed else 1.0
-    mark = " (advised)" if key == advice.followed else " (preview)" * (preview and key == BOOKED)
+    mark = " (advised)" if key == advice.followed else ""
     return {
         "label": option_name(advice, key) + mark,
         "colour": OPTION[key].colour,
@@ -57,9 +57,9 @@ def _option_bar(advice: Advice, key: str, preview: bool) -> dict[str, Any]:
     } | {"begin": 0.0, "end": scale * gain.mean, "low": scale * low, "high": scale * high}
 
 
-def options(advice: Advice, preview: bool = False) -> Chart:
+def options(advice: Advice) -> Chart:
     units = Units.of(advice)
-    bars = [_option_bar(advice, key, preview) for key in advice.options if key != advice.baseline]
+    bars = [_option_bar(advice, key) for key in advice.compared if key != advice.baseline]
     if advice.action in ("trial", "keep") and advice.at_stake and advice.gain_ranges:
         most = f"up to {number(rough(advice.at_stake), 0, True)}"
         bars.append({"label": "Once measured", "colour": GREY, "opacity": 0.0, "text": most})
@@ -86,7 +86,7 @@ def accounts(table: pd.DataFrame) -> Chart:
 
 def drivers(advice: Advice) -> Chart:
     """What becomes of a day's drivers under each option."""
-    table = advice.summary()
+    table = advice.summary().loc[advice.compared]
     waited = table["served"] * table["waited_share"]
     fates = (table["served"] - waited, waited, table["lost"], table["priced_out"])
     palette = FATES | {"Priced out": GREY}

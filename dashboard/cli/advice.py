@@ -7,7 +7,7 @@ from typing import Any
 
 from dashboard.words.verdict import verdict
 from pricing_core import Advice
-from pricing_core.advice import BOOKED, NEAREST, OWN, PREVIOUS, TODAY
+from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY
 from pricing_core.site import Money
 
 
@@ -17,8 +17,6 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         options[key]["yearly_gain_range"] = advice.yearly_gain_range(key)
         if option.prices is not None:
             options[key]["prices"] = dict(zip(("weekday", "weekend"), advice.tariff(key), strict=True))
-    if rigid := advice.if_nobody_moves:
-        options[BOOKED]["yearly_gain_if_nobody_moves"] = rigid.over(advice.options[TODAY]).mean * advice.days_per_year
     words = verdict(advice)
     span = advice.gain_by_sensitivity
     if advice.action == "set" and advice.followed in (PREVIOUS, NEAREST):
@@ -48,7 +46,7 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "go_back_sessions": follow_up and follow_up.go_back_sessions,
         "mover_share": advice.settings.mover_share,
         "movers_for_flat": advice.movers_for_flat,
-        "flex_minutes": advice.flex_minutes,
+        "flex_minutes": advice.settings.flex_minutes,
     }
     money = {"currency": advice.currency or None, "vat": advice.settings.vat, "billed_per_day": advice.billed_per_day}
     accounts = asdict(advice.accounts[TODAY]) | {"advised": asdict(advice.accounts[advice.followed])}

@@ -16,7 +16,7 @@ from dashboard.cli.reading import ANY_SOURCE
 from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.words.accounts import accounts_sentence, accounts_table
-from dashboard.words.assumptions import LUCK, NOISE_ONLY, assumptions, price_cautions
+from dashboard.words.assumptions import NOISE_ONLY, assumptions, price_cautions
 from dashboard.words.bookings import booked_gain, ceiling_sentence
 from dashboard.words.overstay import overstay_sentences
 from dashboard.words.own_fees import own_fees_sentence
@@ -83,7 +83,7 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
     if "exact" in result.policies:
         data["policies"]["exact"]["value"] = result.policies["exact"].value  # type: ignore[attr-defined]
     lines += [
-        "\n" + " ".join(filter(None, [*booked_gain(result, ceiling), about_ceiling, LUCK * bool(project.demand)])),
+        "\n" + " ".join(filter(None, [*booked_gain(result, ceiling), about_ceiling])),
         table_text(policy_table(result).set_index("Policy"), turned=True),
         f"\n{len(result.days)} days, {grid.day_slots} slots, {grid.timesteps:,} timesteps, ε₂/λ = "
         f"{grid.relative_error:.4f}. {NOISE_ONLY}",

@@ -34,7 +34,6 @@ from dashboard.words.verdict import verdict
 from pricing_core import Advice, Demand
 from pricing_core.advice import PREVIOUS
 from pricing_core.project import Question
-from pricing_core.studies import Stage
 
 _DIALOG = "advice:dialog"
 
@@ -44,7 +43,7 @@ def _ask_for_vat(work: Workspace) -> None:
 
 
 def _next_step(work: Workspace, advice: Advice) -> None:
-    """The button for the action. Its dialog stays open while the page is drawn again for the bookings."""
+    """The button for the action. Its dialog stays open when the page is drawn again."""
     look = {"type": "primary", "icon": ":material/arrow_forward:"}
     labels = {"set": "Get the tariff", "trial": "Plan the trial"}
     if label := labels.get(advice.action):
@@ -72,15 +71,15 @@ def _dialog(work: Workspace, demand: Demand, advice: Advice) -> None:
         st.dialog(title, width="large", on_dismiss=lambda: work.view.pop(_DIALOG, None))(lambda: show())()
 
 
-def _action(work: Workspace, stage: Stage) -> None:
-    advice, words = stage.advice, verdict(stage.advice)
+def _action(work: Workspace, advice: Advice) -> None:
+    words = verdict(advice)
     if advice.action == "ask":
         show_headline(words)
         bullets(words.sentences[:-1])
         if advice.needs_vat:
             _ask_for_vat(work)
         return
-    chart = sections.leading_chart(advice, preview=stage.bookings == "preview")
+    chart = sections.leading_chart(advice)
     with show_verdict(words, chart, prices_table(advice)):
         _next_step(work, advice)
 

@@ -13,7 +13,7 @@ from dashboard.parts.own_tariff import first_bands
 from dashboard.parts.scenario_editor import EDITOR
 from dashboard.state.jobs import Job
 from dashboard.state.scenarios import COMPARISON, Compared, add_scenario, follow_comparison
-from dashboard.state.workspace import SIMULATION, Workspace
+from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import cautions
 from dashboard.words.scenarios import basis_sentences, not_shown_sentence, scenario_remarks
 from pricing_core import Advice
@@ -60,18 +60,17 @@ def _redraw_on_news(job: Job, drawn: object) -> None:
 
 
 def _advice(work: Workspace) -> Advice | None:
-    """The Advice page's own, as far as it has been worked out."""
-    if outcome := work.fresh(SIMULATION):
-        return outcome.advice
+    """The Advice page's own, once it has been worked out."""
+    if advice := work.advice_so_far():
+        return advice
     job = work.explore()
     job.wait_for_an_answer(_WAIT_S)
-    running = job.running
-    stage = job.so_far
-    if running:
-        _redraw_on_news(job, stage)
-    elif job.problem:
+    advice = job.value
+    if job.problem:
         say(job.problem, "note")
-    return stage and stage.advice
+    elif advice is None:
+        _redraw_on_news(job, None)
+    return advice
 
 
 def _followed(work: Workspace) -> Compared | None:

@@ -105,7 +105,7 @@ def setting_field(work: Workspace, name: str, value: Any, change: Callable[[Any]
     spec = SPECS[name]
     label = setting_label(name)
     options = {"help": SETTING[name].help, **options}
-    empty = {"placeholder": "automatic" if "mcts" in name or name == "flex_minutes" else "none"}
+    empty = {"placeholder": "automatic" if "mcts" in name else "none"}
 
     def parsed(text: str) -> None:
         if not text.strip():

@@ -1,4 +1,4 @@
-"""The advice for the present settings: at once without bookings, and with them as soon as they are simulated."""
+"""The advice for the present settings. Until it is worked out, the last one stays on screen, dimmed."""
 
 from __future__ import annotations
 
@@ -7,45 +7,38 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard.parts.display import say
-from dashboard.state.workspace import SIMULATION, Workspace
-from pricing_core.studies import Stage
+from dashboard.state.workspace import Workspace
+from pricing_core import Advice
 
 _WAIT_S = 2.0  # for the first answer, before the page is drawn without it
-_STATUS = {
-    "pending": "Bookings are still being simulated, and may change the advice.",
-    "preview": "Bookings are a preview, from bid prices alone. MCTS follows.",
-}
 
 
-def _show_stage(stage: Stage, show: Callable[[Stage], None], stale: bool) -> None:
+def _show(advice: Advice, show: Callable[[Advice], None], stale: bool) -> None:
     with st.container(key="explored-stale" if stale else "explored"):
-        show(stage)
-    status = _STATUS.get("" if stage.advice.action == "ask" else stage.bookings, "\N{NO-BREAK SPACE}")
-    say("Working out the options for these settings…" if stale else status, "quiet")
+        show(advice)
+    say("Working out the options for these settings…" if stale else "\N{NO-BREAK SPACE}", "quiet")
 
 
-def follow_advice(work: Workspace, show: Callable[[Stage], None]) -> None:
-    if outcome := work.fresh(SIMULATION):
-        work.view["explored"] = Stage(outcome.advice, "done")
-        _show_stage(work.view["explored"], show, stale=False)
+def follow_advice(work: Workspace, show: Callable[[Advice], None]) -> None:
+    if work.advice_so_far() is None:
+        work.explore().wait_for_an_answer(_WAIT_S)
+    if advice := work.advice_so_far():
+        work.view["explored"] = advice
+        _show(advice, show, stale=False)
         return
     job = work.explore()
-    job.wait_for_an_answer(_WAIT_S)
-    drawn, running = job.so_far, job.running
-    if drawn:
-        work.view["explored"] = drawn
     if job.problem:
         say(job.problem, "note")
+        return
     last = work.view.get("explored")
-    if last and last.advice.demand == work.project.demand and (drawn or running):
-        _show_stage(last, show, stale=not drawn)
-    elif running:
+    if last and last.demand == work.project.demand:
+        _show(last, show, stale=True)
+    else:
         say("Working out the options. The first time, this also compiles them for this machine.", "quiet")
 
     @st.fragment(run_every=0.4)
     def follow() -> None:
-        if job.so_far is not drawn or not job.running:
+        if not job.running:
             st.rerun()
 
-    if running:
-        follow()
+    follow()

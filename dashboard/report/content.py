@@ -21,7 +21,7 @@ from dashboard.words.verdict import Verdict, verdict
 from dashboard.words.wording import counted, sentences
 from pricing_core import Project, Result, SessionLog
 from pricing_core.advice import TODAY
-from pricing_core.booked import build_problem, dynamic_policy, run_problem
+from pricing_core.booked import build_problem, run_problem
 from pricing_core.ceiling import ceiling_of
 from pricing_core.project import Question
 from pricing_core.site import including
@@ -56,9 +56,7 @@ def _booked_run(runner: TaskRunner, project: Project) -> Result:
 
 
 def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tuple[Outcome, list[Answer]]:
-    # The report always shows MCTS, but its advice must be the one that the settings give everywhere else.
-    may_book = project.demand is None or dynamic_policy(project.settings.policies) is not None
-    outcome = Outcome.of(_booked_run(runner, project), runner.workers, may_book)
+    outcome = Outcome.of(_booked_run(runner, project), runner.workers)
     if project.simulated.changed:
         result = _booked_run(runner, project.as_simulated())
         outcome = replace(outcome, scenario=Outcome(result, None, ceiling_of(result, runner.workers, runner.progress)))
@@ -107,7 +105,7 @@ def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer]
         byline=" · ".join(filter(None, about)),
         mark="SYNTHETIC DATA: not a real site" if project.synthetic else "",
         verdict=verdict(advice),
-        chart=sections.leading_chart(advice) if advice and len(advice.options) > 1 else None,
+        chart=sections.leading_chart(advice) if advice and len(advice.compared) > 1 else None,
         prices=prices_table(advice) if advice else None,
         basis=[*filter(None, [sensitivity_sentence(advice), money_sentence(advice), distance])]
         if advice and demand

@@ -42,7 +42,7 @@ from pricing_core.project import (
 )
 from pricing_core.sessions import Upload, load
 from pricing_core.site import changed
-from pricing_core.studies import Outcome, TaskRunner, Work, explore
+from pricing_core.studies import AdviceTask, Outcome, TaskRunner, Work
 from pricing_core.workers import Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
@@ -263,19 +263,18 @@ class Workspace:
         self.start(kind, run)
 
     def explore(self) -> Job:
-        """The options for the present levers: at once without bookings, and with them as the job goes on."""
+        """The job that works out the advice for the present levers."""
         job = self.jobs.get(EXPLORATION)
         if not (job and job.inputs == self.inputs(EXPLORATION)):
-            problem = build_problem(self.project.source, levers_of(self.project))
-            self.start(EXPLORATION, lambda job: explore(problem, job.cancel, job.publish))
+            task = AdviceTask(self.project.source, levers_of(self.project))
+            self.start(EXPLORATION, lambda job: task.run(Workers(None, job.cancel)))
         return self.jobs[EXPLORATION]
 
     def advice_so_far(self) -> Advice | None:
-        """For the present levers, from the simulation or from as much as has been explored."""
+        """For the present levers, if the simulation or the job of `explore` has given it."""
         if outcome := self.fresh(SIMULATION):
             return outcome.advice
-        job = self.jobs.get(EXPLORATION)
-        return job.so_far.advice if job and job.so_far and job.inputs == self.inputs(EXPLORATION) else None
+        return self.fresh(EXPLORATION)
 
     def ask(self, question: Question) -> None:
         project, log, points = self.project, self.log, self.points

@@ -8,7 +8,7 @@ from dataclasses import replace
 from dashboard.words.demand import fault_sentence, growth_words
 from dashboard.words.drivers import contract_sentence
 from dashboard.words.fees import fees_words
-from dashboard.words.options import flexibility, rates_words
+from dashboard.words.options import rates_words
 from dashboard.words.settings import setting_words
 from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price, spaced
 from pricing_core import Advice, Demand, Project, Result, Settings
@@ -114,15 +114,10 @@ def assumptions(advice: Advice) -> list[str]:
     settings = advice.settings
     if not advice.demand:
         return ["This is the paper's research instance, not a real site.", *levers(settings)]
-    booking = (
-        f"With bookings, all drivers book slots of {length(settings.slot_minutes or 0)}, on average "
-        f"{length(60 * settings.lead_hours)} ahead, and {flexibility(advice)}."
-    )
     return [
         sensitivity_sentence(advice),
         *filter(None, [money_sentence(advice)]),
         *_of_demand(advice, advice.demand),
-        *([booking] if advice.booked_policy else []),
         *levers(settings),
     ]
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dashboard.words.names import POLICY
 from dashboard.words.wording import Units, counted, interval, number, sentences, spaced
-from pricing_core import Advice, Demand, Result
+from pricing_core import Demand, Result
 from pricing_core.booked import RequestSum, SiteMarket, dynamic_policy
 from pricing_core.ceiling import Ceiling, out_of_reach
 
@@ -62,15 +62,6 @@ def pays_from_sentence(gains: pd.DataFrame, margin_percent: float) -> str:
     if scale == 1:
         return "MCTS pays at today's demand."
     return f"MCTS starts to pay by {scale:g} × today's demand."
-
-
-def why_advice_differs(advice: Advice | None) -> str:
-    if advice is None or advice.if_nobody_moves is None:
-        return ""
-    return (
-        f"Here nobody moves a booking, as in the paper; on Advice they move by {advice.flex_minutes} minutes, as long "
-        "as this site's drivers wait, so MCTS earns another figure there."
-    )
 
 
 def rounded_up(ceiling: float) -> str:

@@ -10,7 +10,6 @@ from dashboard.words.names import OPTION, POLICY, option_words
 from dashboard.words.wording import Units, capital, number, price, rough, spaced
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, OPTIONS, TODAY
-from pricing_core.site import NOTABLE_SHARE, Site
 
 
 def rates_words(advice: Advice, rates: np.ndarray) -> str:
@@ -26,22 +25,12 @@ def _beside(advice: Advice, key: str) -> str:
     """An option against the advised one."""
     change = advice.options[key].percent_over(advice.options[advice.option]).mean
     name = option_words(key)
-    if key == BOOKED and advice.demand:
-        first = " and those on contract book first" * (
-            Site(advice.demand, advice.settings).contract_share >= NOTABLE_SHARE
-        )
-        name = f"bookings, if {flexibility(advice)}{first},"
     if not abs(change) >= 0.05:
         return f"{name} would earn the same"
     small = change < advice.settings.margin_percent
     if change < 0:
         return f"{name} would earn {-change:.1f}% less"
     return f"{name} would add only {change:.1f}%" if small else f"{name} may add {change:.1f}%, which was not shown"
-
-
-def flexibility(advice: Advice) -> str:
-    minutes = advice.flex_minutes
-    return f"drivers will move by {minutes} minutes" if minutes else "no driver will move to another time"
 
 
 def others_sentence(advice: Advice) -> str:
@@ -52,30 +41,11 @@ def others_sentence(advice: Advice) -> str:
     if advice.option == BOOKED:
         rival = max((key for key in OPTIONS[:-1] if key in options), key=lambda key: options[key].value)
         gain = options[BOOKED].percent_over(options[rival]).mean
-        assumed = f", if {flexibility(advice)}" if advice.demand else ""
-        return f"That is {gain:.1f}% more than {option_words(rival)}{assumed}." if math.isfinite(gain) else ""
+        return f"That is {gain:.1f}% more than {option_words(rival)}." if math.isfinite(gain) else ""
     closest = advice.runner_up(key for key in later if key != BOOKED)
-    keys = [key for key in (closest, BOOKED) if key in later and key in options]
-    if advice.if_nobody_moves:  # they have a sentence of their own
-        keys = [key for key in keys if key != BOOKED]
+    keys = [key for key in (closest, BOOKED) if key in later and key in advice.compared]
     beside = f"Beside {option_words(advice.option)}, " + "; ".join(_beside(advice, key) for key in keys) + "."
     return beside if keys else ""
-
-
-def bookings_sentence(advice: Advice) -> str:
-    """What bookings could add, where bookers move by default."""
-    if advice.if_nobody_moves is None:
-        return ""
-    keys = [key for key in OPTIONS[:-1] if key in advice.options]
-    rival = max(keys, key=lambda key: advice.options[key].value)
-    moving, rigid = (
-        f"{number(option.percent_over(advice.options[rival]).mean, 1, True)}%"
-        for option in (advice.options[BOOKED], advice.if_nobody_moves)
-    )
-    return (
-        f"If everyone booked, nobody would queue. Against {option_words(rival)}, that brings {moving} if bookers move "
-        f"by {advice.flex_minutes} minutes, as long as drivers wait here, and {rigid} if nobody moves, as on Simulate."
-    )
 
 
 def option_name(advice: Advice, key: str) -> str:

@@ -27,7 +27,7 @@ from dashboard.words.wording import (
     sentences,
     spaced,
 )
-from pricing_core.advice import BOOKED, OWN, TODAY
+from pricing_core.advice import OWN, TODAY
 from pricing_core.project import Scenario
 from pricing_core.site import SPECS, Band, Site, bands_of, prices_by_hour, setting_text
 from pricing_core.studies import ScenarioComparison, ScenarioYear
@@ -233,8 +233,6 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
         return
     if scenario.prices == "advised" and advice.followed == TODAY:
         yield f"{_WHY_TODAYS[advice.action]}, so it runs today's prices."
-    if scenario.prices == "advised" and advice.followed == BOOKED and year.key != BOOKED:
-        yield "The advice is to take bookings. This scenario runs the best fixed tariff that is safe in their place."
     if scenario.prices == "best" and year.key != TODAY:
         yield "Its prices earn most if the assumptions hold. Unlike the advised ones, they may be risky."
     if year.may_be_far_below and not advice.price_assumed:

@@ -80,8 +80,7 @@ SETTING = {
     ),
     "flex_minutes": SettingWords(
         "Bookers will move by",
-        "An assumption: a booker takes the cheapest start within this many minutes of their own. Unless you give it, "
-        "nobody moves in Simulate, and among the options they move as far as walk-ins will wait.",
+        "An assumption: a booker takes the cheapest start within this many minutes of their own. At 0, nobody moves.",
         step=5,
         sweep=(0, 15, 30, 60),
     ),

@@ -120,7 +120,7 @@ def policy_table(result: Result) -> pd.DataFrame:
 
 
 def option_table(advice: Advice) -> pd.DataFrame:
-    table = advice.summary().reset_index()
+    table = advice.summary().loc[advice.compared].reset_index()
     table["waited_percent"] = 100 * table["waited_share"]
     ranges = {key: np.multiply(ends, advice.days_per_year) for key, ends in advice.gain_ranges.items()}
     table[["range_low", "range_high"]] = [ranges.get(key, (np.nan, np.nan)) for key in table["option"]]

@@ -12,8 +12,6 @@ from dashboard.words.fees import fees_words, form_sentence, terms_of
 from dashboard.words.follow_up import follow_up_sentence, limit_sentence
 from dashboard.words.names import option_words
 from dashboard.words.options import (
-    bookings_sentence,
-    flexibility,
     footing,
     others_sentence,
     pays_sentence,
@@ -83,8 +81,6 @@ def _set_headline(advice: Advice) -> str:
         return f"Go back to {'the bands from ' * bool(np.ptp(old))}{rates_words(advice, old)}{fees}."
     key, prices = advice.followed, advice.options[advice.followed].prices
     if prices is None:
-        if advice.highest_quote is not None:
-            return f"Take bookings, priced by MCTS at up to {Units.of(advice).rate(advice.highest_quote)}."
         return "Take bookings, priced by MCTS." if key == BOOKED else f"Use {option_words(key)}."
     rates, today = rates_words(advice, prices), advice.tariff(TODAY)
     if key == NEAREST and np.ptp(prices):
@@ -179,15 +175,12 @@ def _grounds(advice: Advice) -> str:
         return "The price limits forbid today's price. This is the nearest that they allow."
     if reason == "unsuited":
         return f"No change is advised here, since {advice.decision.unsuited}."
-    if reason == "first step" and advice.followed == BOOKED:
-        assumed = f"These figures hold if {flexibility(advice)}."
-        return sentences(limit_sentence(advice), pays_sentence(advice), assumed)
     if reason == "first step":
         return f"{limit_sentence(advice)} {pays_sentence(advice)}"
     if reason == "part of the way":
         return f"A larger step may earn more, but could lose. {pays_sentence(advice)}"
     if advice.action == "set":
-        return f"{pays_sentence(advice)} {others_sentence(advice) * (advice.option == BOOKED)}".strip()
+        return pays_sentence(advice)
     if not span or reason not in ("uncertain", "no trial can tell", "beyond the evidence", *_CUT_NOT_SAFE):
         return ""
     if advice.yearly_gain().mean <= 0:  # as the best that the price limits allow may be
@@ -243,7 +236,7 @@ def next_step(advice: Advice) -> str:
     elif trial:
         step = f"{turns_words(trial, terms_of(advice))}, then load the export"
     elif advice.action == "set":
-        step = "choose a booking system" if advice.followed == BOOKED else "set these prices"
+        step = "set these prices"
     else:
         step = _KEEP[_reason(advice)][1]
     return f"Next step: {step}."
@@ -280,7 +273,6 @@ def verdict(advice: Advice | None) -> Verdict:
             follow_up_sentence(advice),
             _stand_in(advice),
             movers_sentence(advice),
-            bookings_sentence(advice) if advice.action != "ask" else "",
             _presumption(advice),
             loss_sentence(advice) if not advice.needs_vat else "",
             next_step(advice),

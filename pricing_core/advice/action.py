@@ -197,7 +197,7 @@ def fixed_tariff(case: SiteCase, decision: Decision) -> tuple[SiteCase, str]:
 
     That is the best fixed one that passes the gate, if need be held back. Failing that, prices stay as they are.
     """
-    if decision.followed not in ("live", "booked"):
+    if decision.followed != "live":
         return case, decision.followed
     found = []
     for key in ("flat", "time-of-day"):

@@ -11,7 +11,7 @@ from pricing_core.advice.comparison import SiteComparison
 from pricing_core.advice.gain_range import gains_in_range
 from pricing_core.advice.gate import UNSAFE_CUTS, Objection, highest_safe_rate, objection_to, reach_of
 from pricing_core.advice.going_back import reviewed, would_undo
-from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, TODAY, Option
+from pricing_core.advice.options import BOOKED, NEAREST, TODAY, WALK_IN_OPTIONS, Option
 from pricing_core.advice.review import Review
 from pricing_core.advice.stake import Stake, stake_of
 from pricing_core.advice.trial import TrialPlan
@@ -26,10 +26,14 @@ class SiteCase:
     """`best` is the key of the best option at the middle of the range. Gains are a day's.
 
     They are counted from `standing`: today's prices, or the nearest allowed ones if the price limits forbid those.
+    The option with bookings is left out, so that no rule can rest on the assumption that everyone books.
     """
 
     def __init__(self, comparison: SiteComparison, options: dict[str, Option], best: str) -> None:
-        self.comparison, self.site, self.options, self.best = comparison, comparison.site, dict(options), best
+        self.comparison = comparison
+        self.site = comparison.site
+        self.options = {key: option for key, option in options.items() if key != BOOKED}
+        self.best = best
         self.standing = NEAREST if NEAREST in options else TODAY
         self.worth_having = self.site.settings.margin_percent / 100 * abs(options[self.standing].value)
         self._over_today: dict[str, np.ndarray] = {}
@@ -55,14 +59,10 @@ class SiteCase:
         if self.review and not self.site.sensitivity.measured and would_undo(self.review, option, self.options[TODAY]):
             return Objection.COULD_LOSE
         least_gain = self.gains(key).min()
-        return objection_to(self.site, option.prices, option.mean_price, least_gain, highest_quote=self._highest(key))
-
-    def _highest(self, key: str) -> float:
-        prices = self.options[key].prices
-        return float(self.comparison.problem.rates[-1] if prices is None else prices.max())
+        return objection_to(self.site, self.comparison.prices[key], option.mean_price, least_gain)
 
     def _is_too_high(self, key: str) -> bool:
-        return key in OPTIONS[1:] and self._highest(key) > highest_safe_rate(self.site)
+        return key in WALK_IN_OPTIONS[1:] and self.comparison.prices[key].max() > highest_safe_rate(self.site)
 
     def _held_down(self, prices: np.ndarray) -> np.ndarray:
         """With no price above the highest safe one, and none so close below it that the two would look like one."""
@@ -73,9 +73,7 @@ class SiteCase:
 
     def with_prices(self, key: str, prices: np.ndarray) -> SiteCase:
         """The same drivers, with other prices for one option."""
-        return self._with_option(key, self.comparison.with_prices(key, prices))
-
-    def _with_option(self, key: str, comparison: SiteComparison) -> SiteCase:
+        comparison = self.comparison.with_prices(key, prices)
         other = SiteCase(comparison, self.options | comparison.options(keys=[key]), self.best)
         other._over_today = {name: gains for name, gains in self._over_today.items() if name != key}
         other.review = self.review
@@ -85,12 +83,7 @@ class SiteCase:
         """With one option's prices held down to the highest safe rate."""
         if not self._is_too_high(key):
             return self
-        if key != BOOKED:
-            return self.with_prices(key, self._held_down(self.comparison.prices[key]))
-        highest = highest_safe_rate(self.site)
-        if self.comparison.problem.rates[0] > highest:  # the operator's floor leaves nothing to quote
-            return self
-        return self._with_option(key, self.comparison.with_quotes_up_to(highest))
+        return self.with_prices(key, self._held_down(self.comparison.prices[key]))
 
     @cached_property
     def limited(self) -> SiteCase:
@@ -100,8 +93,7 @@ class SiteCase:
         """
         if not self._is_too_high(self.best):
             return self
-        keys = [key for key in OPTIONS if key in self.options and (key != BOOKED or self.best == BOOKED)]
-        cases = {key: self._limited(key) for key in keys}
+        cases = {key: self._limited(key) for key in WALK_IN_OPTIONS}
         best = self.comparison.decide({key: case.options[key] for key, case in cases.items()})
         chosen = copy.copy(cases[best])
         chosen.best = best
@@ -109,7 +101,7 @@ class SiteCase:
 
     def step_toward(self, key: str) -> SiteCase | None:
         """With the option's prices held back to the largest step that passes the gate, if that is worth having."""
-        if key in (TODAY, BOOKED):
+        if key == TODAY:
             return None
         start, target = (self.options[each].mean_price for each in (self.standing, key))
         whole_way, within_reach = target - start, float(np.clip(target, *reach_of(self.site))) - start
@@ -158,7 +150,7 @@ class SiteCase:
     def stake(self) -> Stake:
         if self.stake_counts_varying_prices:
             stake = stake_of(self.comparison, varying=True)
-            tuned = [key for key in OPTIONS[1:] if key in self.options and (key != BOOKED or key == self.best)]
+            tuned = list(WALK_IN_OPTIONS[1:])
         else:
             stake = self._flat_stake
             tuned = ["flat"]

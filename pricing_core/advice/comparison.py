@@ -16,8 +16,7 @@ import numpy as np
 from pricing_core.advice.batches import by_week, draw_batch
 from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, TODAY, Option, Sold, choose
 from pricing_core.advice.pairing import as_walk_ins
-from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay, run_problem
-from pricing_core.errors import InputError
+from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay
 from pricing_core.site import AS_ASSUMED, StressScenario
 from pricing_core.statistics import mean_of
 from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite, own_site, tune
@@ -25,7 +24,7 @@ from pricing_core.workers import Workers
 
 REFERENCE = "live"
 _MOST_BATCHES = 10
-_SHIFTS, _MOST_FLEX_MIN = 4, 240
+_SHIFTS = 4
 SETTLED = 1.7  # half-widths, or over three standard errors
 
 
@@ -79,17 +78,8 @@ def _booked_days(result: Result, policy: str, accept_today: float) -> np.ndarray
     return np.column_stack(list(days.values()))
 
 
-def queue_flexibility(problem: Problem) -> int:
-    """As far as the site's walk-ins will wait, to the nearest slot. 0 where the settings say how far bookers move."""
-    if not (isinstance(problem.market, SiteMarket) and problem.settings.flex_minutes is None):
-        return 0
-    slot = problem.grid.slot_minutes
-    return min(int(problem.market.site.fitted.patience_min / slot + 0.5), _MOST_FLEX_MIN // slot) * slot
-
-
 class Comparison(ABC):
     today_allowed = True
-    may_book = True  # if not, bookings are only measured
 
     def __init__(self, problem: Problem, workers: Workers, bookings: Result | None) -> None:
         self.problem, self.workers = problem, workers
@@ -108,8 +98,6 @@ class Comparison(ABC):
         return self.options()
 
     def decide(self, options: Mapping[str, Option], widths: float = 1.0) -> str:
-        if not self.may_book:
-            options = {key: option for key, option in options.items() if key != BOOKED}
         return choose(options, self.problem.settings.margin_percent, self.today_allowed, widths)
 
     def _played(self, policy: str, scenario: StressScenario) -> Result:
@@ -159,6 +147,10 @@ class SiteComparison(Comparison):
         self.walk_ins = self._draw(0, AS_ASSUMED)
         for key in tuned:
             self._hold_within_reach(key)
+
+    def decide(self, options: Mapping[str, Option], widths: float = 1.0) -> str:
+        """Bookings are measured and never chosen, since it is only an assumption that every driver would book."""
+        return super().decide({key: option for key, option in options.items() if key != BOOKED}, widths)
 
     def site_of(self, key: str) -> WalkInSite:
         """The site on which an option runs. Only the operator's own may have other fees than today's."""
@@ -238,31 +230,6 @@ class SiteComparison(Comparison):
         for key in tuned:
             other._hold_within_reach(key)
         return other
-
-    def with_quotes_up_to(self, highest: float) -> SiteComparison:
-        """The same booked days, played again with no quote above this rate."""
-        assert self.bookings is not None and self.booked_policy is not None
-        settings = replace(self.problem.settings, policies=(self.booked_policy,), flat_price=None)
-        other = copy.copy(self)
-        other.problem = replace(
-            self.problem, settings=settings, rates=self.problem.rates[self.problem.rates <= highest]
-        )
-        other.admit(run_problem(other.problem, self.workers, self.bookings.days))
-        return other
-
-    def with_moving_bookers(self) -> Option | None:
-        """Bookings if bookers move as far as this site's walk-ins wait. None where the settings or the queue say no."""
-        minutes = queue_flexibility(self.problem)
-        if not (minutes and self.booked_policy) or self.screening:
-            return None
-        settings = replace(self.problem.settings, flex_minutes=minutes, policies=(self.booked_policy,), flat_price=None)
-        other = copy.copy(self)
-        other.problem = replace(self.problem, settings=settings)
-        try:
-            other.admit(run_problem(other.problem, self.workers))
-        except InputError:  # the policy cannot price bookers who move, or not at this size
-            return None
-        return other.with_bookings(self.long_run())[BOOKED]
 
     def long_run(self) -> dict[str, np.ndarray]:
         """Batches of weeks are added until luck could hardly change the decision among the walk-in options."""

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from pricing_core.advice.accounts import billed_per_day, simulated_as_billed, year_accounts
 from pricing_core.advice.action import (
     COST_UNKNOWN,
@@ -18,7 +16,7 @@ from pricing_core.advice.action import (
     fixed_tariff,
 )
 from pricing_core.advice.case import SiteCase
-from pricing_core.advice.comparison import REFERENCE, BookedComparison, Comparison, SiteComparison, queue_flexibility
+from pricing_core.advice.comparison import REFERENCE, BookedComparison, Comparison, SiteComparison
 from pricing_core.advice.follow_up import follow_up_of
 from pricing_core.advice.gain_range import gain_range_of
 from pricing_core.advice.going_back import previous_option
@@ -65,7 +63,6 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
         price_assumed=False,
         today_allowed=comparison.today_allowed,
         warnings=problem.warnings,
-        flex_minutes=problem.settings.effective_flex_minutes,
     )
     if not isinstance(comparison, SiteComparison):
         return advice
@@ -105,11 +102,11 @@ def _side_by_side(comparison: SiteComparison, *jobs: Callable[[], Any]) -> list[
     return workers.map(lambda job: job(), jobs)
 
 
-def with_action(case: SiteCase) -> Advice:
+def with_action(case: SiteCase, booked: Option | None = None) -> Advice:
+    """`booked` is the option in which everyone books. It is listed with the others, and decides nothing."""
     if not case.comparison.screening:  # all that the rules will ask for
-        walk_ins = [key for key in case.options if key != BOOKED]
         _side_by_side(
-            case.comparison, lambda: [case.over_today(key) for key in walk_ins], lambda: (case.review, case.stake)
+            case.comparison, lambda: [case.over_today(key) for key in case.options], lambda: (case.review, case.stake)
         )
     decision, at_stake = decide_action(case), _at_stake(case)
     trial_worth = None
@@ -127,10 +124,10 @@ def with_action(case: SiteCase) -> Advice:
     case, to_post = fixed_tariff(case, decision)
     comparison, site, options, best, review = case.comparison, case.site, case.options, case.best, case.review
 
-    ranged = [key for key in options if key != BOOKED or key == best]
-    ranges = {key: (float(case.over_today(key).min()), float(case.over_today(key).max())) for key in ranged}
-    if BOOKED in options and BOOKED not in ranges:  # to play them again is slow, and live prices move much as they do
-        gains = case.over_today(REFERENCE) + options[BOOKED].over(options[REFERENCE]).mean
+    ranges = {key: (float(case.over_today(key).min()), float(case.over_today(key).max())) for key in options}
+    if booked:  # to play them again is slow, and live prices move much as they do
+        options = options | {BOOKED: booked}
+        gains = case.over_today(REFERENCE) + booked.over(options[REFERENCE]).mean
         ranges[BOOKED] = float(gains.min()), float(gains.max())
     explains = not comparison.screening
     by_clock = "time-of-day" in (best, to_post) and not decision.held_back  # the flat rate was not held back with it
@@ -148,7 +145,7 @@ def with_action(case: SiteCase) -> Advice:
             -review.yearly.low / site.demand.days_per_year,
         )
     changed = {key: option for key, option in before_step.options.items() if options[key] is not option}
-    advice = replace(
+    return replace(
         _figures(comparison, options, best),
         decision=replace(decision, to_post=to_post),
         gain_by_sensitivity=span,
@@ -160,32 +157,6 @@ def with_action(case: SiteCase) -> Advice:
         presumed_sensitivity=presumed,
         follow_up=follow_up,
         best_before_step=(before_step.best, changed) if decision.held_back else None,
-        highest_quote=float(comparison.problem.rates[-1]) if decision.followed == BOOKED else None,
-    )
-    # Bookings are measured beside the live prices as tuned, and only their own quotes may have been held down.
-    return with_moving_bookers(advice, comparison if best == BOOKED else before_step.comparison)
-
-
-def with_moving_bookers(advice: Advice, comparison: Comparison) -> Advice:
-    """That default shows what bookings could add, and decides nothing, since it assumes that everyone books."""
-    if not isinstance(comparison, SiteComparison) or (moving := comparison.with_moving_bookers()) is None:
-        return advice
-    site = comparison.site
-    rigid = advice.options[BOOKED]
-    span = advice.gain_by_sensitivity
-    low, high = advice.gain_ranges[BOOKED]
-    more = moving.value - rigid.value
-    ends = low + min(more, 0), high + max(more, 0)
-    if span and advice.option == BOOKED:
-        span = replace(span, gains=tuple(gain + more for gain in span.gains), low=ends[0], high=ends[1])
-    return replace(
-        advice,
-        options=advice.options | {BOOKED: moving},
-        accounts=advice.accounts | {BOOKED: year_accounts(site, moving, is_free(site.fitted, site.given))},
-        gain_ranges=advice.gain_ranges | {BOOKED: ends},
-        gain_by_sensitivity=span,
-        flex_minutes=queue_flexibility(comparison.problem),
-        if_nobody_moves=rigid,
     )
 
 
@@ -195,29 +166,8 @@ def advice_from(comparison: Comparison, options: dict[str, Option] | None = None
         options = comparison.settled()
     best = comparison.decide(options)
     if with_range and isinstance(comparison, SiteComparison):
-        return with_action(SiteCase(comparison, options, best))
+        return with_action(SiteCase(comparison, options, best), options.get(BOOKED))
     return _figures(comparison, options, best)
-
-
-def _most_with_plenty(comparison: SiteComparison) -> float:
-    """A day's objective if a charger were always free and each driver's price were the best for their hour and stay."""
-    site, walk_ins = comparison.site, comparison.walk_ins
-    slope, intercept = site.worth(walk_ins)
-    paying = slope > 0
-    if not paying.any():
-        return 0.0
-    costs = -intercept[paying] / slope[paying]
-    knots = np.linspace(costs.min(), costs.max(), 50)
-    # The best gain is convex in the cost, so straight lines between knots lie above it.
-    best = np.maximum(site.demand_ratio(site.rates) * (site.rates - knots[:, None]), 0).max(axis=1)
-    free = np.maximum(intercept[~paying], 0).sum()
-    return float(slope[paying] @ np.interp(costs, knots, best) / site.most_demand_ratio + free) / walk_ins.days
-
-
-def bookings_could_win(comparison: SiteComparison, options: dict[str, Option]) -> bool:
-    """No booking system can beat a site that is never full. If that would not change the advice, neither can they."""
-    advised = comparison.options(keys=[key := comparison.decide(options)])[key].value
-    return _most_with_plenty(comparison) - advised >= comparison.problem.settings.margin_percent / 100 * abs(advised)
 
 
 def only_dynamic(problem: Problem) -> Problem:
@@ -229,17 +179,13 @@ def only_dynamic(problem: Problem) -> Problem:
 def decided(
     problem: Problem, workers: Workers, progress: Progress | None = None
 ) -> tuple[Comparison, dict[str, Option]]:
-    """The options that bear on the advice. Bookings are searched only where they could change it."""
+    """The options that bear on the advice. At a site those are the ones without bookings."""
+    bookings = None
     if not isinstance(problem.market, SiteMarket):
         problem = replace(problem, settings=replace(problem.settings, policies=("flat", "time-of-day", "mcts")))
-        comparison = comparison_for(problem, workers, run_problem(problem, workers, progress=progress))
-        return comparison, comparison.settled()
-    comparison = comparison_for(problem, workers, None)
-    assert isinstance(comparison, SiteComparison)
-    runs = comparison.long_run()
-    if dynamic_policy(problem.settings.policies) and bookings_could_win(comparison, comparison.walk_in_options(runs)):
-        comparison.admit(run_problem(only_dynamic(problem), workers, progress=progress))
-    return comparison, comparison.with_bookings(runs)
+        bookings = run_problem(problem, workers, progress=progress)
+    comparison = comparison_for(problem, workers, bookings)
+    return comparison, comparison.settled()
 
 
 def advise(
@@ -253,7 +199,8 @@ def advise(
     Args:
         source: A fitted `Demand`, or the `Published` instance.
         settings: Levers and assumptions. `days` and `policies` apply to the booked simulation.
-        bookings: Whether to simulate bookings too. Without them a site takes under a second.
+        bookings: Whether to measure the option in which everyone books. It never changes a site's action, and
+            without it a site takes under a second.
         threads: By default, one for each core. The figures do not depend on it.
 
     >>> import datetime

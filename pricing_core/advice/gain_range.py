@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from pricing_core.advice.comparison import SiteComparison
-from pricing_core.advice.options import BOOKED, TODAY, Option
+from pricing_core.advice.options import TODAY, Option
 from pricing_core.price_effects import SENSITIVITY_LIMITS
 from pricing_core.site import AS_ASSUMED, FAR_BELOW, StressScenario
 from pricing_core.walk_in import OwnFeesSite
@@ -84,13 +84,13 @@ def gain_range_of(comparison: SiteComparison, key: str, in_range: np.ndarray) ->
             seen[value] = _raw_gain(comparison, key, StressScenario(sensitivity=value)) - luck()
         return seen[value]
 
-    if key != BOOKED and not comparison.screening:  # bookings would have to be played again for each value
+    if not comparison.screening:
         for value in np.linspace(sensitivity.low, sensitivity.high, 5).round(6).tolist():
             gain(value)
     ends: list[float | None] = [None, None]
     if promised > 0 and not comparison.screening:
         ends = [
-            _crossing(gain, sensitivity.value, edge, limit, refinements=0 if key == BOOKED else 2)
+            _crossing(gain, sensitivity.value, edge, limit, refinements=2)
             for edge, limit in zip((sensitivity.low, sensitivity.high), SENSITIVITY_LIMITS, strict=True)
         ]
     shown = sorted(value for value in seen if sensitivity.low <= value <= 1.6 * max(sensitivity.high, ends[1] or 0))

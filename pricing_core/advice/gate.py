@@ -59,35 +59,28 @@ def is_a_cut(site: Site, prices: np.ndarray) -> bool:
 
 def objection_to(
     site: Site,
-    prices: np.ndarray | None,
+    prices: np.ndarray,
     mean_rate: float,
     least_gain: float,
     tried: bool = False,
-    highest_quote: float = 0.0,
 ) -> Objection | None:
     """The first thing that speaks against these prices, or None if they may be set.
 
     Args:
         site: Where the price limits forbid today's prices, the nearest allowed ones stand in for them.
-        prices: [weekday or weekend, hour, chargers free]. None for bookings, which are quoted within the limits.
+        prices: [weekday or weekend, hour, chargers free].
         mean_rate: What drivers would pay on average.
         least_gain: Over today's prices, at the worst point of the range.
         tried: Whether the log shows what these very prices earned.
-        highest_quote: For bookings, the highest rate that one could be quoted.
     """
-    if prices is None:
-        cuts = mean_rate < site.nearest_by_hour.mean()
-    elif site.allows(prices):
-        cuts = is_a_cut(site, prices)
-    else:
+    if not site.allows(prices):
         return Objection.NOT_ALLOWED
     if least_gain < 0:
         return Objection.COULD_LOSE
-    if cuts and (objection := cut_objection(site)):
+    if is_a_cut(site, prices) and (objection := cut_objection(site)):
         return objection
     if not is_within(site.reach if tried else reach_of(site), mean_rate):
         return Objection.OUT_OF_REACH
-    highest = highest_quote if prices is None else prices.max()
-    if not tried and highest > highest_safe_rate(site):
+    if not tried and prices.max() > highest_safe_rate(site):
         return Objection.OUT_OF_REACH
     return None

@@ -13,6 +13,7 @@ from pricing_core.statistics import Estimate, mean_of
 
 TODAY, BOOKED = "today", "booked"
 OPTIONS = (TODAY, "flat", "time-of-day", "live", BOOKED)  # simplest first
+WALK_IN_OPTIONS = OPTIONS[:-1]
 OWN = "own"  # the operator's tariff, which is measured and never advised
 NEAREST = "nearest"  # the allowed prices nearest to today's, where the price limits forbid those
 PREVIOUS = "previous"  # the prices before a change that lost

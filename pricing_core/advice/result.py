@@ -14,7 +14,7 @@ from pricing_core.advice.accounts import YearAccounts
 from pricing_core.advice.action import Decision
 from pricing_core.advice.follow_up import FollowUp
 from pricing_core.advice.gain_range import GainRange
-from pricing_core.advice.options import OPTIONS, OWN, TODAY, Option
+from pricing_core.advice.options import BOOKED, OPTIONS, OWN, TODAY, Option
 from pricing_core.advice.review import Review
 from pricing_core.booked import Result
 from pricing_core.demand import Demand
@@ -32,7 +32,8 @@ class Advice:
 
     Attributes:
         option: The key of the best option at the middle of the range of sensitivity, whatever the `action`: "today",
-            "flat", "time-of-day", "live" or "booked". If the action is to set it, it holds the prices to set.
+            "flat", "time-of-day" or "live". If the action is to set it, it holds the prices to set. It can be "booked"
+            only on the published instance, since at a site it is only an assumption that everyone would book.
         options: Each option's prices and its figures for the year ahead, by key. "own" is the settings' tariff, and
             "nearest" stands in for today's prices where the price limits forbid them.
         gain_by_sensitivity: How the best option's gain moves with the price sensitivity. None when the best option is
@@ -56,11 +57,8 @@ class Advice:
             while the action is to ask.
         follow_up: When to look again and when to go back, where the action is to set prices that the model found.
         best_before_step: Where the prices are held back, the best option's key, and the changed options as they were.
-        highest_quote: Where bookings are to be taken, the most that one may be quoted.
         trial_worth: What the advised trial is expected to add in a year, over that range. None if none is advised.
         needs_going_rate: The options whose gain turns on a going rate that was not given. Go by their ranges.
-        flex_minutes: How far bookers move in the option "booked".
-        if_nobody_moves: That option with no mover, where their moving is only the default. The action rests on this.
         gain_ranges: Options' least and greatest gain a day over that range.
         accounts: A year's, for each option.
         presumed_sensitivity: The one at which today's price would be the best.
@@ -95,12 +93,9 @@ class Advice:
     movers_for_flat: float | None = None
     review: Review | None = None
     trial_worth: float | None = None
-    flex_minutes: int = 0
-    if_nobody_moves: Option | None = None
     needs_going_rate: tuple[str, ...] = ()
     needs_vat: bool = False
     follow_up: FollowUp | None = None
-    highest_quote: float | None = None
     best_before_step: tuple[str, dict[str, Option]] | None = None
 
     @property
@@ -126,6 +121,11 @@ class Advice:
     def baseline(self) -> str:
         """The option that gains are measured against."""
         return next(iter(self.options))
+
+    @property
+    def compared(self) -> list[str]:
+        """The keys of the options that the advice sets side by side. At a site, "booked" is only measured."""
+        return [key for key in self.options if key != BOOKED or self.demand is None]
 
     @property
     def held_back(self) -> bool:
@@ -170,7 +170,7 @@ class Advice:
 
     def runner_up(self, among: Iterable[str] = OPTIONS) -> str:
         """The option that earns most apart from the baseline. Of equals, the simplest."""
-        others = [key for key in among if key in self.options and key not in (self.baseline, OWN)]
+        others = [key for key in among if key in self.compared and key not in (self.baseline, OWN)]
         return max(others, key=lambda key: self.options[key].value, default=self.baseline)
 
     def yearly_gain(self, option: str | None = None) -> Estimate:

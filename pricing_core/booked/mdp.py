@@ -45,7 +45,7 @@ class Problem:
     @property
     def flex_slots(self) -> int:
         """How many slots a driver will move, either way."""
-        return self.settings.effective_flex_minutes // self.grid.slot_minutes
+        return self.settings.flex_minutes // self.grid.slot_minutes
 
     @cached_property
     def _kinds(self) -> tuple[Problem, ...]:
@@ -170,7 +170,7 @@ def build_problem(source: Source, settings: Settings) -> Problem:
         text = f"Energy at {cost:g} per kWh costs more than today's price. Check that it is not in cents."
         warnings.append(Notice(text, "--energy-cost"))
 
-    if 0 < settings.effective_flex_minutes < market.slot_minutes:
+    if 0 < settings.flex_minutes < market.slot_minutes:
         warnings.append(
             Notice(
                 f"Drivers will move by {settings.flex_minutes} minutes, which is less than one slot of "

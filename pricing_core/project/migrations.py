@@ -166,7 +166,7 @@ def _replace_markers_with_none(settings: Json, measured: float) -> None:
     if settings.get("objective") == "auto":
         settings["objective"] = None
     if settings.get("flex_minutes") == _FLEXIBILITY_NOT_GIVEN:
-        settings["flex_minutes"] = None
+        settings["flex_minutes"] = 0
     use_measured = settings.pop("use_measured", True)
     if not use_measured:
         settings.setdefault("price_sensitivity", _DEFAULT_SENSITIVITY)

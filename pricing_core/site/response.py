@@ -47,7 +47,7 @@ def spelled_out(settings: Settings, demand: Demand | None = None) -> Settings:
     return replace(
         settings,
         objective=settings.effective_objective,
-        flex_minutes=settings.effective_flex_minutes,
+        flex_minutes=settings.flex_minutes,
         price_sensitivity=sensitivity,
     )
 

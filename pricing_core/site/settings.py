@@ -85,8 +85,7 @@ class Settings:
             saving that is worth the bother. Prices are measured with them, and not tuned for them.
         lead_hours, lead_shape: The mean time from a booking to its start, and its spread: "exponential", "uniform"
             or "bell".
-        flex_minutes: How far before or after their own start a booker will move. Unless it is given, nobody does in
-            `simulate`, and among the options of `advise` they move as far as the site's walk-ins will wait.
+        flex_minutes: How far before or after their own start a booker will move. By default nobody does.
         flat_price: Adds the booked policy "own-flat", and the option "own".
         objective: What prices maximise: "revenue", "profit" or "utilization". By default it is profit once the energy
             cost is known, and revenue until then. `effective_objective` says which.
@@ -135,7 +134,7 @@ class Settings:
     mover_share: float = _setting(0.0, "site", (0.0, 1.0), "0 to 1")
     lead_hours: float = _setting(2.0, "booking", (0.1, 48.0), "hours")
     lead_shape: str = _setting("exponential", "booking", choices=("exponential", "uniform", "bell"))
-    flex_minutes: int | None = _setting(None, "booking", (0, 240), "minutes")
+    flex_minutes: int = _setting(0, "booking", (0, 240), "minutes")
 
     flat_price: float | None = _setting(None, "question", (0.0001, _MOST_PRICE), of_a_site=True, money=True)
     objective: str | None = _setting(None, "lever", choices=("revenue", "profit", "utilization"))
@@ -176,11 +175,6 @@ class Settings:
         if self.objective is not None:
             return self.objective
         return "profit" if any(self.energy_cost) else "revenue"
-
-    @property
-    def effective_flex_minutes(self) -> int:
-        """How far bookers move in a simulation. Unless it was given, nobody does."""
-        return self.flex_minutes or 0
 
     @property
     def beside_walk_ins(self) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from pricing_core.advice import BOOKED, OWN
+from pricing_core.advice import BOOKED, OWN, choose
 from pricing_core.booked import Published, Result, Source, build_market, build_problem, run_problem
 from pricing_core.errors import InputError
 from pricing_core.site import Settings
@@ -27,12 +27,11 @@ _USUAL_REQUESTS = 200  # a day. Each cell of that grid gets more days at a quiet
 
 
 def _searching(source: Source, settings: Settings, **changes: int | None) -> Task:
-    changes.setdefault("flex_minutes", settings.effective_flex_minutes)  # no other case is looked at
     return Task(source, replace(settings, policies=("mcts",), flat_price=None, **changes))  # type: ignore[arg-type]
 
 
 def bookings_grid(runner: TaskRunner, source: Source, settings: Settings) -> pd.DataFrame:
-    """Slot length against flexibility: MCTS over the best option without bookings, and whether it is advised."""
+    """Slot length against flexibility: MCTS over the best option without bookings, and which of all is the best."""
     if isinstance(source, Published):
         raise InputError("The published instance has nothing but bookings, so they cannot be weighed. Use a site.")
     cells = [(slot, flex) for slot in _SLOTS for flex in _FLEXIBILITIES]
@@ -48,10 +47,11 @@ def bookings_grid(runner: TaskRunner, source: Source, settings: Settings) -> pd.
     for (slot, flex), point in zip(cells, runner.run(tasks), strict=True):
         advice = point.advice.at_best_prices
         options = advice.options
-        rival = max(options.keys() - {BOOKED, OWN}, key=lambda key: (options[key].value, key))
+        rival = max(options.keys() - {BOOKED, OWN, choose}, key=lambda key: (options[key].value, key))
+        best = choose(options, settings.margin_percent, advice.today_allowed)
         booked = point.scores.summary().loc["mcts"]
         rows.append(
-            {"slot_minutes": slot, "flex_minutes": flex, "advice": advice.option, "rival": rival}
+            {"slot_minutes": slot, "flex_minutes": flex, "advice": best, "rival": rival}
             | estimate_columns("over_walk_ins", options[BOOKED].percent_over(options[rival]))
             | {"yearly_gain": options[BOOKED].over(options[rival]).mean * point.advice.days_per_year}
             | {"moved_percent": 100 * booked["moved"] / max(booked["accepted"], 1e-9)}

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pricing_core.advice import BOOKED, TODAY, Advice, Option, YearAccounts, weeks_a_batch
+from pricing_core.advice import TODAY, Advice, Option, YearAccounts, weeks_a_batch
 from pricing_core.booked import Source
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
@@ -134,7 +134,7 @@ def _task(advice: Advice, today: ScenarioTask, scenario: Scenario) -> ScenarioTa
     task = replace(today, settings=settings)
     if scenario.prices == "best":
         return replace(task, key=BEST)
-    key = advice.to_post if advice.followed == BOOKED else advice.followed
+    key = advice.followed
     if scenario.prices != "advised" or key == TODAY:
         return task
     if settings.tariff != today.settings.tariff:
@@ -157,13 +157,10 @@ def _year_of(scenario: Scenario, settings: Settings, run: ScenarioRun) -> Scenar
 
 
 def _as_advised(found: ScenarioComparison, year: ScenarioYear, swings: np.ndarray) -> ScenarioYear:
-    """With the advice's own figures, which may be those of bookings or of a change that was measured."""
+    """With the advice's own figures, which may be those of a change that was measured."""
     advice = found.advice
     key = advice.followed
     year = replace(year, key=key, option=advice.options[key], accounts=advice.accounts[key])
-    if key == BOOKED:  # the run was that of the fixed tariff
-        year = replace(year, hours=None)
-        swings = np.zeros(1)
     year = _with_change(found, year, swings)
     if key == TODAY or advice.objective != found.measure or advice.price_assumed:
         return year

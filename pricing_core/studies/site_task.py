@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from pricing_core.advice import TODAY, Advice, screened
 from pricing_core.booked import build_problem
@@ -27,8 +27,8 @@ class SiteTask:
     ) -> tuple[Advice, float | None] | str:
         """The advice and the growth at which a change pays; or why there is none, which must not stop the others."""
         try:
-            advice = screened(build_problem(self.demand, self.settings), workers or Workers(), progress)
+            advice = screened(build_problem(self.demand, self.settings), workers or Workers())
         except InputError as error:
             return str(error)
         growth = estimated_growth(WalkInSite(self.demand, self.settings)) if advice.option == TODAY else 1.0
-        return replace(advice, bookings=None), growth
+        return advice, growth

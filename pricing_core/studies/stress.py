@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pricing_core.advice import BOOKED, OPTIONS, OWN, Advice, Comparison, Option, SiteComparison, advice_from, decided
+from pricing_core.advice import OWN, WALK_IN_OPTIONS, Advice, Comparison, Option, SiteComparison, advice_from, decided
 from pricing_core.booked import Source, build_problem
 from pricing_core.site import FAR_BELOW, Settings, Site, StressScenario
 from pricing_core.studies.runner import TaskRunner
@@ -30,8 +30,6 @@ def _worlds(advice: Advice) -> Iterator[tuple[str, float, StressScenario]]:
     factors = {"demand": (0.75, 1.25), "willingness": (0.75, 1.25)}
     if advice.demand and advice.demand.patience_min:
         factors["patience"] = (0.5, 2.0)
-    if advice.demand and advice.option == BOOKED:
-        factors["lead"] = (0.75, 1.25)
     for name, both in factors.items():
         for factor in both:
             yield name, factor, StressScenario(**{name: factor})
@@ -60,8 +58,7 @@ def _best_options(comparison: Comparison, scenario: StressScenario, held: Mappin
     """The options with their walk-in prices tuned for this world. Booked policies take too long to tune again."""
     if not isinstance(comparison, SiteComparison):
         return dict(held)
-    walk_in_keys = [key for key in OPTIONS if key != BOOKED]
-    return dict(held) | comparison.tuned_for(scenario).options(scenario, walk_in_keys)
+    return dict(held) | comparison.tuned_for(scenario).options(scenario, WALK_IN_OPTIONS)
 
 
 def stress(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.DataFrame, Advice]:
@@ -74,8 +71,7 @@ def stress(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.D
     comparison, options = decided(build_problem(source, settings), runner.workers, runner.progress)
     advice = advice_from(comparison, options)
     as_advised = _with_advised_prices(comparison, advice)
-    with_bookings = BOOKED in (advice.option, advice.followed) or advice.demand is None
-    keys = [key for key in advice.options if key != OWN and (key != BOOKED or with_bookings)]
+    keys = [key for key in advice.options if key != OWN]
     shown = _shown(advice, keys)
 
     def row(assumption: str, truth: float, held: Mapping[str, Option], tuned: Mapping[str, Option]) -> dict[str, Any]:
@@ -95,11 +91,8 @@ def stress(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.D
             **estimate_columns("missed", best.percent_over(advised)),
         }
 
-    as_assumed = advice.options
-    if advice.if_nobody_moves:  # the action rests on that, and so do the other worlds
-        as_assumed = as_assumed | {BOOKED: advice.if_nobody_moves}
     worlds = list(_worlds(advice))
-    rows = [row("none", 1.0, as_assumed, options)]
+    rows = [row("none", 1.0, advice.options, options)]
     for name, truth, scenario in worlds:
         runner.progress(len(rows) / (len(worlds) + 1), f"{len(rows) - 1} of {len(worlds)} worlds done")
         held = as_advised.options(scenario, keys)

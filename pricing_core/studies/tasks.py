@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pricing_core.advice import Advice, advice_from, can_advise, comparison_for, decided, only_dynamic
 from pricing_core.booked import Problem, Result, Scores, Source, build_problem, check_run, run_problem, work_seconds
 from pricing_core.ceiling import Ceiling
+from pricing_core.demand import Demand
 from pricing_core.site import Settings
 from pricing_core.workers import Progress, Workers
 
@@ -47,12 +48,10 @@ class Outcome:
     scenario: Outcome | None = None  # for a report: the run of `Project.simulated`, if that changes anything
 
     @classmethod
-    def of(cls, result: Result, workers: Workers, may_book: bool = True) -> Outcome:
+    def of(cls, result: Result, workers: Workers) -> Outcome:
         if not can_advise(result.problem):
             return cls(result, None)
-        comparison = comparison_for(result.problem, workers, result)
-        comparison.may_book = may_book
-        return cls(result, advice_from(comparison))
+        return cls(result, advice_from(comparison_for(result.problem, workers, result)))
 
 
 def _seconds(problem: Problem) -> float:
@@ -80,12 +79,14 @@ class Task:
 
 @dataclass(frozen=True)
 class AdviceTask:
-    """The advice alone, with no yardsticks, and with no search where bookings could not change it."""
+    """The advice alone, with no yardsticks. At a site it needs no bookings."""
 
     source: Source
     settings: Settings
 
     def seconds(self) -> float:
+        if isinstance(self.source, Demand):
+            return _WALK_IN_SECONDS
         return _seconds(only_dynamic(build_problem(self.source, self.settings)))
 
     def run(self, workers: Workers | None = None, progress: Progress | None = None) -> Advice:

@@ -1,7 +1,6 @@
 """A download that is clicked straight after typing holds what was typed, or says why there is none."""
 
 import json
-import re
 import zipfile
 
 import pandas as pd
@@ -85,10 +84,6 @@ def test_no_file_comes_after_a_refusal_or_from_outdated_results(page, downloads)
 
 def test_a_table_is_held_back_by_a_refused_change(page, downloads):
     get_advice(page)
-    # While the page polls for the bookings, it may send the refused text again, and so refuse the second click too.
-    expect(page.get_by_text(re.compile("Bookings are (still being simulated|a preview)"))).to_have_count(
-        0, timeout=A_RUN
-    )
     page.get_by_text("Every option, on the same drivers").click()
     page.get_by_text("Your price and costs", exact=True).click()
     type_and_click(page, "Energy cost (per kWh)", "cheap", "Download this table")

@@ -90,7 +90,7 @@ def test_a_site_gets_one_action_and_one_set_of_prices_by_every_route(examples, c
         work.set(**entries)
         job = work.explore()
         job._thread.join()
-        page = job.value.advice
+        page = job.value
         told = (page.action, page.followed, verdict(page).headline)
         posted = set(page.tariff(page.to_post).round(4).ravel())
 
@@ -167,7 +167,7 @@ def test_a_report_advises_no_bookings_where_the_policies_leave_them_out(cli, tmp
         90,
         *flags_of(QUICK | {"slot_minutes": 10}),
     ]
-    assert cli("simulate", *flags, "--policies", "mcts")["advice"]["option"] == "booked"
+    assert cli("simulate", *flags, "--policies", "mcts")["advice"]["option"] != "booked"
     report = cli("report", *flags, "--policies", "flat", "--out", tmp_path / "r.xlsx")
     assert report["advice"]["option"] == cli("simulate", *flags, "--policies", "flat")["advice"]["option"]
     assert "booked" in report["options"]

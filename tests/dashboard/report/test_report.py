@@ -99,20 +99,6 @@ def test_a_quiet_site_gets_a_plain_no_and_how_far_off_a_change_is(lone_village):
     assert advise(village, Settings(demand_scale=0.6 * growth), bookings=False).option == "today"
 
 
-def test_the_advice_to_take_bookings_says_what_flexibility_it_assumed(retail):
-    advice = advise(
-        retail,
-        Settings(
-            chargers=2, slot_minutes=5, flex_minutes=60, days=30, effort="quick", policies="mcts", energy_cost=0.35
-        ),
-    )
-    words = verdict(advice)
-    assert advice.option == "booked"
-    assert words.headline == "Take bookings, priced by MCTS at up to 0.637 EUR per kWh, as a first step."  # 1.3 × 0.49
-    assert "if drivers will move by 60 minutes" in " ".join(words.sentences)
-    assert advice.gain_by_sensitivity.low < advice.yearly_gain().mean / 365.25 < advice.gain_by_sensitivity.high
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in QUESTIONS if kind not in ("scenarios", "bookings")])
 def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):

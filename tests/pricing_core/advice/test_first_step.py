@@ -8,8 +8,10 @@ import pytest
 from dashboard.cli.advice import advice_json
 from dashboard.state.sample import sample as sample_project
 from dashboard.words.assumptions import price_cautions
+from dashboard.words.tables import option_table
 from dashboard.words.verdict import verdict
 from pricing_core import Settings, advise, fit_demand
+from pricing_core.advice import choose
 from pricing_core.price_effects import Sensitivity
 from pricing_core.studies import TaskRunner, break_even
 from tests.sites import Site
@@ -82,13 +84,16 @@ def test_a_study_of_growth_sees_the_prices_that_a_first_step_holds_back(hub):
     assert found.advice[1].tariff(found.advice[1].option).max() > 1.3 * 0.59
 
 
-def test_bookings_are_not_quoted_over_the_limit():
+def test_bookings_that_would_earn_most_if_everyone_booked_change_no_action():
     no_queue = measured(fit_demand(Site(200, 4).run(56).log()), 6, 8, 10)
     booking = {"flex_minutes": 120, "slot_minutes": 5, "days": 20, "effort": "quick", "policies": ("mcts",)}
-    advice = advise(no_queue, Settings(energy_cost=0.1, vat=0, **booking))
-    assert advice.followed == "booked"
-    assert advice.bookings.problem.rates.max() == advice.highest_quote <= 0.78 + 1e-9
-    assert advice.tariff(advice.to_post).max() <= 0.78 + 1e-9
+    settings = Settings(energy_cost=0.1, vat=0, **booking)
+    advice = advise(no_queue, settings)
+    without = advise(no_queue, settings, bookings=False)
+    assert choose(advice.at_best_prices.options, settings.margin_percent, today_allowed=True) == "booked"
+    assert advice_json(advice)["advice"] == advice_json(without)["advice"]
+    assert np.array_equal(advice.tariff(advice.to_post), without.tariff(without.to_post))
+    assert option_table(advice).equals(option_table(without))
 
 
 def test_the_point_to_go_back_is_where_the_new_prices_earn_what_todays_do(roomy):

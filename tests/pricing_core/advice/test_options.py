@@ -9,8 +9,6 @@ from pricing_core import Band, Closure, FitOptions, InputError, Option, Settings
 from pricing_core.advice import OPTIONS, walk_in_day
 from pricing_core.advice.options import choose
 from pricing_core.advice.pairing import as_walk_ins
-from pricing_core.project import Project, project_from_bytes
-from pricing_core.site import changed
 from pricing_core.walk_in import WalkInSite
 from tests.sites import Site
 
@@ -43,9 +41,7 @@ def test_the_known_queue_gets_its_known_answer(known_sites):
     revenue = advice.summary()["revenue"]
     assert (revenue["today"], revenue["flat"]) == pytest.approx((2006, 2172), rel=0.015)
     assert advice.tariff("flat").max() == pytest.approx(0.75, abs=0.02)
-    assert revenue["live"] > 1.03 * revenue["flat"] > 1.1 * advice.if_nobody_moves.revenue
-    assert advice.flex_minutes == 30 and revenue["booked"] > revenue["live"] and advice.followed != "booked"
-    assert advice.yearly_gain_range("booked")[0] < (advice.if_nobody_moves.value - revenue["today"]) * 365.25
+    assert revenue["live"] > 1.03 * revenue["flat"] > 1.1 * revenue["booked"]
     assert (advice.option, advice.options["booked"].waited_share) == ("time-of-day", 0)
 
 
@@ -209,21 +205,3 @@ def test_an_own_tariff_is_measured_and_never_advised(village):
     advice = quickly(village, own_tariff=[Band(0, 24, 0.45, "weekdays"), Band(0, 24, 99.0, "weekends")])
     assert advice.options["own"].revenue == pytest.approx(advice.options["today"].revenue * 5 / (5 + 2 * 0.7), rel=0.04)
     assert advice.option == "today"
-
-
-def test_a_flexibility_that_is_given_decides_and_is_saved_even_if_zero(hub):
-    given, default = Settings(flex_minutes=0, days=10), Settings(days=10)
-    assert given != default and default.flex_minutes is None
-    assert [advise(hub, each).flex_minutes for each in (given, default)] == [0, 15]
-    for settings in (given, default):
-        assert project_from_bytes(Project(demand=hub, settings=settings).to_bytes()).settings == settings
-
-
-def test_a_sensitivity_that_equals_the_default_counts_as_given_by_every_route(hub):
-    routes = (Settings(price_sensitivity=10.2), replace(Settings(), price_sensitivity=10.2))
-    for given in (*routes, changed(Settings(), price_sensitivity=10.2)):
-        saved = project_from_bytes(Project(demand=hub, settings=given).to_bytes()).settings
-        assert given == saved == Settings(price_sensitivity=10.2) != Settings()
-        assert replace(saved, price_sensitivity=None) == Settings()
-    untouched = project_from_bytes(Project(demand=hub).to_bytes()).settings
-    assert replace(untouched, days=5).price_sensitivity is None

@@ -40,7 +40,7 @@ def starts(problem, day, index):
     return [
         start
         for start in range(max(0, own - 50), min(problem.grid.day_slots, own + 50))
-        if abs(start - own) * minutes <= problem.settings.effective_flex_minutes
+        if abs(start - own) * minutes <= problem.settings.flex_minutes
         and start * minutes / 60 >= day.time_h[index]
         and start + day.slots[index] <= problem.slots
     ]

@@ -59,11 +59,12 @@ def test_every_format_opens_whole(version):
         saved[entry["site"]] = entry["entered"]
         opened[entry["site"]] = next(each["entered"] for each in opened["records"] if each["place"][0] == entry["site"])
     now = values_in(opened)
-    not_given = [("objective", "auto"), ("flex_minutes", -1000), ("price_sensitivity", 10.2)]
+    not_given = {("objective", "auto"): None, ("flex_minutes", -1000): 0, ("price_sensitivity", 10.2): None}
     for where, value in values_in(saved).items():
         if where[-1] == "trend_per_month" or (where[-1], value) in [("use_measured", True), ("site", None)]:
             continue  # these said nothing that any figure rests on
-        assert now[where] == (None if (where[-1], value) in not_given else value), where
+        expected = not_given[where[-1], value] if (where[-1], value) in list(not_given) else value
+        assert now[where] == expected, where
 
 
 @pytest.mark.parametrize(

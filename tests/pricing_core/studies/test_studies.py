@@ -29,7 +29,6 @@ from pricing_core.studies import (
     backtest,
     bookings_grid,
     break_even,
-    explore,
     one_more_charger,
     rank_sites,
     stress,
@@ -193,24 +192,12 @@ def test_each_site_keeps_its_own_price_and_currency_and_an_unusable_one_stops_no
     assert flagged.table["note"].str.contains("another currency: price cap").tolist() == [False, False, True, False]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("levers", [{}, {"chargers": 3}, {"objective": "profit", "energy_cost": 0.2, "chargers": 3}])
-def test_leaving_out_the_search_where_chargers_are_hardly_ever_full_changes_no_advice(village, levers):
-    settings = replace(QUICK, slot_minutes=5, flex_minutes=30, days=300, margin_percent=5, **levers)
-    quick, searched = AdviceTask(village, settings).run(), advise(village, settings)
-    assert ("booked" in quick.options, "booked" in searched.options) == (False, True)
-    assert (quick.option, quick.yearly_gain()) == (searched.option, searched.yearly_gain())
-
-
-def test_exploring_answers_first_without_bookings_and_ends_at_the_advice(retail):
-    stages, settings = [], replace(QUICK, chargers=2)
-    last = explore(build_problem(retail, settings), threading.Event(), stages.append)
-    assert [(stage.bookings, stage.advice.booked_policy) for stage in stages] == [
-        ("pending", None),
-        ("preview", "bid-price"),
-        ("done", "mcts"),
-    ]
-    assert last.advice.summary().equals(advise(retail, settings).summary())
+def test_the_advice_alone_needs_no_bookings_and_is_that_of_advise(retail):
+    settings = replace(QUICK, chargers=2, days=10)
+    alone = AdviceTask(retail, settings).run()
+    in_full = advise(retail, settings)
+    assert alone.summary().equals(in_full.summary().drop("booked"))
+    assert (alone.action, alone.followed, alone.at_stake) == (in_full.action, in_full.followed, in_full.at_stake)
 
 
 def test_hourly_costs_from_a_csv():
