@@ -31,6 +31,7 @@ LAYERS = [
     "walk_in",
     "booked",
     "ceiling",
+    "mixed",
     "advice",
     "project",
     "studies",

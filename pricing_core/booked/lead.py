@@ -5,11 +5,15 @@ They are written out because scipy.stats takes longer to check its arguments tha
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+
+from pricing_core.booked.grid import Grid, check_timesteps
+from pricing_core.site import Settings
 
 _CUT = 4.0  # the exponential ends here, in scale lengths, so that selling has an opening time
 _KEPT = -special.expm1(-_CUT)
@@ -43,3 +47,14 @@ LEAD_SHAPES = {
         lambda low, high: (high - low) * np.maximum(1 - np.abs(np.clip(1, low, high) - 1), 0),
     ),
 }
+
+
+def lead_grid(settings: Settings, slot_minutes: int, steps_per_slot: int, requests_by_slot: np.ndarray) -> Grid:
+    """The grid on which a day's requests for each first slot arrive, as far ahead as the settings say."""
+    lead = LEAD_SHAPES[settings.lead_shape]
+    lead_in_slots = settings.lead_hours * 60 / slot_minutes
+    lead_slots = math.ceil(lead.longest * lead_in_slots - 1e-9)
+    check_timesteps((lead_slots + len(requests_by_slot)) * steps_per_slot)
+    edges = np.arange(lead_slots * steps_per_slot + 1) / steps_per_slot / lead_in_slots
+    lag_weight = np.diff(lead.share_within(np.minimum(edges, lead.longest)))
+    return Grid(slot_minutes, steps_per_slot, lead_slots, requests_by_slot, lag_weight)

@@ -12,14 +12,15 @@ import numpy as np
 from scipy import special
 
 from pricing_core.booked.days import Day
-from pricing_core.booked.grid import Grid, check_timesteps
-from pricing_core.booked.lead import LEAD_SHAPES
+from pricing_core.booked.grid import Grid
+from pricing_core.booked.lead import LEAD_SHAPES, lead_grid
 from pricing_core.booked.market import Market
 from pricing_core.booked.products import Products
 from pricing_core.demand import WEEK_SHARES, Demand, month_of
 from pricing_core.site import AS_ASSUMED, Response, Settings, Site, StressScenario, open_by_hour
 from pricing_core.station import served_share
 
+DEFAULT_SLOT_MINUTES = 15
 # Quotes scatter with the bookings already made, around the best fixed rate for their slot. Seen: 13% to 22%.
 _QUOTE_SCATTER = 1 + 0.13 * special.ndtri(np.arange(0.5, 9) / 9)
 
@@ -44,7 +45,7 @@ class SiteMarket(Market):
         self.contract_price, self.paid_of_posted = site.contract_price, site.paid_of_posted
         self.fees, self.price_assumed = site.tariff.a_session, site.price_assumed
         self.day_start_hour, self.days_per_year = demand.day_start_hour, demand.days_per_year
-        self.slot_minutes = settings.slot_minutes or 15
+        self.slot_minutes = settings.slot_minutes or DEFAULT_SLOT_MINUTES
         self.settings = replace(site.settings, slot_minutes=self.slot_minutes)
         self._slot_share, self.products = self._round_to_slots()
         self.units = self.products.energy_kwh if site.unit == "kWh" else 60 * self.products.charging_h
@@ -157,13 +158,7 @@ class SiteMarket(Market):
         if len(self.kinds) > 1:
             grids = (kind.grid(steps_per_slot) for kind in self.kinds)
             return max(grids, key=lambda grid: (not grid.valid, grid.relative_error))
-        lead_in_slots = self.settings.lead_hours * 60 / self.slot_minutes
-        lead_slots = math.ceil(self._lead.longest * lead_in_slots - 1e-9)
-        check_timesteps((lead_slots + len(self._slot_share)) * steps_per_slot)
-        edges = np.arange(lead_slots * steps_per_slot + 1) / steps_per_slot / lead_in_slots
-        slot_weight = self.requests_per_day * self._slot_share
-        lag_weight = np.diff(self._lead.share_within(np.minimum(edges, self._lead.longest)))
-        return Grid(self.slot_minutes, steps_per_slot, lead_slots, slot_weight, lag_weight)
+        return lead_grid(self.settings, self.slot_minutes, steps_per_slot, self.requests_per_day * self._slot_share)
 
     def acceptance(self, rates: np.ndarray) -> np.ndarray:
         return self.site.response.acceptance(rates)[None, :]
