@@ -32,7 +32,7 @@ def against_simpy(demand: Demand) -> float:
     drivers, demand_ratio = site.draw(26, np.random.default_rng(0)).drivers, np.ones(1)
     table = np.zeros((48, demand.chargers_today + 1), int)
     theirs = partial(simpy_starts, drivers, demand.chargers_today, demand.handover_min / 60, demand_ratio[table])
-    return seconds(theirs, 3) / seconds(partial(play, site.station, drivers, table, demand_ratio), 20)
+    return seconds(theirs, 3) / seconds(partial(play, site.station, drivers), 20)
 
 
 def main() -> None:

@@ -28,12 +28,16 @@ _jit = partial(numba.njit, error_model="numpy", _nrt=False)
 # Numba notices a change to a kernel's own file, but not to the kernels that it calls from other files. A cache
 # folder named after all those that it can call cannot go stale. Where it is not writable, Numba falls back to its own.
 _FOLDER = Path(__file__).parent
+_ALSO_CALLS = {"walk_in": ["station"]}
 
 
 @cache
 def _cache_for(package: str) -> Path:
-    """A kernel calls only those of its own package, and those that lie beside this file."""
-    sources = (path.read_bytes() for path in sorted([*_FOLDER.glob("*.py"), *(_FOLDER / package).rglob("*.py")]))
+    """A kernel calls only those of its own package, those that `_ALSO_CALLS` names, and those beside this file."""
+    paths = list(_FOLDER.glob("*.py"))
+    for name in (package, *_ALSO_CALLS.get(package, [])):
+        paths += (_FOLDER / name).rglob("*.py")
+    sources = (path.read_bytes() for path in sorted(paths))
     digest = hashlib.sha256(b"".join(text for text in sources if re.search(rb"@kernel|@inlined", text)))
     return Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / digest.hexdigest()[:12]
 

@@ -15,7 +15,6 @@ from scipy import linalg
 
 from pricing_core.demand import YEAR_DAYS, Demand
 from pricing_core.price_effects import FEWEST_DAYS, Contrast, season_and_week, weekly_quantile
-from pricing_core.station import plugged_in_h
 from pricing_core.usage import openings
 from pricing_core.walk_in import WalkIns, WalkInSite
 
@@ -26,13 +25,13 @@ _RECENT_DAYS = 182
 
 def _paying(site: WalkInSite, walk_ins: WalkIns, prices: np.ndarray) -> tuple[float, float]:
     """A day's paying sessions, and those of them that start in open time."""
-    visits, _ = site.visits(walk_ins, prices)
-    served = np.flatnonzero(visits.charger >= 0)
-    begin_h = plugged_in_h(site.station, walk_ins.drivers, visits)
+    ledger = site.ledger(walk_ins, prices)
+    served = np.flatnonzero(ledger.served)
+    begin_h = ledger.start_h
     served = served[np.argsort(begin_h[served], kind="stable")]
     if not len(served):
         return 0.0, 0.0
-    fresh = openings(begin_h[served], (begin_h + walk_ins.drivers.stay_h)[served], site.chargers).fresh
+    fresh = openings(begin_h[served], ledger.end_h[served], site.chargers).fresh
     pays = walk_ins.drivers.budget_rank[served] >= 0
     return float(pays.sum() / walk_ins.days), float(np.sum(pays & fresh) / walk_ins.days)
 

@@ -9,7 +9,7 @@ from scipy import special
 from pricing_core.demand.arrivals import day_factors, draw_drivers
 from pricing_core.demand.model import Demand
 from pricing_core.demand.year import month_factors, months_after
-from pricing_core.station import Station, play
+from pricing_core.station import PostedPrices, Station, play
 
 _DRIVERS, _LEVELS = 100_000, 8
 _Z_90 = float(special.ndtri(0.95))
@@ -25,9 +25,8 @@ def sessions_at(demand: Demand, factors: np.ndarray) -> np.ndarray:
     busy = np.resize(demand.levels_of(demand.day_type), days) * day_factors(days, demand.day_cv, rng)
     drivers, _ = draw_drivers(rates, kinds, busy, demand.durations, demand.patience_min / 60, rng)
     station = Station.of(demand.chargers_today, demand.chargers_today, demand.handover_min / 60)
-    one_price = np.zeros((48, station.chargers + 1))
     served_share = [
-        (np.sum(play(station, drivers, one_price, np.array([share])).charger >= 0) + 1)
+        (np.sum(play(station, drivers, PostedPrices.flat(station, share)).served) + 1)
         / (np.sum(drivers.budget_rank < share) + 1)
         for share in levels / most
     ]

@@ -16,7 +16,7 @@ from scipy import special
 from pricing_core.demand.arrivals import day_factors, draw_drivers
 from pricing_core.demand.forms import Durations
 from pricing_core.demand.measures import UNUSED, Measures, Record, blocked_spans, smooth
-from pricing_core.station import Drivers, Station, Visits, play, plugged_in_h
+from pricing_core.station import Drivers, Ledger, Station, Visits, play
 
 LEAST_FREE = 0.2  # beyond five drivers for each one served, the record can no longer tell how many there are
 MOST_PATIENCE_MIN = 240.0
@@ -37,11 +37,11 @@ class Hidden(NamedTuple):
 
 class Run(NamedTuple):
     drivers: Drivers
-    visits: Visits
+    ledger: Ledger
     record: Record
 
 
-def _play_around(blocked: np.ndarray, station: Station, drivers: Drivers) -> Visits:
+def _play_around(blocked: np.ndarray, station: Station, drivers: Drivers) -> Ledger:
     """A charger goes out of service as a car would take it that waits for as long as it must."""
     from_h, until_h = blocked_spans(blocked)
     if not len(from_h):
@@ -49,7 +49,9 @@ def _play_around(blocked: np.ndarray, station: Station, drivers: Drivers) -> Vis
     places = np.searchsorted(drivers.arrive_h, from_h)
     blocks = (from_h, until_h - from_h, np.inf, 0.0, 0)
     everyone = Drivers(*(np.insert(column, places, block) for column, block in zip(drivers, blocks, strict=True)))
-    return Visits(*(np.delete(column, places + np.arange(len(places))) for column in play(station, everyone)))
+    ledger = play(station, everyone)
+    visits = Visits(*(np.delete(column, places + np.arange(len(places))) for column in ledger.visits))
+    return Ledger(station, drivers, ledger.rates, visits)
 
 
 def simulate_log(hidden: Hidden, like: Record, durations: Durations, chargers: int, arrivals: int, seed: int) -> Run:
@@ -65,12 +67,12 @@ def simulate_log(hidden: Hidden, like: Record, durations: Durations, chargers: i
     factors = demand_ratios * day_factors(days, hidden.day_cv, rng)
     drivers, _ = draw_drivers(hidden.rates, kinds, factors, durations, hidden.patience_h, rng)
     station = Station.of(chargers, chargers, hidden.handover_h)
-    visits = _play_around(blocked, station, drivers)
-    served = visits.charger >= 0
-    begin_h = plugged_in_h(station, drivers, visits)[served]
+    ledger = _play_around(blocked, station, drivers)
+    served = ledger.served
+    begin_h = ledger.start_h[served]
     order = np.argsort(begin_h, kind="stable")
     end_h = begin_h + drivers.stay_h[served]
-    return Run(drivers, visits, Record(begin_h[order], end_h[order], kinds, demand_ratios, blocked))
+    return Run(drivers, ledger, Record(begin_h[order], end_h[order], kinds, demand_ratios, blocked))
 
 
 def _queues(seen: Measures, rates: np.ndarray) -> bool:
@@ -138,9 +140,9 @@ class _Calibration:
         """
         recorded = self.seen.starts_a_day
         for attempt in range(6):
-            drivers, visits, _ = self.run(hidden, 100 + attempt, 2 * _ARRIVALS)
+            drivers, ledger, _ = self.run(hidden, 100 + attempt, 2 * _ARRIVALS)
             kind, kinds = drivers.hour // 24, len(hidden.rates)
-            kept = (np.bincount(kind, visits.charger >= 0, kinds) + 1) / (np.bincount(kind, minlength=kinds) + 1)
+            kept = (np.bincount(kind, ledger.served, kinds) + 1) / (np.bincount(kind, minlength=kinds) + 1)
             short = np.log(recorded / (kept * hidden.rates.sum(axis=1)))
             slack = _SERVED_WITHIN * np.minimum((1 - kept) / 0.2, 1.5)
             change = (short - np.clip(short, -slack, slack)) / kept

@@ -31,12 +31,12 @@ class Twin:
     def _sessions(self, run: Run, days: np.ndarray) -> float:
         """A day, on these of the log's days. Only the share that is served rests on the run's luck."""
         willing = self.hidden.rates.sum(axis=1)[self.record.kinds[days]] * self.record.demand_ratios[days]
-        return float(willing.mean() * np.sum(run.visits.charger >= 0) / max(len(run.visits.charger), 1))
+        return float(willing.mean() * np.sum(run.ledger.served) / max(len(run.drivers.arrive_h), 1))
 
     def evidence(self, curve: tuple[np.ndarray, np.ndarray]) -> dict[str, Any]:
         """The fields of `Evidence` that are simulated. `curve` is energy against stay."""
-        drivers, visits, log = self.as_recorded
-        days, served = len(log.kinds), visits.charger >= 0
+        drivers, ledger, log = self.as_recorded
+        days, served = len(log.kinds), ledger.served
         energy_kwh = np.interp(60 * drivers.stay_h[served], (0, *curve[0]), (0, *curve[1]))
         daily = np.bincount((drivers.arrive_h[served] // 24).astype(int), minlength=days)
         in_use = hourly_use(log.begin_h, log.end_h, days).sum(axis=0)
@@ -52,8 +52,8 @@ class Twin:
             "simulated": DailyMeans(
                 sessions, float(energy_kwh.sum() * a_day), float(daily.std()), as_numbers(in_use * a_day)
             ),
-            "waited_by_hour": by_hour(served & (visits.wait_h > 0)),
-            "left_by_hour": by_hour(visits.charger == LEFT),
+            "waited_by_hour": by_hour(ledger.wait_h > 0),
+            "left_by_hour": by_hour(ledger.outcome == LEFT),
         }
 
     def sessions_on(self, days: np.ndarray) -> float:

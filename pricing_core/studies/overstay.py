@@ -53,10 +53,11 @@ def overstay_effect(demand: Demand, settings: Settings) -> OverstayEffect | None
     walk_ins = site.draw(site.weeks_for(_DRIVERS), generator(settings.seed, Stream.WALK_INS, 0))
     minutes_over = stay_minutes(walk_ins) - limit_min
     too_long = (minutes_over > 0) & (walk_ins.drivers.budget_rank >= 0)
-    served = site.visits(walk_ins, site.today)[0].charger >= 0
+    ledger = site.ledger(walk_ins, site.today)
+    served = ledger.served
     overstayers = int(np.sum(too_long & served))
 
-    today = site.run(walk_ins, site.today).mean(axis=0)
+    today = site.figures(walk_ins, ledger).mean(axis=0)
     in_time = site.run(cut_short(site, walk_ins, too_long, limit_min), site.today).mean(axis=0)
     # Shorter stays let in drivers who then wait, so more may wait than before.
     blocked = dict(zip(FIGURES, np.maximum(today - in_time, 0).tolist(), strict=True))

@@ -14,13 +14,11 @@ import numpy as np
 import pandas as pd
 
 from pricing_core.booked import Day, SiteMarket
-from pricing_core.site import StressScenario, gross_factor
-from pricing_core.station import Drivers, Station, play
+from pricing_core.site import gross_factor
+from pricing_core.station import Drivers, Station, waits_faced
 from pricing_core.tariffs import Told, amounts_filled, pays_posted
 from pricing_core.usage import openings, spans
 from pricing_core.walk_in import ALWAYS, FIGURES, WalkIns, WalkInSite
-
-_STAYING = StressScenario(mover_share=0.0)  # the record shows drivers where they had moved to
 
 
 class Replay(NamedTuple):
@@ -111,9 +109,8 @@ class RecordedDays:
         onlookers = drivers._replace(
             patience_h=np.full(len(order), np.inf), budget_rank=np.where(recorded, 0.0, np.inf)
         )
-        wait_h = play(
-            Station.of(demand.chargers_today, demand.chargers_today, site.station.handover_h), onlookers
-        ).wait_h
+        station = Station.of(demand.chargers_today, demand.chargers_today, site.station.handover_h)
+        wait_h = waits_faced(station, onlookers)
         day = self._day_of(drivers.arrive_h)
         kept = (
             recorded | (drivers.budget_rank >= self._demand_ratio_at(drivers.arrive_h)) | (wait_h > drivers.patience_h)
@@ -133,8 +130,9 @@ class RecordedDays:
     def billed(self, replay: Replay) -> np.ndarray:
         """[day, FIGURES] at the prices of the time."""
         flat, units = self.site.flat(self.site.today_rate), FIGURES.index("units")
-        days = self.site.run(replay.as_billed, flat, _STAYING)
-        days[:, units] = self.site.run(replay.as_billed._replace(units=replay.walk_ins.units), flat, _STAYING)[:, units]
+        ledger = self.site.ledger(replay.as_billed, flat)  # nobody moves: the record shows where they had moved to
+        days = self.site.figures(replay.as_billed, ledger)
+        days[:, units] = self.site.figures(replay.walk_ins, ledger)[:, units]
         days[:, FIGURES.index("priced_out")] = 0
         return days
 

@@ -23,7 +23,7 @@ from pricing_core.site import (
     prices_by_hour,
     within_limits,
 )
-from pricing_core.station import Drivers, Station, Visits, play
+from pricing_core.station import Bookings, Drivers, Ledger, PostedPrices, Station, play
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.movers import BOTHER_KWH, hours_moved, shifted
 from pricing_core.walk_in.tally import FIGURES, WalkIns, tally
@@ -135,8 +135,8 @@ class WalkInSite(Site):
         """[weekday or weekend, hour]. Live prices cannot be seen ahead, so drivers go by the hour's mean."""
         if not np.ptp(prices, axis=2).any():
             return prices[..., 0]
-        (visits, rates), hour = self.visits(walk_ins, prices, scenario), walk_ins.drivers.hour
-        total = np.bincount(hour, rates[visits.rung], 48) + prices[..., -1].ravel()
+        hour = walk_ins.drivers.hour
+        total = np.bincount(hour, self.ledger(walk_ins, prices, scenario).rate, 48) + prices[..., -1].ravel()
         return (total / (np.bincount(hour, minlength=48) + 1)).reshape(2, 24)
 
     def moved(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> WalkIns:
@@ -162,24 +162,29 @@ class WalkInSite(Site):
         cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
         return WalkIns(drivers, units, cost, day, walk_ins.days, energy_kwh, walk_ins.paid_anyway[order])
 
-    def visits(
-        self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED
-    ) -> tuple[Visits, np.ndarray]:
-        """What became of each driver, and the rates that the visits' rungs stand for."""
+    def ledger(
+        self,
+        walk_ins: WalkIns,
+        prices: np.ndarray,
+        scenario: StressScenario = AS_ASSUMED,
+        bookings: Bookings | None = None,
+    ) -> Ledger:
+        """What becomes of each of these drivers, who have `moved` already."""
         rates, rungs = np.unique(prices.ravel(), return_inverse=True)
-        table = rungs.reshape(-1, self.shape[2])
         ratios = self.demand_ratio(self.felt_rates(rates, scenario), scenario)
-        return play(self.station, walk_ins.drivers, table, ratios), rates
+        posted = PostedPrices.of(rungs.reshape(-1, self.shape[2]), ratios, rates)
+        return play(self.station, walk_ins.drivers, posted, bookings)
+
+    def figures(self, walk_ins: WalkIns, ledger: Ledger, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
+        """[day, FIGURES] from these drivers' ledger."""
+        return tally(walk_ins, ledger, self.demand_ratio(self.today_by_hour.ravel(), scenario))
 
     def run(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
         """[day, FIGURES] at these prices."""
         return self._tallied(self.moved(walk_ins, prices, scenario), prices, scenario)
 
     def _tallied(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> np.ndarray:
-        days = np.zeros((walk_ins.days, len(FIGURES)))
-        ratio_today = self.demand_ratio(self.today_by_hour.ravel(), scenario)
-        tally(walk_ins, *self.visits(walk_ins, prices, scenario), ratio_today, days)
-        return days
+        return self.figures(walk_ins, self.ledger(walk_ins, prices, scenario), scenario)
 
     def accounts(self, days: np.ndarray) -> Accounts:
         """From [..., FIGURES]."""

@@ -17,7 +17,7 @@ import numpy as np
 from scipy import optimize
 
 from pricing_core.site import AS_ASSUMED, StressScenario, settings_in
-from pricing_core.station import LEFT, play
+from pricing_core.station import CHARGED, LEFT, PostedPrices, play
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.costs import (
     INTERCEPT,
@@ -170,8 +170,9 @@ class _Tuner:
 
     def one_price_will_do(self) -> bool:
         """Where every hour costs the same and few drivers find the site full, varying prices add next to nothing."""
-        outcome = play(self.site.station, self.training.drivers, self._table(self.flat), self.demand_ratio).charger
-        settings, lost, served = self.site.settings, np.sum(outcome == LEFT), np.sum(outcome >= 0)
+        prices = PostedPrices.of(self._table(self.flat), self.demand_ratio)
+        outcome = play(self.site.station, self.training.drivers, prices).outcome
+        settings, lost, served = self.site.settings, np.sum(outcome == LEFT), np.sum(outcome == CHARGED)
         little = varying_gain_percent(float(lost), float(served), self.site.chargers) < 0.8 * settings.margin_percent
         return little and len(settings.energy_cost) == 1
 

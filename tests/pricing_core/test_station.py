@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.simpy_station import simpy_starts
-from pricing_core.station import LEFT, Drivers, Station, play, plugged_in_h
+from pricing_core.station import LEFT, Drivers, PostedPrices, Station, play, waits_faced
 from pricing_core.walk_in.shapes import MOST_BANDS, best_bands, best_prices
 
 
@@ -18,9 +18,9 @@ def poisson_drivers(count, rate, stay_h, patience_h=0.0, budget_rank=1.0):
 
 def test_with_no_queue_it_loses_what_erlang_b_says():
     load, chargers = 3.0, 4
-    visits = play(Station.of(chargers, chargers), poisson_drivers(400_000, load, lambda rng, n: rng.uniform(0, 2, n)))
+    ledger = play(Station.of(chargers, chargers), poisson_drivers(400_000, load, lambda rng, n: rng.uniform(0, 2, n)))
     blocked = stats.poisson.pmf(chargers, load) / stats.poisson.cdf(chargers, load)
-    assert np.mean(visits.charger == LEFT) == pytest.approx(blocked, rel=0.015)
+    assert np.mean(ledger.charger == LEFT) == pytest.approx(blocked, rel=0.015)
 
 
 @pytest.mark.parametrize(("load", "chargers", "patience"), [(3.0, 4, 0.5), (6.0, 4, 0.8), (1.0, 1, 0.2)])
@@ -30,11 +30,12 @@ def test_with_a_queue_it_loses_and_delays_what_erlang_a_says(load, chargers, pat
     chance = np.cumprod([1, *(load / leaving)])
     chance /= chance.sum()
     queue = chance @ np.maximum(np.arange(200) - chargers, 0)
-    visits = play(
-        Station.of(chargers, chargers), poisson_drivers(600_000, load, lambda rng, n: rng.exponential(size=n), patience)
+    drivers = poisson_drivers(600_000, load, lambda rng, n: rng.exponential(size=n), patience)
+    ledger = play(Station.of(chargers, chargers), drivers)
+    assert np.mean(ledger.charger == LEFT) == pytest.approx(queue / patience / load, rel=0.015)
+    assert np.mean(waits_faced(Station.of(chargers, chargers), drivers) > 0) == pytest.approx(
+        chance[chargers:].sum(), rel=0.015
     )
-    assert np.mean(visits.charger == LEFT) == pytest.approx(queue / patience / load, rel=0.015)
-    assert np.mean(visits.wait_h > 0) == pytest.approx(chance[chargers:].sum(), rel=0.015)
 
 
 @pytest.mark.parametrize(("patience_h", "handover_h"), [(0, 0), (0.4, 0), (0.4, 0.03)])
@@ -42,9 +43,9 @@ def test_it_agrees_with_simpy_driver_for_driver_under_live_prices(patience_h, ha
     drivers = poisson_drivers(6000, 11, lambda rng, n: rng.lognormal(-0.7, 0.5, n), patience_h, budget_rank=1.5)
     station, demand_ratio = Station.of(4, 4, handover_h), np.array([1.3, 1.0, 0.6])
     table = np.random.default_rng(1).integers(3, size=(24, 5))
-    visits = play(station, drivers, table, demand_ratio)
-    starts = np.where(visits.charger >= 0, plugged_in_h(station, drivers, visits), np.nan)
-    assert np.mean(visits.charger == LEFT) > 0.05
+    ledger = play(station, drivers, PostedPrices.of(table, demand_ratio))
+    starts = ledger.start_h
+    assert np.mean(ledger.charger == LEFT) > 0.05
     assert starts == pytest.approx(simpy_starts(drivers, 4, handover_h, demand_ratio[table]), nan_ok=True)
 
 
@@ -52,9 +53,9 @@ def test_no_more_cars_charge_than_a_closure_leaves_chargers():
     drivers = poisson_drivers(5000, 8, lambda rng, n: rng.lognormal(-0.7, 0.5, n), patience_h=0.5)
     open_by_hour = np.array([4] * 2 + [0] * 2 + [4] * 13 + [1] * 2 + [4] * 5)
     station = Station.of(open_by_hour, 4, 0.02)
-    visits = play(station, drivers)
-    begin_h = plugged_in_h(station, drivers, visits)[visits.charger >= 0]
-    end_h, at_h = begin_h + drivers.stay_h[visits.charger >= 0], np.arange(0.01, 600, 0.05)
+    ledger = play(station, drivers)
+    begin_h = ledger.start_h[ledger.charger >= 0]
+    end_h, at_h = begin_h + drivers.stay_h[ledger.charger >= 0], np.arange(0.01, 600, 0.05)
     charging = ((begin_h <= at_h[:, None]) & (at_h[:, None] < end_h)).sum(axis=1)
     assert [charging[at_h.astype(int) % 24 == hour].max() for hour in range(24)] == pytest.approx(open_by_hour, abs=1)
     assert (charging <= open_by_hour[at_h.astype(int) % 24]).all()
