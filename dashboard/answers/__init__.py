@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from dashboard.answers import bookings, growth, network, prices, trust
+from dashboard.answers import bookings, growth, network, prices, timeslots, trust
 from dashboard.answers.common import TOPICS, Answer, levers_of, units_of
 from dashboard.answers.scenarios import compared_with_today
 from dashboard.answers.sweeps import lean, sweep_answer, sweep_grid
@@ -19,7 +19,7 @@ _SIMULATED: dict[str, Callable[[TaskRunner, Project], Answer]] = {
     "break-even": growth.when_it_pays,
     "charger": growth.charger,
     "bookings": bookings.do_they_pay,
-    "slots": bookings.slots,
+    "slots": timeslots.slots,
     "timesteps": bookings.timesteps,
     "stress": trust.wrong_assumptions,
 }
@@ -27,7 +27,7 @@ _RECORDED: dict[str, Callable[[TaskRunner, Project, SessionLog], Answer]] = {
     "backtest": trust.own_days,
     "sites": network.all_sites,
 }
-_IN_MONEY = ("tariff", "charger", "slots", "timesteps")
+_IN_MONEY = ("tariff", "charger", "timesteps")
 READS = {"tariff": ("own_tariff", "own_fees"), "charger": ("charger_cost",)}  # beside the levers
 
 

@@ -29,7 +29,7 @@ TOPICS = {
     "break-even": Topic("When does it pay?", "Raises the demand until prices that vary are worth having."),
     "charger": Topic("One more charger", "What it would add in a year, beside what the best prices add."),
     "bookings": Topic("Do bookings pay?", "Slot length against how far drivers will move."),
-    "slots": Topic("Slot length", "MCTS with slots from 5 minutes to 2 hours."),
+    "slots": Topic("Slot length", "What MCTS earns with each usual timeslot length, and which one to choose."),
     "timesteps": Topic("Timesteps", "What MCTS loses as its planning error, ε₂/λ, grows."),
     "stress": Topic("Wrong assumptions", "The best prices, in worlds where one assumption is out."),
     "backtest": Topic(

@@ -1,4 +1,4 @@
-"""The two costs of a timeslot length, and stays laid on the slots."""
+"""What a timeslot length costs and earns, and stays laid on the slots."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from dashboard.charts import BLUE, GREY, ORANGE, Chart, colours, rows, rule
-from dashboard.words.wording import clock, length
+from dashboard.charts import BLUE, GREY, INK, ORANGE, Chart, colours, rows, rule
+from dashboard.words.wording import clock, length, number
 from pricing_core.booked import Grid
+from pricing_core.studies import SLOT_TOLERANCE_PERCENT, SlotLengths
 
 _RED = "#D55E00"
+_GREEN = "#009E73"
 _HEIGHT = 250
 _LENGTH = alt.X(
     "slot_minutes:Q",
@@ -28,7 +30,7 @@ def error_curve(curve: pd.DataFrame, grid: Grid, target: float) -> Chart:
     palette = {"Valid": BLUE, "No valid model": _RED, "Now": ORANGE, f"Target ({target:g})": GREY}
     y = alt.Y(
         "error:Q",
-        title=f"ε₂/λ, {grid.steps_per_slot:,} timesteps a slot",
+        title="Planning error, ε₂/λ",
         scale=alt.Scale(type="sqrt"),
         axis=alt.Axis(values=[0, 0.01, 0.05, 0.1, 0.2, 0.4, 0.8], format=".2~f", labelOverlap="greedy"),
     )
@@ -40,6 +42,34 @@ def error_curve(curve: pd.DataFrame, grid: Grid, target: float) -> Chart:
     now = pd.DataFrame([{"slot_minutes": grid.slot_minutes, "error": grid.relative_error, "series": "Now"}])
     chosen = base.properties(data=now).mark_circle(size=220, opacity=1).encode(colour)
     return (base.mark_line(color=BLUE, strokeWidth=1) + rule(y=target) + points + chosen).properties(height=_HEIGHT)
+
+
+def earnings_by_length(study: SlotLengths, goal: str) -> Chart:
+    """Each length against the best so far, with its 95% interval. The dashed line is the tolerance."""
+    tolerance = f"{SLOT_TOLERANCE_PERCENT:g}% below the best"
+    palette = {"Tried": BLUE, "Recommended": _GREEN, tolerance: GREY}
+    table = study.table()
+    drawn = table.assign(
+        series=np.where(table["slot_minutes"] == study.recommended, "Recommended", "Tried"),
+        label=[f"{number(percent, 1)}%" if percent else "best" for percent in table["over_best"]],
+    )
+    x = alt.X(
+        "slot_minutes:O",
+        title="Timeslot length (minutes)",
+        scale=alt.Scale(domain=list(study.lengths)),
+        axis=alt.Axis(labelAngle=0),
+    )
+    title = f"{goal.capitalize()} against the best (%)"
+    tooltip = [_MINUTES, alt.Tooltip("over_best:Q", title=title, format=".1f")]
+    base = alt.Chart(drawn).encode(x, alt.Y("over_best:Q", title=title, scale=alt.Scale(padding=18)), tooltip=tooltip)
+    intervals = base.mark_rule(color=BLUE).encode(y=alt.Y("over_best_low:Q", title=title), y2="over_best_high:Q")
+    points = base.mark_circle(opacity=1).encode(
+        colours("series", palette),
+        size=alt.condition("datum.series == 'Recommended'", alt.value(220), alt.value(45)),
+    )
+    labels = base.mark_text(align="left", dx=7, dy=-9, color=INK).encode(text="label:N")
+    line = base.mark_line(color=BLUE, strokeWidth=1)
+    return (line + intervals + rule(y=-SLOT_TOLERANCE_PERCENT) + points + labels).properties(height=_HEIGHT)
 
 
 def rounding_curve(curve: pd.DataFrame, minutes: int) -> Chart:
@@ -58,8 +88,8 @@ def stays_on_slots(stays: pd.DataFrame, slot_minutes: int, clock_is_local: bool)
     start, booked, slot_h = stays["start_h"], stays["booked_from_h"], slot_minutes / 60
     charged, freed = booked + stays["minutes"] / 60, booked + stays["booked_minutes"] / 60
     labels = [
-        f"Driver {number}: {length(minutes)} from {clock(hour)}"
-        for number, (hour, minutes) in enumerate(zip(start, stays["minutes"], strict=True), 1)
+        f"Driver {place}: {length(minutes)} from {clock(hour)}"
+        for place, (hour, minutes) in enumerate(zip(start, stays["minutes"], strict=True), 1)
     ]
     spans = {
         "The stay": (start, start + stays["minutes"] / 60),

@@ -1,7 +1,8 @@
-"""Slots and timesteps, with the planner's error and the time lost to rounding that they bring."""
+"""Choosing the length of a timeslot: the planner's error ε₂/λ, what each length earns, and which to take."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,14 +10,17 @@ from typing import Any
 import streamlit as st
 
 from dashboard.charts import timeslots as charts
-from dashboard.parts.controls import button, by_name, control, setting
+from dashboard.parts.controls import button, control, panel, setting
 from dashboard.parts.display import figures, notes, say, show_chart
 from dashboard.parts.frame import page_title
 from dashboard.parts.simulated import show_simulated
+from dashboard.parts.slot_lengths import show_earnings, show_recommendation
 from dashboard.state.simulated import set_timesteps
+from dashboard.state.slot_lengths import follow_slot_lengths
 from dashboard.state.workspace import Workspace
 from dashboard.words.bookings import requests_sentence
 from dashboard.words.settings import SETTING, setting_label
+from dashboard.words.timeslots import EVERYONE_BOOKS, error_sentence, papers_grid_sentence
 from dashboard.words.wording import counted, length
 from pricing_core import Demand
 from pricing_core.booked import (
@@ -26,6 +30,8 @@ from pricing_core.booked import (
     build_market,
     build_problem,
     error_by_length,
+    is_papers_grid,
+    meets_target,
     on_slots,
     recorded_stays,
     request_sum,
@@ -54,43 +60,63 @@ def _set_holding(work: Workspace, steps: int, **changes: Any) -> None:
     work.view[_KEEP] = False
 
 
-def _controls(work: Workspace, problem: Problem, steps: int) -> None:
-    target = problem.settings.error_target
-    fewest = problem.market.fewest_steps(target)
-    keeping = bool(work.view.get(_KEEP)) and steps == fewest
+def _is_keeping(work: Workspace, problem: Problem, steps: int) -> bool:
+    """Whether the timesteps follow the length, so as to stay within the target."""
+    return bool(work.view.get(_KEEP)) and steps == problem.market.fewest_steps(problem.settings.error_target)
 
-    def change(**changes: Any) -> None:
+
+def _slider(work: Workspace, name: str, value: int, options: Sequence[int], change: Callable[[int], object]) -> None:
+    control(work, st.select_slider, setting_label(name), value, change, options=options, help=SETTING[name].help)
+
+
+def _length_slider(work: Workspace, problem: Problem, steps: int) -> None:
+    keeping = _is_keeping(work, problem, steps)
+
+    def change(minutes: int) -> None:
         if keeping:
-            _set_within_target(work, **changes)
+            _set_within_target(work, slot_minutes=minutes)
         else:
-            _set_holding(work, steps, **changes)
+            _set_holding(work, steps, slot_minutes=minutes)
 
-    def slider(column: Any, name: str, value: int, options: Any, on_change: Any) -> None:
-        label, text = setting_label(name), SETTING[name].help
-        control(work, column.select_slider, label, value, on_change, options=options, help=text)
-
-    slots, timesteps, switch = st.columns([5, 4, 3], gap="medium", vertical_alignment="center")
-    slider(slots, "slot_minutes", problem.grid.slot_minutes, SLOT_MINUTES, by_name(change, "slot_minutes"))
-    around = (round(fewest * 1.1**power) or 1 for power in range(-40, 16))
-    slider(timesteps, "steps_per_slot", steps, sorted({*range(1, 10), *around, steps}), partial(_set_holding, work))
-    control(
-        work,
-        switch.toggle,
-        _KEEP,
-        keeping,
-        lambda on: _set_within_target(work) if on else _set_holding(work, steps),
-        help="On: timesteps are chosen again for each slot length. Off: they are held, and ε₂/λ answers to the length.",
-    )
+    _slider(work, "slot_minutes", problem.grid.slot_minutes, SLOT_MINUTES, change)
 
 
-def _warn(work: Workspace, problem: Problem, grid: Grid) -> None:
+def _standing(problem: Problem, grid: Grid) -> str:
     target = problem.settings.error_target
-    if grid.valid and grid.relative_error <= target:
+    if not grid.valid:
+        return "✕ no valid model"
+    if grid.relative_error <= target:
+        return f"✓ within the target of {target:g}"
+    if is_papers_grid(problem.market, grid):
+        return "✓ as in the paper"
+    return f"✕ above the target of {target:g}"
+
+
+def _readout(work: Workspace, problem: Problem, grid: Grid) -> None:
+    slider, readout = st.columns(2, gap="large", vertical_alignment="center")
+    with slider:
+        _length_slider(work, problem, grid.steps_per_slot)
+    with readout:
+        figures(
+            [
+                ("Planning error, ε₂/λ", f"{grid.relative_error:.4f}", _standing(problem, grid)),
+                ("Lost to rounding", f"{problem.market.rounding_loss:.1%}", "of booked time goes unused"),
+            ]
+        )
+    say(error_sentence(problem, grid))
+
+
+def _explain_target(work: Workspace, problem: Problem, grid: Grid) -> None:
+    """Where ε₂/λ is above its target: why that is accepted, or how to mend it."""
+    target = problem.settings.error_target
+    if meets_target(problem.market, grid):
+        if grid.relative_error > target:
+            say(papers_grid_sentence(grid, target), "quiet")
         return
     words, mend = st.columns([9, 3], gap="medium", vertical_alignment="center")
     with words:
         if grid.valid:
-            say(f"The target is missed: ε₂/λ is {grid.relative_error:.4f}. A run would use this grid.", "note")
+            say("The target is missed. To meet it at this length, cut each timeslot into more timesteps.", "note")
         else:
             say(
                 "No valid model exists: some timesteps would expect more than one request. A run would use "
@@ -99,32 +125,39 @@ def _warn(work: Workspace, problem: Problem, grid: Grid) -> None:
             )
     with mend:
         label = f"Use {counted(problem.market.fewest_steps(target), 'timestep')} per slot"
-        button(work, label, lambda: _set_within_target(work), type="primary", width="stretch")
+        button(work, label, lambda: _set_within_target(work), width="stretch")
 
 
-def _readout(problem: Problem, grid: Grid) -> None:
-    target, lost = problem.settings.error_target, problem.market.rounding_loss
-    within = grid.relative_error <= target
-    standing = f"✓ within {target:g}" if within else f"✕ above {target:g}"
-    busier = " on the busier kind of day" if len(problem.kinds) > 1 else ""
-    say(
-        f"With slots of {length(grid.slot_minutes)}, the planner overlooks {grid.relative_error:.1%} of requests"
-        f"{busier}, since it expects at most one in each {length(grid.step_minutes)}. "
-        f"Whole slots leave {lost:.0%} of booked time unused.",
-        "lead",
-    )
+def _arithmetic(problem: Problem, grid: Grid) -> None:
+    say("The planner cuts each timeslot into timesteps, and expects at most one request in each of them.")
     figures(
         [
-            ("Planning error, ε₂/λ", f"{grid.relative_error:.4f}", standing if grid.valid else "✕ no valid model"),
-            ("Lost to rounding", f"{lost:.1%}", "of booked time"),
-            ("Overlooked, ε₂", f"{grid.excess_requests:,.2f}", "requests a day"),
-            ("Crowded, ε₁", f"{grid.crowded_steps:,.2f}", "timesteps a day"),
+            ("Overlooked, ε₂", f"{grid.excess_requests:,.2f}", "requests a day come second or later in a timestep"),
             ("Requests, λ", f"{grid.requests:,.1f}", "a day, at any price"),
+            ("Crowded, ε₁", f"{grid.crowded_steps:,.2f}", "timesteps a day have more than one request"),
             ("Timesteps, k", f"{grid.timesteps:,}", f"of {length(grid.step_minutes)} each"),
         ]
     )
     if isinstance(market := problem.market, SiteMarket):
         say(requests_sentence(market.site.fitted, request_sum(market, grid)), "quiet")
+
+
+def _timestep_controls(work: Workspace, problem: Problem, steps: int) -> None:
+    fewest = problem.market.fewest_steps(problem.settings.error_target)
+    around = (round(fewest * 1.1**power) or 1 for power in range(-40, 16))
+    timesteps, switch, target = st.columns([5, 3, 3], gap="medium", vertical_alignment="center")
+    with timesteps:
+        _slider(work, "steps_per_slot", steps, sorted({*range(1, 10), *around, steps}), partial(_set_holding, work))
+    control(
+        work,
+        switch.toggle,
+        _KEEP,
+        _is_keeping(work, problem, steps),
+        lambda on: _set_within_target(work) if on else _set_holding(work, steps),
+        help="When this is on, the timesteps are chosen again for each length, so that ε₂/λ stays within its target.",
+    )
+    with target:
+        setting(work, "error_target")
 
 
 def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
@@ -136,34 +169,39 @@ def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
         stays, source = typical_stays(demand), "Drawn from the fitted demand, as the export is not open."
     say(f"{source} Each stay is moved to the start of its slot, and rounded up to whole slots.", "quiet")
     laid = on_slots(stays, problem.market)
-    show_chart(charts.stays_on_slots(laid, problem.grid.slot_minutes, demand.clock_is_local))
+    stays_column, rounding_column = st.columns([3, 2], gap="large")
+    with stays_column:
+        show_chart(charts.stays_on_slots(laid, problem.grid.slot_minutes, demand.clock_is_local))
+    with rounding_column:
+        show_chart(charts.rounding_curve(rounding_curve(demand), problem.grid.slot_minutes))
 
 
 def show(work: Workspace) -> None:
     page_title(work, "Timeslots", then="Simulate")
+    project = work.project.as_simulated()
     with st.container():
         show_simulated(work)
-    project = work.project.as_simulated()
+        if project.settings.beside_walk_ins:
+            say(EVERYONE_BOOKS, "note")
     problem = build_problem(project.source, project.settings)
     grid = problem.market.grid(problem.market.wanted_steps())
-    _readout(problem, grid)
-    _controls(work, problem, grid.steps_per_slot)
+    job = follow_slot_lengths(work)
+    running = job.running
+    show_recommendation(work, job, running, grid.slot_minutes)
+    _readout(work, problem, grid)
     with st.container():  # always there, so that what follows keeps its place
-        _warn(work, problem, grid)
+        _explain_target(work, problem, grid)
     left, right = st.columns(2, gap="large")
     with left:
         errors = error_by_length(project.source, project.settings, grid.steps_per_slot)
         show_chart(charts.error_curve(errors, grid, problem.settings.error_target))
     with right:
-        if project.demand:
-            show_chart(charts.rounding_curve(rounding_curve(project.source), grid.slot_minutes))
-        else:
-            say("In the published instance every stay fills its slots, so nothing is lost to rounding.", "quiet")
+        show_earnings(work, job, running)
+    with panel(work, "Timesteps, and how ε₂/λ is worked out"):
+        _arithmetic(problem, grid)
+        _timestep_controls(work, problem, grid.steps_per_slot)
     if project.demand:
         _stays(work, problem, project.demand)
-    target, _ = st.columns([1, 3], gap="medium")
-    with target:
-        setting(work, "error_target")
     notes(
         text for text in problem.warnings if text not in problem.market.warnings and not isinstance(text, GridReplaced)
     )

@@ -24,6 +24,7 @@ _COLUMNS = {
     "margin": ("Profit ({money_a_day})", 2),
     "gain": ("Gain ({value_a_day})", 2),
     "gain_percent": ("Over the booked flat rate (%)", 1),
+    "over_best": ("Against the best length (%)", 1),
     "over_today": ("Over today (%)", 1),
     "missed": ("Best over the advised prices (%)", 1),
     "yearly_gain": ("Gain in {goal_word} ({value_a_year})", 0),

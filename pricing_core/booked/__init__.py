@@ -30,6 +30,8 @@ from pricing_core.booked.timeslots import (
     RequestSum,
     error_by_length,
     for_what_ifs,
+    is_papers_grid,
+    meets_target,
     no_coarser,
     on_slots,
     recorded_stays,

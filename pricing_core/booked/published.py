@@ -13,7 +13,7 @@ from pricing_core.booked.market import Market
 from pricing_core.booked.products import Products, draw_stepwise
 from pricing_core.site import Money, Settings, StressScenario
 
-_STEPS_PER_SLOT = 24
+PAPERS_STEPS_PER_SLOT = 24
 _SITE_ONLY = ("price_sensitivity", "lead_hours", "lead_shape", "tariff")
 
 
@@ -54,7 +54,7 @@ class PublishedMarket(Market):
         self.products = Products(per_slot / self._slot_rate[:, None], self.units, self.units)
 
     def wanted_steps(self) -> int:
-        return self.settings.steps_per_slot or _STEPS_PER_SLOT
+        return self.settings.steps_per_slot or PAPERS_STEPS_PER_SLOT
 
     def grid(self, steps_per_slot: int) -> Grid:
         timesteps = len(self._slot_rate) * steps_per_slot

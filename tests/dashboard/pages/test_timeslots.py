@@ -1,6 +1,7 @@
 import html
 import re
 import sys
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,14 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from dashboard.charts import timeslots as charts
+from dashboard.state.simulated import change_simulated
+from dashboard.state.slot_lengths import SLOT_LENGTHS
 from dashboard.state.workspace import Workspace
+from dashboard.words.timeslots import against_present, recommendation
 from pricing_core import FitOptions, Project, Settings
 from pricing_core.booked import build_problem, error_by_length, for_what_ifs, no_coarser, on_slots
 from pricing_core.project import Question
+from pricing_core.studies import SlotLengths
 
 LENGTH, STEPS, KEEP = "Timeslot length (minutes)", "Timesteps per slot", "Keep within the target"
 
@@ -20,6 +25,26 @@ LENGTH, STEPS, KEEP = "Timeslot length (minutes)", "Timesteps per slot", "Keep w
 @pytest.fixture(autouse=True)
 def _restore_main(monkeypatch):
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+def study_of(means, finished=True):
+    days = np.linspace(0.5, 1.5, 50)
+    return SlotLengths(tuple(means), 50, {minutes: mean * days for minutes, mean in means.items()}, finished=finished)
+
+
+@pytest.fixture(autouse=True)
+def study_may_end(monkeypatch):
+    """In place of the simulations, a study that waits for this event."""
+    may_end = threading.Event()
+
+    def study(runner, source, settings):
+        runner.publish(study_of({60: 80}, finished=False))
+        may_end.wait()
+        return study_of({5: 101, 10: 100, 15: 90, 60: 80})
+
+    monkeypatch.setattr("dashboard.state.slot_lengths.compare_slot_lengths", study)
+    yield may_end
+    may_end.set()
 
 
 def script():
@@ -141,3 +166,64 @@ def test_the_page_says_where_its_stays_come_from():
     work = Workspace.with_sample()
     assert "Recorded on the busiest day" in text_of(opened(work))
     assert "Drawn from the fitted demand" in text_of(opened(Workspace(work.project, None)))
+
+
+def test_a_length_is_recommended_only_at_the_end_and_the_button_takes_it(study_may_end):
+    work = Workspace.with_sample()
+    app = opened(work)
+    job = work.jobs[SLOT_LENGTHS]
+    job.wait_for_an_answer(60)
+    text = text_of(slide(app, LENGTH, 60))
+    assert "will be recommended" in text
+    assert "Use timeslots" not in text
+    assert "The target is missed" in text
+    assert len(app.get("vega_lite_chart")) == 4
+    study_may_end.set()
+    job._thread.join()
+    text = text_of(app.run())
+    assert "Use timeslots of 10 min, the longest" in text
+    assert "25.0% more than the present 60 min" in text
+    next(button for button in app.button if button.label == "Take timeslots of 10 min").click().run()
+    error, grid = readout(app)
+    assert grid.slot_minutes == 10
+    assert 0.05 < error <= 0.06
+    assert "That is the present length" in text_of(app)
+    assert work.jobs[SLOT_LENGTHS] is job
+
+
+def test_the_study_follows_simulates_demand_but_not_its_mode():
+    work = Workspace.with_sample()
+    assert "every driver books" not in text_of(opened(work))
+    job = work.jobs[SLOT_LENGTHS]
+    change_simulated(work, "booking_share", 0.2)
+    app = opened(work)
+    assert "the case where every driver books" in text_of(slide(app, LENGTH, 30))
+    assert work.jobs[SLOT_LENGTHS] is job
+    change_simulated(work, "demand_scale", 2.0)
+    text_of(app.run())
+    assert job.cancel.is_set()
+    assert work.jobs[SLOT_LENGTHS] is not job
+
+
+def test_the_published_instance_opens_on_the_papers_grid_and_shows_its_figure():
+    app = opened(Workspace(Project(demand=None), None))
+    error, grid = readout(app)
+    assert (error, grid.slot_minutes, grid.steps_per_slot) == (0.0629, 60, 24)
+    assert "as in the paper" in text_of(app)
+    assert "missed" not in text_of(app)
+    assert "The target is missed" in text_of(slide(app, STEPS, 9))
+
+
+@pytest.mark.parametrize(
+    ("means", "said", "beside_15"),
+    [
+        ({5: 100, 15: 99.5, 60: 99, 120: 90}, "60 min, though the length hardly matters", "0.5% less"),
+        ({5: 100, 15: 100, 60: 100}, "60 min, though the length hardly matters", "No difference"),
+        ({5: 100, 15: 80}, "5 min, which earned the most profit", "25.0% more"),
+        ({5: 90, 60: 100}, "60 min, which earned the most profit", "not among those tried"),
+        ({5: 0, 15: 0}, "none is recommended", ""),
+    ],
+)
+def test_the_recommendation_says_how_much_the_length_matters(means, said, beside_15):
+    assert said in recommendation(study_of(means), "profit")
+    assert beside_15 in against_present(study_of(means), 15)
