@@ -11,7 +11,7 @@ import pandas as pd
 from dashboard.report.ocpi import NOT_LOCAL, Issuer, placeholder_notes, tariff_id, tariff_object
 from dashboard.report.price_table import Moment, live_table, price_table
 from dashboard.words.export_gaps import check_sentences, gap_sentences, left_out_sentences
-from dashboard.words.wording import sentences
+from dashboard.words.wording import bracketed, sentences
 from pricing_core import InputError
 from pricing_core.notices import Notice
 from pricing_core.site import MAY_BE_LEFT_OUT, ONLY_IN_OCPI, Gap, Terms, gaps_of, in_the_way
@@ -23,6 +23,13 @@ _EVERY_CHARGER = Tier(1.0, ())
 _AT_A_BANDS_EDGE = (
     "Under OCPI the price changes during a session when a new band begins. The forecast prices a session by its start."
 )
+_ABOUT_A_BOOKING_FEE = (
+    "The booking fee is a FLAT price with the restriction RESERVATION. Check that your back office knows that "
+    "restriction, because one that ignores it would charge the fee to every driver.",
+    "A reservation in OCPI 2.2.1 holds a charger from the moment when it is made, so the file cannot state booking "
+    "ahead, the hold before a booking, or the most bookings at once. Set those in your booking system, and also "
+    "whether a driver who does not come gets the fee back.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +40,14 @@ class Export:
         lists: Each price list by its name. Only live prices have several, and there is none if no price is known.
         dated: A trial's prices, which take the place of the one list on their days.
         moments: Which of the live prices is in force when.
+        booking_fee: What a booking costs on top of the session, with VAT. Only a scenario's tariff has one.
     """
 
     terms: Terms
     lists: dict[str, PriceList]
     dated: tuple[DatedList, ...] = ()
     moments: tuple[Moment, ...] = ()
+    booking_fee: float = 0.0
 
     @property
     def gaps(self) -> list[Gap]:
@@ -77,8 +86,13 @@ class Export:
         self._check(left_out, as_ocpi=False)
         if self.moments:
             ids = {name: [tariff_id(self.terms.site, name, tier) for tier in self._tiers] for name in self.lists}
-            return live_table(self.terms, self.lists, self.moments, ids)
-        return price_table(self.terms, *self.lists.values())
+            table = live_table(self.terms, self.lists, self.moments, ids)
+        else:
+            table = price_table(self.terms, *self.lists.values())
+        if self.booking_fee:
+            heading = f"Booking fee{bracketed(self.terms.currency)}"
+            table.insert(list(table).index("Applies to"), heading, round(self.booking_fee, 4))
+        return table
 
     @property
     def _tiers(self) -> dict[int, Tier]:
@@ -99,7 +113,8 @@ class Export:
 
     def _prices(self, prices: PriceList, tier: Tier) -> dict[str, Any]:
         dated = [days._replace(prices=days.prices.at_share(tier.share)) for days in self.dated]
-        return ocpi_prices(prices.at_share(tier.share), self.terms.vat_percent, self.terms.check.time_step_s, dated)
+        usual = prices.at_share(tier.share)
+        return ocpi_prices(usual, self.terms.vat_percent, self.terms.check.time_step_s, dated, self.booking_fee)
 
     @property
     def _follows_the_clock(self) -> bool:
@@ -157,6 +172,8 @@ class Export:
             notes.append("OCPI counts an overstay fee toward the minimum, so a small session that overstays pays less.")
         if self._follows_the_clock:
             notes.append(_AT_A_BANDS_EDGE)
+        if self.booking_fee:
+            notes += _ABOUT_A_BOOKING_FEE
         return notes
 
 

@@ -5,6 +5,7 @@ first element that has it and matches. Only the first FLAT price that a session 
 at the end of the stay. An export does not show when a car stood idle, so all of a stay counts as TIME.
 
 It knows the restrictions by time of day, day of the week and duration, and bands that begin on the hour.
+An element with the restriction `reservation` prices a reservation, and so is no part of a session's bill.
 """
 
 from __future__ import annotations
@@ -93,7 +94,7 @@ def _for_the_time(elements: list[Element], pieces: _Pieces) -> np.ndarray:
 
 def ocpi_bills(tariff: dict[str, Any], start: pd.DatetimeIndex, minutes: np.ndarray, kwh: np.ndarray) -> OcpiBills:
     """For sessions that `start` on the site's own clock."""
-    elements = tariff["elements"]
+    elements = [element for element in tariff["elements"] if "reservation" not in element.get("restrictions", {})]
     pieces = _pieces(elements, start, np.maximum(60 * minutes, 1))
     fees = _for_the_session(elements, pieces) + _for_the_time(elements, pieces)
     per_kwh = np.nan_to_num(_in_force(elements, "ENERGY", pieces)[0])

@@ -116,6 +116,12 @@ class _Writer:
             return []
         return [self.element(kinds, price, restrictions) for restrictions, price in bands]
 
+    def for_a_booking(self, fee: float) -> list[Element]:
+        """OCPI prices a reservation apart from its session, so this FLAT price and the session's are both due."""
+        if not fee:
+            return []
+        return [self.element(["FLAT"], fee, {"reservation": "RESERVATION"})]
+
     def for_overstaying(self) -> list[Element]:
         fees = self.usual.fees
         elements = []
@@ -131,7 +137,11 @@ class _Writer:
 
 
 def ocpi_prices(
-    usual: PriceList, vat_percent: float | None, time_step_s: int, dated: Sequence[DatedList] = ()
+    usual: PriceList,
+    vat_percent: float | None,
+    time_step_s: int,
+    dated: Sequence[DatedList] = (),
+    booking_fee: float = 0.0,
 ) -> dict[str, Any]:
     """A Tariff's `elements`, and its `min_price` if it has one. Time is billed in steps of `time_step_s` seconds."""
     writer = _Writer(usual, dated, vat_percent, time_step_s)
@@ -141,6 +151,7 @@ def ocpi_prices(
         if vat_percent is not None:
             tariff["min_price"]["incl_vat"] = round(minimum, 4)
     tariff["elements"] = [
+        *writer.for_a_booking(booking_fee),
         *writer.elements(["FLAT"], lambda prices: prices.per_session),
         *writer.for_overstaying(),
         *writer.elements(_BY_TIME, lambda prices: 60 * prices.per_minute),

@@ -92,3 +92,15 @@ def test_dated_prices_in_another_unit_replace_the_usual_ones():
     tariff = ocpi_prices(price_list(TrueTariff(0.5)), None, 1, [week])
     days = ["2026-01-04", "2026-01-05", "2026-01-11", "2026-01-12"]
     assert [ocpi.bill(tariff, f"{day} 12:00", 30, 10) for day in days] == pytest.approx([5, 9, 9, 5])
+
+
+@pytest.mark.parametrize("per_session", [0.0, 0.6])
+def test_a_booking_fee_prices_the_reservation_and_leaves_a_sessions_bill_alone(per_session):
+    prices = PriceList.of(np.full((2, 24), 0.48), Fees(per_session=per_session))
+    tariff = ocpi_prices(prices, 20, 1, booking_fee=2.4)
+    assert tariff["elements"][0] == {
+        "price_components": [{"type": "FLAT", "price": 2.0, "vat": 20, "step_size": 1}],
+        "restrictions": {"reservation": "RESERVATION"},
+    }
+    assert tariff["elements"][1:] == ocpi_prices(prices, 20, 1)["elements"]
+    assert billed(tariff, MONDAY, 30, 10) == pytest.approx([4.8 + per_session] * 2)
