@@ -1,49 +1,23 @@
-"""Answers about bookings: MCTS against its yardsticks, and what it needs in order to pay."""
+"""Answers about bookings: what they need in order to pay."""
 
 from __future__ import annotations
 
 from dashboard.answers.common import Answer, units_of
-from dashboard.charts import results, whatifs
-from dashboard.charts.gantt import CONTRACT_KEY, GANTT_KEY, MOVED_KEY, gantt
-from dashboard.words.bookings import booked_gain, ceiling_sentence
-from dashboard.words.names import POLICY, option_words
+from dashboard.charts import whatifs
+from dashboard.words.names import option_words
 from dashboard.words.settings import setting_label
-from dashboard.words.tables import heading, policy_table, readable
-from dashboard.words.wording import counted, length, number, sentences, spaced
+from dashboard.words.tables import heading, readable
+from dashboard.words.wording import number, spaced
 from pricing_core import Project, Result
 from pricing_core.advice import BOOKED
 from pricing_core.booked import dynamic_policy
-from pricing_core.ceiling import Ceiling
-from pricing_core.studies import SLOT_TOLERANCE, TaskRunner, bookings_grid, slot_lengths, timestep_cost
+from pricing_core.studies import TaskRunner, bookings_grid, timestep_cost
 
 
 def foremost(result: Result) -> tuple[str, ...]:
     """The flat rate, MCTS and the oracle, as far as they were run; failing those, whatever was."""
     wanted = ("flat", dynamic_policy(result.offers) or result.scores.names[0], "oracle")
     return tuple(name for name in result.offers if name in wanted)
-
-
-def policies_compared(result: Result, ceiling: Ceiling | None = None) -> Answer:
-    message, noise = booked_gain(result, ceiling)
-    oracle = "The oracle knows every budget in advance, so no policy can reach it." * ("oracle" in result.offers)
-    chart = results.against_yardsticks(result, ceiling, foremost(result))
-    detail = sentences(noise, ceiling_sentence(result, ceiling), oracle)
-    return Answer(message, detail, chart, policy_table(result), "Booked policies")
-
-
-def gantt_key(result: Result) -> str:
-    on_contract = result.days[0].contract_h is not None
-    return sentences(GANTT_KEY, CONTRACT_KEY * on_contract, MOVED_KEY * bool(result.problem.settings.flex_minutes))
-
-
-def booked_day(result: Result) -> Answer:
-    policy = dynamic_policy(result.offers) or result.scores.names[0]
-    shown = foremost(result)
-    index = result.notable_days(policy)["typical"]
-    sold = {name: int(result.sold(name, index).sum()) for name in shown}
-    beside = f", and a flat rate {sold['flat']}" if "flat" in sold and policy != "flat" else ""
-    message = f"On a typical day {POLICY[policy].name} sells {counted(sold[policy], 'booking')}{beside}."
-    return Answer(message, gantt_key(result), gantt(result, index, shown), None, "A booked day")
 
 
 def do_they_pay(runner: TaskRunner, project: Project) -> Answer:
@@ -73,17 +47,6 @@ def do_they_pay(runner: TaskRunner, project: Project) -> Answer:
     chart = whatifs.heat_map(table, "flex_minutes", "slot_minutes", "over_walk_ins", titles)
     shown = table.drop(columns=["rival", "waited_percent", "wait_min"])
     return Answer(message, f"{money} {waiting}", chart, readable(shown, units))
-
-
-def slots(runner: TaskRunner, project: Project) -> Answer:
-    (table, minutes), units = slot_lengths(runner, project.source, project.settings), units_of(project)
-    loss = table.set_index("slot_minutes")["rounding_percent"][minutes]
-    detail = (
-        f"They are the longest shown to come within {SLOT_TOLERANCE:.0%} of the best {units.goal}, and "
-        f"lose {loss:.0f}% of booked time to rounding."
-    )
-    chart = whatifs.lines(table, "slot_minutes", "value", setting_label("slot_minutes"), heading("value", units))
-    return Answer(f"With bookings, use slots of {length(minutes)}.", detail, chart, readable(table, units))
 
 
 def timesteps(runner: TaskRunner, project: Project) -> Answer:

@@ -6,37 +6,61 @@ import altair as alt
 import pandas as pd
 
 from dashboard.charts import INK, Chart, colours, named, once_per_result, policy_colours, rows, rows_height
-from dashboard.words.bookings import rounded_up
-from dashboard.words.names import CEILING_LOOK, POLICY
+from dashboard.words.names import CEILING_LOOK, NO_BOOKINGS_LOOK, POLICY, Look
 from dashboard.words.wording import Units, counted, number, per
+from dashboard.words.yardsticks import rounded_up
 from pricing_core import Result
-from pricing_core.ceiling import Ceiling, expected_values
+from pricing_core.ceiling import Ceiling
+from pricing_core.studies import Rivals, expected_by_policy
+
+_EXPLAINED = {
+    CEILING_LOOK.name: "Ceiling: the most for any booked policy",
+    POLICY["oracle"].name: "Oracle: knows every driver's budget",
+}
+
+
+def _labelled_bars(looks: list[Look], values: list[float], labels: list[str], title: str) -> Chart:
+    table = pd.DataFrame({"policy": [look.name for look in looks], "value": values, "label": labels})
+    table["row"] = table["policy"].replace(_EXPLAINED)
+    table["label_at"] = table["value"].clip(lower=0)
+    span = table["label_at"].max() - min(table["value"].min(), 0)
+    scale = alt.Scale(domainMax=table["label_at"].max() + 0.3 * span or 1, nice=False)
+    axis = alt.Axis(labels=False, ticks=False, grid=False, titleAnchor="end")
+    base = alt.Chart(table).encode(rows("row"))
+    bars = base.mark_bar(height={"band": 0.8}).encode(
+        alt.X("value:Q", title=title, scale=scale, axis=axis),
+        colours("policy", {look.name: look.colour for look in looks}, legend=False),
+    )
+    texts = base.mark_text(align="left", dx=5, color=INK, fontWeight="bold").encode(x="label_at:Q", text="label:N")
+    return (bars + texts).properties(height=40 + 21 * len(table))
 
 
 @once_per_result
-def against_yardsticks(result: Result, ceiling: Ceiling | None, policies: tuple[str, ...]) -> Chart:
-    """A bar for each of these policies, with the ceiling before the oracle."""
-    units, means = Units.of(result.problem), expected_values(result, ceiling)
+def against_yardsticks(
+    result: Result, rivals: Rivals | None, ceiling: Ceiling | None, policies: tuple[str, ...]
+) -> Chart:
+    """A bar for the best flat price with no bookings and for each policy, with the ceiling before the oracle."""
+    units = Units.of(result.problem)
+    means = expected_by_policy(result, rivals, ceiling)
     bars = [(POLICY[name], means[name]) for name in policies]
     if ceiling and ceiling.holds:
-        bars.insert(len(bars) - ("oracle" in policies), (CEILING_LOOK, ceiling.value))
-    table = pd.DataFrame({"policy": [look.name for look, _ in bars], "value": [value for _, value in bars]})
-    unit = f"{per(units.value, 'day')}"
+        bars.insert(-1 if "oracle" in policies else len(bars), (CEILING_LOOK, ceiling.value))
+    if rivals:
+        bars.insert(0, (NO_BOOKINGS_LOOK, rivals.flat.value))
+    looks = [look for look, _ in bars]
+    values = [value for _, value in bars]
+    unit = per(units.value, "day")
     if not units.priced and units.objective != "utilization":
-        table["value"], unit = 100 * table["value"] / (abs(bars[0][1]) or 1), f"{bars[0][0].name.lower()} = 100"
+        first = abs(values[0]) or 1
+        values = [100 * value / first for value in values]
+        unit = "top bar = 100"
     title = f"{units.goal.capitalize()} ({unit}), mean of {counted(len(result.days), 'day')}"
-    if ceiling and ceiling.earned:
-        title = f"Expected {units.goal} ({unit}), corrected for the luck of these days"
-    texts = [(rounded_up if name == CEILING_LOOK.name else number)(value) for name, value in table.to_numpy()]
-    table = table.assign(label=texts, label_at=table["value"].clip(lower=0))
-    scale = alt.Scale(domainMax=1.09 * table["label_at"].max() or 1, nice=False)
-    base = alt.Chart(table).encode(rows("policy"))
-    bar = base.mark_bar(height={"band": 0.8}).encode(
-        alt.X("value:Q", title=title, scale=scale, axis=alt.Axis(labels=False, ticks=False, grid=False)),
-        colours("policy", {look.name: look.colour for look, _ in bars}, legend=False),
-    )
-    labels = base.mark_text(align="left", dx=5, color=INK, fontWeight="bold").encode(x="label_at:Q", text="label:N")
-    return (bar + labels).properties(height=44 + 24 * (len(policies) + 1))
+    if rivals or (ceiling and ceiling.earned):
+        title = f"Expected {units.goal} ({unit})"
+    labels = [
+        rounded_up(value) if look is CEILING_LOOK else number(value) for look, value in zip(looks, values, strict=True)
+    ]
+    return _labelled_bars(looks, values, labels, title)
 
 
 @once_per_result

@@ -7,6 +7,7 @@ import sys
 from dataclasses import asdict, replace
 from typing import Any
 
+from dashboard.answers.yardsticks import comparison_words, policies_in_figures
 from dashboard.cli import formats
 from dashboard.cli.advice import advice_json
 from dashboard.cli.flags import add_model_flags
@@ -17,18 +18,17 @@ from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.words.accounts import accounts_sentence, accounts_table
 from dashboard.words.assumptions import NOISE_ONLY, assumptions, price_cautions
-from dashboard.words.bookings import booked_gain, ceiling_sentence
 from dashboard.words.overstay import overstay_sentences
 from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.printing import safe_csv
-from dashboard.words.tables import option_table, policy_table, prices_table
+from dashboard.words.tables import option_table, prices_table
 from dashboard.words.verdict import verdict
-from dashboard.words.wording import Units
+from dashboard.words.wording import Units, sentences
 from pricing_core import InputError, Project
 from pricing_core.booked import OBJECTIVE_COLUMN, build_problem, read_requests, run_problem
 from pricing_core.ceiling import Ceiling, ceilings, out_of_reach
 from pricing_core.sessions import load
-from pricing_core.studies import Outcome, Point, overstay_effect
+from pricing_core.studies import Outcome, Point, distance_to_win, overstay_effect
 from pricing_core.workers import Workers
 
 _POLICY_KEYS = [
@@ -76,15 +76,13 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
         if overstay := overstay_effect(advice.demand, project.settings):
             data["overstay"] = asdict(overstay)
             lines += overstay_sentences(overstay, Units.of(advice))
-    about_ceiling = ""
     if ceiling := outcome.ceiling:
-        about_ceiling = ceiling_sentence(result, ceiling)
         data["ceiling"] = _ceiling_json(ceiling)
     if "exact" in result.policies:
         data["policies"]["exact"]["value"] = result.policies["exact"].value  # type: ignore[attr-defined]
     lines += [
-        "\n" + " ".join(filter(None, [*booked_gain(result, ceiling), about_ceiling])),
-        table_text(policy_table(result).set_index("Policy"), turned=True),
+        "\n" + sentences(*comparison_words(outcome)),
+        table_text(policies_in_figures(outcome).set_index("Policy"), turned=True),
         f"\n{len(result.days)} days, {grid.day_slots} slots, {grid.timesteps:,} timesteps, ε₂/λ = "
         f"{grid.relative_error:.4f}. {NOISE_ONLY}",
         *(assumptions(advice) if advice else ()),
@@ -117,6 +115,8 @@ def _simulate(args: argparse.Namespace) -> Output:
     if args.log:
         write_output(args.log, safe_csv(indexed_log(result), marked=False))
     outcome = Outcome.of(result, workers)
+    if not args.json:  # only the printed answer says it
+        outcome = replace(outcome, distance=distance_to_win(result, outcome.advice, workers))
     return _with_ceiling(project, outcome, workers) if args.ceiling else outcome_output(project, outcome)
 
 

@@ -7,65 +7,17 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.answers.bookings import policies_compared
-from dashboard.charts.results import spread
-from dashboard.parts.by_demand import show_by_demand
 from dashboard.parts.controls import button, control, panel, setting, setting_field, settings_row
-from dashboard.parts.day import show_day
-from dashboard.parts.display import bullets, notes, say, show_chart, show_table
+from dashboard.parts.display import say
+from dashboard.parts.everyone_books import show_everyone_books
 from dashboard.parts.frame import page_title
-from dashboard.parts.runs import show_latest, status_of, watch
+from dashboard.parts.runs import show_latest, watch
 from dashboard.parts.simulated import show_simulated
-from dashboard.state.ceiling import follow_ceiling
-from dashboard.state.jobs import Job
 from dashboard.state.simulated import change_simulated, simulated_kind
 from dashboard.state.workspace import Workspace
-from dashboard.words.assumptions import LUCK, cautions
-from dashboard.words.bookings import why_advice_differs
-from dashboard.words.names import meanings
 from dashboard.words.settings import SETTING
-from dashboard.words.wording import sentences
 from pricing_core import InputError
 from pricing_core.site import settings_in
-from pricing_core.studies import Outcome
-
-_COUNTED = "Priced out and turned away count only willing drivers: those who accept today's price."
-
-
-@st.fragment(run_every=1.0)
-def _await_ceiling(proof: Job) -> None:
-    if not proof.running:
-        st.rerun()
-    st.progress(min(proof.share, 1.0), status_of(proof))
-
-
-def _show_outcome(work: Workspace, outcome: Outcome) -> None:
-    proof, result = follow_ceiling(work), outcome.result
-    proving = bool(proof and proof.running)
-    proven = proof.value if proof and proof.value and proof.value.result is result else outcome
-    answer = policies_compared(result, proven.ceiling)
-    say(answer.message, "result")
-    picture, beside = st.columns(2, gap="medium")
-    with picture:
-        show_chart(answer.chart)
-        differs = "" if work.project.simulated.changed else why_advice_differs(outcome.advice)
-        say(sentences(answer.detail, differs), "quiet")
-    with beside:
-        show_by_demand(work)
-    with st.container():
-        if proof and proving:
-            _await_ceiling(proof)
-        elif proof and proof.problem:
-            say(proof.problem, "error")
-    show_day(work, outcome, "simulated")
-    notes(cautions(work.project, None, result))
-    with st.expander("Every policy, in figures"):
-        if answer.table is not None:
-            show_table(answer.table, "policies")
-        if work.project.demand:
-            say(f"{_COUNTED} {LUCK}", "quiet")
-        show_chart(spread(result))
-        bullets(meanings(result.offers))
 
 
 def _controls(work: Workspace, columns: list[Any]) -> None:
@@ -107,13 +59,8 @@ def show(work: Workspace) -> None:
                 work.simulate(kind)
         except InputError as error:
             say(str(error), "note")
-        job = work.jobs.get(kind)
-        running = watch(work, kind, lambda: int(bool(job and job.so_far)))
-    if running and job and job.so_far and job.inputs == work.inputs(kind):  # only the advice is still to come
-        st.container()
-        with st.container(key="fresh"):
-            _show_outcome(work, job.so_far)
-    elif not show_latest(work, kind, partial(_show_outcome, work)):
+        running = watch(work, kind)
+    if not show_latest(work, kind, partial(show_everyone_books, work)):
         facing = "MCTS, the best flat rate and an oracle that knows every budget"
         say(f"{facing} are facing the same drivers." if running else f"Press Run to compare {facing}.", "lead")
     with panel(work, "Advanced"):

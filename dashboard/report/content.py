@@ -9,9 +9,11 @@ from functools import lru_cache
 import pandas as pd
 
 from dashboard.answers import advice as sections
-from dashboard.answers import answer, bookings
+from dashboard.answers import answer
 from dashboard.answers.common import NEED_SESSIONS, TOPICS, Answer
+from dashboard.answers.day import booked_day
 from dashboard.answers.growth import how_far_off
+from dashboard.answers.yardsticks import policies_compared
 from dashboard.charts import Chart
 from dashboard.report.appendix import appendix
 from dashboard.words.assumptions import cautions, money_sentence, sensitivity_sentence
@@ -25,7 +27,7 @@ from pricing_core.booked import build_problem, run_problem
 from pricing_core.ceiling import ceiling_of
 from pricing_core.project import Question
 from pricing_core.site import including
-from pricing_core.studies import Outcome, TaskRunner, growth_for_a_change
+from pricing_core.studies import Outcome, TaskRunner, distance_to_win, growth_for_a_change
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +57,18 @@ def _booked_run(runner: TaskRunner, project: Project) -> Result:
     return run_problem(build_problem(project.source, settings), runner.workers, progress=runner.progress)
 
 
+def _with_yardsticks(runner: TaskRunner, outcome: Outcome) -> Outcome:
+    distance = distance_to_win(outcome.result, outcome.advice, runner.workers)
+    return replace(outcome, distance=distance, ceiling=ceiling_of(outcome.result, runner.workers, runner.progress))
+
+
 def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tuple[Outcome, list[Answer]]:
     outcome = Outcome.of(_booked_run(runner, project), runner.workers)
     if project.simulated.changed:
-        result = _booked_run(runner, project.as_simulated())
-        outcome = replace(outcome, scenario=Outcome(result, None, ceiling_of(result, runner.workers, runner.progress)))
+        scenario = Outcome.of(_booked_run(runner, project.as_simulated()), runner.workers)
+        outcome = replace(outcome, scenario=_with_yardsticks(runner, scenario))
     else:
-        outcome = replace(outcome, ceiling=ceiling_of(outcome.result, runner.workers, runner.progress))
+        outcome = _with_yardsticks(runner, outcome)
     return outcome, [
         left_out(question) if question.kind in NEED_SESSIONS and log is None else answer(question, runner, project, log)
         for question in project.picked
@@ -81,7 +88,7 @@ def _sections(outcome: Outcome, tried: str) -> list[Answer]:
     elif advice:
         found = [sections.gain_sources(advice)]
     simulated = outcome.scenario or outcome
-    booked = [bookings.policies_compared(simulated.result, simulated.ceiling), bookings.booked_day(simulated.result)]
+    booked = [policies_compared(simulated), booked_day(simulated.result)]
     if outcome.scenario:
         note = "The scenario was set on the Simulate page. The rest of the report is about the site as it is."
         booked = [

@@ -1,4 +1,4 @@
-"""The ceiling of a tab's simulation, which follows it in the background."""
+"""What follows a tab's simulation in the background: how far drivers would have to move, and the ceiling."""
 
 from __future__ import annotations
 
@@ -13,30 +13,34 @@ from dashboard.state.workspace import CEILING, Workspace
 from pricing_core.booked import dynamic_policy
 from pricing_core.ceiling import ceilings, out_of_reach
 from pricing_core.errors import CancelledError
-from pricing_core.studies import Outcome
+from pricing_core.studies import Outcome, distance_to_win
 from pricing_core.workers import Workers
 
 
 def _prove(outcome: Outcome, job: Job, known: dict[Any, Any], key: Hashable) -> Outcome:
-    """Cancelled, it keeps the lowest ceiling so far, if there is one."""
-    if key in known:
-        return replace(outcome, ceiling=known[key])
+    """Cancelled, it keeps what it has found, and the lowest ceiling so far."""
+    workers = Workers(None, job.cancel)
     with suppress(CancelledError):
-        for ceiling in ceilings(outcome.result, Workers(None, job.cancel), job.report):
+        job.report(0.0, "trying drivers who will move")
+        outcome = replace(outcome, distance=distance_to_win(outcome.result, outcome.advice, workers))
+        job.publish(outcome)
+        if key in known or out_of_reach(outcome.result.problem):
+            return replace(outcome, ceiling=known.get(key))
+        for ceiling in ceilings(outcome.result, workers, job.report):
             outcome = replace(outcome, ceiling=ceiling)
         known[key] = outcome.ceiling
     return outcome
 
 
 def follow_ceiling(work: Workspace) -> Job | None:
-    """The job for the ceiling on Simulate, started if need be. Its value is that outcome, with the ceiling."""
+    """The job that follows Simulate's, started if need be. Its value is that outcome, with the ceiling and distance."""
     kind = simulated_kind(work)
     simulation, job = work.latest(kind), work.jobs.get(CEILING)
     if job and job.running and job.inputs != work.inputs(CEILING):
         work.jobs.pop(CEILING).cancel.set()
     elif job and simulation and job.inputs == simulation.inputs:
         return job
-    if (outcome := work.fresh(kind)) is None or out_of_reach(outcome.result.problem):
+    if (outcome := work.fresh(kind)) is None:
         return None
     # It has days of its own, and of the policies only the dynamic one bears on it.
     settings = outcome.result.problem.settings

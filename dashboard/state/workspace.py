@@ -256,7 +256,6 @@ class Workspace:
         def run(job: Job) -> Outcome:
             workers = Workers(None, job.cancel)
             result = run_problem(problem, workers, progress=job.report)
-            job.publish(Outcome(result, None))
             job.report(1.0, "working out the advice")
             return Outcome.of(result, workers)
 

@@ -16,7 +16,6 @@ from pricing_core.advice import OWN
 from pricing_core.site import Site, is_free, setting_text, settings_in, spelled_out, with_vat
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
-LUCK = "Among the options, bookings are corrected for the luck of these days."
 _LEVERS = (*settings_in("lever", "cost"), "no_show_share")
 
 

@@ -47,7 +47,8 @@ POLICY = {
         "knows every request and budget in advance and charges each driver their limit, so no real policy can reach it",
     ),
 }
-CEILING_LOOK = Look("Ceiling", "#56616B", "stroke", "the most that any policy could expect, as proven")
+CEILING_LOOK = Look("Ceiling", "#56616B", "stroke", "the most that any booked policy could expect, as proven")
+NO_BOOKINGS_LOOK = Look("Best flat price, no bookings", "#A9A9A9", "square", "drivers walk in, and wait if it is full")
 
 # How a choice reads in a control or a table, where that is not just its name with a capital.
 _CHOICE = {

@@ -20,3 +20,4 @@ from pricing_core.studies.timeslots import (
     compare_slot_lengths,
     slot_study_settings,
 )
+from pricing_core.studies.yardsticks import Distance, Rivals, distance_to_win, expected_by_policy, rivals_of

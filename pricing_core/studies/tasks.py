@@ -9,6 +9,7 @@ from pricing_core.booked import Problem, Result, Scores, Source, build_problem, 
 from pricing_core.ceiling import Ceiling
 from pricing_core.demand import Demand
 from pricing_core.site import Settings
+from pricing_core.studies.yardsticks import Distance
 from pricing_core.workers import Progress, Workers
 
 _WALK_IN_SECONDS = 0.4
@@ -46,6 +47,7 @@ class Outcome:
     advice: Advice | None
     ceiling: Ceiling | None = None  # where it was asked for, and is within reach
     scenario: Outcome | None = None  # for a report: the run of `Project.simulated`, if that changes anything
+    distance: Distance | None = None  # where it was asked for, and bookings do not win as it is
 
     @classmethod
     def of(cls, result: Result, workers: Workers) -> Outcome:

@@ -8,17 +8,19 @@ import numpy as np
 import pytest
 import vl_convert
 
-from dashboard.answers.bookings import booked_day, policies_compared
+from dashboard.answers.bookings import booked_day
+from dashboard.answers.yardsticks import policies_compared
 from dashboard.charts import NOW, spec_of
 from dashboard.charts.gantt import gantt
 from dashboard.state.ceiling import CEILING
 from dashboard.state.workspace import SIMULATION, Workspace
-from dashboard.words.bookings import booked_gain
 from dashboard.words.tables import policy_table
+from dashboard.words.yardsticks import booked_gain
 from pricing_core import Project, Published, Settings, simulate
 from pricing_core.booked import timeline
 from pricing_core.ceiling import ceiling_of
 from pricing_core.statistics import Estimate
+from pricing_core.studies import Outcome
 from pricing_core.workers import Workers
 from tests.dashboard.pages.test_pages import _restore_main, finish, shown  # noqa: F401
 
@@ -48,12 +50,12 @@ def test_the_command_gives_the_ceiling_and_none_where_it_is_out_of_reach(cli):
 def test_the_chart_puts_the_ceiling_between_mcts_and_the_oracle_even_after_a_lucky_run():
     result = simulate(Published(), Settings(slot_minutes=720))
     ceiling = ceiling_of(result, Workers())
-    answer = policies_compared(result, ceiling)
+    answer = policies_compared(Outcome(result, None, ceiling))
     bars = next(iter(answer.chart.to_dict()["datasets"].values()))
     assert [bar["policy"] for bar in bars] == ["Booked flat rate", "MCTS", "Ceiling", "Oracle"]
     assert [bar["value"] for bar in bars] == sorted(bar["value"] for bar in bars)
     assert "more than 46.50 a day" in answer.detail
-    assert re.search(r"at least 9[6-9]% of what any policy could\.$", answer.message)
+    assert re.search(r"at least 9[6-9]% of what any booked policy could\.$", answer.message)
     nearly = replace(ceiling, value=100.0, shortfall=Estimate(1.0, -0.01, 2.01))
     assert "at least 97% of" in booked_gain(result, nearly)[0]
     assert "at least" not in booked_gain(result, replace(nearly, shortfall=Estimate(99.0, 97.0, 101.0)))[0]
@@ -122,5 +124,7 @@ def test_simulate_opens_on_a_result_and_the_ceiling_follows():
     finish(work, SIMULATION)
     assert "more revenue than the best flat rate" in shown(work, "simulate")
     finish(work, CEILING)
-    sentence = re.search(r"MCTS earns [\d.]+% more revenue .*?, and at least \d+% of what", shown(work, "simulate"))[0]
+    sentence = re.search(
+        r"search\) earns [\d.]+% more revenue .*?, and at least \d+% of what", shown(work, "simulate")
+    )[0]
     assert sentence in shown(work, "report")

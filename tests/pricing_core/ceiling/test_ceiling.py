@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from dashboard.words.bookings import ceiling_sentence
+from dashboard.words.yardsticks import ceiling_sentence
 from pricing_core import Closure, InputError, Published, Settings, simulate
 from pricing_core.booked import LEAD_SHAPES, build_problem, replay
 from pricing_core.booked.policies.exact import Exact

@@ -1,0 +1,68 @@
+"""Where everyone books: MCTS against its yardsticks, for the page, the report and the command line."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from dashboard.answers.bookings import foremost
+from dashboard.answers.common import Answer
+from dashboard.charts.results import against_yardsticks
+from dashboard.words import yardsticks as words
+from dashboard.words.tables import policy_table
+from dashboard.words.wording import Units, counted, per, sentences
+from pricing_core.studies import Outcome, expected_by_policy, rivals_of
+
+_A_DAY = ("/day)", "(per day)")  # how the headings of amounts of money end
+
+
+class Comparison(NamedTuple):
+    headline: str
+    reasons: str  # what the page says beside the bars
+    grounds: str  # how sure the figures are, and what the yardsticks mean
+
+
+def comparison_words(outcome: Outcome) -> Comparison:
+    result, ceiling = outcome.result, outcome.ceiling
+    units = Units.of(result.problem)
+    rivals = rivals_of(outcome.advice)
+    if rivals:
+        gain, how_sure = words.booked_gain(result)
+        headline = sentences(words.against_no_bookings(rivals, units), gain)
+        share = words.share_sentence(ceiling)
+    else:
+        headline, how_sure = words.booked_gain(result, ceiling)
+        share = ""
+    reasons = sentences(
+        words.distance_sentence(result, rivals, outcome.distance),
+        words.why_sentence(result),
+        share,
+        words.bars_caveats(outcome.advice, ceiling),
+    )
+    oracle = words.ORACLE_MEANING if "oracle" in result.offers else ""
+    grounds = sentences(how_sure, words.ceiling_sentence(result, ceiling), oracle, units.profit_note)
+    return Comparison(headline, reasons, grounds)
+
+
+def policies_in_figures(outcome: Outcome) -> pd.DataFrame:
+    """The means of the simulated days. Where the bars differ from those, their figures come first."""
+    result, ceiling = outcome.result, outcome.ceiling
+    table = policy_table(result)
+    units = Units.of(result.problem)
+    rivals = rivals_of(outcome.advice)
+    if units.priced and (rivals or (ceiling and ceiling.earned)):
+        days = counted(len(result.days), "day")
+        of_these_days = {name: name.replace(" (", f" on these {days} (") for name in table if name.endswith(_A_DAY)}
+        table = table.rename(columns=of_these_days)
+        expected = expected_by_policy(result, rivals, ceiling)
+        heading = f"Expected {units.goal} ({per(units.value, 'day')})"
+        table.insert(1, heading, [round(expected[name], 2) for name in result.scores.names])
+    return table
+
+
+def policies_compared(outcome: Outcome) -> Answer:
+    said = comparison_words(outcome)
+    chart = against_yardsticks(outcome.result, rivals_of(outcome.advice), outcome.ceiling, foremost(outcome.result))
+    detail = sentences(said.reasons, said.grounds)
+    return Answer(said.headline, detail, chart, policies_in_figures(outcome), "Booked policies")
