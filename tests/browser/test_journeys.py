@@ -31,7 +31,7 @@ def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     expect(lead(page)).to_contain_text(re.compile(r"(6\d|70) drivers charged"))
     press(page, "Choose the timeslots")
     page.get_by_role("slider").first.press("ArrowRight")
-    expect(lead(page)).to_contain_text("slots of 20 min")
+    expect(page.get_by_text("with timeslots of 20 min, that is")).to_be_visible()
     press(page, "Simulate")
     expect(result(page)).to_contain_text("MCTS", timeout=A_RUN)
     page.locator("g.mark-rect path[fill-opacity='0.36']").last.click(force=True)
