@@ -1,7 +1,7 @@
 """Questions that take several simulations to answer."""
 
 from pricing_core.studies.backtest import backtest
-from pricing_core.studies.bookings import SLOT_TOLERANCE, bookings_grid, gain_by_demand, slot_lengths, timestep_cost
+from pricing_core.studies.bookings import bookings_grid, gain_by_demand, timestep_cost
 from pricing_core.studies.break_even import break_even, growth_for_a_change
 from pricing_core.studies.cases import one_more_charger
 from pricing_core.studies.explore import quick_advice

@@ -19,7 +19,6 @@ from pricing_core.studies.sweeps import estimate_columns
 from pricing_core.studies.tasks import Point, Task
 from pricing_core.workers import Progress, Workers
 
-SLOT_TOLERANCE = 0.02
 _FEWEST_DAYS, _MOST_DAYS = 12, 1000
 _SCALES, _REQUESTS_A_POINT = (1.0, 2.0, 4.0, 8.0, 0.5), 15_000
 _SLOTS, _FLEXIBILITIES = (5, 15, 30), (0, 10, 20, 30, 60)
@@ -72,17 +71,6 @@ def _grid_table(points: Sequence[Point], reference: Point) -> pd.DataFrame:
         }
         for point in points
     )
-
-
-def slot_lengths(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.DataFrame, int]:
-    """MCTS at each slot length against the best, and the longest slot shown to come within the tolerance of it."""
-    lengths = (5, 10, 15, 20, 30, 60, 120)
-    points = runner.run(
-        [_searching(source, settings, slot_minutes=minutes, steps_per_slot=None) for minutes in lengths]
-    )
-    table = _grid_table(points, max(points, key=lambda point: point.scores.values("mcts").mean()))
-    close = (table["change_low"] >= -SLOT_TOLERANCE * table["value"].abs().max()) | (table["change"] == 0)
-    return table, int(table.loc[close, "slot_minutes"].max())
 
 
 def timestep_cost(runner: TaskRunner, source: Source, settings: Settings) -> pd.DataFrame:
