@@ -12,16 +12,18 @@ from dashboard.answers.last_change import did_it_work
 from dashboard.charts import Chart
 from dashboard.charts import advice as charts
 from dashboard.charts import demand as demand_charts
-from dashboard.charts.gantt import WALK_IN_KEY, walk_in_gantt
+from dashboard.charts.gantt import gantt_chart
+from dashboard.charts.gantt_days import LEFT, nobody_books
 from dashboard.charts.review import weeks_earned
 from dashboard.words.accounts import accounts_sentence, accounts_table, loss_sentence
 from dashboard.words.assumptions import demand_sentence, sensitivity_sentence
+from dashboard.words.day import chart_key
 from dashboard.words.names import OPTION, meanings, option_words
 from dashboard.words.options import option_name, others_sentence, pays_sentence, rates_words
 from dashboard.words.tables import fit_table, option_table, sign_table
 from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, per, rough, sentences
 from pricing_core import Advice
-from pricing_core.advice import BOOKED, NEAREST, OPTIONS, PREVIOUS, TODAY, walk_in_day
+from pricing_core.advice import BOOKED, NEAREST, OPTIONS, PREVIOUS, TODAY
 
 
 def prices_to_set(advice: Advice) -> Answer | None:
@@ -126,13 +128,15 @@ def typical_day(advice: Advice) -> Answer | None:
         return None
     index = advice.bookings.notable_days(advice.booked_policy or advice.bookings.scores.names[0])["typical"]
     keys = tuple(dict.fromkeys([TODAY, advice.followed]))
-    visits = walk_in_day(advice, index, keys)
-    delayed = (~(visits["start_h"] <= visits["arrive_h"])).groupby(visits["option"]).sum().reindex(keys, fill_value=0)
+    day = nobody_books(advice, index, keys)
+    drivers = day.drivers
+    delayed = ((drivers["kind"] == LEFT) | (drivers["wait_h"] > 0)).groupby(drivers["group"]).sum()
+    delayed = delayed.reindex(keys, fill_value=0)
     message = f"On a typical day, {counted(delayed[TODAY], 'driver')} cannot charge at once"
     message += f"; with {option_words(keys[-1])}, {delayed.iloc[-1]}." if len(keys) > 1 else "."
     if not delayed.any():
         message = "On a typical day, every driver charges at once."
-    return Answer(message, WALK_IN_KEY, walk_in_gantt(advice, index, keys), None, "A typical day")
+    return Answer(message, chart_key(day.bookers, day.walk_ins), gantt_chart(day), None, "A typical day")
 
 
 def demand_fit(advice: Advice) -> Answer:

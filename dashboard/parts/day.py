@@ -1,31 +1,39 @@
-"""One day of a result as a Gantt chart."""
+"""One day of a result as a Gantt chart, and beside it the driver who was clicked."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from html import escape
+from typing import Any
 
 import streamlit as st
 
 from dashboard.answers.advice import can_show_walk_ins
-from dashboard.answers.bookings import foremost, gantt_key
-from dashboard.charts.gantt import PICK, WALK_IN_KEY, gantt, walk_in_gantt
+from dashboard.answers.bookings import foremost
+from dashboard.charts import once_per_result
+from dashboard.charts.gantt import PICK, gantt_chart
+from dashboard.charts.gantt_days import GanttDay, everyone_books, nobody_books
 from dashboard.parts.controls import choice
 from dashboard.parts.display import say, show_chart
 from dashboard.parts.why import show_why
 from dashboard.state.workspace import Workspace
-from pricing_core.booked import explainable
+from dashboard.words.day import chart_key, quote_reason
+from dashboard.words.names import Look
+from pricing_core import Result
+from pricing_core.booked import explain_request, explainable, telling_request
 from pricing_core.studies import Outcome
 
-_FOREMOST, _EVERY, _WALK_INS = "Gantt chart", "Every policy", "Without bookings"
-_MOVES = "Shift and scroll to zoom, drag to move, double-click to reset."
+_FOREMOST = "Gantt chart"
+_EVERY = "Every policy"
+_WALK_INS = "Without bookings"
+_MOVES = "Hold Shift and scroll to zoom, drag to move, and double-click to reset."
+_telling_request = once_per_result(telling_request)
 
 
-@st.fragment
-def show_day(work: Workspace, outcome: Outcome, key: str, day_names: Sequence[str] = ()) -> None:
-    result, advice = outcome.result, outcome.advice
-    explained = explainable(result)
-    notable = result.notable_days((explained or result.scores.names)[0])
-    names = day_names or [f"Day {number}{' (weekend)' * day.kind}" for number, day in enumerate(result.days, 1)]
+def _choose_day(
+    work: Workspace, names: Sequence[str], notable: dict[str, int], views: list[str], key: str
+) -> tuple[int, str]:
+    """The row of controls. Returns the day's position and the view."""
     columns = st.columns([2.1, 1.3, 1.3, 1.3, 4], vertical_alignment="bottom")
     index = choice(
         work,
@@ -35,7 +43,7 @@ def show_day(work: Workspace, outcome: Outcome, key: str, day_names: Sequence[st
         options=range(len(names)),
         format_func=names.__getitem__,
         key=f"{key}:day",
-        help="Every policy faces the same requests on it.",
+        help="Every policy faces the same drivers on it.",
         label_visibility="collapsed",
     )
     for column, (name, position) in zip(columns[1:], notable.items(), strict=False):
@@ -46,21 +54,87 @@ def show_day(work: Workspace, outcome: Outcome, key: str, day_names: Sequence[st
             width="stretch",
             key=f"{key}:{name}",
         )
-    views = [_FOREMOST, _EVERY, *[_WALK_INS] * bool(advice and can_show_walk_ins(advice))]
     options = {"options": views, "required": True, "label_visibility": "collapsed", "key": f"{key}:view"}
-    view = choice(work, columns[4].segmented_control, "Show", _FOREMOST, width="stretch", **options)
-    if advice and view == _WALK_INS:
-        keys = tuple(name for name, option in advice.options.items() if option.prices is not None)
-        show_chart(walk_in_gantt(advice, index, keys))
-        say(f"{WALK_IN_KEY} {_MOVES}", "quiet")
-        return
+    return index, choice(work, columns[4].segmented_control, "Show", _FOREMOST, width="stretch", **options)
+
+
+def _outcome_html(look: Look, outcome: str, clicked: bool) -> str:
+    kind = "cy-outcome cy-clicked" if clicked else "cy-outcome"
+    return f'<p class="cy {kind}" style="border-color: {look.colour}"><b>{escape(look.name)}:</b> {escape(outcome)}</p>'
+
+
+def _show_driver(day: GanttDay, group: str, driver: int, reason: str) -> None:
+    """What the clicked group did with a driver, and then what the others did."""
+    rows = day.drivers[day.drivers["driver"] == driver].set_index("group")
+    others = [_outcome_html(day.looks[name], rows["outcome"][name], False) for name in rows.index if name != group]
+    paragraphs = [
+        f'<p class="cy">{escape(rows["who"][group])}</p>',
+        _outcome_html(day.looks[group], rows["outcome"][group], True),
+        f'<p class="cy cy-quiet">{escape(reason)}</p>' if reason else "",
+        '<p class="cy cy-strong">The same driver in the other charts</p>' if others else "",
+        *others,
+    ]
+    st.html(f'<div class="cy-driver">{"".join(paragraphs)}</div>')
+
+
+def _reason(day: GanttDay, group: str, driver: int, result: Result | None, index: int) -> str:
+    """Why the clicked group asked what it did."""
+    if result is not None and driver >= len(result.days[index]):  # on contract, so nothing was asked
+        return ""
+    if result is not None and day.units.priced and group in explainable(result):
+        return quote_reason(group, explain_request(result, group, index, driver), day.units)
+    look = day.looks[group]
+    return f"{look.name}: {look.meaning}."
+
+
+def _show_gantt(work: Workspace, day: GanttDay, index: int, key: str, result: Result | None = None) -> None:
+    """With the `result` that the day comes from, its quotes are explained too."""
+    field = f"{key}:driver:{index}:{day.walk_ins}"
 
     def picked() -> None:
         if points := st.session_state[f"{key}:gantt"]["selection"].get(PICK):
-            work.view[f"{key}:request"] = int(points[0]["request"])
+            work.view[f"{key}:group"] = points[0]["group"]
+            work.view[field] = int(points[0]["driver"])
 
-    chart = gantt(result, index, () if view == _EVERY else foremost(result))
-    show_chart(chart, key=f"{key}:gantt", on_select=picked, selection_mode=PICK)
-    say(f"{gantt_key(result)} Click a bar to follow that request. {_MOVES}", "quiet")
-    if explained:
-        show_why(work, result, index, explained, key)
+    chart, beside = st.columns([29, 11], gap="small")
+    with chart:
+        show_chart(gantt_chart(day), key=f"{key}:gantt", on_select=picked, selection_mode=PICK)
+        say(f"{chart_key(day.bookers, day.walk_ins)} {_MOVES}", "quiet")
+    if day.drivers.empty:
+        with beside:
+            say("Nobody comes on this day.")
+        return
+    group = work.view.get(f"{key}:group")
+    if group not in day.looks:
+        group = next(iter(day.looks))
+    with beside, st.container(key=f"driver-{key}", gap="xsmall"):
+        say("Click any bar or cross to follow its driver.", "quiet")
+        story = st.container()
+        first_shown = _telling_request(result, index) if result else day.example
+        limits: dict[str, Any] = {"min_value": 0, "max_value": int(day.drivers["driver"].max())}
+        text = "The day's drivers are numbered from 0, including those whom the price put off."
+        driver = choice(work, st.number_input, "Driver number", first_shown, key=field, help=text, **limits)
+        with story:
+            _show_driver(day, group, driver, _reason(day, group, driver, result, index))
+    if result:
+        with chart:
+            show_why(work, result, index, driver, key)
+
+
+@st.fragment
+def show_day(work: Workspace, outcome: Outcome, key: str, day_names: Sequence[str] = ()) -> None:
+    result = outcome.result
+    advice = outcome.advice
+    notable = result.notable_days((explainable(result) or result.scores.names)[0])
+    names = day_names or [
+        f"Day {number} (weekend)" if day.kind else f"Day {number}" for number, day in enumerate(result.days, 1)
+    ]
+    views = [_FOREMOST, _EVERY, _WALK_INS] if can_show_walk_ins(advice) else [_FOREMOST, _EVERY]
+    index, view = _choose_day(work, names, notable, views, key)
+    if advice and view == _WALK_INS:
+        keys = tuple(name for name, option in advice.options.items() if option.prices is not None)
+        _show_gantt(work, nobody_books(advice, index, keys), index, key)
+    elif view == _EVERY:
+        _show_gantt(work, everyone_books(result, index, tuple(result.offers), True), index, key, result)
+    else:
+        _show_gantt(work, everyone_books(result, index, foremost(result)), index, key, result)

@@ -1,4 +1,4 @@
-"""Why a request got its price."""
+"""The detail behind a quote: every price that was considered, and the search."""
 
 from __future__ import annotations
 
@@ -10,27 +10,27 @@ import streamlit as st
 
 from dashboard.charts import once_per_result
 from dashboard.charts import quotes as charts
-from dashboard.parts.controls import amount, choice
+from dashboard.parts.controls import amount, choice, panel
 from dashboard.parts.display import say, show_chart, show_table, side_by_side
 from dashboard.state.workspace import Workspace
+from dashboard.words.day import quote_reason
 from dashboard.words.names import POLICY
 from dashboard.words.tables import readable
-from dashboard.words.wording import Units, bracketed, clock, counted, length, number, spaced
+from dashboard.words.wording import Units, bracketed, counted, number, spaced
 from pricing_core import InputError, Quote, Result
 from pricing_core.booked import (
     Settling,
     UctQuote,
     explain_request,
+    explainable,
     price_map,
     quote_at,
-    telling_request,
     typical_minutes,
     uct_day,
     with_search,
 )
 
-_FULL = "Turned away: no charger is free for the whole stay."
-_telling_request = once_per_result(telling_request)
+_FULL = "No price is quoted, because no charger is free for the whole stay."
 _uct_day = once_per_result(uct_day)
 
 
@@ -39,13 +39,13 @@ def _quoted(price: float, rate: float, units: Units) -> str:
 
 
 def _search_words(search: Settling, units: Units) -> str:
-    start = f"The value function put the cost at {number(search.cost[0])}{spaced(units.value)}."
+    first = f"{number(search.cost[0])}{spaced(units.value)}"
+    start = f"MCTS first estimated the worth of those later bookings, the opportunity cost, at {first}."
     if len(search.cost) == 1:
-        return f"{start} Playing futures was not expected to improve this quote enough, so MCTS played none."
-    tree = counted(search.nodes, "node") if search.nodes else "no node"
+        return f"{start} A closer estimate was unlikely to improve the price, so it looked no further."
     return (
-        f"{start} The quote was in doubt, so MCTS played {counted(len(search.cost) - 1, 'future')} with and without "
-        f"this booking, and ended at {number(search.cost[-1])}. It grew {tree} below the root."
+        f"{start} To be surer, it simulated {counted(len(search.cost) - 1, 'possible future')} with and without "
+        f"this booking, and arrived at {number(search.cost[-1])}."
     )
 
 
@@ -77,15 +77,10 @@ def _show_quote(result: Result, policy: str, ask: Callable[[Result], Quote]) -> 
     if math.isinf(quote.opportunity_cost):
         say(_FULL, "lead")
         return
-    cost = (
-        f"Selling it is expected to cost {number(quote.opportunity_cost)}{spaced(units.value)} in "
-        "later bookings (the opportunity cost)."
-    )
     if quote.rate is None or quote.price is None:
-        say(f"Refused. {cost} No allowed price makes up for that.", "lead")
+        say(f"Refused. {quote_reason(policy, quote, units)}")
     else:
-        best = "Net of that, this price has the highest expected value."
-        say(f"{_quoted(quote.price, quote.rate, units)} {cost} {best}", "lead")
+        say(f"{_quoted(quote.price, quote.rate, units)} {quote_reason(policy, quote, units)}")
     if search:
         say(_search_words(search, units))
     drawn = [charts.ladder(quote, units)]
@@ -96,30 +91,11 @@ def _show_quote(result: Result, policy: str, ask: Callable[[Result], Quote]) -> 
         show_table(readable(quote.ladder.rename(columns={"price": "booking_price"}), units))
 
 
-def _why_request(work: Workspace, result: Result, index: int, policy: str, key: str) -> None:
-    problem, day, units = result.problem, result.days[index], Units.of(result.problem)
-    if not len(day):
-        say("This day has no requests.")
+def _why_request(result: Result, index: int, policy: str, position: int) -> None:
+    units = Units.of(result.problem)
+    if position >= len(result.days[index]):
+        say("No price was quoted to this driver. Click a booking or a cross in the chart.")
         return
-    position = choice(
-        work,
-        st.number_input,
-        "Request",
-        _telling_request(result, index),
-        min_value=0,
-        max_value=len(day) - 1,
-        key=f"{key}:request",
-        width=220,
-        help="Click a bar, or type its number.",
-    )
-    own, offered = day.first_slot[position], result.start_slots(policy, index)[position]
-    own_h, offered_h = (clock(problem.clock_h(slot * problem.grid.slot_h)) for slot in (own, offered))
-    moved = f" They were offered {offered_h} instead." if offered != own else ""
-    say(
-        f"At {clock(problem.clock_h(day.time_h[position]))}{units.utc} this driver asked for "
-        f"{length(day.slots[position] * problem.grid.slot_minutes)} from {own_h}, with a hidden "
-        f"budget of {number(day.budget[position])}{spaced(units.money)}.{moved}"
-    )
     if policy == "uct":
         with st.spinner("Playing the day again"):
             quote = _uct_day(result, index)[position]
@@ -128,15 +104,15 @@ def _why_request(work: Workspace, result: Result, index: int, policy: str, key: 
         _show_quote(result, policy, lambda result: explain_request(result, policy, index, position))
 
 
-def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> None:
+def _why(work: Workspace, result: Result, index: int, policy: str, position: int, key: str) -> None:
     problem, kind, units = result.problem, result.days[index].kind, Units.of(result.problem)
-    ways = ["A request of this day", "A request that I type in", "All prices at a glance"]
+    ways = ["The chosen driver", "A request that I type in", "All prices at a glance"]
     way = ways[0]
     if policy != "uct":
         look = {"horizontal": True, "label_visibility": "collapsed"}
         way = choice(work, st.radio, "Explain", way, options=ways, key=f"{key}:way", **look)
     if way == ways[0]:
-        _why_request(work, result, index, policy, key)
+        _why_request(result, index, policy, position)
         return
     columns = iter(st.columns(4))
 
@@ -170,26 +146,33 @@ def _why(work: Workspace, result: Result, index: int, policy: str, key: str) -> 
 
 
 @st.fragment
-def show_why(work: Workspace, result: Result, index: int, explained: list[str], key: str) -> None:
-    """A fragment, so that its controls do not draw the Gantt chart again."""
-    st.subheader("Why this price?")
-    if not Units.of(result.problem).priced:
-        say("Enter today's price on the Data page to follow a quote.", "quiet")
+def show_why(work: Workspace, result: Result, index: int, position: int, key: str) -> None:
+    """Folded away, and worked out only when open. A fragment, so that its controls do not draw the chart again."""
+    explained = explainable(result)
+    if "uct" in result.offers:
+        explained.append("uct")
+    if not explained:
         return
-    explained = list(dict.fromkeys([*explained, *({"uct"} & result.offers.keys())]))
-    policy = explained[0]
-    if len(explained) > 1:
-        policy = choice(
-            work,
-            st.selectbox,
-            "Policy",
-            policy,
-            options=explained,
-            format_func=lambda name: POLICY[name].name,
-            key=f"{key}:policy",
-            help="Whose quote to explain.",
-        )
-    try:
-        _why(work, result, index, policy, key)
-    except InputError as error:
-        say(str(error), "error")
+    detail = panel(work, "Why this price? The detail", key=f"{key}:why")
+    if not detail.open:
+        return
+    with detail:
+        if not Units.of(result.problem).priced:
+            say("Enter today's price on the Data page to follow a quote.", "quiet")
+            return
+        policy = explained[0]
+        if len(explained) > 1:
+            policy = choice(
+                work,
+                st.selectbox,
+                "Policy",
+                policy,
+                options=explained,
+                format_func=lambda name: POLICY[name].name,
+                key=f"{key}:policy",
+                help="Whose quote to explain.",
+            )
+        try:
+            _why(work, result, index, policy, position, key)
+        except InputError as error:
+            say(str(error), "error")

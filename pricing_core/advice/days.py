@@ -10,34 +10,30 @@ import pandas as pd
 from pricing_core.advice.options import OWN
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.advice.result import Advice
-from pricing_core.station import PRICED_OUT
 from pricing_core.streams import Stream, generator
 from pricing_core.usage import hourly_use
 from pricing_core.walk_in import WalkInSite, ledger_table, own_site
 
 _DRIVERS = 100_000
-_DAY_COLUMNS = ["option", "arrive_h", "start_h", "end_h", "charger", "rate", "revenue"]
 
 
-def walk_in_day(advice: Advice, index: int, keys: Iterable[str]) -> pd.DataFrame:
-    """The drivers of one of the booked days under each option, without those whom the price put off.
+def walk_in_day(advice: Advice, index: int, key: str) -> pd.DataFrame:
+    """The `ledger_table` of one of the booked days under an option, with each driver's revenue and profit.
 
-    Hours run from the midnight before the day. `charger` is NaN for one who left.
+    Hours run from the midnight before the day. A driver has the same index under every option.
     """
     assert advice.bookings is not None and advice.demand is not None
-    as_it_is, tables = WalkInSite(advice.demand, advice.settings), []
+    as_it_is = WalkInSite(advice.demand, advice.settings)
     unmoved = as_walk_ins(as_it_is, advice.bookings.problem, [advice.bookings.days[index]])
-    for key in keys:
-        site = own_site(as_it_is) if key == OWN else as_it_is
-        walk_ins = site.moved(unmoved, advice.tariff(key))
-        ledger = site.ledger(walk_ins, advice.tariff(key))
-        table = ledger_table(walk_ins, ledger)
-        contract_rate = site.contract_price * site.today_rate / (site.settings.price or 1.0)
-        table["option"] = key
-        table["rate"] = np.where(walk_ins.units > 0, table["rate"], contract_rate)
-        table["revenue"] = table["paid"] * site.money.net_share
-        tables.append(table.loc[ledger.outcome != PRICED_OUT, _DAY_COLUMNS])
-    return pd.concat(tables, ignore_index=True)
+    site = own_site(as_it_is) if key == OWN else as_it_is
+    walk_ins = site.moved(unmoved, advice.tariff(key))
+    ledger = site.ledger(walk_ins, advice.tariff(key))
+    table = ledger_table(walk_ins, ledger)
+    accounts = site.money.accounts(table["paid"], table["energy_cost"], ledger.served)
+    table = table.assign(revenue=accounts.revenue, profit=accounts.profit)
+    # Drivers who move to a cheaper hour change their order of arrival, but keep their budgets.
+    by_budget = table.iloc[np.argsort(walk_ins.drivers.budget_rank, kind="stable")]
+    return by_budget.set_axis(np.argsort(unmoved.drivers.budget_rank, kind="stable")).sort_index()
 
 
 def usual_day(site: WalkInSite, prices: np.ndarray) -> pd.DataFrame:

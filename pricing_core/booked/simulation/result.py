@@ -101,8 +101,8 @@ class Result:
         order = np.argsort(self.scores.values(policy), kind="stable")
         return {"typical": self.scores.usual_day(policy), "best": int(order[-1]), "worst": int(order[0])}
 
-    def _chargers(self, policy: str, index: int) -> np.ndarray:
-        """For each request and then each session on contract; −1 for those that got none."""
+    def chargers(self, policy: str, index: int) -> np.ndarray:
+        """The charger of each request and then of each session on contract; −1 for those that got none."""
         problem, day = self.problem, self.days[index]
         requests = (self.start_slots(policy, index), day.slots, self.sold(policy, index))
         contracts = (*contract_products(day, problem.grid, problem.slots), problem.after_contracts(day)[1])
@@ -112,9 +112,7 @@ class Result:
         """The `first_slot`, `slots` and `charger` of each booking on contract, on the day at this position."""
         day = self.days[index]
         first, slots = contract_products(day, self.problem.grid, self.problem.slots)
-        table = pd.DataFrame(
-            {"first_slot": first, "slots": slots, "charger": self._chargers(policy, index)[len(day) :]}
-        )
+        table = pd.DataFrame({"first_slot": first, "slots": slots, "charger": self.chargers(policy, index)[len(day) :]})
         return table[table["charger"] >= 0]
 
     def day_log(self, index: int) -> pd.DataFrame:
@@ -125,7 +123,7 @@ class Result:
         for policy in self.offers:
             offers, sold = self.offers[policy][index], self.sold(policy, index)
             booked = np.where(sold, self.start_slots(policy, index), day.first_slot)
-            charger = self._chargers(policy, index)[: len(day)]
+            charger = self.chargers(policy, index)[: len(day)]
             columns = {
                 "day": day.number,
                 "policy": policy,

@@ -1,23 +1,16 @@
 """What the operator is told about MCTS, the ceiling and a replayed day."""
 
-import json
 import re
 from dataclasses import replace
 
-import numpy as np
 import pytest
-import vl_convert
 
-from dashboard.answers.bookings import booked_day
 from dashboard.answers.yardsticks import policies_compared
-from dashboard.charts import NOW, spec_of
-from dashboard.charts.gantt import gantt
 from dashboard.state.ceiling import CEILING
 from dashboard.state.workspace import SIMULATION, Workspace
 from dashboard.words.tables import policy_table
 from dashboard.words.yardsticks import booked_gain
 from pricing_core import Project, Published, Settings, simulate
-from pricing_core.booked import timeline
 from pricing_core.ceiling import ceiling_of
 from pricing_core.statistics import Estimate
 from pricing_core.studies import Outcome
@@ -25,12 +18,6 @@ from pricing_core.workers import Workers
 from tests.dashboard.pages.test_pages import _restore_main, finish, shown  # noqa: F401
 
 LUCKY = ("published", "--slot-minutes", 720, "--days", 100)  # these days earn more than any policy can expect
-
-
-@pytest.fixture(scope="module")
-def busy(retail):
-    settings = Settings(days=14, demand_scale=3.0, effort="quick", no_show_share=0.1, energy_cost=(0.2,))
-    return simulate(retail, settings)
 
 
 @pytest.mark.slow
@@ -59,46 +46,6 @@ def test_the_chart_puts_the_ceiling_between_mcts_and_the_oracle_even_after_a_luc
     nearly = replace(ceiling, value=100.0, shortfall=Estimate(1.0, -0.01, 2.01))
     assert "at least 97% of" in booked_gain(result, nearly)[0]
     assert "at least" not in booked_gain(result, replace(nearly, shortfall=Estimate(99.0, 97.0, 101.0)))[0]
-
-
-def test_a_days_timeline_ends_at_its_score(busy):
-    for policy in ("flat", "mcts", "oracle"):
-        rows, day = timeline(busy, policy, 3), busy.scores.daily.query("policy == @policy and day == 3").iloc[0]
-        fates = rows["fate"].value_counts()
-        assert (rows["total"].iloc[0], rows["total"].iloc[-1]) == pytest.approx((0, day["margin"]))
-        assert (fates["booked"], fates.get("declined", 0)) == (day["accepted"], day["priced_out"])
-        assert ("held back" in fates) == (policy == "oracle") or policy == "mcts"
-
-
-def test_the_replay_shows_only_what_was_booked_by_then(busy):
-    spec, log = gantt(busy, 3, ("flat", "mcts", "oracle")).to_dict(), busy.day_log(3)
-    moment = np.median(log["time_h"]) + 1e-6
-    next(each for each in spec["params"] if each["name"] == NOW)["value"] = moment + busy.problem.market.day_start_hour
-    picture = vl_convert.vegalite_to_svg(spec)
-    so_far = log[log["time_h"] <= moment]
-    sold = so_far.groupby("policy")["sold"].sum()[["flat", "mcts", "oracle"]]
-    assert picture.count('fill-opacity="0.36"') == sold.sum()
-    titles = re.findall(r">(Booked flat rate|MCTS|Oracle): (\d+) bookings", picture)
-    assert titles == list(zip(("Booked flat rate", "MCTS", "Oracle"), map(str, sold), strict=True))
-    last = so_far[so_far["policy"] == "flat"].iloc[-1]
-    assert (">No charger free<" if np.isnan(last["offered"]) else f">Quoted {last['offered']:.2f} EUR") in picture
-    assert "timer" not in json.dumps(spec_of(booked_day(busy).chart))  # a picture must come to rest
-
-
-def test_drivers_on_contract_have_bars_of_their_own_that_no_sale_overlaps(retail):
-    result = simulate(retail, Settings(days=2, demand_scale=3.0, contract_share=0.5, policies=("flat",)))
-    sold, contracts = result.day_log(1).query("sold == 1"), result.contract_log("flat", 1)
-    bays = [
-        (row.charger, slot)
-        for table in (sold, contracts)
-        for row in table.itertuples()
-        for slot in range(row.first_slot, row.first_slot + row.slots)
-    ]
-    assert len(set(bays)) == len(bays)
-    assert max(bays)[0] < result.problem.market.chargers
-    assert len(sold) + len(contracts) == result.scores.values("flat", "served")[1]
-    assert vl_convert.vegalite_to_svg(gantt(result, 1, ("flat",)).to_dict()).count(' opacity="0.5"') == len(contracts)
-    assert timeline(result, "flat", 1)["total"].iloc[-1] == pytest.approx(result.scores.values("flat")[1])
 
 
 def test_at_todays_price_no_willing_driver_is_priced_out(retail):

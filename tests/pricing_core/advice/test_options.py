@@ -125,7 +125,7 @@ def test_walk_ins_and_bookings_meet_the_same_drivers(retail):
     )
     assert days[:, 4].tolist() == scores.values("current", "served").tolist()
     assert site.values(days) == pytest.approx(scores.values("current"), rel=0.05)
-    assert len(walk_in_day(advice, 3, ["today"])) == days[3, 4]
+    assert (walk_in_day(advice, 3, "today")["outcome"] == "charged").sum() == days[3, 4]
 
 
 @pytest.mark.slow
