@@ -7,13 +7,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
-from benchmarks.simpy_station import simpy_starts
-from pricing_core import Demand, Filters, Quoter, Settings, advise, fit_demand, read_sessions, sample_path, simulate
+from pricing_core import Filters, Quoter, Settings, advise, fit_demand, read_sessions, sample_path, simulate
 from pricing_core.booked import build_problem, compile_policies
-from pricing_core.station import play
-from pricing_core.walk_in import WalkInSite
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -24,15 +19,6 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
         work()
         times.append(time.perf_counter() - began)
     return min(times)
-
-
-def against_simpy(demand: Demand) -> float:
-    """On the same drivers, at today's price."""
-    site = WalkInSite(demand, Settings())
-    drivers, demand_ratio = site.draw(26, np.random.default_rng(0)).drivers, np.ones(1)
-    table = np.zeros((48, demand.chargers_today + 1), int)
-    theirs = partial(simpy_starts, drivers, demand.chargers_today, demand.handover_min / 60, demand_ratio[table])
-    return seconds(theirs, 3) / seconds(partial(play, site.station, drivers), 20)
 
 
 def main() -> None:
@@ -48,7 +34,6 @@ def main() -> None:
     one, two = (min(result.seconds["mcts"] for result in results) for results in runs)
     print(f"100 days of mcts: {one:.2f} s on one thread, {two:.2f} s on two, {one / two:.2f} times")
     print(f"the advice without bookings: {seconds(partial(advise, hub, bookings=False)):.2f} s")
-    print(f"the station against SimPy: {against_simpy(hub):.0f} times quicker")
     print(f"one quote: {1000 * seconds(partial(Quoter(hub).quote, 17, 30, 2), 5):.2f} ms")
 
 

@@ -14,6 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from pricing_core.advice.batches import by_week, draw_batch
+from pricing_core.advice.booked_ledger import booked_figures
 from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, TODAY, Option, Sold, choose
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay
@@ -48,34 +49,6 @@ def option_from(figures: np.ndarray, problem: Problem, prices: np.ndarray | None
         values=values,
         sold=Sold(day["billed"], day["posted_billed"], day["units"], day["energy_cost"]),
     )
-
-
-def _booked_days(result: Result, policy: str, accept_today: float) -> np.ndarray:
-    """[day, FIGURES]. A refusal is blind to the budget, so today's share of the refused would have been willing."""
-
-    def column(name: str) -> np.ndarray:
-        return result.scores.values(policy, name).astype(float)
-
-    billed, posted = column("paid"), column("posted_paid")
-    unwilling = (1 - accept_today) * (column("requests") - column("turned_away"))
-    days = dict.fromkeys(FIGURES, np.zeros(len(billed))) | {
-        "billed": billed,
-        "posted_billed": posted,
-        "energy_cost": column("energy_cost"),
-        "units": column("units") * posted / np.maximum(column("billed"), 1e-300),
-        "used_h": column("used_h"),
-        "served": column("served"),
-        "lost": accept_today * column("turned_away"),
-        "priced_out": column("priced_out") - unwilling,
-    }
-    for index, day in enumerate(result.days):
-        if day.stay_h is not None:  # hours of charging, as for walk-ins, and not hours booked
-            days["used_h"][index] = day.stay_h[result.sold(policy, index) & day.shows_up].sum()
-            if day.contract_h is not None:
-                booked = result.problem.after_contracts(day)[1]
-                days["used_h"][index] += day.contract_h[booked, 1].sum()
-                days["lost"][index] += np.sum(~booked)
-    return np.column_stack(list(days.values()))
 
 
 class Comparison(ABC):
@@ -117,7 +90,7 @@ class BookedComparison(Comparison):
         for key, policy in {"flat": "flat", "time-of-day": "time-of-day", BOOKED: self.booked_policy}.items():
             if key in keys and policy and policy in self.bookings.offers:
                 played = self._played(policy, scenario)
-                figures = _booked_days(played, policy, 1.0).mean(axis=0)
+                figures = booked_figures(played, policy).mean(axis=0)
                 found[key] = option_from(figures, self.problem, None, played.scores.values(policy))
         return found
 
@@ -198,7 +171,7 @@ class SiteComparison(Comparison):
         if not self.booked_policy:
             return options
         site, played = self.site, self._played(self.booked_policy, scenario)
-        booked = _booked_days(played, self.booked_policy, site.accept_today(scenario))
+        booked = booked_figures(played, self.booked_policy)
         unbooked = site.run(as_walk_ins(site, self.problem, played.days, scenario), self.prices[REFERENCE], scenario)
         # Bookings share in the luck of these days as far as they earn what walk-ins do, and not at all if nothing.
         share = float(np.clip(np.nan_to_num(_ratio(site.values(booked).sum(), site.values(unbooked).sum())), 0, 1))

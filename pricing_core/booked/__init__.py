@@ -1,7 +1,7 @@
 """Selling by bookings, as in the paper: its MDP, grid and ε₂, its instance, the policies and their simulated days."""
 
 from pricing_core.booked.arrivals import Sales
-from pricing_core.booked.days import Day
+from pricing_core.booked.days import Day, contract_products
 from pricing_core.booked.grid import Grid
 from pricing_core.booked.lead import LEAD_SHAPES
 from pricing_core.booked.mdp import REFUSE, Problem, Source, build_market, build_problem

@@ -116,7 +116,7 @@ def _count_free(world: _World, now_h: float) -> int:
 
 @inlined
 def _pick_free(world: _World, usable: int) -> int:
-    """The charger that has been free for longest. Where some close, the last, which leaves the others for long stays."""
+    """The charger that has been free for longest. Where some close, the last, to spare those that do not."""
     best = _NO_CHARGER
     for charger in range(usable):
         if world.occupant[charger] != _NOBODY:

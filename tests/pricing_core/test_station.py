@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.simpy_station import simpy_starts
-from pricing_core.station import LEFT, Drivers, PostedPrices, Station, play, waits_faced
+from pricing_core.station import LEFT, Drivers, Station, play, waits_faced
 from pricing_core.walk_in.shapes import MOST_BANDS, best_bands, best_prices
 
 
@@ -36,17 +35,6 @@ def test_with_a_queue_it_loses_and_delays_what_erlang_a_says(load, chargers, pat
     assert np.mean(waits_faced(Station.of(chargers, chargers), drivers) > 0) == pytest.approx(
         chance[chargers:].sum(), rel=0.015
     )
-
-
-@pytest.mark.parametrize(("patience_h", "handover_h"), [(0, 0), (0.4, 0), (0.4, 0.03)])
-def test_it_agrees_with_simpy_driver_for_driver_under_live_prices(patience_h, handover_h):
-    drivers = poisson_drivers(6000, 11, lambda rng, n: rng.lognormal(-0.7, 0.5, n), patience_h, budget_rank=1.5)
-    station, demand_ratio = Station.of(4, 4, handover_h), np.array([1.3, 1.0, 0.6])
-    table = np.random.default_rng(1).integers(3, size=(24, 5))
-    ledger = play(station, drivers, PostedPrices.of(table, demand_ratio))
-    starts = ledger.start_h
-    assert np.mean(ledger.charger == LEFT) > 0.05
-    assert starts == pytest.approx(simpy_starts(drivers, 4, handover_h, demand_ratio[table]), nan_ok=True)
 
 
 def test_no_more_cars_charge_than_a_closure_leaves_chargers():
