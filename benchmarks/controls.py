@@ -13,7 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import Locator, Page
 
-from tests.browser.driver import A_RUN, browsing, press, result, serving, type_in, visit
+from tests.browser.driver import A_RUN, browsing, press, serving, type_in, visit
 
 # `window.answered` gives the milliseconds from the last input to the page's last change before a second of rest.
 _STOPWATCH = """() => {
@@ -87,7 +87,7 @@ def _advice(page: Page) -> None:
 def _simulated(page: Page) -> None:
     """Until the ceiling and the experiment on demand, which follow the simulation, have left the processor free."""
     visit(page, "Simulate")
-    result(page).get_by_text("at least").wait_for(timeout=A_RUN)
+    page.get_by_text("of what any booked policy could").wait_for(timeout=A_RUN)
     page.get_by_text("MCTS pays").wait_for(timeout=A_RUN)
 
 
