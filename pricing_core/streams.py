@@ -18,7 +18,6 @@ class Stream(IntEnum):
     WALK_INS = 5
     WALK_IN_TRAINING = 6
     PATIENCE = 7
-    BOOKERS = 8
 
 
 def generator(seed: int, stream: Stream, index: int = 0) -> np.random.Generator:
