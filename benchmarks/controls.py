@@ -101,7 +101,7 @@ def main() -> None:
             "Simulate: another day's Gantt chart",
             lambda turn: page.get_by_role("button", name=("Best day", "Worst day")[turn % 2]).click(),
         )
-        _time(page, "Simulate: why this price", _typing(page, "Request", "10 20 30 40 50"))
+        _time(page, "Simulate: why this price", _typing(page, "Driver number", "10 20 30 40 50"))
         visit(page, "Report")
         _time(page, "Report: the title", _typing(page, "Title", "a b c d e"))
         visit(page, "Simulate")
