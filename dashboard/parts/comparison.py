@@ -17,6 +17,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import cautions
 from dashboard.words.scenarios import basis_sentences, not_shown_sentence, scenario_remarks
 from pricing_core import Advice
+from pricing_core.mixed import ASSUMED_SHARE
 from pricing_core.project import Scenario
 from pricing_core.site import price_of
 
@@ -33,6 +34,7 @@ def _presets(work: Workspace) -> list[Scenario]:
     if price_of(project.demand, project.settings) is not None:
         own = Scenario("My own tariff", prices="own")
         presets.append(own.with_settings(own_tariff=first_bands(project, own)))
+        presets.append(Scenario("Bookings for a fee").with_settings(booking_share=ASSUMED_SHARE))
     return presets
 
 

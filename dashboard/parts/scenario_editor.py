@@ -28,9 +28,11 @@ from dashboard.state.scenarios import (
 from dashboard.state.workspace import Workspace
 from dashboard.words.fees import FEE_LABEL
 from dashboard.words.settings import setting_label
-from pricing_core.project import PRICE_CHANGE_LIMITS, Scenario
+from pricing_core.mixed import ASSUMED_SHARE, terms_of
+from pricing_core.project import BOOKING_TERMS, PRICE_CHANGE_LIMITS, Scenario
 from pricing_core.site import SPECS, Site, price_of, setting_text
 from pricing_core.studies import ScenarioComparison
+from pricing_core.walk_in import WalkInSite
 
 EDITOR = "panel:scenario"
 _PRICES = {"today": "Today's", "own": "My own", "advised": "The advised ones", "best": "The best that we find"}
@@ -39,7 +41,7 @@ _LIMITS = ("price_floor", "price_cap", "price_step", "objective")
 _DEMAND = ("demand_scale", "yearly_growth", "closures")
 _COSTS = ("energy_cost", "payment_fee", "session_cost", "fixed_cost")
 _ASSUMPTIONS = ("price_sensitivity", "going_rate", "mover_share", "contract_share", "contract_price")
-_WITH_A_CONTROL = (*_LIMITS, *_DEMAND, *_COSTS, *_ASSUMPTIONS, "own_tariff", "flat_price", "own_fees")
+_WITH_A_CONTROL = (*_LIMITS, *_DEMAND, *_COSTS, *_ASSUMPTIONS, *BOOKING_TERMS, "own_tariff", "flat_price", "own_fees")
 _MOST_INVESTED = 1e10
 _MOST_MORE_CHARGERS = 499
 
@@ -146,6 +148,47 @@ def _fees(work: Workspace, scenario: Scenario) -> None:
         value = getattr(todays if fees is None else fees, name) or None
         with column:
             amount(work, label, value, partial(change, name), FEE_LIMITS, placeholder="none", key=_key(scenario, name))
+
+
+def _bookings(work: Workspace, scenario: Scenario) -> None:
+    demand = work.project.demand
+    if demand is None or not _has_a_price(work):
+        say("A booking fee comes on top of the posted price, so it can be tried only at a site whose price is known.")
+        return
+
+    def switch(on: bool) -> None:
+        if on:
+            _set_setting(work, scenario, "booking_share", ASSUMED_SHARE)
+        else:
+            _edit(work, scenario.name, lambda latest: latest.without(*BOOKING_TERMS))
+
+    def change(name: str, value: Any) -> None:
+        if name == "booking_share" and value is None:  # to empty the field is not to stop taking bookings
+            value = ASSUMED_SHARE
+        _set_setting(work, scenario, name, value)
+
+    text = "Some drivers then book a charger and pay a flat fee for it, while the rest walk in as they do today."
+    control(
+        work,
+        st.checkbox,
+        "Take bookings for a fee",
+        scenario.takes_bookings,
+        switch,
+        key=_key(scenario, "bookings"),
+        help=text,
+    )
+    if not scenario.takes_bookings:
+        return
+    terms = terms_of(WalkInSite(demand, scenario.applied_to(work.project.settings, demand)))
+    in_force = {
+        "booking_fee": terms.fee,
+        "booking_share": terms.share,
+        "bookable": terms.bookable,
+        "hold_minutes": terms.hold_minutes,
+    }
+    for column, (name, value) in zip(st.columns(len(in_force)), in_force.items(), strict=True):
+        with column:
+            setting_field(work, name, value, partial(change, name), key=_key(scenario, name))
 
 
 def _chargers(work: Workspace, scenario: Scenario) -> None:
@@ -259,13 +302,15 @@ def show_editor(work: Workspace) -> None:
                 with st.container(horizontal=True, vertical_alignment="center"):
                     say(f"“{deleted[-1].name}” was deleted.")
                     button(work, "Undo", partial(undo_deletion, work), icon=":material/undo:")
-        prices, fees, chargers, costs, assumptions = st.tabs(
-            ["Prices", "Fees", "Chargers and demand", "Costs", "Assumptions"]
+        prices, fees, bookings, chargers, costs, assumptions = st.tabs(
+            ["Prices", "Fees", "Bookings", "Chargers and demand", "Costs", "Assumptions"]
         )
         with prices:
             _prices(work, scenario)
         with fees:
             _fees(work, scenario)
+        with bookings:
+            _bookings(work, scenario)
         with chargers:
             _chargers(work, scenario)
         with costs:

@@ -20,7 +20,7 @@ from dashboard.words.options import unsure_gain
 from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.printing import safe_csv
 from dashboard.words.scenarios import lead_sentence
-from dashboard.words.wording import Units, sentences
+from dashboard.words.wording import Units, price, sentences, spaced
 from pricing_core import Advice, InputError
 from pricing_core.advice import NEAREST, OWN, PREVIOUS, TODAY
 from pricing_core.booked import build_problem
@@ -111,7 +111,7 @@ class Tariff:
 
     @classmethod
     def advised(cls, advice: Advice, kind: str | None = None) -> Tariff:
-        """By default those that the action calls for, or the best fixed ones when those are live or booked."""
+        """By default those that the action calls for, or the best fixed ones when those are live."""
         if advice.demand is None:
             raise InputError("A tariff is for a real site. Use a session file, or a project that was made from one.")
         key = kind or advice.to_post
@@ -133,6 +133,20 @@ class Tariff:
     @classmethod
     def of_scenario(cls, found: ScenarioComparison, year: ScenarioYear) -> Tariff:
         """The prices and fees that one of the compared scenarios runs."""
+        tariff = cls._without_bookings(found, year)
+        if year.bookings is None:
+            return tariff
+        fee = year.bookings.terms.fee
+        about_the_fee = (
+            f"A booking costs {price(fee)}{spaced(found.advice.currency)} on top of the session. "
+            "That fee is the scenario's, and no part of the advice."
+        )
+        return replace(
+            tariff, remarks=sentences(tariff.remarks, about_the_fee), export=replace(tariff.export, booking_fee=fee)
+        )
+
+    @classmethod
+    def _without_bookings(cls, found: ScenarioComparison, year: ScenarioYear) -> Tariff:
         advice = found.advice
         if year.scenario.prices == "advised" or advice.demand is None:
             return cls.advised(advice, "live" if advice.followed == "live" else None)

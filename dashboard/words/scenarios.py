@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.words.accounts import accounts_decimals
+from dashboard.words.booking_fee import scenario_sentences, terms_words
 from dashboard.words.fees import fees_words
 from dashboard.words.names import OPTION
 from dashboard.words.options import range_name
@@ -28,7 +29,7 @@ from dashboard.words.wording import (
     spaced,
 )
 from pricing_core.advice import OWN, TODAY
-from pricing_core.project import Scenario
+from pricing_core.project import BOOKING_TERMS
 from pricing_core.site import SPECS, Band, Site, bands_of, prices_by_hour, setting_text
 from pricing_core.studies import ScenarioComparison, ScenarioYear
 
@@ -59,12 +60,13 @@ def _change_words(name: str, value: object) -> str:
     return f"{setting_words(name)}: {setting_text(value)}{'%' if SPECS[name].unit.startswith('%') else ''}"
 
 
-def _other_changes(scenario: Scenario) -> str:
-    parts = []
+def _other_changes(year: ScenarioYear) -> str:
+    scenario = year.scenario
+    parts = [terms_words(year.bookings.terms)] if year.bookings else []
     if scenario.more_chargers:
         direction = "more" if scenario.more_chargers > 0 else "fewer"
         parts.append(f"{counted(abs(scenario.more_chargers), 'charger')} {direction}")
-    changes = scenario.changes
+    changes = scenario.without(*BOOKING_TERMS).changes
     parts += [_change_words(name, changes[name]) for name in changes if name not in _SHOWN_WITH_THE_PRICES]
     return capital("; ".join(parts)) or _NOTHING
 
@@ -166,7 +168,7 @@ def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
     money = "" if found.in_percent else bracketed(units.money)
     rows = {
         price_label: [_prices_words(found, year) for year in everyone],
-        "Other changes": [_other_changes(year.scenario) for year in everyone],
+        "Other changes": [_other_changes(year) for year in everyone],
         **({} if found.in_percent else _money_rows(found)),
         f"Change in {found.measure}{money}": [_NOTHING, *(_signed(found, year.change) for year in found.years)],
         "Range of that change": [_range_words(found, year) for year in everyone],
@@ -243,8 +245,10 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
         yield "It rests on our estimate of how many drivers now leave a full site, so it is less sure than its range."
     if scenario.more_chargers > 0 and not scenario.investment:
         yield "The change is before the cost of installing chargers. Enter that as its investment to see the payback."
+    if year.bookings:
+        yield from scenario_sentences(year.bookings)
     if year.overstay:
-        if _other_changes(scenario) != _NOTHING:
+        if _other_changes(year) != _NOTHING:
             yield "Unlike the table, what follows is for its tariff alone, without its other changes."
         yield from overstay_sentences(year.overstay, Units.of(advice))
     for warning in year.warnings:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
+from dashboard.words.booking_fee import break_even_sentence
 from dashboard.words.drivers import movers_sentence
 from dashboard.words.fees import fees_words, form_sentence, terms_of
 from dashboard.words.follow_up import follow_up_sentence, limit_sentence
@@ -207,6 +208,14 @@ def _stand_in(advice: Advice) -> str:
     return f"The price limits forbid today's price. These prices lose nowhere against the nearest allowed, {nearest}."
 
 
+def _about_bookings(advice: Advice) -> str:
+    """Nothing is said where charging is free, or where the model's figures mean little."""
+    if _reason(advice) in ("free", "net amounts", "unsuited", "no sales", "no price covers energy"):
+        return ""
+    assert advice.beside_walk_ins is not None
+    return break_even_sentence(advice.beside_walk_ins, advice.currency)
+
+
 def _presumption(advice: Advice) -> str:
     if (
         advice.action == "ask"
@@ -273,6 +282,7 @@ def verdict(advice: Advice | None) -> Verdict:
             follow_up_sentence(advice),
             _stand_in(advice),
             movers_sentence(advice),
+            _about_bookings(advice),
             _presumption(advice),
             loss_sentence(advice) if not advice.needs_vat else "",
             next_step(advice),

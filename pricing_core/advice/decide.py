@@ -80,6 +80,7 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
         simulated_as_billed=simulated_as_billed(site, options[TODAY]),
         days=7 * advice.days,
         demand=site.fitted,
+        given_settings=site.given,
         price_assumed=site.price_assumed,
         needs_vat=site.needs_vat,
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Integral
 
 import numpy as np
@@ -19,9 +20,11 @@ from pricing_core.advice.review import Review
 from pricing_core.booked import Result
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
+from pricing_core.mixed import FlatFee, flat_fee
 from pricing_core.price_effects import Sensitivity
 from pricing_core.site import DAYS, Settings, within_limits
 from pricing_core.statistics import Estimate
+from pricing_core.walk_in import WalkInSite
 
 _FIGURES = ("revenue", "value", "mean_price", "served", "waited_share", "wait_min", "lost", "priced_out", "utilization")
 
@@ -47,6 +50,7 @@ class Advice:
         days: How many days the options without bookings were simulated for.
         demand: None for the published instance, whose options are booked and measured against the flat rate.
         settings: With the site's own values filled in.
+        given_settings: As they were given. None for the published instance.
         currency, unit: Prices are in `currency` (empty when unknown) per `unit`.
         price_assumed: Nobody gave today's price, so only ratios to it mean anything.
         needs_vat: The amounts in the log are without VAT, and its rate is not known. The action is to ask for it.
@@ -84,6 +88,7 @@ class Advice:
     price_assumed: bool
     today_allowed: bool
     warnings: tuple[str, ...]
+    given_settings: Settings | None = None
     simulated_as_billed: float | None = None
     decision: Decision | None = None
     at_stake: float | None = None
@@ -126,6 +131,13 @@ class Advice:
     def compared(self) -> list[str]:
         """The keys of the options that the advice sets side by side. At a site, "booked" is only measured."""
         return [key for key in self.options if key != BOOKED or self.demand is None]
+
+    @cached_property
+    def beside_walk_ins(self) -> FlatFee | None:
+        """What bookings for a flat fee would do at today's prices. It decides nothing, so it is run only if read."""
+        if self.demand is None or self.given_settings is None:
+            return None
+        return flat_fee(WalkInSite(self.demand, self.given_settings))
 
     @property
     def held_back(self) -> bool:

@@ -13,6 +13,7 @@ from pricing_core.site import SPECS, Settings, Site, bands_of, changed, is_free
 
 PRICES = ("today", "own", "advised", "best")
 PRICE_CHANGE_LIMITS = (-90.0, 500.0)  # percent
+BOOKING_TERMS = ("booking_fee", "booking_share", "bookable", "hold_minutes")
 _PRICE_DECIMALS = 4  # the most that OCPI states
 
 
@@ -61,6 +62,11 @@ class Scenario:
     def changes(self) -> dict[str, Any]:
         """The settings that take the place of the facts, by name."""
         return {name: getattr(self.entered, name) for name in self.changed}
+
+    @property
+    def takes_bookings(self) -> bool:
+        """It sells bookings for a flat fee, beside walk-ins, if it gives the fee or the share who book."""
+        return "booking_fee" in self.changed or "booking_share" in self.changed
 
     def with_settings(self, **settings: Any) -> Scenario:
         """The scenario with these fields of `Settings` among its changes."""

@@ -21,6 +21,7 @@ from pricing_core.advice import (
 )
 from pricing_core.booked import Problem, build_problem
 from pricing_core.demand import Demand
+from pricing_core.mixed import FlatFee, flat_fee, hourly_change
 from pricing_core.site import AS_ASSUMED, FAR_BELOW, Accounts, Settings, StressScenario, is_free
 from pricing_core.studies.overstay import OverstayEffect, overstay_effect
 from pricing_core.walk_in import OwnFeesSite, WalkInSite, own_site
@@ -42,6 +43,7 @@ class ScenarioRun:
             the assumed one, the two ends of the range of sensitivity, and perhaps a site far below its rivals.
         may_be_far_below: Whether that fourth world bears on its prices.
         overstay: Of its tariff at the site as it is today, without the scenario's other changes.
+        bookings: What its bookings add, if it takes any. That is in all its other figures already.
     """
 
     key: str
@@ -51,6 +53,7 @@ class ScenarioRun:
     swings: Accounts
     may_be_far_below: bool
     overstay: OverstayEffect | None
+    bookings: FlatFee | None
     warnings: tuple[str, ...]
 
 
@@ -71,6 +74,7 @@ class ScenarioTask:
     """`settings` are the scenario's. It runs the `table` of rates [hour of 48][chargers free] under the name `key`.
 
     With no table it runs the best prices if `key` is BEST, and otherwise its own, or failing those today's.
+    If it `takes_bookings`, what they change for one set of drivers, played with and without them, is added.
     """
 
     demand: Demand
@@ -79,6 +83,7 @@ class ScenarioTask:
     batches: int
     key: str = TODAY
     table: tuple[tuple[float, ...], ...] = ()
+    takes_bookings: bool = False
 
     def seconds(self) -> float:
         return _SECONDS
@@ -107,13 +112,25 @@ class ScenarioTask:
             walk_ins = draw_batch(site, batch, AS_ASSUMED) if batch else first_batch
             return by_week(running.run(walk_ins, prices))
 
+        bookings = flat_fee(running, prices, workers=workers) if self.takes_bookings else None
+
+        def added_by_bookings(world: StressScenario) -> np.ndarray | float:
+            if bookings is None:
+                return 0.0
+            return bookings.change if world == AS_ASSUMED else flat_fee(running, prices, world).change
+
         def mean_days(world: StressScenario) -> list[np.ndarray]:
             walk_ins = first_batch if site.demand_in(world) is site.demand else draw_batch(site, 0, world)
             cases = (replace(world, leave_sooner=share) for share in _shares_leaving(running))
-            return [running.run(walk_ins, prices, case).mean(axis=0) for case in cases]
+            return [running.run(walk_ins, prices, case).mean(axis=0) + added_by_bookings(case) for case in cases]
 
-        weeks = np.concatenate(workers.map(played, range(self.batches)))
+        weeks = np.concatenate(workers.map(played, range(self.batches))) + added_by_bookings(AS_ASSUMED)
         option = option_from(weeks.mean(axis=0), problem, prices, site.values(weeks))
+        hours = usual_day(running, prices)
+        if bookings:
+            option = replace(option, own_error=bookings.daily_gain.high - bookings.daily_gain.mean)
+            by_hour = hourly_change(running, prices).drop(columns="hour", errors="ignore")
+            hours[list(by_hour)] += by_hour
         may_be_far_below = key != TODAY and running.may_be_far_below(option.mean_price)
         # Today's prices are run in every world, since any scenario may be set against them.
         days = np.array(workers.map(mean_days, _worlds(site, may_be_far_below or key == TODAY)))
@@ -122,9 +139,10 @@ class ScenarioTask:
             key=key,
             option=option,
             accounts=year_accounts(site, option, is_free(self.demand, self.settings)),
-            hours=usual_day(running, prices),
+            hours=hours,
             swings=site.accounts(days - days[0, 0]),
             may_be_far_below=may_be_far_below,
             overstay=overstay_effect(self.demand, replace(self.facts, **own_tariff)),
-            warnings=site.warnings,
+            bookings=bookings,
+            warnings=site.warnings + (bookings.warnings if bookings else ()),
         )

@@ -13,7 +13,8 @@ from pricing_core.advice import TODAY, Advice, Option, YearAccounts, weeks_a_bat
 from pricing_core.booked import Source
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
-from pricing_core.project import Scenario
+from pricing_core.mixed import FlatFee
+from pricing_core.project import BOOKING_TERMS, Scenario
 from pricing_core.site import Money, Settings, is_free, price_of, reset, settings_in
 from pricing_core.studies.overstay import OverstayEffect
 from pricing_core.studies.runner import TaskRunner
@@ -33,11 +34,12 @@ class ScenarioYear:
         scenario: With only the changes that were in force.
         settings: The facts with those changes.
         key, option: The option whose prices it runs, and its figures a day.
-        hours: Its usual day, as `usual_day` gives it. None for bookings.
+        hours: Its usual day, as `usual_day` gives it. None on the published instance.
         change: Over today, in the comparison's `measure`. It is in percent where that is `in_percent`.
         change_range: The least and the greatest change over the range of price sensitivity, the simulation's own
             noise, and how many overstayers leave sooner. None where it could not be worked out.
         may_be_far_below: Whether the range is wide for want of a going rate.
+        bookings: The terms of its bookings and what they add, if it takes any.
     """
 
     scenario: Scenario
@@ -50,6 +52,7 @@ class ScenarioYear:
     change_range: tuple[float, float] | None = None
     may_be_far_below: bool = False
     overstay: OverstayEffect | None = None
+    bookings: FlatFee | None = None
     warnings: tuple[str, ...] = ()
 
 
@@ -86,6 +89,8 @@ class ScenarioComparison:
 def _in_force(scenario: Scenario) -> Scenario:
     """A scenario keeps its own prices and fees while it runs others, so that they can be taken up again."""
     scenario = scenario.without(*_SHARED_WITH_TODAY)
+    if not scenario.takes_bookings:
+        scenario = scenario.without(*BOOKING_TERMS)
     if scenario.prices != "own":
         scenario = scenario.without("own_tariff", "flat_price")
     if scenario.prices in ("advised", "best"):
@@ -122,7 +127,7 @@ def _check_has_a_price(demand: Demand, facts: Settings, scenario: Scenario, sett
         raise InputError("Only one of the scenario and the site has a price for today. Enter it on the Data page.")
     if has_a_price:
         return
-    in_amounts = scenario.prices == "own" or settings.own_fees is not None
+    in_amounts = scenario.prices == "own" or settings.own_fees is not None or scenario.takes_bookings
     in_shares = scenario.prices == "best" or scenario.price_change_percent
     if in_amounts or (in_shares and is_free(demand, facts)):
         raise InputError("Drivers' answer to it is worked out from today's price. Enter a price on the Data page.")
@@ -131,7 +136,7 @@ def _check_has_a_price(demand: Demand, facts: Settings, scenario: Scenario, sett
 def _task(advice: Advice, today: ScenarioTask, scenario: Scenario) -> ScenarioTask:
     settings = scenario.applied_to(today.settings, today.demand)
     _check_has_a_price(today.demand, today.settings, scenario, settings)
-    task = replace(today, settings=settings)
+    task = replace(today, settings=settings, takes_bookings=scenario.takes_bookings)
     if scenario.prices == "best":
         return replace(task, key=BEST)
     key = advice.followed
@@ -152,6 +157,7 @@ def _year_of(scenario: Scenario, settings: Settings, run: ScenarioRun) -> Scenar
         hours=run.hours,
         may_be_far_below=run.may_be_far_below,
         overstay=run.overstay,
+        bookings=run.bookings,
         warnings=run.warnings,
     )
 
@@ -173,7 +179,7 @@ def _at_a_site(runner: TaskRunner, found: ScenarioComparison, today: ScenarioTas
     worlds = slice(None) if run.may_be_far_below else slice(_WORLDS_OF_SENSITIVITY)
     swings = getattr(run.swings, found.measure)[worlds] - getattr(todays_run.swings, found.measure)[worlds]
     year = _year_of(scenario, task.settings, run)
-    if scenario.prices == "advised" and task.settings == today.settings:
+    if scenario.prices == "advised" and task.settings == today.settings and not scenario.takes_bookings:
         return _as_advised(found, year, swings)
     return _with_change(found, year, swings)
 
@@ -189,6 +195,8 @@ def _booked_year(scenario: Scenario, settings: Settings, advice: Advice, key: st
 
 
 def _published(runner: TaskRunner, found: ScenarioComparison, source: Source, scenario: Scenario) -> ScenarioYear:
+    if scenario.takes_bookings:
+        raise InputError("The published instance has no walk-ins, so a booking fee can be tried only at a site.")
     settings = scenario.applied_to(found.today.settings, None)
     [advice] = runner.run([AdviceTask(source, settings)])
     keys = {"today": advice.baseline, "advised": found.advice.option}
