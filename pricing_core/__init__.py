@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from pricing_core.booked import Published, Quote, Quoter, Result, simulate
     from pricing_core.demand import Demand, FitOptions, fit_demand
     from pricing_core.errors import InputError
+    from pricing_core.mixed import MixedResult, simulate_beside_walk_ins
     from pricing_core.project import Project, load_project
     from pricing_core.sessions import Filters, ReadOptions, SessionLog, read_sessions, sample_path
     from pricing_core.site import Band, Closure, Settings
@@ -24,6 +25,7 @@ __all__ = [
     "Filters",
     "FitOptions",
     "InputError",
+    "MixedResult",
     "Option",
     "Project",
     "Published",
@@ -42,11 +44,24 @@ __all__ = [
     "read_sessions",
     "sample_path",
     "simulate",
+    "simulate_beside_walk_ins",
     "sweep",
 ]
 
 # Lightest first. A name's module is imported when it is first used, so that a command pays only for what it needs.
-_MODULES = ("version", "errors", "sessions", "tariffs", "demand", "site", "booked", "advice", "project", "studies")
+_MODULES = (
+    "version",
+    "errors",
+    "sessions",
+    "tariffs",
+    "demand",
+    "site",
+    "booked",
+    "mixed",
+    "advice",
+    "project",
+    "studies",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pricing_core import Advice, Result, TrialPlan
 from pricing_core.advice import TODAY
+from pricing_core.mixed import MixedResult
 from pricing_core.tariffs import TODAY_INDEX
 
 # The keys of the JSON that hold amounts. An interval's ends, NAME_low and NAME_high, follow from NAME.
@@ -17,9 +18,11 @@ _PRICES = ("prices", "mean_rate", "mean_price")
 _OBJECTIVE_A_DAY = ("value", "gain", "policy_expects")
 _OBJECTIVE_A_YEAR = ("yearly_gain", "yearly_gain_range", "yearly_gain_if_nobody_moves", "range")
 _LESS_REAL_COSTS = ("margin",)  # which cannot be taken from an index
+_FEES = ("booking_fees", "mean_fee")  # which rest on the stand-in, and have no index of their own
 _NOT_FROM_THE_STAND_IN = ("price_sensitivity", "accounts", "settings")
 
 _LOG_AMOUNTS = ("budget", "best_price", "offered")
+_FEE_LOG_AMOUNTS = ("budget", "offered", "fee", "paid")
 _DIGITS = 9
 
 
@@ -55,7 +58,7 @@ class Index:
             name = key.removesuffix("_low").removesuffix("_high")
             if name in self.todays:
                 converted[key] = _index(value, self.todays[name])
-            elif name in _LESS_REAL_COSTS:
+            elif name in (*_LESS_REAL_COSTS, *_FEES):
                 converted[key] = None
             elif isinstance(value, dict) and name not in _NOT_FROM_THE_STAND_IN:
                 converted[key] = self.applied(value)
@@ -84,6 +87,15 @@ def indexed_log(result: Result) -> pd.DataFrame:
         return log
     todays = market.today_rate * market.units[log["first_slot"], log["slots"] - 1]
     return log.assign(**{name: _index(log[name], todays) for name in _LOG_AMOUNTS}, unit="today's price = 100")
+
+
+def indexed_fee_log(mixed: MixedResult) -> pd.DataFrame:
+    """The log of requests to book beside walk-ins. If no price is known, a usual bill stands at 100."""
+    log = mixed.log()
+    if not mixed.flat_fee.price_assumed:
+        return log
+    amounts = {name: _index(log[name], mixed.terms.usual_bill) for name in _FEE_LOG_AMOUNTS}
+    return log.assign(**amounts, unit="a usual bill = 100")
 
 
 def indexed_plan(plan: TrialPlan) -> dict[str, Any]:

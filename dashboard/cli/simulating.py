@@ -10,6 +10,7 @@ from typing import Any
 from dashboard.answers.yardsticks import comparison_words, policies_in_figures
 from dashboard.cli import formats
 from dashboard.cli.advice import advice_json
+from dashboard.cli.beside_walk_ins import refuse_terms_without_a_share, simulate_with_walk_ins
 from dashboard.cli.flags import add_model_flags
 from dashboard.cli.indexing import indexed, indexed_log
 from dashboard.cli.output import Output, report_progress, table_text
@@ -109,6 +110,9 @@ def _simulate(args: argparse.Namespace) -> Output:
     if args.ceiling and args.requests:
         raise InputError("The ceiling is proven for drawn days, and not for those of a file. Leave out --requests.")
     project, _ = open_source(args)
+    if project.settings.beside_walk_ins:
+        return simulate_with_walk_ins(args, project)
+    refuse_terms_without_a_share(args)
     problem = build_problem(project.source, project.settings)
     days = read_requests(load(args.requests).data, problem) if args.requests else None
     result = run_problem(problem, workers := Workers(args.threads), days, report_progress())

@@ -126,7 +126,6 @@ SETTING = {
         "Share who book",
         "This is an assumption. It is the share of the drivers who pay the posted price that would book at the booking "
         "fee, while the rest walk in. Unless you give it, everyone books, as in the paper.",
-        sweep=(0.1, 0.2, 0.3),
     ),
     "booking_fee": SettingWords(
         "Booking fee",
@@ -143,7 +142,6 @@ SETTING = {
         "From this long before a booking starts, the next charger that comes free is kept for it. A longer hold keeps "
         "fewer bookers waiting, and turns more walk-ins away.",
         step=5,
-        sweep=(0, 10, 20),
     ),
     "own_tariff": SettingWords(
         "Your own tariff",

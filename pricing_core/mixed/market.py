@@ -14,10 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from pricing_core.booked import Day, Grid, Problem
-from pricing_core.booked.lead import lead_grid
-from pricing_core.booked.market import Market
-from pricing_core.booked.products import Products
+from pricing_core.booked import Day, Grid, Market, Problem, Products, lead_grid
 from pricing_core.mixed.budgets import budgets_at, fee_willingness
 from pricing_core.mixed.requests import BookingRequests, slot_minutes_of
 from pricing_core.mixed.terms import BookingTerms

@@ -13,9 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.booked import LEAD_SHAPES
-from pricing_core.booked.days import book_in_turn
-from pricing_core.booked.site_market import DEFAULT_SLOT_MINUTES
+from pricing_core.booked import DEFAULT_SLOT_MINUTES, LEAD_SHAPES, book_in_turn
 from pricing_core.mixed.budgets import asking_share
 from pricing_core.mixed.terms import BookingTerms
 from pricing_core.station import Drivers

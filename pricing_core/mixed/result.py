@@ -13,6 +13,7 @@ from pricing_core.booked import Result
 from pricing_core.mixed.budgets import budgets_at
 from pricing_core.mixed.figures import SiteFigures
 from pricing_core.mixed.flat import FlatFee
+from pricing_core.mixed.requests import slot_minutes_of
 from pricing_core.mixed.terms import BookingTerms
 from pricing_core.mixed.weeks import BookingWeeks, PlayedWeeks
 from pricing_core.statistics import Estimate, mean_of
@@ -58,6 +59,10 @@ class MixedResult:
     @property
     def terms(self) -> BookingTerms:
         return self.flat_fee.terms
+
+    @property
+    def slot_minutes(self) -> int:
+        return slot_minutes_of(self.site)
 
     def _figures(self, name: str) -> SiteFigures:
         played = self.played[name]

@@ -17,6 +17,7 @@ from pricing_core.site.money import TIE_BREAK, Accounts, Money
 from pricing_core.site.price_limits import within_limits
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario, spelled_out
 from pricing_core.site.settings import (
+    BESIDE_WALK_INS,
     IN_MONEY,
     OF_A_SITE,
     SLOT_MINUTES,

@@ -229,6 +229,7 @@ class Settings:
 SPECS: dict[str, Spec] = {each.name: each.metadata["spec"] for each in fields(Settings)}
 OF_A_SITE = tuple(name for name, spec in SPECS.items() if spec.of_a_site)
 IN_MONEY = tuple(name for name, spec in SPECS.items() if spec.money)
+BESIDE_WALK_INS = ("booking_share", "booking_fee", "bookable", "hold_minutes")
 
 
 def settings_in(*groups: str) -> list[str]:

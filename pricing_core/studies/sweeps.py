@@ -12,7 +12,7 @@ import pandas as pd
 from pricing_core.advice import NEAREST, Advice
 from pricing_core.booked import Source
 from pricing_core.errors import InputError
-from pricing_core.site import Settings, changed
+from pricing_core.site import BESIDE_WALK_INS, Settings, changed
 from pricing_core.statistics import Estimate, mean_of
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.tasks import Point, Task
@@ -42,6 +42,11 @@ def sweep_tasks(
         raise InputError("A sweep varies one setting, or two different ones.")
     if not 1 <= (count := math.prod(map(len, vary.values()))) <= MAX_POINTS:
         raise InputError(f"That sweep has {count:,} points. Give from 1 to {MAX_POINTS}.")
+    if any(name in BESIDE_WALK_INS for name in vary):
+        raise InputError(
+            "In a sweep every driver books, so the share who book, the booking fee, the bookings at once and the hold "
+            "cannot be varied. Simulate bookings beside walk-ins instead, which compares several shares."
+        )
     grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
     return [(changes, Task(source, changed(settings, **changes))) for changes in grid]
 

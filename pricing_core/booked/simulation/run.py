@@ -19,6 +19,7 @@ from pricing_core.booked.published import Published
 from pricing_core.booked.simulation.engine import play_day
 from pricing_core.booked.simulation.result import Result
 from pricing_core.booked.simulation.workload import check_run, work_seconds
+from pricing_core.errors import InputError
 from pricing_core.site import Settings
 from pricing_core.workers import Progress, Workers
 
@@ -131,4 +132,6 @@ def simulate(source: Source, settings: Settings | None = None, *, threads: int |
     >>> list(revenue.sort_values().index)
     ['flat', 'mcts', 'oracle']
     """
+    if settings is not None and settings.beside_walk_ins:
+        raise InputError("Here every driver books. For a share who book, call simulate_beside_walk_ins instead.")
     return run_problem(build_problem(source, settings or Settings()), Workers(threads))
