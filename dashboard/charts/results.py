@@ -6,11 +6,13 @@ import altair as alt
 import pandas as pd
 
 from dashboard.charts import INK, Chart, colours, named, once_per_result, policy_colours, rows, rows_height
+from dashboard.words.beside_walk_ins import FEE_POLICY, gain_heading, yearly_gains
 from dashboard.words.names import CEILING_LOOK, NO_BOOKINGS_LOOK, POLICY, Look
-from dashboard.words.wording import Units, counted, number, per
+from dashboard.words.wording import Units, counted, number, per, rough
 from dashboard.words.yardsticks import rounded_up
 from pricing_core import Result
 from pricing_core.ceiling import Ceiling
+from pricing_core.mixed import MixedResult
 from pricing_core.studies import Rivals, expected_by_policy
 
 _EXPLAINED = {
@@ -61,6 +63,15 @@ def against_yardsticks(
         rounded_up(value) if look is CEILING_LOOK else number(value) for look, value in zip(looks, values, strict=True)
     ]
     return _labelled_bars(looks, values, labels, title)
+
+
+def fee_policies(mixed: MixedResult, units: Units) -> Chart:
+    """What each way to set the booking fee adds in a year to taking no bookings."""
+    gains = yearly_gains(mixed)
+    looks = [POLICY[name]._replace(name=FEE_POLICY[name]) for name in gains]
+    values = [rough(gain.mean) for gain in gains.values()]
+    labels = [number(value, 0, signed=True) for value in values]
+    return _labelled_bars(looks, values, labels, f"{gain_heading(mixed.flat_fee, units)}, against no bookings")
 
 
 @once_per_result

@@ -26,7 +26,8 @@ def _job(work: Workspace) -> Job | None:
         job.cancel.set()
     if (outcome := work.fresh(simulated_kind(work))) is None:
         return None
-    source, settings, points = work.project.source, levers_of(work.project.as_simulated()), work.points
+    source, points = work.project.source, work.points
+    settings = levers_of(work.project.where_everyone_books().as_simulated())
 
     def run(job: Job) -> pd.DataFrame:
         runner = TaskRunner(cancel=job.cancel, kept=points, publish=job.publish)

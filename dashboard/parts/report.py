@@ -15,21 +15,24 @@ from dashboard.parts.runs import watch
 from dashboard.report.content import ReportContent, left_out, report_content
 from dashboard.state.ceiling import follow_ceiling
 from dashboard.state.simulated import simulated_kind
-from dashboard.state.workspace import CEILING, SIMULATION, Workspace
+from dashboard.state.workspace import BESIDE_WALK_INS, CEILING, SIMULATION, Workspace
+from pricing_core.mixed import MixedResult
 from pricing_core.project import Question
 from pricing_core.studies import Outcome
 
 
 @lru_cache(maxsize=1)  # the report draws its sections again only for another outcome
-def _with_scenario(outcome: Outcome, scenario: Outcome) -> Outcome:
-    return replace(outcome, scenario=scenario)
+def _joined(outcome: Outcome, scenario: Outcome | None, mixed: MixedResult | None) -> Outcome:
+    return replace(outcome, scenario=scenario, mixed=mixed)
 
 
 def fresh_report(work: Workspace) -> ReportContent | None:
     """Only ever from fresh results. What is missing is run, unless that was just cancelled or failed."""
     picked = report_questions(work.project)
     questions = [question for question in picked if work.log or question.kind not in NEED_SESSIONS]
-    simulations = dict.fromkeys([SIMULATION, simulated_kind(work)])
+    simulations = list(dict.fromkeys([SIMULATION, simulated_kind(work)]))
+    if work.project.simulates_walk_ins:
+        simulations.append(BESIDE_WALK_INS)
     missing = [kind for kind in (*simulations, *questions) if work.fresh(kind) is None]
 
     def prepare(kinds: Collection[Hashable]) -> None:
@@ -52,11 +55,13 @@ def fresh_report(work: Workspace) -> ReportContent | None:
         work.fresh(question) if question in questions else left_out(question) for question in picked
     ]
     simulated = (proof and proof.value) or work.fresh(simulated_kind(work))
-    parts = (work.project, work.fresh(SIMULATION), simulated, answers)
+    mixed = work.fresh(BESIDE_WALK_INS) if BESIDE_WALK_INS in simulations else None
+    parts = (work.project, work.fresh(SIMULATION), simulated, mixed, answers)
     if work.view.get("content", [None])[0] != parts:
-        outcome = simulated
-        if work.project.simulated.changed:
-            outcome = _with_scenario(work.fresh(SIMULATION), simulated)
+        if simulated_kind(work) == SIMULATION:
+            outcome = _joined(simulated, None, mixed)
+        else:
+            outcome = _joined(work.fresh(SIMULATION), simulated, mixed)
         work.view["content"] = parts, report_content(work.project, outcome, answers)
     return work.view["content"][1]
 

@@ -50,11 +50,18 @@ def watch(work: Workspace, kind: Hashable, finished: Callable[[], int] = lambda:
 
 
 def show_latest(work: Workspace, kind: Hashable, show: Callable[[Any], None]) -> bool:
-    """The last result, if there is one. It is greyed out, under a warning, when its inputs have changed since."""
+    """The last result, if there is one. It is greyed out, when its inputs have changed since.
+
+    There is a warning too, unless the run that will replace it is under way.
+    """
     if not (job := work.latest(kind)):
         return False
+    inputs = work.inputs(kind)
+    stale = job.inputs != inputs
+    next_job = work.jobs.get(kind)
+    being_replaced = next_job is not None and next_job.running and next_job.inputs == inputs
     with st.container():
-        if stale := job.inputs != work.inputs(kind):
+        if stale and not being_replaced:
             say(
                 "Stale: the data or settings have changed since these results were made. Run again to update them.",
                 "error",

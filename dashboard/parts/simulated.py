@@ -14,9 +14,8 @@ from dashboard.words.simulated import simulated_words
 
 
 def show_simulated(work: Workspace) -> None:
-    if not work.project.simulated.changed:
+    if not (tried := simulated_words(work.project.simulated)):
         return
-    tried = simulated_words(work.project.simulated)
     words, back = st.columns([10, 2], vertical_alignment="center")
     with words:
         say(f"Simulate and Timeslots show a scenario with {tried}. The advice is for the site as it is.", "note")

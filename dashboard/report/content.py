@@ -10,8 +10,9 @@ import pandas as pd
 
 from dashboard.answers import advice as sections
 from dashboard.answers import answer
+from dashboard.answers.beside_walk_ins import mixed_answers
 from dashboard.answers.common import NEED_SESSIONS, TOPICS, Answer
-from dashboard.answers.day import booked_day
+from dashboard.answers.day import booked_day, mixed_day
 from dashboard.answers.growth import how_far_off
 from dashboard.answers.yardsticks import policies_compared
 from dashboard.charts import Chart
@@ -25,7 +26,8 @@ from pricing_core import Project, Result, SessionLog
 from pricing_core.advice import TODAY
 from pricing_core.booked import build_problem, run_problem
 from pricing_core.ceiling import ceiling_of
-from pricing_core.project import Question
+from pricing_core.mixed import run_mixed
+from pricing_core.project import Question, Scenario
 from pricing_core.site import including
 from pricing_core.studies import Outcome, TaskRunner, distance_to_win, growth_for_a_change
 
@@ -64,8 +66,13 @@ def _with_yardsticks(runner: TaskRunner, outcome: Outcome) -> Outcome:
 
 def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tuple[Outcome, list[Answer]]:
     outcome = Outcome.of(_booked_run(runner, project), runner.workers)
-    if project.simulated.changed:
-        scenario = Outcome.of(_booked_run(runner, project.as_simulated()), runner.workers)
+    if project.simulates_walk_ins:
+        settings = project.as_simulated().settings
+        mixed = run_mixed(project.source, settings, runner.workers, runner.progress, with_table=True)
+        outcome = replace(outcome, mixed=mixed)
+    all_booked = project.where_everyone_books()
+    if all_booked.simulated.changed:
+        scenario = Outcome.of(_booked_run(runner, all_booked.as_simulated()), runner.workers)
         outcome = replace(outcome, scenario=_with_yardsticks(runner, scenario))
     else:
         outcome = _with_yardsticks(runner, outcome)
@@ -75,9 +82,21 @@ def compute(runner: TaskRunner, project: Project, log: SessionLog | None) -> tup
     ]
 
 
-@lru_cache(maxsize=1)  # they stay as they are while the title and the notes are typed
-def _sections(outcome: Outcome, tried: str) -> list[Answer]:
+def _in_scenario(parts: list[Answer], tried: str) -> list[Answer]:
     """`tried` says how the Simulate page's scenario differs from the facts, and is empty if it does not."""
+    if not tried:
+        return parts
+    note = "The scenario was set on the Simulate page. The rest of the report is about the site as it is."
+    return [
+        replace(
+            part, message=f"{part.message} That is in a scenario with {tried}.", detail=sentences(note, part.detail)
+        )
+        for part in parts
+    ]
+
+
+@lru_cache(maxsize=1)  # they stay as they are while the title and the notes are typed
+def _sections(outcome: Outcome, scenario: Scenario) -> list[Answer]:
     advice, found = outcome.advice, []
     if advice and advice.demand:
         in_order = (
@@ -89,14 +108,10 @@ def _sections(outcome: Outcome, tried: str) -> list[Answer]:
         found = [sections.gain_sources(advice)]
     simulated = outcome.scenario or outcome
     booked = [policies_compared(simulated), booked_day(simulated.result)]
-    if outcome.scenario:
-        note = "The scenario was set on the Simulate page. The rest of the report is about the site as it is."
-        booked = [
-            replace(
-                part, message=f"{part.message} That is in a scenario with {tried}.", detail=sentences(note, part.detail)
-            )
-            for part in booked
-        ]
+    booked = _in_scenario(booked, simulated_words(scenario))
+    if outcome.mixed:
+        beside = [*mixed_answers(outcome.mixed), mixed_day(outcome.mixed)]
+        booked += _in_scenario(beside, simulated_words(scenario.without("flex_minutes")))  # these bookers never move
     return [*filter(None, found), *booked]
 
 
@@ -119,6 +134,6 @@ def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer]
         else [],
         cautions=cautions(project, advice, outcome.result),
         notes=project.notes,
-        sections=[*_sections(outcome, simulated_words(project.simulated)), *answers],
+        sections=[*_sections(outcome, project.simulated), *answers],
         appendix=appendix(project, outcome),
     )

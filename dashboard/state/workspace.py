@@ -23,6 +23,7 @@ from pricing_core import (
     sample_path,
 )
 from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
+from pricing_core.mixed import check_mixed, run_mixed
 from pricing_core.project import (
     SHARED_AMOUNTS,
     WITH_DEFAULTS,
@@ -48,6 +49,7 @@ from pricing_core.workers import Workers
 SIMULATION, EXPLORATION = "simulation", "exploration"
 # The jobs that run on the Simulate page's own scenario. All others run on the facts.
 SCENARIO_SIMULATION, CEILING, BY_DEMAND = "scenario simulation", "ceiling", "by demand"
+BESIDE_WALK_INS = "beside walk-ins"
 
 
 @dataclass
@@ -247,10 +249,22 @@ class Workspace:
         self.open_files(self.uploads, options, afresh=True)
 
     def _project_for(self, kind: Hashable) -> Project:
-        return self.project.as_simulated() if kind in (SCENARIO_SIMULATION, CEILING, BY_DEMAND) else self.project
+        if kind == BESIDE_WALK_INS:
+            return self.project.as_simulated()
+        if kind in (SCENARIO_SIMULATION, CEILING, BY_DEMAND):
+            return self.project.where_everyone_books().as_simulated()
+        return self.project
 
     def simulate(self, kind: str = SIMULATION) -> None:
-        problem = build_problem(self.project.source, levers_of(self._project_for(kind)))
+        source = self.project.source
+        settings = levers_of(self._project_for(kind))
+        if kind == BESIDE_WALK_INS:
+            check_mixed(source, settings)
+            self.start(
+                kind, lambda job: run_mixed(source, settings, Workers(None, job.cancel), job.report, with_table=True)
+            )
+            return
+        problem = build_problem(source, settings)
         check_run(problem)
 
         def run(job: Job) -> Outcome:

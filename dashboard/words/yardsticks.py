@@ -76,9 +76,9 @@ def booked_gain(result: Result, ceiling: Ceiling | None = None) -> tuple[str, st
 def against_no_bookings(rivals: Rivals, units: Units) -> str:
     lead, verb = rivals.lead, _earn(units)[0]
     if not (lead.above_zero or lead.below_zero):
-        return f"Bookings are not shown to beat {_NO_BOOKINGS}."
+        return f"Bookings for everyone are not shown to beat {_NO_BOOKINGS}."
     amount = _more_or_less(lead, rivals.booked.percent_over(rivals.flat), units)
-    return f"Bookings {'win' if lead.above_zero else 'lose'} here: they {verb} {amount} than {_NO_BOOKINGS}."
+    return f"Bookings for everyone {verb} {amount} than {_NO_BOOKINGS}."
 
 
 def distance_sentence(result: Result, rivals: Rivals | None, distance: Distance | None) -> str:

@@ -17,6 +17,7 @@ from pricing_core.writing import write_atomically
 
 FORMAT = "chargeyield-project"
 FORMAT_VERSION = 5
+_BOOKING_TERMS = ("booking_share", "booking_fee", "bookable", "hold_minutes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +67,15 @@ class Project(Contents):
         if "steps_per_slot" not in self.simulated.changed:
             settings = no_coarser(self.source, self.settings, self.source, settings)
         return replace(self, settings=settings)
+
+    def where_everyone_books(self) -> Project:
+        """The project without the terms that `simulated` sets for bookings beside walk-ins."""
+        return replace(self, simulated=self.simulated.without(*_BOOKING_TERMS))
+
+    @property
+    def simulates_walk_ins(self) -> bool:
+        """Whether the Simulate page has bookings beside walk-ins. The published instance has no walk-ins."""
+        return self.demand is not None and self.simulated.applied_to(self.settings, self.demand).beside_walk_ins
 
     def fitted_to(self, log: SessionLog) -> Project:
         """The project with its demand fitted afresh. Unless others are chosen, it takes the busiest site, and

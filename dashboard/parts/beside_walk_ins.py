@@ -1,0 +1,71 @@
+"""Simulate's second mode: some drivers book for a fee, and the rest walk in."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.answers.beside_walk_ins import break_even, fees_compared, mixed_units, shares_compared
+from dashboard.parts.controls import control, setting_field
+from dashboard.parts.day import show_day
+from dashboard.parts.display import figures, notes, say, show_answer, show_table
+from dashboard.state.simulated import change_simulated
+from dashboard.state.workspace import Workspace
+from dashboard.words.amounts import amount_text
+from dashboard.words.beside_walk_ins import effect_cards, mcts_sentence, terms_sentences
+from dashboard.words.wording import sentences
+from pricing_core.mixed import MixedResult, terms_of
+from pricing_core.walk_in import WalkInSite
+
+_MOST_PERCENT = 99  # if all drivers book, that is the other mode
+_SHARE_HELP = (
+    "Of the drivers who pay the posted price, this share would book at the booking fee, and the rest walk in. Nobody "
+    "knows it before bookings are offered, so a table below tries other shares."
+)
+
+
+def term_controls(work: Workspace) -> None:
+    """Four fields, each in the next place of the row that they are drawn in. An empty one shows its default."""
+    project = work.project.as_simulated()
+    assert project.demand is not None
+    site = WalkInSite(project.demand, project.settings)
+    terms = terms_of(site)
+    control(
+        work,
+        st.number_input,
+        "Assumed to book (%)",
+        min(round(100 * terms.share), _MOST_PERCENT),
+        lambda percent: change_simulated(work, "booking_share", percent / 100),
+        min_value=0,
+        max_value=_MOST_PERCENT,
+        step=5,
+        help=_SHARE_HELP,
+        key="simulated:booking_share",
+    )
+    defaults = {
+        "booking_fee": "automatic" if site.price_assumed else amount_text(terms.fee),
+        "bookable": str(terms.bookable),
+        "hold_minutes": str(terms.hold_minutes),
+    }
+    for name, default in defaults.items():
+        change = partial(change_simulated, work, name)
+        setting_field(work, name, getattr(project.settings, name), change, placeholder=default, key=f"simulated:{name}")
+
+
+def show_beside_walk_ins(work: Workspace, mixed: MixedResult) -> None:
+    units = mixed_units(mixed)
+    leading = break_even(mixed)
+    say(leading.message, "result")
+    figures(effect_cards(mixed.flat_fee, units))
+    say(mcts_sentence(mixed, units), "reasons")
+    show_day(work, mixed, "mixed")
+
+    notes(mixed.warnings)
+    say(sentences(terms_sentences(mixed.flat_fee, units), units.profit_note))
+    if fees := fees_compared(mixed):
+        show_answer(fees)
+    if leading.table is not None:
+        show_table(leading.table, "booking-fees")
+    if shares := shares_compared(mixed):
+        show_answer(shares, "shares-who-book")

@@ -1,0 +1,119 @@
+"""Simulate's two modes: bookings for everyone against none, and bookings beside walk-ins."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from dashboard.answers.yardsticks import comparison_words, policies_compared
+from dashboard.report.content import compute, report_content
+from dashboard.state.simulated import change_simulated, reset_simulated, set_mode
+from dashboard.state.workspace import BESIDE_WALK_INS, CEILING, SIMULATION, Workspace
+from dashboard.words.yardsticks import why_sentence
+from pricing_core import Project, Settings, simulate
+from pricing_core.ceiling import Ceiling
+from pricing_core.project import project_from_bytes
+from pricing_core.studies import Outcome, TaskRunner, distance_to_win, rivals_of
+from pricing_core.workers import Workers
+from tests.dashboard.pages.test_pages import ALERT, _restore_main, finish, opened, shown, text_of  # noqa: F401
+
+QUICK = Settings(days=10, effort="quick", slot_minutes=30, policies=("flat", "mcts", "oracle"))
+BUSY = Settings(days=42, effort="quick", energy_cost=(0.34,), policies=("flat", "mcts"))
+
+
+@pytest.fixture(scope="module")
+def at_the_hub(hub):
+    return Outcome.of(simulate(hub, BUSY), Workers())
+
+
+def bars_of(outcome):
+    rows = next(iter(policies_compared(outcome).chart.to_dict()["datasets"].values()))
+    return {row["policy"]: row["value"] for row in rows}
+
+
+def test_the_bars_have_the_advices_figures_and_the_headline_says_that_bookings_lose(at_the_hub):
+    options, bars = at_the_hub.advice.at_best_prices.options, bars_of(at_the_hub)
+    walk_ins = bars["Best flat price, no bookings"]
+    assert (walk_ins, bars["MCTS"]) == pytest.approx((options["flat"].value, options["booked"].value))
+
+    headline = comparison_words(at_the_hub).headline
+    less, more = map(float, re.search(r"earn ([\d.]+)% less profit .* earns ([\d.]+)% more", headline).groups())
+    assert less == pytest.approx(100 * (1 - bars["MCTS"] / walk_ins), abs=0.06)
+    assert more == pytest.approx(100 * (bars["MCTS"] / bars["Booked flat rate"] - 1), abs=0.06)
+
+
+def test_the_ceiling_cuts_off_booked_policies_only(at_the_hub):
+    bars = bars_of(at_the_hub)
+    ceiling = Ceiling(bars["MCTS"] - 1, "profit", 4, 42, given_days=False, policy=None, shortfall=None)
+    capped = replace(at_the_hub, ceiling=ceiling)
+    assert bars_of(capped) == bars | {"MCTS": ceiling.value, "Ceiling": ceiling.value}
+    assert "passes the ceiling by chance" in comparison_words(capped).reasons
+
+
+def test_a_full_run_wins_at_the_distance_that_the_quick_study_gives(at_the_hub, hub):
+    distance = distance_to_win(at_the_hub.result, at_the_hub.advice, Workers())
+    assert f"up to {distance.enough} minutes" in comparison_words(replace(at_the_hub, distance=distance)).reasons
+
+    moving = Outcome.of(simulate(hub, replace(BUSY, flex_minutes=distance.enough, days=21)), Workers())
+    assert rivals_of(moving.advice).lead.above_zero
+    assert distance_to_win(moving.result, moving.advice, Workers()) is None
+
+
+def test_a_site_that_is_seldom_full_gains_nothing_from_mcts_or_from_drivers_who_move(village):
+    outcome = Outcome.of(simulate(village, replace(QUICK, chargers=8, slot_minutes=60)), Workers())
+    distance = distance_to_win(outcome.result, outcome.advice, Workers())
+    reasons = comparison_words(replace(outcome, distance=distance)).reasons
+    assert "not shown to win even if every driver were willing to start up to 120 minutes" in reasons
+    assert "because" not in reasons
+
+
+def test_the_reason_for_mctss_gain_counts_the_drivers_turned_away(at_the_hub):
+    lost = at_the_hub.result.summary()["willing_turned_away"]
+    said = f"because it turns away {lost['mcts']:.0f} drivers a day against {lost['flat']:.0f}"
+    assert said in why_sentence(at_the_hub.result)
+
+
+def test_the_second_mode_runs_by_itself_changes_no_fact_and_keeps_its_terms(village):
+    work = Workspace(Project(demand=village, settings=QUICK), None)
+    app = opened(work, "simulate")
+    first = finish(work, SIMULATION)
+
+    assert ALERT not in text_of(app.button_group("Who books").set_value("Bookings beside walk-ins").run())
+    app.number_input("simulated:booking_share").set_value(30).run()
+    assert ALERT not in text_of(app.text_input("simulated:booking_fee").set_value("1,5").run())
+    terms = finish(work, BESIDE_WALK_INS).value.terms
+    assert (terms.share, terms.fee) == (0.3, 1.5)
+    assert "At a fee of 1.50 EUR" in text_of(app.run())
+    assert work.project.settings == QUICK
+    assert project_from_bytes(work.project.to_bytes()).simulated.changes == {"booking_share": 0.3, "booking_fee": 1.5}
+    assert ALERT not in shown(work, "timeslots")
+
+    text = text_of(app.button_group("Who books").set_value("Everyone books").run())
+    assert "Bookings for everyone" in text and ALERT not in text and work.jobs[SIMULATION] is first
+    assert "At a fee of 1.50 EUR" in text_of(app.button_group("Who books").set_value("Bookings beside walk-ins").run())
+
+
+def test_resetting_the_demand_keeps_the_mode_and_the_published_instance_has_only_the_first(village):
+    work = Workspace(Project(demand=village, settings=QUICK), None)
+    set_mode(work, beside_walk_ins=True)
+    change_simulated(work, "demand_scale", 2.0)
+    reset_simulated(work)
+    assert work.project.simulated.changes == {"booking_share": 0.2}
+    assert not replace(work.project, demand=None).simulates_walk_ins
+
+
+@pytest.mark.slow
+def test_the_report_says_what_the_second_mode_does_on_screen_and_by_command(village):
+    work = Workspace(Project(demand=village, settings=QUICK), None)
+    set_mode(work, beside_walk_ins=True)
+    shown(work, "report")
+    finish(work, SIMULATION)
+    finish(work, BESIDE_WALK_INS)
+    shown(work, "report")
+    finish(work, CEILING)
+    shown(work, "report")
+
+    on_screen = [part.message for part in work.view["content"][1].sections]
+    by_command = report_content(work.project, *compute(TaskRunner(), work.project, None))
+    assert on_screen == [part.message for part in by_command.sections]
+    assert re.search('cy-result">(.*?)</p>', shown(work, "simulate"))[1] in on_screen
