@@ -62,14 +62,14 @@ def earnings_by_length(study: SlotLengths, goal: str) -> Chart:
     title = f"{goal.capitalize()} against the best (%)"
     tooltip = [_MINUTES, alt.Tooltip("over_best:Q", title=title, format=".1f")]
     base = alt.Chart(drawn).encode(x, alt.Y("over_best:Q", title=title, scale=alt.Scale(padding=18)), tooltip=tooltip)
-    intervals = base.mark_rule(color=BLUE).encode(y=alt.Y("over_best_low:Q", title=title), y2="over_best_high:Q")
+    low = alt.Y("over_best_low:Q", title=title)
+    intervals = base.mark_rule(color=BLUE).encode(y=low, y2="over_best_high:Q")
     points = base.mark_circle(opacity=1).encode(
         colours("series", palette),
         size=alt.condition("datum.series == 'Recommended'", alt.value(220), alt.value(45)),
     )
-    labels = base.mark_text(align="left", dx=7, dy=-9, color=INK).encode(text="label:N")
-    line = base.mark_line(color=BLUE, strokeWidth=1)
-    return (line + intervals + rule(y=-SLOT_TOLERANCE_PERCENT) + points + labels).properties(height=_HEIGHT)
+    labels = base.mark_text(baseline="top", dy=10, color=INK).encode(y=low, text="label:N")
+    return (intervals + rule(y=-SLOT_TOLERANCE_PERCENT) + points + labels).properties(height=_HEIGHT)
 
 
 def rounding_curve(curve: pd.DataFrame, minutes: int) -> Chart:

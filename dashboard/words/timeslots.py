@@ -9,11 +9,11 @@ from pricing_core.booked import Grid, Problem
 from pricing_core.studies import SLOT_TOLERANCE_PERCENT, SlotLengths
 
 _TOLERANCE = f"{SLOT_TOLERANCE_PERCENT:g}%"
+_MCTS = "MCTS, the search that sets each booking's price,"
 _HARDLY_MATTERS_UP_TO_MINUTES = 30  # if every length up to this one earns about the same
 
 STILL_WORKING = (
-    "MCTS, the search that sets each booking's price, is trying each usual timeslot length. "
-    "A length will be recommended here once all have been tried."
+    f"{_MCTS} is trying each usual timeslot length. A length will be recommended here once all have been tried."
 )
 EVERYONE_BOOKS = (
     "Simulate is set to bookings beside walk-ins. This page is about the case where every driver books, "
@@ -32,9 +32,9 @@ def error_sentence(problem: Problem, grid: Grid) -> str:
 
 def papers_grid_sentence(grid: Grid, target: float) -> str:
     return (
-        f"The paper aims at {target:g} by cutting every timeslot into {grid.steps_per_slot} timesteps, and accepts "
-        f"what that gives, which is {grid.relative_error:.4f} here. It costs nothing in this instance, whose requests "
-        "are drawn one to a timestep."
+        f"The paper aims at {target:g} and cuts every timeslot into {grid.steps_per_slot} timesteps, which gives "
+        f"{grid.relative_error:.4f} here. That figure is for requests that may come at any moment. The published "
+        "instance draws at most one in each timestep, so in fact it overlooks none."
     )
 
 
@@ -71,7 +71,7 @@ def against_present(study: SlotLengths, present: int) -> str:
     if not (change.above_zero or change.below_zero):
         return f"No difference from the present {length(present)} is shown."
     direction = "more" if change.above_zero else "less"
-    return f"They earn {abs(change.mean):.1f}% {direction} than the present {length(present)}."
+    return f"They earn about {abs(change.mean):.1f}% {direction} than the present {length(present)}."
 
 
 def method(study: SlotLengths, at_a_site: bool) -> str:
@@ -82,12 +82,12 @@ def method(study: SlotLengths, at_a_site: bool) -> str:
     )
     if at_a_site:
         drivers = (
-            f"A quick MCTS priced the same drivers at every length for {study.days:,} days, with everyone booking "
+            f"{_MCTS} met the same drivers at every length for {study.days:,} days, with everyone booking "
             "and with enough timesteps to meet the paper's target for ε₂/λ."
         )
     else:
         drivers = (
-            f"A quick MCTS priced {study.days:,} days at each of the paper's lengths. In the published instance the "
+            f"{_MCTS} ran for {study.days:,} days at each of the paper's lengths. In the published instance the "
             "length also changes the drivers and their budgets, so this says nothing about a real site."
         )
     doubt = too_large = ""

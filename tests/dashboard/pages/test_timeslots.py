@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from dashboard.answers.timeslots import lengths_compared
 from dashboard.charts import timeslots as charts
 from dashboard.state.simulated import change_simulated
 from dashboard.state.slot_lengths import SLOT_LENGTHS
@@ -227,3 +228,10 @@ def test_the_published_instance_opens_on_the_papers_grid_and_shows_its_figure():
 def test_the_recommendation_says_how_much_the_length_matters(means, said, beside_15):
     assert said in recommendation(study_of(means), "profit")
     assert beside_15 in against_present(study_of(means), 15)
+
+
+def test_a_report_gives_the_same_recommendation_with_a_valid_chart():
+    found = lengths_compared(study_of({5: 100, 15: 99, 60: 80}), Project(demand=None))
+    assert found.message.startswith("Use timeslots of 15 min")
+    assert found.table["Against the best length (%)"].tolist() == [0, -1, -20]
+    assert "Recommended" in found.chart.to_json(validate=True)
