@@ -69,7 +69,7 @@ class FlatFee:
         return self.after.late_share
 
 
-class _Compared(NamedTuple):
+class _PairedDays(NamedTuple):
     """Each has a row for each day."""
 
     before: np.ndarray
@@ -88,7 +88,7 @@ def loss_before_fees(site: WalkInSite, before: np.ndarray, after: np.ndarray) ->
     return site.earnings(before) - (site.earnings(after) - kept_of_fees)
 
 
-def _break_even(site: WalkInSite, days: _Compared) -> Estimate | None:
+def _break_even(site: WalkInSite, days: _PairedDays) -> Estimate | None:
     paying = days.after[:, FIGURES.index("bookings")]
     if not site.settings.no_shows_pay:
         paying = paying - days.after[:, FIGURES.index("no_shows")]
@@ -101,7 +101,7 @@ def _break_even(site: WalkInSite, days: _Compared) -> Estimate | None:
     return mean_of(fee + (loss - fee * kept_per_unit_of_fee) / kept_per_unit_of_fee.mean())
 
 
-def _summed_up(site: WalkInSite, terms: BookingTerms, days: _Compared) -> FlatFee:
+def _summed_up(site: WalkInSite, terms: BookingTerms, days: _PairedDays) -> FlatFee:
     before = days.before.mean(axis=0)
     after = days.after.mean(axis=0)
     gain = mean_of(_by_week(site.earnings(days.after) - site.earnings(days.before)))
@@ -135,21 +135,21 @@ def _measured(
     pool = workers or Workers()
     posted = site.today if prices is None else prices
 
-    def play_batch(number: int) -> list[_Compared]:
+    def play_batch(number: int) -> list[_PairedDays]:
         drawn = DrawnWeeks.batch(site, posted, number, scenario)
         before = drawn.figures()
         compared = []
         for terms in cases:
             pool.check()
             played = drawn.offering(terms).at_the_flat_fee()
-            compared.append(_Compared(before, played.figures, played.refused))
+            compared.append(_PairedDays(before, played.figures, played.refused))
         return compared
 
     batches = pool.map(play_batch, batch_numbers(site))
     results = []
     for position, terms in enumerate(cases):
         columns = zip(*(batch[position] for batch in batches), strict=True)
-        results.append(_summed_up(site, terms, _Compared(*map(np.concatenate, columns))))
+        results.append(_summed_up(site, terms, _PairedDays(*map(np.concatenate, columns))))
     return results
 
 

@@ -13,11 +13,11 @@ from pricing_core.project.contents import Contents
 from pricing_core.project.next_export import handed_on, remembered
 from pricing_core.project.opening import at_site, refitted
 from pricing_core.sessions import SessionLog
+from pricing_core.site import BESIDE_WALK_INS
 from pricing_core.writing import write_atomically
 
 FORMAT = "chargeyield-project"
 FORMAT_VERSION = 5
-_BOOKING_TERMS = ("booking_share", "booking_fee", "bookable", "hold_minutes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +70,7 @@ class Project(Contents):
 
     def where_everyone_books(self) -> Project:
         """The project without the terms that `simulated` sets for bookings beside walk-ins."""
-        return replace(self, simulated=self.simulated.without(*_BOOKING_TERMS))
+        return replace(self, simulated=self.simulated.without(*BESIDE_WALK_INS))
 
     @property
     def simulates_walk_ins(self) -> bool:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from pricing_core.booked import Published, Scores, Source, build_market, build_problem, run_problem
 from pricing_core.errors import InputError
-from pricing_core.site import Settings, reset, settings_in
+from pricing_core.site import BESIDE_WALK_INS, Settings, reset, settings_in
 from pricing_core.statistics import Estimate, percent_of
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
@@ -32,7 +32,6 @@ _FEWEST_DAYS = 20
 _MOST_DAYS = 1000
 
 _TIMESLOT_SETTINGS = ("slot_minutes", "steps_per_slot", "error_target")
-_BESIDE_WALK_INS = ("booking_share", "booking_fee", "bookable", "hold_minutes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +107,7 @@ class _LengthTask:
 
 def slot_study_settings(settings: Settings) -> Settings:
     """The settings that the study runs on. Two that give the same here have the same study."""
-    unread = {*_TIMESLOT_SETTINGS, *_BESIDE_WALK_INS, *settings_in("question", "solver"), "days"} - {"seed"}
+    unread = {*_TIMESLOT_SETTINGS, *BESIDE_WALK_INS, *settings_in("question", "solver"), "days"} - {"seed"}
     if settings.objective == "utilization":  # it counts booked hours, which grow with the waste of a longer slot
         unread.add("objective")
     return replace(reset(settings, unread), policies=("mcts",), effort="quick")
