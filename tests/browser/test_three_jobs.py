@@ -15,7 +15,6 @@ from tests.browser.driver import (
     lead,
     open_site_table,
     press,
-    settle,
     type_in,
     type_in_site_table,
     upload,
