@@ -19,7 +19,6 @@ _LEAST_SHOWN_PERCENT = 0.1
 _ASSUMPTIONS = {
     "demand": "demand",
     "willingness": "willingness to pay",
-    "lead": "lead time",
     "patience": "patience",
     "going_rate": "the going rate",
 }

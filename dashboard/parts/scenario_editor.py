@@ -182,7 +182,7 @@ def _bookings(work: Workspace, scenario: Scenario) -> None:
     terms = terms_of(WalkInSite(demand, scenario.applied_to(work.project.settings, demand)))
     in_force = {
         "booking_fee": terms.fee,
-        "booking_share": terms.share,
+        "booking_share": scenario.changes.get("booking_share", terms.share),
         "bookable": terms.bookable,
         "hold_minutes": terms.hold_minutes,
     }

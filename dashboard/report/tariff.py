@@ -154,7 +154,7 @@ class Tariff:
         remarks = sentences(
             f"This is the tariff of the scenario “{year.scenario.name}”, and not the advice.",
             lead_sentence(replace(found, years=(year,))),
-            f"It has {fees_words(tariff.export.terms.fees)}.",
+            f"A session has {fees_words(tariff.export.terms.fees)}.",
         )
         return replace(tariff, remarks=remarks)
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dashboard.words.wording import counted, drivers_a_day, number, price, spaced
 from pricing_core.mixed import BookingTerms, FlatFee
 
-_LEAST_SHARE_OF_A_BILL = 0.005  # a break-even fee below this is lost in the rounding of a fee
+_ROUNDS_TO_NOTHING = 0.005  # as a fee or as a share of a bill, each of which is shown to a hundredth
+_SELDOM_FULL = 0.05  # the share of drivers who wait or leave
 
 
 def _share_words(terms: BookingTerms) -> str:
@@ -17,14 +18,18 @@ def break_even_sentence(found: FlatFee, currency: str) -> str:
     share_of_bill = found.break_even_share_of_bill
     if share_of_bill is None:
         return ""
-    basis = f"at today's prices, assuming that {_share_words(found.terms)} and before the cost of a booking system"
-    if share_of_bill < _LEAST_SHARE_OF_A_BILL:
-        return f"Taking bookings would lose next to no {found.measure} here, so almost any booking fee would pay ({basis})."
+    basis = f"at today's prices, assuming that {_share_words(found.terms)}, and before the cost of a booking system"
     if found.break_even_fee is None:
+        least = share_of_bill
         fee = f"{share_of_bill:.0%} of a usual bill"
     else:
-        fee = f"{number(found.break_even_fee, 2)}{spaced(currency)}"
-    return f"Bookings would add {found.measure} here at a booking fee of {fee} or more ({basis})."
+        least = found.break_even_fee
+        fee = f"{number(least, 2)}{spaced(currency)}"
+    when = "any booking fee" if least < _ROUNDS_TO_NOTHING else f"a booking fee of {fee} or more"
+    text = f"Bookings would add {found.measure} here at {when} ({basis})"
+    if found.before.walk_in_waited_share + found.before.walk_in_left_share < _SELDOM_FULL:
+        return f"{text}, but the site is so seldom full that few drivers may want to book."
+    return f"{text}."
 
 
 def terms_words(terms: BookingTerms) -> str:
@@ -37,7 +42,8 @@ def scenario_sentences(found: FlatFee) -> list[str]:
     terms = found.terms
     assumed = (
         f"It assumes that {_share_words(terms)} if there is room, and that a charger is held for each from "
-        f"{counted(terms.hold_minutes, 'minute')} before the start. The range takes that share to be right."
+        f"{counted(terms.hold_minutes, 'minute')} before the start. Its range also covers half as many "
+        "who book, and half as many again."
     )
     if not found.bookings:
         return [assumed, "No booking is sold."]

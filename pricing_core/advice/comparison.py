@@ -196,7 +196,7 @@ class SiteComparison(Comparison):
 
     def tuned_for(self, scenario: StressScenario) -> SiteComparison:
         """With the walk-in prices that an operator would set who knew this world. Bookings stay as they were tuned."""
-        world = replace(scenario, lead=1.0, mover_share=None)  # no walk-in price is tuned for these
+        world = replace(scenario, mover_share=None)  # no price is tuned for movers
         tuned = tune(self.site, self.workers, world=world)
         other = copy.copy(self)
         other.prices = self.prices | tuned

@@ -199,7 +199,7 @@ class SiteMarket(Market):
         length = np.minimum(self._length(duration_min), self.products.slots - first)
         rate = self.site.response_in(scenario).budget_at(points[:, 0])
         return {
-            "time_h": first * slot_h - scenario.lead * self.settings.lead_hours * self._lead.quantile(points[:, 1]),
+            "time_h": first * slot_h - self.settings.lead_hours * self._lead.quantile(points[:, 1]),
             "first_slot": first,
             "slots": length,
             "budget": rate * self.units[first, length - 1],

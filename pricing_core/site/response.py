@@ -129,7 +129,6 @@ class StressScenario:
 
     demand: float = 1.0
     willingness: float = 1.0
-    lead: float = 1.0
     patience: float = 1.0
     going_rate: float = 1.0  # or, where none is known, on the price that stands in for it
     sensitivity: float | None = None  # no factor, but the percent lost at a price 10% above the anchor

@@ -24,11 +24,12 @@ from pricing_core.demand import Demand
 from pricing_core.mixed import FlatFee, flat_fee, hourly_change
 from pricing_core.site import AS_ASSUMED, FAR_BELOW, Accounts, Settings, StressScenario, is_free
 from pricing_core.studies.overstay import OverstayEffect, overstay_effect
-from pricing_core.walk_in import OwnFeesSite, WalkInSite, own_site
+from pricing_core.walk_in import FIGURES, OwnFeesSite, WalkInSite, own_site
 from pricing_core.workers import Progress, Workers
 
 BEST = "best"
 _SECONDS = 0.3
+_OTHER_SHARES = (0.5, 1.5)  # of the share who are assumed to book
 _OF_A_TARIFF = ("tariff", "own_tariff", "flat_price", "own_fees")
 
 
@@ -44,6 +45,7 @@ class ScenarioRun:
         may_be_far_below: Whether that fourth world bears on its prices.
         overstay: Of its tariff at the site as it is today, without the scenario's other changes.
         bookings: What its bookings add, if it takes any. That is in all its other figures already.
+        share_swings: How far a day's accounts move if fewer or more drivers book. Empty without bookings.
     """
 
     key: str
@@ -54,6 +56,7 @@ class ScenarioRun:
     may_be_far_below: bool
     overstay: OverstayEffect | None
     bookings: FlatFee | None
+    share_swings: Accounts
     warnings: tuple[str, ...]
 
 
@@ -100,6 +103,17 @@ class ScenarioTask:
         own = site.own_prices()
         return (TODAY, site.today) if own is None else (OWN, own)
 
+    def _if_other_shares_book(self, bookings: FlatFee | None, prices: np.ndarray) -> np.ndarray:
+        """[other share, FIGURES]: a day, less the same at the assumed share."""
+        if bookings is None:
+            return np.empty((0, len(FIGURES)))
+        differences = []
+        for factor in _OTHER_SHARES:
+            settings = replace(self.settings, booking_share=min(factor * bookings.terms.share, 1.0))
+            other = flat_fee(own_site(WalkInSite(self.demand, settings)), prices)
+            differences.append(other.change - bookings.change)
+        return np.array(differences)
+
     def run(self, workers: Workers | None = None, progress: Progress | None = None) -> ScenarioRun:
         workers = workers or Workers()
         problem = build_problem(self.demand, self.settings)
@@ -129,7 +143,7 @@ class ScenarioTask:
         hours = usual_day(running, prices)
         if bookings:
             option = replace(option, own_error=bookings.daily_gain.high - bookings.daily_gain.mean)
-            by_hour = hourly_change(running, prices).drop(columns="hour", errors="ignore")
+            by_hour = hourly_change(running, prices).drop(columns="hour")
             hours[list(by_hour)] += by_hour
         may_be_far_below = key != TODAY and running.may_be_far_below(option.mean_price)
         # Today's prices are run in every world, since any scenario may be set against them.
@@ -144,5 +158,6 @@ class ScenarioTask:
             may_be_far_below=may_be_far_below,
             overstay=overstay_effect(self.demand, replace(self.facts, **own_tariff)),
             bookings=bookings,
+            share_swings=site.accounts(self._if_other_shares_book(bookings, prices)),
             warnings=site.warnings + (bookings.warnings if bookings else ()),
         )

@@ -13,7 +13,7 @@ from pricing_core.advice import TODAY, Advice, Option, YearAccounts, weeks_a_bat
 from pricing_core.booked import Source
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
-from pricing_core.mixed import FlatFee
+from pricing_core.mixed import FlatFee, terms_of
 from pricing_core.project import BOOKING_TERMS, Scenario
 from pricing_core.site import Money, Settings, is_free, price_of, reset, settings_in
 from pricing_core.studies.overstay import OverstayEffect
@@ -37,7 +37,7 @@ class ScenarioYear:
         hours: Its usual day, as `usual_day` gives it. None on the published instance.
         change: Over today, in the comparison's `measure`. It is in percent where that is `in_percent`.
         change_range: The least and the greatest change over the range of price sensitivity, the simulation's own
-            noise, and how many overstayers leave sooner. None where it could not be worked out.
+            noise, how many overstayers leave sooner, and how many drivers book. None where it could not be worked out.
         may_be_far_below: Whether the range is wide for want of a going rate.
         bookings: The terms of its bookings and what they add, if it takes any.
     """
@@ -136,6 +136,8 @@ def _check_has_a_price(demand: Demand, facts: Settings, scenario: Scenario, sett
 def _task(advice: Advice, today: ScenarioTask, scenario: Scenario) -> ScenarioTask:
     settings = scenario.applied_to(today.settings, today.demand)
     _check_has_a_price(today.demand, today.settings, scenario, settings)
+    if scenario.takes_bookings:  # a share of 1 counts only beside a fee
+        settings = replace(settings, booking_fee=terms_of(WalkInSite(today.demand, settings)).fee)
     task = replace(today, settings=settings, takes_bookings=scenario.takes_bookings)
     if scenario.prices == "best":
         return replace(task, key=BEST)
@@ -178,6 +180,7 @@ def _at_a_site(runner: TaskRunner, found: ScenarioComparison, today: ScenarioTas
     todays_run, run = runner.run([today, task])
     worlds = slice(None) if run.may_be_far_below else slice(_WORLDS_OF_SENSITIVITY)
     swings = getattr(run.swings, found.measure)[worlds] - getattr(todays_run.swings, found.measure)[worlds]
+    swings = np.append(swings, getattr(run.share_swings, found.measure))
     year = _year_of(scenario, task.settings, run)
     if scenario.prices == "advised" and task.settings == today.settings and not scenario.takes_bookings:
         return _as_advised(found, year, swings)

@@ -44,7 +44,7 @@ def test_a_scenario_at_the_fee_that_the_advice_names_breaks_even(retail, advice)
     assert even.change == pytest.approx(0, abs=1)
     # 1.20 with VAT leaves 1.00 from each booking.
     assert dearer.change == pytest.approx(dearer.bookings.bookings * advice.days_per_year, rel=1e-3)
-    assert dearer.change_range[0] < dearer.change < dearer.change_range[1]
+    assert dearer.change_range[0] < 0.8 * dearer.change < dearer.change < dearer.change_range[1]  # if fewer book
     by_hour = dearer.hours["revenue"] - even.hours["revenue"]
     assert by_hour.sum() == pytest.approx(dearer.bookings.bookings, rel=0.05)
 
@@ -54,8 +54,14 @@ def test_the_sentence_holds_without_a_price_and_where_bookings_cost_nothing(advi
     unpriced = replace(found, break_even_fee=None, break_even_share_of_bill=0.08)
     assert "8% of a usual bill" in break_even_sentence(unpriced, "")
     costless = replace(found, break_even_fee=-0.4, break_even_share_of_bill=-0.02)
-    assert "almost any booking fee would pay" in break_even_sentence(costless, "EUR")
+    assert "at any booking fee" in break_even_sentence(costless, "EUR")
     assert break_even_sentence(replace(found, break_even_fee=None, break_even_share_of_bill=None), "EUR") == ""
+
+
+def test_a_scenario_in_which_everyone_would_book_keeps_that_share(retail):
+    scenario = Scenario("All").with_settings(booking_share=1.0)
+    [year] = compare_scenarios(TaskRunner(), retail, FACTS, [scenario]).years
+    assert year.bookings.terms.share == 1
 
 
 @pytest.mark.parametrize("prices", ["today", "advised"])
