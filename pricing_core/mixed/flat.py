@@ -23,6 +23,7 @@ from pricing_core.workers import Workers
 
 TABLE_SHARES = (0.1, 0.2, 0.3)
 _TABLE_SHARES_OF_CHARGERS = (1 / 6, 1 / 3, 1 / 2)
+_FEWEST_BOOKINGS = 100  # over all the weeks. From fewer, the break-even fee would be mostly chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +33,8 @@ class FlatFee:
     Attributes:
         before, after: Without bookings, and with them.
         measure: "profit" or "revenue": the money in which the gains and the break-even fee are counted.
-        break_even_fee: With VAT. It is negative where bookings pay even for nothing, and None if nobody books or
-            today's price is not known.
+        break_even_fee: With VAT. It is negative where bookings pay even for nothing, and None if next to nobody
+            books or today's price is not known.
         break_even_range: Its 95% interval, which covers chance alone.
         break_even_share_of_bill: The same fee over a usual bill. It needs no price.
         daily_gain, yearly_gain: Without VAT. Where the price is not known, the first is in the stand-in price's money,
@@ -92,7 +93,7 @@ def _break_even(site: WalkInSite, days: _PairedDays) -> Estimate | None:
     paying = days.after[:, FIGURES.index("bookings")]
     if not site.settings.no_shows_pay:
         paying = paying - days.after[:, FIGURES.index("no_shows")]
-    if not paying.any():
+    if paying.sum() < _FEWEST_BOOKINGS:
         return None
     kept_per_unit_of_fee, _ = site.money.worth(_by_week(paying), 0.0)
     loss = _by_week(loss_before_fees(site, days.before, days.after))

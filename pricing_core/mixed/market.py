@@ -125,7 +125,7 @@ class FeeMarket(Market):
 
     def draw(self, number: int, grid: Grid, rng: np.random.Generator, scenario: StressScenario) -> Day:
         """One of the training days. The days that are reported come from the station's drivers instead."""
-        return self._days[rng.integers(len(self._days))]
+        return self._days[int(rng.integers(len(self._days)))]
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from pricing_core.mixed.requests import slot_minutes_of
 from pricing_core.mixed.terms import BookingTerms
 from pricing_core.mixed.weeks import BookingWeeks, PlayedWeeks
 from pricing_core.statistics import Estimate, mean_of
-from pricing_core.walk_in import WalkInSite, ledger_table
+from pricing_core.walk_in import FIGURES, WalkInSite, ledger_table
 
 FLAT = "flat"  # the given fee
 BEST_FLAT = "best-flat"  # the flat fee that is tuned on the training days
@@ -28,9 +28,11 @@ NO_BOOKINGS = "no-bookings"
 class MixedResult:
     """Ways of pricing bookings beside walk-ins, as `simulate_beside_walk_ins` returns them.
 
-    The flat fee is measured on many weeks. The other policies are played beside it on fewer days, and their figures are
-    the flat fee's plus the mean difference on those days. The oracle's bookings are the best in hindsight for the model
-    that the policies plan with. That model knows only the mean cost of a booking, so the oracle is no bound on profit.
+    The flat fee and no bookings are measured on many weeks. The other policies are played beside both on fewer days,
+    and only their differences from those two are taken from these days, so that the days' own luck cancels.
+
+    The oracle's bookings are the best in hindsight for the model that the policies plan with. That model knows only
+    the mean cost of a booking, so the oracle is no bound on profit.
 
     Attributes:
         flat_fee: The given fee beside no bookings, with the break-even fee.
@@ -64,14 +66,27 @@ class MixedResult:
     def slot_minutes(self) -> int:
         return slot_minutes_of(self.site)
 
+    def _weight(self, name: str) -> float:
+        """How far the policy stands from no bookings, at 0, toward the flat fee, at 1, by its number of bookings."""
+        if name == NO_BOOKINGS:
+            return 0.0
+        column = FIGURES.index("bookings")
+        of_flat = self.played[FLAT].figures[: self.days, column].sum()
+        own = self.played[name].figures[: self.days, column].sum()
+        return min(float(own / of_flat), 1.0) if of_flat else 1.0
+
+    def _residuals(self, name: str) -> np.ndarray:
+        """[day, FIGURES]: the policy's days, less that same mix of the flat fee's and those with no bookings."""
+        weight = self._weight(name)
+        mix = weight * self.played[FLAT].figures + (1 - weight) * self.played[NO_BOOKINGS].figures
+        return (self.played[name].figures - mix)[: self.days]
+
     def _figures(self, name: str) -> SiteFigures:
-        played = self.played[name]
-        flat = self.played[FLAT]
-        difference = (played.figures - flat.figures)[: self.days].mean(axis=0)
-        more_refused = (played.refused - flat.refused)[: self.days].mean()
+        long_run = self.flat_fee.mean_day - (1 - self._weight(name)) * self.flat_fee.change
+        mean_day = long_run + self._residuals(name).mean(axis=0)
         # On very few days, chance can take a small count below nothing. Energy alone can truly cost less than that.
-        mean_day = self.flat_fee.mean_day + difference
-        mean_day = np.where(self.flat_fee.mean_day < 0, mean_day, np.maximum(mean_day, 0))
+        mean_day = np.where(long_run < 0, mean_day, np.maximum(mean_day, 0))
+        more_refused = (self.played[name].refused - self.played[FLAT].refused)[: self.days].mean()
         return SiteFigures.of(self.site, mean_day, max(self.flat_fee.after.refused + more_refused, 0))
 
     @cached_property
@@ -85,14 +100,14 @@ class MixedResult:
 
     def gain(self, name: str, over: str = FLAT) -> Estimate:
         """A day's gain with its 95% interval. `over` may be another policy, BEST_FLAT or NO_BOOKINGS."""
-        if name == over:
-            return Estimate(0.0, 0.0, 0.0)
-        if over != NO_BOOKINGS:
-            return mean_of(self.values(name) - self.values(over), self.terms.fee)
-        of_flat = self.flat_fee.daily_gain
-        over_flat = self.gain(name)
-        mean = of_flat.mean + over_flat.mean
-        half = math.hypot(of_flat.high - of_flat.mean, over_flat.high - over_flat.mean)
+        if name == over or {name, over} == {FLAT, NO_BOOKINGS}:
+            on_these_days = Estimate(0.0, 0.0, 0.0)
+        else:
+            differences = self.site.earnings(self._residuals(name) - self._residuals(over))
+            on_these_days = mean_of(differences, self.terms.fee)
+        long_run = self.flat_fee.daily_gain.times(self._weight(name) - self._weight(over))
+        mean = long_run.mean + on_these_days.mean
+        half = math.hypot(long_run.high - long_run.mean, on_these_days.high - on_these_days.mean)
         return Estimate(mean, mean - half, mean + half)
 
     def summary(self) -> pd.DataFrame:

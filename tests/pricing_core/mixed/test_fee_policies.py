@@ -88,6 +88,14 @@ def test_with_room_for_all_no_policy_without_foresight_beats_the_given_fee(hub):
     assert roomy.policies["mcts"].mean_fee == pytest.approx(roomy.policies["flat"].mean_fee, rel=0.02)
 
 
+def test_a_policy_that_sells_nothing_has_the_figures_of_no_bookings(hub):
+    too_cheap = replace(SETTINGS, booking_fee=0.01, hold_minutes=120, policies=("oracle",))
+    result = simulate_beside_walk_ins(hub, too_cheap, threads=1)
+    assert result.policies["oracle"].bookings == 0 < result.policies["flat"].bookings
+    assert result.policies["oracle"].margin == pytest.approx(result.flat_fee.before.margin)
+    assert result.gain("oracle", NO_BOOKINGS).mean == pytest.approx(0, abs=1e-9)
+
+
 @pytest.mark.parametrize(
     "change", [{"booking_share": 0.0}, {"booking_fee": 0.0}, {"demand_scale": 0.0}, {"booking_share": 1e-9}]
 )

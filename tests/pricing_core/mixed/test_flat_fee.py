@@ -124,6 +124,11 @@ def test_if_nobody_books_nothing_changes(hub):
     assert (found.yearly_gain.low, found.yearly_gain.high) == (0, 0)
 
 
+def test_a_handful_of_bookings_gives_no_break_even_fee(hub):
+    found = measured(hub, booking_share=0.0005)
+    assert found.bookings > 0 and found.break_even_fee is None
+
+
 def test_free_bookings_lose_the_break_even_fee_each(hub):
     free = measured(hub, booking_fee=0.0)
     assert free.break_even_fee == pytest.approx(measured(hub).break_even_fee)
