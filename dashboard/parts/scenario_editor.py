@@ -187,8 +187,11 @@ def _bookings(work: Workspace, scenario: Scenario) -> None:
         "hold_minutes": terms.hold_minutes,
     }
     for column, (name, value) in zip(st.columns(len(in_force)), in_force.items(), strict=True):
+        options = {"key": _key(scenario, name)}
+        if name == "booking_share":
+            options["help"] = "This is an assumption: the share of drivers at the posted price who book at this fee."
         with column:
-            setting_field(work, name, value, partial(change, name), key=_key(scenario, name))
+            setting_field(work, name, value, partial(change, name), **options)
 
 
 def _chargers(work: Workspace, scenario: Scenario) -> None:
