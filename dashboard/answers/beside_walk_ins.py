@@ -34,7 +34,8 @@ def fees_compared(mixed: MixedResult) -> Answer | None:
         return None
     units = mixed_units(mixed)
     detail = sentences(
-        "All of them face the same drivers, at today's prices for charging.",
+        "Each way to set the fee faces the same drivers, at today's prices for charging.",
+        "What drivers would pay to book is assumed from the flat fee, so the best fee is an assumption too.",
         _ORACLE if "oracle" in mixed.names else "",
     )
     chart = fee_policies(mixed, units) if units.priced else None

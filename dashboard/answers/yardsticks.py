@@ -11,7 +11,7 @@ from dashboard.answers.common import Answer
 from dashboard.charts.results import against_yardsticks
 from dashboard.words import yardsticks as words
 from dashboard.words.tables import policy_table
-from dashboard.words.wording import Units, counted, per, sentences
+from dashboard.words.wording import Units, per, sentences
 from pricing_core.studies import Outcome, expected_by_policy, rivals_of
 
 _A_DAY = ("/day)", "(per day)")  # how the headings of amounts of money end
@@ -19,7 +19,8 @@ _A_DAY = ("/day)", "(per day)")  # how the headings of amounts of money end
 
 class Comparison(NamedTuple):
     headline: str
-    reasons: str  # what the page says beside the bars
+    distance: str  # how far drivers would have to move for bookings to win
+    reasons: str  # why the bars are as they are
     grounds: str  # how sure the figures are, and what the yardsticks mean
 
 
@@ -34,15 +35,15 @@ def comparison_words(outcome: Outcome) -> Comparison:
     else:
         headline, how_sure = words.booked_gain(result, ceiling)
         share = ""
+    distance = words.distance_sentence(result, rivals, outcome.distance)
     reasons = sentences(
-        words.distance_sentence(result, rivals, outcome.distance),
         words.why_sentence(result),
         share,
         words.bars_caveats(outcome.advice, ceiling),
     )
     oracle = words.ORACLE_MEANING if "oracle" in result.offers else ""
     grounds = sentences(how_sure, words.ceiling_sentence(result, ceiling), oracle, units.profit_note)
-    return Comparison(headline, reasons, grounds)
+    return Comparison(headline, distance, reasons, grounds)
 
 
 def policies_in_figures(outcome: Outcome) -> pd.DataFrame:
@@ -52,8 +53,9 @@ def policies_in_figures(outcome: Outcome) -> pd.DataFrame:
     units = Units.of(result.problem)
     rivals = rivals_of(outcome.advice)
     if units.priced and (rivals or (ceiling and ceiling.earned)):
-        days = counted(len(result.days), "day")
-        of_these_days = {name: name.replace(" (", f" on these {days} (") for name in table if name.endswith(_A_DAY)}
+        of_these_days = {
+            name: name.replace(" (", " on the simulated days (") for name in table if name.endswith(_A_DAY)
+        }
         table = table.rename(columns=of_these_days)
         expected = expected_by_policy(result, rivals, ceiling)
         heading = f"Expected {units.goal} ({per(units.value, 'day')})"
@@ -64,5 +66,5 @@ def policies_in_figures(outcome: Outcome) -> pd.DataFrame:
 def policies_compared(outcome: Outcome) -> Answer:
     said = comparison_words(outcome)
     chart = against_yardsticks(outcome.result, rivals_of(outcome.advice), outcome.ceiling, foremost(outcome.result))
-    detail = sentences(said.reasons, said.grounds)
+    detail = sentences(said.distance, said.reasons, said.grounds)
     return Answer(said.headline, detail, chart, policies_in_figures(outcome), "Booked policies")

@@ -12,7 +12,7 @@ from dashboard.words.wording import Units, counted, number, per, rough
 from dashboard.words.yardsticks import rounded_up
 from pricing_core import Result
 from pricing_core.ceiling import Ceiling
-from pricing_core.mixed import MixedResult
+from pricing_core.mixed import BEST_FLAT, MixedResult
 from pricing_core.studies import Rivals, expected_by_policy
 
 _EXPLAINED = {
@@ -68,7 +68,7 @@ def against_yardsticks(
 def fee_policies(mixed: MixedResult, units: Units) -> Chart:
     """What each way to set the booking fee adds in a year to taking no bookings."""
     gains = yearly_gains(mixed)
-    looks = [POLICY[name]._replace(name=FEE_POLICY[name]) for name in gains]
+    looks = [POLICY["flat" if name == BEST_FLAT else name]._replace(name=FEE_POLICY[name]) for name in gains]
     values = [rough(gain.mean) for gain in gains.values()]
     labels = [number(value, 0, signed=True) for value in values]
     return _labelled_bars(looks, values, labels, f"{gain_heading(mixed.flat_fee, units)}, against no bookings")

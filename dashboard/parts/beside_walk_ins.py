@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -13,6 +14,7 @@ from dashboard.parts.display import figures, notes, say, show_answer, show_table
 from dashboard.state.simulated import change_simulated
 from dashboard.state.workspace import Workspace
 from dashboard.words.amounts import amount_text
+from dashboard.words.assumptions import cautions
 from dashboard.words.beside_walk_ins import effect_cards, mcts_sentence, terms_sentences
 from dashboard.words.wording import sentences
 from pricing_core.mixed import MixedResult, terms_of
@@ -61,10 +63,10 @@ def show_beside_walk_ins(work: Workspace, mixed: MixedResult) -> None:
     say(mcts_sentence(mixed, units), "reasons")
     show_day(work, mixed, "mixed")
 
-    notes(mixed.warnings)
+    notes(dict.fromkeys([*mixed.warnings, *cautions(work.project, None)]))
     say(sentences(terms_sentences(mixed.flat_fee, units), units.profit_note))
     if fees := fees_compared(mixed):
-        show_answer(fees)
+        show_answer(replace(fees, message="What each way to set the fee adds"))
     if leading.table is not None:
         show_table(leading.table, "booking-fees")
     if shares := shares_compared(mixed):

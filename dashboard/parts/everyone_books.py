@@ -40,8 +40,9 @@ def show_everyone_books(work: Workspace, outcome: Outcome) -> None:
     picture, beside = st.columns([9, 11], gap="medium")
     with picture:
         show_chart(answer.chart)
-    with beside, st.container(gap=None):
-        say(said.reasons, "reasons")
+    with beside, st.container(gap="xxsmall"):
+        for text in filter(None, (said.distance, said.reasons)):
+            say(text, "reasons")
         if proof and proving:
             _await_ceiling(proof, so_far)
         elif proof and proof.problem:

@@ -6,12 +6,19 @@ import math
 
 import pandas as pd
 
+from dashboard.words.booking_fee import ROUNDS_TO_NOTHING
 from dashboard.words.wording import Units, bracketed, counted, drivers_a_day, number, per, rough, sentences, spaced
 from dashboard.words.yardsticks import spelled_out
 from pricing_core.mixed import BEST_FLAT, NO_BOOKINGS, FlatFee, MixedResult
 from pricing_core.statistics import Estimate
 
-FEE_POLICY = {NO_BOOKINGS: "No bookings", "flat": "Flat fee", "mcts": "MCTS", "oracle": "Oracle"}
+FEE_POLICY = {
+    NO_BOOKINGS: "No bookings",
+    "flat": "Flat fee",
+    BEST_FLAT: "Best flat fee",
+    "mcts": "MCTS",
+    "oracle": "Oracle",
+}
 _LATE = "over 5 minutes"
 
 
@@ -25,12 +32,13 @@ def _yearly(amount: float, units: Units, signed: bool = True) -> str:
 
 def break_even_sentence(found: FlatFee, units: Units) -> str:
     share = found.break_even_share_of_bill
-    if found.break_even_fee is None and share is None:
-        return "Nobody books in this scenario, so there is no fee at which bookings break even."
-    if (found.break_even_fee or share or 0.0) <= 0:
-        return f"Bookings beside walk-ins cost this site no {found.measure}, so they break even without any fee."
+    if share is None:
+        return "Too few drivers book in this scenario to tell at what fee bookings break even."
+    least = share if found.break_even_fee is None else found.break_even_fee
+    if least < ROUNDS_TO_NOTHING:
+        return f"Bookings beside walk-ins lose no {found.measure} here, so they break even at any fee."
     if found.break_even_fee is None:
-        return f"Bookings beside walk-ins break even at a fee of {share:.1%} of a usual bill."
+        return f"Bookings beside walk-ins break even at a fee of {share:.0%} of a usual bill."
     return f"Bookings beside walk-ins break even at a fee of {_money(found.break_even_fee, units)} for each booking."
 
 
@@ -42,8 +50,10 @@ def gain_sentence(found: FlatFee, units: Units) -> str:
     at_the_fee = f"At a fee of {_money(found.terms.fee, units)}"
     if not (gain.above_zero or gain.below_zero):
         return f"{at_the_fee} they are not shown to change {found.measure}."
+    assuming = f"assuming that {found.terms.share:.0%} of drivers will pay that to book"
     verb = "add" if gain.above_zero else "lose"
-    return f"{at_the_fee} they {verb} {_yearly(abs(gain.mean), units, signed=False)} of {found.measure} a year."
+    amount = _yearly(abs(gain.mean), units, signed=False)
+    return f"{at_the_fee} they {verb} {amount} of {found.measure} a year, {assuming}."
 
 
 def effect_cards(found: FlatFee, units: Units) -> list[tuple[str, str, str]]:
@@ -93,7 +103,7 @@ def terms_sentences(found: FlatFee, units: Units) -> str:
         f"It is an assumption that {terms.share:.0%} of drivers would book. The site keeps today's prices, takes at "
         f"most {counted(terms.bookable, 'booking')} at once, and holds a charger for up to "
         f"{counted(terms.hold_minutes, 'minute')} before each.",
-        f"The break-even fee is the one, with VAT, that makes up for the {found.measure} lost by taking bookings.",
+        f"The break-even fee is what a driver must pay to make up for the {found.measure} lost by taking bookings.",
         how_sure,
     )
 
@@ -130,7 +140,8 @@ def mcts_sentence(mixed: MixedResult, units: Units) -> str:
 
 def yearly_gains(mixed: MixedResult) -> dict[str, Estimate]:
     """What each way to set the fee adds in a year to taking no bookings."""
-    return {name: _year_of(mixed, mixed.gain(name, NO_BOOKINGS)) for name in mixed.names}
+    names = [name for name in FEE_POLICY if name in mixed.played and name != NO_BOOKINGS]
+    return {name: _year_of(mixed, mixed.gain(name, NO_BOOKINGS)) for name in names}
 
 
 def gain_heading(found: FlatFee, units: Units) -> str:
@@ -141,8 +152,6 @@ def fee_policy_table(mixed: MixedResult, units: Units) -> pd.DataFrame:
     gains = {NO_BOOKINGS: 0.0} | {name: gain.mean for name, gain in yearly_gains(mixed).items()}
     rows = []
     for name, site in ({NO_BOOKINGS: mixed.flat_fee.before} | mixed.policies).items():
-        if name not in FEE_POLICY:
-            continue
         row: dict[str, object] = {"Policy": FEE_POLICY[name]}
         if units.priced:
             row[gain_heading(mixed.flat_fee, units)] = round(rough(gains[name]))
@@ -172,9 +181,9 @@ def shares_table(table: pd.DataFrame, found: FlatFee, units: Units) -> pd.DataFr
 
 def shares_sentence(table: pd.DataFrame, units: Units) -> str:
     fees = table["break_even_fee"].dropna()
-    crossed = "Whether 10%, 20% or 30% of drivers book, and however many bookings at once were tried"
+    crossed = "With 10% to 30% of drivers booking, and each limit on bookings at once that was tried"
     if fees.empty:
         return "This is what bookings do if 10%, 20% or 30% of drivers book."
-    if fees.max() <= 0:
-        return f"{crossed}, bookings break even without any fee."
+    if fees.max() < ROUNDS_TO_NOTHING:
+        return f"{crossed}, bookings break even at any fee."
     return f"{crossed}, the break-even fee lies between {number(fees.min())} and {_money(fees.max(), units)}."

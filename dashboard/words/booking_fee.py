@@ -5,7 +5,7 @@ from __future__ import annotations
 from dashboard.words.wording import counted, drivers_a_day, number, price, spaced
 from pricing_core.mixed import BookingTerms, FlatFee
 
-_ROUNDS_TO_NOTHING = 0.005  # as a fee or as a share of a bill, each of which is shown to a hundredth
+ROUNDS_TO_NOTHING = 0.005  # as a fee or as a share of a bill, each of which is shown to a hundredth
 _SELDOM_FULL = 0.05  # the share of drivers who wait or leave
 
 
@@ -25,7 +25,7 @@ def break_even_sentence(found: FlatFee, currency: str) -> str:
     else:
         least = found.break_even_fee
         fee = f"{number(least, 2)}{spaced(currency)}"
-    when = "any booking fee" if least < _ROUNDS_TO_NOTHING else f"a booking fee of {fee} or more"
+    when = "any booking fee" if least < ROUNDS_TO_NOTHING else f"a booking fee of {fee} or more"
     text = f"Bookings would add {found.measure} here at {when} ({basis})"
     if found.before.walk_in_waited_share + found.before.walk_in_left_share < _SELDOM_FULL:
         return f"{text}, but the site is so seldom full that few drivers may want to book."

@@ -69,7 +69,7 @@ def booked_gain(result: Result, ceiling: Ceiling | None = None) -> tuple[str, st
     if not gain.mean or abs(share.mean) < _SAME_PERCENT:
         amount = f"the same {units.goal}"
     rest = f", though it {verb} {of_best}" if of_best else ""
-    how_sure = f"Over {days} {POLICY[policy].name} brought {amount} against the flat rate ({ends})."
+    how_sure = f"Compared with the flat rate over {days}, {POLICY[policy].name} brought {amount} ({ends})."
     return f"{subject} is not shown to beat {rival}{rest}.", how_sure
 
 

@@ -50,9 +50,10 @@ def test_the_ceiling_cuts_off_booked_policies_only(at_the_hub):
     assert "passes the ceiling by chance" in comparison_words(capped).reasons
 
 
+@pytest.mark.slow
 def test_a_full_run_wins_at_the_distance_that_the_quick_study_gives(at_the_hub, hub):
     distance = distance_to_win(at_the_hub.result, at_the_hub.advice, Workers())
-    assert f"up to {distance.enough} minutes" in comparison_words(replace(at_the_hub, distance=distance)).reasons
+    assert f"up to {distance.enough} minutes" in comparison_words(replace(at_the_hub, distance=distance)).distance
 
     moving = Outcome.of(simulate(hub, replace(BUSY, flex_minutes=distance.enough, days=21)), Workers())
     assert rivals_of(moving.advice).lead.above_zero
@@ -62,9 +63,9 @@ def test_a_full_run_wins_at_the_distance_that_the_quick_study_gives(at_the_hub, 
 def test_a_site_that_is_seldom_full_gains_nothing_from_mcts_or_from_drivers_who_move(village):
     outcome = Outcome.of(simulate(village, replace(QUICK, chargers=8, slot_minutes=60)), Workers())
     distance = distance_to_win(outcome.result, outcome.advice, Workers())
-    reasons = comparison_words(replace(outcome, distance=distance)).reasons
-    assert "not shown to win even if every driver were willing to start up to 120 minutes" in reasons
-    assert "because" not in reasons
+    said = comparison_words(replace(outcome, distance=distance))
+    assert "not shown to win even if every driver were willing to start up to 120 minutes" in said.distance
+    assert "because" not in said.reasons
 
 
 def test_the_reason_for_mctss_gain_counts_the_drivers_turned_away(at_the_hub):
