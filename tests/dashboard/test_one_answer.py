@@ -156,7 +156,7 @@ def test_no_default_export_holds_a_price_that_fails_the_gate(examples):
 
 
 @pytest.mark.slow
-def test_a_report_advises_no_bookings_where_the_policies_leave_them_out(cli, tmp_path):
+def test_no_command_advises_bookings_even_where_bookers_would_move_far(cli, tmp_path):
     flags = [
         "sample",
         "--site",
