@@ -56,7 +56,7 @@ class SimpyStation:
     def _send(self, drivers: np.ndarray, ahead_h: float) -> Process:
         for driver in drivers.tolist():
             yield self._until(self.drivers.arrive_h[driver] - ahead_h)
-            free = self.chargers.capacity - self.chargers.count
+            free = int(self.chargers.capacity) - self.chargers.count
             self.record.free_seen[driver] = free
             if self.drivers.budget_rank[driver] >= self.demand_ratios[self.drivers.hour[driver], free]:
                 self.record.outcome[driver] = "priced out"
