@@ -17,14 +17,14 @@ from pricing_core.studies import Outcome, expected_by_policy, rivals_of
 _A_DAY = ("/day)", "(per day)")  # how the headings of amounts of money end
 
 
-class Comparison(NamedTuple):
+class ComparisonWords(NamedTuple):
     headline: str
     distance: str  # how far drivers would have to move for bookings to win
     reasons: str  # why the bars are as they are
     grounds: str  # how sure the figures are, and what the yardsticks mean
 
 
-def comparison_words(outcome: Outcome) -> Comparison:
+def comparison_words(outcome: Outcome) -> ComparisonWords:
     result, ceiling = outcome.result, outcome.ceiling
     units = Units.of(result.problem)
     rivals = rivals_of(outcome.advice)
@@ -43,7 +43,7 @@ def comparison_words(outcome: Outcome) -> Comparison:
     )
     oracle = words.ORACLE_MEANING if "oracle" in result.offers else ""
     grounds = sentences(how_sure, words.ceiling_sentence(result, ceiling), oracle, units.profit_note)
-    return Comparison(headline, distance, reasons, grounds)
+    return ComparisonWords(headline, distance, reasons, grounds)
 
 
 def policies_in_figures(outcome: Outcome) -> pd.DataFrame:

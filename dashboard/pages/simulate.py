@@ -14,7 +14,7 @@ from dashboard.parts.frame import page_title
 from dashboard.parts.runs import show_latest, watch
 from dashboard.parts.simulated import show_simulated
 from dashboard.state.simulated import change_simulated, set_mode, simulated_kind
-from dashboard.state.workspace import BESIDE_WALK_INS, Workspace
+from dashboard.state.workspace import MIXED_SIMULATION, Workspace
 from dashboard.words.settings import SETTING
 from pricing_core import InputError
 from pricing_core.site import settings_in
@@ -24,7 +24,7 @@ _FACING = "MCTS (Monte Carlo tree search), a flat rate and an oracle that knows 
 
 
 def _kind(work: Workspace) -> str:
-    return BESIDE_WALK_INS if work.project.simulates_walk_ins else simulated_kind(work)
+    return MIXED_SIMULATION if work.project.simulates_walk_ins else simulated_kind(work)
 
 
 def _switch_to(work: Workspace, mode: str) -> None:
@@ -71,7 +71,7 @@ def _controls(work: Workspace) -> None:
 def _start_if_due(work: Workspace, kind: str) -> None:
     """Bookings beside walk-ins follow every change. Where everyone books, only the first run starts by itself."""
     job = work.jobs.get(kind)
-    if kind == BESIDE_WALK_INS:
+    if kind == MIXED_SIMULATION:
         due = work.fresh(kind) is None and not (job and job.inputs == work.inputs(kind))
     else:
         due = job is None and not work.latest(kind)
@@ -111,7 +111,7 @@ def show(work: Workspace) -> None:
         except InputError as error:
             say(str(error), "note")
         running = watch(work, kind)
-    show_result = show_beside_walk_ins if kind == BESIDE_WALK_INS else show_everyone_books
+    show_result = show_beside_walk_ins if kind == MIXED_SIMULATION else show_everyone_books
     if not show_latest(work, kind, partial(show_result, work)):
         say(f"{_FACING} are facing the same drivers." if running else f"Press Run to compare {_FACING}.", "lead")
     with panel(work, "Advanced"):

@@ -15,7 +15,7 @@ from dashboard.parts.runs import watch
 from dashboard.report.content import ReportContent, left_out, report_content
 from dashboard.state.ceiling import follow_ceiling
 from dashboard.state.simulated import simulated_kind
-from dashboard.state.workspace import BESIDE_WALK_INS, CEILING, SIMULATION, Workspace
+from dashboard.state.workspace import CEILING, MIXED_SIMULATION, SIMULATION, Workspace
 from pricing_core.mixed import MixedResult
 from pricing_core.project import Question
 from pricing_core.studies import Outcome
@@ -32,7 +32,7 @@ def fresh_report(work: Workspace) -> ReportContent | None:
     questions = [question for question in picked if work.log or question.kind not in NEED_SESSIONS]
     simulations = list(dict.fromkeys([SIMULATION, simulated_kind(work)]))
     if work.project.simulates_walk_ins:
-        simulations.append(BESIDE_WALK_INS)
+        simulations.append(MIXED_SIMULATION)
     missing = [kind for kind in (*simulations, *questions) if work.fresh(kind) is None]
 
     def prepare(kinds: Collection[Hashable]) -> None:
@@ -55,7 +55,7 @@ def fresh_report(work: Workspace) -> ReportContent | None:
         work.fresh(question) if question in questions else left_out(question) for question in picked
     ]
     simulated = (proof and proof.value) or work.fresh(simulated_kind(work))
-    mixed = work.fresh(BESIDE_WALK_INS) if BESIDE_WALK_INS in simulations else None
+    mixed = work.fresh(MIXED_SIMULATION) if MIXED_SIMULATION in simulations else None
     parts = (work.project, work.fresh(SIMULATION), simulated, mixed, answers)
     if work.view.get("content", [None])[0] != parts:
         if simulated_kind(work) == SIMULATION:

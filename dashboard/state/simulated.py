@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from dashboard.state.workspace import BESIDE_WALK_INS, SCENARIO_SIMULATION, SIMULATION, Workspace
+from dashboard.state.workspace import MIXED_SIMULATION, SCENARIO_SIMULATION, SIMULATION, Workspace
 from pricing_core import InputError
 from pricing_core.booked import build_problem, no_coarser
 from pricing_core.mixed import ASSUMED_SHARE
@@ -67,10 +67,10 @@ def set_mode(work: Workspace, beside_walk_ins: bool) -> None:
     share = project.as_simulated().settings.booking_share
     if share is not None and share < 1:
         work.view[_LAST_SHARE] = share
-    if job := work.jobs.get(BESIDE_WALK_INS):
-        work.latest(BESIDE_WALK_INS)  # a finished run is kept for the way back
+    if job := work.jobs.get(MIXED_SIMULATION):
+        work.latest(MIXED_SIMULATION)  # a finished run is kept for the way back
         job.cancel.set()
-        del work.jobs[BESIDE_WALK_INS]
+        del work.jobs[MIXED_SIMULATION]
     if project.settings.booking_share is None:
         _use(work, project.simulated.without("booking_share"))
     else:  # a command saved a share among the facts

@@ -49,7 +49,7 @@ from pricing_core.workers import Workers
 SIMULATION, EXPLORATION = "simulation", "exploration"
 # The jobs that run on the Simulate page's own scenario. All others run on the facts.
 SCENARIO_SIMULATION, CEILING, BY_DEMAND = "scenario simulation", "ceiling", "by demand"
-BESIDE_WALK_INS = "beside walk-ins"
+MIXED_SIMULATION = "beside walk-ins"
 
 
 @dataclass
@@ -249,7 +249,7 @@ class Workspace:
         self.open_files(self.uploads, options, afresh=True)
 
     def _project_for(self, kind: Hashable) -> Project:
-        if kind == BESIDE_WALK_INS:
+        if kind == MIXED_SIMULATION:
             return self.project.as_simulated()
         if kind in (SCENARIO_SIMULATION, CEILING, BY_DEMAND):
             return self.project.where_everyone_books().as_simulated()
@@ -258,7 +258,7 @@ class Workspace:
     def simulate(self, kind: str = SIMULATION) -> None:
         source = self.project.source
         settings = levers_of(self._project_for(kind))
-        if kind == BESIDE_WALK_INS:
+        if kind == MIXED_SIMULATION:
             check_mixed(source, settings)
             self.start(
                 kind, lambda job: run_mixed(source, settings, Workers(None, job.cancel), job.report, with_table=True)

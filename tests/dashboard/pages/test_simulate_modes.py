@@ -8,7 +8,7 @@ import pytest
 from dashboard.answers.yardsticks import comparison_words, policies_compared
 from dashboard.report.content import compute, report_content
 from dashboard.state.simulated import change_simulated, reset_simulated, set_mode
-from dashboard.state.workspace import BESIDE_WALK_INS, CEILING, SIMULATION, Workspace
+from dashboard.state.workspace import CEILING, MIXED_SIMULATION, SIMULATION, Workspace
 from dashboard.words.yardsticks import why_sentence
 from pricing_core import Project, Settings, simulate
 from pricing_core.ceiling import Ceiling
@@ -82,7 +82,7 @@ def test_the_second_mode_runs_by_itself_changes_no_fact_and_keeps_its_terms(vill
     assert ALERT not in text_of(app.button_group("Who books").set_value("Bookings beside walk-ins").run())
     app.number_input("simulated:booking_share").set_value(30).run()
     assert ALERT not in text_of(app.text_input("simulated:booking_fee").set_value("1,5").run())
-    terms = finish(work, BESIDE_WALK_INS).value.terms
+    terms = finish(work, MIXED_SIMULATION).value.terms
     assert (terms.share, terms.fee) == (0.3, 1.5)
     assert "At a fee of 1.50 EUR" in text_of(app.run())
     assert work.project.settings == QUICK
@@ -109,7 +109,7 @@ def test_the_report_says_what_the_second_mode_does_on_screen_and_by_command(vill
     set_mode(work, beside_walk_ins=True)
     shown(work, "report")
     finish(work, SIMULATION)
-    finish(work, BESIDE_WALK_INS)
+    finish(work, MIXED_SIMULATION)
     shown(work, "report")
     finish(work, CEILING)
     shown(work, "report")
