@@ -5,12 +5,13 @@ from __future__ import annotations
 from dashboard.answers.bookings import foremost
 from dashboard.answers.common import Answer
 from dashboard.charts.gantt import gantt_chart
-from dashboard.charts.gantt_days import everyone_books
+from dashboard.charts.gantt_days import everyone_books, some_book
 from dashboard.words.day import chart_key
 from dashboard.words.names import POLICY
 from dashboard.words.wording import counted
 from pricing_core import Result
 from pricing_core.booked import dynamic_policy
+from pricing_core.mixed import FLAT, MixedResult
 
 
 def booked_day(result: Result) -> Answer:
@@ -22,3 +23,15 @@ def booked_day(result: Result) -> Answer:
     message = f"On a typical day {POLICY[policy].name} sells {counted(sold[policy], 'booking')}{beside}."
     day = everyone_books(result, index, shown)
     return Answer(message, chart_key(day.bookers, day.walk_ins), gantt_chart(day), None, "A booked day")
+
+
+def mixed_day(mixed: MixedResult) -> Answer:
+    day = some_book(mixed, mixed.notable_days(FLAT)["typical"], mixed.names)
+    totals = next(day.running_totals(FLAT).tail(1).itertuples())
+    message = (
+        f"On a typical day the flat fee sells {counted(totals.booked, 'booking')} beside "
+        f"{counted(totals.walked_in, 'walk-in')}, and the station loses {counted(totals.left, 'driver')} to the queue."
+    )
+    assumed = f"This assumes that {mixed.terms.share:.0%} of drivers would book."
+    detail = f"{assumed} {chart_key(day.bookers, day.walk_ins)}"
+    return Answer(message, detail, gantt_chart(day), None, "A day with some bookings")

@@ -9,7 +9,7 @@ import pandas as pd
 from dashboard.charts import GREY, INK, Chart, once_per_result
 from dashboard.charts.gantt_days import BOOKED, LEFT, NO_SHOW, ON_CONTRACT, TURNED_AWAY, WALKED_IN, GanttDay
 from dashboard.charts.gantt_rows import GanttRows, RowGroup, pitch_for
-from dashboard.charts.replay import LATEST, MADE, RED, REQUEST_PX, Replay
+from dashboard.charts.replay import LATEST, MADE, RED, REQUEST_PX, TimeControl
 from dashboard.words.day import heading, takings_sentence
 
 PICK = "pick"  # the selection that a click makes: a group and a driver
@@ -65,7 +65,7 @@ def _in_the_groups_colour(day: GanttDay) -> list[str]:
 def _rectangles(day: GanttDay, bars: pd.DataFrame) -> pd.DataFrame:
     """All that can be clicked: the sessions, the time held empty before them, and a clear patch over each cross."""
     held = bars[bars["held_h"] < bars["start_h"]]
-    held = held.assign(kind=_HELD, start_h=held["held_h"], end_h=held["start_h"])
+    held = held.assign(kind=_HELD, start_h=held["held_h"], end_h=held["start_h"], outcome=f"{_HELD}.")
     table = pd.concat([held, bars], ignore_index=True)
     crossed = table["kind"].isin([LEFT, TURNED_AWAY])
     by_kind = table["kind"].map(lambda kind: _LEGEND[kind][0] if kind in _LEGEND else GREY)
@@ -101,7 +101,7 @@ def _legend(day: GanttDay, kinds: set[str]) -> Chart:
     )
 
 
-def _headings(day: GanttDay, layout: GanttRows, replay: Replay | None) -> list[Chart]:
+def _headings(day: GanttDay, layout: GanttRows, replay: TimeControl | None) -> list[Chart]:
     """Each group's title, and under it the way from its takings to the title's figure."""
     tops = layout.frames.set_index("group")["top"]
     tables = []
@@ -133,7 +133,7 @@ def _headings(day: GanttDay, layout: GanttRows, replay: Replay | None) -> list[C
 @once_per_result
 def gantt_chart(day: GanttDay) -> Chart:
     """A row for each charger, and a bar for each session. Where everyone books, a slider replays the day."""
-    replay = None if day.walk_ins else Replay(day)
+    replay = None if day.walk_ins else TimeControl(day)
     layout = GanttRows(_groups(day), day.opens_h, day.units.utc, REQUEST_PX if replay else 0)
     bars = layout.bars
     lost = bars["kind"].isin([LEFT, TURNED_AWAY])

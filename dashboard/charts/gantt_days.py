@@ -10,10 +10,11 @@ import pandas as pd
 from dashboard.charts import once_per_result
 from dashboard.words import day as words
 from dashboard.words.names import OPTION, POLICY, Look
-from dashboard.words.wording import Units, sentences
+from dashboard.words.wording import Units, sentences, utc_mark
 from pricing_core import Advice, Demand, Result
 from pricing_core.advice import walk_in_day
 from pricing_core.booked import SiteMarket, assign_chargers, timeline
+from pricing_core.mixed import MixedResult
 
 # What is drawn for a driver, as the legend names it. One who is not drawn has an empty kind.
 BOOKED = "Booked"
@@ -39,6 +40,7 @@ class GanttDay:
         paid, revenue, profit    With VAT, without it, and after the costs of the session.
         used_h, unspent          The hours of charging, and what was left of a booker's budget.
         who, outcome             Sentences on the driver, and on what this group did with them.
+        position                 The place of their request in the day that the policies priced, or NaN.
         asked_h, request, quote  Only where everyone books: when they asked, for what, and the answer.
     """
 
@@ -108,6 +110,7 @@ def _under_policy(result: Result, index: int, policy: str) -> pd.DataFrame:
     return table.assign(
         group=policy,
         driver=table.index,
+        position=table.index.where(~table["on_contract"]),
         kind=np.select(cases, [ON_CONTRACT, BOOKED, NO_SHOW, TURNED_AWAY], ""),
         held_h=np.nan,
         unspent=(table["budget"] - table["price"]).where(booked).fillna(0.0),
@@ -168,6 +171,7 @@ def _from_ledger(ledger: pd.DataFrame, group: str, units: Units) -> pd.DataFrame
         used_h=(ledger["end_h"] - ledger["start_h"]).fillna(0.0),
         unspent=0.0,
         asked_h=np.nan,
+        position=np.nan,
         who=[words.arrival_sentence(row) for row in rows],
         outcome=[words.visit_outcome(row, units) for row in rows],
     )
@@ -186,5 +190,34 @@ def nobody_books(advice: Advice, index: int, keys: tuple[str, ...]) -> GanttDay:
         opens_h=advice.demand.day_start_hour,
         units=units,
         bookers=False,
+        walk_ins=True,
+    )
+
+
+def _under_fee(mixed: MixedResult, index: int, policy: str, units: Units) -> pd.DataFrame:
+    ledger = mixed.day_ledger(policy, index).reset_index(drop=True)
+    table = _from_ledger(ledger, policy, units)
+    rows = list(ledger.itertuples())
+    return table.assign(
+        position=ledger["request"],
+        unspent=(ledger["budget"] - ledger["offered"]).where(ledger["booked"], 0.0),
+        who=[sentences(words.arrival_sentence(row), words.fee_request_sentence(row, units)) for row in rows],
+        outcome=[words.fee_outcome(row, units) for row in rows],
+    )
+
+
+@once_per_result
+def some_book(mixed: MixedResult, index: int, policies: tuple[str, ...]) -> GanttDay:
+    """Bookings beside walk-ins. MCTS comes first, where it is among the policies."""
+    site = mixed.site
+    units = Units(site.currency, site.unit, mixed.flat_fee.measure, utc_mark(site.demand), not site.price_assumed)
+    ordered = sorted(policies, key=lambda name: name != "mcts")
+    return GanttDay(
+        drivers=pd.concat([_under_fee(mixed, index, name, units) for name in ordered], ignore_index=True),
+        looks={name: words.FEE_LOOK[name] for name in ordered},
+        chargers=_charger_names(site.fitted, site.chargers),
+        opens_h=0,
+        units=units,
+        bookers=True,
         walk_ins=True,
     )

@@ -49,7 +49,7 @@ class GanttRows:
         self.frames = pd.DataFrame(frames)
         self._labels = pd.DataFrame(named, columns=["top", "label", "px"])
         self._height = top
-        closes_h = np.clip(self.bars["end_h"].to_numpy(float).max(initial=0), opens_h + 24, opens_h + 36)
+        closes_h = np.clip(self.bars["end_h"].dropna().to_numpy(float).max(initial=0), opens_h + 24, opens_h + 36)
         clock = f"Time of day{utc}" if utc else None
         axis = alt.Axis(labelExpr=_CLOCK, tickCount=12, orient="top", title=clock, grid=True, labelFontSize=13)
         self.x = alt.X("start_h:Q", scale=alt.Scale(domain=[opens_h, float(closes_h)], nice=False), axis=axis)

@@ -19,7 +19,7 @@ REQUEST_PX = 16  # the line above the chart that tells of the latest request
 RED = "#E4002B"
 
 
-class Replay:
+class TimeControl:
     """The moments of a day on which everyone books: its opening, each request, and its end."""
 
     def __init__(self, day: GanttDay) -> None:

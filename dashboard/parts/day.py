@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -12,7 +13,7 @@ from dashboard.answers.advice import can_show_walk_ins
 from dashboard.answers.bookings import foremost
 from dashboard.charts import once_per_result
 from dashboard.charts.gantt import PICK, gantt_chart
-from dashboard.charts.gantt_days import GanttDay, everyone_books, nobody_books
+from dashboard.charts.gantt_days import GanttDay, everyone_books, nobody_books, some_book
 from dashboard.parts.controls import choice
 from dashboard.parts.display import say, show_chart
 from dashboard.parts.why import show_why
@@ -21,6 +22,7 @@ from dashboard.words.day import chart_key, quote_reason
 from dashboard.words.names import Look
 from pricing_core import Result
 from pricing_core.booked import explain_request, explainable, telling_request
+from pricing_core.mixed import FLAT, NO_BOOKINGS, MixedResult
 from pricing_core.studies import Outcome
 
 _FOREMOST = "Gantt chart"
@@ -70,25 +72,26 @@ def _show_driver(day: GanttDay, group: str, driver: int, reason: str) -> None:
     paragraphs = [
         f'<p class="cy">{escape(rows["who"][group])}</p>',
         _outcome_html(day.looks[group], rows["outcome"][group], True),
-        f'<p class="cy cy-quiet">{escape(reason)}</p>' if reason else "",
         '<p class="cy cy-strong">The same driver in the other charts</p>' if others else "",
         *others,
+        f'<p class="cy cy-quiet">{escape(reason)}</p>' if reason else "",
     ]
     st.html(f'<div class="cy-driver">{"".join(paragraphs)}</div>')
 
 
 def _reason(day: GanttDay, group: str, driver: int, result: Result | None, index: int) -> str:
-    """Why the clicked group asked what it did."""
-    if result is not None and driver >= len(result.days[index]):  # on contract, so nothing was asked
+    """Why the clicked group asked what it did. Empty for a driver who could have booked and did not ask."""
+    position = day.of(group).set_index("driver")["position"][driver]
+    if day.bookers and math.isnan(position):
         return ""
-    if result is not None and day.units.priced and group in explainable(result):
-        return quote_reason(group, explain_request(result, group, index, driver), day.units)
+    if result and day.units.priced and group in explainable(result):
+        return quote_reason(group, explain_request(result, group, index, int(position)), day.units, day.walk_ins)
     look = day.looks[group]
     return f"{look.name}: {look.meaning}."
 
 
 def _show_gantt(work: Workspace, day: GanttDay, index: int, key: str, result: Result | None = None) -> None:
-    """With the `result` that the day comes from, its quotes are explained too."""
+    """With the `result` that holds the policies, their quotes are explained too."""
     field = f"{key}:driver:{index}:{day.walk_ins}"
 
     def picked() -> None:
@@ -107,22 +110,29 @@ def _show_gantt(work: Workspace, day: GanttDay, index: int, key: str, result: Re
     group = work.view.get(f"{key}:group")
     if group not in day.looks:
         group = next(iter(day.looks))
+    all_booked = None if day.walk_ins else result
     with beside, st.container(key=f"driver-{key}", gap="xsmall"):
         say("Click any bar or cross to follow its driver.", "quiet")
         story = st.container()
-        first_shown = _telling_request(result, index) if result else day.example
+        first_shown = _telling_request(all_booked, index) if all_booked else day.example
         limits: dict[str, Any] = {"min_value": 0, "max_value": int(day.drivers["driver"].max())}
         text = "The day's drivers are numbered from 0, including those whom the price put off."
         driver = choice(work, st.number_input, "Driver number", first_shown, key=field, help=text, **limits)
         with story:
             _show_driver(day, group, driver, _reason(day, group, driver, result, index))
-    if result:
+    if all_booked:
         with chart:
-            show_why(work, result, index, driver, key)
+            show_why(work, all_booked, index, driver, key)
 
 
-@st.fragment
-def show_day(work: Workspace, outcome: Outcome, key: str, day_names: Sequence[str] = ()) -> None:
+def _show_mixed_day(work: Workspace, mixed: MixedResult, key: str) -> None:
+    names = [f"Day {number + 1}" for number in range(mixed.days)]
+    index, view = _choose_day(work, names, mixed.notable_days(FLAT), [_FOREMOST, _WALK_INS], key)
+    policies = (NO_BOOKINGS, FLAT) if view == _WALK_INS else mixed.names
+    _show_gantt(work, some_book(mixed, index, policies), index, key, mixed.planning)
+
+
+def _show_booked_day(work: Workspace, outcome: Outcome, key: str, day_names: Sequence[str]) -> None:
     result = outcome.result
     advice = outcome.advice
     notable = result.notable_days((explainable(result) or result.scores.names)[0])
@@ -138,3 +148,11 @@ def show_day(work: Workspace, outcome: Outcome, key: str, day_names: Sequence[st
         _show_gantt(work, everyone_books(result, index, tuple(result.offers), True), index, key, result)
     else:
         _show_gantt(work, everyone_books(result, index, foremost(result)), index, key, result)
+
+
+@st.fragment
+def show_day(work: Workspace, outcome: Outcome | MixedResult, key: str, day_names: Sequence[str] = ()) -> None:
+    if isinstance(outcome, MixedResult):
+        _show_mixed_day(work, outcome, key)
+    else:
+        _show_booked_day(work, outcome, key, day_names)

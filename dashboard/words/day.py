@@ -5,11 +5,23 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from dashboard.words.names import POLICY
+from dashboard.words.beside_walk_ins import FEE_POLICY
+from dashboard.words.names import OPTION, POLICY
 from dashboard.words.wording import Units, clock, counted, length, number, sentences, spaced
 from pricing_core import Quote
+from pricing_core.mixed import NO_BOOKINGS
 
 _WHOLE_AMOUNTS_FROM = 100  # a day's takings, above which cents are left out
+
+# The ways to price bookings beside walk-ins.
+FEE_LOOK = {
+    "mcts": POLICY["mcts"],
+    "flat": POLICY["flat"]._replace(
+        name=FEE_POLICY["flat"], meaning="every booking costs the same fee, while there is room"
+    ),
+    "oracle": POLICY["oracle"]._replace(meaning="knows every request and budget in advance, as no real policy can"),
+    NO_BOOKINGS: OPTION["today"]._replace(name=FEE_POLICY[NO_BOOKINGS]),
+}
 
 
 def _money(amount: float, units: Units) -> str:
@@ -135,9 +147,8 @@ def booking_outcome(row: Any, policy: str, units: Units, today_rate: float) -> s
 
 def arrival_sentence(row: Any) -> str:
     """`row` is one of a station's ledger, here and below."""
-    if row.outcome == "no-show":
-        return f"A driver booked a charger for {clock(row.arrive_h)}, and never came."
-    return f"A driver{' on contract' if row.on_contract else ''} wanted to charge at {clock(row.arrive_h)}."
+    driver = "A driver on contract" if row.on_contract else "A driver"
+    return f"{driver} wanted to charge at {clock(row.arrive_h)}."
 
 
 def visit_outcome(row: Any, units: Units) -> str:
@@ -151,7 +162,10 @@ def visit_outcome(row: Any, units: Units) -> str:
     if row.held_until_h > row.held_from_h:
         told.append(f"A charger stood empty for them for {_minutes(row.held_until_h - row.held_from_h)}.")
     if row.outcome == "no-show":
-        return sentences(*told, "They did not turn up.")
+        told.append("They did not turn up.")
+        if units.priced:
+            told.append(f"Paid {_money(row.paid, units)}.")
+        return sentences(*told)
     at_the_rate = f" at {rate}" if units.priced and not row.on_contract else ""
     when = f"Waited {_minutes(row.start_h - row.arrive_h)}, then charged" if row.wait_h > 0 else "Charged at once,"
     told.append(f"{when} from {clock(row.start_h)} to {clock(row.end_h)}{at_the_rate}.")
@@ -171,18 +185,19 @@ def fee_request_sentence(row: Any, units: Units) -> str:
 
 
 def fee_outcome(row: Any, units: Units) -> str:
-    """What one policy answered to a driver who asked to book."""
+    """What one policy answered to a driver who may have asked to book, and what then happened at the station."""
+    at_the_station = visit_outcome(row, units) if row.shows_up or row.booked else "They never came."
     if not row.asked:
-        return ""
+        return at_the_station
     if math.isnan(row.offered):
-        return "Was offered no booking."
+        return f"Was offered no booking. {at_the_station}"
     fee = f"a fee of {_money(row.offered, units)}" if units.priced else "a fee"
     if row.booked:
-        return f"Booked for {fee}."
-    return f"Was quoted {fee}, and did not book."
+        return f"Booked for {fee}. {at_the_station}"
+    return f"Was quoted {fee}, and did not book. {at_the_station}"
 
 
-def quote_reason(policy: str, quote: Quote, units: Units) -> str:
+def quote_reason(policy: str, quote: Quote, units: Units, walk_ins: bool = False) -> str:
     """Why a policy that weighs later bookings gave this quote. Empty where no charger was free."""
     if math.isinf(quote.opportunity_cost):
         return ""
@@ -192,6 +207,9 @@ def quote_reason(policy: str, quote: Quote, units: Units) -> str:
         expected = f"{name} expected this booking to crowd out later ones worth {worth}."
     else:
         expected = f"{name} did not expect this booking to crowd out any later one."
+    if walk_ins:
+        expected += " It also counted the walk-ins that a booking at this hour usually costs."
+    amount = "fee" if walk_ins else "price"
     if quote.price is None:
-        return f"{expected} No allowed price would make up for that."
-    return f"{expected} Given that, and the risk that the driver says no, its price earns the most on average."
+        return f"{expected} No allowed {amount} would make up for that."
+    return f"{expected} Given that, and the risk that the driver says no, this {amount} earns the most on average."

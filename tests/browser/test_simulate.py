@@ -7,7 +7,7 @@ from tests.browser.driver import A_RUN, press, result, settle, visit
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
-BARS = "g.mark-rect path[fill-opacity='0.36']"
+BARS = "path[aria-label*=': Booked for']"
 
 
 def replay_the_day(page):
@@ -18,7 +18,7 @@ def replay_the_day(page):
     slider.fill(slider.get_attribute("min"))
     expect(bars).to_have_count(0)
     slider.fill("13")
-    expect(page.get_by_text(re.compile(r"At 1[23]:\d\d a driver asks for"))).to_be_attached()
+    expect(page.get_by_text(re.compile(r"At 1[23]:\d\d a driver asked for"))).to_be_attached()
     assert 0 < bars.count() < booked
     slider.fill(str(int(slider.get_attribute("max")) - 1))
     page.get_by_role("checkbox", name="Play").check()
@@ -27,13 +27,26 @@ def replay_the_day(page):
     expect(bars).to_have_count(booked)
 
 
+def click_a_bar(page, policy, place):
+    """The driver's story opens with what that very bar says, and is in view together with the bar."""
+    bar = page.locator(f"path[aria-label^='{policy}: Booked for']").nth(place)
+    told = bar.get_attribute("aria-label")
+    bar.click()
+    expect(page.locator(".cy-clicked")).to_have_text(told)
+    expect(page.locator("g.mark-rect path[stroke='#E4002B']").first).to_be_attached()
+    expect(page.locator(".cy-outcome")).to_have_count(3)
+    expect(bar).to_be_in_viewport()
+    for outcome in page.locator(".cy-outcome").all():
+        expect(outcome).to_be_in_viewport(ratio=0.99)
+
+
 def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_replays_it(page, tmp_path):
     visit(page, "Simulate")
     expect(result(page)).to_contain_text("more profit than the best flat rate", timeout=A_RUN)
     expect(result(page)).to_contain_text(re.compile(r"at least 9[2-9]% of what any policy could"), timeout=A_RUN)
     settle(page)
     headings = page.get_by_text(re.compile(r": \d+ bookings, "))
-    expect(headings).to_have_text([re.compile(f"^{name}") for name in ("Booked flat rate", "MCTS", "Oracle")])
+    expect(headings).to_have_text([re.compile(f"^{name}") for name in ("MCTS", "Booked flat rate", "Oracle")])
     expect(headings.first).to_be_in_viewport()
     expect(page.get_by_text("MH-6", exact=True)).to_have_count(3)
     expect(page.get_by_text(re.compile("MCTS (starts to pay|pays even)"))).to_be_visible(timeout=A_RUN)
@@ -49,13 +62,15 @@ def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_repl
     replay_the_day(page)
     assert not page.evaluate("window.rerun")
 
-    page.locator(BARS).last.click(force=True)
-    expect(page.locator("g.mark-rect path[stroke='#E4002B']").first).to_be_attached()
-    expect(page.get_by_text("this driver asked for")).to_be_visible()
+    for policy, place in (("Booked flat rate", 20), ("Oracle", 40), ("MCTS", 30)):
+        click_a_bar(page, policy, place)
+    expect(page.locator(".cy-driver")).to_contain_text("earns the most on average")
+    page.get_by_text("Why this price? The detail").click()
+    expect(page.get_by_text("MCTS first estimated")).to_be_visible()
     page.get_by_text("Every policy", exact=True).click()
     expect(headings).to_have_count(5)
     page.get_by_text("Without bookings", exact=True).click()
-    expect(page.get_by_text(re.compile(r"Time of day: \d+ charged, of whom \d+ waited"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"Time of day: \d+ walk-ins, "))).to_be_visible()
 
     visit(page, "Report")
     with page.expect_download() as download:

@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 import vl_convert
 
-from dashboard.answers.day import booked_day
+from dashboard.answers.day import booked_day, mixed_day
 from dashboard.charts import NOW, spec_of
 from dashboard.charts.gantt import gantt_chart
-from dashboard.charts.gantt_days import everyone_books, nobody_books
+from dashboard.charts.gantt_days import everyone_books, nobody_books, some_book
 from pricing_core import Settings, simulate
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import timeline
+from pricing_core.mixed import NO_BOOKINGS, simulate_beside_walk_ins
 from pricing_core.studies import Outcome
 from pricing_core.walk_in import WalkInSite
 from pricing_core.workers import Workers
@@ -29,7 +30,8 @@ def busy(retail):
 
 
 def picture(day):
-    return vl_convert.vegalite_to_svg(gantt_chart(day).properties(width=900).to_dict())
+    spec = gantt_chart(day).properties(width=900).to_dict()
+    return vl_convert.vegalite_to_svg(json.dumps(spec, allow_nan=False))  # a browser refuses NaN
 
 
 def amounts(text):
@@ -129,3 +131,26 @@ def test_without_bookings_the_bars_give_the_days_profit_and_a_mover_keeps_their_
     both = today["charger"].notna() & by_time["charger"].notna()
     assert not by_time["wanted_h"].is_monotonic_increasing
     assert today["used_h"][both].tolist() == pytest.approx(by_time["used_h"][both].tolist())
+
+
+def test_beside_walk_ins_the_chart_draws_the_ledger_and_its_bars_give_the_days_profit(retail):
+    drivers = {"demand_scale": 3.0, "no_show_share": 0.3, "contract_share": 0.1, "booking_share": 0.4, "bookable": 2}
+    mixed = simulate_beside_walk_ins(retail, Settings(days=4, effort="quick", **drivers, **COSTS))
+    day = some_book(mixed, 3, (*mixed.names, NO_BOOKINGS))
+    svg = picture(day)
+    assert [look.name for look in day.looks.values()] == ["MCTS", "Flat fee", "Oracle", "No bookings"]
+    assert_no_two_share_a_charger(day)
+    for entry in ("Booked", "Walked in", "Held empty for a booker", "Held for a no-show", "Left without charging"):
+        assert f">{entry}<" in svg
+    for policy, look in day.looks.items():
+        ledger = mixed.day_ledger(policy, 3)
+        labels = bar_labels(svg, look.name)
+        profit, paid, vat, costs = heading_of(svg, look.name)
+        assert sum(map(takings_of, labels)) == pytest.approx(paid, abs=0.7)
+        assert paid - vat - costs == profit == round(mixed.values(policy)[3])
+        assert sum("Left without" in label for label in labels) == (ledger["outcome"] == "left").sum()
+        assert (
+            sum("Held empty" in label for label in labels)
+            == ((ledger["outcome"] == "charged") & ledger["held_from_h"].notna()).sum()
+        )
+    assert "assumes that 40% of drivers would book" in mixed_day(mixed).detail
