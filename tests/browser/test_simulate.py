@@ -42,8 +42,10 @@ def click_a_bar(page, policy, place):
 
 def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_replays_it(page, tmp_path):
     visit(page, "Simulate")
-    expect(result(page)).to_contain_text("more profit than the best flat rate", timeout=A_RUN)
-    expect(result(page)).to_contain_text(re.compile(r"at least 9[2-9]% of what any policy could"), timeout=A_RUN)
+    expect(result(page)).to_contain_text("more profit than the booked flat rate", timeout=A_RUN)
+    expect(result(page)).to_contain_text("less profit than the best flat price with no bookings")
+    expect(page.get_by_text("Bookings would win if every driver")).to_be_in_viewport(timeout=A_RUN)
+    expect(page.get_by_text(re.compile(r"at least 9[2-9]% of what any booked policy"))).to_be_visible(timeout=A_RUN)
     settle(page)
     headings = page.get_by_text(re.compile(r": \d+ bookings, "))
     expect(headings).to_have_text([re.compile(f"^{name}") for name in ("MCTS", "Booked flat rate", "Oracle")])
