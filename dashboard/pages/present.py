@@ -18,7 +18,7 @@ from dashboard.state.workspace import Workspace
 _PROJECTOR = """<style>
 [data-testid=stSidebar], [data-testid=stHeader] { display: none; }
 </style>"""
-_MOST_ROWS = 10
+_MOST_ROWS = 12
 
 
 def _picture(part: Answer, width: int = 1000, least_height: int = 390) -> str:

@@ -180,7 +180,7 @@ def bars_caveats(advice: Advice | None, ceiling: Ceiling | None) -> str:
     if advice is None or rivals is None:
         return ""
     held_back = cut_off = ""
-    if rivals.flat is not advice.options["flat"]:
+    if advice.options["flat"].value < rivals.flat.value:
         held_back = "The advice shows less for a flat price, since it takes only a first step toward the best one."
     if ceiling and ceiling.holds and rivals.booked.value > ceiling.value:
         cut_off = "The estimate for bookings passes the ceiling by chance, so their bar stops at the ceiling."
