@@ -112,13 +112,14 @@ def _show_gantt(work: Workspace, day: GanttDay, index: int, key: str, result: Re
         group = next(iter(day.looks))
     all_booked = None if day.walk_ins else result
     with beside, st.container(key=f"driver-{key}", gap="xsmall"):
-        say("Click any bar or cross to follow its driver.", "quiet")
-        story = st.container()
+        story = st.container(gap="xsmall")
         first_shown = _telling_request(all_booked, index) if all_booked else day.example
         limits: dict[str, Any] = {"min_value": 0, "max_value": int(day.drivers["driver"].max())}
         text = "The day's drivers are numbered from 0, including those whom the price put off."
         driver = choice(work, st.number_input, "Driver number", first_shown, key=field, help=text, **limits)
         with story:
+            if f"{key}:group" not in work.view:
+                say("Click any bar or cross to follow its driver.", "quiet")
             _show_driver(day, group, driver, _reason(day, group, driver, result, index))
     if all_booked:
         with chart:

@@ -64,7 +64,7 @@ def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_repl
     replay_the_day(page)
     assert not page.evaluate("window.rerun")
 
-    for policy, place in (("Booked flat rate", 20), ("Oracle", 40), ("MCTS", 30)):
+    for policy, place in (("MCTS", 30), ("Booked flat rate", 20), ("Oracle", 40), ("MCTS", 10)):
         click_a_bar(page, policy, place)
     expect(page.locator(".cy-driver")).to_contain_text("earns the most on average")
     page.get_by_text("Why this price? The detail").click()

@@ -11,7 +11,7 @@ from dashboard.answers.day import booked_day, mixed_day
 from dashboard.charts import NOW, spec_of
 from dashboard.charts.gantt import gantt_chart
 from dashboard.charts.gantt_days import everyone_books, nobody_books, some_book
-from pricing_core import Settings, simulate
+from pricing_core import Published, Settings, simulate
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import timeline
 from pricing_core.mixed import NO_BOOKINGS, simulate_beside_walk_ins
@@ -154,3 +154,23 @@ def test_beside_walk_ins_the_chart_draws_the_ledger_and_its_bars_give_the_days_p
             == ((ledger["outcome"] == "charged") & ledger["held_from_h"].notna()).sum()
         )
     assert "assumes that 40% of drivers would book" in mixed_day(mixed).detail
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"objective": "utilization"}, "charger-hours<"),
+        ({"flex_minutes": 60, "demand_scale": 4.0}, ">Moved from the start asked for<"),
+        ({"demand_scale": 0.01}, "Booked flat rate: 0 bookings"),
+    ],
+)
+def test_the_chart_is_drawn_for_other_objectives_for_movers_and_on_an_empty_day(retail, changes, expected):
+    result = simulate(retail, Settings(days=2, effort="quick", policies=("flat",), **changes))
+    quietest = int(np.argmin([len(day) for day in result.days]))
+    assert expected in picture(everyone_books(result, quietest, ("flat",), True))
+
+
+def test_the_published_instance_has_a_cross_for_every_request_that_was_turned_away():
+    result = simulate(Published(), Settings(days=2, slot_minutes=180, policies=("flat",)))
+    labels = bar_labels(picture(everyone_books(result, 1, ("flat",))), "Booked flat rate")
+    assert sum("Turned away" in label for label in labels) == result.scores.values("flat", "turned_away")[1] > 0
