@@ -11,7 +11,7 @@ from dashboard.answers.beside_walk_ins import break_even, fees_compared, mixed_u
 from dashboard.parts.controls import control, setting_field
 from dashboard.parts.day import show_day
 from dashboard.parts.display import figures, notes, say, show_answer, show_table
-from dashboard.state.simulated import change_simulated
+from dashboard.state.simulated import change_simulated, set_share_who_book
 from dashboard.state.workspace import Workspace
 from dashboard.words.amounts import amount_text
 from dashboard.words.assumptions import cautions
@@ -38,7 +38,7 @@ def term_controls(work: Workspace) -> None:
         st.number_input,
         "Assumed to book (%)",
         min(round(100 * terms.share), _MOST_PERCENT),
-        lambda percent: change_simulated(work, "booking_share", percent / 100),
+        partial(set_share_who_book, work),
         min_value=0,
         max_value=_MOST_PERCENT,
         step=5,

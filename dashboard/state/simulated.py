@@ -77,6 +77,12 @@ def set_mode(work: Workspace, beside_walk_ins: bool) -> None:
         _use(work, project.simulated.with_settings(booking_share=None))
 
 
+def set_share_who_book(work: Workspace, percent: int) -> None:
+    """Just after a switch of mode the browser may send this field's old value, which must not switch it back."""
+    if work.project.simulates_walk_ins:
+        change_simulated(work, "booking_share", percent / 100)
+
+
 def set_timesteps(work: Workspace, steps: int | None, **changes: Any) -> None:
     """With other `changes` to the project's settings. Timesteps that suit a scenario's demand stay in the scenario."""
     if not tried(work.project):

@@ -27,3 +27,7 @@ def test_one_switch_gives_the_break_even_fee_above_the_gantt_chart_and_the_terms
     page.get_by_text("Everyone books", exact=True).click()
     expect(result(page)).to_contain_text("less profit than the best flat price with no bookings", timeout=A_RUN)
     expect(page.get_by_role("alert")).to_have_count(0)
+    # The page polls the work that follows the run, and that must not bring the other mode back.
+    expect(page.get_by_text("Bookings would win if every driver")).to_be_in_viewport(timeout=A_RUN)
+    settle(page)
+    expect(page.get_by_label("Booking fee", exact=True)).to_have_count(0)

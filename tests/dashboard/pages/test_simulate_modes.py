@@ -7,7 +7,7 @@ import pytest
 
 from dashboard.answers.yardsticks import comparison_words, policies_compared
 from dashboard.report.content import compute, report_content
-from dashboard.state.simulated import change_simulated, reset_simulated, set_mode
+from dashboard.state.simulated import change_simulated, reset_simulated, set_mode, set_share_who_book
 from dashboard.state.workspace import CEILING, MIXED_SIMULATION, SIMULATION, Workspace
 from dashboard.words.yardsticks import why_sentence
 from pricing_core import Project, Settings, simulate
@@ -101,6 +101,14 @@ def test_resetting_the_demand_keeps_the_mode_and_the_published_instance_has_only
     reset_simulated(work)
     assert work.project.simulated.changes == {"booking_share": 0.2}
     assert not replace(work.project, demand=None).simulates_walk_ins
+
+
+def test_a_share_that_arrives_after_the_switch_does_not_switch_back(village):
+    work = Workspace(Project(demand=village, settings=QUICK), None)
+    set_mode(work, beside_walk_ins=True)
+    set_mode(work, beside_walk_ins=False)
+    set_share_who_book(work, 20)
+    assert not work.project.simulates_walk_ins
 
 
 @pytest.mark.slow
