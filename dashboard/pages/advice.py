@@ -72,7 +72,7 @@ def _dialog(work: Workspace, demand: Demand, advice: Advice) -> None:
 
 
 def _action(work: Workspace, advice: Advice) -> None:
-    words = verdict(advice)
+    words = verdict(advice.with_booking_terms(**work.project.simulated.booking_terms))
     if advice.action == "ask":
         show_headline(words)
         bullets(words.sentences[:-1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -23,8 +24,24 @@ from pricing_core.walk_in import WalkInSite
 _MOST_PERCENT = 99  # if all drivers book, that is the other mode
 _SHARE_HELP = (
     "Of the drivers who pay the posted price, this share would book at the booking fee, and the rest walk in. Nobody "
-    "knows it before bookings are offered, so a table below tries other shares."
+    "knows it before bookings are offered."
 )
+
+
+def share_field(work: Workspace, share: float, change: Callable[[float], object], key: str) -> None:
+    """The share who book is typed in percent."""
+    control(
+        work,
+        st.number_input,
+        "Assumed to book (%)",
+        min(round(100 * share), _MOST_PERCENT),
+        lambda percent: change(percent / 100),
+        min_value=0,
+        max_value=_MOST_PERCENT,
+        step=5,
+        help=_SHARE_HELP,
+        key=key,
+    )
 
 
 def term_controls(work: Workspace) -> None:
@@ -33,18 +50,7 @@ def term_controls(work: Workspace) -> None:
     assert project.demand is not None
     site = WalkInSite(project.demand, project.settings)
     terms = terms_of(site)
-    control(
-        work,
-        st.number_input,
-        "Assumed to book (%)",
-        min(round(100 * terms.share), _MOST_PERCENT),
-        partial(set_share_who_book, work),
-        min_value=0,
-        max_value=_MOST_PERCENT,
-        step=5,
-        help=_SHARE_HELP,
-        key="simulated:booking_share",
-    )
+    share_field(work, terms.share, partial(set_share_who_book, work), key="simulated:booking_share")
     defaults = {
         "booking_fee": "automatic" if site.price_assumed else amount_text(terms.fee),
         "bookable": str(terms.bookable),

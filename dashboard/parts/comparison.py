@@ -34,7 +34,8 @@ def _presets(work: Workspace) -> list[Scenario]:
     if price_of(project.demand, project.settings) is not None:
         own = Scenario("My own tariff", prices="own")
         presets.append(own.with_settings(own_tariff=first_bands(project, own)))
-        presets.append(Scenario("Bookings for a fee").with_settings(booking_share=ASSUMED_SHARE))
+        terms = {"booking_share": ASSUMED_SHARE} | project.simulated.booking_terms
+        presets.append(Scenario("Bookings for a fee").with_settings(**terms))
     return presets
 
 

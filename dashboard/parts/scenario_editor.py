@@ -11,6 +11,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.answers.scenarios import MOST_SHOWN, scenarios_of, shown_scenarios
+from dashboard.parts.beside_walk_ins import share_field
 from dashboard.parts.controls import amount, button, choice, control, panel, setting_field
 from dashboard.parts.display import say
 from dashboard.parts.export import tariff_downloads
@@ -29,7 +30,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.fees import FEE_LABEL
 from dashboard.words.settings import setting_label
 from pricing_core.mixed import ASSUMED_SHARE, terms_of
-from pricing_core.project import BOOKING_TERMS, PRICE_CHANGE_LIMITS, Scenario
+from pricing_core.project import PRICE_CHANGE_LIMITS, Scenario
 from pricing_core.site import SPECS, Site, price_of, setting_text
 from pricing_core.studies import ScenarioComparison
 from pricing_core.walk_in import WalkInSite
@@ -41,7 +42,7 @@ _LIMITS = ("price_floor", "price_cap", "price_step", "objective")
 _DEMAND = ("demand_scale", "yearly_growth", "closures")
 _COSTS = ("energy_cost", "payment_fee", "session_cost", "fixed_cost")
 _ASSUMPTIONS = ("price_sensitivity", "going_rate", "mover_share", "contract_share", "contract_price")
-_WITH_A_CONTROL = (*_LIMITS, *_DEMAND, *_COSTS, *_ASSUMPTIONS, *BOOKING_TERMS, "own_tariff", "flat_price", "own_fees")
+_WITH_A_CONTROL = (*_LIMITS, *_DEMAND, *_COSTS, *_ASSUMPTIONS, *"own_tariff", "flat_price", "own_fees")
 _MOST_INVESTED = 1e10
 _MOST_MORE_CHARGERS = 499
 
@@ -160,12 +161,7 @@ def _bookings(work: Workspace, scenario: Scenario) -> None:
         if on:
             _set_setting(work, scenario, "booking_share", ASSUMED_SHARE)
         else:
-            _edit(work, scenario.name, lambda latest: latest.without(*BOOKING_TERMS))
-
-    def change(name: str, value: Any) -> None:
-        if name == "booking_share" and value is None:  # to empty the field is not to stop taking bookings
-            value = ASSUMED_SHARE
-        _set_setting(work, scenario, name, value)
+            _edit(work, scenario.name, lambda latest: latest.without(*latest.booking_terms))
 
     text = "Some drivers then book a charger and pay a flat fee for it, while the rest walk in as they do today."
     control(
@@ -180,18 +176,15 @@ def _bookings(work: Workspace, scenario: Scenario) -> None:
     if not scenario.takes_bookings:
         return
     terms = terms_of(WalkInSite(demand, scenario.applied_to(work.project.settings, demand)))
-    in_force = {
-        "booking_fee": terms.fee,
-        "booking_share": scenario.changes.get("booking_share", terms.share),
-        "bookable": terms.bookable,
-        "hold_minutes": terms.hold_minutes,
-    }
-    for column, (name, value) in zip(st.columns(len(in_force)), in_force.items(), strict=True):
-        options = {"key": _key(scenario, name)}
-        if name == "booking_share":
-            options["help"] = "This is an assumption: the share of drivers at the posted price who book at this fee."
+    in_force = {"booking_fee": terms.fee, "bookable": terms.bookable, "hold_minutes": terms.hold_minutes}
+    share, *others = st.columns(1 + len(in_force))
+    with share:
+        who_book = scenario.changes.get("booking_share", terms.share)
+        change_share = partial(_set_setting, work, scenario, "booking_share")
+        share_field(work, who_book, change_share, key=_key(scenario, "booking_share"))
+    for column, (name, value) in zip(others, in_force.items(), strict=True):
         with column:
-            setting_field(work, name, value, partial(change, name), **options)
+            setting_field(work, name, value, partial(_set_setting, work, scenario, name), key=_key(scenario, name))
 
 
 def _chargers(work: Workspace, scenario: Scenario) -> None:

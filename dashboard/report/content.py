@@ -126,7 +126,7 @@ def report_content(project: Project, outcome: Outcome, answers: Sequence[Answer]
         title=project.title or "Pricing review",
         byline=" · ".join(filter(None, about)),
         mark="SYNTHETIC DATA: not a real site" if project.synthetic else "",
-        verdict=verdict(advice),
+        verdict=verdict(advice and advice.with_booking_terms(**project.simulated.booking_terms)),
         chart=sections.leading_chart(advice) if advice and len(advice.compared) > 1 else None,
         prices=prices_table(advice) if advice else None,
         basis=[*filter(None, [sensitivity_sentence(advice), money_sentence(advice), distance])]

@@ -77,10 +77,10 @@ def set_mode(work: Workspace, beside_walk_ins: bool) -> None:
         _use(work, project.simulated.with_settings(booking_share=None))
 
 
-def set_share_who_book(work: Workspace, percent: int) -> None:
+def set_share_who_book(work: Workspace, share: float) -> None:
     """Just after a switch of mode the browser may send this field's old value, which must not switch it back."""
     if work.project.simulates_walk_ins:
-        change_simulated(work, "booking_share", percent / 100)
+        change_simulated(work, "booking_share", share)
 
 
 def set_timesteps(work: Workspace, steps: int | None, **changes: Any) -> None:

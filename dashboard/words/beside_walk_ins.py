@@ -6,7 +6,7 @@ import math
 
 import pandas as pd
 
-from dashboard.words.booking_fee import ROUNDS_TO_NOTHING
+from dashboard.words.booking_fee import ROUNDS_TO_NOTHING, steep_fee_sentence
 from dashboard.words.wording import Units, bracketed, counted, drivers_a_day, number, per, rough, sentences, spaced
 from dashboard.words.yardsticks import spelled_out
 from pricing_core.mixed import BEST_FLAT, NO_BOOKINGS, FlatFee, MixedResult
@@ -53,7 +53,8 @@ def gain_sentence(found: FlatFee, units: Units) -> str:
     assuming = f"assuming that {found.terms.share:.0%} of drivers will pay that to book"
     verb = "add" if gain.above_zero else "lose"
     amount = _yearly(abs(gain.mean), units, signed=False)
-    return f"{at_the_fee} they {verb} {amount} of {found.measure} a year, {assuming}."
+    change = f"{at_the_fee} they {verb} {amount} of {found.measure} a year, {assuming}."
+    return sentences(change, steep_fee_sentence(found.terms))
 
 
 def effect_cards(found: FlatFee, units: Units) -> list[tuple[str, str, str]]:
@@ -61,8 +62,8 @@ def effect_cards(found: FlatFee, units: Units) -> list[tuple[str, str, str]]:
     before, after = found.before, found.after
     cards = []
     if (gain := found.yearly_gain) is not None:
-        ends = f"95% interval: {number(rough(gain.low), 0, True)} to {number(rough(gain.high), 0, True)}"
-        cards.append((f"Change in {found.measure} a year", _yearly(gain.mean, units), ends))
+        assuming = f"if {found.terms.share:.0%} book, which is an assumption"
+        cards.append((f"Change in {found.measure} a year", _yearly(gain.mean, units), assuming))
     return [
         *cards,
         (
@@ -98,7 +99,12 @@ def terms_sentences(found: FlatFee, units: Units) -> str:
     how_sure = ""
     if found.break_even_fee is not None and found.break_even_range:
         low, high = found.break_even_range
-        how_sure = f"Its 95% interval is {number(low)} to {_money(high, units)}."
+        how_sure = f"Chance alone could put it anywhere from {number(low)} to {_money(high, units)}."
+        if high < 0:
+            how_sure += (
+                " It is below zero because bookers wait for their charger instead of giving up, which here keeps the "
+                "chargers busy for longer than the holds leave them empty."
+            )
     return sentences(
         f"It is an assumption that {terms.share:.0%} of drivers would book. The site keeps today's prices, takes at "
         f"most {counted(terms.bookable, 'booking')} at once, and holds a charger for up to "

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dashboard.words.wording import counted, drivers_a_day, number, price, spaced
+from dashboard.words.wording import counted, drivers_a_day, number, price, sentences, spaced
 from pricing_core.mixed import BookingTerms, FlatFee
 
 ROUNDS_TO_NOTHING = 0.005  # as a fee or as a share of a bill, each of which is shown to a hundredth
+_STEEP_FEE = 0.25  # of a usual bill
 _SELDOM_FULL = 0.05  # the share of drivers who wait or leave
 
 
@@ -18,7 +19,10 @@ def break_even_sentence(found: FlatFee, currency: str) -> str:
     share_of_bill = found.break_even_share_of_bill
     if share_of_bill is None:
         return ""
-    basis = f"at today's prices, assuming that {_share_words(found.terms)}, and before the cost of a booking system"
+    basis = (
+        f"at today's prices, assuming that {_share_words(found.terms)}, with at most {found.terms.bookable} at once "
+        f"and a hold of {counted(found.terms.hold_minutes, 'minute')}, and before the cost of a booking system"
+    )
     if found.break_even_fee is None:
         least = share_of_bill
         fee = f"{share_of_bill:.0%} of a usual bill"
@@ -30,6 +34,16 @@ def break_even_sentence(found: FlatFee, currency: str) -> str:
     if found.before.walk_in_waited_share + found.before.walk_in_left_share < _SELDOM_FULL:
         return f"{text}, but the site is so seldom full that few drivers may want to book."
     return f"{text}."
+
+
+def steep_fee_sentence(terms: BookingTerms) -> str:
+    """The share who book is an input, so no fee deters anyone in the figures. Empty unless that is hard to believe."""
+    if terms.fee <= _STEEP_FEE * terms.usual_bill:
+        return ""
+    return (
+        f"Do not count on that: the fee is {terms.fee / terms.usual_bill:.0%} of a usual bill, so far fewer drivers "
+        "may book than is assumed."
+    )
 
 
 def terms_words(terms: BookingTerms) -> str:
@@ -48,7 +62,7 @@ def scenario_sentences(found: FlatFee) -> list[str]:
     if not found.bookings:
         return [assumed, "No booking is sold."]
     return [
-        assumed,
+        sentences(assumed, steep_fee_sentence(terms)),
         f"The site sells {drivers_a_day(found.bookings)} bookings a day, whose fees are in the revenue, and "
         f"{found.late_share:.0%} of the bookers wait over 5 minutes for their charger.",
         "Add what a booking system costs to the scenario's fixed costs.",

@@ -29,7 +29,6 @@ from dashboard.words.wording import (
     spaced,
 )
 from pricing_core.advice import OWN, TODAY
-from pricing_core.project import BOOKING_TERMS
 from pricing_core.site import SPECS, Band, Site, bands_of, prices_by_hour, setting_text
 from pricing_core.studies import ScenarioComparison, ScenarioYear
 
@@ -66,7 +65,7 @@ def _other_changes(year: ScenarioYear) -> str:
     if scenario.more_chargers:
         direction = "more" if scenario.more_chargers > 0 else "fewer"
         parts.append(f"{counted(abs(scenario.more_chargers), 'charger')} {direction}")
-    changes = scenario.without(*BOOKING_TERMS).changes
+    changes = scenario.without(*scenario.booking_terms).changes
     parts += [_change_words(name, changes[name]) for name in changes if name not in _SHOWN_WITH_THE_PRICES]
     return capital("; ".join(parts)) or _NOTHING
 

@@ -24,8 +24,8 @@ EVERYONE_BOOKS = (
 def error_sentence(problem: Problem, grid: Grid) -> str:
     busier = " on the busier kind of day" if len(problem.kinds) > 1 else ""
     return (
-        "ε₂/λ is the share of booking requests that the price planner overlooks because it expects at most one every "
-        f"{length(grid.step_minutes)}: with timeslots of {length(grid.slot_minutes)}, that is "
+        "ε₂/λ is the share of booking requests that are overlooked when prices are planned, because they come within "
+        f"the same {length(grid.step_minutes)} as another: with timeslots of {length(grid.slot_minutes)}, that is "
         f"{grid.relative_error:.1%}{busier}."
     )
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import lru_cache
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,11 @@ from pricing_core.statistics import Estimate
 from pricing_core.walk_in import WalkInSite
 
 _FIGURES = ("revenue", "value", "mean_price", "served", "waited_share", "wait_min", "lost", "priced_out", "utilization")
+
+
+@lru_cache(maxsize=4)
+def _bookings_at_todays_prices(demand: Demand, settings: Settings) -> FlatFee:
+    return flat_fee(WalkInSite(demand, settings))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -132,12 +138,18 @@ class Advice:
         """The keys of the options that the advice sets side by side. At a site, "booked" is only measured."""
         return [key for key in self.options if key != BOOKED or self.demand is None]
 
-    @cached_property
+    @property
     def beside_walk_ins(self) -> FlatFee | None:
         """What bookings for a flat fee would do at today's prices. It decides nothing, so it is run only if read."""
         if self.demand is None or self.given_settings is None:
             return None
-        return flat_fee(WalkInSite(self.demand, self.given_settings))
+        return _bookings_at_todays_prices(self.demand, self.given_settings)
+
+    def with_booking_terms(self, **terms: Any) -> Advice:
+        """The same advice, with `beside_walk_ins` on another share who book, fee, limit or hold."""
+        if self.given_settings is None:
+            return self
+        return replace(self, given_settings=replace(self.given_settings, **terms))
 
     @property
     def held_back(self) -> bool:

@@ -32,4 +32,4 @@ from pricing_core.project.next_export import (
 from pricing_core.project.opening import at_site, last_speed, matched, refitted
 from pricing_core.project.origin import Origin
 from pricing_core.project.record import BOTH, COSTS, SHARED_AMOUNTS, Place
-from pricing_core.project.scenario import BOOKING_TERMS, PRICE_CHANGE_LIMITS, Scenario
+from pricing_core.project.scenario import PRICE_CHANGE_LIMITS, Scenario

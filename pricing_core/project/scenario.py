@@ -9,11 +9,10 @@ from typing import Any
 from pricing_core.booked import Published, build_market
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
-from pricing_core.site import SPECS, Settings, Site, bands_of, changed, is_free
+from pricing_core.site import BESIDE_WALK_INS, SPECS, Settings, Site, bands_of, changed, is_free
 
 PRICES = ("today", "own", "advised", "best")
 PRICE_CHANGE_LIMITS = (-90.0, 500.0)  # percent
-BOOKING_TERMS = ("booking_fee", "booking_share", "bookable", "hold_minutes")
 _PRICE_DECIMALS = 4  # the most that OCPI states
 
 
@@ -62,6 +61,11 @@ class Scenario:
     def changes(self) -> dict[str, Any]:
         """The settings that take the place of the facts, by name."""
         return {name: getattr(self.entered, name) for name in self.changed}
+
+    @property
+    def booking_terms(self) -> dict[str, Any]:
+        """Those of its changes that are about bookings beside walk-ins."""
+        return {name: value for name, value in self.changes.items() if name in BESIDE_WALK_INS}
 
     @property
     def takes_bookings(self) -> bool:

@@ -14,8 +14,8 @@ from pricing_core.booked import Source
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
 from pricing_core.mixed import FlatFee, terms_of
-from pricing_core.project import BOOKING_TERMS, Scenario
-from pricing_core.site import Money, Settings, is_free, price_of, reset, settings_in
+from pricing_core.project import Scenario
+from pricing_core.site import BESIDE_WALK_INS, Money, Settings, is_free, price_of, reset, settings_in
 from pricing_core.studies.overstay import OverstayEffect
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.scenario_task import BEST, ScenarioRun, ScenarioTask
@@ -90,7 +90,7 @@ def _in_force(scenario: Scenario) -> Scenario:
     """A scenario keeps its own prices and fees while it runs others, so that they can be taken up again."""
     scenario = scenario.without(*_SHARED_WITH_TODAY)
     if not scenario.takes_bookings:
-        scenario = scenario.without(*BOOKING_TERMS)
+        scenario = scenario.without(*BESIDE_WALK_INS)
     if scenario.prices != "own":
         scenario = scenario.without("own_tariff", "flat_price")
     if scenario.prices in ("advised", "best"):

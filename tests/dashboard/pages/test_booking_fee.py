@@ -8,11 +8,13 @@ from dashboard.answers.scenarios import comparison_answer
 from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import Tariff
 from dashboard.state.scenarios import COMPARISON
-from dashboard.words.booking_fee import break_even_sentence
+from dashboard.words.booking_fee import break_even_sentence, steep_fee_sentence
 from dashboard.words.verdict import verdict
 from pricing_core import Settings, advise
+from pricing_core.mixed import flat_fee
 from pricing_core.project import Scenario
 from pricing_core.studies import TaskRunner, compare_scenarios
+from pricing_core.walk_in import WalkInSite
 from tests.dashboard.pages.test_pages import _restore_main, click, finish, opened  # noqa: F401
 from tests.dashboard.pages.test_whatif import work  # noqa: F401
 
@@ -90,3 +92,22 @@ def test_bookings_are_tried_on_what_if_and_leave_the_facts_alone(work):  # noqa:
     assert work.project.settings == facts
     app.checkbox("scenario:bookings:Bookings for a fee").uncheck().run()
     assert work.project.scenarios[-1].changed == ()
+
+
+def test_advice_and_what_if_follow_the_terms_that_were_set_on_simulate(work):  # noqa: F811
+    terms = {"booking_share": 0.35, "booking_fee": 1.5, "hold_minutes": 45}
+    work.project = replace(work.project, simulated=work.project.simulated.with_settings(**terms))
+    on_simulate = flat_fee(WalkInSite(work.project.demand, work.project.as_simulated().settings))
+    click(opened(work, "whatif"), "Bookings for a fee")
+    assert work.project.scenarios[-1].changes == terms
+    advice = finish(work, COMPARISON).value.figures.advice
+    assert advice.beside_walk_ins.break_even_fee != on_simulate.break_even_fee
+    followed = advice.with_booking_terms(**work.project.simulated.booking_terms).beside_walk_ins
+    assert followed.break_even_fee == on_simulate.break_even_fee
+    assert "a hold of 45 minutes" in break_even_sentence(followed, "EUR")
+
+
+def test_a_fee_that_few_would_pay_is_called_into_doubt(advice):
+    terms = replace(advice.beside_walk_ins.terms, usual_bill=20.0)
+    assert steep_fee_sentence(replace(terms, fee=2.0)) == ""
+    assert "the fee is 50% of a usual bill" in steep_fee_sentence(replace(terms, fee=10.0))
