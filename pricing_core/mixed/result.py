@@ -56,14 +56,17 @@ class MixedResult:
 
     @property
     def site(self) -> WalkInSite:
+        """The site that was simulated."""
         return self.weeks.drawn.site
 
     @property
     def terms(self) -> BookingTerms:
+        """The share who book, the fee, the limit and the hold, with their defaults filled in."""
         return self.flat_fee.terms
 
     @property
     def slot_minutes(self) -> int:
+        """The length of the timeslots in which bookings are counted against the limit."""
         return slot_minutes_of(self.site)
 
     def _weight(self, name: str) -> float:
