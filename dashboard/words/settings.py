@@ -102,7 +102,22 @@ SETTING = {
     ),
     "payment_fee": SettingWords("Payment fee", "A percent of what drivers pay, VAT included.", sweep=(0, 2, 4)),
     "session_cost": SettingWords("Cost per session", "Such as a card or platform fee.", sweep=(0, 0.5, 1)),
-    "fixed_cost": SettingWords("Fixed cost", "Rent, upkeep, and the grid's standing and capacity charges."),
+    "fixed_cost": SettingWords("Fixed cost", "Rent, upkeep, and the grid's charges that do not depend on the peak."),
+    "peak_charge": SettingWords(
+        "Peak charge",
+        "What you pay each month for each kW of that month's highest quarter hour, without VAT. If your charge is "
+        "quoted per kW and year, divide it by 12.",
+    ),
+    "power_limit": SettingWords(
+        "Power limit",
+        "The most that the chargers may draw together today, because of the grid connection or of load management. "
+        "When the cars want more, they share it and stay longer.",
+    ),
+    "billed_peak": SettingWords(
+        "Peak on your bills",
+        "The mean of the monthly peaks on your electricity bills, over the months that the Data page names under the "
+        "site's load. It corrects the load that is estimated from the sessions.",
+    ),
     "tariff": SettingWords("Tariff unit", "Whether drivers pay by the kWh or by the minute.", sweep=("kwh", "minute")),
     "price_floor": SettingWords(
         "Price floor", "No price goes below this, per unit of the tariff.", sweep=(0.5, 1, 1.2, 1.5)
