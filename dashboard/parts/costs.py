@@ -34,7 +34,7 @@ _WHEN_EMPTY = {
 def _asked_for(site: Site) -> str:
     unknown = {
         "today's price": site.price_assumed,
-        "the cost of energy": not any(site.settings.energy_cost),
+        "the cost of energy": not site.settings.has_energy_cost,
         "the VAT rate": site.settings.vat is None,
     }
     wanted = [name for name, is_unknown in unknown.items() if is_unknown]
@@ -98,7 +98,7 @@ def _placeholders(work: Workspace, site: Site) -> dict[str, str]:
 def show_costs(work: Workspace, site: Site) -> None:
     """A field holds only what was typed at this site."""
     if text := _asked_for(site):
-        say(text, "note" if site.price_assumed or site.needs_vat or not any(site.given.energy_cost) else "quiet")
+        say(text, "note" if site.price_assumed or site.needs_vat or not site.given.has_energy_cost else "quiet")
     entered = work.entered()
     columns = [*st.columns(4), *st.columns(4)]
     for column, (name, placeholder) in zip(columns, _placeholders(work, site).items(), strict=True):

@@ -26,7 +26,7 @@ def _short(rate: float) -> str:
 def covering_price_sentence(advice: Advice) -> str:
     """For a site with no price."""
     covering, units = advice.accounts[TODAY].break_even_price, Units.of(advice)
-    if not (covering and any(advice.settings.energy_cost) and advice.settings.fixed_cost):
+    if not (covering and advice.settings.has_energy_cost and advice.settings.fixed_cost):
         return ""
     return f"It takes {_short(covering)} {units.per_rate} to cover its costs, if as many drivers come as now."
 
@@ -61,7 +61,7 @@ def accounts_sentence(advice: Advice) -> str:
     today, units = advice.accounts[TODAY], Units.of(advice)
     if today.profit is None or today.revenue is None:
         return "The accounts need today's price."
-    if not any(advice.settings.energy_cost):
+    if not advice.settings.has_energy_cost:
         revenue = units.money_amount(today.revenue)
         return f"Today's prices bring {revenue} a year.{_against_the_log(advice)} Profit needs the energy cost."
     made = f"{'make' if today.profit >= 0 else 'lose'} {units.money_amount(abs(today.profit))} a year"
@@ -76,7 +76,7 @@ def accounts_sentence(advice: Advice) -> str:
 
 
 def _exact_accounts(advice: Advice) -> pd.DataFrame:
-    known = list(_LINES) if any(advice.settings.energy_cost) else ["revenue", "fees", "fixed_cost"]
+    known = list(_LINES) if advice.settings.has_energy_cost else ["revenue", "fees", "fixed_cost"]
     lines = [line for line in known if line in ("revenue", "profit") or getattr(advice.accounts[TODAY], line)]
     columns = {"Today": TODAY} | ({"As advised": advice.followed} if advice.action == "set" else {})
     amounts = {name: [getattr(advice.accounts[key], line) for line in lines] for name, key in columns.items()}

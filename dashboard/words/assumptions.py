@@ -126,7 +126,7 @@ def price_cautions(advice: Advice) -> Iterator[str]:
     today_profit, new_profit = (
         advice.accounts[key].profit if advice.accounts else 0 for key in (advice.baseline, advice.followed)
     )
-    if advice.objective != "profit" and any(advice.settings.energy_cost) and (new_profit or 0) < (today_profit or 0):
+    if advice.objective != "profit" and advice.settings.has_energy_cost and (new_profit or 0) < (today_profit or 0):
         loss = Units.of(advice).money_amount((today_profit or 0) - (new_profit or 0))
         yield f"These prices are best for {Units.of(advice).goal}, and would lower profit by {loss} a year."
     would_charge = not advice.price_assumed or OWN in advice.options

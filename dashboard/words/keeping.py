@@ -60,7 +60,7 @@ def project_summary(project: Project) -> str:
         entered.append(f"a going rate of {settings.going_rate:g}")
     if len(settings.energy_cost) > 1:
         entered.append("energy costs by the hour")
-    elif any(settings.energy_cost):
+    elif settings.has_energy_cost:
         entered.append(f"an energy cost of {settings.energy_cost[0]:g}")
     if project.scenarios:
         entered.append(counted(len(project.scenarios), "scenario"))

@@ -151,7 +151,7 @@ def _money_rows(found: ScenarioComparison) -> dict[str, list[str]]:
         assert accounts.revenue is not None and accounts.profit is not None
         revenue = round(accounts.revenue, decimals)
         profit = round(accounts.profit, decimals)
-        if found.measure == "profit" or any(year.settings.energy_cost):
+        if found.measure == "profit" or year.settings.has_energy_cost:
             columns.append([number(amount, 0) for amount in (revenue, revenue - profit, profit)])
         else:
             columns.append([number(revenue, 0), "Not known", "Not known"])

@@ -115,7 +115,7 @@ def policy_table(result: Result) -> pd.DataFrame:
     if isinstance(result.problem.market, SiteMarket):  # as for the options, only willing drivers can be lost
         table = table.assign(priced_out=table["willing_priced_out"], turned_away=table["willing_turned_away"])
     table = table[columns].dropna(axis=1, how="all")
-    if not any(settings.energy_cost) and settings.effective_objective == "revenue":
+    if not settings.has_energy_cost and settings.effective_objective == "revenue":
         table = table.drop(columns="margin")
     return readable(table, Units.of(result.problem))
 

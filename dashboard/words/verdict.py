@@ -239,7 +239,7 @@ def next_step(advice: Advice) -> str:
     elif _reason(advice) == "cost unknown" and advice.settings.vat is None:
         step = "enter the energy cost and the VAT rate, since a cut can raise revenue and lower profit"
     elif advice.action == "ask":
-        step = "enter the price" + ", and the cost of energy" * (not any(advice.settings.energy_cost))
+        step = "enter the price" + ", and the cost of energy" * (not advice.settings.has_energy_cost)
     elif trial and trial.sites > 1:
         step = "plan it together with any other site that is advised a trial. If few are, it may need more weeks"
     elif trial:

@@ -137,7 +137,7 @@ def _only_a_cut_would_gain(case: SiteCase) -> Decision | None:
 
 
 def _a_step_keeps_most_of_the_gain(case: SiteCase) -> Decision | None:
-    if not (case.site.sensitivity.measured and any(case.site.settings.energy_cost) and case.step):
+    if not (case.site.sensitivity.measured and case.site.settings.has_energy_cost and case.step):
         return None
     best = case.limited.best
     if case.step.gain(best) >= _ENOUGH_OF_THE_GAIN * case.limited.gain(best):

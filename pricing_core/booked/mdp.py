@@ -163,7 +163,7 @@ def build_market(source: Source, settings: Settings) -> Market:
 def build_problem(source: Source, settings: Settings) -> Problem:
     market = build_market(source, settings)
     warnings, settings = list(market.warnings), market.settings
-    if settings.effective_objective == "profit" and not any(settings.energy_cost):
+    if settings.effective_objective == "profit" and not settings.has_energy_cost:
         warnings.append(Notice("Profit leaves out the energy, since its cost is not set.", "--energy-cost"))
     priced_site = isinstance(market, SiteMarket) and not market.price_assumed
     if priced_site and (cost := min(settings.energy_cost)) > (market.settings.price or 0):

@@ -273,7 +273,7 @@ class Site:
         """A warning if drivers on contract pay less than their energy costs."""
         if self.given.contract_price is not None:
             return below_cost(self.fitted, self.money, self.currency, [("", self.contract_share, self.contract_price)])
-        if not (self.fitted.contract_share and any(self.settings.energy_cost)):
+        if not (self.fitted.contract_share and self.settings.has_energy_cost):
             return []
         groups = self.group_margins().query("not posted")
         shares = groups["share"] * self.contract_share / self.fitted.contract_share

@@ -177,11 +177,16 @@ class Settings:
     uct_reuse: bool = _setting(True, "solver")
 
     @property
+    def has_energy_cost(self) -> bool:
+        """Whether anything is known of what energy costs, so that a profit can be counted."""
+        return any(self.energy_cost)
+
+    @property
     def effective_objective(self) -> str:
         """The objective that was given. Without one it is profit once the energy cost is known, and else revenue."""
         if self.objective is not None:
             return self.objective
-        return "profit" if any(self.energy_cost) else "revenue"
+        return "profit" if self.has_energy_cost else "revenue"
 
     @property
     def beside_walk_ins(self) -> bool:

@@ -99,7 +99,7 @@ def _in_force(scenario: Scenario) -> Scenario:
 
 
 def _measure(advice: Advice, accounts: YearAccounts) -> str:
-    return "profit" if any(advice.settings.energy_cost) and accounts.profit is not None else "revenue"
+    return "profit" if advice.settings.has_energy_cost and accounts.profit is not None else "revenue"
 
 
 def _with_change(found: ScenarioComparison, year: ScenarioYear, swings: np.ndarray) -> ScenarioYear:

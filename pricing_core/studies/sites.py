@@ -77,7 +77,7 @@ def _todays_accounts(advice: Advice) -> dict[str, float | None]:
     accounts = advice.accounts[TODAY]
     if advice.action == "ask":
         return {"yearly_revenue": None, "yearly_profit": None}
-    profit = accounts.profit if any(advice.settings.energy_cost) else None
+    profit = accounts.profit if advice.settings.has_energy_cost else None
     return {"yearly_revenue": accounts.revenue, "yearly_profit": profit}
 
 
