@@ -18,6 +18,7 @@ class Stream(IntEnum):
     WALK_INS = 5
     WALK_IN_TRAINING = 6
     PATIENCE = 7
+    POWER = 8
 
 
 def generator(seed: int, stream: Stream, index: int = 0) -> np.random.Generator:

@@ -7,7 +7,8 @@ import re
 
 from pricing_core import InputError
 
-SUMS = ("fixed_cost", "charger_cost", "power_limit", "billed_peak")  # the settings that may run into thousands
+# The settings that may run into thousands.
+SUMS = ("fixed_cost", "charger_cost", "power_limit", "logged_power_limit", "billed_peak")
 _DECIMAL = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)")
 _WITH_THOUSANDS = re.compile(
     r"(?P<whole>[+-]?[1-9][0-9]{0,2}(?P<mark>[., '’])[0-9]{3}((?P=mark)[0-9]{3})*)"

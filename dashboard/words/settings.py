@@ -113,6 +113,11 @@ SETTING = {
         "The most that the chargers may draw together today, because of the grid connection or of load management. "
         "When the cars want more, they share it and stay longer.",
     ),
+    "logged_power_limit": SettingWords(
+        "Power limit during the export",
+        "Enter this only if the limit has changed since the sessions were recorded, and enter 0 if there was none "
+        "then. If you leave it empty, the sessions are taken to have been recorded under today's limit.",
+    ),
     "billed_peak": SettingWords(
         "Peak on your bills",
         "The mean of the monthly peaks on your electricity bills, over the months that the Data page names under the "

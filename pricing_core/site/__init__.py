@@ -8,6 +8,7 @@ from pricing_core.site.changes import (
     reset,
     setting_name,
     setting_text,
+    with_power_limit,
 )
 from pricing_core.site.export_gaps import MAY_BE_LEFT_OUT, ONLY_IN_OCPI, Gap, gaps_of, in_the_way
 from pricing_core.site.hourly_costs import read_hourly_costs

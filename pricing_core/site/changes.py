@@ -75,6 +75,16 @@ def changed(settings: Settings, **changes: Any) -> Settings:
     return settings
 
 
+def with_power_limit(facts: Settings, limit_kw: float | None) -> Settings:
+    """The site under another limit, or under none. Its log is still that of the limit in the facts."""
+    if limit_kw == facts.power_limit:
+        return facts
+    logged_kw = facts.logged_power_limit
+    if logged_kw is None:
+        logged_kw = facts.power_limit or 0.0
+    return replace(facts, power_limit=limit_kw, logged_power_limit=logged_kw)
+
+
 def reset(settings: Settings, names: Iterable[str]) -> Settings:
     return changed(settings, **{name: getattr(Settings, name) for name in names})
 

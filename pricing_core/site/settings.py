@@ -94,6 +94,8 @@ class Settings:
         session_cost, fixed_cost: For each session, and for each month. Fixed costs move no price.
         peak_charge: For each kW of a month's highest quarter hour, without VAT. 0 means that it has not been entered.
         power_limit: The most kW that the site's chargers may draw together. By default there is no limit.
+        logged_power_limit: The limit in kW under which the log was recorded, or 0 if there was none. By default it is
+            `power_limit`, unless the log's load clearly passes that.
         billed_peak: The mean of the monthly peaks on the electricity bills, in kW, over the months for which the log
             gives an estimate. It corrects that estimate, and the simulated load with it.
         tariff: Its unit: "kwh" or "minute".
@@ -148,6 +150,7 @@ class Settings:
     fixed_cost: float = _setting(0.0, "cost", (0.0, 1e10), "a month", money=True)
     peak_charge: float = _setting(0.0, "cost", (0.0, 1e6), "per kW and month", money=True)
     power_limit: float | None = _setting(None, "site", (1.0, 100_000.0), "kW", of_a_site=True)
+    logged_power_limit: float | None = _setting(None, "site", (0.0, 100_000.0), "kW", of_a_site=True)
     billed_peak: float | None = _setting(None, "site", (1.0, 100_000.0), "kW", of_a_site=True)
     tariff: str = _setting("kwh", "lever", choices=("kwh", "minute"))
     price_floor: float | None = _setting(None, "lever", (0.0, _MOST_PRICE), money=True)
