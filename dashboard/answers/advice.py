@@ -15,7 +15,7 @@ from dashboard.charts import demand as demand_charts
 from dashboard.charts.gantt import gantt_chart
 from dashboard.charts.gantt_days import LEFT, nobody_books
 from dashboard.charts.review import weeks_earned
-from dashboard.words.accounts import accounts_sentence, accounts_table, loss_sentence
+from dashboard.words.accounts import accounts_sentence, accounts_table, loss_sentence, peak_sentence
 from dashboard.words.assumptions import demand_sentence, sensitivity_sentence
 from dashboard.words.day import chart_key
 from dashboard.words.names import OPTION, meanings, option_words
@@ -68,6 +68,7 @@ def accounts(advice: Advice) -> Answer | None:
         return None
     detail = sentences(
         loss_sentence(advice),
+        peak_sentence(advice),
         "Gains and daily profits elsewhere are before fixed costs." * bool(advice.settings.fixed_cost),
     )
     table = accounts_table(advice)

@@ -11,7 +11,10 @@ from pricing_core.project import NO_FLAGS, WITH_DEFAULTS, Place, matched
 from pricing_core.site import SPECS
 from pricing_core.studies import NetworkSites
 
-FIELDS = ("price", "going_rate", "energy_cost", "payment_fee", "session_cost", "fixed_cost", "vat", "currency")
+FIELDS = (
+    *("price", "going_rate", "energy_cost", "peak_charge", "payment_fee", "session_cost", "fixed_cost"),
+    *("vat", "currency"),
+)
 DEFAULTS = "Default for all sites"
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from dashboard.words.wording import Units, bracketed, drivers_a_day, not_entered_sentence, price, sentences
+from dashboard.words.wording import Units, bracketed, drivers_a_day, not_entered_sentence, number, price, sentences
 from pricing_core import Advice
 from pricing_core.advice import TODAY
 
@@ -13,6 +13,7 @@ _LARGE_ACCOUNTS = 50_000  # above which they are shown in hundreds
 _LINES = {
     "revenue": "Revenue",
     "energy_cost": "Energy",
+    "peak_cost": "Peak charge",
     "fees": "Fees",
     "fixed_cost": "Fixed costs",
     "profit": "Profit",
@@ -23,10 +24,15 @@ def _short(rate: float) -> str:
     return price(float(f"{rate:.2g}") if rate < 0.1 else round(rate, 2))
 
 
+def _has_standing_costs(advice: Advice) -> bool:
+    """Without any, the price that breaks even is only the cost of energy."""
+    return bool(advice.settings.fixed_cost or advice.settings.peak_charge)
+
+
 def covering_price_sentence(advice: Advice) -> str:
     """For a site with no price."""
     covering, units = advice.accounts[TODAY].break_even_price, Units.of(advice)
-    if not (covering and advice.settings.has_energy_cost and advice.settings.fixed_cost):
+    if not (covering and advice.settings.has_energy_cost and _has_standing_costs(advice)):
         return ""
     return f"It takes {_short(covering)} {units.per_rate} to cover its costs, if as many drivers come as now."
 
@@ -66,7 +72,7 @@ def accounts_sentence(advice: Advice) -> str:
         return f"Today's prices bring {revenue} a year.{_against_the_log(advice)} Profit needs the energy cost."
     made = f"{'make' if today.profit >= 0 else 'lose'} {units.money_amount(abs(today.profit))} a year"
     ways = []
-    if today.break_even_price and advice.settings.fixed_cost:  # without one, it is only the cost of energy
+    if today.break_even_price and _has_standing_costs(advice):
         ways.append(f"at {_short(today.break_even_price)} {units.per_rate}")
     if today.break_even_sessions:
         ways.append(f"at {drivers_a_day(today.break_even_sessions)} sessions a day")
@@ -75,8 +81,21 @@ def accounts_sentence(advice: Advice) -> str:
     return sentences(f"Today's prices {made}.{_against_the_log(advice)}", not_entered_sentence(units.not_entered))
 
 
+def peak_sentence(advice: Advice) -> str:
+    """What the accounts' peak charge is paid on, or that they have none."""
+    if not advice.settings.peak_charge:
+        return "No peak charge has been entered, so these accounts include none."
+    today = number(advice.options[TODAY].peak_kw, 0)
+    text = f"The peak charge is paid on each month's highest quarter hour, which we estimate at {today} kW on average"
+    if advice.action == "set" and (advised := number(advice.options[advice.followed].peak_kw, 0)) != today:
+        text += f" at today's prices and {advised} kW at the advised ones"
+    if advice.objective == "profit":
+        return f"{text}. The gains of other prices allow for any change in it."
+    return f"{text}. It does not affect the advice, which aims at {Units.of(advice).goal}."
+
+
 def _exact_accounts(advice: Advice) -> pd.DataFrame:
-    known = list(_LINES) if advice.settings.has_energy_cost else ["revenue", "fees", "fixed_cost"]
+    known = list(_LINES) if advice.settings.has_energy_cost else ["revenue", "peak_cost", "fees", "fixed_cost"]
     lines = [line for line in known if line in ("revenue", "profit") or getattr(advice.accounts[TODAY], line)]
     columns = {"Today": TODAY} | ({"As advised": advice.followed} if advice.action == "set" else {})
     amounts = {name: [getattr(advice.accounts[key], line) for line in lines] for name, key in columns.items()}

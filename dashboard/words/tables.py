@@ -45,6 +45,7 @@ _COLUMNS = {
     "relative_error": ("ε₂/λ", 3),
     "seconds": ("Run time (s)", 1),
     "chargers": ("Chargers", 0),
+    "peak_kw": ("Monthly peak (kW)", 0),
     "mean_price": ("Mean price ({rate})", 2),
     "lost": ("Left, site full (a day)", 1),
     "waited_percent": ("Had to wait (%)", 0),
@@ -128,7 +129,8 @@ def option_table(advice: Advice) -> pd.DataFrame:
     ends = ["range_low", "range_high"] if ranges else ["yearly_gain_low", "yearly_gain_high"]
     money = ["revenue", "value", "yearly_gain", *ends, "mean_price", *["over_today"] * advice.price_assumed]
     drivers = ["served", "waited_percent", "wait_min", "lost", "priced_out"] if advice.demand else ["served"]
-    return readable(table[["option", *money, *drivers]], Units.of(advice))
+    power = ["peak_kw"] if advice.demand and (advice.settings.peak_charge or advice.settings.power_limit) else []
+    return readable(table[["option", *money, *drivers, *power]], Units.of(advice))
 
 
 def price_names(by_hour: np.ndarray) -> dict[float, str]:

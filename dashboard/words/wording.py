@@ -112,13 +112,15 @@ class Units:
     objective: str
     utc: str = ""
     priced: bool = True  # without today's price, no amount of money means anything
-    not_entered: tuple[str, ...] = ()  # as `Money` gives them
+    not_entered: tuple[str, ...] = ()  # as `Money` gives them, but for the peak charge
 
     @classmethod
     def of(cls, source: Problem | Advice) -> Units:
         market = source if isinstance(source, Advice) else source.market
         demand = getattr(market, "demand", None)
-        not_entered = Money(source.settings).not_entered if demand else ()
+        missing = Money(source.settings).not_entered if demand else ()
+        # Many sites pay no peak charge, so only the accounts mention it.
+        not_entered = tuple(name for name in missing if name != "peak_charge")
         if getattr(getattr(market, "site", market), "needs_vat", False):  # net amounts hold no VAT to take out
             not_entered = tuple(name for name in not_entered if name != "vat")
         priced = not getattr(getattr(market, "site", market), "price_assumed", False)

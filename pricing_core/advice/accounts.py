@@ -14,12 +14,15 @@ class YearAccounts:
 
     Attributes:
         revenue, energy_cost, fees, fixed_cost, profit: `fees` are for payments and for sessions.
+        peak_cost: Twelve months of the peak charge on the option's `peak_kw`. It is 0 if no charge has been entered.
         break_even_price: The posted price, with VAT, at which these same sessions would leave no profit and no loss.
-        break_even_sessions: The sessions a day that would cover the fixed costs at these prices. None if each loses.
+        break_even_sessions: The sessions a day that would cover the fixed costs and this `peak_cost` at these
+            prices. None if each loses.
     """
 
     revenue: float | None
     energy_cost: float
+    peak_cost: float
     fees: float | None
     fixed_cost: float
     profit: float | None
@@ -37,15 +40,17 @@ def year_accounts(site: Site, option: Option, free: bool) -> YearAccounts:
     contracts_known = not site.contract_share or site.known_contract_price == site.contract_price
     if not contracts_known:
         on_contract *= site.known_contract_price / site.contract_price
-    unpriced = money.accounts(on_contract, energy_cost, sessions, months=12)
+    kw_months = 12 * option.peak_kw if site.settings.peak_charge else 0.0
+    unpriced = money.accounts(on_contract, energy_cost, sessions, months=12, kw_months=kw_months)
     profit_per_rate = money.accounts(units, 0.0, 0.0).profit
     price = max(-unpriced.profit / profit_per_rate, 0.0) if profit_per_rate > 0 else None
     if site.price_assumed and not free:
         price = price if contracts_known else None
-        return YearAccounts(None, energy_cost, None, unpriced.fixed_cost, None, price, None)
-    year = unpriced if free else money.accounts(paid, energy_cost, sessions, months=12)
-    contribution = year.profit + year.fixed_cost
-    return YearAccounts(*year, price, option.served * year.fixed_cost / contribution if contribution > 0 else None)
+        return YearAccounts(None, energy_cost, unpriced.peak_cost, None, unpriced.fixed_cost, None, price, None)
+    year = unpriced if free else money.accounts(paid, energy_cost, sessions, months=12, kw_months=kw_months)
+    to_cover = year.fixed_cost + year.peak_cost
+    contribution = year.profit + to_cover
+    return YearAccounts(*year, price, option.served * to_cover / contribution if contribution > 0 else None)
 
 
 def billed_per_day(site: Site) -> float | None:

@@ -45,6 +45,7 @@ class Option:
         values: The objective a day, in each simulated week.
         own_error: The half-width of noise that `values` does not show, since bookings are simulated on fewer days.
         sold: What was paid, and what its energy cost.
+        peak_kw: The mean of the months' highest quarter hours. NaN where it was not worked out.
     """
 
     revenue: float
@@ -59,10 +60,11 @@ class Option:
     values: np.ndarray
     own_error: float = 0.0
     sold: Sold | None = None
+    peak_kw: float = math.nan
 
     @property
     def value(self) -> float:
-        """The objective a day: revenue, profit before fixed costs, or charger-hours."""
+        """The objective a day: revenue, profit after the peak charge and before fixed costs, or charger-hours."""
         return float(self.values.mean())
 
     def over(self, other: Option) -> Estimate:

@@ -27,7 +27,10 @@ from pricing_core.site import DAYS, Settings, within_limits
 from pricing_core.statistics import Estimate
 from pricing_core.walk_in import WalkInSite
 
-_FIGURES = ("revenue", "value", "mean_price", "served", "waited_share", "wait_min", "lost", "priced_out", "utilization")
+_FIGURES = (
+    *("revenue", "value", "mean_price", "served", "waited_share", "wait_min", "lost", "priced_out"),
+    *("utilization", "peak_kw"),
+)
 
 
 @lru_cache(maxsize=4)

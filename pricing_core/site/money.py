@@ -18,6 +18,7 @@ class Accounts(NamedTuple):
 
     revenue: Any
     energy_cost: Any
+    peak_cost: Any
     fees: Any  # for payments and for sessions
     fixed_cost: Any
     profit: Any
@@ -39,15 +40,26 @@ class Money:
 
     @property
     def not_entered(self) -> tuple[str, ...]:
-        """The settings that a profit leaves out because nobody has given them, of "vat" and "fixed_cost"."""
-        missing = {"vat": self.settings.vat is None, "fixed_cost": not self.settings.fixed_cost}
+        """The settings that a profit leaves out because nobody has given them."""
+        missing = {
+            "vat": self.settings.vat is None,
+            "fixed_cost": not self.settings.fixed_cost,
+            "peak_charge": not self.settings.peak_charge,
+        }
         return tuple(name for name, is_missing in missing.items() if is_missing)
 
-    def accounts(self, paid: Any, energy_cost: Any, sessions: Any, months: float = 0.0) -> Accounts:
-        """`paid` is as drivers pay it, with VAT. Fixed costs count only where `months` is given."""
+    def accounts(
+        self, paid: Any, energy_cost: Any, sessions: Any, months: float = 0.0, kw_months: Any = 0.0
+    ) -> Accounts:
+        """`paid` is as drivers pay it, with VAT. Fixed costs count only where `months` is given.
+
+        The peak charge counts only where `kw_months` is given, which is the sum of the months' peaks.
+        """
         revenue, fixed_cost = paid * self.net_share, self.settings.fixed_cost * months
         fees = self.settings.payment_fee / 100 * paid + self.settings.session_cost * sessions
-        return Accounts(revenue, energy_cost, fees, fixed_cost, revenue - energy_cost - fees - fixed_cost)
+        peak_cost = self.settings.peak_charge * kw_months
+        profit = revenue - energy_cost - peak_cost - fees - fixed_cost
+        return Accounts(revenue, energy_cost, peak_cost, fees, fixed_cost, profit)
 
     def earnings(self, accounts: Accounts) -> Any:
         """Profit under that objective, and otherwise revenue."""
