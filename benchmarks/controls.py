@@ -65,7 +65,7 @@ def _what_if(page: Page) -> None:
         page, "What-if: a scenario's prices", table, _typing(page, "Change every rate by (%)", "4 6 8 12 14")
     )
     page.get_by_text("The best that we find").click()
-    page.get_by_role("tab", name="Chargers and demand").click()
+    page.get_by_role("tab", name="Chargers, power and demand").click()
     demand = _typing(page, "Demand (× today's)", "1.2 1.4 1.6 1.8 2")
     _until_changed(page, "What-if: demand, retuning included", table, demand)
 

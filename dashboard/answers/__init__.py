@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from dashboard.answers import bookings, growth, network, prices, timeslots, trust
+from dashboard.answers import bookings, growth, network, power_limits, prices, timeslots, trust
 from dashboard.answers.common import TOPICS, Answer, levers_of, units_of
 from dashboard.answers.scenarios import compared_with_today
 from dashboard.answers.sweeps import lean, sweep_answer, sweep_grid
@@ -18,6 +18,7 @@ _SIMULATED: dict[str, Callable[[TaskRunner, Project], Answer]] = {
     "tariff": prices.own_tariff,
     "break-even": growth.when_it_pays,
     "charger": growth.charger,
+    "power-limit": power_limits.best_power_limit,
     "bookings": bookings.do_they_pay,
     "slots": timeslots.slots,
     "timesteps": bookings.timesteps,

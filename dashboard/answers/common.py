@@ -12,7 +12,7 @@ from dashboard.charts import Chart
 from dashboard.words.wording import Units
 from pricing_core import Project, Settings
 from pricing_core.booked import build_problem, for_what_ifs
-from pricing_core.project import Question
+from pricing_core.project import Question, Scenario
 from pricing_core.site import reset
 from pricing_core.studies import Network, Outcome
 
@@ -28,6 +28,11 @@ TOPICS = {
     "scenarios": Topic("Scenarios", "A year's accounts for today and for each scenario."),
     "break-even": Topic("When does it pay?", "Raises the demand until prices that vary are worth having."),
     "charger": Topic("One more charger", "What it would add in a year, beside what the best prices add."),
+    "power-limit": Topic(
+        "Power limit",
+        "Draws a year's profit against the most power that the site may draw, to show whether a cap or a bigger grid "
+        "connection would pay.",
+    ),
     "bookings": Topic("Do bookings pay?", "Slot length against how far drivers will move."),
     "slots": Topic("Slot length", "What MCTS earns with each usual timeslot length, and which one to choose."),
     "timesteps": Topic("Timesteps", "What MCTS loses as its planning error, ε₂/λ, grows."),
@@ -41,11 +46,17 @@ TOPICS = {
 GROUPS = {
     "Vary a setting": ("sweep",),
     "Growth": ("break-even",),
+    "Power limit": ("power-limit",),
     "Bookings": ("bookings", "timesteps"),
     "Trust": ("stress", "backtest"),
 }
 # The published instance has bookings and nothing else.
-PUBLISHED_GROUPS = GROUPS | {"Bookings": ("slots",), "Trust": ("stress",)}
+PUBLISHED_GROUPS = {
+    "Vary a setting": ("sweep",),
+    "Growth": ("break-even",),
+    "Bookings": ("slots",),
+    "Trust": ("stress",),
+}
 NEED_SESSIONS = ("backtest", "sites")
 
 
@@ -59,6 +70,7 @@ class Answer:
     outcome: Outcome | None = None  # when its days can be opened
     day_names: Sequence[str] = ()
     network: Network | None = None
+    scenario: Scenario | None = None  # what it names as the best, to set beside today
 
     @property
     def sentence(self) -> str:

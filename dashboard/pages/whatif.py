@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.answers.common import GROUPS, NEED_SESSIONS, PUBLISHED_GROUPS, TOPICS, Answer, for_questions, levers_of
+from dashboard.answers.scenarios import shown_scenarios
 from dashboard.answers.sweeps import lean, suggestions, sweep_answer, sweep_grid
 from dashboard.parts.comparison import show_comparison, show_differences
 from dashboard.parts.controls import button, choice
@@ -18,11 +19,12 @@ from dashboard.parts.frame import page_title
 from dashboard.parts.report import offer_for_the_report
 from dashboard.parts.runs import show_latest, watch
 from dashboard.parts.scenario_editor import show_editor, show_scenario_export
+from dashboard.state.scenarios import add_scenario
 from dashboard.state.workspace import Workspace
 from dashboard.words.amounts import parse_amount
 from dashboard.words.settings import SETTING, setting_label
 from pricing_core.booked import Problem, build_problem
-from pricing_core.project import Question
+from pricing_core.project import Question, Scenario
 from pricing_core.site import SPECS, setting_text
 
 _NOTHING = "(nothing)"
@@ -61,8 +63,17 @@ def _sweep(work: Workspace, problem: Problem) -> Question:
     return Question("sweep", tuple(vary))
 
 
+def _offer_as_a_scenario(work: Workspace, scenario: Scenario) -> None:
+    if any(shown.changes == scenario.changes for shown in shown_scenarios(work.project) if shown.name == scenario.name):
+        say(f"“{scenario.name}” is among the scenarios at the top of this page.", "quiet")
+    else:
+        button(work, "Add the best as a scenario", partial(add_scenario, work, scenario), icon=":material/add:")
+
+
 def _show_found(work: Workspace, name: str, found: Answer) -> None:
     show_answer(found, name)
+    if found.scenario:
+        _offer_as_a_scenario(work, found.scenario)
     if found.outcome:
         show_day(work, found.outcome, "replayed", found.day_names)
 

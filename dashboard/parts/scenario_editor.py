@@ -40,9 +40,10 @@ _PRICES = {"today": "Today's", "own": "My own", "advised": "The advised ones", "
 _PUBLISHED_PRICES = {"today": "The best flat rate", "best": "The best that we find"}
 _LIMITS = ("price_floor", "price_cap", "price_step", "objective")
 _DEMAND = ("demand_scale", "yearly_growth", "closures")
-_COSTS = ("energy_cost", "payment_fee", "session_cost", "fixed_cost")
+_PUBLISHED_COSTS = ("energy_cost", "payment_fee", "session_cost", "fixed_cost")
+_COSTS = (*_PUBLISHED_COSTS, "peak_charge")
 _ASSUMPTIONS = ("price_sensitivity", "going_rate", "mover_share", "contract_share", "contract_price")
-_WITH_A_CONTROL = (*_LIMITS, *_DEMAND, *_COSTS, *_ASSUMPTIONS, *"own_tariff", "flat_price", "own_fees")
+_WITH_A_CONTROL = (*_LIMITS, *_DEMAND, *_COSTS, *_ASSUMPTIONS, "own_tariff", "flat_price", "own_fees", "power_limit")
 _MOST_INVESTED = 1e10
 _MOST_MORE_CHARGERS = 499
 
@@ -187,8 +188,34 @@ def _bookings(work: Workspace, scenario: Scenario) -> None:
             setting_field(work, name, value, partial(_set_setting, work, scenario, name), key=_key(scenario, name))
 
 
+def _power_limit(work: Workspace, scenario: Scenario) -> None:
+    """An empty field follows the facts, so it takes a switch to lift their limit."""
+    todays = work.project.settings.power_limit
+    lifted = todays is not None and scenario.changes.get("power_limit", todays) is None
+
+    def lift(on: bool) -> None:
+        if on:
+            _edit(work, scenario.name, lambda latest: latest.with_settings(power_limit=None))
+        else:
+            _edit(work, scenario.name, lambda latest: latest.without("power_limit"))
+
+    setting_field(
+        work,
+        "power_limit",
+        scenario.changes.get("power_limit"),
+        partial(_set_setting, work, scenario, "power_limit"),
+        key=_key(scenario, "power_limit"),
+        placeholder="none" if lifted else f"as today: {setting_text(todays)}",
+        disabled=lifted,
+        help="The most that the chargers may draw together. For a bigger connection, enter its cost as the investment.",
+    )
+    if todays is not None:
+        text = "Every car then gets all the power that it asks for."
+        control(work, st.checkbox, "Lift the power limit", lifted, lift, key=_key(scenario, "lifted"), help=text)
+
+
 def _chargers(work: Workspace, scenario: Scenario) -> None:
-    count, invested, _ = st.columns(3)
+    count, power, invested = st.columns(3)
     with count:
         control(
             work,
@@ -201,6 +228,9 @@ def _chargers(work: Workspace, scenario: Scenario) -> None:
             key=_key(scenario, "more chargers"),
             help="Beside those that the site has. A negative number takes some away. Add their upkeep under Costs.",
         )
+    if work.project.demand:
+        with power:
+            _power_limit(work, scenario)
     with invested:
         amount(
             work,
@@ -299,7 +329,7 @@ def show_editor(work: Workspace) -> None:
                     say(f"“{deleted[-1].name}” was deleted.")
                     button(work, "Undo", partial(undo_deletion, work), icon=":material/undo:")
         prices, fees, bookings, chargers, costs, assumptions = st.tabs(
-            ["Prices", "Fees", "Bookings", "Chargers and demand", "Costs", "Assumptions"]
+            ["Prices", "Fees", "Bookings", "Chargers, power and demand", "Costs", "Assumptions"]
         )
         with prices:
             _prices(work, scenario)
@@ -310,7 +340,7 @@ def show_editor(work: Workspace) -> None:
         with chargers:
             _chargers(work, scenario)
         with costs:
-            _settings(work, scenario, _COSTS)
+            _settings(work, scenario, _COSTS if work.project.demand else _PUBLISHED_COSTS)
         with assumptions:
             _settings(work, scenario, _ASSUMPTIONS)
             _other_changes(work, scenario)

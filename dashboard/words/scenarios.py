@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from dashboard.words.fees import fees_words
 from dashboard.words.names import OPTION
 from dashboard.words.options import range_name
 from dashboard.words.overstay import overstay_sentences
+from dashboard.words.power_limits import SLOWER_SITE
 from dashboard.words.settings import setting_words
 from dashboard.words.wording import (
     Units,
@@ -54,6 +55,10 @@ def column_names(found: ScenarioComparison) -> list[str]:
 def _change_words(name: str, value: object) -> str:
     if name == "demand_scale":
         return f"{setting_text(value)} times today's demand"
+    if name == "power_limit":
+        return "no power limit" if value is None else f"a power limit of {setting_text(value)} kW"
+    if name == "peak_charge":
+        return f"a peak charge of {setting_text(value)} per kW and month" if value else "no peak charge"
     if isinstance(value, tuple) and name == "energy_cost" and len(value) > 1:
         return "energy costs by the hour"
     return f"{setting_words(name)}: {setting_text(value)}{'%' if SPECS[name].unit.startswith('%') else ''}"
@@ -159,6 +164,13 @@ def _money_rows(found: ScenarioComparison) -> dict[str, list[str]]:
     return {label: [cells[place] for cells in columns] for place, label in enumerate(labels)}
 
 
+def _stay_row(everyone: Sequence[ScenarioYear]) -> dict[str, list[str]]:
+    """Only where a power limit may change the stay."""
+    if all(year.settings.power_limit is None for year in everyone):
+        return {}
+    return {"Mean stay (minutes)": [number(year.stay_min, 1) for year in everyone]}
+
+
 def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
     """A column for today and for each scenario. A row that has nothing to say in any of them is left out."""
     units = Units.of(found.advice)
@@ -172,6 +184,7 @@ def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
         f"Change in {found.measure}{money}": [_NOTHING, *(_signed(found, year.change) for year in found.years)],
         "Range of that change": [_range_words(found, year) for year in everyone],
         "Drivers served a day": [number(year.option.served, 1) for year in everyone],
+        **_stay_row(everyone),
         "Drivers who have to wait": [_waits_words(year) if found.advice.demand else _NOTHING for year in everyone],
         "Drivers a day lost to a full site": [number(year.option.lost, 1) for year in everyone],
         f"Investment paid back{bracketed(units.money)}": [_payback_words(found, year) for year in everyone],
@@ -227,6 +240,17 @@ def _was_moved(year: ScenarioYear) -> bool:
     return not np.allclose(prices_by_hour(year.settings.own_tariff), year.option.prices[..., 0])
 
 
+def _power_remarks(today: ScenarioYear, year: ScenarioYear) -> Iterator[str]:
+    todays_limit = today.settings.power_limit or math.inf
+    limit = year.settings.power_limit or math.inf
+    if limit < todays_limit:
+        yield SLOWER_SITE
+    if limit > todays_limit and not year.scenario.investment:
+        yield "The change is before the cost of a bigger connection. Enter that as its investment to see the payback."
+    if year.scenario.more_chargers > 0 and limit == todays_limit < math.inf:
+        yield f"All its chargers share today's power limit of {setting_text(limit)} kW."
+
+
 def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
     advice = found.advice
     scenario = year.scenario
@@ -244,6 +268,7 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
         yield "It rests on our estimate of how many drivers now leave a full site, so it is less sure than its range."
     if scenario.more_chargers > 0 and not scenario.investment:
         yield "The change is before the cost of installing chargers. Enter that as its investment to see the payback."
+    yield from _power_remarks(found.today, year)
     if year.bookings:
         yield from scenario_sentences(year.bookings)
     if year.overstay:

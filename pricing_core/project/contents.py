@@ -15,7 +15,7 @@ from pricing_core.sessions import Filters, ReadOptions
 from pricing_core.site import Settings
 
 QUESTIONS = (
-    *("tariff", "sweep", "scenarios", "break-even", "charger"),
+    *("tariff", "sweep", "scenarios", "break-even", "charger", "power-limit"),
     *("bookings", "slots", "timesteps", "stress", "backtest", "sites"),
 )
 

@@ -9,7 +9,7 @@ from typing import Any
 from pricing_core.booked import Published, build_market
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
-from pricing_core.site import BESIDE_WALK_INS, SPECS, Settings, Site, bands_of, changed, is_free
+from pricing_core.site import BESIDE_WALK_INS, SPECS, Settings, Site, bands_of, is_free, trying
 
 PRICES = ("today", "own", "advised", "best")
 PRICE_CHANGE_LIMITS = (-90.0, 500.0)  # percent
@@ -90,7 +90,7 @@ class Scenario:
             settings: The facts.
             demand: The site's, or None for the published instance, which has no prices in force to change.
         """
-        settings = changed(settings, **self.changes)
+        settings = trying(settings, **self.changes)
         if self.more_chargers:
             settings = replace(settings, chargers=self._chargers(settings, demand))
         if self.prices == "today" and self.price_change_percent and demand and not is_free(demand, settings):

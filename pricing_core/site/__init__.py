@@ -8,6 +8,7 @@ from pricing_core.site.changes import (
     reset,
     setting_name,
     setting_text,
+    trying,
     with_power_limit,
 )
 from pricing_core.site.export_gaps import MAY_BE_LEFT_OUT, ONLY_IN_OCPI, Gap, gaps_of, in_the_way

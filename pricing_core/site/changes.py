@@ -85,6 +85,13 @@ def with_power_limit(facts: Settings, limit_kw: float | None) -> Settings:
     return replace(facts, power_limit=limit_kw, logged_power_limit=logged_kw)
 
 
+def trying(facts: Settings, **changes: Any) -> Settings:
+    """The facts with the changes of a scenario or a sweep, which say nothing of how the log was recorded."""
+    if "power_limit" in changes:
+        facts = with_power_limit(facts, changes["power_limit"])
+    return changed(facts, **changes)
+
+
 def reset(settings: Settings, names: Iterable[str]) -> Settings:
     return changed(settings, **{name: getattr(Settings, name) for name in names})
 

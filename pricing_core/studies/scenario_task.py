@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from pricing_core.advice import (
     OWN,
     TODAY,
+    Advice,
     Option,
     SiteComparison,
     YearAccounts,
@@ -17,6 +19,7 @@ from pricing_core.advice import (
     draw_batch,
     option_from,
     usual_day,
+    weeks_a_batch,
     year_accounts,
 )
 from pricing_core.booked import Problem, build_problem
@@ -40,6 +43,7 @@ class ScenarioRun:
     Attributes:
         key: The option whose prices were run.
         hours: As `usual_day` gives them.
+        stay_min: The mean time at a charger, which a power limit lengthens.
         swings: How far a day's accounts move from those as assumed, [world, share who leave sooner]. The worlds are
             the assumed one, the two ends of the range of sensitivity, and perhaps a site far below its rivals.
         may_be_far_below: Whether that fourth world bears on its prices.
@@ -52,6 +56,7 @@ class ScenarioRun:
     option: Option
     accounts: YearAccounts
     hours: pd.DataFrame
+    stay_min: float
     swings: Accounts
     may_be_far_below: bool
     overstay: OverstayEffect | None
@@ -72,6 +77,12 @@ def _shares_leaving(running: WalkInSite) -> list[float]:
     return [AS_ASSUMED.leave_sooner]
 
 
+def _mean_stay_min(weeks: np.ndarray) -> float:
+    """From [week, FIGURES]. NaN if nobody charges."""
+    day = dict(zip(FIGURES, weeks.mean(axis=0).tolist(), strict=True))
+    return 60 * day["used_h"] / day["served"] if day["served"] else math.nan
+
+
 @dataclass(frozen=True)
 class ScenarioTask:
     """`settings` are the scenario's. It runs the `table` of rates [hour of 48][chargers free] under the name `key`.
@@ -87,6 +98,12 @@ class ScenarioTask:
     key: str = TODAY
     table: tuple[tuple[float, ...], ...] = ()
     takes_bookings: bool = False
+
+    @classmethod
+    def of_today(cls, demand: Demand, facts: Settings, advice: Advice) -> ScenarioTask:
+        """The site as it runs today, on as many batches as the advice of these facts took."""
+        batches = len(advice.options[TODAY].values) // weeks_a_batch(WalkInSite(demand, facts))
+        return cls(demand, facts, facts, max(batches, 1))
 
     def seconds(self) -> float:
         return _SECONDS
@@ -154,6 +171,7 @@ class ScenarioTask:
             option=option,
             accounts=year_accounts(site, option, is_free(self.demand, self.settings)),
             hours=hours,
+            stay_min=_mean_stay_min(weeks),
             swings=site.accounts(days - days[0, 0]),
             may_be_far_below=may_be_far_below,
             overstay=overstay_effect(self.demand, replace(self.facts, **own_tariff)),

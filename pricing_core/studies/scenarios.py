@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pricing_core.advice import TODAY, Advice, Option, YearAccounts, weeks_a_batch
+from pricing_core.advice import TODAY, Advice, Option, YearAccounts
 from pricing_core.booked import Source
 from pricing_core.demand import Demand
 from pricing_core.errors import InputError
@@ -35,6 +35,7 @@ class ScenarioYear:
         settings: The facts with those changes.
         key, option: The option whose prices it runs, and its figures a day.
         hours: Its usual day, as `usual_day` gives it. None on the published instance.
+        stay_min: The mean time at a charger, which a power limit lengthens. NaN on the published instance.
         change: Over today, in the comparison's `measure`. It is in percent where that is `in_percent`.
         change_range: The least and the greatest change over the range of price sensitivity, the simulation's own
             noise, how many overstayers leave sooner, and how many drivers book. None where it could not be worked out.
@@ -48,6 +49,7 @@ class ScenarioYear:
     option: Option
     accounts: YearAccounts
     hours: pd.DataFrame | None = None
+    stay_min: float = math.nan
     change: float = 0.0
     change_range: tuple[float, float] | None = None
     may_be_far_below: bool = False
@@ -157,6 +159,7 @@ def _year_of(scenario: Scenario, settings: Settings, run: ScenarioRun) -> Scenar
         option=run.option,
         accounts=run.accounts,
         hours=run.hours,
+        stay_min=run.stay_min,
         may_be_far_below=run.may_be_far_below,
         overstay=run.overstay,
         bookings=run.bookings,
@@ -224,8 +227,7 @@ def compare_scenarios(
         [advice] = runner.run([AdviceTask(source, facts)])
     unchanged = Scenario("Today")
     if isinstance(source, Demand):
-        batches = len(advice.options[TODAY].values) // weeks_a_batch(WalkInSite(source, facts))
-        task = ScenarioTask(source, facts, facts, max(batches, 1))
+        task = ScenarioTask.of_today(source, facts, advice)
         [run] = runner.run([task])
         today = replace(_year_of(unchanged, facts, run), option=advice.options[TODAY], accounts=advice.accounts[TODAY])
     else:

@@ -12,7 +12,7 @@ import pandas as pd
 from pricing_core.advice import NEAREST, Advice
 from pricing_core.booked import Source
 from pricing_core.errors import InputError
-from pricing_core.site import BESIDE_WALK_INS, Settings, changed
+from pricing_core.site import BESIDE_WALK_INS, Settings, trying
 from pricing_core.statistics import Estimate, mean_of
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.tasks import Point, Task
@@ -48,7 +48,7 @@ def sweep_tasks(
             "cannot be varied. Simulate bookings beside walk-ins instead, which compares several shares."
         )
     grid = [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
-    return [(changes, Task(source, changed(settings, **changes))) for changes in grid]
+    return [(changes, Task(source, trying(settings, **changes))) for changes in grid]
 
 
 def sweep(

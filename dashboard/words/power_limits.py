@@ -1,0 +1,140 @@
+"""Profit against the power limit, in words and as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from dashboard.words.wording import Units, bracketed, capital, number, rough, sentences
+from pricing_core.site import setting_text
+from pricing_core.studies import LimitYear, PowerLimits
+
+SLOWER_SITE = (
+    "Drivers are assumed to keep coming when charging is slower, and to leave only if they would wait too long for a "
+    "charger."
+)
+_MOST_OF_THE_GAIN = 0.9
+
+
+def limit_name(year: LimitYear) -> str:
+    return "No limit" if year.limit_kw is None else f"{setting_text(year.limit_kw)} kW"
+
+
+def _change_to(found: PowerLimits, year: LimitYear) -> str:
+    """The subject of a sentence."""
+    if found.today.limit_kw is None:
+        return f"a power limit of {limit_name(year)}"
+    if year.limit_kw is None:
+        return f"lifting the power limit of {limit_name(found.today)}"
+    verb = "raising" if year.allowed_kw > found.today.allowed_kw else "lowering"
+    return f"{verb} the power limit from {limit_name(found.today)} to {limit_name(year)}"
+
+
+def _stays(found: PowerLimits, year: LimitYear) -> str:
+    return f"from {number(found.today.stay_min, 1)} to {number(year.stay_min, 1)} minutes"
+
+
+def limits_lead(found: PowerLimits, units: Units) -> str:
+    best = found.best
+    todays = found.today
+    if best is None and todays.limit_kw is not None:
+        return f"No other power limit would earn clearly more than today's {limit_name(todays)}."
+    if best is None and found.has_peak_charge:
+        return "No power limit would earn clearly more than the site does today without one."
+    if best is None:
+        return "A power limit cannot pay without a peak charge to save, and none has been entered."
+    text = f"{capital(_change_to(found, best))} would earn the most, {units.money_amount(best.gain.mean)} more profit"
+    text += " a year than today"
+    if best.allowed_kw > todays.allowed_kw:
+        return f"{text}, before the cost of a bigger connection."
+    if found.rests_on_drivers_staying(best):
+        return f"{text}, but only if drivers keep coming when the mean stay grows {_stays(found, best)}."
+    return f"{text}."
+
+
+def _effects(found: PowerLimits, year: LimitYear, units: Units) -> str:
+    today = found.today
+    stays = f"The mean stay would go {_stays(found, year)}"
+    lost = f"the drivers lost to a full site from {number(today.lost, 1)} to {number(year.lost, 1)} a day"
+    if not found.has_peak_charge:
+        return f"{stays}, and {lost}."
+    charge = f"from {number(rough(today.peak_cost), 0)} to {units.money_amount(year.peak_cost)} a year"
+    return f"{stays}, {lost}, and the peak charge {charge}."
+
+
+def _why_not_the_best(found: PowerLimits, year: LimitYear, units: Units) -> str:
+    """For the most profitable limit on one side of today's."""
+    adds = f"{capital(_change_to(found, year))} would add {units.money_amount(year.gain.mean)} a year"
+    if found.pays(year):
+        return f"{adds}."
+    if year.gain.above_zero:
+        return f"{adds}, and we name a limit only if it adds at least {units.money_amount(found.least_gain)}."
+    if year.allowed_kw > found.today.allowed_kw:
+        return "A bigger connection would add no profit beyond chance."
+    return "No lower limit saves clearly more in peak charges than it loses in sales."
+
+
+def _on_a_cap(found: PowerLimits, units: Units) -> Iterator[str]:
+    tighter = found.best_tighter
+    if not found.has_peak_charge:
+        if found.today.limit_kw is not None:
+            yield "A lower limit cannot pay without a peak charge to save, and none has been entered."
+        yield "If your electricity bill has a peak charge, enter it on the Data page."
+    elif tighter and tighter is found.best:
+        percent = 100 * tighter.share_that_undoes_the_gain
+        if percent < 100:
+            yield f"The gain would be gone if about {number(percent, 0)}% of drivers stayed away from a slower site."
+        if tighter is found.years[0]:
+            yield "No lower limit was tried."
+        yield "The gain is before the cost of any equipment that shares the power among the chargers."
+    elif tighter:
+        yield _why_not_the_best(found, tighter, units)
+
+
+def _on_a_bigger_connection(found: PowerLimits, units: Units) -> Iterator[str]:
+    looser = found.best_looser
+    if looser is None:
+        yield "If the grid connection limits the site today, enter that on the Data page to see what a bigger one adds."
+    elif looser is found.best:
+        enough = next(year for year in found.years if _brings_most_of(year, looser, found.today))
+        if enough is not looser:
+            yield f"A limit of {limit_name(enough)} would already add {units.money_amount(enough.gain.mean)} a year."
+        yield "To see the payback, enter the cost of the connection as the investment of a scenario with that limit."
+    else:
+        yield _why_not_the_best(found, looser, units)
+
+
+def _brings_most_of(year: LimitYear, best: LimitYear, today: LimitYear) -> bool:
+    return year.allowed_kw > today.allowed_kw and year.gain.mean >= _MOST_OF_THE_GAIN * best.gain.mean
+
+
+def limits_detail(found: PowerLimits, units: Units) -> str:
+    return sentences(
+        _effects(found, found.best, units) if found.best else "",
+        *_on_a_cap(found, units),
+        *_on_a_bigger_connection(found, units),
+        "Every limit meets the same simulated drivers at today's prices. Their power is estimated from the sessions.",
+        SLOWER_SITE,
+    )
+
+
+def limits_table(found: PowerLimits, units: Units, decimals: int) -> pd.DataFrame:
+    """A row for each limit. Profit and the peak charge are rounded to `decimals`, as the accounts are."""
+    money = bracketed(units.money)
+    rows = [
+        {
+            "Power limit": f"{limit_name(year)} (today)" if year is found.today else limit_name(year),
+            f"Profit a year{money}": round(year.profit, decimals),
+            f"Change from today{money}": round(rough(year.gain.mean)),
+            "95% low": round(rough(year.gain.low)),
+            "95% high": round(rough(year.gain.high)),
+            "Monthly peak (kW)": round(year.peak_kw),
+            f"Peak charge a year{money}": round(year.peak_cost, decimals),
+            "Mean stay (minutes)": round(year.stay_min, 1),
+            "Drivers lost a day": round(year.lost, 1),
+        }
+        for year in found.years
+    ]
+    table = pd.DataFrame(rows)
+    return table if found.has_peak_charge else table.drop(columns=f"Peak charge a year{money}")
