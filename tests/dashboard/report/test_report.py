@@ -103,6 +103,8 @@ def test_a_quiet_site_gets_a_plain_no_and_how_far_off_a_change_is(lone_village):
 @pytest.mark.parametrize("kind", [kind for kind in QUESTIONS if kind not in ("scenarios", "bookings")])
 def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
     settings = replace(QUICK, chargers=2, own_tariff=[Band(0, 24, 0.6)], charger_cost=3e4)
+    if kind == "power-limit":  # it compares profits
+        settings = replace(settings, energy_cost=0.25, peak_charge=20.0)
     project = Project(demand=retail, settings=settings, filters=Filters(site="Retail", first_day="2026-05-01"))
     found = answer(Question(kind, ("price-cap=0.5,none", "chargers=1,2")), TaskRunner(), project, sample)
     assert "nan" not in found.sentence.replace("%", " ").split()
