@@ -15,7 +15,13 @@ from dashboard.charts import demand as demand_charts
 from dashboard.charts.gantt import gantt_chart
 from dashboard.charts.gantt_days import LEFT, nobody_books
 from dashboard.charts.review import weeks_earned
-from dashboard.words.accounts import accounts_sentence, accounts_table, loss_sentence, peak_sentence
+from dashboard.words.accounts import (
+    accounts_sentence,
+    accounts_table,
+    elsewhere_sentences,
+    loss_sentence,
+    peak_sentence,
+)
 from dashboard.words.assumptions import demand_sentence, sensitivity_sentence
 from dashboard.words.day import chart_key
 from dashboard.words.names import OPTION, meanings, option_words
@@ -66,11 +72,7 @@ def leading_chart(advice: Advice) -> Chart:
 def accounts(advice: Advice) -> Answer | None:
     if advice.price_assumed or advice.needs_vat or not advice.accounts:
         return None
-    detail = sentences(
-        loss_sentence(advice),
-        peak_sentence(advice),
-        "Gains and daily profits elsewhere are before fixed costs." * bool(advice.settings.fixed_cost),
-    )
+    detail = sentences(loss_sentence(advice), peak_sentence(advice), elsewhere_sentences(advice))
     table = accounts_table(advice)
     return Answer(
         accounts_sentence(advice), detail, charts.accounts(table) if len(table) > 1 else None, table, "Accounts"

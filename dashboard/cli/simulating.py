@@ -17,7 +17,7 @@ from dashboard.cli.output import Output, report_progress, table_text
 from dashboard.cli.reading import ANY_SOURCE
 from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, write_output
-from dashboard.words.accounts import accounts_sentence, accounts_table
+from dashboard.words.accounts import accounts_sentence, accounts_table, peak_sentence
 from dashboard.words.assumptions import NOISE_ONLY, assumptions, price_cautions
 from dashboard.words.overstay import overstay_sentences
 from dashboard.words.own_fees import own_fees_sentence
@@ -72,7 +72,7 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
         lines.append("\n" + table_text(option_table(advice).set_index("Option"), turned=True))
         for table in (prices_table(advice), None if advice.price_assumed else accounts_table(advice)):
             lines += [] if table is None else ["\n" + table_text(table)]
-        lines.append("" if advice.price_assumed else accounts_sentence(advice))
+        lines.append("" if advice.price_assumed else f"{accounts_sentence(advice)} {peak_sentence(advice)}")
         lines.append(own_fees_sentence(advice))
         if overstay := overstay_effect(advice.demand, project.settings):
             data["overstay"] = asdict(overstay)

@@ -94,6 +94,16 @@ def peak_sentence(advice: Advice) -> str:
     return f"{text}. It does not affect the advice, which aims at {Units.of(advice).goal}."
 
 
+def elsewhere_sentences(advice: Advice) -> str:
+    """Which lines of the accounts other figures leave out."""
+    said = []
+    if advice.settings.fixed_cost:
+        said.append("Gains and daily profits elsewhere are before fixed costs.")
+    if advice.settings.peak_charge:
+        said.append("The profits of single days, of hours and of the booking policies are before the peak charge.")
+    return sentences(*said)
+
+
 def _exact_accounts(advice: Advice) -> pd.DataFrame:
     known = list(_LINES) if advice.settings.has_energy_cost else ["revenue", "peak_cost", "fees", "fixed_cost"]
     lines = [line for line in known if line in ("revenue", "profit") or getattr(advice.accounts[TODAY], line)]
