@@ -8,6 +8,7 @@ from pricing_core.demand.history import history_table
 from pricing_core.demand.holdout import EARLIER_SHARE
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.options import FIT_CHOICES, FIT_LIMITS, NETWORK_OPTIONS, YEAR_DAYS, FitOptions
+from pricing_core.demand.power import MonthPeak, Power
 from pricing_core.demand.tables import (
     charger_table,
     duration_table,

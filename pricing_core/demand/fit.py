@@ -18,6 +18,7 @@ from pricing_core.demand.in_service import ChargerRecord, charger_record
 from pricing_core.demand.measures import FEWEST_A_DAY, UNUSED, Record
 from pricing_core.demand.model import WEEK_SHARES, DayKind, Demand
 from pricing_core.demand.options import FitOptions
+from pricing_core.demand.power_fit import fit_power
 from pricing_core.demand.twin import Twin
 from pricing_core.demand.weekdays import day_levels
 from pricing_core.demand.year import fit_year, known_causes
@@ -42,7 +43,7 @@ from pricing_core.price_effects import (
 )
 from pricing_core.sessions import SessionLog
 from pricing_core.tariffs import Charges, Told, amounts_filled
-from pricing_core.usage import calendar, charged, failures_by_charger, hourly_use, spans
+from pricing_core.usage import calendar, charged, failures_by_charger, hourly_use, log_load, spans
 
 
 def _chosen(asked: str, quantity: str, scores: tuple[FormScore, ...], otherwise: str) -> str:
@@ -213,6 +214,9 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
     by_kind = hidden.rates / mean_level
     rates = WEEK_SHARES @ by_kind if len(shape) == 2 else by_kind[0]
     twin = Twin(hidden, record, durations, chargers)
+    power = None
+    if (everything["energy_kwh"] > 0).any():
+        power = fit_power(log_load(everything, log.timezone), minutes, curve, days, twin.as_recorded.record)
 
     in_use, edges = hourly_use(begin_h, end_h, len(days))[used].mean(axis=0), _duration_edges(minutes[keep])
     deviation = float(counts.std(ddof=len(counts) > 1))
@@ -266,6 +270,7 @@ def fit_demand(log: SessionLog, options: FitOptions | None = None, *, earlier: E
         charger_record=chargers,
         failed_starts=failures,
         too_large_for_a_site=any(isinstance(text, TooLargeForASite) for text in log.warnings),
+        power=power,
         last_change=change_times(last_change(replace(site, used=used)), to_file),
     )
     return replace(demand, warnings=(*notes, *cautions(demand, everything, minutes[keep])))

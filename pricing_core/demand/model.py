@@ -12,6 +12,7 @@ from pricing_core.demand.evidence import Evidence, Numbers
 from pricing_core.demand.forms import BINS, Durations
 from pricing_core.demand.in_service import ChargerRecord
 from pricing_core.demand.options import DAYS_PER_YEAR
+from pricing_core.demand.power import Power
 from pricing_core.demand.year import YearAhead
 from pricing_core.errors import InputError
 from pricing_core.price_effects import PriceChange, PriceRecord
@@ -49,6 +50,8 @@ class Demand:
         charger_record: Which chargers were in service when. None if that is not known.
         last_change: The weeks around the last lasting change of price, if the log holds one.
         failed_starts: Each charger's name, attempts that took no energy, and all attempts. They count in nothing else.
+        power: The drivers' power and the log's monthly peaks. None if the export gives no energy, or if the fit was
+            saved by release 1.3 or earlier.
         evidence: The record beside the fit.
         warnings: What to know before trusting it.
     """
@@ -88,6 +91,7 @@ class Demand:
     identity: str  # `SessionLog.identity`, on which the ids of its tariffs rest
     failed_starts: tuple[tuple[str, int, int], ...] = ()
     too_large_for_a_site: bool = False  # for a file that names none
+    power: Power | None = None
 
     def __post_init__(self) -> None:
         evidence = self.evidence
@@ -201,6 +205,19 @@ class Demand:
     def last_day(self) -> datetime.date:
         """The date of the last recorded session."""
         return self.first_day + datetime.timedelta(days=len(self.evidence.daily_status) - 1)
+
+    def known_power(self) -> Power:
+        """The `power`, for a figure that cannot do without it.
+
+        Raises:
+            InputError: The fit holds none.
+        """
+        if self.power is None:
+            raise InputError(
+                "This fit holds nothing about the site's power, so a peak charge or a power limit cannot be counted. "
+                "Load an export that gives each session's energy again, or clear the peak charge and the power limit."
+            )
+        return self.power
 
     def levels_of(self, day_type: str) -> np.ndarray:
         """The `day_levels` of "weekdays", of "weekends" or of "all" days. They are 1 where none were fitted."""

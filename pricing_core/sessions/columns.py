@@ -19,6 +19,7 @@ from pricing_core.sessions.fees import fee_lines, lapsed_bookings
 from pricing_core.sessions.intervals import Intervals, filled_down
 from pricing_core.sessions.neighbours import WIDEST_M, is_exact, points_m, width_m
 from pricing_core.sessions.options import ROLES, ReadOptions
+from pricing_core.sessions.power import read_highest_kw, read_idle_min
 from pricing_core.sessions.quantities import labels
 from pricing_core.sessions.reading import Reading
 from pricing_core.sessions.roles.energy import pick_energy
@@ -172,6 +173,8 @@ class FileColumns:
         self._read_payment(file)
         self._read_coordinates(file)
         self.sites_by_position = self._place_chargers(file)
+        self.frame["idle_min"] = read_idle_min(file, self.frame)
+        self.frame["highest_kw"] = read_highest_kw(file, self.frame)
 
         self.roles = {role: file.roles[role] for role in ROLES if file.roles.get(role)}
         self.guesses = file.guesses

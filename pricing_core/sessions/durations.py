@@ -196,3 +196,17 @@ def read_minutes(file: Reading, times: FileTimes) -> np.ndarray:
         return stated_min
     use_stated = (has_duration & ~has_end) | _crossed_clock_change(times, stated_min, excess_min)
     return np.where(use_stated, stated_min, elapsed_min)
+
+
+def length_in_minutes(file: Reading, name: str, stay_min: np.ndarray) -> np.ndarray:
+    """A column that holds a part of each stay. Numbers with no unit are read in the largest unit that fits the stays."""
+    if _are_spans(file.sample.texts(name)):
+        return _minutes_of_spans(file, name, stay_min)
+    values = file.column(name)
+    if unit := time_unit_in(name):
+        return values * _minutes_in(unit)
+    for unit in ("hours", "minutes", "seconds"):
+        minutes = values * _minutes_in(unit)
+        if np.sum(minutes <= stay_min + _ROUNDING_MIN) > _MOST_ROWS * np.sum(minutes + stay_min > 0):
+            return minutes
+    return np.full(len(values), np.nan)

@@ -138,6 +138,13 @@ class Intervals:
             return values
         return self._at_heads(values, pd.Series(values)[self._rows.index].groupby(self._rows["chain"]).first())
 
+    def highest(self, values: np.ndarray) -> np.ndarray:
+        """Each session's highest value, as for a power."""
+        if not self:
+            return values
+        rows = self._rows.assign(value=values[self._rows.index])
+        return self._at_heads(values, rows.groupby("chain")["value"].max())
+
     def _valued(self, values: np.ndarray) -> pd.DataFrame:
         rows = self._rows.assign(value=values[self._rows.index])
         pieces = rows[rows["counts"]].dropna(subset="value")

@@ -59,7 +59,8 @@ class SessionLog:
         name: The files'.
         sessions: Those kept, in order of start, with the columns start (on the site's clock), duration_min, energy_kwh,
             cost, price_per_kwh (NaN when unknown), site, charger, connector and charger_type (empty when unknown),
-            speed ("rapid" or "slow", judged on the whole file) and payment (its type, or empty).
+            speed ("rapid" or "slow", judged on the whole file), payment (its type, or empty), and idle_min and
+            highest_kw (the part of the stay without charging, and the highest power; NaN when unknown).
         mapping: The column taken for each role.
         columns: All of the first file's.
         guesses: What was used for each field of `ReadOptions`.

@@ -20,6 +20,9 @@ ROLES = {
     "energy": "Energy",
     "meter_start": "Meter at start",
     "meter_end": "Meter at end",
+    "highest_power": "Highest power",
+    "charging_time": "Time charging, if less than the stay",
+    "idle_time": "Time idle",
     "cost": "Amount paid",
     "tariff": "Price per kWh",
     "currency": "Currency",
@@ -64,7 +67,7 @@ class ReadOptions:
     Attributes:
         columns: Pairs of a role and its column; an empty name means none. The roles are start, start_time, end,
             end_time, duration, energy, meter_start, meter_end, cost, tariff, currency, site, charger, connector,
-            charger_type, zone, latitude, longitude, payment and session.
+            charger_type, zone, latitude, longitude, payment, session, highest_power, charging_time and idle_time.
         where: Pairs of a column, or a role, and the value to keep. A repeated column means either value.
         timezone: The site's, such as "Europe/London". Where the file gives sites different zones, it is for the rest.
         longest_stay_h: Longer stays are left out.

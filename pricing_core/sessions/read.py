@@ -27,6 +27,10 @@ from pricing_core.sessions.vocabulary import meanings
 from pricing_core.sessions.zones import settle_zones, zone_of
 
 File = str | Path | Upload
+_SESSION_COLUMNS = [
+    *("start", "duration_min", "energy_kwh", "cost", "price_per_kwh", *NAMES),
+    *("speed", "payment", "idle_min", "highest_kw"),
+]
 
 
 def sample_path() -> Path:
@@ -143,9 +147,7 @@ def read_sessions(files: File | Sequence[File], options: ReadOptions | None = No
         )
     log = SessionLog(
         name=" + ".join(upload.name for upload in uploads),
-        sessions=rows[
-            ["start", "duration_min", "energy_kwh", "cost", "price_per_kwh", *NAMES, "speed", "payment"]
-        ].take(kept),
+        sessions=rows[_SESSION_COLUMNS].take(kept),
         mapping=first.roles,
         columns=tuple(first.table.columns),
         guesses=first.guesses,
