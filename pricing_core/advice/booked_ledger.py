@@ -13,6 +13,7 @@ import numpy as np
 
 from pricing_core.booked import REFUSE, Day, Problem, Result, SiteMarket, contract_products
 from pricing_core.station import LEFT, Bookings, Drivers, Ledger, Station, play
+from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import ALWAYS, FIGURES, WalkIns, tally
 
 _WILLING, _UNWILLING = 0.0, 1.0  # the budget ranks of those who would pay today's price, and of those who would not
@@ -101,6 +102,7 @@ def _as_drivers(problem: Problem, askers: _Askers, days: int) -> WalkIns:
         days=days,
         energy_kwh=energy_kwh,
         paid_anyway=np.where(on_contract, market.contract_price * energy_kwh, market.fees),
+        power_rank=generator(problem.settings.seed, Stream.POWER, count).random(count),
     )
 
 

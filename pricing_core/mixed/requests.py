@@ -63,6 +63,7 @@ def _with_no_shows(walk_ins: WalkIns, like: np.ndarray) -> tuple[WalkIns, np.nda
         day=joined(walk_ins.day, day),
         energy_kwh=joined(walk_ins.energy_kwh),
         paid_anyway=joined(walk_ins.paid_anyway),
+        power_rank=joined(walk_ins.power_rank),
     )
     place = np.empty_like(order)
     place[order] = np.arange(len(order))

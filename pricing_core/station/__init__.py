@@ -5,3 +5,4 @@ from pricing_core.station.first_come import done_at, look
 from pricing_core.station.ledger import CHARGED, LEFT, NO_SHOW, OUTCOMES, PRICED_OUT, Ledger, Visits
 from pricing_core.station.model import NO_SHOW_GRACE_MINUTES, Bookings, Drivers, PostedPrices, Station
 from pricing_core.station.playing import play, waits_faced
+from pricing_core.station.power import Charging

@@ -13,6 +13,9 @@ free. One who will not pay that price is priced out, and holds nothing.
 Nobody is unplugged, so a booker can be late, but a booker never gives up. A no-show's booking lapses `grace_h` after
 its start. A walk-in takes only a charger that stays open until they are done. A booking takes one that is open for the
 time booked, so a booker who is late may run on into a closure.
+
+Under a limit on power, the cars that are charging may be slowed between one event and the next, as `power.py` says.
+A car's plugging in is then an event too. Nobody foresees the slowing, so a slowed car may also run on into a closure.
 """
 
 from __future__ import annotations
@@ -24,6 +27,7 @@ import numpy as np
 from pricing_core.compiled import inlined, kernel
 from pricing_core.station.ledger import LEFT, PRICED_OUT, Ledger, Occupation, Visits
 from pricing_core.station.model import Bookings, Drivers, PostedPrices, Station, open_through
+from pricing_core.station.power import Charging, Supply, next_plug_in, share_power
 
 _NOBODY = -1
 _NO_CHARGER = -1
@@ -54,6 +58,7 @@ class _World(NamedTuple):
     joined: np.ndarray  # [drivers]: they accepted the price, and some charger is open for their stay
     visits: Visits
     occupation: Occupation
+    supply: Supply
 
 
 @inlined
@@ -67,7 +72,7 @@ def _plugs_in_at(world: _World, driver: int, now_h: float) -> float:
 
 @inlined
 def _finishes_at(world: _World, driver: int, now_h: float) -> float:
-    """When a charger that is given to this driver now will come free again."""
+    """When a charger that is given to this driver now will come free again, unless their car is slowed."""
     if world.bookings.no_show[driver]:
         return world.drivers.arrive_h[driver] + world.bookings.grace_h
     return _plugs_in_at(world, driver, now_h) + world.drivers.stay_h[driver]
@@ -133,6 +138,8 @@ def _give(world: _World, charger: int, driver: int, now_h: float) -> None:
     world.visits.charger[driver] = charger
     world.visits.wait_h[driver] = max(now_h - world.drivers.arrive_h[driver], 0.0)
     world.occupation.from_h[driver] = now_h
+    if not world.bookings.no_show[driver]:
+        world.supply.plugged_at[charger] = _plugs_in_at(world, driver, now_h)
 
 
 @inlined
@@ -161,6 +168,7 @@ def _come_free(world: _World, calendar: _WaitingLine, queue: _WaitingLine, charg
     now_h = world.free_at[charger]
     world.occupation.until_h[world.occupant[charger]] = now_h
     world.occupant[charger] = _NOBODY
+    world.supply.plugged_at[charger] = np.inf
     driver = _first_waiting(world, calendar, charger, now_h)
     if driver == _NOBODY:
         driver = _first_waiting(world, queue, charger, now_h)
@@ -182,22 +190,29 @@ def _next_to_come_free(world: _World) -> tuple[int, float]:
 
 @kernel
 def _run(world: _World, calendar: _WaitingLine, queue: _WaitingLine) -> None:
+    now_h = -np.inf
     while True:
-        charger, comes_free_h = _next_to_come_free(world)
         booking_h = calendar.asks_h[calendar.back[0]]
         walk_in_h = queue.asks_h[queue.back[0]]
-        now_h = min(comes_free_h, booking_h, walk_in_h)
+        plug_in_h = np.inf
+        if world.supply.limit_kw < np.inf:
+            share_power(world.supply, world.occupant, world.free_at, now_h, min(booking_h, walk_in_h))
+            plug_in_h = next_plug_in(world.supply, now_h)
+        charger, comes_free_h = _next_to_come_free(world)
+        now_h = min(comes_free_h, booking_h, walk_in_h, plug_in_h)
         if now_h == np.inf:
             return
         if now_h == comes_free_h:
             _come_free(world, calendar, queue, charger)
         elif now_h == booking_h:
             _ask(world, calendar)
-        else:
+        elif now_h == walk_in_h:
             _ask(world, queue)
 
 
-def play_events(station: Station, drivers: Drivers, prices: PostedPrices, bookings: Bookings) -> Ledger:
+def play_events(
+    station: Station, drivers: Drivers, prices: PostedPrices, bookings: Bookings, charging: Charging | None = None
+) -> Ledger:
     count = len(drivers.arrive_h)
     if not len(bookings.booked) == len(bookings.no_show) == len(bookings.fee) == count:
         raise ValueError(f"The bookings need an entry for each of the {count} drivers.")
@@ -217,6 +232,7 @@ def play_events(station: Station, drivers: Drivers, prices: PostedPrices, bookin
         joined=np.zeros(count, bool),
         visits=Visits.blank(count),
         occupation=Occupation(np.full(count, np.nan), np.full(count, np.nan)),
+        supply=Supply.of(station.limit_kw, charging, drivers.stay_h, station.chargers),
     )
     calendar = _WaitingLine.of(booked, drivers.arrive_h, bookings.hold_h)
     queue = _WaitingLine.of(~booked, drivers.arrive_h, 0.0)
@@ -224,4 +240,6 @@ def play_events(station: Station, drivers: Drivers, prices: PostedPrices, bookin
 
     stood = booked & world.joined
     bookings = bookings._replace(booked=stood, no_show=no_show & stood, fee=np.where(stood, fee, 0.0))
-    return Ledger(station, drivers, prices.rates, world.visits, bookings, world.occupation)
+    return Ledger(
+        station, drivers, prices.rates, world.visits, bookings, world.occupation, charging, world.supply.recorded()
+    )

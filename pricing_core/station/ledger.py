@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.station.model import Bookings, Drivers, Station
+from pricing_core.station.power import Charging, Drawn
 
 CHARGED, LEFT, PRICED_OUT, NO_SHOW = 0, -1, -2, -3
 OUTCOMES = {CHARGED: "charged", LEFT: "left", PRICED_OUT: "priced out", NO_SHOW: "no-show"}
+_ROUNDING_H = 1e-9
 
 
 class Visits(NamedTuple):
@@ -42,6 +44,8 @@ class Ledger:
     visits: Visits
     bookings: Bookings | None = None  # those that stood: not those whom the price put off, or that fell in a closure
     occupation: Occupation | None = None  # from the event loop
+    charging: Charging | None = None  # if it was given
+    drawn: Drawn | None = None  # under a power limit
 
     @property
     def booked(self) -> np.ndarray:
@@ -88,6 +92,14 @@ class Ledger:
         if self.occupation is None:
             return self.start_h + self.drivers.stay_h
         return np.where(self.served, self.occupation.until_h, np.nan)
+
+    @property
+    def slowed_h(self) -> np.ndarray:
+        """What the power limit added to their stay. It is 0 for those who did not charge."""
+        if self.drawn is None:
+            return np.zeros(len(self.drivers.arrive_h))
+        slowed_h = self.end_h - self.start_h - self.drivers.stay_h
+        return np.where(slowed_h > _ROUNDING_H, slowed_h, 0.0)
 
     @property
     def gave_up_h(self) -> np.ndarray:

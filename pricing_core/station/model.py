@@ -21,7 +21,7 @@ class Drivers(NamedTuple):
     """In order of arrival. A booker arrives at the start of their booking."""
 
     arrive_h: np.ndarray  # from some midnight
-    stay_h: np.ndarray
+    stay_h: np.ndarray  # unless a power limit slows the car
     patience_h: np.ndarray
     budget_rank: np.ndarray
     hour: np.ndarray  # int16: the row of the price table, which is 24 × kind of day + clock hour
@@ -46,11 +46,16 @@ class Station(NamedTuple):
     open_by_hour: np.ndarray  # [24]: the first so many chargers are in service
     closes: bool
     handover_h: float  # from one car's leaving until the next in the queue is plugged in
+    limit_kw: float = np.inf  # on all the chargers together
 
     @classmethod
-    def of(cls, open_by_hour: Any, chargers: int, handover_h: float = 0.0) -> Station:
+    def of(cls, open_by_hour: Any, chargers: int, handover_h: float = 0.0, limit_kw: float | None = None) -> Station:
+        if limit_kw is None:
+            limit_kw = np.inf
+        if not limit_kw > 0:
+            raise ValueError(f"A power limit must be above 0 kW, not {limit_kw}.")
         hours = np.resize(open_by_hour, 24).astype(np.int64)
-        return cls(int(chargers), hours, bool(hours.min() < chargers), float(handover_h))
+        return cls(int(chargers), hours, bool(hours.min() < chargers), float(handover_h), float(limit_kw))
 
 
 class PostedPrices(NamedTuple):

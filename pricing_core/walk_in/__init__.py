@@ -2,6 +2,7 @@
 
 from pricing_core.walk_in.faults import yearly_fault_cost
 from pricing_core.walk_in.own_fees import OwnFeesSite, cut_short, own_site, stay_minutes
+from pricing_core.walk_in.power import load_of
 from pricing_core.walk_in.shapes import LEAST_APART
 from pricing_core.walk_in.site import ALWAYS, WalkInSite
 from pricing_core.walk_in.tally import FIGURES, LATE_MINUTES, WalkIns, ledger_table, tally

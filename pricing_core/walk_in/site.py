@@ -6,6 +6,7 @@ Prices are a table [weekday or weekend, clock hour, chargers free] of rates per 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,13 +20,15 @@ from pricing_core.site import (
     Settings,
     Site,
     StressScenario,
+    logged_limit_kw,
     open_by_hour,
     prices_by_hour,
     within_limits,
 )
-from pricing_core.station import Bookings, Drivers, Ledger, PostedPrices, Station, play
+from pricing_core.station import Bookings, Charging, Drivers, Ledger, PostedPrices, Station, play
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.movers import BOTHER_KWH, hours_moved, shifted
+from pricing_core.walk_in.power import at_full_power, load_of
 from pricing_core.walk_in.tally import FIGURES, WalkIns, tally
 
 ALWAYS = -1.0  # the budget_rank of a driver on contract
@@ -42,7 +45,9 @@ def _round_step(size: float) -> float:
 class WalkInSite(Site):
     def __init__(self, demand: Demand, settings: Settings) -> None:
         super().__init__(demand, settings)
-        self.station = Station.of(open_by_hour(self.chargers, settings), self.chargers, demand.handover_min / 60)
+        open_chargers = open_by_hour(self.chargers, settings)
+        self.station = Station.of(open_chargers, self.chargers, demand.handover_min / 60, settings.power_limit)
+        self.logged_limit_kw = logged_limit_kw(demand, settings)
         self.shape = (2, 24, self.chargers + 1)
         self._fitted_kinds = min(DAYS[demand.day_type]), max(DAYS[demand.day_type])
         self.most_demand_ratio = min(1 / self.response.accept_recorded, _MOST_DEMAND_RATIO)
@@ -127,9 +132,31 @@ class WalkInSite(Site):
         cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
         on_contract = drivers.budget_rank < 0
         fixed = np.where(on_contract, self.contract_price * energy_kwh, self.tariff.a_session)
-        return WalkIns(
-            drivers, self.paid_of_posted * units * ~on_contract, cost, day.astype(np.int32), days, energy_kwh, fixed
+        posted_units = self.paid_of_posted * units * ~on_contract
+        power_rank = generator(self.settings.seed, Stream.POWER, len(day)).random(len(day))
+        return WalkIns(drivers, posted_units, cost, day.astype(np.int32), days, energy_kwh, fixed, power_rank)
+
+    def at_full_power(self, walk_ins: WalkIns) -> tuple[Drivers, Charging]:
+        """These drivers with the stays that they have when nothing slows them, and how their cars then charge."""
+        return at_full_power(
+            self.fitted,
+            walk_ins.drivers,
+            walk_ins.energy_kwh,
+            walk_ins.power_rank,
+            self.logged_limit_kw,
+            self.settings.billed_peak,
         )
+
+    @property
+    def power_moves_stays(self) -> bool:
+        """Whether there is a limit, or the log was recorded under one."""
+        return self.settings.power_limit is not None or self.logged_limit_kw is not None
+
+    def load_kw(self, walk_ins: WalkIns, ledger: Ledger) -> np.ndarray:
+        """The mean power [day, quarter hour] in these drivers' ledger."""
+        if ledger.charging is None:
+            ledger = replace(ledger, charging=self.at_full_power(walk_ins)[1])
+        return load_of(ledger, walk_ins.days)
 
     def _usual_rates(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> np.ndarray:
         """[weekday or weekend, hour]. Live prices cannot be seen ahead, so drivers go by the hour's mean."""
@@ -160,7 +187,8 @@ class WalkInSite(Site):
         drivers, order = shifted(walk_ins.drivers, hours_moved(walk_ins.drivers, walk_ins.units, change, bother, share))
         units, day, energy_kwh = walk_ins.units[order], walk_ins.day[order], walk_ins.energy_kwh[order]
         cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
-        return WalkIns(drivers, units, cost, day, walk_ins.days, energy_kwh, walk_ins.paid_anyway[order])
+        paid_anyway, power_rank = walk_ins.paid_anyway[order], walk_ins.power_rank[order]
+        return WalkIns(drivers, units, cost, day, walk_ins.days, energy_kwh, paid_anyway, power_rank)
 
     def ledger(
         self,
@@ -173,7 +201,10 @@ class WalkInSite(Site):
         rates, rungs = np.unique(prices.ravel(), return_inverse=True)
         ratios = self.demand_ratio(self.felt_rates(rates, scenario), scenario)
         posted = PostedPrices.of(rungs.reshape(-1, self.shape[2]), ratios, rates)
-        return play(self.station, walk_ins.drivers, posted, bookings)
+        if not self.power_moves_stays:
+            return play(self.station, walk_ins.drivers, posted, bookings)
+        drivers, charging = self.at_full_power(walk_ins)
+        return play(self.station, drivers, posted, bookings, charging)
 
     def figures(self, walk_ins: WalkIns, ledger: Ledger, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
         """[day, FIGURES] from these drivers' ledger."""
@@ -202,7 +233,7 @@ class WalkInSite(Site):
     def values(self, days: np.ndarray) -> np.ndarray:
         """The objective, from [..., FIGURES]."""
         if self.settings.effective_objective == "utilization":
-            return days[..., FIGURES.index("used_h")]
+            return days[..., FIGURES.index("used_h")] - days[..., FIGURES.index("slowed_h")]  # slowing is no gain
         return self.earnings(days)
 
     def worth(self, walk_ins: WalkIns) -> tuple[np.ndarray, np.ndarray]:

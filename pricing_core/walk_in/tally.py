@@ -17,7 +17,7 @@ FIGURES = (
     "billed",  # booking fees included
     "energy_cost",
     "units",
-    "used_h",
+    "used_h",  # of the stays as they were, slowed or not
     "served",
     "waited",
     "wait_h",
@@ -31,6 +31,7 @@ FIGURES = (
     "bookers_wait_h",
     "bookers_late",
     "held_h",  # for which chargers stood empty for bookers
+    "slowed_h",  # the part of `used_h` that a power limit added
 )
 _BILLED, _ENERGY_COST, _UNITS, _USED_H, _SERVED, _WAITED, _WAIT_H, _LOST, _PRICED_OUT, _POSTED_BILLED = range(10)
 
@@ -45,6 +46,7 @@ class WalkIns(NamedTuple):
     days: int
     energy_kwh: np.ndarray
     paid_anyway: np.ndarray  # whatever rate is posted: the fees, or a contract's price
+    power_rank: np.ndarray  # uniform: it places the car's power among those that the log shows
 
     def paid(self, ledger: Ledger) -> np.ndarray:
         """What each paid, with VAT and with any booking fee."""
@@ -56,7 +58,13 @@ class WalkIns(NamedTuple):
 
 @kernel
 def _add_visits(
-    walk_ins: WalkIns, outcome: np.ndarray, visits: Visits, rates: np.ndarray, ratio_today: np.ndarray, days: np.ndarray
+    walk_ins: WalkIns,
+    outcome: np.ndarray,
+    visits: Visits,
+    stay_h: np.ndarray,
+    rates: np.ndarray,
+    ratio_today: np.ndarray,
+    days: np.ndarray,
 ) -> None:
     for i in range(len(walk_ins.day)):
         day = days[walk_ins.day[i]]
@@ -66,7 +74,7 @@ def _add_visits(
             day[_POSTED_BILLED] += posted
             day[_ENERGY_COST] += walk_ins.energy_cost[i]
             day[_UNITS] += walk_ins.units[i]
-            day[_USED_H] += walk_ins.drivers.stay_h[i]
+            day[_USED_H] += stay_h[i]
             day[_SERVED] += 1
             day[_WAITED] += visits.wait_h[i] > 0
             day[_WAIT_H] += visits.wait_h[i]
@@ -98,9 +106,13 @@ def _add_bookings(walk_ins: WalkIns, ledger: Ledger, days: np.ndarray) -> None:
 def tally(walk_ins: WalkIns, ledger: Ledger, ratio_today: np.ndarray) -> np.ndarray:
     """[day, FIGURES]. `ratio_today` is the demand ratio of today's price, for each row of the price table."""
     days = np.zeros((walk_ins.days, len(FIGURES)))
-    _add_visits(walk_ins, ledger.outcome, ledger.visits, ledger.rates, ratio_today, days)
+    _add_visits(walk_ins, ledger.outcome, ledger.visits, ledger.drivers.stay_h, ledger.rates, ratio_today, days)
     if ledger.bookings is not None:
         _add_bookings(walk_ins, ledger, days)
+    if ledger.drawn is not None:
+        slowed_h = np.bincount(walk_ins.day, ledger.slowed_h, walk_ins.days)
+        days[:, FIGURES.index("used_h")] += slowed_h
+        days[:, FIGURES.index("slowed_h")] = slowed_h
     return days
 
 

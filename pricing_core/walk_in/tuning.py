@@ -171,7 +171,7 @@ class _Tuner:
     def one_price_will_do(self) -> bool:
         """Where every hour costs the same and few drivers find the site full, varying prices add next to nothing."""
         prices = PostedPrices.of(self._table(self.flat), self.demand_ratio)
-        outcome = play(self.site.station, self.training.drivers, prices).outcome
+        outcome = play(self.site.station._replace(limit_kw=np.inf), self.training.drivers, prices).outcome
         settings, lost, served = self.site.settings, np.sum(outcome == LEFT), np.sum(outcome == CHARGED)
         little = varying_gain_percent(float(lost), float(served), self.site.chargers) < 0.8 * settings.margin_percent
         return little and len(settings.energy_cost) == 1

@@ -114,7 +114,7 @@ def test_a_morning_at_one_charger_worked_by_hand():
     prices = PostedPrices.of(np.zeros((24, 2)), np.ones(1), np.array([0.5]))
     ledger = play(Station.of(1, 1), drivers, prices, Bookings(booked, no_show, np.full(5, 3.0), 0.25, grace_h=0.25))
     kwh = 40 * stay_h
-    walk_ins = WalkIns(drivers, kwh, 0.1 * kwh, np.zeros(5, np.int32), 1, kwh, np.ones(5))
+    walk_ins = WalkIns(drivers, kwh, 0.1 * kwh, np.zeros(5, np.int32), 1, kwh, np.ones(5), np.zeros(5))
 
     table = ledger_table(walk_ins, ledger)
     assert table["outcome"].tolist() == ["charged", "left", "charged", "charged", "no-show"]
@@ -126,7 +126,7 @@ def test_a_morning_at_one_charger_worked_by_hand():
     assert day == pytest.approx(
         {"billed": 49, "posted_billed": 40, "booking_fees": 6, "energy_cost": 8, "units": 80, "used_h": 2}
         | {"served": 3, "waited": 2, "wait_h": 0.6, "lost": 1, "priced_out": 0, "bookings": 2, "no_shows": 1}
-        | {"bookers_waited": 1, "bookers_wait_h": 0.25, "bookers_late": 1, "held_h": 0.5}
+        | {"bookers_waited": 1, "bookers_wait_h": 0.25, "bookers_late": 1, "held_h": 0.5, "slowed_h": 0}
     )
 
 
