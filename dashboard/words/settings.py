@@ -97,8 +97,12 @@ SETTING = {
     ),
     "energy_cost": SettingWords(
         "Energy cost",
-        "What you pay for each kWh sold, without VAT. One value, or 24 from midnight separated by spaces.",
+        "What you pay for each kWh sold, without VAT. One value, or 24 from midnight separated by spaces. With market "
+        "prices, it is what you pay on top of them, such as grid fees and levies.",
         sweep=(0, 0.25, 0.5),
+    ),
+    "spot_prices": SettingWords(
+        "Market prices", "A table of dated prices of energy, by the hour or quarter hour, such as SMARD's or ENTSO-E's."
     ),
     "payment_fee": SettingWords("Payment fee", "A percent of what drivers pay, VAT included.", sweep=(0, 2, 4)),
     "session_cost": SettingWords("Cost per session", "Such as a card or platform fee.", sweep=(0, 0.5, 1)),

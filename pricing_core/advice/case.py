@@ -139,7 +139,7 @@ class SiteCase:
     @property
     def stake_counts_varying_prices(self) -> bool:
         """It does unless they could add only a sliver. A table of many sites then need not tune them."""
-        costs_vary = len(self.site.settings.energy_cost) > 1
+        costs_vary = len(self.site.money.cost_by_hour) > 1
         if costs_vary or self.best not in (TODAY, "flat") or self.most_from_varying >= self.worth_having:
             return True
         flat = self._flat_stake

@@ -82,7 +82,7 @@ def _weeks(site: Site, change: PriceChange) -> pd.DataFrame:
     weeks = pd.DataFrame(map(vars, change.weeks))
     weeks["after"] = weeks["number"] >= 0
     weeks["paid"] *= gross_factor(site.fitted, site.given)
-    by_hour = np.resize(site.settings.energy_cost, 24)
+    by_hour = np.resize(site.money.cost_by_hour, 24)
     old, new = (np.average(by_hour, weights=np.add(side.energy_by_hour, 1e-12)) for side in (change.old, change.new))
     weeks["energy_cost"] = weeks["energy_kwh"] * np.where(weeks["after"], new, old)
     earned = site.money.earnings(site.money.accounts(weeks["paid"], weeks["energy_cost"], weeks["sessions"]))

@@ -1,5 +1,7 @@
 """Reading charging exports."""
 
+from pricing_core.sessions.columns import CENTS
+from pricing_core.sessions.currencies import currency_in
 from pricing_core.sessions.files import Upload, load, read_table
 from pricing_core.sessions.formats.encoding import ENCODINGS
 from pricing_core.sessions.formats.table import PART
@@ -13,9 +15,10 @@ from pricing_core.sessions.options import (
     ReadOptions,
     zone_names,
 )
+from pricing_core.sessions.periods import Times, ZoneNeededError, holds_ends, local_times, names_hours, times_in
 from pricing_core.sessions.read import read_sessions, sample_path
 from pricing_core.sessions.roles.payment import looks_like_an_id
 from pricing_core.sessions.small_tables import SmallTable, is_workbook, read_small_tables
 from pricing_core.sessions.speed import FEWEST_TO_FIT, RAPID, SLOW, SPEEDS, main_speed
 from pricing_core.sessions.spelling import spelling_key
-from pricing_core.sessions.vocabulary import meanings
+from pricing_core.sessions.vocabulary import meanings, words

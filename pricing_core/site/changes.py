@@ -36,6 +36,8 @@ def parse_setting(name: str, text: str) -> Any:
         return Fees.parse(text)
     if text.lower() in ("", "none", "auto") and getattr(Settings, name) in (None, (), (0.0,)):
         return getattr(Settings, name)
+    if name == "spot_prices":
+        raise InputError("Market prices are read from a file. To try dearer energy, change the energy cost on top.")
     try:
         if limits := SPECS[name].limits:
             value = float(text)

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from pricing_core.errors import InputError
-from pricing_core.sessions import SmallTable, meanings, read_small_tables
+from pricing_core.sessions import SmallTable, holds_ends, meanings, names_hours, read_small_tables
 
 _WHAT = "table of energy costs"
 _HOURS = 24
@@ -18,8 +18,6 @@ _HOUR = re.compile(
     r"(?P<hour>\d\d?)(?:[:.,]00?)*\s*(?:(?P<half>[ap])\.?m\.?|h|uhr)?"
     r"(?:\s*(?:[-–]|to\b).*)?"
 )
-_HOUR_HEADER = re.compile(r"(?i)\b(h|hours?|time|stunde|(uhr)?zeit|heure|uur|tijd|hora|ora|timme|tid|godzina|hodina)\b")
-_END_HEADER = re.compile(r"(?i)^(to|end\w*)\b|\bending\b")
 _MONEY = {"cost", "tariff", "amount", "money"}
 
 
@@ -35,16 +33,6 @@ def _hour(text: str) -> int | None:
     return hour
 
 
-def _holds_ends(name: str) -> bool:
-    return "end" in meanings(name) or bool(_END_HEADER.search(name))
-
-
-def _is_named_as_hours(name: str) -> bool:
-    if meanings(name) & (_MONEY | {"energy"}):
-        return False
-    return "start" in meanings(name) or _holds_ends(name) or bool(_HOUR_HEADER.search(name))
-
-
 def _starting_hours(table: SmallTable, name: str) -> list[int]:
     """The hour at which each row begins. Raises an `InputError` unless the column names each hour of a day once."""
     hours = []
@@ -57,7 +45,7 @@ def _starting_hours(table: SmallTable, name: str) -> list[int]:
         raise InputError(f"The {_WHAT} has {len(hours)} rows with an hour. {_LAYOUT}")
     # Power markets number the hours from 1 to 24, and the first of them begins at midnight.
     counts_from_one = _HOURS in hours and 0 not in hours and "start" not in meanings(name)
-    if counts_from_one or _holds_ends(name):
+    if counts_from_one or holds_ends(name):
         hours = [hour - 1 for hour in hours]
     hours = [hour % _HOURS for hour in hours]
     if missing := sorted(set(range(_HOURS)) - set(hours)):
@@ -67,7 +55,7 @@ def _starting_hours(table: SmallTable, name: str) -> list[int]:
 
 def _hour_columns(table: SmallTable) -> dict[str, list[int]]:
     """Those that a header names as such, or failing that, those that hold each hour of a day."""
-    named = [name for name in table.cells if _is_named_as_hours(name)]
+    named = [name for name in table.cells if names_hours(name)]
     found = {}
     errors = []
     for name in named or table.cells:
@@ -101,14 +89,14 @@ def _cost_column(table: SmallTable, others: list[str]) -> str:
 
 def _costs(table: SmallTable) -> tuple[float, ...]:
     names = list(table.cells)
-    if len(names) == 1 and not _is_named_as_hours(names[0]):  # the costs alone, from midnight
+    if len(names) == 1 and not names_hours(names[0]):  # the costs alone, from midnight
         hours = list(range(_HOURS))
         if len(table.cells) != _HOURS:
             raise InputError(f"The {_WHAT} has {len(table.cells)} rows. {_LAYOUT}")
     else:
         hour_columns = _hour_columns(table)
         hours = next(iter(hour_columns.values()))
-        names = [name for name in names if name not in hour_columns and not _is_named_as_hours(name)]
+        names = [name for name in names if name not in hour_columns and not names_hours(name)]
         table = SmallTable(table.cells.iloc[:_HOURS], table.what)
     name = _cost_column(table, names)
     by_hour = dict(zip(hours, table.amounts_per_kwh(name).tolist(), strict=True))

@@ -13,7 +13,7 @@ NOTABLE_SHARE = 0.01
 
 def _energy_cost(demand: Demand, money: Money) -> float:
     """Per kWh, at the hours when drivers come."""
-    return float(np.resize(money.settings.energy_cost, 24) @ demand.start_share_by_hour())
+    return float(np.resize(money.cost_by_hour, 24) @ demand.start_share_by_hour())
 
 
 def group_margins(demand: Demand, money: Money, gross_factor: float) -> pd.DataFrame:

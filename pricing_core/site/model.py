@@ -29,6 +29,7 @@ from pricing_core.site.todays_price import (
     vat_of,
     with_vat,
 )
+from pricing_core.site.year_of_drivers import calendar_months, drivers_by_month
 from pricing_core.tariffs import SAME_RATE
 
 _ASSUMED_PRICE_PER_KWH = 0.50  # the simulation needs some price, though no amount that rests on it is advice
@@ -88,6 +89,8 @@ class Site:
         self.given = settings  # before the site's own values are filled in
         self.chargers = settings.chargers or demand.chargers_today
         self.currency = settings.currency or demand.currency or ""
+        if settings.spot_prices and not settings.spot_prices.holds_in(self.currency):
+            settings = replace(settings, spot_prices=None, energy_cost=(0.0,))  # what is paid on top is not the cost
         price, logged = price_of(demand, settings), logged_price(demand, settings)
         self.price_assumed = price is None
         # The log's prices are without VAT, and every price that the operator types or posts is with it.
@@ -104,8 +107,9 @@ class Site:
         self.sensitivity = sensitivity_of(demand, settings)
         self.fitted = demand
         self.settings = replace(settings, chargers=self.chargers, price=price, vat=vat_of(demand, settings))
-        self.money = Money(self.settings)
         self.months = month_factors(demand.year, demand.last_day, settings.yearly_growth)  # on today's drivers
+        self.calendar_months = calendar_months(demand)
+        self.money = Money(self.settings, drivers_by_month(demand, self.months) if settings.spot_prices else None)
         share = demand.contract_share if settings.contract_share is None else settings.contract_share
         self.contract_share = min(share, _MOST_ON_CONTRACT)
         self.contract_price = contract_price_of(demand, settings, self.recorded_price)
@@ -194,7 +198,7 @@ class Site:
 
     def margins(self, rates: np.ndarray) -> np.ndarray:
         """What is left of each rate after the energy."""
-        return rates - np.mean(self.settings.energy_cost) * self.today_rate / (self.settings.price or 1)
+        return rates - np.mean(self.money.cost_by_hour) * self.today_rate / (self.settings.price or 1)
 
     def _dearest_rate(self, ladder: np.ndarray) -> float:
         """Where even an empty site would charge more than the reach, no hour needs to."""
@@ -304,6 +308,22 @@ class Site:
             return [Notice(text, "--going-rate")]
         return []
 
+    def _market_notice(self) -> list[str]:
+        market = self.given.spot_prices
+        if market and not market.holds_in(self.currency):
+            text = (
+                f"The market prices are in {market.currency}, but this site bills in {self.currency}, so its energy "
+                f"cost is not known. Load prices in {self.currency}, or remove them and enter the whole energy cost."
+            )
+            return [Notice(text, "--spot-prices")]
+        if self.settings.has_only_market_prices:
+            text = (
+                "Market prices leave out grid fees, levies and the supplier's margin, so profit is overstated and no "
+                "lower price is advised. Enter what you pay on top for each kWh as the energy cost."
+            )
+            return [Notice(text, "--energy-cost")]
+        return []
+
     @property
     def warnings(self) -> tuple[str, ...]:
         if self.needs_vat:
@@ -313,7 +333,7 @@ class Site:
             )
             return (Notice(text, "--vat"),)
         if not self.price_assumed:
-            return (*self._change_notice(), *self._going_rate_notice(), *self.below_cost())
+            return (*self._change_notice(), *self._going_rate_notice(), *self._market_notice(), *self.below_cost())
         state = "Charging is free" if is_free(self.fitted, self.given) else "The file shows no price"
         notices = [Notice(f"{state}, so only shares of today's price can be compared. Enter a price.", "--price")]
         if self.given.own_fees is not None:

@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from pricing_core.errors import InputError
+from pricing_core.site.spot_prices import SpotPrices
 from pricing_core.site.tariffs import Band, check_hours, prices_by_hour
 from pricing_core.tariffs import Fees
 
@@ -90,6 +91,7 @@ class Settings:
         objective: What prices maximise: "revenue", "profit" or "utilization". By default it is profit once the energy
             cost is known, and revenue until then. `effective_objective` says which.
         energy_cost: Per kWh sold, without VAT: one value, or 24 from midnight. 0 means that it is not known.
+        spot_prices: Market prices, from `read_spot_prices`. `energy_cost` is then what is paid on top of them.
         payment_fee: In percent of what drivers pay, VAT included.
         session_cost, fixed_cost: For each session, and for each month. Fixed costs move no price.
         peak_charge: For each kW of a month's highest quarter hour, without VAT. 0 means that it has not been entered.
@@ -145,6 +147,7 @@ class Settings:
     flat_price: float | None = _setting(None, "question", (0.0001, _MOST_PRICE), of_a_site=True, money=True)
     objective: str | None = _setting(None, "lever", choices=("revenue", "profit", "utilization"))
     energy_cost: tuple[float, ...] = _setting((0.0,), "cost", unit="per kWh", money=True)
+    spot_prices: SpotPrices | None = _setting(None, "cost", money=True)  # noqa: RUF009
     payment_fee: float = _setting(0.0, "cost", (0.0, 40.0), "%", money=True)
     session_cost: float = _setting(0.0, "cost", (0.0, _MOST_PRICE), money=True)
     fixed_cost: float = _setting(0.0, "cost", (0.0, 1e10), "a month", money=True)
@@ -182,7 +185,12 @@ class Settings:
     @property
     def has_energy_cost(self) -> bool:
         """Whether anything is known of what energy costs, so that a profit can be counted."""
-        return any(self.energy_cost)
+        return any(self.energy_cost) or self.spot_prices is not None
+
+    @property
+    def has_only_market_prices(self) -> bool:
+        """Whether nothing is entered on top of market prices, which leave out grid fees and levies."""
+        return self.spot_prices is not None and not any(self.energy_cost)
 
     @property
     def effective_objective(self) -> str:
@@ -232,6 +240,8 @@ class Settings:
             prices_by_hour(self.own_tariff)
         if not isinstance(self.own_fees, Fees | None):
             raise InputError(f"own-fees must be given as Fees, such as Fees(per_session=0.5), not {self.own_fees!r}.")
+        if not isinstance(self.spot_prices, SpotPrices | None):
+            raise InputError(f"spot-prices must be what read_spot_prices returns, not {self.spot_prices!r}.")
         if not self.policies:
             raise InputError("No policy is chosen. Choose at least one, such as flat or mcts.")
         if (self.price_floor or 0.0) > (self.price_cap or math.inf):

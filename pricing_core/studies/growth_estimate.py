@@ -33,7 +33,7 @@ def estimated_growth(site: WalkInSite) -> float | None:
     posted = (1 - site.contract_share) * site.demand_ratio(rates)
     coming = posted + site.contract_share
     paid = posted * (rates * units + site.tariff.a_session) + site.contract_share * site.contract_price * kwh
-    worth = site.money.earnings(site.money.accounts(paid, coming * kwh * np.mean(settings.energy_cost), coming))
+    worth = site.money.earnings(site.money.accounts(paid, coming * kwh * np.mean(site.money.cost_by_hour), coming))
     worth = coming if settings.effective_objective == "utilization" else worth
 
     offered = np.multiply.outer(np.multiply.outer(GROWTH[1:], load), coming)  # [growth, kind, hour, rate]

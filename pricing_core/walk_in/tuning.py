@@ -174,7 +174,7 @@ class _Tuner:
         outcome = play(self.site.station._replace(limit_kw=np.inf), self.training.drivers, prices).outcome
         settings, lost, served = self.site.settings, np.sum(outcome == LEFT), np.sum(outcome == CHARGED)
         little = varying_gain_percent(float(lost), float(served), self.site.chargers) < 0.8 * settings.margin_percent
-        return little and len(settings.energy_cost) == 1
+        return little and len(self.site.money.cost_by_hour) == 1
 
     def better(self, simple: np.ndarray, rival: np.ndarray) -> np.ndarray:
         return rival if self.worth(rival) > self.worth(simple) + self.worth_a_change else simple
