@@ -17,6 +17,7 @@ from dashboard.parts.drivers import show_drivers
 from dashboard.parts.fees import correct_fees
 from dashboard.parts.frame import page_title
 from dashboard.parts.limits import say_what_ifs, show_limits
+from dashboard.parts.load import show_load
 from dashboard.parts.merging import merge_or_part
 from dashboard.parts.opening import ask_how_to_read, reread, say_continued, say_recalled, sources
 from dashboard.parts.overview import show_history, show_tariff
@@ -143,6 +144,8 @@ def _with_the_export(work: Workspace, log: SessionLog, site: Site) -> None:
         say_continued(work)
         shown = controls.warnings([warning for warning in here.warnings if casts_doubt(warning)])
         _speeds(work, log)
+    with st.container():
+        show_load(work, here)
     _facts(work, site)
     st.subheader("When the chargers are in use" + ", in UTC" * log.needs_timezone)
     show_chart(charts.week(occupancy_by_weekday(charged(here.sessions))))
@@ -173,6 +176,8 @@ def show(work: Workspace) -> None:
             f"another site or compare the sites, load {project.origin.name} again.",
             "note",
         )
+        with st.container():
+            show_load(work, None)
         _facts(work, site)
     else:
         _with_the_export(work, work.log, site)

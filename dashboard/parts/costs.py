@@ -10,6 +10,7 @@ from dashboard.parts.controls import button, by_name, setting_field
 from dashboard.parts.display import say
 from dashboard.parts.fees import correct_fees
 from dashboard.parts.limits import LIMITS_PANEL
+from dashboard.parts.load import show_power_fields
 from dashboard.parts.overview import show_tariff
 from dashboard.state.workspace import Workspace
 from dashboard.words.amounts import amount_text
@@ -90,7 +91,7 @@ def _placeholders(work: Workspace, site: Site) -> dict[str, str]:
     if demand.vat_percent is not None:
         shown["vat"] = f"{amount_text(demand.vat_percent)}, from the export"
     for name, value in work.defaults.items():
-        if value is not None:
+        if name in shown and value is not None:
             shown[name] = f"{_default_text(value)} (default)"
     return shown
 
@@ -104,6 +105,7 @@ def show_costs(work: Workspace, site: Site) -> None:
     for column, (name, placeholder) in zip(columns, _placeholders(work, site).items(), strict=True):
         with column:
             setting_field(work, name, entered[name], by_name(work.set, name), placeholder=placeholder)
+    show_power_fields(work)
     if work.has_several_sites:
         say("What you type here holds for this site alone. The defaults for all sites are on the Sites page.", "quiet")
     _about_the_price(work, site)

@@ -199,7 +199,7 @@ def read_minutes(file: Reading, times: FileTimes) -> np.ndarray:
 
 
 def length_in_minutes(file: Reading, name: str, stay_min: np.ndarray) -> np.ndarray:
-    """A column that holds a part of each stay. Numbers with no unit are read in the largest unit that fits the stays."""
+    """A column that holds a part of each stay. Numbers with no unit are read in the largest that fits the stays."""
     if _are_spans(file.sample.texts(name)):
         return _minutes_of_spans(file, name, stay_min)
     values = file.column(name)
