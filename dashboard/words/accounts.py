@@ -100,7 +100,10 @@ def elsewhere_sentences(advice: Advice) -> str:
     if advice.settings.fixed_cost:
         said.append("Gains and daily profits elsewhere are before fixed costs.")
     if advice.settings.peak_charge:
-        said.append("The profits of single days, of hours and of the booking policies are before the peak charge.")
+        said.append(
+            "The profits of single days and hours, those where everyone books on Simulate, and what a past change of "
+            "price earned are before the peak charge."
+        )
     return sentences(*said)
 
 

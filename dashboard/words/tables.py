@@ -129,7 +129,7 @@ def option_table(advice: Advice) -> pd.DataFrame:
     ends = ["range_low", "range_high"] if ranges else ["yearly_gain_low", "yearly_gain_high"]
     money = ["revenue", "value", "yearly_gain", *ends, "mean_price", *["over_today"] * advice.price_assumed]
     drivers = ["served", "waited_percent", "wait_min", "lost", "priced_out"] if advice.demand else ["served"]
-    power = ["peak_kw"] if advice.demand and (advice.settings.peak_charge or advice.settings.power_limit) else []
+    power = ["peak_kw"] if advice.demand and advice.settings.peak_matters else []
     return readable(table[["option", *money, *drivers, *power]], Units.of(advice))
 
 

@@ -127,7 +127,7 @@ def booked_ledger(result: Result, policy: str) -> tuple[WalkIns, Ledger]:
 
 
 def booked_figures(result: Result, policy: str) -> np.ndarray:
-    """[day, FIGURES]."""
+    """[day, FIGURES], without the peak."""
     walk_ins, ledger = booked_ledger(result, policy)
     days = tally(walk_ins, ledger, ratio_today=np.ones(1))
     if result.problem.settings.no_shows_pay:  # what they forfeit is a sale at the quoted price

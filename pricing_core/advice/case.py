@@ -130,7 +130,15 @@ class SiteCase:
     def most_from_varying(self) -> float:
         """About the most that varying prices could add to the flat rate, from the drivers that it loses."""
         flat = self.options["flat"]
-        return varying_gain_percent(flat.lost, flat.served, self.site.chargers) / 100 * abs(flat.value)
+        percent = varying_gain_percent(flat.lost, flat.served, self.site.chargers)
+        return percent / 100 * abs(flat.value + self._peak_cost_in(flat))
+
+    def _peak_cost_in(self, option: Option) -> float:
+        """What the peak charge takes off an option's value. It can be all of it, which is then no measure of size."""
+        if not self.site.settings.peak_charge:
+            return 0.0
+        money, kw_months = self.site.money, 12 * option.peak_kw / self.site.demand.days_per_year
+        return -money.earnings(money.accounts(0.0, 0.0, 0.0, kw_months=kw_months))
 
     @cached_property
     def _flat_stake(self) -> Stake:

@@ -15,12 +15,13 @@ import numpy as np
 
 from pricing_core.advice.batches import by_week, draw_batch
 from pricing_core.advice.booked_ledger import booked_figures
+from pricing_core.advice.booked_peak import booked_peak_kw
 from pricing_core.advice.options import BOOKED, NEAREST, OPTIONS, OWN, TODAY, Option, Sold, choose
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, replay
 from pricing_core.site import AS_ASSUMED, StressScenario
 from pricing_core.statistics import mean_of
-from pricing_core.walk_in import FIGURES, WalkIns, WalkInSite, own_site, tune
+from pricing_core.walk_in import FIGURES, PEAK, WalkIns, WalkInSite, own_site, tune
 from pricing_core.workers import Workers
 
 REFERENCE = "live"
@@ -36,6 +37,7 @@ def _ratio(top: float, bottom: float) -> float:
 def option_from(figures: np.ndarray, problem: Problem, prices: np.ndarray | None, values: np.ndarray) -> Option:
     """From a day's mean FIGURES."""
     day = dict(zip(FIGURES, figures.tolist(), strict=True))
+    has_peak = isinstance(problem.market, SiteMarket) and problem.settings.peak_matters
     return Option(
         revenue=problem.market.money.accounts(day["billed"], day["energy_cost"], day["served"]).revenue,
         mean_price=_ratio(day["posted_billed"], day["units"]),
@@ -48,6 +50,7 @@ def option_from(figures: np.ndarray, problem: Problem, prices: np.ndarray | None
         prices=prices,
         values=values,
         sold=Sold(day["billed"], day["posted_billed"], day["units"], day["energy_cost"]),
+        peak_kw=day["peak_kw"] if has_peak else np.nan,
     )
 
 
@@ -172,13 +175,22 @@ class SiteComparison(Comparison):
             return options
         site, played = self.site, self._played(self.booked_policy, scenario)
         booked = booked_figures(played, self.booked_policy)
-        unbooked = site.run(as_walk_ins(site, self.problem, played.days, scenario), self.prices[REFERENCE], scenario)
+        prices = self.prices[REFERENCE]
+        walk_ins = site.moved(as_walk_ins(site, self.problem, played.days, scenario), prices, scenario)
+        unbooked = site.sales(walk_ins, site.ledger(walk_ins, prices, scenario), scenario)
         # Bookings share in the luck of these days as far as they earn what walk-ins do, and not at all if nothing.
         share = float(np.clip(np.nan_to_num(_ratio(site.values(booked).sum(), site.values(unbooked).sum())), 0, 1))
         added, reference = booked - share * unbooked, options[REFERENCE]
         edge = mean_of(site.values(added), grain=abs(reference.value) / max(reference.served, 1e-9))
         figures = np.maximum(share * runs[REFERENCE].mean(axis=0) + added.mean(axis=0), 0)
-        option = option_from(figures, self.problem, None, share * reference.values + edge.mean)
+        values = share * reference.values + edge.mean
+        if site.settings.peak_matters:
+            figures[PEAK] = booked_peak_kw(site, played, self.booked_policy, prices, reference.peak_kw, scenario)
+            # In place of the share of the reference's peak charge that came with its values.
+            other_peak = np.zeros(len(FIGURES))
+            other_peak[PEAK] = figures[PEAK] - share * reference.peak_kw
+            values += site.values(other_peak)
+        option = option_from(figures, self.problem, None, values)
         return options | {BOOKED: replace(option, waited_share=0.0, wait_min=0.0, own_error=edge.high - edge.mean)}
 
     def options(self, scenario: StressScenario = AS_ASSUMED, keys: Collection[str] = OPTIONS) -> dict[str, Option]:
@@ -187,6 +199,23 @@ class SiteComparison(Comparison):
         if BOOKED in keys:
             return self.with_bookings(self._run(walk_ins, {*keys, REFERENCE}, scenario), scenario)
         return self.walk_in_options(self._run(walk_ins, keys, scenario))
+
+    def with_peaks(self, options: Mapping[str, Option]) -> dict[str, Option]:
+        """Where the peak does not matter, the runs leave it out. It is then taken here, from the first batch of weeks."""
+        if self.site.settings.peak_matters:
+            return dict(options)
+
+        peaks, known = {}, dict[tuple[WalkInSite, bytes], float]()
+        for key in (key for key in self.prices if key in options):
+            site, prices = self.site_of(key), self.prices[key]
+            if (case := (site, prices.tobytes())) not in known:
+                known[case] = site.mean_peak_kw(self.walk_ins, prices)
+            peaks[key] = known[case]
+        if BOOKED in options:
+            assert self.bookings is not None and self.booked_policy is not None
+            live = self.prices[REFERENCE]
+            peaks[BOOKED] = booked_peak_kw(self.site, self.bookings, self.booked_policy, live, peaks[REFERENCE])
+        return {key: replace(option, peak_kw=peaks[key]) for key, option in options.items()}
 
     def with_prices(self, key: str, prices: np.ndarray) -> SiteComparison:
         """The same drivers, with other prices for one option."""

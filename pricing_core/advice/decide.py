@@ -138,6 +138,9 @@ def with_action(case: SiteCase, booked: Option | None = None) -> Advice:
         lambda: movers_for_flat(comparison, options) if explains and by_clock else None,
         lambda: presumed_sensitivity(site) if explains and decision.action != "ask" else None,
     )
+    changed = {key: option for key, option in before_step.options.items() if options[key] is not option}
+    if explains:
+        options = comparison.with_peaks(options)
     if decision.followed == PREVIOUS:
         assert review is not None and review.yearly is not None
         options = options | {PREVIOUS: previous_option(comparison, review, options[TODAY])}
@@ -145,7 +148,6 @@ def with_action(case: SiteCase, booked: Option | None = None) -> Advice:
             -review.yearly.high / site.demand.days_per_year,
             -review.yearly.low / site.demand.days_per_year,
         )
-    changed = {key: option for key, option in before_step.options.items() if options[key] is not option}
     return replace(
         _figures(comparison, options, best),
         decision=replace(decision, to_post=to_post),

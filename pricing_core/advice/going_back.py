@@ -52,6 +52,7 @@ def _expected_percent(demand: Demand, settings: Settings, review: Review) -> flo
         return None
     recorded = sessions / sum(week.share for week in before) * WEEKS_A_YEAR / demand.days_per_year
     as_recorded = replace(settings, price=None, chargers=None, closures=(), demand_scale=1.0, yearly_growth=None)
+    as_recorded = replace(as_recorded, peak_charge=0.0)  # as in the review, whose weeks are too few for monthly peaks
     if settings.going_rate is None:  # the old price then stood in for it
         old_price = with_vat(float(np.mean(change.old.rates)) + change.old.markup, demand, settings)
         as_recorded = replace(as_recorded, going_rate=max(old_price, 0.001))
@@ -96,7 +97,10 @@ def would_undo(review: Review, option: Option, today: Option) -> bool:
 
 
 def previous_option(comparison: SiteComparison, review: Review, today: Option) -> Option:
-    """The old prices. Their money and sessions are today's plus what the review measured; their queue is simulated."""
+    """The old prices. Their money and sessions are today's plus what the review measured; their queue is simulated.
+
+    The review does not measure the peak, so that stays today's.
+    """
     assert review.verdict == LOST and review.yearly is not None and today.sold is not None
     site, prices = comparison.site, _table(comparison.site, review.old_prices)
     days, felt = site.demand.days_per_year, _as_felt(site, review.old_prices, review.change.old)
@@ -114,5 +118,6 @@ def previous_option(comparison: SiteComparison, review: Review, today: Option) -
         served=max(today.served + more["sessions"], 0.0),
         utilization=float(np.clip(today.utilization + more["hours"] / comparison.problem.open_by_hour.sum(), 0, 1)),
         values=today.values - review.yearly.mean / days,
+        peak_kw=today.peak_kw,
         sold=sold._replace(energy_cost=energy_cost),
     )

@@ -24,7 +24,7 @@ def movers_for_flat(comparison: SiteComparison, options: Mapping[str, Option]) -
     promised = options["time-of-day"].over(options["flat"]).mean
     if promised <= 0 or not np.ptp(prices["time-of-day"], axis=1).any():
         return None
-    walk_ins = site.draw(site.weeks_for(_DRIVERS), generator(0, Stream.WALK_INS))
+    walk_ins = site.draw(site.weeks_to_compare(_DRIVERS), generator(0, Stream.WALK_INS))
 
     def lead_at(share: float) -> float:
         comparison.workers.check()

@@ -12,7 +12,7 @@ from pricing_core.station import Drivers
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import ALWAYS, WalkIns, WalkInSite
 
-_APART_H = 96.0  # between days that each start empty, as a day of bookings does
+APART_H = 96.0  # between days that each start empty, as a day of bookings does
 
 
 def _columns(site: WalkInSite, units: np.ndarray, day: Day, scenario: StressScenario) -> np.ndarray:
@@ -39,5 +39,5 @@ def as_walk_ins(
     index = np.repeat(np.arange(len(days)), [each.shape[1] for each in columns])
     clock_h = start_h + site.demand.day_start_hour
     hour = 24 * site.kinds_of(5 * np.array([day.kind for day in days]))[index] + clock_h.astype(int) % 24
-    drivers = Drivers(_APART_H * index + clock_h, stay_h, patience_h, budget_rank, hour.astype(np.int16))
+    drivers = Drivers(APART_H * index + clock_h, stay_h, patience_h, budget_rank, hour.astype(np.int16))
     return site.walk_ins(drivers, site.demand.energy_kwh(60 * stay_h), index, len(days))

@@ -33,7 +33,7 @@ def _value(site: WalkInSite, walk_ins: WalkIns, prices: np.ndarray, scenario: St
 
 
 def _draw(site: WalkInSite, scenario: StressScenario, drivers: int = _DRIVERS) -> WalkIns:
-    return site.draw(site.weeks_for(drivers), generator(0, Stream.WALK_INS), scenario)
+    return site.draw(site.weeks_to_compare(drivers), generator(0, Stream.WALK_INS), scenario)
 
 
 def _shifts_within_reach(site: WalkInSite, tuned: np.ndarray) -> np.ndarray:

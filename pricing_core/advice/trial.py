@@ -141,7 +141,7 @@ class SiteTrial:
         self.banded = bool(np.ptp(site.today))
         self.felt = Contrast(*(rate + site.response.markup for rate in self.prices))  # with the fees
         self.tariffs = [self._moved(price) if self.banded else site.flat(price) for price in self.prices]
-        self.walk_ins = site.draw(site.weeks_for(_DRIVERS), np.random.default_rng(site.settings.seed))
+        self.walk_ins = site.draw(site.weeks_to_compare(_DRIVERS), np.random.default_rng(site.settings.seed))
 
     def _moved(self, mean: float) -> np.ndarray:
         digits = 1 - math.floor(math.log10(self.site.today.min()))

@@ -18,7 +18,8 @@ class SiteFigures:
     """Means a day for the whole site.
 
     Attributes:
-        revenue, margin: Without VAT, and with the booking fees. The margin is the profit before fixed costs.
+        revenue, margin: Without VAT, and with the booking fees. The margin is the profit after the peak charge and
+            before fixed costs.
         booking_fees: As paid, with VAT.
         used_h: Hours of charging.
         served, left: The drivers who charged, and the walk-ins who gave up.

@@ -24,7 +24,7 @@ def _by_hour(site: WalkInSite, walk_ins: WalkIns, ledger: Ledger) -> np.ndarray:
     """Totals [kind of day, clock hour of arrival, FIGURES]."""
     row = 24 * planning_kinds(site, walk_ins.days)[walk_ins.day] + walk_ins.drivers.hour % 24
     in_rows = walk_ins._replace(drivers=ledger.drivers, day=row.astype(np.int32), days=48)
-    return site.figures(in_rows, ledger).reshape(2, 24, len(FIGURES))
+    return site.sales(in_rows, ledger).reshape(2, 24, len(FIGURES))
 
 
 def displaced_by_hour(training: DrawnWeeks, terms: BookingTerms) -> np.ndarray:

@@ -17,7 +17,7 @@ from pricing_core.mixed.requests import slot_minutes_of
 from pricing_core.mixed.terms import BookingTerms
 from pricing_core.mixed.weeks import BookingWeeks, PlayedWeeks
 from pricing_core.statistics import Estimate, mean_of
-from pricing_core.walk_in import FIGURES, WalkInSite, ledger_table
+from pricing_core.walk_in import FIGURES, WalkInSite, ledger_table, without_peak
 
 FLAT = "flat"  # the given fee
 BEST_FLAT = "best-flat"  # the flat fee that is tuned on the training days
@@ -29,7 +29,8 @@ class MixedResult:
     """Ways of pricing bookings beside walk-ins, as `simulate_beside_walk_ins` returns them.
 
     The flat fee and no bookings are measured on many weeks. The other policies are played beside both on fewer days,
-    and only their differences from those two are taken from these days, so that the days' own luck cancels.
+    and only their differences from those two are taken from these days, so that the days' own luck cancels. Those
+    days are too few for monthly peaks, so a policy changes the peak as the flat fee does, booking for booking.
 
     The oracle's bookings are the best in hindsight for the model that the policies plan with. That model knows only
     the mean cost of a booking, so the oracle is no bound on profit.
@@ -82,7 +83,7 @@ class MixedResult:
         """[day, FIGURES]: the policy's days, less that same mix of the flat fee's and those with no bookings."""
         weight = self._weight(name)
         mix = weight * self.played[FLAT].figures + (1 - weight) * self.played[NO_BOOKINGS].figures
-        return (self.played[name].figures - mix)[: self.days]
+        return without_peak(self.played[name].figures - mix)[: self.days]
 
     def _figures(self, name: str) -> SiteFigures:
         long_run = self.flat_fee.mean_day - (1 - self._weight(name)) * self.flat_fee.change
@@ -98,8 +99,8 @@ class MixedResult:
         return {name: self._figures(name) for name in self.names}
 
     def values(self, name: str) -> np.ndarray:
-        """What the site earned on each of the days played, in the money of `flat_fee.measure`."""
-        return self.site.earnings(self.played[name].figures[: self.days])
+        """What the site earned on each of the days played, in the money of `flat_fee.measure`, before the peak charge."""
+        return self.site.earnings(without_peak(self.played[name].figures[: self.days]))
 
     def gain(self, name: str, over: str = FLAT) -> Estimate:
         """A day's gain with its 95% interval. `over` may be another policy, BEST_FLAT or NO_BOOKINGS."""

@@ -183,6 +183,11 @@ class Settings:
     uct_reuse: bool = _setting(True, "solver")
 
     @property
+    def peak_matters(self) -> bool:
+        """Whether the site's peak is charged for or limited."""
+        return bool(self.peak_charge or self.power_limit)
+
+    @property
     def has_energy_cost(self) -> bool:
         """Whether anything is known of what energy costs, so that a profit can be counted."""
         return any(self.energy_cost) or self.spot_prices is not None

@@ -18,6 +18,7 @@ from pricing_core.streams import Stream, generator
 from pricing_core.studies.replays import RecordedDays
 from pricing_core.tariffs import Told
 from pricing_core.usage import calendar, charged
+from pricing_core.walk_in import PEAK
 from pricing_core.workers import Progress, Workers
 
 _DRAWS = 20  # of the budgets and unseen drivers, whose luck then averages out
@@ -70,11 +71,12 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
         result := run_problem(problem, workers, recorded.booked_days(problem.market, replays[0], rng), progress)
     )
     runs = {
-        key: np.mean([comparison.site.run(each.walk_ins, prices) for each in replays], 0)
-        for key, prices in comparison.prices.items()
+        key: np.mean([recorded.sales(each, prices) for each in replays], 0) for key, prices in comparison.prices.items()
     }
     if not comparison.site.changed_since:
         runs[TODAY] = np.mean([recorded.billed(each) for each in replays], 0)
+    for key, run in runs.items():  # the replayed days are too few for monthly peaks
+        run[:, PEAK] = simulated[key][:, PEAK].mean()
     promised = advice_from(comparison, comparison.with_bookings(simulated)).at_best_prices
     replayed = replace(
         promised,

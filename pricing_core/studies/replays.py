@@ -127,12 +127,17 @@ class RecordedDays:
         decided = drivers._replace(budget_rank=drivers.budget_rank / self._demand_ratio_at(drivers.arrive_h))
         return Replay(walk_ins, walk_ins._replace(drivers=decided, units=units), recorded)
 
+    def sales(self, replay: Replay, prices: np.ndarray) -> np.ndarray:
+        """[day, FIGURES] at other prices."""
+        walk_ins = self.site.moved(replay.walk_ins, prices)
+        return self.site.sales(walk_ins, self.site.ledger(walk_ins, prices))
+
     def billed(self, replay: Replay) -> np.ndarray:
         """[day, FIGURES] at the prices of the time."""
         flat, units = self.site.flat(self.site.today_rate), FIGURES.index("units")
         ledger = self.site.ledger(replay.as_billed, flat)  # nobody moves: the record shows where they had moved to
-        days = self.site.figures(replay.as_billed, ledger)
-        days[:, units] = self.site.figures(replay.walk_ins, ledger)[:, units]
+        days = self.site.sales(replay.as_billed, ledger)
+        days[:, units] = self.site.sales(replay.walk_ins, ledger)[:, units]
         days[:, FIGURES.index("priced_out")] = 0
         return days
 

@@ -5,5 +5,5 @@ from pricing_core.walk_in.own_fees import OwnFeesSite, cut_short, own_site, stay
 from pricing_core.walk_in.power import load_of
 from pricing_core.walk_in.shapes import LEAST_APART
 from pricing_core.walk_in.site import ALWAYS, WalkInSite
-from pricing_core.walk_in.tally import FIGURES, LATE_MINUTES, WalkIns, ledger_table, tally
+from pricing_core.walk_in.tally import FIGURES, LATE_MINUTES, PEAK, WalkIns, ledger_table, tally, without_peak
 from pricing_core.walk_in.tuning import climb, tune, varying_gain_percent

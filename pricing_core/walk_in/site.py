@@ -28,11 +28,13 @@ from pricing_core.site import (
 from pricing_core.station import Bookings, Charging, Drivers, Ledger, PostedPrices, Station, play
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.movers import BOTHER_KWH, hours_moved, shifted
+from pricing_core.walk_in.peaks import monthly_peak_by_day
 from pricing_core.walk_in.power import at_full_power, load_of
-from pricing_core.walk_in.tally import FIGURES, WalkIns, tally
+from pricing_core.walk_in.tally import FIGURES, PEAK, WalkIns, tally
 
 ALWAYS = -1.0  # the budget_rank of a driver on contract
 _SAMPLED_DRIVERS = 30_000
+_MORE_FOR_PEAKS = 4  # times the drivers, since a month has only one peak
 _MOST_DEMAND_RATIO = 2.5  # no price draws more than this many times today's drivers
 
 
@@ -97,6 +99,11 @@ class WalkInSite(Site):
     def weeks_for(self, drivers: float) -> int:
         """How many weeks hold about this many drivers."""
         return int(np.clip(drivers / max(7 * self.drivers_per_day, 1), 12, drivers / 60))
+
+    def weeks_to_compare(self, drivers: float) -> int:
+        """As `weeks_for`, for a comparison of prices. It takes more weeks where the peak charge bears on it."""
+        peak_counts = self.settings.peak_charge and self.settings.effective_objective == "profit"
+        return self.weeks_for(_MORE_FOR_PEAKS * drivers if peak_counts else drivers)
 
     def kinds_of(self, weekdays: np.ndarray) -> np.ndarray:
         """1 for a weekend day (0 is Monday). A fit of one kind of day alone knows no other."""
@@ -175,7 +182,8 @@ class WalkInSite(Site):
         if share and np.ptp(prices, axis=2).any():
             sample = self.draw(self.weeks_for(_SAMPLED_DRIVERS), generator(0, Stream.WALK_INS), scenario)
             both = (sample, self._moved(sample, prices, scenario, share))
-            staying, moving = (self.values(self._tallied(each, prices, scenario)).sum() for each in both)
+            sold = (self.sales(each, self.ledger(each, prices, scenario), scenario) for each in both)
+            staying, moving = (self.values(days).sum() for days in sold)
             share *= moving < staying
         return self._moved(walk_ins, prices, scenario, share)
 
@@ -206,21 +214,41 @@ class WalkInSite(Site):
         drivers, charging = self.at_full_power(walk_ins)
         return play(self.station, drivers, posted, bookings, charging)
 
-    def figures(self, walk_ins: WalkIns, ledger: Ledger, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
-        """[day, FIGURES] from these drivers' ledger."""
+    def sales(self, walk_ins: WalkIns, ledger: Ledger, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
+        """[day, FIGURES] from these drivers' ledger, without the peak. So the days need not be weeks on end."""
         return tally(walk_ins, ledger, self.demand_ratio(self.today_by_hour.ravel(), scenario))
+
+    def _monthly_peak_by_day(self, walk_ins: WalkIns, ledger: Ledger) -> np.ndarray:
+        daily_peaks_kw = self.load_kw(walk_ins, ledger).reshape(walk_ins.days, -1).max(axis=1)
+        return monthly_peak_by_day(daily_peaks_kw, self.months, self.demand.days_per_year / 12)
+
+    def figures(self, walk_ins: WalkIns, ledger: Ledger, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
+        """[day, FIGURES] from the ledger of weeks on end. The peak takes time, so it is there only where it matters."""
+        days = self.sales(walk_ins, ledger, scenario)
+        if self.settings.peak_matters:
+            days[:, PEAK] = self._monthly_peak_by_day(walk_ins, ledger)
+        return days
+
+    def mean_peak_kw(self, walk_ins: WalkIns, prices: np.ndarray) -> float:
+        """The mean monthly peak of weeks on end at these prices, whether it matters or not.
+
+        It is NaN for a fit that keeps nothing of power.
+        """
+        if self.demand.power is None:
+            return math.nan
+        walk_ins = self.moved(walk_ins, prices)
+        return float(self._monthly_peak_by_day(walk_ins, self.ledger(walk_ins, prices)).mean())
 
     def run(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
         """[day, FIGURES] at these prices."""
-        return self._tallied(self.moved(walk_ins, prices, scenario), prices, scenario)
-
-    def _tallied(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario) -> np.ndarray:
+        walk_ins = self.moved(walk_ins, prices, scenario)
         return self.figures(walk_ins, self.ledger(walk_ins, prices, scenario), scenario)
 
     def accounts(self, days: np.ndarray) -> Accounts:
-        """From [..., FIGURES]."""
+        """From [..., FIGURES]. Each day bears its share of the year's twelve peak charges."""
         billed, energy_cost, served = (days[..., FIGURES.index(name)] for name in ("billed", "energy_cost", "served"))
-        return self.money.accounts(billed, energy_cost, served)
+        kw_months = days[..., PEAK] * 12 / self.demand.days_per_year
+        return self.money.accounts(billed, energy_cost, served, kw_months=kw_months)
 
     @staticmethod
     def posted_takings(day: np.ndarray) -> float:

@@ -32,7 +32,9 @@ FIGURES = (
     "bookers_late",
     "held_h",  # for which chargers stood empty for bookers
     "slowed_h",  # the part of `used_h` that a power limit added
+    "peak_kw",  # `tally` leaves it at 0. Its mean over the days is the mean monthly peak: see `walk_in.peaks`
 )
+PEAK = FIGURES.index("peak_kw")
 _BILLED, _ENERGY_COST, _UNITS, _USED_H, _SERVED, _WAITED, _WAIT_H, _LOST, _PRICED_OUT, _POSTED_BILLED = range(10)
 
 
@@ -113,6 +115,13 @@ def tally(walk_ins: WalkIns, ledger: Ledger, ratio_today: np.ndarray) -> np.ndar
         slowed_h = np.bincount(walk_ins.day, ledger.slowed_h, walk_ins.days)
         days[:, FIGURES.index("used_h")] += slowed_h
         days[:, FIGURES.index("slowed_h")] = slowed_h
+    return days
+
+
+def without_peak(days: np.ndarray) -> np.ndarray:
+    """[..., FIGURES], for a figure that is before the peak charge."""
+    days = days.copy()
+    days[..., PEAK] = 0
     return days
 
 
