@@ -1,4 +1,4 @@
-"""A station under a power limit, stepped through time. It shares no code with the event loop, which tests set against it.
+"""A station under a power limit, stepped through time. It shares no code with the event loop that it checks.
 
 In each step, cars that are done leave, free chargers go to bookers and then to walk-ins, and the cars that are plugged
 in share the power. It knows one price, which everybody accepts, and no closures.

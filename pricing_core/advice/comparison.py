@@ -191,7 +191,9 @@ class SiteComparison(Comparison):
             other_peak[PEAK] = figures[PEAK] - share * reference.peak_kw
             values += site.values(other_peak)
         option = option_from(figures, self.problem, None, values)
-        return options | {BOOKED: replace(option, waited_share=0.0, wait_min=0.0, own_error=edge.high - edge.mean)}
+        as_booked = option_from(booked.mean(axis=0), self.problem, None, values)  # only a power limit makes them wait
+        option = replace(option, waited_share=as_booked.waited_share, wait_min=as_booked.wait_min)
+        return options | {BOOKED: replace(option, own_error=edge.high - edge.mean)}
 
     def options(self, scenario: StressScenario = AS_ASSUMED, keys: Collection[str] = OPTIONS) -> dict[str, Option]:
         same = scenario.demand == scenario.patience == 1 and self.site.demand_in(scenario) is self.site.demand

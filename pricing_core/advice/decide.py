@@ -62,7 +62,7 @@ def _figures(comparison: Comparison, options: dict[str, Option], best: str) -> A
         unit=market.unit,
         price_assumed=False,
         today_allowed=comparison.today_allowed,
-        warnings=problem.warnings,
+        warnings=problem.warnings + (comparison.bookings.limit_warnings if comparison.bookings else ()),
     )
     if not isinstance(comparison, SiteComparison):
         return advice

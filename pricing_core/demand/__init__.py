@@ -21,4 +21,5 @@ from pricing_core.demand.tables import (
     weekly_table,
 )
 from pricing_core.demand.trend import SEASON_NEEDS_DAYS
+from pricing_core.demand.under_limit import at_full_power, under_limit
 from pricing_core.demand.year import month_factors, month_of, months_after, yearly_growth_percent

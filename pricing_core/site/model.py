@@ -14,6 +14,7 @@ from pricing_core.price_effects import FARTHEST_ANCHOR, Sensitivity, at_rate
 from pricing_core.site.anchor import BEYOND, Anchor
 from pricing_core.site.margins import below_cost, group_margins
 from pricing_core.site.money import Money
+from pricing_core.site.power_limit import limit_notices
 from pricing_core.site.price_limits import within_limits
 from pricing_core.site.real_rises import widened_to_real_rises
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario, at_one_price, clock_ratios, sensitivity_of
@@ -326,6 +327,9 @@ class Site:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        return (*self._price_warnings(), *limit_notices(self.fitted, self.given))
+
+    def _price_warnings(self) -> tuple[str, ...]:
         if self.needs_vat:
             text = (
                 "The amounts in the file are without VAT, so what drivers pay is not known, and the going rate is not "

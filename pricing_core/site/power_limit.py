@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from pricing_core.demand import Demand
+from pricing_core.demand import Demand, under_limit
 from pricing_core.notices import Notice
 from pricing_core.site.settings import Settings
+from pricing_core.site.todays_price import tariff_of
 
-# Shares of a limit. The estimate of a log's load does not see that cars were slowed for only part of their stay, so
-# under a limit its monthly peaks can pass that limit. A meter's cannot, unless it also counts the site's other loads.
-_PASSED_BY_THE_ESTIMATE = 1.15
-_PASSED_BY_THE_BILLS = 1.05
-_WITHIN_REACH = 0.9
+_PASSED_BY_THE_BILLS = 1.05  # times the limit. A meter may also count the site's lighting and the like
+_PASSED_BY_THE_ESTIMATE = 1.1  # times the peak that would be estimated from a log under that limit
+_WITHIN_REACH = 0.9  # times the limit
 
 
 def _peak_kw(demand: Demand, settings: Settings) -> float:
@@ -30,24 +29,33 @@ def _said_to_be_logged_kw(settings: Settings) -> float | None:
 
 
 def _log_passes(limit_kw: float, demand: Demand, settings: Settings) -> bool:
-    allowed = _PASSED_BY_THE_ESTIMATE if settings.billed_peak is None else _PASSED_BY_THE_BILLS
-    return _peak_kw(demand, settings) > allowed * limit_kw
+    if settings.billed_peak is not None:
+        return settings.billed_peak > _PASSED_BY_THE_BILLS * limit_kw
+    peak_kw = demand.known_power().peak_kw
+    if peak_kw <= limit_kw:
+        return False
+    return peak_kw > _PASSED_BY_THE_ESTIMATE * under_limit(demand, limit_kw, None).estimated_peak_kw
 
 
 def logged_limit_kw(demand: Demand, settings: Settings) -> float | None:
-    """The limit that slowed the cars in the log. None if there was none, or the load stayed clear of it or passed it."""
+    """The limit that slowed the cars in the log. None if the log's load stayed clear of it, or passed it."""
     limit_kw = _said_to_be_logged_kw(settings)
     if limit_kw is None or _log_passes(limit_kw, demand, settings):
         return None
     return limit_kw if _highest_kw(demand, settings) >= _WITHIN_REACH * limit_kw else None
 
 
-def limit_may_bind(demand: Demand, settings: Settings) -> bool:
+def _may_bind(demand: Demand, settings: Settings) -> bool:
     """Whether the log's load comes near the limit, once it is scaled to any more drivers or chargers."""
     if settings.power_limit is None:
         return False
     growth = max(1.0, settings.demand_scale, (settings.chargers or 0) / demand.chargers_today)
     return growth * _highest_kw(demand, settings) >= _WITHIN_REACH * settings.power_limit
+
+
+def _has_fees_by_time(demand: Demand, settings: Settings) -> bool:
+    all_fees = (tariff_of(demand, settings).fees, settings.own_fees)
+    return any(fees.per_minute or fees.overstay or fees.overstay_per_minute for fees in all_fees if fees is not None)
 
 
 def limit_notices(demand: Demand, settings: Settings) -> list[str]:
@@ -56,8 +64,8 @@ def limit_notices(demand: Demand, settings: Settings) -> list[str]:
     if limit_kw is not None and _log_passes(limit_kw, demand, settings):
         text = (
             f"The site's monthly peaks average {_peak_kw(demand, settings):,.0f} kW, so its sessions were not recorded "
-            f"under a limit of {limit_kw:,g} kW. That limit is taken to be new, so the simulated cars stay longer than "
-            "those in the export. If the site had it already, enter the peak from your bills."
+            f"under a limit of {limit_kw:,g} kW. The simulation takes the limit to be new, so it slows the cars in "
+            "full. If the site did have this limit then, enter the peak from your bills."
         )
         notices.append(Notice(text, "--billed-peak"))
     elif settings.logged_power_limit is None and logged_limit_kw(demand, settings) is not None:
@@ -66,4 +74,22 @@ def limit_notices(demand: Demand, settings: Settings) -> list[str]:
             "the cars again. If the limit is new, enter 0 as the power limit during the export."
         )
         notices.append(Notice(text, "--logged-power-limit"))
+    bills_by_time = settings.tariff == "minute" or _has_fees_by_time(demand, settings)
+    if bills_by_time and _may_bind(demand, settings):
+        text = (
+            "Drivers are billed for their stays as the export shows them. The time that a power limit adds or saves is "
+            "not billed, so slowing the cars never counts as a gain."
+        )
+        notices.append(text)
     return notices
+
+
+def booked_limit_notices(demand: Demand, settings: Settings) -> tuple[str, ...]:
+    """For figures in which everyone books."""
+    if not _may_bind(demand, settings):
+        return ()
+    text = (
+        "Where everyone books, timeslots are sold as if the power limit slowed no car. Slowed cars would overrun their "
+        "bookings, so what bookings earn is overstated. Bookings beside walk-ins do count the limit."
+    )
+    return (text,)

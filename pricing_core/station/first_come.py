@@ -1,4 +1,4 @@
-"""The fast path, for a station where nobody books and the power has no limit. It gives the same ledger as the event loop.
+"""The fast path, for a station with no bookings and no power limit. It gives the same ledger as the event loop.
 
 A driver sees the price for the hour and the chargers free, and keeps it. One who accepts it charges at once, or waits
 if the wait is within their patience, or leaves. Later arrivals never delay earlier ones, so each wait is known on

@@ -20,7 +20,7 @@ def play(
     bookings: Bookings | None = None,
     charging: Charging | None = None,
 ) -> Ledger:
-    """What becomes of each driver. By default the price is today's, and nobody books. A power limit needs `charging`."""
+    """What becomes of each driver. By default the price is today's, and nobody books. A limit needs `charging`."""
     if prices is None:
         prices = PostedPrices.flat(station)
     if bookings is not None:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pricing_core.demand import Demand, day_factors, draw_drivers, month_of
+from pricing_core.demand import Demand, at_full_power, day_factors, draw_drivers, month_of
 from pricing_core.site import (
     AS_ASSUMED,
     DAYS,
@@ -29,7 +29,7 @@ from pricing_core.station import Bookings, Charging, Drivers, Ledger, PostedPric
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.movers import BOTHER_KWH, hours_moved, shifted
 from pricing_core.walk_in.peaks import monthly_peak_by_day
-from pricing_core.walk_in.power import at_full_power, load_of
+from pricing_core.walk_in.power import load_of
 from pricing_core.walk_in.tally import FIGURES, PEAK, WalkIns, tally
 
 ALWAYS = -1.0  # the budget_rank of a driver on contract

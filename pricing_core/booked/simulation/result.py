@@ -17,6 +17,8 @@ from pricing_core.booked.policies import ORACLE
 from pricing_core.booked.policies.base import Policy
 from pricing_core.booked.simulation.engine import assign_chargers
 from pricing_core.booked.simulation.scores import DayTotals, Scores
+from pricing_core.booked.site_market import SiteMarket
+from pricing_core.site import booked_limit_notices
 
 _TALLIED_AT_ONCE = 500_000  # requests, which bounds the memory that scoring takes
 
@@ -84,6 +86,17 @@ class Result:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What to know about this run, beside `problem.warnings`."""
+        return (*self._oracle_warnings(), *self.limit_warnings)
+
+    @property
+    def limit_warnings(self) -> tuple[str, ...]:
+        """That timeslots ignore a power limit, if the site has one that may slow its cars."""
+        market = self.problem.market
+        if not isinstance(market, SiteMarket):
+            return ()
+        return booked_limit_notices(market.site.fitted, market.site.given)
+
+    def _oracle_warnings(self) -> tuple[str, ...]:
         if not (stopped := np.count_nonzero(self.oracle_gaps)):
             return ()
         short = sum(self.oracle_gaps) / np.abs(self.scores.values(ORACLE)).sum()
