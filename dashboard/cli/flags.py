@@ -43,9 +43,11 @@ _SECTION_OF_SETTING = {
     "margin_percent": _PRICES,
     "seed": _RUN,
 }
+_METAVARS = {"own_fees": "NAME=AMOUNT,...", "spot_prices": "FILE"}
 _MORE_HELP = {
     "policies": f" From: {', '.join(POLICY)}.",
     "energy_cost": " Or the name of a CSV or XLSX file with 24.",
+    "spot_prices": " --energy-cost is then what is paid on top, for each kWh. The word none removes them.",
 }
 
 
@@ -107,8 +109,10 @@ def add_model_flags(
     sections = {title: parser.add_argument_group(title) for title in titles}
     for name in settings:
         if name not in _COMMON:
-            metavar = "NAME=AMOUNT,..." if name == "own_fees" else "VALUE"
+            metavar = _METAVARS.get(name, "VALUE")
             sections[_section_of(name)].add_argument(_flag(name), metavar=metavar, help=_setting_help(name))
+    text = "the market to read, where the file of --spot-prices has several; part of its name is enough"
+    sections[_COSTS].add_argument("--spot-column", metavar="NAME", help=text)
     if threads:
         sections[_RUN].add_argument("--threads", type=int, metavar="N", help="default: one for each core")
 

@@ -12,7 +12,7 @@ from pricing_core import InputError, load_project, sample_path
 from pricing_core.writing import check_writable, write_atomically
 
 OVERWRITE = "--overwrite"
-_FLAGS_THAT_READ = ("price_history", "energy_cost", "requests")
+_FLAGS_THAT_READ = ("price_history", "energy_cost", "spot_prices", "requests")
 
 Formats = Sequence[FileKind] | Callable[[argparse.Namespace], Sequence[FileKind]]
 

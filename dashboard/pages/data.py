@@ -14,6 +14,7 @@ from dashboard.parts.controls import by_name, control, panel
 from dashboard.parts.costs import show_costs
 from dashboard.parts.display import download_table, say, show_chart, show_table
 from dashboard.parts.drivers import show_drivers
+from dashboard.parts.energy_costs import ask_about_market_prices
 from dashboard.parts.fees import correct_fees
 from dashboard.parts.frame import page_title
 from dashboard.parts.limits import say_what_ifs, show_limits
@@ -167,6 +168,7 @@ def show(work: Workspace) -> None:
         say("The published instance, from the paper: 3 chargers and a given demand, with nothing to fit.", "lead")
     sources(work)
     with st.container():
+        ask_about_market_prices(work, with_export=True)
         say_what_ifs(work)
     if site is None:
         show_limits(work)

@@ -40,6 +40,8 @@ def _asked_for(site: Site) -> str:
     }
     wanted = [name for name, is_unknown in unknown.items() if is_unknown]
     if not wanted:
+        if site.settings.has_only_market_prices:
+            return ""
         if site.settings.effective_objective == "profit":
             return "With these costs, the advice is about profit."
         return f"The advice is about {site.settings.effective_objective}, as chosen on Data under “{LIMITS_PANEL}”."
@@ -86,6 +88,8 @@ def _placeholders(work: Workspace, site: Site) -> dict[str, str]:
     shown = dict(_WHEN_EMPTY)
     if not site.price_assumed or is_free(demand, site.given):
         shown["price"] = "as in today's tariff"
+    if site.settings.spot_prices:
+        shown["energy_cost"] = "on top of market prices"
     if demand.currency:
         shown["currency"] = f"{demand.currency}, from the export"
     if demand.vat_percent is not None:
@@ -100,6 +104,8 @@ def show_costs(work: Workspace, site: Site) -> None:
     """A field holds only what was typed at this site."""
     if text := _asked_for(site):
         say(text, "note" if site.price_assumed or site.needs_vat or not site.given.has_energy_cost else "quiet")
+    for notice in site.market_notice():
+        say(notice, "note")
     entered = work.entered()
     columns = [*st.columns(4), *st.columns(4)]
     for column, (name, placeholder) in zip(columns, _placeholders(work, site).items(), strict=True):

@@ -6,11 +6,12 @@ import streamlit as st
 
 from dashboard.parts.controls import button, panel, setting, settings_row
 from dashboard.parts.display import say
+from dashboard.parts.energy_costs import show_market_prices, upload_energy_costs
 from dashboard.state.workspace import Workspace
 from dashboard.words.fees import fees_words
 from dashboard.words.wording import counted, listed, price
 from pricing_core import Project
-from pricing_core.site import read_hourly_costs, setting_text
+from pricing_core.site import setting_text
 
 LIMITS_PANEL = "Price limits, the objective and other facts"
 
@@ -46,22 +47,12 @@ def say_what_ifs(work: Workspace) -> None:
         button(work, "Take them off", lambda: work.set(**dict.fromkeys(found)), width="stretch", help=text)
 
 
-def _hourly_costs(work: Workspace) -> None:
-    key = f"hourly costs:{work.view.get('cost files', 0)}"
-
-    def read() -> None:
-        if file := st.session_state[key]:
-            work.view["cost files"] = work.view.get("cost files", 0) + 1  # an empty box, ready for another site's
-            work.attempt(lambda: work.set(energy_cost=read_hourly_costs(file.getvalue())))
-
-    text = "A table with the headers hour and cost, and a row for each hour from 0 to 23. It fills the energy cost."
-    st.file_uploader("Energy costs by hour, from a CSV or Excel file", key=key, on_change=read, help=text)
-
-
 def show_limits(work: Workspace) -> None:
     with panel(work, LIMITS_PANEL):
         settings_row(work, "price_floor", "price_cap", "price_step", "charger_cost")
         settings_row(work, "objective", "tariff", "closures")
         if work.project.demand is None:  # a site has this field among its costs
             setting(work, "energy_cost")
-        _hourly_costs(work)
+        upload_energy_costs(work)
+    with st.container():
+        show_market_prices(work)

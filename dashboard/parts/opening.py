@@ -12,6 +12,7 @@ from dashboard.parts.controls import button, panel
 from dashboard.parts.display import say
 from dashboard.parts.reading import ReadingControls
 from dashboard.state import mappings
+from dashboard.state.energy_costs import PriceFile, take_market_prices
 from dashboard.state.opening import Unread
 from dashboard.state.sample import sample
 from dashboard.state.workspace import Workspace
@@ -19,9 +20,21 @@ from dashboard.words.keeping import overruled_sentences, project_name
 from pricing_core import InputError, Project, ReadOptions
 from pricing_core.project import is_project
 from pricing_core.sessions import AmbiguousDatesError, Upload, read_table
+from pricing_core.site import is_spot_prices
 
 
 def open_uploads(work: Workspace, uploads: tuple[Upload, ...]) -> None:
+    """Market prices among the files are for the site that the others open."""
+    prices = [upload for upload in uploads if is_spot_prices(upload.data)]
+    if len(prices) > 1:
+        raise InputError("Several of these files hold market prices. Load one, or join them into one table.")
+    if others := tuple(upload for upload in uploads if upload not in prices):
+        _open_work(work, others)
+    if prices:
+        take_market_prices(work, PriceFile(prices[0], with_export=True))
+
+
+def _open_work(work: Workspace, uploads: tuple[Upload, ...]) -> None:
     """A project says itself how its export is read, so no remembered correction applies to that."""
     names = " + ".join(upload.name for upload in uploads)
     of_a_project = any(is_project(upload.data) for upload in uploads) or (

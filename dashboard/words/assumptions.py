@@ -10,13 +10,14 @@ from dashboard.words.drivers import contract_sentence
 from dashboard.words.fees import fees_words
 from dashboard.words.options import rates_words
 from dashboard.words.settings import setting_words
+from dashboard.words.spot_prices import spot_sentence
 from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price, spaced
 from pricing_core import Advice, Demand, Project, Result, Settings
 from pricing_core.advice import OWN
 from pricing_core.site import Site, is_free, setting_text, settings_in, spelled_out, with_vat
 
 NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
-_LEVERS = (*settings_in("lever", "cost"), "no_show_share")
+_LEVERS = tuple(name for name in (*settings_in("lever", "cost"), "no_show_share") if name != "spot_prices")
 
 
 def demand_sentence(demand: Demand) -> str:
@@ -41,12 +42,15 @@ def demand_sentence(demand: Demand) -> str:
 
 
 def levers(settings: Settings) -> list[str]:
-    """A sentence on the levers that are set, if any is."""
+    """A sentence on the levers that are set, if any is, and what market prices there are."""
     settings = spelled_out(settings)
     defaults = spelled_out(Settings())
     values = {name: getattr(settings, name) for name in _LEVERS if getattr(settings, name) != getattr(defaults, name)}
     listed = "; ".join(f"{setting_words(name)} {setting_text(value)}" for name, value in values.items())
-    return [f"Levers in force: {listed}."] if values else []
+    said = [f"Levers in force: {listed}."] if values else []
+    if settings.spot_prices:
+        said.append(spot_sentence(settings.spot_prices))
+    return said
 
 
 def sensitivity_sentence(advice: Advice) -> str:

@@ -60,8 +60,10 @@ def project_summary(project: Project) -> str:
         entered.append(f"a going rate of {settings.going_rate:g}")
     if len(settings.energy_cost) > 1:
         entered.append("energy costs by the hour")
-    elif settings.has_energy_cost:
+    elif settings.energy_cost[0]:
         entered.append(f"an energy cost of {settings.energy_cost[0]:g}")
+    if settings.spot_prices:
+        entered.append("market prices")
     if project.scenarios:
         entered.append(counted(len(project.scenarios), "scenario"))
     if entered:

@@ -236,6 +236,8 @@ def next_step(advice: Advice) -> str:
     trial = advice.decision and advice.decision.trial
     if advice.needs_vat:
         step = "enter the VAT rate"
+    elif _reason(advice) == "cost unknown" and advice.settings.has_only_market_prices:
+        step = "enter what you pay on top of market prices as the energy cost, since without it a cut looks too good"
     elif _reason(advice) == "cost unknown" and advice.settings.vat is None:
         step = "enter the energy cost and the VAT rate, since a cut can raise revenue and lower profit"
     elif advice.action == "ask":

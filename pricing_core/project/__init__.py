@@ -20,6 +20,7 @@ from pricing_core.project.entries import (
     with_entered,
 )
 from pricing_core.project.file import is_project, load_project, project_from_bytes
+from pricing_core.project.market_prices import spot_prices_for
 from pricing_core.project.model import FORMAT_VERSION, Project
 from pricing_core.project.next_export import (
     Overruled,

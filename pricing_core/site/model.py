@@ -309,7 +309,8 @@ class Site:
             return [Notice(text, "--going-rate")]
         return []
 
-    def _market_notice(self) -> list[str]:
+    def market_notice(self) -> list[str]:
+        """A warning if the market prices cannot be used here, or if nothing is entered on top of them."""
         market = self.given.spot_prices
         if market and not market.holds_in(self.currency):
             text = (
@@ -337,7 +338,7 @@ class Site:
             )
             return (Notice(text, "--vat"),)
         if not self.price_assumed:
-            return (*self._change_notice(), *self._going_rate_notice(), *self._market_notice(), *self.below_cost())
+            return (*self._change_notice(), *self._going_rate_notice(), *self.market_notice(), *self.below_cost())
         state = "Charging is free" if is_free(self.fitted, self.given) else "The file shows no price"
         notices = [Notice(f"{state}, so only shares of today's price can be compared. Enter a price.", "--price")]
         if self.given.own_fees is not None:

@@ -33,7 +33,9 @@ def cut_short(site: WalkInSite, walk_ins: WalkIns, leaving: np.ndarray, limit_mi
     stay_h = np.where(leaving, limit_min / 60, drivers.stay_h)
     by_the_limit = np.minimum(walk_ins.energy_kwh, site.demand.energy_kwh(np.array(limit_min)))
     energy_kwh = np.where(leaving, by_the_limit, walk_ins.energy_kwh)
-    shortened = site.walk_ins(drivers._replace(stay_h=stay_h), energy_kwh, walk_ins.day, walk_ins.days)
+    shortened = site.walk_ins(
+        drivers._replace(stay_h=stay_h), energy_kwh, walk_ins.day, walk_ins.days, walk_ins.by_month
+    )
     return shortened._replace(power_rank=walk_ins.power_rank)
 
 

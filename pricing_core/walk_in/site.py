@@ -131,17 +131,27 @@ class WalkInSite(Site):
             1 - self.contract_share
         )
         energy_kwh = demand.energy_kwh(demand.durations.table.ravel())[stay]
-        return self.walk_ins(drivers._replace(budget_rank=budget_rank), energy_kwh, drivers.arrive_h / 24, days)
+        return self.walk_ins(
+            drivers._replace(budget_rank=budget_rank), energy_kwh, drivers.arrive_h / 24, days, by_month=True
+        )
 
-    def walk_ins(self, drivers: Drivers, energy_kwh: np.ndarray, day: np.ndarray, days: int) -> WalkIns:
+    def _energy_cost(self, drivers: Drivers, energy_kwh: np.ndarray, day: np.ndarray, by_month: bool) -> np.ndarray:
+        if not by_month or self.settings.spot_prices is None:
+            return self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
+        month = self.calendar_months[month_of(day.astype(int))]
+        return self.money.dated_energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h, month, drivers.hour // 24)
+
+    def walk_ins(
+        self, drivers: Drivers, energy_kwh: np.ndarray, day: np.ndarray, days: int, by_month: bool = False
+    ) -> WalkIns:
         """Energy is drawn evenly over the stay, and costed from the driver's arrival."""
         units = energy_kwh if self.unit == "kWh" else 60 * drivers.stay_h
-        cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
+        cost = self._energy_cost(drivers, energy_kwh, day, by_month)
         on_contract = drivers.budget_rank < 0
         fixed = np.where(on_contract, self.contract_price * energy_kwh, self.tariff.a_session)
         posted_units = self.paid_of_posted * units * ~on_contract
         power_rank = generator(self.settings.seed, Stream.POWER, len(day)).random(len(day))
-        return WalkIns(drivers, posted_units, cost, day.astype(np.int32), days, energy_kwh, fixed, power_rank)
+        return WalkIns(drivers, posted_units, cost, day.astype(np.int32), days, energy_kwh, fixed, power_rank, by_month)
 
     def at_full_power(self, walk_ins: WalkIns) -> tuple[Drivers, Charging]:
         """These drivers with the stays that they have when nothing slows them, and how their cars then charge."""
@@ -194,9 +204,9 @@ class WalkInSite(Site):
         bother = BOTHER_KWH * (self.settings.price or 0.0)
         drivers, order = shifted(walk_ins.drivers, hours_moved(walk_ins.drivers, walk_ins.units, change, bother, share))
         units, day, energy_kwh = walk_ins.units[order], walk_ins.day[order], walk_ins.energy_kwh[order]
-        cost = self.money.energy_cost(energy_kwh, drivers.arrive_h, drivers.stay_h)
+        cost = self._energy_cost(drivers, energy_kwh, day, walk_ins.by_month)
         paid_anyway, power_rank = walk_ins.paid_anyway[order], walk_ins.power_rank[order]
-        return WalkIns(drivers, units, cost, day, walk_ins.days, energy_kwh, paid_anyway, power_rank)
+        return WalkIns(drivers, units, cost, day, walk_ins.days, energy_kwh, paid_anyway, power_rank, walk_ins.by_month)
 
     def ledger(
         self,

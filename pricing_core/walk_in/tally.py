@@ -49,6 +49,7 @@ class WalkIns(NamedTuple):
     energy_kwh: np.ndarray
     paid_anyway: np.ndarray  # whatever rate is posted: the fees, or a contract's price
     power_rank: np.ndarray  # uniform: it places the car's power among those that the log shows
+    by_month: bool = False  # whether each day has the market prices of its `month_of`, or else those of the mean day
 
     def paid(self, ledger: Ledger) -> np.ndarray:
         """What each paid, with VAT and with any booking fee."""
