@@ -15,7 +15,15 @@ from pricing_core.sessions.options import (
     ReadOptions,
     zone_names,
 )
-from pricing_core.sessions.periods import Times, ZoneNeededError, holds_ends, local_times, names_hours, times_in
+from pricing_core.sessions.periods import (
+    Times,
+    ZoneNeededError,
+    holds_ends,
+    local_starts,
+    names_hours,
+    period_lengths,
+    times_in,
+)
 from pricing_core.sessions.read import read_sessions, sample_path
 from pricing_core.sessions.roles.payment import looks_like_an_id
 from pricing_core.sessions.small_tables import SmallTable, is_workbook, read_small_tables

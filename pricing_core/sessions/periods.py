@@ -134,9 +134,19 @@ def _as_written(times: Times, what: str) -> pd.Series:
     return pd.Series(pd.to_datetime(_DAY_S * times.stamps.days(*reading) + times.stamps.seconds, unit="s"))
 
 
-def local_times(times: Times, timezone: str | None, what: str) -> pd.Series:
+def period_lengths(moments: pd.Series, are_ends: bool = False) -> pd.Series:
+    """Each period lasts from one row's time to the next, and an hour at most."""
+    distinct = pd.Series(np.unique(moments.dropna()))
+    gaps = distinct.diff().bfill() if are_ends else distinct.diff().shift(-1).ffill()
+    hour = pd.Timedelta(hours=1)
+    return gaps.fillna(hour).clip(upper=hour).set_axis(distinct).reindex(moments).set_axis(moments.index)
+
+
+def local_starts(times: Times, timezone: str | None, what: str) -> pd.Series:
     """On the site's clock, which times that name no other are taken to be on. NaT where a row has no time."""
     written = _as_written(times, what)
+    if times.are_ends:
+        written -= period_lengths(written, are_ends=True)
     offsets = pd.Series(times.stamps.offset_s)[written.notna()]
     clock = _clock_named_in(times.header)
     if len(offsets) and offsets.notna().all():

@@ -16,8 +16,9 @@ from pricing_core.sessions import (
     Times,
     currency_in,
     is_workbook,
-    local_times,
+    local_starts,
     meanings,
+    period_lengths,
     read_small_tables,
     times_in,
     words,
@@ -173,28 +174,22 @@ def _periods(market: _Market, unit: str, timezone: str | None) -> pd.DataFrame:
     if times is None or np.isnan(times.stamps.seconds).all():
         raise InputError(f"The {_WHAT} has dates, but no hours. {_LAYOUT}")
     with_unit = SmallTable(table.cells.rename(columns={market.column: unit}), table.what)
-    rows = pd.DataFrame({"start": local_times(times, timezone, _WHAT), "price": with_unit.amounts_per_kwh(unit)})
+    rows = pd.DataFrame({"start": local_starts(times, timezone, _WHAT), "price": with_unit.amounts_per_kwh(unit)})
     undated = (rows["start"].isna() & rows["price"].notna()).to_numpy()
     if undated.mean() > _MOST_UNDATED:
         raise InputError(f"Row {table.cells.index[undated.argmax()]} of the {_WHAT} has no readable time. {_LAYOUT}")
     rows = rows.dropna(subset="start")
     if rows.drop_duplicates()["start"].duplicated().mean() > _MOST_REPEATED:
         raise InputError(f"The {_WHAT} has several prices for the same time. Keep the rows of one market.")
-    moments = pd.Series(np.unique(rows["start"]))
-    gaps = moments.diff()
-    if gaps.median() > _HOUR:
+    if pd.Series(np.unique(rows["start"])).diff().median() > _HOUR:
         raise InputError(f"The rows of the {_WHAT} are more than an hour apart. It needs a price for every hour.")
-    lengths = gaps.bfill() if times.are_ends else gaps.shift(-1).ffill()
-    length = rows["start"].map(lengths.fillna(_HOUR).clip(upper=_HOUR).set_axis(moments))
-    if times.are_ends:
-        rows["start"] -= length
-    return rows.assign(hours=length / _HOUR).dropna()
+    return rows.assign(hours=period_lengths(rows["start"]) / _HOUR).dropna()
 
 
 def _profile(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The mean prices in `PROFILE_SHAPE`, and for each month whether the file holds enough of it."""
     start = rows["start"].dt
-    cell = np.ravel_multi_index((start.month - 1, (start.weekday >= 5).astype(int), start.hour), PROFILE_SHAPE)
+    cell = np.ravel_multi_index((start.month - 1, (start.day_of_week >= 5).astype(int), start.hour), PROFILE_SHAPE)
     hours = np.bincount(cell, rows["hours"], math.prod(PROFILE_SHAPE)).reshape(PROFILE_SHAPE)
     cost = np.bincount(cell, rows["hours"] * rows["price"], hours.size).reshape(PROFILE_SHAPE)
     days = round(hours.sum() / 24)
@@ -247,7 +242,9 @@ def has_dated_rows(data: bytes) -> bool:
 
 
 def _tells_of_sessions(header: str) -> bool:
-    return not _is_named_as_price(header) and bool(meanings(header) & {"energy", "charger", "session", "duration"})
+    if _is_named_as_price(header) or "mwh" in words(header):  # a market's volume is in MWh
+        return False
+    return bool(meanings(header) & {"energy", "charger", "duration"})
 
 
 def is_spot_prices(data: bytes) -> bool:
