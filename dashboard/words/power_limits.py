@@ -39,9 +39,9 @@ def limits_lead(found: PowerLimits, units: Units) -> str:
     best = found.best
     todays = found.today
     if best is None and todays.limit_kw is not None:
-        return f"No other power limit would earn clearly more than today's {limit_name(todays)}."
+        return f"No other power limit would add enough profit to be worth a change from today's {limit_name(todays)}."
     if best is None and found.has_peak_charge:
-        return "No power limit would earn clearly more than the site does today without one."
+        return "No power limit would add enough profit to be worth having."
     if best is None:
         return "A power limit cannot pay without a peak charge to save, and none has been entered."
     text = f"{capital(_change_to(found, best))} would earn the most, {units.money_amount(best.gain.mean)} more profit"
@@ -71,8 +71,23 @@ def _why_not_the_best(found: PowerLimits, year: LimitYear, units: Units) -> str:
     if year.gain.above_zero:
         return f"{adds}, and we name a limit only if it adds at least {units.money_amount(found.least_gain)}."
     if year.allowed_kw > found.today.allowed_kw:
-        return "A bigger connection would add no profit beyond chance."
+        return "A bigger connection is not shown to add any profit."
     return "No lower limit saves clearly more in peak charges than it loses in sales."
+
+
+def _on_the_best_cap(found: PowerLimits, best: LimitYear, units: Units) -> Iterator[str]:
+    percent = 100 * best.share_that_undoes_the_gain
+    if percent < 100:
+        yield f"The gain would be gone if about {max(round(percent), 1)}% of drivers stayed away from a slower site."
+    if best is found.years[0]:
+        yield "No lower limit was tried."
+    gentle = found.best_gentle_cap
+    if gentle and gentle is not best:
+        yield (
+            f"A limit of {limit_name(gentle)} is safer, since it would add {units.money_amount(gentle.gain.mean)} a "
+            f"year with a mean stay of {number(gentle.stay_min, 1)} minutes."
+        )
+    yield "Gains are before the cost of any equipment that shares the power among the chargers."
 
 
 def _on_a_cap(found: PowerLimits, units: Units) -> Iterator[str]:
@@ -82,12 +97,7 @@ def _on_a_cap(found: PowerLimits, units: Units) -> Iterator[str]:
             yield "A lower limit cannot pay without a peak charge to save, and none has been entered."
         yield "If your electricity bill has a peak charge, enter it on the Data page."
     elif tighter and tighter is found.best:
-        percent = 100 * tighter.share_that_undoes_the_gain
-        if percent < 100:
-            yield f"The gain would be gone if about {number(percent, 0)}% of drivers stayed away from a slower site."
-        if tighter is found.years[0]:
-            yield "No lower limit was tried."
-        yield "The gain is before the cost of any equipment that shares the power among the chargers."
+        yield from _on_the_best_cap(found, tighter, units)
     elif tighter:
         yield _why_not_the_best(found, tighter, units)
 
@@ -100,6 +110,7 @@ def _on_a_bigger_connection(found: PowerLimits, units: Units) -> Iterator[str]:
         enough = next(year for year in found.years if _brings_most_of(year, looser, found.today))
         if enough is not looser:
             yield f"A limit of {limit_name(enough)} would already add {units.money_amount(enough.gain.mean)} a year."
+        yield "What the cars would draw above today's limit is an estimate, so the gain is less sure than it looks."
         yield "To see the payback, enter the cost of the connection as the investment of a scenario with that limit."
     else:
         yield _why_not_the_best(found, looser, units)
@@ -110,10 +121,15 @@ def _brings_most_of(year: LimitYear, best: LimitYear, today: LimitYear) -> bool:
 
 
 def limits_detail(found: PowerLimits, units: Units) -> str:
+    """What concerns the best limit comes first."""
+    first = sentences(*_on_a_cap(found, units))
+    second = sentences(*_on_a_bigger_connection(found, units))
+    if found.best and found.best is found.best_looser:
+        first, second = second, first
     return sentences(
         _effects(found, found.best, units) if found.best else "",
-        *_on_a_cap(found, units),
-        *_on_a_bigger_connection(found, units),
+        first,
+        second,
         "Every limit meets the same simulated drivers at today's prices. Their power is estimated from the sessions.",
         SLOWER_SITE,
     )

@@ -164,11 +164,14 @@ def _money_rows(found: ScenarioComparison) -> dict[str, list[str]]:
     return {label: [cells[place] for cells in columns] for place, label in enumerate(labels)}
 
 
-def _stay_row(everyone: Sequence[ScenarioYear]) -> dict[str, list[str]]:
-    """Only where a power limit may change the stay."""
-    if all(year.settings.power_limit is None for year in everyone):
-        return {}
-    return {"Mean stay (minutes)": [number(year.stay_min, 1) for year in everyone]}
+def _power_rows(everyone: Sequence[ScenarioYear]) -> dict[str, list[str]]:
+    """The peak where it is charged for or limited, and the stay where a limit may change it."""
+    rows = {}
+    if any(year.settings.peak_matters for year in everyone):
+        rows["Monthly peak (kW)"] = [number(year.option.peak_kw, 0) for year in everyone]
+    if any(year.settings.power_limit for year in everyone):
+        rows["Mean stay (minutes)"] = [number(year.stay_min, 1) for year in everyone]
+    return rows
 
 
 def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
@@ -184,9 +187,9 @@ def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
         f"Change in {found.measure}{money}": [_NOTHING, *(_signed(found, year.change) for year in found.years)],
         "Range of that change": [_range_words(found, year) for year in everyone],
         "Drivers served a day": [number(year.option.served, 1) for year in everyone],
-        **_stay_row(everyone),
         "Drivers who have to wait": [_waits_words(year) if found.advice.demand else _NOTHING for year in everyone],
         "Drivers a day lost to a full site": [number(year.option.lost, 1) for year in everyone],
+        **_power_rows(everyone),
         f"Investment paid back{bracketed(units.money)}": [_payback_words(found, year) for year in everyone],
     }
     filled = [[label, *cells] for label, cells in rows.items() if set(cells) != {_NOTHING}]

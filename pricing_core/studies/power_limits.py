@@ -70,9 +70,13 @@ class PowerLimits:
     least_gain: float
 
     @property
+    def _tighter(self) -> list[LimitYear]:
+        return [year for year in self.years if year.allowed_kw < self.today.allowed_kw]
+
+    @property
     def best_tighter(self) -> LimitYear | None:
         """The most profitable of the limits below today's, whether or not it pays."""
-        return _most_profitable([year for year in self.years if year.allowed_kw < self.today.allowed_kw])
+        return _most_profitable(self._tighter)
 
     @property
     def best_looser(self) -> LimitYear | None:
@@ -84,6 +88,12 @@ class PowerLimits:
         """The most profitable limit, unless its gain over today is within chance or too small to matter."""
         candidates = [self.best_tighter, self.best_looser] if self.has_peak_charge else [self.best_looser]
         return _most_profitable([year for year in candidates if year and self.pays(year)])
+
+    @property
+    def best_gentle_cap(self) -> LimitYear | None:
+        """The most profitable of the tighter limits that pay without resting on drivers staying."""
+        paying = [year for year in self._tighter if self.pays(year)]
+        return _most_profitable([year for year in paying if not self.rests_on_drivers_staying(year)])
 
     def pays(self, year: LimitYear) -> bool:
         return year.gain.above_zero and year.gain.mean >= self.least_gain
@@ -141,6 +151,7 @@ def compare_power_limits(runner: TaskRunner, demand: Demand, settings: Settings)
     """
     if price_of(demand, settings) is None or not settings.has_energy_cost:
         raise InputError("Power limits are compared by profit, which needs today's price and the energy cost.")
+    demand.known_power()  # which refuses a fit that keeps nothing of power
     facts = reset(settings, settings_in("question"))
     [advice] = runner.run([AdviceTask(demand, facts)])
     as_today = ScenarioTask.of_today(demand, facts, advice)

@@ -1,0 +1,76 @@
+import html
+
+import pytest
+
+from dashboard.answers import answer
+from dashboard.parts.scenario_editor import EDITOR
+from dashboard.state.workspace import EXPLORATION, Workspace
+from pricing_core import Project, Settings
+from pricing_core.project import Question
+from pricing_core.studies import TaskRunner
+from tests.dashboard.pages.test_pages import _restore_main, click, finish, opened, text_of  # noqa: F401
+from tests.dashboard.pages.test_whatif import table_of
+
+STUDY = Question("power-limit")
+
+
+def workspace(demand, **facts):
+    work = Workspace(Project(demand=demand, settings=Settings(energy_cost=0.25, policies=("flat",), **facts)), None)
+    work.explore()
+    finish(work, EXPLORATION)
+    return work
+
+
+def asked(demand, **facts):
+    return answer(STUDY, TaskRunner(), Project(demand=demand, settings=Settings(**facts)), None)
+
+
+def test_a_scenario_changes_or_lifts_the_limit_and_leaves_the_facts(village):
+    work = workspace(village, power_limit=60.0)
+    work.view[EDITOR] = True
+    facts = work.project.settings
+    app = click(opened(work, "whatif"), "One more charger")
+    app.text_input("scenario:power_limit:One more charger").set_value("40").run()
+    app.text_input("scenario:peak_charge:One more charger").set_value("12,5").run()
+    column = table_of(work)["One more charger"]
+    assert column["Other changes"] == "1 charger more; a peak charge of 12.5 per kW and month; a power limit of 40 kW"
+    slowed = float(column["Mean stay (minutes)"])
+    app.checkbox("scenario:lifted:One more charger").check().run()
+    column = table_of(work)["One more charger"]
+    assert column["Other changes"].endswith("; no power limit")
+    assert float(column["Mean stay (minutes)"]) < slowed
+    app.checkbox("scenario:lifted:One more charger").uncheck().run()
+    assert work.project.scenarios[-1].changed == ("peak_charge",)
+    assert work.project.settings == facts
+
+
+def test_the_best_limit_owns_up_to_longer_stays_and_becomes_a_scenario_with_its_figures(village):
+    work = workspace(village, peak_charge=20.0)
+    work.view["Your question"] = "Power limit"
+    work.ask(STUDY)
+    found = finish(work, STUDY).value
+    best = found.table.loc[found.table["Profit a year (EUR)"].idxmax()]
+    assert found.message.startswith(f"A power limit of {best['Power limit']} would earn the most")
+    assert "only if drivers keep coming" in found.message
+    assert "kW is safer" in found.detail
+    assert found.chart.to_dict()
+    app = click(opened(work, "whatif"), "Add the best as a scenario")
+    assert "is among the scenarios" in html.unescape(text_of(app))
+    column = table_of(work)[f"A limit of {best['Power limit']}"]
+    assert column["Profit (EUR)"] == f"{best['Profit a year (EUR)']:,.0f}"
+    assert column["Change in profit (EUR)"] == f"{best['Change from today (EUR)']:+,.0f}"
+
+
+def test_without_a_peak_charge_a_cap_cannot_pay(village):
+    found = asked(village, energy_cost=0.25)
+    assert "cannot pay without a peak charge" in found.message
+    assert found.scenario is None
+
+
+@pytest.mark.parametrize(
+    ("facts", "missing"), [({}, "the energy cost"), ({"price": 0.0, "energy_cost": 0.25}, "today's price")]
+)
+def test_the_study_says_what_to_enter(village, facts, missing):
+    found = asked(village, **facts)
+    assert found.detail.startswith(f"Enter {missing} on the Data page")
+    assert found.table is None
