@@ -31,7 +31,7 @@ def booked_peak_kw(
     peak_kw: float,
     scenario: StressScenario = AS_ASSUMED,
 ) -> float:
-    """`peak_kw` is that of walk-ins at these `prices`. The policy's days are set against the same drivers walking in."""
+    """From the `peak_kw` of walk-ins at these `prices`, by setting the policy's days against the same as walk-ins."""
     problem = result.problem
     booked_kw = _mean_daily_peak_kw(*booked_ledger(result, policy), problem.slots * problem.grid.slot_h)
     walk_ins = site.moved(as_walk_ins(site, problem, result.days, scenario), prices, scenario)

@@ -74,7 +74,11 @@ class SiteCase:
     def with_prices(self, key: str, prices: np.ndarray) -> SiteCase:
         """The same drivers, with other prices for one option."""
         comparison = self.comparison.with_prices(key, prices)
-        other = SiteCase(comparison, self.options | comparison.options(keys=[key]), self.best)
+        if self.site.settings.peak_charge:  # one batch has few months, and its peak would not compare with today's
+            option = comparison.on_weeks(key, len(self.options[TODAY].values))
+        else:
+            option = comparison.options(keys=[key])[key]
+        other = SiteCase(comparison, self.options | {key: option}, self.best)
         other._over_today = {name: gains for name, gains in self._over_today.items() if name != key}
         other.review = self.review
         return other

@@ -203,7 +203,7 @@ class SiteComparison(Comparison):
         return self.walk_in_options(self._run(walk_ins, keys, scenario))
 
     def with_peaks(self, options: Mapping[str, Option]) -> dict[str, Option]:
-        """Where the peak does not matter, the runs leave it out. It is then taken here, from the first batch of weeks."""
+        """Where the peak does not matter, the runs leave it out. It is then taken from the first batch of weeks."""
         if self.site.settings.peak_matters:
             return dict(options)
 
@@ -253,6 +253,16 @@ class SiteComparison(Comparison):
             runs = {key: np.concatenate([run, more[key]]) for key, run in runs.items()}
         self._long_run = runs
         return runs
+
+    def on_weeks(self, key: str, weeks: int) -> Option:
+        """One walk-in option, on as many batches as make these weeks."""
+
+        def played(batch: int) -> np.ndarray:
+            walk_ins = self._draw(batch, AS_ASSUMED) if batch else self.walk_ins
+            return self._run(walk_ins, [key], AS_ASSUMED)[key]
+
+        batches = range(7 * weeks // self.walk_ins.days)
+        return self.walk_in_options({key: np.concatenate(self.workers.map(played, batches))})[key]
 
     def settled(self) -> dict[str, Option]:
         return self.with_bookings(self.long_run())

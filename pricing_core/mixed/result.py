@@ -99,7 +99,7 @@ class MixedResult:
         return {name: self._figures(name) for name in self.names}
 
     def values(self, name: str) -> np.ndarray:
-        """What the site earned on each of the days played, in the money of `flat_fee.measure`, before the peak charge."""
+        """What the site earned on each day played, in the money of `flat_fee.measure`, before the peak charge."""
         return self.site.earnings(without_peak(self.played[name].figures[: self.days]))
 
     def gain(self, name: str, over: str = FLAT) -> Estimate:
