@@ -3,6 +3,10 @@
 Its stays are slowed already. So each band of the day in which the fit has its own stays gets a speed-up: the factor by
 which its cars would be quicker with no limit. It is found by playing the site as it was, under that limit, until the
 slowed stays are on average as long as the fitted ones.
+
+Under a limit, cars stay longest just when the site is full, which the fit's queue did not know. So it counted too few
+of the drivers who left. Further rounds add drivers until as many are served as in the fit. The speed-ups stay as they
+are meanwhile: at a site that is mostly at its limit, the two would drive each other far above the truth.
 """
 
 from __future__ import annotations
@@ -14,18 +18,21 @@ import numpy as np
 
 from pricing_core.demand.arrivals import day_factors, draw_drivers
 from pricing_core.demand.model import Demand
-from pricing_core.station import Charging, Drivers, Ledger, Station, play
+from pricing_core.station import Charging, Drivers, Ledger, PostedPrices, Station, play
 from pricing_core.streams import Stream, generator
 from pricing_core.usage import quarter_hour_load
 
 _DRIVERS = 30_000
 _MONTH_DAYS = 28  # whole weeks
 _MONTHS = (2, 120)  # the fewest and the most that are played
-_ROUNDS = 12
+_SPEED_ROUNDS = 12
+_DEMAND_ROUNDS = 3
+_MOST_DRIVERS = 1.15  # times those fitted. A site that is always at its limit serves no more, however many come
 
 
 class UnderLimit(NamedTuple):
     speed_ups: np.ndarray  # for each band of the day
+    demand_factor: float  # on the fitted drivers
     estimated_peak_kw: float  # the mean monthly peak that would be estimated from the sessions of such a log
 
 
@@ -50,10 +57,12 @@ def _sped_up(drivers: Drivers, charging: Charging, speed_up: np.ndarray) -> tupl
 
 
 def _drivers_of_the_log(demand: Demand, days: int, rng: np.random.Generator) -> Drivers:
+    """More than came. Those that were fitted have a `budget_rank` below 1."""
     kinds = (np.arange(days) % 7 >= 5) * (len(demand.kinds) - 1)
     rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in demand.kinds])
     factors = np.resize(demand.levels_of(demand.day_type), days) * day_factors(days, demand.day_cv, rng)
-    return draw_drivers(rates, kinds, factors, demand.durations, demand.patience_min / 60, rng)[0]
+    drivers, _ = draw_drivers(_MOST_DRIVERS * rates, kinds, factors, demand.durations, demand.patience_min / 60, rng)
+    return drivers._replace(budget_rank=_MOST_DRIVERS * drivers.budget_rank)
 
 
 def _estimated_peak_kw(ledger: Ledger, energy_kwh: np.ndarray, taper: float, months: int) -> float:
@@ -77,14 +86,23 @@ def under_limit(demand: Demand, limit_kw: float, billed_peak: float | None) -> U
 
     band = _band_of(demand, drivers)
     speed_ups = np.ones(len(demand.duration_min))
-    for _ in range(_ROUNDS):
+    for _ in range(_SPEED_ROUNDS):
         quicker, their_charging = _sped_up(drivers, charging, speed_ups[band])
         ledger = play(station, quicker, charging=their_charging)
         unslowed_h = np.bincount(band, quicker.stay_h * ledger.served, len(speed_ups))
         slowed_h = np.bincount(band, ledger.slowed_h, len(speed_ups))
         speed_ups = 1 + slowed_h / np.where(unslowed_h > 0, unslowed_h, np.inf)
+
+    quicker, their_charging = _sped_up(drivers, charging, speed_ups[band])
+    served_in_the_fit = play(station._replace(limit_kw=np.inf), drivers).served.sum()
+    demand_factor = 1.0
+    for _ in range(_DEMAND_ROUNDS):
+        ledger = play(station, quicker, PostedPrices.flat(station, demand_factor), charging=their_charging)
+        shortfall = served_in_the_fit / max(ledger.served.sum(), 1)
+        demand_factor = float(np.clip(demand_factor * shortfall, 1.0, _MOST_DRIVERS))
     drawn_kwh = charging.mean_kw * drivers.stay_h
-    return UnderLimit(speed_ups, _estimated_peak_kw(ledger, drawn_kwh, demand.known_power().taper, months))
+    peak_kw = _estimated_peak_kw(ledger, drawn_kwh, demand.known_power().taper, months)
+    return UnderLimit(speed_ups, demand_factor, peak_kw)
 
 
 def at_full_power(

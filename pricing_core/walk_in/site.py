@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pricing_core.demand import Demand, at_full_power, day_factors, draw_drivers, month_of
+from pricing_core.demand import Demand, at_full_power, day_factors, draw_drivers, month_of, under_limit
 from pricing_core.site import (
     AS_ASSUMED,
     DAYS,
@@ -125,6 +125,8 @@ class WalkInSite(Site):
         rates = np.array([kind.willing_per_day * np.array(kind.willing_share) for kind in by_kind])
         paying = (1 - self.contract_share) * self.most_demand_ratio
         rates *= self.settings.demand_scale * scenario.demand * (paying + self.contract_share)
+        if self.logged_limit_kw is not None:
+            rates *= under_limit(self.fitted, self.logged_limit_kw, self.settings.billed_peak).demand_factor
         patience_h = scenario.patience * demand.patience_min / 60
         drivers, stay = draw_drivers(rates, kinds, factors, demand.durations, patience_h, rng)
         budget_rank = (drivers.budget_rank * (paying + self.contract_share) - self.contract_share) / (

@@ -4,6 +4,9 @@ The flat rate is found by search. The other two come from policy iteration: samp
 unit under the present prices, move to the rates that maximise demand_ratio(r) · (r − x), and repeat. The result is cut
 down to a few bands or prices, whose levels are then checked by playing the days again.
 
+Under a power limit, the costs are sampled with stays as they are slowed at the best flat rate, hour by hour. Every
+search and check then plays the station itself, with its limit.
+
 Training days have a random stream of their own, which the seed does not change. So neither do the prices.
 """
 
@@ -17,7 +20,7 @@ import numpy as np
 from scipy import optimize
 
 from pricing_core.site import AS_ASSUMED, StressScenario, settings_in
-from pricing_core.station import CHARGED, LEFT, PostedPrices, play
+from pricing_core.station import CHARGED, LEFT, Drivers, Ledger, PostedPrices, play
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in.costs import (
     INTERCEPT,
@@ -62,6 +65,14 @@ def _over_hours(sums: np.ndarray) -> np.ndarray:
     return sums + 0.2 * (np.roll(sums, 1, axis=1) + np.roll(sums, -1, axis=1))
 
 
+def _as_slowed(ledger: Ledger) -> Drivers:
+    """Its drivers, with stays that are longer by the mean share that the limit added in their hour of arrival."""
+    drivers = ledger.drivers
+    unslowed_h = np.bincount(drivers.hour, drivers.stay_h * ledger.served)
+    share = np.bincount(drivers.hour, ledger.slowed_h) / np.where(unslowed_h > 0, unslowed_h, np.inf)
+    return drivers._replace(stay_h=drivers.stay_h * (1 + share[drivers.hour]))
+
+
 class _Tuner:
     def __init__(self, site: WalkInSite, workers: Workers, effort: float, world: StressScenario) -> None:
         self.site, self.workers, self.effort = site, workers, effort
@@ -70,8 +81,14 @@ class _Tuner:
         self.training = TrainingDrivers(
             site.station, walk_ins.drivers, *site.worth(walk_ins), self.rates, self.demand_ratio
         )
+        self._drivers = walk_ins.drivers
+        self._charging = None
+        if site.power_moves_stays:
+            self._drivers, self._charging = site.at_full_power(walk_ins)
         self.flat_rung = self._best_flat()
         self.flat = np.full(site.shape, self.flat_rung)
+        if site.power_moves_stays:
+            self.training = self.training._replace(drivers=_as_slowed(self._ledger(self.flat)))
         takings = (
             self.training.slope.sum()
             / site.most_demand_ratio
@@ -83,8 +100,15 @@ class _Tuner:
     def _table(self, rungs: np.ndarray) -> np.ndarray:
         return np.broadcast_to(rungs, self.site.shape).astype(np.int16, order="C").reshape(-1, self.site.shape[2])
 
+    def _ledger(self, rungs: np.ndarray) -> Ledger:
+        prices = PostedPrices.of(self._table(rungs), self.demand_ratio, self.rates)
+        return play(self.site.station, self._drivers, prices, charging=self._charging)
+
     def worth(self, rungs: np.ndarray) -> float:
         self.workers.check()
+        if self.site.power_moves_stays:
+            ledger = self._ledger(rungs)
+            return float(np.sum(self.training.slope * ledger.rate + self.training.intercept, where=ledger.served))
         return float(running_worth(self.training, self._table(rungs))[-1])
 
     def _best_flat(self) -> int:
@@ -170,8 +194,7 @@ class _Tuner:
 
     def one_price_will_do(self) -> bool:
         """Where every hour costs the same and few drivers find the site full, varying prices add next to nothing."""
-        prices = PostedPrices.of(self._table(self.flat), self.demand_ratio)
-        outcome = play(self.site.station._replace(limit_kw=np.inf), self.training.drivers, prices).outcome
+        outcome = self._ledger(self.flat).outcome
         settings, lost, served = self.site.settings, np.sum(outcome == LEFT), np.sum(outcome == CHARGED)
         little = varying_gain_percent(float(lost), float(served), self.site.chargers) < 0.8 * settings.margin_percent
         return little and len(self.site.money.cost_by_hour) == 1
