@@ -11,7 +11,7 @@ from dashboard.parts.controls import button, by_name, control
 from dashboard.parts.display import say, show_chart
 from dashboard.state.energy_costs import PriceFile, drop_waiting, take_energy_costs, take_market_prices, waiting
 from dashboard.state.workspace import Workspace
-from dashboard.words.spot_prices import spot_sentence
+from dashboard.words.spot_prices import on_top_sentence, spot_sentence
 from dashboard.words.wording import sentences
 from pricing_core.sessions import Upload, zone_names
 
@@ -72,7 +72,7 @@ def show_market_prices(work: Workspace) -> None:
     is_default = work.project.demand is not None and work.has_several_sites and not work.entered()["spot_prices"]
     words, cure = st.columns([3, 1], vertical_alignment="center")
     with words:
-        say(sentences(spot_sentence(prices), "The energy cost is what you pay on top of them, for each kWh."))
+        say(sentences(spot_sentence(prices), on_top_sentence(prices, work.project.settings.energy_cost)))
     with cure:
         if is_default:
             button(work, "Remove them at all sites", lambda: work.set_defaults(spot_prices=None), width="stretch")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dashboard.words.wording import listed, sentences, spaced
+from dashboard.words.wording import listed, price, sentences, spaced
 from pricing_core.site import SpotPrices
 
 
@@ -20,3 +20,14 @@ def spot_sentence(prices: SpotPrices) -> str:
         "mean for each kind of day and hour stands in there."
     )
     return sentences(said, lacking)
+
+
+def on_top_sentence(prices: SpotPrices, energy_cost: tuple[float, ...]) -> str:
+    """An energy cost that was entered before the market prices may have been the whole cost."""
+    if not any(energy_cost):
+        return "Enter what you pay on top of them, for each kWh, as the energy cost."
+    on_top = sum(energy_cost) / len(energy_cost)
+    return (
+        f"The energy cost of {price(round(on_top, 4))} is added to them, which makes about "
+        f"{prices.mean_per_kwh + on_top:.2f} per kWh. It should hold only what you pay on top, such as grid fees."
+    )

@@ -50,7 +50,7 @@ class SeveralMarketsError(InputError):
     markets: tuple[str, ...] = ()
 
 
-class _Market(NamedTuple):
+class _PriceColumn(NamedTuple):
     table: SmallTable  # its rows alone
     column: str
 
@@ -87,7 +87,7 @@ def _market_columns(table: SmallTable, times: Times, prices: list[str]) -> list[
     return found
 
 
-def _markets(table: SmallTable) -> dict[str, _Market]:
+def _markets(table: SmallTable) -> dict[str, _PriceColumn]:
     times = times_in(table)
     if times is None:
         raise InputError(f"The {_WHAT} has no column of dates. {_LAYOUT}")
@@ -96,18 +96,18 @@ def _markets(table: SmallTable) -> dict[str, _Market]:
         raise InputError(f"The {_WHAT} has no column with prices in it. {_LAYOUT}")
     keys = _market_columns(table, times, prices)
     if not keys:
-        return {name: _Market(table, name) for name in prices}
+        return {name: _PriceColumn(table, name) for name in prices}
     markets = {}
     for labels, cells in table.cells.groupby(keys, sort=False):
         part = SmallTable(cells, table.what)
         for name in prices:
             if _has_figures(part, name):
-                markets[", ".join([*map(str, labels), name])] = _Market(part, name)
+                markets[", ".join([*map(str, labels), name])] = _PriceColumn(part, name)
     return markets
 
 
-def _all_markets(data: bytes) -> dict[str, _Market]:
-    markets: dict[str, _Market] = {}
+def _all_markets(data: bytes) -> dict[str, _PriceColumn]:
+    markets: dict[str, _PriceColumn] = {}
     errors = []
     for number, table in enumerate(read_small_tables(data, _WHAT), start=1):
         try:
@@ -139,14 +139,14 @@ def _chosen(names: list[str], wanted: str | None) -> str:
     raise error
 
 
-def _stated_beside(market: _Market, kinds: set[str]) -> list[str]:
+def _stated_beside(market: _PriceColumn, kinds: set[str]) -> list[str]:
     """The distinct texts of the columns whose header is one of these words, or has one of these meanings."""
     cells = market.table.cells
     names = [name for name in cells if name != market.column and kinds & {*meanings(name), name.casefold()}]
     return sorted({text for name in names for text in market.table.labels(name).unique() if text})
 
 
-def _unit_and_currency(market: _Market) -> tuple[str, str | None]:
+def _unit_and_currency(market: _PriceColumn) -> tuple[str, str | None]:
     """All the text that tells the unit, and the currency's code."""
     cells = market.table.cells[market.column]
     units = _stated_beside(market, {"unit", "einheit"})
@@ -164,7 +164,7 @@ def _unit_and_currency(market: _Market) -> tuple[str, str | None]:
     return unit, next(iter(codes), None)
 
 
-def _periods(market: _Market, unit: str, timezone: str | None) -> pd.DataFrame:
+def _periods(market: _PriceColumn, unit: str, timezone: str | None) -> pd.DataFrame:
     """The `start` on the site's clock, the `hours` and the `price` per kWh of each row that has a price.
 
     A price holds until the next row's time, and for an hour at most. A column of ends is not needed for that.
