@@ -203,7 +203,7 @@ class SiteComparison(Comparison):
         return self.walk_in_options(self._run(walk_ins, keys, scenario))
 
     def with_peaks(self, options: Mapping[str, Option]) -> dict[str, Option]:
-        """Where the peak does not matter, the runs leave it out. It is then taken from the first batch of weeks."""
+        """Where the peak does not matter, the runs leave it out. It is then taken roughly, once for each."""
         if self.site.settings.peak_matters:
             return dict(options)
 
@@ -211,7 +211,7 @@ class SiteComparison(Comparison):
         for key in (key for key in self.prices if key in options):
             site, prices = self.site_of(key), self.prices[key]
             if (case := (site, prices.tobytes())) not in known:
-                known[case] = site.mean_peak_kw(self.walk_ins, prices)
+                known[case] = site.rough_peak_kw(prices)
             peaks[key] = known[case]
         if BOOKED in options:
             assert self.bookings is not None and self.booked_policy is not None

@@ -158,7 +158,7 @@ class ScenarioTask:
         weeks = np.concatenate(workers.map(played, range(self.batches))) + added_by_bookings(AS_ASSUMED)
         option = option_from(weeks.mean(axis=0), problem, prices, site.values(weeks))
         if not self.settings.peak_matters:
-            option = replace(option, peak_kw=running.mean_peak_kw(first_batch, prices))
+            option = replace(option, peak_kw=running.rough_peak_kw(prices))
         hours = usual_day(running, prices)
         if bookings:
             option = replace(option, own_error=bookings.daily_gain.high - bookings.daily_gain.mean)

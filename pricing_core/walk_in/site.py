@@ -34,6 +34,8 @@ from pricing_core.walk_in.tally import FIGURES, PEAK, WalkIns, tally
 
 ALWAYS = -1.0  # the budget_rank of a driver on contract
 _SAMPLED_DRIVERS = 30_000
+_DRIVERS_FOR_A_ROUGH_PEAK = 50_000
+_MOST_WEEKS_FOR_A_ROUGH_PEAK = 108
 _MORE_FOR_PEAKS = 4  # times the drivers, since a month has only one peak
 _MOST_DEMAND_RATIO = 2.5  # no price draws more than this many times today's drivers
 
@@ -241,14 +243,19 @@ class WalkInSite(Site):
             days[:, PEAK] = self._monthly_peak_by_day(walk_ins, ledger)
         return days
 
-    def mean_peak_kw(self, walk_ins: WalkIns, prices: np.ndarray) -> float:
-        """The mean monthly peak of weeks on end at these prices, whether it matters or not.
+    @cached_property
+    def _weeks_for_a_rough_peak(self) -> WalkIns:
+        weeks = min(self.weeks_for(_DRIVERS_FOR_A_ROUGH_PEAK), _MOST_WEEKS_FOR_A_ROUGH_PEAK)
+        return self.draw(weeks, generator(self.settings.seed, Stream.WALK_INS))
+
+    def rough_peak_kw(self, prices: np.ndarray) -> float:
+        """The mean monthly peak at these prices where it does not matter, from few weeks and so to a few percent.
 
         It is NaN for a fit that keeps nothing of power.
         """
         if self.demand.power is None:
             return math.nan
-        walk_ins = self.moved(walk_ins, prices)
+        walk_ins = self.moved(self._weeks_for_a_rough_peak, prices)
         return float(self._monthly_peak_by_day(walk_ins, self.ledger(walk_ins, prices)).mean())
 
     def run(self, walk_ins: WalkIns, prices: np.ndarray, scenario: StressScenario = AS_ASSUMED) -> np.ndarray:
