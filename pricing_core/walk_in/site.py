@@ -35,7 +35,7 @@ from pricing_core.walk_in.tally import FIGURES, PEAK, WalkIns, tally
 ALWAYS = -1.0  # the budget_rank of a driver on contract
 _SAMPLED_DRIVERS = 30_000
 _DRIVERS_FOR_A_ROUGH_PEAK = 50_000
-_MOST_WEEKS_FOR_A_ROUGH_PEAK = 108
+_MOST_WEEKS_FOR_A_ROUGH_PEAK = 72
 _MORE_FOR_PEAKS = 4  # times the drivers, since a month has only one peak
 _MOST_DEMAND_RATIO = 2.5  # no price draws more than this many times today's drivers
 

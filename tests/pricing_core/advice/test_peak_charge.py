@@ -9,19 +9,27 @@ import pytest
 from dashboard.answers.advice import accounts as accounts_answer
 from dashboard.cli.advice import advice_json
 from pricing_core import FitOptions, Settings, advise, fit_demand
+from pricing_core.advice import advice_from, comparison_for
+from pricing_core.booked import build_problem
 from pricing_core.demand import month_of
 from pricing_core.mixed import flat_fee
 from pricing_core.site import Money
 from pricing_core.usage import EVEN, quarter_hour_load
 from pricing_core.walk_in import PEAK, WalkInSite, yearly_fault_cost
 from pricing_core.walk_in.peaks import monthly_peak_by_day
+from pricing_core.workers import Workers
 from tests.sites import Site
 
 MONTH_DAYS = 365.25 / 12
 STEADY = np.ones(12)
 SEASONAL = 1 + 0.3 * np.sin(np.arange(12) * np.pi / 6)
-FACTS = Settings(energy_cost=0.25, fixed_cost=300.0, vat=20.0, days=10, policies=("mcts",))
+FACTS = Settings(energy_cost=0.2, fixed_cost=300.0, vat=20.0, days=10, policies=("mcts",))
 CHARGED = replace(FACTS, peak_charge=20.0)
+
+
+def figures_only(demand, settings):
+    comparison = comparison_for(build_problem(demand, settings), Workers(1), None, effort=0.1)
+    return advice_from(comparison, comparison.options(), with_range=False)
 
 
 @pytest.fixture(scope="module")
@@ -118,14 +126,14 @@ def test_break_even_covers_the_peak_charge(charged):
 
 def test_a_fit_of_weekdays_bears_twelve_whole_charges():
     log = Site(30, 2).run(days=56).log()
-    advice = advise(fit_demand(log, FitOptions(day_type="weekdays")), CHARGED, bookings=False)
+    advice = figures_only(fit_demand(log, FitOptions(day_type="weekdays")), CHARGED)
     today, year = advice.options["today"], advice.accounts["today"]
     assert year.peak_cost == pytest.approx(12 * 20 * today.peak_kw)
     assert today.value * advice.days_per_year == pytest.approx(year.profit + year.fixed_cost)
 
 
 def test_without_an_energy_cost_the_objective_stays_revenue(retail):
-    advice = advise(retail, Settings(peak_charge=20.0), bookings=False)
+    advice = figures_only(retail, Settings(peak_charge=20.0))
     assert advice.objective == "revenue"
     assert advice.options["today"].value == pytest.approx(advice.options["today"].revenue)
     assert "Peak charge" in accounts_answer(advice).table.iloc[:, 0].tolist()
