@@ -14,7 +14,7 @@ from pricing_core.price_effects import FARTHEST_ANCHOR, Sensitivity, at_rate
 from pricing_core.site.anchor import BEYOND, Anchor
 from pricing_core.site.margins import below_cost, group_margins
 from pricing_core.site.money import Money
-from pricing_core.site.power_limit import limit_notices
+from pricing_core.site.power_limit import limit_is_as_logged, limit_notices
 from pricing_core.site.price_limits import within_limits
 from pricing_core.site.real_rises import widened_to_real_rises
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario, at_one_price, clock_ratios, sensitivity_of
@@ -233,7 +233,9 @@ class Site:
 
     @property
     def as_recorded(self) -> bool:
-        """Whether the settings describe the price, the demand and the chargers of the log."""
+        """Whether the settings describe the price, the demand, the chargers and the power limit of the log."""
+        if not limit_is_as_logged(self.fitted, self.given):
+            return False
         station = (self.settings.demand_scale, self.chargers, self.settings.closures)
         other_price = self.price_assumed or self.changed_since or self.in_another_unit
         may_be_another = self.needs_vat and self.given.price is not None

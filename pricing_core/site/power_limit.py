@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from pricing_core.demand import Demand, under_limit
 from pricing_core.notices import Notice
 from pricing_core.site.settings import Settings
@@ -10,6 +12,7 @@ from pricing_core.site.todays_price import tariff_of
 _PASSED_BY_THE_BILLS = 1.05  # times the limit. A meter may also count the site's lighting and the like
 _PASSED_BY_THE_ESTIMATE = 1.1  # times the peak that would be estimated from a log under that limit
 _WITHIN_REACH = 0.9  # times the limit
+_TIGHT_SPEED_UP = 1.25  # beyond this, gains at sites of known truth were out by up to a third
 
 
 def _peak_kw(demand: Demand, settings: Settings) -> float:
@@ -53,6 +56,21 @@ def _may_bind(demand: Demand, settings: Settings) -> bool:
     return growth * _highest_kw(demand, settings) >= _WITHIN_REACH * settings.power_limit
 
 
+def limit_is_as_logged(demand: Demand, settings: Settings) -> bool:
+    """Whether the cars are slowed as much as they were in the log, which may be not at all."""
+    logged_kw = logged_limit_kw(demand, settings)
+    if logged_kw is None:
+        return not _may_bind(demand, settings)
+    return settings.power_limit == logged_kw
+
+
+def _lifts_a_tight_limit(demand: Demand, settings: Settings) -> bool:
+    logged_kw = logged_limit_kw(demand, settings)
+    if logged_kw is None or (settings.power_limit or math.inf) <= logged_kw:
+        return False
+    return bool(under_limit(demand, logged_kw, settings.billed_peak).speed_ups.max() > _TIGHT_SPEED_UP)
+
+
 def _has_fees_by_time(demand: Demand, settings: Settings) -> bool:
     all_fees = (tariff_of(demand, settings).fees, settings.own_fees)
     return any(fees.per_minute or fees.overstay or fees.overstay_per_minute for fees in all_fees if fees is not None)
@@ -74,8 +92,13 @@ def limit_notices(demand: Demand, settings: Settings) -> list[str]:
             "the cars again. If the limit is new, enter 0 as the power limit during the export."
         )
         notices.append(Notice(text, "--logged-power-limit"))
+    if _lifts_a_tight_limit(demand, settings):
+        notices.append(
+            "The site was at its power limit for much of the time, so the export shows little of how fast the cars "
+            "could charge. The gain from a higher limit is a rough figure, and may be out by a third."
+        )
     bills_by_time = settings.tariff == "minute" or _has_fees_by_time(demand, settings)
-    if bills_by_time and _may_bind(demand, settings):
+    if bills_by_time and not limit_is_as_logged(demand, settings):
         text = (
             "Drivers are billed for their stays as the export shows them. The time that a power limit adds or saves is "
             "not billed, so slowing the cars never counts as a gain."
