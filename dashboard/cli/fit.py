@@ -18,9 +18,10 @@ from dashboard.words.demand import failed_sentence, fault_sentence, growth_words
 from dashboard.words.drivers import contract_sentence, group_table
 from dashboard.words.fees import tariff_sentence
 from dashboard.words.forms import form_table
+from dashboard.words.load import peak_sentence
 from pricing_core import InputError
 from pricing_core.booked import SiteMarket, build_problem
-from pricing_core.demand import forecast_table, form_records
+from pricing_core.demand import Power, forecast_table, form_records
 from pricing_core.project import remembered
 from pricing_core.site import Site
 from pricing_core.walk_in import yearly_fault_cost
@@ -47,6 +48,15 @@ def _tariff(site: Site) -> dict[str, float | None] | None:
     if rate != 0 and not site.price_assumed:
         rate = site.settings.price
     return {"per_kwh": rate, **asdict(site.tariff.fees)}
+
+
+def _load(power: Power | None, billed_peak: float | None) -> dict[str, object]:
+    """Corrected by the peak on the bills, if one is given."""
+    if power is None:
+        return {"peak_kw": None, "monthly_peaks": []}
+    correction = power.correction(billed_peak)
+    months = [asdict(replace(month, peak_kw=correction * month.peak_kw)) for month in power.months]
+    return {"peak_kw": correction * power.peak_kw, "monthly_peaks": months}
 
 
 def _fit(args: argparse.Namespace) -> Output:
@@ -76,6 +86,9 @@ def _fit(args: argparse.Namespace) -> Output:
     data["other_fees"] = [{"group": kind, **asdict(fees)} for kind, fees in market.site.tariff.other_fees]
     lines += filter(None, [tariff_sentence(market.site), failed_sentence(demand)])
     lines += filter(None, [fault_sentence(demand, project.settings), silent_chargers(demand)])
+    data |= _load(demand.power, project.settings.billed_peak)
+    if demand.power is not None:
+        lines.append(peak_sentence(demand.power, project.settings))
     data["downtime_cost"] = yearly_fault_cost(demand, project.settings)
     data["contract_price"] = (
         market.site.contract_price if market.site.contract_share and not market.site.price_assumed else None

@@ -13,7 +13,7 @@ from pricing_core.studies import NetworkSites
 
 FIELDS = (
     *("price", "going_rate", "energy_cost", "peak_charge", "payment_fee", "session_cost", "fixed_cost"),
-    *("vat", "currency"),
+    *("vat", "currency", "power_limit"),
 )
 DEFAULTS = "Default for all sites"
 

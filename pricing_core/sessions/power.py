@@ -10,6 +10,7 @@ import pandas as pd
 from pricing_core.sessions.durations import length_in_minutes
 from pricing_core.sessions.reading import Reading
 from pricing_core.sessions.roles.sample import FEW, median
+from pricing_core.sessions.stamps import parse_stamps
 from pricing_core.sessions.vocabulary import meanings, words
 
 _HIGHEST = re.compile(r"max|peak|highest|spitze|hochst|pointe|crete|piek|pico|picco|massim|huippu|maks|szczyt")
@@ -22,6 +23,7 @@ _WATTS_RATIO = 100  # a column that is this many times the mean power in kW is i
 # Bounds on the median of highest over mean power. A mean power gives 1, and a slow charger little more.
 _LEAST_RATIO = 1.02
 _MOST_RATIO = 6
+_DAY_S = 86_400
 
 
 def _ratio_to_mean(highest: np.ndarray, mean_kw: np.ndarray) -> float:
@@ -69,17 +71,36 @@ def _is_time_idle(name: str) -> bool:
     return bool(is_named) and is_a_length and not said & {"cost", "amount", "money", "tariff", "start", "end"}
 
 
+def _is_end_of_charging(name: str) -> bool:
+    said = meanings(name)
+    return {"end", "charging"} <= said and not said & {"plugged", "other_time"}
+
+
+def _minutes_until_the_end(file: Reading, name: str) -> np.ndarray:
+    """From the moments in this column. Only the times of day are compared, since cars seldom idle for a whole day."""
+    end = file.roles.get("end_time") or file.roles.get("end")
+    if not end:
+        return np.full(len(file.table), np.nan)
+    gap_s = parse_stamps(file.table[end]).seconds - parse_stamps(file.table[name]).seconds
+    return np.asarray(gap_s % _DAY_S / 60)
+
+
 def read_idle_min(file: Reading, frame: pd.DataFrame) -> np.ndarray:
     """The part of each stay in which the car did not charge. NaN where the export does not tell."""
     sample = file.sample
     stay_min = frame["duration_min"].to_numpy()
     if len(sample.rows) >= FEW and not file.intervals:
         sample.pick("charging_time", "clock span number", lambda _, name: _is_time_charging(name))
+        if file.roles.get("end"):
+            sample.pick("charging_time", "moment", lambda _, name: _is_end_of_charging(name))
         if not file.roles.get("charging_time"):
             sample.pick("idle_time", "clock span number", lambda _, name: _is_time_idle(name))
 
     duration = file.roles.get("duration", "")
-    if name := file.roles.get("charging_time"):
+    name = file.roles.get("charging_time")
+    if name and sample.kind(name) == "moment":
+        idle_min = _minutes_until_the_end(file, name)
+    elif name:
         idle_min = stay_min - file.intervals.totals(length_in_minutes(file, name, stay_min))
     elif name := file.roles.get("idle_time"):
         idle_min = file.intervals.totals(length_in_minutes(file, name, stay_min))

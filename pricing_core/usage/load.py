@@ -15,10 +15,10 @@ STEEPEST = 2.0  # the taper of one whose power falls to nothing
 _SHORTEST_H = 1e-6
 
 
-def energy_between(
+def _energy_between(
     edges_h: np.ndarray, begin_h: np.ndarray, end_h: np.ndarray, energy_kwh: np.ndarray, taper: float | np.ndarray
 ) -> np.ndarray:
-    """The kWh that the sessions draw from each edge until the next. The edges must not decrease, but may repeat."""
+    """The kWh that the sessions draw from each edge until the next."""
     periods = len(edges_h) - 1
     length_h = np.maximum(end_h - begin_h, _SHORTEST_H)
     first = np.maximum(np.searchsorted(edges_h, begin_h, side="right") - 1, 0)
@@ -53,5 +53,5 @@ def quarter_hour_load(
     [50.0, 30.0, 0.0]
     """
     edges_h = np.arange(days * QUARTERS_A_DAY + 1) / QUARTERS_AN_HOUR
-    drawn_kwh = energy_between(edges_h, begin_h, end_h, energy_kwh, taper)
+    drawn_kwh = _energy_between(edges_h, begin_h, end_h, energy_kwh, taper)
     return QUARTERS_AN_HOUR * drawn_kwh.reshape(days, QUARTERS_A_DAY)
