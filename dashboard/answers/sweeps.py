@@ -114,6 +114,7 @@ def sweep_answer(
         table = point_table(labels, points)[[*names, *_POLICY_FIGURES]]
         policy = dynamic_policy(points[0].scores.names) or points[0].scores.names[0]
         leads, subject, measure = table["policy"] == policy, f"With {POLICY[policy].name}", "gain_percent"
+    units = replace(units, not_entered=tuple(name for name in units.not_entered if name not in names))
     if "objective" in names:  # the objectives have different units, so revenue is the common measure
         units = replace(units, objective="revenue")
         table = table.assign(value=table["revenue"], value_low=math.nan, value_high=math.nan)

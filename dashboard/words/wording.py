@@ -11,7 +11,7 @@ from pricing_core.booked import Problem
 from pricing_core.site import Money
 from pricing_core.statistics import Estimate
 
-_NOT_ENTERED = {"vat": "VAT", "energy_cost": "grid fees and levies", "fixed_cost": "fixed costs"}
+_NOT_ENTERED = {"vat": "VAT", "energy_cost": "grid fees", "fixed_cost": "fixed costs"}
 
 
 def spaced(unit: str) -> str:
