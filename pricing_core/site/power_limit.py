@@ -43,7 +43,7 @@ def _log_passes(limit_kw: float, demand: Demand, settings: Settings) -> bool:
 def logged_limit_kw(demand: Demand, settings: Settings) -> float | None:
     """The limit that slowed the cars in the log. None if the log's load stayed clear of it, or passed it."""
     limit_kw = _said_to_be_logged_kw(settings)
-    if limit_kw is None or _log_passes(limit_kw, demand, settings):
+    if limit_kw is None or demand.power is None or _log_passes(limit_kw, demand, settings):
         return None
     return limit_kw if _highest_kw(demand, settings) >= _WITHIN_REACH * limit_kw else None
 
@@ -52,6 +52,8 @@ def _may_bind(demand: Demand, settings: Settings) -> bool:
     """Whether the log's load comes near the limit, once it is scaled to any more drivers or chargers."""
     if settings.power_limit is None:
         return False
+    if demand.power is None:
+        return True
     growth = max(1.0, settings.demand_scale, (settings.chargers or 0) / demand.chargers_today)
     return growth * _highest_kw(demand, settings) >= _WITHIN_REACH * settings.power_limit
 
@@ -77,6 +79,8 @@ def _has_fees_by_time(demand: Demand, settings: Settings) -> bool:
 
 
 def limit_notices(demand: Demand, settings: Settings) -> list[str]:
+    if demand.power is None:  # whatever needs the power refuses to run, and says why
+        return []
     notices: list[str] = []
     limit_kw = _said_to_be_logged_kw(settings)
     if limit_kw is not None and _log_passes(limit_kw, demand, settings):
