@@ -191,7 +191,7 @@ def _bookings(work: Workspace, scenario: Scenario) -> None:
 def _power_limit(work: Workspace, scenario: Scenario) -> None:
     """An empty field follows the facts, so it takes a switch to lift their limit."""
     todays = work.project.settings.power_limit
-    lifted = todays is not None and scenario.changes.get("power_limit", todays) is None
+    lifted = "power_limit" in scenario.changed and scenario.entered.power_limit is None
 
     def lift(on: bool) -> None:
         if on:
@@ -209,7 +209,7 @@ def _power_limit(work: Workspace, scenario: Scenario) -> None:
         disabled=lifted,
         help="The most that the chargers may draw together. For a bigger connection, enter its cost as the investment.",
     )
-    if todays is not None:
+    if todays is not None or lifted:
         text = "Every car then gets all the power that it asks for."
         control(work, st.checkbox, "Lift the power limit", lifted, lift, key=_key(scenario, "lifted"), help=text)
 

@@ -31,7 +31,7 @@ from dashboard.words.wording import (
 )
 from pricing_core.advice import OWN, TODAY
 from pricing_core.site import SPECS, Band, Site, bands_of, prices_by_hour, setting_text
-from pricing_core.studies import ScenarioComparison, ScenarioYear
+from pricing_core.studies import MUCH_LONGER, ScenarioComparison, ScenarioYear
 
 _NOTHING = "–"
 _LABELS = "The year ahead"
@@ -213,7 +213,18 @@ def lead_sentence(found: ScenarioComparison) -> str:
         text += f" (range: {_range_words(found, best)})"
     if best.scenario.investment:
         text += ", before its investment"
-    return f"{text}, the most of these scenarios." if len(found.years) > 1 else f"{text}."
+    if len(found.years) > 1:
+        text += ", the most of these scenarios"
+    if best.settings.power_limit and best.stay_min >= (1 + MUCH_LONGER) * found.today.stay_min:
+        stays = f"from {number(found.today.stay_min, 1)} to {number(best.stay_min, 1)} minutes"
+        text += f", but only if drivers keep coming when the mean stay grows {stays}"
+    return f"{text}."
+
+
+def _hourly_chart_sentence(found: ScenarioComparison) -> str:
+    if found.measure == "profit" and any(year.settings.peak_charge for year in (found.today, *found.years)):
+        return "The peak charge belongs to no single hour, so it is in the table's profit and not in the chart's."
+    return ""
 
 
 def basis_sentences(found: ScenarioComparison) -> str:
@@ -234,6 +245,7 @@ def basis_sentences(found: ScenarioComparison) -> str:
         f"The range covers the {range_name(advice)} values of the price sensitivity, which is how many drivers a "
         "higher price puts off, and the simulation's own noise. It takes the forecast of demand to be right.",
         missing,
+        _hourly_chart_sentence(found),
     )
 
 

@@ -7,7 +7,7 @@ from pricing_core.studies.cases import one_more_charger
 from pricing_core.studies.explore import quick_advice
 from pricing_core.studies.network_trial import NetworkTrial, TrialSite, plan_network_trial
 from pricing_core.studies.overstay import OverstayEffect, overstay_effect
-from pricing_core.studies.power_limits import LimitYear, PowerLimits, compare_power_limits
+from pricing_core.studies.power_limits import MUCH_LONGER, LimitYear, PowerLimits, compare_power_limits
 from pricing_core.studies.runner import TaskRunner, Work
 from pricing_core.studies.scenarios import ScenarioComparison, ScenarioYear, compare_scenarios
 from pricing_core.studies.site_fits import NetworkSites

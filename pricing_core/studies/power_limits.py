@@ -16,7 +16,7 @@ from pricing_core.studies.tasks import AdviceTask
 
 _TIGHTEST = 0.25  # of the mean monthly peak without a limit
 _STEPS_TO_THE_PEAK = 10
-_MUCH_LONGER = 0.10  # a mean stay that grows by this share is one that drivers will notice
+MUCH_LONGER = 0.10  # a mean stay that grows by this share is one that drivers will notice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +101,7 @@ class PowerLimits:
     def rests_on_drivers_staying(self, year: LimitYear) -> bool:
         """Whether stays grow much, or so much that the gain would be gone if drivers fell by the same share."""
         longer = year.stay_min / self.today.stay_min - 1
-        return longer >= min(_MUCH_LONGER, year.share_that_undoes_the_gain)
+        return longer >= min(MUCH_LONGER, year.share_that_undoes_the_gain)
 
 
 def _most_profitable(years: list[LimitYear]) -> LimitYear | None:

@@ -4,6 +4,7 @@ import pytest
 
 from dashboard.answers import answer
 from dashboard.parts.scenario_editor import EDITOR
+from dashboard.state.scenarios import COMPARISON
 from dashboard.state.workspace import EXPLORATION, Workspace
 from pricing_core import Project, Settings
 from pricing_core.project import Question
@@ -57,6 +58,7 @@ def test_the_best_limit_owns_up_to_longer_stays_and_becomes_a_scenario_with_its_
     app = click(opened(work, "whatif"), "Add the best as a scenario")
     assert "is among the scenarios" in html.unescape(text_of(app))
     column = table_of(work)[f"A limit of {best['Power limit']}"]
+    assert "only if drivers keep coming" in finish(work, COMPARISON).value.answer.message
     assert column["Profit (EUR)"] == f"{best['Profit a year (EUR)']:,.0f}"
     assert column["Change in profit (EUR)"] == f"{best['Change from today (EUR)']:+,.0f}"
 
