@@ -21,6 +21,9 @@ def best_power_limit(runner: TaskRunner, project: Project) -> Answer:
     if project.demand is None:
         message = "A power limit can be tried only at a site."
         return Answer(message, "The published instance says nothing of power. Load an export of sessions.", None, None)
+    if project.demand.power is None:
+        message = "Power limits cannot be compared, because this project holds nothing about the site's power."
+        return Answer(message, "Load an export that gives each session's energy on the Data page.", None, None)
     units = units_of(project)
     known = {"today's price": units.priced, "the energy cost": project.settings.has_energy_cost}
     if missing := [name for name, is_known in known.items() if not is_known]:

@@ -1,4 +1,5 @@
 import html
+from dataclasses import replace
 
 import pytest
 
@@ -67,6 +68,10 @@ def test_without_a_peak_charge_a_cap_cannot_pay(village):
     found = asked(village, energy_cost=0.25)
     assert "cannot pay without a peak charge" in found.message
     assert found.scenario is None
+
+
+def test_a_fit_without_power_asks_for_the_export(village):
+    assert asked(replace(village, power=None), energy_cost=0.25).detail.startswith("Load an export")
 
 
 @pytest.mark.parametrize(
