@@ -96,6 +96,7 @@ def test_under_a_tight_limit_the_tuned_flat_price_earns_what_the_best_on_a_grid_
     assert profit(tune(site, Workers(1), effort=0.3)["flat"]) > 0.99 * best
 
 
+@pytest.mark.slow
 def test_the_advice_and_the_days_on_which_everyone_books_keep_to_the_limit():
     settings = replace(STEADY, power_limit=270)
     advice = advise(fitted(270), settings)
