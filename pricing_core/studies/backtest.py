@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.advice import TODAY, Advice, SiteComparison, advice_from, comparison_for
+from pricing_core.advice import TODAY, Advice, SiteComparison, advice_from, comparison_for, year_accounts
 from pricing_core.booked import Result, SiteMarket, build_problem, run_problem
 from pricing_core.demand import EARLIER_SHARE, Demand
 from pricing_core.errors import InputError
 from pricing_core.project import Project, noted, site_inputs
 from pricing_core.sessions import Filters, SessionLog
+from pricing_core.site import is_free
 from pricing_core.streams import Stream, generator
 from pricing_core.studies.replays import RecordedDays
 from pricing_core.tariffs import Told
@@ -78,9 +79,14 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
     for key, run in runs.items():  # the replayed days are too few for monthly peaks
         run[:, PEAK] = simulated[key][:, PEAK].mean()
     promised = advice_from(comparison, comparison.with_bookings(simulated)).at_best_prices
+    if not promised.accounts:  # those of a first step do not hold at the best prices
+        options_ahead = comparison.with_peaks(promised.options)
+        free = is_free(demand, settings)
+        accounts = {key: year_accounts(comparison.site, option, free) for key, option in options_ahead.items()}
+        promised = replace(promised, options=options_ahead, accounts=accounts)
     replayed = replace(
         promised,
-        options=comparison.with_bookings(runs),
+        options=comparison.with_peaks(comparison.with_bookings(runs)),
         days=len(later),
         billed_per_day=None,
         gain_ranges={},

@@ -155,6 +155,7 @@ def test_a_backtest_bills_today_as_the_log_did(sample, site):
     assert today.revenue == pytest.approx(later["cost"].sum() / len(test.dates), rel=0.005)
     assert today.served == pytest.approx(len(later) / len(test.dates), rel=0.005)
     assert test.replayed.option == test.promised.option != "today"
+    assert set(test.replayed.accounts) == set(test.replayed.options)  # also where the advice was only a first step
     assert test.replayed.yearly_gain().mean == pytest.approx(test.promised.yearly_gain().mean, rel=0.25)
 
 
