@@ -5,7 +5,7 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from dashboard.charts import BLUE, GREY, INK, Chart, hours_axis, rule
+from dashboard.charts import BLUE, GREY, ORANGE, Chart, hours_axis, rule
 from pricing_core.demand import Power
 
 _HEIGHT = 220
@@ -20,9 +20,7 @@ def _kw_axis(top_kw: float, limit_kw: float | None) -> alt.Y:
 
 def _with_limit(chart: Chart, limit_kw: float | None, title: str) -> Chart:
     if limit_kw is not None:
-        line = rule(y=limit_kw)
-        label = line.mark_text(text="Power limit", align="left", dx=4, dy=-8, color=INK).encode(x=alt.value(0))
-        chart = alt.layer(chart, line, label)
+        chart += rule(y=limit_kw).mark_rule(color=ORANGE, strokeDash=[5, 4], strokeWidth=2)
     return chart.properties(title=title, height=_HEIGHT)
 
 

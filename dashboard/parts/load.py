@@ -82,7 +82,7 @@ def show_power_fields(work: Workspace) -> None:
     placeholders = {
         "peak_charge": "optional" if default_charge is None else f"{amount_text(default_charge)} (default)",
         "power_limit": "none",
-        "logged_power_limit": "the same as today",
+        "logged_power_limit": "only if it has changed",
         "billed_peak": "optional",
     }
     entered = work.entered()

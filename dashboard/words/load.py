@@ -59,8 +59,13 @@ def method_sentences(power: Power, settings: Settings) -> str:
     if len(power.counted_months) == 1 and month.days < pd.Period(month.month, "M").days_in_month:
         said.append(f"The export covers only {counted(month.days, 'day')} of that month, so it may miss the peak.")
     highest_kw = max(month.peak_kw for month in power.months) * power.correction(settings.billed_peak)
-    if settings.power_limit is not None and highest_kw > settings.power_limit:
-        said.append("The estimate can pass your power limit, since it does not know when the cars were held back.")
+    if settings.power_limit is not None:
+        said.append("The dashed line is your power limit.")
+        if highest_kw > settings.power_limit:
+            said.append(
+                "The estimate passes it, either because the limit is newer than the sessions or because the export "
+                "does not show when cars were held back."
+            )
     return sentences(*said)
 
 

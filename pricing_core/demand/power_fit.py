@@ -20,6 +20,7 @@ _FACTORS_A_CLASS = 50
 # The twin's sessions are given new powers until this many have been drawn, to steady the peaks of a quiet site.
 _SESSIONS_TO_DRAW = 30_000
 _MOST_DRAWS = 6
+_LEAST_PEAK_KW = 0.01
 _SEED = 1001
 
 
@@ -75,7 +76,7 @@ def fit_power(load: LogLoad, minutes: np.ndarray, curve: Curve, days: pd.DataFra
     used = days["status"] == "U"
     by_month = daily_kw[used].groupby(days.index[used].to_period("M"))
     fitted = by_month.agg(["max", "size"])[months["counted"]]
-    if not fitted["max"].any():
+    if fitted["max"].mean() < _LEAST_PEAK_KW:
         return None
 
     ratios = load.energy_kwh / _mean_kwh(minutes, curve)
