@@ -46,7 +46,7 @@ class Supply(NamedTuple):
     fall_kw_per_h: np.ndarray  # [drivers]
     plugged_at: np.ndarray  # [chargers]: when its car plugs in, or did. Infinite while no car is coming
     drawn: Drawn
-    count: np.ndarray  # [1]: of the stretches so far
+    stretches: np.ndarray  # [1]: how many `drawn` holds so far
 
     @classmethod
     def of(cls, limit_kw: float, charging: Charging | None, stay_h: np.ndarray, chargers: int) -> Supply:
@@ -64,7 +64,7 @@ class Supply(NamedTuple):
     def recorded(self) -> Drawn | None:
         if self.limit_kw == np.inf:
             return None
-        return Drawn(*(column[: self.count[0]].copy() for column in self.drawn))
+        return Drawn(*(column[: self.stretches[0]].copy() for column in self.drawn))
 
 
 @inlined
@@ -80,12 +80,12 @@ def next_plug_in(supply: Supply, now_h: float) -> float:
 @inlined
 def _record(supply: Supply, from_h: float, until_h: float, first_kw: float, last_kw: float) -> None:
     if until_h > from_h and first_kw > 0:
-        stretch = supply.count[0]
+        stretch = supply.stretches[0]
         supply.drawn.from_h[stretch] = from_h
         supply.drawn.until_h[stretch] = until_h
         supply.drawn.first_kw[stretch] = first_kw
         supply.drawn.last_kw[stretch] = last_kw
-        supply.count[0] += 1
+        supply.stretches[0] += 1
 
 
 @inlined
