@@ -35,21 +35,29 @@ def _stays(found: PowerLimits, year: LimitYear) -> str:
     return f"from {number(found.today.stay_min, 1)} to {number(year.stay_min, 1)} minutes"
 
 
+def _only_if_drivers_stay(found: PowerLimits, year: LimitYear, units: Units) -> str:
+    return (
+        f"{capital(_change_to(found, year))} would add {units.money_amount(year.gain.mean)} a year, but only if "
+        f"drivers keep coming when the mean stay grows {_stays(found, year)}."
+    )
+
+
 def limits_lead(found: PowerLimits, units: Units) -> str:
     best = found.best
     todays = found.today
+    if best is None and found.risky_cap:
+        return f"No power limit is a safe gain here. {_only_if_drivers_stay(found, found.risky_cap, units)}"
     if best is None and todays.limit_kw is not None:
         return f"No other power limit would add enough profit to be worth a change from today's {limit_name(todays)}."
     if best is None and found.has_peak_charge:
         return "No power limit would add enough profit to be worth having."
     if best is None:
         return "A power limit cannot pay without a peak charge to save, and none has been entered."
-    text = f"{capital(_change_to(found, best))} would earn the most, {units.money_amount(best.gain.mean)} more profit"
-    text += " a year than today"
+    most = "the most without slowing charging much" if found.risky_cap else "the most"
+    gain = units.money_amount(best.gain.mean)
+    text = f"{capital(_change_to(found, best))} would earn {most}, {gain} more profit a year than today"
     if best.allowed_kw > todays.allowed_kw:
         return f"{text}, before the cost of a bigger connection."
-    if found.rests_on_drivers_staying(best):
-        return f"{text}, but only if drivers keep coming when the mean stay grows {_stays(found, best)}."
     return f"{text}."
 
 
@@ -75,18 +83,12 @@ def _why_not_the_best(found: PowerLimits, year: LimitYear, units: Units) -> str:
     return "No lower limit saves clearly more in peak charges than it loses in sales."
 
 
-def _on_the_best_cap(found: PowerLimits, best: LimitYear, units: Units) -> Iterator[str]:
+def _on_the_best_cap(found: PowerLimits, best: LimitYear) -> Iterator[str]:
     percent = 100 * best.share_that_undoes_the_gain
     if percent < 100:
         yield f"The gain would be gone if about {max(round(percent), 1)}% of drivers stayed away from a slower site."
     if best is found.years[0]:
         yield "No lower limit was tried."
-    gentle = found.best_gentle_cap
-    if gentle and gentle is not best:
-        yield (
-            f"A limit of {limit_name(gentle)} is safer, since it would add {units.money_amount(gentle.gain.mean)} a "
-            f"year with a mean stay of {number(gentle.stay_min, 1)} minutes."
-        )
     yield "Gains are before the cost of any equipment that shares the power among the chargers."
 
 
@@ -96,10 +98,13 @@ def _on_a_cap(found: PowerLimits, units: Units) -> Iterator[str]:
         if found.today.limit_kw is not None:
             yield "A lower limit cannot pay without a peak charge to save, and none has been entered."
         yield "If your electricity bill has a peak charge, enter it on the Data page."
-    elif tighter and tighter is found.best:
-        yield from _on_the_best_cap(found, tighter, units)
-    elif tighter:
+        return
+    if found.best and found.best.allowed_kw < found.today.allowed_kw:
+        yield from _on_the_best_cap(found, found.best)
+    elif tighter and not found.risky_cap:
         yield _why_not_the_best(found, tighter, units)
+    if found.best and found.risky_cap:  # with no best, the lead has said it
+        yield _only_if_drivers_stay(found, found.risky_cap, units)
 
 
 def _on_a_bigger_connection(found: PowerLimits, units: Units) -> Iterator[str]:

@@ -85,17 +85,24 @@ class PowerLimits:
 
     @property
     def best(self) -> LimitYear | None:
-        """The most profitable limit, unless its gain over today is within chance or too small to matter."""
-        candidates = [self.best_tighter, self.best_looser] if self.has_peak_charge else [self.best_looser]
-        return _most_profitable([year for year in candidates if year and self.pays(year)])
-
-    @property
-    def best_gentle_cap(self) -> LimitYear | None:
-        """The most profitable of the tighter limits that pay without resting on drivers staying."""
-        paying = [year for year in self._tighter if self.pays(year)]
+        """The most profitable of the limits that pay, and do not rest on drivers putting up with a slower site."""
+        paying = [year for year in self.years if self.pays(year)]
         return _most_profitable([year for year in paying if not self.rests_on_drivers_staying(year)])
 
+    @property
+    def risky_cap(self) -> LimitYear | None:
+        """A tighter limit that earns more than the best, but only if drivers put up with it."""
+        cap = self.best_tighter
+        if cap is None or not self.pays(cap):
+            return None
+        if self.best and self.best.profit >= cap.profit:
+            return None
+        return cap
+
     def pays(self, year: LimitYear) -> bool:
+        """Whether its gain over today is beyond chance, and large enough to matter."""
+        if year.allowed_kw < self.today.allowed_kw and not self.has_peak_charge:
+            return False
         return year.gain.above_zero and year.gain.mean >= self.least_gain
 
     def rests_on_drivers_staying(self, year: LimitYear) -> bool:

@@ -5,7 +5,6 @@ import pytest
 
 from dashboard.answers import answer
 from dashboard.parts.scenario_editor import EDITOR
-from dashboard.state.scenarios import COMPARISON
 from dashboard.state.workspace import EXPLORATION, Workspace
 from pricing_core import Project, Settings
 from pricing_core.project import Question
@@ -46,21 +45,22 @@ def test_a_scenario_changes_or_lifts_the_limit_and_leaves_the_facts(village):
     assert work.project.settings == facts
 
 
-def test_the_best_limit_owns_up_to_longer_stays_and_becomes_a_scenario_with_its_figures(village):
+def test_the_best_limit_keeps_stays_short_and_becomes_a_scenario_with_its_figures(village):
     work = workspace(village, peak_charge=20.0)
     work.view["Your question"] = "Power limit"
     work.ask(STUDY)
     found = finish(work, STUDY).value
-    best = found.table.loc[found.table["Profit a year (EUR)"].idxmax()]
+    stay = found.table["Mean stay (minutes)"]
+    gentle = found.table[stay < 1.1 * stay.iloc[-1]]
+    best = gentle.loc[gentle["Profit a year (EUR)"].idxmax()]
+    assert best["Profit a year (EUR)"] < found.table["Profit a year (EUR)"].max()
     assert found.message.startswith(f"A power limit of {best['Power limit']} would earn the most")
-    assert "only if drivers keep coming" in found.message
-    assert "kW is safer" in found.detail
+    assert "only if drivers keep coming" in found.detail
     assert found.chart.to_dict()
     app = click(opened(work, "whatif"), "Add the best as a scenario")
     assert "is among the scenarios" in html.unescape(text_of(app))
     column = table_of(work)[f"A limit of {best['Power limit']}"]
-    assert "only if drivers keep coming" in finish(work, COMPARISON).value.answer.message
-    assert column["Profit (EUR)"] == f"{best['Profit a year (EUR)']:,.0f}"
+    assert column["Profit (EUR)"] == f"{best['Profit a year (EUR)']:,.0f}".replace("-", "−")
     assert column["Change in profit (EUR)"] == f"{best['Change from today (EUR)']:+,.0f}"
 
 
