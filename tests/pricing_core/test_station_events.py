@@ -126,7 +126,7 @@ def test_a_morning_at_one_charger_worked_by_hand():
     assert day == pytest.approx(
         {"billed": 49, "posted_billed": 40, "booking_fees": 6, "energy_cost": 8, "units": 80, "used_h": 2}
         | {"served": 3, "waited": 2, "wait_h": 0.6, "lost": 1, "priced_out": 0, "bookings": 2, "no_shows": 1}
-        | {"bookers_waited": 1, "bookers_wait_h": 0.25, "bookers_late": 1, "held_h": 0.5, "slowed_h": 0}
+        | {"bookers_waited": 1, "bookers_wait_h": 0.25, "bookers_late": 1, "held_h": 0.5, "slowed_h": 0, "peak_kw": 0}
     )
 
 
