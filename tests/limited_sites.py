@@ -11,6 +11,7 @@ from pricing_core.sessions import Upload
 from tests.sites import MONDAY, Site
 
 PRICE = 0.6
+SITE = Site(170, 6, patience_min=10)
 
 
 class LimitedHistory(NamedTuple):
@@ -23,7 +24,7 @@ class LimitedHistory(NamedTuple):
         return read_sessions(Upload("site.csv", self.sessions.to_csv(index=False).encode()))
 
 
-def limited_history(limit_kw, site=Site(170, 6, patience_min=10), days=84, seed=0, taper=1.0):  # noqa: B008
+def limited_history(limit_kw, site=SITE, days=84, seed=0, taper=1.0):
     """The same seed gives the same drivers under every limit. They want about 70 kW each."""
     rng = np.random.default_rng(seed)
     cars = []

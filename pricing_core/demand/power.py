@@ -27,6 +27,7 @@ class Power:
 
     Attributes:
         taper: A usual session's power at its start over its mean. It is 1 where the export gives no highest power.
+        slowing: The share by which cars that start at a crowded site charge more slowly, as they do under a limit.
         stay_edges_min: The stays that part the classes of `scatter`.
         scatter: For each class of stay, equally likely factors on the mean energy of a stay. Their mean is 1.
         calibration: The factor on every driver's power at which simulated months peak as high as the log's.
@@ -34,6 +35,7 @@ class Power:
     """
 
     taper: float
+    slowing: float
     stay_edges_min: Numbers
     scatter: tuple[Numbers, ...]
     calibration: float

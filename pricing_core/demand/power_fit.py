@@ -83,6 +83,7 @@ def fit_power(load: LogLoad, minutes: np.ndarray, curve: Curve, days: pd.DataFra
     edges, scatter = _scatter(minutes[load.possible], ratios[load.possible])
     power = Power(
         taper=round(load.taper, 3),
+        slowing=round(load.slowing, 4),
         stay_edges_min=as_numbers(edges),
         scatter=tuple(as_numbers(factors.round(3)) for factors in scatter),
         calibration=1.0,

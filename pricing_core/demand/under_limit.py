@@ -20,7 +20,7 @@ from pricing_core.demand.arrivals import day_factors, draw_drivers
 from pricing_core.demand.model import Demand
 from pricing_core.station import Charging, Drivers, Ledger, PostedPrices, Station, play
 from pricing_core.streams import Stream, generator
-from pricing_core.usage import quarter_hour_load
+from pricing_core.usage import quarter_hour_load, slowing_when_crowded
 
 _DRIVERS = 30_000
 _MONTH_DAYS = 28  # whole weeks
@@ -34,6 +34,7 @@ class UnderLimit(NamedTuple):
     speed_ups: np.ndarray  # for each band of the day
     demand_factor: float  # on the fitted drivers
     estimated_peak_kw: float  # the mean monthly peak that would be estimated from the sessions of such a log
+    slowing: float  # the `slowing_when_crowded` that such a log would show
 
 
 def _band_of(demand: Demand, drivers: Drivers) -> np.ndarray:
@@ -102,7 +103,9 @@ def under_limit(demand: Demand, limit_kw: float, billed_peak: float | None) -> U
         demand_factor = float(np.clip(demand_factor * shortfall, 1.0, _MOST_DRIVERS))
     drawn_kwh = charging.mean_kw * drivers.stay_h
     peak_kw = _estimated_peak_kw(ledger, drawn_kwh, demand.known_power().taper, months)
-    return UnderLimit(speed_ups, demand_factor, peak_kw)
+    served = ledger.served
+    slowing = slowing_when_crowded(ledger.start_h[served], ledger.end_h[served], drawn_kwh[served])
+    return UnderLimit(speed_ups, demand_factor, peak_kw, slowing)
 
 
 def at_full_power(

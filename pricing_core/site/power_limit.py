@@ -11,6 +11,7 @@ from pricing_core.site.todays_price import tariff_of
 
 _PASSED_BY_THE_BILLS = 1.05  # times the limit. A meter may also count the site's lighting and the like
 _PASSED_BY_THE_ESTIMATE = 1.1  # times the peak that would be estimated from a log under that limit
+_VISIBLE_SLOWING = 0.02  # less than this could be chance in a log of some thousand sessions
 _WITHIN_REACH = 0.9  # times the limit
 _TIGHT_SPEED_UP = 1.25  # beyond this, gains at sites of known truth were out by up to a third
 
@@ -34,10 +35,13 @@ def _said_to_be_logged_kw(settings: Settings) -> float | None:
 def _log_passes(limit_kw: float, demand: Demand, settings: Settings) -> bool:
     if settings.billed_peak is not None:
         return settings.billed_peak > _PASSED_BY_THE_BILLS * limit_kw
-    peak_kw = demand.known_power().peak_kw
-    if peak_kw <= limit_kw:
+    power = demand.known_power()
+    if power.peak_kw <= limit_kw:
         return False
-    return peak_kw > _PASSED_BY_THE_ESTIMATE * under_limit(demand, limit_kw, None).estimated_peak_kw
+    if_limited = under_limit(demand, limit_kw, None)
+    if if_limited.slowing > _VISIBLE_SLOWING and power.slowing < if_limited.slowing / 2:
+        return True
+    return power.peak_kw > _PASSED_BY_THE_ESTIMATE * if_limited.estimated_peak_kw
 
 
 def logged_limit_kw(demand: Demand, settings: Settings) -> float | None:

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from pricing_core.usage.occupancy import in_use
+
 QUARTERS_AN_HOUR = 4
 QUARTERS_A_DAY = 24 * QUARTERS_AN_HOUR
 EVEN = 1.0  # the taper of a session whose power never changes
@@ -55,3 +57,19 @@ def quarter_hour_load(
     edges_h = np.arange(days * QUARTERS_A_DAY + 1) / QUARTERS_AN_HOUR
     drawn_kwh = _energy_between(edges_h, begin_h, end_h, energy_kwh, taper)
     return QUARTERS_AN_HOUR * drawn_kwh.reshape(days, QUARTERS_A_DAY)
+
+
+def slowing_when_crowded(begin_h: np.ndarray, end_h: np.ndarray, energy_kwh: np.ndarray) -> float:
+    """The share by which cars charge more slowly if they start while the site is busier than usual.
+
+    It is near 0 where each car draws what it wants, and above 0 where they share a limit.
+    """
+    cars = in_use(begin_h, end_h, begin_h)
+    crowded = cars > cars.mean()
+    calm = ~crowded
+    if not (crowded.any() and energy_kwh[calm].any()):
+        return 0.0
+    hours = end_h - begin_h
+    crowded_kw = energy_kwh[crowded].sum() / hours[crowded].sum()
+    calm_kw = energy_kwh[calm].sum() / hours[calm].sum()
+    return float(1 - crowded_kw / calm_kw)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pricing_core.usage.load import EVEN, QUARTERS_A_DAY, STEEPEST, quarter_hour_load
+from pricing_core.usage.load import EVEN, QUARTERS_A_DAY, STEEPEST, quarter_hour_load, slowing_when_crowded
 
 # A session is impossible if its power is this many times that which 99% of the site's sessions stay within.
 _IMPOSSIBLE_RATIO = 1.5
@@ -30,12 +30,14 @@ class LogLoad:
         possible: For each session, whether its energy could have been drawn in its time. If not, the times are taken to
             be wrong, and the energy is spread over a day so that it sets no peak.
         taper: That of the median session.
+        slowing: As `slowing_when_crowded` gives it, for the possible sessions.
     """
 
     kw: pd.Series
     energy_kwh: np.ndarray
     possible: np.ndarray
     taper: float
+    slowing: float
 
     def daily_peaks_kw(self, dates: pd.DatetimeIndex) -> pd.Series:
         return self.kw.groupby(self.kw.index.normalize()).max().reindex(dates, fill_value=0.0)
@@ -94,7 +96,8 @@ def log_load(sessions: pd.DataFrame, timezone: str | None = None) -> LogLoad:
     days = int(end_h.max() // 24) + 1
     kw = quarter_hour_load(begin_h, end_h, energy_kwh, tapers, days)
     clock = pd.date_range(midnight, periods=days * QUARTERS_A_DAY, freq="15min").tz_localize(None)
-    return LogLoad(pd.Series(kw.ravel(), clock), energy_kwh, possible, float(np.median(tapers)))
+    slowing = slowing_when_crowded(begin_h[possible], end_h[possible], energy_kwh[possible])
+    return LogLoad(pd.Series(kw.ravel(), clock), energy_kwh, possible, float(np.median(tapers)), slowing)
 
 
 def monthly_peaks(daily_peaks_kw: pd.Series, days: pd.DataFrame) -> pd.DataFrame:

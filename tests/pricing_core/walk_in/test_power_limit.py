@@ -8,13 +8,14 @@ import pytest
 
 from pricing_core import Settings, advise, fit_demand
 from pricing_core.advice.booked_ledger import booked_ledger
+from pricing_core.demand import under_limit
 from pricing_core.errors import InputError
 from pricing_core.mixed import terms_of
 from pricing_core.mixed.weeks import DrawnWeeks
 from pricing_core.site import Site, with_power_limit
 from pricing_core.walk_in import FIGURES, WalkInSite, load_of, tune
 from pricing_core.workers import Workers
-from tests.limited_sites import limited_history
+from tests.limited_sites import SITE, limited_history
 
 history = cache(limited_history)
 STEADY = Settings(yearly_growth=0.0, days=10, policies=("flat",))
@@ -44,6 +45,14 @@ def test_a_limit_that_the_log_passes_is_new_and_slows_the_cars_in_full(limit_kw)
     site = Site(fitted(None), settings)
     assert "were not recorded under" in site.warnings[0]
     assert not site.as_recorded
+
+
+@pytest.mark.parametrize("share_of_peak", [0.7, 0.65])
+def test_a_limit_is_new_if_crowded_cars_were_not_slowed_though_the_peak_would_fit_it(share_of_peak):
+    demand = fit_demand(limited_history(None, replace(SITE, chargers=4, patience_min=25)).log())
+    settings = Settings(power_limit=share_of_peak * demand.power.peak_kw)
+    assert demand.power.peak_kw < 1.1 * under_limit(demand, settings.power_limit, None).estimated_peak_kw
+    assert not Site(demand, settings).as_recorded
 
 
 @pytest.mark.parametrize("limit_kw", [360, 270])
