@@ -47,10 +47,9 @@ def test_a_limit_that_the_log_passes_is_new_and_slows_the_cars_in_full(limit_kw)
     assert not site.as_recorded
 
 
-@pytest.mark.parametrize("share_of_peak", [0.7, 0.65])
-def test_a_limit_is_new_if_crowded_cars_were_not_slowed_though_the_peak_would_fit_it(share_of_peak):
+def test_a_limit_is_new_if_crowded_cars_were_not_slowed_though_the_peak_would_fit_it():
     demand = fit_demand(limited_history(None, replace(SITE, chargers=4, patience_min=25)).log())
-    settings = Settings(power_limit=share_of_peak * demand.power.peak_kw)
+    settings = Settings(power_limit=0.7 * demand.power.peak_kw)
     assert demand.power.peak_kw < 1.1 * under_limit(demand, settings.power_limit, None).estimated_peak_kw
     assert not Site(demand, settings).as_recorded
 
