@@ -18,6 +18,7 @@ from dashboard.charts.review import weeks_earned
 from dashboard.words.accounts import (
     accounts_sentence,
     accounts_table,
+    electricity_sentence,
     elsewhere_sentences,
     loss_sentence,
     peak_sentence,
@@ -72,7 +73,9 @@ def leading_chart(advice: Advice) -> Chart:
 def accounts(advice: Advice) -> Answer | None:
     if advice.price_assumed or advice.needs_vat or not advice.accounts:
         return None
-    detail = sentences(loss_sentence(advice), peak_sentence(advice), elsewhere_sentences(advice))
+    detail = sentences(
+        loss_sentence(advice), electricity_sentence(advice), peak_sentence(advice), elsewhere_sentences(advice)
+    )
     table = accounts_table(advice)
     return Answer(
         accounts_sentence(advice), detail, charts.accounts(table) if len(table) > 1 else None, table, "Accounts"

@@ -43,6 +43,8 @@ def hourly_differences(found: ScenarioComparison) -> Chart | None:
     panels = []
     for column, title in titles.items():
         tooltip = ["scenario:N", alt.Tooltip(f"{column}:Q", title=title, format="+,.2f")]
-        panel = rule(y=0) + lines.encode(y=alt.Y(f"{column}:Q", title=title), tooltip=tooltip)
+        panel = rule(y=0) + lines.encode(
+            y=alt.Y(f"{column}:Q", title=title, axis=alt.Axis(format=",.3~r")), tooltip=tooltip
+        )
         panels.append(panel.properties(width=_WIDTH_PX // len(titles), height=210))
     return alt.concat(*panels, columns=len(panels))

@@ -91,6 +91,13 @@ def _review(advice: Advice) -> None:
         show_answer(replace(found, table=None, chart=None if drawn_above else found.chart))
 
 
+def _offer_the_study_of_limits(work: Workspace) -> None:
+    if st.button("Would a power limit lower the peak charge and pay?", icon=":material/arrow_forward:"):
+        work.view["Your question"] = "Power limit"
+        work.ask(Question("power-limit"))
+        go_to("What-if", work)
+
+
 def _grounds(work: Workspace, advice: Advice) -> None:
     accounts, sure = sections.accounts(advice), sections.how_sure(advice)
     left, right = st.columns(2, gap="large")
@@ -98,6 +105,8 @@ def _grounds(work: Workspace, advice: Advice) -> None:
         with left:
             st.subheader("The year's accounts")
             show_answer(replace(accounts, chart=None))
+            if work.project.settings.peak_charge:
+                _offer_the_study_of_limits(work)
     if sure:
         with right:
             st.subheader("How sure the gain is")

@@ -16,12 +16,26 @@ from dashboard.state.scenarios import COMPARISON, Compared, add_scenario, follow
 from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import cautions
 from dashboard.words.scenarios import basis_sentences, not_shown_sentence, scenario_remarks
-from pricing_core import Advice
+from pricing_core import Advice, Demand, Settings
 from pricing_core.mixed import ASSUMED_SHARE
 from pricing_core.project import Scenario
 from pricing_core.site import price_of
 
+_FIRST_LIMIT = 0.8  # of the site's monthly peak
 _WAIT_S = 2.0  # for an answer, before the page is drawn without it
+
+
+def _power_presets(demand: Demand, facts: Settings) -> list[Scenario]:
+    """To lift a limit that the site has, or else to try one where that could save a peak charge."""
+    if demand.power is None:
+        return []
+    if facts.power_limit is not None:
+        return [Scenario("No power limit").with_settings(power_limit=None)]
+    if not facts.peak_charge:
+        return []
+    peak_kw = facts.billed_peak or demand.power.peak_kw
+    round_kw = float(f"{_FIRST_LIMIT * peak_kw:.2g}")
+    return [Scenario("A power limit").with_settings(power_limit=round_kw)]
 
 
 def _presets(work: Workspace) -> list[Scenario]:
@@ -36,7 +50,7 @@ def _presets(work: Workspace) -> list[Scenario]:
         presets.append(own.with_settings(own_tariff=first_bands(project, own)))
         terms = {"booking_share": ASSUMED_SHARE} | project.simulated.booking_terms
         presets.append(Scenario("Bookings for a fee").with_settings(**terms))
-    return presets
+    return presets + _power_presets(project.demand, project.settings)
 
 
 def _start(work: Workspace, preset: Scenario) -> None:

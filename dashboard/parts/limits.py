@@ -13,7 +13,7 @@ from dashboard.words.wording import counted, listed, price
 from pricing_core import Project
 from pricing_core.site import setting_text
 
-LIMITS_PANEL = "Price limits, the objective and other facts"
+LIMITS_PANEL = "Price limits, market prices for energy and other facts"
 
 
 def _what_ifs(project: Project) -> dict[str, str]:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from dashboard.charts import Chart
 from dashboard.charts.load import day_load, month_peaks
-from dashboard.parts.controls import by_name, setting_field
+from dashboard.parts.controls import setting_field
 from dashboard.parts.display import say, side_by_side
 from dashboard.state.workspace import Workspace
 from dashboard.words import load as words
 from dashboard.words.amounts import amount_text
 from dashboard.words.wording import sentences
-from pricing_core import Demand, Filters, SessionLog, Settings
+from pricing_core import Demand, Filters, InputError, SessionLog, Settings
 from pricing_core.demand import Power
+from pricing_core.site import doubt_about_the_bill
 from pricing_core.usage import LogLoad, charged, log_load
 
 
@@ -76,6 +79,13 @@ def show_load(work: Workspace, here: SessionLog | None) -> None:
     say(sentences(*remarks), "quiet")
 
 
+def _enter(work: Workspace, name: str, value: float | None) -> None:
+    demand = work.project.demand
+    if name == "billed_peak" and demand and (doubt := doubt_about_the_bill(demand, value)):
+        raise InputError(doubt)
+    work.set(**{name: value})
+
+
 def show_power_fields(work: Workspace) -> None:
     """A field holds only what was typed at this site."""
     default_charge = work.defaults["peak_charge"]
@@ -88,7 +98,7 @@ def show_power_fields(work: Workspace) -> None:
     entered = work.entered()
     for column, (name, placeholder) in zip(st.columns(len(placeholders)), placeholders.items(), strict=True):
         with column:
-            setting_field(work, name, entered[name], by_name(work.set, name), placeholder=placeholder)
+            setting_field(work, name, entered[name], partial(_enter, work, name), placeholder=placeholder)
     said = ["If your peak charge is quoted per kW and year, divide it by 12."]
     if work.project.demand is not None and work.project.demand.power is not None:
         said.append(words.billed_peak_help(work.project.demand.power))

@@ -100,9 +100,12 @@ def _has_a_price(work: Workspace) -> bool:
 
 def _prices(work: Workspace, scenario: Scenario) -> None:
     def choose(prices: str) -> None:
-        _set(work, scenario, prices=prices)
-        if prices == "own" and _has_a_price(work):
-            _set_setting(work, scenario, "own_tariff", first_bands(work.project, scenario))
+        def edit(latest: Scenario) -> Scenario:
+            if prices == "own" and _has_a_price(work):
+                latest = latest.with_settings(own_tariff=first_bands(work.project, latest))
+            return replace(latest, prices=prices)
+
+        _edit(work, scenario.name, edit)
 
     names = _PRICES if work.project.demand else _PUBLISHED_PRICES
     chosen = scenario.prices if scenario.prices in names else "best"

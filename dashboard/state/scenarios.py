@@ -8,7 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from dashboard.answers.common import Answer, levers_of
-from dashboard.answers.scenarios import MOST_SHOWN, comparison_answer, scenarios_of, shown_scenarios
+from dashboard.answers.scenarios import ADVISED, MOST_SHOWN, comparison_answer, scenarios_of, shown_scenarios
 from dashboard.state.jobs import Job
 from dashboard.state.workspace import Workspace
 from pricing_core import Advice, InputError
@@ -29,6 +29,14 @@ def _names(scenarios: Iterable[Scenario]) -> list[str]:
     return [scenario.name for scenario in scenarios]
 
 
+def _free_name(wanted: str, saved: Collection[Scenario]) -> str:
+    numbered = (f"{wanted} ({number})" for number in count(2))
+    name = wanted
+    while name in _names(saved):
+        name = next(numbered)
+    return name
+
+
 def _keep(work: Workspace, scenarios: Iterable[Scenario], shown: Collection[str]) -> None:
     work.describe(scenarios=tuple(replace(scenario, shown=scenario.name in shown) for scenario in scenarios))
 
@@ -42,11 +50,7 @@ def add_scenario(work: Workspace, scenario: Scenario) -> None:
     saved = scenarios_of(work.project)
     shown = _names(shown_scenarios(work.project))
     if scenario not in (replace(each, shown=True) for each in saved):
-        numbered = (f"{scenario.name} ({number})" for number in count(2))
-        name = scenario.name
-        while name in _names(saved):
-            name = next(numbered)
-        scenario = replace(scenario, name=name)
+        scenario = replace(scenario, name=_free_name(scenario.name, saved))
         saved = (*saved, scenario)
     if scenario.name not in shown:
         shown = [*shown, scenario.name][-MOST_SHOWN:]
@@ -57,6 +61,8 @@ def add_scenario(work: Workspace, scenario: Scenario) -> None:
 def change_scenario(work: Workspace, name: str, changed: Scenario) -> None:
     project = work.project
     saved = scenarios_of(project)
+    if name == changed.name == ADVISED.name and changed.prices != ADVISED.prices:  # that name would now mislead
+        changed = replace(changed, name=_free_name("My scenario", saved))
     if not changed.name:
         raise InputError("A scenario needs a name.")
     if changed.name != name and changed.name in _names(saved):

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 import pandas as pd
 
-from dashboard.words.wording import Units, bracketed, drivers_a_day, not_entered_sentence, number, price, sentences
+from dashboard.words.wording import (
+    Units,
+    bracketed,
+    drivers_a_day,
+    not_entered_sentence,
+    number,
+    price,
+    sentences,
+    spaced,
+)
 from pricing_core import Advice
 from pricing_core.advice import TODAY
 
@@ -94,16 +103,22 @@ def peak_sentence(advice: Advice) -> str:
     return f"{text}. It does not affect the advice, which aims at {Units.of(advice).goal}."
 
 
+def electricity_sentence(advice: Advice) -> str:
+    """The two lines of the bill together. Empty unless both are known."""
+    if not (advice.settings.peak_charge and advice.settings.has_energy_cost):
+        return ""
+    today, decimals = advice.accounts[TODAY], accounts_decimals(advice)
+    bill = round(today.energy_cost, decimals) + round(today.peak_cost, decimals)
+    return f"Today's whole electricity bill is {number(bill, 0)}{spaced(Units.of(advice).money)} a year."
+
+
 def elsewhere_sentences(advice: Advice) -> str:
     """Which lines of the accounts other figures leave out."""
     said = []
     if advice.settings.fixed_cost:
         said.append("Gains and daily profits elsewhere are before fixed costs.")
     if advice.settings.peak_charge:
-        said.append(
-            "The profits of single days and hours, those where everyone books on Simulate, and what a past change of "
-            "price earned are before the peak charge."
-        )
+        said.append("Profits that are shown for a day or an hour, or for a past change, leave out the peak charge.")
     return sentences(*said)
 
 

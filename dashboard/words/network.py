@@ -32,7 +32,7 @@ def why_words(advice: Advice) -> str:
     assert advice.decision is not None
     key, reason = advice.followed, advice.decision.reason
     if trial := advice.decision.trial:
-        return "With any others advised one" if trial.sites > 1 else f"For {trial.weeks} weeks"
+        return "Together with other sites" if trial.sites > 1 else f"For {trial.weeks} weeks"
     if advice.action != "set":
         return _REASONS.get(reason, capital(reason))
     if advice.options[key].prices is None:

@@ -16,7 +16,7 @@ from pricing_core.site.hourly_costs import read_hourly_costs
 from pricing_core.site.margins import NOTABLE_SHARE
 from pricing_core.site.model import Site, open_by_hour
 from pricing_core.site.money import TIE_BREAK, Accounts, Money
-from pricing_core.site.power_limit import booked_limit_notices, logged_limit_kw
+from pricing_core.site.power_limit import booked_limit_notices, doubt_about_the_bill, logged_limit_kw
 from pricing_core.site.price_limits import within_limits
 from pricing_core.site.response import AS_ASSUMED, Response, StressScenario, spelled_out
 from pricing_core.site.settings import (

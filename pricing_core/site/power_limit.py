@@ -12,6 +12,8 @@ from pricing_core.site.todays_price import tariff_of
 _PASSED_BY_THE_BILLS = 1.05  # times the limit. A meter may also count the site's lighting and the like
 _PASSED_BY_THE_ESTIMATE = 1.1  # times the peak that would be estimated from a log under that limit
 _VISIBLE_SLOWING = 0.02  # less than this could be chance in a log of some thousand sessions
+_AT_THE_LIMIT = 0.97  # times the limit. One that slowed the cars noticeably was reached in every month
+_BELIEVABLE_CORRECTIONS = (1 / 3, 3.0)
 _WITHIN_REACH = 0.9  # times the limit
 _TIGHT_SPEED_UP = 1.25  # beyond this, gains at sites of known truth were out by up to a third
 
@@ -49,7 +51,7 @@ def logged_limit_kw(demand: Demand, settings: Settings) -> float | None:
     limit_kw = _said_to_be_logged_kw(settings)
     if limit_kw is None or demand.power is None or _log_passes(limit_kw, demand, settings):
         return None
-    return limit_kw if _highest_kw(demand, settings) >= _WITHIN_REACH * limit_kw else None
+    return limit_kw if _peak_kw(demand, settings) >= _AT_THE_LIMIT * limit_kw else None
 
 
 def _may_bind(demand: Demand, settings: Settings) -> bool:
@@ -82,22 +84,41 @@ def _has_fees_by_time(demand: Demand, settings: Settings) -> bool:
     return any(fees.per_minute or fees.overstay or fees.overstay_per_minute for fees in all_fees if fees is not None)
 
 
+def doubt_about_the_bill(demand: Demand, billed_peak: float | None) -> str:
+    """Why a peak from the bills cannot be that of these chargers. Empty if it can."""
+    if demand.power is None:
+        return ""
+    least, most = _BELIEVABLE_CORRECTIONS
+    if least <= demand.power.correction(billed_peak) <= most:
+        return ""
+    return (
+        f"A peak of {billed_peak:,g} kW on the bills does not fit the sessions, which suggest about "
+        f"{demand.power.peak_kw:,.0f} kW. Check that it is in kW and not kWh, and is for these chargers alone."
+    )
+
+
 def limit_notices(demand: Demand, settings: Settings) -> list[str]:
     if demand.power is None:  # whatever needs the power refuses to run, and says why
         return []
     notices: list[str] = []
+    if doubt := doubt_about_the_bill(demand, settings.billed_peak):
+        notices.append(Notice(doubt, "--billed-peak"))
     limit_kw = _said_to_be_logged_kw(settings)
     if limit_kw is not None and _log_passes(limit_kw, demand, settings):
         text = (
             f"The site's monthly peaks average {_peak_kw(demand, settings):,.0f} kW, so its sessions were not recorded "
             f"under a limit of {limit_kw:,g} kW. The simulation takes the limit to be new, so it slows the cars in "
-            "full. If the site did have this limit then, enter the peak from your bills."
+            "full."
         )
+        if settings.billed_peak is None:
+            text += " If the site did have this limit then, enter the peak from your bills."
+        else:
+            text += " If the site did have this limit then, it conflicts with the peak from your bills, so check both."
         notices.append(Notice(text, "--billed-peak"))
     elif settings.logged_power_limit is None and logged_limit_kw(demand, settings) is not None:
         text = (
             f"The sessions are taken to have been recorded under the limit of {limit_kw:,g} kW, so it does not slow "
-            "the cars again. If the limit is new, enter 0 as the power limit during the export."
+            "the cars again. If there was no limit then, say so by entering 0 as the power limit during the export."
         )
         notices.append(Notice(text, "--logged-power-limit"))
     if _lifts_a_tight_limit(demand, settings):

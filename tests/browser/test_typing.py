@@ -27,7 +27,7 @@ def test_decimal_commas_are_taken_in_panels_that_stay_open(page):
     going_rate.press("Enter")
     expect(going_rate).to_have_value("0.79")
     fill_in(page, "Correct the fees that you already charge", {"For each session": "0,5", "Minimum": "2,5"})
-    fill_in(page, "Price limits, the objective and other facts", {"Price floor": "0,4", "Price cap": "0,9"})
+    fill_in(page, "Price limits, market prices for energy and other facts", {"Price floor": "0,4", "Price cap": "0,9"})
     visit(page, "Demand")
     fill_in(
         page, "How drivers would book", {"Drivers book ahead by (hours)": "1,5", "Share of no-shows (0 to 0.9)": "0,1"}

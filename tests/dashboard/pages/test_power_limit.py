@@ -4,9 +4,10 @@ from dataclasses import replace
 import pytest
 
 from dashboard.answers import answer
+from dashboard.answers.advice import accounts
 from dashboard.parts.scenario_editor import EDITOR
 from dashboard.state.workspace import EXPLORATION, Workspace
-from pricing_core import Project, Settings
+from pricing_core import Project, Settings, advise
 from pricing_core.project import Question
 from pricing_core.studies import TaskRunner
 from tests.dashboard.pages.test_pages import _restore_main, click, finish, opened, text_of  # noqa: F401
@@ -81,3 +82,20 @@ def test_the_study_says_what_to_enter(village, facts, missing):
     found = asked(village, **facts)
     assert found.detail.startswith(f"Enter {missing} on the Data page")
     assert found.table is None
+
+
+def test_a_limit_is_one_click_away_and_a_scenario_loses_a_name_that_would_mislead(village):
+    work = workspace(village, peak_charge=20.0)
+    work.view[EDITOR] = True
+    app = opened(work, "whatif")
+    app.radio("scenario:prices:The advised prices").set_value("today").run()
+    click(app, "A power limit")
+    renamed, limited = work.project.scenarios
+    assert (renamed.name, renamed.prices) == ("My scenario", "today")
+    assert limited.changes["power_limit"] == pytest.approx(0.8 * village.power.peak_kw, rel=0.05)
+
+
+def test_the_whole_bill_is_the_sum_of_the_two_lines_of_the_accounts(village):
+    found = accounts(advise(village, Settings(energy_cost=0.25, peak_charge=20.0), bookings=False))
+    today = found.table.set_index("A year (EUR)")["Today"]
+    assert f"whole electricity bill is {today['Energy'] + today['Peak charge']:,.0f} EUR" in found.detail

@@ -82,6 +82,14 @@ def test_a_limit_far_above_the_load_changes_no_figure():
     assert limited == pytest.approx(a_day(fitted(None), settings))
 
 
+def test_a_limit_above_the_peak_on_the_bills_does_not_raise_the_peak():
+    facts = replace(STEADY, peak_charge=20.0, billed_peak=400.0)
+    free = a_day(fitted(None), facts)["peak_kw"]
+    limited = a_day(fitted(None), replace(facts, power_limit=430.0))["peak_kw"]
+    assert limited == pytest.approx(free, rel=0.02)
+    assert "not kWh" in Site(fitted(None), replace(facts, billed_peak=4000.0)).warnings[0]
+
+
 def test_slowing_is_no_gain_by_the_minute_or_in_utilisation():
     settings = replace(STEADY, tariff="minute", objective="utilization")
     limited = replace(settings, power_limit=270)
