@@ -16,7 +16,9 @@ _NO_LIMIT_BEYOND = 1.15  # "No limit" is drawn at this factor on the highest lim
 def _mark_of(found: PowerLimits, year: LimitYear) -> str:
     if year is found.today:
         return "Today"
-    return "Best" if year is found.best else ""
+    if year is not found.best:
+        return ""
+    return "Best that keeps stays short" if found.risky_cap else "Best"
 
 
 def profit_by_limit(found: PowerLimits, units: Units) -> Chart:
@@ -51,11 +53,11 @@ def profit_by_limit(found: PowerLimits, units: Units) -> Chart:
         ],
     )
     marked = base.transform_filter("datum.mark != ''")
-    colour = alt.Color("mark:N", scale=alt.Scale(domain=["Today", "Best"], range=[GREY, ORANGE]), legend=None)
+    colour = alt.condition("datum.mark == 'Today'", alt.value(GREY), alt.value(ORANGE))
     return alt.layer(
         base.mark_line(color=BLUE),
         rule(y=found.today.profit),
         base.mark_point(filled=True, size=70, opacity=1, color=BLUE),
-        marked.mark_point(filled=True, size=200, opacity=1).encode(colour),
+        marked.mark_point(filled=True, size=200, opacity=1).encode(color=colour),
         marked.mark_text(dy=-17, fontWeight="bold", color=INK).encode(text="mark:N"),
     ).properties(height=320)

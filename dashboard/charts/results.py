@@ -16,7 +16,7 @@ from pricing_core.mixed import BEST_FLAT, MixedResult
 from pricing_core.studies import Rivals, expected_by_policy
 
 _EXPLAINED = {
-    CEILING_LOOK.name: "Ceiling: the most without seeing budgets",
+    CEILING_LOOK.name: "Ceiling for bookings, budgets unseen",
     POLICY["oracle"].name: "Oracle: knows every driver's budget",
 }
 

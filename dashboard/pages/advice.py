@@ -42,6 +42,12 @@ def _ask_for_vat(work: Workspace) -> None:
     setting(work, "vat", key="advice:vat", placeholder="such as 20, or 0", width=240)
 
 
+def _open_study(work: Workspace, group: str, kind: str) -> None:
+    work.view["Your question"] = group
+    work.ask(Question(kind))
+    go_to("What-if", work, first="study")
+
+
 def _next_step(work: Workspace, advice: Advice) -> None:
     """The button for the action. Its dialog stays open when the page is drawn again."""
     look = {"type": "primary", "icon": ":material/arrow_forward:"}
@@ -55,9 +61,7 @@ def _next_step(work: Workspace, advice: Advice) -> None:
     elif advice.decision and advice.decision.reason == "no trial can tell" and work.log and len(work.log.sites()) > 1:
         offer_network_trial(work)
     elif st.button("When would a change pay?", **look):  # type: ignore[arg-type]
-        work.view |= {"Your question": "Growth", "question:Growth": "break-even"}
-        work.ask(Question("break-even"))
-        go_to("What-if", work)
+        _open_study(work, "Growth", "break-even")
 
 
 def _dialog(work: Workspace, demand: Demand, advice: Advice) -> None:
@@ -91,13 +95,6 @@ def _review(advice: Advice) -> None:
         show_answer(replace(found, table=None, chart=None if drawn_above else found.chart))
 
 
-def _offer_the_study_of_limits(work: Workspace) -> None:
-    if st.button("Would a power limit lower the peak charge and pay?", icon=":material/arrow_forward:"):
-        work.view["Your question"] = "Power limit"
-        work.ask(Question("power-limit"))
-        go_to("What-if", work)
-
-
 def _grounds(work: Workspace, advice: Advice) -> None:
     accounts, sure = sections.accounts(advice), sections.how_sure(advice)
     left, right = st.columns(2, gap="large")
@@ -105,8 +102,8 @@ def _grounds(work: Workspace, advice: Advice) -> None:
         with left:
             st.subheader("The year's accounts")
             show_answer(replace(accounts, chart=None))
-            if work.project.settings.peak_charge:
-                _offer_the_study_of_limits(work)
+            if work.project.settings.peak_charge and st.button("Would a power limit pay?"):
+                _open_study(work, "Power limit", "power-limit")
     if sure:
         with right:
             st.subheader("How sure the gain is")

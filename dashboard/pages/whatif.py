@@ -65,7 +65,7 @@ def _sweep(work: Workspace, problem: Problem) -> Question:
 
 def _offer_as_a_scenario(work: Workspace, scenario: Scenario) -> None:
     if any(shown.changes == scenario.changes for shown in shown_scenarios(work.project) if shown.name == scenario.name):
-        say(f"“{scenario.name}” is among the scenarios at the top of this page.", "quiet")
+        say(f"“{scenario.name}” is among the scenarios on this page.", "quiet")
     else:
         button(work, "Add the best as a scenario", partial(add_scenario, work, scenario), icon=":material/add:")
 
@@ -124,8 +124,7 @@ def _study(work: Workspace, kind: str) -> None:
     _ask(work, question)
 
 
-def show(work: Workspace) -> None:
-    page_title(work, "What-if", then="Report")
+def _scenarios(work: Workspace) -> None:
     with st.container():
         compared = show_comparison(work)
     show_editor(work)
@@ -134,5 +133,19 @@ def show(work: Workspace) -> None:
             show_differences(work, compared)
             offer_for_the_report(work, Question("scenarios"), "Put the comparison in the report")
             show_scenario_export(work, compared.figures)
+
+
+def _studies(work: Workspace) -> None:
     if kind := _question(work):
         _study(work, kind)
+
+
+def show(work: Workspace) -> None:
+    page_title(work, "What-if", then="Report")
+    if st.query_params.get("first") == "study":  # the operator came for its answer
+        _studies(work)
+        st.subheader("Scenarios beside today")
+        _scenarios(work)
+    else:
+        _scenarios(work)
+        _studies(work)

@@ -126,13 +126,14 @@ def _sidebar(work: Workspace) -> None:
     show_earlier_work(work)
 
 
-def go_to(page: str, work: Workspace) -> None:
+def go_to(page: str, work: Workspace, **query: str) -> None:
+    """`query` stays in the address until another page is opened."""
     # The browser polls the old page's fragments until it hears of the new one. Streamlit would answer such a poll
     # under the old page's name, which leaves the new page blank. It ignores polls for fragments that it has dropped.
     # These names are private. Streamlit has no public way to drop a fragment before a page has been drawn to its end.
     if context := get_script_run_ctx():
         context.fragment_storage.clear()
-    st.switch_page(st.session_state.pages[page], query_params={"tab": work.tab})
+    st.switch_page(st.session_state.pages[page], query_params={"tab": work.tab, **query})
 
 
 def link(work: Workspace, label: str, page: str, **options: Any) -> None:
