@@ -120,7 +120,7 @@ def log_of(sessions: pd.DataFrame, *others: pd.DataFrame) -> SessionLog:
     """The first one's log, selected from them all, without the time that reading a file takes."""
     rows = pd.concat([sessions, *others]).sort_values("start", kind="stable", ignore_index=True)
     rows = rows.assign(speed="rapid", connector="", charger_type="", payment="", currency="", reason="")
-    rows = rows.assign(zone="", is_utc=False)
+    rows = rows.assign(zone="", is_utc=False, idle_min=np.nan, highest_kw=np.nan)
     labels = ("site", "charger", "speed", "connector", "charger_type", "payment", "currency", "reason")
     rows = rows.astype(dict.fromkeys(labels, "category")).assign(latitude=np.nan, longitude=np.nan, vat_percent=np.nan)
     log = SessionLog("export", rows, {}, (), {}, None, None, False, (), rows, rows)
