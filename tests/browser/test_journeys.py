@@ -35,6 +35,7 @@ def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     press(page, "Simulate")
     expect(result(page)).to_contain_text("MCTS", timeout=A_RUN)
     page.locator("path[aria-label^='MCTS: Booked for']").last.click()
+    settle(page)
     expect(page.locator(".cy-clicked")).to_contain_text("% of today's price")
     page.get_by_text("Why this price? The detail").click()
     expect(page.get_by_text("Enter today's price on the Data page")).to_be_visible()

@@ -32,7 +32,8 @@ def click_a_bar(page, policy, place):
     bar = page.locator(f"path[aria-label^='{policy}: Booked for']").nth(place)
     told = bar.get_attribute("aria-label")
     bar.click()
-    expect(page.locator(".cy-clicked")).to_have_text(told)
+    expect(page.locator(".cy-clicked")).to_have_text([told])  # a list, since the last story stays until the redraw ends
+    settle(page)
     expect(page.locator("g.mark-rect path[stroke='#E4002B']").first).to_be_attached()
     expect(page.locator(".cy-outcome")).to_have_count(3)
     expect(bar).to_be_in_viewport()
@@ -52,9 +53,9 @@ def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_repl
     expect(headings.first).to_be_in_viewport()
     expect(page.get_by_text("MH-6", exact=True)).to_have_count(3)
     expect(page.get_by_text(re.compile("MCTS (starts to pay|pays even)"))).to_be_visible(timeout=A_RUN)
-    expect(page.get_by_text("The ceiling is proven")).to_be_visible()
     expect(page.get_by_text("Proving the ceiling")).to_have_count(0, timeout=A_RUN)
     settle(page)
+    expect(page.get_by_text("The ceiling is proven")).to_be_visible()
     sentence = result(page).inner_text()
 
     page.evaluate(
