@@ -138,11 +138,11 @@ def booking_outcome(row: Any, policy: str, units: Units, today_rate: float) -> s
     if not row.shows_up:
         told.append("The driver did not turn up.")
     if units.priced:
+        spare = number(round(row.budget, 2) - round(row.price, 2), 2)
+        told.append(f"They had {spare} to spare.")
         if not math.isclose(row.paid, row.price, abs_tol=0.005):
             why = "With the site's fees and average discounts, they" if row.shows_up else "They"
             told.append(f"{why} paid {_money(row.paid, units)}.")
-        spare = number(round(row.budget, 2) - round(row.price, 2), 2)
-        told.append(f"They would have accepted a price {spare} higher.")
     return sentences(*told)
 
 
