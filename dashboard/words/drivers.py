@@ -1,12 +1,58 @@
-"""Drivers on contract and drivers who move, in words."""
+"""Drivers in words: how many charge and leave, who is on contract, and who would move.
+
+Every page, slide and command takes today's two counts from `todays_drivers`. They are those of an average day in the
+year ahead, because the accounts and every comparison of prices rest on that day. The export's own average is another
+figure wherever demand has grown or has a season, and `export_average_sentence` is the one place that says so.
+"""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import pandas as pd
 
-from dashboard.words.wording import per, price
-from pricing_core import Advice
+from dashboard.words.wording import drivers_a_day, per, price
+from pricing_core import Advice, Option
 from pricing_core.site import NOTABLE_SHARE, Site
+
+WHO_CHARGE = "Drivers a day who charge"
+WHO_LEAVE = "Drivers a day who leave a full site"
+
+
+class DriverCounts(NamedTuple):
+    """Drivers a day, rounded as they are shown everywhere."""
+
+    charge: str
+    leave: str  # because the site is full
+
+
+def driver_counts(option: Option) -> DriverCounts:
+    return DriverCounts(drivers_a_day(option.served), drivers_a_day(option.lost))
+
+
+def todays_drivers(advice: Advice) -> DriverCounts:
+    return driver_counts(advice.options[advice.baseline])
+
+
+def todays_drivers_sentence(advice: Advice) -> str:
+    charge, leave = todays_drivers(advice)
+    prices = "today's prices" if advice.demand else "the best flat rate"
+    leaving = f"{leave} leave" if leave != drivers_a_day(0) else "hardly any leave"
+    return f"At {prices}, about {charge} drivers a day charge, and {leaving} because the site is full."
+
+
+def export_average_sentence(advice: Advice) -> str:
+    """Why the export's own average differs from `todays_drivers`. Empty if it does not."""
+    if advice.demand is None:
+        return ""
+    ahead = todays_drivers(advice).charge
+    recorded = drivers_a_day(advice.demand.sessions_per_day)
+    if recorded == ahead:
+        return ""
+    return (
+        f"The export itself averages {recorded} sessions a day. The figure of {ahead} is our estimate for the year "
+        "ahead, which allows for the latest level of demand, any season, and the prices and chargers now in force."
+    )
 
 
 def contract_sentence(site: Site) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.words.accounts import covering_price_sentence, loss_sentence
 from dashboard.words.booking_fee import break_even_sentence
-from dashboard.words.drivers import movers_sentence
+from dashboard.words.drivers import movers_sentence, todays_drivers_sentence
 from dashboard.words.fees import fees_words, form_sentence, terms_of
 from dashboard.words.follow_up import follow_up_sentence, limit_sentence
 from dashboard.words.names import option_words
@@ -32,13 +32,37 @@ Figure = tuple[str, str, str]  # label, figure, remark
 
 @dataclass(frozen=True)
 class Verdict:
-    headline: str  # the action, and no other
-    gain: str  # what the action is worth, or what is at stake
-    sentences: list[str]  # its grounds; the last is the next step
+    """The four answers in their order, and what follows them. Each makes sense alone, and none names a page."""
+
+    headline: str  # what to charge
+    gain: str  # what that does to the profit
+    drivers: str  # the drivers lost
+    risk: str  # what could go wrong, and when to go back
+    next_step: str
+    how_sure: list[str]  # the conditions on which the advice holds
     key_figures: list[Figure]
 
+    @property
+    def answers(self) -> list[tuple[str, str]]:
+        """The answers that follow the headline, each with its label."""
+        labelled = [("Profit", self.gain), ("Drivers", self.drivers), ("Risk", self.risk)]
+        return [(label, text) for label, text in labelled if text]
 
-NO_VERDICT = Verdict("No advice.", "", ["The published instance needs the booked flat rate among the policies."], [])
+    @property
+    def sentences(self) -> list[str]:
+        """All that follows the gain, ending with the next step."""
+        return list(filter(None, [self.drivers, self.risk, *self.how_sure, self.next_step]))
+
+
+NO_VERDICT = Verdict(
+    headline="No advice can be given.",
+    gain="",
+    drivers="",
+    risk="",
+    next_step="The published instance needs the booked flat rate among the policies.",
+    how_sure=[],
+    key_figures=[],
+)
 
 # The reason to keep today's price: how the headline ends, and the next step.
 _KEEP = {
@@ -279,17 +303,22 @@ def verdict(advice: Advice | None) -> Verdict:
     grounds = [others_sentence(advice)]
     if advice.decision:
         grounds = [
-            _grounds(advice),
             form_sentence(terms_of(advice), advice.unit) if advice.action != "ask" else "",
-            follow_up_sentence(advice),
             _stand_in(advice),
             movers_sentence(advice),
             _about_bookings(advice),
             _presumption(advice),
             loss_sentence(advice) if not advice.needs_vat else "",
-            next_step(advice),
         ]
     gain = _gain(advice)
     if gain and advice.action != "ask":
         gain = sentences(gain, Units.of(advice).profit_note)
-    return Verdict(headline(advice), gain, list(filter(None, grounds)), _key_figures(advice))
+    return Verdict(
+        headline=headline(advice),
+        gain=gain,
+        drivers=todays_drivers_sentence(advice),
+        risk=sentences(_grounds(advice), follow_up_sentence(advice)) if advice.decision else "",
+        next_step=next_step(advice) if advice.decision else "",
+        how_sure=list(filter(None, grounds)),
+        key_figures=_key_figures(advice),
+    )
