@@ -18,7 +18,8 @@ BLUE, ORANGE, GREY = "#2F8FCB", "#E69F00", "#8C8C8C"
 INK = "#76818C"  # for text on a light page and on a dark one
 FATES = {"Charged at once": BLUE, "Waited": ORANGE, "Left": "#B8442C"}
 NOW = "replay_h"  # the parameter that a chart's time control sets
-_LEGEND = alt.Legend(title=None, orient="top", labelLimit=300)
+PLOTS = "plots"  # the key in a chart's `usermeta` of the series behind it
+_LEGEND = alt.Legend(title=None, orient="top", labelLimit=0)
 
 # A day's Gantt chart needs every request. All other charts are aggregated first.
 alt.data_transformers.disable_max_rows()
@@ -29,6 +30,8 @@ alt.utils.schemapi.disable_debug_mode()
 def spec_of(chart: Chart) -> dict[str, Any]:
     """Vega-Lite with its data. Streamlit's own conversion switches a global of Altair's, under other tabs' reports."""
     spec = chart.to_dict(validate=False)
+    if PLOTS in spec.get("usermeta", ()):
+        del spec["usermeta"]
     spec.pop("config", None)  # Altair's default sizes
     return spec
 

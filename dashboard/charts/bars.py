@@ -1,0 +1,85 @@
+"""Horizontal bars that carry their figures, drawn from the same series as their twins in PowerPoint and Excel."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from dashboard.charts import INK, Chart, colours
+from dashboard.charts.series import Bars, Series, with_plots
+
+_NAME_LETTERS = 38  # in one line of a row's name
+_TITLE_LETTERS = 60
+_LINE_PX = 16
+_LETTER_PX = 8  # of a bold figure
+_GAP_PX = 6  # between a bar and its figure
+
+
+def _wrapped(name: str) -> str:
+    return "\n".join(textwrap.wrap(name, _NAME_LETTERS))
+
+
+def room_for(figures: Iterable[str], least: float, most: float) -> alt.Scale:
+    """A scale that ends early enough for the longest figure to fit after it, however narrow the chart is."""
+    room_px = _GAP_PX + _LETTER_PX * max(map(len, figures), default=0)
+    domain = [float(least), float(most if most > least else least + 1)]
+    return alt.Scale(domain=domain, nice=False, range=[0, alt.ExprRef(f"max(width - {room_px}, 1)")])
+
+
+def _table(bars: Bars, series: Series) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "name": bars.categories,
+            "row": [_wrapped(name) for name in bars.categories],
+            "series": series.name,
+            "value": series.values,
+            "low": list(series.low) or np.nan,
+            "high": list(series.high) or np.nan,
+            "colour": list(series.colours) or series.colour,
+            "figure": bars.figures(series),
+        }
+    )
+
+
+def bar_chart(bars: Bars, row_px: int = 34, margin_px: int = 90, ticks: bool = True) -> Chart:
+    """A row for each category, with a bar for each series. `margin_px` is the height that is not in the rows."""
+    table = pd.concat([_table(bars, series) for series in bars.series], ignore_index=True)
+    reach = table[["value", "low", "high"]].astype(float).fillna(0.0)
+    table["figure_at"] = reach.max(axis=1).clip(lower=0)
+    scale = room_for(table["figure"], min(reach.min(axis=None), 0), table["figure_at"].max())
+
+    names = alt.Axis(
+        labelExpr="split(datum.value, '\\n')",
+        labelOffset=alt.ExprRef(f"(1 - length(split(datum.value, '\\n'))) * {_LINE_PX / 2}"),
+        labelLineHeight=_LINE_PX,
+        labelLimit=0,
+        labelOverlap=False,
+    )
+    base = alt.Chart(table).encode(
+        alt.Y("row:N", sort=None, title=None, axis=names),
+        tooltip=[alt.Tooltip("name:N", title="Bar"), alt.Tooltip("figure:N", title=bars.value_title)],
+    )
+    colour = alt.Color("colour:N", scale=None)
+    grouped = len(bars.series) > 1
+    if grouped:
+        base = base.encode(alt.YOffset("series:N", sort=None))
+        colour = colours("series", {series.name: series.colour for series in bars.series})
+
+    title = [line for part in bars.axis_title for line in textwrap.wrap(part, _TITLE_LETTERS)]
+    axis = alt.Axis(tickCount=4, labels=ticks, ticks=ticks, grid=ticks, labelOverlap="greedy", labelSeparation=8)
+    x = alt.X("value:Q", title=title, scale=scale, axis=axis, stack=None)
+    layers = [base.mark_bar(height={"band": 0.9 if grouped else 0.72}).encode(x, colour)]
+    if table["low"].notna().any():
+        layers.append(base.mark_rule(color=INK, strokeWidth=1.5).encode(x="low:Q", x2="high:Q"))
+    figures = base.mark_text(align="left", dx=_GAP_PX, color=INK, fontWeight="bold")
+    layers.append(figures.encode(x="figure_at:Q", text="figure:N"))
+
+    name_lines = 1 + int(table["row"].str.count("\n").max())
+    bars_px = (_LINE_PX + 5) * len(bars.series) if grouped else 0
+    row_px = max(row_px, bars_px, _LINE_PX * name_lines + 4)
+    height = margin_px + _LINE_PX * (len(title) - 1) + row_px * len(bars.categories)
+    return with_plots(alt.layer(*layers).properties(height=height), bars)

@@ -1,0 +1,88 @@
+"""The plain series behind a bar or line chart, from which PowerPoint and Excel draw charts of their own.
+
+They travel with the Altair chart, in the `usermeta` that Vega-Lite leaves to its users. A missing value is NaN.
+A colour is "#RRGGBB", or "#RRGGBBAA" if it lets the page show through.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import altair as alt
+
+from dashboard.charts import PLOTS, Chart
+from dashboard.words.wording import number
+
+
+class Series(NamedTuple):
+    """One bar for each category."""
+
+    name: str
+    values: Sequence[float]
+    colour: str
+    labels: Sequence[str] = ()  # where a bar's figure is more than its value
+    low: Sequence[float] = ()
+    high: Sequence[float] = ()
+    colours: Sequence[str] = ()  # where the bars differ in colour
+
+
+class Bars(NamedTuple):
+    categories: Sequence[str]
+    series: Sequence[Series]
+    value_title: str
+    digits: int = 0
+    signed: bool = False
+    range_name: str = ""  # what the lines from `low` to `high` are, as in "95% intervals"
+    layout: Literal["grouped", "stacked", "overlaid"] = "grouped"
+    totals: Sequence[str] = ()  # stacked and overlaid bars carry one figure for each category
+    upright: bool = False
+    category_title: str = ""
+
+    def figures(self, series: Series) -> list[str]:
+        return list(series.labels) or [number(value, self.digits, self.signed) for value in series.values]
+
+    @property
+    def axis_title(self) -> list[str]:
+        """In one line or two."""
+        return [self.value_title, f"Thin lines: {self.range_name}"] if self.range_name else [self.value_title]
+
+
+class Line(NamedTuple):
+    name: str
+    x: Sequence[float] | Sequence[str]
+    y: Sequence[float]
+    colour: str
+    style: Literal["solid", "dashed", "marked", "points", "band"] = "solid"  # a marked line has a dot at each point
+    low: Sequence[float] = ()
+    high: Sequence[float] = ()
+
+
+class Lines(NamedTuple):
+    """If `x` is text, the first line has every category, in order."""
+
+    lines: Sequence[Line]
+    x_title: str
+    y_title: str
+    x_ticks: Sequence[float] = ()  # evenly spaced from end to end, where round numbers would not do
+    from_zero: bool = False
+
+
+Plot = Bars | Lines
+
+
+def with_plots(chart: Chart, *plots: Plot) -> Chart:
+    return chart.properties(usermeta={PLOTS: plots})
+
+
+def plots_of(chart: Chart) -> tuple[Plot, ...]:
+    """One for each panel. A Gantt chart or a heat map has none."""
+    return () if chart.usermeta is alt.Undefined else chart.usermeta.get(PLOTS, ())
+
+
+def panels(charts: Sequence[Chart], columns: int) -> Chart:
+    """Charts side by side as one. Vega-Lite allows `usermeta` only on the whole."""
+    parts = [chart.copy(deep=False) for chart in charts]
+    for part in parts:
+        part.usermeta = alt.Undefined
+    return with_plots(alt.concat(*parts, columns=columns), *(plot for chart in charts for plot in plots_of(chart)))
