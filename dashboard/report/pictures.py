@@ -1,47 +1,98 @@
-"""Charts as pictures, in the report's typeface."""
+"""Charts as pictures."""
 
 from __future__ import annotations
 
-import re
-from functools import cache
+import math
+from functools import lru_cache
 from typing import Any
 
-import font_source_sans_pro
+import altair as alt
 import vl_convert
 
 from dashboard.charts import Chart, spec_of
+from dashboard.charts.gantt import PICK
+from dashboard.report.typesetting import UNPRINTABLE
 
-FONT, FONT_FOLDER = "Source Sans Pro", font_source_sans_pro.font_directory
-UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+# Only the PDF has the first. Labels are measured in Arial or its twin, which are wider, so that none is ever clipped.
+_FONTS = "Source Sans Pro, Arial, Liberation Sans, sans-serif"
+_TEXT_PX = 14
+_PX_A_POINT = 1.15  # which makes a chart's text 12 points on a slide
+_MOST_SQUEEZE = 0.85  # of a chart's own height; in a lower box the whole chart is scaled down
+_PANEL_AXIS_PX, _PANEL_LEGEND_AND_AXIS_PX = 85, 95
+_REMEMBERED_CHARTS = 64
 
 
-@cache
-def _register_font() -> None:
-    vl_convert.register_font_directory(FONT_FOLDER)
+def needs_full_width(chart: Chart) -> bool:
+    """Charts side by side, and the Gantt chart."""
+    parameters = chart.params if isinstance(chart.params, list) else []
+    return isinstance(chart, alt.ConcatChart) or any(each.name == PICK for each in parameters)
 
 
-def sized(chart: Chart, width: int | str, least_height: int = 0) -> dict[str, Any]:
-    """Its Vega-Lite, for a white page. Charts side by side keep their own sizes."""
-    spec = spec_of(chart)
-    if "concat" not in spec:
-        spec |= {"width": width, "autosize": {"type": "fit", "contains": "padding"}}
-        spec["height"] = max(spec["height"], least_height)
-    text = {"labelFontSize": 14, "titleFontSize": 14, "titleFontWeight": "normal"}
-    spec["config"] = {
-        "font": f"{FONT}, Arial",
+def _sized(spec: dict[str, Any], width: int, height: int) -> dict[str, Any]:
+    """For a white page, and in all about so many pixels wide and high."""
+    if panels := spec.get("concat"):
+        rows = math.ceil(len(panels) / spec["columns"])
+        size = {
+            "width": width // spec["columns"] - _PANEL_AXIS_PX,
+            "height": height // rows - _PANEL_LEGEND_AND_AXIS_PX,
+        }
+        spec = spec | {"concat": [panel | size for panel in panels]}
+    else:
+        spec = spec | {"width": width, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
+    text = {"labelFontSize": _TEXT_PX, "titleFontSize": _TEXT_PX, "titleFontWeight": "normal"}
+    config = {
+        "font": _FONTS,
         "view": {"stroke": None},
         "axis": {**text, "gridColor": "#ECEFF2"},
         "legend": text,
-        "text": {"fontSize": 14},
-        "title": {"fontSize": 15},
+        "text": {"fontSize": _TEXT_PX},
+        "title": {"fontSize": _TEXT_PX + 1},
     }
-    return spec
+    return spec | {"config": config}
 
 
-def svg(chart: Chart, width: int = 960, least_height: int = 0) -> str:
-    _register_font()
-    return UNPRINTABLE.sub(" ", vl_convert.vegalite_to_svg(sized(chart, width, least_height), allowed_base_urls=[]))
+class _SameChart:
+    """Makes a chart the key of a cache, by its identity. Altair's own comparison would read all its data."""
+
+    def __init__(self, chart: Chart) -> None:
+        self.chart = chart
+
+    def __hash__(self) -> int:
+        return id(self.chart)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SameChart) and other.chart is self.chart
 
 
-def png(chart: Chart, width: int = 960, least_height: int = 0) -> bytes:
-    return vl_convert.svg_to_png(svg(chart, width, least_height), scale=2.2)
+def spec_for_box(chart: Chart, width_pt: float, height_pt: float) -> dict[str, Any]:
+    """Its Vega-Lite, in the proportions of a box on a slide."""
+    spec = spec_of(chart)
+    height_px = max(height_pt * _PX_A_POINT, spec.get("height", 0) * _MOST_SQUEEZE)
+    return _sized(spec, round(height_px * width_pt / height_pt), round(height_px))
+
+
+def _drawn(spec: dict[str, Any]) -> str:
+    return UNPRINTABLE.sub(" ", vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
+
+
+@lru_cache(maxsize=_REMEMBERED_CHARTS)
+def _remembered(key: _SameChart, width_pt: float, height_pt: float) -> str:
+    return _drawn(spec_for_box(key.chart, width_pt, height_pt))
+
+
+def svg_for_box(chart: Chart, width_pt: float, height_pt: float) -> str:
+    """Drawn once for all formats, and not again while a title is typed or the slides are put in order."""
+    return _remembered(_SameChart(chart), width_pt, height_pt)
+
+
+def svg(chart: Chart, width: int = 960, least_height: int = 360) -> str:
+    spec = spec_of(chart)
+    return _drawn(_sized(spec, width, max(spec.get("height", 0), least_height)))
+
+
+def png_of(drawing: str) -> bytes:
+    return vl_convert.svg_to_png(drawing, scale=2.2)
+
+
+def png(chart: Chart, width: int = 960, least_height: int = 360) -> bytes:
+    return png_of(svg(chart, width, least_height))

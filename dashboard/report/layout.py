@@ -1,0 +1,389 @@
+"""Where each part of a slide goes, and in what size of type. PowerPoint, PDF and HTML only draw what is placed here.
+
+Lengths are in points, from the top left corner. A slide takes the largest type in which it fits. One that does not
+fit in the smallest is continued on another page, so that nothing is cut off.
+"""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
+
+from dashboard.charts import Chart
+from dashboard.report.pictures import needs_full_width
+from dashboard.report.slides import Deck, Figure, Slide
+from dashboard.report.typesetting import (
+    LINE_HEIGHT,
+    column_widths,
+    paragraphs_of,
+    printable,
+    row_heights,
+    text_height,
+    text_width,
+)
+from dashboard.words.printing import TableLayout, lay_out
+from pricing_core import InputError
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    width: float
+    height: float
+
+    @property
+    def bottom(self) -> float:
+        return self.top + self.height
+
+    def below(self, height: float) -> Box:
+        """What is left when `height` is taken from the top."""
+        return self._replace(top=self.top + height, height=self.height - height)
+
+
+WIDTH, HEIGHT = 960, 540
+INK, QUIET, ACCENT, RULE = "#1D2730", "#56616B", "#0B5C8E", "#D5DBE0"
+MARK_COLOUR = "#B34700"
+TITLE_SIZE, FOOTER_SIZE = 24, 10
+BULLET_INDENT = 1.0  # times the type's size
+CONTENT = Box(44, 28, 872, 474)  # all but the margins and the footer
+FOOTER = Box(44, 512, 620, 16)
+NUMBER = Box(876, 512, 40, 16)
+
+MARK = Box(670, 512, 206, 16)
+_CARD_FILL, _CAUTION_COLOUR, _CAUTION_FILL = "#EEF4F8", "#5C3D00", "#FDF4E0"
+_GAP, _GUTTER = 12, 28
+_TITLE_SIZES = (TITLE_SIZE, 22, 20, 18)
+_FIGURE_SIZES = (24, 22, 20, 18, 16)
+_TEXT_SIZES = (22, 20, 18, 16, 15, 14, 13, 12)
+_LARGEST_BESIDE = 18  # the type beside a chart or a table
+_LARGEST_ABOVE_CHART = 14  # smaller, since each line takes height from the chart
+_LAST_RESORT_SIZES = (10, 8, 6, 4)  # for a single row or figure that is larger than a page
+_SIDE_WIDTHS = (300, 360)  # of the column beside a chart or a table
+_LEAST_CHART_HEIGHT = 190
+_MOST_ROW_PADDING = 14  # by which rows grow where there is room
+_MOST_FIGURES = 5
+_NUMERIC = re.compile(r"[+−-]?\d.{0,24}|–|")
+
+
+class Paragraph(NamedTuple):
+    text: str
+    size: float
+    colour: str = INK
+    bold: bool = False
+    space_before: float = 0
+
+
+@dataclass(frozen=True)
+class PlacedText:
+    kind: ClassVar[str] = "text"
+    role: str  # title, points, figure, cautions, remarks, byline, footer, mark or number
+    box: Box
+    paragraphs: Sequence[Paragraph]
+    fill: str | None = None
+    inset: float = 0
+    align: str = "left"
+
+
+@dataclass(frozen=True)
+class PlacedTable:
+    kind: ClassVar[str] = "table"
+    box: Box
+    rows: list[list[str]]  # the first holds the headings
+    aligns: list[str]
+    widths: list[float]
+    heights: list[float]
+    size: float
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedChart:
+    kind: ClassVar[str] = "chart"
+    box: Box
+    chart: Chart
+    description: str  # for those who cannot see it
+
+
+Placed = PlacedText | PlacedTable | PlacedChart
+
+
+class SlidePage(NamedTuple):
+    key: str
+    title: str
+    parts: list[Placed]  # in the order of reading
+    notes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class _Body:
+    """What goes under the title of one page."""
+
+    description: str
+    figures: Sequence[Figure] = ()
+    chart: Chart | None = None
+    table: TableLayout | None = None
+    points: Sequence[str] = ()
+    cautions: Sequence[str] = ()
+
+
+def _text(role: str, area: Box, paragraphs: Sequence[Paragraph], fill: str | None = None) -> PlacedText:
+    """At the top of the area, and as high as it needs to be."""
+    inset = 8 if fill else 0
+    height = 2.0 * inset
+    for each in paragraphs:
+        indent = BULLET_INDENT * each.size if role == "points" else 0
+        height += each.space_before + text_height(each.text, area.width - 2 * inset - indent, each.size, each.bold)
+    return PlacedText(role, area._replace(height=height), paragraphs, fill, inset)
+
+
+def _spaced(texts: Sequence[str], size: float, colour: str, space: float) -> list[Paragraph]:
+    return [Paragraph(text, size, colour, space_before=space if index else 0) for index, text in enumerate(texts)]
+
+
+def _small(size: float) -> float:
+    """The type of labels, remarks and cautions, where the points have `size`."""
+    return min(size, max(11, min(size - 3, 14)))
+
+
+def _figures(figures: Sequence[Figure], area: Box, size: float) -> list[PlacedText]:
+    """A row of cards of one height, whose values each keep to one line if they can."""
+    width = (area.width - _GAP * (len(figures) - 1)) / len(figures)
+    widest = max(text_width(figure.value, 1, bold=True) for figure in figures)
+    value_size = next((each for each in _FIGURE_SIZES if each * widest <= width - 2 * _GAP), _FIGURE_SIZES[-1])
+    cards = []
+    for index, figure in enumerate(figures):
+        paragraphs = [
+            Paragraph(figure.value, min(value_size, 2 * size), ACCENT, bold=True),
+            Paragraph(figure.label, _small(size)),
+            Paragraph(figure.remark, _small(size), QUIET),
+        ]
+        place = area._replace(left=area.left + index * (width + _GAP), width=width)
+        cards.append(_text("figure", place, [each for each in paragraphs if each.text], _CARD_FILL))
+    height = max(card.box.height for card in cards)
+    return [replace(card, box=card.box._replace(height=height)) for card in cards]
+
+
+def _aligns(table: TableLayout) -> list[str]:
+    """Numbers stand to the right, also where they come as text."""
+    aligns = []
+    for index, (_, *cells) in enumerate(zip(*table.rows, strict=True)):
+        numeric = index > 0 and 2 * sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) > len(cells)
+        aligns.append("right" if table.figures[index] or numeric else "left")
+    return aligns
+
+
+def _table_size(size: float) -> float:
+    return min(size, max(11, size - 2))
+
+
+def _column(table: TableLayout | None, points: Sequence[str], area: Box, size: float) -> list[Placed] | None:
+    """A table with its remarks, and then the points. None if they do not fit."""
+    texts = []
+    if table and table.notes:
+        texts.append(_text("remarks", area, _spaced(table.notes, _small(size), QUIET, 2)))
+    if points:
+        texts.append(_text("points", area, _spaced(points, size, INK, round(0.6 * size))))
+    spare = area.height + _GAP - sum(text.box.height + _GAP for text in texts)
+    parts: list[Placed] = []
+    if table:
+        widths = column_widths(table.rows, area.width, _table_size(size))
+        if widths is None:
+            return None
+        heights = row_heights(table.rows, widths, _table_size(size))
+        spare -= sum(heights) + _GAP
+        padding = min(spare // len(heights), _MOST_ROW_PADDING)
+        heights = [height + padding for height in heights]
+        box = area._replace(height=sum(heights))
+        parts.append(PlacedTable(box, table.rows, _aligns(table), widths, heights, _table_size(size)))
+        area = area.below(box.height + _GAP)
+    for text in texts:
+        parts.append(replace(text, box=text.box._replace(top=area.top)))
+        area = area.below(text.box.height + _GAP)
+    return parts if spare >= 0 else None
+
+
+def _stacked(body: _Body, area: Box, size: float) -> list[Placed] | None:
+    """Everything in the full width. A chart takes the height that is left."""
+    parts = _column(body.table, body.points, area, size)
+    if parts is None or body.chart is None:
+        return parts
+    if parts:
+        area = area.below(parts[-1].box.bottom + _GAP - area.top)
+    if area.height < _LEAST_CHART_HEIGHT:
+        return None
+    return [*parts, PlacedChart(area, body.chart, body.description)]
+
+
+def _side_by_side(body: _Body, area: Box, size: float, side_width: float) -> list[Placed] | None:
+    """The chart on the left, or else the table, and the rest on the right."""
+    left = area._replace(width=area.width - side_width - _GUTTER)
+    right = area._replace(left=area.left + area.width - side_width, width=side_width)
+    if body.chart is None:
+        main = _column(body.table, (), left, size)
+        side = _column(None, body.points, right, size)
+    else:
+        main = _stacked(_Body(body.description, chart=body.chart), left, size)
+        side = _column(body.table, body.points, right, size)
+    return [*main, *side] if main and side else None
+
+
+def _middle(body: _Body, area: Box, size: float) -> list[Placed] | None:
+    """The chart, the table and the points, in the first arrangement that holds them."""
+    if body.chart is None:
+        if body.table and size > _LARGEST_BESIDE:
+            return None
+        return _stacked(body, area, size) or _side_by_side(body, area, size, _SIDE_WIDTHS[0])
+    if needs_full_width(body.chart) or not (body.table or body.points):
+        return _stacked(body, area, size) if size <= _LARGEST_ABOVE_CHART else None
+    if size > _LARGEST_BESIDE:
+        return None
+    side_width = _SIDE_WIDTHS[0] if size > _LARGEST_ABOVE_CHART else _SIDE_WIDTHS[1]
+    return _side_by_side(body, area, size, side_width)
+
+
+def _arranged(body: _Body, area: Box, size: float) -> list[Placed] | None:
+    """Key figures at the top, cautions at the foot, and the rest between them. None if they do not fit."""
+    if len(body.figures) > _MOST_FIGURES:
+        return None
+    cards = _figures(body.figures, area, size) if body.figures else []
+    if cards:
+        area = area.below(cards[0].box.height + _GAP)
+    foot = []
+    if body.cautions:
+        cautions = _text("cautions", area, _spaced(body.cautions, _small(size), _CAUTION_COLOUR, 2), _CAUTION_FILL)
+        foot.append(replace(cautions, box=cautions.box._replace(top=area.bottom - cautions.box.height)))
+        area = area._replace(height=area.height - cautions.box.height - _GAP)
+    if body.chart is None and not body.table and not body.points:
+        return [*cards, *foot] if area.height >= -_GAP else None
+    middle = _middle(body, area, size)
+    return None if middle is None else [*cards, *middle, *foot]
+
+
+def _halved_texts(texts: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
+    """Into parts of about the same length. A single paragraph is cut between two words."""
+    if len(texts) == 1:
+        texts = textwrap.wrap(texts[0], len(texts[0]) // 2 + 1, break_on_hyphens=False)
+        return texts[:1], [" ".join(texts[1:])]
+    lengths = [len(text) for text in texts]
+    cut = min(range(1, len(texts)), key=lambda count: abs(sum(lengths[:count]) - sum(lengths[count:])))
+    return texts[:cut], texts[cut:]
+
+
+def _halved_table(table: TableLayout, width: float) -> tuple[TableLayout, TableLayout] | None:
+    """By its columns if it is too wide, and otherwise by its rows. Both halves keep the headings and the names."""
+    headings, *rows = table.rows
+    too_wide = column_widths(table.rows, width, _table_size(_TEXT_SIZES[-1])) is None
+    if len(headings) > 2 and (too_wide or len(rows) == 1):
+        cut = (len(headings) + 1) // 2
+        first = TableLayout([row[:cut] for row in table.rows], table.figures[:cut], [])
+        figures = [table.figures[0], *table.figures[cut:]]
+        return first, TableLayout([[row[0], *row[cut:]] for row in table.rows], figures, table.notes)
+    if len(rows) > 1:
+        cut = (len(rows) + 1) // 2
+        return table._replace(rows=[headings, *rows[:cut]], notes=[]), table._replace(rows=[headings, *rows[cut:]])
+    return None
+
+
+def _fits(body: _Body, area: Box) -> bool:
+    return _arranged(body, area, _TEXT_SIZES[-1]) is not None
+
+
+def _halved(body: _Body, area: Box) -> tuple[_Body, _Body] | None:
+    """Two pages for a body that is too full for one. Cautions stay with the first for as long as they can."""
+    empty = _Body(body.description)
+    if body.chart is not None and (body.table or body.points):
+        return replace(body, table=None, points=()), replace(empty, table=body.table, points=body.points)
+    if body.table and _fits(replace(body, table=None), area) and (tables := _halved_table(body.table, area.width)):
+        return replace(body, table=tables[0]), replace(empty, table=tables[1])
+    if body.points and (body.table or body.figures):
+        return replace(body, points=()), replace(empty, points=body.points)
+    if body.cautions and (body.chart is not None or body.table or body.figures or body.points):
+        return replace(body, cautions=()), replace(empty, cautions=body.cautions)
+    if body.figures and (body.chart is not None or body.table):
+        return replace(empty, figures=body.figures), replace(body, figures=())
+    if len(body.figures) > 1:
+        cut = len(body.figures) // 2
+        return replace(empty, figures=body.figures[:cut]), replace(empty, figures=body.figures[cut:])
+    if body.points:
+        first, second = _halved_texts(body.points)
+        return replace(empty, points=first), replace(empty, points=second)
+    if body.cautions:
+        first, second = _halved_texts(body.cautions)
+        return replace(empty, cautions=first), replace(empty, cautions=second)
+    return None
+
+
+def _largest(body: _Body, area: Box, sizes: Sequence[float]) -> list[Placed] | None:
+    arrangements = (_arranged(body, area, size) for size in sizes)
+    return next((parts for parts in arrangements if parts is not None), None)
+
+
+def _paged(body: _Body, area: Box) -> list[list[Placed]]:
+    too_long = InputError(f"A name or a text is too long for a slide. Please shorten it. {body.description[:200]}")
+    if area.height < _LEAST_CHART_HEIGHT:
+        raise too_long
+    if (parts := _largest(body, area, _TEXT_SIZES)) is not None:
+        return [parts]
+    if halves := _halved(body, area):
+        return [*_paged(halves[0], area), *_paged(halves[1], area)]
+    if (parts := _largest(body, area, _LAST_RESORT_SIZES)) is not None:
+        return [parts]
+    raise too_long
+
+
+def _body(slide: Slide) -> _Body:
+    table = None
+    if slide.table is not None:
+        rows, figures, notes = lay_out(slide.table)
+        table = TableLayout([[printable(str(cell)) for cell in row] for row in rows], figures, paragraphs_of(*notes))
+    return _Body(
+        description=printable(f"{slide.name}: {slide.title}"),
+        figures=[Figure(*map(printable, figure)) for figure in slide.figures],
+        chart=slide.chart,
+        table=table,
+        points=paragraphs_of(*slide.points),
+        cautions=paragraphs_of(*slide.cautions),
+    )
+
+
+def _heading(role: str, text: str, area: Box, sizes: Sequence[float], colour: str) -> PlacedText:
+    """In the largest of the sizes that takes no more than two lines, or else in the last."""
+    for size in sizes:
+        heading = _text(role, area, [Paragraph(text, size, colour, bold=role == "title")])
+        if heading.box.height <= 2 * size * LINE_HEIGHT:
+            break
+    return heading
+
+
+def _footer(byline: str, mark: str, number: int) -> list[Placed]:
+    """A byline that is too long is shortened here, since the first page has all of it."""
+    while text_width(byline, FOOTER_SIZE) > FOOTER.width:
+        byline = f"{byline[:-2]}…"
+    parts = [
+        PlacedText("footer", FOOTER, [Paragraph(byline, FOOTER_SIZE, QUIET)]),
+        PlacedText("mark", MARK, [Paragraph(mark, FOOTER_SIZE, MARK_COLOUR, bold=True)], align="right"),
+        PlacedText("number", NUMBER, [Paragraph(str(number), FOOTER_SIZE, QUIET)], align="right"),
+    ]
+    return [part for part in parts if part.paragraphs[0].text]
+
+
+def pages_of(deck: Deck) -> list[SlidePage]:
+    byline = printable(" · ".join(filter(None, [deck.title, deck.byline])))
+    pages: list[SlidePage] = []
+    for slide in deck.slides:
+        head = []
+        area = CONTENT
+        if not pages:
+            head.append(_heading("byline", byline, area, (13, FOOTER_SIZE), QUIET))
+            area = area.below(head[0].box.height + _GAP / 3)
+        title = printable(slide.title)
+        head.append(_heading("title", title, area, _TITLE_SIZES, ACCENT))
+        area = area.below(head[-1].box.height + _GAP)
+        notes = paragraphs_of(slide.notes)
+        for parts in _paged(_body(slide), area):
+            footer = _footer(byline if pages else "", printable(deck.mark), len(pages) + 1)
+            pages.append(SlidePage(slide.key, title, [*head, *parts, *footer], notes))
+            notes = []
+    return pages
