@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from dashboard.answers import bookings, growth, network, power_limits, prices, timeslots, trust
 from dashboard.answers.common import TOPICS, Answer, levers_of, units_of
-from dashboard.answers.scenarios import compared_with_today
 from dashboard.answers.sweeps import lean, sweep_answer, sweep_grid
 from dashboard.words.wording import sentences
 from pricing_core import InputError, Project, SessionLog
@@ -43,8 +42,6 @@ def answer(question: Question, runner: TaskRunner, project: Project, log: Sessio
         swept = sweep_answer(project, grid, runner.kept)
         assert swept is not None
         found = swept
-    elif kind == "scenarios":
-        found = compared_with_today(runner, project)
     elif kind in _SIMULATED:
         found = _SIMULATED[kind](runner, project)
     elif log is None:

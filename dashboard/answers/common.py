@@ -25,7 +25,6 @@ class Topic(NamedTuple):
 TOPICS = {
     "tariff": Topic("Try my own tariff", "Your own prices and fees, hour by hour beside today's and the best."),
     "sweep": Topic("Vary a setting", "One setting as lines, or two as a heat map."),
-    "scenarios": Topic("Scenarios", "A year's accounts for today and for each scenario."),
     "break-even": Topic("When does it pay?", "Raises the demand until prices that vary are worth having."),
     "charger": Topic("One more charger", "What it would add in a year, beside what the best prices add."),
     "power-limit": Topic(
@@ -96,5 +95,4 @@ def has_own_tariff(settings: Settings) -> bool:
 
 
 def report_questions(project: Project) -> list[Question]:
-    """Those that were picked, but for any about a tariff that only another site has."""
-    return [question for question in project.picked if question.kind != "tariff" or has_own_tariff(project.settings)]
+    return [key for key in project.slides or () if isinstance(key, Question)]

@@ -22,7 +22,7 @@ COMMANDS = {
     "sweep": ("asking", "vary one or two settings"),
     "backtest": ("asking", "fit on the earlier days and replay the later ones"),
     "sites": ("asking", "give the advice for each of a file's sites"),
-    "report": ("exporting", "write the report"),
+    "report": ("report", "write the slides, as PowerPoint, PDF or HTML, or their workbook"),
     "tariff": ("exporting", "export the advised prices"),
     "trial": ("trial", "plan a trial that measures how drivers answer to price"),
     "review": ("review", "tell what the last change of price earned"),

@@ -1,47 +1,25 @@
-"""The `report` and `tariff` commands."""
+"""The `tariff` command."""
 
 from __future__ import annotations
 
 import argparse
 import json
 from contextlib import suppress
-from dataclasses import replace
 
-from dashboard.answers.common import report_questions
 from dashboard.cli import formats
-from dashboard.cli.flags import ALL_SETTINGS, add_model_flags
+from dashboard.cli.flags import add_model_flags
 from dashboard.cli.output import Output, report_progress, table_text
-from dashboard.cli.reading import ANY_SOURCE, EXPORTS_OR_PROJECT
-from dashboard.cli.simulating import outcome_output
+from dashboard.cli.reading import EXPORTS_OR_PROJECT
 from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, ending_of, write_output
-from dashboard.report import FORMATS
-from dashboard.report.content import compute, report_content
 from dashboard.report.ocpi import Issuer
 from dashboard.report.tariff import KINDS, Tariff
 from dashboard.words.assumptions import price_cautions
 from dashboard.words.printing import safe_csv
 from pricing_core import Advice, InputError, Project
-from pricing_core.project import QUESTIONS, Question
 from pricing_core.site import MAY_BE_LEFT_OUT, Gap
 from pricing_core.studies import AdviceTask, TaskRunner, compare_scenarios
 from pricing_core.workers import Workers
-
-
-def _report(args: argparse.Namespace) -> Output:
-    report_format = FORMATS[ending_of(args.out).removeprefix(".")]
-    project, log = open_source(args)
-    typed = {name: text for name in ("title", "organisation", "notes") if (text := getattr(args, name)) is not None}
-    picked = [
-        *report_questions(project),
-        *map(Question, args.what_if or ()),
-        *([Question("sweep", tuple(args.vary))] if args.vary else []),
-    ]
-    project = replace(project, picked=tuple(dict.fromkeys(picked)), **typed)
-    outcome, answers = compute(TaskRunner(args.threads, progress=report_progress()), project, log)
-    write_output(args.out, report_format.write(report_content(project, outcome, answers)))
-    output = outcome_output(project, outcome)
-    return replace(output, text=f"{output.text}\n\nWrote {args.out}.")
 
 
 def issuer_of(args: argparse.Namespace) -> Issuer:
@@ -103,21 +81,6 @@ def add_tariff_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--party-id", default="", metavar="XXX", help="the operator's three-character OCPI id")
     text = f"write a tariff although it lacks this part of today's. From: {', '.join(MAY_BE_LEFT_OUT)}"
     parser.add_argument("--leave-out", action="append", default=[], metavar="NAME,...", help=text)
-
-
-def define_report(parser: argparse.ArgumentParser) -> None:
-    add_model_flags(parser, _report, ANY_SOURCE, ALL_SETTINGS)
-    text = "a .zip holds each chart as PNG and SVG"
-    add_output_flag(parser, "--out", formats.REPORTS, "NAME.pdf|.html|.xlsx|.zip", text, required=True)
-    for name in ("title", "organisation", "notes"):
-        parser.add_argument(f"--{name}", metavar="TEXT", help=f"the report's {name}")
-    parser.add_argument(
-        "--what-if",
-        action="append",
-        choices=[kind for kind in QUESTIONS if kind != "sweep"],
-        help="add this what-if; repeatable",
-    )
-    parser.add_argument("--vary", action="append", metavar="NAME=V1,V2,...", help="add a sweep")
 
 
 def define_tariff(parser: argparse.ArgumentParser) -> None:

@@ -57,12 +57,12 @@ def _is_charts(path: Path) -> bool:
     return bool(names) and all(_CHART_NAME.fullmatch(name) for name in names)
 
 
-def _is_workbook(path: Path) -> bool:
+def _is_office_file(path: Path) -> bool:
     properties = "docProps/core.xml"
     if properties not in _names_in_archive(path):
         return False
     with zipfile.ZipFile(path) as archive:
-        # A spreadsheet puts its user's name here when it saves, and the workbook is then that user's work.
+        # Excel and PowerPoint put their user's name here when they save, and the file is then that user's work.
         return b"<cp:lastModifiedBy>chargeyield<" in archive.read(properties)
 
 
@@ -83,8 +83,9 @@ TARIFFS_ARCHIVE = FileKind("set of tariffs", ".zip", _archive_with("tariffs.csv"
 CALENDAR = FileKind("trial's calendar", ".csv", _begins_with("(site,speed,)?date,weekday,(price,unit,)?percent"))
 TRIAL_ARCHIVE = FileKind("trial's plan", ".zip", _archive_with("calendars.csv"))
 REPORTS = (
+    FileKind("deck of slides", ".pptx", _is_office_file),
     FileKind("report", ".pdf", _is_pdf),
     FileKind("report", ".html", _begins_with('(?s).*<meta name="generator" content="chargeyield">')),
-    FileKind("report", ".xlsx", _is_workbook),
+    FileKind("report", ".xlsx", _is_office_file),
     FileKind("set of charts", ".zip", _is_charts),
 )

@@ -15,7 +15,7 @@ _WORK = {
     "title": "the report's title",
     "organisation": "the report's organisation",
     "notes": "the report's notes",
-    "picked": "the report's what-ifs",
+    "slides": "the choice of slides",
     "scenarios": "the scenarios",
     "earlier": "what earlier exports showed",
 }

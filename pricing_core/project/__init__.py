@@ -10,7 +10,7 @@ from pricing_core.project.belonging import (
     shows_a_price,
     site_inputs,
 )
-from pricing_core.project.contents import QUESTIONS, Question
+from pricing_core.project.contents import QUESTIONS, Choice, Question
 from pricing_core.project.entries import (
     WITH_DEFAULTS,
     entered_at,

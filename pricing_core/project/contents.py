@@ -15,7 +15,7 @@ from pricing_core.sessions import Filters, ReadOptions
 from pricing_core.site import Settings
 
 QUESTIONS = (
-    *("tariff", "sweep", "scenarios", "break-even", "charger", "power-limit"),
+    *("tariff", "sweep", "break-even", "charger", "power-limit"),
     *("bookings", "slots", "timesteps", "stress", "backtest", "sites"),
 )
 
@@ -32,6 +32,9 @@ class Question:
             raise InputError(f"There is no what-if called {self.kind!r}. Choose from {', '.join(QUESTIONS)}.")
 
 
+Choice = str | Question  # a slide of the report, by its key or by the what-if that it answers
+
+
 @dataclass(frozen=True, kw_only=True)
 class Contents:
     """The fields of a `Project`, whose docstring describes them."""
@@ -44,7 +47,7 @@ class Contents:
     origin: Origin = field(default_factory=Origin)
     scenarios: tuple[Scenario, ...] = ()
     simulated: Scenario = field(default_factory=lambda: Scenario("Simulate"))
-    picked: tuple[Question, ...] = ()
+    slides: tuple[Choice, ...] | None = None
     title: str = ""
     organisation: str = ""
     notes: str = ""

@@ -25,6 +25,8 @@ _OF_A_SITE = (
 _SPEEDS = ("rapid", "slow", "all")
 _FEWEST_TURNS = 4
 _MOST_TRIAL_PRICES = 3
+_SLIDES_BEFORE_WHAT_IFS = ("decision", "today", "scenarios", "risk", "mcts", "booked-day")
+_SLIDES_AFTER_WHAT_IFS = ("next-steps", "assumptions")
 
 
 def migrate(body: Json, version: int) -> None:
@@ -75,6 +77,7 @@ def _from_4_to_5(body: Json) -> None:
     for settings in _all_settings(body):
         _replace_markers_with_none(settings, measured)
     _keep_only_the_changes_of_scenarios(body)
+    _turn_what_ifs_into_slides(body)
 
 
 _STEPS = (_from_1_to_2, _from_2_to_3, _from_3_to_4, _from_4_to_5)
@@ -202,3 +205,9 @@ def _as_changes(scenario: Json, possible_facts: list[Json]) -> Json:
         "entered": {name: settings[name] for name in changed if name in settings},
         "changed": changed,
     }
+
+
+def _turn_what_ifs_into_slides(body: Json) -> None:
+    """`picked` held the what-ifs that were added to a fixed report. The scenarios are now among the default slides."""
+    if what_ifs := [question for question in body.pop("picked", []) if question["kind"] != "scenarios"]:
+        body["slides"] = [*_SLIDES_BEFORE_WHAT_IFS, *what_ifs, *_SLIDES_AFTER_WHAT_IFS]

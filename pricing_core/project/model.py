@@ -31,7 +31,7 @@ class Project(Contents):
         origin: The export's name, its row counts and the reader's warnings.
         scenarios: Named settings.
         simulated: What the Simulate page changes about the facts. No advice rests on it.
-        picked: The what-ifs for the report.
+        slides: Those of the report in their order, each as its key or as a what-if. None for the default ones.
         title, organisation, notes: The report's.
         costs: Those entered for all sites, in each currency.
         earlier: The site's fit to the export before this one, or as much of it as carries over.

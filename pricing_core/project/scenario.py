@@ -28,6 +28,7 @@ class Scenario:
         more_chargers: How many are added to the site's own, or taken away if it is negative.
         investment: What it costs once, without VAT. It gives the payback.
         shown: Whether it is among those that are compared with today.
+        recommended: Whether the slides propose it in place of the advice.
         entered, changed: Of the settings in `entered`, those named in `changed` take the place of the facts.
             `with_settings` fills in both.
 
@@ -43,6 +44,7 @@ class Scenario:
     more_chargers: int = 0
     investment: float | None = None
     shown: bool = True
+    recommended: bool = False
     entered: Settings = field(default_factory=Settings)
     changed: tuple[str, ...] = ()
 

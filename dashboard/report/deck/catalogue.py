@@ -1,0 +1,207 @@
+"""Every slide that a deck can have: when it applies, which results it needs, and how it is made."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from dashboard.answers import advice as findings
+from dashboard.answers.common import TOPICS, Answer, has_own_tariff
+from dashboard.charts import advice as charts
+from dashboard.report.deck import basis, bookings, leading, scenarios, site
+from dashboard.report.deck.choice import recommended
+from dashboard.report.deck.fitting import answer_slides
+from dashboard.report.deck.needs import ADVICE, BOOKED_RUN, COMPARED, MIXED_RUN, TRIED_RUN, WITH_CEILING, Need
+from dashboard.report.slides import Slide
+from dashboard.words.wording import Units
+from pricing_core import Advice, InputError, Project
+from pricing_core.booked import build_problem
+from pricing_core.project import QUESTIONS, Choice, Question
+from pricing_core.site import price_of
+from pricing_core.studies import Outcome
+
+DEFAULT = ("decision", "today", "scenarios", "risk", "mcts", "booked-day", "next-steps", "assumptions")
+_CLOSING = ("next-steps", "assumptions")  # a slide that is added goes before these
+_ON_THE_PUBLISHED_INSTANCE = ("sweep", "break-even", "charger", "slots", "timesteps", "stress")
+_IN_MONEY = ("tariff", "charger", "timesteps", "power-limit")
+
+Needs = Callable[[Project], tuple[Need, ...]]
+
+
+def name_of(key: Choice) -> str:
+    return key if isinstance(key, str) else " ".join([key.kind, *key.vary])
+
+
+def _always(project: Project) -> bool:
+    return True
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`build` takes the project and then the result of each need. It gives no slide where there is nothing to say."""
+
+    key: Choice
+    label: str
+    needs: Needs
+    build: Callable[..., list[Slide]]
+    applies: Callable[[Project], bool] = _always
+
+    @property
+    def name(self) -> str:
+        return name_of(self.key)
+
+
+def _at_a_site(project: Project) -> bool:
+    return project.demand is not None
+
+
+def _has_a_price(project: Project) -> bool:
+    return project.demand is not None and price_of(project.demand, project.settings) is not None
+
+
+def _has_changed_its_price(project: Project) -> bool:
+    return project.demand is not None and project.demand.prices.lowest != project.demand.prices.highest
+
+
+def _tries_something(project: Project) -> bool:
+    return bool(project.where_everyone_books().simulated.changed)
+
+
+def _only(*needs: Need) -> Needs:
+    return lambda project: needs
+
+
+def _what_is_recommended(project: Project) -> tuple[Need, ...]:
+    return (ADVICE, COMPARED) if recommended(project) else (ADVICE,)
+
+
+def _booked(project: Project) -> tuple[Need, ...]:
+    """The ceiling takes long, and it refines the other figures. So either all booked slides wait for it, or none."""
+    return (WITH_CEILING,) if "ceiling" in chosen_keys(project) else (BOOKED_RUN,)
+
+
+def _of_the_result(build: Callable[..., list[Slide]]) -> Callable[..., list[Slide]]:
+    return lambda project, result: build(result)
+
+
+def _of_the_advice(
+    key: str, label: str, find: Callable[[Advice], Answer | None], applies: Callable[[Project], bool] = _at_a_site
+) -> Entry:
+    return Entry(key, label, _only(ADVICE), lambda project, advice: site.finding_slides(advice, find(advice)), applies)
+
+
+def _walk_in_day(project: Project, outcome: Outcome) -> list[Slide]:
+    found = outcome.advice and findings.typical_day(outcome.advice)
+    return [bookings.day_slide(found)] if found else []
+
+
+def _options(advice: Advice) -> Answer | None:
+    if advice.demand is None:
+        return None
+    message = f"This is what each way of pricing would add to today's {Units.of(advice).goal}."
+    detail = "Each bar is a year's gain, and its line shows how far that could differ if drivers react otherwise."
+    return Answer(message, detail, charts.options(advice), None, "Ways of pricing")
+
+
+_ENTRIES = (
+    Entry("decision", "The decision", _what_is_recommended, leading.decision),
+    Entry("today", "The site today", _only(ADVICE), site.today_slides, _at_a_site),
+    Entry("scenarios", "The scenarios' accounts", _only(COMPARED), _of_the_result(scenarios.comparison_slides)),
+    Entry("risk", "The risk", _what_is_recommended, leading.risk, _at_a_site),
+    Entry("mcts", "MCTS against the flat rate and the oracle", _booked, _of_the_result(bookings.mcts_slides)),
+    Entry("booked-day", "Gantt chart of a booked day", _only(BOOKED_RUN), _of_the_result(bookings.booked_day_slides)),
+    Entry("next-steps", "The next steps", _what_is_recommended, leading.next_steps, _at_a_site),
+    Entry("assumptions", "The assumptions", _only(ADVICE), leading.assumptions),
+    _of_the_advice("last-change", "What the last price change earned", findings.last_change, _has_changed_its_price),
+    _of_the_advice("accounts", "The accounts line by line", findings.accounts, _has_a_price),
+    _of_the_advice("prices", "The advised prices by hour", findings.prices_to_set, _has_a_price),
+    _of_the_advice("ways-of-pricing", "What each way of pricing would add", _options),
+    _of_the_advice("sensitivity", "How the gain depends on price sensitivity", findings.how_sure, _has_a_price),
+    _of_the_advice("gain-sources", "Where the gain comes from", findings.gain_sources, _always),
+    _of_the_advice("drivers", "What becomes of the drivers", findings.effect_on_drivers),
+    _of_the_advice("demand", "The demand, recorded and simulated", findings.demand_fit),
+    Entry(
+        "scenarios-by-hour",
+        "The scenarios by hour",
+        _only(COMPARED),
+        _of_the_result(scenarios.by_hour_slides),
+        _at_a_site,
+    ),
+    Entry("walk-in-day", "Gantt chart of a day without bookings", _only(BOOKED_RUN), _walk_in_day, _at_a_site),
+    Entry("booked-figures", "The figures behind MCTS", _booked, _of_the_result(bookings.booked_figures_slides)),
+    Entry("ceiling", "MCTS against the ceiling (takes longer)", _booked, _of_the_result(bookings.ceiling_slides)),
+    Entry(
+        "beside-walk-ins",
+        "Bookings beside walk-ins",
+        _only(MIXED_RUN),
+        _of_the_result(bookings.beside_walk_ins_slides),
+        _at_a_site,
+    ),
+    Entry(
+        "mixed-day",
+        "Gantt chart of a day with some bookings",
+        _only(MIXED_RUN),
+        _of_the_result(bookings.mixed_day_slides),
+        _at_a_site,
+    ),
+    Entry(
+        "tried", "MCTS in the scenario that was simulated", _only(TRIED_RUN), bookings.tried_slides, _tries_something
+    ),
+    Entry("data", "The data that were read", _only(), basis.data_slides, _at_a_site),
+    Entry("settings", "The settings", _only(ADVICE), basis.settings_slides),
+)
+_BY_KEY = {entry.name: entry for entry in _ENTRIES}
+_STUDIES = tuple(kind for kind in QUESTIONS if kind != "sweep")  # a sweep must be told what to vary
+SLIDE_NAMES = (*_BY_KEY, *_STUDIES)
+
+
+def _study_slides(project: Project, found: Answer) -> list[Slide]:
+    return answer_slides(found, [Units.of(build_problem(project.source, project.settings)).profit_note])
+
+
+def _study(question: Question) -> Entry:
+    def applies(project: Project) -> bool:
+        if project.demand is None:
+            return question.kind in _ON_THE_PUBLISHED_INSTANCE
+        if question.kind in _IN_MONEY and not _has_a_price(project):
+            return False
+        return question.kind != "tariff" or has_own_tariff(project.settings)
+
+    label = " ".join([TOPICS[question.kind].title, *question.vary])
+    return Entry(question, f"Study: {label}", _only(question), _study_slides, applies)
+
+
+def choice_named(name: str) -> Choice:
+    if name not in SLIDE_NAMES:
+        raise InputError(f"There is no slide called {name!r}. Choose from {', '.join(SLIDE_NAMES)}.", flag="--slides")
+    return name if name in _BY_KEY else Question(name)
+
+
+def chosen_keys(project: Project) -> tuple[Choice, ...]:
+    """Also those that do not apply to the open site, since they may to another."""
+    return DEFAULT if project.slides is None else tuple(dict.fromkeys(project.slides))
+
+
+def chosen(project: Project) -> list[Entry]:
+    """The deck's entries in their order."""
+    entries = (_study(key) if isinstance(key, Question) else _BY_KEY.get(key) for key in chosen_keys(project))
+    return [entry for entry in entries if entry and entry.applies(project)]
+
+
+def offered(project: Project) -> list[Entry]:
+    """All that apply to the open site. Of the sweeps, only those that are chosen."""
+    sweeps = [key for key in chosen_keys(project) if isinstance(key, Question) and key.kind == "sweep"]
+    return chosen(replace(project, slides=(*map(choice_named, SLIDE_NAMES), *sweeps)))
+
+
+def with_slide(project: Project, key: Choice, wanted: bool = True) -> tuple[Choice, ...]:
+    """The project's slides with this one, before the closing ones, or without it."""
+    keys = list(chosen_keys(project))
+    if not wanted:
+        return tuple(each for each in keys if each != key)
+    if key not in keys:
+        place = len(keys)
+        while place and keys[place - 1] in _CLOSING and key not in _CLOSING:
+            place -= 1
+        keys.insert(place, key)
+    return tuple(keys)

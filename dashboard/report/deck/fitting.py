@@ -1,0 +1,156 @@
+"""How much goes on one slide. Text that does not fit goes into the speaker's notes, or continues on another slide."""
+
+from __future__ import annotations
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from dashboard.answers.common import Answer
+from dashboard.report.slides import Slide
+from dashboard.words.printing import lay_out
+
+TITLE_CHARACTERS = 130
+WORDS_BESIDE_A_CHART = 70
+WORDS_ABOVE_A_TABLE = 45
+WORDS_ALONE = 130
+MOST_ROWS = 12
+MOST_COLUMNS = 7
+_ROWS_UNDER_POINTS = 8
+_LINE_CHARACTERS = 100
+_MOST_LINES = 17  # on a slide of text, with half a line between points
+_POINT_CHARACTERS = 500
+
+new_slide = partial(Slide, "")  # the deck fills in the key
+
+
+def sentences_in(text: str) -> list[str]:
+    return [sentence for sentence in re.split(r"(?<=[.?!])\s+(?![a-z])", text) if sentence]
+
+
+def word_count(texts: Iterable[str]) -> int:
+    return sum(len(text.split()) for text in texts)
+
+
+def paragraphs(*texts: str) -> str:
+    return "\n".join(dict.fromkeys(filter(None, texts)))
+
+
+def within(texts: Iterable[str], most_words: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The first texts that fit, of which there is at least one, and the rest. Empty and repeated ones are dropped."""
+    wanted = tuple(dict.fromkeys(filter(None, texts)))
+    count = 1
+    while count < len(wanted) and word_count(wanted[: count + 1]) <= most_words:
+        count += 1
+    return wanted[:count], wanted[count:]
+
+
+def title_and_rest(finding: str, name: str) -> tuple[str, list[str]]:
+    """A finding that is too long for a title gives its first sentence, or else stands under the slide's name."""
+    if len(finding) <= TITLE_CHARACTERS:
+        return finding, []
+    first, *rest = sentences_in(finding)
+    if len(first) <= TITLE_CHARACTERS:
+        return first, rest
+    return name, [first, *rest]
+
+
+def continued(title: str) -> str:
+    return f"{title.removesuffix('.')} (continued)"
+
+
+def _short_points(paragraph: str) -> Iterator[str]:
+    """A long paragraph is parted between sentences, and only a very long sentence between words."""
+    point = ""
+    for sentence in sentences_in(paragraph):
+        for part in textwrap.wrap(sentence, _POINT_CHARACTERS, break_on_hyphens=False):
+            if point and len(point) + len(part) > _POINT_CHARACTERS:
+                yield point
+                point = ""
+            point = f"{point} {part}".lstrip()
+    if point:
+        yield point
+
+
+def _lines(point: str) -> float:
+    return math.ceil(len(point) / _LINE_CHARACTERS) + 0.5
+
+
+def _pages(points: Sequence[str], most_lines: float) -> list[list[str]]:
+    pages: list[list[str]] = [[]]
+    for point in points:
+        if pages[-1] and sum(map(_lines, [*pages[-1], point])) > most_lines:
+            pages.append([])
+        pages[-1].append(point)
+    return pages
+
+
+def text_slides(name: str, title: str, texts: Iterable[str]) -> list[Slide]:
+    """All of the texts, on as few slides as hold them, which are about equally full."""
+    points = [point for text in texts for point in _short_points(text)]
+    fewest = len(_pages(points, _MOST_LINES))
+    lines = next(lines for lines in range(1, _MOST_LINES + 1) if len(_pages(points, lines)) <= fewest)
+    pages = _pages(points, lines)
+    return [new_slide(name, continued(title) if index else title, tuple(page)) for index, page in enumerate(pages)]
+
+
+def _even_parts(count: int, most: int) -> list[slice]:
+    parts = max(math.ceil(count / most), 1)
+    return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
+
+
+def _column_groups(table: pd.DataFrame) -> list[list[str]]:
+    """Each begins with the columns that tell the rows apart. An interval stays with the figure that it belongs to."""
+    if len(lay_out(table).rows[0]) <= MOST_COLUMNS:
+        return [list(table.columns)]
+    labels = list(table.columns[: 1 if table.iloc[:, 0].is_unique else 2])
+    figures: list[list[str]] = []
+    for name in table.columns[len(labels) :]:
+        if figures and ("95% " in name or name == "Note"):
+            figures[-1].append(name)
+        else:
+            figures.append([name])
+    intervals = sum("95% high" in name for name in table.columns)
+    most = max(MOST_COLUMNS - len(labels) - intervals, 2)
+    return [[*labels, *(name for each in figures[part] for name in each)] for part in _even_parts(len(figures), most)]
+
+
+def table_slides(first: Slide) -> list[Slide]:
+    """The slide with as much of its table as fits, and then the rest of that table."""
+    table = first.table
+    assert table is not None
+    most_rows = _ROWS_UNDER_POINTS if first.points else MOST_ROWS
+    parts = [
+        table[columns].iloc[rows] for columns in _column_groups(table) for rows in _even_parts(len(table), most_rows)
+    ]
+    title = continued(first.title.removesuffix(" (continued)"))
+    rest = [new_slide(first.name, title, table=part, cautions=first.cautions) for part in parts[1:]]
+    return [replace(first, table=parts[0]), *rest]
+
+
+def answer_slides(answer: Answer | None, cautions: Sequence[str] = ()) -> list[Slide]:
+    """A finding with its chart, and then its table. The `cautions` are on each slide."""
+    if answer is None:
+        return []
+    title, lead = title_and_rest(answer.message, answer.name)
+    cautions = tuple(filter(None, cautions))
+    must_know = answer.detail.partition("\n")[0]  # the paragraphs after it are about the method
+    said = [text for text in (*lead, *sentences_in(must_know)) if text not in cautions]
+    if answer.chart is None and answer.table is None:
+        return text_slides(answer.name, title, [*said, *cautions])
+    slide = new_slide(answer.name, title, cautions=cautions, notes=answer.detail)
+    slides = []
+    if answer.chart is not None:
+        points, rest = within(said, WORDS_BESIDE_A_CHART)
+        slides.append(replace(slide, points=points, chart=answer.chart))
+        slide = replace(slide, title=continued(title))
+        said = list(rest)
+    if answer.table is not None:
+        points, _ = within(said, WORDS_ABOVE_A_TABLE if len(answer.table) > 4 else WORDS_BESIDE_A_CHART)
+        slides += table_slides(replace(slide, points=points, table=answer.table, sheets={answer.name: answer.table}))
+    return slides

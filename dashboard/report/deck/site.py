@@ -1,0 +1,78 @@
+"""The site as it runs today, and the optional slides on what stands behind the advice."""
+
+from __future__ import annotations
+
+from dashboard.answers.common import Answer
+from dashboard.answers.growth import how_far_off
+from dashboard.charts import demand as demand_charts
+from dashboard.report.deck.decision import headline_figures, money_figure
+from dashboard.report.deck.fitting import answer_slides, new_slide, paragraphs
+from dashboard.report.slides import Figure, Slide
+from dashboard.words.accounts import accounts_sentence, accounts_table, loss_sentence
+from dashboard.words.drivers import export_average_sentence, todays_drivers_sentence
+from dashboard.words.options import rates_words
+from dashboard.words.tables import fit_table
+from dashboard.words.wording import Units, counted, spaced
+from pricing_core import Advice, Project
+from pricing_core.advice import TODAY
+from pricing_core.site import Site, is_free
+from pricing_core.studies import growth_for_a_change
+
+
+def _price_sentence(project: Project, advice: Advice) -> str:
+    assert advice.demand is not None
+    if is_free(advice.demand, project.settings):
+        return "Charging is free today."
+    if advice.price_assumed:
+        return "The records show no price."
+    before_vat = " before VAT" if advice.needs_vat else ""
+    fees = ", with fees on top" if Site(advice.demand, project.settings).tariff.fees else ""
+    return f"Today's price is {rates_words(advice, advice.tariff(TODAY))}{before_vat}{fees}."
+
+
+def today_slides(project: Project, advice: Advice) -> list[Slide]:
+    demand = advice.demand
+    assert demand is not None
+    accounts = advice.accounts[TODAY]
+    figures = headline_figures(advice, advice.options[TODAY], accounts, is_a_change=False)
+    knows_money = not (advice.price_assumed or advice.needs_vat)
+    cautions = [Units.of(advice).profit_note] if knows_money else []
+    if knows_money and advice.settings.has_energy_cost:
+        revenue = money_figure(advice, accounts, "revenue") + spaced(advice.currency)
+        figures = (Figure("Revenue a year", revenue, figures[0].remark), *figures)
+    elif knows_money:
+        cautions.append("No energy cost has been entered, so the profit is not known.")
+    points = (
+        f"The site has {counted(advice.settings.chargers or 0, 'charger')}. {_price_sentence(project, advice)}",
+        f"The figures are for the year ahead, and rest on {counted(demand.days_in_service, 'day')} of records.",
+        "Drivers who leave are not recorded, so their number is our estimate.",
+    )
+    sheets = {"Demand": fit_table(demand)}
+    if knows_money:
+        sheets["Accounts"] = accounts_table(advice)
+    slide = new_slide(
+        "The site today",
+        todays_drivers_sentence(advice),
+        points,
+        figures,
+        demand_charts.fates(demand),
+        cautions=tuple(filter(None, cautions)),
+        notes=paragraphs(
+            accounts_sentence(advice) if knows_money else "",
+            loss_sentence(advice) if knows_money else "",
+            export_average_sentence(advice),
+        ),
+        sheets=sheets,
+    )
+    return [slide]
+
+
+def growth_remark(project: Project, advice: Advice) -> str:
+    """Where no change pays, how much demand would have to grow for one to."""
+    if advice.demand is None or advice.action != "keep" or advice.option != TODAY:
+        return ""
+    return how_far_off(advice, growth_for_a_change(advice.demand, project.settings))
+
+
+def finding_slides(advice: Advice, finding: Answer | None) -> list[Slide]:
+    return answer_slides(finding, [Units.of(advice).profit_note])
