@@ -23,12 +23,14 @@ from dashboard.words.accounts import (
     loss_sentence,
     peak_sentence,
 )
-from dashboard.words.assumptions import demand_sentence, sensitivity_sentence
 from dashboard.words.day import chart_key
+from dashboard.words.drivers import export_average_sentence, new_drivers_sentence, todays_drivers_sentence
 from dashboard.words.names import OPTION, meanings, option_words
-from dashboard.words.options import option_name, others_sentence, pays_sentence, rates_words
+from dashboard.words.options import option_name, others_sentence, pays_sentence, range_words
+from dashboard.words.posted_prices import rates_words
+from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.tables import fit_table, option_table, sign_table
-from dashboard.words.wording import Units, clock, counted, drivers_a_day, number, per, rough, sentences
+from dashboard.words.wording import Units, clock, counted, number, per, rough, sentences
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, NEAREST, OPTIONS, PREVIOUS, TODAY
 
@@ -39,7 +41,7 @@ def prices_to_set(advice: Advice) -> Answer | None:
         return None
     prices, units = advice.tariff(advice.option), Units.of(advice)
     if advice.option == "live":
-        message = f"The live price runs from {rates_words(advice, prices)}, and rises as the site fills."
+        message = f"The price runs from {rates_words(advice, prices)}, and rises as the site fills."
         detail = "A driver sees the price on arrival, and keeps it for the session."
         return Answer(message, detail, charts.live_prices(advice), None, "Prices")
     message = f"One price holds all day: {rates_words(advice, advice.options['flat'].prices)}."  # type: ignore[arg-type]
@@ -55,7 +57,8 @@ def how_sure(advice: Advice) -> Answer | None:
         return None
     if advice.action == "ask" or advice.followed == PREVIOUS:
         return None
-    detail = f"{sensitivity_sentence(advice)} {advice.sensitivity.basis} The prices are held fixed here."
+    span = f"From the worst case to the best, it brings {range_words(advice, advice.option)}."
+    detail = sentences(span, sensitivity_sentence(advice), advice.sensitivity.basis)
     return Answer(pays_sentence(advice), detail, charts.gain_curve(advice), None, "How sure")
 
 
@@ -83,14 +86,8 @@ def accounts(advice: Advice) -> Answer | None:
 
 
 def effect_on_drivers(advice: Advice) -> Answer:
-    today, new = advice.options[advice.baseline], advice.options[advice.followed]
-    served, lost = drivers_a_day(today.served), drivers_a_day(today.lost)
-    message = f"Today {served} drivers a day charge, and {lost} leave a full site."
-    if new is not today:
-        message = f"{drivers_a_day(new.served)} drivers a day would charge, in place of {served}"
-        waiting = f"; {new.waited_share:.0%} would wait, in place of {today.waited_share:.0%}"
-        message += f"{waiting * bool(today.waited_share)}."
-    detail = sentences(others_sentence(advice), "The priced out accept today's price, and not the option's.")
+    message = todays_drivers_sentence(advice)
+    detail = sentences(new_drivers_sentence(advice) if advice.action == "set" else "", others_sentence(advice))
     return Answer(message, detail, charts.drivers(advice), option_table(advice), "Options")
 
 
@@ -118,7 +115,7 @@ def gain_sources(advice: Advice) -> Answer | None:
     largest = taken.loc[taken["mean"].idxmax()]
     what = "moving the price" if largest["option"] == "flat" else option_words(largest["option"])
     message = f"The largest part of the gain comes from {what}: {units.gain(largest['mean'])} a year."
-    detail = sentences("Each bar is what an option adds to the one above it.", *meanings(keys[1:], OPTION))
+    detail = sentences("Each bar is what one way of pricing adds to the one above it.", *meanings(keys[1:], OPTION))
     chart = charts.gain_bars(
         drawn, f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({per(units.value, 'year')})"
     )
@@ -148,5 +145,8 @@ def typical_day(advice: Advice) -> Answer | None:
 def demand_fit(advice: Advice) -> Answer:
     demand = advice.demand
     assert demand is not None
-    message, _, detail = demand_sentence(demand).partition(". ")
-    return Answer(f"{message}.", detail, demand_charts.fates(demand), fit_table(demand), "Demand")
+    detail = sentences(
+        "An export does not record those who leave, so they are estimated from how often the site was full.",
+        export_average_sentence(advice),
+    )
+    return Answer(todays_drivers_sentence(advice), detail, demand_charts.fates(demand), fit_table(demand), "Demand")

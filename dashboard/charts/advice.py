@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts import BLUE, FATES, GREY, INK, ORANGE, Chart, colours, hours_axis, rows, rows_height, rule
+from dashboard.words.accounts import gain_percent, with_percent
 from dashboard.words.names import OPTION
-from dashboard.words.options import footing, option_name, range_name
+from dashboard.words.options import distinct_options, footing, option_name, same_prices
+from dashboard.words.sensitivity import site_of
 from dashboard.words.wording import Units, number, per, price, rough
 from pricing_core import Advice
 from pricing_core.advice import TODAY
@@ -44,29 +46,29 @@ def gain_bars(table: pd.DataFrame, title: str | list[str]) -> Chart:
 def _option_bar(advice: Advice, key: str) -> dict[str, Any]:
     """A year's gain, or without a price the gain in percent. Only the published instance has no range to draw."""
     today, gain = advice.options[advice.baseline], advice.yearly_gain(key)
-    percent = f"{number(advice.options[key].percent_over(today).mean, 1, True)}%"
+    text = with_percent(number(rough(gain.mean), 0, True), advice, key)
+    if advice.price_assumed:
+        text = f"{number(gain_percent(advice, key).mean, 1, True)}%"
     ends = np.multiply(advice.gain_ranges.get(key, (np.nan, np.nan)), advice.days_per_year)
     low, high = ends if advice.gain_ranges else (gain.low, gain.high)
     scale = 100 / (abs(today.value) * advice.days_per_year or 1) if advice.price_assumed else 1.0
-    mark = " (advised)" if key == advice.followed else ""
+    mark = " (same as today)" if same_prices(advice, key, advice.baseline) else ""
+    if key == advice.followed:
+        mark = " (advised)"
     return {
         "label": option_name(advice, key) + mark,
         "colour": OPTION[key].colour,
         "opacity": 1.0 if key == advice.followed else 0.45,
-        "text": percent if advice.price_assumed else f"{number(rough(gain.mean), 0, True)} ({percent})",
+        "text": text,
     } | {"begin": 0.0, "end": scale * gain.mean, "low": scale * low, "high": scale * high}
 
 
 def options(advice: Advice) -> Chart:
     units = Units.of(advice)
-    bars = [_option_bar(advice, key) for key in advice.compared if key != advice.baseline]
-    if advice.action in ("trial", "keep") and advice.at_stake and advice.gain_ranges:
-        most = f"up to {number(rough(advice.at_stake), 0, True)}"
-        bars.append({"label": "Once measured", "colour": GREY, "opacity": 0.0, "text": most})
-        bars[-1] |= {"begin": 0.0, "end": 0.0, "low": 0.0, "high": advice.at_stake}
+    bars = [_option_bar(advice, key) for key in distinct_options(advice)]
     unit = "%" if advice.price_assumed else per(units.value, "year")
-    lines = f"the {range_name(advice)} range of price sensitivity" if advice.gain_ranges else "95% intervals"
-    title = [f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({unit})", f"Lines: {lines}"]
+    lines = "run from the worst case to the best" if advice.gain_ranges else "are 95% intervals"
+    title = [f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({unit})", f"The lines {lines}"]
     return gain_bars(pd.DataFrame(bars), title)
 
 
@@ -86,10 +88,10 @@ def accounts(table: pd.DataFrame) -> Chart:
 
 def drivers(advice: Advice) -> Chart:
     """What becomes of a day's drivers under each option."""
-    table = advice.summary().loc[advice.compared]
+    table = advice.summary().loc[[advice.baseline, *distinct_options(advice)]]
     waited = table["served"] * table["waited_share"]
     fates = (table["served"] - waited, waited, table["lost"], table["priced_out"])
-    palette = FATES | {"Priced out": GREY}
+    palette = FATES | {"Went elsewhere for the price": GREY}
     labels = [option_name(advice, key) for key in table.index]
     drawn = pd.concat(
         pd.DataFrame({"label": labels, "fate": fate, "order": order, "drivers": values})
@@ -103,24 +105,38 @@ def drivers(advice: Advice) -> Chart:
     )
 
 
+def _range_ends(advice: Advice, y: alt.Y) -> list[Chart]:
+    """The gain's worst and best case. They may lie off the curve, since the going rate may be in doubt too."""
+    ends = advice.yearly_gain_range(advice.option)
+    assert ends is not None
+    worst, best = (number(rough(end), 0, True) for end in ends)
+    texts = [f"Worst case: {worst}", f"Best case: {best}"]
+    if advice.option in advice.needs_going_rate:
+        texts[1] += ", if rivals are far dearer"
+    cases = alt.Chart(pd.DataFrame({"gain": ends, "text": texts})).encode(y)
+    labels = cases.mark_text(align="right", baseline="bottom", dy=-3, color=INK)
+    return [cases.mark_rule(color=GREY, strokeDash=[4, 4]), labels.encode(x=alt.value("width"), text="text:N")]
+
+
 def gain_curve(advice: Advice) -> Chart:
-    found = advice.sensitivity
-    curve = advice.gain_by_sensitivity
-    units = Units.of(advice)
-    assert found is not None and curve is not None
-    table = pd.DataFrame({"x": curve.sensitivities, "gain": np.array(curve.gains) * advice.days_per_year})
-    x = alt.X("x:Q", title="Drivers lost if 10% dearer (%)", scale=alt.Scale(zero=False, padding=25, nice=False))
-    y = alt.Y("gain:Q", title=f"Gain in {units.goal} ({per(units.value, 'year')})", scale=alt.Scale(padding=18))
-    band = pd.DataFrame({"x": [found.low], "until": [found.high]})
-    name = "Measured range" if found.measured else "Plausible range"
+    curve, site, units = advice.gain_by_sensitivity, site_of(advice), Units.of(advice)
+    assert curve is not None
+    low, value, high = site.todays_sensitivity
+    sensitivities = [site.shown_at_todays_price(each) for each in curve.sensitivities]
+    table = pd.DataFrame({"x": sensitivities, "gain": np.array(curve.gains) * advice.days_per_year})
+    title = "Drivers lost at a price 10% higher than today's (%)"
+    x = alt.X("x:Q", title=title, scale=alt.Scale(zero=False, padding=25, nice=False))
+    y = alt.Y("gain:Q", title=f"Gain in {units.goal} ({per(units.value, 'year')})", scale=alt.Scale(padding=22))
+    band = pd.DataFrame({"x": [low], "until": [high]})
     tooltip = [alt.Tooltip("x:Q", title="Sensitivity", format=".1f"), alt.Tooltip("gain:Q", format=",.0f")]
     promised = advice.yearly_gain(advice.option).mean
-    now = alt.Chart(pd.DataFrame({"x": [found.value], "gain": promised, "text": footing(advice).capitalize()}))
+    now = alt.Chart(pd.DataFrame({"x": [value], "gain": promised, "text": footing(advice).capitalize()}))
     now = now.encode(x, y)
     layers = [
         alt.Chart(band).mark_rect(color=BLUE, opacity=0.1).encode(x, x2="until:Q"),
-        _label(found.low, name, align="left", dx=5, dy=-4).encode(x, text="text:N", y=alt.value("height")),
+        _label(low, "Likely range", align="left", dx=5, dy=-4).encode(x, text="text:N", y=alt.value("height")),
         rule(y=0),
+        *_range_ends(advice, y),
         alt.Chart(table).mark_line(color=BLUE, strokeWidth=3).encode(x, y, tooltip=tooltip),
         now.mark_circle(size=170, color=ORANGE, opacity=1),
         now.mark_text(align="left", dx=10, dy=-10, color=INK).encode(text="text:N"),

@@ -33,7 +33,7 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "option": advice.option,
         "followed": advice.followed,
         "headline": words.headline,
-        "sentences": [*filter(None, [words.gain]), *words.sentences],
+        "sentences": words.sentences,
         "pays_until_sensitivity": span and span.pays_until,
         "pays_from_sensitivity": span and span.pays_from,
         "yearly_gain": advice.yearly_gain().mean,

@@ -1,4 +1,4 @@
-"""The one action, its prices and its gain; then the year's accounts, and what it all rests on."""
+"""The one action with its price, profit, drivers and risk; then how sure it is, and the year's accounts."""
 
 from __future__ import annotations
 
@@ -17,7 +17,6 @@ from dashboard.parts.display import (
     say,
     show_answer,
     show_chart,
-    show_headline,
     show_table,
     show_verdict,
 )
@@ -28,9 +27,10 @@ from dashboard.parts.network_trial import offer_network_trial
 from dashboard.parts.sensitivity import show_trial
 from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import assumptions, cautions
-from dashboard.words.options import others_sentence
+from dashboard.words.drivers import export_average_sentence
+from dashboard.words.options import best_change_words, others_sentence
 from dashboard.words.tables import option_table, prices_table
-from dashboard.words.verdict import verdict
+from dashboard.words.verdict import HOW_SURE, Verdict, verdict
 from pricing_core import Advice, Demand
 from pricing_core.advice import PREVIOUS
 from pricing_core.project import Question
@@ -75,16 +75,27 @@ def _dialog(work: Workspace, demand: Demand, advice: Advice) -> None:
         st.dialog(title, width="large", on_dismiss=lambda: work.view.pop(_DIALOG, None))(lambda: show())()
 
 
+def _words(work: Workspace, advice: Advice) -> Verdict:
+    return verdict(advice.with_booking_terms(**work.project.simulated.booking_terms))
+
+
 def _action(work: Workspace, advice: Advice) -> None:
-    words = verdict(advice.with_booking_terms(**work.project.simulated.booking_terms))
+    words = _words(work, advice)
+    show_verdict(words)
     if advice.action == "ask":
-        show_headline(words)
-        bullets(words.sentences[:-1])
         if advice.needs_vat:
             _ask_for_vat(work)
+        elif words.how_sure:
+            with st.expander("Would bookings pay?"):
+                bullets(words.how_sure)
         return
-    chart = sections.leading_chart(advice)
-    with show_verdict(words, chart, prices_table(advice)):
+    picture, beside = st.columns([11, 9], gap="medium")
+    with picture:
+        show_chart(sections.leading_chart(advice))
+    with beside:
+        if (prices := prices_table(advice)) is not None:
+            show_table(prices)
+        say(words.next_step)
         _next_step(work, advice)
 
 
@@ -95,34 +106,51 @@ def _review(advice: Advice) -> None:
         show_answer(replace(found, table=None, chart=None if drawn_above else found.chart))
 
 
-def _grounds(work: Workspace, advice: Advice) -> None:
-    accounts, sure = sections.accounts(advice), sections.how_sure(advice)
-    left, right = st.columns(2, gap="large")
-    if accounts:
-        with left:
-            st.subheader("The year's accounts")
-            show_answer(replace(accounts, chart=None))
-            if work.project.settings.peak_charge and st.button("Would a power limit pay?"):
-                _open_study(work, "Power limit", "power-limit")
-    if sure:
-        with right:
-            st.subheader("How sure the gain is")
-            show_chart(sure.chart)
-    with panel(work, "Every option, on the same drivers"):
+def _how_sure(work: Workspace, advice: Advice) -> None:
+    conditions, curve = _words(work, advice).how_sure, sections.how_sure(advice)
+    if not conditions:
+        return
+    st.subheader(HOW_SURE)
+    if curve is None:
+        bullets(conditions)
+        return
+    text, picture = st.columns(2, gap="large")
+    with text:
+        bullets(conditions)
+    with picture:
+        say(f"What {best_change_words(advice)} would add, by how strongly drivers react", "strong")
+        show_chart(curve.chart)
+
+
+def _accounts(work: Workspace, advice: Advice) -> None:
+    if accounts := sections.accounts(advice):
+        st.subheader("The year's accounts")
+        show_answer(replace(accounts, chart=None))
+        if work.project.settings.peak_charge and st.button("Would a power limit pay?"):
+            _open_study(work, "Power limit", "power-limit")
+
+
+def _detail(work: Workspace, advice: Advice) -> None:
+    with panel(work, "Every way of pricing, compared"):
         say(others_sentence(advice))
         show_table(option_table(advice), "options")
         if advice.followed != "live" and (prices := sections.prices_to_set(advice)):
             show_chart(prices.chart)
-        say("Live prices, by hour and chargers free", "strong")
+        say("Live prices, which follow the hour and the number of chargers that are free", "strong")
         show_chart(charts.live_prices(advice))
+    said_above = _words(work, advice).how_sure
     with st.expander("What it rests on"):
-        bullets(assumptions(advice))
+        texts = [*assumptions(advice), export_average_sentence(advice)]
+        bullets(text for text in texts if text and text not in said_above)
 
 
 def show(work: Workspace) -> None:
     page_title(work, "Advice", then="Report")
     if not (demand := work.project.demand):
-        say("The published instance has no price in force to advise on. Its result is on the Simulate page.", "lead")
+        say(
+            "The published instance has no price of its own to advise on. Its result is on the Simulate page.",
+            "lead",
+        )
         return
     with st.container():
         follow_advice(work, partial(_action, work))
@@ -133,7 +161,9 @@ def show(work: Workspace) -> None:
             notes(cautions(work.project, advice))
             _review(advice)
             if advice.action != "ask":
-                _grounds(work, advice)
+                _how_sure(work, advice)
+                _accounts(work, advice)
+                _detail(work, advice)
     if work.view.get(_DIALOG) != "costs":
         with panel(work, "Your price and costs", expanded=bool(advice and advice.price_assumed)):
             show_tariff_and_costs(work, demand)

@@ -110,24 +110,13 @@ def show_answer(answer: Answer, name: str | None = None) -> None:
         show_table(answer.table, name)
 
 
-def show_headline(words: Verdict) -> None:
-    lines = {"headline": words.headline, "gain": words.gain}
-    text = "".join(f'<p class="cy cy-{kind}">{escape(line)}</p>' for kind, line in lines.items() if line)
-    st.html(f'<div class="cy-verdict">{text}</div>')
-
-
-def show_verdict(words: Verdict, chart: Chart | None, prices: pd.DataFrame | None = None) -> Any:
-    """Returns the column beside the chart, for a button to follow the sentences."""
-    show_headline(words)
-    picture, beside = st.columns([11, 9], gap="medium")
-    with picture:
-        if chart:
-            show_chart(chart)
-    with beside:
-        if prices is not None:
-            show_table(prices)
-        bullets(words.sentences)
-    return beside
+def show_verdict(words: Verdict) -> None:
+    """The action, and under it the four answers."""
+    answers = "".join(f"<dt>{escape(label)}</dt><dd>{escape(text)}</dd>" for label, text in words.answers)
+    st.html(
+        f'<div class="cy-verdict"><p class="cy cy-headline">{escape(words.headline)}</p>'
+        f'<dl class="cy-answers">{answers}</dl></div>'
+    )
 
 
 def side_by_side(*drawn: Chart) -> None:

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
 import pandas as pd
 
+from dashboard.words.posted_prices import bills_by_fees, rates_words
 from dashboard.words.wording import (
     Units,
     bracketed,
@@ -16,8 +20,9 @@ from dashboard.words.wording import (
 )
 from pricing_core import Advice
 from pricing_core.advice import TODAY
+from pricing_core.statistics import Estimate
 
-_NOTABLE = 0.08
+NO_PROFIT = "The profit is not known, because no energy cost has been entered."
 _LARGE_ACCOUNTS = 50_000  # above which they are shown in hundreds
 _LINES = {
     "revenue": "Revenue",
@@ -29,8 +34,31 @@ _LINES = {
 }
 
 
-def _short(rate: float) -> str:
-    return price(float(f"{rate:.2g}") if rate < 0.1 else round(rate, 2))
+def todays_total(advice: Advice) -> float:
+    """A year of the objective at today's prices, as the accounts have it: a profit is after the fixed costs."""
+    profit = advice.accounts[TODAY].profit if advice.accounts else None
+    if advice.objective == "profit" and profit is not None:
+        return profit
+    return advice.options[advice.baseline].value * advice.days_per_year
+
+
+def gain_percent(advice: Advice, key: str) -> Estimate:
+    """An option's gain in percent of today's accounts. NaN unless those are above zero, since it then means nothing."""
+    today = todays_total(advice)
+    return advice.yearly_gain(key).times(100 / today if today > 0 else math.nan)
+
+
+def with_percent(text: str, advice: Advice, key: str) -> str:
+    """An option's gain in words, followed by its percent where there is one."""
+    percent = gain_percent(advice, key).mean
+    return text if math.isnan(percent) else f"{text} ({number(percent, 1, signed=True)}%)"
+
+
+def _break_even_price(advice: Advice, rate: float) -> str:
+    if bills_by_fees(advice):
+        return rates_words(advice, np.array([rate]))
+    short = float(f"{rate:.2g}") if rate < 0.1 else round(rate, 2)
+    return f"{price(short)}{spaced(advice.currency)} per {advice.unit}"
 
 
 def _has_standing_costs(advice: Advice) -> bool:
@@ -40,54 +68,46 @@ def _has_standing_costs(advice: Advice) -> bool:
 
 def covering_price_sentence(advice: Advice) -> str:
     """For a site with no price."""
-    covering, units = advice.accounts[TODAY].break_even_price, Units.of(advice)
+    covering = advice.accounts[TODAY].break_even_price
     if not (covering and advice.settings.has_energy_cost and _has_standing_costs(advice)):
         return ""
-    return f"It takes {_short(covering)} {units.per_rate} to cover its costs, if as many drivers come as now."
+    return f"The site needs {_break_even_price(advice, covering)} to cover its costs, if as many drivers come as now."
 
 
 def loss_sentence(advice: Advice) -> str:
     """That the site loses money, and whether any price would mend it."""
-    profit, units = advice.accounts[TODAY].profit, Units.of(advice)
+    profit = advice.accounts[TODAY].profit
     if profit is None or profit >= 0:
         return ""
-    loses = f"The site loses {units.money_amount(-profit)} a year"
+    loses = f"The site loses {as_in_the_accounts(advice, -profit)} a year"
     if advice.price_assumed or advice.objective != "profit" or advice.at_stake is None:
         return f"{loses}."
     if advice.action == "set" and (advice.accounts[advice.followed].profit or 0) >= 0:
-        return f"{loses}, and these prices would mend that."
+        return f"{loses}, and the new prices would end that loss."
     if profit + advice.at_stake < 0:
-        return f"{loses}, and no price that the evidence supports would mend that."
+        return f"{loses}, and no price that the evidence supports would end that loss."
     if profit + advice.yearly_gain(advice.runner_up()).mean >= 0:
-        return f"{loses}, which another price may mend."
-    return f"{loses}. Another price would mend that only if drivers mind it less than expected."
-
-
-def _against_the_log(advice: Advice) -> str:
-    """A year that is far from what was billed needs its reason."""
-    ahead, demand = advice.options[TODAY].served, advice.demand
-    if demand is None or abs(ahead / demand.sessions_per_day - 1) < _NOTABLE:
-        return ""
-    logged = drivers_a_day(demand.sessions_per_day)
-    return f" That is with {drivers_a_day(ahead)} sessions a day in the year ahead, where the log had {logged}."
+        return f"{loses}, and another price may end that loss."
+    return f"{loses}. Another price would end that loss only if drivers mind it less than expected."
 
 
 def accounts_sentence(advice: Advice) -> str:
     today, units = advice.accounts[TODAY], Units.of(advice)
     if today.profit is None or today.revenue is None:
-        return "The accounts need today's price."
+        return "The accounts cannot be drawn up, because today's price is not known."
     if not advice.settings.has_energy_cost:
-        revenue = units.money_amount(today.revenue)
-        return f"Today's prices bring {revenue} a year.{_against_the_log(advice)} Profit needs the energy cost."
-    made = f"{'make' if today.profit >= 0 else 'lose'} {units.money_amount(abs(today.profit))} a year"
+        revenue = as_in_the_accounts(advice, today.revenue)
+        return f"Today's prices bring {revenue} of revenue a year. {NO_PROFIT}"
+    outcome = "profit" if today.profit >= 0 else "loss"
+    made = f"make a {outcome} of {as_in_the_accounts(advice, abs(today.profit))} a year"
     ways = []
     if today.break_even_price and _has_standing_costs(advice):
-        ways.append(f"at {_short(today.break_even_price)} {units.per_rate}")
+        ways.append(f"at {_break_even_price(advice, today.break_even_price)}")
     if today.break_even_sessions:
-        ways.append(f"at {drivers_a_day(today.break_even_sessions)} sessions a day")
+        ways.append(f"with {drivers_a_day(today.break_even_sessions)} sessions a day")
     if ways:
-        made += f", and the site breaks even {' or '.join(ways)}"
-    return sentences(f"Today's prices {made}.{_against_the_log(advice)}", not_entered_sentence(units.not_entered))
+        made += f". The site would just cover its costs {' or '.join(ways)}"
+    return sentences(f"Today's prices {made}.", not_entered_sentence(units.not_entered))
 
 
 def peak_sentence(advice: Advice) -> str:
@@ -116,7 +136,7 @@ def elsewhere_sentences(advice: Advice) -> str:
     """Which lines of the accounts other figures leave out."""
     said = []
     if advice.settings.fixed_cost:
-        said.append("Gains and daily profits elsewhere are before fixed costs.")
+        said.append("Profits that are shown for a day, or for a past change, are before fixed costs.")
     if advice.settings.peak_charge:
         said.append("Profits that are shown for a day or an hour, or for a past change, leave out the peak charge.")
     return sentences(*said)
@@ -133,6 +153,11 @@ def _exact_accounts(advice: Advice) -> pd.DataFrame:
 def accounts_decimals(advice: Advice) -> int:
     """To which a year's accounts are rounded, wherever they are shown."""
     return -2 if _exact_accounts(advice).max(axis=None) > _LARGE_ACCOUNTS else 0
+
+
+def as_in_the_accounts(advice: Advice, amount: float) -> str:
+    """A line of a year's accounts for a sentence, rounded as their table is."""
+    return f"{number(round(amount, accounts_decimals(advice)), 0)}{spaced(advice.currency)}"
 
 
 def accounts_table(advice: Advice) -> pd.DataFrame:

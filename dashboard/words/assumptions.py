@@ -7,16 +7,17 @@ from dataclasses import replace
 
 from dashboard.words.demand import fault_sentence, growth_words
 from dashboard.words.drivers import contract_sentence
-from dashboard.words.fees import fees_words
-from dashboard.words.options import rates_words
+from dashboard.words.fees import fees_words, form_sentence, terms_of
+from dashboard.words.posted_prices import bills_by_fees, rates_words
+from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.settings import setting_words
 from dashboard.words.spot_prices import spot_sentence
-from dashboard.words.wording import Units, counted, drivers_a_day, length, number, price, spaced
+from dashboard.words.wording import Units, counted, drivers_a_day, length, number, spaced
 from pricing_core import Advice, Demand, Project, Result, Settings
 from pricing_core.advice import OWN
-from pricing_core.site import Site, is_free, setting_text, settings_in, spelled_out, with_vat
+from pricing_core.site import Site, is_free, setting_text, settings_in, spelled_out
 
-NOISE_ONLY = "Intervals cover simulation noise only, not the assumptions."
+NOISE_ONLY = "The intervals allow for chance in the simulation, but not for a wrong assumption."
 _LEVERS = tuple(name for name in (*settings_in("lever", "cost"), "no_show_share") if name != "spot_prices")
 
 
@@ -47,33 +48,18 @@ def levers(settings: Settings) -> list[str]:
     defaults = spelled_out(Settings())
     values = {name: getattr(settings, name) for name in _LEVERS if getattr(settings, name) != getattr(defaults, name)}
     listed = "; ".join(f"{setting_words(name)} {setting_text(value)}" for name, value in values.items())
-    said = [f"Levers in force: {listed}."] if values else []
+    said = [f"These settings apply: {listed}."] if values else []
     if settings.spot_prices:
         said.append(spot_sentence(settings.spot_prices))
     return said
 
 
-def sensitivity_sentence(advice: Advice) -> str:
-    found, demand = advice.sensitivity, advice.demand
-    assert found is not None and demand is not None
-    site, lost = Site(demand, advice.settings), f"loses {found.value:g}% of drivers ({found.low:g}% to {found.high:g}%)"
-    if found.at_price is None:
-        rivals = "" if site.going_rate is None else f", with rivals at {price(advice.settings.going_rate or 0)}"
-        return f"Price sensitivity is assumed{rivals}: 10% dearer {lost}."
-    than, now = price(float(f"{with_vat(found.at_price, demand, advice.settings):.3g}")), ""
-    if found.indexed:
-        than = f"{found.at_price:.0f}% of today's price"
-    if abs((today := site.response.lost_at_a_tenth_more(site.today_rate)) - found.value) >= 1:
-        now = f" At today's price, that comes to {today:.0f}%."
-    return f"Price sensitivity is measured: 10% dearer than {than} {lost}.{now}"
-
-
 def money_sentence(advice: Advice) -> str:
     """Which side of VAT the figures are on, and today's takings beside the log's."""
     units, vat, billed = Units.of(advice), advice.settings.vat, advice.billed_per_day
-    side = {"net": "exclude VAT, as in the file", "gross": "include VAT, as in the file"}
+    side = {"net": "exclude VAT, as in the export", "gross": "include VAT, as in the export"}
     assert advice.demand is not None
-    text = f"Prices and revenue {side.get(advice.demand.amounts or '', 'are as in the file, with any VAT left in')}."
+    text = f"Prices and revenue {side.get(advice.demand.amounts or '', 'are as in the export, with any VAT left in')}."
     if advice.price_assumed:
         return ""
     if not advice.demand.price_per_kwh:
@@ -83,34 +69,38 @@ def money_sentence(advice: Advice) -> str:
     if billed and advice.simulated_as_billed:
         simulated = number(advice.simulated_as_billed)
         amount = number(billed) + spaced(units.money)
-        text += f" The log billed {amount} a day; on the same days the model earns {simulated}."
+        text += f" As a check, the export billed {amount} a day, and the model earns {simulated} on the same days."
     return text
 
 
 def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
     settings = advice.settings
-    scaled = f", scaled by {settings.demand_scale:g}" if settings.demand_scale != 1 else ""
+    scaled = f", with demand multiplied by {settings.demand_scale:g}" if settings.demand_scale != 1 else ""
     patience = length(max(1, round(demand.patience_min)))
     queue = f"will put up with a wait of {patience} on average" if demand.patience_min else "leave at once"
-    rests = f"Yearly figures rest on {demand.days_in_service:,} days of log{scaled}."
+    rests = f"The yearly figures are estimated from {demand.days_in_service:,} days of the export{scaled}."
     yield f"{rests} {growth_words(demand, settings.yearly_growth)}"
     yield f"Drivers who find the site full {queue}."
     if demand.downtime_share >= 0.01:
         as_given = replace(settings, price=None) if advice.price_assumed else settings
-        yield f"{fault_sentence(demand, as_given)} The figures here take all to work."
+        yield f"{fault_sentence(demand, as_given)} These figures assume that every charger works."
     if settings.chargers != demand.chargers_today:
         yield f"The site is given {counted(settings.chargers or 0, 'charger')}, not today's {demand.chargers_today}."
     if demand.prices.by_clock:
-        yield f"Today's prices follow the clock, from {rates_words(advice, advice.tariff(advice.baseline))}."
+        yield f"Today's prices change with the time of day, from {rates_words(advice, advice.tariff(advice.baseline))}."
     site = Site(demand, settings)
     if site.tariff.fees and site.tariff.per_kwh != 0:
-        yield f"Prices are rates per kWh. The fees stay, and count in revenue: {fees_words(site.tariff.fees)}."
+        yield f"Only the price per kWh changes. The fees stay, and count in revenue: {fees_words(site.tariff.fees)}."
+    if bills_by_fees(advice):
+        yield form_sentence(terms_of(advice), advice.unit)
     yield from filter(None, [contract_sentence(site)])
-    movers = f"{settings.mover_share:.0%} of walk-ins will" if settings.mover_share else "No walk-in will"
-    yield f"{movers} move to a cheaper hour{', by up to 2 hours' * bool(settings.mover_share)}."
+    if settings.mover_share:
+        yield f"We assume that {settings.mover_share:.0%} of drivers will move by up to 2 hours to get a lower price."
+    else:
+        yield "We assume that no driver will move to another hour to get a lower price."
     if demand.day_type != "all":
         kind = demand.day_type.replace("weekends", "weekend days")
-        yield f"A year counts only its {demand.days_per_year:.0f} {kind}."
+        yield f"The yearly figures count only the year's {demand.days_per_year:.0f} {kind}."
 
 
 def assumptions(advice: Advice) -> list[str]:
@@ -137,15 +127,22 @@ def price_cautions(advice: Advice) -> Iterator[str]:
     told_free = advice.decision is not None and advice.decision.reason == "free"
     if advice.demand and would_charge and (told_free or is_free(advice.demand, Settings())):
         yield (
-            "Charging was free in this log, which says nothing of who would pay. The figures take no more drivers to "
-            "come, and far fewer may: one site that began to charge lost 56% of its sessions, and another none."
+            "Charging was free in this export, so it cannot show who would pay. Once you charge for it, you may lose "
+            "half of these drivers, which the figures do not allow for: one site that began to charge lost 56% of its "
+            "sessions, and another lost none."
         )
     if record and record.only_an_average and not record.by_clock:
-        stands_for = "the rate" if record.tariff and record.tariff.per_kwh else "all that a driver pays"
-        yield f"Today's price per kWh is only an average of different ones. Advised prices stand for {stands_for}."
+        stands_for = "your rates per kWh" if record.tariff and record.tariff.per_kwh else "all that a driver pays"
+        yield (
+            f"Sessions paid different prices, so today's price per kWh is only an average. Read any advised price as "
+            f"an average of {stands_for}."
+        )
     simulated, billed = advice.simulated_as_billed, advice.billed_per_day
     if simulated and billed and not advice.price_assumed and abs(simulated / billed - 1) > 0.03:
-        yield f"On the same days, simulated revenue is {simulated / billed - 1:+.0%} off what the log billed."
+        yield (
+            f"The model's revenue is {simulated / billed - 1:+.0%} off what the export billed on the same days, so the "
+            "yearly amounts may be off by as much."
+        )
 
 
 def cautions(project: Project, advice: Advice | None, result: Result | None = None) -> list[str]:

@@ -16,23 +16,27 @@ def pays_from(gains: pd.DataFrame, margin_percent: float) -> float | None:
 
 def pays_from_sentence(gains: pd.DataFrame, margin_percent: float) -> str:
     if (scale := pays_from(gains, margin_percent)) is None:
+        most = gains["demand_scale"].max()
         return (
-            f"MCTS is not shown to add {margin_percent:g}% at up to {gains['demand_scale'].max():g} × today's demand."
+            f"MCTS is not shown to earn {margin_percent:g}% more than the flat rate, even at {most:g} times today's "
+            "demand."
         )
     if scale == gains["demand_scale"].min():
-        return f"MCTS pays even at {scale:g} × today's demand."
+        return f"MCTS earns more than the flat rate even at {scale:g} times today's demand."
     if scale == 1:
-        return "MCTS pays at today's demand."
-    return f"MCTS starts to pay by {scale:g} × today's demand."
+        return "MCTS earns more than the flat rate at today's demand."
+    return f"MCTS starts to earn more than the flat rate by {scale:g} times today's demand."
 
 
 def requests_sentence(demand: Demand, parts: RequestSum) -> str:
-    """From the willing drivers of the Demand page to the planner's λ."""
+    """Why the planner's λ is more than the drivers who charge or leave."""
     day = "a day" if parts.kind is None else ("a weekday", "a weekend day")[parts.kind]
     willing, first, refusing = (round(part, 1) for part in (parts.willing, parts.booked_first, parts.refusing))
-    contract = f" − {first:,.1f} on contract, who are quoted no price," * bool(first)
-    return (
-        f"The site has {demand.willing_per_day:,.1f} willing drivers a day: those who accept today's price. At these "
-        f"settings, {day} of the year ahead has {willing:,.1f}. So λ = {willing:,.1f} willing{contract} + "
-        f"{refusing:,.1f} who ask and would refuse today's price."
+    text = (
+        f"λ counts every request for a price, so it is more than the drivers who charge. On {day} of the year ahead, "
+        f"{willing:,.1f} requests come from drivers who accept today's price, whether or not they find a charger, and "
+        f"{refusing:,.1f} from drivers who would charge only at a lower price."
     )
+    if first:
+        return f"{text} It leaves out {first:,.1f} from drivers on contract, who are quoted no price."
+    return text

@@ -13,10 +13,12 @@ import pandas as pd
 
 from dashboard.words.wording import drivers_a_day, per, price
 from pricing_core import Advice, Option
+from pricing_core.advice import BOOKED, PREVIOUS
 from pricing_core.site import NOTABLE_SHARE, Site
 
 WHO_CHARGE = "Drivers a day who charge"
 WHO_LEAVE = "Drivers a day who leave a full site"
+_NOBODY = drivers_a_day(0)
 
 
 class DriverCounts(NamedTuple):
@@ -37,8 +39,19 @@ def todays_drivers(advice: Advice) -> DriverCounts:
 def todays_drivers_sentence(advice: Advice) -> str:
     charge, leave = todays_drivers(advice)
     prices = "today's prices" if advice.demand else "the best flat rate"
-    leaving = f"{leave} leave" if leave != drivers_a_day(0) else "hardly any leave"
+    leaving = f"{leave} leave" if leave != _NOBODY else "hardly any leave"
     return f"At {prices}, about {charge} drivers a day charge, and {leaving} because the site is full."
+
+
+def new_drivers_sentence(advice: Advice) -> str:
+    """What the prices to set do to the two counts, and how many drivers they lose."""
+    option = advice.options[advice.followed]
+    charge, leave = driver_counts(option)
+    prices = {PREVIOUS: "At the old prices", BOOKED: "With bookings"}.get(advice.followed, "At the new prices")
+    text = f"{prices}, {charge} would charge and {leave if leave != _NOBODY else 'hardly any'} would leave."
+    if advice.demand is None or (lost := drivers_a_day(option.priced_out)) == _NOBODY:
+        return text
+    return f"{text} Another {lost} drivers a day would go elsewhere because of the price."
 
 
 def export_average_sentence(advice: Advice) -> str:
@@ -65,9 +78,9 @@ def contract_sentence(site: Site) -> str:
     if given.contract_price is None and all(group.rate is None for group in groups):
         rate = "a rate that is not known, and is taken to be today's price"
     share = f"{site.contract_share:.0%} of the energy"
-    text = f"{share} goes to drivers on contract, who ignore the posted price and pay {rate}."
+    text = f"{share} goes to drivers on contract, who pay {rate} whatever your public price is."
     if record.told_by_rates and given.contract_share is None:
-        text += " Only their rates tell the groups apart, so check which one pays the posted price."
+        text += " Only their rates tell the groups apart, so check which group pays your public price."
     return text
 
 
@@ -83,7 +96,7 @@ def group_table(site: Site) -> pd.DataFrame:
         "Share of energy": [f"{share:.0%}" if share >= NOTABLE_SHARE else "<1%" for share in groups["share"]],
         f"Pay ({per(money, 'kWh')})": amounts(groups["rate"]),
         f"Margin ({per(money, 'kWh')})": amounts(groups["margin"]),
-        "Terms": ["Posted price" if posted else "Contract" for posted in groups["posted"]],
+        "Terms": ["Public price" if posted else "Contract" for posted in groups["posted"]],
     }
     return pd.DataFrame({name: cells for name, cells in columns.items() if set(cells) != {"–"}})
 
@@ -92,10 +105,11 @@ def movers_sentence(advice: Advice) -> str:
     """For prices by time of day: how many movers would make the flat rate better. Empty for any other advice."""
     if (share := advice.movers_for_flat) is None or advice.action not in ("set", "trial"):
         return ""
-    assumed = advice.settings.mover_share
+    move = "move their visit by up to 2 hours to get a lower price"
     if share >= 1:
-        return "Time of day beats the flat rate even if every driver will move up to 2 hours for a saving."
+        return f"Prices by time of day earn more than a flat rate even if every driver will {move}."
+    assumed = f"{advice.settings.mover_share:.0%}" if advice.settings.mover_share else "none"
     return (
-        f"The flat rate would beat time of day if over {share:.0%} of drivers will move up to 2 hours for a saving "
-        f"(assumed: {f'{assumed:.0%}' if assumed else 'none'})."
+        f"Prices by time of day earn less if drivers avoid the dear hours. A flat rate would be better if over "
+        f"{share:.0%} of drivers will {move}. We assume that {assumed} will."
     )

@@ -25,18 +25,20 @@ def overstay_sentences(effect: OverstayEffect, units: Units) -> list[str]:
     """Who overstays, whom they block, and what the fee may bring."""
     limit = f"{effect.after_min:g} minutes"
     if not effect.overstayers:
-        return [f"No driver at the posted price stays longer than {limit}, so nobody would pay this overstay fee."]
+        return [
+            f"No driver who pays your public price stays longer than {limit}, so nobody would pay this overstay fee."
+        ]
     who = (
         f"Today {_how_many(effect.overstayers)} drivers a day stay longer than {limit}, by "
         f"{number(effect.mean_minutes_over, 0)} minutes on average. They are {effect.overstayer_share:.1%} of all who "
         "charge."
     )
     if not effect.fee_rises:
-        gain = "None of them would pay more for overstaying than today, so their stays are taken to remain as they are."
+        gain = "None of them would pay more for overstaying than today, so we assume that their stays do not change."
     else:
         gain = (
             f"Against today, your tariff brings {units.gain(effect.gain_if_nobody_leaves)} a year if nobody leaves "
             f"sooner, and {units.amount(effect.gain_if_everybody_leaves)} if everybody leaves in time. An export "
-            "cannot show how many would, so the other figures take half of them to do so."
+            "cannot show how many would, so the other figures assume that half of them do."
         )
     return [who, _blocked(effect), gain]

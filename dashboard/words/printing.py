@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from dashboard.words.wording import number
+from dashboard.words.wording import drivers_a_day, number
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
@@ -17,6 +17,8 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
             return values.map({True: "yes", False: "no"})
         if values.dtype.kind not in "fiu":
             return values.map(lambda value: "" if pd.isna(value) else str(value).removesuffix(" 00:00:00"))
+        if str(values.name).startswith("Drivers a day"):
+            return values.map(drivers_a_day)
         digits = next(
             (digits for digits in range(4) if ((values.round(digits) - values).abs().fillna(0) < 1e-9).all()), 4
         )

@@ -7,17 +7,18 @@ import numpy as np
 from dashboard.words.fees import fees_words
 from dashboard.words.wording import Units, counted, number, price, rough
 from pricing_core.advice import LOST, PAID, Review
+from pricing_core.price_effects import PostedTariff
 
-NO_CHANGE = "The log holds no lasting change from one paid price to another, so there is nothing to review."
+NO_CHANGE = "The export shows no lasting change from one paid price to another, so there is nothing to review."
 _OBSTACLES = {
-    "few before": "the log holds too little from before it. Load an export that starts earlier",
-    "chargers": "other chargers were in service before it than after, which would be counted with it",
-    "gap": "weeks with no session lie between the two, and no other site shows what the season did",
+    "few before": "it holds too little from before the change. Load an export that starts earlier",
+    "chargers": "the chargers in service changed too, and the two effects cannot be told apart",
+    "gap": "there are weeks with no session between the two prices, and no other site shows what the season did",
     "other cause": "demand moved in a way that the price cannot explain, so something else happened then",
 }
 _STAY = {
     "long ago": "That was over a year ago, so it is no reason by itself to go back now.",
-    "other settings": "The settings describe another price or site than the log's, so going back is not advised.",
+    "other settings": "The settings describe another price or site than the export does, so going back is not advised.",
     "price limits": "The price limits forbid going back.",
     "cost unknown": "Enter the energy cost before going back: a rise can lose {goal} and still add profit.",
     "vat unknown": (
@@ -29,8 +30,13 @@ _STAY = {
 
 def _rates(rates: np.ndarray, average: bool) -> str:
     if np.ptp(rates):
-        return f"bands of {price(rates.min())}–{price(rates.max())}"
+        return f"{price(rates.min())}–{price(rates.max())} by time of day"
     return "an average of " * average + price(rates.max())
+
+
+def _has_only_fees(tariff: PostedTariff) -> bool:
+    """Whether it bills by the minute or the session, so that its rate per kWh only stands in for that."""
+    return bool(tariff.fees.per_session or tariff.fees.per_minute) and not tariff.markup
 
 
 def change_words(review: Review) -> str:
@@ -40,7 +46,7 @@ def change_words(review: Review) -> str:
     if review.old_fees == review.new_fees:
         return f"change from {old} to {new} {when}"
     old_fees, new_fees = fees_words(review.old_fees), fees_words(review.new_fees)
-    if old == new:
+    if old == new or (_has_only_fees(review.change.old) and _has_only_fees(review.change.new)):
         return f"change from {old_fees} to {new_fees} {when}"
     return f"change from {old} with {old_fees} to {new} with {new_fees} {when}"
 
@@ -52,12 +58,17 @@ def review_headline(review: Review, units: Units) -> str:
         did = "adds" if review.verdict == PAID else "costs"
         return f"It {review.verdict}: the {change} {did} {units.gain(abs(review.yearly.mean), signed=False)} a year."
     if review.obstacle in _OBSTACLES:
-        return f"The log cannot tell whether the {change} paid: {_OBSTACLES[review.obstacle]}."
+        return f"The export cannot tell whether the {change} paid: {_OBSTACLES[review.obstacle]}."
     return f"It is too early to tell whether the {change} paid."
 
 
 def yearly_range(low: float, high: float) -> str:
     return f"95% interval: {number(rough(low), 0, True)} to {number(rough(high), 0, True)}"
+
+
+def _measure(units: Units) -> str:
+    """A review counts only what the sessions earn, so its percent is not one of the accounts' profit."""
+    return "what the sessions earn after their own costs" if units.objective == "profit" else units.goal
 
 
 def _gain(review: Review, units: Units) -> str:
@@ -67,7 +78,7 @@ def _gain(review: Review, units: Units) -> str:
         yearly = review.yearly
         return f"The estimate is {units.gain(yearly.mean)} a year ({yearly_range(yearly.low, yearly.high)})."
     mean, low, high = (f"{number(each, 0, True)}%" for each in (gain.mean, gain.low, gain.high))
-    return f"Against the old prices, {units.goal} is {mean} (95% interval: {low} to {high})."
+    return f"Against the old prices, {_measure(units)} changed by {mean} (95% interval: {low} to {high})."
 
 
 def _what_follows(review: Review, units: Units) -> str:
@@ -76,15 +87,15 @@ def _what_follows(review: Review, units: Units) -> str:
     if review.verdict == PAID or review.obstacle in _OBSTACLES:
         return ""
     if review.obstacle:
-        return f"A first figure needs {counted(review.more_weeks or 1, 'more week')}."
+        return f"A first estimate needs {counted(review.more_weeks or 1, 'more week')}."
     if review.more_weeks:
-        return f"If that holds, it needs about {counted(review.more_weeks, 'more week')}."
-    return "More weeks will not settle it, since demand drifts by as much. A price trial can."
+        return f"If that holds, it will take about {counted(review.more_weeks, 'more week')} to be sure."
+    return "More weeks will not settle it, because demand drifts by as much on its own. A price trial can."
 
 
 def review_sentences(review: Review, units: Units) -> list[str]:
     expected = review.expected_percent
-    promise = "" if expected is None else f"From the weeks before, the model expected {number(expected, 0, True)}%."
+    promise = "" if expected is None else f"Before the change, we would have expected {number(expected, 0, True)}%."
     return list(filter(None, [_gain(review, units), promise, _what_follows(review, units)]))
 
 
@@ -94,11 +105,12 @@ def review_basis(review: Review, units: Units) -> str:
     change = review.change
     weeks_after = int(review.weeks["after"].sum())
     before = counted(len(review.weeks) - weeks_after, "week")
-    others = f" and {counted(change.other_sites, 'other site')}" if change.other_sites else " alone"
+    others = f", and with {counted(change.other_sites, 'other site')}" if change.other_sites else ""
     costs = ", at today's costs" if units.objective == "profit" else ""
-    said = [f"{counted(weeks_after, 'week')} since, against the site's {before} before{others}{costs}."]
+    since = counted(weeks_after, "week")
+    said = [f"This compares the {since} since the change with the site's {before} before it{others}{costs}."]
     if change.days_left_out:
-        said.append(f"Left out for faults or other chargers: {counted(change.days_left_out, 'day')}.")
+        said.append(f"It leaves out {counted(change.days_left_out, 'day')} with a fault or other chargers in service.")
     said.append("Anything else that changed here on that date is counted with it.")
     if not change.other_sites:
         said.append("The interval is wide because no other site shows what holidays or the season did.")

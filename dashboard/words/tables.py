@@ -7,11 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from dashboard.words.accounts import gain_percent
+from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE
 from dashboard.words.fees import terms_of
 from dashboard.words.names import OPTION, POLICY
+from dashboard.words.posted_prices import as_posted
 from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.trial_prices import trial_prices_table
-from dashboard.words.wording import Units, bracketed, per, price, rough
+from dashboard.words.wording import Units, bracketed, driver_decimals, per, price, rough
 from pricing_core import Advice, Demand, Result
 from pricing_core.booked import SiteMarket
 from pricing_core.project import Origin
@@ -34,9 +37,9 @@ _COLUMNS = {
     "booking_price": ("Price of booking{money}", 2),
     "acceptance": ("Chance of acceptance (0 to 1)", 3),
     "expected_gain": ("Expected value{value}", 3),
-    "served": ("Served (a day)", 1),
-    "priced_out": ("Priced out (a day)", 1),
-    "turned_away": ("Turned away (a day)", 1),
+    "served": (WHO_CHARGE, 1),
+    "priced_out": ("Drivers a day lost to the price", 1),
+    "turned_away": ("Drivers a day turned away", 1),
     "moved": ("Moved (a day)", 1),
     "growth": ("Demand (× present)", 2),
     "pays_at_growth": ("A change pays at (× demand)", 1),
@@ -47,13 +50,14 @@ _COLUMNS = {
     "chargers": ("Chargers", 0),
     "peak_kw": ("Monthly peak (kW)", 0),
     "mean_price": ("Mean price ({rate})", 2),
-    "lost": ("Left, site full (a day)", 1),
+    "lost": (WHO_LEAVE, 1),
     "waited_percent": ("Had to wait (%)", 0),
     "wait_min": ("Their wait (min)", 0),
     "moved_percent": ("Bookers moved (%)", 0),
     "over_walk_ins": ("Over the best without bookings (%)", 1),
     "payback_years": ("Payback (years)", 1),
 }
+_DRIVER_COUNTS = ("served", "lost", "priced_out", "turned_away")
 _LOOKS = {"policy": POLICY, "option": OPTION, "advice": OPTION, "rival": OPTION}
 _POLICY_FIGURES = [
     *("policy", "revenue", "margin", "gain_percent", "gain_percent_low", "gain_percent_high"),
@@ -83,8 +87,12 @@ def heading(column: str, units: Units) -> str:
             rate=units.per_rate,
         )
     if column == "advice":
-        return "Best option"
+        return "Best way to price"
     return setting_label(column) if column in SETTING else column.replace("_", " ").capitalize()
+
+
+def _as_drivers_are_shown(count: float) -> float:
+    return round(count, driver_decimals(count))
 
 
 def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
@@ -101,6 +109,8 @@ def readable(table: pd.DataFrame, units: Units) -> pd.DataFrame:
             values = values.map({key: look.name for key, look in _LOOKS[column].items()})
         elif column.startswith(("yearly_gain", "range_")):
             values = values.astype(float).map(rough).round() + 0.0
+        elif column in _DRIVER_COUNTS:
+            values = values.astype(float).map(_as_drivers_are_shown)
         elif known := _COLUMNS.get(column.removesuffix("_low").removesuffix("_high")):
             values = values.astype(float).round(known[1]) + 0.0
         if name in shown and column.endswith(("_low", "_high")):  # a second interval in the same unit
@@ -124,6 +134,7 @@ def policy_table(result: Result) -> pd.DataFrame:
 def option_table(advice: Advice) -> pd.DataFrame:
     table = advice.summary().loc[advice.compared].reset_index()
     table["waited_percent"] = 100 * table["waited_share"]
+    table["over_today"] = [gain_percent(advice, key).mean for key in table["option"]]
     ranges = {key: np.multiply(ends, advice.days_per_year) for key, ends in advice.gain_ranges.items()}
     table[["range_low", "range_high"]] = [ranges.get(key, (np.nan, np.nan)) for key in table["option"]]
     ends = ["range_low", "range_high"] if ranges else ["yearly_gain_low", "yearly_gain_high"]
@@ -140,13 +151,17 @@ def price_names(by_hour: np.ndarray) -> dict[float, str]:
     return dict(zip(prices, names, strict=False))
 
 
+def _posted_cells(advice: Advice, rate: float, key: str) -> dict[str, str]:
+    return {per(advice.currency, unit): price(amount) for unit, amount in as_posted(advice, rate, key).items()}
+
+
 def sign_table(advice: Advice, key: str) -> pd.DataFrame:
     """A tariff as on a sign: a row for each price, with the hours in which it holds."""
     by_hour, units = advice.tariff(key)[..., -1], Units.of(advice)
     bands, names = bands_of(by_hour), price_names(by_hour)
     rows = []
     for rate in np.unique(by_hour).tolist():
-        row = {"Price": names.get(rate, "Standard" if not np.ptp(by_hour) else ""), units.per_rate: price(rate)}
+        row = {"Price": names.get(rate, "Standard" if not np.ptp(by_hour) else ""), **_posted_cells(advice, rate, key)}
         for days in dict.fromkeys(band.days for band in bands):
             spans = [band for band in bands if (band.days, band.price) == (days, rate)]
             hours = ("all day" if len(b.hours) == 24 else f"{b.from_hour:02}–{b.until_hour:02}" for b in spans)
@@ -165,8 +180,8 @@ def prices_table(advice: Advice) -> pd.DataFrame | None:
     if option.prices is None:
         return pd.DataFrame({"Price": ["A booking, on average"], units.per_rate: [price(round(option.mean_price, 2))]})
     if advice.followed == "live":
-        ends = [price(option.prices.min()), price(option.prices.max())]
-        return pd.DataFrame({"Price": ["When quietest", "When fullest"], units.per_rate: ends})
+        ends = {"When quietest": option.prices.min(), "When fullest": option.prices.max()}
+        return pd.DataFrame({"Price": name, **_posted_cells(advice, rate, "live")} for name, rate in ends.items())
     return sign_table(advice, advice.followed)
 
 

@@ -55,7 +55,7 @@ def turns_words(plan: TrialPlan, terms: Terms) -> str:
     if states_prices(plan, terms) and not plan.by_clock:
         dear = f"{price(plan.dear)}{spaced(plan.currency)} per {plan.unit}"
         return f"charge {price(plan.cheap)} in some weeks and {dear} in the others"
-    moved = "all of today's bands" if plan.by_clock else "your prices"
+    moved = "all of today's prices" if plan.by_clock else "your prices"
     down = -percent_of(plan, plan.cheap)
     up = percent_of(plan, plan.dear)
     return f"move {moved} down by {down}% in some weeks and up by {up}% in the others"

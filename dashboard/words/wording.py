@@ -63,8 +63,12 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
+def driver_decimals(count: float) -> int:
+    return 0 if count >= 10 else 1
+
+
 def drivers_a_day(count: float) -> str:
-    return number(count, 0 if count >= 10 else 1)
+    return number(count, driver_decimals(count))
 
 
 def clock(hours: float) -> str:

@@ -219,10 +219,21 @@ class Site:
         low, value, high = map(self.at_todays_price, (found.low, found.value, found.high))
         basis = found.basis
         if self.going_rate is not None and not self._sensitivity_is_typed:
-            basis += (
-                f" It follows from the going rate of {self.given.going_rate:g}, at which {found.value:g} is assumed."
-            )
+            basis += f" The assumed figure follows from the going rate of {self.given.going_rate:g}."
         return replace(found, value=value, low=min(low, value), high=max(high, value), basis=basis)
+
+    def shown_at_todays_price(self, value: float) -> float:
+        """A value on the scale of `shown_sensitivity`, at today's price even if it was measured at another."""
+        if not self.sensitivity.measured:
+            return value
+        return self.response_in(StressScenario(sensitivity=value)).lost_at_a_tenth_more(self.today_rate)
+
+    @property
+    def todays_sensitivity(self) -> tuple[float, float, float]:
+        """The low end, the estimate and the high end at today's price. These are the ones that people are shown."""
+        found = self.shown_sensitivity
+        low, value, high = map(self.shown_at_todays_price, (found.low, found.value, found.high))
+        return min(low, value), value, max(high, value)
 
     def may_be_far_below(self, rate: float) -> bool:
         """Whether what a rise to this mean rate would do turns on a going rate that nobody has given."""

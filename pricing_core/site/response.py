@@ -31,7 +31,7 @@ def sensitivity_of(demand: Demand, settings: Settings) -> Sensitivity:
     if value == NEUTRAL_SENSITIVITY and not found.measured:
         return found
     low, high = np.clip(value / NEUTRAL_SENSITIVITY * np.array(PLAUSIBLE), *SENSITIVITY_LIMITS).round(1).tolist()
-    instead = f", in place of the measured {found.value:g}" if found.measured else ""
+    instead = ", in place of the measured one" if found.measured else ""
     return Sensitivity(False, value, min(low, value), max(high, value), f"You set it{instead}.", None)
 
 
