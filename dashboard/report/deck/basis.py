@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from dashboard.report.deck.fitting import WORDS_BESIDE_A_CHART, new_slide, paragraphs, table_slides, text_slides, within
+from dashboard.report.deck.fitting import WORDS_BESIDE_A_CHART, new_slide, paragraphs, text_slides, within
 from dashboard.report.deck.site import growth_remark
 from dashboard.report.slides import Slide
 from dashboard.words.assumptions import assumptions
@@ -82,14 +82,10 @@ def data_slides(project: Project) -> list[Slide]:
     remarks = [text for text in project.warnings if text not in (*origin.doubts, *demand.doubts)]
     points, _ = within([read, *remarks], WORDS_BESIDE_A_CHART)
     table = row_counts(origin)
-    return table_slides(
-        new_slide("The data", title, points, table=table, notes=paragraphs(*remarks), sheets={"Data": table})
-    )
+    return [new_slide("The data", title, points, table=table, notes=paragraphs(*remarks), sheets={"Data": table})]
 
 
 def settings_slides(project: Project, advice: Advice) -> list[Slide]:
     table = _settings_table(project)
     title = "The simulation was run with these settings."
-    return table_slides(
-        new_slide("Settings", title, (_method(project, advice),), table=table, sheets={"Settings": table})
-    )
+    return [new_slide("Settings", title, (_method(project, advice),), table=table, sheets={"Settings": table})]

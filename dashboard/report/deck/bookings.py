@@ -8,6 +8,7 @@ from dashboard.answers.beside_walk_ins import mixed_answers
 from dashboard.answers.common import Answer
 from dashboard.answers.day import booked_day, mixed_day
 from dashboard.answers.yardsticks import comparison_words, policies_compared
+from dashboard.report.day_sheet import day_sheets
 from dashboard.report.deck.fitting import answer_slides, new_slide, paragraphs, sentences_in, title_and_rest
 from dashboard.report.slides import Slide
 from dashboard.words.simulated import simulated_words
@@ -79,7 +80,8 @@ def day_slide(found: Answer, cautions: tuple[str, ...] = (), meanings: str = "")
     title, lead = title_and_rest(found.message, found.name)
     key = " ".join(sentences_in(found.detail)[:2])
     points = tuple(filter(None, [*lead, key, meanings]))
-    return new_slide(found.name, title, points, chart=found.chart, cautions=cautions, notes=found.detail)
+    sheets = day_sheets(found.name, day) if (day := getattr(found, "day", None)) else {}
+    return new_slide(found.name, title, points, chart=found.chart, cautions=cautions, notes=found.detail, sheets=sheets)
 
 
 def booked_day_slides(outcome: Outcome) -> list[Slide]:

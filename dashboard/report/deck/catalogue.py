@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from dashboard.answers import advice as findings
-from dashboard.answers.common import TOPICS, Answer, has_own_tariff
+from dashboard.answers.common import TOPICS, Answer, has_own_tariff, units_of
 from dashboard.charts import advice as charts
 from dashboard.report.deck import basis, bookings, leading, scenarios, site
 from dashboard.report.deck.choice import recommended
@@ -15,7 +15,6 @@ from dashboard.report.deck.needs import ADVICE, BOOKED_RUN, COMPARED, MIXED_RUN,
 from dashboard.report.slides import Slide
 from dashboard.words.wording import Units
 from pricing_core import Advice, InputError, Project
-from pricing_core.booked import build_problem
 from pricing_core.project import QUESTIONS, Choice, Question
 from pricing_core.site import price_of
 from pricing_core.studies import Outcome
@@ -155,10 +154,6 @@ _STUDIES = tuple(kind for kind in QUESTIONS if kind != "sweep")  # a sweep must 
 SLIDE_NAMES = (*_BY_KEY, *_STUDIES)
 
 
-def _study_slides(project: Project, found: Answer) -> list[Slide]:
-    return answer_slides(found, [Units.of(build_problem(project.source, project.settings)).profit_note])
-
-
 def _study(question: Question) -> Entry:
     def applies(project: Project) -> bool:
         if project.demand is None:
@@ -168,7 +163,11 @@ def _study(question: Question) -> Entry:
         return question.kind != "tariff" or has_own_tariff(project.settings)
 
     label = " ".join([TOPICS[question.kind].title, *question.vary])
-    return Entry(question, f"Study: {label}", _only(question), _study_slides, applies)
+
+    def build(project: Project, found: Answer) -> list[Slide]:
+        return answer_slides(replace(found, name=label), [units_of(project).profit_note])
+
+    return Entry(question, f"Study: {label}", _only(question), build, applies)
 
 
 def choice_named(name: str) -> Choice:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -13,29 +14,22 @@ from dashboard.report.deck.fitting import (
     new_slide,
     paragraphs,
     sentences_in,
-    table_slides,
     title_and_rest,
     within,
 )
 from dashboard.report.slides import Figure, Slide
-from dashboard.words.accounts import accounts_decimals
-from dashboard.words.assumptions import sensitivity_sentence
-from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE, driver_counts
+from dashboard.words.accounts import as_in_the_accounts
+from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE, driver_counts, todays_drivers_sentence
 from dashboard.words.follow_up import follow_up_sentence
+from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.tables import option_table, prices_table
 from dashboard.words.verdict import verdict
-from dashboard.words.wording import Units, capital, counted, number, spaced
+from dashboard.words.wording import Units, capital, counted
 from pricing_core import Advice, Option
 from pricing_core.advice import PREVIOUS, TODAY, YearAccounts
 
-SENSITIVITY_MEANING = "Price sensitivity is the share of drivers who go elsewhere when the price rises by 10%."
 TRIAL_MEANING = "In a price trial, a lower and a higher price take turns week by week, to measure how drivers react."
 NEXT_STEPS = "Next steps"
-
-
-def money_figure(advice: Advice, accounts: YearAccounts, line: str) -> str:
-    """A line of the accounts, rounded as their table is."""
-    return number(round(getattr(accounts, line), accounts_decimals(advice)), 0)
 
 
 def headline_figures(advice: Advice, option: Option, accounts: YearAccounts, is_a_change: bool) -> tuple[Figure, ...]:
@@ -45,8 +39,9 @@ def headline_figures(advice: Advice, option: Option, accounts: YearAccounts, is_
     figures = [(WHO_CHARGE, new.charge, today.charge), (WHO_LEAVE, new.leave, today.leave)]
     if not (advice.price_assumed or advice.needs_vat):
         line = "profit" if advice.settings.has_energy_cost else "revenue"
-        amount = money_figure(advice, accounts, line) + spaced(advice.currency)
-        figures.insert(0, (f"{capital(line)} a year", amount, money_figure(advice, advice.accounts[TODAY], line)))
+        amount = as_in_the_accounts(advice, getattr(accounts, line))
+        todays_amount = as_in_the_accounts(advice, getattr(advice.accounts[TODAY], line))
+        figures.insert(0, (f"{capital(line)} a year", amount, todays_amount))
     return tuple(
         Figure(label, value, f"{before} today" if is_a_change else "at today's prices")
         for label, value, before in figures
@@ -62,27 +57,38 @@ def advised_action(advice: Advice) -> str:
     return verdict(advice).headline
 
 
+def _first_sentence(text: str) -> str:
+    return " ".join(sentences_in(text)[:1])
+
+
+def _needs_a_table(advice: Advice, prices: pd.DataFrame) -> bool:
+    """One price, or the two of a trial, are already in the sentences."""
+    if advice.decision and advice.decision.trial:
+        return bool(advice.decision.trial.by_clock)
+    return advice.action == "set" and len(prices) > 1
+
+
 def decision_slides(advice: Advice) -> list[Slide]:
+    """What to charge, the profit, the drivers lost and the risk, in the words of the verdict."""
     words = verdict(advice)
     title, lead = title_and_rest(advised_action(advice), "Our advice")
-    said = [*lead, TRIAL_MEANING if advice.action == "trial" else "", words.gain, words.drivers]
-    points = tuple(filter(None, [*said, *sentences_in(words.risk)[:1]]))
-    notes = paragraphs(words.risk, *words.how_sure)
+    slide = new_slide("The decision", title, notes=paragraphs(*words.sentences))
     if advice.demand is None:
-        chart = sections.leading_chart(advice) if len(advice.compared) > 1 else None
-        points, _ = within([*points, *words.how_sure], WORDS_BESIDE_A_CHART)
-        return [new_slide("The decision", title, points, chart=chart, notes=notes)]
+        points, _ = within([*lead, *words.sentences], WORDS_BESIDE_A_CHART)
+        return [replace(slide, points=points, chart=sections.leading_chart(advice))]
 
     key = advice.followed
     figures = headline_figures(advice, advice.options[key], advice.accounts[key], is_a_change=key != TODAY)
-    prices = prices_table(advice)
-    sheets = {"Options": option_table(advice)}
-    if prices is not None:
-        sheets["Prices"] = prices
-    shared = {"figures": figures, "notes": notes, "sheets": sheets}
-    if prices is not None and len(prices) > 1:  # a single price is in the title
-        return table_slides(new_slide("The decision", title, points, table=prices, **shared))
-    return [new_slide("The decision", title, points, chart=sections.leading_chart(advice), **shared)]
+    # The figures give today's drivers, and the slide on the risk has the rest of that answer.
+    drivers = words.drivers.removeprefix(todays_drivers_sentence(advice)).strip()
+    points = (*lead, words.charge, words.gain, drivers, _first_sentence(words.risk))
+    slide = replace(
+        slide, figures=figures, points=tuple(filter(None, points)), sheets={"Options": option_table(advice)}
+    )
+    if (prices := prices_table(advice)) is None:
+        return [slide]
+    table = prices if _needs_a_table(advice, prices) else None
+    return [replace(slide, table=table, sheets={**slide.sheets, "Prices": prices})]
 
 
 def _risk_title(advice: Advice) -> str:
@@ -105,7 +111,7 @@ def risk_slides(advice: Advice) -> list[Slide]:
     words = verdict(advice)
     curve = sections.how_sure(advice)
     chart = curve and curve.chart
-    said = [words.risk, f"{SENSITIVITY_MEANING} {sensitivity_sentence(advice)}"]
+    said = [words.risk, sensitivity_sentence(advice)]
     if chart is None:
         said = list(within([*said, *words.how_sure], WORDS_ALONE)[0])
     notes = paragraphs(curve.sentence if curve else "", *words.how_sure)
@@ -145,7 +151,8 @@ def next_steps_slides(advice: Advice) -> list[Slide]:
         weeks = counted(trial.weeks, "week")
         title = f"Next, run the price trial for {weeks}, and then decide on a lasting price."
         steps = [
-            ("Now", step),
+            ("Now", verdict(advice).charge),
+            ("Also", step if trial.sites > 1 else ""),
             ("During the trial", f"{TRIAL_MEANING} Change nothing else, so that any difference is due to the price."),
             (f"After {weeks}", "Export the sessions again. The measured reaction then shows which price to keep."),
         ]

@@ -1,4 +1,7 @@
-"""How much goes on one slide. Text that does not fit goes into the speaker's notes, or continues on another slide."""
+"""How much text goes on one slide. The rest goes into the speaker's notes, or continues on another slide.
+
+A table is always given whole, since only `report/layout.py` can tell where it has to be continued.
+"""
 
 from __future__ import annotations
 
@@ -9,19 +12,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
-
 from dashboard.answers.common import Answer
 from dashboard.report.slides import Slide
-from dashboard.words.printing import lay_out
 
 TITLE_CHARACTERS = 130
 WORDS_BESIDE_A_CHART = 70
 WORDS_ABOVE_A_TABLE = 45
 WORDS_ALONE = 130
-MOST_ROWS = 12
-MOST_COLUMNS = 7
-_ROWS_UNDER_POINTS = 8
 _LINE_CHARACTERS = 100
 _MOST_LINES = 17  # on a slide of text, with half a line between points
 _POINT_CHARACTERS = 500
@@ -99,40 +96,6 @@ def text_slides(name: str, title: str, texts: Iterable[str]) -> list[Slide]:
     return [new_slide(name, continued(title) if index else title, tuple(page)) for index, page in enumerate(pages)]
 
 
-def _even_parts(count: int, most: int) -> list[slice]:
-    parts = max(math.ceil(count / most), 1)
-    return [slice(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
-
-
-def _column_groups(table: pd.DataFrame) -> list[list[str]]:
-    """Each begins with the columns that tell the rows apart. An interval stays with the figure that it belongs to."""
-    if len(lay_out(table).rows[0]) <= MOST_COLUMNS:
-        return [list(table.columns)]
-    labels = list(table.columns[: 1 if table.iloc[:, 0].is_unique else 2])
-    figures: list[list[str]] = []
-    for name in table.columns[len(labels) :]:
-        if figures and ("95% " in name or name == "Note"):
-            figures[-1].append(name)
-        else:
-            figures.append([name])
-    intervals = sum("95% high" in name for name in table.columns)
-    most = max(MOST_COLUMNS - len(labels) - intervals, 2)
-    return [[*labels, *(name for each in figures[part] for name in each)] for part in _even_parts(len(figures), most)]
-
-
-def table_slides(first: Slide) -> list[Slide]:
-    """The slide with as much of its table as fits, and then the rest of that table."""
-    table = first.table
-    assert table is not None
-    most_rows = _ROWS_UNDER_POINTS if first.points else MOST_ROWS
-    parts = [
-        table[columns].iloc[rows] for columns in _column_groups(table) for rows in _even_parts(len(table), most_rows)
-    ]
-    title = continued(first.title.removesuffix(" (continued)"))
-    rest = [new_slide(first.name, title, table=part, cautions=first.cautions) for part in parts[1:]]
-    return [replace(first, table=parts[0]), *rest]
-
-
 def answer_slides(answer: Answer | None, cautions: Sequence[str] = ()) -> list[Slide]:
     """A finding with its chart, and then its table. The `cautions` are on each slide."""
     if answer is None:
@@ -152,5 +115,5 @@ def answer_slides(answer: Answer | None, cautions: Sequence[str] = ()) -> list[S
         said = list(rest)
     if answer.table is not None:
         points, _ = within(said, WORDS_ABOVE_A_TABLE if len(answer.table) > 4 else WORDS_BESIDE_A_CHART)
-        slides += table_slides(replace(slide, points=points, table=answer.table, sheets={answer.name: answer.table}))
+        slides.append(replace(slide, points=points, table=answer.table, sheets={answer.name: answer.table}))
     return slides

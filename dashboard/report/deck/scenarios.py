@@ -9,7 +9,6 @@ import numpy as np
 from dashboard.answers.scenarios import ADVISED, comparison_answer
 from dashboard.charts.proposal import proposal_chart
 from dashboard.report.deck.decision import (
-    SENSITIVITY_MEANING,
     TRIAL_MEANING,
     advised_action,
     headline_figures,
@@ -20,15 +19,14 @@ from dashboard.report.deck.fitting import (
     WORDS_ABOVE_A_TABLE,
     new_slide,
     paragraphs,
-    table_slides,
     text_slides,
     title_and_rest,
     word_count,
 )
 from dashboard.report.slides import Slide
 from dashboard.words import scenarios as words
-from dashboard.words.assumptions import sensitivity_sentence
 from dashboard.words.drivers import driver_counts
+from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.wording import Units, price, sentences, spaced
 from pricing_core.advice import TODAY
 from pricing_core.site import BEYOND, Site
@@ -56,10 +54,10 @@ def comparison_slides(found: ScenarioComparison) -> list[Slide]:
     profit_note = Units.of(found.advice).profit_note
     if word_count([*lead, profit_note, *remarks]) <= WORDS_ABOVE_A_TABLE:
         cautions = tuple(filter(None, [sentences(*lead, profit_note), *remarks]))
-        return table_slides(replace(slide, cautions=cautions))
+        return [replace(slide, cautions=cautions)]
     cautions = (sentences(profit_note, "The next slide says what else to know about these figures."),)
     more = text_slides(name, "What to know about the scenarios' figures", [*lead, meaning, *remarks, basis])
-    return [*table_slides(replace(slide, cautions=cautions)), *more]
+    return [replace(slide, cautions=cautions), *more]
 
 
 def by_hour_slides(found: ScenarioComparison) -> list[Slide]:
@@ -173,7 +171,7 @@ def _risk_title(found: ScenarioComparison, year: ScenarioYear) -> str:
 def proposal_risk_slides(found: ScenarioComparison, year: ScenarioYear) -> list[Slide]:
     points = (
         f"The proposal is “{year.scenario.name}”. {_range_sentence(found, year)}",
-        f"{SENSITIVITY_MEANING} {sensitivity_sentence(found.advice)}",
+        sensitivity_sentence(found.advice),
         "The range allows for doubt about that sensitivity, but takes the forecast of demand to be right.",
         *_doubts(found, year),
         *words.scenario_remarks(_only(found, year)),

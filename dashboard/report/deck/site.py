@@ -5,14 +5,14 @@ from __future__ import annotations
 from dashboard.answers.common import Answer
 from dashboard.answers.growth import how_far_off
 from dashboard.charts import demand as demand_charts
-from dashboard.report.deck.decision import headline_figures, money_figure
+from dashboard.report.deck.decision import headline_figures
 from dashboard.report.deck.fitting import answer_slides, new_slide, paragraphs
 from dashboard.report.slides import Figure, Slide
-from dashboard.words.accounts import accounts_sentence, accounts_table, loss_sentence
+from dashboard.words.accounts import accounts_sentence, accounts_table, as_in_the_accounts, loss_sentence
 from dashboard.words.drivers import export_average_sentence, todays_drivers_sentence
-from dashboard.words.options import rates_words
+from dashboard.words.posted_prices import bills_by_fees, rates_words
 from dashboard.words.tables import fit_table
-from dashboard.words.wording import Units, counted, spaced
+from dashboard.words.wording import Units, counted
 from pricing_core import Advice, Project
 from pricing_core.advice import TODAY
 from pricing_core.site import Site, is_free
@@ -26,7 +26,8 @@ def _price_sentence(project: Project, advice: Advice) -> str:
     if advice.price_assumed:
         return "The records show no price."
     before_vat = " before VAT" if advice.needs_vat else ""
-    fees = ", with fees on top" if Site(advice.demand, project.settings).tariff.fees else ""
+    has_fees = Site(advice.demand, project.settings).tariff.fees and not bills_by_fees(advice)
+    fees = ", with fees on top" if has_fees else ""
     return f"Today's price is {rates_words(advice, advice.tariff(TODAY))}{before_vat}{fees}."
 
 
@@ -38,7 +39,7 @@ def today_slides(project: Project, advice: Advice) -> list[Slide]:
     knows_money = not (advice.price_assumed or advice.needs_vat)
     cautions = [Units.of(advice).profit_note] if knows_money else []
     if knows_money and advice.settings.has_energy_cost:
-        revenue = money_figure(advice, accounts, "revenue") + spaced(advice.currency)
+        revenue = as_in_the_accounts(advice, accounts.revenue or 0.0)
         figures = (Figure("Revenue a year", revenue, figures[0].remark), *figures)
     elif knows_money:
         cautions.append("No energy cost has been entered, so the profit is not known.")
