@@ -58,8 +58,8 @@ class Workers:
         self.cancel = cancel or threading.Event()
         self._failed = False
 
-    def check(self) -> None:
-        """Long loops call this often."""
+    def check(self, steps: int = 1) -> None:
+        """Long loops call this often. `steps` weighs the work until the next call, for workers that show progress."""
         if self._failed or self.cancel.is_set():
             raise CancelledError
 

@@ -17,6 +17,7 @@ LAYERS = [
     "notices",
     "writing",
     "workers",
+    "progress",
     "processes",
     "compiled",
     "statistics",

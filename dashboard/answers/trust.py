@@ -13,7 +13,7 @@ from dashboard.words.tables import option_table, readable
 from dashboard.words.wording import Units, capital, listed, number, percent, sentences
 from pricing_core import Advice, Project, SessionLog
 from pricing_core.advice import TODAY
-from pricing_core.studies import Outcome, TaskRunner, backtest, stress
+from pricing_core.studies import Outcome, Task, TaskRunner, backtest, stress
 
 _LEAST_SHOWN_PERCENT = 0.1
 _ASSUMPTIONS = {
@@ -81,6 +81,7 @@ def wrong_assumptions(runner: TaskRunner, project: Project) -> Answer:
 
 
 def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
+    runner.announce(Task(project.source, project.settings).seconds())
     test = backtest(project, log, runner.workers, runner.progress)
     replayed, promised = test.replayed, test.promised
     key = replayed.runner_up() if replayed.option == TODAY else replayed.option

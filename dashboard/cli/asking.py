@@ -14,7 +14,7 @@ from dashboard.cli import formats
 from dashboard.cli.exporting import add_tariff_flags, issuer_of, left_out_of
 from dashboard.cli.flags import add_model_flags
 from dashboard.cli.indexing import indexed, indexed_log
-from dashboard.cli.output import Output, report_progress, table_text
+from dashboard.cli.output import Output, table_text, terminal_runner
 from dashboard.cli.reading import ANY_SOURCE, EXPORTS
 from dashboard.cli.simulating import point_json
 from dashboard.cli.source import open_source, read_source
@@ -28,7 +28,7 @@ from pricing_core.studies import Network, Point, TaskRunner, rank_sites
 
 
 def _runner(args: argparse.Namespace) -> TaskRunner:
-    return TaskRunner(args.threads, getattr(args, "scheduler", None), progress=report_progress(), may_spawn=True)
+    return terminal_runner(args.threads, getattr(args, "scheduler", None), may_spawn=True)
 
 
 def _output(args: argparse.Namespace, answer: Answer | None, data: dict[str, Any], warnings: tuple[str, ...]) -> Output:

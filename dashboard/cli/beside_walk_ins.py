@@ -9,13 +9,13 @@ from typing import Any
 from dashboard.answers.beside_walk_ins import mixed_answers
 from dashboard.cli.advice import advice_json
 from dashboard.cli.indexing import Index, indexed, indexed_fee_log
-from dashboard.cli.output import Output, report_progress, table_text
+from dashboard.cli.output import Output, table_text, terminal_runner
 from dashboard.cli.writing import write_output
+from dashboard.words.drivers import todays_drivers_sentence
 from dashboard.words.printing import safe_csv
 from pricing_core import InputError, Project
-from pricing_core.mixed import BEST_FLAT, MixedResult, run_mixed
+from pricing_core.mixed import BEST_FLAT, MixedResult, mixed_seconds, run_mixed
 from pricing_core.studies import AdviceTask
-from pricing_core.workers import Workers
 
 _NEED_A_SHARE = {"booking_fee": "A booking fee", "bookable": "A limit on bookings at once", "hold_minutes": "A hold"}
 
@@ -95,15 +95,17 @@ def simulate_with_walk_ins(args: argparse.Namespace, project: Project) -> Output
     if args.requests:
         text = "A file of requests holds no walk-ins. Leave out either the file or the share who book."
         raise InputError(text, flag="--requests")
-    workers = Workers(args.threads)
-    # Only the printed answer has the table of shares, and only the JSON has the advice.
-    mixed = run_mixed(project.source, project.settings, workers, report_progress(), with_table=not args.json)
+    task = AdviceTask(project.source, project.settings)
+    seconds = mixed_seconds(project.source, project.settings)
+    running, advising = terminal_runner(args.threads).stages(seconds, task.seconds())
+    # Only the printed answer has the table of shares.
+    mixed = run_mixed(project.source, project.settings, running.workers, running.progress, with_table=not args.json)
     if args.log:
         write_output(args.log, safe_csv(indexed_fee_log(mixed), marked=False))
     warnings = (*project.warnings, *mixed.warnings)
+    advice = task.run(advising.workers, advising.progress)
     if not args.json:
-        return Output({}, _printed(mixed), warnings)
-    advice = AdviceTask(project.source, project.settings).run(workers)
+        return Output({}, f"{todays_drivers_sentence(advice)}\n\n{_printed(mixed)}", warnings)
     data = _run_json(mixed)
     if mixed.flat_fee.price_assumed:
         data = Index(dict.fromkeys(("revenue", "gain"), mixed.flat_fee.before.revenue)).applied(data)

@@ -13,6 +13,8 @@ import pandas as pd
 
 from dashboard.cli.streams import printable, with_flag
 from dashboard.words.printing import as_text
+from dashboard.words.progress import long_run_sentence, stage_words
+from pricing_core.studies import TaskRunner
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,19 @@ def report_progress() -> Callable[[float, str], None]:
         nonlocal last
         if time.monotonic() - last > 3:
             last = time.monotonic()
-            print(f"{share:4.0%} {doing}", file=sys.stderr)
+            print(f"{share:4.0%} {stage_words(doing)}", file=sys.stderr)
 
     return report
+
+
+def terminal_runner(threads: int | None, scheduler: str | None = None, may_spawn: bool = False) -> TaskRunner:
+    """It says first if the work will take minutes, and then shows its progress."""
+    announced = False
+
+    def announce(seconds: float) -> None:
+        nonlocal announced
+        if not announced and (warning := long_run_sentence(seconds)):
+            print(f"{warning} Press Ctrl-C to stop it.", file=sys.stderr)
+            announced = True
+
+    return TaskRunner(threads, scheduler, progress=report_progress(), may_spawn=may_spawn, announce=announce)

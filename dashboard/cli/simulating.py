@@ -13,7 +13,7 @@ from dashboard.cli.advice import advice_json
 from dashboard.cli.beside_walk_ins import refuse_terms_without_a_share, simulate_with_walk_ins
 from dashboard.cli.flags import add_model_flags
 from dashboard.cli.indexing import indexed, indexed_log
-from dashboard.cli.output import Output, report_progress, table_text
+from dashboard.cli.output import Output, table_text, terminal_runner
 from dashboard.cli.reading import ANY_SOURCE
 from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, write_output
@@ -26,11 +26,11 @@ from dashboard.words.tables import option_table, prices_table
 from dashboard.words.verdict import verdict
 from dashboard.words.wording import Units, sentences
 from pricing_core import InputError, Project
-from pricing_core.booked import OBJECTIVE_COLUMN, build_problem, read_requests, run_problem
-from pricing_core.ceiling import Ceiling, ceilings, out_of_reach
+from pricing_core.advice import advice_seconds
+from pricing_core.booked import OBJECTIVE_COLUMN, build_problem, read_requests, run_problem, run_seconds
+from pricing_core.ceiling import Ceiling, ceiling_seconds, ceilings, out_of_reach
 from pricing_core.sessions import load
-from pricing_core.studies import Outcome, Point, distance_to_win, overstay_effect
-from pricing_core.workers import Workers
+from pricing_core.studies import Outcome, Point, TaskRunner, distance_seconds, distance_to_win, overstay_effect
 
 _POLICY_KEYS = [
     *("revenue", "margin", "utilization_h", "requests", "accepted", "served", "priced_out", "turned_away", "mean_rate"),
@@ -92,12 +92,12 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
     return Output(indexed(data, advice), "\n".join(filter(None, lines)), warnings)
 
 
-def _with_ceiling(project: Project, outcome: Outcome, workers: Workers) -> Output:
+def _with_ceiling(project: Project, outcome: Outcome, runner: TaskRunner) -> Output:
     if reason := out_of_reach(outcome.result.problem):
         output = outcome_output(project, outcome)
         return replace(output, data=output.data | {"ceiling": _ceiling_json(None)}, warnings=(*output.warnings, reason))
     try:
-        for ceiling in ceilings(outcome.result, workers, report_progress()):
+        for ceiling in ceilings(outcome.result, runner.workers, runner.progress):
             outcome = replace(outcome, ceiling=ceiling)
     except KeyboardInterrupt:
         if not outcome.ceiling:
@@ -115,13 +115,19 @@ def _simulate(args: argparse.Namespace) -> Output:
     refuse_terms_without_a_share(args)
     problem = build_problem(project.source, project.settings)
     days = read_requests(load(args.requests).data, problem) if args.requests else None
-    result = run_problem(problem, workers := Workers(args.threads), days, report_progress())
+    running, advising, moving, proving = terminal_runner(args.threads).stages(
+        run_seconds(problem, None if days is None else len(days)),
+        advice_seconds(problem),
+        0.0 if args.json else distance_seconds(problem),
+        ceiling_seconds(problem) if args.ceiling else 0.0,
+    )
+    result = run_problem(problem, running.workers, days, running.progress)
     if args.log:
         write_output(args.log, safe_csv(indexed_log(result), marked=False))
-    outcome = Outcome.of(result, workers)
+    outcome = Outcome.of(result, advising.workers, advising.progress)
     if not args.json:  # only the printed answer says it
-        outcome = replace(outcome, distance=distance_to_win(result, outcome.advice, workers))
-    return _with_ceiling(project, outcome, workers) if args.ceiling else outcome_output(project, outcome)
+        outcome = replace(outcome, distance=distance_to_win(result, outcome.advice, moving.workers, moving.progress))
+    return _with_ceiling(project, outcome, proving) if args.ceiling else outcome_output(project, outcome)
 
 
 def define_simulate(parser: argparse.ArgumentParser) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -10,10 +11,11 @@ from dashboard.answers.scenarios import ADVISED, BEST, names_not_shown
 from dashboard.parts.controls import button
 from dashboard.parts.display import bullets, download_table, notes, say, show_chart, show_table
 from dashboard.parts.own_tariff import first_bands
+from dashboard.parts.runs import await_job, offer_to_start_again
 from dashboard.parts.scenario_editor import EDITOR
 from dashboard.state.jobs import Job
 from dashboard.state.scenarios import COMPARISON, Compared, add_scenario, follow_comparison
-from dashboard.state.workspace import Workspace
+from dashboard.state.workspace import EXPLORATION, Workspace
 from dashboard.words.assumptions import cautions
 from dashboard.words.scenarios import basis_sentences, not_shown_sentence, scenario_remarks
 from pricing_core import Advice, Demand, Settings
@@ -65,29 +67,21 @@ def _show_presets(work: Workspace) -> None:
             button(work, preset.name, partial(_start, work, preset), icon=":material/add:")
 
 
-def _redraw_on_news(job: Job, drawn: object) -> None:
-    """Draw the page again once the job has more than the answer that was `drawn`."""
-
-    @st.fragment(run_every=0.4)
-    def follow() -> None:
-        if job.so_far is not drawn or not job.running:
-            st.rerun()
-
-    follow()
+def _value_of(work: Workspace, job: Job, kind: str) -> Any:
+    """None while the job runs, or if it gave none. The page then says why."""
+    job.wait_for_an_answer(_WAIT_S)
+    value = job.value
+    if job.problem:
+        say(job.problem, "note")
+        offer_to_start_again(work, job, kind)
+    elif value is None:
+        await_job(job, kind)
+    return value
 
 
 def _advice(work: Workspace) -> Advice | None:
     """The Advice page's own, once it has been worked out."""
-    if advice := work.advice_so_far():
-        return advice
-    job = work.explore()
-    job.wait_for_an_answer(_WAIT_S)
-    advice = job.value
-    if job.problem:
-        say(job.problem, "note")
-    elif advice is None:
-        _redraw_on_news(job, None)
-    return advice
+    return work.advice_so_far() or _value_of(work, work.explore(), EXPLORATION)
 
 
 def _followed(work: Workspace) -> Compared | None:
@@ -95,14 +89,7 @@ def _followed(work: Workspace) -> Compared | None:
     advice = _advice(work) if work.project.demand else None
     if work.project.demand and advice is None:
         return None
-    job = follow_comparison(work, advice)
-    job.wait_for_an_answer(_WAIT_S)
-    compared = job.value
-    if job.problem:
-        say(job.problem, "note")
-    elif compared is None:
-        _redraw_on_news(job, None)
-    return compared
+    return _value_of(work, follow_comparison(work, advice), COMPARISON)
 
 
 def _say_not_shown(work: Workspace) -> None:

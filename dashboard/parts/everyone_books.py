@@ -9,12 +9,13 @@ from dashboard.charts.results import spread
 from dashboard.parts.by_demand import show_by_demand
 from dashboard.parts.day import show_day
 from dashboard.parts.display import bullets, notes, say, show_chart, show_table
-from dashboard.parts.runs import status_of
+from dashboard.parts.runs import show_progress, status_of
 from dashboard.state.ceiling import follow_ceiling
 from dashboard.state.jobs import Job
-from dashboard.state.workspace import Workspace
+from dashboard.state.workspace import CEILING, Workspace
 from dashboard.words.assumptions import cautions
 from dashboard.words.names import meanings
+from dashboard.words.progress import long_run_sentence
 from pricing_core.studies import Outcome
 
 _EXPECTED = "An expected figure has the luck of the simulated days taken out, so it differs a little from their mean."
@@ -25,7 +26,10 @@ _COUNTED = "Only drivers who would accept today's price are counted as priced ou
 def _await_ceiling(proof: Job, drawn: Outcome | None) -> None:
     if not proof.running or proof.so_far is not drawn:
         st.rerun()
-    say(f"{status_of(proof)}…", "quiet")
+    if long_run_sentence(proof.expected_seconds):
+        show_progress(proof, CEILING)
+    else:
+        say(f"{status_of(proof)}…", "quiet")
 
 
 def show_everyone_books(work: Workspace, outcome: Outcome) -> None:

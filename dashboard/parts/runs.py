@@ -7,22 +7,54 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.parts.controls import button
 from dashboard.parts.display import say
 from dashboard.state.jobs import Job
 from dashboard.state.workspace import Workspace
-from dashboard.words.names import POLICY
+from dashboard.words.progress import long_run_sentence, stage_words
+
+_WORTH_A_BAR_SECONDS = 5.0  # for work that follows the page by itself
 
 
 def status_of(job: Job) -> str:
     if job.cancel.is_set():
         return "Stopping…"
-    if job.doing == "compiling":
-        return "Compiling the search for this machine. This happens once, and takes about half a minute."
-    names = {name: f"Simulating: {look.name}" for name, look in POLICY.items()} | {"ceiling": "Proving the ceiling"}
-    doing = names.get(job.doing, job.doing.capitalize() or "Starting")
+    doing = stage_words(job.doing)
     if (seconds := job.seconds_left) is None:
         return doing
     return f"{doing} · about {f'{max(seconds, 1):.0f} s' if seconds < 100 else f'{seconds / 60:,.0f} min'} left"
+
+
+def show_progress(job: Job, kind: Hashable) -> None:
+    """For a fragment that is drawn again and again while the job runs."""
+    if warning := long_run_sentence(job.expected_seconds):
+        say(warning, "note")
+    bar, cancel = st.columns([6, 1], vertical_alignment="bottom")
+    bar.progress(min(job.share, 1.0), status_of(job))
+    cancel.button("Cancel", on_click=job.cancel.set, key=f"cancel:{kind}", width="stretch")
+
+
+def is_slow(job: Job) -> bool:
+    return (job.expected_seconds or 0.0) >= _WORTH_A_BAR_SECONDS
+
+
+def await_job(job: Job, kind: Hashable) -> None:
+    """For a job that starts by itself. The page is drawn again when it ends, and only a slow one shows a bar."""
+
+    @st.fragment(run_every=0.4)
+    def follow() -> None:
+        if not job.running:
+            st.rerun()
+        if is_slow(job):
+            show_progress(job, kind)
+
+    follow()
+
+
+def offer_to_start_again(work: Workspace, job: Job, kind: Hashable) -> None:
+    """A job that starts by itself does not do so again once it has been cancelled."""
+    if job.cancel.is_set():
+        button(work, "Start again", lambda: work.jobs.pop(kind, None), key=f"again:{kind}")
 
 
 def watch(work: Workspace, kind: Hashable, finished: Callable[[], int] = lambda: 0) -> bool:
@@ -38,9 +70,7 @@ def watch(work: Workspace, kind: Hashable, finished: Callable[[], int] = lambda:
     def progress() -> None:
         if not job.running or finished() != drawn:
             st.rerun()
-        bar, cancel = st.columns([6, 1], vertical_alignment="bottom")
-        bar.progress(min(job.share, 1.0), status_of(job))
-        cancel.button("Cancel", on_click=job.cancel.set, key=f"cancel:{kind}", width="stretch")
+        show_progress(job, kind)
 
     if running := job.running:
         progress()

@@ -10,9 +10,11 @@ from dashboard.answers.timeslots import goal_of_study
 from dashboard.charts.timeslots import earnings_by_length
 from dashboard.parts.controls import button
 from dashboard.parts.display import say, show_chart
+from dashboard.parts.runs import offer_to_start_again, show_progress
 from dashboard.state.jobs import Job
-from dashboard.state.slot_lengths import take_length
+from dashboard.state.slot_lengths import SLOT_LENGTHS, take_length
 from dashboard.state.workspace import Workspace
+from dashboard.words.progress import long_run_sentence
 from dashboard.words.timeslots import STILL_WORKING, against_present, method, recommendation
 from dashboard.words.wording import length, sentences
 from pricing_core.studies import SlotLengths
@@ -28,6 +30,8 @@ def show_recommendation(work: Workspace, job: Job, running: bool, present: int) 
     if study is None:
         with words:
             say(f"No length can be recommended. {job.problem}", "lead")
+        with action:
+            offer_to_start_again(work, job, SLOT_LENGTHS)
         return
     with words:
         say(sentences(recommendation(study, goal_of_study(work.project)), against_present(study, present)), "lead")
@@ -46,6 +50,8 @@ def show_earnings(work: Workspace, job: Job, running: bool) -> None:
     def so_far() -> None:
         if not job.running:
             st.rerun()
+        if long_run_sentence(job.expected_seconds):
+            show_progress(job, SLOT_LENGTHS)
         study: SlotLengths | None = job.so_far
         if study and study.earns_anything:
             show_chart(earnings_by_length(study, goal))

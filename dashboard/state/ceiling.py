@@ -11,22 +11,23 @@ from dashboard.state.jobs import Job
 from dashboard.state.simulated import simulated_kind
 from dashboard.state.workspace import CEILING, Workspace
 from pricing_core.booked import dynamic_policy
-from pricing_core.ceiling import ceilings, out_of_reach
+from pricing_core.ceiling import ceiling_seconds, ceilings, out_of_reach
 from pricing_core.errors import CancelledError
-from pricing_core.studies import Outcome, distance_to_win
-from pricing_core.workers import Workers
+from pricing_core.studies import Outcome, distance_seconds, distance_to_win
 
 
 def _prove(outcome: Outcome, job: Job, known: dict[Any, Any], key: Hashable) -> Outcome:
     """Cancelled, it keeps what it has found, and the lowest ceiling so far."""
-    workers = Workers(None, job.cancel)
+    problem = outcome.result.problem
+    proof_s = 0.0 if key in known else ceiling_seconds(problem)
+    moving, proving = job.runner(known).stages(distance_seconds(problem), proof_s)
     with suppress(CancelledError):
-        job.report(0.0, "trying drivers who will move")
-        outcome = replace(outcome, distance=distance_to_win(outcome.result, outcome.advice, workers))
+        distance = distance_to_win(outcome.result, outcome.advice, moving.workers, moving.progress)
+        outcome = replace(outcome, distance=distance)
         job.publish(outcome)
-        if key in known or out_of_reach(outcome.result.problem):
+        if key in known or out_of_reach(problem):
             return replace(outcome, ceiling=known.get(key))
-        for ceiling in ceilings(outcome.result, workers, job.report):
+        for ceiling in ceilings(outcome.result, proving.workers, proving.progress):
             outcome = replace(outcome, ceiling=ceiling)
         known[key] = outcome.ceiling
     return outcome

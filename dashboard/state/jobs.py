@@ -10,6 +10,7 @@ from typing import Any
 from weakref import WeakSet
 
 from pricing_core.errors import CancelledError, InputError
+from pricing_core.studies import TaskRunner, Work
 
 
 class Job:
@@ -18,6 +19,7 @@ class Job:
         self.cancel = threading.Event()
         self.share = 0.0
         self.doing = ""
+        self.expected_seconds: float | None = None  # of processor time, roughly
         self.value: Any = None
         self.problem: str | None = None  # why there is no value
         self.so_far: Any = None  # a first answer, which the job goes on to improve
@@ -35,7 +37,7 @@ class Job:
         except InputError as error:
             self.problem = str(error)
         except MemoryError:
-            self.problem = "The machine ran out of memory. Reduce the days, the demand or the number of slots."
+            self.problem = "The machine ran out of memory. Reduce the days, the demand or the number of timeslots."
         except Exception as error:
             logging.getLogger(__name__).exception("A run failed")
             self.problem = f"The run failed through a fault in chargeyield ({error!r}). Your work is unchanged."
@@ -53,8 +55,25 @@ class Job:
     def running(self) -> bool:
         return self._thread.is_alive()
 
+    def expect(self, seconds: float) -> None:
+        """The first estimate is that of the whole job. Later ones are of its stages."""
+        if self.expected_seconds is None:
+            self.expected_seconds = seconds
+
+    def runner(self, kept: dict[Work, Any], threads: int | None = None, may_spawn: bool = False) -> TaskRunner:
+        """One that reports to this job, and stops when it is cancelled."""
+        return TaskRunner(
+            threads,
+            cancel=self.cancel,
+            kept=kept,
+            progress=self.report,
+            publish=self.publish,
+            may_spawn=may_spawn,
+            announce=self.expect,
+        )
+
     def report(self, share: float, doing: str) -> None:
-        if self.doing == "compiling" or share < self.share:  # neither compiling nor an earlier round tells the pace
+        if self.doing == "compiling":  # it says nothing of the pace
             self._began = time.monotonic()
         self.share = float(share)
         self.doing = doing

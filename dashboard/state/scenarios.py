@@ -13,7 +13,7 @@ from dashboard.state.jobs import Job
 from dashboard.state.workspace import Workspace
 from pricing_core import Advice, InputError
 from pricing_core.project import Scenario, open_place
-from pricing_core.studies import ScenarioComparison, TaskRunner, compare_scenarios
+from pricing_core.studies import ScenarioComparison, compare_scenarios
 
 COMPARISON = "comparison"
 EDITED = "Scenario to change"  # the view's key for the name of that scenario
@@ -101,7 +101,7 @@ def follow_comparison(work: Workspace, advice: Advice | None) -> Job:
     points = work.points
 
     def run(job: Job) -> Compared:
-        found = compare_scenarios(TaskRunner(cancel=job.cancel, kept=points), source, facts, scenarios, advice)
+        found = compare_scenarios(job.runner(points), source, facts, scenarios, advice)
         return Compared(found, comparison_answer(found))
 
     work.jobs[COMPARISON] = Job(inputs, run)

@@ -8,7 +8,7 @@ from dashboard.state.jobs import Job
 from dashboard.state.simulated import set_timesteps
 from dashboard.state.workspace import Workspace
 from pricing_core.booked import build_market, meets_target
-from pricing_core.studies import SlotLengths, TaskRunner, compare_slot_lengths, slot_study_settings
+from pricing_core.studies import SlotLengths, compare_slot_lengths, slot_study_settings
 
 SLOT_LENGTHS = "slot lengths"
 _THREADS = 1  # which leaves the other cores to the page and to Simulate
@@ -26,8 +26,7 @@ def follow_slot_lengths(work: Workspace) -> Job:
     points = work.points
 
     def run(job: Job) -> SlotLengths:
-        runner = TaskRunner(_THREADS, cancel=job.cancel, kept=points, publish=job.publish)
-        return compare_slot_lengths(runner, project.source, settings)
+        return compare_slot_lengths(job.runner(points, _THREADS), project.source, settings)
 
     work.jobs[SLOT_LENGTHS] = Job(inputs, run)
     return work.jobs[SLOT_LENGTHS]

@@ -6,6 +6,7 @@ import threading
 import uuid
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from dashboard.answers import READS, answer
@@ -22,8 +23,8 @@ from pricing_core import (
     SessionLog,
     sample_path,
 )
-from pricing_core.booked import build_problem, check_run, no_coarser, run_problem
-from pricing_core.mixed import check_mixed, run_mixed
+from pricing_core.booked import build_problem, no_coarser
+from pricing_core.mixed import mixed_seconds, run_mixed
 from pricing_core.project import (
     SHARED_AMOUNTS,
     WITH_DEFAULTS,
@@ -43,8 +44,8 @@ from pricing_core.project import (
 )
 from pricing_core.sessions import Upload, load
 from pricing_core.site import changed
-from pricing_core.studies import AdviceTask, Outcome, TaskRunner, Work
-from pricing_core.workers import Workers
+from pricing_core.studies import AdviceTask, Work, outcome_of, outcome_seconds
+from pricing_core.workers import Progress, Workers
 
 SIMULATION, EXPLORATION = "simulation", "exploration"
 # The jobs that run on the Simulate page's own scenario. All others run on the facts.
@@ -259,19 +260,16 @@ class Workspace:
         source = self.project.source
         settings = levers_of(self._project_for(kind))
         if kind == MIXED_SIMULATION:
-            check_mixed(source, settings)
-            self.start(
-                kind, lambda job: run_mixed(source, settings, Workers(None, job.cancel), job.report, with_table=True)
-            )
-            return
-        problem = build_problem(source, settings)
-        check_run(problem)
+            seconds = mixed_seconds(source, settings)
+            simulation: Callable[[Workers, Progress], Any] = partial(run_mixed, source, settings, with_table=True)
+        else:
+            problem = build_problem(source, settings)
+            seconds = outcome_seconds(problem)
+            simulation = partial(outcome_of, problem)
 
-        def run(job: Job) -> Outcome:
-            workers = Workers(None, job.cancel)
-            result = run_problem(problem, workers, progress=job.report)
-            job.report(1.0, "working out the advice")
-            return Outcome.of(result, workers)
+        def run(job: Job) -> Any:
+            job.expect(seconds)
+            return simulation(Workers(None, job.cancel), job.report)
 
         self.start(kind, run)
 
@@ -280,7 +278,12 @@ class Workspace:
         job = self.jobs.get(EXPLORATION)
         if not (job and job.inputs == self.inputs(EXPLORATION)):
             task = AdviceTask(self.project.source, levers_of(self.project))
-            self.start(EXPLORATION, lambda job: task.run(Workers(None, job.cancel)))
+
+            def run(job: Job) -> Advice:
+                job.expect(task.seconds())
+                return task.run(Workers(None, job.cancel), job.report)
+
+            self.start(EXPLORATION, run)
         return self.jobs[EXPLORATION]
 
     def advice_so_far(self) -> Advice | None:
@@ -295,10 +298,7 @@ class Workspace:
             project = for_questions(project)
 
         def run(job: Job) -> Answer:
-            runner = TaskRunner(
-                cancel=job.cancel, kept=points, progress=job.report, publish=job.publish, may_spawn=True
-            )
-            return answer(question, runner, project, log)
+            return answer(question, job.runner(points, may_spawn=True), project, log)
 
         self.start(question, run)
 

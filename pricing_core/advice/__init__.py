@@ -4,7 +4,16 @@ from pricing_core.advice.accounts import YearAccounts, year_accounts
 from pricing_core.advice.batches import by_week, draw_batch, weeks_a_batch
 from pricing_core.advice.comparison import Comparison, SiteComparison, option_from
 from pricing_core.advice.days import by_hour, usual_day, walk_in_day
-from pricing_core.advice.decide import advice_from, advise, can_advise, comparison_for, decided, only_dynamic
+from pricing_core.advice.decide import (
+    advice_from,
+    advice_seconds,
+    advise,
+    advising,
+    can_advise,
+    comparison_for,
+    decided,
+    only_dynamic,
+)
 from pricing_core.advice.gain_range import gains_in_range
 from pricing_core.advice.gate import objection_to
 from pricing_core.advice.going_back import reviewed

@@ -153,11 +153,11 @@ class SiteComparison(Comparison):
 
     def _run(self, walk_ins: WalkIns, keys: Collection[str], scenario: StressScenario) -> dict[str, np.ndarray]:
         """[week, FIGURES] for each walk-in option, as means a day."""
-        self.workers.check()
         known, runs = self._known_runs if walk_ins is self.walk_ins else {}, {}
         for key in (key for key in self.prices if key in keys):  # options often share their prices
             site = self.site_of(key)
             if (case := (site, self.prices[key].tobytes(), scenario)) not in known:
+                self.workers.check()
                 days = site.run(walk_ins, self.prices[key], scenario)
                 known[case] = by_week(days)
             runs[key] = known[case]
@@ -211,6 +211,7 @@ class SiteComparison(Comparison):
         for key in (key for key in self.prices if key in options):
             site, prices = self.site_of(key), self.prices[key]
             if (case := (site, prices.tobytes())) not in known:
+                self.workers.check()
                 known[case] = site.rough_peak_kw(prices)
             peaks[key] = known[case]
         if BOOKED in options:

@@ -27,8 +27,27 @@ from pricing_core.advice.review import LOST
 from pricing_core.advice.stake import presumed_sensitivity
 from pricing_core.booked import Problem, Result, SiteMarket, Source, build_problem, dynamic_policy, run_problem
 from pricing_core.errors import InputError
+from pricing_core.progress import CountingWorkers, unreported
 from pricing_core.site import Settings, is_free
 from pricing_core.workers import Progress, Workers
+
+_SECONDS = 1.0  # of processor time, at any site
+_SECONDS_A_REQUEST_AND_CHARGER = 3.3e-5  # more, for each of a day's requests times the chargers
+_SLOWER_UNDER_A_LIMIT = 2.0  # where every play of the drivers must share out the power
+_STEPS = 300  # each about one play of the drivers
+
+
+def advice_seconds(problem: Problem) -> float:
+    """Rough processor time to tune and compare the options without bookings. The published instance has none."""
+    if not isinstance(problem.market, SiteMarket):
+        return 0.0
+    seconds = _SECONDS + _SECONDS_A_REQUEST_AND_CHARGER * problem.grid.requests * problem.market.chargers
+    return seconds * _SLOWER_UNDER_A_LIMIT if problem.settings.power_limit else seconds
+
+
+def advising(workers: Workers, progress: Progress | None) -> Workers:
+    """The same workers, which report how far one advice has come."""
+    return CountingWorkers(workers, progress or unreported, "advice", _STEPS)
 
 
 def can_advise(problem: Problem) -> bool:
@@ -182,11 +201,16 @@ def only_dynamic(problem: Problem) -> Problem:
 def decided(
     problem: Problem, workers: Workers, progress: Progress | None = None
 ) -> tuple[Comparison, dict[str, Option]]:
-    """The options that bear on the advice. At a site those are the ones without bookings."""
+    """The options that bear on the advice. At a site those are the ones without bookings.
+
+    What the comparison is asked afterwards goes on to fill the same `progress`.
+    """
     bookings = None
     if not isinstance(problem.market, SiteMarket):
         problem = replace(problem, settings=replace(problem.settings, policies=("flat", "time-of-day", "mcts")))
         bookings = run_problem(problem, workers, progress=progress)
+    else:
+        workers = advising(workers, progress)
     comparison = comparison_for(problem, workers, bookings)
     return comparison, comparison.settled()
 

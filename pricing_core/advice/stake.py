@@ -44,10 +44,20 @@ def _shifts_within_reach(site: WalkInSite, tuned: np.ndarray) -> np.ndarray:
 
 
 def _best_shift(
-    site: WalkInSite, walk_ins: WalkIns, shifts: np.ndarray, scenario: StressScenario, start: int, stride: int | None
+    comparison: SiteComparison,
+    walk_ins: WalkIns,
+    shifts: np.ndarray,
+    scenario: StressScenario,
+    start: int,
+    stride: int | None,
 ) -> tuple[int, float]:
     """Its place among the `shifts`, and a day's objective under it."""
-    value = cache(lambda rung: _value(site, walk_ins, shifts[rung], scenario))
+
+    @cache
+    def value(rung: int) -> float:
+        comparison.workers.check()
+        return _value(comparison.site, walk_ins, shifts[rung], scenario)
+
     best = climb(value, start, len(shifts), stride)
     return best, value(best)
 
@@ -59,11 +69,10 @@ def _gains_of_shifts(comparison: SiteComparison, sensitivity: float, varying: bo
     few = _draw(site, scenario, _FEW_DRIVERS)
     today = _value(site, walk_ins, site.nearest, scenario)
     for key in ("flat", REFERENCE) if varying and np.ptp(comparison.prices[REFERENCE]) else ("flat",):
-        comparison.workers.check()
         shifts = _shifts_within_reach(site, comparison.prices[key])
         unmoved = int(np.abs(shifts.min(axis=(1, 2, 3)) - comparison.prices[key].min()).argmin())
-        near_the_best, _ = _best_shift(site, few, shifts, scenario, unmoved, stride=None)
-        best, value = _best_shift(site, walk_ins, shifts, scenario, near_the_best, stride=1)
+        near_the_best, _ = _best_shift(comparison, few, shifts, scenario, unmoved, stride=None)
+        best, value = _best_shift(comparison, walk_ins, shifts, scenario, near_the_best, stride=1)
         yield value - today, is_a_cut(site, shifts[best])
 
 

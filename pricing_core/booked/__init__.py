@@ -26,7 +26,7 @@ from pricing_core.booked.simulation.run import compile_policies, replay, run_pro
 from pricing_core.booked.simulation.scores import OBJECTIVE_COLUMN, DayTotals, Scores
 from pricing_core.booked.simulation.timeline import timeline
 from pricing_core.booked.simulation.traces import UctQuote, settling_table, telling_request, uct_day, with_search
-from pricing_core.booked.simulation.workload import MAX_REQUESTS_A_DAY, check_run, work_seconds
+from pricing_core.booked.simulation.workload import MAX_REQUESTS_A_DAY, check_run, run_seconds, work_seconds
 from pricing_core.booked.site_market import DEFAULT_SLOT_MINUTES, SiteMarket
 from pricing_core.booked.timeslots import (
     RequestSum,

@@ -52,6 +52,11 @@ class _KindOfDay:
             yield 1.0 if tune else UNTUNED
 
 
+def bound_seconds(problem: Problem) -> float:
+    """The processor time that the proof is planned to take."""
+    return _SITE_SECONDS if isinstance(problem.market, SiteMarket) else _PUBLISHED_SECONDS
+
+
 def bounds(problem: Problem, days: Sequence[Day], workers: Workers, plan: WindowPlan | None = None) -> Iterator[Bound]:
     """Ever lower bounds, each of them valid. `days` are drawn from the problem, and hold every kind of day."""
     left = np.array([problem.capacity_on(day) for day in days], np.int64)
@@ -78,7 +83,7 @@ def bounds(problem: Problem, days: Sequence[Day], workers: Workers, plan: Window
     yield so_far(0, 0.0)
     if not (selling := [kind for kind in kinds if kind.values.any()]):
         return
-    seconds = _SITE_SECONDS if isinstance(problem.market, SiteMarket) else _PUBLISHED_SECONDS
+    seconds = bound_seconds(problem)
     levels = max(len(kind.nodes) for kind in selling)
     plan = plan or plan_windows([(kind.fares, kind.stages) for kind in selling], problem.capacity, levels, seconds)
     done, total = 0.0, sum(plan.rounds + UNTUNED * len(kind.nodes) for kind in selling)

@@ -9,16 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricing_core.booked import Problem, Result, dynamic_policy, replay, work_seconds
-from pricing_core.ceiling.bound import bounds
+from pricing_core.ceiling.bound import bound_seconds, bounds
 from pricing_core.ceiling.shortfall import corrected_mean, luck_of
 from pricing_core.errors import InputError
+from pricing_core.progress import stages_of
 from pricing_core.statistics import Estimate
 from pricing_core.workers import Progress, Workers
 
 _PLAYING_SECONDS = 3.0  # of processor time, for the days on which the policy is measured
 _DAY_SECONDS = 7e-4  # to draw one, and hand it to a policy
 _FEWEST_DAYS, _MOST_DAYS = 42, 4200
-_PLAYING_SHARE = 0.2  # of the progress
 _BEYOND_LUCK = 2.0  # margins of 95%, which a sound bound passes once in 20,000 runs even if it is exact
 
 
@@ -65,26 +65,42 @@ def out_of_reach(problem: Problem) -> str | None:
     return None
 
 
+def _day_seconds(problem: Problem, policy: str | None) -> float:
+    return _DAY_SECONDS + 1e-6 * problem.grid.requests + (work_seconds(problem, policy, 1)[1] if policy else 0)
+
+
 def _day_count(problem: Problem, policy: str | None) -> int:
     """In whole weeks."""
-    seconds = _DAY_SECONDS + 1e-6 * problem.grid.requests + (work_seconds(problem, policy, 1)[1] if policy else 0)
-    return 7 * int(np.clip(_PLAYING_SECONDS / seconds, _FEWEST_DAYS, _MOST_DAYS) / 7)
+    return 7 * int(np.clip(_PLAYING_SECONDS / _day_seconds(problem, policy), _FEWEST_DAYS, _MOST_DAYS) / 7)
+
+
+def _stage_seconds(problem: Problem, policy: str | None) -> tuple[float, float]:
+    """To measure the policy, and to prove the bound."""
+    return _day_count(problem, policy) * _day_seconds(problem, policy), bound_seconds(problem)
+
+
+def ceiling_seconds(problem: Problem) -> float:
+    """Rough processor time."""
+    if out_of_reach(problem):
+        return 0.0
+    return sum(_stage_seconds(problem, dynamic_policy(set(problem.settings.policies) - {"uct"})))
 
 
 def ceilings(result: Result, workers: Workers, progress: Progress | None = None) -> Iterator[Ceiling]:
     """Ever lower ceilings. Each is valid, so the work can be stopped at any of them."""
-    problem, report = result.problem, progress or (lambda share, doing: None)
+    problem = result.problem
     if reason := out_of_reach(problem):
         raise InputError(reason)
     policy = dynamic_policy(result.policies.keys() - {"uct"})  # which is too slow for more days
-    report(0.0, "ceiling")
+    playing, proving = stages_of(progress, *_stage_seconds(problem, policy))
+    playing(0.0, "ceiling")
     days = Workers(1, workers.cancel).map(problem.draw_day, range(_day_count(problem, policy)))
     if policy:
-        played = replay(result, policy, days, workers)
+        played = replay(result, policy, days, workers, lambda share, doing: playing(share, "ceiling"))
         values, luck = played.scores.values(policy), luck_of(played, policy)
     for bound in bounds(problem, days, workers):
         shortfall = corrected_mean(bound.by_day - values, luck, played.scores.grain) if policy else None
-        report(_PLAYING_SHARE + (1 - _PLAYING_SHARE) * bound.done, "ceiling")
+        proving(bound.done, "ceiling")
         objective = problem.settings.effective_objective
         yield Ceiling(bound.value, objective, bound.width, len(days), bound.given_days, policy, shortfall)
 

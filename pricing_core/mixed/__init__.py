@@ -4,5 +4,5 @@ from pricing_core.mixed.figures import SiteFigures
 from pricing_core.mixed.flat import TABLE_SHARES, FlatFee, flat_fee, share_table
 from pricing_core.mixed.hours import hourly_change
 from pricing_core.mixed.result import BEST_FLAT, FLAT, NO_BOOKINGS, MixedResult
-from pricing_core.mixed.run import check_mixed, run_mixed, simulate_beside_walk_ins
+from pricing_core.mixed.run import check_mixed, mixed_seconds, run_mixed, simulate_beside_walk_ins
 from pricing_core.mixed.terms import ASSUMED_SHARE, BookingTerms, terms_of

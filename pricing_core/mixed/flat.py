@@ -181,13 +181,17 @@ def _table_row(result: FlatFee) -> dict[str, float]:
     }
 
 
+def table_terms(site: WalkInSite) -> list[BookingTerms]:
+    """Those of each row of `share_table`."""
+    terms = terms_of(site)
+    limits = {max(1, round(share * site.chargers)) for share in _TABLE_SHARES_OF_CHARGERS}
+    limits.add(terms.bookable)
+    return [replace(terms, share=share, bookable=limit) for share in TABLE_SHARES for limit in sorted(limits)]
+
+
 def share_table(site: WalkInSite, prices: np.ndarray | None = None, workers: Workers | None = None) -> pd.DataFrame:
     """A row for each of 10%, 20% and 30% who book, and each of a few limits on the bookings at once.
 
     It is measured on the weeks of `flat_fee`, so the row with the site's own terms has the same figures.
     """
-    terms = terms_of(site)
-    limits = {max(1, round(share * site.chargers)) for share in _TABLE_SHARES_OF_CHARGERS}
-    limits.add(terms.bookable)
-    cases = [replace(terms, share=share, bookable=limit) for share in TABLE_SHARES for limit in sorted(limits)]
-    return pd.DataFrame(map(_table_row, _measured(site, cases, prices, AS_ASSUMED, workers)))
+    return pd.DataFrame(map(_table_row, _measured(site, table_terms(site), prices, AS_ASSUMED, workers)))

@@ -10,13 +10,14 @@ import numpy as np
 
 from pricing_core.booked import REFUSE, Published, Result, Source, run_problem
 from pricing_core.errors import InputError
-from pricing_core.mixed.flat import flat_fee, share_table
+from pricing_core.mixed.flat import flat_fee, share_table, table_terms
 from pricing_core.mixed.hours import displaced_by_hour
 from pricing_core.mixed.market import FeeMarket, FeeProblem, planning_days
 from pricing_core.mixed.result import BEST_FLAT, FLAT, NO_BOOKINGS, MixedResult
 from pricing_core.mixed.terms import BookingTerms, terms_of
-from pricing_core.mixed.weeks import BookingWeeks, DrawnWeeks, PlayedWeeks, weeks_a_batch
+from pricing_core.mixed.weeks import BookingWeeks, DrawnWeeks, PlayedWeeks, batch_numbers, weeks_a_batch
 from pricing_core.notices import Notice
+from pricing_core.progress import CountingWorkers, stages_of
 from pricing_core.site import Settings
 from pricing_core.streams import Stream, generator
 from pricing_core.walk_in import WalkInSite
@@ -27,6 +28,10 @@ _TUNED_FLAT = "flat"  # its name among the booked policies
 _MOST_DRIVERS = 10_000_000  # over all days: about 2 GB
 _MOST_TRAINING_DAYS = 728
 _FEWEST_WEEKS = 2  # a no-show is drawn from another week
+_SECONDS_A_DRIVER = 5e-7  # of processor time, to play them with and without bookings
+_SETUP_SECONDS = 0.5
+_SECONDS_A_BOOKER_AND_CHARGER = 7e-5  # to tune MCTS, for each of a day's bookers times the chargers on offer
+_SECONDS_A_QUOTE = 3e-5
 
 
 def check_mixed(source: Source, settings: Settings) -> WalkInSite:
@@ -40,6 +45,22 @@ def check_mixed(source: Source, settings: Settings) -> WalkInSite:
         text = f"{settings.days:,} days of this site's drivers would not fit in memory. Simulate at most {most_days:,}."
         raise InputError(text, flag="--days")
     return site
+
+
+def _stage_seconds(site: WalkInSite, with_table: bool) -> tuple[float, float, float]:
+    """For the flat fee, for MCTS and the oracle, and for the table of other shares who book."""
+    terms = terms_of(site)
+    drivers = len(batch_numbers(site)) * 7 * weeks_a_batch(site) * site.drivers_per_day
+    flat_s = _SECONDS_A_DRIVER * drivers
+    a_booker_s = _SECONDS_A_BOOKER_AND_CHARGER * terms.bookable + _SECONDS_A_QUOTE * site.settings.days
+    planning_s = _SETUP_SECONDS + a_booker_s * terms.share * site.drivers_per_day
+    table_s = flat_s * len(table_terms(site)) / 2 if with_table else 0.0  # the play without bookings is shared
+    return flat_s, planning_s, table_s
+
+
+def mixed_seconds(source: Source, settings: Settings) -> float:
+    """Rough processor time, with the table. A run that cannot succeed is refused here."""
+    return sum(_stage_seconds(check_mixed(source, settings), with_table=True))
 
 
 def _planning_market(site: WalkInSite, terms: BookingTerms) -> FeeMarket | None:
@@ -82,11 +103,11 @@ def run_mixed(
     """The flat fee, and those of MCTS and the oracle that the settings name, at today's posted prices."""
     site = check_mixed(source, settings)
     terms = terms_of(site)
-    report = progress or (lambda share, doing: None)
+    measuring, planning_fees, trying_shares = stages_of(progress, *_stage_seconds(site, with_table))
+    batches = len(batch_numbers(site))
 
-    report(0.0, "working out the break-even fee")
     began = time.perf_counter()
-    measured = flat_fee(site, workers=workers)
+    measured = flat_fee(site, workers=CountingWorkers(workers, measuring, "break-even fee", 2 * batches))
     seconds = {FLAT: time.perf_counter() - began}
 
     count = max(math.ceil(settings.days / 7), _FEWEST_WEEKS)
@@ -101,7 +122,7 @@ def run_mixed(
     if market is not None:
         problem = FeeProblem.of(market, [_TUNED_FLAT, *dynamic])
         days, places = planning_days(site, terms, weeks.requests, weeks.walk_ins.days)
-        planning = run_problem(problem, workers, days, lambda share, doing: report(0.2 + 0.5 * share, doing))
+        planning = run_problem(problem, workers, days, planning_fees)
         played[BEST_FLAT] = _at_the_station(weeks, planning, _TUNED_FLAT, places)
         best_flat_fee = float(problem.rates[planning.policies[_TUNED_FLAT].rungs[0]])  # type: ignore[attr-defined]
         for name in dynamic:
@@ -123,8 +144,8 @@ def run_mixed(
     )
     if not with_table:
         return result
-    report(0.7, "trying other shares who book")
-    return replace(result, table=share_table(site, workers=workers))
+    counting = CountingWorkers(workers, trying_shares, "shares who book", (1 + len(table_terms(site))) * batches)
+    return replace(result, table=share_table(site, workers=counting))
 
 
 def simulate_beside_walk_ins(

@@ -14,11 +14,18 @@ from pricing_core.studies.site_fits import NetworkSites
 from pricing_core.studies.sites import SET_GAINS, Network, rank_sites
 from pricing_core.studies.stress import stress
 from pricing_core.studies.sweeps import options_by_point, point_table, sweep, sweep_tasks
-from pricing_core.studies.tasks import AdviceTask, Outcome, Point, Task
+from pricing_core.studies.tasks import AdviceTask, Outcome, Point, Task, outcome_of, outcome_seconds
 from pricing_core.studies.timeslots import (
     SLOT_TOLERANCE_PERCENT,
     SlotLengths,
     compare_slot_lengths,
     slot_study_settings,
 )
-from pricing_core.studies.yardsticks import Distance, Rivals, distance_to_win, expected_by_policy, rivals_of
+from pricing_core.studies.yardsticks import (
+    Distance,
+    Rivals,
+    distance_seconds,
+    distance_to_win,
+    expected_by_policy,
+    rivals_of,
+)

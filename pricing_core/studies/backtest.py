@@ -8,10 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing_core.advice import TODAY, Advice, SiteComparison, advice_from, comparison_for, year_accounts
-from pricing_core.booked import Result, SiteMarket, build_problem, run_problem
+from pricing_core.advice import (
+    TODAY,
+    Advice,
+    SiteComparison,
+    advice_from,
+    advice_seconds,
+    advising,
+    comparison_for,
+    year_accounts,
+)
+from pricing_core.booked import Result, SiteMarket, build_problem, run_problem, run_seconds
 from pricing_core.demand import EARLIER_SHARE, Demand
 from pricing_core.errors import InputError
+from pricing_core.progress import stages_of
 from pricing_core.project import Project, noted, site_inputs
 from pricing_core.sessions import Filters, SessionLog
 from pricing_core.site import is_free
@@ -22,6 +32,7 @@ from pricing_core.usage import calendar, charged
 from pricing_core.walk_in import PEAK
 from pricing_core.workers import Progress, Workers
 
+_TUNING_SHARE = 2 / 3  # of the time that an advice takes
 _DRAWS = 20  # of the budgets and unseen drivers, whose luck then averages out
 
 
@@ -54,7 +65,9 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
     if sensitivity.measured:  # a replay cannot test it, so it is the one behind the advice
         demand = replace(demand, prices=replace(demand.prices, sensitivity=sensitivity))
     problem = build_problem(demand, settings)
-    comparison = comparison_for(problem, workers, None)
+    tuning_s = _TUNING_SHARE * advice_seconds(problem)
+    tuning, replaying, finishing = stages_of(progress, tuning_s, run_seconds(problem), tuning_s / 2)
+    comparison = comparison_for(problem, advising(workers, tuning), None)
     assert isinstance(comparison, SiteComparison) and isinstance(problem.market, SiteMarket)
     simulated = comparison.long_run()
 
@@ -68,9 +81,9 @@ def backtest(project: Project, log: SessionLog, workers: Workers, progress: Prog
     )
     rng = generator(settings.seed, Stream.REPLAY)
     replays = [recorded.draw(rng) for _ in range(_DRAWS)]
-    comparison.admit(
-        result := run_problem(problem, workers, recorded.booked_days(problem.market, replays[0], rng), progress)
-    )
+    result = run_problem(problem, workers, recorded.booked_days(problem.market, replays[0], rng), replaying)
+    comparison.admit(result)
+    comparison.workers = advising(workers, finishing)
     runs = {
         key: np.mean([recorded.sales(each, prices) for each in replays], 0) for key, prices in comparison.prices.items()
     }

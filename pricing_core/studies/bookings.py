@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from pricing_core.advice import BOOKED, OWN, choose
-from pricing_core.booked import Published, Result, Source, build_market, build_problem, run_problem
+from pricing_core.booked import Published, Result, Source, build_market, build_problem, run_problem, run_seconds
 from pricing_core.errors import InputError
 from pricing_core.site import Settings
 from pricing_core.statistics import Estimate, mean_of
@@ -94,7 +94,7 @@ class GainTask:
     settings: Settings
 
     def seconds(self) -> float:
-        return Task(self.source, self.settings).seconds()
+        return run_seconds(build_problem(self.source, self.settings))
 
     def run(self, workers: Workers | None = None, progress: Progress | None = None) -> Estimate:
         result = run_problem(build_problem(self.source, self.settings), workers or Workers(), progress=progress)

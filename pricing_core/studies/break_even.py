@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from pricing_core.advice import OPTIONS, TODAY, Advice, comparison_for
 from pricing_core.booked import MAX_REQUESTS_A_DAY, Source, build_market, build_problem
+from pricing_core.progress import part_of
 from pricing_core.site import Settings
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.tasks import AdviceTask
@@ -18,6 +19,7 @@ from pricing_core.workers import Progress, Workers
 GROWTH = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24, 32)
 _DECLINE = (0.75, 0.5, 0.25)
 VARYING = OPTIONS[2:]  # the options whose price is not the same for all
+_USUAL_TRIES = 5
 _ROUGH_EFFORT = 0.15
 
 
@@ -42,9 +44,13 @@ class BreakEven(NamedTuple):
 def break_even(runner: TaskRunner, source: Source, settings: Settings, refinements: int = 2) -> BreakEven:
     """Raise the demand until varying prices are advised, then halve the last step. If they are now, lower it."""
     tried: dict[float, Advice] = {}
+    runner.announce(_USUAL_TRIES * AdviceTask(source, settings).seconds())
 
     def pays(growth: float) -> bool:
-        (advice,) = runner.run([AdviceTask(source, _grown(settings, growth))])
+        # The number of tries is not known beforehand, so each fills a share of what is left of the bar.
+        left = (1 - 1 / _USUAL_TRIES) ** len(tried)
+        stage = runner.reporting_to(part_of(runner.progress, 1 - left, 1 - left * (1 - 1 / _USUAL_TRIES)))
+        (advice,) = stage.run([AdviceTask(source, _grown(settings, growth))])
         tried[growth] = advice.at_best_prices
         return tried[growth].option in VARYING
 

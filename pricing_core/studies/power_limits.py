@@ -16,6 +16,7 @@ from pricing_core.studies.tasks import AdviceTask
 
 _TIGHTEST = 0.25  # of the mean monthly peak without a limit
 _STEPS_TO_THE_PEAK = 10
+_USUAL_LIMITS = 10  # how many are tried
 MUCH_LONGER = 0.10  # a mean stay that grows by this share is one that drivers will notice
 
 
@@ -160,18 +161,21 @@ def compare_power_limits(runner: TaskRunner, demand: Demand, settings: Settings)
         raise InputError("Power limits are compared by profit, which needs today's price and the energy cost.")
     demand.known_power()  # which refuses a fit that keeps nothing of power
     facts = reset(settings, settings_in("question"))
-    [advice] = runner.run([AdviceTask(demand, facts)])
+    advice_task = AdviceTask(demand, facts)
+    a_limit_s = ScenarioTask(demand, facts, facts, batches=1).seconds()
+    advising, first, others = runner.stages(runner.seconds_for(advice_task), a_limit_s, _USUAL_LIMITS * a_limit_s)
+    [advice] = advising.run([advice_task])
     as_today = ScenarioTask.of_today(demand, facts, advice)
     for_profit = replace(facts, objective="profit")  # so that the interval of a gain is that of the profit
 
     def task(limit_kw: float | None) -> ScenarioTask:
         return replace(as_today, settings=with_power_limit(for_profit, limit_kw))
 
-    [unlimited] = runner.run([task(None)])
+    [unlimited] = first.run([task(None)])
     if not unlimited.option.served:
         raise InputError("Nobody charges at this site under these settings, so a power limit would change nothing.")
     limits = limits_to_try(unlimited.option.peak_kw, facts.power_limit)
-    runs = dict(zip(limits, runner.run([task(limit) for limit in limits]), strict=True))
+    runs = dict(zip(limits, others.run([task(limit) for limit in limits]), strict=True))
     years = {limit: _year_at(limit, run, runs[facts.power_limit], advice.days_per_year) for limit, run in runs.items()}
     today = years[facts.power_limit]
     return PowerLimits(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
@@ -12,6 +13,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from pricing_core.errors import CancelledError, InputError
+from pricing_core.progress import stages_of, unreported
 from pricing_core.workers import Progress, Workers, submitted
 
 _KEPT = 1000  # results
@@ -25,7 +27,10 @@ class Work(Protocol):
 
 
 class TaskRunner:
-    """Runs tasks on local threads, or on the Dask cluster at `scheduler`, and keeps each result in `kept`."""
+    """Runs tasks on local threads, or on the Dask cluster at `scheduler`, and keeps each result in `kept`.
+
+    `announce` is told the rough processor seconds of work before it begins: first of the whole, then of its stages.
+    """
 
     def __init__(
         self,
@@ -36,15 +41,32 @@ class TaskRunner:
         progress: Progress | None = None,
         publish: Callable[[Any], None] | None = None,
         may_spawn: bool = False,
+        announce: Callable[[float], None] | None = None,
     ) -> None:
         self.workers = Workers(threads, cancel)
         self._scheduler = scheduler
         self.kept = {} if kept is None else kept
-        self.progress = progress or (lambda share, doing: None)
+        self.progress = progress or unreported
+        self.announce = announce or (lambda seconds: None)
         self.publish = publish or (lambda so_far: None)  # a long study hands over its first results
         # A new process imports the main script again, which only the command and the app are sure to stand.
         self.processes = self.workers.threads if may_spawn else 1
         self.on_a_cluster = bool(scheduler)
+
+    def reporting_to(self, progress: Progress) -> TaskRunner:
+        """The same runner, with the same results kept, for one stage of the work."""
+        stage = copy.copy(self)
+        stage.progress = progress
+        return stage
+
+    def stages(self, *seconds: float) -> list[TaskRunner]:
+        """A runner for each stage, which fills its part of the one bar in proportion to its rough `seconds`."""
+        self.announce(sum(seconds))
+        return [self.reporting_to(progress) for progress in stages_of(self.progress, *seconds)]
+
+    def seconds_for(self, task: Work) -> float:
+        """None are needed where its result is kept."""
+        return 0.0 if task in self.kept else task.seconds()
 
     @contextmanager
     def _executor(self) -> Iterator[Executor]:
@@ -65,28 +87,32 @@ class TaskRunner:
         with client:
             yield client.get_executor(pure=False)
 
-    def run(self, tasks: Sequence[Work], progress: Progress | None = None) -> list[Any]:
-        """What each task returns, in order. Where they are one step of many, `progress` takes the runner's place."""
+    def run(self, tasks: Sequence[Work]) -> list[Any]:
+        """What each task returns, in order."""
         work = {}
         for task in (task for task in dict.fromkeys(tasks) if task not in self.kept):
             self.workers.check()
             work[task] = task.seconds()
         if work:
-            self._finish(work, progress or self.progress)
+            self.announce(sum(work.values()))
+            self._finish(work)
         found = [self.kept[task] for task in tasks]
         for old in list(self.kept)[: -max(_KEPT, len(tasks))]:
             self.kept.pop(old, None)
         return found
 
-    def _finish(self, seconds: dict[Work, float], progress: Progress) -> None:
+    def _finish(self, seconds: dict[Work, float]) -> None:
         """Run these tasks, whose estimated `seconds` weigh their progress, and keep each result as it arrives."""
         stop = threading.Event()
         shares = dict.fromkeys(seconds, 0.0)
+        stage = "simulating"  # of the task that reported last
         # At least two threads each where there are two, so that the last task to finish does not leave one idle.
         threads = min(self.workers.threads, max(2, self.workers.threads // len(seconds)))
 
         def note_share(task: Work, share: float, doing: str) -> None:
+            nonlocal stage
             shares[task] = share
+            stage = doing
 
         def call_for(task: Work) -> Callable[[], Any]:
             if self.on_a_cluster:  # neither the switch nor the progress can reach another machine
@@ -98,7 +124,8 @@ class TaskRunner:
             try:
                 while running:
                     share_done = np.average(list(shares.values()), weights=list(seconds.values()))
-                    progress(float(share_done), f"{len(seconds) - len(running)} of {len(seconds)} simulations done")
+                    count = f"{len(seconds) - len(running)} of {len(seconds)} simulations done"
+                    self.progress(float(share_done), count if len(seconds) > 1 else stage)
                     for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                         task = running.pop(future)
                         self.kept[task] = future.result()

@@ -15,6 +15,7 @@ from pricing_core.advice import (
     Option,
     SiteComparison,
     YearAccounts,
+    advice_seconds,
     by_week,
     draw_batch,
     option_from,
@@ -25,13 +26,15 @@ from pricing_core.advice import (
 from pricing_core.booked import Problem, build_problem
 from pricing_core.demand import Demand
 from pricing_core.mixed import FlatFee, flat_fee, hourly_change
+from pricing_core.progress import CountingWorkers, unreported
 from pricing_core.site import AS_ASSUMED, FAR_BELOW, Accounts, Settings, StressScenario, is_free
 from pricing_core.studies.overstay import OverstayEffect, overstay_effect
 from pricing_core.walk_in import FIGURES, OwnFeesSite, WalkInSite, own_site
 from pricing_core.workers import Progress, Workers
 
 BEST = "best"
-_SECONDS = 0.3
+_SHARE_OF_AN_ADVICE = 0.25  # of its time, where no prices need tuning
+_STEPS, _STEPS_WITH_TUNING = 12, 220
 _OTHER_SHARES = (0.5, 1.5)  # of the share who are assumed to book
 _OF_A_TARIFF = ("tariff", "own_tariff", "flat_price", "own_fees")
 
@@ -106,7 +109,8 @@ class ScenarioTask:
         return cls(demand, facts, facts, max(batches, 1))
 
     def seconds(self) -> float:
-        return _SECONDS
+        advice_s = advice_seconds(build_problem(self.demand, self.settings))
+        return advice_s if self.key == BEST else _SHARE_OF_AN_ADVICE * advice_s
 
     def _prices(self, site: WalkInSite, problem: Problem, workers: Workers) -> tuple[str, np.ndarray]:
         if self.table:
@@ -132,7 +136,8 @@ class ScenarioTask:
         return np.array(differences)
 
     def run(self, workers: Workers | None = None, progress: Progress | None = None) -> ScenarioRun:
-        workers = workers or Workers()
+        steps = _STEPS_WITH_TUNING if self.key == BEST else _STEPS
+        workers = CountingWorkers(workers or Workers(), progress or unreported, "scenario", steps)
         problem = build_problem(self.demand, self.settings)
         site = WalkInSite(self.demand, self.settings)
         running = own_site(site)

@@ -210,6 +210,13 @@ def _published(runner: TaskRunner, found: ScenarioComparison, source: Source, sc
     return _with_change(found, year, np.zeros(1))
 
 
+def _rough_seconds(source: Source, facts: Settings, prices: str) -> float:
+    """For a scenario of the site's present size, which runs these `prices`."""
+    if isinstance(source, Demand):
+        return ScenarioTask(source, facts, facts, batches=1, key=BEST if prices == "best" else TODAY).seconds()
+    return AdviceTask(source, facts).seconds()
+
+
 def compare_scenarios(
     runner: TaskRunner, source: Source, settings: Settings, scenarios: Sequence[Scenario], advice: Advice | None = None
 ) -> ScenarioComparison:
@@ -223,12 +230,16 @@ def compare_scenarios(
         advice: That of the facts, if it has been worked out already.
     """
     facts = reset(settings, settings_in("question"))
+    advice_task = AdviceTask(source, facts)
+    advice_s = runner.seconds_for(advice_task) if advice is None else 0.0
+    seconds = [_rough_seconds(source, facts, prices) for prices in ("today", *(each.prices for each in scenarios))]
+    advising, todays_stage, *stages = runner.stages(advice_s, *seconds)
     if advice is None:
-        [advice] = runner.run([AdviceTask(source, facts)])
+        [advice] = advising.run([advice_task])
     unchanged = Scenario("Today")
     if isinstance(source, Demand):
         task = ScenarioTask.of_today(source, facts, advice)
-        [run] = runner.run([task])
+        [run] = todays_stage.run([task])
         today = replace(_year_of(unchanged, facts, run), option=advice.options[TODAY], accounts=advice.accounts[TODAY])
     else:
         today = _booked_year(unchanged, facts, advice, advice.baseline)
@@ -236,12 +247,12 @@ def compare_scenarios(
 
     years = []
     declined = []
-    for scenario in scenarios:
+    for scenario, stage in zip(scenarios, stages, strict=True):
         try:
             if isinstance(source, Demand):
-                years.append(_at_a_site(runner, found, task, _in_force(scenario)))
+                years.append(_at_a_site(stage, found, task, _in_force(scenario)))
             else:
-                years.append(_published(runner, found, source, _in_force(scenario)))
+                years.append(_published(stage, found, source, _in_force(scenario)))
         except InputError as error:
             declined.append((scenario.name, str(error)))
     return replace(found, years=tuple(years), declined=tuple(declined))

@@ -20,6 +20,7 @@ from pricing_core.studies.site_fits import NetworkSites, SiteFit, site_fits
 from pricing_core.studies.site_task import SiteTask
 from pricing_core.studies.sweeps import estimate_columns
 
+_SECONDS_A_SITE = 0.5  # of processor time, to fit and advise an ordinary one
 _LARGEST_BATCH, _CLUSTER_BATCH = 50, 200
 SET_GAINS = ("set_gain", "set_gain_low", "set_gain_high")  # a year's, from the prices to set, with its range
 _NO_TRIAL = "The file holds no trial by fortnights at several sites."
@@ -147,6 +148,7 @@ def rank_sites(runner: TaskRunner, project: Project, log: SessionLog, flags: Fla
         if count < FEWEST_TO_FIT
     }
     names = [site for site in groups if site not in refused]
+    runner.announce(_SECONDS_A_SITE * len(names))
     rows, advice = [], dict[str, Advice]()
     sensitivities = network_sensitivities(log, sites.options.for_the_network)
 
@@ -163,7 +165,7 @@ def rank_sites(runner: TaskRunner, project: Project, log: SessionLog, flags: Fla
             sites.remember(fits)
             tasks = [SiteTask(each.demand, each.settings) for each in fits.values()]
             share = partial(_within, report, done + len(batch), len(batch))
-            for site, result in zip(fits, runner.run(tasks, share), strict=True):
+            for site, result in zip(fits, runner.reporting_to(share).run(tasks), strict=True):
                 if isinstance(result, str):
                     refused[site] = result
                     continue

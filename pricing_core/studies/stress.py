@@ -9,11 +9,15 @@ import pandas as pd
 
 from pricing_core.advice import OWN, WALK_IN_OPTIONS, Advice, Comparison, Option, SiteComparison, advice_from, decided
 from pricing_core.booked import Source, build_problem
+from pricing_core.progress import CountingWorkers
 from pricing_core.site import FAR_BELOW, Settings, Site, StressScenario
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
+from pricing_core.studies.tasks import AdviceTask
 
 _MANY_MOVERS = 0.5
+_TESTS_IN_ADVICES = 6  # all the worlds take about as long as this many advices
+_STEPS_A_WORLD = 200
 
 
 def _worlds(advice: Advice) -> Iterator[tuple[str, float, StressScenario]]:
@@ -68,8 +72,12 @@ def stress(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.D
     for an operator who knew the truth, `mean_price` is its price, and `missed` is the percent by which it would beat
     the prices that the action calls for.
     """
-    comparison, options = decided(build_problem(source, settings), runner.workers, runner.progress)
+    seconds = AdviceTask(source, settings).seconds()
+    advising, testing = runner.stages(seconds, _TESTS_IN_ADVICES * seconds)
+    comparison, options = decided(build_problem(source, settings), runner.workers, advising.progress)
     advice = advice_from(comparison, options)
+    worlds = list(_worlds(advice))
+    comparison.workers = CountingWorkers(runner.workers, testing.progress, "stress", _STEPS_A_WORLD * len(worlds))
     as_advised = _with_advised_prices(comparison, advice)
     keys = [key for key in advice.options if key != OWN]
     shown = _shown(advice, keys)
@@ -91,10 +99,8 @@ def stress(runner: TaskRunner, source: Source, settings: Settings) -> tuple[pd.D
             **estimate_columns("missed", best.percent_over(advised)),
         }
 
-    worlds = list(_worlds(advice))
     rows = [row("none", 1.0, advice.options, options)]
     for name, truth, scenario in worlds:
-        runner.progress(len(rows) / (len(worlds) + 1), f"{len(rows) - 1} of {len(worlds)} worlds done")
         held = as_advised.options(scenario, keys)
         rows.append(row(name, truth, held, _best_options(comparison, scenario, held)))
     return pd.DataFrame(rows), advice

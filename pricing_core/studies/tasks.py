@@ -4,16 +4,24 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from pricing_core.advice import Advice, advice_from, can_advise, comparison_for, decided, only_dynamic
-from pricing_core.booked import Problem, Result, Scores, Source, build_problem, check_run, run_problem, work_seconds
+from pricing_core.advice import (
+    Advice,
+    advice_from,
+    advice_seconds,
+    advising,
+    can_advise,
+    comparison_for,
+    decided,
+    only_dynamic,
+)
+from pricing_core.booked import Problem, Result, Scores, Source, build_problem, run_problem, run_seconds
 from pricing_core.ceiling import Ceiling
 from pricing_core.demand import Demand
 from pricing_core.mixed import MixedResult
+from pricing_core.progress import stages_of
 from pricing_core.site import Settings
 from pricing_core.studies.yardsticks import Distance
 from pricing_core.workers import Progress, Workers
-
-_WALK_IN_SECONDS = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,16 +62,21 @@ class Outcome:
     mixed: MixedResult | None = None  # for a report: the run of bookings beside walk-ins, if the project has them
 
     @classmethod
-    def of(cls, result: Result, workers: Workers) -> Outcome:
+    def of(cls, result: Result, workers: Workers, progress: Progress | None = None) -> Outcome:
         if not can_advise(result.problem):
             return cls(result, None)
-        return cls(result, advice_from(comparison_for(result.problem, workers, result)))
+        return cls(result, advice_from(comparison_for(result.problem, advising(workers, progress), result)))
 
 
-def _seconds(problem: Problem) -> float:
-    check_run(problem)
-    booked = sum(sum(work_seconds(problem, name, problem.settings.days)) for name in problem.settings.policies)
-    return _WALK_IN_SECONDS + booked
+def outcome_seconds(problem: Problem) -> float:
+    """Rough processor time for `outcome_of`. A run that cannot succeed is refused here."""
+    return run_seconds(problem) + advice_seconds(problem)
+
+
+def outcome_of(problem: Problem, workers: Workers, progress: Progress | None = None) -> Outcome:
+    """Run the booked policies and then work out the advice, on one bar."""
+    running, tuning = stages_of(progress, run_seconds(problem), advice_seconds(problem))
+    return Outcome.of(run_problem(problem, workers, progress=running), workers, tuning)
 
 
 @dataclass(frozen=True)
@@ -75,12 +88,10 @@ class Task:
 
     def seconds(self) -> float:
         """Roughly. A task that cannot be run is refused here."""
-        return _seconds(build_problem(self.source, self.settings))
+        return outcome_seconds(build_problem(self.source, self.settings))
 
     def run(self, workers: Workers | None = None, progress: Progress | None = None) -> Point:
-        workers = workers or Workers()
-        result = run_problem(build_problem(self.source, self.settings), workers, progress=progress)
-        return Point.of(Outcome.of(result, workers))
+        return Point.of(outcome_of(build_problem(self.source, self.settings), workers or Workers(), progress))
 
 
 @dataclass(frozen=True)
@@ -91,9 +102,10 @@ class AdviceTask:
     settings: Settings
 
     def seconds(self) -> float:
+        problem = build_problem(self.source, self.settings)
         if isinstance(self.source, Demand):
-            return _WALK_IN_SECONDS
-        return _seconds(only_dynamic(build_problem(self.source, self.settings)))
+            return advice_seconds(problem)
+        return run_seconds(only_dynamic(problem))
 
     def run(self, workers: Workers | None = None, progress: Progress | None = None) -> Advice:
         comparison, options = decided(build_problem(self.source, self.settings), workers or Workers(), progress)

@@ -13,13 +13,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pricing_core.booked import Published, Scores, Source, build_market, build_problem, run_problem
+from pricing_core.booked import Published, Scores, Source, build_market, build_problem, run_problem, run_seconds
 from pricing_core.errors import InputError
 from pricing_core.site import BESIDE_WALK_INS, Settings, reset, settings_in
 from pricing_core.statistics import Estimate, percent_of
 from pricing_core.studies.runner import TaskRunner
 from pricing_core.studies.sweeps import estimate_columns
-from pricing_core.studies.tasks import Task
 from pricing_core.workers import Progress, Workers
 
 SLOT_TOLERANCE_PERCENT = 2.0
@@ -99,7 +98,7 @@ class _LengthTask:
     settings: Settings
 
     def seconds(self) -> float:
-        return Task(self.source, self.settings).seconds()
+        return run_seconds(build_problem(self.source, self.settings))
 
     def run(self, workers: Workers | None = None, progress: Progress | None = None) -> Scores:
         return run_problem(build_problem(self.source, self.settings), workers or Workers(), progress=progress).scores
@@ -123,15 +122,17 @@ def compare_slot_lengths(runner: TaskRunner, source: Source, settings: Settings)
     requests = max(build_market(source, settings).grid(1).requests, 1.0)
     days = int(np.clip(_REQUESTS_A_LENGTH / requests, _FEWEST_DAYS, _MOST_DAYS))
     study = SlotLengths(lengths, days, {})
-    for position, minutes in enumerate(reversed(lengths)):  # the longest are the quickest
-        runner.publish(study)
-
-        def progress(share: float, doing: str, done: int = position) -> None:
-            runner.progress((done + share) / len(lengths), f"{done} of {len(lengths)} lengths done")
-
+    tasks = {}
+    seconds = []
+    for minutes in reversed(lengths):  # the longest are the quickest
         task = _LengthTask(source, replace(settings, slot_minutes=minutes, days=days))
         with suppress(InputError):
-            (scores,) = runner.run([task], progress)
+            seconds.append(runner.seconds_for(task))
+            tasks[minutes] = task
+    for (minutes, task), stage in zip(tasks.items(), runner.stages(*seconds), strict=True):
+        runner.publish(study)
+        with suppress(InputError):
+            (scores,) = stage.run([task])
             study = replace(study, earned=study.earned | {minutes: scores.values("mcts")}, sale_worth=scores.grain)
     if not study.earned:
         raise InputError("This site is too large to simulate at any usual timeslot length. Reduce the demand.")

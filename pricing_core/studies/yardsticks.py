@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing_core.advice import BOOKED, Advice, Option
-from pricing_core.booked import Problem, Result, dynamic_policy, run_problem
+from pricing_core.booked import Problem, Result, SiteMarket, dynamic_policy, run_problem, work_seconds
 from pricing_core.ceiling import Ceiling, expected_values
 from pricing_core.errors import InputError
+from pricing_core.progress import stages_of
 from pricing_core.statistics import Estimate, mean_of
-from pricing_core.workers import Workers
+from pricing_core.workers import Progress, Workers
 
 _DISTANCES_MIN = (5, 15, 30, 60, 120)
 _QUICK_POLICY = "bid-price"
+_USUAL_RUNS = 3
 _REQUESTS_A_DISTANCE = 25_000
 _FEWEST_DAYS, _MOST_DAYS = 14, 210
 
@@ -78,15 +80,29 @@ def _distances(problem: Problem) -> list[int]:
     return sorted(minutes for minutes in in_whole_slots if already < minutes <= _DISTANCES_MIN[-1])
 
 
-def _quick_run(problem: Problem, flex_minutes: int, workers: Workers) -> Result:
-    days = int(np.clip(_REQUESTS_A_DISTANCE / max(problem.grid.requests, 1.0), _FEWEST_DAYS, _MOST_DAYS))
+def _quick_days(problem: Problem) -> int:
+    return int(np.clip(_REQUESTS_A_DISTANCE / max(problem.grid.requests, 1.0), _FEWEST_DAYS, _MOST_DAYS))
+
+
+def _quick_run(problem: Problem, flex_minutes: int, workers: Workers, progress: Progress) -> Result:
+    days = _quick_days(problem)
     settings = replace(
         problem.settings, flex_minutes=flex_minutes, policies=(_QUICK_POLICY,), flat_price=None, days=days
     )
-    return run_problem(replace(problem, settings=settings), workers)
+    quick = replace(problem, settings=settings)
+    return run_problem(quick, workers, progress=lambda share, doing: progress(share, "distance"))
 
 
-def distance_to_win(result: Result, advice: Advice | None, workers: Workers) -> Distance | None:
+def distance_seconds(problem: Problem) -> float:
+    """Rough processor time for `distance_to_win`. It takes none where bookings turn out to win as it is."""
+    if not isinstance(problem.market, SiteMarket):
+        return 0.0
+    return _USUAL_RUNS * sum(work_seconds(problem, _QUICK_POLICY, _quick_days(problem)))
+
+
+def distance_to_win(
+    result: Result, advice: Advice | None, workers: Workers, progress: Progress | None = None
+) -> Distance | None:
     """None where bookings win as it is, have no rival, or no longer distance can be tried.
 
     What moving adds is measured with bid prices, which need no search, on the same drivers with and without it. That
@@ -99,10 +115,11 @@ def distance_to_win(result: Result, advice: Advice | None, workers: Workers) -> 
         return None
     lead = rivals.lead
     too_short = None
+    first_stage, *stages = stages_of(progress, *[1.0] * (1 + len(distances)))
     with suppress(InputError):  # too large to run
-        as_it_is = _quick_run(problem, problem.flex_slots * problem.grid.slot_minutes, workers).scores
-        for minutes in distances:
-            moving = _quick_run(problem, minutes, workers).scores
+        as_it_is = _quick_run(problem, problem.flex_slots * problem.grid.slot_minutes, workers, first_stage).scores
+        for minutes, stage in zip(distances, stages, strict=True):
+            moving = _quick_run(problem, minutes, workers, stage).scores
             added = mean_of(moving.values(_QUICK_POLICY) - as_it_is.values(_QUICK_POLICY), as_it_is.grain)
             sampling_error = math.hypot(lead.mean - lead.low, added.mean - added.low)
             if lead.mean + added.mean > sampling_error:

@@ -37,6 +37,7 @@ from pricing_core.workers import Workers
 
 _DRIVERS = 100_000
 _PACE = (0.5, 0.5, 0.4, 1 / 3, 1 / 4, 1 / 5, 1 / 6)  # how far each round moves the costs
+_STEPS_A_ROUND = 12  # a round takes about as long as this many plays of the training days
 _WORTH_A_CHANGE = 3e-4  # of the flat rate's takings: what another band or price must add
 _WORTH_A_BAND = 0.01  # of what a price for each hour would gain over the flat rate
 _KEPT_WITHOUT_CUTS = 0.95  # of the gain
@@ -131,7 +132,7 @@ class _Tuner:
         """Costs per unit [kind, hour, chargers free] that agree with the prices they lead to, and their weights."""
         rungs, sums = self.flat, np.zeros((*self.site.shape, 4))
         for round_number, pace in enumerate(_PACE):
-            self.workers.check()
+            self.workers.check(_STEPS_A_ROUND)
             found = sample_costs(self.training, self._table(rungs), self.effort, round_number).reshape(
                 *self.site.shape, 4
             )

@@ -22,6 +22,7 @@ class Entry(NamedTuple):
     setup_s: float = 0.01
     quote_s: Callable[[Problem], float] | None = None  # only for a policy that searches, and so gains from threads
     by_kind: bool = True  # tuned apart for weekdays and for weekends
+    setup_s_by_size: float = 0.0  # more, for each of a day's requests times the chargers
 
 
 def _uct_seconds(problem: Problem) -> float:
@@ -29,14 +30,15 @@ def _uct_seconds(problem: Problem) -> float:
     return 5e-9 * problem.grid.requests * problem.settings.uct_iterations * (1 + 2 * problem.flex_slots)
 
 
+_BID_PRICES_S = 7e-5
 POLICIES = {
     "current": Entry(fixed.current, by_kind=False),
     "own-flat": Entry(fixed.own_flat, by_kind=False),
     "flat": Entry(fixed.flat, 0.05, by_kind=False),
-    "time-of-day": Entry(fixed.time_of_day, 0.3),
-    "bid-price": Entry(CompiledBidPrice, 0.3),
+    "time-of-day": Entry(fixed.time_of_day, 0.6),
+    "bid-price": Entry(CompiledBidPrice, 0.8, setup_s_by_size=_BID_PRICES_S),
     "uct": Entry(Uct, quote_s=_uct_seconds),
-    "mcts": Entry(CompiledMcts, 0.3, quote_seconds),
+    "mcts": Entry(CompiledMcts, 0.8, quote_seconds, setup_s_by_size=_BID_PRICES_S),
     "exact": Entry(Exact),
 }
 ORACLE = "oracle"  # sees the whole day, so it is no Policy

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-
-import numpy as np
 
 from pricing_core.booked.arrivals import Sales
 from pricing_core.booked.days import Day
@@ -20,9 +19,11 @@ from pricing_core.booked.simulation.engine import play_day
 from pricing_core.booked.simulation.result import Result
 from pricing_core.booked.simulation.workload import check_run, work_seconds
 from pricing_core.errors import InputError
+from pricing_core.progress import CountingWorkers, stages_of, unreported
 from pricing_core.site import Settings
 from pricing_core.workers import Progress, Workers
 
+_TUNING_STEPS = 220
 _compiled: set[str] = set()
 _compiling = threading.Lock()
 
@@ -72,17 +73,23 @@ def _result(
     return Result(problem, list(days), offers, seconds, first, starts, tuple(gaps), last)
 
 
-def replay(result: Result, name: str, days: Sequence[Day], workers: Workers) -> Result:
+def _after_each_day(progress: Progress, doing: str, count: int) -> Callable[[], None]:
+    played = itertools.count(1)
+    return lambda: progress(next(played) / count, doing)
+
+
+def replay(result: Result, name: str, days: Sequence[Day], workers: Workers, progress: Progress = unreported) -> Result:
     """One of a result's policies, as it was tuned, on other days."""
     pool, tuned = _pool(result.problem, name, workers), (result.tuned(name, 0), result.tuned(name, 1))
-    sales = pool.map(partial(_play, result.problem, tuned, workers), days)
+    sales = pool.map(partial(_play, result.problem, tuned, workers), days, _after_each_day(progress, name, len(days)))
     return _result(result.problem, days, {name: sales}, {name: 0.0}, {name: tuned})
 
 
 def run_problem(
     problem: Problem, workers: Workers, days: Sequence[Day] | None = None, progress: Progress | None = None
 ) -> Result:
-    settings, report = problem.settings, progress or (lambda share, doing: None)
+    settings = problem.settings
+    report = progress or unreported
     count = settings.days if days is None else len(days)
     check_run(problem, count)
     names = list(dict.fromkeys([*settings.policies, *(["own-flat"] if settings.flat_price else [])]))
@@ -94,23 +101,18 @@ def run_problem(
         report(0.0, "drawing")
         days = Workers(1, workers.cancel).map(problem.draw_day, range(count))
 
-    work = np.array([work_seconds(problem, name, count) for name in names])
-    marks = np.concatenate([[0], np.cumsum(work) / work.sum()])
+    stages = iter(stages_of(report, *(part for name in names for part in work_seconds(problem, name, count))))
     sales, seconds, policies, gaps = {}, {}, {}, []
-    for position, name in enumerate(names):
+    for name in names:
         began = time.perf_counter()
-        report(marks[2 * position], name)
-        shares = iter(np.linspace(marks[2 * position + 1], marks[2 * position + 2], count + 1)[1:])
+        tuning = CountingWorkers(workers, next(stages), f"tuning {name}", _TUNING_STEPS)
+        day_done = _after_each_day(next(stages), name, count)
         pool = _pool(problem, name, workers)
-
-        def day_done(shares: Iterator[float] = shares, name: str = name) -> None:
-            report(next(shares), name)
-
         if name == ORACLE:
             solved = pool.map(partial(hindsight, problem), days, day_done)
             sales[name], gaps = [day.sales for day in solved], [day.gap for day in solved]
         else:
-            policies[name] = _tune(problem, name, workers)
+            policies[name] = _tune(problem, name, tuning)
             sales[name] = pool.map(partial(_play, problem, policies[name], workers), days, day_done)
         seconds[name] = time.perf_counter() - began
     return _result(problem, days, sales, seconds, policies, gaps)

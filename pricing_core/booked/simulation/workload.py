@@ -20,7 +20,14 @@ def work_seconds(problem: Problem, name: str, days: int) -> tuple[float, float]:
     if name == ORACLE:
         return 0.0, requests * (5e-5 * (1 + 2 * problem.flex_slots) if problem.flex_slots else 1e-6)
     entry = POLICIES[name]
-    return entry.setup_s, requests * (entry.quote_s(problem) if entry.quote_s else 5e-7)
+    setup_s = entry.setup_s + entry.setup_s_by_size * problem.grid.requests * problem.market.chargers
+    return setup_s, requests * (entry.quote_s(problem) if entry.quote_s else 5e-7)
+
+
+def run_seconds(problem: Problem, days: int | None = None) -> float:
+    """Rough processor time for all its policies. A run that cannot succeed is refused here."""
+    check_run(problem, days)
+    return sum(sum(work_seconds(problem, name, days or problem.settings.days)) for name in problem.settings.policies)
 
 
 def check_run(problem: Problem, days: int | None = None) -> None:
