@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import altair as alt
-
 from dashboard.answers.common import Answer, has_own_tariff
 from dashboard.charts import advice as charts
 from dashboard.words.names import option_words
@@ -48,7 +46,6 @@ def own_tariff(runner: TaskRunner, project: Project) -> Answer:
     drawn = charts.hourly(by_hour(advice, keys), titles, units)
     message = f"Your tariff brings {_against(advice, TODAY)}: {units.gain(advice.yearly_gain(OWN).mean)} a year."
     table = option_table(replace(advice, options={key: advice.options[key] for key in keys}))
-    together = alt.concat(*(chart.properties(width=330, height=150) for chart in drawn), columns=2)
     typed = {band.price for band in project.settings.own_tariff}
     moved = "Some of its prices were moved to within the price limits." * bool(typed - {*advice.tariff(OWN).ravel()})
     detail = f"That is {_against(advice, best)}."
@@ -61,4 +58,4 @@ def own_tariff(runner: TaskRunner, project: Project) -> Answer:
         detail += f" Over the {range_name(advice)} range it brings {low} to {high}."
     overstay = overstay_effect(project.demand, project.settings)
     about_fees = [own_fees_sentence(advice), *(overstay_sentences(overstay, units) if overstay else ())]
-    return Answer(message, sentences(detail, moved, *about_fees), together, table)
+    return Answer(message, sentences(detail, moved, *about_fees), drawn, table)

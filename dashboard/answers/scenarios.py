@@ -11,13 +11,12 @@ from dashboard.words.scenarios import (
     basis_sentences,
     comparison_table,
     lead_sentence,
-    not_shown_sentence,
     scenario_remarks,
 )
 from dashboard.words.wording import sentences
 from pricing_core import Project
 from pricing_core.project import Scenario
-from pricing_core.studies import ScenarioComparison, TaskRunner, compare_scenarios
+from pricing_core.studies import ScenarioComparison
 
 MOST_SHOWN = 3
 ADVISED = Scenario("The advised prices", prices="advised")
@@ -49,10 +48,3 @@ def _chart(found: ScenarioComparison) -> Chart | None:
 def comparison_answer(found: ScenarioComparison) -> Answer:
     detail = sentences(basis_sentences(found), *scenario_remarks(found))
     return Answer(lead_sentence(found), detail, _chart(found), comparison_table(found))
-
-
-def compared_with_today(runner: TaskRunner, project: Project) -> Answer:
-    shown = shown_scenarios(project)
-    found = comparison_answer(compare_scenarios(runner, project.source, project.settings, shown))
-    detail = sentences(found.detail, not_shown_sentence(names_not_shown(project)))
-    return Answer(found.message, detail, found.chart, found.table)

@@ -131,7 +131,7 @@ def _scenarios(work: Workspace) -> None:
     with st.container():
         if compared:
             show_differences(work, compared)
-            offer_for_the_report(work, Question("scenarios"), "Put the comparison in the report")
+            offer_for_the_report(work, "scenarios", "Put the comparison in the report")
             show_scenario_export(work, compared.figures)
 
 

@@ -33,7 +33,7 @@ from pricing_core.advice import OWN, TODAY
 from pricing_core.site import SPECS, Band, Site, bands_of, prices_by_hour, setting_text
 from pricing_core.studies import MUCH_LONGER, ScenarioComparison, ScenarioYear
 
-_NOTHING = "–"
+NOTHING = "–"
 _LABELS = "The year ahead"
 _MOST_BANDS_SPELLED_OUT = 3
 _LONGEST_PAYBACK_YEARS = 50
@@ -64,7 +64,7 @@ def _change_words(name: str, value: object) -> str:
     return f"{setting_words(name)}: {setting_text(value)}{'%' if SPECS[name].unit.startswith('%') else ''}"
 
 
-def _other_changes(year: ScenarioYear) -> str:
+def other_changes(year: ScenarioYear) -> str:
     scenario = year.scenario
     parts = [terms_words(year.bookings.terms)] if year.bookings else []
     if scenario.more_chargers:
@@ -72,7 +72,7 @@ def _other_changes(year: ScenarioYear) -> str:
         parts.append(f"{counted(abs(scenario.more_chargers), 'charger')} {direction}")
     changes = scenario.without(*scenario.booking_terms).changes
     parts += [_change_words(name, changes[name]) for name in changes if name not in _SHOWN_WITH_THE_PRICES]
-    return capital("; ".join(parts)) or _NOTHING
+    return capital("; ".join(parts)) or NOTHING
 
 
 def _band_words(band: Band) -> str:
@@ -92,7 +92,7 @@ def _rates_words(year: ScenarioYear) -> str:
     return f"{span}, by time of day" if len(bands) > _MOST_BANDS_SPELLED_OUT else "; ".join(map(_band_words, bands))
 
 
-def _prices_words(found: ScenarioComparison, year: ScenarioYear) -> str:
+def prices_words(found: ScenarioComparison, year: ScenarioYear) -> str:
     advice = found.advice
     if advice.price_assumed and not found.in_percent:
         return "Free"
@@ -113,15 +113,15 @@ def _prices_words(found: ScenarioComparison, year: ScenarioYear) -> str:
     return f"{rates}, with {fees_words(fees)}" if fees or tariff.fees else rates
 
 
-def _signed(found: ScenarioComparison, change: float) -> str:
+def signed_change(found: ScenarioComparison, change: float) -> str:
     return f"{number(change, 1, signed=True)}%" if found.in_percent else number(rough(change), 0, signed=True)
 
 
-def _range_words(found: ScenarioComparison, year: ScenarioYear) -> str:
+def range_words(found: ScenarioComparison, year: ScenarioYear) -> str:
     if year.change_range is None:
-        return _NOTHING
+        return NOTHING
     low, high = year.change_range
-    return f"{_signed(found, low)} to {_signed(found, high)}"
+    return f"{signed_change(found, low)} to {signed_change(found, high)}"
 
 
 def _waits_words(year: ScenarioYear) -> str:
@@ -131,9 +131,9 @@ def _waits_words(year: ScenarioYear) -> str:
     return f"{number(percent, 1)}%, for {number(year.option.wait_min, 0)} min"
 
 
-def _payback_words(found: ScenarioComparison, year: ScenarioYear) -> str:
+def payback_words(found: ScenarioComparison, year: ScenarioYear) -> str:
     if not year.scenario.investment:
-        return _NOTHING
+        return NOTHING
     invested = number(year.scenario.investment, 0)
     years = found.payback_years(year)
     if years is None:
@@ -181,18 +181,18 @@ def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
     price_label = f"Prices ({units.per_rate}){units.utc}" if units.priced else "Prices"
     money = "" if found.in_percent else bracketed(units.money)
     rows = {
-        price_label: [_prices_words(found, year) for year in everyone],
-        "Other changes": [_other_changes(year) for year in everyone],
+        price_label: [prices_words(found, year) for year in everyone],
+        "Other changes": [other_changes(year) for year in everyone],
         **({} if found.in_percent else _money_rows(found)),
-        f"Change in {found.measure}{money}": [_NOTHING, *(_signed(found, year.change) for year in found.years)],
-        "Range of that change": [_range_words(found, year) for year in everyone],
+        f"Change in {found.measure}{money}": [NOTHING, *(signed_change(found, year.change) for year in found.years)],
+        "Range of that change": [range_words(found, year) for year in everyone],
         "Drivers served a day": [number(year.option.served, 1) for year in everyone],
-        "Drivers who have to wait": [_waits_words(year) if found.advice.demand else _NOTHING for year in everyone],
+        "Drivers who have to wait": [_waits_words(year) if found.advice.demand else NOTHING for year in everyone],
         "Drivers a day lost to a full site": [number(year.option.lost, 1) for year in everyone],
         **_power_rows(everyone),
-        f"Investment paid back{bracketed(units.money)}": [_payback_words(found, year) for year in everyone],
+        f"Investment paid back{bracketed(units.money)}": [payback_words(found, year) for year in everyone],
     }
-    filled = [[label, *cells] for label, cells in rows.items() if set(cells) != {_NOTHING}]
+    filled = [[label, *cells] for label, cells in rows.items() if set(cells) != {NOTHING}]
     return pd.DataFrame(filled, columns=[_LABELS, *column_names(found)])
 
 
@@ -205,12 +205,12 @@ def lead_sentence(found: ScenarioComparison) -> str:
     if best.change <= 0:
         subject = "None of these scenarios would" if len(found.years) > 1 else f"{name} would not"
         return f"{subject} bring more {found.measure} than {today}."
-    amount = _signed(found, best.change).removeprefix("+")
+    amount = signed_change(found, best.change).removeprefix("+")
     if not found.in_percent:
         amount += spaced(found.advice.currency)
     text = f"{name} would bring {amount} more {found.measure} a year than {today}"
     if best.change_range:
-        text += f" (range: {_range_words(found, best)})"
+        text += f" (range: {range_words(found, best)})"
     if best.scenario.investment:
         text += ", before its investment"
     if len(found.years) > 1:
@@ -287,7 +287,7 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
     if year.bookings:
         yield from scenario_sentences(year.bookings)
     if year.overstay:
-        if _other_changes(year) != _NOTHING:
+        if other_changes(year) != NOTHING:
             yield "Unlike the table, what follows is for its tariff alone, without its other changes."
         yield from overstay_sentences(year.overstay, Units.of(advice))
     for warning in year.warnings:
