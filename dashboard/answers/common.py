@@ -12,7 +12,7 @@ from dashboard.charts import Chart
 from dashboard.words.wording import Units
 from pricing_core import Project, Settings
 from pricing_core.booked import build_problem, for_what_ifs
-from pricing_core.project import Question, Scenario
+from pricing_core.project import Scenario
 from pricing_core.site import reset
 from pricing_core.studies import Network, Outcome
 
@@ -92,7 +92,3 @@ def for_questions(project: Project) -> Project:
 
 def has_own_tariff(settings: Settings) -> bool:
     return bool(settings.own_tariff or settings.flat_price) or settings.own_fees is not None
-
-
-def report_questions(project: Project) -> list[Question]:
-    return [key for key in project.slides or () if isinstance(key, Question)]

@@ -1,64 +1,101 @@
-"""Preview and download the result; export the tariff; save the project."""
+"""Choose the slides, see them and download them; export the tariff; save the project."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from dashboard.answers.common import TOPICS
 from dashboard.parts.controls import by_name, control, panel
-from dashboard.parts.display import download, notes, say, show_answer
+from dashboard.parts.display import download, say
 from dashboard.parts.export import show_export
 from dashboard.parts.frame import page_title
-from dashboard.parts.report import first_page, fresh_report
+from dashboard.parts.report import show_what_is_missing
+from dashboard.parts.slide_picker import show_slide_picker
+from dashboard.parts.slides import preview_slides
 from dashboard.report import FORMATS
-from dashboard.state.workspace import SIMULATION, Workspace
+from dashboard.report.deck import recommendable, recommended, recommending
+from dashboard.state.report import Report, follow_report
+from dashboard.state.workspace import Workspace
+
+_OUR_ADVICE = ""  # no scenario can have this name
+_TEXT_HELP = {
+    "title": "It is printed on every slide. If you leave it empty, the title is “Pricing review”.",
+    "organisation": "It is printed on every slide, beside the title and the name of the site.",
+    "notes": "Your own words for the audience. They follow the next steps, and long notes get a slide of their own.",
+}
+
+
+def _lead(report: Report) -> str:
+    """Each fits one line, so that the list of slides below stays under the pointer."""
+    chosen = len(report.chosen)
+    ready = chosen - len(report.waiting) - len(report.empty)
+    if not chosen:
+        return "You have chosen no slides. Add some from the list below."
+    if report.runs.running:
+        return f"The slides are being made, and the downloads open when all are ready. So far: {ready} of {chosen}."
+    if not ready:
+        return "None of your slides could be made. The reason is given below the list."
+    if ready < chosen:
+        return f"The files will hold only {ready} of the {chosen} slides that you chose. The reason is below the list."
+    return "Your slides are ready to present or download. You can edit the PowerPoint file like any other."
+
+
+def _downloads(work: Workspace, report: Report) -> None:
+    # A button goes by its file's name. So a click made before a run failed cannot fetch the shorter file unawares.
+    name = "report-incomplete" if report.waiting else "report"
+    for suffix, kind in FORMATS.items():
+        look: Any = "primary" if suffix == "pptx" else "secondary"
+        if report.runs.running or not report.deck.slides:
+            st.button(kind.label, disabled=True, type=look, icon=":material/download:")
+        else:
+            download(kind.label, partial(kind.write, report.deck), f"{name}.{suffix}", type=look)
+    text = "The file holds your settings, scenarios and slides, and no driver's data. Open it on the Data page."
+    download("Save the project", work.project.to_bytes, "project.json", help=text)
+
+
+def _recommendation(work: Workspace) -> None:
+    scenario = recommended(work.project)
+    control(
+        work,
+        st.selectbox,
+        "The first slide recommends",
+        scenario.name if scenario else _OUR_ADVICE,
+        lambda name: work.describe(scenarios=recommending(work.project, name or None)),
+        options=[_OUR_ADVICE, *(each.name for each in recommendable(work.project))],
+        format_func=lambda name: f"Scenario: {name}" if name else "Our advice",
+        help="A scenario is a change that you have tried on the What-if page, such as another price or one more "
+        "charger. The slides on the decision, the risk and the next steps follow this choice.",
+    )
+
+
+def _fields(work: Workspace) -> None:
+    first, *others = st.columns([3, 3, 3, 4])
+    with first:
+        _recommendation(work)
+    for column, (name, text) in zip(others, _TEXT_HELP.items(), strict=True):
+        widget: Callable[..., object] = partial(st.text_area, height=68) if name == "notes" else st.text_input
+        with column:
+            control(
+                work, widget, name.capitalize(), getattr(work.project, name), by_name(work.describe, name), help=text
+            )
 
 
 def show(work: Workspace) -> None:
     page_title(work, "Report", then="Present")
+    top = st.container()
+    _fields(work)
+    show_slide_picker(work)
+    report = follow_report(work)
+    with top:
+        say(_lead(report), "lead")
+        with st.container(horizontal=True):
+            _downloads(work, report)
     with st.container():
-        project, content = work.project, fresh_report(work)
-    with st.container(horizontal=True):
-        for suffix, kind in FORMATS.items():
-            if content:
-                look = "primary" if suffix == "pdf" else "secondary"
-                download(kind.label, partial(kind.write, content), f"report.{suffix}", type=look)
-        text = "The fit and all settings, with no driver data. Open it on the Data page."
-        download("Save the project", project.to_bytes, "project.json", help=text)
-    for column, name in zip(st.columns([1, 1, 2]), ("title", "organisation", "notes"), strict=True):
-        widget: Callable[..., object] = partial(st.text_area, height=68) if name == "notes" else st.text_input
-        with column:
-            control(
-                work,
-                widget,
-                name.capitalize(),
-                getattr(project, name),
-                by_name(work.describe, name),
-                help="Printed on page one.",
-            )
-    if project.picked:
-        picked = list(project.picked)
-        control(
-            work,
-            st.multiselect,
-            "What-ifs in the report",
-            picked,
-            lambda kept: work.describe(picked=tuple(kept)),
-            options=picked,
-            format_func=lambda question: " ".join([TOPICS[question.kind].title, *question.vary]),
-            help="Add more on the What-if page.",
-        )
-    if not content:
-        return
-    with panel(work, "Export the tariff"):
-        show_export(work, work.fresh(SIMULATION))
-    with st.container(border=True):
-        notes(filter(None, [content.mark]))
-        first_page(content)
-        for part in (*content.sections, *content.appendix):
-            say(part.message, "title")
-            show_answer(replace(part, message=""))
+        show_what_is_missing(work, report)
+    with panel(work, "Export the tariff") as export:
+        if export.open:
+            show_export(work)
+    preview_slides(report)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
+from functools import partial
 
 import streamlit as st
 
 from dashboard.parts.controls import choice
 from dashboard.parts.display import download, notes, say, show_table
+from dashboard.parts.following import follow_advice
 from dashboard.parts.tariff_check import ask_issuer, show_gaps
 from dashboard.report.checked import Export
 from dashboard.report.tariff import Tariff
@@ -16,7 +18,6 @@ from dashboard.words.names import OPTION
 from dashboard.words.printing import safe_csv
 from pricing_core import Advice, InputError
 from pricing_core.site import Gap
-from pricing_core.studies import Outcome
 
 
 def tariff_downloads(work: Workspace, export: Export, name: str, with_table: bool = True) -> None:
@@ -44,11 +45,19 @@ def tariff_downloads(work: Workspace, export: Export, name: str, with_table: boo
         say(" ".join(remarks), "quiet")
 
 
-def show_export(work: Workspace, outcome: Outcome) -> None:
-    advice = outcome.advice
-    if advice is None or advice.demand is None:
+def show_export(work: Workspace) -> None:
+    """It needs only the advice, and waits for no other run."""
+    if work.project.demand is None:
         say("A tariff is for a real site. Load your export on the Data page.", "note")
         return
+    say(
+        "Download the prices as a table, or as a file in OCPI, the format in which back offices exchange tariffs.",
+        "quiet",
+    )
+    follow_advice(work, partial(_show_any_tariff, work))
+
+
+def _show_any_tariff(work: Workspace, advice: Advice) -> None:
     names = {key: OPTION[key].name for key, option in advice.options.items() if option.prices is not None}
     key = choice(
         work,
@@ -58,7 +67,8 @@ def show_export(work: Workspace, outcome: Outcome) -> None:
         key=f"tariff:{advice.to_post}",
         options=list(names),
         format_func=names.get,
-        help="It starts at the advised prices. Live prices are one OCPI tariff for each price, and a table.",
+        help="The prices to export. Live prices change with the number of free chargers, so their file has one tariff "
+        "for each price and a table of when each applies.",
     )
     tariff = Tariff.advised(advice, key)
     say(tariff.remarks)

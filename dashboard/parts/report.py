@@ -1,88 +1,57 @@
-"""The report on screen."""
+"""What pages say about the report: how far its slides have come, and the offer to add one."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable
-from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 import streamlit as st
 
-from dashboard.answers.common import NEED_SESSIONS, Answer, report_questions
 from dashboard.parts.controls import button, control
-from dashboard.parts.display import figures, notes, say, show_verdict
-from dashboard.parts.runs import watch
-from dashboard.report.content import ReportContent, left_out, report_content
-from dashboard.state.ceiling import follow_ceiling
-from dashboard.state.simulated import simulated_kind
-from dashboard.state.workspace import CEILING, MIXED_SIMULATION, SIMULATION, Workspace
-from pricing_core.mixed import MixedResult
-from pricing_core.project import Question
-from pricing_core.studies import Outcome
+from dashboard.parts.display import notes
+from dashboard.parts.runs import show_progress
+from dashboard.report.deck import Entry, chosen_keys, with_slide
+from dashboard.state.jobs import Job
+from dashboard.state.report import Report, run_again
+from dashboard.state.workspace import Workspace
+from dashboard.words.wording import listed
+from pricing_core.project import Choice
 
 
-@lru_cache(maxsize=1)  # the report draws its sections again only for another outcome
-def _joined(outcome: Outcome, scenario: Outcome | None, mixed: MixedResult | None) -> Outcome:
-    return replace(outcome, scenario=scenario, mixed=mixed)
+def _labels(entries: list[Entry]) -> str:
+    return listed([f"“{entry.label}”" for entry in entries])
 
 
-def fresh_report(work: Workspace) -> ReportContent | None:
-    """Only ever from fresh results. What is missing is run, unless that was just cancelled or failed."""
-    picked = report_questions(work.project)
-    questions = [question for question in picked if work.log or question.kind not in NEED_SESSIONS]
-    simulations = list(dict.fromkeys([SIMULATION, simulated_kind(work)]))
-    if work.project.simulates_walk_ins:
-        simulations.append(MIXED_SIMULATION)
-    missing = [kind for kind in (*simulations, *questions) if work.fresh(kind) is None]
+def _follow(job: Job) -> None:
+    @st.fragment(run_every=0.4)
+    def progress() -> None:
+        if not job.running:
+            st.rerun()
+        show_progress(job, "slides")
 
-    def prepare(kinds: Collection[Hashable]) -> None:
-        for kind in simulations:
-            if kind in kinds:
-                work.simulate(kind)
-        for question in questions:
-            if question in kinds:
-                work.ask(question)
-
-    if missing:
-        prepare([kind for kind in missing if kind not in work.jobs or work.jobs[kind].inputs != work.inputs(kind)])
-        if not sum(watch(work, kind) for kind in missing):
-            say("The report needs results for the present data and settings.", "lead")
-            button(work, "Prepare the report", partial(prepare, missing), type="primary", icon=":material/play_arrow:")
-        return None
-    if (proof := follow_ceiling(work)) and watch(work, CEILING):
-        return None
-    answers: list[Answer] = [
-        work.fresh(question) if question in questions else left_out(question) for question in picked
-    ]
-    simulated = (proof and proof.value) or work.fresh(simulated_kind(work))
-    mixed = work.fresh(MIXED_SIMULATION) if MIXED_SIMULATION in simulations else None
-    parts = (work.project, work.fresh(SIMULATION), simulated, mixed, answers)
-    if work.view.get("content", [None])[0] != parts:
-        if simulated_kind(work) == SIMULATION:
-            outcome = _joined(simulated, None, mixed)
-        else:
-            outcome = _joined(work.fresh(SIMULATION), simulated, mixed)
-        work.view["content"] = parts, report_content(work.project, outcome, answers)
-    return work.view["content"][1]
+    progress()
 
 
-def first_page(content: ReportContent) -> None:
-    say(f"{content.title} · {content.byline}", "quiet")
-    show_verdict(content.verdict, content.chart, content.prices)
-    figures(content.verdict.key_figures)
-    say(" ".join(content.basis), "quiet")
-    notes(content.cautions)
-    if content.notes:
-        say(content.notes)
+def show_what_is_missing(work: Workspace, report: Report) -> None:
+    """The progress of the run under way, and why any chosen slide is left out."""
+    runs = report.runs
+    if runs.running:
+        _follow(runs.running)
+    reasons = list(dict.fromkeys(runs.problems))
+    if report.waiting and not runs.running:
+        reasons.append(f"The report therefore lacks {_labels(report.waiting)}.")
+    if report.empty:
+        reasons.append(f"At this site there is nothing to show for {_labels(report.empty)}.")
+    notes(reasons)
+    if runs.stopped:
+        button(work, "Make the missing slides", partial(run_again, work, runs), icon=":material/play_arrow:")
 
 
-def offer_for_the_report(work: Workspace, question: Question, label: str = "Put it in the report") -> None:
-    picked = work.project.picked
+def offer_for_the_report(work: Workspace, key: Choice, label: str = "Put it in the report") -> None:
     control(
         work,
         st.checkbox,
         label,
-        question in picked,
-        lambda wanted: work.describe(picked=(*(other for other in picked if other != question), *[question] * wanted)),
-        help="The report answers it afresh for the settings of that time.",
+        key in chosen_keys(work.project),
+        lambda wanted: work.describe(slides=with_slide(work.project, key, wanted)),
+        help="This adds a slide to your list on the Report page. The slide follows any later change to your settings.",
     )

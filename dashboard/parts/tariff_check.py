@@ -45,7 +45,7 @@ def ask_issuer(work: Workspace, for_all_sites: bool = False) -> Issuer | None:
 
 
 def _ask_to_leave_out(work: Workspace, gaps: Iterable[Gap], key: str) -> set[Gap]:
-    text = "The file then does not give all of your bills, and you must see to that part in your back office."
+    text = "The file will then lack this part of your tariff, and you must set it up in your back office."
     return {
         gap
         for gap in gaps

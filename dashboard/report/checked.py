@@ -21,7 +21,8 @@ _FLAG_TO_ENTER = {Gap.PRICE: "--price", Gap.VAT: "--vat", Gap.UNIT: "--price", G
 _MOST_NAMED = 3
 _EVERY_CHARGER = Tier(1.0, ())
 _AT_A_BANDS_EDGE = (
-    "Under OCPI the price changes during a session when a new band begins. The forecast prices a session by its start."
+    "Under OCPI, a session that runs on into hours with another price pays that price from then on. Our forecast "
+    "assumes that the whole session pays the price at its start."
 )
 _ABOUT_A_BOOKING_FEE = (
     "The booking fee is a FLAT price with the restriction RESERVATION. Check that your back office knows that "
@@ -160,7 +161,7 @@ class Export:
             )
         if terms.check.tiers:
             notes.append(
-                "Your chargers have different rates, so the file has a Tariff for each rate, and its chargers."
+                "Your chargers have different rates, so the file has a tariff for each rate and lists its chargers."
             )
         if terms.fees.overstay and Gap.OVERSTAY not in self.gaps:
             notes.append(

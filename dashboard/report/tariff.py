@@ -61,9 +61,9 @@ def _action_remark(advice: Advice, key: str, by_default: bool) -> str:
     if not by_default:
         return advised
     return (
-        f"{advised} No fixed tariff is safe, so these are {as_now}."
+        f"{advised} No tariff with fixed prices is safe to recommend, so these are {as_now}."
         if as_now
-        else f"{advised} This is the best fixed tariff that is safe."
+        else f"{advised} This is the best tariff with fixed prices that is safe to recommend."
     )
 
 

@@ -37,10 +37,11 @@ def _unexplained(terms: Terms) -> str:
     if terms.only_an_average:
         return "The bills fit no tariff of a rate and fees, so all that is known is an average price."
     if not check.bills:
-        return "Some of the bills do not fit the tariff as it was read. Load the export again to see which."
+        return "Some of the bills do not fit the tariff that we read from them. Load the export again to see which."
     differing = (
-        f"Today's tariff, as it was read, gives another amount for {_percent(check.dearer + check.reduced)} of the "
-        f"{counted(check.bills, 'recent bill')} that it was checked against."
+        "Today's tariff, as we read it from your export, gives another amount for "
+        f"{_percent(check.dearer + check.reduced)} of the {counted(check.bills, 'recent bill')} that it was checked "
+        "against."
     )
     off = check.billed_over_paid - 1
     in_all = ""
@@ -66,19 +67,19 @@ def _group_name(group: DriverGroup) -> str:
 
 def _other_rates(terms: Terms) -> str:
     rates = [f"{_group_name(group)} pay {group.of_posted:.0%} of it" for group in terms.other_rates]
-    return f"Not everyone pays the posted rate: {listed(rates)}. An OCPI Tariff cannot tell such drivers apart."
+    return f"Not everyone pays your public price: {listed(rates)}. An OCPI tariff cannot tell such drivers apart."
 
 
 def _other_fees(terms: Terms) -> str:
     fees = [f"The group {kind} pays {fees_words(fees)} instead." for kind, fees in terms.other_fees]
-    return sentences(*fees, "An OCPI Tariff has the same fees for everyone.")
+    return sentences(*fees, "An OCPI tariff has the same fees for everyone.")
 
 
 def _contracts(terms: Terms) -> str:
     who = listed([_group_name(group) for group in terms.outsiders]) or "drivers on contract"
     return (
-        f"The posted price is not for {who}. An OCPI Tariff is either for everyone, or only for those who pay at the "
-        "charger, which would leave out drivers who pay the posted price with an app or an RFID card."
+        f"Your public price is not for {who}. An OCPI tariff is either for everyone, or only for those who pay at the "
+        "charger, which would leave out drivers who pay your public price with an app or an RFID card."
     )
 
 
@@ -117,9 +118,9 @@ def left_out_sentences(gap: Gap, terms: Terms) -> str:
         Gap.UNEXPLAINED: f"{_unexplained(terms)} Check it against your back office before you use it.",
         Gap.OVERSTAY: "Set that in your back office.",
         Gap.MINIMUM: "A small session that overstays will pay less than it does today.",
-        Gap.OTHER_RATES: "Keep them in your back office, and move them by the same percent as the posted rate.",
+        Gap.OTHER_RATES: "Keep them in your back office, and move them by the same percent as your public price.",
         Gap.OTHER_FEES: "Keep them in your back office.",
-        Gap.CONTRACTS: "It applies to every session, so give it only to the drivers who pay the posted price.",
+        Gap.CONTRACTS: "It applies to every session, so give it only to the drivers who pay your public price.",
     }
     return f"You chose to write it without {LEFT_OUT[gap]}. {to_do[gap]}"
 

@@ -10,7 +10,7 @@ from dashboard.cli import main
 from dashboard.state.workspace import EXPLORATION, Workspace
 from pricing_core import Filters, Settings, advise, fit_demand, plan_trial, read_sessions, sample_path
 from pricing_core.sessions import load
-from tests.dashboard.pages.test_pages import finish, opened, simulated
+from tests.dashboard.pages.test_pages import finish, finished_report, opened, simulated, slides_on
 
 STAND_IN = 77_777.0  # so large that any amount resting on it has five digits or more
 AN_AMOUNT = re.compile(r"(?<![\w.#-])(\d{1,3}(,\d{3}){2,}|\d{2,3},\d{3}|[2-9]\d{4}|\d{6,})(?! days)")
@@ -45,7 +45,9 @@ def test_no_page_shows_it(export):
     finish(work, EXPLORATION)
     work.view |= {"Your question": "Vary a setting", "Vary": "price_cap"}
     pages = ("data", "demand", "timeslots", "simulate", "advice", "whatif", "report")
+    assert not finished_report(work).waiting
     assert not {page: found for page in pages if (found := amounts_in(read(opened(work, page))))}
+    assert not amounts_in(slides_on(opened(work, "report")))
 
 
 @pytest.mark.slow

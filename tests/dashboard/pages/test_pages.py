@@ -1,4 +1,6 @@
 import html
+import json
+import re
 import sys
 
 import numpy as np
@@ -6,13 +8,16 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from dashboard.answers.common import GROUPS
+from dashboard.report.deck import build_deck, compute_all, needs_of
 from dashboard.state.jobs import cancel_all
+from dashboard.state.report import follow_report
 from dashboard.state.scenarios import COMPARISON
 from dashboard.state.workspace import SIMULATION, Workspace
 from pricing_core import Band, Closure, Project
 from pricing_core.project import Question, Scenario
 from pricing_core.sessions import Upload
 from pricing_core.site import SPECS
+from pricing_core.studies import TaskRunner
 from tests import sites
 
 PAGES = ["present", "report", "sites", "whatif", "advice", "simulate", "timeslots", "demand", "data"]
@@ -58,6 +63,27 @@ def finish(work, kind):
     return work.jobs[kind]
 
 
+def component_data(app, name):
+    assert not app.exception
+    components = (element.proto for element in app.get("bidi_component"))
+    return json.loads(next(each for each in components if each.component_name == name).json)
+
+
+def slides_on(app):
+    """The markup of the slides on the Report page, without their pictures and measurements."""
+    return re.sub(r' (src|style)="[^"]*"', "", " ".join(component_data(app, "slide_preview")["pages"]))
+
+
+def finished_report(work):
+    while job := (report := follow_report(work)).runs.running:
+        job._thread.join()
+    return report
+
+
+def deck_by_command(project):
+    return build_deck(project, compute_all(needs_of(project), TaskRunner(), project, None)).deck
+
+
 def simulated(work, **changes):
     work.set(**{"days": 10, "effort": "quick"} | changes)
     work.simulate()
@@ -82,6 +108,7 @@ def simulated(work, **changes):
 @pytest.mark.slow
 def test_every_page_works_at_the_ends_of_the_controls(changes):
     work = Workspace.with_sample() if changes is None else simulated(Workspace.with_sample(), **changes)
+    assert not finished_report(work).runs.problems
     for page in PAGES:
         assert ALERT not in shown(work, page)
 
@@ -94,7 +121,7 @@ def test_every_page_works_with_one_session_and_with_no_export():
     assert "day or the month first" in text_of(app)
     assert "1 session from 03 Apr 2025" in text_of(click(app, "Day first"))
     for each in (work, Workspace(Project(demand=None), None)):
-        simulated(each)
+        assert not finished_report(simulated(each)).runs.problems
         assert all(ALERT not in shown(each, page) for page in PAGES)
 
 
@@ -103,7 +130,8 @@ def test_stale_results_are_marked_and_never_reported():
     assert "Stale" not in shown(work, "simulate")
     work.set(chargers=7)
     assert "Stale" in shown(work, "simulate")
-    assert 'cy-headline">' not in shown(work, "report")
+    work.describe(slides=("mcts",))
+    assert not follow_report(work).deck.slides
     assert work.jobs[SIMULATION].inputs == work.inputs(SIMULATION)
 
 

@@ -15,7 +15,7 @@ from pricing_core.ceiling import ceiling_of
 from pricing_core.statistics import Estimate
 from pricing_core.studies import Outcome
 from pricing_core.workers import Workers
-from tests.dashboard.pages.test_pages import _restore_main, finish, shown  # noqa: F401
+from tests.dashboard.pages.test_pages import _restore_main, finish, opened, shown, slides_on  # noqa: F401
 
 LUCKY = ("published", "--slot-minutes", 720, "--days", 100)  # these days earn more than any policy can expect
 
@@ -74,4 +74,5 @@ def test_simulate_opens_on_a_result_and_the_ceiling_follows():
     sentence = re.search(
         r"search\) earns [\d.]+% more revenue .*?, and at least \d+% of what", shown(work, "simulate")
     )[0]
-    assert sentence in shown(work, "report")
+    work.describe(slides=("mcts", "ceiling"))
+    assert sentence in slides_on(opened(work, "report"))

@@ -2,20 +2,29 @@
 
 import re
 from dataclasses import replace
+from html import unescape
 
 import pytest
 
 from dashboard.answers.yardsticks import comparison_words, policies_compared
-from dashboard.report.content import compute, report_content
 from dashboard.state.simulated import change_simulated, reset_simulated, set_mode, set_share_who_book
-from dashboard.state.workspace import CEILING, MIXED_SIMULATION, SIMULATION, Workspace
+from dashboard.state.workspace import MIXED_SIMULATION, SIMULATION, Workspace
 from dashboard.words.yardsticks import why_sentence
 from pricing_core import Project, Settings, simulate
 from pricing_core.ceiling import Ceiling
 from pricing_core.project import project_from_bytes
-from pricing_core.studies import Outcome, TaskRunner, distance_to_win, rivals_of
+from pricing_core.studies import Outcome, distance_to_win, rivals_of
 from pricing_core.workers import Workers
-from tests.dashboard.pages.test_pages import ALERT, _restore_main, finish, opened, shown, text_of  # noqa: F401
+from tests.dashboard.pages.test_pages import (  # noqa: F401
+    ALERT,
+    _restore_main,
+    deck_by_command,
+    finish,
+    finished_report,
+    opened,
+    shown,
+    text_of,
+)
 
 QUICK = Settings(days=10, effort="quick", slot_minutes=30, policies=("flat", "mcts", "oracle"))
 BUSY = Settings(days=42, effort="quick", energy_cost=(0.34,), policies=("flat", "mcts"))
@@ -115,14 +124,8 @@ def test_a_share_that_arrives_after_the_switch_does_not_switch_back(village):
 def test_the_report_says_what_the_second_mode_does_on_screen_and_by_command(village):
     work = Workspace(Project(demand=village, settings=QUICK), None)
     set_mode(work, beside_walk_ins=True)
-    shown(work, "report")
-    finish(work, SIMULATION)
-    finish(work, MIXED_SIMULATION)
-    shown(work, "report")
-    finish(work, CEILING)
-    shown(work, "report")
-
-    on_screen = [part.message for part in work.view["content"][1].sections]
-    by_command = report_content(work.project, *compute(TaskRunner(), work.project, None))
-    assert on_screen == [part.message for part in by_command.sections]
-    assert re.search('cy-result">(.*?)</p>', shown(work, "simulate"))[1] in on_screen
+    work.describe(slides=("beside-walk-ins", "mixed-day"))
+    on_screen = [(slide.title, *slide.points) for slide in finished_report(work).deck.slides]
+    assert on_screen == [(slide.title, *slide.points) for slide in deck_by_command(work.project).slides]
+    assert set(work.jobs) == {MIXED_SIMULATION}
+    assert unescape(re.search('cy-result">(.*?)</p>', shown(work, "simulate"))[1]) in " ".join(on_screen[0])

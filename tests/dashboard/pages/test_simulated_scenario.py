@@ -3,14 +3,21 @@
 import pytest
 
 from dashboard.parts.by_demand import _go_to
-from dashboard.report.content import compute, report_content
 from dashboard.state.simulated import change_simulated, reset_simulated, set_timesteps
-from dashboard.state.workspace import CEILING, EXPLORATION, SCENARIO_SIMULATION, SIMULATION, Workspace
+from dashboard.state.workspace import EXPLORATION, SCENARIO_SIMULATION, SIMULATION, Workspace
 from pricing_core import Project, Settings
 from pricing_core.booked import build_problem
 from pricing_core.project import Question, project_from_bytes
-from pricing_core.studies import TaskRunner
-from tests.dashboard.pages.test_pages import _restore_main, click, finish, opened, shown, text_of  # noqa: F401
+from tests.dashboard.pages.test_pages import (  # noqa: F401
+    _restore_main,
+    click,
+    deck_by_command,
+    finish,
+    finished_report,
+    opened,
+    shown,
+    text_of,
+)
 
 QUICK = Settings(days=3, effort="quick", slot_minutes=60)
 
@@ -23,7 +30,7 @@ def test_simulates_controls_change_no_fact_are_saved_and_are_reset_in_one_click(
     work = Workspace(Project(demand=village, settings=QUICK), None)
     app = opened(work, "simulate")
     on_the_facts = finish(work, SIMULATION).value
-    elsewhere = (SIMULATION, EXPLORATION, Question("sites"), Question("scenarios"))
+    elsewhere = (SIMULATION, EXPLORATION, Question("sites"), Question("stress"))
     before = [work.inputs(kind) for kind in elsewhere]
 
     app.text_input("simulated:demand_scale").set_value("2,5").run()
@@ -44,24 +51,17 @@ def test_simulates_controls_change_no_fact_are_saved_and_are_reset_in_one_click(
 
 @pytest.mark.slow
 def test_the_report_decides_on_the_facts_and_says_which_parts_are_a_scenario(village):
-    facts = Project(demand=village, settings=QUICK)
+    facts = Project(demand=village, settings=QUICK, slides=("decision", "mcts", "booked-day", "tried"))
     work = Workspace(facts, None)
     _go_to(work, 4.0)
-    shown(work, "report")
-    finish(work, SIMULATION)
-    finish(work, SCENARIO_SIMULATION)
-    shown(work, "report")
-    finish(work, CEILING)
-    shown(work, "report")
 
-    plain = report_content(facts, *compute(TaskRunner(), facts, None))
-    by_command = report_content(work.project, *compute(TaskRunner(), work.project, None))
-    for content in (work.view["content"][1], by_command):
-        assert content.verdict == plain.verdict
-        messages = [part.message for part in content.sections]
-        assert messages[:-2] == [part.message for part in plain.sections[:-2]]
-        assert all("in a scenario with 4 × today's demand" in message for message in messages[-2:])
-        assert not messages[-1].startswith(plain.sections[-1].message)
+    plain = [slide.title for slide in deck_by_command(facts).slides]
+    for deck in (finished_report(work).deck, deck_by_command(work.project)):
+        assert [slide.title for slide in deck.slides if slide.key != "tried"] == plain
+        compared, day = (slide for slide in deck.slides if slide.key == "tried")
+        assert all("a scenario with 4 × today's demand" in slide.cautions[0] for slide in (compared, day))
+        assert plain[-1] not in day.title
+    assert work.fresh(SCENARIO_SIMULATION)
 
 
 def test_timesteps_that_suit_a_scenario_go_with_it(village):

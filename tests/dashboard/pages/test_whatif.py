@@ -10,6 +10,7 @@ from dashboard.answers import answer
 from dashboard.answers.scenarios import shown_scenarios
 from dashboard.cli import main
 from dashboard.parts.scenario_editor import EDITOR
+from dashboard.report.deck import DEFAULT
 from dashboard.state.jobs import cancel_all
 from dashboard.state.scenarios import COMPARISON, add_scenario
 from dashboard.state.workspace import EXPLORATION, Workspace
@@ -96,7 +97,7 @@ def test_a_sweeps_values_may_have_decimal_commas(work):
     work.view |= {"Your question": "Vary a setting", "values:0:demand_scale": "0,5, 1,5"}
     app = opened(work, "whatif")
     next(box for box in app.checkbox if box.label == "Put it in the report").check().run()
-    assert work.project.picked == (Question("sweep", ("demand-scale=0.5, 1.5",)),)
+    assert set(work.project.slides) == {*DEFAULT, Question("sweep", ("demand-scale=0.5, 1.5",))}
 
 
 def test_without_a_price_the_comparison_is_in_percent(tmp_path):
