@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from dashboard.cli import formats
 from dashboard.cli.flags import add_model_flags
-from dashboard.cli.output import Output, report_progress, table_text
+from dashboard.cli.output import Output, table_text, terminal_runner
 from dashboard.cli.reading import EXPORTS_OR_PROJECT
 from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag, ending_of, write_output
@@ -19,7 +19,6 @@ from dashboard.words.printing import safe_csv
 from pricing_core import Advice, InputError, Project
 from pricing_core.site import MAY_BE_LEFT_OUT, Gap
 from pricing_core.studies import AdviceTask, TaskRunner, compare_scenarios
-from pricing_core.workers import Workers
 
 
 def issuer_of(args: argparse.Namespace) -> Issuer:
@@ -51,11 +50,13 @@ def _tariff(args: argparse.Namespace) -> Output:
     project, _ = open_source(args)
     if project.demand is None:
         raise InputError("A tariff is for a real site. Use a session file, or a project that was made from one.")
-    advice = AdviceTask(project.source, project.settings).run(Workers(args.threads), report_progress())
+    task = AdviceTask(project.source, project.settings)
+    advising, comparing = terminal_runner(args.threads).stages(task.seconds(), task.seconds() if args.scenario else 0.0)
+    advice = task.run(advising.workers, advising.progress)
     if args.scenario is None:
         tariff = Tariff.advised(advice, args.kind)
     else:
-        tariff = _scenarios_tariff(TaskRunner(args.threads), project, advice, args.scenario)
+        tariff = _scenarios_tariff(comparing, project, advice, args.scenario)
     export = tariff.export
     body = None
     if ending_of(args.out) == ".json":

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from dashboard.cli import formats
 from dashboard.cli.flags import ALL_SETTINGS, add_model_flags
-from dashboard.cli.output import Output, report_progress
+from dashboard.cli.output import Output, terminal_runner
 from dashboard.cli.reading import ANY_SOURCE
 from dashboard.cli.simulating import outcome_output
 from dashboard.cli.source import open_source
@@ -32,7 +32,6 @@ from dashboard.report.slides import Deck
 from dashboard.words.assumptions import cautions
 from pricing_core import InputError, Project
 from pricing_core.project import QUESTIONS, Choice, Question
-from pricing_core.studies import TaskRunner
 
 _OUR_ADVICE = "advice"
 _THE_DEFAULT = "default"
@@ -77,7 +76,7 @@ def _report(args: argparse.Namespace) -> Output:
     needs = needs_of(project)
     if args.json:  # it holds the figures of `simulate`, whichever slides are chosen
         needs.append(BOOKED_RUN)
-    results = compute_all(needs, TaskRunner(args.threads, progress=report_progress()), project, log)
+    results = compute_all(needs, terminal_runner(args.threads), project, log)
     deck = build_deck(project, results).deck
     if not deck.slides:
         raise InputError("None of the chosen slides applies here. Choose others.", flag="--slides")

@@ -17,7 +17,6 @@ from pricing_core.advice import (
 from pricing_core.booked import Problem, Result, Scores, Source, build_problem, run_problem, run_seconds
 from pricing_core.ceiling import Ceiling
 from pricing_core.demand import Demand
-from pricing_core.mixed import MixedResult
 from pricing_core.progress import stages_of
 from pricing_core.site import Settings
 from pricing_core.studies.yardsticks import Distance
@@ -57,9 +56,7 @@ class Outcome:
     result: Result
     advice: Advice | None
     ceiling: Ceiling | None = None  # where it was asked for, and is within reach
-    scenario: Outcome | None = None  # for a report: the run of `Project.simulated`, if that changes anything
     distance: Distance | None = None  # where it was asked for, and bookings do not win as it is
-    mixed: MixedResult | None = None  # for a report: the run of bookings beside walk-ins, if the project has them
 
     @classmethod
     def of(cls, result: Result, workers: Workers, progress: Progress | None = None) -> Outcome:

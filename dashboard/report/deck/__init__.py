@@ -15,6 +15,7 @@ from dashboard.report.deck.catalogue import (
 from dashboard.report.deck.choice import recommendable, recommended, recommending, scenarios_in_deck
 from dashboard.report.deck.needs import (
     ADVICE,
+    BOOKED_POLICIES,
     BOOKED_RUN,
     COMPARED,
     MIXED_RUN,
@@ -30,6 +31,7 @@ from dashboard.report.deck.needs import (
 
 __all__ = [
     "ADVICE",
+    "BOOKED_POLICIES",
     "BOOKED_RUN",
     "COMPARED",
     "DEFAULT",

@@ -64,12 +64,12 @@ def assumption_slides(project: Project, advice: Advice, cautions: Sequence[str])
     if project.demand is None:
         title = "The figures come from a simulation of the research paper's own example."
     texts = [*assumptions(advice), growth_remark(project, advice), *cautions]
-    if project.demand is None:
-        texts += [f"{name}: {value}" for name, value in _settings_table(project).itertuples(index=False)]
     first, *rest = text_slides("Assumptions", title, texts)
     sheets = {"Settings": _settings_table(project)}
     if project.demand:
         sheets["Data"] = row_counts(project.origin)
+    else:  # its settings are nearly all that it assumes
+        first = replace(first, table=sheets["Settings"])
     return [replace(first, notes=_method(project, advice), sheets=sheets), *rest]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from dashboard.answers.beside_walk_ins import mixed_answers
+from dashboard.answers.beside_walk_ins import break_even, fees_compared, mixed_units, shares_compared
 from dashboard.answers.common import Answer
 from dashboard.answers.day import booked_day, mixed_day
 from dashboard.answers.yardsticks import comparison_words, policies_compared
@@ -13,14 +13,14 @@ from dashboard.report.deck.fitting import answer_slides, new_slide, paragraphs, 
 from dashboard.report.slides import Slide
 from dashboard.words.simulated import simulated_words
 from dashboard.words.wording import Units, price, sentences, spaced
-from dashboard.words.yardsticks import ceiling_sentence, share_sentence
+from dashboard.words.yardsticks import booked_gain, ceiling_sentence, share_sentence
 from pricing_core import Project, Result
 from pricing_core.booked import SiteMarket
 from pricing_core.mixed import MixedResult
-from pricing_core.studies import Outcome
+from pricing_core.studies import Outcome, rivals_of
 
 _MEANING = {
-    "mcts": "MCTS (Monte Carlo tree search) prices each booking by how scarce the chargers are likely to be.",
+    "mcts": "MCTS looks ahead, and prices each booking by how scarce the chargers are likely to be.",
     "flat": "The flat rate is the best single price for all bookings.",
     "oracle": "The oracle knows in advance the most that each driver would pay, so no real pricing can match it.",
 }
@@ -41,7 +41,9 @@ def _cautions(result: Result) -> tuple[str, ...]:
 def mcts_slides(outcome: Outcome) -> list[Slide]:
     found = policies_compared(outcome)
     name = "MCTS, the flat rate and the oracle"
-    title, lead = title_and_rest(found.message, name)
+    gain, _ = booked_gain(outcome.result, None if rivals_of(outcome.advice) else outcome.ceiling)
+    title, lead = title_and_rest(gain, name)
+    lead.append(found.message.replace(gain, "").strip())  # how bookings fare against taking none
     grid = outcome.result.problem.grid
     method = (
         f"We simulated {len(outcome.result.days):,} days, with bookings sold in timeslots of {grid.slot_minutes} "
@@ -52,7 +54,7 @@ def mcts_slides(outcome: Outcome) -> list[Slide]:
     slide = new_slide(
         name,
         title,
-        (*lead, *_meanings(outcome)),
+        tuple(filter(None, [*lead, *_meanings(outcome)])),
         chart=found.chart,
         cautions=_cautions(outcome.result),
         notes=paragraphs(found.detail, method),
@@ -63,7 +65,7 @@ def mcts_slides(outcome: Outcome) -> list[Slide]:
 
 def booked_figures_slides(outcome: Outcome) -> list[Slide]:
     found = policies_compared(outcome)
-    detail = sentences(*_meanings(outcome), comparison_words(outcome).reasons)
+    detail = paragraphs(sentences(*_meanings(outcome)), found.detail)
     return answer_slides(replace(found, chart=None, detail=detail), _cautions(outcome.result))
 
 
@@ -112,7 +114,11 @@ def _terms(mixed: MixedResult) -> str:
 
 
 def beside_walk_ins_slides(mixed: MixedResult) -> list[Slide]:
-    return [slide for found in mixed_answers(mixed) for slide in answer_slides(found, [_terms(mixed)])]
+    return [
+        *answer_slides(break_even(mixed), [_terms(mixed), mixed_units(mixed).profit_note]),
+        *answer_slides(fees_compared(mixed), [_terms(mixed)]),
+        *answer_slides(shares_compared(mixed)),
+    ]
 
 
 def mixed_day_slides(mixed: MixedResult) -> list[Slide]:

@@ -48,7 +48,8 @@ def _with_notes(project: Project, slides: list[Slide]) -> list[Slide]:
     place = next((index for index, slide in enumerate(slides) if slide.name == NEXT_STEPS), len(slides) - 1)
     is_short = len(notes) <= 2 and sum(map(len, notes)) <= _SHORT_NOTE_CHARACTERS
     if is_short and slides:
-        return [*slides[:place], replace(slides[place], points=(*slides[place].points, *notes)), *slides[place + 1 :]]
+        points = (*slides[place].points, *(f"Note: {note}" for note in notes))
+        return [*slides[:place], replace(slides[place], points=points), *slides[place + 1 :]]
     own = [replace(slide, key="notes") for slide in text_slides("Notes", "Notes on this review", notes)]
     return [*slides[: place + 1], *own, *slides[place + 1 :]]
 

@@ -32,4 +32,6 @@ def scenarios_in_deck(project: Project) -> tuple[Scenario, ...]:
     """Those that are shown beside today, and the recommended one even if it is not."""
     shown = shown_scenarios(project)
     proposal = recommended(project)
-    return shown if proposal is None or proposal in shown else (*shown, proposal)
+    if proposal is not None and proposal not in shown:
+        shown = (*shown, proposal)
+    return tuple(replace(scenario, recommended=False) for scenario in shown)  # which changes no figure

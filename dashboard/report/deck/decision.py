@@ -87,8 +87,11 @@ def decision_slides(advice: Advice) -> list[Slide]:
     )
     if (prices := prices_table(advice)) is None:
         return [slide]
-    table = prices if _needs_a_table(advice, prices) else None
-    return [replace(slide, table=table, sheets={**slide.sheets, "Prices": prices})]
+    slide = replace(slide, sheets={**slide.sheets, "Prices": prices})
+    if not _needs_a_table(advice, prices):
+        return [slide]
+    points = (*lead, _first_sentence(words.charge), words.gain, _first_sentence(words.risk))
+    return [replace(slide, table=prices, points=tuple(filter(None, points)))]
 
 
 def _risk_title(advice: Advice) -> str:
@@ -163,7 +166,7 @@ def next_steps_slides(advice: Advice) -> list[Slide]:
         steps = [
             ("Now", step),
             ("Then", "Repeat this review. It will say what to charge, what that earns and how many drivers it costs."),
-            ("Until then", "Leave the prices as they are."),
+            ("Until then", "Leave the prices as they are, since the effect of a change cannot be told yet."),
         ]
     else:
         title = "Next, leave the prices as they are, and review them when something changes."

@@ -12,6 +12,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+import pandas as pd
+
 from dashboard.answers.common import Answer
 from dashboard.report.slides import Slide
 
@@ -19,8 +21,10 @@ TITLE_CHARACTERS = 130
 WORDS_BESIDE_A_CHART = 70
 WORDS_ABOVE_A_TABLE = 45
 WORDS_ALONE = 130
-_LINE_CHARACTERS = 100
-_MOST_LINES = 17  # on a slide of text, with half a line between points
+_ROWS_BESIDE_A_CHART = 6
+_COLUMNS_BESIDE_A_CHART = 3
+_LINE_CHARACTERS = 115
+_MOST_LINES = 20  # on a slide of text, with half a line between points
 _POINT_CHARACTERS = 500
 
 new_slide = partial(Slide, "")  # the deck fills in the key
@@ -96,24 +100,31 @@ def text_slides(name: str, title: str, texts: Iterable[str]) -> list[Slide]:
     return [new_slide(name, continued(title) if index else title, tuple(page)) for index, page in enumerate(pages)]
 
 
+def _is_small(table: pd.DataFrame) -> bool:
+    return len(table) <= _ROWS_BESIDE_A_CHART and len(table.columns) <= _COLUMNS_BESIDE_A_CHART
+
+
 def answer_slides(answer: Answer | None, cautions: Sequence[str] = ()) -> list[Slide]:
-    """A finding with its chart, and then its table. The `cautions` are on each slide."""
+    """A finding with its chart, and its table beside that or on a second slide. The `cautions` are on each."""
     if answer is None:
         return []
-    title, lead = title_and_rest(answer.message, answer.name)
+    finding, *more = sentences_in(answer.message)
+    title, lead = title_and_rest(finding, answer.name)
     cautions = tuple(filter(None, cautions))
     must_know = answer.detail.partition("\n")[0]  # the paragraphs after it are about the method
-    said = [text for text in (*lead, *sentences_in(must_know)) if text not in cautions]
+    said = [text for text in (*lead, *more, *sentences_in(must_know)) if text not in cautions]
     if answer.chart is None and answer.table is None:
         return text_slides(answer.name, title, [*said, *cautions])
-    slide = new_slide(answer.name, title, cautions=cautions, notes=answer.detail)
-    slides = []
-    if answer.chart is not None:
-        points, rest = within(said, WORDS_BESIDE_A_CHART)
-        slides.append(replace(slide, points=points, chart=answer.chart))
-        slide = replace(slide, title=continued(title))
-        said = list(rest)
-    if answer.table is not None:
-        points, _ = within(said, WORDS_ABOVE_A_TABLE if len(answer.table) > 4 else WORDS_BESIDE_A_CHART)
-        slides.append(replace(slide, points=points, table=answer.table, sheets={answer.name: answer.table}))
-    return slides
+
+    points, rest = within(said, WORDS_BESIDE_A_CHART)
+    first = new_slide(answer.name, title, points, chart=answer.chart, cautions=cautions, notes=answer.detail)
+    if answer.table is None:
+        return [first]
+    sheets = {answer.name: answer.table}
+    if answer.chart is None or (_is_small(answer.table) and word_count(said) <= WORDS_ABOVE_A_TABLE):
+        return [replace(first, table=answer.table, sheets=sheets)]
+    points, _ = within([*rest, "These are the figures behind the chart on the slide before."], WORDS_ABOVE_A_TABLE)
+    return [
+        first,
+        new_slide(answer.name, continued(title), points, table=answer.table, cautions=cautions, sheets=sheets),
+    ]

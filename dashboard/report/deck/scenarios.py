@@ -54,7 +54,7 @@ def comparison_slides(found: ScenarioComparison) -> list[Slide]:
     profit_note = Units.of(found.advice).profit_note
     if word_count([*lead, profit_note, *remarks]) <= WORDS_ABOVE_A_TABLE:
         cautions = tuple(filter(None, [sentences(*lead, profit_note), *remarks]))
-        return [replace(slide, cautions=cautions)]
+        return [replace(slide, points=(meaning,), cautions=cautions)]
     cautions = (sentences(profit_note, "The next slide says what else to know about these figures."),)
     more = text_slides(name, "What to know about the scenarios' figures", [*lead, meaning, *remarks, basis])
     return [replace(slide, cautions=cautions), *more]
