@@ -19,7 +19,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.keeping import overruled_sentences, project_name
 from pricing_core import InputError, Project, ReadOptions
 from pricing_core.project import is_project
-from pricing_core.sessions import AmbiguousDatesError, Upload, read_table
+from pricing_core.sessions import AmbiguousDatesError, TotalsError, Upload, read_table
 from pricing_core.site import is_spot_prices
 
 
@@ -89,8 +89,8 @@ def say_continued(work: Workspace) -> None:
     text = "This export goes on from your open project, and each site keeps what you entered for it."
     if earlier:
         text = (
-            f"This export goes on from the one that ended on {earlier.last_day:%d %b %Y}. Your costs, and what it "
-            "showed of price sensitivity, carry over."
+            f"This export goes on from the one that ended on {earlier.last_day:%d %b %Y}. Your costs carry over, "
+            "and so does what it showed of how many drivers a higher price loses."
         )
     note, cure = st.columns([3, 1], vertical_alignment="center")
     with note:
@@ -119,8 +119,14 @@ def sources(work: Workspace) -> None:
         help="Choose several files to load them together. Nothing leaves this computer.",
     )
     with others:
-        button(work, "Use the sample", work.open_sample, width="stretch", help="Three synthetic sites.")
-        published, text = partial(work.open_project, Project(demand=None)), "The test instance of the method's paper."
+        button(
+            work,
+            "Use the sample",
+            work.open_sample,
+            width="stretch",
+            help="Made-up sessions at three sites.",
+        )
+        published, text = partial(work.open_project, Project(demand=None)), "The example from the research paper."
         button(work, "Use the published instance", published, width="stretch", help=text)
 
 
@@ -143,6 +149,8 @@ def ask_how_to_read(work: Workspace, unread: Unread) -> None:
         button(work, "Leave that file", partial(setattr, work, "unread", None))
     say_recalled(work, unread.uploads)
     sources(work)
+    if isinstance(unread.error, TotalsError):
+        return
     names: list[str] = []
     with suppress(InputError):
         names = list(read_table(unread.uploads[0], unread.options).columns)

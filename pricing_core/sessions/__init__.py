@@ -29,4 +29,5 @@ from pricing_core.sessions.roles.payment import looks_like_an_id
 from pricing_core.sessions.small_tables import SmallTable, is_workbook, read_small_tables
 from pricing_core.sessions.speed import FEWEST_TO_FIT, RAPID, SLOW, SPEEDS, main_speed
 from pricing_core.sessions.spelling import spelling_key
+from pricing_core.sessions.totals import TotalsError
 from pricing_core.sessions.vocabulary import meanings, words

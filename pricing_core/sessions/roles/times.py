@@ -14,6 +14,7 @@ from pricing_core.sessions.options import ReadOptions, zone_names
 from pricing_core.sessions.quantities import labels, time_unit_in
 from pricing_core.sessions.roles.sample import Merit, Sample, find_column
 from pricing_core.sessions.stamps import parse_stamps, with_time
+from pricing_core.sessions.totals import refuse_totals
 from pricing_core.sessions.vocabulary import meanings, speaks_of_booking, words
 
 _OTHER_SIDE = {"start": "end", "end": "start"}
@@ -169,6 +170,8 @@ def pick_times(table: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame,
     names = list(table.columns)
     given = {role: column and find_column(column, names) for role, column in options.columns}
     sample = Sample(_dated_rows(table), roles := dict(given))
+    if not given.get("start_time"):  # whoever names the times of day knows that the rows are sessions
+        refuse_totals(table, sample)
     _pick_side(sample, "start")
     _pick_side(sample, "end")
     _pick_duration(sample)
@@ -178,7 +181,8 @@ def pick_times(table: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame,
     if not roles.get("start") or (sample.kind(roles["start"]) == "date" and not roles.get("start_time")):
         raise InputError(
             "No column holds the date and time at which sessions start. "
-            f"{listed} If this is a session export, name it.",
+            f"{listed} We need a row for each charging session, with its time of day. "
+            "If the file has that, say which column holds the start.",
             flag="--column start=NAME, and --column start_time=NAME if the time is apart",
         )
     if not {"end", "end_time", "duration"} & set(roles):
@@ -187,7 +191,7 @@ def pick_times(table: pd.DataFrame, options: ReadOptions) -> tuple[pd.DataFrame,
         del roles["end"]  # a day without a time cannot end a stay
     if not any(roles.get(role) for role in ("end", "end_time", "duration")):
         raise InputError(
-            f"No column holds the end or the duration of sessions. {listed} Name one.",
+            f"No column holds the end or the duration of sessions. {listed} Say which column holds one of them.",
             flag="--column end=NAME or --column duration=NAME",
         )
     for role in ("start", "start_time", "end", "end_time"):
