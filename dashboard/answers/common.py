@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from dashboard.charts import Chart
+from dashboard.charts.gantt_days import GanttDay
 from dashboard.words.wording import Units
 from pricing_core import Project, Settings
 from pricing_core.booked import build_problem, for_what_ifs
@@ -70,6 +71,7 @@ class Answer:
     day_names: Sequence[str] = ()
     network: Network | None = None
     scenario: Scenario | None = None  # what it names as the best, to set beside today
+    day: GanttDay | None = None  # the one that its Gantt chart draws
 
     @property
     def sentence(self) -> str:

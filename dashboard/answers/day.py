@@ -22,7 +22,7 @@ def booked_day(result: Result) -> Answer:
     beside = f", and a flat rate {sold['flat']}" if "flat" in sold and policy != "flat" else ""
     message = f"On a typical day {POLICY[policy].name} sells {counted(sold[policy], 'booking')}{beside}."
     day = everyone_books(result, index, shown)
-    return Answer(message, chart_key(day.bookers, day.walk_ins), gantt_chart(day), None, "A booked day")
+    return Answer(message, chart_key(day.bookers, day.walk_ins), gantt_chart(day), None, "Bookings of the day", day=day)
 
 
 def mixed_day(mixed: MixedResult) -> Answer:
@@ -34,4 +34,4 @@ def mixed_day(mixed: MixedResult) -> Answer:
     )
     assumed = f"This assumes that {mixed.terms.share:.0%} of drivers would book."
     detail = f"{assumed} {chart_key(day.bookers, day.walk_ins)}"
-    return Answer(message, detail, gantt_chart(day), None, "A day with some bookings")
+    return Answer(message, detail, gantt_chart(day), None, "A day with some bookings", day=day)

@@ -309,12 +309,7 @@ class Workspace:
         more: tuple[Hashable, ...] = ()
         if name in NEED_SESSIONS:
             more = (project.origin, project.filters, project.fit_options, project.costs, project.records[:-1])
-        return (
-            project.demand,
-            levers_of(project, *READS.get(str(name), ())),
-            more,
-            project.scenarios if name == "scenarios" else (),
-        )
+        return project.demand, levers_of(project, *READS.get(str(name), ())), more
 
     def start(self, kind: Hashable, work: Callable[[Job], Any]) -> None:
         if (job := self.jobs.get(kind)) and job.running:

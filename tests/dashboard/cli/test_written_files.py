@@ -24,7 +24,10 @@ WRITERS = [
     f"backtest {VILLAGE} --log out.csv",
     f"sites {VILLAGE} --out out.csv",
     f"sites {VILLAGE} --tariffs out.zip",
-    *(f"report published {QUICK} --slot-minutes 720 --out out.{ending}" for ending in ("pdf", "html", "xlsx", "zip")),
+    *(
+        f"report published {QUICK} --slot-minutes 720 --out out.{ending}"
+        for ending in ("pptx", "pdf", "html", "xlsx", "zip")
+    ),
     *(
         f"tariff {VILLAGE} --vat 19 {kind} --out out.{ending}"
         for kind in ("", "--kind live")

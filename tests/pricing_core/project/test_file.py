@@ -58,6 +58,8 @@ def test_every_format_opens_whole(version):
         saved["costs"].remove(entry)
         saved[entry["site"]] = entry["entered"]
         opened[entry["site"]] = next(each["entered"] for each in opened["records"] if each["place"][0] == entry["site"])
+    # The what-ifs of the report are now among its slides.
+    opened["picked"] = [slide for slide in opened["slides"] or () if isinstance(slide, dict)]
     now = values_in(opened)
     not_given = {("objective", "auto"): None, ("flex_minutes", -1000): 0, ("price_sensitivity", 10.2): None}
     for where, value in values_in(saved).items():
