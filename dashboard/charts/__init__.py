@@ -16,7 +16,10 @@ from pricing_core import Result
 Chart = Any  # Altair has a class for each way of composing charts, and no common one that fits
 BLUE, ORANGE, GREY = "#2F8FCB", "#E69F00", "#8C8C8C"
 INK = "#76818C"  # for text on a light page and on a dark one
-FATES = {"Charged at once": BLUE, "Waited": ORANGE, "Left": "#B8442C"}
+BRICK = "#B8442C"
+FAINT = "80"  # after a colour, to draw it at half its strength
+HOURS = tuple(range(0, 25, 3))  # the ticks of a day
+FATES = {"Charged at once": BLUE, "Waited first": ORANGE, "Left a full site": BRICK}
 NOW = "replay_h"  # the parameter that a chart's time control sets
 PLOTS = "plots"  # the key in a chart's `usermeta` of the series behind it
 _LEGEND = alt.Legend(title=None, orient="top", labelLimit=0)
@@ -74,9 +77,13 @@ def rows(field: str) -> alt.Y:
     return alt.Y(f"{field}:N", sort=None, title=None, axis=alt.Axis(labelLimit=380, labelOverlap=False))
 
 
+def hours_title(utc: str) -> str:
+    return f"Hour of the day{utc}"
+
+
 def hours_axis(field: str, utc: str) -> alt.X:
-    axis = alt.Axis(values=list(range(0, 25, 3)))
-    return alt.X(f"{field}:Q", title=f"Hour of the day{utc}", scale=alt.Scale(domain=[0, 24], nice=False), axis=axis)
+    axis = alt.Axis(values=list(HOURS))
+    return alt.X(f"{field}:Q", title=hours_title(utc), scale=alt.Scale(domain=[0, 24], nice=False), axis=axis)
 
 
 def rows_height(count: int) -> int:

@@ -2,23 +2,41 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from dashboard.charts import BLUE, FATES, GREY, INK, ORANGE, Chart, colours, hours_axis, rows, rows_height, rule
+from dashboard.charts import (
+    BLUE,
+    BRICK,
+    FAINT,
+    GREY,
+    HOURS,
+    INK,
+    ORANGE,
+    Chart,
+    colours,
+    hours_axis,
+    hours_title,
+    rows,
+    rule,
+)
+from dashboard.charts.bars import bar_chart
+from dashboard.charts.series import Bars, Line, Lines, Series, level_line, panels, with_plots
 from dashboard.words.accounts import gain_percent, with_percent
+from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE
 from dashboard.words.names import OPTION
 from dashboard.words.options import distinct_options, footing, option_name, same_prices
 from dashboard.words.sensitivity import site_of
-from dashboard.words.wording import Units, number, per, price, rough
+from dashboard.words.wording import Units, drivers_a_day, number, per, price, rough
 from pricing_core import Advice
 from pricing_core.advice import TODAY
 
 _DAYS = ("Weekdays", "Weekends")
 
+_CASES = (GREY, BLUE, ORANGE, "#009E73")  # today, and up to three others
 _TODAY = ("Today", "Today, weekends")
 
 
@@ -26,21 +44,11 @@ def _label(at: float, text: str, **place: float | str) -> Chart:
     return alt.Chart(pd.DataFrame({"x": [at], "text": [text]})).mark_text(color=INK, baseline="bottom", **place)
 
 
-def gain_bars(table: pd.DataFrame, title: str | list[str]) -> Chart:
-    """Bars from `begin` to `end`, named by `label`, with `low` to `high` at their ends and `text` beside them."""
-    reach = table[["begin", "end", "low", "high"]]
-    least, most = min(reach.min(axis=None), 0), max(reach.max(axis=None), 0)
-    scale = alt.Scale(domain=[float(least), float(most + 0.34 * (most - least) or 1)], nice=False)
-    base = alt.Chart(table.assign(outer=reach.max(axis=1))).encode(rows("label"), tooltip=["label:N", "text:N"])
-    bars = base.mark_bar(height={"band": 0.62}).encode(
-        alt.X("begin:Q", title=title, scale=scale, axis=alt.Axis(tickCount=5)),
-        alt.Color("colour:N", scale=None),
-        alt.Opacity("opacity:Q", scale=None),
-        x2="end:Q",
-    )
-    whiskers = base.mark_rule(color=INK, strokeWidth=1.5).encode(x="low:Q", x2="high:Q")
-    texts = base.mark_text(align="left", dx=7, color=INK, fontWeight="bold").encode(x="outer:Q", text="text:N")
-    return (bars + whiskers + texts).properties(height=rows_height(len(table)) + 40)
+def gain_bars(table: pd.DataFrame, title: str) -> Chart:
+    """Bars from `begin` to `end`, named by `label`, with `text` beside them."""
+    gains = (table["end"] - table["begin"]).tolist()
+    series = Series("Gain", gains, BLUE, table["text"].tolist(), colours=table["colour"].tolist())
+    return bar_chart(Bars(table["label"].tolist(), [series], title))
 
 
 def _option_bar(advice: Advice, key: str) -> dict[str, Any]:
@@ -57,55 +65,46 @@ def _option_bar(advice: Advice, key: str) -> dict[str, Any]:
         mark = " (advised)"
     return {
         "label": option_name(advice, key) + mark,
-        "colour": OPTION[key].colour,
-        "opacity": 1.0 if key == advice.followed else 0.45,
+        "colour": OPTION[key].colour + ("" if key == advice.followed else FAINT),
         "text": text,
-    } | {"begin": 0.0, "end": scale * gain.mean, "low": scale * low, "high": scale * high}
+        "gain": scale * gain.mean,
+        "low": scale * low,
+        "high": scale * high,
+    }
 
 
 def options(advice: Advice) -> Chart:
     units = Units.of(advice)
-    bars = [_option_bar(advice, key) for key in distinct_options(advice)]
+    bars = pd.DataFrame([_option_bar(advice, key) for key in distinct_options(advice)]).to_dict("list")
     unit = "%" if advice.price_assumed else per(units.value, "year")
-    lines = "run from the worst case to the best" if advice.gain_ranges else "are 95% intervals"
-    title = [f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({unit})", f"The lines {lines}"]
-    return gain_bars(pd.DataFrame(bars), title)
+    title = f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({unit})"
+    gains = Series("Gain", bars["gain"], BLUE, bars["text"], bars["low"], bars["high"], bars["colour"])
+    ranges = "from the worst case to the best" if advice.gain_ranges else "95% intervals"
+    return bar_chart(Bars(bars["label"], [gains], title, range_name=ranges), row_px=38, margin_px=100)
 
 
 def accounts(table: pd.DataFrame) -> Chart:
-    """Each line of a year's accounts, today and as advised."""
-    unit = table.columns[0]
-    drawn = table.set_axis(["line", *table.columns[1:]], axis=1).melt("line", var_name="case", value_name="amount")
-    palette = dict(zip(table.columns[1:], (GREY, BLUE), strict=False))
-    x = alt.X("amount:Q", title=unit, axis=alt.Axis(tickCount=4))
-    bars = (
-        alt.Chart(drawn).mark_bar().encode(x, rows("line"), colours("case", palette), alt.YOffset("case:N", sort=None))
-    )
-    return bars.encode(tooltip=["case:N", alt.Tooltip("amount:Q", format=",.0f")]).properties(
-        height=rows_height(len(table))
-    )
+    """Each line of a year's accounts, today and in each other case. The first column names the lines."""
+    unit, *cases = table.columns
+    series = [Series(case, table[case].tolist(), colour) for case, colour in zip(cases, _CASES, strict=False)]
+    return bar_chart(Bars(table[unit].tolist(), series, unit))
 
 
 def drivers(advice: Advice) -> Chart:
-    """What becomes of a day's drivers under each option."""
-    table = advice.summary().loc[[advice.baseline, *distinct_options(advice)]]
-    waited = table["served"] * table["waited_share"]
-    fates = (table["served"] - waited, waited, table["lost"], table["priced_out"])
-    palette = FATES | {"Went elsewhere for the price": GREY}
-    labels = [option_name(advice, key) for key in table.index]
-    drawn = pd.concat(
-        pd.DataFrame({"label": labels, "fate": fate, "order": order, "drivers": values})
-        for order, (fate, values) in enumerate(zip(palette, fates, strict=True))
-    )
-    tooltip = ["label:N", "fate:N", alt.Tooltip("drivers:Q", format=",.1f")]
-    x = alt.X("drivers:Q", title="Drivers a day", axis=alt.Axis(tickCount=8))
-    bars = alt.Chart(drawn).mark_bar(height={"band": 0.7})
-    return bars.encode(x, rows("label"), colours("fate", palette), order="order:Q", tooltip=tooltip).properties(
-        height=rows_height(len(table))
-    )
+    """The drivers who charge and those who leave, under each way of pricing."""
+    keys = [advice.baseline, *distinct_options(advice)]
+    counts = {
+        (WHO_CHARGE, BLUE): [advice.options[key].served for key in keys],
+        (WHO_LEAVE, BRICK): [advice.options[key].lost for key in keys],
+    }
+    series = [
+        Series(name, values, colour, [drivers_a_day(value) for value in values])
+        for (name, colour), values in counts.items()
+    ]
+    return bar_chart(Bars([option_name(advice, key) for key in keys], series, "Drivers a day"))
 
 
-def _range_ends(advice: Advice, y: alt.Y) -> list[Chart]:
+def _cases(advice: Advice) -> dict[str, float]:
     """The gain's worst and best case. They may lie off the curve, since the going rate may be in doubt too."""
     ends = advice.yearly_gain_range(advice.option)
     assert ends is not None
@@ -113,7 +112,11 @@ def _range_ends(advice: Advice, y: alt.Y) -> list[Chart]:
     texts = [f"Worst case: {worst}", f"Best case: {best}"]
     if advice.option in advice.needs_going_rate:
         texts[1] += ", if rivals are far dearer"
-    cases = alt.Chart(pd.DataFrame({"gain": ends, "text": texts})).encode(y)
+    return dict(zip(texts, ends, strict=True))
+
+
+def _range_ends(ends: dict[str, float], y: alt.Y) -> list[Chart]:
+    cases = alt.Chart(pd.DataFrame({"gain": ends.values(), "text": ends.keys()})).encode(y)
     labels = cases.mark_text(align="right", baseline="bottom", dy=-3, color=INK)
     return [cases.mark_rule(color=GREY, strokeDash=[4, 4]), labels.encode(x=alt.value("width"), text="text:N")]
 
@@ -126,22 +129,35 @@ def gain_curve(advice: Advice) -> Chart:
     table = pd.DataFrame({"x": sensitivities, "gain": np.array(curve.gains) * advice.days_per_year})
     title = "Drivers lost at a price 10% higher than today's (%)"
     x = alt.X("x:Q", title=title, scale=alt.Scale(zero=False, padding=25, nice=False))
-    y = alt.Y("gain:Q", title=f"Gain in {units.goal} ({per(units.value, 'year')})", scale=alt.Scale(padding=22))
+    gain_title = f"Gain in {units.goal} ({per(units.value, 'year')})"
+    y = alt.Y("gain:Q", title=gain_title, scale=alt.Scale(padding=22))
     band = pd.DataFrame({"x": [low], "until": [high]})
     tooltip = [alt.Tooltip("x:Q", title="Sensitivity", format=".1f"), alt.Tooltip("gain:Q", format=",.0f")]
     promised = advice.yearly_gain(advice.option).mean
     now = alt.Chart(pd.DataFrame({"x": [value], "gain": promised, "text": footing(advice).capitalize()}))
     now = now.encode(x, y)
+    cases = _cases(advice)
     layers = [
         alt.Chart(band).mark_rect(color=BLUE, opacity=0.1).encode(x, x2="until:Q"),
         _label(low, "Likely range", align="left", dx=5, dy=-4).encode(x, text="text:N", y=alt.value("height")),
         rule(y=0),
-        *_range_ends(advice, y),
+        *_range_ends(cases, y),
         alt.Chart(table).mark_line(color=BLUE, strokeWidth=3).encode(x, y, tooltip=tooltip),
         now.mark_circle(size=170, color=ORANGE, opacity=1),
         now.mark_text(align="left", dx=10, dy=-10, color=INK).encode(text="text:N"),
     ]
-    return alt.layer(*layers).properties(height=300)
+    across = [min(sensitivities), max(sensitivities)]
+    worst, best = (level_line(name, across, gain) for name, gain in cases.items())
+    lines = [
+        Line("Gain", sensitivities, table["gain"].tolist(), BLUE),
+        Line(
+            f"{footing(advice).capitalize()}: {number(rough(promised), 0, True)}", [value], [promised], ORANGE, "points"
+        ),
+        Line("Likely range", [low, high], [0.0, 0.0], BLUE + FAINT, "band"),
+        worst._replace(colour=BRICK),
+        best,
+    ]
+    return with_plots(alt.layer(*layers).properties(height=300), Lines(lines, title, gain_title, from_zero=True))
 
 
 def _by_days(prices: np.ndarray) -> dict[str, np.ndarray]:
@@ -163,18 +179,28 @@ def bands(advice: Advice, key: str) -> Chart:
         domain=list(series),
         range=[{_TODAY[0]: [2, 3], _TODAY[1]: [1, 7], "Weekends": [8, 4]}.get(name, [1, 0]) for name in series],
     )
-    return (
+    title = f"Price ({units.per_rate})"
+    chart = (
         alt.Chart(table)
         .mark_line(interpolate="step-after", strokeWidth=3)
         .encode(
             hours_axis("hour", units.utc),
-            alt.Y("rate:Q", title=f"Price ({units.per_rate})", scale=alt.Scale(zero=False, padding=15)),
+            alt.Y("rate:Q", title=title, scale=alt.Scale(zero=False, padding=15)),
             colours("series", palette),
             alt.StrokeDash("series:N", scale=dashes, legend=alt.Legend(title=None, orient="top")),
             tooltip=["series:N", "hour:Q", "rate:Q"],
         )
         .properties(height=300)
     )
+    lines = [_steps(name, rates, palette[name]) for name, rates in series.items()]
+    return with_plots(chart, Lines(lines, hours_title(units.utc), title, HOURS))
+
+
+def _steps(name: str, rates: np.ndarray, colour: str) -> Line:
+    """Each hour's price, at the start of that hour and again at its end."""
+    hours = np.repeat(np.arange(25), 2)[1:-1]
+    style: Literal["solid", "dashed"] = "dashed" if name in (*_TODAY, "Weekends") else "solid"
+    return Line(name, hours.tolist(), np.repeat(rates, 2).tolist(), colour, style)
 
 
 def live_prices(advice: Advice) -> Chart:
@@ -203,12 +229,12 @@ def live_prices(advice: Advice) -> Chart:
     )
 
 
-def hourly(table: pd.DataFrame, titles: dict[str, str], units: Units) -> list[Chart]:
-    """Options through the day: a chart for each column that has a title."""
+def hourly(table: pd.DataFrame, titles: dict[str, str], units: Units) -> Chart:
+    """Ways of pricing through the day: a panel for each column that has a title."""
     looks = [OPTION[key] for key in table["option"].unique()]
     drawn = table.assign(option=[OPTION[key].name for key in table["option"]], hour=table["hour"] + 0.5)
     lines = (
-        alt.Chart(drawn, height=260)
+        alt.Chart(drawn, width=330, height=150)
         .mark_line(strokeWidth=2.5)
         .encode(
             hours_axis("hour", units.utc),
@@ -216,9 +242,14 @@ def hourly(table: pd.DataFrame, titles: dict[str, str], units: Units) -> list[Ch
             strokeDash=alt.condition(alt.datum.option == OPTION["own"].name, alt.value([6, 3]), alt.value([1, 0])),
         )
     )
-    return [
-        lines.encode(
-            y=alt.Y(f"{column}:Q", title=title), tooltip=["option:N", alt.Tooltip(f"{column}:Q", format=",.1f")]
-        )
-        for column, title in titles.items()
-    ]
+    charts = []
+    for column, title in titles.items():
+        tooltip = ["option:N", alt.Tooltip(f"{column}:Q", format=",.1f")]
+        series = []
+        for look in looks:
+            day = drawn[drawn["option"] == look.name]
+            line = Line(look.name, day["hour"].tolist(), day[column].tolist(), look.colour)
+            series.append(line._replace(style="dashed") if look is OPTION["own"] else line)
+        plot = Lines(series, hours_title(units.utc), title, HOURS, from_zero=True)
+        charts.append(with_plots(lines.encode(y=alt.Y(f"{column}:Q", title=title), tooltip=tooltip), plot))
+    return panels(charts, columns=2)

@@ -9,18 +9,41 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from dashboard.charts import INK, Chart, colours
+from dashboard.charts import GREY, INK, Chart, colours
 from dashboard.charts.series import Bars, Series, with_plots
 
 _NAME_LETTERS = 38  # in one line of a row's name
-_TITLE_LETTERS = 60
+_TITLE_LETTERS = 52
 _LINE_PX = 16
 _LETTER_PX = 8  # of a bold figure
 _GAP_PX = 6  # between a bar and its figure
 
 
-def _wrapped(name: str) -> str:
+def wrapped(name: str) -> str:
     return "\n".join(textwrap.wrap(name, _NAME_LETTERS))
+
+
+def wrapped_rows(field: str) -> alt.Y:
+    """Names down the side in the table's order, each on the lines that `wrapped` gave it."""
+    lines = "split(datum.value, '\\n')"
+    axis = alt.Axis(
+        labelExpr=lines,
+        labelOffset=alt.ExprRef(f"(1 - length({lines})) * {_LINE_PX / 2}"),
+        labelLineHeight=_LINE_PX,
+        labelLimit=0,
+        labelOverlap=False,
+    )
+    return alt.Y(f"{field}:N", sort=None, title=None, axis=axis)
+
+
+def row_height(names: pd.Series, least_px: int) -> int:
+    """Enough for the name that has the most lines."""
+    return max(least_px, _LINE_PX * (1 + max((name.count("\n") for name in names), default=0)) + 4)
+
+
+def figures_beside(base: Chart, at: str, figure: str) -> Chart:
+    text = base.mark_text(align="left", dx=_GAP_PX, color=INK, fontWeight="bold")
+    return text.encode(x=f"{at}:Q", text=f"{figure}:N", color=alt.value(INK))
 
 
 def room_for(figures: Iterable[str], least: float, most: float) -> alt.Scale:
@@ -34,7 +57,7 @@ def _table(bars: Bars, series: Series) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "name": bars.categories,
-            "row": [_wrapped(name) for name in bars.categories],
+            "row": [wrapped(name) for name in bars.categories],
             "series": series.name,
             "value": series.values,
             "low": list(series.low) or np.nan,
@@ -45,22 +68,15 @@ def _table(bars: Bars, series: Series) -> pd.DataFrame:
     )
 
 
-def bar_chart(bars: Bars, row_px: int = 34, margin_px: int = 90, ticks: bool = True) -> Chart:
+def bar_chart(bars: Bars, row_px: int = 34, margin_px: int = 90) -> Chart:
     """A row for each category, with a bar for each series. `margin_px` is the height that is not in the rows."""
     table = pd.concat([_table(bars, series) for series in bars.series], ignore_index=True)
     reach = table[["value", "low", "high"]].astype(float).fillna(0.0)
     table["figure_at"] = reach.max(axis=1).clip(lower=0)
     scale = room_for(table["figure"], min(reach.min(axis=None), 0), table["figure_at"].max())
 
-    names = alt.Axis(
-        labelExpr="split(datum.value, '\\n')",
-        labelOffset=alt.ExprRef(f"(1 - length(split(datum.value, '\\n'))) * {_LINE_PX / 2}"),
-        labelLineHeight=_LINE_PX,
-        labelLimit=0,
-        labelOverlap=False,
-    )
     base = alt.Chart(table).encode(
-        alt.Y("row:N", sort=None, title=None, axis=names),
+        wrapped_rows("row"),
         tooltip=[alt.Tooltip("name:N", title="Bar"), alt.Tooltip("figure:N", title=bars.value_title)],
     )
     colour = alt.Color("colour:N", scale=None)
@@ -70,16 +86,19 @@ def bar_chart(bars: Bars, row_px: int = 34, margin_px: int = 90, ticks: bool = T
         colour = colours("series", {series.name: series.colour for series in bars.series})
 
     title = [line for part in bars.axis_title for line in textwrap.wrap(part, _TITLE_LETTERS)]
-    axis = alt.Axis(tickCount=4, labels=ticks, ticks=ticks, grid=ticks, labelOverlap="greedy", labelSeparation=8)
+    axis = alt.Axis(tickCount=3, labelFlush=False, labelOverlap="parity", labelSeparation=8)
+    if not bars.has_ranges:  # the figures say all that ticks would
+        axis = alt.Axis(labels=False, ticks=False, grid=False, domain=False)
     x = alt.X("value:Q", title=title, scale=scale, axis=axis, stack=None)
-    layers = [base.mark_bar(height={"band": 0.9 if grouped else 0.72}).encode(x, colour)]
-    if table["low"].notna().any():
+    layers = [base.mark_bar(height={"band": 0.9 if grouped else 0.75}).encode(x, colour)]
+    if reach.min(axis=None) < 0:
+        layers.append(alt.Chart(table.head(1)).mark_rule(color=GREY).encode(x=alt.datum(0)))
+    if bars.has_ranges:
         layers.append(base.mark_rule(color=INK, strokeWidth=1.5).encode(x="low:Q", x2="high:Q"))
-    figures = base.mark_text(align="left", dx=_GAP_PX, color=INK, fontWeight="bold")
-    layers.append(figures.encode(x="figure_at:Q", text="figure:N"))
+    layers.append(figures_beside(base, "figure_at", "figure"))
 
-    name_lines = 1 + int(table["row"].str.count("\n").max())
-    bars_px = (_LINE_PX + 5) * len(bars.series) if grouped else 0
-    row_px = max(row_px, bars_px, _LINE_PX * name_lines + 4)
+    if grouped:
+        row_px = (_LINE_PX + 5) * len(bars.series)
+    row_px = row_height(table["row"], row_px)
     height = margin_px + _LINE_PX * (len(title) - 1) + row_px * len(bars.categories)
     return with_plots(alt.layer(*layers).properties(height=height), bars)

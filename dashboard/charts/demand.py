@@ -6,10 +6,11 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from dashboard.charts import BLUE, FATES, GREY, ORANGE, Chart, colours, hours_axis
+from dashboard.charts import BLUE, FATES, GREY, INK, ORANGE, Chart, colours, hours_axis, hours_title
+from dashboard.charts.series import Bars, Series, with_plots
 from dashboard.words.forms import PAPERS
 from dashboard.words.names import choice_name
-from dashboard.words.wording import per, utc_mark
+from dashboard.words.wording import drivers_a_day, per, utc_mark
 from pricing_core import Demand
 from pricing_core.demand import duration_table, fate_table, occupancy_table, start_table, week_table
 
@@ -21,7 +22,12 @@ def _rivals(demand: Demand, quantity: str, table: pd.DataFrame, scale: float) ->
     """The forms that are not in use, on the table's classes."""
     in_use = demand.start_form if quantity == "start" else demand.duration_form
     rows = [
-        (middle, scale * share, choice_name(fit.form), f"The paper's {fit.form}" if fit.form in PAPERS else "Rivals")
+        (
+            middle,
+            scale * share,
+            choice_name(fit.form),
+            f"The paper's {fit.form}" if fit.form in PAPERS else "Other curves",
+        )
         for fit in demand.evidence.forms
         if fit.quantity == quantity and fit.form != in_use
         for middle, share in zip((table["left"] + table["right"]) / 2, fit.shares, strict=True)
@@ -35,7 +41,7 @@ def _against(
     """Recorded bars from `left` to `right`, under a line for each fitted column and a faint one for each rival."""
     palette = {"Recorded": _RECORD} | dict(zip(lines.values(), (BLUE, ORANGE), strict=False))
     if rivals is not None:
-        palette |= {name: GREY if name == "Rivals" else ORANGE for name in rivals["series"].unique()}
+        palette |= {name: GREY if name == "Other curves" else ORANGE for name in rivals["series"].unique()}
     scale = alt.Scale(domain=[0, float(table["right"].max())], nice=False)
     bars = (
         alt.Chart(table.assign(series="Recorded"))
@@ -73,7 +79,7 @@ def _hours(table: pd.DataFrame) -> pd.DataFrame:
 def starts(demand: Demand) -> Chart:
     table, title = _hours(start_table(demand)), f"Start, by hour of the day{utc_mark(demand)}"
     rivals = _rivals(demand, "start", table, demand.sessions_per_day)
-    return _against(table, title, "Sessions an hour", {"fitted": "Fitted"}, rivals)
+    return _against(table, title, "Sessions an hour", {"fitted": "Our estimate"}, rivals)
 
 
 def fates(demand: Demand) -> Chart:
@@ -85,19 +91,32 @@ def fates(demand: Demand) -> Chart:
         wide[["left", "right"]].assign(series=name, drivers=wide[name], top=tops[name], foot=tops[name] - wide[name])
         for name in names.values()
     )
-    return (
-        alt.Chart(table)
-        .mark_rect(stroke="white", strokeWidth=0.5)
-        .encode(
-            hours_axis("left", utc_mark(demand)),
-            alt.Y("top:Q", title="Drivers an hour"),
-            colours("series", FATES),
-            x2="right:Q",
-            y2="foot:Q",
-            tooltip=["series:N", alt.Tooltip("drivers:Q", format=".1f")],
-        )
-        .properties(height=290)
+    totals = tops.iloc[:, -1]
+    figures = [drivers_a_day(total) for total in totals]
+    x = hours_axis("left", utc_mark(demand))
+    y = alt.Y("top:Q", title="Drivers an hour", scale=alt.Scale(domainMax=1.08 * totals.max(), nice=False))
+    stacks = alt.Chart(table).mark_rect(stroke="white", strokeWidth=0.5)
+    stacks = stacks.encode(
+        x,
+        y,
+        colours("series", FATES),
+        x2="right:Q",
+        y2="foot:Q",
+        tooltip=["series:N", alt.Tooltip("drivers:Q", format=".1f")],
     )
+    fitting_px = alt.ExprRef("min(13, width / 24 / 1.7)")  # three letters are about 1.7 times as wide as high
+    labels = alt.Chart(pd.DataFrame({"left": wide["left"] + 0.5, "top": totals, "figure": figures}))
+    labels = labels.mark_text(baseline="bottom", dy=-2, color=INK, fontSize=fitting_px).encode(x, y, text="figure:N")
+    bars = Bars(
+        [str(hour) for hour in wide["hour"]],
+        [Series(name, wide[name].tolist(), colour) for name, colour in FATES.items()],
+        "Drivers an hour",
+        layout="stacked",
+        totals=figures,
+        upright=True,
+        category_title=hours_title(utc_mark(demand)),
+    )
+    return with_plots((stacks + labels).properties(height=290), bars)
 
 
 def week_shapes(demand: Demand) -> Chart:
@@ -106,7 +125,7 @@ def week_shapes(demand: Demand) -> Chart:
         .mark_line(strokeWidth=2.5)
         .encode(
             hours_axis("hour", utc_mark(demand)),
-            alt.Y("drivers:Q", title="Willing drivers an hour"),
+            alt.Y("drivers:Q", title="Drivers who come in an hour"),
             colours("days", {"Weekdays": BLUE, "Weekends": ORANGE}),
         )
         .properties(height=290)
@@ -120,7 +139,7 @@ def durations(demand: Demand) -> Chart:
         table,
         "Length of stay (minutes)",
         "Share of sessions (%)",
-        {"fitted": "Fitted"},
+        {"fitted": "Our estimate"},
         _rivals(demand, "duration", table, 100),
     )
 

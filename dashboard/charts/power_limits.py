@@ -6,6 +6,7 @@ import altair as alt
 import pandas as pd
 
 from dashboard.charts import BLUE, GREY, INK, ORANGE, Chart, rule
+from dashboard.charts.series import Line, Lines, level_line, with_plots
 from dashboard.words.power_limits import limit_name
 from dashboard.words.wording import Units, bracketed
 from pricing_core.studies import LimitYear, PowerLimits
@@ -49,15 +50,26 @@ def profit_by_limit(found: PowerLimits, units: Units) -> Chart:
             alt.Tooltip("limit:N", title="Power limit"),
             alt.Tooltip("profit:Q", title=profit_title, format=",.3~r"),
             alt.Tooltip("stay:Q", title="Mean stay (minutes)", format=".1f"),
-            alt.Tooltip("lost:Q", title="Drivers lost a day", format=".1f"),
+            alt.Tooltip("lost:Q", title="Drivers a day who leave", format=".1f"),
         ],
     )
     marked = base.transform_filter("datum.mark != ''")
     colour = alt.condition("datum.mark == 'Today'", alt.value(GREY), alt.value(ORANGE))
-    return alt.layer(
+    chart = alt.layer(
         base.mark_line(color=BLUE),
         rule(y=found.today.profit),
         base.mark_point(filled=True, size=70, opacity=1, color=BLUE),
         marked.mark_point(filled=True, size=200, opacity=1).encode(color=colour),
         marked.mark_text(dy=-17, fontWeight="bold", color=INK).encode(text="mark:N"),
-    ).properties(height=320)
+    )
+    return with_plots(chart.properties(height=320), _profit_lines(drawn, found.today.profit, profit_title))
+
+
+def _profit_lines(drawn: pd.DataFrame, todays_profit: float, title: str) -> Lines:
+    """The limits are evenly spaced categories here, since Office cannot write "No limit" on an axis of numbers."""
+    drawn = drawn.sort_values("kw")
+    limits = drawn["limit"].tolist()
+    lines = [Line("Profit", limits, drawn["profit"].tolist(), BLUE, "marked")]
+    for year in drawn[drawn["mark"] != ""].itertuples():
+        lines.append(Line(year.mark, [year.limit], [year.profit], GREY if year.mark == "Today" else ORANGE, "points"))
+    return Lines([*lines, level_line("Today's profit", limits, todays_profit)], "Power limit", title)

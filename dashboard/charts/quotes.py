@@ -52,10 +52,13 @@ def settling(search: Settling, units: Units) -> Chart:
     table = settling_table(search)
     table = table.iloc[np.unique(np.linspace(0, len(table) - 1, _MOST_POINTS).round().astype(int))]
     x = alt.X(
-        "futures:Q", title="Futures played", scale=alt.Scale(nice=False), axis=alt.Axis(tickMinStep=1, format="d")
+        "futures:Q",
+        title="Possible days that were tried",
+        scale=alt.Scale(nice=False),
+        axis=alt.Axis(tickMinStep=1, format="d"),
     )
-    scale, title = alt.Scale(zero=False), f"Opportunity cost{bracketed(units.value)}"
-    palette = {"Estimate, ± 2 standard errors": BLUE, "Bid prices alone": GREY}
+    scale, title = alt.Scale(zero=False), f"Later bookings crowded out{bracketed(units.value)}"
+    palette = {"Estimate, with its 95% interval": BLUE, "Estimate without a search": GREY}
     base = alt.Chart(table.assign(series=next(iter(palette)))).encode(
         x, tooltip=["futures:Q", alt.Tooltip("cost:Q", format=",.3f")]
     )

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import altair as alt
-import pandas as pd
 
-from dashboard.charts import INK, Chart, colours, named, once_per_result, policy_colours, rows, rows_height
+from dashboard.charts import BLUE, Chart, named, once_per_result, policy_colours, rows, rows_height
+from dashboard.charts.bars import bar_chart
+from dashboard.charts.series import Bars, Series
 from dashboard.words.beside_walk_ins import FEE_POLICY, gain_heading, yearly_gains
 from dashboard.words.names import CEILING_LOOK, NO_BOOKINGS_LOOK, POLICY, Look
 from dashboard.words.wording import Units, counted, number, per, rough
@@ -16,25 +17,15 @@ from pricing_core.mixed import BEST_FLAT, MixedResult
 from pricing_core.studies import Rivals, expected_by_policy
 
 _EXPLAINED = {
-    CEILING_LOOK.name: "Ceiling for bookings, budgets unseen",
-    POLICY["oracle"].name: "Oracle: knows every driver's budget",
+    CEILING_LOOK.name: "Ceiling: the most bookings could earn",
+    POLICY["oracle"].name: "Oracle: knows what each would pay",
 }
 
 
 def _labelled_bars(looks: list[Look], values: list[float], labels: list[str], title: str) -> Chart:
-    table = pd.DataFrame({"policy": [look.name for look in looks], "value": values, "label": labels})
-    table["row"] = table["policy"].replace(_EXPLAINED)
-    table["label_at"] = table["value"].clip(lower=0)
-    span = table["label_at"].max() - min(table["value"].min(), 0)
-    scale = alt.Scale(domainMax=table["label_at"].max() + 0.3 * span or 1, nice=False)
-    axis = alt.Axis(labels=False, ticks=False, grid=False, titleAnchor="end")
-    base = alt.Chart(table).encode(rows("row"))
-    bars = base.mark_bar(height={"band": 0.8}).encode(
-        alt.X("value:Q", title=title, scale=scale, axis=axis),
-        colours("policy", {look.name: look.colour for look in looks}, legend=False),
-    )
-    texts = base.mark_text(align="left", dx=5, color=INK, fontWeight="bold").encode(x="label_at:Q", text="label:N")
-    return (bars + texts).properties(height=40 + 21 * len(table))
+    names = [_EXPLAINED.get(look.name, look.name) for look in looks]
+    series = Series(title, values, BLUE, labels, colours=[look.colour for look in looks])
+    return bar_chart(Bars(names, [series], title), row_px=21, margin_px=40)
 
 
 @once_per_result

@@ -6,6 +6,7 @@ import altair as alt
 import pandas as pd
 
 from dashboard.charts import BLUE, GREY, INK, Chart, colours
+from dashboard.charts.series import Line, Lines, with_plots
 from dashboard.words.wording import Units, per
 from pricing_core.advice import Review
 
@@ -22,7 +23,8 @@ def weeks_earned(review: Review, units: Units) -> Chart:
     weeks = weeks.assign(middle=(weeks["start"] + pd.Timedelta(days=3)).dt.strftime("%Y-%m-%dT12:00"))
     lines = weeks.rename(columns=_SERIES).melt("middle", list(_SERIES.values()), "series", "amount")
     x = alt.X("middle:T", title=None, axis=alt.Axis(format="%d %b", tickCount=7, labelOverlap=True))
-    y = alt.Y("amount:Q", title=f"{units.goal.capitalize()} ({per(units.value, 'week')})")
+    title = f"{units.goal.capitalize()} ({per(units.value, 'week')})"
+    y = alt.Y("amount:Q", title=title)
     drawn = alt.Chart(lines).encode(
         x,
         y,
@@ -32,10 +34,25 @@ def weeks_earned(review: Review, units: Units) -> Chart:
     change = alt.Chart(pd.DataFrame({"middle": [f"{since:%Y-%m-%d}T00:00"], "text": ["New prices"]})).encode(x)
     band = alt.Chart(weeks.loc[weeks["after"], ["middle", "low", "high"]].rename(columns={"low": "amount"}))
     earned = alt.datum.series == _SERIES["earned"]
-    return alt.layer(
+    chart = alt.layer(
         band.mark_area(color=GREY, opacity=0.2).encode(x, y, y2="high:Q"),
         change.mark_rule(color=INK),
         change.mark_text(align="left", dx=6, dy=-10, color=INK).encode(text="text:N", y=alt.value("height")),
         drawn.mark_line(strokeWidth=2.5).encode(strokeDash=alt.condition(earned, alt.value([1, 0]), alt.value([6, 4]))),
         drawn.mark_circle(size=45, opacity=1).transform_filter(earned),
-    ).properties(height=300)
+    )
+    return with_plots(chart.properties(height=300), _weekly_lines(weeks, title))
+
+
+def _weekly_lines(weeks: pd.DataFrame, title: str) -> Lines:
+    """Office has no upright rule, so the weeks since the change have their own points."""
+    dates = weeks["start"].dt.strftime("%d %b %y").tolist()
+    low, high = (weeks[end].where(weeks["after"]).tolist() for end in ("low", "high"))
+    lines = [
+        Line(_SERIES["earned"], dates, weeks["earned"].tolist(), BLUE),
+        Line(_SERIES["at_old_prices"], dates, weeks["at_old_prices"].tolist(), GREY, "dashed", low, high),
+        Line("Weeks at the new prices", dates, weeks["earned"].where(weeks["after"]).tolist(), BLUE, "points"),
+    ]
+    return Lines(
+        lines, "First day of the week. Upright lines: what the old prices might have earned", title, from_zero=True
+    )

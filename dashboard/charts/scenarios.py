@@ -5,7 +5,8 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from dashboard.charts import Chart, hours_axis, rule
+from dashboard.charts import HOURS, Chart, hours_axis, hours_title, rule
+from dashboard.charts.series import Line, Lines, panels, with_plots
 from dashboard.words.scenarios import column_names
 from dashboard.words.wording import Units, bracketed
 from pricing_core.studies import ScenarioComparison
@@ -14,7 +15,7 @@ from pricing_core.studies import ScenarioComparison
 _COLOURS = ["#0072B2", "#E69F00", "#009E73"]
 _DASHES = [[1, 0], [6, 3], [2, 2]]
 _WIDTH_PX = 780  # of all the panels together
-_LEGEND = alt.Legend(title=None, orient="top", labelLimit=220, symbolType="stroke")
+_LEGEND = alt.Legend(title=None, orient="top", labelLimit=0, columns=2, symbolType="stroke")
 
 
 def hourly_differences(found: ScenarioComparison) -> Chart | None:
@@ -25,7 +26,7 @@ def hourly_differences(found: ScenarioComparison) -> Chart | None:
     if today is None or not days:
         return None
     units = Units.of(found.advice)
-    titles = {"served": "Change in drivers served"}
+    titles = {"served": "Change in drivers who charge"}
     if units.priced:
         titles = {found.measure: f"Change in {found.measure}{bracketed(units.money)}"} | titles
     if any(day["waited"].any() for day in (today, *days.values())):
@@ -40,11 +41,16 @@ def hourly_differences(found: ScenarioComparison) -> Chart | None:
         alt.Color("scenario:N", scale=alt.Scale(domain=list(days), range=_COLOURS), legend=_LEGEND),
         alt.StrokeDash("scenario:N", scale=alt.Scale(domain=list(days), range=_DASHES), legend=_LEGEND),
     )
-    panels = []
+    charts = []
     for column, title in titles.items():
         tooltip = ["scenario:N", alt.Tooltip(f"{column}:Q", title=title, format="+,.2f")]
         panel = rule(y=0) + lines.encode(
             y=alt.Y(f"{column}:Q", title=title, axis=alt.Axis(format=",.3~r")), tooltip=tooltip
         )
-        panels.append(panel.properties(width=_WIDTH_PX // len(titles), height=210))
-    return alt.concat(*panels, columns=len(panels))
+        series = [
+            Line(name, day["hour"].tolist(), day[column].tolist(), _COLOURS[place], "dashed" if place else "solid")
+            for place, (name, day) in enumerate(differences.groupby("scenario", sort=False))
+        ]
+        plot = Lines(series, hours_title(units.utc), title, HOURS, from_zero=True, legend=True)
+        charts.append(with_plots(panel.properties(width=_WIDTH_PX // len(titles), height=210), plot))
+    return panels(charts, len(charts))

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import altair as alt
+import pandas as pd
 
-from dashboard.charts import PLOTS, Chart
+from dashboard.charts import GREY, PLOTS, Chart
 from dashboard.words.wording import number
 
 
@@ -43,9 +44,15 @@ class Bars(NamedTuple):
         return list(series.labels) or [number(value, self.digits, self.signed) for value in series.values]
 
     @property
+    def has_ranges(self) -> bool:
+        return any(has_range(series) for series in self.series)
+
+    @property
     def axis_title(self) -> list[str]:
         """In one line or two."""
-        return [self.value_title, f"Thin lines: {self.range_name}"] if self.range_name else [self.value_title]
+        if self.range_name and self.has_ranges:
+            return [self.value_title, f"Thin lines: {self.range_name}"]
+        return [self.value_title]
 
 
 class Line(NamedTuple):
@@ -59,16 +66,26 @@ class Line(NamedTuple):
 
 
 class Lines(NamedTuple):
-    """If `x` is text, the first line has every category, in order."""
+    """Where `x` is text, its categories are in the order in which they first appear."""
 
     lines: Sequence[Line]
     x_title: str
     y_title: str
     x_ticks: Sequence[float] = ()  # evenly spaced from end to end, where round numbers would not do
     from_zero: bool = False
+    legend: bool = False  # even for a single line, which the axis titles do not name
 
 
 Plot = Bars | Lines
+
+
+def has_range(series: Series | Line) -> bool:
+    return bool(pd.notna(list(series.low)).any())
+
+
+def level_line(name: str, x: Sequence[float] | Sequence[str], y: float) -> Line:
+    """A dashed line at one height, across all these x values."""
+    return Line(name, x, [y] * len(x), GREY, "dashed")
 
 
 def with_plots(chart: Chart, *plots: Plot) -> Chart:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts import BLUE, GREY, INK, ORANGE, Chart, colours, rows, rule
+from dashboard.charts.series import Line, Lines, level_line, with_plots
 from dashboard.words.wording import clock, length, number
 from pricing_core.booked import Grid
 from pricing_core.studies import SLOT_TOLERANCE_PERCENT, SlotLengths
@@ -69,7 +70,18 @@ def earnings_by_length(study: SlotLengths, goal: str) -> Chart:
         size=alt.condition("datum.series == 'Recommended'", alt.value(220), alt.value(45)),
     )
     labels = base.mark_text(baseline="top", dy=10, color=INK).encode(y=low, text="label:N")
-    return (intervals + rule(y=-SLOT_TOLERANCE_PERCENT) + points + labels).properties(height=_HEIGHT)
+    chart = intervals + rule(y=-SLOT_TOLERANCE_PERCENT) + points + labels
+    drawn = drawn.sort_values("slot_minutes")
+    lengths = [f"{minutes:g}" for minutes in drawn["slot_minutes"]]
+    percents = drawn["over_best"]
+    ends = drawn["over_best_low"].tolist(), drawn["over_best_high"].tolist()
+    lines = [
+        Line("Tried", lengths, percents.tolist(), BLUE, "points", *ends),
+        Line("Recommended", lengths, percents.where(drawn["series"] == "Recommended").tolist(), _GREEN, "points"),
+        level_line(tolerance, lengths, -SLOT_TOLERANCE_PERCENT),
+    ]
+    plot = Lines(lines, "Timeslot length (minutes). Upright lines: 95% intervals", title)
+    return with_plots(chart.properties(height=_HEIGHT), plot)
 
 
 def rounding_curve(curve: pd.DataFrame, minutes: int) -> Chart:

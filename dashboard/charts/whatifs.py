@@ -5,8 +5,13 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from dashboard.charts import BLUE, INK, ORANGE, Chart, colours, rows, rows_height, rule, shapes
+from dashboard.charts import BLUE, INK, Chart, colours, rows_height, rule, shapes
+from dashboard.charts.bars import bar_chart
+from dashboard.charts.series import Bars, Line, Lines, Series, level_line, with_plots
 from dashboard.words.names import OPTION, POLICY
+from dashboard.words.wording import number, rough
+
+_WHOLE_FROM = 100  # the largest bar, from which figures have no decimal
 
 
 def _tooltip(table: pd.DataFrame) -> list[alt.Tooltip]:
@@ -17,14 +22,16 @@ def _tooltip(table: pd.DataFrame) -> list[alt.Tooltip]:
 
 
 def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_at: float | None = None) -> Chart:
-    """A line for each option or policy, if the table has such a column."""
+    """A line for each option or policy, if the table has such a column, and a dashed one at a margin in percent."""
     x_title += ". Upright lines: 95% intervals"
+    palette = {y_title: BLUE}
     drawn, colour, marks = table[[x, y, f"{y}_low", f"{y}_high"]], alt.value(BLUE), []
     for column, known in (("option", OPTION), ("policy", POLICY)):
         if column in table:
             looks = [known[key] for key in table[column].unique()]
             drawn = drawn.assign(series=[known[key].name for key in table[column]])
-            colour, marks = colours("series", {look.name: look.colour for look in looks}), [shapes("series", looks)]
+            palette = {look.name: look.colour for look in looks}
+            colour, marks = colours("series", palette), [shapes("series", looks)]
     across = alt.X(
         f"{x}:Q",
         title=x_title,
@@ -36,25 +43,33 @@ def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_
             labelSeparation=6,
         ),
     )
-    if table[x].dtype.kind not in "fiu":
+    if table[x].dtype.kind in "fiu":
+        drawn = drawn.sort_values(x, kind="stable")
+    else:
+        drawn = drawn.astype({x: str})
         across = alt.X(f"{x}:N", title=x_title, sort=None, axis=alt.Axis(labelAngle=0))
     base = alt.Chart(drawn).encode(across, color=colour, tooltip=_tooltip(drawn))
     up = alt.Y(f"{y}:Q", title=y_title, scale=alt.Scale(zero=False))
     chart = base.mark_line().encode(up) + base.mark_point(filled=True, size=90, opacity=1).encode(up, *marks)
     chart += base.mark_rule(strokeWidth=2).encode(y=f"{y}_low:Q", y2=f"{y}_high:Q")
-    return (chart if mark_at is None else chart + rule(y=mark_at)).properties(height=360)
+    series = []
+    for name, own_colour in palette.items():
+        own = drawn[drawn["series"] == name] if "series" in drawn else drawn
+        ends = own[f"{y}_low"].tolist(), own[f"{y}_high"].tolist()
+        series.append(Line(name, own[x].tolist(), own[y].tolist(), own_colour, "marked", *ends))
+    if mark_at is not None:
+        chart += rule(y=mark_at)
+    if mark_at:
+        series.append(level_line(f"The margin of {mark_at:g}%", drawn[x].unique().tolist(), mark_at))
+    return with_plots(chart.properties(height=360), Lines(series, x_title, y_title, from_zero=mark_at == 0))
 
 
 def bars(table: pd.DataFrame, label: str, value: str, title: str) -> Chart:
-    drawn = table[[label, value, f"{value}_low", f"{value}_high"]]
-    base = alt.Chart(drawn).encode(rows(label), tooltip=_tooltip(drawn))
-    whiskers = base.mark_rule(color=ORANGE, strokeWidth=2.5).encode(x=f"{value}_low:Q", x2=f"{value}_high:Q")
-    return (
-        base.mark_bar(size=18, color=BLUE).encode(
-            alt.X(f"{value}:Q", title=f"{title}, with 95% interval", axis=alt.Axis(tickCount=8))
-        )
-        + whiskers
-    ).properties(height=rows_height(len(table)))
+    values, low, high = (table[column].astype(float).tolist() for column in (value, f"{value}_low", f"{value}_high"))
+    largest = table[value].astype(float).abs().max()
+    figures = [number(rough(one), 0) if largest >= _WHOLE_FROM else number(one, 1) for one in values]
+    series = Series(title, values, BLUE, figures, low, high)
+    return bar_chart(Bars(table[label].astype(str).tolist(), [series], title, range_name="95% intervals"))
 
 
 def heat_map(table: pd.DataFrame, x: str, y: str, value: str, titles: tuple[str, str, str]) -> Chart:

@@ -6,7 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from dashboard.charts import BLUE, FATES, GREY, Chart, colours, rows
+from dashboard.charts import BLUE, BRICK, GREY, Chart, colours, rows
 from dashboard.words.demand import charger_name
 from pricing_core import Demand
 from pricing_core.demand import charger_table, weekly_table
@@ -15,8 +15,8 @@ _RANGE = "rgba(47, 143, 203, 0.25)"
 _LONGEST_NAME = 18
 _STATES = {
     "working": ("In service", "rgba(47, 143, 203, 0.45)"),
-    "fault": ("Broken", FATES["Left"]),
-    "gap": ("Whole site silent", GREY),
+    "fault": ("Broken", BRICK),
+    "gap": ("No sessions at the whole site", GREY),
 }
 
 

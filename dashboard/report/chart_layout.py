@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dashboard.charts.series import Bars, Line, Lines, Plot, Series
+from dashboard.charts.series import Bars, Line, Lines, Plot, Series, has_range
 from dashboard.report.cells import write_row
 
 TEXT = "#2B3540"
@@ -17,8 +17,10 @@ AXIS = "#A9B1B9"
 GRID = "#ECEFF2"
 BAR_GAP_PERCENT = 45
 
-_LETTER_PT = 6.5  # of a figure at 12 points
-_PLOT_SHARE = 0.55  # of a bar chart's width, beside the names of its rows
+_LETTER_PT = 6.8  # of a figure at 12 points
+_MOST_FOR_NAMES = 0.4  # of a bar chart's width
+_MOST_FOR_FIGURES = 0.6  # of the rest
+_TICK_PT = 70  # the least distance between ticks, for their labels
 _HEADROOM = 0.1  # of an upright chart's height, for the figures
 _MOST_STEPS = 6
 
@@ -72,7 +74,7 @@ class ChartCells:
         if isinstance(plot, Bars):
             self._add_carrier(plot)
         for place, one in enumerate(series):
-            if _has_range(one):
+            if has_range(one):
                 self._add(f"{one.name}: low end", one.low)
                 self._add(f"{one.name}: high end", one.high)
                 below = self._add("Length of the line below", np.subtract(values[place], one.low).tolist())
@@ -88,7 +90,7 @@ class ChartCells:
         first, *others = bars.series
         if bars.totals:
             self.row_figures = list(bars.totals)
-        elif _has_range(first) and not others:
+        elif has_range(first) and not others:
             self.row_figures = bars.figures(first)
         else:
             return
@@ -111,10 +113,6 @@ class ChartCells:
 
 def _number(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
-
-
-def _has_range(series: Series | Line) -> bool:
-    return bool(pd.notna(list(series.low)).any())
 
 
 def _on_shared_x(plot: Lines) -> tuple[list[Any], list[Line]]:
@@ -140,6 +138,12 @@ def _reach(bars: Bars) -> np.ndarray:
     return reach.cumsum(axis=0) if bars.layout == "stacked" else reach
 
 
+def has_legend(plot: Plot) -> bool:
+    if isinstance(plot, Bars):
+        return len(plot.series) > 1 or plot.layout == "overlaid"
+    return len(plot.lines) > 1 or plot.legend
+
+
 def overlap_percent(bars: Bars, cells: ChartCells) -> int:
     return 0 if bars.layout == "grouped" and cells.carrier is None else 100
 
@@ -150,11 +154,21 @@ class Axis(NamedTuple):
     step: float
 
 
-def _round_axis(least: float, most: float) -> Axis:
+def _round_axis(least: float, most: float, most_steps: int = _MOST_STEPS) -> Axis:
     span = most - least or 1.0
-    power = 10 ** math.floor(math.log10(span / _MOST_STEPS))
-    step = next(factor * power for factor in (1, 2, 5, 10) if span / (factor * power) <= _MOST_STEPS)
+    power = 10 ** math.floor(math.log10(span / most_steps))
+    step = next(factor * power for factor in (1, 2, 5, 10, 20) if span / (factor * power) <= most_steps)
     return Axis(step * math.floor(least / step), step * math.ceil((least + span) / step), step)
+
+
+def names_share(bars: Bars, width_pt: float) -> float:
+    """The part of a chart's width that is left of its bars. Longer names wrap."""
+    return min(_LETTER_PT * (max(map(len, bars.categories)) + 3) / width_pt, _MOST_FOR_NAMES)
+
+
+def has_ticks(bars: Bars) -> bool:
+    """Other bars' figures say all that ticks would."""
+    return bars.upright or bars.has_ranges
 
 
 def value_axis(bars: Bars, cells: ChartCells, width_pt: float) -> Axis:
@@ -162,12 +176,18 @@ def value_axis(bars: Bars, cells: ChartCells, width_pt: float) -> Axis:
     reach = _reach(bars)
     least = float(reach.min())
     most = float(reach.max())
+    if bars.upright:
+        return _round_axis(least, most + _HEADROOM * (most - least))
+    plot_pt = width_pt * (1 - names_share(bars, width_pt))
     figures = cells.row_figures or [figure for series in bars.series for figure in bars.figures(series)]
-    share = _HEADROOM if bars.upright else _LETTER_PT * (max(map(len, figures)) + 1) / (_PLOT_SHARE * width_pt)
     sides = 2 if least < 0 and cells.carrier is None else 1  # a negative bar's own figure stands on its left
-    share = min(share, 0.6 / sides)
-    room = share * (most - least) / (1 - sides * share)
-    return _round_axis(least - room if sides == 2 else least, most + room)
+    share = min(_LETTER_PT * (max(map(len, figures)) + 2) / plot_pt, _MOST_FOR_FIGURES / sides)
+    room = share * (most - least or 1) / (1 - sides * share)
+    most += room
+    if sides == 2:
+        least -= room
+    rounded = _round_axis(least, most, max(2, int(plot_pt / _TICK_PT)))
+    return Axis(rounded.least if has_ticks(bars) else least, most, rounded.step)
 
 
 def x_axis(plot: Lines, cells: ChartCells) -> Axis:

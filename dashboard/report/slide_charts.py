@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import xlsxwriter
@@ -27,9 +28,11 @@ from dashboard.charts import Chart
 from dashboard.charts.series import Bars, Line, Lines, Plot, Series, plots_of
 from dashboard.report import chart_layout as layout
 from dashboard.report.chart_layout import Axis, ChartCells, Drawn
-from dashboard.report.pictures import UNPRINTABLE
+from dashboard.report.typesetting import printable
 
 _TEXT_PT = 12
+_SMALL_PT = 9  # for the figures of upright bars, which stand close together
+_LINE_PT = 18
 _MOST_IN_A_ROW = 3  # more panels than this stand two by two
 _BAR_TYPES = {  # by whether they are upright, and whether stacked
     (False, False): XL_CHART_TYPE.BAR_CLUSTERED,
@@ -68,22 +71,18 @@ def _add_plot(shapes: Any, plot: Plot, box: tuple[int, int, int, int]) -> Any:
     chart.has_title = False
     chart.font.size = Pt(_TEXT_PT)
     chart.font.color.rgb = _rgb(layout.TEXT)
-    chart.has_legend = len(cells.drawn) > 1
+    chart.has_legend = layout.has_legend(plot)
     if chart.has_legend:
         chart.legend.position = XL_LEGEND_POSITION.TOP
         chart.legend.include_in_layout = False
     if isinstance(plot, Bars):
-        _style_bars(chart, plot, cells, Emu(box[2]).pt)
+        _style_bars(chart, plot, cells, Emu(box[2]).pt, Emu(box[3]).pt)
     else:
         _style_lines(chart, plot, cells)
     for series, drawn in zip(chart.series, cells.drawn, strict=False):
         if drawn.below is not None:
             _add_ranges(series, cells, drawn, isinstance(plot, Bars))
     return frame
-
-
-def _printable(text: str) -> str:
-    return UNPRINTABLE.sub(" ", text)
 
 
 def _rgb(colour: str) -> RGBColor:
@@ -93,13 +92,13 @@ def _rgb(colour: str) -> RGBColor:
 def _chart_data(cells: ChartCells, columns: list[int]) -> CategoryChartData | XyChartData:
     if cells.has_categories:
         by_category = CategoryChartData()
-        by_category.categories = [_printable(name) for name in cells.columns[0]]
+        by_category.categories = [printable(name) for name in cells.columns[0]]
         for column in columns:
-            by_category.add_series(_printable(cells.headings[column]), cells.columns[column])
+            by_category.add_series(printable(cells.headings[column]), cells.columns[column])
         return by_category
     by_x = XyChartData()
     for column in columns:
-        series = by_x.add_series(_printable(cells.headings[column]))
+        series = by_x.add_series(printable(cells.headings[column]))
         for x, y in zip(cells.columns[0], cells.columns[column], strict=True):
             series.add_data_point(x, y)
     return by_x
@@ -124,7 +123,7 @@ def _embed(chart: Any, cells: ChartCells, columns: list[int]) -> None:
         values.text = _reference(column, 1, cells.rows)
 
 
-def _style_axis(axis: Any, title: str, scale: Axis | None = None, grid: bool = False) -> None:
+def _style_axis(axis: Any, title: Sequence[str], scale: Axis | None = None, grid: bool = False) -> None:
     axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW  # clear of what is below zero
     axis.major_tick_mark = XL_TICK_MARK.NONE
     axis.format.line.color.rgb = _rgb(layout.AXIS)
@@ -132,8 +131,8 @@ def _style_axis(axis: Any, title: str, scale: Axis | None = None, grid: bool = F
     if grid:
         axis.major_gridlines.format.line.color.rgb = _rgb(layout.GRID)
         axis.format.line.fill.background()
-    if title:
-        axis.axis_title.text_frame.text = _printable(title)
+    if any(title):
+        axis.axis_title.text_frame.text = "\n".join(map(printable, title))
         for paragraph in axis.axis_title.text_frame.paragraphs:
             _style_font(paragraph.runs[0].font, bold=False)
     if scale:
@@ -144,8 +143,8 @@ def _style_axis(axis: Any, title: str, scale: Axis | None = None, grid: bool = F
         axis.tick_labels.number_format_is_linked = False
 
 
-def _style_font(font: Any, bold: bool) -> None:
-    font.size = Pt(_TEXT_PT)
+def _style_font(font: Any, bold: bool, size_pt: int = _TEXT_PT) -> None:
+    font.size = Pt(size_pt)
     font.bold = bold
     font.color.rgb = _rgb(layout.TEXT)
 
@@ -155,12 +154,13 @@ def _fill(part: Any, colour: str) -> None:
     part.format.fill.fore_color.rgb = _rgb(colour)
 
 
-def _write_figures(series: Any, figures: list[str], position: XL_LABEL_POSITION) -> None:
+def _write_figures(series: Any, bars: Bars, figures: list[str], position: XL_LABEL_POSITION) -> None:
     for point, figure in zip(series.points, figures, strict=True):
-        point.data_label.text_frame.text = _printable(figure) or " "
+        point.data_label.text_frame.text = printable(figure) or " "
         point.data_label.text_frame.word_wrap = False
         point.data_label.position = position
-        _style_font(point.data_label.text_frame.paragraphs[0].runs[0].font, bold=True)
+        font = point.data_label.text_frame.paragraphs[0].runs[0].font
+        _style_font(font, bold=not bars.upright, size_pt=_SMALL_PT if bars.upright else _TEXT_PT)
 
 
 def _show_values(series: Any, bars: Bars) -> None:
@@ -181,28 +181,50 @@ def _colour_bars(series: Any, ours: Series) -> None:
         point.insert(1, parse_xml(f'<c:invertIfNegative {nsdecls("c")} val="0"/>'))
 
 
-def _style_bars(chart: Any, bars: Bars, cells: ChartCells, width_pt: float) -> None:
+def _place_bars(chart: Any, bars: Bars, width_pt: float, height_pt: float) -> None:
+    """Left to itself, Office lets a long name take the room of the bars."""
+    left = layout.names_share(bars, width_pt)
+    legend_letters = sum(len(series.name) + 5 for series in bars.series) if chart.has_legend else 0
+    lines_above = math.ceil(legend_letters * _TEXT_PT / 2 / (0.8 * width_pt))
+    lines_below = len(bars.axis_title) + layout.has_ticks(bars)
+    top = (lines_above + 0.4) * _LINE_PT / height_pt
+    bottom = (lines_below + 1) * _LINE_PT / height_pt
+    area = (
+        f'<c:layout {nsdecls("c")}><c:manualLayout><c:layoutTarget val="inner"/>'
+        f'<c:xMode val="edge"/><c:yMode val="edge"/><c:x val="{left}"/><c:y val="{top}"/>'
+        f'<c:w val="{0.98 - left}"/><c:h val="{1 - top - bottom}"/></c:manualLayout></c:layout>'
+    )
+    chart._chartSpace.xpath("c:chart/c:plotArea")[0].insert(0, parse_xml(area))
+
+
+def _style_bars(chart: Any, bars: Bars, cells: ChartCells, width_pt: float, height_pt: float) -> None:
     plot = chart.plots[0]
     plot.vary_by_categories = False
     plot.gap_width = layout.BAR_GAP_PERCENT
     plot.overlap = layout.overlap_percent(bars, cells)
     chart.category_axis.reverse_order = not bars.upright
-    _style_axis(chart.category_axis, bars.category_title)
-    _style_axis(chart.value_axis, "\n".join(bars.axis_title), layout.value_axis(bars, cells, width_pt), grid=True)
-    if not bars.upright:  # reversing the rows would take the axis to the top
-        chart.value_axis._element.xpath("c:crosses")[0].set("val", "max")
-        chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.NEXT_TO_AXIS
+    _style_axis(chart.category_axis, [bars.category_title])
+    scale = layout.value_axis(bars, cells, width_pt)
+    ticks = layout.has_ticks(bars)
+    _style_axis(chart.value_axis, bars.axis_title, scale, grid=True)
+    chart.value_axis.has_major_gridlines = ticks
+    if not bars.upright:
+        chart.value_axis._element.xpath("c:crosses")[0].set("val", "max")  # or reversed rows take it to the top
+        chart.value_axis.tick_label_position = (
+            XL_TICK_LABEL_POSITION.NEXT_TO_AXIS if ticks else XL_TICK_LABEL_POSITION.NONE
+        )
+        _place_bars(chart, bars, width_pt, height_pt)
     for series, ours in zip(plot.series, bars.series, strict=False):
         _colour_bars(series, ours)
         if cells.carrier is None and ours.labels:
-            _write_figures(series, list(ours.labels), XL_LABEL_POSITION.OUTSIDE_END)
+            _write_figures(series, bars, list(ours.labels), XL_LABEL_POSITION.OUTSIDE_END)
         elif cells.carrier is None:
             _show_values(series, bars)
     if cells.carrier is not None:
         carrier = plot.series[len(bars.series)]
         carrier.format.fill.background()
         position = XL_LABEL_POSITION.INSIDE_BASE if bars.layout == "stacked" else XL_LABEL_POSITION.OUTSIDE_END
-        _write_figures(carrier, cells.row_figures, position)
+        _write_figures(carrier, bars, cells.row_figures, position)
         if chart.has_legend:
             entry = f'<c:legendEntry {nsdecls("c")}><c:idx val="{carrier.index}"/><c:delete val="1"/></c:legendEntry>'
             chart.legend._element.xpath("c:legendPos")[0].addnext(parse_xml(entry))
@@ -224,8 +246,8 @@ def _style_line(series: Any, line: Line) -> None:
 
 
 def _style_lines(chart: Any, plot: Lines, cells: ChartCells) -> None:
-    _style_axis(chart.category_axis, plot.x_title, None if cells.has_categories else layout.x_axis(plot, cells))
-    _style_axis(chart.value_axis, plot.y_title, layout.y_axis(plot), grid=True)
+    _style_axis(chart.category_axis, [plot.x_title], None if cells.has_categories else layout.x_axis(plot, cells))
+    _style_axis(chart.value_axis, [plot.y_title], layout.y_axis(plot), grid=True)
     chart._chartSpace.xpath("c:chart/c:dispBlanksAs")[0].set("val", "span")  # past the x values of other lines
     for series, line in zip(chart.series, plot.lines, strict=True):
         _style_line(series, line)

@@ -1,70 +1,103 @@
-"""A report's tables as a workbook. Each cell is written by its type, so that text can never become a formula."""
+"""A deck as a workbook: its words on the first sheet, then each slide's tables, and its chart beside the data."""
 
 from __future__ import annotations
 
 import datetime
 import io
-import math
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 import xlsxwriter
 
-from dashboard.report.content import ReportContent
+from dashboard.charts.series import plots_of
+from dashboard.report.cells import write_cell, write_row
+from dashboard.report.sheet_charts import write_plot
+from dashboard.report.slides import Deck, Slide
+from dashboard.words.wording import bracketed
+
+_HEADINGS_ROW = 4
+_LONGEST_NAME = 31  # Excel's limit for a sheet
+_NARROWEST, _WIDEST = 14, 60  # a column, in letters
 
 
-def xlsx(content: ReportContent) -> bytes:
+def xlsx(deck: Deck) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
         book.set_properties({"author": "chargeyield"})  # by which the command line knows its own report
-        bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
-        header = book.add_format({"bold": True, "text_wrap": True, "bottom": 1})
-
-        def write(sheet: Any, row: int, cells: Sequence[Any], style: Any = None) -> None:
-            for column, value in enumerate(cells):
-                if isinstance(value, bool):
-                    sheet.write_boolean(row, column, value)
-                elif isinstance(value, datetime.date):
-                    sheet.write_datetime(row, column, value)
-                elif isinstance(value, int | float) and math.isfinite(value):
-                    sheet.write_number(row, column, value)
-                elif isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
-                    sheet.write_rich_string(
-                        row, column, value[:1], value[1:2], value[2:]
-                    )  # or it is taken for ready XML
-                elif isinstance(value, str):
-                    sheet.write_string(row, column, value, style)
-
-        def new_sheet(name: str, title: str) -> Any:
-            sheet = book.add_worksheet(name)
-            sheet.set_header(f"&R{content.mark}")
-            write(sheet, 0, [title], bold)
-            write(sheet, 1, [content.mark], bold)
-            return sheet
-
-        sheet, words = new_sheet("Summary", content.title), content.verdict
-        sheet.set_column(0, 0, 110)
-        figures = [f"{label}: {figure} ({remark})" for label, figure, remark in words.key_figures]
-        prices = [] if content.prices is None else content.prices.to_dict("records")
-        lines = [content.byline, words.headline, words.gain, *words.sentences]
-        lines += ["; ".join(f"{name}: {cell}" for name, cell in row.items()) for row in prices]
-        lines += [*figures, *(part.detail for part in content.appendix if part.table is None)]
-        lines += [*content.cautions, content.notes]
-        for row, line in enumerate(lines, 2):
-            write(sheet, row, [line], wrapped)
-
-        tables = [(part, part.table) for part in (*content.sections, *content.appendix) if part.table is not None]
-        for index, (part, table) in enumerate(tables, 1):
-            sheet = new_sheet(f"{index} {re.sub('[^A-Za-z ]', '', part.name)}"[:31], part.message)
-            sheet.set_column(0, 0, 34)
-            sheet.set_column(1, len(table.columns), 17)
-            write(sheet, 2, [part.detail])
-            write(sheet, 4, list(table.columns), header)
-            for row, cells in enumerate(table.astype(object).itertuples(index=False), 5):
-                write(sheet, row, [_typed(cell) if part.name == "Settings" else cell for cell in cells])
+        sheets = _Sheets(book, deck.mark)
+        sheets.add_summary(deck)
+        written: set[str] = set()  # several slides may rest on the same table
+        for slide in deck.slides:
+            if slide.chart is not None and plots_of(slide.chart):
+                sheets.add_chart(slide)
+            for name, table in slide.sheets.items():
+                if name not in written:
+                    sheets.add_table(name, table, slide)
+                    written.add(name)
     return file.getvalue()
+
+
+class _Sheets:
+    def __init__(self, book: Any, mark: str) -> None:
+        self._book = book
+        self._mark = mark
+        self._bold = book.add_format({"bold": True})
+        self._wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        self._finding = book.add_format({"text_wrap": True, "valign": "top", "bold": True})
+        self._heading = book.add_format({"bold": True, "text_wrap": True, "bottom": 1})
+        self._time = book.add_format({"num_format": "[hh]:mm"})
+
+    def _new(self, name: str, title: str) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_header(f"&R{self._mark}")
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        write_row(sheet, 0, [title], self._bold)
+        write_row(sheet, 1, [self._mark], self._bold)
+        return sheet
+
+    def _behind(self, slide: Slide, name: str) -> Any:
+        """A numbered sheet, under the finding and the cautions of its slide."""
+        numbered = f"{len(self._book.worksheets())} {re.sub('[^A-Za-z -]', '', name)}"
+        sheet = self._new(numbered[:_LONGEST_NAME].strip(), name)
+        write_row(sheet, 2, [" ".join([slide.title, *slide.cautions])])
+        return sheet
+
+    def add_summary(self, deck: Deck) -> None:
+        sheet = self._new("Summary", deck.title)
+        sheet.set_column(0, 0, 110)
+        lines = [(deck.byline, self._wrapped)]
+        for slide in deck.slides:
+            figures = [f"{label}: {value}{bracketed(remark)}" for label, value, remark in slide.figures]
+            said = dict.fromkeys([*figures, *slide.points, *slide.cautions, *slide.notes.splitlines()])
+            lines += [("", None), (slide.title, self._finding), *((text, self._wrapped) for text in said if text)]
+        for row, (text, style) in enumerate(lines, 2):
+            write_row(sheet, row, [text], style)
+
+    def add_chart(self, slide: Slide) -> None:
+        sheet = self._behind(slide, f"Chart - {slide.name}")
+        sheet.set_column(0, 0, 34)
+        sheet.set_column(1, 30, _NARROWEST)
+        top = _HEADINGS_ROW
+        for plot in plots_of(slide.chart):
+            top = write_plot(self._book, sheet, top, plot, self._mark, self._heading)
+
+    def add_table(self, name: str, table: pd.DataFrame, slide: Slide) -> None:
+        sheet = self._behind(slide, name)
+        sheet.freeze_panes(_HEADINGS_ROW + 1, 0)
+        write_row(sheet, _HEADINGS_ROW, table.columns, self._heading)
+        for column, (_, values) in enumerate(table.items()):
+            cells = values.astype(object).where(values.notna(), None).tolist()
+            longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+            sheet.set_column(column, column, min(max(longest + 2, _NARROWEST), _WIDEST))
+            for row, cell in enumerate(cells, _HEADINGS_ROW + 1):
+                write_cell(sheet, row, column, _typed(cell) if name == "Settings" else cell, self._style_of(cell))
+
+    def _style_of(self, cell: Any) -> Any:
+        if isinstance(cell, datetime.timedelta):
+            return self._time
+        return self._wrapped if isinstance(cell, str) and len(cell) > _WIDEST else None
 
 
 def _typed(text: str) -> Any:
