@@ -28,15 +28,37 @@ def control(
 ) -> Any:
     """A widget that always shows `value`. If `change` refuses a new one, the error is shown and the old one returns."""
     key = options.pop("key", label)
-    is_typed = "options" not in options and not isinstance(value, bool)
-    if is_typed:
-        # A field that appears late, as one in a closed panel may, starts from this and would otherwise come back empty.
-        options.setdefault("value", value)
-    # Assigning sends the value to the browser, where it would undo what has been typed since this run began.
-    # A list of options always needs it, since the browser knows the chosen one by a label that may have changed.
-    if not is_typed or key not in st.session_state or st.session_state[key] != value:
+    # A widget that appears late, as one in a closed panel may, starts from its default and not from the session's state.
+    default = _as_default(widget, value, options)
+    options = default | options
+    relabelled = _labels_changed(key, options)  # the browser knows the chosen option by its label
+    # Assigning sends the value to the browser, where it would undo what was typed or clicked since this run began.
+    if not default or relabelled or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     return widget(label, key=key, on_change=lambda: work.attempt(lambda: change(st.session_state[key])), **options)
+
+
+def _as_default(widget: Callable[..., Any], value: Any, options: dict[str, Any]) -> dict[str, Any]:
+    """The argument that makes `value` the widget's default, or nothing where it cannot be the default."""
+    choices = list(options.get("options", ()))
+    if "index" in options:  # a list that can be emptied, which takes an empty default
+        return {"index": None} if value is None else {}
+    if widget in (st.selectbox, st.radio):
+        return {"index": choices.index(value)} if value in choices else {}
+    if widget in (st.multiselect, st.pills, st.segmented_control):
+        chosen = value if isinstance(value, list) else [value]
+        return {"default": [each for each in chosen if each in choices]}
+    if choices and value not in choices:
+        return {}
+    return {"value": value}
+
+
+def _labels_changed(key: str, options: dict[str, Any]) -> bool:
+    """Whether the labels of a widget's options differ from those of its last run, which they then replace."""
+    labels = list(map(options.get("format_func", str), options.get("options", ())))
+    changed = st.session_state.get(f"labels:{key}") != labels
+    st.session_state[f"labels:{key}"] = labels
+    return changed
 
 
 def by_name(change: Callable[..., object], name: str) -> Callable[[Any], object]:
