@@ -66,11 +66,13 @@ def test_two_tabs_run_at_once_and_keep_their_own_figures(page, address):
 
 def test_a_run_outlives_a_reload_and_what_is_done_in_a_duplicate(page):
     visit(page, "Simulate")
+    expect(result(page)).to_be_visible(timeout=A_RUN)  # from then on, no tab starts a run by itself
     type_in(page, "Days to simulate", "6000")
     press(page, "Run")
     page.reload()
     expect(page.get_by_role("button", name="Cancel")).to_be_visible()
     other = open_tab(page.context, page.url)
+    press(other, "Run")
     press(other, "Cancel")
     expect(other.get_by_text("The run was cancelled.")).to_be_visible(timeout=A_RUN)
     expect(page.get_by_text("The run was cancelled.")).to_have_count(0)
