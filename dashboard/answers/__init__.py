@@ -8,7 +8,7 @@ from dataclasses import replace
 from dashboard.answers import bookings, growth, network, power_limits, prices, timeslots, trust
 from dashboard.answers.common import TOPICS, Answer, levers_of, units_of
 from dashboard.answers.sweeps import lean, sweep_answer, sweep_grid
-from dashboard.words.wording import sentences
+from dashboard.words.wording import paragraphs, sentences
 from pricing_core import InputError, Project, SessionLog
 from pricing_core.project import Question
 from pricing_core.studies import TaskRunner
@@ -35,7 +35,8 @@ def answer(question: Question, runner: TaskRunner, project: Project, log: Sessio
     kind = question.kind
     project = replace(project, settings=levers_of(project, *READS.get(kind, ())))
     if kind in _IN_MONEY and not units_of(project).priced:
-        found = Answer(f"“{TOPICS[kind].title}” needs today's price.", "Enter it on the Data page.", None, None)
+        message = f"The study “{TOPICS[kind].title}” needs today's price."
+        found = Answer(message, "The export does not show that price, and none has been entered.", None, None)
     elif kind == "sweep":
         grid = sweep_grid(lean(project), question.vary)
         runner.run([task for _, task in grid])
@@ -49,5 +50,6 @@ def answer(question: Question, runner: TaskRunner, project: Project, log: Sessio
     else:
         found = _RECORDED[kind](runner, project, log)
     if kind in _SIMULATED:  # the others are also asked for directly, and carry the note themselves
-        found = replace(found, detail=sentences(found.detail, units_of(project).profit_note))
+        must_know, *method = found.detail.split("\n")
+        found = replace(found, detail=paragraphs(sentences(must_know, units_of(project).profit_note), *method))
     return replace(found, name=TOPICS[kind].title)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dashboard.answers.common import Answer
 from dashboard.charts.results import fee_policies
 from dashboard.words import beside_walk_ins as words
-from dashboard.words.wording import Units, sentences
+from dashboard.words.wording import Units, paragraphs, sentences
 from pricing_core.booked import build_problem
 from pricing_core.mixed import MixedResult
 
 _ORACLE = (
-    "The oracle knows every request and budget in advance, which no real policy can, and charges each booker the most "
-    "that they would pay. It does not foresee the walk-ins, so it is a yardstick and not a proven limit."
+    "The oracle knows in advance the most that each booker would pay, which no real pricing can, and charges them "
+    "that. It does not foresee the walk-ins, so it is a yardstick and not a proven limit."
 )
 
 
@@ -21,11 +21,11 @@ def mixed_units(mixed: MixedResult) -> Units:
 
 def break_even(mixed: MixedResult) -> Answer:
     found, units = mixed.flat_fee, mixed_units(mixed)
-    message = words.break_even_sentence(found, units)
-    if found.bookings:
-        message = sentences(message, words.gain_sentence(found, units))
-    detail = sentences(words.effect_sentences(found), words.terms_sentences(found, units), units.profit_note)
-    return Answer(message, detail, None, words.fee_policy_table(mixed, units), "Bookings beside walk-ins")
+    gain = words.gain_sentence(found, units) if found.bookings else ""
+    effects = sentences(gain, words.effect_sentences(found), units.profit_note)
+    detail = paragraphs(effects, words.terms_sentences(found, units))
+    table = words.fee_policy_table(mixed, units)
+    return Answer(words.break_even_sentence(found, units), detail, None, table, "Bookings beside walk-ins")
 
 
 def fees_compared(mixed: MixedResult) -> Answer | None:
@@ -35,7 +35,7 @@ def fees_compared(mixed: MixedResult) -> Answer | None:
     units = mixed_units(mixed)
     detail = sentences(
         "Each way to set the fee faces the same drivers, at today's prices for charging.",
-        "What drivers would pay to book is assumed from the flat fee, so the best fee is an assumption too.",
+        "Nobody knows yet what drivers would pay to book, so the best fee rests on an assumption.",
         _ORACLE if "oracle" in mixed.names else "",
     )
     chart = fee_policies(mixed, units) if units.priced else None
@@ -46,7 +46,10 @@ def shares_compared(mixed: MixedResult) -> Answer | None:
     if mixed.table is None:
         return None
     units = mixed_units(mixed)
-    detail = "Nobody knows what share of your drivers would book. Every row has the same flat fee and the same hold."
+    detail = (
+        "Nobody knows what share of drivers would book. Each row tries another share, or another limit on the bookings "
+        "at once. The fee, and the time for which a charger is held, are the same in all."
+    )
     table = words.shares_table(mixed.table, mixed.flat_fee, units)
     return Answer(words.shares_sentence(mixed.table, units), detail, None, table, "Shares who book")
 

@@ -24,21 +24,28 @@ class Topic(NamedTuple):
 
 
 TOPICS = {
-    "tariff": Topic("Try my own tariff", "Your own prices and fees, hour by hour beside today's and the best."),
-    "sweep": Topic("Vary a setting", "One setting as lines, or two as a heat map."),
-    "break-even": Topic("When does it pay?", "Raises the demand until prices that vary are worth having."),
-    "charger": Topic("One more charger", "What it would add in a year, beside what the best prices add."),
+    "tariff": Topic("Try my own tariff", "See your own prices and fees, hour by hour, beside today's and the best."),
+    "sweep": Topic("Vary a setting", "See what the site earns at several values of one setting, or of two together."),
+    "break-even": Topic(
+        "When does it pay?", "Find how busy the site must be before prices that vary earn more than a flat rate."
+    ),
+    "charger": Topic("One more charger", "See what a charger would add in a year, beside what the best prices add."),
     "power-limit": Topic(
         "Power limit",
-        "Draws a year's profit against the most power that the site may draw, to show whether a cap or a bigger grid "
+        "See a year's profit against the most power that the site may draw, and so whether a cap or a bigger grid "
         "connection would pay.",
     ),
-    "bookings": Topic("Do bookings pay?", "Slot length against how far drivers will move."),
-    "slots": Topic("Slot length", "What MCTS earns with each usual timeslot length, and which one to choose."),
-    "timesteps": Topic("Timesteps", "What MCTS loses as its planning error, ε₂/λ, grows."),
-    "stress": Topic("Wrong assumptions", "The best prices, in worlds where one assumption is out."),
+    "bookings": Topic(
+        "Do bookings pay?", "Find how far drivers must be willing to move their start before bookings for everyone pay."
+    ),
+    "slots": Topic(
+        "Timeslot length",
+        "Find which length of timeslot, the block of time in which bookings are sold, earns the most.",
+    ),
+    "timesteps": Topic("Planning error", "See what is lost when the prices of bookings are planned more coarsely."),
+    "stress": Topic("Wrong assumptions", "See how much the advice would miss if one of its assumptions were wrong."),
     "backtest": Topic(
-        "My own days", "Takes the advice from the earlier days of your export, and replays the later ones."
+        "My own days", "Take the advice from the earlier days of your export, and try it on the later ones."
     ),
     "sites": Topic("All my sites", "The advice for every site of the export."),
 }
@@ -62,8 +69,8 @@ NEED_SESSIONS = ("backtest", "sites")
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    message: str  # the finding, in one sentence that can head a page
-    detail: str
+    message: str  # the finding, in one short sentence that can head a slide
+    detail: str  # a line for each paragraph: first what the reader must know, and then the method
     chart: Chart | None
     table: pd.DataFrame | None  # as people read it
     name: str = ""  # short, for a sheet or a file

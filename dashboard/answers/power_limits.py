@@ -20,15 +20,15 @@ def _as_a_scenario(year: LimitYear) -> Scenario:
 def best_power_limit(runner: TaskRunner, project: Project) -> Answer:
     if project.demand is None:
         message = "A power limit can be tried only at a site."
-        return Answer(message, "The published instance says nothing of power. Load an export of sessions.", None, None)
+        return Answer(message, "The published instance says nothing of power.", None, None)
     if project.demand.power is None:
-        message = "Power limits cannot be compared, because this project holds nothing about the site's power."
-        return Answer(message, "Load an export that gives each session's energy on the Data page.", None, None)
+        message = "Power limits cannot be compared, because the site's power is not known."
+        return Answer(message, "It is worked out from an export that gives each session's energy.", None, None)
     units = units_of(project)
     known = {"today's price": units.priced, "the energy cost": project.settings.has_energy_cost}
     if missing := [name for name, is_known in known.items() if not is_known]:
         message = f"Power limits are compared by profit, which needs {listed(missing)}."
-        detail = f"Enter {listed(missing)} on the Data page, with the peak charge if your electricity bill has one."
+        detail = "The comparison also needs the peak charge, if the electricity bill has one."
         return Answer(message, detail, None, None)
     found = compare_power_limits(runner, project.demand, project.settings)
     return Answer(

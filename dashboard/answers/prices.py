@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from dashboard.answers.common import Answer, has_own_tariff
 from dashboard.charts import advice as charts
+from dashboard.words.accounts import todays_total
 from dashboard.words.names import option_words
-from dashboard.words.options import range_name, unsure_gain
+from dashboard.words.options import range_words, unsure_gain
 from dashboard.words.overstay import overstay_sentences
 from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.tables import option_table
-from dashboard.words.wording import Units, number, per, rough, sentences
+from dashboard.words.wording import Units, per, sentences
 from pricing_core import Advice, InputError, Project
 from pricing_core.advice import OWN, TODAY, by_hour
 from pricing_core.booked import build_problem
@@ -19,17 +21,22 @@ from pricing_core.studies import TaskRunner, overstay_effect, quick_advice
 
 _HOURLY = {
     "revenue": "Takings ({money})",
-    "served": "Drivers served an hour",
+    "served": "Drivers an hour who charge",
     "waited": "Drivers who wait",
     "in_use": "Chargers in use",
 }
 
 
 def _against(advice: Advice, key: str) -> str:
-    change = advice.options[OWN].percent_over(advice.options[key]).mean
-    if not abs(change) >= 0.05:
+    """In percent of that option's accounts, where they are above zero."""
+    theirs = advice.yearly_gain(key).mean
+    change = advice.yearly_gain(OWN).mean - theirs
+    total = todays_total(advice) + theirs
+    percent = 100 * abs(change) / total if total > 0 else math.nan
+    if not change or percent < 0.05:
         return f"the same as {option_words(key)}"
-    return f"{abs(change):.1f}% {'more' if change > 0 else 'less'} than {option_words(key)}"
+    size = "" if math.isnan(percent) else f"{percent:.1f}% "
+    return f"{size}{'more' if change > 0 else 'less'} than {option_words(key)}"
 
 
 def own_tariff(runner: TaskRunner, project: Project) -> Answer:
@@ -50,12 +57,14 @@ def own_tariff(runner: TaskRunner, project: Project) -> Answer:
     moved = "Some of its prices were moved to within the price limits." * bool(typed - {*advice.tariff(OWN).ravel()})
     detail = f"That is {_against(advice, best)}."
     if OWN in advice.needs_going_rate and not advice.price_assumed:
-        message, detail = unsure_gain(advice, OWN), "The charts take today's price to be the going rate."
+        message = "What your tariff brings depends on what rivals nearby charge."
+        detail = f"{unsure_gain(advice, OWN)} The charts assume that rivals charge today's price."
     elif project.settings.own_fees is None and (advice.tariff(OWN) == advice.tariff(TODAY)).all():
         message = f"Your tariff brings {_against(advice, TODAY)}."
-    elif not advice.price_assumed and (ends := advice.yearly_gain_range(OWN)):
-        low, high = (number(rough(end), 0, True) for end in ends)
-        detail += f" Over the {range_name(advice)} range it brings {low} to {high}."
+    elif not advice.price_assumed and advice.yearly_gain_range(OWN):
+        detail += (
+            f" Depending on how drivers answer to price, the change from today runs from {range_words(advice, OWN)}."
+        )
     overstay = overstay_effect(project.demand, project.settings)
     about_fees = [own_fees_sentence(advice), *(overstay_sentences(overstay, units) if overstay else ())]
     return Answer(message, sentences(detail, moved, *about_fees), drawn, table)

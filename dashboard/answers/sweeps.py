@@ -12,13 +12,16 @@ import pandas as pd
 
 from dashboard.answers.common import Answer, units_of
 from dashboard.charts import whatifs
+from dashboard.words.accounts import todays_total
 from dashboard.words.names import POLICY, option_words
 from dashboard.words.settings import SETTING, setting_label, setting_words
 from dashboard.words.tables import heading, readable
-from dashboard.words.wording import Units, interval, number, sentences, spaced
-from pricing_core import InputError, Project
+from dashboard.words.wording import Units, interval, listed, number, paragraphs, sentences, spaced
+from dashboard.words.yardsticks import GLOSSES, before_fixed_costs
+from pricing_core import Advice, InputError, Project
+from pricing_core.advice import BOOKED
 from pricing_core.booked import Problem, dynamic_policy
-from pricing_core.site import IN_MONEY, parse_setting, setting_name, setting_text
+from pricing_core.site import IN_MONEY, parse_setting, setting_name, setting_text, settings_in
 from pricing_core.studies import Point, Task, options_by_point, point_table, sweep_tasks
 
 _VALUE = ["value", "value_low", "value_high"]
@@ -60,28 +63,46 @@ def sweep_grid(project: Project, vary: Sequence[str]) -> list[tuple[dict[str, An
     return sweep_tasks(project.source, project.settings, values)
 
 
+def options_at_points(labels: Sequence[Mapping[str, Any]], advice: Sequence[Advice]) -> pd.DataFrame:
+    """As `options_by_point`, with each percent taken of today's accounts there. It is NaN where they show a loss."""
+    tables = []
+    for label, each in zip(labels, advice, strict=True):
+        table = options_by_point([label], [each])
+        total = todays_total(each)
+        for end in ("", "_low", "_high"):
+            table[f"over_today{end}"] = 100 * table[f"yearly_gain{end}"] / total if total > 0 else math.nan
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True)
+
+
 def _at(row: Any, names: Sequence[str]) -> str:
-    return " and ".join(
-        f"{setting_words(name)} {'× ' * (name == 'demand_scale')}{setting_text(row[name])}" for name in names
-    )
+    def words(name: str) -> str:
+        value = setting_text(row[name])
+        return f"{value} times today's demand" if name == "demand_scale" else f"{setting_words(name)} {value}"
+
+    return " and ".join(map(words, names))
 
 
-def _span(lead: pd.DataFrame, names: Sequence[str], units: Units) -> str:
+def _span(lead: pd.DataFrame, names: Sequence[str], units: Units) -> tuple[str, str]:
+    """How far the figure moves, to follow a subject; and a sentence on where its two ends lie."""
     column, what, unit = ("value", units.goal, f"{spaced(units.value)} a day")
     if not units.priced:
         column, what, unit = "over_today", f"the gain in {units.goal} over today", "%"
     low, high = (lead.iloc[place] for place in lead[column].fillna(0).to_numpy().argsort()[[0, -1]])
-    least, most = (f"{number(end[column])}{mark} at {_at(end, names)}" for end, mark in ((low, unit), (high, "")))
-    return f"{what} runs from {least} to {most}."
+    varied = listed([setting_words(name) for name in names])
+    span = f"{what} runs from {number(low[column])} to {number(high[column])}{unit} as we vary {varied}"
+    if low[column] == high[column]:
+        return f"{what} stays at {number(low[column])}{unit} as we vary {varied}", ""
+    return span, f"It is lowest with {_at(low, names)}, and highest with {_at(high, names)}."
 
 
 def _advice_along(lead: pd.DataFrame, names: Sequence[str]) -> str:
     runs = [(key, next(rows)) for key, rows in groupby((row for _, row in lead.iterrows()), lambda row: row["advice"])]
     if len(runs) == 1:
-        return f"The best option is {option_words(runs[0][0])} throughout."
+        return f"The best choice is {option_words(runs[0][0])} throughout."
     if len(names) > 1:
-        return "The table gives the best option at each point."
-    return f"The best option: {'; '.join(f'{option_words(key)} from {_at(row, names)}' for key, row in runs)}."
+        return "The best way to price differs from case to case."
+    return f"The best choice is {listed([f'{option_words(key)} from {_at(row, names)}' for key, row in runs])}."
 
 
 def _cost_of_a_cap(points: Sequence[Point], units: Units) -> str:
@@ -93,7 +114,7 @@ def _cost_of_a_cap(points: Sequence[Point], units: Units) -> str:
     loosest = loosest.at_best_prices
     cost = loosest.options[loosest.option].over(tightest.options[tightest.option])
     amount = number(cost.mean) + spaced(units.value)
-    return f"Against the loosest cap, the tightest costs {amount} a day ({interval(cost)})."
+    return f"The lowest price cap costs {amount} a day, compared with the highest ({interval(cost)})."
 
 
 def sweep_answer(
@@ -108,8 +129,10 @@ def sweep_answer(
         {name: value if name in plain else setting_text(value) for name, value in label.items()} for label, _ in done
     ]
     if project.demand:
-        table = options_by_point(labels, [point.advice for point in points])[[*names, *_OPTION_FIGURES]]
-        leads, subject, measure = table["option"] == table["advice"], "With the best option", "over_today"
+        table = options_at_points(labels, [point.advice for point in points])[[*names, *_OPTION_FIGURES]]
+        if not set(names) & set(settings_in("booking")):  # or else the bookings are all that changes
+            table = table[table["option"] != BOOKED]
+        leads, subject, measure = table["option"] == table["advice"], "At the best prices", "over_today"
     else:
         table = point_table(labels, points)[[*names, *_POLICY_FIGURES]]
         policy = dynamic_policy(points[0].scores.names) or points[0].scores.names[0]
@@ -126,10 +149,13 @@ def sweep_answer(
         measure = measure if lead[measure].notna().all() else "value"
         chart = whatifs.heat_map(lead, names[0], names[1], measure, (titles[0], titles[1], heading(measure, units)))
     notes = dict.fromkeys(text for point in points for text in point.warnings)
-    detail = sentences(
+    span, ends = _span(lead, names, units)
+    findings = sentences(
+        ends,
+        GLOSSES["mcts"] if subject.endswith(POLICY["mcts"].name) else "",
         _advice_along(lead, names) if project.demand else "",
         _cost_of_a_cap(points, units) if names == ["price_cap"] else "",
         units.profit_note,
-        *list(notes)[:3],
     )
-    return Answer(f"{subject}, {_span(lead, names, units)}", detail, chart, readable(table, units))
+    detail = paragraphs(findings, sentences(*list(notes)[:3]))
+    return Answer(f"{subject}, {span}{before_fixed_costs(project.settings)}.", detail, chart, readable(table, units))

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from functools import partial
+
 import pandas as pd
 
 from dashboard.answers.common import Answer, units_of
 from dashboard.charts import advice as charts
 from dashboard.charts import whatifs
+from dashboard.words.accounts import todays_total
 from dashboard.words.assumptions import sensitivity_sentence
 from dashboard.words.names import option_words
+from dashboard.words.sensitivity import site_of
 from dashboard.words.tables import option_table, readable
-from dashboard.words.wording import Units, capital, listed, number, percent, sentences
+from dashboard.words.wording import Units, capital, listed, number, paragraphs, sentences
+from dashboard.words.yardsticks import before_fixed_costs
 from pricing_core import Advice, Project, SessionLog
 from pricing_core.advice import TODAY
 from pricing_core.studies import Outcome, Task, TaskRunner, backtest, stress
@@ -18,17 +24,17 @@ from pricing_core.studies import Outcome, Task, TaskRunner, backtest, stress
 _LEAST_SHOWN_PERCENT = 0.1
 _ASSUMPTIONS = {
     "demand": "demand",
-    "willingness": "willingness to pay",
-    "patience": "patience",
-    "going_rate": "the going rate",
+    "willingness": "what drivers will pay",
+    "patience": "the time that drivers will wait",
+    "going_rate": "what rivals charge",
 }
 
 
-def _world(assumption: str, truth: float) -> str:
+def _case(advice: Advice, assumption: str, truth: float) -> str:
     if assumption == "none":
         return "all is as assumed"
     if assumption == "sensitivity":
-        return f"10% dearer loses {truth:g}%"
+        return f"a price 10% higher loses {site_of(advice).shown_at_todays_price(truth):g}% of drivers"
     if assumption == "no_going_rate":
         return f"rivals charge {truth:g} times today's price"
     if assumption == "movers":
@@ -41,43 +47,56 @@ def _advised_words(advice: Advice) -> str:
     return "today's price" if advice.followed == TODAY else "the advised prices"
 
 
-def _missed_sentence(worst: pd.Series, advice: Advice, units: Units) -> str:
-    """About the world in which the advised prices are furthest from the best."""
+def _missed_sentences(worst: pd.Series, advice: Advice, units: Units) -> tuple[str, str]:
+    """About the case in which the advised prices are furthest from the best: the finding, and what that case is."""
     advised = _advised_words(advice)
     margin = max(advice.settings.margin_percent, _LEAST_SHOWN_PERCENT)
     if not worst["missed"] >= margin:
-        return f"Whichever one assumption is wrong, no other option is shown to earn {margin:g}% more than {advised}."
+        return f"If any one assumption is wrong, no other prices are shown to earn {margin:g}% more than {advised}.", ""
     best = option_words(worst["advice"])
     if units.priced and worst["advice"] != TODAY:
-        best += f", at a mean of {units.rate(worst['mean_price'])},"
-    return f"If {worst['case']}, {best} would earn {number(worst['missed'], 1)}% more than {advised}."
+        best += f", at {units.rate(worst['mean_price'])} on average"
+    finding = (
+        f"If one assumption is wrong, other prices could earn up to {number(worst['missed'], 1)}% more than {advised}."
+    )
+    return finding, f"That happens if {worst['case']}. The best choice would then be {best}."
 
 
 def wrong_assumptions(runner: TaskRunner, project: Project) -> Answer:
     table, advice = stress(runner, project.source, project.settings)
     units = units_of(project)
-    table.insert(0, "case", list(map(_world, table.pop("assumption"), table.pop("truth"))))
+    table.insert(0, "case", list(map(partial(_case, advice), table.pop("assumption"), table.pop("truth"))))
     base = option_words(advice.baseline)
     shown = option_words(table["option"][0])
     worst = table.loc[table["missed"].fillna(0).idxmax()]
-    message = _missed_sentence(worst, advice, units)
+    message, worst_case = _missed_sentences(worst, advice, units)
 
-    method = "In each case, the prices without bookings are tuned again as if the truth were known."
+    method = "We changed one assumption at a time, and worked out the prices that would then be best."
     if advice.demand is None:
-        method = "The booked policies stay as they were tuned for the assumed world."
+        method = "We changed one assumption at a time, and left each way to price bookings as it was."
+    basis = f"Each percent is of a day's profit{before}." if (before := before_fixed_costs(advice.settings)) else ""
     low, high = (number(end, 1, True) for end in table["over_today"].agg(["min", "max"]))
     held = ""
     if table["over_today"].any():  # or else the tuned prices are today's
-        held = f"With prices held as they were set, the gain of {shown} over {base} runs from {low}% to {high}%."
+        held = f"Across these cases, the gain of {shown} over {base} runs from {low}% to {high}%."
     losses = table["case"][table["over_today_high"] < 0].tolist()
     loss = ""
     if losses and advice.option != advice.baseline:
-        loss = (
-            f"That option earns up to {-table['over_today'].min():.1f}% less than {base} if {listed(losses, 'or if')}."
-        )
+        loss = f"It is a loss of up to {-table['over_today'].min():.1f}% if {listed(losses, 'or if')}."
     table["case"] = table["case"].map(capital)
-    chart = whatifs.bars(table, "case", "missed", f"What the best prices there add to {_advised_words(advice)} (%)")
-    return Answer(message, sentences(method, held, loss), chart, readable(table.drop(columns="option"), units))
+    chart = whatifs.bars(table, "case", "missed", f"What the best prices would add to {_advised_words(advice)} (%)")
+    detail = paragraphs(sentences(worst_case, held, loss, basis), method)
+    return Answer(message, detail, chart, readable(table.drop(columns="option"), units))
+
+
+def _change(advice: Advice, yearly_gain: float) -> str:
+    """In percent of today's accounts, or in money where those show a loss."""
+    units = Units.of(advice)
+    total = todays_total(advice)
+    direction = "less" if yearly_gain < 0 else "more"
+    if total > 0:
+        return f"{number(100 * abs(yearly_gain) / total, 1)}% {direction} {units.goal}"
+    return f"{units.amount(abs(yearly_gain), signed=False)} {direction} a year"
 
 
 def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
@@ -85,25 +104,33 @@ def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     test = backtest(project, log, runner.workers, runner.progress)
     replayed, promised = test.replayed, test.promised
     key = replayed.runner_up() if replayed.option == TODAY else replayed.option
-    gained, expected = (each.options[key].percent_over(each.options[TODAY]) for each in (replayed, promised))
-    message = f"On your own later days, {option_words(key)} would have added {number(gained.mean, 1)}%."
-    promise = f"The earlier days promised {number(expected.mean, 1, True)}%; the replay gives {percent(gained)}."
+    gained = replayed.yearly_gain(key)
+    message = (
+        f"On the later days of the export, {option_words(key)} would have brought {_change(replayed, gained.mean)}."
+    )
+    promise = f"The earlier days had promised {_change(promised, promised.yearly_gain(key).mean)}."
     if replayed.option == TODAY:
-        message = (
-            f"Earlier days favour today's price; on the later ones no option adds over {max(gained.mean, 0):.1f}%."
+        promise = "The earlier days had favoured today's price, and this was the best alternative."
+    luck = ""
+    if math.isfinite(gained.low):
+        luck = (
+            f"With the luck of so few days, the truth may lie between {_change(replayed, gained.low)} and "
+            f"{_change(replayed, gained.high)}."
         )
-        promise = ""
     settings = replayed.settings
     as_recorded = settings.chargers == test.demand.chargers_today and not (settings.closures or project.settings.price)
-    today = "what was billed" if as_recorded else "the recorded drivers under your levers, and not what was billed"
-    detail = (
-        f"Fitted up to {test.demand.last_day:%d %b %Y}, and replayed on {len(test.dates)} recorded days from "
-        f"{test.dates[0]:%d %b %Y}. Today is {today}. Budgets and unseen drivers are drawn, so this tests the "
-        f"fit of demand alone. {sensitivity_sentence(promised)}"
+    today = (
+        "what was billed" if as_recorded else "the same drivers under the present settings, not with what was billed"
+    )
+    limit = "An export cannot show how drivers would have answered to other prices, so that part is still simulated."
+    method = (
+        f"We took the prices from the sessions up to {test.demand.last_day:%d %b %Y}, and tried them on "
+        f"{len(test.dates)} recorded days from {test.dates[0]:%d %b %Y}. They are compared with {today}. This tests "
+        f"only our forecast of demand. {sensitivity_sentence(promised)}"
     )
     return Answer(
         message,
-        sentences(promise, detail, Units.of(replayed).profit_note),
+        paragraphs(sentences(promise, luck, limit, Units.of(replayed).profit_note), method),
         charts.options(replayed),
         option_table(replayed),
         outcome=Outcome(test.result, replayed),

@@ -11,7 +11,7 @@ from dashboard.answers.common import Answer
 from dashboard.charts.results import against_yardsticks
 from dashboard.words import yardsticks as words
 from dashboard.words.tables import policy_table
-from dashboard.words.wording import Units, per, sentences
+from dashboard.words.wording import Units, paragraphs, per, sentences
 from pricing_core.studies import Outcome, expected_by_policy, rivals_of
 
 _A_DAY = ("/day)", "(per day)")  # how the headings of amounts of money end
@@ -20,8 +20,9 @@ _A_DAY = ("/day)", "(per day)")  # how the headings of amounts of money end
 class ComparisonWords(NamedTuple):
     headline: str
     distance: str  # how far drivers would have to move for bookings to win
-    reasons: str  # why the bars are as they are
-    grounds: str  # how sure the figures are, and what the yardsticks mean
+    reasons: str  # why MCTS earns what it does
+    meanings: str  # what the oracle and the ceiling are, and how near MCTS comes
+    grounds: str  # how sure the figures are
 
 
 def comparison_words(outcome: Outcome) -> ComparisonWords:
@@ -30,20 +31,16 @@ def comparison_words(outcome: Outcome) -> ComparisonWords:
     rivals = rivals_of(outcome.advice)
     if rivals:
         gain, how_sure = words.booked_gain(result)
-        headline = sentences(words.against_no_bookings(rivals, units), gain)
+        headline = sentences(words.against_no_bookings(rivals, units, result.problem.settings), gain)
         share = words.share_sentence(ceiling)
     else:
         headline, how_sure = words.booked_gain(result, ceiling)
         share = ""
     distance = words.distance_sentence(result, rivals, outcome.distance)
-    reasons = sentences(
-        words.why_sentence(result),
-        share,
-        words.bars_caveats(outcome.advice, ceiling),
-    )
-    oracle = words.ORACLE_MEANING if "oracle" in result.offers else ""
-    grounds = sentences(how_sure, words.ceiling_sentence(result, ceiling), oracle, units.profit_note)
-    return ComparisonWords(headline, distance, reasons, grounds)
+    meanings = sentences(words.yardstick_meanings(result, ceiling), share)
+    caveats = words.bars_caveats(outcome.advice, ceiling)
+    grounds = sentences(how_sure, words.ceiling_sentence(result, ceiling), caveats, units.profit_note)
+    return ComparisonWords(headline, distance, words.why_sentence(result), meanings, grounds)
 
 
 def policies_in_figures(outcome: Outcome) -> pd.DataFrame:
@@ -66,5 +63,5 @@ def policies_in_figures(outcome: Outcome) -> pd.DataFrame:
 def policies_compared(outcome: Outcome) -> Answer:
     said = comparison_words(outcome)
     chart = against_yardsticks(outcome.result, rivals_of(outcome.advice), outcome.ceiling, foremost(outcome.result))
-    detail = sentences(said.distance, said.reasons, said.grounds)
-    return Answer(said.headline, detail, chart, policies_in_figures(outcome), "Booked policies")
+    detail = paragraphs(sentences(said.reasons, said.meanings, said.distance), said.grounds)
+    return Answer(said.headline, detail, chart, policies_in_figures(outcome), "Ways to price bookings")

@@ -106,7 +106,7 @@ def _under_policy(result: Result, index: int, policy: str) -> pd.DataFrame:
     who = [sentences(request, words.budget_sentence(row, units)) for request, row in zip(requests, rows, strict=True)]
     recorded = result.days[index].recorded
     for position in [] if recorded is None else np.flatnonzero(recorded):
-        who[position] += " This session is in your export, and its budget and time of booking are simulated."
+        who[position] += " This session is in your export, but what they would pay and when they book are simulated."
     return table.assign(
         group=policy,
         driver=table.index,

@@ -11,7 +11,6 @@ import pandas as pd
 from dashboard.charts import INK, NOW, Chart
 from dashboard.charts.gantt_days import ON_CONTRACT, GanttDay
 from dashboard.charts.gantt_rows import GanttRows
-from dashboard.words.wording import counted
 
 MADE = f"!isValid(datum.asked_h) || datum.asked_h <= {NOW}"
 LATEST = f"datum.asked_h <= {NOW} && {NOW} < datum.until_h"
@@ -46,7 +45,7 @@ class TimeControl:
         asked = self._requests
         end_h = asked["wanted_h"] + asked["end_h"] - asked["start_h"]
         table = self._moments.assign(
-            text=["Nobody has asked yet.", *asked["request"], f"The whole day: {counted(len(asked), 'request')}."],
+            text=["Nobody has asked yet.", *asked["request"], "The whole day is shown."],
             start_h=[np.nan, *asked["wanted_h"], np.nan],
             end_h=[np.nan, *end_h, np.nan],
         )

@@ -73,7 +73,9 @@ def _is_pdf(path: Path) -> bool:
 PROJECT = FileKind("project", ".json", lambda path: is_project(_head(path)))
 LEFT_OUT = FileKind("list of left-out rows", ".csv", _begins_with("file,row,reason[,\n]"))
 LOG = FileKind("log of requests", ".csv", _begins_with("day,policy,request,"))
-OPTIONS_TABLE = FileKind("table of options", ".csv", _begins_with(r".*,Served \(a day\)[,\n]"))
+OPTIONS_TABLE = FileKind(
+    "table of options", ".csv", _begins_with(r".*,(Drivers a day who charge|Served \(a day\))[,\n]")
+)
 SITES_TABLE = FileKind("table of sites", ".csv", _begins_with("Site,(.*Sessions a day,.*)?Note\n"))
 PRICE_TABLE = FileKind(
     "price table", ".csv", _begins_with(r"Starts.*,Ends.*,Price \(.*\n\d\d:\d\d,|.*,Chargers free,.*,Tariff id")

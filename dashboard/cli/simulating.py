@@ -24,7 +24,7 @@ from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.printing import safe_csv
 from dashboard.words.tables import option_table, prices_table
 from dashboard.words.verdict import verdict
-from dashboard.words.wording import Units, sentences
+from dashboard.words.wording import Units, counted, length, paragraphs
 from pricing_core import InputError, Project
 from pricing_core.advice import advice_seconds
 from pricing_core.booked import OBJECTIVE_COLUMN, build_problem, read_requests, run_problem, run_seconds
@@ -67,9 +67,10 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
     result, advice, point = outcome.result, outcome.advice, Point.of(outcome)
     words, grid = verdict(advice), result.problem.grid
     data = point_json(point)
-    lines = [words.headline, words.gain, *words.sentences]
+    lines = words.lines
     if advice and advice.demand:
-        lines.append("\n" + table_text(option_table(advice).set_index("Option"), turned=True))
+        options = option_table(advice)
+        lines.append("\n" + table_text(options.set_index(options.columns[0]), turned=True))
         for table in (prices_table(advice), None if advice.price_assumed else accounts_table(advice)):
             lines += [] if table is None else ["\n" + table_text(table)]
         lines.append("" if advice.price_assumed else f"{accounts_sentence(advice)} {peak_sentence(advice)}")
@@ -81,12 +82,14 @@ def outcome_output(project: Project, outcome: Outcome) -> Output:
         data["ceiling"] = _ceiling_json(ceiling)
     if "exact" in result.policies:
         data["policies"]["exact"]["value"] = result.policies["exact"].value  # type: ignore[attr-defined]
+    policies = policies_in_figures(outcome)
     lines += [
-        "\n" + sentences(*comparison_words(outcome)),
-        table_text(policies_in_figures(outcome).set_index("Policy"), turned=True),
-        f"\n{len(result.days)} days, {grid.day_slots} slots, {grid.timesteps:,} timesteps, ε₂/λ = "
-        f"{grid.relative_error:.4f}. {NOISE_ONLY}",
-        *(assumptions(advice) if advice else ()),
+        "\n" + paragraphs(*comparison_words(outcome)) + "\n",
+        table_text(policies.set_index(policies.columns[0]), turned=True),
+        f"\nThat table is for {counted(len(result.days), 'simulated day')} on which everyone books. Bookings are sold "
+        f"in timeslots of {length(grid.slot_minutes)}. The planning error ε₂/λ, which is the share of requests that "
+        f"the plan overlooks, is {grid.relative_error:.4f}. {NOISE_ONLY}",
+        *(text for text in (assumptions(advice) if advice else ()) if text not in words.how_sure),
     ]
     warnings = (*project.warnings, *point.warnings, *(price_cautions(advice) if advice else ()))
     return Output(indexed(data, advice), "\n".join(filter(None, lines)), warnings)
@@ -132,6 +135,6 @@ def _simulate(args: argparse.Namespace) -> Output:
 
 def define_simulate(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _simulate, ANY_SOURCE)
-    parser.add_argument("--ceiling", action="store_true", help="prove the most that any booked policy could expect")
-    add_output_flag(parser, "--log", [formats.LOG], "LOG.csv", "write a row for each policy and request")
+    parser.add_argument("--ceiling", action="store_true", help="prove the ceiling: the most that pricing could earn")
+    add_output_flag(parser, "--log", [formats.LOG], "LOG.csv", "write each request and the prices quoted")
     parser.add_argument("--requests", metavar="REQUESTS.csv", help="use these days instead of drawing any")

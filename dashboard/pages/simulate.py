@@ -16,11 +16,12 @@ from dashboard.parts.simulated import show_simulated
 from dashboard.state.simulated import change_simulated, set_mode, simulated_kind
 from dashboard.state.workspace import MIXED_SIMULATION, Workspace
 from dashboard.words.settings import SETTING
+from dashboard.words.yardsticks import GLOSSES
 from pricing_core import InputError
 from pricing_core.site import settings_in
 
 _EVERYONE, _BESIDE = "Everyone books", "Bookings beside walk-ins"
-_FACING = "MCTS (Monte Carlo tree search), a flat rate and an oracle that knows every driver's budget"
+_COMPARED = "MCTS, a flat rate and the oracle"
 
 
 def _kind(work: Workspace) -> str:
@@ -90,10 +91,10 @@ def _advanced(work: Workspace) -> None:
         control(
             work,
             st.checkbox,
-            "Add the paper's UCT",
+            "Add the paper's own search (UCT)",
             "uct" in policies,
             lambda wanted: work.set(policies=(*others, "uct") if wanted else others),
-            help="The search as it was published, as a rival to MCTS. It takes minutes.",
+            help="This runs the search exactly as the research paper has it, beside our MCTS. It takes minutes.",
         )
     setting(work, "policies")
     settings_row(work, *settings_in("solver"))
@@ -113,6 +114,7 @@ def show(work: Workspace) -> None:
         running = watch(work, kind)
     show_result = show_beside_walk_ins if kind == MIXED_SIMULATION else show_everyone_books
     if not show_latest(work, kind, partial(show_result, work)):
-        say(f"{_FACING} are facing the same drivers." if running else f"Press Run to compare {_FACING}.", "lead")
+        say(f"{_COMPARED} are facing the same drivers." if running else f"Press Run to compare {_COMPARED}.", "lead")
+        say(f"{GLOSSES['mcts']} {GLOSSES['oracle']}")
     with panel(work, "Advanced"):
         _advanced(work)

@@ -20,7 +20,7 @@ from dashboard.state.slot_lengths import follow_slot_lengths
 from dashboard.state.workspace import Workspace
 from dashboard.words.bookings import requests_sentence
 from dashboard.words.settings import SETTING, setting_label
-from dashboard.words.timeslots import EVERYONE_BOOKS, error_sentence, papers_grid_sentence
+from dashboard.words.timeslots import EVERYONE_BOOKS, TIMESLOT_MEANING, error_sentence, papers_grid_sentence
 from dashboard.words.wording import counted, length
 from pricing_core import Demand
 from pricing_core.booked import (
@@ -43,6 +43,7 @@ from pricing_core.site import SLOT_MINUTES
 from pricing_core.usage import charged
 
 _KEEP = "Keep within the target"
+_TIMESTEPS = "To plan prices, each timeslot is cut into short timesteps."
 
 
 def _set_within_target(work: Workspace, **changes: Any) -> None:
@@ -84,7 +85,7 @@ def _length_slider(work: Workspace, problem: Problem, steps: int) -> None:
 def _standing(problem: Problem, grid: Grid) -> str:
     target = problem.settings.error_target
     if not grid.valid:
-        return "✕ no valid model"
+        return "✕ too coarse to plan with"
     if grid.relative_error <= target:
         return f"✓ within the target of {target:g}"
     if is_papers_grid(problem.market, grid):
@@ -103,7 +104,7 @@ def _readout(work: Workspace, problem: Problem, grid: Grid) -> None:
                 ("Lost to rounding", f"{problem.market.rounding_loss:.1%}", "of booked time goes unused"),
             ]
         )
-    say(error_sentence(problem, grid))
+    say(f"{TIMESLOT_MEANING} {error_sentence(problem, grid)}")
 
 
 def _explain_target(work: Workspace, problem: Problem, grid: Grid) -> None:
@@ -116,20 +117,20 @@ def _explain_target(work: Workspace, problem: Problem, grid: Grid) -> None:
     words, mend = st.columns([9, 3], gap="medium", vertical_alignment="center")
     with words:
         if grid.valid:
-            say("The target is missed. To meet it at this length, cut each timeslot into more timesteps.", "note")
+            say(f"The target is missed. {_TIMESTEPS} More of them would meet it at this length.", "note")
         else:
             say(
-                "No valid model exists: some timesteps would expect more than one request. A run would use "
-                f"{problem.grid.steps_per_slot:,} per slot, with ε₂/λ at {problem.grid.relative_error:.4f}.",
+                f"{_TIMESTEPS} These are too few, since some would expect more than one request. A run would use "
+                f"{problem.grid.steps_per_slot:,} per timeslot, with ε₂/λ at {problem.grid.relative_error:.4f}.",
                 "error",
             )
     with mend:
-        label = f"Use {counted(problem.market.fewest_steps(target), 'timestep')} per slot"
+        label = f"Use {counted(problem.market.fewest_steps(target), 'timestep')} per timeslot"
         button(work, label, lambda: _set_within_target(work), width="stretch")
 
 
 def _arithmetic(problem: Problem, grid: Grid) -> None:
-    say("The planner cuts each timeslot into timesteps, and expects at most one request in each of them.")
+    say(f"{_TIMESTEPS} The plan allows for at most one request for a booking in each of them.")
     figures(
         [
             ("Overlooked, ε₂", f"{grid.excess_requests:,.2f}", "requests a day come second or later in a timestep"),
@@ -139,7 +140,7 @@ def _arithmetic(problem: Problem, grid: Grid) -> None:
         ]
     )
     if isinstance(market := problem.market, SiteMarket):
-        say(requests_sentence(market.site.fitted, request_sum(market, grid)), "quiet")
+        say(requests_sentence(request_sum(market, grid)), "quiet")
 
 
 def _timestep_controls(work: Workspace, problem: Problem, steps: int) -> None:
@@ -161,13 +162,13 @@ def _timestep_controls(work: Workspace, problem: Problem, steps: int) -> None:
 
 
 def _stays(work: Workspace, problem: Problem, demand: Demand) -> None:
-    st.subheader("Stays on these slots")
+    st.subheader("How stays fit into these timeslots")
     if work.log:
         stays = recorded_stays(charged(work.log.select(work.project.filters).sessions))
-        source = f"Recorded on the busiest day, {stays['start'].iloc[0]:%Y-%m-%d}."
+        source = f"These are the stays of the busiest day in your export, {stays['start'].iloc[0]:%d %b %Y}."
     else:
-        stays, source = typical_stays(demand), "Drawn from the fitted demand, as the export is not open."
-    say(f"{source} Each stay is moved to the start of its slot, and rounded up to whole slots.", "quiet")
+        stays, source = typical_stays(demand), "These stays are simulated, because the export is not open."
+    say(f"{source} Each is moved to the start of its timeslot, and rounded up to whole timeslots.", "quiet")
     laid = on_slots(stays, problem.market)
     stays_column, rounding_column = st.columns([3, 2], gap="large")
     with stays_column:

@@ -40,7 +40,7 @@ def _as_a_flag(name: str, typed: str) -> str:
 
 def _sweep(work: Workspace, problem: Problem) -> Question:
     suggested, columns, vary = suggestions(problem), st.columns([2, 3, 2, 3]), []
-    for index, (label, names) in enumerate((("Vary", [*suggested]), ("And, for a heat map", [_NOTHING, *suggested]))):
+    for index, (label, names) in enumerate((("Vary", [*suggested]), ("And a second setting", [_NOTHING, *suggested]))):
         name = choice(
             work,
             columns[2 * index].selectbox,
@@ -57,7 +57,7 @@ def _sweep(work: Workspace, problem: Problem) -> Question:
                 "Values",
                 suggested[name],
                 key=f"values:{index}:{name}",
-                help="Separated by spaces, or by a comma and a space.",
+                help="Separate the values by spaces, or by a comma and a space.",
             )
             vary.append(f"{name.replace('_', '-')}={_as_a_flag(name, values)}")
     return Question("sweep", tuple(vary))
@@ -72,6 +72,8 @@ def _offer_as_a_scenario(work: Workspace, scenario: Scenario) -> None:
 
 def _show_found(work: Workspace, name: str, found: Answer) -> None:
     show_answer(found, name)
+    if found.chart is None and work.project.demand:  # the study lacks something, which its answer has named
+        say("Today's price, the costs and the export are all entered on the Data page.", "quiet")
     if found.scenario:
         _offer_as_a_scenario(work, found.scenario)
     if found.outcome:
@@ -99,7 +101,7 @@ def _ask(work: Workspace, question: Question) -> None:
     if not running and show_latest(work, question, partial(_show_found, work, question.kind)):
         return
     if question in work.jobs and (so_far := sweep_answer(project, grid, work.points)):
-        say(f"{finished()} of {len(grid)} points are finished and kept.", "quiet")
+        say(f"{finished()} of {len(grid)} simulations are finished, and their results are kept.", "quiet")
         show_chart(so_far.chart)
 
 

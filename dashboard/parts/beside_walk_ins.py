@@ -12,18 +12,20 @@ from dashboard.answers.beside_walk_ins import break_even, fees_compared, mixed_u
 from dashboard.parts.controls import control, setting_field
 from dashboard.parts.day import show_day
 from dashboard.parts.display import figures, notes, say, show_answer, show_table
+from dashboard.parts.runs import await_job
 from dashboard.state.simulated import change_simulated, set_share_who_book
-from dashboard.state.workspace import Workspace
+from dashboard.state.workspace import EXPLORATION, Workspace
 from dashboard.words.amounts import amount_text
 from dashboard.words.assumptions import cautions
-from dashboard.words.beside_walk_ins import effect_cards, mcts_sentence, terms_sentences
+from dashboard.words.beside_walk_ins import effect_cards, lead_sentences, mcts_sentence, terms_sentences
+from dashboard.words.drivers import todays_drivers_sentence
 from dashboard.words.wording import sentences
 from pricing_core.mixed import MixedResult, terms_of
 from pricing_core.walk_in import WalkInSite
 
 _MOST_PERCENT = 99  # if all drivers book, that is the other mode
 _SHARE_HELP = (
-    "Of the drivers who pay the posted price, this share would book at the booking fee, and the rest walk in. Nobody "
+    "Of the drivers who pay your public price, this share would book at the booking fee, and the rest walk in. Nobody "
     "knows it before bookings are offered."
 )
 
@@ -61,16 +63,28 @@ def term_controls(work: Workspace) -> None:
         setting_field(work, name, getattr(project.settings, name), change, placeholder=default, key=f"simulated:{name}")
 
 
+def _todays_drivers(work: Workspace) -> str:
+    """Empty until the advice is there, and in a scenario with another demand, of which it says nothing."""
+    if "demand_scale" in work.project.simulated.changed:
+        return ""
+    if advice := work.advice_so_far():
+        return todays_drivers_sentence(advice)
+    if not (job := work.explore()).problem:
+        await_job(job, EXPLORATION)
+    return ""
+
+
 def show_beside_walk_ins(work: Workspace, mixed: MixedResult) -> None:
     units = mixed_units(mixed)
     leading = break_even(mixed)
-    say(leading.message, "result")
+    say(lead_sentences(mixed.flat_fee, units), "result")
     figures(effect_cards(mixed.flat_fee, units))
-    say(mcts_sentence(mixed, units), "reasons")
+    say(sentences(_todays_drivers(work), mcts_sentence(mixed, units)), "reasons")
     show_day(work, mixed, "mixed")
 
     notes(dict.fromkeys([*mixed.warnings, *cautions(work.project, None)]))
-    say(sentences(terms_sentences(mixed.flat_fee, units), units.profit_note))
+    where = "" if units.priced else "You can enter today's price on the Data page."
+    say(sentences(terms_sentences(mixed.flat_fee, units), units.profit_note, where))
     if fees := fees_compared(mixed):
         show_answer(replace(fees, message="What each way to set the fee adds"))
     if leading.table is not None:

@@ -43,7 +43,9 @@ def _go_to(work: Workspace, scale: float) -> None:
 
 
 def _chart(table: pd.DataFrame, margin: float) -> Chart:
-    chart = whatifs.lines(table, "demand_scale", "gain_percent", "Demand (× today's)", "MCTS over flat (%)", margin)
+    chart = whatifs.lines(
+        table, "demand_scale", "gain_percent", "Demand (× today's)", "MCTS over the flat rate (%)", margin
+    )
     return chart.properties(height=190)
 
 

@@ -17,7 +17,9 @@ from dashboard.state.jobs import Job
 from dashboard.state.scenarios import COMPARISON, Compared, add_scenario, follow_comparison
 from dashboard.state.workspace import EXPLORATION, Workspace
 from dashboard.words.assumptions import cautions
-from dashboard.words.scenarios import basis_sentences, not_shown_sentence, scenario_remarks
+from dashboard.words.drivers import todays_drivers_sentence
+from dashboard.words.scenarios import SCENARIO_MEANING, basis_sentences, not_shown_sentence, scenario_remarks
+from dashboard.words.wording import sentences
 from pricing_core import Advice, Demand, Settings
 from pricing_core.mixed import ASSUMED_SHARE
 from pricing_core.project import Scenario
@@ -106,6 +108,8 @@ def show_comparison(work: Workspace) -> Compared | None:
     last = work.latest(COMPARISON)
     with lead:
         say(compared.answer.message if compared else "The comparison for these scenarios is not ready yet.", "lead")
+        advice = work.advice_so_far() if work.project.demand else None
+        say(sentences(todays_drivers_sentence(advice) if advice else "", SCENARIO_MEANING), "quiet")
     if compared:
         with table, st.container(key="comparison"):
             show_table(compared.answer.table)
@@ -125,6 +129,7 @@ def show_differences(work: Workspace, compared: Compared) -> None:
         if found.advice.demand:
             say("How each scenario differs from today, in each hour of an average day", "strong")
         show_chart(compared.answer.chart, text_px=12)
-    say(basis_sentences(found), "quiet")
+    is_incomplete = found.advice.demand and found.measure == "revenue"
+    say(sentences(basis_sentences(found), "You can enter it on the Data page." if is_incomplete else ""), "quiet")
     notes(cautions(work.project, found.advice))
     download_table("Download this table", compared.answer.table, "comparison")

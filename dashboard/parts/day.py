@@ -26,7 +26,7 @@ from pricing_core.mixed import FLAT, NO_BOOKINGS, MixedResult
 from pricing_core.studies import Outcome
 
 _FOREMOST = "Gantt chart"
-_EVERY = "Every policy"
+_EVERY = "All charts"
 _WALK_INS = "Without bookings"
 _MOVES = "Hold Shift and scroll to zoom, drag to move, and double-click to reset."
 _telling_request = once_per_result(telling_request)
@@ -45,7 +45,7 @@ def _choose_day(
         options=range(len(names)),
         format_func=names.__getitem__,
         key=f"{key}:day",
-        help="Every policy faces the same drivers on it.",
+        help="Each chart of this day has the same drivers.",
         label_visibility="collapsed",
     )
     for column, (name, position) in zip(columns[1:], notable.items(), strict=False):

@@ -14,12 +14,18 @@ from dashboard.state.ceiling import follow_ceiling
 from dashboard.state.jobs import Job
 from dashboard.state.workspace import CEILING, Workspace
 from dashboard.words.assumptions import cautions
+from dashboard.words.drivers import todays_drivers_sentence
 from dashboard.words.names import meanings
 from dashboard.words.progress import long_run_sentence
 from pricing_core.studies import Outcome
 
-_EXPECTED = "An expected figure has the luck of the simulated days taken out, so it differs a little from their mean."
-_COUNTED = "Only drivers who would accept today's price are counted as priced out or turned away."
+_EXPECTED = (
+    "An expected figure has the luck of the simulated days taken out, so it differs a little from their average."
+)
+_COUNTED = (
+    "These counts of drivers are for the simulated days, on which everyone books and nobody waits, so they differ from "
+    "today's. Only drivers who would accept today's price are counted as lost to the price or turned away."
+)
 
 
 @st.fragment(run_every=1.0)
@@ -45,7 +51,8 @@ def show_everyone_books(work: Workspace, outcome: Outcome) -> None:
     with picture:
         show_chart(answer.chart)
     with beside, st.container(gap="xxsmall"):
-        for text in filter(None, (said.distance, said.reasons)):
+        drivers = todays_drivers_sentence(outcome.advice) if outcome.advice and outcome.advice.demand else ""
+        for text in filter(None, (drivers, said.reasons, said.meanings, said.distance)):
             say(text, "reasons")
         if proof and proving:
             _await_ceiling(proof, so_far)
@@ -60,7 +67,7 @@ def show_everyone_books(work: Workspace, outcome: Outcome) -> None:
     with by_demand:
         show_by_demand(work)
     notes(cautions(work.project, None, outcome.result))
-    with st.expander("Every policy, in figures"):
+    with st.expander("Every way to price bookings, in figures"):
         if answer.table is not None:
             show_table(answer.table, "policies")
         say(f"{_EXPECTED} {_COUNTED}" if work.project.demand else _EXPECTED, "quiet")

@@ -109,7 +109,7 @@ def _prices(work: Workspace, scenario: Scenario) -> None:
 
     names = _PRICES if work.project.demand else _PUBLISHED_PRICES
     chosen = scenario.prices if scenario.prices in names else "best"
-    text = "The advised prices are those on the Advice page. The best ones are tuned for this scenario."
+    text = "The advised prices are those on the Advice page. The best ones are worked out anew for this scenario."
     look = {"options": list(names), "format_func": names.get, "horizontal": True, "help": text}
     control(work, st.radio, "The prices that it runs", chosen, choose, key=_key(scenario, "prices"), **look)
     if chosen == "best":
@@ -148,7 +148,7 @@ def _fees(work: Workspace, scenario: Scenario) -> None:
         _edit(work, scenario.name, edit)
 
     fees = scenario.entered.own_fees
-    say("With VAT. These take the place of today's fees, and drivers answer to the difference.", "quiet")
+    say("Enter these with VAT. They replace today's fees, and higher ones put some drivers off.", "quiet")
     for column, (name, label) in zip(cycle(st.columns(4)), FEE_LABEL.items()):
         value = getattr(todays if fees is None else fees, name) or None
         with column:
@@ -158,7 +158,7 @@ def _fees(work: Workspace, scenario: Scenario) -> None:
 def _bookings(work: Workspace, scenario: Scenario) -> None:
     demand = work.project.demand
     if demand is None or not _has_a_price(work):
-        say("A booking fee comes on top of the posted price, so it can be tried only at a site whose price is known.")
+        say("A booking fee comes on top of your price, so it can be tried only at a site whose price is known.")
         return
 
     def switch(on: bool) -> None:
@@ -229,7 +229,7 @@ def _chargers(work: Workspace, scenario: Scenario) -> None:
             min_value=-_MOST_MORE_CHARGERS,
             max_value=_MOST_MORE_CHARGERS,
             key=_key(scenario, "more chargers"),
-            help="Beside those that the site has. A negative number takes some away. Add their upkeep under Costs.",
+            help="These come on top of today's, and a negative number takes some away. Put upkeep under Costs.",
         )
     if work.project.demand:
         with power:
@@ -244,7 +244,7 @@ def _chargers(work: Workspace, scenario: Scenario) -> None:
             is_a_sum=True,
             key=_key(scenario, "investment"),
             placeholder="none",
-            help="What the scenario costs once, without VAT. It gives the payback.",
+            help="What the scenario costs once, without VAT. The table then shows how soon that is paid back.",
         )
     _settings(work, scenario, _DEMAND)
 
@@ -261,7 +261,7 @@ def _other_changes(work: Workspace, scenario: Scenario) -> None:
             options=others,
             key=_key(scenario, "others"),
             format_func=lambda name: f"{setting_label(name)}: {setting_text(scenario.changes[name])}",
-            help="Remove one to let that setting follow the facts again.",
+            help="Remove one to give that setting the site's own value again.",
         )
 
 

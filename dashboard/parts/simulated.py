@@ -18,6 +18,7 @@ def show_simulated(work: Workspace) -> None:
         return
     words, back = st.columns([10, 2], vertical_alignment="center")
     with words:
-        say(f"Simulate and Timeslots show a scenario with {tried}. The advice is for the site as it is.", "note")
+        scenario = f"Simulate and Timeslots show a scenario with {tried}"
+        say(f"{scenario}. A scenario only tries a change out, so the advice is still for the site as it is.", "note")
     with back:
         button(work, "Reset to today", partial(reset_simulated, work), width="stretch")

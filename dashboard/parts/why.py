@@ -40,7 +40,7 @@ def _quoted(price: float, rate: float, units: Units) -> str:
 
 def _search_words(search: Settling, units: Units) -> str:
     first = f"{number(search.cost[0])}{spaced(units.value)}"
-    start = f"MCTS first estimated the worth of those later bookings, the opportunity cost, at {first}."
+    start = f"MCTS first estimated those later bookings to be worth {first}."
     if len(search.cost) == 1:
         return f"{start} A closer estimate was unlikely to improve the price, so it looked no further."
     return (
@@ -53,21 +53,22 @@ def _show_uct(quote: UctQuote | None, units: Units) -> None:
     if quote is None:
         say(_FULL, "lead")
         return
-    tries, refusal = counted(int(quote.actions["visits"].sum()), "visit"), quote.actions.iloc[-1]
+    futures = counted(int(quote.actions["visits"].sum()), "simulated future")
+    refusal = quote.actions.iloc[-1]
     if quote.rate is None or quote.price is None:
-        say(f"Refused. After {tries}, no price had a higher mean value than refusing.", "lead")
+        say(f"Refused. Over {futures}, no price earned more on average than refusing.", "lead")
     else:
-        say(f"{_quoted(quote.price, quote.rate, units)} After {tries}, this price had the highest mean value.", "lead")
+        say(f"{_quoted(quote.price, quote.rate, units)} Over {futures}, this price earned the most.", "lead")
     show_chart(charts.visits(quote, units))
     if refusal["visits"]:
         value = f"{number(refusal['value'])}{spaced(units.value)}"
-        say(f"Refusing had {counted(int(refusal['visits']), 'visit')}, and a mean value of {value}.", "quiet")
+        say(f"Refusing was tried {counted(int(refusal['visits']), 'time')}, and earned {value} on average.", "quiet")
     with st.expander("Every price considered"):
         names = [
             f"Rate ({units.per_rate})",
             f"Price{bracketed(units.money)}",
-            "Visits",
-            f"Mean value{bracketed(units.value)}",
+            "Times tried",
+            f"Average earnings{bracketed(units.value)}",
         ]
         show_table(quote.actions.iloc[:-1].set_axis(names, axis=1))
 
@@ -131,17 +132,20 @@ def _why(work: Workspace, result: Result, index: int, policy: str, position: int
             amount(work, label, hours, change, (0.0, most), key=field, help=text)
         return hours
 
-    minutes = ask("stay", "Stay (minutes)", typical_minutes(problem), (1, 1440), 5, "It is rounded up to whole slots.")
-    lead_h = ask_hours("lead", "Asked ahead by (hours)", 1.0, 48.0, "That leaves time for others to come.")
+    rounded = "It is rounded up to whole timeslots, the blocks of time in which bookings are sold."
+    minutes = ask("stay", "Stay (minutes)", typical_minutes(problem), (1, 1440), 5, rounded)
+    lead_h = ask_hours("lead", "Asked ahead by (hours)", 1.0, 48.0, "Others may still book until the stay begins.")
     if len(problem.kinds) > 1:
         say("These are prices for a weekend, like the day above." if kind else "These are weekday prices.", "quiet")
-    say("Slots on either side of the stay are taken to be less full the further away they are.", "quiet")
+    say("We assume that fewer chargers are booked before and after this stay than during it.", "quiet")
     if way == ways[2]:
-        say("An empty cell is a refusal.", "quiet")
+        say("Where a cell is empty, no booking would be offered.", "quiet")
         show_chart(charts.price_map(price_map(result, policy, minutes, lead_h, kind), units))
         return
     start_h = ask_hours("start", f"Start (hour of the day){units.utc}", 17.0, 23.99, "17.5 is half past five.")
-    booked = ask("booked", "Chargers already booked", 0, (0, problem.market.chargers), 1, "During the stay.")
+    booked = ask(
+        "booked", "Chargers already booked", 0, (0, problem.market.chargers), 1, "How many are taken during this stay."
+    )
     _show_quote(result, policy, lambda result: quote_at(result, policy, start_h, minutes, lead_h, booked, kind))
 
 
@@ -165,12 +169,12 @@ def show_why(work: Workspace, result: Result, index: int, position: int, key: st
             policy = choice(
                 work,
                 st.selectbox,
-                "Policy",
+                "Way to price",
                 policy,
                 options=explained,
                 format_func=lambda name: POLICY[name].name,
                 key=f"{key}:policy",
-                help="Whose quote to explain.",
+                help="The one whose price is explained.",
             )
         try:
             _why(work, result, index, policy, position, key)

@@ -33,7 +33,7 @@ def _yearly(amount: float, units: Units, signed: bool = True) -> str:
 def break_even_sentence(found: FlatFee, units: Units) -> str:
     share = found.break_even_share_of_bill
     if share is None:
-        return "Too few drivers book in this scenario to tell at what fee bookings break even."
+        return "Too few drivers book here to tell at what fee bookings break even."
     least = share if found.break_even_fee is None else found.break_even_fee
     if least < ROUNDS_TO_NOTHING:
         return f"Bookings beside walk-ins lose no {found.measure} here, so they break even at any fee."
@@ -46,7 +46,7 @@ def gain_sentence(found: FlatFee, units: Units) -> str:
     """What the given fee does to the year."""
     gain = found.yearly_gain
     if gain is None:
-        return "Enter today's price on the Data page to see that in money."
+        return "That cannot be given in money, because today's price is not known."
     at_the_fee = f"At a fee of {_money(found.terms.fee, units)}"
     if not (gain.above_zero or gain.below_zero):
         return f"{at_the_fee} they are not shown to change {found.measure}."
@@ -55,6 +55,10 @@ def gain_sentence(found: FlatFee, units: Units) -> str:
     amount = _yearly(abs(gain.mean), units, signed=False)
     change = f"{at_the_fee} they {verb} {amount} of {found.measure} a year, {assuming}."
     return sentences(change, steep_fee_sentence(found.terms))
+
+
+def lead_sentences(found: FlatFee, units: Units) -> str:
+    return sentences(break_even_sentence(found, units), gain_sentence(found, units) if found.bookings else "")
 
 
 def effect_cards(found: FlatFee, units: Units) -> list[tuple[str, str, str]]:
@@ -67,7 +71,7 @@ def effect_cards(found: FlatFee, units: Units) -> list[tuple[str, str, str]]:
     return [
         *cards,
         (
-            "Mean wait of a walk-in",
+            "Average wait of a walk-in",
             f"{after.walk_in_wait_min:.1f} min",
             f"{before.walk_in_wait_min:.1f} min without bookings",
         ),
@@ -99,7 +103,7 @@ def terms_sentences(found: FlatFee, units: Units) -> str:
     how_sure = ""
     if found.break_even_fee is not None and found.break_even_range:
         low, high = found.break_even_range
-        how_sure = f"Chance alone could put it anywhere from {number(low)} to {_money(high, units)}."
+        how_sure = f"The luck of the simulated days could put it anywhere from {number(low)} to {_money(high, units)}."
         if high < 0:
             how_sure += (
                 " It is below zero because bookers wait for their charger instead of giving up, which here keeps the "
@@ -158,12 +162,12 @@ def fee_policy_table(mixed: MixedResult, units: Units) -> pd.DataFrame:
     gains = {NO_BOOKINGS: 0.0} | {name: gain.mean for name, gain in yearly_gains(mixed).items()}
     rows = []
     for name, site in ({NO_BOOKINGS: mixed.flat_fee.before} | mixed.policies).items():
-        row: dict[str, object] = {"Policy": FEE_POLICY[name]}
+        row: dict[str, object] = {"How the fee is set": FEE_POLICY[name]}
         if units.priced:
             row[gain_heading(mixed.flat_fee, units)] = round(rough(gains[name]))
-            row[f"Mean fee{bracketed(units.money)}"] = round(site.mean_fee, 2) if site.bookings else math.nan
+            row[f"Average fee{bracketed(units.money)}"] = round(site.mean_fee, 2) if site.bookings else math.nan
         row["Bookings a day"] = round(site.bookings, 1)
-        row["Mean wait of a walk-in (min)"] = round(site.walk_in_wait_min, 1)
+        row["Average wait of a walk-in (min)"] = round(site.walk_in_wait_min, 1)
         row["Walk-ins who leave (%)"] = round(100 * site.walk_in_left_share, 1)
         row[f"Bookers who wait {_LATE} (%)"] = round(100 * site.late_share, 1) if site.bookings else math.nan
         rows.append(row)
@@ -187,7 +191,7 @@ def shares_table(table: pd.DataFrame, found: FlatFee, units: Units) -> pd.DataFr
 
 def shares_sentence(table: pd.DataFrame, units: Units) -> str:
     fees = table["break_even_fee"].dropna()
-    crossed = "With 10% to 30% of drivers booking, and each limit on bookings at once that was tried"
+    crossed = "If 10% to 30% of drivers book"
     if fees.empty:
         return "This is what bookings do if 10%, 20% or 30% of drivers book."
     if fees.max() < ROUNDS_TO_NOTHING:

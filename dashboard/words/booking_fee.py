@@ -11,7 +11,7 @@ _SELDOM_FULL = 0.05  # the share of drivers who wait or leave
 
 
 def _share_words(terms: BookingTerms) -> str:
-    return f"{100 * terms.share:.3g}% of drivers at the posted price book"
+    return f"{100 * terms.share:.3g}% of the drivers who pay the public price book"
 
 
 def break_even_sentence(found: FlatFee, currency: str) -> str:
@@ -20,8 +20,9 @@ def break_even_sentence(found: FlatFee, currency: str) -> str:
     if share_of_bill is None:
         return ""
     basis = (
-        f"at today's prices, assuming that {_share_words(found.terms)}, with at most {found.terms.bookable} at once "
-        f"and a hold of {counted(found.terms.hold_minutes, 'minute')}, and before the cost of a booking system"
+        f"That assumes that {_share_words(found.terms)}, at most {found.terms.bookable} at once, and that a charger "
+        f"is held for each for {counted(found.terms.hold_minutes, 'minute')}. It is at today's prices, and before "
+        "the cost of a booking system."
     )
     if found.break_even_fee is None:
         least = share_of_bill
@@ -30,10 +31,10 @@ def break_even_sentence(found: FlatFee, currency: str) -> str:
         least = found.break_even_fee
         fee = f"{number(least, 2)}{spaced(currency)}"
     when = "any booking fee" if least < ROUNDS_TO_NOTHING else f"a booking fee of {fee} or more"
-    text = f"Bookings would add {found.measure} here at {when} ({basis})"
+    text = f"Bookings would add {found.measure} here at {when}. {basis}"
     if found.before.walk_in_waited_share + found.before.walk_in_left_share < _SELDOM_FULL:
-        return f"{text}, but the site is so seldom full that few drivers may want to book."
-    return f"{text}."
+        return f"{text} The site is so seldom full that few drivers may want to book."
+    return text
 
 
 def steep_fee_sentence(terms: BookingTerms) -> str:
@@ -56,8 +57,8 @@ def scenario_sentences(found: FlatFee) -> list[str]:
     terms = found.terms
     assumed = (
         f"It assumes that {_share_words(terms)} if there is room, and that a charger is held for each from "
-        f"{counted(terms.hold_minutes, 'minute')} before the start. Its range also covers half as many "
-        "who book, and half as many again."
+        f"{counted(terms.hold_minutes, 'minute')} before the start. Its range also covers the cases in "
+        "which 50% fewer or 50% more drivers book."
     )
     if not found.bookings:
         return [assumed, "No booking is sold."]
@@ -65,5 +66,5 @@ def scenario_sentences(found: FlatFee) -> list[str]:
         sentences(assumed, steep_fee_sentence(terms)),
         f"The site sells {drivers_a_day(found.bookings)} bookings a day, whose fees are in the revenue, and "
         f"{found.late_share:.0%} of the bookers wait over 5 minutes for their charger.",
-        "Add what a booking system costs to the scenario's fixed costs.",
+        "A booking system is counted only if its cost is among the scenario's fixed costs.",
     ]

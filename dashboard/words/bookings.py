@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pricing_core import Demand
 from pricing_core.booked import RequestSum
 
 
@@ -28,7 +27,7 @@ def pays_from_sentence(gains: pd.DataFrame, margin_percent: float) -> str:
     return f"MCTS starts to earn more than the flat rate by {scale:g} times today's demand."
 
 
-def requests_sentence(demand: Demand, parts: RequestSum) -> str:
+def requests_sentence(parts: RequestSum) -> str:
     """Why the planner's λ is more than the drivers who charge or leave."""
     day = "a day" if parts.kind is None else ("a weekday", "a weekend day")[parts.kind]
     willing, first, refusing = (round(part, 1) for part in (parts.willing, parts.booked_first, parts.refusing))

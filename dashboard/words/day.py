@@ -19,7 +19,7 @@ FEE_LOOK = {
     "flat": POLICY["flat"]._replace(
         name=FEE_POLICY["flat"], meaning="every booking costs the same fee, while there is room"
     ),
-    "oracle": POLICY["oracle"]._replace(meaning="knows every request and budget in advance, as no real policy can"),
+    "oracle": POLICY["oracle"]._replace(meaning="knows in advance the most that each booker would pay"),
     NO_BOOKINGS: OPTION["today"]._replace(name=FEE_POLICY[NO_BOOKINGS]),
 }
 

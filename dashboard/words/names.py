@@ -24,7 +24,7 @@ OPTION = {
         "diamond",
         "one of at most five prices, by the hour and the chargers free. The back office must be able to switch tariffs",
     ),
-    "booked": Look("Bookings, MCTS", "#0072B2", "circle", "slots are sold ahead, which needs a booking system"),
+    "booked": Look("Bookings, MCTS", "#0072B2", "circle", "every driver books ahead, which needs a booking system"),
     "own": Look("Your tariff", "#999933", "triangle-left", "the prices that you set"),
     "nearest": Look("Nearest allowed", "#5F5F5F", "cross", "today's prices, moved to within the price limits"),
     "previous": Look("The old prices", "#882255", "triangle-right", "those before the last change, as measured"),
@@ -34,20 +34,20 @@ OPTION = {
 POLICY = {
     "current": Look("Booked at today's price", "#8C8C8C", "cross", "what drivers pay now"),
     "own-flat": Look("Booked at your price", "#999933", "triangle-left", "the flat price that you chose"),
-    "flat": Look("Booked flat rate", "#E69F00", "square", "one price all day, the best on separate training days"),
+    "flat": Look("Booked flat rate", "#E69F00", "square", "the best single price for all bookings"),
     "time-of-day": Look("Booked time of day", "#CC79A7", "triangle-up", "up to five price bands by the clock"),
-    "bid-price": Look("Bid price", "#56B4E9", "triangle-right", "MCTS's bid prices alone, without a search"),
-    "uct": Look("UCT (paper)", "#D55E00", "triangle-down", "the published search, as a rival"),
+    "bid-price": Look("Bid price", "#56B4E9", "triangle-right", "MCTS's first estimate of each price, with no search"),
+    "uct": Look("UCT (paper)", "#D55E00", "triangle-down", "the search exactly as the research paper has it"),
     "mcts": Look("MCTS", "#0072B2", "circle", "each booking is priced by how scarce its chargers are likely to be"),
     "exact": Look("Exact optimum", "#882255", "wedge", "the best possible prices, for very small problems"),
     "oracle": Look(
         "Oracle",
         "#009E73",
         "diamond",
-        "knows every request and budget in advance and charges each driver their limit, so no real policy can reach it",
+        "knows in advance the most that each driver would pay, and charges that, so no real pricing can match it",
     ),
 }
-CEILING_LOOK = Look("Ceiling", "#56616B", "stroke", "the most that any booked policy could expect, as proven")
+CEILING_LOOK = Look("Ceiling", "#56616B", "stroke", "the most that any pricing of bookings could expect, as proven")
 NO_BOOKINGS_LOOK = Look("Best flat price, no bookings", "#A9A9A9", "square", "drivers walk in, and wait if it is full")
 
 # How a choice reads in a control or a table, where that is not just its name with a capital.

@@ -6,7 +6,18 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from dashboard.words.wording import Units, bracketed, capital, number, rough, sentences
+from dashboard.words.drivers import WHO_LEAVE
+from dashboard.words.wording import (
+    Units,
+    bracketed,
+    capital,
+    driver_decimals,
+    drivers_a_day,
+    number,
+    paragraphs,
+    rough,
+    sentences,
+)
 from pricing_core.site import setting_text
 from pricing_core.studies import LimitYear, PowerLimits
 
@@ -38,7 +49,7 @@ def _stays(found: PowerLimits, year: LimitYear) -> str:
 def _only_if_drivers_stay(found: PowerLimits, year: LimitYear, units: Units) -> str:
     return (
         f"{capital(_change_to(found, year))} would add {units.money_amount(year.gain.mean)} a year, but only if "
-        f"drivers keep coming when the mean stay grows {_stays(found, year)}."
+        f"drivers keep coming when the average stay grows {_stays(found, year)}."
     )
 
 
@@ -46,29 +57,30 @@ def limits_lead(found: PowerLimits, units: Units) -> str:
     best = found.best
     todays = found.today
     if best is None and found.risky_cap:
-        return f"No power limit is a safe gain here. {_only_if_drivers_stay(found, found.risky_cap, units)}"
+        return "No power limit is a safe gain here."
     if best is None and todays.limit_kw is not None:
         return f"No other power limit would add enough profit to be worth a change from today's {limit_name(todays)}."
     if best is None and found.has_peak_charge:
         return "No power limit would add enough profit to be worth having."
     if best is None:
         return "A power limit cannot pay without a peak charge to save, and none has been entered."
-    most = "the most without slowing charging much" if found.risky_cap else "the most"
-    gain = units.money_amount(best.gain.mean)
-    text = f"{capital(_change_to(found, best))} would earn {most}, {gain} more profit a year than today"
+    text = f"{capital(_change_to(found, best))} would add {units.money_amount(best.gain.mean)} of profit a year"
     if best.allowed_kw > todays.allowed_kw:
-        return f"{text}, before the cost of a bigger connection."
+        return f"{text}, before the connection's cost."
     return f"{text}."
 
 
 def _effects(found: PowerLimits, year: LimitYear, units: Units) -> str:
     today = found.today
-    stays = f"The mean stay would go {_stays(found, year)}"
-    lost = f"the drivers lost to a full site from {number(today.lost, 1)} to {number(year.lost, 1)} a day"
+    stays = f"The average stay would go {_stays(found, year)}"
+    lost = f"the drivers who leave a full site from {drivers_a_day(today.lost)} to {drivers_a_day(year.lost)} a day"
+    most = (
+        "No other limit earns more without slowing charging much." if found.risky_cap else "No other limit earns more."
+    )
     if not found.has_peak_charge:
-        return f"{stays}, and {lost}."
+        return f"{most} {stays}, and {lost}."
     charge = f"from {number(rough(today.peak_cost), 0)} to {units.money_amount(year.peak_cost)} a year"
-    return f"{stays}, {lost}, and the peak charge {charge}."
+    return f"{most} {stays}, {lost}, and the peak charge {charge}."
 
 
 def _why_not_the_best(found: PowerLimits, year: LimitYear, units: Units) -> str:
@@ -97,26 +109,25 @@ def _on_a_cap(found: PowerLimits, units: Units) -> Iterator[str]:
     if not found.has_peak_charge:
         if found.today.limit_kw is not None:
             yield "A lower limit cannot pay without a peak charge to save, and none has been entered."
-        yield "If your electricity bill has a peak charge, enter it on the Data page."
+        yield "A peak charge is what some electricity bills add for each kW of the month's highest demand."
         return
     if found.best and found.best.allowed_kw < found.today.allowed_kw:
         yield from _on_the_best_cap(found, found.best)
     elif tighter and not found.risky_cap:
         yield _why_not_the_best(found, tighter, units)
-    if found.best and found.risky_cap:  # with no best, the lead has said it
+    if found.risky_cap:
         yield _only_if_drivers_stay(found, found.risky_cap, units)
 
 
 def _on_a_bigger_connection(found: PowerLimits, units: Units) -> Iterator[str]:
     looser = found.best_looser
     if looser is None:
-        yield "If the grid connection limits the site today, enter that on the Data page to see what a bigger one adds."
+        yield "No limit has been entered for today's grid connection, so a bigger one was not tried."
     elif looser is found.best:
         enough = next(year for year in found.years if _brings_most_of(year, looser, found.today))
         if enough is not looser:
             yield f"A limit of {limit_name(enough)} would already add {units.money_amount(enough.gain.mean)} a year."
         yield "What the cars would draw above today's limit is an estimate, so the gain is less sure than it looks."
-        yield "To see the payback, enter the cost of the connection as the investment of a scenario with that limit."
     else:
         yield _why_not_the_best(found, looser, units)
 
@@ -126,18 +137,16 @@ def _brings_most_of(year: LimitYear, best: LimitYear, today: LimitYear) -> bool:
 
 
 def limits_detail(found: PowerLimits, units: Units) -> str:
-    """What concerns the best limit comes first."""
+    """In paragraphs. The first has all that concerns the best limit."""
     first = sentences(*_on_a_cap(found, units))
     second = sentences(*_on_a_bigger_connection(found, units))
     if found.best and found.best is found.best_looser:
         first, second = second, first
-    return sentences(
-        _effects(found, found.best, units) if found.best else "",
-        first,
-        second,
-        "Every limit meets the same simulated drivers at today's prices. Their power is estimated from the sessions.",
-        SLOWER_SITE,
+    basis = (
+        "Every limit meets the same simulated drivers at today's prices. Their power is estimated from the sessions."
     )
+    effects = _effects(found, found.best, units) if found.best else ""
+    return paragraphs(sentences(effects, first), second, sentences(basis, SLOWER_SITE))
 
 
 def limits_table(found: PowerLimits, units: Units, decimals: int) -> pd.DataFrame:
@@ -152,8 +161,8 @@ def limits_table(found: PowerLimits, units: Units, decimals: int) -> pd.DataFram
             "95% high": round(rough(year.gain.high)),
             "Monthly peak (kW)": round(year.peak_kw),
             f"Peak charge a year{money}": round(year.peak_cost, decimals),
-            "Mean stay (minutes)": round(year.stay_min, 1),
-            "Drivers lost a day": round(year.lost, 1),
+            "Average stay (minutes)": round(year.stay_min, 1),
+            WHO_LEAVE: round(year.lost, driver_decimals(year.lost)),
         }
         for year in found.years
     ]

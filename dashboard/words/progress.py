@@ -14,7 +14,7 @@ _STAGE = {
     "drawing": "Drawing the simulated days",
     "advice": "Working out the best prices for drivers who walk in",
     "distance": "Trying drivers who will move their booking",
-    "ceiling": "Proving the ceiling",
+    "ceiling": "Proving the ceiling, the most that pricing could earn",
     "break-even fee": "Working out the fee at which bookings break even",
     "shares who book": "Trying other shares of drivers who book",
     "scenario": "Simulating a year",

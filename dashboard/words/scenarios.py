@@ -10,6 +10,7 @@ import pandas as pd
 
 from dashboard.words.accounts import accounts_decimals
 from dashboard.words.booking_fee import scenario_sentences, terms_words
+from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE, driver_counts
 from dashboard.words.fees import fees_words
 from dashboard.words.names import OPTION
 from dashboard.words.options import range_name
@@ -34,6 +35,9 @@ from pricing_core.site import SPECS, Band, Site, bands_of, prices_by_hour, setti
 from pricing_core.studies import MUCH_LONGER, ScenarioComparison, ScenarioYear
 
 NOTHING = "–"
+SCENARIO_MEANING = (
+    "A scenario is a change that you try out here, without touching the site's own figures or its advice."
+)
 _LABELS = "The year ahead"
 _MOST_BANDS_SPELLED_OUT = 3
 _LONGEST_PAYBACK_YEARS = 50
@@ -170,7 +174,7 @@ def _power_rows(everyone: Sequence[ScenarioYear]) -> dict[str, list[str]]:
     if any(year.settings.peak_matters for year in everyone):
         rows["Monthly peak (kW)"] = [number(year.option.peak_kw, 0) for year in everyone]
     if any(year.settings.power_limit for year in everyone):
-        rows["Mean stay (minutes)"] = [number(year.stay_min, 1) for year in everyone]
+        rows["Average stay (minutes)"] = [number(year.stay_min, 1) for year in everyone]
     return rows
 
 
@@ -186,9 +190,9 @@ def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
         **({} if found.in_percent else _money_rows(found)),
         f"Change in {found.measure}{money}": [NOTHING, *(signed_change(found, year.change) for year in found.years)],
         "Range of that change": [range_words(found, year) for year in everyone],
-        "Drivers served a day": [number(year.option.served, 1) for year in everyone],
+        WHO_CHARGE: [driver_counts(year.option).charge for year in everyone],
+        WHO_LEAVE: [driver_counts(year.option).leave for year in everyone],
         "Drivers who have to wait": [_waits_words(year) if found.advice.demand else NOTHING for year in everyone],
-        "Drivers a day lost to a full site": [number(year.option.lost, 1) for year in everyone],
         **_power_rows(everyone),
         f"Investment paid back{bracketed(units.money)}": [payback_words(found, year) for year in everyone],
     }
@@ -217,7 +221,7 @@ def lead_sentence(found: ScenarioComparison) -> str:
         text += ", the most of these scenarios"
     if best.settings.power_limit and best.stay_min >= (1 + MUCH_LONGER) * found.today.stay_min:
         stays = f"from {number(found.today.stay_min, 1)} to {number(best.stay_min, 1)} minutes"
-        text += f", but only if drivers keep coming when the mean stay grows {stays}"
+        text += f", but only if drivers keep coming when the average stay grows {stays}"
     return f"{text}."
 
 
@@ -233,17 +237,17 @@ def basis_sentences(found: ScenarioComparison) -> str:
     if advice.demand is None:
         return (
             "The published instance has no prices in force, so its best flat rate stands in for today. "
-            "The range is the 95% interval of the simulation."
+            "The range shows how far the luck of the simulated days could move the change."
         )
     if found.in_percent:
-        missing = "Today's price is not known, so changes are shares of today's revenue. Enter it on the Data page."
+        missing = "Today's price is not known, so changes are shares of today's revenue."
     elif found.measure == "revenue":
-        missing = "Costs and profit need the energy cost, which you can enter on the Data page."
+        missing = "Costs and profit are not known, because no energy cost has been entered."
     else:
         missing = not_entered_sentence(Units.of(advice).not_entered)
     return sentences(
         f"The range covers the {range_name(advice)} values of the price sensitivity, which is how many drivers a "
-        "higher price puts off, and the simulation's own noise. It takes the forecast of demand to be right.",
+        "higher price puts off, and the luck of the simulated days. It takes the forecast of demand to be right.",
         missing,
         _hourly_chart_sentence(found),
     )
@@ -261,7 +265,7 @@ def _power_remarks(today: ScenarioYear, year: ScenarioYear) -> Iterator[str]:
     if limit < todays_limit:
         yield SLOWER_SITE
     if limit > todays_limit and not year.scenario.investment:
-        yield "The change is before the cost of a bigger connection. Enter that as its investment to see the payback."
+        yield "The change is before the cost of a bigger connection, which has not been entered as its investment."
     if year.scenario.more_chargers > 0 and limit == todays_limit < math.inf:
         yield f"All its chargers share today's power limit of {setting_text(limit)} kW."
 
@@ -276,19 +280,19 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
     if scenario.prices == "best" and year.key != TODAY:
         yield "Its prices earn most if the assumptions hold. Unlike the advised ones, they may be risky."
     if year.may_be_far_below and not advice.price_assumed:
-        yield "What so large a rise brings depends on what rivals charge. Enter the going rate to narrow the range."
+        yield "Its range is wide because the going rate, which is what rivals nearby charge, has not been entered."
     if _was_moved(year):
         yield "Some of its prices were moved to within the price limits."
     if scenario.more_chargers > 0:
         yield "It rests on our estimate of how many drivers now leave a full site, so it is less sure than its range."
     if scenario.more_chargers > 0 and not scenario.investment:
-        yield "The change is before the cost of installing chargers. Enter that as its investment to see the payback."
+        yield "The change is before the cost of installing chargers, which has not been entered as its investment."
     yield from _power_remarks(found.today, year)
     if year.bookings:
         yield from scenario_sentences(year.bookings)
     if year.overstay:
         if other_changes(year) != NOTHING:
-            yield "Unlike the table, what follows is for its tariff alone, without its other changes."
+            yield "The next figures are for its tariff alone, without its other changes."
         yield from overstay_sentences(year.overstay, Units.of(advice))
     for warning in year.warnings:
         if warning not in found.today.warnings and getattr(warning, "flag", "") != "--going-rate":

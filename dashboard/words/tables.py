@@ -29,19 +29,19 @@ _COLUMNS = {
     "gain_percent": ("Over the booked flat rate (%)", 1),
     "over_best": ("Against the best length (%)", 1),
     "over_today": ("Over today (%)", 1),
-    "missed": ("Best over the advised prices (%)", 1),
+    "missed": ("What the best prices would add (%)", 1),
     "yearly_gain": ("Gain in {goal_word} ({value_a_year})", 0),
     "utilization_percent": ("Utilisation (%)", 1),
     "mean_rate": ("Mean price ({rate})", 3),
     "rate": ("Price ({rate})", 4),
     "booking_price": ("Price of booking{money}", 2),
-    "acceptance": ("Chance of acceptance (0 to 1)", 3),
-    "expected_gain": ("Expected value{value}", 3),
+    "acceptance": ("Chance that the driver accepts (0 to 1)", 3),
+    "expected_gain": ("Expected gain{value}", 3),
     "served": (WHO_CHARGE, 1),
     "priced_out": ("Drivers a day lost to the price", 1),
     "turned_away": ("Drivers a day turned away", 1),
-    "moved": ("Moved (a day)", 1),
-    "growth": ("Demand (× present)", 2),
+    "moved": ("Bookers a day who move", 1),
+    "growth": ("Demand (× today's)", 2),
     "pays_at_growth": ("A change pays at (× demand)", 1),
     "sessions_per_day": ("Sessions a day", 1),
     "rounding_percent": ("Lost to rounding (%)", 1),
@@ -86,6 +86,8 @@ def heading(column: str, units: Units) -> str:
             money_a_day=per(units.money, "day"),
             rate=units.per_rate,
         )
+    if column == "policy":
+        return "Way to price"
     if column == "advice":
         return "Best way to price"
     return setting_label(column) if column in SETTING else column.replace("_", " ").capitalize()

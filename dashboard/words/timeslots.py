@@ -12,6 +12,10 @@ _TOLERANCE = f"{SLOT_TOLERANCE_PERCENT:g}%"
 _MCTS = "MCTS, the search that sets each booking's price,"
 _HARDLY_MATTERS_UP_TO_MINUTES = 30  # if every length up to this one earns about the same
 
+TIMESLOT_MEANING = (
+    "A timeslot is the block of time in which bookings are sold. Shorter ones waste less charger time, and longer "
+    "ones are simpler to book."
+)
 STILL_WORKING = (
     f"{_MCTS} is trying each usual timeslot length. A length will be recommended here once all have been tried."
 )
@@ -32,7 +36,7 @@ def error_sentence(problem: Problem, grid: Grid) -> str:
 
 def papers_grid_sentence(grid: Grid, target: float) -> str:
     return (
-        f"The paper aims at {target:g} and cuts every timeslot into {grid.steps_per_slot} timesteps, which gives "
+        f"The paper aims at {target:g} and cuts every timeslot into {grid.steps_per_slot} short timesteps, which gives "
         f"{grid.relative_error:.4f} here. That figure is for requests that may come at any moment. The published "
         "instance draws at most one in each timestep, so in fact it overlooks none."
     )
@@ -48,7 +52,7 @@ def recommendation(study: SlotLengths, goal: str) -> str:
     up_to_it = [each for each in tried if each <= minutes]
     if minutes >= _HARDLY_MATTERS_UP_TO_MINUTES and study.close == up_to_it and len(up_to_it) > 1:
         return (
-            f"{use}, though the length hardly matters here: every length from {length(tried[0])} up to that "
+            f"{use}, though the length hardly matters here. Every length from {length(tried[0])} up to that "
             f"earns within {_TOLERANCE} of the best {goal}."
         )
     if minutes == study.best:
@@ -78,22 +82,20 @@ def method(study: SlotLengths, at_a_site: bool) -> str:
     """How a finished study was made, and what it leaves open."""
     rule = (
         f"The recommended length is the longest that is shown to earn within {_TOLERANCE} of the best, since longer "
-        "timeslots are simpler to book. The upright lines are 95% intervals."
+        "timeslots are simpler to book. The upright lines show how far the luck of the simulated days could move each "
+        "figure."
     )
     if at_a_site:
-        drivers = (
-            f"{_MCTS} met the same drivers at every length for {study.days:,} days, with everyone booking "
-            "and with enough timesteps to meet the paper's target for ε₂/λ."
-        )
+        drivers = f"{_MCTS} met the same drivers at every length for {study.days:,} days, with everyone booking."
     else:
         drivers = (
             f"{_MCTS} ran for {study.days:,} days at each of the paper's lengths. In the published instance the "
-            "length also changes the drivers and their budgets, so this says nothing about a real site."
+            "length also changes the drivers and what they would pay, so this says nothing about a real site."
         )
     doubt = too_large = ""
     if study.earns_anything and study.in_doubt:
         lengths = listed([length(minutes) for minutes in study.in_doubt], "or")
         doubt = f"Timeslots of {lengths} may also be within {_TOLERANCE}, but these days are too few to tell."
     if left_out := [length(minutes) for minutes in study.lengths if minutes not in study.earned]:
-        too_large = f"Timeslots of {listed(left_out)} were too large a problem to simulate."
+        too_large = f"Timeslots of {listed(left_out)} would take too long to simulate at this site."
     return sentences(rule, drivers, doubt, too_large)

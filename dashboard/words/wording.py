@@ -91,6 +91,10 @@ def sentences(*texts: str | None) -> str:
     return " ".join(filter(None, texts))
 
 
+def paragraphs(*texts: str) -> str:
+    return "\n".join(dict.fromkeys(filter(None, texts)))
+
+
 def listed(things: Sequence[str], joint: str = "and") -> str:
     return f" {joint} ".join(filter(None, [", ".join(things[:-1]), *things[-1:]]))
 

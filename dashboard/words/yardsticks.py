@@ -5,15 +5,19 @@ from __future__ import annotations
 import math
 
 from dashboard.words.names import POLICY
-from dashboard.words.wording import Units, counted, drivers_a_day, interval, listed, number, sentences, spaced
-from pricing_core import Advice, Result
+from dashboard.words.wording import Units, counted, interval, listed, number, sentences, spaced
+from pricing_core import Advice, Result, Settings
 from pricing_core.booked import SiteMarket, dynamic_policy
 from pricing_core.ceiling import Ceiling, out_of_reach
 from pricing_core.statistics import Estimate
 from pricing_core.studies import Distance, Rivals, rivals_of
 
-BROKEN_CEILING = "No ceiling is given: a policy earned more than the one worked out, which is a fault in chargeyield."
-ORACLE_MEANING = "The oracle knows every driver's budget in advance, so no real policy can reach it."
+BROKEN_CEILING = "No ceiling is given: the simulation earned more than it allows, which is a fault in chargeyield."
+GLOSSES = {
+    "mcts": "MCTS (Monte Carlo tree search) prices each booking by how scarce the chargers are likely to be.",
+    "oracle": "The oracle knows in advance the most that each driver would pay, so no real pricing can match it.",
+    "ceiling": "The ceiling is the most that any pricing of bookings could expect without that knowledge.",
+}
 _NO_BOOKINGS = "the best flat price with no bookings"
 _SAME_PERCENT = 0.05  # a gain that rounds to 0.0%
 _NOTABLE_SHARE = 0.02  # of the mean price or of the hours sold
@@ -42,7 +46,7 @@ def _more_or_less(gain: Estimate, share: Estimate, units: Units) -> str:
 def _share_words(ceiling: Ceiling | None) -> str:
     """Rounded down, since it follows "at least"."""
     share = math.floor(ceiling.percent_at_least or 0) if ceiling else 0
-    return f"at least {share}% of what any booked policy could" if share else ""
+    return f"at least {share}% of what any pricing of bookings could" if share else ""
 
 
 def booked_gain(result: Result, ceiling: Ceiling | None = None) -> tuple[str, str]:
@@ -50,7 +54,7 @@ def booked_gain(result: Result, ceiling: Ceiling | None = None) -> tuple[str, st
     policy = dynamic_policy(result.offers)
     of_best = _share_words(ceiling)
     if not policy:
-        return "These booked policies faced the same drivers on the same days.", ""
+        return "These ways to price bookings faced the same drivers on the same days.", ""
     subject, rival = spelled_out(policy), "the best flat rate"
     if isinstance(result.problem.market, SiteMarket):
         subject, rival = f"With bookings, {subject}", "the booked flat rate"
@@ -73,12 +77,17 @@ def booked_gain(result: Result, ceiling: Ceiling | None = None) -> tuple[str, st
     return f"{subject} is not shown to beat {rival}{rest}.", how_sure
 
 
-def against_no_bookings(rivals: Rivals, units: Units) -> str:
+def before_fixed_costs(settings: Settings) -> str:
+    """To follow a daily profit, or a percent of one. Empty where that is all the profit that the accounts know."""
+    return ", before fixed costs" if settings.fixed_cost and settings.effective_objective == "profit" else ""
+
+
+def against_no_bookings(rivals: Rivals, units: Units, settings: Settings) -> str:
     lead, verb = rivals.lead, _earn(units)[0]
     if not (lead.above_zero or lead.below_zero):
         return f"Bookings for everyone are not shown to beat {_NO_BOOKINGS}."
     amount = _more_or_less(lead, rivals.booked.percent_over(rivals.flat), units)
-    return f"Bookings for everyone {verb} {amount} than {_NO_BOOKINGS}."
+    return f"Bookings for everyone {verb} {amount} than {_NO_BOOKINGS}{before_fixed_costs(settings)}."
 
 
 def distance_sentence(result: Result, rivals: Rivals | None, distance: Distance | None) -> str:
@@ -112,17 +121,21 @@ def _differences(result: Result, policy: str) -> tuple[list[str], list[str]]:
     lost = "willing_turned_away" if isinstance(result.problem.market, SiteMarket) else "turned_away"
     fewer = flat[lost] - own[lost]
     if abs(fewer) >= max(_NOTABLE_DRIVERS, _NOTABLE_SHARE_OF_DRIVERS * flat[lost]):
-        words = f"turns away {drivers_a_day(own[lost])} drivers a day against {drivers_a_day(flat[lost])}"
+        how_many = f"{fewer / flat[lost]:.0%} fewer" if fewer > 0 else "more"
+        words = f"turns away {how_many} drivers"
         (better if fewer > 0 else worse).append(words)
 
     more_hours = own["utilization_h"] - flat["utilization_h"]
     if abs(more_hours) > _NOTABLE_SHARE * flat["utilization_h"]:
-        words = f"sells {own['utilization_h']:,.1f} charger-hours a day against {flat['utilization_h']:,.1f}"
+        how_much = f"{abs(more_hours) / flat['utilization_h']:.0%} " if flat["utilization_h"] else ""
+        words = f"sells {how_much}{'more' if more_hours > 0 else 'less'} charger time"
         (better if more_hours > 0 else worse).append(words)
 
     dearer = own["mean_rate"] - flat["mean_rate"]
     if abs(dearer) > _NOTABLE_SHARE * flat["mean_rate"] > 0:
-        words = f"has a mean price that is {abs(dearer) / flat['mean_rate']:.0%} {'higher' if dearer > 0 else 'lower'}"
+        words = (
+            f"has an average price that is {abs(dearer) / flat['mean_rate']:.0%} {'higher' if dearer > 0 else 'lower'}"
+        )
         (better if dearer > 0 else worse).append(words)
     return better, worse
 
@@ -136,12 +149,11 @@ def why_sentence(result: Result) -> str:
     method = f"{name} prices each booking by how scarce the chargers are likely to be."
     better, worse = _differences(result, policy)
     if not (better or worse):
-        return f"{method} Here it sells about as many hours as the flat rate, at about the same mean price."
-    same_price = "" if any("mean price" in words for words in better + worse) else ", at about the same mean price"
+        return f"{method} Here it sells about as many hours as the flat rate, at about the same average price."
     if better and result.scores.gain(policy).above_zero:
         despite = f", although it {listed(worse)}" if worse else ""
-        return f"{method} It beats the flat rate because it {listed(better)}{despite}{same_price}."
-    return f"{method} Compared with the flat rate, it {listed(better + worse)}{same_price}."
+        return f"{method} It beats the flat rate because it {listed(better)}{despite}."
+    return f"{method} Compared with the flat rate, it {listed(better + worse)}."
 
 
 def rounded_up(ceiling: float) -> str:
@@ -162,8 +174,11 @@ def ceiling_sentence(result: Result, ceiling: Ceiling | None) -> str:
         most = f" than {rounded_up(ceiling.value)}{spaced(units.value)}{of_profit} a day"
     given = ""
     if ceiling.given_days:
-        given = f", given what drivers on contract book on {counted(ceiling.days, 'day')}"
-    proven = f"The ceiling is proven: with these slots and prices, no booked policy can expect more{most}{given}."
+        given = f", given what drivers on contract book on {counted(ceiling.days, 'simulated day')}"
+    proven = (
+        "The ceiling is proven: with these timeslots and price limits, no pricing of bookings can expect "
+        f"more{most}{given}."
+    )
     if not isinstance(result.problem.market, SiteMarket):
         return proven
     return f"{proven} It does not limit a site that takes no bookings."
@@ -174,6 +189,16 @@ def share_sentence(ceiling: Ceiling | None) -> str:
     return f"{POLICY[ceiling.policy].name} earns {of_best}." if ceiling and ceiling.policy and of_best else ""
 
 
+def yardstick_meanings(result: Result, ceiling: Ceiling | None) -> str:
+    """What the oracle and the ceiling are, as far as they are shown."""
+    oracle = GLOSSES["oracle"] if "oracle" in result.offers else ""
+    if not (ceiling and ceiling.holds):
+        return oracle
+    if oracle:
+        return f"{oracle} {GLOSSES['ceiling']}"
+    return "The ceiling is the most that any pricing of bookings could expect."
+
+
 def bars_caveats(advice: Advice | None, ceiling: Ceiling | None) -> str:
     """Where a bar differs from the same option's figure in the advice, why."""
     rivals = rivals_of(advice)
@@ -181,7 +206,7 @@ def bars_caveats(advice: Advice | None, ceiling: Ceiling | None) -> str:
         return ""
     held_back = cut_off = ""
     if advice.options["flat"].value < rivals.flat.value:
-        held_back = "The advice shows less for a flat price, since it takes only a first step toward the best one."
+        held_back = "The flat price that we advise earns less than the best one here, since it is only a first step."
     if ceiling and ceiling.holds and rivals.booked.value > ceiling.value:
         cut_off = "The estimate for bookings passes the ceiling by chance, so their bar stops at the ceiling."
     return sentences(held_back, cut_off)

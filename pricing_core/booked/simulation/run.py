@@ -23,7 +23,7 @@ from pricing_core.progress import CountingWorkers, stages_of, unreported
 from pricing_core.site import Settings
 from pricing_core.workers import Progress, Workers
 
-_TUNING_STEPS = 220
+_TUNING_STEPS = 170  # about, for any policy
 _compiled: set[str] = set()
 _compiling = threading.Lock()
 
