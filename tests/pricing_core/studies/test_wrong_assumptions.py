@@ -39,7 +39,7 @@ def test_what_is_missed_follows_the_closed_form_at_a_site_that_is_never_full():
 def test_at_perth_another_price_earns_a_fifth_more_if_drivers_mind_less(real_files):
     project = Project(demand=None, settings=WALK_INS).fitted_to(read_sessions(real_files / "perth_kinross.csv"))
     found = wrong_assumptions(TaskRunner(), project)
-    gentle = found.table.set_index("Case").loc["10% dearer loses 4%"]
-    assert gentle["Best option"] == "Best flat rate"
-    assert gentle["Best over the advised prices (%)"] == pytest.approx(21, abs=1.5)
-    assert "the best flat rate would earn" in found.message and "from 0.0% to 0.0%" not in found.detail
+    gentle = found.table.set_index("Case").loc["A price 10% higher loses 4% of drivers"]
+    assert gentle["Best way to price"] == "Best flat rate"
+    assert gentle["What the best prices would add (%)"] == pytest.approx(21, abs=1.5)
+    assert "would then be the best flat rate" in found.detail and "from 0.0% to 0.0%" not in found.detail
