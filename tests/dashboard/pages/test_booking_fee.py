@@ -104,7 +104,7 @@ def test_advice_and_what_if_follow_the_terms_that_were_set_on_simulate(work):  #
     assert advice.beside_walk_ins.break_even_fee != on_simulate.break_even_fee
     followed = advice.with_booking_terms(**work.project.simulated.booking_terms).beside_walk_ins
     assert followed.break_even_fee == on_simulate.break_even_fee
-    assert "a hold of 45 minutes" in break_even_sentence(followed, "EUR")
+    assert "held for each for 45 minutes" in break_even_sentence(followed, "EUR")
 
 
 def test_a_fee_that_few_would_pay_is_called_into_doubt(advice):
