@@ -165,8 +165,8 @@ def test_stays_lie_on_the_slots_that_the_simulator_books(hub, minutes):
 
 def test_the_page_says_where_its_stays_come_from():
     work = Workspace.with_sample()
-    assert "Recorded on the busiest day" in text_of(opened(work))
-    assert "Drawn from the fitted demand" in text_of(opened(Workspace(work.project, None)))
+    assert "the stays of the busiest day" in text_of(opened(work))
+    assert "These stays are simulated" in text_of(opened(Workspace(work.project, None)))
 
 
 def test_a_length_is_recommended_only_at_the_end_and_the_button_takes_it(study_may_end):
