@@ -145,7 +145,11 @@ def test_each_number_at_either_end_is_refused_in_words_or_can_be_shown(name):
         assert (work.project == before) == bool(work.error) or getattr(before.settings, name) == end
         work.error = None
         for text in (shown(work, page) for page in ("timeslots", "simulate", "whatif")):
-            assert ALERT not in text or (name, end, "No valid model exists" in text) == ("steps_per_slot", 1, True)
+            assert ALERT not in text or (name, end, "some would expect more than one request" in text) == (
+                "steps_per_slot",
+                1,
+                True,
+            )
         cancel_all()
 
 
