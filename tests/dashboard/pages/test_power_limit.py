@@ -36,11 +36,11 @@ def test_a_scenario_changes_or_lifts_the_limit_and_leaves_the_facts(village):
     app.text_input("scenario:peak_charge:One more charger").set_value("12,5").run()
     column = table_of(work)["One more charger"]
     assert column["Other changes"] == "1 charger more; a peak charge of 12.5 per kW and month; a power limit of 40 kW"
-    slowed = float(column["Mean stay (minutes)"])
+    slowed = float(column["Average stay (minutes)"])
     app.checkbox("scenario:lifted:One more charger").check().run()
     column = table_of(work)["One more charger"]
     assert column["Other changes"].endswith("; no power limit")
-    assert float(column["Mean stay (minutes)"]) < slowed
+    assert float(column["Average stay (minutes)"]) < slowed
     app.checkbox("scenario:lifted:One more charger").uncheck().run()
     assert work.project.scenarios[-1].changed == ("peak_charge",)
     assert work.project.settings == facts
@@ -51,11 +51,11 @@ def test_the_best_limit_keeps_stays_short_and_becomes_a_scenario_with_its_figure
     work.view["Your question"] = "Power limit"
     work.ask(STUDY)
     found = finish(work, STUDY).value
-    stay = found.table["Mean stay (minutes)"]
+    stay = found.table["Average stay (minutes)"]
     gentle = found.table[stay < 1.1 * stay.iloc[-1]]
     best = gentle.loc[gentle["Profit a year (EUR)"].idxmax()]
     assert best["Profit a year (EUR)"] < found.table["Profit a year (EUR)"].max()
-    assert found.message.startswith(f"A power limit of {best['Power limit']} would earn the most")
+    assert found.message.startswith(f"A power limit of {best['Power limit']} would add ")
     assert "only if drivers keep coming" in found.detail
     assert found.chart.to_dict()
     app = click(opened(work, "whatif"), "Add the best as a scenario")
@@ -71,16 +71,16 @@ def test_without_a_peak_charge_a_cap_cannot_pay(village):
     assert found.scenario is None
 
 
-def test_a_fit_without_power_asks_for_the_export(village):
-    assert asked(replace(village, power=None), energy_cost=0.25).detail.startswith("Load an export")
+def test_a_fit_without_power_says_that_it_needs_an_export(village):
+    assert asked(replace(village, power=None), energy_cost=0.25).detail.startswith("It is worked out from an export")
 
 
 @pytest.mark.parametrize(
     ("facts", "missing"), [({}, "the energy cost"), ({"price": 0.0, "energy_cost": 0.25}, "today's price")]
 )
-def test_the_study_says_what_to_enter(village, facts, missing):
+def test_the_study_says_what_is_missing(village, facts, missing):
     found = asked(village, **facts)
-    assert found.detail.startswith(f"Enter {missing} on the Data page")
+    assert found.message.endswith(f"which needs {missing}.")
     assert found.table is None
 
 
