@@ -87,7 +87,7 @@ def _advice(page: Page) -> None:
 def _simulated(page: Page) -> None:
     """Until the ceiling and the experiment on demand, which follow the simulation, have left the processor free."""
     visit(page, "Simulate")
-    page.get_by_text("of what any booked policy could").wait_for(timeout=A_RUN)
+    page.get_by_text("of what any pricing of bookings could").wait_for(timeout=A_RUN)
     page.get_by_text("MCTS pays").wait_for(timeout=A_RUN)
 
 
