@@ -118,7 +118,7 @@ def main() -> None:
         visit(page, "Timeslots")
         _time(page, "Timeslots: the slot length", lambda turn: page.get_by_role("slider").first.press("ArrowRight"))
         visit(page, "Demand")
-        page.get_by_text("How drivers answer to price").first.click()
+        page.get_by_text("Price sensitivity: how many drivers").first.click()
         _time(page, "Demand: price sensitivity", _typing(page, "Drivers lost if 10% dearer (%)", "11 12 13 14 15"))
         _time(page, "Demand: chargers today, which refits", _typing(page, "Chargers today", "5 6 5 6 5"))
 

@@ -17,14 +17,16 @@ from dashboard.words.network import (
     trial_findings,
     why_words,
 )
+from dashboard.words.sensitivity import site_of
 from dashboard.words.tables import readable
 from dashboard.words.wording import Units, counted, per, rough, sentences
-from pricing_core import Project, SessionLog
+from pricing_core import Advice, Project, SessionLog
 from pricing_core.studies import Network, TaskRunner, rank_sites
 
 _CHARTED = 12
-_ABOUT = ["sessions_per_day", "chargers", "utilization_percent", "lost"]
-_YEAR_AHEAD = "Each site's figures are for the year ahead at today's prices, as on its Advice page."
+_ABOUT = ["served", "lost", "chargers", "utilization_percent"]
+_YEAR_AHEAD = "Each site's figures are for the year ahead at today's prices."
+_AT_STAKE = "The amount at stake is the most that better prices could add in a year, in the best plausible case."
 
 
 def _own_notes(table: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -41,6 +43,13 @@ def _units(table: pd.DataFrame) -> tuple[Units, list[str]]:
     mixed = [column for column in ("currency", "objective") if staked[column].nunique() > 1]
     money = "own currency" if "currency" in mixed else table["currency"].iloc[0] or ""
     return Units(money, "kWh", table["objective"].iloc[0]), mixed
+
+
+def _todays_sensitivity(advice: Advice | None) -> float | None:
+    if advice is None:
+        return None
+    _, value, _ = site_of(advice).todays_sensitivity
+    return value
 
 
 def network_table(network: Network) -> pd.DataFrame:
@@ -62,10 +71,12 @@ def network_table(network: Network) -> pd.DataFrame:
         **{column.capitalize(): table[column].where(table["at_stake"].notna()) for column in mixed},
     }
     if network.sensitivities:
-        columns["Lost at 10% dearer (%)"] = table["sensitivity"]
-        columns["Rests on"] = table["rests_on"].map({"site": "Its own drivers", "network": "The network"})
+        columns["Drivers lost at a price 10% higher (%)"] = [
+            _todays_sensitivity(advice.get(site)) for site in table["site"]
+        ]
+        columns["Measured on"] = table["rests_on"].map({"site": "Its own drivers", "network": "All the sites"})
     growth = table["pays_at_growth"].where(table["action"].isin(["keep", "trial"]) & (table["pays_at_growth"] > 1))
-    about = readable(table[_ABOUT].assign(sessions_per_day=table["served"], pays_at_growth=growth), units)
+    about = readable(table[_ABOUT].assign(pays_at_growth=growth), units)
     return pd.concat([pd.DataFrame(columns), about], axis=1).dropna(axis=1, how="all").assign(Note=notes)
 
 
@@ -85,8 +96,9 @@ def network_answer(network: Network) -> Answer:
         chart = charts.at_stake(
             drawn, f"{'Objective' if 'objective' in mixed else units.goal.capitalize()} ({per(value, 'year')})"
         )
+    meaning = [_YEAR_AHEAD, _AT_STAKE] if len(staked) else [_YEAR_AHEAD]
     detail = sentences(
-        *others, _YEAR_AHEAD, profit_note(network), *trial_findings(network), unranked, only, *_own_notes(table)[0]
+        *others, *meaning, profit_note(network), *trial_findings(network), unranked, only, *_own_notes(table)[0]
     )
     return Answer(
         sentences(odd_prices_sentence(network), message), detail, chart, network_table(network), network=network

@@ -17,14 +17,14 @@ from pricing_core.version import __version__
 # command: (the module whose `define_COMMAND(parser)` gives it its flags and its `run`, summary)
 COMMANDS = {
     "inspect": ("reading", "show how a session file is read"),
-    "fit": ("fit", "fit demand to a session file"),
-    "simulate": ("simulating", "measure every option against today, and give the advice"),
-    "sweep": ("asking", "vary one or two settings"),
-    "backtest": ("asking", "fit on the earlier days and replay the later ones"),
+    "fit": ("fit", "show a site's drivers, tariff and forecast, and save them as a project"),
+    "simulate": ("simulating", "compare ways of pricing with today's, and give the advice"),
+    "sweep": ("asking", "show how the advice changes as one or two settings vary"),
+    "backtest": ("asking", "learn from the export's earlier days, and test the prices on its later ones"),
     "sites": ("asking", "give the advice for each of a file's sites"),
     "report": ("report", "write the slides, as PowerPoint, PDF or HTML, or their workbook"),
     "tariff": ("exporting", "export the advised prices"),
-    "trial": ("trial", "plan a trial that measures how drivers answer to price"),
+    "trial": ("trial", "plan a price trial, which measures how many drivers a higher price loses"),
     "review": ("review", "tell what the last change of price earned"),
 }
 
@@ -32,7 +32,8 @@ COMMANDS = {
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="chargeyield",
-        description="From an EV charging export to a pricing decision. With no command, opens the dashboard.",
+        description="Reads the sessions of an EV charging site and advises what to charge. "
+        "With no command, it opens the dashboard.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"chargeyield {__version__}")

@@ -124,7 +124,7 @@ def define_sweep(parser: argparse.ArgumentParser) -> None:
 
 def define_backtest(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _backtest, EXPORTS)
-    add_output_flag(parser, "--log", [formats.LOG], "LOG.csv", "write a row for each policy and request")
+    add_output_flag(parser, "--log", [formats.LOG], "LOG.csv", "write each request and the prices quoted")
     _add_table_flags(parser, formats.OPTIONS_TABLE, cluster=False)
 
 

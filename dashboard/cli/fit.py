@@ -14,12 +14,21 @@ from dashboard.cli.reading import EXPORTS_OR_PROJECT
 from dashboard.cli.saving import save_project
 from dashboard.cli.source import open_source
 from dashboard.cli.writing import add_output_flag
-from dashboard.words.demand import failed_sentence, fault_sentence, growth_words, silent_chargers
-from dashboard.words.drivers import contract_sentence, group_table
+from dashboard.words.demand import (
+    FORM_SCORES,
+    failed_sentence,
+    fault_sentence,
+    growth_words,
+    silent_chargers,
+    who_leaves_sentences,
+)
+from dashboard.words.drivers import contract_sentence, export_average_sentence, group_table, todays_drivers_sentence
 from dashboard.words.fees import tariff_sentence
 from dashboard.words.forms import form_table
 from dashboard.words.load import peak_sentence
-from pricing_core import InputError
+from dashboard.words.sensitivity import sensitivity_in_words
+from dashboard.words.wording import counted, length
+from pricing_core import Demand, InputError, Settings, advise
 from pricing_core.booked import SiteMarket, build_problem
 from pricing_core.demand import Power, forecast_table, form_records
 from pricing_core.project import remembered
@@ -30,12 +39,7 @@ _FIT_KEYS = [
     *("waited_share", "patience_min", "free_share", "days_in_service", "chargers_today", "price_per_kwh", "currency"),
     *("downtime_share", "failed_share", "at_limit", "start_form", "duration_form"),
 ]
-
-
-def _shown(value: object) -> object:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return round(value, 2) if isinstance(value, float) else value or "unknown"
+_FORECAST_HEADINGS = {"month": "Month", "sessions_per_day": "Sessions a day", "low": "Low", "high": "High"}
 
 
 def _tariff(site: Site) -> dict[str, float | None] | None:
@@ -59,51 +63,92 @@ def _load(power: Power | None, billed_peak: float | None) -> dict[str, object]:
     return {"peak_kw": correction * power.peak_kw, "monthly_peaks": months}
 
 
+def _data(demand: Demand, market: SiteMarket, settings: Settings) -> dict[str, object]:
+    site = market.site
+    has_contract_price = site.contract_share and not site.price_assumed
+    return {
+        "site": demand.name,
+        "sessions_per_day": demand.sessions_per_day,
+        "requests_per_day": market.requests_per_day / site.months.mean(),  # today's, like the willing
+        "willing_per_day": demand.willing_per_day,
+        "simulated_sessions_per_day": demand.evidence.simulated.sessions,
+        **{name: getattr(demand, name) for name in _FIT_KEYS},
+        "contract_share": round(site.contract_share, 3),
+        "price_sensitivity": asdict(site.shown_sensitivity),
+        "billed_per_day": demand.evidence.billed_per_day,
+        "tariff": _tariff(site),
+        "unexplained_share": site.tariff.unexplained,
+        "other_fees": [{"group": kind, **asdict(fees)} for kind, fees in site.tariff.other_fees],
+        **_load(demand.power, settings.billed_peak),
+        "downtime_cost": yearly_fault_cost(demand, settings),
+        "contract_price": site.contract_price if has_contract_price else None,
+        "driver_groups": site.group_margins().to_dict("records"),
+        "forecast": forecast_table(demand, settings.yearly_growth).to_dict("records"),
+        "forms": form_records(demand),
+        "start_share_by_hour": demand.start_share_by_hour(),
+        "duration_quantiles_min": demand.duration_quantiles_min(),
+    }
+
+
+def _drivers(demand: Demand, settings: Settings) -> list[str]:
+    advice = advise(demand, settings, bookings=False)
+    stays = f"A typical stay lasts {length(round(np.median(demand.duration_quantiles_min())))}."
+    if demand.patience_min:
+        stays += f" At a full site, drivers will wait about {length(round(demand.patience_min, 1))} before they leave."
+    return [
+        f"{demand.name}\n{todays_drivers_sentence(advice)}",
+        who_leaves_sentences(demand),
+        export_average_sentence(advice),
+        stays,
+    ]
+
+
+def _chargers(demand: Demand, settings: Settings) -> list[str]:
+    lines = [f"The site has {counted(demand.chargers_today, 'charger')} today.", failed_sentence(demand)]
+    lines += [fault_sentence(demand, settings), silent_chargers(demand)]
+    if demand.power is not None:
+        lines.append(peak_sentence(demand.power, settings))
+    return lines
+
+
+def _prices(site: Site) -> list[str]:
+    lines = [tariff_sentence(site), f"{sensitivity_in_words(site)} {site.shown_sensitivity.basis}"]
+    lines.append(contract_sentence(site))
+    if len(site.group_margins()):
+        lines.append(table_text(group_table(site)))
+    return lines
+
+
+def _year_ahead(demand: Demand, growth_percent: float | None) -> list[str]:
+    forecast = forecast_table(demand, growth_percent).round(1).rename(columns=_FORECAST_HEADINGS)
+    meaning = (
+        "This is the forecast at today's price. Nine months in ten should lie between the low and the high figure."
+    )
+    return [growth_words(demand, growth_percent), meaning, table_text(forecast)]
+
+
+def _text(demand: Demand, site: Site, settings: Settings) -> str:
+    shapes = [table_text(form_table(demand, quantity)) for quantity in ("start", "duration")]
+    paragraphs = [
+        _drivers(demand, settings),
+        _chargers(demand, settings),
+        _prices(site),
+        _year_ahead(demand, settings.yearly_growth),
+        [f"These shapes were tried for start times and stays, and the ticked ones are used. {FORM_SCORES}", *shapes],
+    ]
+    return "\n\n".join("\n".join(filter(None, lines)) for lines in paragraphs)
+
+
 def _fit(args: argparse.Namespace) -> Output:
     project, log = open_source(args)
     if not (demand := project.demand):
-        raise InputError("The published instance is given, not fitted. Give a session file.")
+        raise InputError("The published instance has no sessions to fit demand to. Give a session file.")
     notes = build_problem(demand, project.settings).warnings
     market = SiteMarket(demand, replace(project.settings, demand_scale=1.0))
     if args.out:
         save_project(args, project if log is None else remembered(project, log))
-    simulated, quantiles = demand.evidence.simulated, demand.duration_quantiles_min()
-    data = {
-        "site": demand.name,
-        "sessions_per_day": demand.sessions_per_day,
-        "requests_per_day": market.requests_per_day / market.site.months.mean(),  # today's, like the willing
-        "willing_per_day": demand.willing_per_day,
-        "simulated_sessions_per_day": simulated.sessions,
-        **{name: getattr(demand, name) for name in _FIT_KEYS},
-        "contract_share": round(market.site.contract_share, 3),
-    }
-    lines = [f"{name.replace('_', ' '):<28}{_shown(value)}" for name, value in data.items()]
-    lines.append(f"{'median duration (min)':<28}{np.median(quantiles):.1f}")
-    found = market.site.shown_sensitivity
-    lines.append(f"{'price sensitivity':<28}{found.value:g} ({found.low:g} to {found.high:g}). {found.basis}")
-    data |= {"price_sensitivity": asdict(found), "billed_per_day": demand.evidence.billed_per_day}
-    data |= {"tariff": _tariff(market.site), "unexplained_share": market.site.tariff.unexplained}
-    data["other_fees"] = [{"group": kind, **asdict(fees)} for kind, fees in market.site.tariff.other_fees]
-    lines += filter(None, [tariff_sentence(market.site), failed_sentence(demand)])
-    lines += filter(None, [fault_sentence(demand, project.settings), silent_chargers(demand)])
-    data |= _load(demand.power, project.settings.billed_peak)
-    if demand.power is not None:
-        lines.append(peak_sentence(demand.power, project.settings))
-    data["downtime_cost"] = yearly_fault_cost(demand, project.settings)
-    data["contract_price"] = (
-        market.site.contract_price if market.site.contract_share and not market.site.price_assumed else None
-    )
-    data["driver_groups"] = (groups := market.site.group_margins()).to_dict("records")
-    lines += filter(None, [contract_sentence(market.site), table_text(group_table(market.site)) if len(groups) else ""])
-    forecast = forecast_table(demand, growth := project.settings.yearly_growth)
-    lines += [f"\nThe year ahead at today's price, with a 90% range. {growth_words(demand, growth)}"]
-    lines.append(table_text(forecast.round(1)))
-    data["forecast"] = forecast.to_dict("records")
-    lines.append("\nThe forms. Each score is on the later days, from a fit on the earlier ones; higher is better.")
-    lines += [table_text(form_table(demand, quantity)) for quantity in ("start", "duration")]
-    data["forms"] = form_records(demand)
-    data |= {"start_share_by_hour": demand.start_share_by_hour(), "duration_quantiles_min": quantiles}
-    return Output(data, "\n".join(lines), (*project.warnings, *notes))
+    text = "" if args.json else _text(demand, market.site, project.settings)  # only the text needs a simulation
+    return Output(_data(demand, market, project.settings), text, (*project.warnings, *notes))
 
 
 def define_fit(parser: argparse.ArgumentParser) -> None:

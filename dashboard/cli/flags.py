@@ -23,7 +23,7 @@ _COSTS = "other costs"
 _SITE = "the site and its drivers"
 _PRICES = "the objective, price limits and your own prices"
 _BOOKINGS = "bookings"
-_SEARCH = "the search for booked prices"
+_SEARCH = "how the prices of bookings are searched for"
 _RUN = "the run"
 
 # A setting stands in the section of its `Spec.group`, unless it is named in the second table.
@@ -77,9 +77,9 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
         "minimum=2,per-session=0.5, or none. To try new ones, use --own-fees"
     )
     group.add_argument("--fees", metavar="NAME=AMOUNT,...", help=text)
-    text = "sites that drivers would swap, and that so change price together in a trial; repeatable"
+    text = "sites so close that drivers choose between them. They change price together in a trial; repeatable"
     group.add_argument("--together", nargs="+", action="append", metavar="SITE", help=text)
-    text = "a group of drivers, as fit lists them, that pays the posted price; repeatable. The others are on contract"
+    text = "a group of drivers, as fit lists them, that pays your public price; repeatable. The others are on contract"
     group.add_argument("--posted-group", dest="posted_groups", action="append", metavar="NAME", help=text)
 
 
@@ -114,7 +114,7 @@ def add_model_flags(
     text = "the market to read, where the file of --spot-prices has several; part of its name is enough"
     sections[_COSTS].add_argument("--spot-column", metavar="NAME", help=text)
     if threads:
-        sections[_RUN].add_argument("--threads", type=int, metavar="N", help="default: one for each core")
+        sections[_RUN].add_argument("--threads", type=int, metavar="N", help="how many to use (default: one a core)")
 
     _add_fit_flags(parser)
     add_reader_flags(parser)

@@ -76,7 +76,7 @@ LOG = FileKind("log of requests", ".csv", _begins_with("day,policy,request,"))
 OPTIONS_TABLE = FileKind(
     "table of options", ".csv", _begins_with(r".*,(Drivers a day who charge|Served \(a day\))[,\n]")
 )
-SITES_TABLE = FileKind("table of sites", ".csv", _begins_with("Site,(.*Sessions a day,.*)?Note\n"))
+SITES_TABLE = FileKind("table of sites", ".csv", _begins_with("Site,(.*(Sessions a day|who charge),.*)?Note\n"))
 PRICE_TABLE = FileKind(
     "price table", ".csv", _begins_with(r"Starts.*,Ends.*,Price \(.*\n\d\d:\d\d,|.*,Chargers free,.*,Tariff id")
 )

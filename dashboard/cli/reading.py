@@ -12,6 +12,7 @@ from dashboard.cli import formats
 from dashboard.cli.output import Output
 from dashboard.cli.writing import add_output_flag, write_output
 from dashboard.words.printing import safe_csv
+from dashboard.words.settings import READ_OPTION
 from dashboard.words.wording import counted
 from pricing_core import Filters, InputError, ReadOptions, SessionLog, read_sessions, sample_path
 from pricing_core.notices import Remark
@@ -46,11 +47,13 @@ def add_filter_flags(parser: argparse.ArgumentParser) -> None:
         dest="charger_types",
         action="append",
         metavar="TYPE",
-        help="types whose name holds this; repeatable",
+        help="use only the types of charger with this in their name; repeatable",
     )
-    group.add_argument("--speed", choices=SPEED_CHOICES, help="where a site has both, a fit takes the rapid chargers")
     group.add_argument(
-        "--where", action="append", type=_pair, metavar="COLUMN=VALUE", help="rows with this value; repeatable"
+        "--speed", choices=SPEED_CHOICES, help="which chargers to use at a site with both (default: rapid)"
+    )
+    group.add_argument(
+        "--where", action="append", type=_pair, metavar="COLUMN=VALUE", help="use only rows with this value; repeatable"
     )
     group.add_argument("--from", dest="first_day", metavar="DATE", help="the first day, as YYYY-MM-DD")
     group.add_argument("--until", dest="last_day", metavar="DATE", help="the last day, inclusive")
@@ -59,20 +62,24 @@ def add_filter_flags(parser: argparse.ArgumentParser) -> None:
 
 def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("overriding the reader's guesses")
-    group.add_argument(
-        "--column", dest="columns", action="append", type=_pair, metavar="ROLE=NAME", help=f"roles: {', '.join(ROLES)}"
-    )
+    text = f"say what a column holds, such as start=Begin; repeatable. ROLE is one of: {', '.join(ROLES)}"
+    group.add_argument("--column", dest="columns", action="append", type=_pair, metavar="ROLE=NAME", help=text)
     for option, choices in OPTION_CHOICES.items():
-        group.add_argument(f"--{option.replace('_', '-')}", choices=choices)
+        group.add_argument(f"--{option.replace('_', '-')}", choices=choices, help=READ_OPTION[option].help)
     group.add_argument(
         "--merge-sites", action="append", nargs="+", metavar="NAME", help="read these as one site; repeatable"
     )
     group.add_argument(
-        "--part-site", dest="part_sites", action="append", metavar="NAME", help="merge this with no other; repeatable"
+        "--part-site",
+        dest="part_sites",
+        action="append",
+        metavar="NAME",
+        help="never merge this site with another; repeatable",
     )
     group.add_argument("--longest-stay-h", type=float, metavar="HOURS", help="longer stays are left out (default 24)")
-    for option in ("encoding", "separator", "sheet"):
-        group.add_argument(f"--{option}")
+    group.add_argument("--encoding", help="how the file stores letters, such as cp1252, if names look garbled")
+    group.add_argument("--separator", help="the character between columns, such as ;")
+    group.add_argument("--sheet", help="the sheet to read, in a workbook that has several")
 
 
 def given(args: argparse.Namespace, kind: type) -> dict[str, Any]:
@@ -103,7 +110,10 @@ def _fitted_apart(log: SessionLog) -> list[str]:
     if not (mixed := len(log.groups()) - len(log.sites())):
         return []
     return [
-        Remark(f"Rapid and slow chargers stand together at {counted(mixed, 'site')}, and are fitted apart.", "--speed")
+        Remark(
+            f"Rapid and slow chargers stand together at {counted(mixed, 'site')}, and each kind gets its own advice.",
+            "--speed",
+        )
     ]
 
 
@@ -124,17 +134,17 @@ def _inspect(args: argparse.Namespace) -> Output:
     clock = " UTC" if log.needs_timezone else ""
     lines = [
         f"{log.rows:,} rows, of which {len(log.sessions):,} sessions are kept, from {first} to {last}{clock}.",
-        f"Median duration: {figures['median_duration_min']:.1f} min. Energy: {energy}.",
+        f"A typical (median) stay lasts {figures['median_duration_min']:.1f} min. Total energy: {energy}.",
         *_money(log),
         *_speeds(log),
-        "\nLeft out" if log.dropped else "\nNothing is left out.",
+        "\nRows left out" if log.dropped else "\nNothing is left out.",
         *(
             f"  {count:>9,}  {reason} (such as row {', '.join(map(str, examples[reason]))})"
             for reason, count in log.dropped.items()
         ),
-        "\nSites",
+        "\nSessions at each site",
         *(f"  {count:>9,}  {site}" for site, count in sites.items()),
-        "\nColumns",
+        "\nWhat each column was taken for",
         *(f"  {role:<13}{column}" for role, column in log.mapping.items()),
     ]
     return Output(data, "\n".join(lines), (*log.warnings, *_fitted_apart(log)))

@@ -114,10 +114,12 @@ def _formats(args: argparse.Namespace) -> list[formats.FileKind]:
 
 def define_trial(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser, _trial, EXPORTS_OR_PROJECT)
-    parser.epilog = "The flags for bookings and their search matter only with --all-sites, for what is at stake."
+    parser.epilog = "The flags for bookings matter only with --all-sites, where they affect what each site could gain."
     parser.add_argument("--all-sites", action="store_true", help="one trial across the sites that are advised one")
-    parser.add_argument("--weeks", type=int, metavar="N", help="default: enough for a margin of 3 points")
-    parser.add_argument("--start", metavar="DATE", help="default: next Monday")
+    parser.add_argument(
+        "--weeks", type=int, metavar="N", help="its length (default: enough to measure within 3 points)"
+    )
+    parser.add_argument("--start", metavar="DATE", help="its first day (default: next Monday)")
     text = "a calendar, or an OCPI 2.2.1 Tariff with dates; for all sites, the calendars, or a zip with the tariffs too"
     add_output_flag(parser, "--out", _formats, "PLAN.csv|.json|.zip", text)
     add_tariff_flags(parser)

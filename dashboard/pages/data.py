@@ -16,6 +16,7 @@ from dashboard.parts.display import download_table, say, show_chart, show_table
 from dashboard.parts.drivers import show_drivers
 from dashboard.parts.energy_costs import ask_about_market_prices
 from dashboard.parts.fees import correct_fees
+from dashboard.parts.following import follow_advice
 from dashboard.parts.frame import page_title
 from dashboard.parts.limits import say_what_ifs, show_limits
 from dashboard.parts.load import show_load
@@ -25,6 +26,7 @@ from dashboard.parts.overview import show_history, show_tariff
 from dashboard.parts.reading import ReadingControls, casts_doubt
 from dashboard.parts.understood import show_understood, understood
 from dashboard.state.workspace import Workspace
+from dashboard.words.drivers import todays_drivers_sentence
 from dashboard.words.tables import row_counts
 from dashboard.words.todays_site import site_sentence
 from dashboard.words.wording import counted
@@ -54,7 +56,7 @@ def _filters(work: Workspace, log: SessionLog) -> None:
             lambda chosen: work.pick_site(site, charger_types=tuple(chosen)),
             options=types,
             placeholder="All",
-            help="Keep chargers that drivers would swap for each other.",
+            help="Choose only chargers that a driver would use in place of each other.",
         )
     for column, name, label, position in ((columns[1], "first_day", "From", 0), (columns[2], "last_day", "Until", -1)):
         with column:
@@ -68,7 +70,7 @@ def _filters(work: Workspace, log: SessionLog) -> None:
                 min_value=datetime.date.min,
                 max_value=datetime.date.max,
                 format="YYYY-MM-DD",
-                help="Inclusive, in UTC." if log.needs_timezone else "Inclusive, in local time.",
+                help=f"This day is included. Days are in {'UTC' if log.needs_timezone else 'local time'}.",
             )
 
 
@@ -81,7 +83,7 @@ def _speeds(work: Workspace, log: SessionLog) -> None:
         control(
             work,
             st.radio,
-            "Chargers to fit",
+            "Chargers to look at",
             work.project.origin.speed or "all",
             lambda speed: work.pick_site(site, speed),
             options=list(speeds),
@@ -162,10 +164,11 @@ def show(work: Workspace) -> None:
         return
     project = work.project
     site = Site(project.demand, project.settings) if project.demand else None
+    lead = st.container()
     if site:
-        say(site_sentence(site.fitted, project.origin.kept, site.currency), "lead")
+        say(site_sentence(site.fitted, project.origin.kept, site.currency))
     else:
-        say("The published instance, from the paper: 3 chargers and a given demand, with nothing to fit.", "lead")
+        say("The published instance is the research paper's example: 3 chargers, and no recorded sessions.", "lead")
     sources(work)
     with st.container():
         ask_about_market_prices(work, with_export=True)
@@ -174,8 +177,8 @@ def show(work: Workspace) -> None:
         show_limits(work)
     elif work.log is None:
         say(
-            "This project holds the fit, not the sessions. To see the site over time, correct its fees, switch to "
-            f"another site or compare the sites, load {project.origin.name} again.",
+            "A saved project holds what was learnt from the sessions, and not the sessions themselves. To see the site "
+            f"over time, correct its fees, switch site or compare the sites, load {project.origin.name} again.",
             "note",
         )
         with st.container():
@@ -183,3 +186,6 @@ def show(work: Workspace) -> None:
         _facts(work, site)
     else:
         _with_the_export(work, work.log, site)
+    if site:
+        with lead:  # filled last, so that the rest of the page does not wait for the advice
+            follow_advice(work, lambda advice: say(todays_drivers_sentence(advice), "lead"))

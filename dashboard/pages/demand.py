@@ -14,25 +14,34 @@ from dashboard.charts import demand as charts
 from dashboard.charts import year as year_charts
 from dashboard.parts.controls import amount, control, panel, setting, settings_row
 from dashboard.parts.display import notes, say, show_chart, show_table, side_by_side
+from dashboard.parts.following import follow_advice
 from dashboard.parts.frame import page_title
 from dashboard.parts.sensitivity import show_sensitivity
 from dashboard.state.workspace import Workspace
-from dashboard.words.assumptions import demand_sentence
-from dashboard.words.demand import chargers_sentence, failed_sentence, silent_chargers, spread_sentence, year_sentence
+from dashboard.words.demand import (
+    FORM_SCORES,
+    chargers_sentence,
+    failed_sentence,
+    growth_words,
+    silent_chargers,
+    spread_sentence,
+    who_leaves_sentences,
+)
+from dashboard.words.drivers import export_average_sentence, todays_drivers_sentence
 from dashboard.words.forms import form_table, in_use_words
 from dashboard.words.names import choice_name
 from dashboard.words.settings import FIT_OPTION
 from dashboard.words.tables import fit_table
-from dashboard.words.wording import number
+from dashboard.words.wording import number, sentences
 from pricing_core import Demand, Settings
 from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, forecast_table, yearly_growth_percent
 
 _HEIGHT = 215
-_SCORED = (
-    "Each form is fitted on the first 70% of days and scored on the rest, by its log likelihood a session. Higher is "
-    "better. Its parameters are from all days."
+_UNSCORED = "There are too few sessions to test the shapes on days that they have not seen, so they have no score."
+_HOW_CHECKED = (
+    "To check the model, we simulate the site and compare that with the export. The counts here are for the days of "
+    "the export, so they can differ from those at the top of the page, which are for the year ahead."
 )
-_UNSCORED = "There are too few sessions to hold any out, so the forms are not scored."
 
 
 @lru_cache(maxsize=8)
@@ -44,7 +53,7 @@ def _drawn(draw: Callable[[Demand], Chart], demand: Demand, height: int | None =
 @lru_cache(maxsize=2)
 def _year_ahead(demand: Demand, growth: float | None) -> tuple[str, Chart]:
     forecast = forecast_table(demand, growth)
-    return year_sentence(demand, forecast, growth), year_charts.year_ahead(demand, forecast).properties(height=_HEIGHT)
+    return growth_words(demand, growth), year_charts.year_ahead(demand, forecast).properties(height=_HEIGHT)
 
 
 def _fit_option(work: Workspace, name: str, shown: float | None = None, **more: Any) -> None:
@@ -81,7 +90,7 @@ def _facts(work: Workspace, demand: Demand) -> None:
     with columns[2]:
         _fit_option(work, "chargers_today", demand.chargers_today)
     with columns[3]:
-        patience = f"{demand.patience_min:.0f}, fitted" if demand.patience_min else "no queue seen"
+        patience = f"{demand.patience_min:.0f}, estimated" if demand.patience_min else "no queue seen"
         _fit_option(work, "patience_min", placeholder=patience)
     if no_energy:
         with columns[4]:
@@ -102,7 +111,7 @@ def _forms(work: Workspace, demand: Demand) -> None:
             show_chart(_drawn(chart, demand, 350))
             show_table(form_table(demand, quantity))
             if quantity == "start":
-                say(_SCORED if demand.evidence.scores else _UNSCORED, "quiet")
+                say(FORM_SCORES if demand.evidence.scores else _UNSCORED, "quiet")
                 notes(filter(None, [*demand.doubts, silent_chargers(demand), failed_sentence(demand)]))
 
 
@@ -120,8 +129,10 @@ def _year_and_chargers(demand: Demand, settings: Settings) -> None:
             say("Load the export again to see the forecast's range, and which chargers were in service.", "quiet")
 
 
-def _checks(demand: Demand) -> None:
-    say(spread_sentence(demand), "quiet")
+def _checks(work: Workspace, demand: Demand) -> None:
+    if advice := work.advice_so_far():
+        say(export_average_sentence(advice))
+    say(sentences(_HOW_CHECKED, spread_sentence(demand)), "quiet")
     checks = [charts.fates, charts.occupancy, *([charts.week_shapes] if demand.week else [])]
     side_by_side(*(_drawn(each, demand) for each in checks))
     show_table(fit_table(demand))
@@ -131,20 +142,24 @@ def show(work: Workspace) -> None:
     page_title(work, "Demand", then="Timeslots")
     if not (demand := work.project.demand):
         say(
-            "The published instance fixes its own demand and budgets. Load an export on the Data page to fit one.",
+            "The published instance is the research paper's example, and its demand is given. "
+            "To see the demand at your own site, load an export on the Data page.",
             "lead",
         )
         return
     settings = work.project.settings
-    say(demand_sentence(demand), "lead")
+    lead = st.container()
+    say(who_leaves_sentences(demand), "quiet")
     _forms(work, demand)
     _year_and_chargers(demand, settings)
     _facts(work, demand)
-    with panel(work, "How drivers answer to price, and a trial to find out"):
+    with panel(work, "Price sensitivity: how many drivers a higher price would lose"):
         show_sensitivity(work)
     with panel(work, "Whether drivers would move to a cheaper hour"):
         setting(work, "mover_share", width=320)
     with panel(work, "How drivers would book"):
         settings_row(work, "lead_hours", "lead_shape", "flex_minutes", "no_show_share", "no_shows_pay")
-    with st.expander("How well the fit matches the log"):
-        _checks(demand)
+    with lead:  # filled late, so that the rest of the page does not wait for the advice
+        follow_advice(work, lambda advice: say(todays_drivers_sentence(advice), "lead"))
+    with st.expander("How well the model matches the export"):
+        _checks(work, demand)

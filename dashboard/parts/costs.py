@@ -20,6 +20,10 @@ from pricing_core.project import shows_a_price
 from pricing_core.site import Site, is_free
 
 _UNKNOWN = "I don't know"
+_GOING_RATE = (
+    "The going rate is what other chargers of this speed charge nearby. If your price is far below it, a rise loses "
+    "few drivers."
+)
 _WHEN_EMPTY = {
     "price": _UNKNOWN,
     "energy_cost": _UNKNOWN,
@@ -66,11 +70,11 @@ def _about_the_price(work: Workspace, site: Site) -> None:
                 "quiet",
             )
         with cure:
-            text = "Your price then held all along, whatever the bills say."
+            text = "Your price is then taken to have held for the whole export, whatever its amounts say."
             button(work, "The amounts are wrong", work.distrust_amounts, width="stretch", help=text)
     elif len(work.log.sites()) > 1 and not shows_a_price(work.log):
         with cure:
-            text = "At each site with chargers of this speed and no price of its own."
+            text = "It is used at each site that has chargers of this speed and no price of its own."
             button(work, "Use this price at all sites", work.share_price, width="stretch", help=text)
 
 
@@ -104,6 +108,7 @@ def show_costs(work: Workspace, site: Site) -> None:
     """A field holds only what was typed at this site."""
     if text := _asked_for(site):
         say(text, "note" if site.price_assumed or site.needs_vat or not site.given.has_energy_cost else "quiet")
+    say(_GOING_RATE, "quiet")
     for notice in site.market_notice():
         say(notice, "note")
     entered = work.entered()

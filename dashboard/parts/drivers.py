@@ -18,12 +18,12 @@ def _choose_groups(work: Workspace, site: Site) -> None:
     control(
         work,
         st.multiselect,
-        "Who pays the posted price",
+        "Who pays your public price",
         groups["group"][groups["posted"]].tolist(),
         lambda chosen: work.refit(fit_options=replace(options, posted_groups=chosen)),
         options=groups["group"].tolist(),
         disabled=work.log is None,
-        help="Include those who get a discount on it. The others are on contract, and no posted price moves them.",
+        help="Include those who get a discount on it. The others are on contract, so your price does not affect them.",
     )
 
 
@@ -41,7 +41,7 @@ def show_drivers(work: Workspace, site: Site) -> None:
     with st.container() if sentence else panel(work, "Roaming, fleets and members"):
         if sentence:
             st.subheader("Who pays what")
-        say(sentence or "All drivers are taken to pay the posted price.")
+        say(sentence or "All drivers are taken to pay your public price.")
         notes(site.below_cost())
         if len(table) < 2:
             _by_hand(work, site)

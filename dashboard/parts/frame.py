@@ -98,9 +98,11 @@ def visibility(page: str) -> Literal["visible", "hidden"]:
     return "hidden" if page == "Sites" and not _workspace().has_several_sites else "visible"
 
 
-def _switch_site(work: Workspace) -> None:
+def _show_site(work: Workspace) -> None:
+    """Its name, in a box that switches site if the export has several."""
     place = open_place(work.project)
     if work.log is None or place is None or len(sites := work.log.sites()) < 2:
+        say(work.project.name, "strong")
         return
     control(
         work,
@@ -116,10 +118,9 @@ def _switch_site(work: Workspace) -> None:
 
 def _sidebar(work: Workspace) -> None:
     with st.container():
-        _switch_site(work)
-    say(work.project.name, "strong")
+        _show_site(work)
     market = build_market(work.project.source, work.project.settings)
-    lines = [f"{counted(market.chargers, 'charger')}, slots of {length(market.slot_minutes)}"]
+    lines = [f"{counted(market.chargers, 'charger')}, timeslots of {length(market.slot_minutes)}"]
     if (scale := market.settings.demand_scale) != 1:
         lines.append(f"{scale:g} × today's demand")
     say("\n".join(lines + ["Synthetic data"] * work.project.synthetic), "quiet")

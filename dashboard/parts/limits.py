@@ -41,7 +41,7 @@ def say_what_ifs(work: Workspace) -> None:
     note, cure = st.columns([3, 1], vertical_alignment="center")
     with note:
         values = listed(list(found.values()))
-        say(f"This project holds what-if values, which are in force for the advice and the report: {values}.", "note")
+        say(f"The advice and the report are not for the site as it is, because this project assumes {values}.", "note")
     with cure:
         text = "The figures are then those of the site as it is. To try such changes, make a scenario on What-if."
         button(work, "Take them off", lambda: work.set(**dict.fromkeys(found)), width="stretch", help=text)

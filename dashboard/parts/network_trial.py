@@ -19,7 +19,7 @@ from dashboard.report.network_trial import (
     trial_exports,
 )
 from dashboard.report.ocpi import Issuer
-from dashboard.report.trial import what_follows
+from dashboard.report.trial import WHAT_A_TRIAL_IS, what_follows
 from dashboard.state.workspace import Workspace
 from pricing_core import InputError
 from pricing_core.advice import WEEK_LIMITS
@@ -52,7 +52,10 @@ def _groups(work: Workspace, sites: list[str]) -> None:
         st.session_state[_GROUP] = []
 
     picked, added = st.columns([3, 1], vertical_alignment="bottom")
-    text = "Drivers would swap these, so they change price together. Coordinates in the export group sites too."
+    text = (
+        "Drivers would use one of these in place of another, so they change price together. If the export has "
+        "coordinates, sites that are close together are grouped already."
+    )
     picked.multiselect("Sites close together", sites, key=_GROUP, placeholder="none", help=text)
     with added:
         button(work, "Group", add, width="stretch")
@@ -87,6 +90,7 @@ def show_network_trial(work: Workspace, network: Network, issuer: Issuer | None)
         button(work, "Plan a trial across the sites", lambda: work.view.update({_OPEN: True}), type=kind)
         return
     st.subheader("A trial across the sites")
+    say(WHAT_A_TRIAL_IS, "quiet")
     words, controls = st.columns(2, gap="large")
     with controls:
         weeks, start = trial_dates(work, "network trial")

@@ -14,23 +14,12 @@ from dashboard.parts.controls import amount, button, control
 from dashboard.parts.display import bullets, notes, say
 from dashboard.state.workspace import Workspace
 from dashboard.words.names import choice_name
+from dashboard.words.settings import READ_OPTION
 from pricing_core import ReadOptions, SessionLog
 from pricing_core.notices import ColumnQuestion, EncodingRemark, InUtc, Remark
 from pricing_core.sessions import ENCODINGS, OPTION_CHOICES, ROLES, zone_names
 
 _AUTO, _NONE = "(automatic)", "(none)"
-_OVERRIDES = {
-    "date_order": ("Order of dates", "Whether 03/04 is 3 April (day-first) or 4 March."),
-    "swap_repair": ("Repair swapped dates", "Undo a spreadsheet's swap of day and month."),
-    "clock": ("The file's clock", "Whether its times are the site's own, or UTC."),
-    "duration_unit": ("Unit of durations", "For a duration column of plain numbers."),
-    "energy_unit": ("Unit of energy", "Whether energy is in kWh or Wh."),
-    "decimal_mark": ("Decimal mark", "1.5 or 1,5."),
-    "amounts": ("VAT in amounts", "Whether amounts and prices include VAT (gross) or not (net)."),
-    "row_joining": ("Join a session's rows", "Count meter intervals, repeats and credits with their session."),
-    "site_merging": ("Merge sites", "Read units side by side, or names such as 0002 and 2, as one site."),
-    "cents": ("Amounts in cents", "Divide by 100 where a kWh would cost a hundred times what it does."),
-}
 # The flag that comes with a repair, or with one that was passed over, and the option that switches it.
 _SWITCHES = {
     "--row-joining off": "row_joining",
@@ -83,17 +72,18 @@ class ReadingControls:
         )
 
     def _override(self, name: str, **widget: Any) -> None:
-        (label, text), chosen = _OVERRIDES[name], getattr(self.options, name)
+        words = READ_OPTION[name]
+        chosen = getattr(self.options, name)
         guess = self.log.guesses.get(name, "") if self.log and chosen == "auto" else ""
         self._select(
             name,
-            label,
+            words.name,
             chosen,
             options=OPTION_CHOICES[name],
             format_func=lambda value: (
                 f"{choice_name(guess)} {_AUTO}" if value == "auto" and guess else choice_name(value)
             ),
-            help=text,
+            help=words.help,
             **widget,
         )
 
@@ -105,7 +95,7 @@ class ReadingControls:
             self.options.timezone or _AUTO,
             options=[_AUTO, *zone_names().values()],
             format_func=lambda zone: f"{guess} {zone}" if guess and zone == _AUTO else zone,
-            help="Demand is fitted in local time. Type a city to search.",
+            help="Times of day are shown in this zone. Type a city to search.",
         )
 
     def _encoding(self) -> None:
@@ -147,7 +137,7 @@ class ReadingControls:
         change = partial(self._set, name)
         if name in ROLES:
             self._role(name, **widget)
-        elif name in _OVERRIDES:
+        elif name in READ_OPTION:
             self._override(name, **widget)
         elif name == "timezone":
             self._zone()
@@ -160,7 +150,7 @@ class ReadingControls:
             control(self.work, st.text_input, name.capitalize(), value, change, placeholder=_AUTO, help=text)
 
     def all_but(self, shown: Collection[str] = ()) -> None:
-        for group in (ROLES, [*_OVERRIDES, "timezone", "longest_stay_h", "encoding", "separator", "sheet"]):
+        for group in (ROLES, [*READ_OPTION, "timezone", "longest_stay_h", "encoding", "separator", "sheet"]):
             for column, name in zip(cycle(st.columns(4)), (name for name in group if name not in shown)):
                 with column:
                     self.field(name)

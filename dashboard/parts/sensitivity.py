@@ -14,6 +14,7 @@ from dashboard.parts.display import download, notes, say, show_chart, show_table
 from dashboard.parts.export import tariff_downloads
 from dashboard.parts.network_trial import offer_network_trial, trial_dates
 from dashboard.report.trial import (
+    WHAT_A_TRIAL_IS,
     bands_in_utc,
     shared_sentence,
     shows_prices,
@@ -26,10 +27,9 @@ from dashboard.report.trial import (
 from dashboard.state.workspace import Workspace
 from dashboard.words.amounts import amount_text, parse_amount
 from dashboard.words.printing import safe_csv
-from dashboard.words.wording import number
+from dashboard.words.sensitivity import sensitivity_in_words
 from pricing_core import Demand, InputError, Settings, TrialPlan, plan_trial
 from pricing_core.advice import shared_trial
-from pricing_core.price_effects import Sensitivity
 from pricing_core.site import Site, Terms
 from pricing_core.tariffs import dated_prices
 
@@ -40,16 +40,6 @@ _plan = lru_cache(maxsize=8)(plan_trial)
 @lru_cache(maxsize=8)
 def _shared(demand: Demand, settings: Settings) -> TrialPlan | None:
     return shared_trial(Site(demand, settings))
-
-
-def _finding(sensitivity: Sensitivity) -> str:
-    value, low, high = sensitivity.value, sensitivity.low, sensitivity.high
-    if sensitivity.measured:
-        near = f"Near {number(sensitivity.at_price or 0)} per kWh"
-        if sensitivity.indexed:
-            near = "Near today's price"
-        return f"{near}, 10% dearer loses {value:g}% of drivers (95% interval: {low:g}% to {high:g}%)."
-    return f"Assumed: 10% dearer loses {value:g}% of drivers, and anything from {low:g}% to {high:g}% is plausible."
 
 
 def _past_prices(work: Workspace) -> None:
@@ -69,7 +59,7 @@ def _past_prices(work: Workspace) -> None:
         change,
         placeholder="such as 2026-01-05=0.60, 2026-03-02=0.75",
         disabled=work.log is None,
-        help="If the export's are missing or wrong: each price with VAT, after the date from which it held.",
+        help="Use this if the export's prices are missing or wrong. Write each first day, then its price with VAT.",
     )
 
 
@@ -112,12 +102,13 @@ def show_sensitivity(work: Workspace) -> None:
     demand = work.project.demand
     assert demand is not None
     site = Site(demand, work.project.settings)
-    say(f"{_finding(site.shown_sensitivity)} {site.shown_sensitivity.basis}")
+    say(f"{sensitivity_in_words(site)} {site.shown_sensitivity.basis}")
     if demand.prices.highest:
         show_chart(price_history(site.fitted, site.currency))
     overrule, undo, typed = st.columns([1, 1, 2], vertical_alignment="bottom")
     with overrule:
-        setting(work, "price_sensitivity", replace(site.settings, price_sensitivity=site.shown_sensitivity.value))
+        _, today, _ = site.todays_sensitivity
+        setting(work, "price_sensitivity", replace(site.settings, price_sensitivity=today))
     measured = demand.prices.sensitivity.measured
     if work.project.settings.price_sensitivity is not None:
         with undo:
@@ -126,4 +117,5 @@ def show_sensitivity(work: Workspace) -> None:
     with typed:
         _past_prices(work)
     with panel(work, "Plan a price trial", expanded=not measured):
+        say(WHAT_A_TRIAL_IS, "quiet")
         show_trial(work, demand)

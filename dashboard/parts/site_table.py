@@ -19,7 +19,8 @@ _EDITOR = "sites:editor"
 _REFUSED = "sites:refused"
 _ABOUT = (
     "Click a cell, type and press Enter. Where a site's cell is empty, the default in the first row holds, or else "
-    "what the export shows. Prices, going rates and power limits have no default."
+    "what the export shows. The going rate is what other chargers of the same speed charge nearby. Prices, going "
+    "rates and power limits have no default."
 )
 
 

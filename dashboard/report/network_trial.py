@@ -67,7 +67,7 @@ def network_trial_sentences(trial: NetworkTrial) -> list[str]:
     if trial.advised_weeks is None:
         found.append("Fewer than two sites are advised to run a trial, so this plan goes beyond the advice.")
     elif trial.left_out and trial.weeks > trial.advised_weeks:
-        found.append(f"The {trial.advised_weeks} weeks in the advice count on all the sites taking part.")
+        found.append(f"The advised {trial.advised_weeks} weeks are enough only if all the sites take part.")
     unpriced = sum(not each.plan.priced for each in trial.sites.values())
     if trial.priced and unpriced:
         found.append(

@@ -22,6 +22,10 @@ from pricing_core.notices import Notice
 from pricing_core.site import Terms, bands_of
 from pricing_core.tariffs import DatedList
 
+WHAT_A_TRIAL_IS = (
+    "In a price trial you charge a lower price in some weeks and a higher one in the others, to measure how many "
+    "drivers a higher price loses."
+)
 NO_PRICE = (
     "Today's price is not known, so the calendar gives each day's change in percent. "
     "Enter today's price to get the prices themselves."
@@ -49,7 +53,10 @@ def day_words(date: datetime.date) -> str:
 def exactness(margin: float, measurable: bool) -> str:
     if not measurable:
         return "So few paying drivers would come in that time that it will probably measure nothing."
-    return f"That measures the share of drivers lost at 10% dearer to within about {margin:.1f} points."
+    return (
+        "That will show what percent of drivers you lose with a price 10% higher, "
+        f"to within about {margin:.1f} points either way."
+    )
 
 
 def trial_sentences(plan: TrialPlan, terms: Terms) -> list[str]:
@@ -67,7 +74,7 @@ def trial_sentences(plan: TrialPlan, terms: Terms) -> list[str]:
 def bands_in_utc(plan: TrialPlan, terms: Terms) -> list[str]:
     """A warning for the calendar, if its bands are not in the site's own hours."""
     if states_prices(plan, terms) and plan.by_clock and terms.in_utc:
-        return [Notice("The calendar's bands are in UTC. For local hours, set the site's time zone.", "--timezone")]
+        return [Notice("The calendar's hours are in UTC. For local hours, set the site's time zone.", "--timezone")]
     return []
 
 

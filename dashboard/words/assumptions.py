@@ -12,34 +12,13 @@ from dashboard.words.posted_prices import bills_by_fees, rates_words
 from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.settings import setting_words
 from dashboard.words.spot_prices import spot_sentence
-from dashboard.words.wording import Units, counted, drivers_a_day, length, number, spaced
+from dashboard.words.wording import Units, counted, length, number, spaced
 from pricing_core import Advice, Demand, Project, Result, Settings
 from pricing_core.advice import OWN
 from pricing_core.site import Site, is_free, setting_text, settings_in, spelled_out
 
 NOISE_ONLY = "The intervals allow for chance in the simulation, but not for a wrong assumption."
 _LEVERS = tuple(name for name in (*settings_in("lever", "cost"), "no_show_share") if name != "spot_prices")
-
-
-def demand_sentence(demand: Demand) -> str:
-    lost = sum(demand.evidence.left_by_hour) if demand.evidence.left_by_hour else None
-    lost = demand.willing_per_day - demand.sessions_per_day if lost is None else lost
-    full = {1: "the charger", 2: "both chargers"}.get(demand.chargers_today, f"all {demand.chargers_today} chargers")
-    if demand.charger_record and demand.charger_record.outages:
-        full = "every working charger"
-    digits = 0 if demand.sessions_per_day >= 10 else 1
-    charged, left = round(demand.sessions_per_day, digits), round(max(lost, 0), digits)
-    waited = f" ({demand.waited_share:.0%} of them after a wait)" if demand.waited_share >= 0.005 else ""
-    text = f"On the log's average day, {number(charged, digits)} drivers charged{waited}"
-    if left:
-        text += f" and an estimated {number(left, digits)} found {full} taken, and left"
-        text += f": {number(charged + left, digits)} in all."
-    else:
-        text += f", and hardly any found {full} taken."
-    today = (
-        f"At today's price and level of demand, {drivers_a_day(demand.willing_per_day)} a day are willing to charge."
-    )
-    return f"{text} {today}"
 
 
 def levers(settings: Settings) -> list[str]:

@@ -5,35 +5,49 @@ from __future__ import annotations
 import datetime
 
 import numpy as np
-import pandas as pd
 
-from dashboard.words.wording import counted, drivers_a_day, listed, number, rough, spaced
+from dashboard.words.wording import counted, drivers_a_day, listed, number, rough, sentences, spaced
 from pricing_core import Demand, Settings
 from pricing_core.demand import SEASON_NEEDS_DAYS, yearly_growth_percent
 from pricing_core.walk_in import yearly_fault_cost
 
 _NOTABLE = 0.02  # a smaller growth or season goes unsaid
+_FEW = 0.005  # a smaller share of drivers goes unsaid
+FORM_SCORES = (
+    "Each shape is learnt from the first 70% of days, and scored by how well it predicts the rest (the log likelihood "
+    "of a session). A higher score is better. The parameters shown are from all days."
+)
+
+
+def who_leaves_sentences(demand: Demand) -> str:
+    """What the two counts of drivers rest on, and how many had to wait."""
+    said = [
+        "These figures are for an average day in the year ahead. Drivers who leave are not in the export, so we "
+        "estimate their number from how often the site was full."
+    ]
+    if demand.waited_share >= _FEW:
+        said.append(f"Of the drivers in the export, we estimate that {demand.waited_share:.0%} had to wait first.")
+    return sentences(*said)
 
 
 def growth_words(demand: Demand, growth_percent: float | None) -> str:
     """What the year ahead rests on."""
     if not demand.year and growth_percent is None:
-        return "A year is taken to be like the days fitted."
+        return "The year ahead is taken to be like the days in the export."
     percent = yearly_growth_percent(demand.year, demand.last_day) if growth_percent is None else growth_percent
-    trend = "holds today's level"
+    trend = "stay at today's level"
     if abs(percent) >= (100 * _NOTABLE if growth_percent is None else 0.5):
-        trend = f"{'grows' if percent > 0 else 'falls'} by {abs(percent):.0f}% in a year"
+        trend = f"{'grow' if percent > 0 else 'fall'} by {abs(percent):.0f}%"
+    source = "expected" if growth_percent is None else "assumed, as you entered,"
     season = np.array(demand.year.season if demand.year else [1.0])
     swing = np.ptp(season) / 2 / season.mean()
-    seasons = f"The season moves it by ±{swing:.0%}." if swing >= _NOTABLE else "The log shows no season."
     if len(demand.evidence.daily_status) < SEASON_NEEDS_DAYS:
-        seasons = "A season takes a year of log to tell."
-    return f"Demand {trend}{', as you set' * (growth_percent is not None)}. {seasons}"
-
-
-def year_sentence(demand: Demand, forecast: pd.DataFrame, growth_percent: float | None) -> str:
-    mean = drivers_a_day(forecast["sessions_per_day"].mean())
-    return f"The year ahead: about {mean} sessions a day at today's price. {growth_words(demand, growth_percent)}"
+        seasons = "The export covers less than a year, which is too short to show the seasons."
+    elif swing >= _NOTABLE:
+        seasons = f"The seasons move it up and down by about {swing:.0%}."
+    else:
+        seasons = "The export shows no difference between the seasons."
+    return f"Over the year ahead, demand is {source} to {trend}. {seasons}"
 
 
 def fault_sentence(demand: Demand, settings: Settings) -> str:
@@ -43,7 +57,7 @@ def fault_sentence(demand: Demand, settings: Settings) -> str:
         return ""
     text = f"Chargers were broken {f'{share:.0%}' if share >= 0.01 else 'under 1%'} of the time"
     if lost < 0.05:
-        return f"{text}, and the others took nearly all their drivers."
+        return f"{text}, but nearly all their drivers found another charger."
     text += f", which lost {drivers_a_day(lost)} sessions a day"
     if (cost := yearly_fault_cost(demand, settings)) is None or cost <= 0:
         return f"{text}."
@@ -54,7 +68,7 @@ def fault_sentence(demand: Demand, settings: Settings) -> str:
 
 def failed_sentence(demand: Demand) -> str:
     """Empty if hardly any start failed."""
-    if (share := demand.failed_share) < 0.005:
+    if (share := demand.failed_share) < _FEW:
         return ""
     text = f"{share:.0%} of attempts took no energy, and are not counted as drivers."
     worst = [f"{name} ({failed / count:.0%})" for name, failed, count in demand.failed_starts if name and failed >= 5]
@@ -66,12 +80,15 @@ def failed_sentence(demand: Demand) -> str:
 def chargers_sentence(demand: Demand, settings: Settings) -> str:
     record = demand.charger_record
     assert record is not None
-    text, at_first = f"{counted(demand.chargers_today, 'charger')} today", int(record.installed[0, 0])
+    text = f"The site has {counted(demand.chargers_today, 'charger')} today"
+    at_first = int(record.installed[0, 0])
     if at_first != demand.chargers_today:
-        text += f", and {at_first} when the log began"
-    none = "No fault shows in the log." if len(record.ports) > 1 else "The log cannot show one charger's faults."
+        text += f", and had {at_first} when the export began"
+    none = "The export shows no broken charger."
+    if len(record.ports) <= 1:
+        none = "The export cannot show whether a single charger was broken."
     gaps = demand.evidence.daily_status.count("G")
-    silent = f" The whole site was silent on {gaps:,} days, which are left out." * (gaps > 2)
+    silent = f" The whole site had no sessions on {gaps:,} days, which are left out." * (gaps > 2)
     return f"{text}. {fault_sentence(demand, settings) or none}{silent}"
 
 
@@ -97,6 +114,6 @@ def silent_chargers(demand: Demand) -> str:
         return ""
     more = [counted(len(since) - 3, "other")] * (len(since) > 3)
     return (
-        f"Still silent at the log's end: {listed(since[:3] + more)}. The advice counts on repair; if a charger is "
-        "gone, lower today's number."
+        f"Some chargers were still out of use when the export ended: {listed(since[:3] + more)}. The advice assumes "
+        "that they will be repaired. If one has been removed, lower the number of chargers today."
     )

@@ -82,7 +82,7 @@ def exceptions_words(tariff: TariffParts) -> str:
     lines = [f"The group {kind} pays {fees_words(fees)} instead." for kind, fees in tariff.other_fees]
     if tariff.unexplained:
         share = f"About {tariff.unexplained:.0%}" if tariff.unexplained > 0.01 else "A few"
-        lines.append(f"{share} of the bills do not fit the tariff as read. Check it in the back office.")
+        lines.append(f"{share} of the bills do not fit this tariff. Check it in your back office.")
     return sentences(*lines)
 
 
@@ -93,7 +93,7 @@ def tariff_sentence(site: Site) -> str:
         return f"The fees are {fees_words(tariff.fees)}." if tariff.fees else ""
     rate = f"{price(site.settings.price or 0)} per kWh"
     if record.tariff is None and record.present:
-        return f"The bills fit no tariff of a rate and fees, so {rate} is an average of all that drivers pay."
+        return f"No single rate with fees explains the bills, so {rate} is the average that drivers pay."
     doubt = exceptions_words(tariff)
     if tariff.per_kwh == 0:
         return sentences(
@@ -102,7 +102,7 @@ def tariff_sentence(site: Site) -> str:
     if record.by_clock:
         bands = (site.settings.price or 0) * site.today_by_hour / site.today_rate
         lowest, highest = (price(rough(each)) for each in (bands.min(), bands.max()))
-        rate = f"in bands from {lowest} to {highest}, which come to {rate}"
+        rate = f"from {lowest} to {highest} by time of day, which comes to {rate}"
     elif record.only_an_average:
         rate = f"an average of {rate}"
     tiers = tiers_sentence(Terms.of(site.fitted, site.settings, priced=True))

@@ -78,7 +78,7 @@ def impossible_sentence(count: int) -> str:
 
 def other_chargers_sentence(site_peak_kw: float) -> str:
     return (
-        "Only the chargers that are fitted are counted, here and in the peak charge and the power limit. With the "
+        "Only the chosen chargers are counted, here and in the peak charge and the power limit. With the "
         f"site's other chargers, the estimate for the same months is {kilowatts(site_peak_kw)}."
     )
 

@@ -8,7 +8,7 @@ from statistics import median
 import pandas as pd
 
 from dashboard.words.names import option_words
-from dashboard.words.options import rates_words
+from dashboard.words.posted_prices import rates_words
 from dashboard.words.wording import Units, capital, counted, listed, not_entered_sentence, number, rough
 from pricing_core import Advice
 from pricing_core.studies import Network
@@ -16,14 +16,14 @@ from pricing_core.studies import Network
 ACTION_NAMES = {"set": "Set prices", "trial": "Run a trial", "ask": "Enter a figure", "keep": "Keep the price"}
 _ODD_PRICE = 20
 _REASONS = {
-    "no price": "Today's price: the file shows none",
-    "free": "A price: charging is free",
-    "net amounts": "The VAT rate: the amounts are without it",
-    "unsuited": "The model does not suit it",
+    "no price": "Enter today's price, since the export shows none",
+    "free": "Charging is free, so enter a price to try",
+    "net amounts": "Enter the VAT rate, since the amounts are without VAT",
+    "unsuited": "Our model does not suit this site",
     "cost unknown": "The energy cost is unknown",
-    "vat unknown": "No cut while the VAT rate is unknown",
-    "no trial can tell": "No trial here can tell",
-    "beyond the evidence": "A better price is beyond the evidence",
+    "vat unknown": "A lower price cannot be judged without the VAT rate",
+    "no trial can tell": "A price trial here would show too little",
+    "beyond the evidence": "A better price would be too far from any that was tried",
 }
 
 
@@ -40,10 +40,10 @@ def why_words(advice: Advice) -> str:
     start = {
         "previous": "Back to ",
         "time-of-day": "By time of day, ",
-        "live": "Live, ",
-        "nearest": "Within the limits, ",
+        "live": "By how full the site is, ",
+        "nearest": "Within your price limits, ",
     }.get(key, "")
-    prices = start + rates_words(advice, advice.tariff(key))
+    prices = start + rates_words(advice, advice.tariff(key), key)
     if advice.follow_up and advice.follow_up.first_step:
         return f"{prices}, as a first step"
     return prices
@@ -63,7 +63,10 @@ def _range(totals: pd.DataFrame) -> str:
 def trial_findings(network: Network) -> Iterator[str]:
     """What a trial across the sites showed, for each speed that had one."""
     for found in network.sensitivities.values():
-        span = f"10% dearer loses {found.value:g}% of drivers (95% interval: {found.low:g}% to {found.high:g}%)."
+        span = (
+            f"On average across the sites, at the prices of the trial, a price 10% higher loses {found.value:g}% of "
+            f"drivers. The true figure could be anywhere from {found.low:g}% to {found.high:g}%."
+        )
         yield f"{span} {found.basis}" if found.measured else found.basis
 
 
@@ -122,6 +125,7 @@ def action_sentences(network: Network) -> Iterator[str]:
         elif action == "trial":
             expected, most = (_amounts(totals, column, False) for column in ("trial_worth", "at_stake"))
             yield f"Run a price trial at {where}: it is expected to add {expected} a year, and at most {most}."
+            yield "In a price trial, a lower and a higher price take turns, to show how many drivers a rise loses."
         elif action == "ask":
             yield _asking(set(rows["reason"][rows["action"] == action]), where)
         else:

@@ -42,7 +42,7 @@ _COLUMNS = {
     "turned_away": ("Drivers a day turned away", 1),
     "moved": ("Bookers a day who move", 1),
     "growth": ("Demand (× today's)", 2),
-    "pays_at_growth": ("A change pays at (× demand)", 1),
+    "pays_at_growth": ("New prices would pay at (× today's demand)", 1),
     "sessions_per_day": ("Sessions a day", 1),
     "rounding_percent": ("Lost to rounding (%)", 1),
     "relative_error": ("ε₂/λ", 3),
@@ -193,7 +193,7 @@ def fit_table(demand: Demand) -> pd.DataFrame:
         name: [each.sessions, each.daily_deviation, each.energy_kwh, np.mean(each.occupancy)]
         for name, each in stations.items()
     }
-    labels = ["Sessions a day", "Day-to-day spread (± sessions)", "Energy (kWh/day)", "Mean chargers in use"]
+    labels = ["Sessions a day", "Usual difference between days (sessions)", "Energy (kWh/day)", "Mean chargers in use"]
     return pd.DataFrame({"At today's price and chargers": labels, **figures}).round(1)
 
 

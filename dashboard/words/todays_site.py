@@ -16,6 +16,11 @@ from pricing_core.tariffs import PriceList, hour_spans
 _DAYS = {"all": "", "weekdays": "Weekdays, ", "weekends": "Weekends, "}
 _VAT_IN_AMOUNTS = {"gross": " with VAT", "net": " without VAT", None: ""}
 _MOST_CHARGERS_NAMED = 4
+_PAST_AND_AHEAD = (
+    "That amount and the charts below are the export's own record. Revenue on Advice and What-if differs, because it "
+    "is for the year ahead: it allows for growth, the season and today's price, and leaves out VAT once its rate is "
+    "known."
+)
 
 
 class TariffPart(NamedTuple):
@@ -25,22 +30,17 @@ class TariffPart(NamedTuple):
 
 
 def site_sentence(demand: Demand, sessions: int, currency: str) -> str:
-    """`sessions` counts those that took no energy too."""
-    text = (
-        f"{demand.name}: {counted(sessions, 'session')} from {demand.first_day:%d %b %Y} to {demand.last_day:%d %b %Y}"
-    )
+    """What the export itself holds. `sessions` counts those that took no energy too."""
+    period = f"from {demand.first_day:%d %b %Y} to {demand.last_day:%d %b %Y}"
+    said = [f"{demand.name}: {counted(sessions, 'session')} {period}."]
     if failed_sentence(demand):
         failed = sum(count for _, count, _ in demand.failed_starts)
-        text += f". {failed:,} took no energy, which leaves"
-    else:
-        text += ", or"
-    text += f" {demand.sessions_per_day:,.1f} a day"
-    if set(demand.evidence.daily_status) != {"U"}:
-        text += f" on the {demand.days_in_service:,} days fitted"
-    if not (billed := demand.evidence.billed_per_day):
-        return f"{text}."
-    amount = f"{number(billed)}{spaced(currency)} a day{_VAT_IN_AMOUNTS[demand.amounts]}"
-    return f"{text}. At the latest price in the export, the site billed {amount}."
+        said.append(f"Of these, {failed:,} took no energy.")
+    if billed := demand.evidence.billed_per_day:
+        amount = f"{number(billed)}{spaced(currency)} a day{_VAT_IN_AMOUNTS[demand.amounts]}"
+        said.append(f"At the latest price in the export, the site billed {amount} on average.")
+        said.append(_PAST_AND_AHEAD)
+    return sentences(*said)
 
 
 def _by_hour(amounts: np.ndarray, money: str, unit: str, utc: str, chargers: str = "") -> list[TariffPart]:
@@ -112,7 +112,7 @@ def tariff_remarks(site: Site) -> str:
         average = price(rough(site.settings.price or 0))
         said.append(f"On average this comes to {average} per kWh, which the other pages call today's price.")
     if terms.only_an_average:
-        said.append("The bills fit no tariff of a rate and fees, so this is an average of all that drivers pay.")
+        said.append("No single rate with fees explains the bills, so this is the average that drivers pay.")
     elif site.fitted.prices.only_an_average and not (site.fitted.prices.by_clock or terms.check.tiers):
         said.append("Sessions paid different rates per kWh, and this is their average.")
     return sentences(*said, exceptions_words(site.tariff))

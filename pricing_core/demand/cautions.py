@@ -23,7 +23,7 @@ def cautions(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Ite
     evidence, days = demand.evidence, demand.days_in_service
     recorded, simulated = evidence.recorded, evidence.simulated
     if (sites := sessions["site"].nunique()) > 1:
-        yield Notice(f"{sites} sites are pooled, as if drivers could use any of their chargers. Pick one.", "--site")
+        yield Notice(f"{sites} sites are treated as one, as if drivers could use any charger. Pick one.", "--site")
     names = demand.charger_record.names if demand.charger_record else ()
     if joined := [name for name in names if CABLES in name and name not in set(sessions["charger"].unique())]:
         yield Notice(
@@ -37,11 +37,11 @@ def cautions(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Ite
             "sites, and its figures here are rough."
         )
     elif days < 14:
-        yield f"The fit rests on only {days} days, which may not be typical."
+        yield f"The figures rest on only {days} days, which may not be typical."
     if (long_share := np.mean(minutes > 360)) > 0.15:
         yield (
             f"{long_share:.0%} of stays last over 6 hours, as overnight or workplace parking does. This model is made "
-            "for short stays and starts each day empty, so it is a poor fit here."
+            "for short stays and starts each day with an empty site, so it is a poor fit here."
         )
     if (gaps := evidence.daily_status.count("G")) > max(2, _NOTABLE_GAPS * len(evidence.daily_status)):
         yield (
@@ -50,14 +50,15 @@ def cautions(demand: Demand, sessions: pd.DataFrame, minutes: np.ndarray) -> Ite
         )
     if demand.at_limit:
         yield Notice(
-            f"The fit ended at its limit of {' and of '.join(_LIMIT_WORDS[name] for name in evidence.limits)}, so "
-            "it is not to be trusted. Check today's number of chargers, or enter how long drivers wait.",
+            "The estimate of how many drivers leave a full site cannot be trusted, because it ended at its limit of "
+            f"{' and of '.join(_LIMIT_WORDS[name] for name in evidence.limits)}. "
+            "Check today's number of chargers, or enter how long drivers wait.",
             "--chargers-today, --patience-min",
         )
     elif abs(simulated.sessions / recorded.sessions - 1) > 0.03:
         yield Notice(
             f"{demand.chargers_today} chargers could hardly have served the recorded sessions (simulated: "
-            f"{simulated.sessions:.1f} a day; recorded: {recorded.sessions:.1f}), so the hidden demand is unreliable. "
-            "Check today's number of chargers.",
+            f"{simulated.sessions:.1f} a day; recorded: {recorded.sessions:.1f}), so the estimate of how many "
+            "drivers leave a full site is unreliable. Check today's number of chargers.",
             "--chargers-today",
         )

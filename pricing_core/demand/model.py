@@ -214,7 +214,7 @@ class Demand:
         """
         if self.power is None:
             raise InputError(
-                "This fit holds nothing about the site's power, so a peak charge or a power limit cannot be counted. "
+                "This project holds nothing about the site's power, so a peak charge or power limit cannot be counted. "
                 "Load an export that gives each session's energy again, or clear the peak charge and the power limit."
             )
         return self.power

@@ -45,11 +45,11 @@ def _no_change(timeline: Timeline) -> str:
     if not np.any(prices > 0):
         return "The file shows no price."
     if len(set(prices[prices >= 0])) > 1:
-        return "The price differed only briefly or slightly, which cannot show how drivers answer."
+        return "The price differed only briefly or slightly, which cannot show how drivers react to it."
     if timeline.average.any():
         return (
-            "The price made no lasting change. Rates that follow the clock, the market, the driver or the stay "
-            "show nothing, since their effect cannot be told apart from those."
+            "The price made no lasting change. Rates that vary with the time of day, the cost of energy, the driver or "
+            "the stay do not show how drivers react, because those things affect demand too."
         )
     return "The price never changed."
 
@@ -107,11 +107,11 @@ def _step(log: SiteLog, sides: Sides) -> Sensitivity:
 
 def _step_effect(log: SiteLog, sides: Sides, rose: bool) -> tuple[float, float, str]:
     """The log ratio of demand at the cheaper price to that at the dearer, its margin, and the other sites in words."""
-    timeline, shocked = log.charges.timeline, "a season or a shock could explain what demand did"
+    timeline, shocked = log.charges.timeline, "the season or a local event could explain what demand did"
     week = (np.arange(len(log.used)) - sides.after.argmax()) // 7
     near = [side & (week >= -_MOST_WEEKS) & (week < _MOST_WEEKS) for side in sides]
     if (fewest := min(side.sum() for side in near)) < 7 * _FEWEST_WEEKS:
-        raise Unmeasured(f"the file has only {fewest} days on one side of that, of {7 * _FEWEST_WEEKS} needed")
+        raise Unmeasured(f"the file has only {fewest} days on one side of that, and needs {7 * _FEWEST_WEEKS}")
     if log.others is None:
         raise Unmeasured(f"with no other site to compare, {shocked}")
     cheap, dear = near if rose else near[::-1]

@@ -75,7 +75,7 @@ class SpeedEstimate:
         if own and row in self.fit.apart:
             return self._measure(own, prices, f"Measured at this site alone, as it differs in {self.trial}.", "site")
         effect, own_share = self.fit.pool.at_site(own, LEAST_BETWEEN)
-        shares = f"It rests {own_share:.0%} on this site's own drivers, and {1 - own_share:.0%} on the network's."
+        shares = f"It rests {own_share:.0%} on this site's own drivers, and {1 - own_share:.0%} on all the sites'."
         basis = f"Measured in {self.trial}. {shares if own else 'It rests on the other sites alone.'}"
         return self._measure(effect, prices, basis, "site" if own_share > 0.5 else "network")
 

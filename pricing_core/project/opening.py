@@ -81,7 +81,9 @@ def _chosen(project: Contents, log: SessionLog, filters: Filters) -> tuple[Filte
         filters = replace(filters, speed=last if len(speeds) > 1 and last else main_speed(speeds))
     if filters.speed in speeds and len(speeds) > 1:
         counts = f"{speeds[filters.speed]:,} of {sum(speeds.values()):,} sessions"
-        apart = f"Rapid and slow chargers are fitted apart, and these are the {filters.speed} ones: {counts}."
+        apart = (
+            f"Rapid and slow chargers get separate advice. These figures are for the {filters.speed} ones: {counts}."
+        )
         notes.append(Remark(apart, "--speed picks the others"))
     return filters, notes
 

@@ -158,7 +158,7 @@ def merge_sites(
     if doubted := _grouped(pair for pair in unsure if names.get(pair[0], pair[0]) != names.get(pair[1], pair[1])):
         text = (
             f"These may be one site, by their names or positions: {_listed(doubted)}. They are kept apart, so each "
-            "may look fuller than it is. If drivers would swap them, merge them."
+            "may look fuller than it is. If drivers choose between them, merge them."
         )
         said.append(question := OfSites(text, "--merge-sites NAME NAME"))
         question.sites = frozenset(names.get(name, name) for group in doubted for name in group)

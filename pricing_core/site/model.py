@@ -302,12 +302,13 @@ class Site:
     def _change_notice(self) -> list[str]:
         if self.in_another_unit:
             logged = f"{logged_price(self.fitted, self.given):.4g}"
-            return [f"The log shows a price of {logged}, which is taken to be {self.recorded_price:g} in another unit."]
+            return [f"The export's price of {logged} is taken to be {self.recorded_price:g} in another unit."]
         if not self.changed_since:
             return []
         text = (
-            f"The log shows a price of {self.recorded_price:.4g}, so {self.settings.price:g} is taken as a change "
-            "since the export, which drivers answer to. If the amounts are wrong, enter it as a past price."
+            f"The export shows a price of {self.recorded_price:.4g}, so {self.settings.price:g} is taken as a change "
+            "since the export, which alters how many drivers come. If the export's amounts are wrong, enter your "
+            "price as a past price."
         )
         return [Notice(text, "--price-history")]
 
@@ -318,7 +319,10 @@ class Site:
                 Notice(f"The going rate of {given:g} is too far from your price to be used. Check it.", "--going-rate")
             ]
         if self.may_be_far_below(float(np.mean(own)) if own else self.given.flat_price or 0.0):
-            text = "What so large a rise brings turns on what rivals charge. Go by its range, or enter the going rate."
+            text = (
+                "What so large a rise would earn depends on what rivals nearby charge (the going rate), which has not "
+                "been entered. Until it is, rely on the range and not on the single figure."
+            )
             return [Notice(text, "--going-rate")]
         return []
 
@@ -353,9 +357,9 @@ class Site:
         if not self.price_assumed:
             return (*self._change_notice(), *self._going_rate_notice(), *self.market_notice(), *self.below_cost())
         state = "Charging is free" if is_free(self.fitted, self.given) else "The file shows no price"
-        notices = [Notice(f"{state}, so only shares of today's price can be compared. Enter a price.", "--price")]
+        notices = [Notice(f"{state}, so no gain can be put in money. Enter a price.", "--price")]
         if self.given.own_fees is not None:
-            text = "Your own fees are left out, because drivers' answer to them is worked out from today's price."
+            text = "Your own fees are left out, because today's price is needed to tell how drivers would react."
             notices.append(Notice(text, "--price"))
         return tuple(notices)
 

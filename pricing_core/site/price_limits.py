@@ -18,8 +18,6 @@ def within_limits(rates: np.ndarray, settings: Settings) -> np.ndarray:
         least = max(1, math.ceil(least / step - 1e-9)) * step
         most = math.floor(cap / step + 1e-9) * step if cap else math.inf
         if least > most:
-            raise InputError(
-                f"No multiple of the price step ({step:g}) lies between the floor and the cap. Widen them."
-            )
+            raise InputError(f"No price that is a multiple of {step:g} lies between the floor and the cap. Widen them.")
         rates = np.round(rates / step) * step
     return np.round(np.clip(rates, least, most), 10)

@@ -234,7 +234,7 @@ class Settings:
                 raise InputError(f"{name.replace('_', '-')} must be one of {', '.join(spec.choices)}, not {value!r}.")
         if self.slot_minutes is not None and self.slot_minutes not in SLOT_MINUTES:
             listed = ", ".join(map(str, SLOT_MINUTES))
-            raise InputError(f"Slots of {self.slot_minutes} minutes do not fit a day. Choose one of {listed}.")
+            raise InputError(f"Timeslots of {self.slot_minutes} minutes do not fit a day. Choose one of {listed}.")
         if len(cost) not in (1, 24):
             raise InputError(f"Give one energy cost, or 24 (one for each hour from midnight), not {len(cost)}.")
         for value in cost:
@@ -248,7 +248,7 @@ class Settings:
         if not isinstance(self.spot_prices, SpotPrices | None):
             raise InputError(f"spot-prices must be what read_spot_prices returns, not {self.spot_prices!r}.")
         if not self.policies:
-            raise InputError("No policy is chosen. Choose at least one, such as flat or mcts.")
+            raise InputError("No way to price bookings is chosen. Choose at least one, such as flat or mcts.")
         if (self.price_floor or 0.0) > (self.price_cap or math.inf):
             raise InputError(
                 f"The price floor ({self.price_floor:g}) is above the cap "

@@ -143,7 +143,7 @@ def rank_sites(runner: TaskRunner, project: Project, log: SessionLog, flags: Fla
     sites = NetworkSites(matched(project, log), log, flags)
     groups = sites.groups
     refused = {
-        site: f"Too few sessions to fit ({count}; {FEWEST_TO_FIT} are needed)."
+        site: f"Too few sessions to give advice ({count}; {FEWEST_TO_FIT} are needed)."
         for site, (count, _) in sites.parts.items()
         if count < FEWEST_TO_FIT
     }

@@ -50,5 +50,5 @@ def calendar(starts: pd.Series, day_type: str) -> pd.DataFrame:
     if not counts[wanted & ~gap].any():
         gap &= counts == 0
     if not counts[wanted].any():
-        raise InputError(f"No session falls on {day_type}. Fit all days, or widen the dates.")
+        raise InputError(f"No session falls on {day_type}. Use all days, or widen the dates.")
     return pd.DataFrame({"sessions": counts, "status": np.select([~wanted, gap], ["O", "G"], "U")}, index=index)

@@ -1,3 +1,4 @@
+import html
 import re
 
 import pandas as pd
@@ -7,8 +8,9 @@ from dashboard.cli import main
 from dashboard.parts.opening import open_uploads
 from dashboard.state import mappings
 from dashboard.state.workspace import Workspace
+from dashboard.words.drivers import todays_drivers_sentence
 from pricing_core import ReadOptions
-from pricing_core.sessions import Upload
+from pricing_core.sessions import Upload, load
 from tests.dashboard.pages.test_pages import _restore_main, click, opened, text_of  # noqa: F401
 from tests.pricing_core.sessions.exports import BASE, RATE, T, csv
 
@@ -30,11 +32,29 @@ def test_the_figures_are_the_sites_own_and_follow_a_correction():
     here, shown = T[T.site == "Mill Lane"], figures(app)
     assert [shown[name] for name in ("Sites", "Chargers", "At all hours")] == ["2", "3", f"{RATE} EUR"]
     assert shown["Typical stay"] == f"{here.minutes.median():g} min"
-    sessions, billed = re.search(r"([\d.]+) a day\. .* billed ([\d,.]+) EUR a day", text_of(app)).groups()
-    assert float(sessions) == pytest.approx(len(here) / 5)
+    sessions, billed = re.search(r"(\d+) sessions from .* billed ([\d,.]+) EUR a day", text_of(app)).groups()
+    assert int(sessions) == len(here)
     assert float(billed.replace(",", "")) == pytest.approx(here.paid.sum() / 5, rel=0.005)
     corrected = figures(app.selectbox(key="role:energy").set_value("Other").run())
     assert float(corrected["kWh a session"]) == pytest.approx(2 * here.kwh.mean(), abs=0.05)
+
+
+def test_data_demand_and_the_command_lead_with_the_advices_two_counts_of_drivers(tmp_path, capsys):
+    (path := tmp_path / "export.csv").write_bytes(csv(BASE))
+    work = Workspace.with_sample()
+    open_uploads(work, (load(path),))
+    work.explore().wait_for_an_answer(120)
+    sentence = todays_drivers_sentence(work.advice_so_far())
+    for page in ("data", "demand"):
+        assert sentence in html.unescape(re.search(r'cy-lead">([^<]*)', text_of(opened(work, page)))[1])
+    main(["fit", str(path)])
+    assert capsys.readouterr().out.splitlines()[1] == sentence
+
+
+def test_a_summary_is_told_that_it_holds_totals_and_is_asked_for_no_column():
+    _, app = page_for({"Month": ["January", "February", "March"], "Sessions": [40, 52, 47], "kWh": [900, 990, 950]})
+    assert "The file holds totals" in text_of(app)
+    assert not app.main.selectbox
 
 
 def test_an_answer_is_remembered_for_the_same_headers_and_only_in_the_app(cli, tmp_path):

@@ -57,7 +57,7 @@ def test_the_sites_table_says_what_each_site_rests_on(cli, tmp_path):
     found = cli("sites", tmp_path / "export.csv", *QUICK, "--out", tmp_path / "sites.csv")
     overall, table = found["price_sensitivity"], pd.read_csv(tmp_path / "sites.csv", index_col="Site")
     assert overall["measured"] and overall["low"] < 10 < overall["high"] and "a trial at 2 sites" in found["answer"]
-    assert table["Rests on"]["Quiet"] == "The network"
+    assert table["Measured on"]["Quiet"] == "All the sites"
     assert cli("fit", tmp_path / "export.csv", "--site", "Quiet")["price_sensitivity"]["rests_on"] == "network"
 
 

@@ -1,5 +1,6 @@
 import datetime
 import json
+import re
 import sys
 
 import pandas as pd
@@ -70,7 +71,9 @@ def buttons(app, label):
 
 def test_the_operator_overrules_the_measurement_and_takes_it_back(app):
     assert "Measured from the change" in text_of(app) and not buttons(app, "Use the")
-    assert "Assumed: 10% dearer loses 20%" in text_of(app.text_input[0].set_value("20").run())
+    (shown,) = re.findall(r"would lose ([\d.]+)% of drivers", text_of(app))
+    assert app.text_input[0].value == shown
+    assert "would lose 20% of drivers" in text_of(app.text_input[0].set_value("20").run())
     assert "Measured from the change" in text_of(buttons(app, "Use the")[0].click().run())
 
 

@@ -69,13 +69,13 @@ def test_prices_and_costs_can_be_edited_without_the_export():
 def test_what_if_values_among_the_facts_are_shown_and_can_be_taken_off():
     work = Workspace.with_sample()
     facts = work.project.settings
-    assert "what-if values" not in text_of(opened(work, "data"))
+    assert "not for the site as it is" not in text_of(opened(work, "data"))
     tried = replace(facts, demand_scale=4.0, chargers=8, own_tariff=(Band(0, 24, 0.7),), flat_price=0.65)
     work.open_project(replace(work.project, settings=tried))
     app = opened(work, "data")
     for words in ("4 times today's demand", "8 chargers in place of today's 6", "0-24=0.7", "(0.65)"):
         assert words in html.unescape(text_of(app))
-    assert "what-if values" not in text_of(click(app, "Take them off"))
+    assert "not for the site as it is" not in text_of(click(app, "Take them off"))
     assert work.project.settings == facts
 
 

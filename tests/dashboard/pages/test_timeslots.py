@@ -20,7 +20,7 @@ from pricing_core.booked import build_problem, error_by_length, for_what_ifs, no
 from pricing_core.project import Question
 from pricing_core.studies import SlotLengths
 
-LENGTH, STEPS, KEEP = "Timeslot length (minutes)", "Timesteps per slot", "Keep within the target"
+LENGTH, STEPS, KEEP = "Timeslot length (minutes)", "Timesteps per timeslot", "Keep within the target"
 
 
 @pytest.fixture(autouse=True)

@@ -52,7 +52,7 @@ def test_the_sites_that_are_advised_a_trial_are_those_that_are_planned(network, 
     assert trial.measurable and not plan_network_trial(network, 8).measurable  # three sites need longer than five
     assert trial.totals()["worth"].item() == pytest.approx(table["trial_worth"].sum())
     text = " ".join(network_trial_sentences(trial))
-    assert "The 8 weeks in the advice count on all the sites taking part." in text
+    assert "The advised 8 weeks are enough only if all the sites take part." in text
     assert "at 3 sites" in text and "Left out: Dear energy. The advice there is to set other prices." in text
 
 

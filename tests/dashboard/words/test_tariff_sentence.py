@@ -10,7 +10,9 @@ from tests import sites
 BILLS = {
     "0.60 per kWh, with no fees.": lambda kwh, hour: 0.6 * kwh,
     "0.60 per kWh, with 1.50 a session and a minimum of 12.00.": lambda kwh, hour: np.maximum(0.6 * kwh + 1.5, 12),
-    "in bands from 0.60 to 0.75, which come to 0.6": lambda kwh, hour: np.where(hour.between(16, 19), 0.75, 0.6) * kwh,
+    "from 0.60 to 0.75 by time of day, which comes to 0.6": lambda kwh, hour: (
+        np.where(hour.between(16, 19), 0.75, 0.6) * kwh
+    ),
 }
 
 

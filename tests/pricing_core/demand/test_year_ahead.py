@@ -77,7 +77,7 @@ def test_the_operator_overrules_the_growth_for_walk_ins_and_bookings(growing):
         lambda settings: simulate(growing, settings).summary()["served"]["current"],
     ):
         assert (sales(level), sales(doubled)) == pytest.approx(growing.willing_per_day * np.array([1, doubling]), 0.03)
-    assert "Demand grows by 100% in a year, as you set." in " ".join(
+    assert "demand is assumed, as you entered, to grow by 100%." in " ".join(
         assumptions(advise(growing, doubled, bookings=False))
     )
 

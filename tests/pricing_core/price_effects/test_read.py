@@ -113,7 +113,7 @@ def test_an_untidy_tariff_is_still_measured(scene):
         ("Rise, then a lockdown of unlike depth", "The price went from 0.6 to 0.75"),
         ("Free to paid", "Fees began on 2 March 2026"),
         ("No change, a shock", "never changed"),
-        ("No change, clock and weekend tariff", "follow the clock"),
+        ("No change, clock and weekend tariff", "vary with the time of day"),
         ("No change, more members", "never changed"),
         ("No change, fees, 4 drivers a day", "never changed"),
     ],
@@ -183,7 +183,7 @@ def test_known_sites(name, chargers, present, truth):
 
 
 @pytest.mark.parametrize(
-    ("name", "reason"), [("sap_labs_france", "a season or a shock"), ("lugano_ail", "no lasting change")]
+    ("name", "reason"), [("sap_labs_france", "the season or a local event"), ("lugano_ail", "no lasting change")]
 )
 def test_public_exports_give_no_measurement(name, reason):
     found = prices_of(read_sessions(shared("real-files", f"{name}.csv"))).sensitivity

@@ -88,7 +88,7 @@ def test_a_site_with_empty_weeks_has_its_calendar_and_borrows_from_the_network(q
     assert list(record.daily[first:]) == list(prices.loc["J"])[: len(record.daily) - first]
     assert record.present == pytest.approx(prices.loc["J"].mean(), abs=0.006)
     found = record.sensitivity
-    assert found.rests_on == "network" and found.low < 8 < found.high and "on the network's" in found.basis
+    assert found.rests_on == "network" and found.low < 8 < found.high and "on all the sites'" in found.basis
 
 
 def test_a_busy_site_that_differs_keeps_its_own_value():

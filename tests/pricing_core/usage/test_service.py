@@ -69,7 +69,8 @@ def test_a_silence_at_the_end_is_a_fault_until_it_has_lasted(history):
     assert (waiting.chargers_today, gone.chargers_today) == (4, 3)
     assert ("C-1 since 19 Mar 2026" in silent_chargers(waiting), silent_chargers(gone)) == (True, "")
     assert (
-        chargers_sentence(gone, Settings()) == "3 chargers today, and 4 when the log began. No fault shows in the log."
+        chargers_sentence(gone, Settings())
+        == "The site has 3 chargers today, and had 4 when the export began. The export shows no broken charger."
     )
     spells = charger_table(waiting).query("unit == 1")
     assert spells["state"].tolist() == ["working", "fault"]
