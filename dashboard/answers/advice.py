@@ -135,11 +135,13 @@ def typical_day(advice: Advice) -> Answer | None:
     drivers = day.drivers
     delayed = ((drivers["kind"] == LEFT) | (drivers["wait_h"] > 0)).groupby(drivers["group"]).sum()
     delayed = delayed.reindex(keys, fill_value=0)
-    message = f"On a typical day, {counted(delayed[TODAY], 'driver')} cannot charge at once"
-    message += f"; with {option_words(keys[-1])}, {delayed.iloc[-1]}." if len(keys) > 1 else "."
+    message = f"On one typical simulated day, {counted(delayed[TODAY], 'driver')} cannot charge at once"
+    message += f", against {delayed.iloc[-1]} with {option_words(keys[-1])}." if len(keys) > 1 else "."
     if not delayed.any():
-        message = "On a typical day, every driver charges at once."
-    return Answer(message, chart_key(day.bookers, day.walk_ins), gantt_chart(day), None, "A typical day")
+        message = "On one typical simulated day, every driver charges at once."
+    return Answer(
+        message, chart_key(day.bookers, day.walk_ins), gantt_chart(day), None, "A day without bookings", day=day
+    )
 
 
 def demand_fit(advice: Advice) -> Answer:

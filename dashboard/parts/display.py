@@ -112,7 +112,9 @@ def show_answer(answer: Answer, name: str | None = None) -> None:
 
 def show_verdict(words: Verdict) -> None:
     """The action, and under it the four answers."""
-    answers = "".join(f"<dt>{escape(label)}</dt><dd>{escape(text)}</dd>" for label, text in words.answers)
+    answers = "".join(
+        f'<dt>{label}</dt><dd class="cy-{label.lower()}">{escape(text)}</dd>' for label, text in words.answers
+    )
     st.html(
         f'<div class="cy-verdict"><p class="cy cy-headline">{escape(words.headline)}</p>'
         f'<dl class="cy-answers">{answers}</dl></div>'

@@ -16,9 +16,6 @@ from dashboard.words.accounts import (
 )
 from dashboard.words.booking_fee import break_even_sentence
 from dashboard.words.drivers import (
-    WHO_CHARGE,
-    WHO_LEAVE,
-    driver_counts,
     movers_sentence,
     new_drivers_sentence,
     todays_drivers_sentence,
@@ -32,12 +29,11 @@ from dashboard.words.review import change_words
 from dashboard.words.sensitivity import presumption_sentence, sensitivity_sentence, site_of
 from dashboard.words.trial_prices import turns_words
 from dashboard.words.wording import Units, capital, interval, number, price, sentences, spaced
-from pricing_core import Advice, Option
+from pricing_core import Advice
 from pricing_core.advice import BOOKED, LONGEST_TRIAL_WEEKS, LOST, NEAREST, PREVIOUS, TODAY
 from pricing_core.site import logged_price
 
 HOW_SURE = "How sure is this?"
-Figure = tuple[str, str, str]  # label, figure, remark
 
 
 @dataclass(frozen=True)
@@ -51,7 +47,6 @@ class Verdict:
     risk: str  # what could go wrong, and when to go back
     next_step: str
     how_sure: list[str]  # the conditions on which the advice holds
-    key_figures: list[Figure]
 
     @property
     def answers(self) -> list[tuple[str, str]]:
@@ -81,7 +76,6 @@ NO_VERDICT = Verdict(
     risk="",
     next_step="Simulate the flat rate too, since the published instance has no other price to compare with.",
     how_sure=[],
-    key_figures=[],
 )
 
 # The reason to keep today's price: how the headline ends, and the next step.
@@ -412,27 +406,6 @@ def next_step(advice: Advice) -> str:
     return f"Next step: {step}."
 
 
-def _cards(advice: Advice, option: Option) -> dict[str, tuple[str, str]]:
-    """label: (figure, what follows it)"""
-    cards = {}
-    if not advice.price_assumed:
-        cards["Average price"] = number(option.mean_price, 2), f" {Units.of(advice).per_rate}"
-    counts = driver_counts(option)
-    cards[WHO_CHARGE] = counts.charge, ""
-    cards[WHO_LEAVE] = counts.leave, ""
-    if advice.options[advice.baseline].waited_share:
-        wait = f", for {option.wait_min:.0f} min" if option.wait_min >= 0.5 else ""
-        cards["Drivers who have to wait"] = f"{option.waited_share:.0%}", wait
-    return cards
-
-
-def _key_figures(advice: Advice) -> list[Figure]:
-    new, old = (_cards(advice, advice.options[key]) for key in (advice.followed, advice.baseline))
-    before = "today" if advice.demand else "at the flat rate"
-    unchanged = advice.followed == advice.baseline
-    return [(label, "".join(new[label]), "as now" if unchanged else f"{old[label][0]} {before}") for label in new]
-
-
 def verdict(advice: Advice | None) -> Verdict:
     if advice is None:
         return NO_VERDICT
@@ -444,5 +417,4 @@ def verdict(advice: Advice | None) -> Verdict:
         risk=_risk(advice),
         next_step=next_step(advice) if advice.decision else "",
         how_sure=list(filter(None, _how_sure(advice))),
-        key_figures=_key_figures(advice),
     )

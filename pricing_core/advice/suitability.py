@@ -16,7 +16,7 @@ _MOST_MISFIT = 0.05
 def why_unsuited(demand: Demand) -> str | None:
     """The first reason, as a clause, or None if the model suits the site."""
     if demand.too_large_for_a_site:
-        return "the file names no site, and has too many chargers to be one"
+        return "the export names no site, and has too many chargers to be a single one"
     if demand.prices.tariff and demand.prices.tariff.rate_share < _LEAST_AT_THE_RATE:
         return "most of its energy is sold at the minimum fee, which a change of the rate does not move"
     stays, recorded = demand.durations, demand.sessions_per_day
@@ -25,12 +25,12 @@ def why_unsuited(demand: Demand) -> str | None:
         return f"{long_share:.0%} of its stays last over 6 hours, which is parking as much as charging"
     days = sum(status not in "GO" for status in demand.evidence.daily_status)
     if sum(demand.evidence.daily_sessions) < _FEWEST_SESSIONS or days < _FEWEST_DAYS:
-        return f"the log is too short: it takes {_FEWEST_DAYS} days and {_FEWEST_SESSIONS} sessions"
+        return f"the export is too short: advice needs at least {_FEWEST_DAYS} days and {_FEWEST_SESSIONS} sessions"
     if demand.at_limit:
-        return "its fit ended at the most patience or the most unseen drivers that it allows, and is not trusted"
+        return "the estimate of how long drivers wait, or of how many leave, is so extreme that it is not trusted"
     lost = sum(demand.evidence.left_by_hour)
     if lost > recorded * (0.75 if recorded < _QUIET else 2):
-        return f"the fit needs {lost:.0f} unseen drivers a day beside {recorded:.0f} recorded, which is a guess"
+        return "so many drivers seem to leave without charging that their number is only a guess"
     if abs(demand.evidence.simulated.sessions / recorded - 1) > _MOST_MISFIT:
         return "its chargers could hardly have served the recorded sessions"
     return None

@@ -84,7 +84,7 @@ def test_no_file_comes_after_a_refusal_or_from_outdated_results(page, downloads)
 
 def test_a_table_is_held_back_by_a_refused_change(page, downloads):
     get_advice(page)
-    page.get_by_text("Every option, on the same drivers").click()
+    page.get_by_text("Every way of pricing, compared").click()
     page.get_by_text("Your price and costs", exact=True).click()
     type_and_click(page, "Energy cost (per kWh)", "cheap", "Download this table")
     expect(page.get_by_text(NOT_DOWNLOADED)).to_contain_text("was refused")

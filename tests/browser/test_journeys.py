@@ -55,10 +55,10 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     expect(page.get_by_role("heading", name="Advice")).to_be_visible()
     page.reload()
     expect(headline(page)).to_contain_text("Raise the price to 0.76", timeout=A_RUN)
-    gain = page.locator(".cy-gain").inner_text()
+    gain = page.locator(".cy-profit").inner_text()
 
     visit(page, "What-if")
-    expect(page.locator(".st-key-comparison .cy-table")).to_contain_text(gain.split()[0], timeout=A_RUN)
+    expect(page.locator(".st-key-comparison .cy-table")).to_contain_text(f"+{gain.split()[5]}", timeout=A_RUN)
     page.get_by_text("Vary a setting", exact=True).click()
     settle(page)
     type_in(page, "Values", "0.25, 0.5")

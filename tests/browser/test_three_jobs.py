@@ -66,8 +66,8 @@ def plan_the_trial(page, folder):
 def expect_a_rise(page):
     get_advice(page)
     expect(headline(page)).to_contain_text("Raise the price to 0.", timeout=A_RUN)
-    expect(page.locator(".cy-gain")).to_contain_text("of profit a year")
-    expect(page.locator(".cy-gain")).to_contain_text("measured range")
+    expect(page.locator(".cy-profit")).to_contain_text("Profit would rise by about")
+    expect(page.get_by_text("The price sensitivity has been measured")).to_be_visible()
 
 
 def test_a_busy_site(page, tmp_path):

@@ -51,17 +51,17 @@ def test_the_chart_puts_the_ceiling_between_mcts_and_the_oracle_even_after_a_luc
 def test_at_todays_price_no_willing_driver_is_priced_out(retail):
     result = simulate(retail, Settings(days=84, policies=("current",)))
     row = policy_table(result).iloc[0]
-    assert row["Priced out (a day)"] == 0
-    willing = row["Served (a day)"] + row["Turned away (a day)"]
+    assert row["Drivers a day lost to the price"] == 0
+    willing = row["Drivers a day who charge"] + row["Drivers a day turned away"]
     assert willing == pytest.approx(result.problem.market.willing_per_day, rel=0.05)
 
 
 def test_timeslots_adds_up_lambda_from_the_willing_drivers():
     work = Workspace.with_sample()
     text = shown(work, "timeslots")
-    willing, refusing = map(float, re.search(r"λ = ([\d.]+) willing \+ ([\d.]+) who ask", text).groups())
+    willing, refusing = map(float, re.search(r"([\d.]+) requests come from .*? and ([\d.]+) from", text).groups())
     assert willing + refusing == pytest.approx(float(re.search(r"Requests, λ</span><b>([\d.]+)", text)[1]), abs=0.11)
-    assert f"has {work.project.demand.willing_per_day:.1f} willing drivers a day" in text
+    assert willing == pytest.approx(work.project.demand.willing_per_day, abs=0.06)
 
 
 @pytest.mark.slow

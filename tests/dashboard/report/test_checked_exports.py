@@ -247,13 +247,14 @@ def test_a_trial_of_a_fee_is_measured_and_leaves_the_usual_fee(cli, written, log
 
 
 @pytest.mark.parametrize(
-    ("name", "said"), [("tiers.csv", "today 0.59 per kWh at"), ("by-the-minute.csv", "You charge 0.45 a minute")]
+    ("name", "said"),
+    [("tiers.csv", "today 0.59 per kWh at"), ("by-the-minute.csv", "keep charging 0.45 EUR per minute")],
 )
 def test_a_trial_is_advised_in_percent_where_no_one_rate_is_the_tariff(wrong_exports, name, said):
     advice = advise(fit_demand(read_sessions(wrong_exports / name)), bookings=False)
-    words = verdict(advice).sentences
-    assert advice.action == "trial" and said in " ".join(words)
-    assert re.fullmatch(r"Next step: move your prices down by 1\d% in some weeks and up by 1\d% .*", words[-1])
+    words = verdict(advice).charge
+    assert advice.action == "trial" and said in words
+    assert re.fullmatch(r"Move your prices down by 1\d% in some weeks and up by 1\d% .*", words)
     assert list(prices_table(advice)) == ["Price", "Change from today"]
 
 

@@ -50,7 +50,7 @@ def test_the_sample_is_told_to_take_a_first_step():
     assert (found["first_step"], found["beyond_evidence"]) == (True, False)
     text = " ".join([*words.sentences, *price_cautions(advice)])
     assert f"Look again after {found['look_again_weeks']} weeks" in text
-    assert f"fewer than {found['go_back_sessions']:.0f} sessions a day" in text
+    assert f"fewer than {found['go_back_sessions']:.0f} drivers a day charge" in text
     assert "beyond the evidence" not in text
 
 
@@ -65,7 +65,7 @@ def test_no_band_and_no_live_price_is_over_the_limit(crowded, energy_cost, more)
 def test_the_going_rate_supports_a_higher_price_up_to_itself(roomy):
     advice = advised(roomy, energy_cost=0.4, going_rate=0.9)
     assert (highest_set(advice), advice.follow_up.first_step) == (0.9, True)
-    assert "no further than the going rate of 0.90" in verdict(advice).sentences[0]
+    assert "no further than the going rate of 0.90" in verdict(advice).charge
 
 
 def test_a_going_rate_in_cents_supports_nothing(roomy):

@@ -115,7 +115,8 @@ def test_a_trial_leads_with_what_it_is_expected_to_add():
         gains.append(max((prices - 0.15) * [1 - NormalDist().cdf(each) for each in z]) / (0.45 * 0.63) - 1)
     expected = np.mean(gains) * advice.accounts["today"].profit
     assert advice.action == "trial" and advice.trial_worth == pytest.approx(expected, rel=0.3)
-    assert verdict(advice).gain.startswith("It is expected to add") and advice.trial_worth < advice.at_stake / 2
+    assert f"is expected to add {float(f'{advice.trial_worth:.3g}'):,.0f} " in verdict(advice).gain
+    assert advice.trial_worth < advice.at_stake / 2
 
 
 def test_the_going_rate_is_among_the_wrong_assumptions(cheap):

@@ -91,8 +91,11 @@ def test_a_change_that_lost_is_undone_wherever_advice_is_given():
     words, gain = verdict(advice), advice.yearly_gain(advice.followed).mean
     assert advice.review.verdict == "lost" and covers(advice.review, true_percent(25, 0.1))
     assert (advice.action, words.headline) == ("set", "Go back to 0.60 EUR per kWh.")
-    assert "change from 0.60 to 0.75 on 16 March 2026 lost" in words.sentences[0]
-    assert gain == pytest.approx(-advice.review.yearly.mean) and f"+{float(f'{gain:.3g}'):,.0f} EUR" in words.gain
+    assert "change from 0.60 to 0.75 on 16 March 2026 lost" in words.charge
+    assert (
+        gain == pytest.approx(-advice.review.yearly.mean)
+        and f"rise by about {float(f'{gain:.3g}'):,.0f} EUR" in words.gain
+    )
     assert advice.accounts["previous"].profit - advice.accounts["today"].profit == pytest.approx(gain, rel=1e-3)
     assert prices_table(advice)["EUR/kWh"].tolist() == ["0.60"] and set(Tariff.advised(advice).prices.ravel()) == {0.6}
     assert last_change(advice).message.startswith("It lost") and last_change(advice).chart.to_dict()
@@ -152,7 +155,7 @@ def test_bands_around_the_same_mean_are_a_change_and_can_be_gone_back_to():
     assert to_bands.new_prices[0, [9, 17]].tolist() == [0.53, 0.742]
     dear = made(np.full(140, 0.85), sensitivity=22)
     advice = advise(fitted(bands[bands["start"] < cut], dear[dear["start"] >= cut]), COSTS, bookings=False)
-    assert verdict(advice).headline == "Go back to the bands from 0.53 to 0.742 EUR per kWh."
+    assert verdict(advice).headline == "Go back to the old prices by time of day, from 0.53 to 0.742 EUR per kWh."
 
 
 def test_drivers_on_contract_count_in_the_revenue():

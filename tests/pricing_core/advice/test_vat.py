@@ -46,7 +46,7 @@ def test_net_amounts_with_no_rate_are_answered_with_a_question(net, gross):
     words = verdict(advice)
     assert (advice.action, advice.to_post, advice.at_stake, advice.price_assumed) == ("ask", "today", None, False)
     assert words.headline == "Enter the VAT rate, or 0 if there is none."
-    assert "0.40 per kWh before VAT" in words.sentences[0]
+    assert "0.40 per kWh before VAT" in words.charge
     assert advice.warnings[0].flag == "--vat"
     assert "allow for VAT" not in accounts_sentence(advice)
 

@@ -81,9 +81,9 @@ def test_todays_own_bands_gain_nothing_and_must_all_be_within_the_price_limits()
 def test_no_advice_is_given_where_no_price_covers_the_energy(hub):
     advice = advise(hub, replace(QUICK, objective="profit", energy_cost=25))
     assert (advice.options["booked"].value, advice.option == "booked") == (0, False)
-    assert (verdict(advice).headline.partition(": ")[2], verdict(advice).gain) == (
+    assert (verdict(advice).headline.partition(": ")[2], verdict(advice).risk) == (
         "no price covers the energy cost.",
-        "",
+        "No price changes, so there is nothing to undo.",
     )
     assert "in cents" in " ".join(advice.warnings)
 
