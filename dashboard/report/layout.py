@@ -21,6 +21,7 @@ from dashboard.report.typesetting import (
     paragraphs_of,
     printable,
     row_heights,
+    table_width,
     text_height,
     text_width,
 )
@@ -54,16 +55,17 @@ NUMBER = Box(876, 512, 40, 16)
 
 MARK = Box(670, 512, 206, 16)
 _CARD_FILL, _CAUTION_COLOUR, _CAUTION_FILL = "#EEF4F8", "#5C3D00", "#FDF4E0"
-_GAP, _GUTTER = 12, 28
+_GAP, _GUTTER, _BELOW_TITLE = 12, 28, 16
 _TITLE_SIZES = (TITLE_SIZE, 22, 20, 18)
 _FIGURE_SIZES = (24, 22, 20, 18, 16)
-_TEXT_SIZES = (22, 20, 18, 16, 15, 14, 13, 12)
-_LARGEST_BESIDE = 18  # the type beside a chart or a table
-_LARGEST_ABOVE_CHART = 14  # smaller, since each line takes height from the chart
+_TEXT_SIZES = (20, 18, 16, 15, 14, 13, 12)
+_LARGEST_SHARED_TYPE = 18  # of points that share the slide with a chart or a table
+_SMALL_TYPE = 14  # above a chart that needs all the height it can get, or in a crowded column
 _LAST_RESORT_SIZES = (10, 8, 6, 4)  # for a single row or figure that is larger than a page
-_SIDE_WIDTHS = (300, 360)  # of the column beside a chart or a table
+_NARROW_SIDE, _WIDE_SIDE, _HALF_SIDE = 300, 360, 470  # the column beside a chart or a table
+_FEW_CHARACTERS = 150  # of points, which go above a chart since they would leave a column nearly empty
 _LEAST_CHART_HEIGHT = 190
-_MOST_ROW_PADDING = 14  # by which rows grow where there is room
+_MOST_ROW_PADDING = 20  # by which rows grow where there is room
 _MOST_FIGURES = 5
 _NUMERIC = re.compile(r"[+−-]?\d.{0,24}|–|")
 
@@ -229,18 +231,46 @@ def _side_by_side(body: _Body, area: Box, size: float, side_width: float) -> lis
     return [*main, *side] if main and side else None
 
 
-def _middle(body: _Body, area: Box, size: float) -> list[Placed] | None:
-    """The chart, the table and the points, in the first arrangement that holds them."""
-    if body.chart is None:
-        if body.table and size > _LARGEST_BESIDE:
-            return None
-        return _stacked(body, area, size) or _side_by_side(body, area, size, _SIDE_WIDTHS[0])
-    if needs_full_width(body.chart) or not (body.table or body.points):
-        return _stacked(body, area, size) if size <= _LARGEST_ABOVE_CHART else None
-    if size > _LARGEST_BESIDE:
+def _table_underneath(body: _Body, area: Box, size: float) -> list[Placed] | None:
+    """For a table that is too wide to stand beside the chart."""
+    table = _column(body.table, (), area._replace(height=area.height - _LEAST_CHART_HEIGHT - _GAP), size)
+    if not table:
         return None
-    side_width = _SIDE_WIDTHS[0] if size > _LARGEST_ABOVE_CHART else _SIDE_WIDTHS[1]
+    drop = area.bottom - table[-1].box.bottom
+    above = _with_chart(replace(body, table=None), area._replace(height=drop - _GAP), size)
+    if above is None:
+        return None
+    return [*above, *(replace(part, box=part.box._replace(top=part.box.top + drop)) for part in table)]
+
+
+def _is_narrow(table: TableLayout, width: float, size: float) -> bool:
+    return table_width(table.rows, _table_size(size)) <= width
+
+
+def _with_chart(body: _Body, area: Box, size: float) -> list[Placed] | None:
+    side_width = _NARROW_SIDE if size > _SMALL_TYPE else _WIDE_SIDE
+    full_width = needs_full_width(body.chart)
+    if size > _LARGEST_SHARED_TYPE or (full_width and size > _SMALL_TYPE):
+        return None
+    if body.table and (full_width or not _is_narrow(body.table, side_width, size)):
+        return _table_underneath(body, area, size)
+    if body.table:
+        return _side_by_side(body, area, size, side_width) or _table_underneath(body, area, size)
+    if full_width or len(" ".join(body.points)) <= _FEW_CHARACTERS:
+        return _stacked(body, area, size)
     return _side_by_side(body, area, size, side_width)
+
+
+def _without_chart(body: _Body, area: Box, size: float) -> list[Placed] | None:
+    """A narrow table stands beside the points, so that its figures stay near their names."""
+    if body.table and body.points:
+        if size > _LARGEST_SHARED_TYPE:
+            return None
+        for side_width in (_HALF_SIDE, _WIDE_SIDE, _NARROW_SIDE):
+            narrow = _is_narrow(body.table, area.width - side_width - _GUTTER, size)
+            if narrow and (parts := _side_by_side(body, area, size, side_width)):
+                return parts
+    return _stacked(body, area, size)
 
 
 def _arranged(body: _Body, area: Box, size: float) -> list[Placed] | None:
@@ -257,7 +287,8 @@ def _arranged(body: _Body, area: Box, size: float) -> list[Placed] | None:
         area = area._replace(height=area.height - cautions.box.height - _GAP)
     if body.chart is None and not body.table and not body.points:
         return [*cards, *foot] if area.height >= -_GAP else None
-    middle = _middle(body, area, size)
+    arrange = _without_chart if body.chart is None else _with_chart
+    middle = arrange(body, area, size)
     return None if middle is None else [*cards, *middle, *foot]
 
 
@@ -296,7 +327,7 @@ def _halved(body: _Body, area: Box) -> tuple[_Body, _Body] | None:
     if body.chart is not None and (body.table or body.points):
         return replace(body, table=None, points=()), replace(empty, table=body.table, points=body.points)
     if body.table and _fits(replace(body, table=None), area) and (tables := _halved_table(body.table, area.width)):
-        return replace(body, table=tables[0]), replace(empty, table=tables[1])
+        return replace(body, table=tables[0]), replace(empty, table=tables[1], cautions=body.cautions)
     if body.points and (body.table or body.figures):
         return replace(body, points=()), replace(empty, points=body.points)
     if body.cautions and (body.chart is not None or body.table or body.figures or body.points):
@@ -380,7 +411,7 @@ def pages_of(deck: Deck) -> list[SlidePage]:
             area = area.below(head[0].box.height + _GAP / 3)
         title = printable(slide.title)
         head.append(_heading("title", title, area, _TITLE_SIZES, ACCENT))
-        area = area.below(head[-1].box.height + _GAP)
+        area = area.below(head[-1].box.height + _BELOW_TITLE)
         notes = paragraphs_of(slide.notes)
         for parts in _paged(_body(slide), area):
             footer = _footer(byline if pages else "", printable(deck.mark), len(pages) + 1)

@@ -9,7 +9,7 @@ from typing import Any
 import altair as alt
 import vl_convert
 
-from dashboard.charts import Chart, spec_of
+from dashboard.charts import INK, Chart, spec_of
 from dashboard.charts.gantt import PICK
 from dashboard.report.typesetting import UNPRINTABLE
 
@@ -18,14 +18,18 @@ _FONTS = "Source Sans Pro, Arial, Liberation Sans, sans-serif"
 _TEXT_PX = 14
 _PX_A_POINT = 1.15  # which makes a chart's text 12 points on a slide
 _MOST_SQUEEZE = 0.85  # of a chart's own height; in a lower box the whole chart is scaled down
+_MOST_STRETCH = 1.4
+_DARK_INK = "#3C4650"  # on white, labels can be darker than the grey that also suits a dark page
 _PANEL_AXIS_PX, _PANEL_LEGEND_AND_AXIS_PX = 85, 95
 _REMEMBERED_CHARTS = 64
 
 
+def _is_gantt(chart: Chart) -> bool:
+    return chart.params is not alt.Undefined and any(each.name == PICK for each in chart.params)
+
+
 def needs_full_width(chart: Chart) -> bool:
-    """Charts side by side, and the Gantt chart."""
-    parameters = chart.params if isinstance(chart.params, list) else []
-    return isinstance(chart, alt.ConcatChart) or any(each.name == PICK for each in parameters)
+    return isinstance(chart, alt.ConcatChart) or _is_gantt(chart)
 
 
 def _sized(spec: dict[str, Any], width: int, height: int) -> dict[str, Any]:
@@ -67,12 +71,19 @@ class _SameChart:
 def spec_for_box(chart: Chart, width_pt: float, height_pt: float) -> dict[str, Any]:
     """Its Vega-Lite, in the proportions of a box on a slide."""
     spec = spec_of(chart)
-    height_px = max(height_pt * _PX_A_POINT, spec.get("height", 0) * _MOST_SQUEEZE)
-    return _sized(spec, round(height_px * width_pt / height_pt), round(height_px))
+    own_px = spec.get("height", 0)
+    if _is_gantt(chart):  # its headings need the room that it gave them, and its rows gain little by more
+        px_a_point = max(own_px / height_pt, 1)
+        height_px = min(height_pt * px_a_point, own_px * _MOST_STRETCH)
+    else:
+        px_a_point = max(own_px * _MOST_SQUEEZE / height_pt, _PX_A_POINT)
+        height_px = height_pt * px_a_point
+    return _sized(spec, round(width_pt * px_a_point), round(height_px))
 
 
 def _drawn(spec: dict[str, Any]) -> str:
-    return UNPRINTABLE.sub(" ", vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
+    drawing = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    return UNPRINTABLE.sub(" ", drawing).replace(f'fill="{INK}"', f'fill="{_DARK_INK}"')
 
 
 @lru_cache(maxsize=_REMEMBERED_CHARTS)

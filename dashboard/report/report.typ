@@ -19,7 +19,7 @@
     heading(body)
   } else if part.role == "points" {
     set text(size * 1pt)
-    list(marker: box(width: style.bullet_indent * 1em, "•"), body-indent: 0pt, body)
+    list(marker: box(width: style.bullet_indent * 1em, align(left, "•")), body-indent: 0pt, body)
   } else {
     block(width: 100%, align(sides.at(part.align), body))
   }

@@ -77,6 +77,14 @@ def _words(cells: Sequence[str]) -> list[str]:
     return [word[:LONGEST_WORD] for cell in cells for word in cell.split(" ")]
 
 
+def table_width(rows: Sequence[Sequence[str]], size: float) -> float:
+    """The least in which only the headings wrap."""
+    return sum(
+        max(_column_width(_words([heading]), size, bold=True), _column_width(cells, size, bold=False))
+        for heading, *cells in zip(*rows, strict=True)
+    )
+
+
 def column_widths(rows: Sequence[Sequence[str]], width: float, size: float) -> list[float] | None:
     """Headings wrap first, and then the widest cells. None if even single words do not fit side by side."""
     by_word, by_cell, unwrapped = [], [], []
@@ -89,7 +97,7 @@ def column_widths(rows: Sequence[Sequence[str]], width: float, size: float) -> l
     if sum(by_word) > width:
         return None
     if sum(unwrapped) <= width:
-        return [each * width / sum(unwrapped) for each in unwrapped]
+        return [each + (width - sum(unwrapped)) / len(unwrapped) for each in unwrapped]
     if sum(by_cell) <= width:
         return _widened(by_cell, unwrapped, width)
     return _widened(by_word, by_cell, width)
