@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -36,11 +38,14 @@ _LEGEND = {
 
 _HEADING_PX = 40
 _TAKINGS_PX = 16  # the heading's second line
+_SLIDE_PX = 360  # for the headings and rows of all groups together
 _MOST_IDLE_ROWS = 30  # of more chargers than this, those that no group uses are left out
 _CROSS_HALF_WIDTH_H = 0.12  # how near a click must come
 
+Pitch = Callable[[int, int], float]  # pixels a row, from the rows of a group and the number of groups
 
-def _groups(day: GanttDay) -> list[RowGroup]:
+
+def _groups(day: GanttDay, pitch_of: Pitch) -> list[RowGroup]:
     groups = []
     if day.requests is not None:
         rows = int(day.requests["charger"].to_numpy().max(initial=0)) + 1
@@ -48,7 +53,7 @@ def _groups(day: GanttDay) -> list[RowGroup]:
         groups.append(RowGroup(ALL_REQUESTS, bars, rows, min(10.0, 170 / rows), _HEADING_PX - _TAKINGS_PX))
     used = 1 + int(day.drivers["charger"].fillna(0).to_numpy().max(initial=0))
     labels = [*day.chargers[: max(_MOST_IDLE_ROWS, used)], "Left" if day.walk_ins else TURNED_AWAY]
-    pitch = pitch_for(len(labels), len(day.looks))
+    pitch = pitch_of(len(labels), len(day.looks))
     for name in day.looks:
         drivers = day.of(name)
         drawn = drivers[drivers["charger"].notna() | drivers["kind"].isin([LEFT, TURNED_AWAY])]
@@ -130,11 +135,24 @@ def _headings(day: GanttDay, layout: GanttRows, replay: TimeControl | None) -> l
     return layers
 
 
+def _pitch_on_a_slide(rows: int, groups: int) -> float:
+    return min(pitch_for(rows, groups), (_SLIDE_PX / groups - _HEADING_PX) / rows)
+
+
 @once_per_result
 def gantt_chart(day: GanttDay) -> Chart:
     """A row for each charger, and a bar for each session. Where everyone books, a slider replays the day."""
+    return _chart(day, pitch_for)
+
+
+def gantt_chart_for_a_slide(day: GanttDay) -> Chart:
+    """A slide cannot scroll, so the rows get thinner where they are many, and the headings stay legible."""
+    return _chart(day, _pitch_on_a_slide)
+
+
+def _chart(day: GanttDay, pitch_of: Pitch) -> Chart:
     replay = None if day.walk_ins else TimeControl(day)
-    layout = GanttRows(_groups(day), day.opens_h, day.units.utc, REQUEST_PX if replay else 0)
+    layout = GanttRows(_groups(day, pitch_of), day.opens_h, day.units.utc, REQUEST_PX if replay else 0)
     bars = layout.bars
     lost = bars["kind"].isin([LEFT, TURNED_AWAY])
     crosses = bars[lost].assign(start_h=bars["wanted_h"], top=(bars["top"] + bars["bottom"]) / 2)

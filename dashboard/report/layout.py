@@ -266,7 +266,7 @@ def _without_chart(body: _Body, area: Box, size: float) -> list[Placed] | None:
     if body.table and body.points:
         if size > _LARGEST_SHARED_TYPE:
             return None
-        for side_width in (_HALF_SIDE, _WIDE_SIDE, _NARROW_SIDE):
+        for side_width in (_WIDE_SIDE, _HALF_SIDE, _NARROW_SIDE):
             narrow = _is_narrow(body.table, area.width - side_width - _GUTTER, size)
             if narrow and (parts := _side_by_side(body, area, size, side_width)):
                 return parts
