@@ -24,7 +24,9 @@ def how_far_off(advice: Advice, growth: float | None) -> str:
     closest = advice.runner_up()
     gain = gain_percent(advice, closest).mean
     near = f"The best alternative is {option_words(closest)}, which would add {gain:.1f}%." if gain >= 0.05 else ""
-    when = f"once demand is about {growth:g} times today's" if growth else "at no level of demand that we tried"
+    when = (
+        f"once demand is about {growth:g} times the present level" if growth else "at no level of demand that we tried"
+    )
     return sentences(near, f"A change of prices would pay {when}.")
 
 
@@ -34,16 +36,20 @@ def _best_by_demand(tried: dict[float, Advice]) -> str:
         return f"At every level of demand that we tried, the best choice is {option_words(*first_best_at)}."
     in_order = sorted(first_best_at, key=first_best_at.__getitem__)
     path = [f"{option_words(key)} from {first_best_at[key]:g} times" for key in in_order]
-    return f"The best choice is {listed(path)} today's demand."
+    return f"The best choice is {listed(path)} the present demand."
 
 
 def when_it_pays(runner: TaskRunner, project: Project) -> Answer:
     (tried, growth), units = break_even(runner, project.source, project.settings), units_of(project)
-    message = f"Prices that vary do not pay at any demand up to {max(tried):g} times today's."
+    message = f"Prices that vary do not pay at any demand up to {max(tried):g} times the present level."
     if growth:
-        when = f"once demand grows to about {growth:g} times today's" if growth > 1 else "already, at today's demand"
+        when = (
+            f"once demand grows to about {growth:g} times the present level"
+            if growth > 1
+            else "already, at the present demand"
+        )
         message = f"{capital(option_words(tried[max(growth, 1)].option))} pay {when}."
-    still = f"Prices that vary would still pay at {growth:g} times today's demand." if growth and growth < 1 else ""
+    still = f"Prices that vary would still pay at {growth:g} times the present demand." if growth and growth < 1 else ""
     table = options_at_points([{"growth": factor} for factor in tried], list(tried.values()))
     table = table[~table["option"].isin([tried[1].baseline, OWN])]
     if table["over_today"].notna().all():

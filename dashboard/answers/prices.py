@@ -15,7 +15,7 @@ from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.tables import option_table
 from dashboard.words.wording import Units, per, sentences
 from pricing_core import Advice, InputError, Project
-from pricing_core.advice import OWN, TODAY, by_hour
+from pricing_core.advice import OWN, TODAY, advice_seconds, advising, by_hour
 from pricing_core.booked import build_problem
 from pricing_core.studies import TaskRunner, overstay_effect, quick_advice
 
@@ -44,7 +44,9 @@ def own_tariff(runner: TaskRunner, project: Project) -> Answer:
         raise InputError(
             "There is no tariff of your own yet, or no site to try it at. Set its bands.", flag="--own-tariff"
         )
-    advice = quick_advice(build_problem(project.demand, project.settings))
+    problem = build_problem(project.demand, project.settings)
+    runner.announce(advice_seconds(problem))
+    advice = quick_advice(problem, advising(runner.workers, runner.progress))
     best = advice.runner_up() if advice.option == TODAY else advice.option
     keys, units = (TODAY, best, OWN), Units.of(advice)
     titles = {column: title.format(money=per(units.money, "hour")) for column, title in _HOURLY.items()}

@@ -78,7 +78,9 @@ def options_at_points(labels: Sequence[Mapping[str, Any]], advice: Sequence[Advi
 def _at(row: Any, names: Sequence[str]) -> str:
     def words(name: str) -> str:
         value = setting_text(row[name])
-        return f"{value} times today's demand" if name == "demand_scale" else f"{setting_words(name)} {value}"
+        if name == "demand_scale":
+            return "the present demand" if row[name] == 1 else f"{value} times the present demand"
+        return f"no {setting_words(name)}" if value == "none" else f"the {setting_words(name)} at {value}"
 
     return " and ".join(map(words, names))
 
@@ -89,7 +91,7 @@ def _span(lead: pd.DataFrame, names: Sequence[str], units: Units) -> tuple[str, 
     if not units.priced:
         column, what, unit = "over_today", f"the gain in {units.goal} over today", "%"
     low, high = (lead.iloc[place] for place in lead[column].fillna(0).to_numpy().argsort()[[0, -1]])
-    varied = listed([setting_words(name) for name in names])
+    varied = listed([f"the {setting_words(name)}" for name in names])
     span = f"{what} runs from {number(low[column])} to {number(high[column])}{unit} as we vary {varied}"
     if low[column] == high[column]:
         return f"{what} stays at {number(low[column])}{unit} as we vary {varied}", ""
@@ -97,12 +99,17 @@ def _span(lead: pd.DataFrame, names: Sequence[str], units: Units) -> tuple[str, 
 
 
 def _advice_along(lead: pd.DataFrame, names: Sequence[str]) -> str:
-    runs = [(key, next(rows)) for key, rows in groupby((row for _, row in lead.iterrows()), lambda row: row["advice"])]
+    runs = [(key, list(rows)) for key, rows in groupby((row for _, row in lead.iterrows()), lambda row: row["advice"])]
     if len(runs) == 1:
         return f"The best choice is {option_words(runs[0][0])} throughout."
     if len(names) > 1:
         return "The best way to price differs from case to case."
-    return f"The best choice is {listed([f'{option_words(key)} from {_at(row, names)}' for key, row in runs])}."
+    told = []
+    for key, rows in runs:
+        first = _at(rows[0], names)
+        cases = f"With {first}" if len(rows) == 1 else f"From {first} to {_at(rows[-1], names)}"
+        told.append(f"{cases}, the best choice is {option_words(key)}.")
+    return sentences(*told)
 
 
 def _cost_of_a_cap(points: Sequence[Point], units: Units) -> str:
@@ -158,4 +165,5 @@ def sweep_answer(
         units.profit_note,
     )
     detail = paragraphs(findings, sentences(*list(notes)[:3]))
-    return Answer(f"{subject}, {span}{before_fixed_costs(project.settings)}.", detail, chart, readable(table, units))
+    basis = before_fixed_costs(project.settings) if units.objective == "profit" else ""
+    return Answer(f"{subject}, {span}{basis}.", detail, chart, readable(table, units))

@@ -11,11 +11,13 @@ from dashboard.answers.common import levers_of
 from dashboard.charts import Chart, whatifs
 from dashboard.parts.controls import button
 from dashboard.parts.display import say, show_chart
+from dashboard.parts.runs import show_progress
 from dashboard.state.jobs import Job
 from dashboard.state.simulated import change_simulated, simulated_kind
 from dashboard.state.workspace import BY_DEMAND, Workspace
 from dashboard.words.bookings import pays_from, pays_from_sentence
-from pricing_core.studies import TaskRunner, gain_by_demand
+from dashboard.words.progress import long_run_sentence
+from pricing_core.studies import gain_by_demand
 
 
 def _job(work: Workspace) -> Job | None:
@@ -30,8 +32,7 @@ def _job(work: Workspace) -> Job | None:
     settings = levers_of(work.project.where_everyone_books().as_simulated())
 
     def run(job: Job) -> pd.DataFrame:
-        runner = TaskRunner(cancel=job.cancel, kept=points, publish=job.publish)
-        return gain_by_demand(runner, outcome.result, source, settings)
+        return gain_by_demand(job.runner(points), outcome.result, source, settings)
 
     work.start(BY_DEMAND, run)
     return work.jobs[BY_DEMAND]
@@ -64,6 +65,8 @@ def show_by_demand(work: Workspace) -> None:
         if not job.running:
             st.rerun()
         say("Trying other levels of demand…", "quiet")
+        if long_run_sentence(job.expected_seconds):
+            show_progress(job, BY_DEMAND)
         if job.so_far is not None and len(job.so_far):
             show_chart(_chart(job.so_far, settings.margin_percent), text_px=12)
 

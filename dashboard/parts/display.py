@@ -101,11 +101,14 @@ def show_table(table: pd.DataFrame, name: str | None = None) -> None:
 
 
 def show_answer(answer: Answer, name: str | None = None) -> None:
-    for text, kind in ((answer.message, "lead"), (answer.detail, "quiet")):
-        if text:
-            say(text, kind)
+    must_know, *method = answer.detail.split("\n")
+    say(answer.message, "lead")
+    if must_know:
+        say(must_know, "quiet")
     if answer.chart:
         show_chart(answer.chart)
+    for paragraph in method:
+        say(paragraph, "quiet")
     if answer.table is not None:
         show_table(answer.table, name)
 

@@ -29,7 +29,7 @@ def show_progress(job: Job, kind: Hashable) -> None:
     """For a fragment that is drawn again and again while the job runs."""
     if warning := long_run_sentence(job.expected_seconds):
         say(warning, "note")
-    bar, cancel = st.columns([6, 1], vertical_alignment="bottom")
+    bar, cancel = st.columns([5, 1], vertical_alignment="bottom")
     bar.progress(min(job.share, 1.0), status_of(job))
     cancel.button("Cancel", on_click=job.cancel.set, key=f"cancel:{kind}", width="stretch")
 

@@ -34,8 +34,8 @@ def excess_requests(step_rates: np.ndarray) -> float:
 def check_timesteps(timesteps: int) -> None:
     if timesteps > MAX_TIMESTEPS:
         raise InputError(
-            f"That makes {timesteps:,} timesteps, and the limit is {MAX_TIMESTEPS:,}. Use fewer timesteps per slot, "
-            "a looser error target, shorter slots or less demand."
+            f"That makes {timesteps:,} timesteps, and the limit is {MAX_TIMESTEPS:,}. Use fewer timesteps per "
+            "timeslot, a looser error target, shorter timeslots or less demand."
         )
 
 

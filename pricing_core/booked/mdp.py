@@ -175,8 +175,8 @@ def build_problem(source: Source, settings: Settings) -> Problem:
     if 0 < settings.flex_minutes < market.slot_minutes:
         warnings.append(
             Notice(
-                f"Drivers will move by {settings.flex_minutes} minutes, which is less than one slot of "
-                f"{market.slot_minutes}, so nobody moves. Use shorter slots.",
+                f"Drivers will move by {settings.flex_minutes} minutes, which is less than one timeslot of "
+                f"{market.slot_minutes}, so nobody moves. Use shorter timeslots.",
                 "--slot-minutes",
             )
         )
@@ -187,8 +187,8 @@ def build_problem(source: Source, settings: Settings) -> Problem:
         grid = market.grid(market.fewest_steps(1.0))
         warnings.append(
             GridReplaced(
-                f"With {steps:,} timesteps per slot, some would expect more than one request, which the planner "
-                f"cannot model. {grid.steps_per_slot:,} are used instead."
+                f"With {steps:,} timesteps per timeslot, some would expect more than one request, which the "
+                f"plan cannot allow for. {grid.steps_per_slot:,} are used instead."
             )
         )
 

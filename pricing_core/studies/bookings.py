@@ -114,11 +114,18 @@ def gain_by_demand(runner: TaskRunner, result: Result, source: Source, settings:
         rows = ({"demand_scale": scale} | estimate_columns("gain_percent", gains[scale]) for scale in sorted(gains))
         return pd.DataFrame(rows, columns=["demand_scale", "gain_percent", "gain_percent_low", "gain_percent_high"])
 
+    tasks = {}
+    seconds = []
     for scale in (scale for scale in _SCALES if scale not in gains):
-        runner.publish(table())
         case = replace(settings, demand_scale=scale, policies=("flat", "mcts"), flat_price=None, steps_per_slot=None)
         requests = max(build_market(source, case).grid(1).requests, 1.0)
         days = min(settings.days, max(_FEWEST_DAYS, int(_REQUESTS_A_POINT / requests)))
+        task = GainTask(source, replace(case, days=days))
         with suppress(InputError):  # too large to run
-            (gains[scale],) = runner.run([GainTask(source, replace(case, days=days))])
+            seconds.append(runner.seconds_for(task))
+            tasks[scale] = task
+    for (scale, task), stage in zip(tasks.items(), runner.stages(*seconds), strict=True):
+        runner.publish(table())
+        with suppress(InputError):
+            (gains[scale],) = stage.run([task])
     return table()

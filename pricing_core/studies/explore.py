@@ -9,9 +9,9 @@ from pricing_core.booked import Problem
 from pricing_core.workers import Workers
 
 
-def quick_advice(problem: Problem) -> Advice:
+def quick_advice(problem: Problem, workers: Workers | None = None) -> Advice:
     """The options without bookings, and the range of the operator's own alone, for an answer that follows each edit."""
-    comparison = comparison_for(problem, Workers(None), None)
+    comparison = comparison_for(problem, workers or Workers(None), None)
     advice = advice_from(comparison, with_range=False)
     if not (isinstance(comparison, SiteComparison) and OWN in advice.options):
         return advice

@@ -16,7 +16,7 @@ from pricing_core.studies.tasks import AdviceTask
 
 _TIGHTEST = 0.25  # of the mean monthly peak without a limit
 _STEPS_TO_THE_PEAK = 10
-_USUAL_LIMITS = 10  # how many are tried
+_LIMITS_IN_RUNS = 40  # all the limits take about as long as this many runs without one
 MUCH_LONGER = 0.10  # a mean stay that grows by this share is one that drivers will notice
 
 
@@ -162,8 +162,8 @@ def compare_power_limits(runner: TaskRunner, demand: Demand, settings: Settings)
     demand.known_power()  # which refuses a fit that keeps nothing of power
     facts = reset(settings, settings_in("question"))
     advice_task = AdviceTask(demand, facts)
-    a_limit_s = ScenarioTask(demand, facts, facts, batches=1).seconds()
-    advising, first, others = runner.stages(runner.seconds_for(advice_task), a_limit_s, _USUAL_LIMITS * a_limit_s)
+    a_run_s = ScenarioTask(demand, facts, facts, batches=1).seconds()
+    advising, first, others = runner.stages(runner.seconds_for(advice_task), a_run_s, _LIMITS_IN_RUNS * a_run_s)
     [advice] = advising.run([advice_task])
     as_today = ScenarioTask.of_today(demand, facts, advice)
     for_profit = replace(facts, objective="profit")  # so that the interval of a gain is that of the profit

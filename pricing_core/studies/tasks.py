@@ -44,7 +44,9 @@ class Point:
         shape = (grid.day_slots, grid.timesteps, grid.relative_error, problem.market.rounding_loss)
         warnings = (*problem.warnings, *result.warnings)
         if problem.settings.beside_walk_ins:
-            warnings += ("The booked policies here are for a site where every driver books, whatever share is given.",)
+            warnings += (
+                "The figures for bookings here are for a site where every driver books, whatever share is given.",
+            )
         light = advice and replace(advice, bookings=None)
         return cls(problem.settings, result.scores, result.seconds, *shape, warnings, light)
 

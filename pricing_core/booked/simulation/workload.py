@@ -44,7 +44,7 @@ def check_run(problem: Problem, days: int | None = None) -> None:
     if (starts := requests * (1 + 2 * problem.flex_slots)) > _MAX_STARTS_A_DAY:
         raise InputError(
             f"Drivers would be quoted {starts:,.0f} starts a day; the limit is {_MAX_STARTS_A_DAY:,}. Use longer "
-            "slots, or less flexibility.",
+            "timeslots, or less flexibility.",
             flag="--flex-minutes",
         )
     if requests * days > MAX_REQUESTS:
@@ -54,7 +54,7 @@ def check_run(problem: Problem, days: int | None = None) -> None:
         )
     if problem.grid.selling_slots * problem.slots * problem.market.chargers > _MAX_BIDS:
         raise InputError(
-            "The table of bid prices would not fit in memory. Use longer slots, fewer chargers or less lead time."
+            "The plan for the prices would not fit in memory. Use longer timeslots, fewer chargers or less lead time."
         )
     if "exact" in settings.policies:
         check_size(problem)
