@@ -42,7 +42,7 @@ def test_the_chart_puts_the_ceiling_between_mcts_and_the_oracle_even_after_a_luc
     assert [bar["policy"] for bar in bars] == ["Booked flat rate", "MCTS", "Ceiling", "Oracle"]
     assert [bar["value"] for bar in bars] == sorted(bar["value"] for bar in bars)
     assert "more than 46.50 a day" in answer.detail
-    assert re.search(r"at least 9[6-9]% of what any booked policy could\.$", answer.message)
+    assert re.search(r"at least 9[6-9]% of what any pricing of bookings could\.$", answer.message)
     nearly = replace(ceiling, value=100.0, shortfall=Estimate(1.0, -0.01, 2.01))
     assert "at least 97% of" in booked_gain(result, nearly)[0]
     assert "at least" not in booked_gain(result, replace(nearly, shortfall=Estimate(99.0, 97.0, 101.0)))[0]
