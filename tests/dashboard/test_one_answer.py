@@ -1,6 +1,9 @@
 """What must hold at any site and under any settings: one answer by every route, and none that fails the gate."""
 
+import html
 import json
+import re
+import sys
 import zipfile
 from dataclasses import replace
 
@@ -10,12 +13,17 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from dashboard.answers import answer
+from dashboard.cli import main
+from dashboard.report.deck import ADVICE, build_deck
+from dashboard.state.scenarios import COMPARISON
 from dashboard.state.workspace import Workspace
+from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE
 from dashboard.words.verdict import verdict
 from pricing_core import Filters, Settings, advise, fit_demand, read_sessions
 from pricing_core.project import Question
 from pricing_core.site import bands_of, changed
 from pricing_core.studies import TaskRunner
+from tests.dashboard.pages.test_pages import finish, opened
 from tests.networks import export, rows_of, saved, trial_prices, with_vat
 from tests.sites import Site
 
@@ -123,6 +131,54 @@ def test_a_site_gets_one_action_and_one_set_of_prices_by_every_route(examples, c
         assert (rows["A"]["action"], rates_in(json.loads(archive.read(name)))) == (page.action, posted)
 
     on_generated(examples, check)
+
+
+def in_view(block):
+    """The text of a page, without what is folded away."""
+    texts = []
+    for child in block.children.values():
+        if child.type == "html":
+            texts.append(html.unescape(re.sub(r"(<[^>]+>)+", " | ", child.proto.body)))
+        elif hasattr(child, "children") and child.type not in ("expander", "status"):
+            texts.append(in_view(child))
+    return " ".join(texts)
+
+
+@pytest.mark.slow
+def test_every_page_slide_and_command_gives_the_same_two_counts_of_drivers(tmp_path, capsys, monkeypatch):
+    """Demand grows at this crowded site, so the export's average, the willing and the year ahead are far apart."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # AppTest replaces it
+    early, late = rows_of("A", Site(45, 3), 56), rows_of("A", Site(110, 3), 56, seed=1, first_day=56)
+    upload = export(early, late, rows_of("B", Site(10, 4), 112))
+    work = Workspace.with_sample()
+    work.open_files((upload,))
+    work.pick_site("A")
+    work.set(**QUICK)
+    work.explore().wait_for_an_answer(300)
+    advice, demand = work.advice_so_far(), work.project.demand
+    charge, leave = (f"{count:.0f}" for count in (advice.options["today"].served, advice.options["today"].lost))
+    others = {f"{count:.0f}" for count in (demand.sessions_per_day, demand.willing_per_day)}
+    assert len({charge, leave, *others}) == 4
+
+    texts = {page: in_view(opened(work, page).main) for page in ("data", "demand", "advice")}
+    texts["slides"] = " ".join(slide.title for slide in build_deck(work.project, {ADVICE: advice}).deck.slides)
+    for command in (["fit"], ["simulate", "--policies", "flat", *flags_of(QUICK)]):
+        assert main([str(word) for word in (command[0], saved(tmp_path, upload), "--site", "A", *command[1:])]) == 0
+        texts[command[0]] = capsys.readouterr().out
+    for place, text in texts.items():
+        counts = re.findall(r"about (\S+) drivers a day charge, and (\S+) leave", text)
+        assert set(counts) == {(charge, leave)}, place
+
+    for page, job in (("whatif", COMPARISON), ("sites", Question("sites"))):
+        app = opened(work, page)
+        finish(work, job)
+        texts[page] = in_view(app.run().main)
+    assert f"{WHO_CHARGE} | {charge} |" in texts["whatif"] and f"{WHO_LEAVE} | {leave} |" in texts["whatif"]
+    row = work.fresh(Question("sites")).table.set_index("Site").loc["A"]
+    assert row[[WHO_CHARGE, WHO_LEAVE]].tolist() == [int(charge), int(leave)]
+    for page in ("data", "demand", "advice", "whatif", "sites"):
+        a_day = re.findall(r"([\d.]+) (?:\w+ ){0,2}a day", texts[page])
+        assert not others & {f"{float(count):.0f}" for count in a_day}, page
 
 
 @few_and_many(4, 30)
