@@ -6,10 +6,11 @@ import argparse
 from dataclasses import asdict, replace
 
 import numpy as np
+import pandas as pd
 
 from dashboard.cli import formats
 from dashboard.cli.flags import ALL_SETTINGS, add_model_flags
-from dashboard.cli.output import Output, table_text
+from dashboard.cli.output import Output, table_text, terminal_runner
 from dashboard.cli.reading import EXPORTS_OR_PROJECT
 from dashboard.cli.saving import save_project
 from dashboard.cli.source import open_source
@@ -27,19 +28,19 @@ from dashboard.words.fees import tariff_sentence
 from dashboard.words.forms import form_table
 from dashboard.words.load import peak_sentence
 from dashboard.words.sensitivity import sensitivity_in_words
-from dashboard.words.wording import counted, length
-from pricing_core import Demand, InputError, Settings, advise
+from dashboard.words.wording import counted, drivers_a_day, length
+from pricing_core import Demand, InputError, Settings
 from pricing_core.booked import SiteMarket, build_problem
 from pricing_core.demand import Power, forecast_table, form_records
 from pricing_core.project import remembered
 from pricing_core.site import Site
+from pricing_core.studies import AdviceTask
 from pricing_core.walk_in import yearly_fault_cost
 
 _FIT_KEYS = [
     *("waited_share", "patience_min", "free_share", "days_in_service", "chargers_today", "price_per_kwh", "currency"),
     *("downtime_share", "failed_share", "at_limit", "start_form", "duration_form"),
 ]
-_FORECAST_HEADINGS = {"month": "Month", "sessions_per_day": "Sessions a day", "low": "Low", "high": "High"}
 
 
 def _tariff(site: Site) -> dict[str, float | None] | None:
@@ -91,10 +92,10 @@ def _data(demand: Demand, market: SiteMarket, settings: Settings) -> dict[str, o
 
 
 def _drivers(demand: Demand, settings: Settings) -> list[str]:
-    advice = advise(demand, settings, bookings=False)
+    (advice,) = terminal_runner(None).run([AdviceTask(demand, settings)])
     stays = f"A typical stay lasts {length(round(np.median(demand.duration_quantiles_min())))}."
-    if demand.patience_min:
-        stays += f" At a full site, drivers will wait about {length(round(demand.patience_min, 1))} before they leave."
+    if round(demand.patience_min or 0):
+        stays += f" At a full site, drivers will wait about {length(round(demand.patience_min))} before they leave."
     return [
         f"{demand.name}\n{todays_drivers_sentence(advice)}",
         who_leaves_sentences(demand),
@@ -120,11 +121,18 @@ def _prices(site: Site) -> list[str]:
 
 
 def _year_ahead(demand: Demand, growth_percent: float | None) -> list[str]:
-    forecast = forecast_table(demand, growth_percent).round(1).rename(columns=_FORECAST_HEADINGS)
-    meaning = (
-        "This is the forecast at today's price. Nine months in ten should lie between the low and the high figure."
+    forecast = forecast_table(demand, growth_percent)
+    if demand.year is None:  # the forecast then has no range
+        return [growth_words(demand, growth_percent)]
+    ranges = pd.DataFrame(
+        {
+            "Month": forecast["month"],
+            "Low": forecast["low"].map(drivers_a_day),
+            "High": forecast["high"].map(drivers_a_day),
+        }
     )
-    return [growth_words(demand, growth_percent), meaning, table_text(forecast)]
+    meaning = "At today's price, there is a 90% chance that the drivers a day who charge will be within this range."
+    return [growth_words(demand, growth_percent), meaning, table_text(ranges)]
 
 
 def _text(demand: Demand, site: Site, settings: Settings) -> str:

@@ -134,7 +134,8 @@ def _inspect(args: argparse.Namespace) -> Output:
     clock = " UTC" if log.needs_timezone else ""
     lines = [
         f"{log.rows:,} rows, of which {len(log.sessions):,} sessions are kept, from {first} to {last}{clock}.",
-        f"A typical (median) stay lasts {figures['median_duration_min']:.1f} min. Total energy: {energy}.",
+        f"Median duration, counting any sessions that took no energy: {figures['median_duration_min']:.1f} min.",
+        f"Total energy: {energy}.",
         *_money(log),
         *_speeds(log),
         "\nRows left out" if log.dropped else "\nNothing is left out.",

@@ -16,17 +16,16 @@ from dashboard.parts.display import download_table, say, show_chart, show_table
 from dashboard.parts.drivers import show_drivers
 from dashboard.parts.energy_costs import ask_about_market_prices
 from dashboard.parts.fees import correct_fees
-from dashboard.parts.following import follow_advice
 from dashboard.parts.frame import page_title
 from dashboard.parts.limits import say_what_ifs, show_limits
 from dashboard.parts.load import show_load
 from dashboard.parts.merging import merge_or_part
 from dashboard.parts.opening import ask_how_to_read, reread, say_continued, say_recalled, sources
-from dashboard.parts.overview import show_history, show_tariff
+from dashboard.parts.overview import lead_with_drivers, show_history, show_tariff
 from dashboard.parts.reading import ReadingControls, casts_doubt
 from dashboard.parts.understood import show_understood, understood
 from dashboard.state.workspace import Workspace
-from dashboard.words.drivers import todays_drivers_sentence
+from dashboard.words.demand import OF_THE_YEAR_AHEAD
 from dashboard.words.tables import row_counts
 from dashboard.words.todays_site import site_sentence
 from dashboard.words.wording import counted
@@ -187,5 +186,5 @@ def show(work: Workspace) -> None:
     else:
         _with_the_export(work, work.log, site)
     if site:
-        with lead:  # filled last, so that the rest of the page does not wait for the advice
-            follow_advice(work, lambda advice: say(todays_drivers_sentence(advice), "lead"))
+        with lead:
+            lead_with_drivers(work, OF_THE_YEAR_AHEAD)

@@ -14,8 +14,8 @@ from dashboard.charts import demand as charts
 from dashboard.charts import year as year_charts
 from dashboard.parts.controls import amount, control, panel, setting, settings_row
 from dashboard.parts.display import notes, say, show_chart, show_table, side_by_side
-from dashboard.parts.following import follow_advice
 from dashboard.parts.frame import page_title
+from dashboard.parts.overview import lead_with_drivers
 from dashboard.parts.sensitivity import show_sensitivity
 from dashboard.state.workspace import Workspace
 from dashboard.words.demand import (
@@ -27,7 +27,7 @@ from dashboard.words.demand import (
     spread_sentence,
     who_leaves_sentences,
 )
-from dashboard.words.drivers import export_average_sentence, todays_drivers_sentence
+from dashboard.words.drivers import export_average_sentence
 from dashboard.words.forms import form_table, in_use_words
 from dashboard.words.names import choice_name
 from dashboard.words.settings import FIT_OPTION
@@ -37,6 +37,10 @@ from pricing_core import Demand, Settings
 from pricing_core.demand import FIT_CHOICES, FIT_LIMITS, forecast_table, yearly_growth_percent
 
 _HEIGHT = 215
+_CHARTS = (
+    "The bars show when the recorded sessions started and how long they lasted. The thick lines are the shapes that "
+    "we use to simulate the site, and the thin ones are others that we tried."
+)
 _UNSCORED = "There are too few sessions to test the shapes on days that they have not seen, so they have no score."
 _HOW_CHECKED = (
     "To check the model, we simulate the site and compare that with the export. The counts here are for the days of "
@@ -130,8 +134,9 @@ def _year_and_chargers(demand: Demand, settings: Settings) -> None:
 
 
 def _checks(work: Workspace, demand: Demand) -> None:
-    if advice := work.advice_so_far():
-        say(export_average_sentence(advice))
+    advice = work.advice_so_far()
+    if advice and (difference := export_average_sentence(advice)):
+        say(difference)
     say(sentences(_HOW_CHECKED, spread_sentence(demand)), "quiet")
     checks = [charts.fates, charts.occupancy, *([charts.week_shapes] if demand.week else [])]
     side_by_side(*(_drawn(each, demand) for each in checks))
@@ -149,7 +154,7 @@ def show(work: Workspace) -> None:
         return
     settings = work.project.settings
     lead = st.container()
-    say(who_leaves_sentences(demand), "quiet")
+    say(_CHARTS, "quiet")
     _forms(work, demand)
     _year_and_chargers(demand, settings)
     _facts(work, demand)
@@ -159,7 +164,7 @@ def show(work: Workspace) -> None:
         setting(work, "mover_share", width=320)
     with panel(work, "How drivers would book"):
         settings_row(work, "lead_hours", "lead_shape", "flex_minutes", "no_show_share", "no_shows_pay")
-    with lead:  # filled late, so that the rest of the page does not wait for the advice
-        follow_advice(work, lambda advice: say(todays_drivers_sentence(advice), "lead"))
+    with lead:
+        lead_with_drivers(work, who_leaves_sentences(demand))
     with st.expander("How well the model matches the export"):
         _checks(work, demand)

@@ -49,11 +49,11 @@ def _asked_for(site: Site) -> str:
         if site.settings.effective_objective == "profit":
             return "With these costs, the advice is about profit."
         return f"The advice is about {site.settings.effective_objective}, as chosen on Data under “{LIMITS_PANEL}”."
-    said = [f"The file cannot tell {listed(wanted, 'or')}. Leave empty what you don't know."]
+    said = [f"The export does not show {listed(wanted, 'or')}. Leave empty what you don't know."]
     if unknown["the cost of energy"]:
         said.append("Without the cost of energy the advice is about revenue, and never to lower a price.")
     if site.needs_vat:
-        said.append("The file's amounts are without VAT, so the advice needs its rate. Enter 0 if there is none.")
+        said.append("The export's amounts are without VAT, so the advice needs its rate. Enter 0 if there is none.")
     elif unknown["the VAT rate"]:
         said.append("No lower price is advised until the VAT rate is known. Enter 0 if there is none.")
     return sentences(*said)

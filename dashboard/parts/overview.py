@@ -4,12 +4,25 @@ from __future__ import annotations
 
 from dashboard.charts.history import over_time
 from dashboard.parts.display import figures, say, side_by_side
+from dashboard.parts.following import follow_advice
+from dashboard.state.workspace import Workspace
+from dashboard.words.drivers import todays_drivers_sentence
 from dashboard.words.todays_site import tariff_parts, tariff_remarks
 from dashboard.words.wording import bracketed
-from pricing_core import SessionLog
+from pricing_core import Advice, SessionLog
 from pricing_core.demand import history_table
 from pricing_core.notices import MixedCurrencies
 from pricing_core.site import Site
+
+
+def lead_with_drivers(work: Workspace, remark: str) -> None:
+    """Who charge and who leave. It may wait for the advice, so call it last, in a container at the top of the page."""
+
+    def show(advice: Advice) -> None:
+        say(todays_drivers_sentence(advice), "lead")
+        say(remark, "quiet")
+
+    follow_advice(work, show)
 
 
 def show_history(log: SessionLog, currency: str) -> None:

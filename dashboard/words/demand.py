@@ -13,6 +13,7 @@ from pricing_core.walk_in import yearly_fault_cost
 
 _NOTABLE = 0.02  # a smaller growth or season goes unsaid
 _FEW = 0.005  # a smaller share of drivers goes unsaid
+OF_THE_YEAR_AHEAD = "These figures are our estimate for an average day in the year ahead."
 FORM_SCORES = (
     "Each shape is learnt from the first 70% of days, and scored by how well it predicts the rest (the log likelihood "
     "of a session). A higher score is better. The parameters shown are from all days."
@@ -22,8 +23,8 @@ FORM_SCORES = (
 def who_leaves_sentences(demand: Demand) -> str:
     """What the two counts of drivers rest on, and how many had to wait."""
     said = [
-        "These figures are for an average day in the year ahead. Drivers who leave are not in the export, so we "
-        "estimate their number from how often the site was full."
+        OF_THE_YEAR_AHEAD,
+        "Drivers who leave are not in the export, so we estimate their number from how often the site was full.",
     ]
     if demand.waited_share >= _FEW:
         said.append(f"Of the drivers in the export, we estimate that {demand.waited_share:.0%} had to wait first.")
@@ -74,7 +75,7 @@ def failed_sentence(demand: Demand) -> str:
     worst = [f"{name} ({failed / count:.0%})" for name, failed, count in demand.failed_starts if name and failed >= 5]
     if len(demand.failed_starts) < 2 or not worst:
         return text
-    return f"{text} They fail most often at {listed(worst[:3])}."
+    return f"{text} They fail most often at these chargers: {listed(worst[:3])}."
 
 
 def chargers_sentence(demand: Demand, settings: Settings) -> str:

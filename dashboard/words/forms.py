@@ -14,7 +14,7 @@ PAPERS = ("normal", "exponential")
 
 def _parameter(name: str, value: float) -> str:
     label, _, unit = name.rpartition("_")
-    label = label.replace("_", " ")
+    label = label.replace("_", " ").replace("bandwidth", "smoothed over")
     if unit == "hour":
         return f"{label} {clock(value)}"
     if unit in ("min", "hours"):
@@ -25,7 +25,7 @@ def _parameter(name: str, value: float) -> str:
 def parameters_words(parameters: dict[str, float]) -> str:
     if "bands" in parameters:
         shortest, longest = (length(round(parameters[f"{end}_median_min"])) for end in ("shortest", "longest"))
-        return f"{parameters['bands']:g} bands, medians {shortest} to {longest}"
+        return f"{parameters['bands']:g} parts of the day, medians {shortest} to {longest}"
     return ", ".join(_parameter(name, value) for name, value in parameters.items())
 
 
