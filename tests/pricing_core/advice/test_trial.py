@@ -107,7 +107,7 @@ def test_a_trial_moves_every_band_returns_to_them_and_is_recognised():
     for date, price in (*plan.schedule, (datetime.date(2027, 5, 24), plan.today)):
         rates = [charged(date.isoformat(), time) for time in ("03:00", "16:00", "22:00")]
         assert rates == pytest.approx(np.array([0.6, 0.8, 0.6]) * price / plan.today, abs=0.005)
-    assert "all of today's bands down by 15%" in trial_sentences(plan, terms)[0]
+    assert "all of today's prices down by 15%" in trial_sentences(plan, terms)[0]
 
     record = banded([0.51 if price == plan.cheap else 0.69 for _, price in plan.schedule]).prices
     assert record.sensitivity.measured and record.sensitivity.low < 10 < record.sensitivity.high
