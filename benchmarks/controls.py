@@ -88,7 +88,7 @@ def _simulated(page: Page) -> None:
     """Until the ceiling and the experiment on demand, which follow the simulation, have left the processor free."""
     visit(page, "Simulate")
     page.get_by_text("of what any pricing of bookings could").wait_for(timeout=A_RUN)
-    page.get_by_text("MCTS pays").wait_for(timeout=A_RUN)
+    page.get_by_text("MCTS earns more than the flat rate").first.wait_for(timeout=A_RUN)
 
 
 def main() -> None:
