@@ -12,7 +12,7 @@ from dashboard.answers.last_change import did_it_work
 from dashboard.charts import Chart
 from dashboard.charts import advice as charts
 from dashboard.charts import demand as demand_charts
-from dashboard.charts.gantt import gantt_chart
+from dashboard.charts.gantt import gantt_chart_for_a_slide
 from dashboard.charts.gantt_days import LEFT, nobody_books
 from dashboard.charts.review import weeks_earned
 from dashboard.words.accounts import (
@@ -140,7 +140,12 @@ def typical_day(advice: Advice) -> Answer | None:
     if not delayed.any():
         message = "On one typical simulated day, every driver charges at once."
     return Answer(
-        message, chart_key(day.bookers, day.walk_ins), gantt_chart(day), None, "A day without bookings", day=day
+        message,
+        chart_key(day.bookers, day.walk_ins),
+        gantt_chart_for_a_slide(day),
+        None,
+        "A day without bookings",
+        day=day,
     )
 
 
