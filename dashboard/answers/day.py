@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dashboard.answers.bookings import foremost
 from dashboard.answers.common import Answer
-from dashboard.charts.gantt import gantt_chart
+from dashboard.charts.gantt import gantt_chart_for_a_slide
 from dashboard.charts.gantt_days import everyone_books, some_book
 from dashboard.words.day import chart_key
 from dashboard.words.names import POLICY
@@ -22,7 +22,14 @@ def booked_day(result: Result) -> Answer:
     beside = f", and a flat rate {sold['flat']}" if "flat" in sold and policy != "flat" else ""
     message = f"On a typical day {POLICY[policy].name} sells {counted(sold[policy], 'booking')}{beside}."
     day = everyone_books(result, index, shown)
-    return Answer(message, chart_key(day.bookers, day.walk_ins), gantt_chart(day), None, "Bookings of the day", day=day)
+    return Answer(
+        message,
+        chart_key(day.bookers, day.walk_ins),
+        gantt_chart_for_a_slide(day),
+        None,
+        "Bookings of the day",
+        day=day,
+    )
 
 
 def mixed_day(mixed: MixedResult) -> Answer:
@@ -32,6 +39,5 @@ def mixed_day(mixed: MixedResult) -> Answer:
         f"On a typical day the flat fee sells {counted(totals.booked, 'booking')} beside "
         f"{counted(totals.walked_in, 'walk-in')}, and the station loses {counted(totals.left, 'driver')} to the queue."
     )
-    assumed = f"This assumes that {mixed.terms.share:.0%} of drivers would book."
-    detail = f"{assumed} {chart_key(day.bookers, day.walk_ins)}"
-    return Answer(message, detail, gantt_chart(day), None, "A day with some bookings", day=day)
+    detail = chart_key(day.bookers, day.walk_ins)
+    return Answer(message, detail, gantt_chart_for_a_slide(day), None, "A day with some bookings", day=day)

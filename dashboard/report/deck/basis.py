@@ -8,20 +8,21 @@ from typing import Any
 
 import pandas as pd
 
-from dashboard.report.deck.fitting import WORDS_BESIDE_A_CHART, new_slide, paragraphs, text_slides, within
+from dashboard.report.deck.fitting import WORDS_BESIDE_A_CHART, new_slide, within
 from dashboard.report.deck.site import growth_remark
 from dashboard.report.slides import Slide
 from dashboard.words.assumptions import assumptions
 from dashboard.words.names import choice_name
 from dashboard.words.settings import setting_label
 from dashboard.words.tables import row_counts
+from dashboard.words.wording import paragraphs
 from pricing_core import Advice, Project, Settings, __version__
 from pricing_core.booked import build_problem
 from pricing_core.site import SPECS, price_of, setting_text, spelled_out
 
 _ALWAYS = ("chargers", "slot_minutes", "margin_percent")
-_AT_A_SITE = ("price", "price_sensitivity", "lead_hours", "flex_minutes")
-_SAID_ELSEWHERE = ("policies", "days", "seed", "steps_per_slot", "currency")
+_AT_A_SITE = ("price", "lead_hours", "flex_minutes")
+_SAID_ELSEWHERE = ("policies", "days", "seed", "steps_per_slot", "currency", "price_sensitivity")
 
 
 def _settings(project: Project, settings: Settings) -> dict[str, Any]:
@@ -64,13 +65,13 @@ def assumption_slides(project: Project, advice: Advice, cautions: Sequence[str])
     if project.demand is None:
         title = "The figures come from a simulation of the research paper's own example."
     texts = [*assumptions(advice), growth_remark(project, advice), *cautions]
-    first, *rest = text_slides("Assumptions", title, texts)
+    slide = new_slide("Assumptions", title, tuple(filter(None, texts)), notes=_method(project, advice))
     sheets = {"Settings": _settings_table(project)}
     if project.demand:
         sheets["Data"] = row_counts(project.origin)
     else:  # its settings are nearly all that it assumes
-        first = replace(first, table=sheets["Settings"])
-    return [replace(first, notes=_method(project, advice), sheets=sheets), *rest]
+        slide = replace(slide, table=sheets["Settings"])
+    return [replace(slide, sheets=sheets)]
 
 
 def data_slides(project: Project) -> list[Slide]:

@@ -9,28 +9,26 @@ from dashboard.answers.common import Answer
 from dashboard.answers.day import booked_day, mixed_day
 from dashboard.answers.yardsticks import comparison_words, policies_compared
 from dashboard.report.day_sheet import day_sheets
-from dashboard.report.deck.fitting import answer_slides, new_slide, paragraphs, sentences_in, title_and_rest
+from dashboard.report.deck.fitting import answer_slides, new_slide, sentences_in, title_and_rest
 from dashboard.report.slides import Slide
 from dashboard.words.simulated import simulated_words
-from dashboard.words.wording import Units, price, sentences, spaced
-from dashboard.words.yardsticks import booked_gain, ceiling_sentence, share_sentence
+from dashboard.words.wording import Units, paragraphs, price, sentences, spaced
+from dashboard.words.yardsticks import GLOSSES, booked_gain, ceiling_sentence, share_sentence
 from pricing_core import Project, Result
 from pricing_core.booked import SiteMarket
 from pricing_core.mixed import MixedResult
 from pricing_core.studies import Outcome, rivals_of
 
-_MEANING = {
-    "mcts": "MCTS looks ahead, and prices each booking by how scarce the chargers are likely to be.",
-    "flat": "The flat rate is the best single price for all bookings.",
-    "oracle": "The oracle knows in advance the most that each driver would pay, so no real pricing can match it.",
-}
-_CEILING_MEANING = "The ceiling is the most that any pricing of bookings could expect without that knowledge."
+_GLOSSES = {"mcts": GLOSSES["mcts"], "flat": "The flat rate is the best single price for all bookings.", **GLOSSES}
 _EVERYONE_BOOKS = "This supposes that every driver books ahead, which is not how the site runs today."
 
 
 def _meanings(outcome: Outcome) -> list[str]:
-    said = [meaning for policy, meaning in _MEANING.items() if policy in outcome.result.offers]
-    return [*said, _CEILING_MEANING] if outcome.ceiling and outcome.ceiling.holds else said
+    """Of all that the chart shows."""
+    shown = set(outcome.result.offers)
+    if outcome.ceiling and outcome.ceiling.holds:
+        shown.add("ceiling")
+    return [gloss for name, gloss in _GLOSSES.items() if name in shown]
 
 
 def _cautions(result: Result) -> tuple[str, ...]:
@@ -72,7 +70,7 @@ def booked_figures_slides(outcome: Outcome) -> list[Slide]:
 def ceiling_slides(outcome: Outcome) -> list[Slide]:
     found = policies_compared(outcome)
     title = share_sentence(outcome.ceiling) or "How near does MCTS come to the best possible pricing of bookings?"
-    points = (_MEANING["mcts"], ceiling_sentence(outcome.result, outcome.ceiling), comparison_words(outcome).distance)
+    points = (GLOSSES["mcts"], ceiling_sentence(outcome.result, outcome.ceiling), comparison_words(outcome).distance)
     slide = new_slide("The ceiling", title, tuple(filter(None, points)), chart=found.chart, notes=found.sentence)
     return [replace(slide, cautions=_cautions(outcome.result))]
 
@@ -80,8 +78,7 @@ def ceiling_slides(outcome: Outcome) -> list[Slide]:
 def day_slide(found: Answer, cautions: tuple[str, ...] = (), meanings: str = "") -> Slide:
     """A Gantt chart takes most of the slide, so it has room only for how to read it."""
     title, lead = title_and_rest(found.message, found.name)
-    key = " ".join(sentences_in(found.detail)[:2])
-    points = tuple(filter(None, [*lead, key, meanings]))
+    points = (sentences(*lead, sentences_in(found.detail)[0], meanings),)
     sheets = day_sheets(found.name, day) if (day := getattr(found, "day", None)) else {}
     return new_slide(found.name, title, points, chart=found.chart, cautions=cautions, notes=found.detail, sheets=sheets)
 

@@ -13,7 +13,7 @@ from dashboard.report.deck.choice import recommended
 from dashboard.report.deck.fitting import answer_slides
 from dashboard.report.deck.needs import ADVICE, BOOKED_RUN, COMPARED, MIXED_RUN, TRIED_RUN, WITH_CEILING, Need
 from dashboard.report.slides import Slide
-from dashboard.words.wording import Units
+from dashboard.words.wording import Units, sentences
 from pricing_core import Advice, InputError, Project
 from pricing_core.project import QUESTIONS, Choice, Question
 from pricing_core.site import price_of
@@ -94,6 +94,29 @@ def _walk_in_day(project: Project, outcome: Outcome) -> list[Slide]:
     return [bookings.day_slide(found)] if found else []
 
 
+def _titled(title: str, found: Answer) -> Answer:
+    return replace(found, message=sentences(title, found.message))
+
+
+def _accounts(advice: Advice) -> Answer | None:
+    """Revenue alone, which has no chart, is already on the slide of the site today."""
+    found = findings.accounts(advice)
+    return found if found and found.chart is not None else None
+
+
+def _drivers(advice: Advice) -> Answer:
+    return _titled(
+        "The price decides how many drivers charge, and how many find the site full.",
+        findings.effect_on_drivers(advice),
+    )
+
+
+def _demand(advice: Advice) -> Answer:
+    return _titled(
+        "The simulated demand is checked against the sessions that were recorded.", findings.demand_fit(advice)
+    )
+
+
 def _options(advice: Advice) -> Answer | None:
     if advice.demand is None:
         return None
@@ -111,14 +134,20 @@ _ENTRIES = (
     Entry("booked-day", "Gantt chart of a booked day", _only(BOOKED_RUN), _of_the_result(bookings.booked_day_slides)),
     Entry("next-steps", "The next steps", _what_is_recommended, leading.next_steps, _at_a_site),
     Entry("assumptions", "The assumptions", _only(ADVICE), leading.assumptions),
-    _of_the_advice("last-change", "What the last price change earned", findings.last_change, _has_changed_its_price),
-    _of_the_advice("accounts", "The accounts line by line", findings.accounts, _has_a_price),
+    Entry(
+        "last-change",
+        "What the last price change earned",
+        _only(ADVICE),
+        site.last_change_slides,
+        _has_changed_its_price,
+    ),
+    _of_the_advice("accounts", "The accounts line by line", _accounts, _has_a_price),
     _of_the_advice("prices", "The advised prices by hour", findings.prices_to_set, _has_a_price),
     _of_the_advice("ways-of-pricing", "What each way of pricing would add", _options),
     _of_the_advice("sensitivity", "How the gain depends on price sensitivity", findings.how_sure, _has_a_price),
     _of_the_advice("gain-sources", "Where the gain comes from", findings.gain_sources, _always),
-    _of_the_advice("drivers", "What becomes of the drivers", findings.effect_on_drivers),
-    _of_the_advice("demand", "The demand, recorded and simulated", findings.demand_fit),
+    _of_the_advice("drivers", "What becomes of the drivers", _drivers),
+    _of_the_advice("demand", "The demand, recorded and simulated", _demand),
     Entry(
         "scenarios-by-hour",
         "The scenarios by hour",

@@ -12,10 +12,10 @@ from dashboard.report.deck.fitting import (
     WORDS_ALONE,
     WORDS_BESIDE_A_CHART,
     new_slide,
-    paragraphs,
     sentences_in,
     title_and_rest,
     within,
+    word_count,
 )
 from dashboard.report.slides import Figure, Slide
 from dashboard.words.accounts import as_in_the_accounts
@@ -24,7 +24,7 @@ from dashboard.words.follow_up import follow_up_sentence
 from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.tables import option_table, prices_table
 from dashboard.words.verdict import verdict
-from dashboard.words.wording import Units, capital, counted
+from dashboard.words.wording import Units, capital, counted, paragraphs
 from pricing_core import Advice, Option
 from pricing_core.advice import PREVIOUS, TODAY, YearAccounts
 
@@ -79,9 +79,17 @@ def decision_slides(advice: Advice) -> list[Slide]:
 
     key = advice.followed
     figures = headline_figures(advice, advice.options[key], advice.accounts[key], is_a_change=key != TODAY)
-    # The figures give today's drivers, and the slide on the risk has the rest of that answer.
-    drivers = words.drivers.removeprefix(todays_drivers_sentence(advice)).strip()
-    points = (*lead, words.charge, words.gain, drivers, _first_sentence(words.risk))
+    charge = words.charge
+    if advice.action == "keep":  # its first sentence repeats the title
+        charge = " ".join(sentences_in(charge)[1:])
+    drivers = words.drivers
+    if advice.action != "set":  # the key figures are today's
+        drivers = drivers.removeprefix(todays_drivers_sentence(advice)).strip()
+    points = (*lead, charge, words.gain, drivers, words.risk)
+    if word_count(points) > WORDS_ALONE:  # the slide on the risk has the rest
+        points = (*points[:-1], _first_sentence(words.risk))
+    if word_count(points) <= WORDS_BESIDE_A_CHART and not (advice.price_assumed or advice.needs_vat):
+        slide = replace(slide, chart=sections.leading_chart(advice))
     slide = replace(
         slide, figures=figures, points=tuple(filter(None, points)), sheets={"Options": option_table(advice)}
     )
@@ -91,7 +99,7 @@ def decision_slides(advice: Advice) -> list[Slide]:
     if not _needs_a_table(advice, prices):
         return [slide]
     points = (*lead, _first_sentence(words.charge), words.gain, _first_sentence(words.risk))
-    return [replace(slide, table=prices, points=tuple(filter(None, points)))]
+    return [replace(slide, chart=None, table=prices, points=tuple(filter(None, points)))]
 
 
 def _risk_title(advice: Advice) -> str:
@@ -107,7 +115,7 @@ def _risk_title(advice: Advice) -> str:
     ends = advice.yearly_gain_range()
     if ends is None or ends[0] < 0:
         return f"The new prices could bring less {goal} than today's."
-    return "The main risk is that drivers react to the new prices otherwise than we expect."
+    return "The main risk is that drivers react to the new prices differently than we expect."
 
 
 def risk_slides(advice: Advice) -> list[Slide]:
@@ -116,7 +124,7 @@ def risk_slides(advice: Advice) -> list[Slide]:
     chart = curve and curve.chart
     said = [words.risk, sensitivity_sentence(advice)]
     if chart is None:
-        said = list(within([*said, *words.how_sure], WORDS_ALONE)[0])
+        said = list(within([*said, words.drivers if advice.action == "ask" else "", *words.how_sure], WORDS_ALONE)[0])
     notes = paragraphs(curve.sentence if curve else "", *words.how_sure)
     return [new_slide("The risk", _risk_title(advice), tuple(filter(None, said)), chart=chart, notes=notes)]
 
@@ -138,11 +146,13 @@ def _steps_after_setting(advice: Advice) -> tuple[str, list[tuple[str, str]]]:
     steps = [("Now", verdict(advice).headline)]
     if (follow_up := advice.follow_up) is None:
         review = "Export the sessions again, and measure what the change has earned."
-        return "Next, change the prices and check the result.", [*steps, ("After a month or two", review)]
+        steady = ("From then on", "Change nothing else, so that any difference is due to the price.")
+        return "Next, change the prices and check the result.", [*steps, steady, ("After a month or two", review)]
     weeks = counted(follow_up.look_again_weeks, "week")
     steps += [
-        (f"After {weeks}", follow_up_sentence(advice)),
-        ("Then", "Export the sessions again, and measure what the change has earned before going any further."),
+        (f"For {weeks}", "Change nothing else, and count the drivers who charge each day."),
+        ("The check", follow_up_sentence(advice)),
+        ("After that", "Export the sessions again, and measure what the change has earned before going any further."),
     ]
     return f"Next, set the new prices and check the result after {weeks}.", steps
 

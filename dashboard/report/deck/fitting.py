@@ -12,17 +12,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
-
 from dashboard.answers.common import Answer
 from dashboard.report.slides import Slide
+from dashboard.words.printing import lay_out
 
 TITLE_CHARACTERS = 130
 WORDS_BESIDE_A_CHART = 70
 WORDS_ABOVE_A_TABLE = 45
 WORDS_ALONE = 130
-_ROWS_BESIDE_A_CHART = 6
-_COLUMNS_BESIDE_A_CHART = 3
+_ROWS_BESIDE_A_CHART = 7  # with the headings
 _LINE_CHARACTERS = 115
 _MOST_LINES = 20  # on a slide of text, with half a line between points
 _POINT_CHARACTERS = 500
@@ -36,10 +34,6 @@ def sentences_in(text: str) -> list[str]:
 
 def word_count(texts: Iterable[str]) -> int:
     return sum(len(text.split()) for text in texts)
-
-
-def paragraphs(*texts: str) -> str:
-    return "\n".join(dict.fromkeys(filter(None, texts)))
 
 
 def within(texts: Iterable[str], most_words: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -100,10 +94,6 @@ def text_slides(name: str, title: str, texts: Iterable[str]) -> list[Slide]:
     return [new_slide(name, continued(title) if index else title, tuple(page)) for index, page in enumerate(pages)]
 
 
-def _is_small(table: pd.DataFrame) -> bool:
-    return len(table) <= _ROWS_BESIDE_A_CHART and len(table.columns) <= _COLUMNS_BESIDE_A_CHART
-
-
 def answer_slides(answer: Answer | None, cautions: Sequence[str] = ()) -> list[Slide]:
     """A finding with its chart, and its table beside that or on a second slide. The `cautions` are on each."""
     if answer is None:
@@ -121,7 +111,7 @@ def answer_slides(answer: Answer | None, cautions: Sequence[str] = ()) -> list[S
     if answer.table is None:
         return [first]
     sheets = {answer.name: answer.table}
-    if answer.chart is None or (_is_small(answer.table) and word_count(said) <= WORDS_ABOVE_A_TABLE):
+    if answer.chart is None or len(lay_out(answer.table).rows) <= _ROWS_BESIDE_A_CHART:
         return [replace(first, table=answer.table, sheets=sheets)]
     points, _ = within([*rest, "These are the figures behind the chart on the slide before."], WORDS_ABOVE_A_TABLE)
     return [

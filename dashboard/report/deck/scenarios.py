@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -18,21 +19,23 @@ from dashboard.report.deck.decision import (
 from dashboard.report.deck.fitting import (
     WORDS_ABOVE_A_TABLE,
     new_slide,
-    paragraphs,
+    sentences_in,
     text_slides,
     title_and_rest,
+    within,
     word_count,
 )
 from dashboard.report.slides import Slide
 from dashboard.words import scenarios as words
 from dashboard.words.drivers import driver_counts
 from dashboard.words.sensitivity import sensitivity_sentence
-from dashboard.words.wording import Units, price, sentences, spaced
+from dashboard.words.wording import Units, number, paragraphs, price, sentences, spaced
 from pricing_core.advice import TODAY
 from pricing_core.site import BEYOND, Site
 from pricing_core.studies import ScenarioComparison, ScenarioYear
 
 _NOT_DECIDED_BY_THE_OPERATOR = {"demand_scale", "yearly_growth", "price_sensitivity", "going_rate", "energy_cost"}
+_WORDS_OF_REMARKS = 35
 _WEEKS_TO_LOOK_AGAIN = "4 to 8 weeks"
 
 
@@ -40,29 +43,41 @@ def _only(found: ScenarioComparison, year: ScenarioYear) -> ScenarioComparison:
     return replace(found, years=(year,), declined=())
 
 
+def _todays_accounts(found: ScenarioComparison) -> Slide:
+    """Where the advised prices are the only scenario, and are today's, their column would only repeat the first."""
+    name = "The year ahead"
+    table = words.comparison_table(found).iloc[:, :2]
+    table = table[table.iloc[:, 1] != words.NOTHING]
+    title = "No lasting change of price is advised now, so this is the year ahead as the site runs today."
+    points = ("No other prices, fees or number of chargers have been compared with it.",)
+    cautions = tuple(filter(None, [Units.of(found.advice).profit_note]))
+    return new_slide(name, title, points, table=table, cautions=cautions, sheets={name: table})
+
+
 def comparison_slides(found: ScenarioComparison) -> list[Slide]:
     name = "Scenarios beside today"
-    finding = words.lead_sentence(found)
     if [year.scenario for year in found.years] == [ADVISED] and found.advice.followed == TODAY:
-        finding = "No lasting change of price is advised now, so the year ahead would look as it does today."
+        return [_todays_accounts(found)]
+    finding = words.lead_sentence(found)
     title, lead = title_and_rest(finding, "These are a year's accounts for today and for each scenario.")
     table = words.comparison_table(found)
     basis = words.basis_sentences(found)
     remarks = words.scenario_remarks(found)
     slide = new_slide(name, title, table=table, notes=paragraphs(finding, basis, *remarks), sheets={name: table})
-    meaning = "A scenario is a change to the site that we simulated for a whole year."
     profit_note = Units.of(found.advice).profit_note
     if word_count([*lead, profit_note, *remarks]) <= WORDS_ABOVE_A_TABLE:
         cautions = tuple(filter(None, [sentences(*lead, profit_note), *remarks]))
-        return [replace(slide, points=(meaning,), cautions=cautions)]
+        return [replace(slide, points=(words.SCENARIO_MEANING,), cautions=cautions)]
     cautions = (sentences(profit_note, "The next slide says what else to know about these figures."),)
-    more = text_slides(name, "What to know about the scenarios' figures", [*lead, meaning, *remarks, basis])
+    more = text_slides(
+        name, "What to know about the scenarios' figures", [*lead, words.SCENARIO_MEANING, *remarks, basis]
+    )
     return [replace(slide, cautions=cautions), *more]
 
 
 def by_hour_slides(found: ScenarioComparison) -> list[Slide]:
     chart = comparison_answer(found).chart
-    if chart is None:
+    if chart is None or not any(year.change for year in found.years):
         return []
     points = (words.lead_sentence(found), "Each line is a scenario's usual day, less the same day as it is today.")
     title = "These are the hours of the day in which each scenario differs from today."
@@ -124,15 +139,27 @@ def _outcome_words(found: ScenarioComparison, year: ScenarioYear) -> str:
     return f"{_amount(found, year.change)} {'more' if year.change > 0 else 'less'} {found.measure} a year than today"
 
 
-def _what_changes(found: ScenarioComparison, year: ScenarioYear) -> list[str]:
+def _investment_sentence(found: ScenarioComparison, year: ScenarioYear) -> str:
+    if not year.scenario.investment:
+        return ""
+    needs = f"It needs an investment of {number(year.scenario.investment, 0)}{spaced(found.advice.currency)}"
+    years = found.payback_years(year)
+    if years is None:
+        return f"{needs}, and its payback is not known without the profit."
+    if math.isinf(years):
+        return f"{needs}, which it would never earn back."
+    return f"{needs}, which it would earn back in {number(years, 1)} years if the gain is as expected."
+
+
+def _what_changes(found: ScenarioComparison, year: ScenarioYear) -> str:
     units = Units.of(found.advice)
-    unit = f" ({units.per_rate}){units.utc}" if units.priced else ""
-    said = [f"Prices{unit}: {words.prices_words(found, year)}."]
-    if (others := words.other_changes(year)) != words.NOTHING:
-        said.append(f"{others}.")
-    if year.scenario.investment:
-        said.append(f"Investment paid back: {words.payback_words(found, year)}.")
-    return said
+    prices = "Prices stay as they are today."
+    if _changes_prices(found, year):
+        unit = f" ({units.per_rate}){units.utc}" if units.priced else ""
+        prices = f"The prices{unit} would be: {words.prices_words(found, year)}."
+    others = words.other_changes(year)
+    changes = "" if others == words.NOTHING else f"The site would run with: {others[:1].lower()}{others[1:]}."
+    return sentences(changes, prices, _investment_sentence(found, year))
 
 
 def _range_sentence(found: ScenarioComparison, year: ScenarioYear) -> str:
@@ -147,14 +174,16 @@ def proposal_slides(found: ScenarioComparison, year: ScenarioYear) -> list[Slide
     before = ", before its investment" if year.scenario.investment else ""
     finding = f"We propose “{year.scenario.name}”, {joint} would bring {_outcome_words(found, year)}{before}."
     title, lead = title_and_rest(finding, f"The proposal would bring {_outcome_words(found, year)}{before}.")
+    remarks = words.scenario_remarks(_only(found, year))
+    remark = " ".join(within(sentences_in(" ".join(remarks)), _WORDS_OF_REMARKS)[0])  # the slide on the risk has all
     slide = new_slide(
         "The decision",
         title,
-        (*lead, " ".join(_what_changes(found, year)), _range_sentence(found, year)),
+        (*lead, _what_changes(found, year), _range_sentence(found, year)),
         headline_figures(found.advice, year.option, year.accounts, is_a_change=True),
         proposal_chart(found, year),
-        cautions=tuple(filter(None, [*_doubts(found, year), Units.of(found.advice).profit_note])),
-        notes=paragraphs(words.basis_sentences(found), *words.scenario_remarks(_only(found, year))),
+        cautions=tuple(filter(None, [*_doubts(found, year), remark, Units.of(found.advice).profit_note])),
+        notes=paragraphs(words.basis_sentences(found), *remarks),
     )
     return [slide]
 
@@ -164,8 +193,9 @@ def _risk_title(found: ScenarioComparison, year: ScenarioYear) -> str:
         return "The risk of the proposal could not be put in money."
     worst = year.change_range[0]
     if worst < 0:
-        return f"At worst, the proposal would bring {_amount(found, worst)} less {found.measure} a year than today."
-    return f"At the low end of its range, the proposal still adds {_amount(found, worst)} of {found.measure} a year."
+        return f"The proposal could bring as much as {_amount(found, worst)} less {found.measure} a year than today."
+    adds = f"At the low end of its range, the proposal adds {_amount(found, worst)} of {found.measure} a year"
+    return f"{adds}, before its investment." if year.scenario.investment else f"{adds}."
 
 
 def proposal_risk_slides(found: ScenarioComparison, year: ScenarioYear) -> list[Slide]:
@@ -176,8 +206,7 @@ def proposal_risk_slides(found: ScenarioComparison, year: ScenarioYear) -> list[
         *_doubts(found, year),
         *words.scenario_remarks(_only(found, year)),
     )
-    first, *rest = text_slides("The risk", _risk_title(found, year), points)
-    return [replace(first, notes=words.basis_sentences(found)), *rest]
+    return [new_slide("The risk", _risk_title(found, year), points, notes=words.basis_sentences(found))]
 
 
 def proposal_steps_slides(found: ScenarioComparison, year: ScenarioYear) -> list[Slide]:
@@ -195,9 +224,9 @@ def proposal_steps_slides(found: ScenarioComparison, year: ScenarioYear) -> list
         go_back = f"Go back to today's prices if the export shows that they would have brought more {found.measure}."
     steps = [
         ("First", first),
-        ("Then" if first else "Now", f"Put “{year.scenario.name}” into effect. {' '.join(_what_changes(found, year))}"),
+        ("Then" if first else "Now", f"Put “{year.scenario.name}” into effect. {_what_changes(found, year)}"),
         (f"After {_WEEKS_TO_LOOK_AGAIN}", expect),
-        ("If too few come", go_back),
+        ("If it earns less", go_back),
         missing_costs_step(found.advice),
     ]
     return [steps_slide("Next, put the proposal into effect and check the result.", steps)]

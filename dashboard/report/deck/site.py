@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from dashboard.answers.advice import last_change
 from dashboard.answers.common import Answer
 from dashboard.answers.growth import how_far_off
 from dashboard.charts import demand as demand_charts
 from dashboard.report.deck.decision import headline_figures
-from dashboard.report.deck.fitting import answer_slides, new_slide, paragraphs
+from dashboard.report.deck.fitting import answer_slides, new_slide
 from dashboard.report.slides import Figure, Slide
 from dashboard.words.accounts import accounts_sentence, accounts_table, as_in_the_accounts, loss_sentence
 from dashboard.words.drivers import export_average_sentence, todays_drivers_sentence
 from dashboard.words.posted_prices import bills_by_fees, rates_words
 from dashboard.words.tables import fit_table
-from dashboard.words.wording import Units, counted
+from dashboard.words.wording import Units, counted, paragraphs
 from pricing_core import Advice, Project
 from pricing_core.advice import TODAY
 from pricing_core.site import Site, is_free
@@ -45,7 +48,8 @@ def today_slides(project: Project, advice: Advice) -> list[Slide]:
         cautions.append("No energy cost has been entered, so the profit is not known.")
     points = (
         f"The site has {counted(advice.settings.chargers or 0, 'charger')}. {_price_sentence(project, advice)}",
-        f"The figures are for the year ahead, and rest on {counted(demand.days_in_service, 'day')} of records.",
+        f"The figures are a forecast for the year ahead. The chart shows the average of the "
+        f"{counted(demand.days_in_service, 'day')} on record, when demand may have been different.",
         "Drivers who leave are not recorded, so their number is our estimate.",
     )
     sheets = {"Demand": fit_table(demand)}
@@ -66,6 +70,15 @@ def today_slides(project: Project, advice: Advice) -> list[Slide]:
         sheets=sheets,
     )
     return [slide]
+
+
+def last_change_slides(project: Project, advice: Advice) -> list[Slide]:
+    """The chart shows every week, so their table is only in the workbook."""
+    found = last_change(advice)
+    if found is None or found.table is None:
+        return finding_slides(advice, found)
+    first, *rest = finding_slides(advice, replace(found, table=None))
+    return [replace(first, sheets={found.name: found.table}), *rest]
 
 
 def growth_remark(project: Project, advice: Advice) -> str:

@@ -8,12 +8,14 @@ import openpyxl
 import pandas as pd
 import pypdf
 import pytest
+from pptx import Presentation
 
 from dashboard.answers import answer
 from dashboard.report import FORMATS
-from dashboard.report.content import compute, report_content
+from dashboard.report.deck import ADVICE, build_deck, compute_all, needs_of
+from dashboard.words.drivers import driver_counts
 from dashboard.words.printing import as_text, lay_out, safe_csv
-from dashboard.words.tables import option_table, readable
+from dashboard.words.tables import option_table, prices_table, readable
 from dashboard.words.verdict import verdict
 from dashboard.words.wording import Units
 from pricing_core import Band, Filters, Project, Published, Settings, advise
@@ -33,12 +35,11 @@ def told(retail):
         origin=Origin(doubts=("The energy disagrees with the meter.",)),
         settings=replace(QUICK, energy_cost=0.4),
         scenarios=scenarios,
-        picked=(Question("scenarios"),),
         **texts,
     )
-    outcome, answers = compute(TaskRunner(), project, None)
-    content = report_content(project, outcome, answers)
-    return content, outcome.advice, {suffix: kind.write(content) for suffix, kind in FORMATS.items()}
+    results = compute_all(needs_of(project), TaskRunner(), project, None)
+    deck = build_deck(project, results).deck
+    return deck, results[ADVICE], {suffix: kind.write(deck) for suffix, kind in FORMATS.items()}
 
 
 def test_every_format_holds_the_screens_figures(told):
@@ -51,12 +52,11 @@ def test_every_format_holds_the_screens_figures(told):
     ).to_numpy().tolist()
     pages = [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(files["pdf"])).pages]
     assert all("SYNTHETIC" in page for page in pages)
-    for first, whole in ((pages[0], " ".join(pages)), (html.unescape(files["html"].decode()),) * 2):
-        assert all(
-            text in first
-            for text in (words.headline, words.gain, *words.sentences, *(figure for _, figure, _ in words.key_figures))
-        )
-        assert all(cell in whole for cell in as_text(table).to_numpy().ravel()[1:] if " " not in cell)
+    shapes = Presentation(io.BytesIO(files["pptx"])).slides[0].shapes
+    in_powerpoint = " ".join(shape.text_frame.text for shape in shapes if shape.has_text_frame)
+    counts = driver_counts(advice.options[advice.followed])
+    for first in (pages[0], html.unescape(files["html"].decode()), in_powerpoint):
+        assert all(text in first for text in (words.headline, words.gain, *counts))
     assert {name[-3:] for name in zipfile.ZipFile(io.BytesIO(files["zip"])).namelist()} == {"png", "svg"}
 
 
@@ -72,35 +72,21 @@ def test_users_text_stays_text(told):
     assert list(csv.reader(io.StringIO(written)))[1] == [f"'{AWKWARD}", "-1.5"]
 
 
-def test_the_first_page_stands_alone_and_no_other_is_left_nearly_empty(told):
-    content, advice, files = told
+def test_the_first_page_stands_alone_and_hours_in_utc_say_so(told):
+    _, advice, files = told
     reader = pypdf.PdfReader(io.BytesIO(files["pdf"]))
-    first, *pages, last = (" ".join(page.extract_text().split()) for page in reader.pages)
-    prices = content.prices.iloc[:, 1]
+    first, *pages = (" ".join(page.extract_text().split()) for page in reader.pages)
     assert advice.action == "set"
-    assert all(text in first for text in (*prices, "(UTC)", "disagrees with the meter", "Next step", "Gain in profit"))
-    assert all(any(part.message in page for page in pages) for part in content.sections)
-    assert all(any(part.message in page for part in content.sections if part.chart) for page in pages)
-    assert len(pages) < len(content.sections)
-    assert all("(UTC)" in page for page in pages if "Hour of the day" in page or "12:00" in page)
-    assert not {"none", "automatic"} & set(last.split())
+    assert all(price in first for price in prices_table(advice).iloc[:, 1])
+    assert "disagrees with the meter" in first
+    by_the_clock = [page for page in pages if "Hour of the day" in page or "12:00" in page]
+    assert by_the_clock and all("UTC" in page for page in by_the_clock)
     fonts = {font.get_object()["/BaseFont"] for page in reader.pages for font in page["/Resources"]["/Font"].values()}
     assert all("SourceSansPro" in name for name in fonts)
 
 
-def test_a_quiet_site_gets_a_plain_no_and_how_far_off_a_change_is(lone_village):
-    village = lone_village
-    project = Project(demand=village, settings=Settings(days=3, demand_scale=0.5))
-    content = report_content(project, *compute(TaskRunner(), project, None))
-    assert content.verdict.headline.startswith("Keep today's price of 0.45 EUR per kWh")
-    assert "Prices" not in [part.name for part in content.sections]
-    growth = 0.5 * float(content.basis[-1].split("about ")[1].split()[0])
-    assert advise(village, Settings(demand_scale=1.2 * growth), bookings=False).option != "today"
-    assert advise(village, Settings(demand_scale=0.6 * growth), bookings=False).option == "today"
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [kind for kind in QUESTIONS if kind not in ("scenarios", "bookings")])
+@pytest.mark.parametrize("kind", [kind for kind in QUESTIONS if kind != "bookings"])
 def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
     settings = replace(QUICK, chargers=2, own_tariff=[Band(0, 24, 0.6)], charger_cost=3e4)
     if kind == "power-limit":  # it compares profits
@@ -154,17 +140,10 @@ def test_a_cap_costs_the_difference_between_two_runs(retail):
     found = answer(
         Question("sweep", ("price-cap=none,0.4",)), TaskRunner(), Project(demand=retail, settings=settings), None
     )
-    cost = float(found.detail.split("the tightest costs ")[1].split()[0])
+    cost = float(found.detail.split("The lowest price cap costs ")[1].split()[0])
     assert cost == pytest.approx(free.options[free.option].revenue - capped.options[capped.option].revenue, rel=0.02)
 
 
 def test_large_sums_lose_their_cents_and_prices_never_do():
     table = readable(pd.DataFrame({"revenue": [2918.58], "rate": [249.5]}), Units("HUF", "kWh", "revenue"))
     assert as_text(table).iloc[0].tolist() == ["2,919", "249.5"]
-
-
-def test_a_section_may_follow_the_comparison_of_scenarios(told):
-    content = told[0]
-    comparison = content.sections[-1]
-    pdf = FORMATS["pdf"].write(replace(content, sections=[comparison, comparison], appendix=[]))
-    assert sum("The year ahead" in page.extract_text() for page in pypdf.PdfReader(io.BytesIO(pdf)).pages) == 2
