@@ -50,7 +50,7 @@ def _own_data_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _a_quick_ceiling(monkeypatch):
-    """Every report has one. With less work it is looser, and as valid."""
+    """With less work it is looser, and as valid."""
     for name in ("bound._SITE_SECONDS", "bound._PUBLISHED_SECONDS", "result._PLAYING_SECONDS"):
         monkeypatch.setattr(f"pricing_core.ceiling.{name}", 0.25)
 

@@ -1,13 +1,11 @@
 import html
 import json
 import re
-from dataclasses import replace
 
 import pandas as pd
 import pytest
 
-from dashboard.answers import answer
-from dashboard.answers.scenarios import shown_scenarios
+from dashboard.answers.scenarios import comparison_answer, shown_scenarios
 from dashboard.cli import main
 from dashboard.parts.scenario_editor import EDITOR
 from dashboard.report.deck import DEFAULT
@@ -17,7 +15,7 @@ from dashboard.state.workspace import EXPLORATION, Workspace
 from dashboard.words.accounts import accounts_table
 from pricing_core import Band, Fees, Project, Settings, read_sessions
 from pricing_core.project import Question, Scenario
-from pricing_core.studies import TaskRunner
+from pricing_core.studies import TaskRunner, compare_scenarios
 from tests import sites
 from tests.dashboard.pages.test_pages import ALERT, _restore_main, click, finish, opened, text_of  # noqa: F401
 
@@ -104,7 +102,7 @@ def test_without_a_price_the_comparison_is_in_percent(tmp_path):
     sites.Site(40, 2).run(60).sessions.drop(columns="Amount (EUR)", errors="ignore").to_csv(tmp_path / "a.csv")
     project = Project(demand=None, settings=Settings(policies=("flat",))).fitted_to(read_sessions(tmp_path / "a.csv"))
     scenarios = (Scenario("Charger", more_chargers=1), Scenario("Dearer", price_change_percent=10.0))
-    found = answer(Question("scenarios"), TaskRunner(), replace(project, scenarios=scenarios), None)
+    found = comparison_answer(compare_scenarios(TaskRunner(), project.source, project.settings, scenarios))
     table = found.table.set_index(found.table.columns[0])
     assert table.loc["Prices", "Dearer"] == "+10% on today's"
     assert re.fullmatch(r"\+\d+\.\d%", table.loc["Change in revenue", "Charger"])

@@ -130,8 +130,8 @@ def test_a_printed_table_joins_intervals_and_moves_notes_below():
 def test_wrong_assumptions_own_up_when_dearer_prices_would_lose(hub):
     found = answer(Question("stress"), TaskRunner(), Project(demand=hub, settings=replace(QUICK, chargers=None)), None)
     over_today = found.table.set_index("Case")["Over today (%)"]
-    assert over_today["All is as assumed"] > 0 > over_today["Willingness to pay is 25% lower"]
-    assert f"earns up to {-over_today.min():.1f}% less than today's price if" in found.detail
+    assert over_today["All is as assumed"] > 0 > over_today["What drivers will pay is 25% lower"]
+    assert f"a loss of up to {-over_today.min():.1f}% if" in found.detail
 
 
 def test_a_cap_costs_the_difference_between_two_runs(retail):

@@ -106,7 +106,9 @@ def test_the_report_the_tariff_and_the_list_of_sites_go_back_too(cli, tmp_path):
     (path := tmp_path / "export.csv").write_text(export(made(sensitivity=30, drivers=50)))
     costs = ("--energy-cost", 0.1, "--vat", 0)
     flags = (*costs, "--days", 10, "--effort", "quick")
-    advice = cli("report", path, *flags, "--out", tmp_path / "report.html")["advice"]
+    advice = cli("report", path, *flags, "--slides", "decision,last-change", "--out", tmp_path / "report.html")[
+        "advice"
+    ]
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert (advice["action"], advice["followed"]) == ("set", "previous")
     assert "Go back to 0.60 EUR per kWh." in text and "It lost: the change from 0.60 to 0.75" in text
