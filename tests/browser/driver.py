@@ -101,8 +101,14 @@ def upload(page, path, *beside):
     settle(page)
 
 
-def open_site(page):
-    return page.get_by_test_id("stSidebar").locator(".cy-strong")
+def site_box(page):
+    return page.get_by_test_id("stSidebar").get_by_role("combobox", name="Site", exact=True)
+
+
+def open_site(page, name):
+    """The sidebar names the site in a box where there is a choice of sites, and otherwise in bold."""
+    sidebar = page.get_by_test_id("stSidebar")
+    return sidebar.locator(f'input[value="{name}"]').or_(sidebar.locator(f'.cy-strong:text-is("{name}")'))
 
 
 def lead(page):

@@ -38,13 +38,13 @@ def test_a_new_file_in_mid_run_shows_nothing_of_the_old_one(page, tmp_path):
     visit(page, "Data")
     upload(page, export)
     visit(page, "Simulate")
-    expect(open_site(page)).to_have_text("Village Hall (synthetic)")
+    expect(open_site(page, "Village Hall (synthetic)")).to_be_visible()
     expect(page.locator(".st-key-stale")).to_have_count(0)
     if not page.get_by_role("button", name="Resume").is_visible():  # it starts open if earlier tests left work behind
         page.get_by_text("Earlier work").click()
         settle(page)
     press(page, "Resume")
-    expect(open_site(page)).to_have_text("Motorway Hub (synthetic)")
+    expect(open_site(page, "Motorway Hub (synthetic)")).to_be_visible()
 
 
 def test_two_tabs_run_at_once_and_keep_their_own_figures(page, address):

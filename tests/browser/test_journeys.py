@@ -15,6 +15,7 @@ from tests.browser.driver import (
     press,
     result,
     settle,
+    site_box,
     type_in,
     upload,
     visit,
@@ -26,9 +27,11 @@ pytestmark = [pytest.mark.browser, pytest.mark.slow]
 def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     upload(page, real_files / "dundee_lochee_hub.csv")
     expect(page.get_by_role("radio", name="Rapid")).to_be_checked()
-    expect(lead(page)).to_contain_text(re.compile(r"(6\d|70)\.\d a day"))
+    expect(lead(page)).to_contain_text(re.compile(r"about (6\d|7[01]) drivers a day charge"), timeout=A_RUN)
+    drivers = lead(page).inner_text()
     press(page, "See the demand")
-    expect(lead(page)).to_contain_text(re.compile(r"(6\d|70) drivers charged"))
+    expect(page.get_by_role("heading", name="Demand", exact=True)).to_be_visible()
+    expect(lead(page)).to_have_text(drivers)
     press(page, "Choose the timeslots")
     page.get_by_role("slider").first.press("ArrowRight")
     expect(page.get_by_text("with timeslots of 20 min, that is")).to_be_visible()
@@ -49,7 +52,7 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
         sample_path().read_bytes().replace(b"Motorway Hub (synthetic)", name.encode())
     )
     upload(page, export)
-    expect(lead(page)).to_contain_text(name)
+    expect(page.get_by_text(f"{name}: ").first).to_be_visible()
     type_in(page, "Energy cost (per kWh)", "0.34")
     press(page, "Skip to the advice")
     expect(page.get_by_role("heading", name="Advice")).to_be_visible()
@@ -104,7 +107,7 @@ def test_scenarios_fill_the_first_screen_and_a_click_opens_a_site(page):
     expect(lead(page)).to_contain_text("3 sites", timeout=A_RUN)
     settle(page)
     page.locator("path[aria-roledescription=bar][aria-label*=Retail]").first.click()
-    expect(open_site(page)).to_have_text("Retail Park (synthetic)")
+    expect(open_site(page, "Retail Park (synthetic)")).to_be_visible()
     expect(headline(page)).to_contain_text("Run a price trial", timeout=A_RUN)
 
 
@@ -114,7 +117,7 @@ def test_two_of_a_councils_sites_in_turn_each_reach_their_own_report(page, real_
     for place, price in enumerate(("0.35", "0.55")):
         visit(page, "Data")
         pick(page, "Site", place)
-        names.append(open_site(page).inner_text())
+        names.append(site_box(page).input_value())
         expect(page.get_by_label("Today's price (per kWh)", exact=True)).to_have_value("")
         type_in(page, "Today's price (per kWh)", price)
         type_in(page, "Energy cost (per kWh)", "0.2")
