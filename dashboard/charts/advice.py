@@ -87,7 +87,8 @@ def accounts(table: pd.DataFrame) -> Chart:
     """Each line of a year's accounts, today and in each other case. The first column names the lines."""
     unit, *cases = table.columns
     series = [Series(case, table[case].tolist(), colour) for case, colour in zip(cases, _CASES, strict=False)]
-    return bar_chart(Bars(table[unit].tolist(), series, unit))
+    title = unit if len(cases) > 1 else f"{unit}, {cases[0].lower()}"
+    return bar_chart(Bars(table[unit].tolist(), series, title))
 
 
 def drivers(advice: Advice) -> Chart:
@@ -117,8 +118,13 @@ def _cases(advice: Advice) -> dict[str, float]:
 
 def _range_ends(ends: dict[str, float], y: alt.Y) -> list[Chart]:
     cases = alt.Chart(pd.DataFrame({"gain": ends.values(), "text": ends.keys()})).encode(y)
-    labels = cases.mark_text(align="right", baseline="bottom", dy=-3, color=INK)
-    return [cases.mark_rule(color=GREY, strokeDash=[4, 4]), labels.encode(x=alt.value("width"), text="text:N")]
+    labels = cases.encode(x=alt.value("width"), text="text:N")
+    worst, best = ends
+    return [
+        cases.mark_rule(color=GREY, strokeDash=[4, 4]),
+        labels.transform_filter(alt.datum.text == worst).mark_text(align="right", baseline="top", dy=5, color=INK),
+        labels.transform_filter(alt.datum.text == best).mark_text(align="right", baseline="bottom", dy=-3, color=INK),
+    ]
 
 
 def gain_curve(advice: Advice) -> Chart:
@@ -160,14 +166,14 @@ def gain_curve(advice: Advice) -> Chart:
     return with_plots(alt.layer(*layers).properties(height=300), Lines(lines, title, gain_title, from_zero=True))
 
 
-def _by_days(prices: np.ndarray) -> dict[str, np.ndarray]:
-    return {"All days": prices[0]} if np.array_equal(*prices) else dict(zip(_DAYS, prices, strict=True))
+def _by_days(prices: np.ndarray, alike: str = "All days") -> dict[str, np.ndarray]:
+    return {alike: prices[0]} if np.array_equal(*prices) else dict(zip(_DAYS, prices, strict=True))
 
 
 def bands(advice: Advice, key: str) -> Chart:
     """A fixed tariff round the clock, beside today's price."""
     units = Units.of(advice)
-    series = _by_days(advice.tariff(key)[..., -1]) | dict(
+    series = _by_days(advice.tariff(key)[..., -1], OPTION[key].name) | dict(
         zip(_TODAY, _by_days(advice.tariff(TODAY)[..., -1]).values(), strict=False)
     )
     table = pd.concat(

@@ -12,6 +12,8 @@ import pandas as pd
 from dashboard.charts import GREY, INK, Chart, colours
 from dashboard.charts.series import Bars, Series, with_plots
 
+NO_TICKS = alt.Axis(labels=False, ticks=False, grid=False, domain=False)  # where the figures say all that they would
+
 _NAME_LETTERS = 38  # in one line of a row's name
 _TITLE_LETTERS = 52
 _LINE_PX = 16
@@ -43,7 +45,7 @@ def row_height(names: pd.Series, least_px: int) -> int:
 
 def figures_beside(base: Chart, at: str, figure: str) -> Chart:
     text = base.mark_text(align="left", dx=_GAP_PX, color=INK, fontWeight="bold")
-    return text.encode(x=f"{at}:Q", text=f"{figure}:N", color=alt.value(INK))
+    return text.encode(x=f"{at}:Q", text=f"{figure}:N")
 
 
 def room_for(figures: Iterable[str], least: float, most: float) -> alt.Scale:
@@ -87,9 +89,7 @@ def bar_chart(bars: Bars, row_px: int = 34, margin_px: int = 90) -> Chart:
 
     title = [line for part in bars.axis_title for line in textwrap.wrap(part, _TITLE_LETTERS)]
     axis = alt.Axis(tickCount=3, labelFlush=False, labelOverlap="parity", labelSeparation=8)
-    if not bars.has_ranges:  # the figures say all that ticks would
-        axis = alt.Axis(labels=False, ticks=False, grid=False, domain=False)
-    x = alt.X("value:Q", title=title, scale=scale, axis=axis, stack=None)
+    x = alt.X("value:Q", title=title, scale=scale, axis=axis if bars.has_ranges else NO_TICKS, stack=None)
     layers = [base.mark_bar(height={"band": 0.9 if grouped else 0.75}).encode(x, colour)]
     if reach.min(axis=None) < 0:
         layers.append(alt.Chart(table.head(1)).mark_rule(color=GREY).encode(x=alt.datum(0)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import altair as alt
 import pandas as pd
 
-from dashboard.charts import BLUE, INK, Chart, colours, rows_height, rule, shapes
+from dashboard.charts import BLUE, FAINT, INK, Chart, colours, rows_height, rule, shapes
 from dashboard.charts.bars import bar_chart
 from dashboard.charts.series import Bars, Line, Lines, Series, level_line, with_plots
 from dashboard.words.names import OPTION, POLICY
@@ -68,7 +68,7 @@ def bars(table: pd.DataFrame, label: str, value: str, title: str) -> Chart:
     values, low, high = (table[column].astype(float).tolist() for column in (value, f"{value}_low", f"{value}_high"))
     largest = table[value].astype(float).abs().max()
     figures = [number(rough(one), 0) if largest >= _WHOLE_FROM else number(one, 1) for one in values]
-    series = Series(title, values, BLUE, figures, low, high)
+    series = Series(title, values, BLUE + FAINT, figures, low, high)
     return bar_chart(Bars(table[label].astype(str).tolist(), [series], title, range_name="95% intervals"))
 
 

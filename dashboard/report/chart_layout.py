@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.charts.series import Bars, Line, Lines, Plot, Series, has_range
-from dashboard.report.cells import write_row
+from dashboard.report.cells import column_width, fit_row, write_row
 
 TEXT = "#2B3540"
 AXIS = "#A9B1B9"
@@ -23,6 +23,7 @@ _MOST_FOR_FIGURES = 0.6  # of the rest
 _TICK_PT = 70  # the least distance between ticks, for their labels
 _HEADROOM = 0.1  # of an upright chart's height, for the figures
 _MOST_STEPS = 6
+_FIRST_COLUMN = 24  # its least width, in letters
 
 
 class LineStyle(NamedTuple):
@@ -106,7 +107,11 @@ class ChartCells:
         return isinstance(self.columns[0][0], str)
 
     def write(self, sheet: Any, top: int, heading_style: Any = None, style: Any = None) -> None:
+        widths = [max(column_width(self.columns[0]), _FIRST_COLUMN), *map(column_width, self.columns[1:])]
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
         write_row(sheet, top, self.headings, heading_style)
+        fit_row(sheet, top, self.headings, widths)
         for row, cells in enumerate(zip(*self.columns, strict=True), top + 1):
             write_row(sheet, row, cells, style)
 
@@ -140,8 +145,13 @@ def _reach(bars: Bars) -> np.ndarray:
 
 def has_legend(plot: Plot) -> bool:
     if isinstance(plot, Bars):
-        return len(plot.series) > 1 or plot.layout == "overlaid"
+        return len(plot.series) > 1 and plot.layout != "overlaid"  # whose figures say what each part is
     return len(plot.lines) > 1 or plot.legend
+
+
+def bars_down(bars: Bars) -> int:
+    """How many horizontal bars stand one below another."""
+    return len(bars.categories) * (len(bars.series) if bars.layout == "grouped" else 1)
 
 
 def overlap_percent(bars: Bars, cells: ChartCells) -> int:

@@ -8,9 +8,10 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from dashboard.charts.series import Bars, Line, Lines, Plot
 from dashboard.report import chart_layout as layout
+from dashboard.report.cells import write_row
 from dashboard.report.chart_layout import Axis, ChartCells, Drawn
 
-_WIDTH_PX = 860
+_WIDTH_PX = 720
 _LEAST_HEIGHT_PX = 400
 _BAR_PX = 24
 _ROW_PX = 20  # of the sheet
@@ -19,16 +20,16 @@ _FONT = {"size": 11, "bold": False, "color": layout.TEXT}
 
 
 def write_plot(book: Any, sheet: Any, top: int, plot: Plot, title: str, heading_style: Any) -> int:
-    """Write the data from this row down, with the chart on its right. Return the first row that is free again."""
+    """Write the data with their headings in this row, and the chart on their right. Return the next plot's row."""
     cells = ChartCells(plot)
-    cells.write(sheet, top, heading_style, book.add_format({"num_format": "#,##0.00##"}))
+    write_row(sheet, top - 1, [plot.value_title if isinstance(plot, Bars) else plot.y_title])
+    cells.write(sheet, top, heading_style, book.add_format({"num_format": "#,##0.00"}))
     place = _Place(sheet.name, top, cells.rows)
     height_px = _LEAST_HEIGHT_PX
     if isinstance(plot, Bars):
         chart = _bar_chart(book, plot, cells, place)
         if not plot.upright:
-            bars_in_a_row = len(plot.series) if plot.layout == "grouped" else 1
-            height_px = max(height_px, 160 + _BAR_PX * bars_in_a_row * cells.rows)
+            height_px = max(height_px, 160 + _BAR_PX * layout.bars_down(plot))
     else:
         chart = _line_chart(book, plot, cells, place)
     chart.set_title({"name": title, "name_font": _FONT | {"bold": True}} if title else {"none": True})
@@ -36,11 +37,11 @@ def write_plot(book: Any, sheet: Any, top: int, plot: Plot, title: str, heading_
     chart.set_legend({"position": "top" if layout.has_legend(plot) else "none", "font": _FONT, "delete_series": hidden})
     chart.set_size({"width": _WIDTH_PX, "height": height_px})
     sheet.insert_chart(top, len(cells.columns) + 1, chart, {"description": title})
-    return top + max(cells.rows + 1, height_px // _ROW_PX) + 2
+    return top + max(cells.rows + 1, height_px // _ROW_PX) + 3
 
 
 class _Place:
-    """References to a chart's cells. A chart takes every name from a cell, where it cannot be read as a formula."""
+    """References to a chart's cells. Users' names reach the chart through these, and so cannot be read as formulas."""
 
     def __init__(self, sheet_name: str, top: int, rows: int) -> None:
         self._sheet_name = sheet_name

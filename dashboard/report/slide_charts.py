@@ -32,6 +32,8 @@ from dashboard.report.typesetting import printable
 
 _TEXT_PT = 12
 _SMALL_PT = 9  # for the figures of upright bars, which stand close together
+_LEAST_PT = 7
+_TEXT_SHARE = 0.7  # of a chart's height, that its rows of text may fill
 _LINE_PT = 18
 _MOST_IN_A_ROW = 3  # more panels than this stand two by two
 _BAR_TYPES = {  # by whether they are upright, and whether stacked
@@ -112,9 +114,7 @@ def _embed(chart: Any, cells: ChartCells, columns: list[int]) -> None:
     """Replace python-pptx's workbook, which turns a name such as "=1+1" into a formula, and has no ranges."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        sheet = book.add_worksheet("Sheet1")
-        sheet.set_column(0, len(cells.columns) - 1, 24)
-        cells.write(sheet, 0)
+        cells.write(book.add_worksheet("Sheet1"), 0, book.add_format({"text_wrap": True}))
     chart.part.chart_workbook.update_from_xlsx_blob(file.getvalue())
     for series, column in zip(chart.series, columns, strict=True):
         name, categories, values = series._element.xpath(".//c:f")
@@ -154,22 +154,27 @@ def _fill(part: Any, colour: str) -> None:
     part.format.fill.fore_color.rgb = _rgb(colour)
 
 
-def _write_figures(series: Any, bars: Bars, figures: list[str], position: XL_LABEL_POSITION) -> None:
+def _fitting_pt(rows: int, height_pt: float) -> int:
+    """Text is smaller where so many rows would otherwise run into each other."""
+    return max(_LEAST_PT, min(_TEXT_PT, int(_TEXT_SHARE * height_pt / rows)))
+
+
+def _write_figures(series: Any, figures: list[str], position: XL_LABEL_POSITION, size_pt: int) -> None:
     for point, figure in zip(series.points, figures, strict=True):
         point.data_label.text_frame.text = printable(figure) or " "
         point.data_label.text_frame.word_wrap = False
         point.data_label.position = position
         font = point.data_label.text_frame.paragraphs[0].runs[0].font
-        _style_font(font, bold=not bars.upright, size_pt=_SMALL_PT if bars.upright else _TEXT_PT)
+        _style_font(font, bold=size_pt > _SMALL_PT, size_pt=size_pt)
 
 
-def _show_values(series: Any, bars: Bars) -> None:
+def _show_values(series: Any, bars: Bars, size_pt: int) -> None:
     """These figures follow the data when it is edited."""
     labels = series.data_labels
     labels.show_value = True
     labels.number_format = layout.number_format(bars.digits, bars.signed)
     labels.position = XL_LABEL_POSITION.OUTSIDE_END
-    _style_font(labels.font, bold=True)
+    _style_font(labels.font, bold=size_pt > _SMALL_PT, size_pt=size_pt)
 
 
 def _colour_bars(series: Any, ours: Series) -> None:
@@ -213,18 +218,22 @@ def _style_bars(chart: Any, bars: Bars, cells: ChartCells, width_pt: float, heig
         chart.value_axis.tick_label_position = (
             XL_TICK_LABEL_POSITION.NEXT_TO_AXIS if ticks else XL_TICK_LABEL_POSITION.NONE
         )
+        every_name = parse_xml(f'<c:tickLblSkip {nsdecls("c")} val="1"/>')
+        chart.category_axis._element.xpath("c:lblOffset")[0].addnext(every_name)
+        chart.category_axis.tick_labels.font.size = Pt(_fitting_pt(len(bars.categories), height_pt))
         _place_bars(chart, bars, width_pt, height_pt)
+    figure_pt = _SMALL_PT if bars.upright else _fitting_pt(layout.bars_down(bars), height_pt)
     for series, ours in zip(plot.series, bars.series, strict=False):
         _colour_bars(series, ours)
         if cells.carrier is None and ours.labels:
-            _write_figures(series, bars, list(ours.labels), XL_LABEL_POSITION.OUTSIDE_END)
+            _write_figures(series, list(ours.labels), XL_LABEL_POSITION.OUTSIDE_END, figure_pt)
         elif cells.carrier is None:
-            _show_values(series, bars)
+            _show_values(series, bars, figure_pt)
     if cells.carrier is not None:
         carrier = plot.series[len(bars.series)]
         carrier.format.fill.background()
         position = XL_LABEL_POSITION.INSIDE_BASE if bars.layout == "stacked" else XL_LABEL_POSITION.OUTSIDE_END
-        _write_figures(carrier, bars, cells.row_figures, position)
+        _write_figures(carrier, cells.row_figures, position, figure_pt)
         if chart.has_legend:
             entry = f'<c:legendEntry {nsdecls("c")}><c:idx val="{carrier.index}"/><c:delete val="1"/></c:legendEntry>'
             chart.legend._element.xpath("c:legendPos")[0].addnext(parse_xml(entry))

@@ -11,14 +11,14 @@ import pandas as pd
 import xlsxwriter
 
 from dashboard.charts.series import plots_of
-from dashboard.report.cells import write_cell, write_row
+from dashboard.report.cells import column_width, fit_row, write_cell, write_row
 from dashboard.report.sheet_charts import write_plot
 from dashboard.report.slides import Deck, Slide
 from dashboard.words.wording import bracketed
 
 _HEADINGS_ROW = 4
 _LONGEST_NAME = 31  # Excel's limit for a sheet
-_NARROWEST, _WIDEST = 14, 60  # a column, in letters
+_SUMMARY_WIDTH = 110  # in letters
 
 
 def xlsx(deck: Deck) -> bytes:
@@ -46,11 +46,13 @@ class _Sheets:
         self._wrapped = book.add_format({"text_wrap": True, "valign": "top"})
         self._finding = book.add_format({"text_wrap": True, "valign": "top", "bold": True})
         self._heading = book.add_format({"bold": True, "text_wrap": True, "bottom": 1})
+        self._number_heading = book.add_format({"bold": True, "text_wrap": True, "bottom": 1, "align": "right"})
         self._time = book.add_format({"num_format": "[hh]:mm"})
 
     def _new(self, name: str, title: str) -> Any:
         sheet = self._book.add_worksheet(name)
-        sheet.set_header(f"&R{self._mark}")
+        if self._mark:
+            sheet.set_header(f"&R{self._mark}")
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         write_row(sheet, 0, [title], self._bold)
@@ -66,38 +68,43 @@ class _Sheets:
 
     def add_summary(self, deck: Deck) -> None:
         sheet = self._new("Summary", deck.title)
-        sheet.set_column(0, 0, 110)
+        sheet.set_column(0, 0, _SUMMARY_WIDTH)
         lines = [(deck.byline, self._wrapped)]
         for slide in deck.slides:
             figures = [f"{label}: {value}{bracketed(remark)}" for label, value, remark in slide.figures]
-            said = dict.fromkeys([*figures, *slide.points, *slide.cautions, *slide.notes.splitlines()])
+            shown = [text for text in (*slide.points, *slide.cautions) if text not in slide.notes]
+            said = [*figures, *shown, *slide.notes.splitlines()]
             lines += [("", None), (slide.title, self._finding), *((text, self._wrapped) for text in said if text)]
         for row, (text, style) in enumerate(lines, 2):
             write_row(sheet, row, [text], style)
+            fit_row(sheet, row, [text], [_SUMMARY_WIDTH])
 
     def add_chart(self, slide: Slide) -> None:
         sheet = self._behind(slide, f"Chart - {slide.name}")
-        sheet.set_column(0, 0, 34)
-        sheet.set_column(1, 30, _NARROWEST)
         top = _HEADINGS_ROW
         for plot in plots_of(slide.chart):
-            top = write_plot(self._book, sheet, top, plot, self._mark, self._heading)
+            top = write_plot(self._book, sheet, top, plot, self._mark, self._number_heading)
 
     def add_table(self, name: str, table: pd.DataFrame, slide: Slide) -> None:
         sheet = self._behind(slide, name)
         sheet.freeze_panes(_HEADINGS_ROW + 1, 0)
-        write_row(sheet, _HEADINGS_ROW, table.columns, self._heading)
-        for column, (_, values) in enumerate(table.items()):
-            cells = values.astype(object).where(values.notna(), None).tolist()
-            longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-            sheet.set_column(column, column, min(max(longest + 2, _NARROWEST), _WIDEST))
-            for row, cell in enumerate(cells, _HEADINGS_ROW + 1):
-                write_cell(sheet, row, column, _typed(cell) if name == "Settings" else cell, self._style_of(cell))
+        widths = [column_width(values) for _, values in table.items()]
+        for column, (heading, values) in enumerate(table.items()):
+            sheet.set_column(column, column, widths[column])
+            style = self._heading if pd.api.types.is_string_dtype(values.dropna()) else self._number_heading
+            write_cell(sheet, _HEADINGS_ROW, column, heading, style)
+        fit_row(sheet, _HEADINGS_ROW, table.columns, widths)
+        rows = table.astype(object).where(table.notna(), None).itertuples(index=False)
+        for row, cells in enumerate(rows, _HEADINGS_ROW + 1):
+            fit_row(sheet, row, cells, widths)
+            for column, cell in enumerate(cells):
+                value = _typed(cell) if name == "Settings" else cell
+                write_cell(sheet, row, column, value, self._style_of(value))
 
     def _style_of(self, cell: Any) -> Any:
         if isinstance(cell, datetime.timedelta):
             return self._time
-        return self._wrapped if isinstance(cell, str) and len(cell) > _WIDEST else None
+        return self._wrapped if isinstance(cell, str) else None
 
 
 def _typed(text: str) -> Any:

@@ -7,6 +7,7 @@ from html import unescape
 import pytest
 
 from dashboard.answers.yardsticks import comparison_words, policies_compared
+from dashboard.charts.series import plots_of
 from dashboard.state.simulated import change_simulated, reset_simulated, set_mode, set_share_who_book
 from dashboard.state.workspace import MIXED_SIMULATION, SIMULATION, Workspace
 from dashboard.words.yardsticks import why_sentence
@@ -36,8 +37,8 @@ def at_the_hub(hub):
 
 
 def bars_of(outcome):
-    rows = next(iter(policies_compared(outcome).chart.to_dict()["datasets"].values()))
-    return {row["policy"]: row["value"] for row in rows}
+    (bars,) = plots_of(policies_compared(outcome).chart)
+    return {name.split(":")[0]: value for name, value in zip(bars.categories, bars.series[0].values, strict=True)}
 
 
 def test_the_bars_have_the_advices_figures_and_the_headline_says_that_bookings_lose(at_the_hub):
