@@ -87,14 +87,16 @@ def _rectangles(day: GanttDay, bars: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _legend(day: GanttDay, kinds: set[str]) -> Chart:
+def _legend(day: GanttDay, kinds: set[str]) -> list[Chart]:
     shown = {kind: look for kind, look in _LEGEND.items() if kind in kinds - set(_in_the_groups_colour(day))}
+    if not shown:  # Vega gives an empty legend an infinite size, which leaves the whole chart blank
+        return []
     legend = alt.Legend(title=None, orient="top", labelLimit=300, offset=2, symbolOpacity=1, symbolSize=130)
 
     def scale(values: list[str]) -> alt.Scale:
         return alt.Scale(domain=list(shown), range=values)
 
-    return (
+    layer = (
         alt.Chart(pd.DataFrame({"kind": list(shown)}))
         .mark_point(filled=True, opacity=0, aria=False)
         .encode(
@@ -104,6 +106,7 @@ def _legend(day: GanttDay, kinds: set[str]) -> Chart:
             y=alt.value(0),
         )
     )
+    return [layer]
 
 
 def _headings(day: GanttDay, layout: GanttRows, replay: TimeControl | None) -> list[Chart]:
@@ -180,7 +183,7 @@ def _chart(day: GanttDay, pitch_of: Pitch) -> Chart:
     pick = alt.selection_point(name=PICK, fields=["group", "driver"], empty=False, toggle=False)
     same_driver = rectangles.transform_filter(f"isValid({PICK}.driver) && {PICK}.driver[0] == datum.driver")
     return layout.chart(
-        _legend(day, kinds),
+        *_legend(day, kinds),
         placed(crosses[["start_h", "top", "asked_h"]]).mark_point(
             clip=True, shape=_CROSS, filled=True, color=_VERMILION, size=80, opacity=0.85, aria=False
         ),

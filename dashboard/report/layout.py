@@ -63,11 +63,13 @@ _LARGEST_SHARED_TYPE = 18  # of points that share the slide with a chart or a ta
 _SMALL_TYPE = 14  # above a chart that needs all the height it can get, or in a crowded column
 _LAST_RESORT_SIZES = (10, 8, 6, 4)  # for a single row or figure that is larger than a page
 _NARROW_SIDE, _WIDE_SIDE, _HALF_SIDE = 300, 360, 470  # the column beside a chart or a table
-_FEW_CHARACTERS = 150  # of points, which go above a chart since they would leave a column nearly empty
+_FEW_CHARACTERS = 150  # of points, which would leave a column of their own nearly empty
 _LEAST_CHART_HEIGHT = 190
 _MOST_ROW_PADDING = 20  # by which rows grow where there is room
 _MOST_FIGURES = 5
-_NUMERIC = re.compile(r"[+−-]?\d.{0,24}|–|")
+_NUMERIC = re.compile(r"[+−-]?\d.{0,24}")
+_LEAST_SHARE_OF_NUMBERS = 0.4  # of a column's cells, for it to be a column of numbers
+_MOST_NARROW_COLUMNS = 4
 
 
 class Paragraph(NamedTuple):
@@ -171,7 +173,9 @@ def _aligns(table: TableLayout) -> list[str]:
     """Numbers stand to the right, also where they come as text."""
     aligns = []
     for index, (_, *cells) in enumerate(zip(*table.rows, strict=True)):
-        numeric = index > 0 and 2 * sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) > len(cells)
+        filled = [cell for cell in cells if cell not in ("", "–")]
+        numbers = [cell for cell in filled if _NUMERIC.fullmatch(cell)]
+        numeric = index > 0 and len(numbers) >= _LEAST_SHARE_OF_NUMBERS * len(filled)
         aligns.append("right" if table.figures[index] or numeric else "left")
     return aligns
 
@@ -244,7 +248,11 @@ def _table_underneath(body: _Body, area: Box, size: float) -> list[Placed] | Non
 
 
 def _is_narrow(table: TableLayout, width: float, size: float) -> bool:
-    return table_width(table.rows, _table_size(size)) <= width
+    return len(table.figures) <= _MOST_NARROW_COLUMNS and table_width(table.rows, _table_size(size)) <= width
+
+
+def _are_few(points: Sequence[str]) -> bool:
+    return len(" ".join(points)) <= _FEW_CHARACTERS
 
 
 def _with_chart(body: _Body, area: Box, size: float) -> list[Placed] | None:
@@ -256,7 +264,7 @@ def _with_chart(body: _Body, area: Box, size: float) -> list[Placed] | None:
         return _table_underneath(body, area, size)
     if body.table:
         return _side_by_side(body, area, size, side_width) or _table_underneath(body, area, size)
-    if full_width or len(" ".join(body.points)) <= _FEW_CHARACTERS:
+    if full_width or _are_few(body.points):
         return _stacked(body, area, size)
     return _side_by_side(body, area, size, side_width)
 
@@ -266,6 +274,8 @@ def _without_chart(body: _Body, area: Box, size: float) -> list[Placed] | None:
     if body.table and body.points:
         if size > _LARGEST_SHARED_TYPE:
             return None
+        if _are_few(body.points) and len(body.table.figures) > 2 and (parts := _stacked(body, area, size)):
+            return parts
         for side_width in (_WIDE_SIDE, _HALF_SIDE, _NARROW_SIDE):
             narrow = _is_narrow(body.table, area.width - side_width - _GUTTER, size)
             if narrow and (parts := _side_by_side(body, area, size, side_width)):

@@ -1,7 +1,8 @@
-"""The files are read back with other libraries' eyes. The decks are written by hand, so nothing is simulated."""
+"""Decks that are written by hand go into each format, and the files are read back."""
 
 import io
 import itertools
+import re
 import zipfile
 
 import altair as alt
@@ -13,11 +14,13 @@ import pytest
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 
 from dashboard.charts.bars import bar_chart
+from dashboard.charts.gantt import gantt_chart_for_a_slide
+from dashboard.charts.gantt_days import BOOKED, everyone_books
 from dashboard.charts.series import Bars, Series
 from dashboard.report import FORMATS, pictures
 from dashboard.report.slides import Deck, Figure, Slide
 from dashboard.report.web import slides_html
-from pricing_core import InputError
+from pricing_core import InputError, Settings, simulate
 
 AWKWARD = '=1+1 **b** $x$ <i>i</i> </script> #panic("no") ![a](b) &amp; {{7*7}}'
 MARK = "SYNTHETIC DATA: not a real site"
@@ -219,6 +222,17 @@ def test_the_archive_has_each_chart_under_its_title_and_the_mark():
         drawing = archive.read("02-the-week.svg").decode()
     assert "Tuesday is the busiest day." in drawing
     assert MARK in drawing
+
+
+def test_a_gantt_chart_that_needs_no_legend_is_still_drawn(lone_village):
+    result = simulate(lone_village, Settings(days=2, chargers=12, policies=("flat",), effort="quick"))
+    day = everyone_books(result, 0, ("flat",))
+    assert set(day.drivers.dropna(subset="charger")["kind"]) == {BOOKED}
+    drawing = pictures.svg_for_box(gantt_chart_for_a_slide(day), 872, 360)
+    assert "legend" not in drawing
+    (left, top) = re.search(r'transform="translate\((.+?),(.+?)\)"', drawing).groups()
+    assert 0 < float(left) < 200
+    assert 0 < float(top) < 100
 
 
 def test_a_new_title_does_not_draw_the_charts_again(monkeypatch):
