@@ -9,6 +9,7 @@ from typing import Any
 from dashboard.answers.common import NEED_SESSIONS
 from dashboard.report.deck import (
     ADVICE,
+    BOOKED_POLICIES,
     BOOKED_RUN,
     COMPARED,
     MIXED_RUN,
@@ -36,7 +37,6 @@ from pricing_core.project import Question
 
 _KEPT = "report:slides"
 _STARTED = "report:jobs started"
-_SLIDES_POLICIES = {"current", "flat", "time-of-day", "mcts", "oracle"}
 
 
 @dataclass
@@ -82,7 +82,7 @@ def _shared_kind(work: Workspace, need: Need) -> Hashable | None:
         return EXPLORATION
     if need == MIXED_RUN and project.simulates_walk_ins and not tried(project):
         return MIXED_SIMULATION
-    if not set(project.settings.policies) >= _SLIDES_POLICIES:
+    if not set(project.settings.policies) >= set(BOOKED_POLICIES):
         return None
     if need == WITH_CEILING and not tried(project):
         return CEILING
