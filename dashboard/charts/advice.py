@@ -159,7 +159,6 @@ def gain_curve(advice: Advice) -> Chart:
         Line(
             f"{footing(advice).capitalize()}: {number(rough(promised), 0, True)}", [value], [promised], ORANGE, "points"
         ),
-        Line("Likely range", [low, high], [0.0, 0.0], BLUE + FAINT, "band"),
         worst._replace(colour=BRICK),
         best,
     ]

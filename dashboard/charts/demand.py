@@ -26,7 +26,7 @@ def _rivals(demand: Demand, quantity: str, table: pd.DataFrame, scale: float) ->
             middle,
             scale * share,
             choice_name(fit.form),
-            f"The paper's {fit.form}" if fit.form in PAPERS else "Other curves",
+            f"The paper's {fit.form}" if fit.form in PAPERS else "Others tried",
         )
         for fit in demand.evidence.forms
         if fit.quantity == quantity and fit.form != in_use
@@ -41,7 +41,7 @@ def _against(
     """Recorded bars from `left` to `right`, under a line for each fitted column and a faint one for each rival."""
     palette = {"Recorded": _RECORD} | dict(zip(lines.values(), (BLUE, ORANGE), strict=False))
     if rivals is not None:
-        palette |= {name: GREY if name == "Other curves" else ORANGE for name in rivals["series"].unique()}
+        palette |= {name: GREY if name == "Others tried" else ORANGE for name in rivals["series"].unique()}
     scale = alt.Scale(domain=[0, float(table["right"].max())], nice=False)
     bars = (
         alt.Chart(table.assign(series="Recorded"))
@@ -79,7 +79,7 @@ def _hours(table: pd.DataFrame) -> pd.DataFrame:
 def starts(demand: Demand) -> Chart:
     table, title = _hours(start_table(demand)), f"Start, by hour of the day{utc_mark(demand)}"
     rivals = _rivals(demand, "start", table, demand.sessions_per_day)
-    return _against(table, title, "Sessions an hour", {"fitted": "Our estimate"}, rivals)
+    return _against(table, title, "Sessions an hour", {"fitted": "Shape in use"}, rivals)
 
 
 def fates(demand: Demand) -> Chart:
@@ -125,7 +125,7 @@ def week_shapes(demand: Demand) -> Chart:
         .mark_line(strokeWidth=2.5)
         .encode(
             hours_axis("hour", utc_mark(demand)),
-            alt.Y("drivers:Q", title="Drivers who come in an hour"),
+            alt.Y("drivers:Q", title="Drivers who arrive in an hour"),
             colours("days", {"Weekdays": BLUE, "Weekends": ORANGE}),
         )
         .properties(height=290)
@@ -139,7 +139,7 @@ def durations(demand: Demand) -> Chart:
         table,
         "Length of stay (minutes)",
         "Share of sessions (%)",
-        {"fitted": "Our estimate"},
+        {"fitted": "Shape in use"},
         _rivals(demand, "duration", table, 100),
     )
 

@@ -16,6 +16,7 @@ from pricing_core.ceiling import Ceiling
 from pricing_core.mixed import BEST_FLAT, MixedResult
 from pricing_core.studies import Rivals, expected_by_policy
 
+_WHOLE_FROM = 100  # the smallest bar, from which figures have no decimals
 _EXPLAINED = {
     CEILING_LOOK.name: "Ceiling: the most bookings could earn",
     POLICY["oracle"].name: "Oracle: knows what each would pay",
@@ -50,8 +51,10 @@ def against_yardsticks(
     title = f"{units.goal.capitalize()} ({unit}), mean of {counted(len(result.days), 'day')}"
     if rivals or (ceiling and ceiling.earned):
         title = f"Expected {units.goal} ({unit})"
+    digits = 0 if min(map(abs, values)) >= _WHOLE_FROM else 2
     labels = [
-        rounded_up(value) if look is CEILING_LOOK else number(value) for look, value in zip(looks, values, strict=True)
+        rounded_up(value) if look is CEILING_LOOK else number(value, digits)
+        for look, value in zip(looks, values, strict=True)
     ]
     return _labelled_bars(looks, values, labels, title)
 

@@ -60,7 +60,7 @@ class Line(NamedTuple):
     x: Sequence[float] | Sequence[str]
     y: Sequence[float]
     colour: str
-    style: Literal["solid", "dashed", "marked", "points", "band"] = "solid"  # a marked line has a dot at each point
+    style: Literal["solid", "dashed", "marked", "points"] = "solid"  # a marked line has a dot at each point
     low: Sequence[float] = ()
     high: Sequence[float] = ()
 

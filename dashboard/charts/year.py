@@ -16,7 +16,7 @@ _LONGEST_NAME = 18
 _STATES = {
     "working": ("In service", "rgba(47, 143, 203, 0.45)"),
     "fault": ("Broken", BRICK),
-    "gap": ("No sessions at the whole site", GREY),
+    "gap": ("No sessions at the site", GREY),
 }
 
 

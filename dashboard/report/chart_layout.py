@@ -37,7 +37,6 @@ LINE_STYLES = {
     "dashed": LineStyle(1.75, True, 0),
     "marked": LineStyle(2.25, False, 6),
     "points": LineStyle(0, False, 11),
-    "band": LineStyle(9, False, 0),
 }
 
 

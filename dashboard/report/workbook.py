@@ -18,7 +18,7 @@ from dashboard.words.wording import bracketed
 
 _HEADINGS_ROW = 4
 _LONGEST_NAME = 31  # Excel's limit for a sheet
-_SUMMARY_WIDTH = 110  # in letters
+_SUMMARY_WIDTH = 100  # in letters
 
 
 def xlsx(deck: Deck) -> bytes:
@@ -27,14 +27,14 @@ def xlsx(deck: Deck) -> bytes:
         book.set_properties({"author": "chargeyield"})  # by which the command line knows its own report
         sheets = _Sheets(book, deck.mark)
         sheets.add_summary(deck)
-        written: set[str] = set()  # several slides may rest on the same table
+        written: list[pd.DataFrame] = []  # several slides may rest on the same table
         for slide in deck.slides:
             if slide.chart is not None and plots_of(slide.chart):
                 sheets.add_chart(slide)
             for name, table in slide.sheets.items():
-                if name not in written:
+                if not any(table.equals(other) for other in written):
                     sheets.add_table(name, table, slide)
-                    written.add(name)
+                    written.append(table)
     return file.getvalue()
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from dashboard.answers.yardsticks import policies_compared
+from dashboard.charts.series import plots_of
 from dashboard.state.ceiling import CEILING
 from dashboard.state.workspace import SIMULATION, Workspace
 from dashboard.words.tables import policy_table
@@ -38,9 +39,9 @@ def test_the_chart_puts_the_ceiling_between_mcts_and_the_oracle_even_after_a_luc
     result = simulate(Published(), Settings(slot_minutes=720))
     ceiling = ceiling_of(result, Workers())
     answer = policies_compared(Outcome(result, None, ceiling))
-    bars = next(iter(answer.chart.to_dict()["datasets"].values()))
-    assert [bar["policy"] for bar in bars] == ["Booked flat rate", "MCTS", "Ceiling", "Oracle"]
-    assert [bar["value"] for bar in bars] == sorted(bar["value"] for bar in bars)
+    (bars,) = plots_of(answer.chart)
+    assert [name.split(":")[0] for name in bars.categories] == ["Booked flat rate", "MCTS", "Ceiling", "Oracle"]
+    assert bars.series[0].values == sorted(bars.series[0].values)
     assert "more than 46.50 a day" in answer.detail
     assert re.search(r"at least 9[6-9]% of what any pricing of bookings could\.$", answer.message)
     nearly = replace(ceiling, value=100.0, shortfall=Estimate(1.0, -0.01, 2.01))

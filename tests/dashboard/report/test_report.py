@@ -11,8 +11,10 @@ import pytest
 from pptx import Presentation
 
 from dashboard.answers import answer
+from dashboard.charts.series import plots_of
 from dashboard.report import FORMATS
 from dashboard.report.deck import ADVICE, build_deck, compute_all, needs_of
+from dashboard.report.slides import Deck, Slide
 from dashboard.words.drivers import driver_counts
 from dashboard.words.printing import as_text, lay_out, safe_csv
 from dashboard.words.tables import option_table, prices_table, readable
@@ -97,6 +99,11 @@ def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
     assert found.message.endswith(".")
     assert ". " not in found.message
     assert found.chart.to_dict()
+    is_heat_map = kind == "sweep"  # of two settings
+    assert len(plots_of(found.chart)) > 0 or is_heat_map
+    slide = Slide(kind, "Study", found.message, chart=found.chart)
+    book = openpyxl.load_workbook(io.BytesIO(FORMATS["xlsx"].write(Deck("", "", "", (slide,)))))
+    assert sum(len(sheet._charts) for sheet in book) == len(plots_of(found.chart))
     assert any("95%" in heading or "At worst" in heading or "At stake" in heading for heading in found.table)
 
 
