@@ -4,6 +4,7 @@ import json
 import zipfile
 
 import pandas as pd
+import pypdf
 import pytest
 from playwright.sync_api import expect
 
@@ -41,19 +42,27 @@ def downloads(page):
 
 def open_report(page):
     visit(page, "Report")
-    expect(button(page, "PDF")).to_be_visible(timeout=A_RUN)
+    expect(button(page, "PDF")).to_be_enabled(timeout=A_RUN)
     settle(page)
 
 
 def test_the_report_page_gives_one_file_a_click_with_what_was_typed(page, downloads):
     open_report(page)
     pdf = file_after_typing(page, "Title", "Typed just now", "PDF")
-    assert b"Typed just now" in pdf.read_bytes()
+    assert "Typed just now" in pypdf.PdfReader(pdf).pages[0].extract_text()
     html = file_after_typing(page, "Notes", "For the board", "HTML, interactive")
     assert b"For the board" in html.read_bytes()
+
+    # The slide moves from under the pointer, and the further clicks are still meant for it.
+    box = button(page, "Move up: The risk").bounding_box()
+    page.mouse.click(box["x"] + 5, box["y"] + 5, click_count=3)
+    button(page, "Remove: The site today").click()
+    button(page, "Add: The data that were read").click()
     for held_ms in (0, 20, 80, 600):
         project = file_after_typing(page, "Notes", f"Held for {held_ms}", "Save the project", held_ms)
         assert json.loads(project.read_bytes())["notes"] == f"Held for {held_ms}"
+        slides = json.loads(project.read_bytes())["slides"]
+        assert (slides[:3], slides[-1]) == (["risk", "decision", "scenarios"], "data")
 
     page.get_by_text("Export the tariff").click()
     tariff = file_after_typing(page, "Party id", "ABC", "OCPI 2.2.1 tariff")
@@ -63,7 +72,8 @@ def test_the_report_page_gives_one_file_a_click_with_what_was_typed(page, downlo
         button(page, "Save the project").press("Enter")
     type_in(page, "Title", "Later")
     page.reload()
-    expect(button(page, "PDF")).to_be_visible(timeout=A_RUN)
+    expect(button(page, "PDF")).to_be_enabled(timeout=A_RUN)
+    expect(page.locator(".chosen li").first).to_contain_text("The risk")
     settle(page)
     assert downloads == ["report.pdf", "report.html", *["project.json"] * 4, "tariff.json", "project.json"]
 
@@ -75,9 +85,9 @@ def test_no_file_comes_after_a_refusal_or_from_outdated_results(page, downloads)
     expect(page.get_by_text(NOT_DOWNLOADED)).to_be_visible()
     type_in(page, "Party id", "ABC")
 
-    type_and_click(page, "VAT (%)", "25", "OCPI 2.2.1 tariff", held_ms=600)
+    type_and_click(page, "VAT (%)", "25", "PDF", held_ms=600)
     expect(page.get_by_text(NOT_DOWNLOADED)).to_contain_text("not ready")
-    expect(button(page, "PDF")).to_be_visible(timeout=A_RUN)
+    expect(button(page, "PDF")).to_be_enabled(timeout=A_RUN)
     settle(page)
     assert downloads == []
 

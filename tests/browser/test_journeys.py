@@ -46,6 +46,29 @@ def test_from_the_dundee_export_to_a_gantt_chart(page, real_files):
     expect(headline(page)).to_contain_text("today's price")
 
 
+def present_in_a_hurry(page, count):
+    """No key waits for the one before it. Ends on the Report page."""
+    place = page.locator(".cy-count")
+    expect(place).to_have_text(f"1 of {count}")
+    for key in [*["ArrowRight", "PageDown", "Space"] * 2, "ArrowRight", "Space", "PageUp", "ArrowLeft"]:
+        page.keyboard.press(key)
+    expect(place).to_have_text(f"7 of {count}")
+    page.get_by_role("button", name="Back").click()
+    page.keyboard.press("Space")  # which must not press that button again
+    expect(place).to_have_text(f"7 of {count}")
+    page.reload()
+    expect(place).to_have_text(f"7 of {count}")
+    for width, height in ((1920, 1080), (1366, 768)):
+        page.set_viewport_size({"width": width, "height": height})
+        box = page.locator(".cy-slide:visible").bounding_box()
+        assert box == pytest.approx({"x": 0, "y": 0, "width": width, "height": height}, abs=1)
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("heading", name="Report", exact=True)).to_be_visible()
+    expect(place).to_have_count(0)
+    key_press = "new KeyboardEvent('keydown', { key: 'PageDown', bubbles: true, cancelable: true })"
+    assert page.evaluate(f"document.body.dispatchEvent({key_press})")  # nothing takes the key any more
+
+
 def test_from_the_sample_to_a_meeting(page, tmp_path):
     name = "![x](/fetched.png) $a$ **b** <i>c</i> (synthetic)"
     (export := tmp_path / "export.csv").write_bytes(
@@ -70,7 +93,11 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
     page.get_by_text("Put it in the report").click()
     settle(page)
     visit(page, "Report")
-    expect(page.get_by_role("button", name="HTML, interactive")).to_be_visible(timeout=A_RUN)
+    expect(page.get_by_role("button", name="HTML, interactive")).to_be_enabled(timeout=A_RUN)
+    expect(page.locator(".cy-waiting")).to_have_count(0)
+    settle(page)
+    count = page.locator(".cy-slide").count()
+    assert count >= 9  # the standard slides and the study
     for button, file in (("HTML, interactive", "report.html"), ("Save the project", "project.json")):
         with page.expect_download() as download:
             press(page, button)
@@ -79,20 +106,16 @@ def test_from_the_sample_to_a_meeting(page, tmp_path):
 
     report = page.context.new_page()
     report.goto((tmp_path / "report.html").as_uri())
-    expect(report.locator("svg.marks")).to_have_count(11)  # a first step has no chart of where the gain comes from
-    expect(report.locator(".gain")).to_have_text(gain)
-    expect(report.locator(".quiet").first).to_contain_text(name)
+    expect(report.locator(".cy-slide")).to_have_count(count)
+    expect(report.locator("svg.marks")).to_have_count(page.locator(".cy-slide img").count())
+    expect(report.locator(".cy-slide").first).to_contain_text(gain.split()[5])
+    expect(report.locator(".cy-slide").first).to_contain_text(name)
+    expect(report.get_by_role("heading", name="runs from").first).to_be_attached()
 
     page.get_by_test_id("stSidebarNav").get_by_text("Present", exact=True).click()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
-    expect(page.locator(".cy-gain")).to_have_text(gain)
-    for number in range(2, 13):
-        settle(page)  # a key is lost if it comes while the slide is still being drawn
-        page.keyboard.press("ArrowRight")
-        expect(page.locator(".cy-count")).to_have_text(f"{number} of 12")
-        for width, height in ((1920, 1080), (1366, 768)):
-            page.set_viewport_size({"width": width, "height": height})
-            assert page.locator(".cy-slide").evaluate("slide => slide.scrollHeight <= innerHeight")
+    expect(page.locator(".stage .cy-slide:visible")).to_contain_text(name)
+    present_in_a_hurry(page, count)
 
 
 def test_scenarios_fill_the_first_screen_and_a_click_opens_a_site(page):
@@ -129,7 +152,7 @@ def test_two_of_a_councils_sites_in_turn_each_reach_their_own_report(page, real_
         get_advice(page)
         told = headline(page).inner_text()
         visit(page, "Report")
-        expect(page.get_by_role("button", name="PDF")).to_be_visible(timeout=A_RUN)
+        expect(page.get_by_role("button", name="PDF")).to_be_enabled(timeout=A_RUN)
         with page.expect_download() as download:
             press(page, "PDF")
         download.value.save_as(tmp_path / "report.pdf")

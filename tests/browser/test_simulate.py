@@ -76,10 +76,12 @@ def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_repl
     expect(page.get_by_text(re.compile(r"Time of day: \d+ walk-ins, "))).to_be_visible()
 
     visit(page, "Report")
+    expect(page.get_by_role("button", name="HTML, interactive")).to_be_enabled(timeout=A_RUN)
     with page.expect_download() as download:
         press(page, "HTML, interactive")
     download.value.save_as(tmp_path / "report.html")
     report = page.context.new_page()
     report.goto((tmp_path / "report.html").as_uri())
-    expect(report.get_by_role("heading", name=sentence)).to_be_attached()
+    for part in sentence.split(". "):  # a title holds only the first sentence of a long finding
+        expect(report.locator(".cy-slide").filter(has_text=part)).to_have_count(1)
     replay_the_day(report)
