@@ -28,7 +28,7 @@ def control(
 ) -> Any:
     """A widget that always shows `value`. If `change` refuses a new one, the error is shown and the old one returns."""
     key = options.pop("key", label)
-    # A widget that appears late, as one in a closed panel may, starts from its default and not from the session's state.
+    # A widget that appears late, as one in a closed panel may, starts from its default.
     default = _as_default(widget, value, options)
     options = default | options
     relabelled = _labels_changed(key, options)  # the browser knows the chosen option by its label
