@@ -57,7 +57,7 @@ def test_the_ceiling_cuts_off_booked_policies_only(at_the_hub):
     ceiling = Ceiling(bars["MCTS"] - 1, "profit", 4, 42, given_days=False, policy=None, shortfall=None)
     capped = replace(at_the_hub, ceiling=ceiling)
     assert bars_of(capped) == bars | {"MCTS": ceiling.value, "Ceiling": ceiling.value}
-    assert "passes the ceiling by chance" in comparison_words(capped).reasons
+    assert "passes the ceiling by chance" in comparison_words(capped).grounds
 
 
 @pytest.mark.slow
@@ -80,7 +80,7 @@ def test_a_site_that_is_seldom_full_gains_nothing_from_mcts_or_from_drivers_who_
 
 def test_the_reason_for_mctss_gain_counts_the_drivers_turned_away(at_the_hub):
     lost = at_the_hub.result.summary()["willing_turned_away"]
-    said = f"because it turns away {lost['mcts']:.0f} drivers a day against {lost['flat']:.0f}"
+    said = f"because it turns away {1 - lost['mcts'] / lost['flat']:.0%} fewer drivers"
     assert said in why_sentence(at_the_hub.result)
 
 
