@@ -12,7 +12,11 @@ BARS = "path[aria-label*=': Booked for']"
 
 def replay_the_day(page):
     """Returns with the whole day shown."""
-    slider, bars, whole = page.get_by_label("Replay the day"), page.locator(BARS), page.get_by_text("The whole day:")
+    slider, bars, whole = (
+        page.get_by_label("Replay the day"),
+        page.locator(BARS),
+        page.get_by_text("The whole day is shown"),
+    )
     expect(whole).to_be_attached()
     booked = bars.count()
     slider.fill(slider.get_attribute("min"))
@@ -46,13 +50,17 @@ def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_repl
     expect(result(page)).to_contain_text("more profit than the booked flat rate", timeout=A_RUN)
     expect(result(page)).to_contain_text("less profit than the best flat price with no bookings")
     expect(page.get_by_text("Bookings would win if every driver")).to_be_in_viewport(timeout=A_RUN)
-    expect(page.get_by_text(re.compile(r"at least 9[2-9]% of what any booked policy"))).to_be_visible(timeout=A_RUN)
+    expect(page.get_by_text(re.compile(r"at least 9[2-9]% of what any pricing of bookings"))).to_be_visible(
+        timeout=A_RUN
+    )
     settle(page)
     headings = page.get_by_text(re.compile(r": \d+ bookings, "))
     expect(headings).to_have_text([re.compile(f"^{name}") for name in ("MCTS", "Booked flat rate", "Oracle")])
     expect(headings.first).to_be_in_viewport()
     expect(page.get_by_text("MH-6", exact=True)).to_have_count(3)
-    expect(page.get_by_text(re.compile("MCTS (starts to pay|pays even)"))).to_be_visible(timeout=A_RUN)
+    expect(page.get_by_text(re.compile("MCTS (starts to earn|earns) more than the flat rate"))).to_be_visible(
+        timeout=A_RUN
+    )
     expect(page.get_by_text("Proving the ceiling")).to_have_count(0, timeout=A_RUN)
     settle(page)
     expect(page.get_by_text("The ceiling is proven")).to_be_visible()
@@ -70,7 +78,7 @@ def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_repl
     expect(page.locator(".cy-driver")).to_contain_text("earns the most on average")
     page.get_by_text("Why this price? The detail").click()
     expect(page.get_by_text("MCTS first estimated")).to_be_visible()
-    page.get_by_text("Every policy", exact=True).click()
+    page.get_by_text("All charts", exact=True).click()
     expect(headings).to_have_count(5)
     page.get_by_text("Without bookings", exact=True).click()
     expect(page.get_by_text(re.compile(r"Time of day: \d+ walk-ins, "))).to_be_visible()
