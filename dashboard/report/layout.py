@@ -184,7 +184,9 @@ def _table_size(size: float) -> float:
     return min(size, max(11, size - 2))
 
 
-def _column(table: TableLayout | None, points: Sequence[str], area: Box, size: float) -> list[Placed] | None:
+def _column(
+    table: TableLayout | None, points: Sequence[str], area: Box, size: float, most_padding: float = _MOST_ROW_PADDING
+) -> list[Placed] | None:
     """A table with its remarks, and then the points. None if they do not fit."""
     texts = []
     if table and table.notes:
@@ -199,7 +201,7 @@ def _column(table: TableLayout | None, points: Sequence[str], area: Box, size: f
             return None
         heights = row_heights(table.rows, widths, _table_size(size))
         spare -= sum(heights) + _GAP
-        padding = min(spare // len(heights), _MOST_ROW_PADDING)
+        padding = min(spare // len(heights), most_padding)
         heights = [height + padding for height in heights]
         box = area._replace(height=sum(heights))
         parts.append(PlacedTable(box, table.rows, _aligns(table), widths, heights, _table_size(size)))
@@ -237,7 +239,8 @@ def _side_by_side(body: _Body, area: Box, size: float, side_width: float) -> lis
 
 def _table_underneath(body: _Body, area: Box, size: float) -> list[Placed] | None:
     """For a table that is too wide to stand beside the chart."""
-    table = _column(body.table, (), area._replace(height=area.height - _LEAST_CHART_HEIGHT - _GAP), size)
+    room = area._replace(height=area.height - _LEAST_CHART_HEIGHT - _GAP)
+    table = _column(body.table, (), room, min(size, _SMALL_TYPE), most_padding=2)
     if not table:
         return None
     drop = area.bottom - table[-1].box.bottom
@@ -390,9 +393,11 @@ def _body(slide: Slide) -> _Body:
 
 
 def _heading(role: str, text: str, area: Box, sizes: Sequence[float], colour: str) -> PlacedText:
-    """In the largest of the sizes that takes no more than two lines, or else in the last."""
-    for size in sizes:
-        heading = _text(role, area, [Paragraph(text, size, colour, bold=role == "title")])
+    """On one line in one of the two largest sizes, or else on two lines if any of the sizes allows it."""
+    bold = role == "title"
+    on_one_line = [size for size in sizes[:2] if text_width(text, size, bold) <= area.width]
+    for size in on_one_line or sizes:
+        heading = _text(role, area, [Paragraph(text, size, colour, bold)])
         if heading.box.height <= 2 * size * LINE_HEIGHT:
             break
     return heading
@@ -417,7 +422,7 @@ def pages_of(deck: Deck) -> list[SlidePage]:
         head = []
         area = CONTENT
         if not pages:
-            head.append(_heading("byline", byline, area, (13, FOOTER_SIZE), QUIET))
+            head.append(_heading("byline", byline, area, (13, 12, FOOTER_SIZE), QUIET))
             area = area.below(head[0].box.height + _GAP / 3)
         title = printable(slide.title)
         head.append(_heading("title", title, area, _TITLE_SIZES, ACCENT))

@@ -50,8 +50,13 @@ def slides_html(deck: Deck) -> list[tuple[str, str]]:
     return [(page.key, template.render(page=page)) for page in pages_of(deck)]
 
 
+@cache
+def _vega() -> str:
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub omits the default
+    return script.replace("</script", "<\\/script")
+
+
 def html(deck: Deck) -> bytes:
-    vega = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub omits the default
     template = _templates().get_template("report.html")
     document = template.render(
         title=typesetting.printable(deck.title),
@@ -59,6 +64,6 @@ def html(deck: Deck) -> bytes:
         live=True,
         style=STYLE,
         keys=KEYS,
-        vega=vega.replace("</script", "<\\/script"),
+        vega=_vega(),
     )
     return document.encode(errors="replace")
