@@ -79,7 +79,8 @@ def day_slide(found: Answer, cautions: tuple[str, ...] = (), meanings: str = "")
     """A Gantt chart takes most of the slide, so it has room only for how to read it."""
     title, lead = title_and_rest(found.message, found.name)
     points = (sentences(*lead, sentences_in(found.detail)[0], meanings),)
-    sheets = day_sheets(found.name, day) if (day := getattr(found, "day", None)) else {}
+    assert found.day is not None
+    sheets = day_sheets(found.name, found.day)
     return new_slide(found.name, title, points, chart=found.chart, cautions=cautions, notes=found.detail, sheets=sheets)
 
 
