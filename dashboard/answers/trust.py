@@ -89,10 +89,8 @@ def wrong_assumptions(runner: TaskRunner, project: Project) -> Answer:
     return Answer(message, detail, chart, readable(table.drop(columns="option"), units))
 
 
-def _change(advice: Advice, yearly_gain: float) -> str:
-    """In percent of today's accounts, or in money where those show a loss."""
-    units = Units.of(advice)
-    total = todays_total(advice)
+def _change(units: Units, total: float, yearly_gain: float) -> str:
+    """In percent of the `total` of a year's accounts, or in money where those show a loss."""
     direction = "less" if yearly_gain < 0 else "more"
     if total > 0:
         return f"{number(100 * abs(yearly_gain) / total, 1)}% {direction} {units.goal}"
@@ -105,17 +103,19 @@ def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     replayed, promised = test.replayed, test.promised
     key = replayed.runner_up() if replayed.option == TODAY else replayed.option
     gained = replayed.yearly_gain(key)
-    message = (
-        f"On the later days of the export, {option_words(key)} would have brought {_change(replayed, gained.mean)}."
-    )
-    promise = f"The earlier days had promised {_change(promised, promised.yearly_gain(key).mean)}."
+    units = Units.of(replayed)
+    as_promised = partial(_change, units, todays_total(promised))
+    busier = replayed.options[TODAY].value - promised.options[TODAY].value  # a day, on the later days
+    as_replayed = partial(_change, units, todays_total(promised) + busier * promised.days_per_year)
+    message = f"On the later days of the export, {option_words(key)} would have brought {as_replayed(gained.mean)}."
+    promise = f"The earlier days had promised {as_promised(promised.yearly_gain(key).mean)}."
     if replayed.option == TODAY:
         promise = "The earlier days had favoured today's price, and this was the best alternative."
     luck = ""
     if math.isfinite(gained.low):
         luck = (
-            f"With the luck of so few days, the truth may lie between {_change(replayed, gained.low)} and "
-            f"{_change(replayed, gained.high)}."
+            f"With the luck of so few days, the truth may lie between {as_replayed(gained.low)} and "
+            f"{as_replayed(gained.high)}."
         )
     settings = replayed.settings
     as_recorded = settings.chargers == test.demand.chargers_today and not (settings.closures or project.settings.price)
@@ -130,7 +130,7 @@ def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     )
     return Answer(
         message,
-        paragraphs(sentences(promise, luck, limit, Units.of(replayed).profit_note), method),
+        paragraphs(sentences(promise, luck, limit, units.profit_note), method),
         charts.options(replayed),
         option_table(replayed),
         outcome=Outcome(test.result, replayed),
