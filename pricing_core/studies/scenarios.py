@@ -126,13 +126,13 @@ def _with_change(found: ScenarioComparison, year: ScenarioYear, swings: np.ndarr
 def _check_has_a_price(demand: Demand, facts: Settings, scenario: Scenario, settings: Settings) -> None:
     has_a_price = price_of(demand, settings) is not None
     if has_a_price != (price_of(demand, facts) is not None):
-        raise InputError("Only one of the scenario and the site has a price for today. Enter it on the Data page.")
+        raise InputError("Only one of the scenario and the site has a price for today, and both need one.")
     if has_a_price:
         return
     in_amounts = scenario.prices == "own" or settings.own_fees is not None or scenario.takes_bookings
     in_shares = scenario.prices == "best" or scenario.price_change_percent
     if in_amounts or (in_shares and is_free(demand, facts)):
-        raise InputError("Drivers' answer to it is worked out from today's price. Enter a price on the Data page.")
+        raise InputError("How drivers react to it is worked out from today's price, and none has been entered.")
 
 
 def _task(advice: Advice, today: ScenarioTask, scenario: Scenario) -> ScenarioTask:

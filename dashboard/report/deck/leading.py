@@ -44,7 +44,9 @@ def _with_cautions(project: Project, slides: list[Slide], texts: list[str]) -> l
 
 def decision(project: Project, advice: Advice, found: ScenarioComparison | None = None) -> list[Slide]:
     if found and (year := _proposal(project, found)):
-        return _with_cautions(project, scenarios.proposal_slides(found, year), cautions(project, advice))
+        # Without its accounts, the advice gives no caution about what its own prices would do to the profit.
+        about_the_site = cautions(project, replace(advice, accounts={}))
+        return _with_cautions(project, scenarios.proposal_slides(found, year), about_the_site)
     first, *rest = decision_slides(advice)
     if found and (wanted := recommended(project)):
         reason = dict(found.declined)[wanted.name]

@@ -17,7 +17,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE, driver_counts
 from dashboard.words.printing import lay_out
 from dashboard.words.verdict import verdict
-from pricing_core import Band, Filters, InputError, Project, Settings, advise, load_project
+from pricing_core import InputError, Project, Settings, advise, load_project
 from pricing_core.project import QUESTIONS, Origin, Question, Scenario, project_from_bytes
 from pricing_core.studies import TaskRunner
 from tests.conftest import FIXTURES
@@ -94,18 +94,11 @@ def test_no_slide_names_a_page_of_the_app(busy):
 
 
 @pytest.mark.slow
-def test_nor_does_a_study_the_ceiling_or_a_simulated_scenario(retail, sample):
-    settings = replace(QUICK, chargers=2, own_tariff=[Band(0, 24, 0.6)], charger_cost=3e4, peak_charge=20.0)
-    keys = (*(Question(kind, ("chargers=1,2",) if kind == "sweep" else ()) for kind in QUESTIONS), "ceiling", "tried")
-    project = Project(
-        demand=retail,
-        settings=settings,
-        filters=Filters(site="Retail", first_day="2026-05-01"),
-        simulated=Scenario("Simulate").with_settings(demand_scale=2.0),
-        slides=keys,
-    )
-    deck, _ = made(project, sample)
-    assert {slide.key for slide in deck.slides} == set(map(decks.name_of, keys))
+def test_nor_does_the_ceiling_or_a_simulated_scenario(village):
+    """test_report.py reads the slides of the studies, since it runs them anyway."""
+    tried = Scenario("Simulate").with_settings(demand_scale=2.0)
+    deck, _ = made(Project(demand=village, settings=QUICK, simulated=tried, slides=("ceiling", "tried")))
+    assert [slide.key for slide in deck.slides] == ["ceiling", "tried", "tried"]
     assert_each_stands_alone(deck)
     assert all("2 × today's demand" in visible(slide) for slide in under(deck, "tried"))
 
@@ -117,7 +110,7 @@ def test_each_action_has_a_deck_of_full_slides(case, village, lone_village, reta
     project = {
         "keep": lambda: Project(demand=lone_village, settings=replace(plain, demand_scale=0.5)),
         "trial": lambda: Project(demand=village, settings=plain),
-        "ask": lambda: Project(demand=retail, settings=replace(plain, price=0.0)),
+        "ask": lambda: Project(demand=retail, settings=replace(plain, price=0.0), scenarios=(DEARER,)),
         "go back": lambda: Project(demand=lost(), settings=replace(COSTS, days=6, effort="quick")),
         "by the minute": lambda: Project(demand=retail, settings=replace(QUICK, tariff="minute")),
         "published": lambda: Project(demand=None, settings=replace(plain, slot_minutes=180)),

@@ -23,6 +23,7 @@ from dashboard.words.wording import Units
 from pricing_core import Band, Filters, Project, Published, Settings, advise
 from pricing_core.project import QUESTIONS, Origin, Question, Scenario
 from pricing_core.studies import TaskRunner
+from tests.dashboard.report.test_deck import assert_each_stands_alone
 
 AWKWARD = '=1+1 **b** $x$ <i>i</i> </script> #panic("no") ![a](b)'
 QUICK = Settings(days=12, effort="quick", chargers=1, slot_minutes=30)
@@ -94,7 +95,11 @@ def test_each_question_has_a_message_a_chart_and_a_table(kind, retail, sample):
     if kind == "power-limit":  # it compares profits
         settings = replace(settings, energy_cost=0.25, peak_charge=20.0)
     project = Project(demand=retail, settings=settings, filters=Filters(site="Retail", first_day="2026-05-01"))
-    found = answer(Question(kind, ("price-cap=0.5,none", "chargers=1,2")), TaskRunner(), project, sample)
+    question = Question(kind, ("price-cap=0.5,none", "chargers=1,2"))
+    found = answer(question, TaskRunner(), project, sample)
+    deck = build_deck(replace(project, slides=(question,)), {question: found}).deck
+    assert deck.slides[0].chart is found.chart
+    assert_each_stands_alone(deck)
     assert "nan" not in found.sentence.replace("%", " ").split()
     assert found.message.endswith(".")
     assert ". " not in found.message
