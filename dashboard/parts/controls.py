@@ -43,9 +43,10 @@ def _as_default(widget: Callable[..., Any], value: Any, options: dict[str, Any])
     choices = list(options.get("options", ()))
     if "index" in options:  # a list that can be emptied, which takes an empty default
         return {"index": None} if value is None else {}
-    if widget in (st.selectbox, st.radio):
+    kind = getattr(widget, "__name__", "")  # a column has methods of its own, and a partial has no name
+    if kind in ("selectbox", "radio"):
         return {"index": choices.index(value)} if value in choices else {}
-    if widget in (st.multiselect, st.pills, st.segmented_control):
+    if kind in ("multiselect", "pills", "segmented_control"):
         chosen = value if isinstance(value, list) else [value]
         return {"default": [each for each in chosen if each in choices]}
     if choices and value not in choices:
