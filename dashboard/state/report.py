@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -37,6 +38,7 @@ from pricing_core.project import Question
 
 _KEPT = "report:slides"
 _STARTED = "report:jobs started"
+_starting = threading.Lock()  # Streamlit begins a page's next run before the last has ended, and both would start a job
 
 
 @dataclass
@@ -180,7 +182,8 @@ def _follow_runs(work: Workspace) -> Runs:
 
 def follow_report(work: Workspace) -> Report:
     """The slides that fresh results allow. Call it again when `runs.running` has ended, which starts the next run."""
-    runs = _follow_runs(work)
+    with _starting:
+        runs = _follow_runs(work)
     deck, waiting = build_deck(work.project, runs.results, work.view.setdefault(_KEPT, {}))
     return Report(deck, chosen(work.project), waiting, runs)
 

@@ -50,6 +50,7 @@ def test_slides_come_as_they_are_ready_and_the_files_wait_for_all(work):
     assert files_of(app) == ["Save the project"]
     pages = component_data(app, "slide_preview")["pages"]
     assert ["cy-waiting" in page for page in pages[:3]] == [False, True, False]
+    assert component_data(opened(work, "present"), "presenting")["pages"] == pages
 
     work.view["panel:Export the tariff"] = True
     assert "OCPI 2.2.1 tariff" in files_of(app.run())
