@@ -102,7 +102,7 @@ class Result:
         short = sum(self.oracle_gaps) / np.abs(self.scores.values(ORACLE)).sum()
         return (
             f"The oracle was stopped early on {stopped:,} of {len(self.days):,} days, so its figure is a bound that no "
-            f"policy can pass. The bookings shown for it come within {max(short, 0.001):.1%} of that.",
+            f"pricing can pass. The bookings shown for it come within {max(short, 0.001):.1%} of that.",
         )
 
     def summary(self) -> pd.DataFrame:
