@@ -92,6 +92,8 @@ def _action(work: Workspace, advice: Advice) -> None:
     picture, beside = st.columns([11, 9], gap="medium")
     with picture:
         show_chart(sections.leading_chart(advice))
+        if advice.action == "set" and advice.followed == advice.option:  # why a longer bar is not the advised one
+            say(others_sentence(advice), "quiet")
     with beside:
         if (prices := prices_table(advice)) is not None:
             show_table(prices)
@@ -159,9 +161,10 @@ def show(work: Workspace) -> None:
         if advice:
             _dialog(work, demand, advice)
             notes(cautions(work.project, advice))
-            _review(advice)
             if advice.action != "ask":
                 _how_sure(work, advice)
+            _review(advice)
+            if advice.action != "ask":
                 _accounts(work, advice)
                 _detail(work, advice)
     if work.view.get(_DIALOG) != "costs":

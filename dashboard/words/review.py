@@ -66,19 +66,26 @@ def yearly_range(low: float, high: float) -> str:
     return f"95% interval: {number(rough(low), 0, True)} to {number(rough(high), 0, True)}"
 
 
-def _measure(units: Units) -> str:
-    """A review counts only what the sessions earn, so its percent is not one of the accounts' profit."""
-    return "what the sessions earn after their own costs" if units.objective == "profit" else units.goal
-
-
 def _gain(review: Review, units: Units) -> str:
-    if not review.yearly:
+    """A profit is given in money. Its percent here is before fixed costs, and so would not be that of the accounts."""
+    if not (yearly := review.yearly):
         return ""
-    if not (gain := review.percent):  # the old prices earned nothing, so no share can be given
-        yearly = review.yearly
+    if units.objective == "profit" or not (gain := review.percent):
         return f"The estimate is {units.gain(yearly.mean)} a year ({yearly_range(yearly.low, yearly.high)})."
     mean, low, high = (f"{number(each, 0, True)}%" for each in (gain.mean, gain.low, gain.high))
-    return f"Against the old prices, {_measure(units)} changed by {mean} (95% interval: {low} to {high})."
+    return f"Against the old prices, {units.goal} changed by {mean} (95% interval: {low} to {high})."
+
+
+def _expected(review: Review, units: Units) -> str:
+    if review.expected_percent is None:
+        return ""
+    if units.objective != "profit":
+        return f"Before the change, we would have expected {number(review.expected_percent, 0, True)}%."
+    if not (review.yearly and review.percent and review.percent.mean):
+        return ""
+    worth_of_one_percent = review.yearly.mean / review.percent.mean
+    expected = units.amount(review.expected_percent * worth_of_one_percent)
+    return f"Before the change, we would have expected {expected} a year."
 
 
 def _what_follows(review: Review, units: Units) -> str:
@@ -94,9 +101,7 @@ def _what_follows(review: Review, units: Units) -> str:
 
 
 def review_sentences(review: Review, units: Units) -> list[str]:
-    expected = review.expected_percent
-    promise = "" if expected is None else f"Before the change, we would have expected {number(expected, 0, True)}%."
-    return list(filter(None, [_gain(review, units), promise, _what_follows(review, units)]))
+    return list(filter(None, [_gain(review, units), _expected(review, units), _what_follows(review, units)]))
 
 
 def review_basis(review: Review, units: Units) -> str:

@@ -14,8 +14,10 @@ from dashboard.report.tariff import Tariff
 from dashboard.words.accounts import accounts_sentence, accounts_table
 from dashboard.words.assumptions import assumptions, cautions
 from dashboard.words.options import others_sentence
+from dashboard.words.review import review_sentences
 from dashboard.words.tables import option_table, prices_table, sign_table
 from dashboard.words.verdict import verdict
+from dashboard.words.wording import Units
 from pricing_core import Project, Settings, advise, fit_demand, load_project, read_sessions
 from pricing_core.price_effects import Sensitivity
 from pricing_core.project import Scenario
@@ -323,6 +325,15 @@ def test_the_percent_of_a_gain_is_that_by_which_the_accounts_rise(retail):
     assert (before, after) == (today, advised)
     assert percent == pytest.approx(100 * (advised / today - 1), rel=0.01)
     assert f"(+{percent:.1f}%)" in bars_of(advice).loc["Best flat rate (advised)"].text
+
+
+def test_a_past_change_of_profit_is_given_in_money_since_its_percent_is_not_the_accounts(trial):
+    review = trial[0].review
+    said = " ".join(review_sentences(review, Units("EUR", "kWh", "profit")))
+    at_the_old_prices = YEAR / 7 * review.weeks.query("after")["at_old_prices"].mean()
+    expected = [review.yearly.mean, 95, review.yearly.low, review.yearly.high]
+    expected.append(review.expected_percent / 100 * at_the_old_prices)
+    assert amounts(said) == pytest.approx(expected, rel=0.02)
 
 
 def test_a_sensitivity_that_was_measured_at_another_price_is_given_at_todays_alone(trial):
