@@ -100,7 +100,7 @@ def test_the_readout_answers_to_the_slot_length():
 def test_one_click_mends_a_grid_and_the_switch_then_keeps_it(published):
     app = opened(Workspace(Project(demand=None), None) if published else Workspace.with_sample())
     readout(slide(app, STEPS, 1))
-    assert "No valid model" in text_of(app)
+    assert "These are too few" in text_of(app)
     assert 0.05 < readout(mend(app))[0] <= 0.06
     assert app.toggle(KEEP).value
     error, grid = readout(slide(app, LENGTH, 120))
