@@ -35,7 +35,7 @@ def test_a_scenario_at_the_fee_that_the_advice_names_breaks_even(retail, advice)
     fee = advice.beside_walk_ins.break_even_fee
     [sentence] = [each for each in verdict(advice).sentences if "booking fee" in each]
     assert f"a booking fee of {fee:.2f} EUR or more" in sentence
-    assert "assuming that 20% of drivers" in sentence
+    assert "That assumes that 20% of the drivers" in sentence
 
     even, dearer = compared(
         retail,
@@ -70,7 +70,7 @@ def test_a_scenario_in_which_everyone_would_book_keeps_that_share(retail):
 def test_only_a_scenario_with_bookings_exports_their_fee(retail, advice, prices):
     plain = Scenario("Plain", prices=prices)
     found = compared(retail, advice, plain, replace(plain, name="Booked").with_settings(**TERMS))
-    assert "It assumes that 20% of drivers" in comparison_answer(found).detail
+    assert "It assumes that 20% of the drivers" in comparison_answer(found).detail
     without, booked = (Tariff.of_scenario(found, year).export for year in found.years)
     body, notes = booked.ocpi(Issuer())
     reservation, *others = body["elements"]
