@@ -37,7 +37,8 @@ def test_the_json_has_the_whole_site_and_the_same_advice(cli, project, tmp_path)
 
 def test_the_summary_leads_with_the_break_even_fee(project, capsys):
     assert main(["simulate", str(project), *QUICK, *TERMS, "--policies", "flat"]) == 0
-    assert "break even at a fee of" in capsys.readouterr().out.splitlines()[0]
+    drivers, _, finding, *_ = capsys.readouterr().out.splitlines()
+    assert "drivers a day charge" in drivers and "break even at a fee of" in finding
 
 
 def test_without_a_price_no_amount_is_money(cli, project, tmp_path):
