@@ -27,6 +27,7 @@ from dashboard.report.deck.fitting import (
 )
 from dashboard.report.slides import Slide
 from dashboard.words import scenarios as words
+from dashboard.words.accounts import NO_PROFIT
 from dashboard.words.drivers import driver_counts
 from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.wording import Units, number, paragraphs, price, sentences, spaced
@@ -49,8 +50,12 @@ def _todays_accounts(found: ScenarioComparison) -> Slide:
     table = words.comparison_table(found).iloc[:, :2]
     table = table[table.iloc[:, 1] != words.NOTHING]
     title = "No lasting change of price is advised now, so this is the year ahead as the site runs today."
-    points = ("No other prices, fees or number of chargers have been compared with it.",)
-    cautions = tuple(filter(None, [Units.of(found.advice).profit_note]))
+    points = (
+        "The figures are a forecast for the next twelve months, made from the site's own records.",
+        "No other prices, fees or number of chargers have been set beside it.",
+    )
+    unknown = Units.of(found.advice).profit_note if found.advice.settings.has_energy_cost else NO_PROFIT
+    cautions = tuple(filter(None, [unknown]))
     return new_slide(name, title, points, table=table, cautions=cautions, sheets={name: table})
 
 
@@ -95,7 +100,7 @@ def _against_our_advice(found: ScenarioComparison, year: ScenarioYear) -> str:
     ours = f"Our own advice differs: {advised_action(advice)}"
     if advice.action != "set" or found.in_percent:
         return ours if _changes_prices(found, year) else ""
-    if year.option.prices is not None and np.array_equal(year.option.prices, advice.options[advice.followed].prices):
+    if year.option.prices is not None and np.array_equal(year.option.prices, advice.tariff(advice.followed)):
         return ""
     gain = getattr(advice.accounts[advice.followed], found.measure) - getattr(found.today.accounts, found.measure)
     if gain <= year.change:

@@ -11,7 +11,7 @@ from dashboard.charts import demand as demand_charts
 from dashboard.report.deck.decision import headline_figures
 from dashboard.report.deck.fitting import answer_slides, new_slide
 from dashboard.report.slides import Figure, Slide
-from dashboard.words.accounts import accounts_sentence, accounts_table, as_in_the_accounts, loss_sentence
+from dashboard.words.accounts import NO_PROFIT, accounts_sentence, accounts_table, as_in_the_accounts, loss_sentence
 from dashboard.words.drivers import export_average_sentence, todays_drivers_sentence
 from dashboard.words.posted_prices import bills_by_fees, rates_words
 from dashboard.words.tables import fit_table
@@ -45,7 +45,7 @@ def today_slides(project: Project, advice: Advice) -> list[Slide]:
         revenue = as_in_the_accounts(advice, accounts.revenue or 0.0)
         figures = (Figure("Revenue a year", revenue, figures[0].remark), *figures)
     elif knows_money:
-        cautions.append("No energy cost has been entered, so the profit is not known.")
+        cautions.append(NO_PROFIT)
     points = (
         f"The site has {counted(advice.settings.chargers or 0, 'charger')}. {_price_sentence(project, advice)}",
         f"The figures are a forecast for the year ahead. The chart shows the average of the "
