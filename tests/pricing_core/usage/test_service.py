@@ -118,5 +118,5 @@ def test_real_arrivals_on_sound_chargers_raise_no_alarm(real_files):
 def test_a_fit_that_ends_at_a_limit_is_not_trusted(site, words, hub):
     demand = fit_demand(site.run(42).log())
     assert (demand.at_limit, hub.at_limit) == (True, False)
-    assert any(words in text and "not to be trusted" in text for text in demand.doubts)
+    assert any(words in text and "cannot be trusted" in text for text in demand.doubts)
     assert "not trusted" in why_unsuited(demand)
