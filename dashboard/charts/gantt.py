@@ -157,8 +157,8 @@ def _chart(day: GanttDay, pitch_of: Pitch) -> Chart:
     replay = None if day.walk_ins else TimeControl(day)
     layout = GanttRows(_groups(day, pitch_of), day.opens_h, day.units.utc, REQUEST_PX if replay else 0)
     bars = layout.bars
-    lost = bars["kind"].isin([LEFT, TURNED_AWAY])
-    crosses = bars[lost].assign(start_h=bars["wanted_h"], top=(bars["top"] + bars["bottom"]) / 2)
+    lost = bars[bars["kind"].isin([LEFT, TURNED_AWAY])]
+    crosses = lost.assign(start_h=lost["wanted_h"], top=(lost["top"] + lost["bottom"]) / 2)
     delayed = bars[
         bars["kind"].isin([BOOKED, WALKED_IN, ON_CONTRACT]) & ((bars["wanted_h"] - bars["start_h"]).abs() > 1e-9)
     ]

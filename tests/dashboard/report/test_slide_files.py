@@ -224,12 +224,14 @@ def test_the_archive_has_each_chart_under_its_title_and_the_mark():
     assert MARK in drawing
 
 
-def test_a_gantt_chart_that_needs_no_legend_is_still_drawn(lone_village):
+def test_a_day_on_which_nobody_is_turned_away_is_drawn_without_a_legend_or_a_cross(lone_village):
     result = simulate(lone_village, Settings(days=2, chargers=12, policies=("flat",), effort="quick"))
     day = everyone_books(result, 0, ("flat",))
     assert set(day.drivers.dropna(subset="charger")["kind"]) == {BOOKED}
     drawing = pictures.svg_for_box(gantt_chart_for_a_slide(day), 872, 360)
     assert "legend" not in drawing
+    (crosses,) = lxml.html.fromstring(drawing).find_class("mark-symbol")
+    assert len(crosses) == 0
     (left, top) = re.search(r'transform="translate\((.+?),(.+?)\)"', drawing).groups()
     assert 0 < float(left) < 200
     assert 0 < float(top) < 100
