@@ -62,7 +62,8 @@ def test_timeslots_adds_up_lambda_from_the_willing_drivers():
     text = shown(work, "timeslots")
     willing, refusing = map(float, re.search(r"([\d.]+) requests come from .*? and ([\d.]+) from", text).groups())
     assert willing + refusing == pytest.approx(float(re.search(r"Requests, λ</span><b>([\d.]+)", text)[1]), abs=0.11)
-    assert willing == pytest.approx(work.project.demand.willing_per_day, abs=0.06)
+    assert "On a weekend day" in text  # the busier kind of day
+    assert willing == pytest.approx(work.project.demand.kinds[1].willing_per_day, abs=0.06)
 
 
 @pytest.mark.slow
