@@ -86,6 +86,7 @@ def bar_chart(bars: Bars, row_px: int = 34, margin_px: int = 90) -> Chart:
     if grouped:
         base = base.encode(alt.YOffset("series:N", sort=None))
         colour = colours("series", {series.name: series.colour for series in bars.series})
+        colour = colour.legend(title=None, orient="top", direction="vertical", labelLimit=0)  # a row would be cut off
 
     title = [line for part in bars.axis_title for line in textwrap.wrap(part, _TITLE_LETTERS)]
     axis = alt.Axis(tickCount=3, labelFlush=False, labelOverlap="parity", labelSeparation=8)
@@ -99,6 +100,7 @@ def bar_chart(bars: Bars, row_px: int = 34, margin_px: int = 90) -> Chart:
 
     if grouped:
         row_px = (_LINE_PX + 5) * len(bars.series)
+        margin_px += _LINE_PX * len(bars.series)
     row_px = row_height(table["row"], row_px)
     height = margin_px + _LINE_PX * (len(title) - 1) + row_px * len(bars.categories)
     return with_plots(alt.layer(*layers).properties(height=height), bars)

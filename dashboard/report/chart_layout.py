@@ -49,7 +49,7 @@ class Drawn(NamedTuple):
 
 
 class ChartCells:
-    """A chart's data as a table: the categories or x values, then a column for each series, then their ranges.
+    """A chart's data as a table: the categories or x values, and then each series with any range.
 
     Office cannot put a figure past the end of a range or of a stack. So the figures of such bars are carried by one
     more series, which is not seen.
@@ -60,26 +60,24 @@ class ChartCells:
         self.columns: list[list[Any]] = []
         self.row_figures: list[str] = []
         self.carrier: int | None = None
-        series: Sequence[Series | Line]
         if isinstance(plot, Bars):
             self._add(plot.category_title, plot.categories)
-            series = plot.series
-            values = [one.values for one in plot.series]
+            self.drawn = [self._add_series(series, series.values) for series in plot.series]
+            self._add_carrier(plot)
         else:
             x, lines = _on_shared_x(plot)
             self._add(plot.x_title, x)
-            series = lines
-            values = [line.y for line in lines]
-        self.drawn = [Drawn(self._add(one.name, column)) for one, column in zip(series, values, strict=True)]
-        if isinstance(plot, Bars):
-            self._add_carrier(plot)
-        for place, one in enumerate(series):
-            if has_range(one):
-                self._add(f"{one.name}: low end", one.low)
-                self._add(f"{one.name}: high end", one.high)
-                below = self._add("Length of the line below", np.subtract(values[place], one.low).tolist())
-                above = self._add("Length of the line above", np.subtract(one.high, values[place]).tolist())
-                self.drawn[place] = self.drawn[place]._replace(below=below, above=above)
+            self.drawn = [self._add_series(line, line.y) for line in lines]
+
+    def _add_series(self, series: Series | Line, values: Sequence[float]) -> Drawn:
+        column = self._add(series.name, values)
+        if not has_range(series):
+            return Drawn(column)
+        self._add("Low end of its range", series.low)
+        self._add("High end of its range", series.high)
+        below = self._add("Length of the line below", np.subtract(values, series.low).tolist())
+        above = self._add("Length of the line above", np.subtract(series.high, values).tolist())
+        return Drawn(column, below, above)
 
     def _add(self, heading: str, column: Sequence[Any]) -> int:
         self.headings.append(heading)
