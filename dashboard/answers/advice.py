@@ -26,11 +26,11 @@ from dashboard.words.accounts import (
 from dashboard.words.day import chart_key
 from dashboard.words.drivers import export_average_sentence, new_drivers_sentence, todays_drivers_sentence
 from dashboard.words.names import OPTION, meanings, option_words
-from dashboard.words.options import option_name, others_sentence, pays_sentence, range_words
+from dashboard.words.options import others_sentence, pays_sentence, range_words
 from dashboard.words.posted_prices import rates_words
 from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.tables import fit_table, option_table, sign_table
-from dashboard.words.wording import Units, clock, counted, number, per, rough, sentences
+from dashboard.words.wording import Units, clock, counted, sentences
 from pricing_core import Advice
 from pricing_core.advice import BOOKED, NEAREST, OPTIONS, PREVIOUS, TODAY
 
@@ -102,23 +102,12 @@ def gain_sources(advice: Advice) -> Answer | None:
         advice.options[key].over(advice.options[before]).times(advice.days_per_year) for before, key in pairwise(keys)
     ]
     table = pd.DataFrame(steps).assign(option=keys[1:])
-    begin = table["mean"].cumsum() - table["mean"]
-    drawn = pd.DataFrame(
-        {
-            "label": [f"to {option_name(advice, key)}" for key in keys[1:]],
-            "colour": [OPTION[key].colour for key in keys[1:]],
-            "opacity": 1.0,
-            "text": [number(rough(gain), 0, True) for gain in table["mean"]],
-        }
-    ).assign(begin=begin, end=begin + table["mean"], low=np.nan, high=np.nan)
     taken = table.iloc[: keys.index(advice.option)]
     largest = taken.loc[taken["mean"].idxmax()]
     what = "moving the price" if largest["option"] == "flat" else option_words(largest["option"])
     message = f"The largest part of the gain comes from {what}: {units.gain(largest['mean'])} a year."
     detail = sentences("Each bar is what one way of pricing adds to the one above it.", *meanings(keys[1:], OPTION))
-    chart = charts.gain_bars(
-        drawn, f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({per(units.value, 'year')})"
-    )
+    chart = charts.added_gains(advice, dict(zip(pairwise(keys), table["mean"], strict=True)))
     return Answer(message, detail, chart, None, "Source of the gain")
 
 

@@ -27,7 +27,7 @@ from dashboard.charts.bars import bar_chart
 from dashboard.charts.series import Bars, Line, Lines, Series, level_line, panels, with_plots
 from dashboard.words.accounts import gain_percent, with_percent
 from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE
-from dashboard.words.names import OPTION
+from dashboard.words.names import OPTION, option_words
 from dashboard.words.options import distinct_options, footing, option_name, same_prices
 from dashboard.words.sensitivity import site_of
 from dashboard.words.wording import Units, drivers_a_day, number, per, price, rough
@@ -44,11 +44,14 @@ def _label(at: float, text: str, **place: float | str) -> Chart:
     return alt.Chart(pd.DataFrame({"x": [at], "text": [text]})).mark_text(color=INK, baseline="bottom", **place)
 
 
-def gain_bars(table: pd.DataFrame, title: str) -> Chart:
-    """Bars from `begin` to `end`, named by `label`, with `text` beside them."""
-    gains = (table["end"] - table["begin"]).tolist()
-    series = Series("Gain", gains, BLUE, table["text"].tolist(), colours=table["colour"].tolist())
-    return bar_chart(Bars(table["label"].tolist(), [series], title))
+def added_gains(advice: Advice, gains: dict[tuple[str, str], float]) -> Chart:
+    """`gains` has what each move from one way of pricing to another adds in a year."""
+    units = Units.of(advice)
+    names = [f"From {option_words(old)} to {option_words(new)}" for old, new in gains]
+    palette = [OPTION[new].colour for _, new in gains]
+    series = Series("Gain", [rough(gain) for gain in gains.values()], BLUE, colours=palette)
+    title = f"What each move adds to the {units.goal} ({per(units.value, 'year')})"
+    return bar_chart(Bars(names, [series], title, signed=True))
 
 
 def _option_bar(advice: Advice, key: str) -> dict[str, Any]:
