@@ -21,6 +21,7 @@ _MOST_SQUEEZE = 0.85  # of a chart's own height; in a lower box the whole chart 
 _MOST_STRETCH = 1.4
 _DARK_INK = "#3C4650"  # on white, labels can be darker than the grey that also suits a dark page
 _PANEL_AXIS_PX, _PANEL_LEGEND_AND_AXIS_PX = 85, 95
+_PICTURE_WIDTH_PX, _LEAST_PICTURE_HEIGHT_PX = 960, 360
 _REMEMBERED_CHARTS = 64
 
 
@@ -96,14 +97,11 @@ def svg_for_box(chart: Chart, width_pt: float, height_pt: float) -> str:
     return _remembered(_SameChart(chart), width_pt, height_pt)
 
 
-def svg(chart: Chart, width: int = 960, least_height: int = 360) -> str:
+def svg(chart: Chart) -> str:
+    """As a picture that stands alone, and so can be as high as it likes."""
     spec = spec_of(chart)
-    return _drawn(_sized(spec, width, max(spec.get("height", 0), least_height)))
+    return _drawn(_sized(spec, _PICTURE_WIDTH_PX, max(spec.get("height", 0), _LEAST_PICTURE_HEIGHT_PX)))
 
 
 def png_of(drawing: str) -> bytes:
     return vl_convert.svg_to_png(drawing, scale=2.2)
-
-
-def png(chart: Chart, width: int = 960, least_height: int = 360) -> bytes:
-    return png_of(svg(chart, width, least_height))
