@@ -20,6 +20,7 @@ from dashboard.words.assumptions import cautions
 from dashboard.words.beside_walk_ins import effect_cards, lead_sentences, mcts_sentence, terms_sentences
 from dashboard.words.drivers import todays_drivers_sentence
 from dashboard.words.wording import sentences
+from dashboard.words.yardsticks import GLOSSES
 from pricing_core.mixed import MixedResult, terms_of
 from pricing_core.walk_in import WalkInSite
 
@@ -79,7 +80,8 @@ def show_beside_walk_ins(work: Workspace, mixed: MixedResult) -> None:
     leading = break_even(mixed)
     say(lead_sentences(mixed.flat_fee, units), "result")
     figures(effect_cards(mixed.flat_fee, units))
-    say(sentences(_todays_drivers(work), mcts_sentence(mixed, units)), "reasons")
+    oracle = GLOSSES["oracle"] if "oracle" in mixed.names else ""
+    say(sentences(_todays_drivers(work), mcts_sentence(mixed, units), oracle), "reasons")
     show_day(work, mixed, "mixed")
 
     notes(dict.fromkeys([*mixed.warnings, *cautions(work.project, None)]))

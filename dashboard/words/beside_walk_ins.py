@@ -8,7 +8,7 @@ import pandas as pd
 
 from dashboard.words.booking_fee import ROUNDS_TO_NOTHING, steep_fee_sentence
 from dashboard.words.wording import Units, bracketed, counted, drivers_a_day, number, per, rough, sentences, spaced
-from dashboard.words.yardsticks import spelled_out
+from dashboard.words.yardsticks import before_fixed_costs, spelled_out
 from pricing_core.mixed import BEST_FLAT, NO_BOOKINGS, FlatFee, MixedResult
 from pricing_core.statistics import Estimate
 
@@ -138,7 +138,7 @@ def mcts_sentence(mixed: MixedResult, units: Units) -> str:
     site = mixed.policies["flat"]
     whole = abs(site.margin if measure == "profit" else site.revenue)
     percent = 100 * abs(gain.mean) / whole if whole else math.inf
-    size = f"{number(percent, 1)}% of the site's {measure}"
+    size = f"{number(percent, 1)}% of the site's {measure}{before_fixed_costs(mixed.site.settings)}"
     if units.priced:
         size = f"{_yearly(abs(_year_of(mixed, gain).mean), units, signed=False)} a year, or {size}"
     if gain.below_zero:
