@@ -4,7 +4,7 @@ from dashboard.report.deck.building import BuiltDeck, KeptSlides, build_deck, ne
 from dashboard.report.deck.catalogue import (
     DEFAULT,
     SLIDE_NAMES,
-    Entry,
+    SlideEntry,
     choice_named,
     chosen,
     chosen_keys,
@@ -40,10 +40,10 @@ __all__ = [
     "TRIED_RUN",
     "WITH_CEILING",
     "BuiltDeck",
-    "Entry",
     "KeptSlides",
     "Need",
     "Results",
+    "SlideEntry",
     "build_deck",
     "choice_named",
     "chosen",
@@ -61,3 +61,5 @@ __all__ = [
     "scenarios_in_deck",
     "with_slide",
 ]
+
+Entry = SlideEntry

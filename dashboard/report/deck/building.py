@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from dashboard.report.deck.catalogue import Entry, chosen, chosen_keys
+from dashboard.report.deck.catalogue import SlideEntry, chosen, chosen_keys
 from dashboard.report.deck.decision import NEXT_STEPS
 from dashboard.report.deck.fitting import WORDS_ABOVE_A_TABLE, text_slides
 from dashboard.report.deck.needs import QUICKEST_FIRST, Need, Results
@@ -22,7 +22,7 @@ KeptSlides = dict[Choice, tuple[Any, list[Slide]]]  # each entry's slides, with 
 
 class BuiltDeck(NamedTuple):
     deck: Deck  # of the slides that are ready
-    waiting: list[Entry]
+    waiting: list[SlideEntry]
 
 
 def needs_of(project: Project) -> list[Need]:
@@ -31,7 +31,7 @@ def needs_of(project: Project) -> list[Need]:
     return [need for need in QUICKEST_FIRST if need in needs] + [need for need in needs if need not in QUICKEST_FIRST]
 
 
-def _slides_of(entry: Entry, project: Project, results: list[Any], kept: KeptSlides) -> list[Slide]:
+def _slides_of(entry: SlideEntry, project: Project, results: list[Any], kept: KeptSlides) -> list[Slide]:
     """They are not made again while the title or the notes are typed, or other slides are moved."""
     facts = replace(project, title="", organisation="", notes="", slides=None)
     made_from = (facts, results, "assumptions" in chosen_keys(project))

@@ -36,7 +36,7 @@ def _always(project: Project) -> bool:
 
 
 @dataclass(frozen=True)
-class Entry:
+class SlideEntry:
     """`build` takes the project and then the result of each need. It gives no slide where there is nothing to say."""
 
     key: Choice
@@ -85,8 +85,10 @@ def _of_the_result(build: Callable[..., list[Slide]]) -> Callable[..., list[Slid
 
 def _of_the_advice(
     key: str, label: str, find: Callable[[Advice], Answer | None], applies: Callable[[Project], bool] = _at_a_site
-) -> Entry:
-    return Entry(key, label, _only(ADVICE), lambda project, advice: site.finding_slides(advice, find(advice)), applies)
+) -> SlideEntry:
+    return SlideEntry(
+        key, label, _only(ADVICE), lambda project, advice: site.finding_slides(advice, find(advice)), applies
+    )
 
 
 def _walk_in_day(project: Project, outcome: Outcome) -> list[Slide]:
@@ -126,15 +128,17 @@ def _options(advice: Advice) -> Answer | None:
 
 
 _ENTRIES = (
-    Entry("decision", "The decision", _what_is_recommended, leading.decision),
-    Entry("today", "The site today", _only(ADVICE), site.today_slides, _at_a_site),
-    Entry("scenarios", "The scenarios' accounts", _only(COMPARED), _of_the_result(scenarios.comparison_slides)),
-    Entry("risk", "The risk", _what_is_recommended, leading.risk, _at_a_site),
-    Entry("mcts", "MCTS against the flat rate and the oracle", _booked, _of_the_result(bookings.mcts_slides)),
-    Entry("booked-day", "Gantt chart of a booked day", _only(BOOKED_RUN), _of_the_result(bookings.booked_day_slides)),
-    Entry("next-steps", "The next steps", _what_is_recommended, leading.next_steps, _at_a_site),
-    Entry("assumptions", "The assumptions", _only(ADVICE), leading.assumptions),
-    Entry(
+    SlideEntry("decision", "The decision", _what_is_recommended, leading.decision),
+    SlideEntry("today", "The site today", _only(ADVICE), site.today_slides, _at_a_site),
+    SlideEntry("scenarios", "The scenarios' accounts", _only(COMPARED), _of_the_result(scenarios.comparison_slides)),
+    SlideEntry("risk", "The risk", _what_is_recommended, leading.risk, _at_a_site),
+    SlideEntry("mcts", "MCTS against the flat rate and the oracle", _booked, _of_the_result(bookings.mcts_slides)),
+    SlideEntry(
+        "booked-day", "Gantt chart of a booked day", _only(BOOKED_RUN), _of_the_result(bookings.booked_day_slides)
+    ),
+    SlideEntry("next-steps", "The next steps", _what_is_recommended, leading.next_steps, _at_a_site),
+    SlideEntry("assumptions", "The assumptions", _only(ADVICE), leading.assumptions),
+    SlideEntry(
         "last-change",
         "What the last price change earned",
         _only(ADVICE),
@@ -148,42 +152,42 @@ _ENTRIES = (
     _of_the_advice("gain-sources", "Where the gain comes from", findings.gain_sources, _always),
     _of_the_advice("drivers", "What becomes of the drivers", _drivers),
     _of_the_advice("demand", "The demand, recorded and simulated", _demand),
-    Entry(
+    SlideEntry(
         "scenarios-by-hour",
         "The scenarios by hour",
         _only(COMPARED),
         _of_the_result(scenarios.by_hour_slides),
         _at_a_site,
     ),
-    Entry("walk-in-day", "Gantt chart of a day without bookings", _only(BOOKED_RUN), _walk_in_day, _at_a_site),
-    Entry("booked-figures", "The figures behind MCTS", _booked, _of_the_result(bookings.booked_figures_slides)),
-    Entry("ceiling", "MCTS against the ceiling (takes longer)", _booked, _of_the_result(bookings.ceiling_slides)),
-    Entry(
+    SlideEntry("walk-in-day", "Gantt chart of a day without bookings", _only(BOOKED_RUN), _walk_in_day, _at_a_site),
+    SlideEntry("booked-figures", "The figures behind MCTS", _booked, _of_the_result(bookings.booked_figures_slides)),
+    SlideEntry("ceiling", "MCTS against the ceiling (takes longer)", _booked, _of_the_result(bookings.ceiling_slides)),
+    SlideEntry(
         "beside-walk-ins",
         "Bookings beside walk-ins",
         _only(MIXED_RUN),
         _of_the_result(bookings.beside_walk_ins_slides),
         _at_a_site,
     ),
-    Entry(
+    SlideEntry(
         "mixed-day",
         "Gantt chart of a day with some bookings",
         _only(MIXED_RUN),
         _of_the_result(bookings.mixed_day_slides),
         _at_a_site,
     ),
-    Entry(
+    SlideEntry(
         "tried", "MCTS in the scenario that was simulated", _only(TRIED_RUN), bookings.tried_slides, _tries_something
     ),
-    Entry("data", "The data that were read", _only(), basis.data_slides, _at_a_site),
-    Entry("settings", "The settings", _only(ADVICE), basis.settings_slides),
+    SlideEntry("data", "The data that were read", _only(), basis.data_slides, _at_a_site),
+    SlideEntry("settings", "The settings", _only(ADVICE), basis.settings_slides),
 )
 _BY_KEY = {entry.name: entry for entry in _ENTRIES}
 _STUDIES = tuple(kind for kind in QUESTIONS if kind != "sweep")  # a sweep must be told what to vary
 SLIDE_NAMES = (*_BY_KEY, *_STUDIES)
 
 
-def _study(question: Question) -> Entry:
+def _study(question: Question) -> SlideEntry:
     def applies(project: Project) -> bool:
         if project.demand is None:
             return question.kind in _ON_THE_PUBLISHED_INSTANCE
@@ -196,7 +200,7 @@ def _study(question: Question) -> Entry:
     def build(project: Project, found: Answer) -> list[Slide]:
         return answer_slides(replace(found, name=label), [units_of(project).profit_note])
 
-    return Entry(question, f"Study: {label}", _only(question), build, applies)
+    return SlideEntry(question, f"Study: {label}", _only(question), build, applies)
 
 
 def choice_named(name: str) -> Choice:
@@ -210,13 +214,13 @@ def chosen_keys(project: Project) -> tuple[Choice, ...]:
     return DEFAULT if project.slides is None else tuple(dict.fromkeys(project.slides))
 
 
-def chosen(project: Project) -> list[Entry]:
+def chosen(project: Project) -> list[SlideEntry]:
     """The deck's entries in their order."""
     entries = (_study(key) if isinstance(key, Question) else _BY_KEY.get(key) for key in chosen_keys(project))
     return [entry for entry in entries if entry and entry.applies(project)]
 
 
-def offered(project: Project) -> list[Entry]:
+def offered(project: Project) -> list[SlideEntry]:
     """All that apply to the open site. Of the sweeps, only those that are chosen."""
     sweeps = [key for key in chosen_keys(project) if isinstance(key, Question) and key.kind == "sweep"]
     return chosen(replace(project, slides=(*map(choice_named, SLIDE_NAMES), *sweeps)))

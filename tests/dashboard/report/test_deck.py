@@ -231,7 +231,7 @@ def test_the_command_takes_the_same_choice(busy, cli, tmp_path, capsys):
     flags = ["--slides", "risk,decision,last-change", "--recommend", "Cheaper", "--what-if", "backtest"]
     assert main(["report", str(path), "--out", str(out), *flags]) == 0
     titles = [slide.shapes.title.text for slide in Presentation(out).slides]
-    assert [title.split()[0] for title in titles] == ["At", "We", "The"]
+    assert [" ".join(title.split()[:2]) for title in titles] == ["The proposal", "We propose", "The study"]
     assert "'last-change' is left out" in capsys.readouterr().err
     assert "no slide called 'risks'" in cli("report", path, "--out", out, "--slides", "risks", fails=True)
     assert "no scenario called 'x'" in cli("report", path, "--out", out, "--recommend", "x", fails=True)
