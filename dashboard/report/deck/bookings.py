@@ -114,8 +114,8 @@ def _terms(mixed: MixedResult) -> str:
 def beside_walk_ins_slides(mixed: MixedResult) -> list[Slide]:
     return [
         *answer_slides(break_even(mixed), [_terms(mixed), mixed_units(mixed).profit_note]),
-        *answer_slides(fees_compared(mixed), [_terms(mixed)]),
-        *answer_slides(shares_compared(mixed)),
+        *answer_slides(fees_compared(mixed), [_terms(mixed), mixed_units(mixed).profit_note]),
+        *answer_slides(shares_compared(mixed), [mixed_units(mixed).profit_note]),
     ]
 
 

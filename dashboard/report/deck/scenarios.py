@@ -36,6 +36,7 @@ from pricing_core.site import BEYOND, Site
 from pricing_core.studies import ScenarioComparison, ScenarioYear
 
 _NOT_DECIDED_BY_THE_OPERATOR = {"demand_scale", "yearly_growth", "price_sensitivity", "going_rate", "energy_cost"}
+_SCENARIO_MEANING = "A scenario is a change to the site that we simulated for a whole year."
 _WORDS_OF_REMARKS = 35
 _WEEKS_TO_LOOK_AGAIN = "4 to 8 weeks"
 
@@ -72,11 +73,9 @@ def comparison_slides(found: ScenarioComparison) -> list[Slide]:
     profit_note = Units.of(found.advice).profit_note
     if word_count([*lead, profit_note, *remarks]) <= WORDS_ABOVE_A_TABLE:
         cautions = tuple(filter(None, [sentences(*lead, profit_note), *remarks]))
-        return [replace(slide, points=(words.SCENARIO_MEANING,), cautions=cautions)]
+        return [replace(slide, points=(_SCENARIO_MEANING,), cautions=cautions)]
     cautions = (sentences(profit_note, "The next slide says what else to know about these figures."),)
-    more = text_slides(
-        name, "What to know about the scenarios' figures", [*lead, words.SCENARIO_MEANING, *remarks, basis]
-    )
+    more = text_slides(name, "What to know about the scenarios' figures", [*lead, _SCENARIO_MEANING, *remarks, basis])
     return [replace(slide, cautions=cautions), *more]
 
 
