@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.parts.controls import button, control
 from dashboard.parts.display import notes
 from dashboard.parts.runs import show_progress
-from dashboard.report.deck import Entry, chosen_keys, with_slide
+from dashboard.report.deck import SlideEntry, chosen_keys, with_slide
 from dashboard.state.jobs import Job
 from dashboard.state.report import Report, run_again
 from dashboard.state.workspace import Workspace
@@ -17,7 +17,7 @@ from dashboard.words.wording import listed
 from pricing_core.project import Choice
 
 
-def _labels(entries: list[Entry]) -> str:
+def _labels(entries: list[SlideEntry]) -> str:
     return listed([f"“{entry.label}”" for entry in entries])
 
 

@@ -16,8 +16,8 @@ from dashboard.report.deck import (
     MIXED_RUN,
     TRIED_RUN,
     WITH_CEILING,
-    Entry,
     Need,
+    SlideEntry,
     build_deck,
     chosen,
     chosen_keys,
@@ -54,12 +54,12 @@ class Runs:
 @dataclass(frozen=True)
 class Report:
     deck: Deck  # of the slides that are ready
-    chosen: list[Entry]
-    waiting: list[Entry]  # for a run, which may have stopped
+    chosen: list[SlideEntry]
+    waiting: list[SlideEntry]  # for a run, which may have stopped
     runs: Runs
 
     @property
-    def empty(self) -> list[Entry]:
+    def empty(self) -> list[SlideEntry]:
         """The entries that have their results, and nothing to show at this site."""
         accounted_for = {slide.key for slide in self.deck.slides} | {entry.name for entry in self.waiting}
         return [entry for entry in self.chosen if entry.name not in accounted_for]

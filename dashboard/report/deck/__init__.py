@@ -61,5 +61,3 @@ __all__ = [
     "scenarios_in_deck",
     "with_slide",
 ]
-
-Entry = SlideEntry
