@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import vl_convert
 
-from dashboard.answers.day import booked_day, mixed_day
+from dashboard.answers.day import booked_day
 from dashboard.charts import NOW, spec_of
 from dashboard.charts.gantt import gantt_chart
 from dashboard.charts.gantt_days import everyone_books, nobody_books, some_book
+from dashboard.report.deck.bookings import mixed_day_slides
 from pricing_core import Published, Settings, simulate
 from pricing_core.advice.pairing import as_walk_ins
 from pricing_core.booked import timeline
@@ -153,7 +154,7 @@ def test_beside_walk_ins_the_chart_draws_the_ledger_and_its_bars_give_the_days_p
             sum("Held empty" in label for label in labels)
             == ((ledger["outcome"] == "charged") & ledger["held_from_h"].notna()).sum()
         )
-    assert "assumes that 40% of drivers would book" in mixed_day(mixed).detail
+    assert "supposes that 40% of drivers would book" in mixed_day_slides(mixed)[0].cautions[0]
 
 
 @pytest.mark.parametrize(
