@@ -26,7 +26,14 @@ from dashboard.words.accounts import (
 from dashboard.words.day import chart_key
 from dashboard.words.drivers import export_average_sentence, new_drivers_sentence, todays_drivers_sentence
 from dashboard.words.names import OPTION, meanings, option_words
-from dashboard.words.options import others_sentence, pays_sentence, range_words
+from dashboard.words.options import (
+    LIVE_PRICE_MEANING,
+    distinct_options,
+    others_sentence,
+    pays_sentence,
+    prices_phrase,
+    range_words,
+)
 from dashboard.words.posted_prices import rates_words
 from dashboard.words.sensitivity import sensitivity_sentence
 from dashboard.words.tables import fit_table, option_table, sign_table
@@ -87,8 +94,9 @@ def accounts(advice: Advice) -> Answer | None:
 
 def effect_on_drivers(advice: Advice) -> Answer:
     message = todays_drivers_sentence(advice)
-    detail = sentences(new_drivers_sentence(advice) if advice.action == "set" else "", others_sentence(advice))
-    return Answer(message, detail, charts.drivers(advice), option_table(advice), "Options")
+    live = LIVE_PRICE_MEANING if "live" in distinct_options(advice) else ""
+    detail = sentences(new_drivers_sentence(advice) if advice.action == "set" else "", live, others_sentence(advice))
+    return Answer(message, detail, charts.drivers(advice), option_table(advice), "Options", meaning=live)
 
 
 def gain_sources(advice: Advice) -> Answer | None:
@@ -125,7 +133,7 @@ def typical_day(advice: Advice) -> Answer | None:
     delayed = ((drivers["kind"] == LEFT) | (drivers["wait_h"] > 0)).groupby(drivers["group"]).sum()
     delayed = delayed.reindex(keys, fill_value=0)
     message = f"On one typical simulated day, {counted(delayed[TODAY], 'driver')} cannot charge at once"
-    message += f", against {delayed.iloc[-1]} with {option_words(keys[-1])}." if len(keys) > 1 else "."
+    message += f", against {delayed.iloc[-1]} with {prices_phrase(advice, keys[-1])}." if len(keys) > 1 else "."
     if not delayed.any():
         message = "On one typical simulated day, every driver charges at once."
     return Answer(

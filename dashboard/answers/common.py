@@ -65,6 +65,11 @@ PUBLISHED_GROUPS = {
     "Trust": ("stress",),
 }
 NEED_SESSIONS = ("backtest", "sites")
+# For a study that gives the gain of other prices at a site with an interval, and not with the advice's range.
+SENSITIVITY_HELD_FIXED = (
+    "The intervals hold the price sensitivity (how many drivers a higher price puts off) fixed, so other prices are "
+    "less sure than they look here, and may even lose money."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +84,8 @@ class Answer:
     network: Network | None = None
     scenario: Scenario | None = None  # what it names as the best, to set beside today
     day: GanttDay | None = None  # the one that its Gantt chart draws
+    caution: str = ""  # a sentence of the detail without which the chart and the table would mislead
+    meaning: str = ""  # a sentence of the detail that explains a name in both
 
     @property
     def sentence(self) -> str:

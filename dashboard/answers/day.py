@@ -7,7 +7,6 @@ from dashboard.answers.common import Answer
 from dashboard.charts.gantt import gantt_chart_for_a_slide
 from dashboard.charts.gantt_days import everyone_books, some_book
 from dashboard.words.day import chart_key
-from dashboard.words.names import POLICY
 from dashboard.words.wording import counted
 from pricing_core import Result
 from pricing_core.booked import dynamic_policy
@@ -18,9 +17,9 @@ def booked_day(result: Result) -> Answer:
     policy = dynamic_policy(result.offers) or result.scores.names[0]
     shown = foremost(result)
     index = result.notable_days(policy)["typical"]
-    sold = {name: int(result.sold(name, index).sum()) for name in shown}
-    beside = f", and a flat rate {sold['flat']}" if "flat" in sold and policy != "flat" else ""
-    message = f"On a typical day {POLICY[policy].name} sells {counted(sold[policy], 'booking')}{beside}."
+    message = "This is one typical day of bookings."
+    if len(shown) > 1:
+        message = "This is one typical day of bookings, with the same drivers under each way of pricing."
     day = everyone_books(result, index, shown)
     return Answer(
         message,

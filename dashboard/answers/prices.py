@@ -8,8 +8,7 @@ from dataclasses import replace
 from dashboard.answers.common import Answer, has_own_tariff
 from dashboard.charts import advice as charts
 from dashboard.words.accounts import todays_total
-from dashboard.words.names import option_words
-from dashboard.words.options import range_words, unsure_gain
+from dashboard.words.options import prices_phrase, range_words, unsure_gain
 from dashboard.words.overstay import overstay_sentences
 from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.tables import option_table
@@ -34,9 +33,9 @@ def _against(advice: Advice, key: str) -> str:
     total = todays_total(advice) + theirs
     percent = 100 * abs(change) / total if total > 0 else math.nan
     if not change or percent < 0.05:
-        return f"the same as {option_words(key)}"
+        return f"the same as {prices_phrase(advice, key)}"
     size = "" if math.isnan(percent) else f"{percent:.1f}% "
-    return f"{size}{'more' if change > 0 else 'less'} than {option_words(key)}"
+    return f"{size}{'more' if change > 0 else 'less'} than {prices_phrase(advice, key)}"
 
 
 def own_tariff(runner: TaskRunner, project: Project) -> Answer:
@@ -52,7 +51,7 @@ def own_tariff(runner: TaskRunner, project: Project) -> Answer:
     titles = {column: title.format(money=per(units.money, "hour")) for column, title in _HOURLY.items()}
     if not project.demand.patience_min:
         del titles["waited"]
-    drawn = charts.hourly(by_hour(advice, keys), titles, units)
+    drawn = charts.hourly(by_hour(advice, keys), titles, advice)
     message = f"Your tariff brings {_against(advice, TODAY)}: {units.gain(advice.yearly_gain(OWN).mean)} a year."
     table = option_table(replace(advice, options={key: advice.options[key] for key in keys}))
     typed = {band.price for band in project.settings.own_tariff}

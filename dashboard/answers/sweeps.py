@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from dashboard.answers.common import Answer, units_of
+from dashboard.answers.common import SENSITIVITY_HELD_FIXED, Answer, units_of
 from dashboard.charts import whatifs
 from dashboard.words.accounts import todays_total
 from dashboard.words.names import POLICY, option_words
@@ -157,13 +157,15 @@ def sweep_answer(
         chart = whatifs.heat_map(lead, names[0], names[1], measure, (titles[0], titles[1], heading(measure, units)))
     notes = dict.fromkeys(text for point in points for text in point.warnings)
     span, ends = _span(lead, names, units)
+    caution = SENSITIVITY_HELD_FIXED if project.demand else ""
     findings = sentences(
         ends,
         GLOSSES["mcts"] if subject.endswith(POLICY["mcts"].name) else "",
         _advice_along(lead, names) if project.demand else "",
         _cost_of_a_cap(points, units) if names == ["price_cap"] else "",
+        caution,
         units.profit_note,
     )
     detail = paragraphs(findings, sentences(*list(notes)[:3]))
     basis = before_fixed_costs(project.settings) if units.objective == "profit" else ""
-    return Answer(f"{subject}, {span}{basis}.", detail, chart, readable(table, units))
+    return Answer(f"{subject}, {span}{basis}.", detail, chart, readable(table, units), caution=caution)

@@ -7,12 +7,13 @@ from functools import partial
 
 import pandas as pd
 
-from dashboard.answers.common import Answer, units_of
+from dashboard.answers.common import SENSITIVITY_HELD_FIXED, Answer, units_of
 from dashboard.charts import advice as charts
 from dashboard.charts import whatifs
 from dashboard.words.accounts import todays_total
 from dashboard.words.assumptions import sensitivity_sentence
 from dashboard.words.names import option_words
+from dashboard.words.options import prices_phrase
 from dashboard.words.sensitivity import site_of
 from dashboard.words.tables import option_table, readable
 from dashboard.words.wording import Units, capital, listed, number, paragraphs, sentences
@@ -67,7 +68,7 @@ def wrong_assumptions(runner: TaskRunner, project: Project) -> Answer:
     units = units_of(project)
     table.insert(0, "case", list(map(partial(_case, advice), table.pop("assumption"), table.pop("truth"))))
     base = option_words(advice.baseline)
-    shown = option_words(table["option"][0])
+    shown = prices_phrase(advice, table["option"][0])
     worst = table.loc[table["missed"].fillna(0).idxmax()]
     message, worst_case = _missed_sentences(worst, advice, units)
 
@@ -114,7 +115,7 @@ def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     luck = ""
     if math.isfinite(gained.low):
         luck = (
-            f"With the luck of so few days, the truth may lie between {as_replayed(gained.low)} and "
+            f"The luck of so few days could put it anywhere between {as_replayed(gained.low)} and "
             f"{as_replayed(gained.high)}."
         )
     settings = replayed.settings
@@ -130,9 +131,10 @@ def own_days(runner: TaskRunner, project: Project, log: SessionLog) -> Answer:
     )
     return Answer(
         message,
-        paragraphs(sentences(promise, luck, limit, units.profit_note), method),
+        paragraphs(sentences(promise, luck, limit, SENSITIVITY_HELD_FIXED, units.profit_note), method),
         charts.options(replayed),
         option_table(replayed),
         outcome=Outcome(test.result, replayed),
         day_names=[f"{date:%a %d %b %Y}" for date in test.dates],
+        caution=SENSITIVITY_HELD_FIXED,
     )

@@ -55,7 +55,7 @@ def policies_in_figures(outcome: Outcome) -> pd.DataFrame:
         }
         table = table.rename(columns=of_these_days)
         expected = expected_by_policy(result, rivals, ceiling)
-        heading = f"Expected {units.goal} ({per(units.value, 'day')})"
+        heading = f"Expected {words.expected_goal(units, rivals)} ({per(units.value, 'day')})"
         table.insert(1, heading, [round(expected[name], 2) for name in result.scores.names])
     return table
 

@@ -23,7 +23,7 @@ from dashboard.charts import (
     rows,
     rule,
 )
-from dashboard.charts.bars import bar_chart
+from dashboard.charts.bars import WORST_TO_BEST, bar_chart
 from dashboard.charts.series import Bars, Line, Lines, Series, level_line, panels, with_plots
 from dashboard.words.accounts import gain_percent, with_percent
 from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE
@@ -64,10 +64,11 @@ def _option_bar(advice: Advice, key: str) -> dict[str, Any]:
     low, high = ends if advice.gain_ranges else (gain.low, gain.high)
     scale = 100 / (abs(today.value) * advice.days_per_year or 1) if advice.price_assumed else 1.0
     mark = " (same as today)" if same_prices(advice, key, advice.baseline) else ""
+    name = option_name(advice, key)
     if key == advice.followed:
-        mark = " (advised)"
+        mark = "" if name.startswith("Advised") else " (advised)"
     return {
-        "label": option_name(advice, key) + mark,
+        "label": name + mark,
         "colour": OPTION[key].colour + ("" if key == advice.followed else FAINT),
         "text": text,
         "gain": scale * gain.mean,
@@ -82,7 +83,7 @@ def options(advice: Advice) -> Chart:
     unit = "%" if advice.price_assumed else per(units.value, "year")
     title = f"Gain in {units.goal} over {OPTION[advice.baseline].name.lower()} ({unit})"
     gains = Series("Gain", bars["gain"], BLUE, bars["text"], bars["low"], bars["high"], bars["colour"])
-    ranges = "from the worst case to the best" if advice.gain_ranges else "95% intervals"
+    ranges = WORST_TO_BEST if advice.gain_ranges else "95% intervals"
     return bar_chart(Bars(bars["label"], [gains], title, range_name=ranges), row_px=38, margin_px=100)
 
 
@@ -175,7 +176,7 @@ def _by_days(prices: np.ndarray, alike: str = "All days") -> dict[str, np.ndarra
 def bands(advice: Advice, key: str) -> Chart:
     """A fixed tariff round the clock, beside today's price."""
     units = Units.of(advice)
-    series = _by_days(advice.tariff(key)[..., -1], OPTION[key].name) | dict(
+    series = _by_days(advice.tariff(key)[..., -1], option_name(advice, key)) | dict(
         zip(_TODAY, _by_days(advice.tariff(TODAY)[..., -1]).values(), strict=False)
     )
     table = pd.concat(
@@ -237,10 +238,11 @@ def live_prices(advice: Advice) -> Chart:
     )
 
 
-def hourly(table: pd.DataFrame, titles: dict[str, str], units: Units) -> Chart:
+def hourly(table: pd.DataFrame, titles: dict[str, str], advice: Advice) -> Chart:
     """Ways of pricing through the day: a panel for each column that has a title."""
-    looks = [OPTION[key] for key in table["option"].unique()]
-    drawn = table.assign(option=[OPTION[key].name for key in table["option"]], hour=table["hour"] + 0.5)
+    units = Units.of(advice)
+    looks = [OPTION[key]._replace(name=option_name(advice, key)) for key in table["option"].unique()]
+    drawn = table.assign(option=[option_name(advice, key) for key in table["option"]], hour=table["hour"] + 0.5)
     lines = (
         alt.Chart(drawn, width=330, height=150)
         .mark_line(strokeWidth=2.5)
@@ -257,7 +259,7 @@ def hourly(table: pd.DataFrame, titles: dict[str, str], units: Units) -> Chart:
         for look in looks:
             day = drawn[drawn["option"] == look.name]
             line = Line(look.name, day["hour"].tolist(), day[column].tolist(), look.colour)
-            series.append(line._replace(style="dashed") if look is OPTION["own"] else line)
+            series.append(line._replace(style="dashed") if look == OPTION["own"] else line)
         plot = Lines(series, hours_title(units.utc), title, HOURS, from_zero=True)
         charts.append(with_plots(lines.encode(y=alt.Y(f"{column}:Q", title=title), tooltip=tooltip), plot))
     return panels(charts, columns=2)

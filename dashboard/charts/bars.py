@@ -13,6 +13,7 @@ from dashboard.charts import GREY, INK, Chart, colours
 from dashboard.charts.series import Bars, Series, with_plots
 
 NO_TICKS = alt.Axis(labels=False, ticks=False, grid=False, domain=False)  # where the figures say all that they would
+WORST_TO_BEST = "from the worst case to the best"  # names a range that is not an interval of chance alone
 
 _NAME_LETTERS = 38  # in one line of a row's name
 _TITLE_LETTERS = 52

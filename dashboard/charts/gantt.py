@@ -117,6 +117,8 @@ def _headings(day: GanttDay, layout: GanttRows, replay: TimeControl | None) -> l
         totals = day.running_totals(name)
         moments = list((totals if replay else totals.tail(1)).itertuples())
         titles = [heading(look.name, each, day.units, day.bookers, day.walk_ins) for each in moments]
+        if day.units.priced and day.units.objective == "profit":
+            titles[-1] += day.units.before_monthly_costs  # the earlier moments need the room for their quotes
         takings = [takings_sentence(each, day.units) for each in moments]
         table = pd.DataFrame({"title": titles, "takings": takings, "top": tops[name]})
         tables.append(replay.at_each_moment(name, table) if replay else table)

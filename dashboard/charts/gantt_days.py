@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,11 @@ import pandas as pd
 from dashboard.charts import once_per_result
 from dashboard.words import day as words
 from dashboard.words.names import OPTION, POLICY, Look
-from dashboard.words.wording import Units, sentences, utc_mark
+from dashboard.words.options import option_name
+from dashboard.words.wording import Units, sentences
 from pricing_core import Advice, Demand, Result
 from pricing_core.advice import walk_in_day
-from pricing_core.booked import SiteMarket, assign_chargers, timeline
+from pricing_core.booked import SiteMarket, assign_chargers, build_problem, timeline
 from pricing_core.mixed import MixedResult
 
 # What is drawn for a driver, as the legend names it. One who is not drawn has an empty kind.
@@ -185,7 +186,7 @@ def nobody_books(advice: Advice, index: int, keys: tuple[str, ...]) -> GanttDay:
     tables = [_from_ledger(walk_in_day(advice, index, key), key, units) for key in keys]
     return GanttDay(
         drivers=pd.concat(tables, ignore_index=True),
-        looks={key: OPTION[key] for key in keys},
+        looks={key: OPTION[key]._replace(name=option_name(advice, key)) for key in keys},
         chargers=_charger_names(advice.demand, advice.settings.chargers or 1),
         opens_h=advice.demand.day_start_hour,
         units=units,
@@ -210,7 +211,7 @@ def _under_fee(mixed: MixedResult, index: int, policy: str, units: Units) -> pd.
 def some_book(mixed: MixedResult, index: int, policies: tuple[str, ...]) -> GanttDay:
     """Bookings beside walk-ins. MCTS comes first, where it is among the policies."""
     site = mixed.site
-    units = Units(site.currency, site.unit, mixed.flat_fee.measure, utc_mark(site.demand), not site.price_assumed)
+    units = replace(Units.of(build_problem(site.fitted, site.given)), objective=mixed.flat_fee.measure)
     ordered = sorted(policies, key=lambda name: name != "mcts")
     return GanttDay(
         drivers=pd.concat([_under_fee(mixed, index, name, units) for name in ordered], ignore_index=True),

@@ -10,7 +10,7 @@ from dashboard.charts.series import Bars, Series
 from dashboard.words.beside_walk_ins import FEE_POLICY, gain_heading, yearly_gains
 from dashboard.words.names import CEILING_LOOK, NO_BOOKINGS_LOOK, POLICY, Look
 from dashboard.words.wording import Units, counted, number, per, rough
-from dashboard.words.yardsticks import rounded_up
+from dashboard.words.yardsticks import expected_goal, rounded_up
 from pricing_core import Result
 from pricing_core.ceiling import Ceiling
 from pricing_core.mixed import BEST_FLAT, MixedResult
@@ -48,9 +48,10 @@ def against_yardsticks(
         first = abs(values[0]) or 1
         values = [100 * value / first for value in values]
         unit = "top bar = 100"
-    title = f"{units.goal.capitalize()} ({unit}), mean of {counted(len(result.days), 'day')}"
+    goal = expected_goal(units, rivals)
+    title = f"{goal.capitalize()} ({unit}), mean of {counted(len(result.days), 'day')}"
     if rivals or (ceiling and ceiling.earned):
-        title = f"Expected {units.goal} ({unit})"
+        title = f"Expected {goal} ({unit})"
     digits = 0 if min(map(abs, values)) >= _WHOLE_FROM else 2
     labels = [
         rounded_up(value) if look is CEILING_LOOK else number(value, digits)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import textwrap
+from dataclasses import replace
+
 import altair as alt
 import pandas as pd
 
@@ -15,7 +18,21 @@ from pricing_core.studies import ScenarioComparison
 _COLOURS = ["#0072B2", "#E69F00", "#009E73"]
 _DASHES = [[1, 0], [6, 3], [2, 2]]
 _WIDTH_PX = 780  # of all the panels together
+_TITLE_LETTERS = 30  # in one line beside a panel
 _LEGEND = alt.Legend(title=None, orient="top", labelLimit=0, columns=2, symbolType="stroke")
+
+
+def _left_out(found: ScenarioComparison) -> str:
+    """The costs that belong to no single hour, as far as they can differ between the scenarios."""
+    if found.measure != "profit":
+        return ""
+    settings = [year.settings for year in (found.today, *found.years)]
+    units = replace(
+        Units.of(found.advice),
+        has_peak_charge=any(each.peak_charge for each in settings),
+        has_fixed_costs=len({each.fixed_cost for each in settings}) > 1,
+    )
+    return units.before_monthly_costs
 
 
 def hourly_differences(found: ScenarioComparison) -> Chart | None:
@@ -28,7 +45,7 @@ def hourly_differences(found: ScenarioComparison) -> Chart | None:
     units = Units.of(found.advice)
     titles = {"served": "Change in drivers who charge"}
     if units.priced:
-        titles = {found.measure: f"Change in {found.measure}{bracketed(units.money)}"} | titles
+        titles = {found.measure: f"Change in {found.measure}{_left_out(found)}{bracketed(units.money)}"} | titles
     if any(day["waited"].any() for day in (today, *days.values())):
         titles["waited"] = "Change in drivers who wait"
     differences = pd.concat(
@@ -45,7 +62,8 @@ def hourly_differences(found: ScenarioComparison) -> Chart | None:
     for column, title in titles.items():
         tooltip = ["scenario:N", alt.Tooltip(f"{column}:Q", title=title, format="+,.2f")]
         panel = rule(y=0) + lines.encode(
-            y=alt.Y(f"{column}:Q", title=title, axis=alt.Axis(format=",.3~r")), tooltip=tooltip
+            y=alt.Y(f"{column}:Q", title=textwrap.wrap(title, _TITLE_LETTERS), axis=alt.Axis(format=",.3~r")),
+            tooltip=tooltip,
         )
         series = [
             Line(name, day["hour"].tolist(), day[column].tolist(), _COLOURS[place], "dashed" if place else "solid")

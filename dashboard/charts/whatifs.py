@@ -64,12 +64,12 @@ def lines(table: pd.DataFrame, x: str, y: str, x_title: str, y_title: str, mark_
     return with_plots(chart.properties(height=360), Lines(series, x_title, y_title, from_zero=mark_at == 0))
 
 
-def bars(table: pd.DataFrame, label: str, value: str, title: str) -> Chart:
+def bars(table: pd.DataFrame, label: str, value: str, title: str, range_name: str = "95% intervals") -> Chart:
     values, low, high = (table[column].astype(float).tolist() for column in (value, f"{value}_low", f"{value}_high"))
     largest = table[value].astype(float).abs().max()
     figures = [number(rough(one), 0) if largest >= _WHOLE_FROM else number(one, 1) for one in values]
     series = Series(title, values, BLUE + FAINT, figures, low, high)
-    return bar_chart(Bars(table[label].astype(str).tolist(), [series], title, range_name="95% intervals"))
+    return bar_chart(Bars(table[label].astype(str).tolist(), [series], title, range_name=range_name))
 
 
 def heat_map(table: pd.DataFrame, x: str, y: str, value: str, titles: tuple[str, str, str]) -> Chart:

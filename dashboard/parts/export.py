@@ -14,7 +14,7 @@ from dashboard.parts.tariff_check import ask_issuer, show_gaps
 from dashboard.report.checked import Export
 from dashboard.report.tariff import Tariff
 from dashboard.state.workspace import Workspace
-from dashboard.words.names import OPTION
+from dashboard.words.options import option_name
 from dashboard.words.printing import safe_csv
 from pricing_core import Advice, InputError
 from pricing_core.site import Gap
@@ -58,7 +58,7 @@ def show_export(work: Workspace) -> None:
 
 
 def _show_any_tariff(work: Workspace, advice: Advice) -> None:
-    names = {key: OPTION[key].name for key, option in advice.options.items() if option.prices is not None}
+    names = {key: option_name(advice, key) for key, option in advice.options.items() if option.prices is not None}
     key = choice(
         work,
         st.columns(3)[0].selectbox,

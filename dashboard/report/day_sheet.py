@@ -46,7 +46,7 @@ def _money(day: GanttDay, table: pd.DataFrame) -> dict[str, pd.Series]:
     unit = bracketed(day.units.money)
     columns = {f"Paid, with any VAT and fees{unit}": table["paid"], f"Revenue{unit}": table["revenue"]}
     if day.units.objective == "profit":
-        columns[f"Profit{unit}"] = table["profit"]
+        columns[f"Profit{day.units.before_monthly_costs}{unit}"] = table["profit"]
     return columns
 
 

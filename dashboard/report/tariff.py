@@ -15,8 +15,8 @@ from dashboard.report.checked import Export
 from dashboard.report.ocpi import Issuer, file_name
 from dashboard.report.price_table import Moment
 from dashboard.words.fees import fees_words, form_sentence, terms_of
-from dashboard.words.names import OPTION, option_words
-from dashboard.words.options import unsure_gain
+from dashboard.words.names import option_words
+from dashboard.words.options import option_name, unsure_gain
 from dashboard.words.own_fees import own_fees_sentence
 from dashboard.words.printing import safe_csv
 from dashboard.words.scenarios import lead_sentence
@@ -41,9 +41,9 @@ def _gain_remark(advice: Advice, key: str) -> str:
     if key == TODAY or advice.price_assumed:
         return ""
     if key in advice.needs_going_rate:
-        return f"{OPTION[key].name}: {unsure_gain(advice, key).replace('Any', 'any', 1)}"
+        return f"{option_name(advice, key)}: {unsure_gain(advice, key).replace('Any', 'any', 1)}"
     units, ends = Units.of(advice), advice.yearly_gain_range(key)
-    gain = f"{OPTION[key].name}: {units.gain(advice.yearly_gain(key).mean)} a year over today."
+    gain = f"{option_name(advice, key)}: {units.gain(advice.yearly_gain(key).mean)} a year over today."
     return gain if ends is None else f"{gain} {_worst(units, ends[0])}"
 
 
@@ -57,7 +57,7 @@ def _action_remark(advice: Advice, key: str, by_default: bool) -> str:
         return ""
     if key == advice.followed:
         return "These are the advised prices."
-    advised = f"The advice is {option_words(advice.followed)}."
+    advised = f"The advice is {'a flat rate' if advice.followed == 'flat' else option_words(advice.followed)}."
     if not by_default:
         return advised
     return (

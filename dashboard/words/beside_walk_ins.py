@@ -122,16 +122,23 @@ def _year_of(mixed: MixedResult, daily: Estimate) -> Estimate:
     return daily.times(mixed.site.demand.days_per_year)
 
 
+def _best_flat(mixed: MixedResult) -> str:
+    """The tuned fee was chosen on other days, so the given one may well earn more than it."""
+    if mixed.best_flat_fee is not None and mixed.gain(BEST_FLAT, "flat").mean > 0:
+        return BEST_FLAT
+    return "flat"
+
+
 def mcts_sentence(mixed: MixedResult, units: Units) -> str:
     """MCTS against the best flat fee, so that it gets no credit for a fee that was merely set too low or too high."""
     if "mcts" not in mixed.names:
         return "Every booking pays the same flat fee here."
     subject = f"{spelled_out('mcts')}, which sets a fee for each booking,"
-    rival, over = "the flat fee", "flat"
-    if mixed.best_flat_fee is not None:
-        rival, over = "the best flat fee", BEST_FLAT
-        if units.priced:
-            rival += f" of {_money(mixed.best_flat_fee, units)}"
+    over = _best_flat(mixed)
+    rival = f"the {FEE_POLICY[over].lower()}"
+    fee = mixed.best_flat_fee if over == BEST_FLAT else mixed.terms.fee
+    if units.priced and fee is not None:
+        rival += f" of {_money(fee, units)}"
     gain, measure = mixed.gain("mcts", over), mixed.flat_fee.measure
     if not (gain.above_zero or gain.below_zero):
         return f"{subject} is not shown to earn more than {rival}."
@@ -151,6 +158,8 @@ def mcts_sentence(mixed: MixedResult, units: Units) -> str:
 def yearly_gains(mixed: MixedResult) -> dict[str, Estimate]:
     """What each way to set the fee adds in a year to taking no bookings."""
     names = [name for name in FEE_POLICY if name in mixed.played and name != NO_BOOKINGS]
+    if BEST_FLAT in names and _best_flat(mixed) != BEST_FLAT:
+        names.remove(BEST_FLAT)
     return {name: _year_of(mixed, mixed.gain(name, NO_BOOKINGS)) for name in names}
 
 
@@ -181,7 +190,7 @@ def shares_table(table: pd.DataFrame, found: FlatFee, units: Units) -> pd.DataFr
         "Most bookings at once": table["bookable"],
     }
     if units.priced:
-        shown[f"Break-even fee{bracketed(units.money)}"] = table["break_even_fee"].round(2) + 0.0
+        shown[f"Break-even fee{bracketed(units.money)}"] = table["break_even_fee"].clip(lower=0).round(2) + 0.0
         shown[gain_heading(found, units)] = table["yearly_gain"].map(rough).round() + 0.0
     shown["Bookings a day"] = table["bookings"].round(1)
     shown["Walk-ins who leave (%)"] = (100 * table["walk_in_left_share"]).round(1)
@@ -190,10 +199,10 @@ def shares_table(table: pd.DataFrame, found: FlatFee, units: Units) -> pd.DataFr
 
 
 def shares_sentence(table: pd.DataFrame, units: Units) -> str:
-    fees = table["break_even_fee"].dropna()
+    fees = table["break_even_fee"].dropna().clip(lower=0)
     crossed = "If 10% to 30% of drivers book"
     if fees.empty:
         return "This is what bookings do if 10%, 20% or 30% of drivers book."
     if fees.max() < ROUNDS_TO_NOTHING:
-        return f"{crossed}, bookings break even at any fee."
+        return f"{crossed}, bookings break even at any fee, even if they are free."
     return f"{crossed}, the break-even fee lies between {number(fees.min())} and {_money(fees.max(), units)}."

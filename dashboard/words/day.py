@@ -78,13 +78,16 @@ def takings_sentence(totals: Any, units: Units) -> str:
     vat = number(paid - revenue, digits)
     costs = number(revenue - profit, digits)
     has_costs = units.objective == "profit" and revenue != profit
-    told = [f"Drivers paid {number(paid, digits)}{spaced(units.money)}."]
-    if paid != revenue:
-        told.append(f"VAT took {vat}, and costs {costs}." if has_costs else f"VAT took {vat}.")
+    spent = ""
+    if paid != revenue and has_costs:
+        spent = f", of which {vat} went on VAT and {costs} on energy and fees"
+    elif paid != revenue:
+        spent = f", of which {vat} went on VAT"
     elif has_costs:
-        told.append(f"Energy and other costs took {costs}.")
+        spent = f", of which {costs} went on energy and fees"
+    told = [f"Drivers paid {number(paid, digits)}{spaced(units.money)}{spent}."]
     if unspent := round(totals.unspent, digits):
-        told.append(f"Bookers would have paid {number(unspent, digits)} more.")
+        told.append(f"Bookers were willing to pay {number(unspent, digits)} more.")
     return sentences(*told)
 
 

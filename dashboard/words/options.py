@@ -14,6 +14,8 @@ from pricing_core import Advice
 from pricing_core.advice import BOOKED, OPTIONS, OWN, PREVIOUS
 
 _SAME_PERCENT = 0.05  # a smaller difference in earnings goes unsaid
+_HELD_BACK = {"flat": "flat rate", "time-of-day": "prices by time of day", "live": "live price"}
+LIVE_PRICE_MEANING = "A live price changes with the hour and with how many chargers are free."
 
 
 def same_prices(advice: Advice, key: str, other: str) -> bool:
@@ -67,8 +69,35 @@ def others_sentence(advice: Advice) -> str:
     return sentences(*(_beside(advice, key) for key in keys))
 
 
+def _best_before_held_back(advice: Advice, key: str) -> np.ndarray | None:
+    """An option's best prices, where the advice holds other ones that stop short of them."""
+    if key not in _HELD_BACK or key not in advice.options:
+        return None
+    best, held = advice.at_best_prices.options[key].prices, advice.options[key].prices
+    if best is None or held is None or np.array_equal(best, held):
+        return None
+    return best
+
+
+def _is_named_as_the_best_flat_rate(advice: Advice, key: str) -> bool:
+    """Prices by time of day may come out flat. They stand for that rate where the flat rate itself is held back."""
+    best_flat, prices = _best_before_held_back(advice, "flat"), advice.options[key].prices
+    return key == "time-of-day" and best_flat is not None and prices is not None and np.array_equal(prices, best_flat)
+
+
+def prices_phrase(advice: Advice, key: str) -> str:
+    """As `option_name`, within a sentence."""
+    if _best_before_held_back(advice, key) is not None:
+        return f"the {option_name(advice, key).lower()}"
+    return option_words("flat" if _is_named_as_the_best_flat_rate(advice, key) else key)
+
+
 def option_name(advice: Advice, key: str) -> str:
-    """Bookings are named after the policy that priced them."""
+    """Prices that are held back are never called the best. Bookings are named after the policy that priced them."""
+    if _best_before_held_back(advice, key) is not None:
+        return f"{'Advised' if key == advice.followed else 'Cautious'} {_HELD_BACK[key]}"
+    if _is_named_as_the_best_flat_rate(advice, key):
+        return OPTION["flat"].name
     other = key == BOOKED and advice.booked_policy not in (None, "mcts")
     return f"Bookings, {POLICY[advice.booked_policy or ''].name}" if other else OPTION[key].name
 

@@ -11,6 +11,7 @@ from dashboard.words.accounts import gain_percent
 from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE
 from dashboard.words.fees import terms_of
 from dashboard.words.names import OPTION, POLICY
+from dashboard.words.options import distinct_options, option_name
 from dashboard.words.posted_prices import as_posted
 from dashboard.words.settings import SETTING, setting_label
 from dashboard.words.trial_prices import trial_prices_table
@@ -22,9 +23,9 @@ from pricing_core.site import bands_of
 
 # column: (heading, decimals). An interval's ends, NAME_low and NAME_high, follow from NAME.
 _COLUMNS = {
-    "value": ("{goal} ({value_a_day})", 2),
+    "value": ("{daily_goal} ({value_a_day})", 2),
     "revenue": ("Revenue ({money_a_day})", 2),
-    "margin": ("Profit ({money_a_day})", 2),
+    "margin": ("Profit{before_monthly_costs} ({money_a_day})", 2),
     "gain": ("Gain ({value_a_day})", 2),
     "gain_percent": ("Over the booked flat rate (%)", 1),
     "over_best": ("Against the best length (%)", 1),
@@ -77,7 +78,8 @@ def heading(column: str, units: Units) -> str:
         return f"95% {end} ({heading(base, units).rpartition('(')[2]}"
     if column in _COLUMNS:
         return _COLUMNS[column][0].format(
-            goal=units.goal.capitalize(),
+            daily_goal=units.daily_goal.capitalize(),
+            before_monthly_costs=units.before_monthly_costs,
             goal_word=units.goal,
             value=bracketed(units.value),
             money=bracketed(units.money),
@@ -134,7 +136,8 @@ def policy_table(result: Result) -> pd.DataFrame:
 
 
 def option_table(advice: Advice) -> pd.DataFrame:
-    table = advice.summary().loc[advice.compared].reset_index()
+    keys = [advice.baseline, *distinct_options(advice)]
+    table = advice.summary().loc[keys].reset_index()
     table["waited_percent"] = 100 * table["waited_share"]
     table["over_today"] = [gain_percent(advice, key).mean for key in table["option"]]
     ranges = {key: np.multiply(ends, advice.days_per_year) for key, ends in advice.gain_ranges.items()}
@@ -143,7 +146,9 @@ def option_table(advice: Advice) -> pd.DataFrame:
     money = ["revenue", "value", "yearly_gain", *ends, "mean_price", *["over_today"] * advice.price_assumed]
     drivers = ["served", "waited_percent", "wait_min", "lost", "priced_out"] if advice.demand else ["served"]
     power = ["peak_kw"] if advice.demand and advice.settings.peak_matters else []
-    return readable(table[["option", *money, *drivers, *power]], Units.of(advice))
+    shown = readable(table[["option", *money, *drivers, *power]], Units.of(advice))
+    shown["Option"] = [option_name(advice, key) for key in keys]
+    return shown
 
 
 def price_names(by_hour: np.ndarray) -> dict[float, str]:

@@ -121,6 +121,8 @@ class Units:
     utc: str = ""
     priced: bool = True  # without today's price, no amount of money means anything
     not_entered: tuple[str, ...] = ()  # as `Money` gives them, but for the peak charge
+    has_fixed_costs: bool = False
+    has_peak_charge: bool = False
 
     @classmethod
     def of(cls, source: Problem | Advice) -> Units:
@@ -133,12 +135,31 @@ class Units:
             not_entered = tuple(name for name in not_entered if name != "vat")
         priced = not getattr(getattr(market, "site", market), "price_assumed", False)
         return cls(
-            market.currency, market.unit, source.settings.effective_objective, utc_mark(demand), priced, not_entered
+            market.currency,
+            market.unit,
+            source.settings.effective_objective,
+            utc_mark(demand),
+            priced,
+            not_entered,
+            has_fixed_costs=bool(source.settings.fixed_cost),
+            has_peak_charge=bool(demand and source.settings.peak_charge),
         )
 
     @property
     def goal(self) -> str:
         return self.objective.replace("utilization", "utilisation")
+
+    @property
+    def daily_goal(self) -> str:
+        """The objective of an average day, which bears its share of the peak charge but not of the fixed costs."""
+        return "profit before fixed costs" if self.objective == "profit" and self.has_fixed_costs else self.goal
+
+    @property
+    def before_monthly_costs(self) -> str:
+        """To follow the profit of single sessions, which bear none of the costs that are billed by the month."""
+        costs = {"the peak charge": self.has_peak_charge, "fixed costs": self.has_fixed_costs}
+        left_out = [name for name, is_paid in costs.items() if is_paid]
+        return f" before {listed(left_out)}" if left_out else ""
 
     @property
     def profit_note(self) -> str:

@@ -82,6 +82,13 @@ def before_fixed_costs(settings: Settings) -> str:
     return ", before fixed costs" if settings.fixed_cost and settings.effective_objective == "profit" else ""
 
 
+def expected_goal(units: Units, rivals: Rivals | None) -> str:
+    """What `expected_by_policy` counts. It bears the peak charge only where it takes the advice's figure."""
+    if rivals or units.objective != "profit":
+        return units.daily_goal
+    return f"profit{units.before_monthly_costs}"
+
+
 def against_no_bookings(rivals: Rivals, units: Units, settings: Settings) -> str:
     lead, verb = rivals.lead, _earn(units)[0]
     if not (lead.above_zero or lead.below_zero):
@@ -171,7 +178,8 @@ def ceiling_sentence(result: Result, ceiling: Ceiling | None) -> str:
     most = ""
     if units.priced or units.objective == "utilization":
         of_profit = " of profit" if units.objective == "profit" else ""
-        most = f" than {rounded_up(ceiling.value)}{spaced(units.value)}{of_profit} a day"
+        before = units.before_monthly_costs if of_profit else ""
+        most = f" than {rounded_up(ceiling.value)}{spaced(units.value)}{of_profit} a day{before}"
     given = ""
     if ceiling.given_days:
         given = f", given what drivers on contract book on {counted(ceiling.days, 'simulated day')}"
@@ -204,9 +212,11 @@ def bars_caveats(advice: Advice | None, ceiling: Ceiling | None) -> str:
     rivals = rivals_of(advice)
     if advice is None or rivals is None:
         return ""
-    held_back = cut_off = ""
+    held_back = cut_off = peak = ""
     if advice.options["flat"].value < rivals.flat.value:
-        held_back = "The flat price that we advise earns less than the best one here, since it is only a first step."
+        held_back = "The best flat price goes further than the price that we advise, and is riskier."
     if ceiling and ceiling.holds and rivals.booked.value > ceiling.value:
         cut_off = "The estimate for bookings passes the ceiling by chance, so their bar stops at the ceiling."
-    return sentences(held_back, cut_off)
+    if ceiling and ceiling.holds and advice.settings.peak_charge and advice.objective == "profit":
+        peak = "The ceiling is before the peak charge, and the other bars are after it."
+    return sentences(held_back, cut_off, peak)

@@ -3,7 +3,6 @@
 from pricing_core.studies.backtest import backtest
 from pricing_core.studies.bookings import bookings_grid, gain_by_demand, timestep_cost
 from pricing_core.studies.break_even import break_even, growth_for_a_change
-from pricing_core.studies.cases import one_more_charger
 from pricing_core.studies.explore import quick_advice
 from pricing_core.studies.network_trial import NetworkTrial, TrialSite, plan_network_trial
 from pricing_core.studies.overstay import OverstayEffect, overstay_effect

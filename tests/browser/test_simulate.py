@@ -81,7 +81,7 @@ def test_the_first_screen_has_the_result_and_the_gantt_chart_and_the_report_repl
     page.get_by_text("All charts", exact=True).click()
     expect(headings).to_have_count(5)
     page.get_by_text("Without bookings", exact=True).click()
-    expect(page.get_by_text(re.compile(r"Time of day: \d+ walk-ins, "))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"[Tt]ime of day: \d+ walk-ins, "))).to_be_visible()
 
     visit(page, "Report")
     expect(page.get_by_role("button", name="HTML, interactive")).to_be_enabled(timeout=A_RUN)

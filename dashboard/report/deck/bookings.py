@@ -13,13 +13,18 @@ from dashboard.report.deck.fitting import answer_slides, new_slide, sentences_in
 from dashboard.report.slides import Slide
 from dashboard.words.simulated import simulated_words
 from dashboard.words.wording import Units, paragraphs, price, sentences, spaced
-from dashboard.words.yardsticks import GLOSSES, booked_gain, ceiling_sentence, share_sentence
+from dashboard.words.yardsticks import GLOSSES, bars_caveats, ceiling_sentence, share_sentence
 from pricing_core import Project, Result
 from pricing_core.booked import SiteMarket
 from pricing_core.mixed import MixedResult
-from pricing_core.studies import Outcome, rivals_of
+from pricing_core.studies import Outcome
 
-_GLOSSES = {"mcts": GLOSSES["mcts"], "flat": "The flat rate is the best single price for all bookings.", **GLOSSES}
+_GLOSSES = {
+    "mcts": "MCTS prices each booking by how scarce the chargers are likely to be.",  # the finding spells it out
+    "flat": "The flat rate is the best single price for all bookings.",
+    "oracle": GLOSSES["oracle"],
+    "ceiling": GLOSSES["ceiling"],
+}
 _EVERYONE_BOOKS = "This supposes that every driver books ahead, which is not how the site runs today."
 
 
@@ -31,17 +36,17 @@ def _meanings(outcome: Outcome) -> list[str]:
     return [gloss for name, gloss in _GLOSSES.items() if name in shown]
 
 
-def _cautions(result: Result) -> tuple[str, ...]:
+def _cautions(result: Result, about_the_bars: str = "") -> tuple[str, ...]:
     supposed = _EVERYONE_BOOKS if isinstance(result.problem.market, SiteMarket) else ""
-    return tuple(filter(None, [sentences(supposed, Units.of(result.problem).profit_note), *result.warnings]))
+    first = sentences(supposed, about_the_bars, Units.of(result.problem).profit_note)
+    return tuple(filter(None, [first, *result.warnings]))
 
 
 def mcts_slides(outcome: Outcome) -> list[Slide]:
     found = policies_compared(outcome)
     name = "MCTS, the flat rate and the oracle"
-    gain, _ = booked_gain(outcome.result, None if rivals_of(outcome.advice) else outcome.ceiling)
-    title, lead = title_and_rest(gain, name)
-    lead.append(found.message.replace(gain, "").strip())  # how bookings fare against taking none
+    finding, *more = sentences_in(found.message)  # at a site, bookings against none come before MCTS
+    title, lead = title_and_rest(finding, name)
     grid = outcome.result.problem.grid
     method = (
         f"We simulated {len(outcome.result.days):,} days, with bookings sold in timeslots of {grid.slot_minutes} "
@@ -52,9 +57,9 @@ def mcts_slides(outcome: Outcome) -> list[Slide]:
     slide = new_slide(
         name,
         title,
-        tuple(filter(None, [*lead, *_meanings(outcome)])),
+        tuple(filter(None, [*lead, *more, *_meanings(outcome)])),
         chart=found.chart,
-        cautions=_cautions(outcome.result),
+        cautions=_cautions(outcome.result, bars_caveats(outcome.advice, outcome.ceiling)),
         notes=paragraphs(found.detail, method),
         sheets={found.name: found.table},
     )
@@ -63,8 +68,10 @@ def mcts_slides(outcome: Outcome) -> list[Slide]:
 
 def booked_figures_slides(outcome: Outcome) -> list[Slide]:
     found = policies_compared(outcome)
+    about_mcts = sentences_in(found.message)[-1]
+    message = sentences("These are the figures behind each way of pricing bookings.", about_mcts)
     detail = paragraphs(sentences(*_meanings(outcome)), found.detail)
-    return answer_slides(replace(found, chart=None, detail=detail), _cautions(outcome.result))
+    return answer_slides(replace(found, message=message, chart=None, detail=detail), _cautions(outcome.result))
 
 
 def ceiling_slides(outcome: Outcome) -> list[Slide]:
@@ -72,7 +79,7 @@ def ceiling_slides(outcome: Outcome) -> list[Slide]:
     title = share_sentence(outcome.ceiling) or "How near does MCTS come to the best possible pricing of bookings?"
     points = (GLOSSES["mcts"], ceiling_sentence(outcome.result, outcome.ceiling), comparison_words(outcome).distance)
     slide = new_slide("The ceiling", title, tuple(filter(None, points)), chart=found.chart, notes=found.sentence)
-    return [replace(slide, cautions=_cautions(outcome.result))]
+    return [replace(slide, cautions=_cautions(outcome.result, bars_caveats(outcome.advice, outcome.ceiling)))]
 
 
 def day_slide(found: Answer, cautions: tuple[str, ...] = (), meanings: str = "") -> Slide:

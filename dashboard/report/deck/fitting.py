@@ -15,6 +15,7 @@ from functools import partial
 from dashboard.answers.common import Answer
 from dashboard.report.slides import Slide
 from dashboard.words.printing import lay_out
+from dashboard.words.wording import sentences
 
 TITLE_CHARACTERS = 130
 WORDS_BESIDE_A_CHART = 70
@@ -100,7 +101,7 @@ def answer_slides(answer: Answer | None, cautions: Sequence[str] = ()) -> list[S
         return []
     finding, *more = sentences_in(answer.message)
     title, lead = title_and_rest(finding, answer.name)
-    cautions = tuple(filter(None, cautions))
+    cautions = tuple(filter(None, [answer.caution, *cautions]))
     must_know = answer.detail.partition("\n")[0]  # the paragraphs after it are about the method
     said = [text for text in (*lead, *more, *sentences_in(must_know)) if text not in cautions]
     if answer.chart is None and answer.table is None:
@@ -113,7 +114,8 @@ def answer_slides(answer: Answer | None, cautions: Sequence[str] = ()) -> list[S
     sheets = {answer.name: answer.table}
     if answer.chart is None or len(lay_out(answer.table).rows) <= _ROWS_BESIDE_A_CHART:
         return [replace(first, table=answer.table, sheets=sheets)]
-    points, _ = within([*rest, "These are the figures behind the chart on the slide before."], WORDS_ABOVE_A_TABLE)
+    behind = sentences("These are the figures behind the chart on the slide before.", answer.meaning)
+    points, _ = within([*(text for text in rest if text != answer.meaning), behind], WORDS_ABOVE_A_TABLE)
     return [
         first,
         new_slide(answer.name, continued(title), points, table=answer.table, cautions=cautions, sheets=sheets),

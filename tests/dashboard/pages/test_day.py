@@ -51,7 +51,7 @@ def takings_of(label):
 
 def heading_of(svg, name):
     """The profit in a chart's title, and the takings, VAT and costs under it."""
-    titles = re.findall(r">([^<>:]+): [^<>]* ([\d,.]+) EUR of profit<", svg)
+    titles = re.findall(r">([^<>:]+): [^<>]* ([\d,.]+) EUR of profit[^<>]*<", svg)
     steps = re.findall(r">Drivers paid [^<]*", svg)
     place = [title[0] for title in titles].index(name)
     return amounts(titles[place][1])[0], *amounts(steps[place])[:3]

@@ -140,7 +140,7 @@ def test_the_advices_charts_hold_the_figures_of_its_tables(read, outcome):
     advice = outcome.advice
     summary = advice.summary()
     gains = read(charts.options(advice))["Gain"]
-    flat = next(place for place, name in enumerate(gains["x"]) if name.startswith("Best flat rate"))
+    flat = next(place for place, name in enumerate(gains["x"]) if "flat rate" in name)
     assert gains["values"][flat] == pytest.approx(summary.loc["flat", "yearly_gain"])
     assert (gains["low"][flat], gains["high"][flat]) == pytest.approx(advice.yearly_gain_range("flat"))
 

@@ -93,7 +93,7 @@ def test_the_tariff_and_the_chart_follow_set(rise):
     advice, _ = rise
     tariff = Tariff.advised(advice)
     assert (tariff.kind, tariff.remarks.endswith("These are the advised prices.")) == ("flat", True)
-    bar = bars_of(advice).loc["Best flat rate (advised)"]
+    bar = bars_of(advice).loc["Advised flat rate"]
     assert [bar.low, bar.high] == pytest.approx(
         [YEAR * advice.gain_by_sensitivity.low, YEAR * advice.gain_by_sensitivity.high]
     )
@@ -324,7 +324,7 @@ def test_the_percent_of_a_gain_is_that_by_which_the_accounts_rise(retail):
     _, percent, before, after = amounts(words.gain)
     assert (before, after) == (today, advised)
     assert percent == pytest.approx(100 * (advised / today - 1), rel=0.01)
-    assert f"(+{percent:.1f}%)" in bars_of(advice).loc["Best flat rate (advised)"].text
+    assert f"(+{percent:.1f}%)" in bars_of(advice).loc["Advised flat rate"].text
 
 
 def test_a_past_change_of_profit_is_given_in_money_since_its_percent_is_not_the_accounts(trial):

@@ -29,7 +29,6 @@ from pricing_core.studies import (
     backtest,
     bookings_grid,
     break_even,
-    one_more_charger,
     rank_sites,
     stress,
 )
@@ -124,13 +123,6 @@ def test_wrong_assumptions_meet_prices_that_were_not_tuned_for_them(hub):
     )
     retuned = advise(hub, replace(QUICK, demand_scale=0.75), bookings=False).summary()["over_today"][advice.option]
     assert gains["demand", 0.75] < retuned - 0.5
-
-
-def test_a_charger_pays_back_its_cost_from_what_it_adds(hub):
-    table = one_more_charger(TaskRunner(), hub, replace(QUICK, charger_cost=90_000)).set_index("step")
-    six, seven = (advise(hub, Settings(chargers=count), bookings=False).options["today"].revenue for count in (6, 7))
-    assert table["yearly_gain"]["charger"] == pytest.approx(365.25 * (seven - six), rel=0.05)
-    assert table["payback_years"]["charger"] == pytest.approx(90_000 / table["yearly_gain"]["charger"])
 
 
 @pytest.mark.slow
