@@ -20,7 +20,7 @@ def _as_a_scenario(year: LimitYear) -> Scenario:
 def best_power_limit(runner: TaskRunner, project: Project) -> Answer:
     if project.demand is None:
         message = "A power limit can be tried only at a site."
-        return Answer(message, "The published instance says nothing of power.", None, None)
+        return Answer(message, "The research paper's example says nothing of power.", None, None)
     if project.demand.power is None:
         message = "Power limits cannot be compared, because the site's power is not known."
         return Answer(message, "It is worked out from an export that gives each session's energy.", None, None)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dashboard.charts import BLUE, FATES, GREY, INK, ORANGE, Chart, colours, hours_axis, hours_title
 from dashboard.charts.series import Bars, Series, with_plots
-from dashboard.words.forms import PAPERS
+from dashboard.words.forms import TEXTBOOK_FORMS
 from dashboard.words.names import choice_name
 from dashboard.words.wording import drivers_a_day, per, utc_mark
 from pricing_core import Demand
@@ -26,7 +26,7 @@ def _rivals(demand: Demand, quantity: str, table: pd.DataFrame, scale: float) ->
             middle,
             scale * share,
             choice_name(fit.form),
-            f"The paper's {fit.form}" if fit.form in PAPERS else "Others tried",
+            TEXTBOOK_FORMS.get(fit.form, "Others tried"),
         )
         for fit in demand.evidence.forms
         if fit.quantity == quantity and fit.form != in_use

@@ -28,14 +28,14 @@ _CLOCK = "utcFormat(round(datum.value * 60) * 60000, '%H:%M')"
 
 
 def error_curve(curve: pd.DataFrame, grid: Grid, target: float) -> Chart:
-    palette = {"Valid": BLUE, "No valid model": _RED, "Now": ORANGE, f"Target ({target:g})": GREY}
+    palette = {"Usable": BLUE, "Too coarse to plan with": _RED, "Now": ORANGE, f"Target ({target:g})": GREY}
     y = alt.Y(
         "error:Q",
         title="Planning error, ε₂/λ",
         scale=alt.Scale(type="sqrt"),
         axis=alt.Axis(values=[0, 0.01, 0.05, 0.1, 0.2, 0.4, 0.8], format=".2~f", labelOverlap="greedy"),
     )
-    drawn = curve.assign(series=np.where(curve["valid"], "Valid", "No valid model"))
+    drawn = curve.assign(series=np.where(curve["valid"], "Usable", "Too coarse to plan with"))
     tooltip = [_MINUTES, alt.Tooltip("error:Q", title="ε₂/λ", format=".4f")]
     base = alt.Chart(drawn).encode(_LENGTH, y, tooltip=tooltip)
     marks, colour = alt.condition("datum.valid", alt.value("circle"), alt.value("cross")), colours("series", palette)

@@ -41,7 +41,7 @@ def _output(args: argparse.Namespace, answer: Answer | None, data: dict[str, Any
 def _sessions(args: argparse.Namespace, log: SessionLog | None) -> SessionLog:
     if log is None:
         raise InputError(
-            f"{args.command} needs the sessions themselves. Give the export, not a project or the published instance."
+            f"{args.command} needs the sessions themselves. Give the export, not a project or the paper's example."
         )
     return log
 

@@ -150,7 +150,7 @@ def _text(demand: Demand, site: Site, settings: Settings) -> str:
 def _fit(args: argparse.Namespace) -> Output:
     project, log = open_source(args)
     if not (demand := project.demand):
-        raise InputError("The published instance has no sessions to fit demand to. Give a session file.")
+        raise InputError("The research paper's example has no sessions to fit demand to. Give a session file.")
     notes = build_problem(demand, project.settings).warnings
     market = SiteMarket(demand, replace(project.settings, demand_scale=1.0))
     if args.out:

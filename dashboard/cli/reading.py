@@ -89,7 +89,9 @@ def given(args: argparse.Namespace, kind: type) -> dict[str, Any]:
 
 def paths(args: argparse.Namespace) -> list[Path]:
     if "published" in args.files:
-        raise InputError("The published instance has no sessions, and this command needs them. Give a session file.")
+        raise InputError(
+            "The research paper's example has no sessions, and this command needs them. Give a session file."
+        )
     return [sample_path() if name == "sample" else Path(name) for name in args.files]
 
 

@@ -36,7 +36,7 @@ def review_json(review: Review | None) -> dict[str, Any]:
 def _review(args: argparse.Namespace) -> Output:
     project, _ = open_source(args)
     if not project.demand:
-        raise InputError("The published instance has no sessions to review. Give an export, or a project.")
+        raise InputError("The research paper's example has no sessions to review. Give an export, or a project.")
     # A project's settings for bookings would only bring warnings about flags that this command does not take.
     settings = reset(project.settings, settings_in("booking"))
     problem = build_problem(project.demand, settings)

@@ -27,7 +27,6 @@ from dashboard.parts.network_trial import offer_network_trial
 from dashboard.parts.sensitivity import show_trial
 from dashboard.state.workspace import Workspace
 from dashboard.words.assumptions import assumptions, cautions
-from dashboard.words.drivers import export_average_sentence
 from dashboard.words.options import best_change_words, others_sentence
 from dashboard.words.tables import option_table, prices_table
 from dashboard.words.verdict import HOW_SURE, Verdict, verdict
@@ -142,15 +141,14 @@ def _detail(work: Workspace, advice: Advice) -> None:
         show_chart(charts.live_prices(advice))
     said_above = _words(work, advice).how_sure
     with st.expander("What it rests on"):
-        texts = [*assumptions(advice), export_average_sentence(advice)]
-        bullets(text for text in texts if text and text not in said_above)
+        bullets(text for text in assumptions(advice) if text not in said_above)
 
 
 def show(work: Workspace) -> None:
     page_title(work, "Advice", then="Report")
     if not (demand := work.project.demand):
         say(
-            "The published instance has no price of its own to advise on. Its result is on the Simulate page.",
+            "The research paper's example has no price of its own to advise on. Its result is on the Simulate page.",
             "lead",
         )
         return

@@ -167,7 +167,11 @@ def show(work: Workspace) -> None:
     if site:
         say(site_sentence(site.fitted, project.origin.kept, site.currency))
     else:
-        say("The published instance is the research paper's example: 3 chargers, and no recorded sessions.", "lead")
+        say(
+            "This is the example in the research paper that our pricing of bookings comes from: a made-up site with "
+            "3 chargers, and no recorded sessions.",
+            "lead",
+        )
     sources(work)
     with st.container():
         ask_about_market_prices(work, with_export=True)

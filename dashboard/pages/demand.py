@@ -147,7 +147,7 @@ def show(work: Workspace) -> None:
     page_title(work, "Demand", then="Timeslots")
     if not (demand := work.project.demand):
         say(
-            "The published instance is the research paper's example, and its demand is given. "
+            "This is the research paper's example, whose demand is made up. "
             "To see the demand at your own site, load an export on the Data page.",
             "lead",
         )

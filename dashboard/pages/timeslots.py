@@ -89,7 +89,7 @@ def _standing(problem: Problem, grid: Grid) -> str:
     if grid.relative_error <= target:
         return f"✓ within the target of {target:g}"
     if is_papers_grid(problem.market, grid):
-        return "✓ as in the paper"
+        return "✓ as in the research paper"
     return f"✕ above the target of {target:g}"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,7 @@ from dashboard.parts.controls import button, panel
 from dashboard.parts.display import say
 from dashboard.parts.reading import ReadingControls
 from dashboard.state import mappings
-from dashboard.state.energy_costs import PriceFile, take_market_prices
+from dashboard.state.energy_costs import PriceFile, drop_waiting, take_market_prices
 from dashboard.state.opening import Unread
 from dashboard.state.sample import sample
 from dashboard.state.workspace import Workspace
@@ -24,12 +25,13 @@ from pricing_core.site import is_spot_prices
 
 
 def open_uploads(work: Workspace, uploads: tuple[Upload, ...]) -> None:
-    """Market prices among the files are for the site that the others open."""
+    """Market prices among the files are for the site that the others open. Any that waited for an answer are not."""
     prices = [upload for upload in uploads if is_spot_prices(upload.data)]
     if len(prices) > 1:
         raise InputError("Several of these files hold market prices. Load one, or join them into one table.")
     if others := tuple(upload for upload in uploads if upload not in prices):
         _open_work(work, others)
+        drop_waiting(work)
     if prices:
         take_market_prices(work, PriceFile(prices[0], with_export=True))
 
@@ -110,6 +112,10 @@ def sources(work: Workspace) -> None:
             work.view["uploads"] = work.view.get("uploads", 0) + 1  # an empty box, ready for the next file
             work.attempt(lambda: open_uploads(work, tuple(Upload(file.name, file.getvalue()) for file in files)))
 
+    def open_example(open_it: Callable[[], None]) -> None:
+        open_it()
+        drop_waiting(work)
+
     upload, others = st.columns([3, 1], vertical_alignment="bottom")
     upload.file_uploader(
         "Your charging export (CSV, Excel, JSON, Parquet or zip), or a saved project",
@@ -122,12 +128,17 @@ def sources(work: Workspace) -> None:
         button(
             work,
             "Use the sample",
-            work.open_sample,
+            partial(open_example, work.open_sample),
             width="stretch",
             help="Made-up sessions at three sites.",
         )
-        published, text = partial(work.open_project, Project(demand=None)), "The example from the research paper."
-        button(work, "Use the published instance", published, width="stretch", help=text)
+        button(
+            work,
+            "Use the research example",
+            partial(open_example, lambda: work.open_project(Project(demand=None))),
+            width="stretch",
+            help="The made-up site in the research paper that our pricing of bookings comes from.",
+        )
 
 
 def ask_how_to_read(work: Workspace, unread: Unread) -> None:

@@ -6,6 +6,7 @@ from dashboard.charts.history import over_time
 from dashboard.parts.display import figures, say, side_by_side
 from dashboard.parts.following import follow_advice
 from dashboard.state.workspace import Workspace
+from dashboard.words.demand import vat_side
 from dashboard.words.drivers import todays_drivers_sentence
 from dashboard.words.todays_site import tariff_parts, tariff_remarks
 from dashboard.words.wording import bracketed
@@ -29,7 +30,7 @@ def show_history(log: SessionLog, currency: str) -> None:
     """`log` is that of one site."""
     history = history_table(log.sessions)
     titles = {
-        "revenue": f"Revenue a day, as billed{bracketed(currency)}",
+        "revenue": f"Billed a day, {vat_side(log.amounts)}{bracketed(currency)}",
         "sessions": "Sessions a day",
         "chargers_in_use": "Chargers in use, on average",
     }

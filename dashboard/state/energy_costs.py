@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from dashboard.state.workspace import Workspace
+from pricing_core import InputError
 from pricing_core.project import spot_prices_for
 from pricing_core.sessions import Upload, ZoneNeededError
-from pricing_core.site import SeveralMarketsError, Site, has_dated_rows, read_hourly_costs
+from pricing_core.site import SessionsNotPricesError, SeveralMarketsError, Site, has_dated_rows, read_hourly_costs
 
 _WAITING = "market prices waiting"
 
@@ -42,6 +43,11 @@ def take_market_prices(work: Workspace, file: PriceFile) -> None:
     log = None if work.log is None else work.log.select(project.filters)
     try:
         prices = spot_prices_for(project, log, file.upload.data, file.market, file.timezone)
+    except SessionsNotPricesError:
+        raise InputError(
+            f"{file.upload.name} looks like a list of charging sessions and not like market prices, because its times "
+            "are not evenly spaced. A charging export goes into the upload at the top of this page."
+        ) from None
     except SeveralMarketsError as error:
         work.view[_WAITING] = replace(file, markets=error.markets)
     except ZoneNeededError:

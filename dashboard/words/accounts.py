@@ -115,12 +115,17 @@ def peak_sentence(advice: Advice) -> str:
     if not advice.settings.peak_charge:
         return "No peak charge has been entered, so these accounts include none."
     today = number(advice.options[TODAY].peak_kw, 0)
-    text = f"The peak charge is paid on each month's highest quarter hour, which we estimate at {today} kW on average"
+    text = "The peak charge is paid on each month's highest quarter hour. "
+    text += f"In the year ahead we expect that to average {today} kW"
     if advice.action == "set" and (advised := number(advice.options[advice.followed].peak_kw, 0)) != today:
         text += f" at today's prices and {advised} kW at the advised ones"
+    if advice.demand and (power := advice.demand.power):
+        recorded = number(power.peak_kw * power.correction(advice.settings.billed_peak), 0)
+        if recorded != today:
+            text += f", against {recorded} kW in the months of the export"
     if advice.objective == "profit":
-        return f"{text}. The gains of other prices allow for any change in it."
-    return f"{text}. It does not affect the advice, which aims at {Units.of(advice).goal}."
+        return f"{text}. If other prices would raise or lower this charge, that is counted in what they earn."
+    return f"{text}. The charge does not affect the advice, which aims at {Units.of(advice).goal}."
 
 
 def electricity_sentence(advice: Advice) -> str:

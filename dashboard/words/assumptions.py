@@ -5,32 +5,44 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from dashboard.words.demand import fault_sentence, growth_words
-from dashboard.words.drivers import contract_sentence
+from dashboard.words.demand import fault_sentence, growth_words, vat_side
+from dashboard.words.drivers import contract_sentence, export_average_sentence
 from dashboard.words.fees import fees_words, form_sentence, terms_of
 from dashboard.words.posted_prices import bills_by_fees, rates_words
 from dashboard.words.sensitivity import sensitivity_sentence
-from dashboard.words.settings import setting_words
+from dashboard.words.setting_phrases import setting_phrase
 from dashboard.words.spot_prices import spot_sentence
-from dashboard.words.wording import Units, counted, length, number, spaced
+from dashboard.words.wording import Units, counted, length, listed, number, spaced
 from pricing_core import Advice, Demand, Project, Result, Settings
 from pricing_core.advice import OWN
-from pricing_core.site import Site, is_free, setting_text, settings_in, spelled_out
+from pricing_core.site import Site, is_free, settings_in, spelled_out
 
 NOISE_ONLY = "The intervals allow for chance in the simulation, but not for a wrong assumption."
-_LEVERS = tuple(name for name in (*settings_in("lever", "cost"), "no_show_share") if name != "spot_prices")
+_COSTS = tuple(name for name in settings_in("cost") if name != "spot_prices")
+_RULES = tuple(name for name in (*settings_in("lever"), "no_show_share") if name != "objective")
 
 
-def levers(settings: Settings) -> list[str]:
-    """A sentence on the levers that are set, if any is, and what market prices there are."""
-    settings = spelled_out(settings)
+def settings_sentences(advice: Advice) -> list[str]:
+    """The costs and the rules for prices that are set, if any is, and what market prices there are."""
+    settings = spelled_out(advice.settings)
     defaults = spelled_out(Settings())
-    values = {name: getattr(settings, name) for name in _LEVERS if getattr(settings, name) != getattr(defaults, name)}
-    listed = "; ".join(f"{setting_words(name)} {setting_text(value)}" for name, value in values.items())
-    said = [f"These settings apply: {listed}."] if values else []
-    if settings.spot_prices:
-        said.append(spot_sentence(settings.spot_prices))
-    return said
+
+    def phrases(names: tuple[str, ...]) -> str:
+        given = [name for name in names if getattr(settings, name) != getattr(defaults, name)]
+        return listed(
+            [setting_phrase(name, getattr(settings, name), advice.currency, settings.tariff) for name in given]
+        )
+
+    said = []
+    if costs := phrases(_COSTS):
+        on_top = " The market price of energy comes on top." if settings.spot_prices else ""
+        said.append(f"We count these costs: {costs}.{on_top}")
+    if settings.objective != defaults.objective:
+        said.append(f"We look for {setting_phrase('objective', settings.objective, '', settings.tariff)}.")
+    if rules := phrases(_RULES):
+        said.append(f"We allow for {rules}.")
+    market = spot_sentence(settings.spot_prices) if settings.spot_prices else ""
+    return [text for text in (" ".join(said), market) if text]
 
 
 def money_sentence(advice: Advice) -> str:
@@ -47,8 +59,11 @@ def money_sentence(advice: Advice) -> str:
         text = f"Prices include {vat:g}% VAT; revenue and profit are without it."
     if billed and advice.simulated_as_billed:
         simulated = number(advice.simulated_as_billed)
-        amount = number(billed) + spaced(units.money)
-        text += f" As a check, the export billed {amount} a day, and the model earns {simulated} on the same days."
+        side_billed = vat_side("net" if vat is not None else advice.demand.amounts)
+        amount = f"{number(billed)}{spaced(units.money)} a day {side_billed}"
+        text += f" As a check, the export billed {amount}, and the model earns {simulated} on the same days"
+        ahead = number(advice.options[advice.baseline].revenue)
+        text += f" ({ahead} with the year ahead's drivers)." if export_average_sentence(advice) else "."
     return text
 
 
@@ -59,6 +74,7 @@ def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
     queue = f"will put up with a wait of {patience} on average" if demand.patience_min else "leave at once"
     rests = f"The yearly figures are estimated from {demand.days_in_service:,} days of the export{scaled}."
     yield f"{rests} {growth_words(demand, settings.yearly_growth)}"
+    yield from filter(None, [export_average_sentence(advice)])
     yield f"Drivers who find the site full {queue}."
     if demand.downtime_share >= 0.01:
         as_given = replace(settings, price=None) if advice.price_assumed else settings
@@ -83,14 +99,13 @@ def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
 
 
 def assumptions(advice: Advice) -> list[str]:
-    settings = advice.settings
     if not advice.demand:
-        return ["This is the paper's research instance, not a real site.", *levers(settings)]
+        return ["This is the research paper's example, not a real site.", *settings_sentences(advice)]
     return [
         sensitivity_sentence(advice),
         *filter(None, [money_sentence(advice)]),
         *_of_demand(advice, advice.demand),
-        *levers(settings),
+        *settings_sentences(advice),
     ]
 
 

@@ -15,8 +15,8 @@ _NOTABLE = 0.02  # a smaller growth or season goes unsaid
 _FEW = 0.005  # a smaller share of drivers goes unsaid
 OF_THE_YEAR_AHEAD = "These figures are our estimate for an average day in the year ahead."
 FORM_SCORES = (
-    "Each shape is learnt from the first 70% of days, and scored by how well it predicts the rest (the log likelihood "
-    "of a session). A higher score is better. The parameters shown are from all days."
+    "Each shape is learnt from the first 70% of days, and scored by how well it predicts the sessions of the rest. "
+    "Only the order of the scores matters, and the highest is best. The parameters shown are from all days."
 )
 
 
@@ -29,6 +29,11 @@ def who_leaves_sentences(demand: Demand) -> str:
     if demand.waited_share >= _FEW:
         said.append(f"Of the drivers in the export, we estimate that {demand.waited_share:.0%} had to wait first.")
     return sentences(*said)
+
+
+def vat_side(amounts: str | None) -> str:
+    """To follow an amount that was billed. `amounts` is "gross" or "net" where that is known."""
+    return {"gross": "with VAT", "net": "without VAT", None: "including any VAT"}[amounts]
 
 
 def growth_words(demand: Demand, growth_percent: float | None) -> str:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from dashboard.words.wording import drivers_a_day, per, price
+from dashboard.words.wording import drivers_a_day, listed, number, per, price
 from pricing_core import Advice, Option
 from pricing_core.advice import BOOKED, PREVIOUS
 from pricing_core.site import NOTABLE_SHARE, Site
@@ -19,6 +19,7 @@ from pricing_core.site import NOTABLE_SHARE, Site
 WHO_CHARGE = "Drivers a day who charge"
 WHO_LEAVE = "Drivers a day who leave a full site"
 _NOBODY = drivers_a_day(0)
+_NOTABLE_PART = 0.005  # of the export's average. A smaller part of the difference from it goes unsaid
 
 
 class DriverCounts(NamedTuple):
@@ -54,18 +55,70 @@ def new_drivers_sentence(advice: Advice) -> str:
     return f"{text} Another {lost} drivers a day would go elsewhere because of the price."
 
 
-def export_average_sentence(advice: Advice) -> str:
-    """Why the export's own average differs from `todays_drivers`. Empty if it does not."""
-    if advice.demand is None:
-        return ""
-    ahead = todays_drivers(advice).charge
-    recorded = drivers_a_day(advice.demand.sessions_per_day)
-    if recorded == ahead:
-        return ""
-    return (
-        f"The export itself averages {recorded} sessions a day. The figure of {ahead} is our estimate for the year "
-        "ahead, which allows for the latest level of demand, any season, and the prices and chargers now in force."
+class YearAheadParts(NamedTuple):
+    """Drivers a day who charge. With the export's average, the parts add up to the figure for the year ahead."""
+
+    level: float  # of demand at the export's end, over its average
+    growth: float  # with the seasons, on average over the year
+    entered: float  # a price or a demand other than the export's
+    repairs: float
+    room: float  # the change in the share of drivers who find the site full, apart from repairs
+    rest: float  # the simulation's luck, and its misfit to the export
+
+
+def year_ahead_parts(site: Site, today: Option) -> YearAheadParts:
+    """The first three count more or fewer drivers coming, of whom the same share charge as in the export."""
+    demand, evidence = site.fitted, site.fitted.evidence
+    came = evidence.simulated.sessions + sum(evidence.left_by_hour)
+    charging_share = evidence.simulated.sessions / came
+    at_the_end = charging_share * demand.willing_per_day
+    forecast = at_the_end * float(site.months.mean())
+    simulated = charging_share * (today.served + today.lost)
+    is_changed = site.changed_since or site.settings.demand_scale != 1
+    parts = (
+        at_the_end - evidence.simulated.sessions,
+        forecast - at_the_end,
+        simulated - forecast if is_changed else 0.0,
+        evidence.lost_to_faults,
+        today.served - simulated - evidence.lost_to_faults,
     )
+    return YearAheadParts(*parts, rest=today.served - demand.sessions_per_day - sum(parts))
+
+
+def _causes(parts: YearAheadParts) -> list[tuple[str, float]]:
+    trend = "growth or the seasons raise the year's average"
+    if parts.growth < 0:
+        trend = "a decline or the seasons lower the year's average"
+    return [
+        (f"demand had already {'risen' if parts.level > 0 else 'fallen'} by the export's end", parts.level),
+        (trend, parts.growth),
+        ("the price or demand that was entered differs from the export's", parts.entered),
+        ("every charger is taken to work", parts.repairs),
+        (f"{'fewer' if parts.room > 0 else 'more'} drivers find the site full", parts.room),
+        ("a simulation never matches the record exactly", parts.rest),
+    ]
+
+
+def export_average_sentence(advice: Advice) -> str:
+    """Why the export's own average differs from `todays_drivers`, part by part. Empty if it does not."""
+    demand = advice.demand
+    if demand is None or drivers_a_day(demand.sessions_per_day) == todays_drivers(advice).charge:
+        return ""
+    today = advice.options[advice.baseline]
+    ahead = number(today.served, 1)
+    if ahead.removesuffix(".0") != (as_elsewhere := todays_drivers(advice).charge).removesuffix(".0"):
+        ahead += f" (about {as_elsewhere})"
+    recorded = number(demand.sessions_per_day, 1)
+    text = f"In the export {recorded} drivers a day charged, and for the year ahead we expect {ahead}"
+    if not demand.evidence.left_by_hour:  # an early release did not save who left
+        return f"{text}, at the latest level of demand and with every charger working."
+    parts = year_ahead_parts(Site(demand, advice.given_settings or advice.settings), today)
+    causes = [
+        f"{cause} ({number(drivers, 1, signed=True)})"
+        for cause, drivers in _causes(parts)
+        if round(drivers, 1) and abs(drivers) >= _NOTABLE_PART * demand.sessions_per_day
+    ]
+    return f"{text}, because {listed(causes)}." if causes else f"{text}."
 
 
 def contract_sentence(site: Site) -> str:

@@ -9,7 +9,8 @@ from dashboard.words.wording import clock, length, number
 from pricing_core import Demand
 from pricing_core.demand import form_records
 
-PAPERS = ("normal", "exponential")
+# The research paper uses these two, so the charts show them beside the form in use.
+TEXTBOOK_FORMS = {"normal": "Simple bell curve", "exponential": "Simple falling curve"}
 
 
 def _parameter(name: str, value: float) -> str:
@@ -36,8 +37,7 @@ def form_table(demand: Demand, quantity: str) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Start times" if quantity == "start" else "Stays": [
-                choice_name(each["form"]) + " (the paper's)" * (each["form"] in PAPERS) + " ✓" * each["in_use"]
-                for each in forms
+                choice_name(each["form"]) + " ✓" * each["in_use"] for each in forms
             ],
             "Parameters": [parameters_words(each["parameters"]) or "–" for each in forms],
             "Score": ["–" if each["score"] is None else number(each["score"], 3) for each in forms],

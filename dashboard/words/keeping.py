@@ -50,7 +50,7 @@ def project_name(project: Project) -> str:
 def project_summary(project: Project) -> str:
     """What tells two projects of the same sites apart."""
     if project.demand is None:
-        return "This is the published instance."
+        return "This is the research paper's example."
     demand, settings = project.demand, project.settings
     said = [f"It was fitted to {project.origin.name}, from {demand.first_day:%d %b %Y} to {demand.last_day:%d %b %Y}."]
     entered = []

@@ -11,6 +11,7 @@ from pricing_core.usage import EVEN
 
 NO_ENERGY = "The export gives no energy, so the site's load cannot be estimated."
 NOT_SAVED = "This project holds nothing about the site's load. Load the export again to have it estimated."
+_PAST_AND_AHEAD = "That is the record, while the accounts use the peak that we expect in the year ahead."
 
 
 def kilowatts(power_kw: float) -> str:
@@ -34,6 +35,10 @@ def months_counted(power: Power) -> str:
 
 
 def peak_sentence(power: Power, settings: Settings) -> str:
+    return f"{_recorded_peak(power, settings)} {_PAST_AND_AHEAD}"
+
+
+def _recorded_peak(power: Power, settings: Settings) -> str:
     months = months_counted(power)
     if len(power.counted_months) == 1:
         subject = f"The highest quarter hour of {months}"

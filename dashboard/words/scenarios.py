@@ -16,11 +16,12 @@ from dashboard.words.names import OPTION
 from dashboard.words.options import range_name
 from dashboard.words.overstay import overstay_sentences
 from dashboard.words.power_limits import SLOWER_SITE
-from dashboard.words.settings import setting_words
+from dashboard.words.setting_phrases import setting_phrase
 from dashboard.words.wording import (
     Units,
     bracketed,
     capital,
+    clock,
     counted,
     listed,
     not_entered_sentence,
@@ -31,7 +32,7 @@ from dashboard.words.wording import (
     spaced,
 )
 from pricing_core.advice import OWN, TODAY
-from pricing_core.site import SPECS, Band, Site, bands_of, prices_by_hour, setting_text
+from pricing_core.site import Band, Site, bands_of, prices_by_hour, setting_text
 from pricing_core.studies import MUCH_LONGER, ScenarioComparison, ScenarioYear
 
 NOTHING = "–"
@@ -41,6 +42,8 @@ SCENARIO_MEANING = (
 _LABELS = "The year ahead"
 _MOST_BANDS_SPELLED_OUT = 3
 _LONGEST_PAYBACK_YEARS = 50
+_NO_BREAK = "\N{NO-BREAK SPACE}"
+_NOTABLE_PEAK_RISE = 0.05  # as a share of today's peak
 _SHOWN_WITH_THE_PRICES = ("own_tariff", "flat_price", "own_fees")
 _WHY_TODAYS = {
     "keep": "The advice is to keep today's prices",
@@ -56,33 +59,33 @@ def column_names(found: ScenarioComparison) -> list[str]:
     return [today, *(f"“{name}”" if name in (today, _LABELS, "Note") else name for name in names)]
 
 
-def _change_words(name: str, value: object) -> str:
-    if name == "demand_scale":
-        return f"{setting_text(value)} times today's demand"
-    if name == "power_limit":
-        return "no power limit" if value is None else f"a power limit of {setting_text(value)} kW"
-    if name == "peak_charge":
-        return f"a peak charge of {setting_text(value)} per kW and month" if value else "no peak charge"
-    if isinstance(value, tuple) and name == "energy_cost" and len(value) > 1:
-        return "energy costs by the hour"
-    return f"{setting_words(name)}: {setting_text(value)}{'%' if SPECS[name].unit.startswith('%') else ''}"
-
-
-def other_changes(year: ScenarioYear) -> str:
+def other_changes(year: ScenarioYear, currency: str = "") -> str:
     scenario = year.scenario
     parts = [terms_words(year.bookings.terms)] if year.bookings else []
     if scenario.more_chargers:
         direction = "more" if scenario.more_chargers > 0 else "fewer"
         parts.append(f"{counted(abs(scenario.more_chargers), 'charger')} {direction}")
     changes = scenario.without(*scenario.booking_terms).changes
-    parts += [_change_words(name, changes[name]) for name in changes if name not in _SHOWN_WITH_THE_PRICES]
+    for name, value in changes.items():
+        if name not in _SHOWN_WITH_THE_PRICES:
+            parts.append(setting_phrase(name, value, currency, year.settings.tariff))
     return capital("; ".join(parts)) or NOTHING
 
 
 def _band_words(band: Band) -> str:
-    days = "" if band.days == "all" else f" on {band.days}"
-    hours = "" if len(band.hours) == 24 else f" at {band.from_hour:02}–{band.until_hour:02} h"
-    return f"{price(band.price)}{hours}{days}"
+    """No line breaks between a price and its hour."""
+    if len(band.hours) == 24:
+        return price(band.price)
+    return _NO_BREAK.join([price(band.price), "from", clock(band.from_hour)])
+
+
+def bands_words(bands: Sequence[Band]) -> str:
+    """Each price holds until the next one on the same kind of day."""
+    parts = []
+    for days in dict.fromkeys(band.days for band in bands):
+        prices = ", ".join(_band_words(band) for band in bands if band.days == days)
+        parts.append(prices if days == "all" else f"{days}: {prices}")
+    return "; ".join(parts)
 
 
 def _rates_words(year: ScenarioYear) -> str:
@@ -93,7 +96,7 @@ def _rates_words(year: ScenarioYear) -> str:
     if np.ptp(prices, axis=2).any():
         return f"{span}, by how full the site is"
     bands = bands_of(prices[..., 0])
-    return f"{span}, by time of day" if len(bands) > _MOST_BANDS_SPELLED_OUT else "; ".join(map(_band_words, bands))
+    return f"{span}, by time of day" if len(bands) > _MOST_BANDS_SPELLED_OUT else bands_words(bands)
 
 
 def prices_words(found: ScenarioComparison, year: ScenarioYear) -> str:
@@ -186,7 +189,7 @@ def comparison_table(found: ScenarioComparison) -> pd.DataFrame:
     money = "" if found.in_percent else bracketed(units.money)
     rows = {
         price_label: [prices_words(found, year) for year in everyone],
-        "Other changes": [other_changes(year) for year in everyone],
+        "Other changes": [other_changes(year, found.advice.currency) for year in everyone],
         **({} if found.in_percent else _money_rows(found)),
         f"Change in {found.measure}{money}": [NOTHING, *(signed_change(found, year.change) for year in found.years)],
         "Range of that change": [range_words(found, year) for year in everyone],
@@ -236,7 +239,7 @@ def basis_sentences(found: ScenarioComparison) -> str:
     advice = found.advice
     if advice.demand is None:
         return (
-            "The published instance has no prices in force, so its best flat rate stands in for today. "
+            "The research paper's example has no prices in force, so its best flat rate stands in for today. "
             "The range shows how far the luck of the simulated days could move the change."
         )
     if found.in_percent:
@@ -259,13 +262,26 @@ def _was_moved(year: ScenarioYear) -> bool:
     return not np.allclose(prices_by_hour(year.settings.own_tariff), year.option.prices[..., 0])
 
 
+def peak_rise_sentence(found: ScenarioComparison, year: ScenarioYear) -> str:
+    """Empty unless a noticeably higher peak costs the scenario money."""
+    today_kw, new_kw = found.today.option.peak_kw, year.option.peak_kw
+    charge = year.settings.peak_charge
+    if found.measure != "profit" or not charge or not new_kw > (1 + _NOTABLE_PEAK_RISE) * today_kw:
+        return ""
+    cost = Units.of(found.advice).money_amount(12 * charge * (new_kw - today_kw))
+    return (
+        f"It raises the monthly peak from {number(today_kw, 0)} to {number(new_kw, 0)} kW, which adds {cost} a year in "
+        "peak charges. That is counted in its profit."
+    )
+
+
 def _power_remarks(today: ScenarioYear, year: ScenarioYear) -> Iterator[str]:
     todays_limit = today.settings.power_limit or math.inf
     limit = year.settings.power_limit or math.inf
     if limit < todays_limit:
         yield SLOWER_SITE
     if limit > todays_limit and not year.scenario.investment:
-        yield "The change is before the cost of a bigger connection, which has not been entered as its investment."
+        yield "The cost of a bigger connection has not been entered, so it is not counted."
     if year.scenario.more_chargers > 0 and limit == todays_limit < math.inf:
         yield f"All its chargers share today's power limit of {setting_text(limit)} kW."
 
@@ -284,14 +300,18 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
     if _was_moved(year):
         yield "Some of its prices were moved to within the price limits."
     if scenario.more_chargers > 0:
-        yield "It rests on our estimate of how many drivers now leave a full site, so it is less sure than its range."
+        yield (
+            "Nobody records the drivers who now leave a full site. We estimated them, so the result could lie outside "
+            "its range."
+        )
     if scenario.more_chargers > 0 and not scenario.investment:
-        yield "The change is before the cost of installing chargers, which has not been entered as its investment."
+        yield "The cost of buying and installing chargers has not been entered, so it is not counted."
+    yield from filter(None, [peak_rise_sentence(found, year)])
     yield from _power_remarks(found.today, year)
     if year.bookings:
         yield from scenario_sentences(year.bookings)
     if year.overstay:
-        if other_changes(year) != NOTHING:
+        if other_changes(year, found.advice.currency) != NOTHING:
             yield "The next figures are for its tariff alone, without its other changes."
         yield from overstay_sentences(year.overstay, Units.of(advice))
     for warning in year.warnings:

@@ -36,9 +36,9 @@ def error_sentence(problem: Problem, grid: Grid) -> str:
 
 def papers_grid_sentence(grid: Grid, target: float) -> str:
     return (
-        f"The paper aims at {target:g} and cuts every timeslot into {grid.steps_per_slot} short timesteps, which gives "
-        f"{grid.relative_error:.4f} here. That figure is for requests that may come at any moment. The published "
-        "instance draws at most one in each timestep, so in fact it overlooks none."
+        f"The research paper aims at {target:g} and cuts every timeslot into {grid.steps_per_slot} short timesteps, "
+        f"which gives {grid.relative_error:.4f} here. That figure is for requests that may come at any moment. The "
+        "paper's example draws at most one in each timestep, so in fact it overlooks none."
     )
 
 
@@ -89,7 +89,7 @@ def method(study: SlotLengths, at_a_site: bool) -> str:
         drivers = f"{_MCTS} met the same drivers at every length for {study.days:,} days, with everyone booking."
     else:
         drivers = (
-            f"{_MCTS} ran for {study.days:,} days at each of the paper's lengths. In the published instance the "
+            f"{_MCTS} ran for {study.days:,} days at each of the research paper's lengths. In its example the "
             "length also changes the drivers and what they would pay, so this says nothing about a real site."
         )
     doubt = too_large = ""

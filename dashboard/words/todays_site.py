@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashboard.words.demand import failed_sentence
+from dashboard.words.demand import failed_sentence, vat_side
 from dashboard.words.fees import exceptions_words, overstay_words
 from dashboard.words.wording import counted, listed, number, price, rough, sentences, spaced, utc_mark
 from pricing_core import Demand, Fees
@@ -14,7 +14,6 @@ from pricing_core.site import Site, Terms, is_free
 from pricing_core.tariffs import PriceList, hour_spans
 
 _DAYS = {"all": "", "weekdays": "Weekdays, ", "weekends": "Weekends, "}
-_VAT_IN_AMOUNTS = {"gross": " with VAT", "net": " without VAT", None: ""}
 _MOST_CHARGERS_NAMED = 4
 _PAST_AND_AHEAD = (
     "That amount and the charts below are the export's own record. Revenue on Advice and What-if differs, because it "
@@ -37,8 +36,10 @@ def site_sentence(demand: Demand, sessions: int, currency: str) -> str:
         failed = sum(count for _, count, _ in demand.failed_starts)
         said.append(f"Of these, {failed:,} took no energy.")
     if billed := demand.evidence.billed_per_day:
-        amount = f"{number(billed)}{spaced(currency)} a day{_VAT_IN_AMOUNTS[demand.amounts]}"
-        said.append(f"At the latest price in the export, the site billed {amount} on average.")
+        amount = f"{number(billed)}{spaced(currency)} a day"
+        said.append(
+            f"At the latest price in the export, the site billed {amount} on average, {vat_side(demand.amounts)}."
+        )
         said.append(_PAST_AND_AHEAD)
     return sentences(*said)
 

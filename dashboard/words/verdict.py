@@ -74,7 +74,7 @@ NO_VERDICT = Verdict(
     gain="",
     drivers="",
     risk="",
-    next_step="Simulate the flat rate too, since the published instance has no other price to compare with.",
+    next_step="Simulate the flat rate too, since the research paper's example has no other price to compare with.",
     how_sure=[],
 )
 

@@ -51,14 +51,14 @@ def advising(workers: Workers, progress: Progress | None) -> Workers:
 
 
 def can_advise(problem: Problem) -> bool:
-    """The published instance has no today, so there the best flat rate must be among the policies."""
+    """The research paper's example has no today, so there the best flat rate must be among the policies."""
     return isinstance(problem.market, SiteMarket) or "flat" in problem.settings.policies
 
 
 def comparison_for(problem: Problem, workers: Workers, bookings: Result | None, effort: float = 1.0) -> Comparison:
     if not isinstance(problem.market, SiteMarket):
         if not (bookings and can_advise(problem)):
-            raise InputError("The published instance has no today to compare with. Add flat to the policies.")
+            raise InputError("The research paper's example has no today to compare with. Add flat to the policies.")
         return BookedComparison(problem, workers, bookings)
     return SiteComparison(problem, workers, bookings, effort)
 

@@ -166,7 +166,7 @@ def build_problem(source: Source, settings: Settings) -> Problem:
     if settings.effective_objective == "profit" and not settings.has_energy_cost:
         warnings.append(Notice("Profit leaves out the energy, since its cost is not set.", "--energy-cost"))
     if settings.peak_charge and not isinstance(market, SiteMarket):
-        warnings.append(Notice("The published instance has no load, so it pays no peak charge.", "--peak-charge"))
+        warnings.append(Notice("The research paper's example has no load, so it pays no peak charge.", "--peak-charge"))
     priced_site = isinstance(market, SiteMarket) and not market.price_assumed
     if priced_site and (cost := min(market.money.cost_by_hour)) > (market.settings.price or 0):
         text = f"Energy at {cost:g} per kWh costs more than today's price. Check that it is not in cents."

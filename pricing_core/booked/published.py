@@ -36,7 +36,8 @@ class PublishedMarket(Market):
         self.currency = settings.currency or ""
         self.base_rates = 1 + 0.5 * special.ndtri(np.arange(1, 20) / 20)
         self.warnings = tuple(
-            f"The published instance fixes its own budgets and booking times: {name.replace('_', '-')} has no effect."
+            f"The research paper's example fixes what drivers would pay and when they book, "
+            f"so {name.replace('_', '-')} has no effect."
             for name in _SITE_ONLY
             if getattr(settings, name) != getattr(Settings, name)
         )

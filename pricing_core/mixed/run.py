@@ -37,7 +37,7 @@ _SECONDS_A_QUOTE = 3e-5
 def check_mixed(source: Source, settings: Settings) -> WalkInSite:
     """The site, unless the run cannot succeed or would not fit the machine."""
     if isinstance(source, Published):
-        text = "The published instance has no walk-ins, so every driver books. Use a site, or give no share who book."
+        text = "The research paper's example has no walk-ins. Use a site, or give no share who book."
         raise InputError(text, flag="--booking-share")
     site = WalkInSite(source, settings)
     if site.drivers_per_day * settings.days > _MOST_DRIVERS:

@@ -47,7 +47,7 @@ class Project(Contents):
     @property
     def name(self) -> str:
         """The site's."""
-        return self.demand.name if self.demand else "Published instance"
+        return self.demand.name if self.demand else "Research paper's example"
 
     @property
     def synthetic(self) -> bool:

@@ -29,7 +29,13 @@ from pricing_core.site.settings import (
     Settings,
     settings_in,
 )
-from pricing_core.site.spot_file import SeveralMarketsError, has_dated_rows, is_spot_prices, read_spot_prices
+from pricing_core.site.spot_file import (
+    SessionsNotPricesError,
+    SeveralMarketsError,
+    has_dated_rows,
+    is_spot_prices,
+    read_spot_prices,
+)
 from pricing_core.site.spot_prices import SpotPrices
 from pricing_core.site.tariffs import DAYS, Band, bands_of, prices_by_hour
 from pricing_core.site.terms import Terms

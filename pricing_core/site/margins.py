@@ -48,7 +48,10 @@ def below_cost(demand: Demand, money: Money, currency: str, contracts: list[tupl
     rates = " and ".join(f"{rate:.{digits}f}" + f" ({name})" * bool(name) for name, _, rate in losing)
     amount = f"{float(f'{loss:.2g}'):,.0f} {currency}".strip()
     vat = " without VAT" * (money.net_share < 1)
-    return [
-        f"Drivers on contract pay less than their energy costs: {rates} per kWh{vat}, against {cost:.{digits}f}. "
-        f"That loses about {amount} a year, which only a new contract can mend."
-    ]
+    if not any(rate for *_, rate in losing):
+        who = "Drivers" if len(losing) == len(contracts) else "Some drivers"
+        price = f"{cost:.{digits}f} {currency}".strip()
+        cause = f"{who} on contract charge for free, though their energy costs {price} per kWh"
+    else:
+        cause = f"Drivers on contract pay less than their energy costs: {rates} per kWh{vat}, against {cost:.{digits}f}"
+    return [f"{cause}. That loses about {amount} a year, which only a new contract can mend."]

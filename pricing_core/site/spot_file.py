@@ -42,12 +42,18 @@ _HEAD_BYTES = 8_000
 _LARGEST_WORKBOOK_BYTES = 1_000_000
 _STEPS_S = (0, 900, 1800, 3600)
 _MOSTLY = 0.9
+_GRID_MINUTES = 5  # every market's periods are a multiple of this
+_LEAST_ON_THE_GRID = 0.5  # as a share of the rows. Of times that fall at random, a fifth are on it
 
 
 class SeveralMarketsError(InputError):
     """The operator has to choose one of `markets`."""
 
     markets: tuple[str, ...] = ()
+
+
+class SessionsNotPricesError(InputError):
+    """A charging export was given in place of market prices."""
 
 
 class _PriceColumn(NamedTuple):
@@ -87,10 +93,23 @@ def _market_columns(table: SmallTable, times: Times, prices: list[str]) -> list[
     return found
 
 
+def _is_irregular(times: Times) -> bool:
+    """Sessions start at any minute. A market's periods keep to a grid, though it may be shifted, as in 00:59."""
+    minutes = pd.Series(times.stamps.seconds).dropna() // 60
+    if len(minutes) <= _LONGEST_DAY_H:
+        return False
+    return bool((minutes % _GRID_MINUTES).value_counts(normalize=True).max() < _LEAST_ON_THE_GRID)
+
+
 def _markets(table: SmallTable) -> dict[str, _PriceColumn]:
     times = times_in(table)
     if times is None:
         raise InputError(f"The {_WHAT} has no column of dates. {_LAYOUT}")
+    if _is_irregular(times):
+        raise SessionsNotPricesError(
+            f"The {_WHAT} looks like a list of charging sessions, because its times are not evenly spaced. "
+            "Give it as the export instead."
+        )
     prices = _price_columns(table, times)
     if not prices:
         raise InputError(f"The {_WHAT} has no column with prices in it. {_LAYOUT}")

@@ -32,7 +32,9 @@ def _searching(source: Source, settings: Settings, **changes: int | None) -> Tas
 def bookings_grid(runner: TaskRunner, source: Source, settings: Settings) -> pd.DataFrame:
     """Slot length against flexibility: MCTS over the best option without bookings, and which of all is the best."""
     if isinstance(source, Published):
-        raise InputError("The published instance has nothing but bookings, so they cannot be weighed. Use a site.")
+        raise InputError(
+            "The research paper's example has nothing but bookings, so they cannot be weighed. Use a site."
+        )
     cells = [(slot, flex) for slot in _SLOTS for flex in _FLEXIBILITIES]
     requests = max(build_market(source, settings).grid(1).requests, 1.0)
     days = settings.days * min(max(_USUAL_REQUESTS / requests, 0.5), 4)
@@ -77,7 +79,7 @@ def timestep_cost(runner: TaskRunner, source: Source, settings: Settings) -> pd.
     """MCTS from a fine grid to the coarsest valid one, against the finest."""
     if isinstance(source, Published):
         raise InputError(
-            "On the published instance the timesteps define the arrivals themselves, so their "
+            "In the research paper's example the timesteps define the arrivals themselves, so their "
             "cost cannot be measured. Use a site."
         )
     market = build_market(source, settings)

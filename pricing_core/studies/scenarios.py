@@ -202,7 +202,7 @@ def _booked_year(scenario: Scenario, settings: Settings, advice: Advice, key: st
 
 def _published(runner: TaskRunner, found: ScenarioComparison, source: Source, scenario: Scenario) -> ScenarioYear:
     if scenario.takes_bookings:
-        raise InputError("The published instance has no walk-ins, so a booking fee can be tried only at a site.")
+        raise InputError("The research paper's example has no walk-ins, so a booking fee can be tried only at a site.")
     settings = scenario.applied_to(found.today.settings, None)
     [advice] = runner.run([AdviceTask(source, settings)])
     keys = {"today": advice.baseline, "advised": found.advice.option}

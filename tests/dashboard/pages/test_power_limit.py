@@ -35,7 +35,9 @@ def test_a_scenario_changes_or_lifts_the_limit_and_leaves_the_facts(village):
     app.text_input("scenario:power_limit:One more charger").set_value("40").run()
     app.text_input("scenario:peak_charge:One more charger").set_value("12,5").run()
     column = table_of(work)["One more charger"]
-    assert column["Other changes"] == "1 charger more; a peak charge of 12.5 per kW and month; a power limit of 40 kW"
+    assert (
+        column["Other changes"] == "1 charger more; a peak charge of 12.5 EUR per kW and month; a power limit of 40 kW"
+    )
     slowed = float(column["Average stay (minutes)"])
     app.checkbox("scenario:lifted:One more charger").check().run()
     column = table_of(work)["One more charger"]

@@ -5,6 +5,7 @@ import html
 import pytest
 
 from dashboard.parts.opening import open_uploads
+from dashboard.state.energy_costs import take_energy_costs, waiting
 from dashboard.state.workspace import Workspace
 from pricing_core import load_project, sample_path
 from pricing_core.sessions import Upload, load
@@ -35,6 +36,18 @@ def test_data_asks_for_the_market_and_the_zone_and_the_prices_stay_at_their_site
     assert work.project.settings.spot_prices.market == "South (EUR/MWh)"
     click(app.run(), "Remove the market prices")
     assert work.project.settings.spot_prices is None
+
+
+def test_an_export_among_the_market_prices_is_named_and_a_question_goes_with_the_next_export():
+    work = Workspace.with_sample()
+    export = load(sample_path())
+    work.attempt(lambda: take_energy_costs(work, export))
+    assert "looks like a list of charging sessions" in work.error and "upload at the top" in work.error
+    assert waiting(work) is None
+    take_energy_costs(work, Upload("prices.csv", TWO_MARKETS))
+    assert waiting(work).markets
+    open_uploads(work, (export,))
+    assert waiting(work) is None
 
 
 def test_prices_beside_the_export_are_taken_and_another_currency_is_refused():

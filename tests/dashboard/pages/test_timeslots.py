@@ -210,7 +210,7 @@ def test_the_published_instance_opens_on_the_papers_grid_and_shows_its_figure():
     app = opened(Workspace(Project(demand=None), None))
     error, grid = readout(app)
     assert (error, grid.slot_minutes, grid.steps_per_slot) == (0.0629, 60, 24)
-    assert "as in the paper" in text_of(app)
+    assert "as in the research paper" in text_of(app)
     assert "missed" not in text_of(app)
     assert "The target is missed" in text_of(slide(app, STEPS, 9))
 
