@@ -35,7 +35,7 @@ _NEIGHBOURS = 21  # sessions, within which two rates count as running side by si
 _SIDE_BY_SIDE_SHARE = 0.25  # of the sessions: how often that must happen
 
 
-class _Line(NamedTuple):
+class _FeeLine(NamedTuple):
     """The excess is `per_minute` × (minutes − `zero_at_min`)."""
 
     per_minute: float
@@ -133,7 +133,7 @@ def _below_any_cap(overstays: Stays) -> Stays:
     return overstays
 
 
-def _roundest_line(stays: Stays, overstays: Stays) -> _Line | None:
+def _roundest_line(stays: Stays, overstays: Stays) -> _FeeLine | None:
     uncapped = _below_any_cap(overstays)
     on_line = uncapped[_ransac_inliers(uncapped)]
     if len(np.unique(on_line.minutes)) < 2:
@@ -148,7 +148,7 @@ def _roundest_line(stays: Stays, overstays: Stays) -> _Line | None:
         zero_at_min = float(np.median(on_line.minutes - on_line.excess / per_minute))
         residual = stays.excess - per_minute * (stays.minutes - zero_at_min)
         tolerance = stays.slack + stays.minutes_off * per_minute
-        lines.append(_Line(per_minute, zero_at_min, stays.paid_extra & (np.abs(residual) <= tolerance)))
+        lines.append(_FeeLine(per_minute, zero_at_min, stays.paid_extra & (np.abs(residual) <= tolerance)))
     most = max(line.inliers.sum() for line in lines)
     return next(line for line in lines if line.inliers.sum() >= _NEARLY_AS_MANY * most)
 

@@ -34,7 +34,7 @@ def _count(text: str | None, default: int) -> int:
     return int(text) if text and re.fullmatch("[0-9]{1,9}", text) else default
 
 
-class _Sheets:
+class _GrowingTables:
     """Tables as they are built up, cell by cell, within the limits on size."""
 
     def __init__(self) -> None:
@@ -71,7 +71,7 @@ def _parse(text: str, parser: Any) -> Element:
     return root
 
 
-def _add_html_table(sheets: _Sheets, rows: list[Element]) -> None:
+def _add_html_table(sheets: _GrowingTables, rows: list[Element]) -> None:
     sheets.add_sheet()
     spanning: dict[int, tuple[str, int]] = {}  # by position: the text of a cell that spans rows, and its last row
 
@@ -109,7 +109,7 @@ def _from_html(text: str) -> list[Table]:
     for table in reversed(tables):  # a page may lay itself out with tables within tables, and each is read alone
         check_limit(len(list(table.iterancestors("table"))) + 1, MAX_NESTING, "levels of nesting")
         table.getparent().remove(table)
-    sheets = _Sheets()
+    sheets = _GrowingTables()
     for table in tables:
         # Some pages put the header's cells in no row.
         _add_html_table(sheets, table.xpath(".//tr | thead[th or td]"))
@@ -157,7 +157,7 @@ def _excel_text(cell: Element) -> str:
 
 
 def _from_excel_xml(book: Element) -> list[Table]:
-    sheets = _Sheets()
+    sheets = _GrowingTables()
     for sheet in book.iterfind("{*}Worksheet"):
         sheets.add_sheet(_attributes(sheet).get("Name", ""))
         for element in sheet.iterfind("{*}Table/{*}Row"):

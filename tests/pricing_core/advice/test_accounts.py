@@ -139,7 +139,7 @@ def test_a_measurement_carries_over_with_its_date_through_saving_and_refitting(h
 def test_a_short_log_and_a_guess_at_lost_drivers_do_not_suit(ordinary, village):
     assert (why_unsuited(ordinary), why_unsuited(village)) == (None, None)
     assert "too short" in why_unsuited(fit_demand(ORDINARY.run(days=9).log()))
-    assert "11 unseen" in why_unsuited(
+    assert "their number is only a guess" in why_unsuited(
         replace(village, evidence=replace(village.evidence, left_by_hour=(11 / 24,) * 24))
     )
 

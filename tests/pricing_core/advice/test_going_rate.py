@@ -68,7 +68,7 @@ def test_a_site_at_its_going_rate_is_never_set_past_a_tenth_above(cheap):
 def test_only_a_large_rise_asks_for_the_going_rate(cheap):
     small, large = (advice_at(cheap, flat_price=price) for price in (0.39, 0.6))
     assert "own" not in small.needs_going_rate and small.yearly_gain_range("own")[1] < large.yearly_gain_range("own")[1]
-    assert "own" in large.needs_going_rate and any("enter the going rate" in text for text in large.warnings)
+    assert "own" in large.needs_going_rate and any("(the going rate)" in text for text in large.warnings)
 
 
 @pytest.mark.parametrize("settings", [{"price_sensitivity": 1}, {"energy_cost": 0.5}, {"demand_scale": 60}])
@@ -157,4 +157,4 @@ def test_the_what_if_on_an_own_tariff_has_the_advices_range(cheap, price):
     low, high = advise(cheap, settings, bookings=False).yearly_gain_range("own")
     assert low < 0 < high
     assert all(number(rough(end), 0, True) in found.sentence for end in (low, high))
-    assert found.message.startswith("Anything from −") == (price == 0.7)
+    assert ("depends on what rivals nearby charge" in found.message) == (price == 0.7)
