@@ -102,7 +102,7 @@ def define_report(parser: argparse.ArgumentParser) -> None:
         f"{len(DEFAULT)} of these: {', '.join(SLIDE_NAMES)}"
     )
     parser.add_argument("--slides", metavar="NAME,...", help=text)
-    text = f"what the first slide recommends: '{_OUR_ADVICE}' for ours, or the name of one of the project's scenarios"
+    text = f"what the first slide recommends: '{_OUR_ADVICE}', or the name of one of the project's scenarios"
     parser.add_argument("--recommend", metavar="NAME", help=text)
     studies = ["scenarios", *(kind for kind in QUESTIONS if kind != "sweep")]
     parser.add_argument("--what-if", action="append", choices=studies, help="add this study's slides; can be repeated")

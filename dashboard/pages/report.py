@@ -16,11 +16,12 @@ from dashboard.parts.report import show_what_is_missing
 from dashboard.parts.slide_picker import show_slide_picker
 from dashboard.parts.slides import preview_slides
 from dashboard.report import FORMATS
-from dashboard.report.deck import recommendable, recommended, recommending
+from dashboard.report.deck import COMPARED, proposed, recommendable, recommended, recommending
 from dashboard.state.report import Report, follow_report
 from dashboard.state.workspace import Workspace
 
-_OUR_ADVICE = ""  # no scenario can have this name
+_THE_ADVICE = ""  # no scenario can have this name
+_LONGEST_NAME = 25  # of a scenario in the lead
 _TEXT_HELP = {
     "title": "It is printed on every slide. If you leave it empty, the title is “Pricing review”.",
     "organisation": "It is printed on every slide, beside the title and the name of the site.",
@@ -28,19 +29,33 @@ _TEXT_HELP = {
 }
 
 
-def _lead(report: Report) -> str:
-    """Each fits one line, so that the list of slides below stays under the pointer."""
+def _what_is_recommended(work: Workspace, report: Report) -> str:
+    scenario = recommended(work.project)
+    found = report.runs.results.get(COMPARED)
+    if scenario is None or (found and not proposed(work.project, found)):
+        return "what the Advice page says"
+    if len(scenario.name) > _LONGEST_NAME:
+        return f"“{scenario.name[:_LONGEST_NAME]}…”"
+    return f"“{scenario.name}”"
+
+
+def _progress(report: Report) -> str:
     chosen = len(report.chosen)
     ready = chosen - len(report.waiting) - len(report.empty)
-    if not chosen:
-        return "You have chosen no slides. Add some from the list below."
     if report.runs.running:
-        return f"The slides are being made, and the downloads open when all are ready. So far: {ready} of {chosen}."
+        return f"Downloads wait for all the slides. So far: {ready} of {chosen}."
     if not ready:
-        return "None of your slides could be made. The reason is given below the list."
+        return "No slide could be made, as explained below."
     if ready < chosen:
-        return f"The files will hold only {ready} of the {chosen} slides that you chose. The reason is below the list."
-    return "Your slides are ready to present or download. You can edit the PowerPoint file like any other."
+        return f"It has only {ready} of the {chosen} slides, as explained below."
+    return "Your slides are ready to present or download."
+
+
+def _lead(work: Workspace, report: Report) -> str:
+    """Each fits one line, so that the list of slides below stays under the pointer."""
+    if not report.chosen:
+        return "You have chosen no slides. Add some from the list below."
+    return f"The report recommends {_what_is_recommended(work, report)}. {_progress(report)}"
 
 
 def _downloads(work: Workspace, report: Report) -> None:
@@ -62,12 +77,13 @@ def _recommendation(work: Workspace) -> None:
         work,
         st.selectbox,
         "The first slide recommends",
-        scenario.name if scenario else _OUR_ADVICE,
+        scenario.name if scenario else _THE_ADVICE,
         lambda name: work.describe(scenarios=recommending(work.project, name or None)),
-        options=[_OUR_ADVICE, *(each.name for each in recommendable(work.project))],
-        format_func=lambda name: f"Scenario: {name}" if name else "Our advice",
+        options=[_THE_ADVICE, *(each.name for each in recommendable(work.project))],
+        format_func=lambda name: f"Scenario: {name}" if name else "What the Advice page says",
         help="A scenario is a change that you have tried on the What-if page, such as another price or one more "
-        "charger. The slides on the decision, the risk and the next steps follow this choice.",
+        "charger. The slides on the decision, the risk, the next steps, the accounts and the drivers "
+        "follow this choice.",
     )
 
 
@@ -90,7 +106,7 @@ def show(work: Workspace) -> None:
     show_slide_picker(work)
     report = follow_report(work)
     with top:
-        say(_lead(report), "lead")
+        say(_lead(work, report), "lead")
         with st.container(horizontal=True):
             _downloads(work, report)
     with st.container():

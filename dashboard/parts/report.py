@@ -13,7 +13,7 @@ from dashboard.report.deck import SlideEntry, chosen_keys, with_slide
 from dashboard.state.jobs import Job
 from dashboard.state.report import Report, run_again
 from dashboard.state.workspace import Workspace
-from dashboard.words.wording import listed
+from dashboard.words.wording import listed, sentences
 from pricing_core.project import Choice
 
 
@@ -39,8 +39,8 @@ def show_what_is_missing(work: Workspace, report: Report) -> None:
     reasons = list(dict.fromkeys(runs.problems))
     if report.waiting and not runs.running:
         reasons.append(f"The report therefore lacks {_labels(report.waiting)}.")
-    if report.empty:
-        reasons.append(f"At this site there is nothing to show for {_labels(report.empty)}.")
+    for entry in report.empty:
+        reasons.append(sentences(f"At this site there is nothing to show for “{entry.label}”.", entry.why_empty))
     notes(reasons)
     if runs.stopped:
         button(work, "Make the missing slides", partial(run_again, work, runs), icon=":material/play_arrow:")

@@ -321,6 +321,13 @@ def _pick_shown(work: Workspace) -> None:
     )
 
 
+def _deletion_sentences(work: Workspace, scenario: Scenario) -> str:
+    deleted = f"“{scenario.name}” was deleted."
+    if scenario.recommended and not any(each.recommended for each in work.project.scenarios):
+        return f"{deleted} The report recommended it, and has changed to recommend what the Advice page says."
+    return deleted
+
+
 def show_editor(work: Workspace) -> None:
     with panel(work, "Change a scenario, or choose which are shown", key=EDITOR, icon=":material/tune:"):
         if not work.view.get(EDITOR):  # the browser misses the values of fields that it is sent in a closed panel
@@ -329,7 +336,7 @@ def show_editor(work: Workspace) -> None:
         with st.container():
             if deleted := deleted_scenarios(work):
                 with st.container(horizontal=True, vertical_alignment="center"):
-                    say(f"“{deleted[-1].name}” was deleted.")
+                    say(_deletion_sentences(work, deleted[-1]))
                     button(work, "Undo", partial(undo_deletion, work), icon=":material/undo:")
         prices, fees, bookings, chargers, costs, assumptions = st.tabs(
             ["Prices", "Fees", "Bookings", "Chargers, power and demand", "Costs", "Assumptions"]

@@ -100,6 +100,12 @@ class ChartCells:
         return len(self.columns[0])
 
     @property
+    def helper_columns(self) -> set[int]:
+        """Those that only serve to draw the chart."""
+        columns = [self.carrier, *(column for drawn in self.drawn for column in (drawn.below, drawn.above))]
+        return {column for column in columns if column is not None}
+
+    @property
     def has_categories(self) -> bool:
         return isinstance(self.columns[0][0], str)
 

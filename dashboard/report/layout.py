@@ -49,7 +49,7 @@ INK, QUIET, ACCENT, RULE = "#1D2730", "#56616B", "#0B5C8E", "#D5DBE0"
 MARK_COLOUR = "#B34700"
 TITLE_SIZE, FOOTER_SIZE = 24, 10
 BULLET_INDENT = 1.0  # times the type's size
-CONTENT = Box(44, 28, 872, 474)  # all but the margins and the footer
+CONTENT = Box(44, 28, 872, 462)  # all but the margins and the footer
 FOOTER = Box(44, 512, 620, 16)
 NUMBER = Box(876, 512, 40, 16)
 
@@ -58,14 +58,16 @@ _CARD_FILL, _CAUTION_COLOUR, _CAUTION_FILL = "#EEF4F8", "#5C3D00", "#FDF4E0"
 _GAP, _GUTTER, _BELOW_TITLE = 12, 28, 16
 _TITLE_SIZES = (TITLE_SIZE, 22, 20, 18)
 _FIGURE_SIZES = (24, 22, 20, 18, 16)
-_TEXT_SIZES = (20, 18, 16, 15, 14, 13, 12)
+_TEXT_SIZES = (22, 20, 18, 16, 15, 14, 13, 12)
 _LARGEST_SHARED_TYPE = 18  # of points that share the slide with a chart or a table
 _SMALL_TYPE = 14  # above a chart that needs all the height it can get, or in a crowded column
 _LAST_RESORT_SIZES = (10, 8, 6, 4)  # for a single row or figure that is larger than a page
 _NARROW_SIDE, _WIDE_SIDE, _HALF_SIDE = 300, 360, 470  # the column beside a chart or a table
 _FEW_CHARACTERS = 150  # of points, which would leave a column of their own nearly empty
-_LEAST_CHART_HEIGHT = 190
-_MOST_ROW_PADDING = 20  # by which rows grow where there is room
+_LEAST_CHART_HEIGHT = 170
+_MOST_ROW_PADDING = 56  # by which rows grow where there is room
+_MOST_HEADING_PADDING = 20
+_MOST_POINT_SPACE = 2  # times the type's size, between points that have room to spread
 _MOST_FIGURES = 5
 _NUMERIC = re.compile(r"[+−-]?\d.{0,24}")
 _LEAST_SHARE_OF_NUMBERS = 0.4  # of a column's cells, for it to be a column of numbers
@@ -185,9 +187,17 @@ def _table_size(size: float) -> float:
 
 
 def _column(
-    table: TableLayout | None, points: Sequence[str], area: Box, size: float, most_padding: float = _MOST_ROW_PADDING
+    table: TableLayout | None,
+    points: Sequence[str],
+    area: Box,
+    size: float,
+    most_padding: float = _MOST_ROW_PADDING,
+    spread: bool = True,
 ) -> list[Placed] | None:
-    """A table with its remarks, and then the points. None if they do not fit."""
+    """A table with its remarks, and then the points. None if they do not fit.
+
+    Rows grow into the room that is left, and so do the spaces between points that may `spread`.
+    """
     texts = []
     if table and table.notes:
         texts.append(_text("remarks", area, _spaced(table.notes, _small(size), QUIET, 2)))
@@ -202,10 +212,13 @@ def _column(
         heights = row_heights(table.rows, widths, _table_size(size))
         spare -= sum(heights) + _GAP
         padding = min(spare // len(heights), most_padding)
-        heights = [height + padding for height in heights]
+        heights = [heights[0] + min(padding, _MOST_HEADING_PADDING), *(height + padding for height in heights[1:])]
         box = area._replace(height=sum(heights))
         parts.append(PlacedTable(box, table.rows, _aligns(table), widths, heights, _table_size(size)))
         area = area.below(box.height + _GAP)
+    elif spread and len(points) > 1 and spare > 0:
+        space = min(round(0.6 * size) + spare // len(points), round(_MOST_POINT_SPACE * size))
+        texts = [_text("points", area, _spaced(points, size, INK, space))]
     for text in texts:
         parts.append(replace(text, box=text.box._replace(top=area.top)))
         area = area.below(text.box.height + _GAP)
@@ -214,7 +227,7 @@ def _column(
 
 def _stacked(body: _Body, area: Box, size: float) -> list[Placed] | None:
     """Everything in the full width. A chart takes the height that is left."""
-    parts = _column(body.table, body.points, area, size)
+    parts = _column(body.table, body.points, area, size, spread=body.chart is None)
     if parts is None or body.chart is None:
         return parts
     if parts:

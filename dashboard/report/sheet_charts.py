@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
@@ -35,9 +36,19 @@ def write_plot(book: Any, sheet: Any, top: int, plot: Plot, title: str, heading_
     chart.set_title({"name": title, "name_font": _FONT | {"bold": True}} if title else {"none": True})
     hidden = [] if cells.carrier is None else [len(cells.drawn)]
     chart.set_legend({"position": "top" if layout.has_legend(plot) else "none", "font": _FONT, "delete_series": hidden})
+    chart.show_hidden_data()
     chart.set_size({"width": _WIDTH_PX, "height": height_px})
     sheet.insert_chart(top, len(cells.columns) + 1, chart, {"description": title})
     return top + max(cells.rows + 1, height_px // _ROW_PX) + 3
+
+
+def hide_helper_columns(sheet: Any, plots: Sequence[Plot]) -> None:
+    """The plots stand one below another, so a column stays in view if any of them has figures in it."""
+    tables = [ChartCells(plot) for plot in plots]
+    helpers = {column for cells in tables for column in cells.helper_columns}
+    needed = {column for cells in tables for column in range(len(cells.columns)) if column not in cells.helper_columns}
+    for column in helpers - needed:
+        sheet.set_column(column, column, None, None, {"hidden": True})
 
 
 class _Place:

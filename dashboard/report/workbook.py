@@ -12,13 +12,14 @@ import xlsxwriter
 
 from dashboard.charts.series import plots_of
 from dashboard.report.cells import column_width, fit_row, write_cell, write_row
-from dashboard.report.sheet_charts import write_plot
+from dashboard.report.sheet_charts import hide_helper_columns, write_plot
 from dashboard.report.slides import Deck, Slide
 from dashboard.words.wording import bracketed
 
 _HEADINGS_ROW = 4
 _LONGEST_NAME = 31  # Excel's limit for a sheet
 _SUMMARY_WIDTH = 100  # in letters
+_NUMBERS_AS_TEXT = ("Settings", "Prices")  # the tables that have any
 
 
 def xlsx(deck: Deck) -> bytes:
@@ -84,6 +85,7 @@ class _Sheets:
         top = _HEADINGS_ROW
         for plot in plots_of(slide.chart):
             top = write_plot(self._book, sheet, top, plot, self._mark, self._number_heading)
+        hide_helper_columns(sheet, plots_of(slide.chart))
 
     def add_table(self, name: str, table: pd.DataFrame, slide: Slide) -> None:
         sheet = self._behind(slide, name)
@@ -98,7 +100,7 @@ class _Sheets:
         for row, cells in enumerate(rows, _HEADINGS_ROW + 1):
             fit_row(sheet, row, cells, widths)
             for column, cell in enumerate(cells):
-                value = _typed(cell) if name == "Settings" else cell
+                value = _typed(cell) if name in _NUMBERS_AS_TEXT and isinstance(cell, str) else cell
                 write_cell(sheet, row, column, value, self._style_of(value))
 
     def _style_of(self, cell: Any) -> Any:
@@ -108,5 +110,5 @@ class _Sheets:
 
 
 def _typed(text: str) -> Any:
-    """Settings share one column of text, in which the numbers should still be numbers."""
+    """A number that stands in a column of text should still be a number."""
     return pd.to_numeric(text).item() if re.fullmatch(r"-?\d{1,12}(\.\d+)?", text) else text

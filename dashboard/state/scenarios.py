@@ -84,7 +84,11 @@ def delete_scenario(work: Workspace, scenario: Scenario) -> None:
 
 def undo_deletion(work: Workspace) -> None:
     if deleted := deleted_scenarios(work):
-        add_scenario(work, replace(deleted.pop(), shown=True))
+        scenario = deleted.pop()
+        another_is_recommended = any(each.recommended for each in work.project.scenarios)
+        add_scenario(
+            work, replace(scenario, shown=True, recommended=scenario.recommended and not another_is_recommended)
+        )
 
 
 def follow_comparison(work: Workspace, advice: Advice | None) -> Job:

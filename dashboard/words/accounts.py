@@ -19,7 +19,7 @@ from dashboard.words.wording import (
     spaced,
 )
 from pricing_core import Advice
-from pricing_core.advice import TODAY
+from pricing_core.advice import TODAY, YearAccounts
 from pricing_core.statistics import Estimate
 
 NO_PROFIT = "The profit is not known, because no energy cost has been entered."
@@ -147,17 +147,21 @@ def elsewhere_sentences(advice: Advice) -> str:
     return sentences(*said)
 
 
-def _exact_accounts(advice: Advice) -> pd.DataFrame:
+def _advised_cases(advice: Advice) -> dict[str, YearAccounts]:
+    advised = {"As advised": advice.accounts[advice.followed]} if advice.action == "set" else {}
+    return {"Today": advice.accounts[TODAY]} | advised
+
+
+def _exact_accounts(advice: Advice, cases: dict[str, YearAccounts]) -> pd.DataFrame:
     known = list(_LINES) if advice.settings.has_energy_cost else ["revenue", "peak_cost", "fees", "fixed_cost"]
-    lines = [line for line in known if line in ("revenue", "profit") or getattr(advice.accounts[TODAY], line)]
-    columns = {"Today": TODAY} | ({"As advised": advice.followed} if advice.action == "set" else {})
-    amounts = {name: [getattr(advice.accounts[key], line) for line in lines] for name, key in columns.items()}
-    return pd.DataFrame(amounts, index=[_LINES[line] for line in lines], dtype=float)
+    amounts = {name: [getattr(case, line) for line in known] for name, case in cases.items()}
+    table = pd.DataFrame(amounts, index=known, dtype=float)
+    return table[table.any(axis=1) | table.index.isin(["revenue", "profit"])].rename(index=_LINES)
 
 
 def accounts_decimals(advice: Advice) -> int:
     """To which a year's accounts are rounded, wherever they are shown."""
-    return -2 if _exact_accounts(advice).max(axis=None) > _LARGE_ACCOUNTS else 0
+    return -2 if _exact_accounts(advice, _advised_cases(advice)).max(axis=None) > _LARGE_ACCOUNTS else 0
 
 
 def as_in_the_accounts(advice: Advice, amount: float) -> str:
@@ -165,7 +169,7 @@ def as_in_the_accounts(advice: Advice, amount: float) -> str:
     return f"{number(round(amount, accounts_decimals(advice)), 0)}{spaced(advice.currency)}"
 
 
-def accounts_table(advice: Advice) -> pd.DataFrame:
-    """Today, and under the advice if that differs."""
-    table = _exact_accounts(advice).round(accounts_decimals(advice))
+def accounts_table(advice: Advice, cases: dict[str, YearAccounts] | None = None) -> pd.DataFrame:
+    """A column for each case. Unless they are given, they are today, and the advice if that differs."""
+    table = _exact_accounts(advice, cases or _advised_cases(advice)).round(accounts_decimals(advice))
     return table.reset_index(names=f"A year{bracketed(Units.of(advice).money)}")

@@ -70,19 +70,13 @@ def money_sentence(advice: Advice) -> str:
 def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
     settings = advice.settings
     scaled = f", with demand multiplied by {settings.demand_scale:g}" if settings.demand_scale != 1 else ""
-    patience = length(max(1, round(demand.patience_min)))
-    queue = f"will put up with a wait of {patience} on average" if demand.patience_min else "leave at once"
     rests = f"The yearly figures are estimated from {demand.days_in_service:,} days of the export{scaled}."
     yield f"{rests} {growth_words(demand, settings.yearly_growth)}"
-    yield from filter(None, [export_average_sentence(advice)])
-    yield f"Drivers who find the site full {queue}."
     if demand.downtime_share >= 0.01:
         as_given = replace(settings, price=None) if advice.price_assumed else settings
         yield f"{fault_sentence(demand, as_given)} These figures assume that every charger works."
     if settings.chargers != demand.chargers_today:
         yield f"The site is given {counted(settings.chargers or 0, 'charger')}, not today's {demand.chargers_today}."
-    if demand.prices.by_clock:
-        yield f"Today's prices change with the time of day, from {rates_words(advice, advice.tariff(advice.baseline))}."
     site = Site(demand, settings)
     if site.tariff.fees and site.tariff.per_kwh != 0:
         yield f"Only the price per kWh changes. The fees stay, and count in revenue: {fees_words(site.tariff.fees)}."
@@ -91,14 +85,30 @@ def _of_demand(advice: Advice, demand: Demand) -> Iterator[str]:
     yield from filter(None, [contract_sentence(site)])
     if settings.mover_share:
         yield f"We assume that {settings.mover_share:.0%} of drivers will move by up to 2 hours to get a lower price."
-    else:
-        yield "We assume that no driver will move to another hour to get a lower price."
     if demand.day_type != "all":
         kind = demand.day_type.replace("weekends", "weekend days")
         yield f"The yearly figures count only the year's {demand.days_per_year:.0f} {kind}."
 
 
+def lesser_assumptions(advice: Advice) -> Iterator[str]:
+    """Those that a reader can do without, and not be misled."""
+    if (demand := advice.demand) is None:
+        return
+    patience = length(max(1, round(demand.patience_min)))
+    queue = f"will put up with a wait of {patience} on average" if demand.patience_min else "leave at once"
+    yield from filter(None, [export_average_sentence(advice)])
+    yield f"Drivers who find the site full {queue}."
+    if demand.prices.by_clock:
+        yield f"Today's prices change with the time of day, from {rates_words(advice, advice.tariff(advice.baseline))}."
+    if not advice.settings.mover_share:
+        yield "We assume that no driver will move to another hour to get a lower price."
+
+
 def assumptions(advice: Advice) -> list[str]:
+    return [*main_assumptions(advice), *lesser_assumptions(advice)]
+
+
+def main_assumptions(advice: Advice) -> list[str]:
     if not advice.demand:
         return ["This is the research paper's example, not a real site.", *settings_sentences(advice)]
     return [

@@ -14,6 +14,7 @@ from pricing_core.advice.decide import (
     decided,
     only_dynamic,
 )
+from pricing_core.advice.follow_up import FollowUp, follow_up_for
 from pricing_core.advice.gain_range import gains_in_range
 from pricing_core.advice.gate import objection_to
 from pricing_core.advice.going_back import reviewed

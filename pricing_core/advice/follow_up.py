@@ -11,8 +11,10 @@ import math
 from dataclasses import dataclass
 
 from pricing_core.advice.case import SiteCase
+from pricing_core.advice.options import Option
 from pricing_core.demand import YEAR_DAYS
 from pricing_core.site import BEYOND
+from pricing_core.walk_in import WalkIns, WalkInSite
 
 _FEWEST_WEEKS = 4  # drivers take time to notice, and a review needs three whole weeks
 _MOST_WEEKS = 13
@@ -42,39 +44,47 @@ class FollowUp:
     go_back_sessions: float | None
 
 
-def _session_margin(case: SiteCase, mean_price: float) -> float:
+def _session_margin(site: WalkInSite, walk_ins: WalkIns, mean_price: float) -> float:
     """What one session at the posted price adds to the objective."""
-    per_rate, per_sale = case.site.worth(case.comparison.walk_ins)
+    per_rate, per_sale = site.worth(walk_ins)
     posted = per_rate > 0
     return float((per_rate[posted] * mean_price + per_sale[posted]).mean())
 
 
-def _weeks_to_tell(case: SiteCase, expected: float, gap: float) -> int:
+def _weeks_to_tell(site: WalkInSite, expected: float, gap: float) -> int:
     """Until chance moves the mean of the sessions a day by less than `gap`, 19 times in 20."""
-    demand = case.site.fitted
+    demand = site.fitted
     daily_variance = expected + (demand.day_cv * expected) ** 2
     days = _Z_95**2 * daily_variance / gap**2
     days_a_week = 7 * demand.days_per_year / YEAR_DAYS
     return max(math.ceil(days / days_a_week), _FEWEST_WEEKS)
 
 
-def follow_up_of(case: SiteCase, held_back: bool) -> FollowUp:
-    """For the prices of `case.best`. They are `held_back` if they stop short of the best ones."""
-    new = case.options[case.best]
-    highest_in_log = case.site.rates_seen[1]
+def follow_up_for(
+    site: WalkInSite, walk_ins: WalkIns, today: Option, new: Option, gain: float, held_back: bool = False
+) -> FollowUp:
+    """For any new prices, which `gain` this much a day in the objective."""
+    highest_in_log = site.rates_seen[1]
     highest = new.mean_price if new.prices is None else float(new.prices.max())
-    margin = _session_margin(case, new.mean_price)
+    margin = _session_margin(site, walk_ins, new.mean_price)
     go_back_sessions = None
     weeks = _FEWEST_WEEKS
-    if margin > 0 and (gap := case.gain(case.best) / margin) < new.served:
+    if margin > 0 and (gap := gain / margin) < new.served:
         go_back_sessions = new.served - gap
-        weeks = _weeks_to_tell(case, new.served, gap)
+        weeks = _weeks_to_tell(site, new.served, gap)
     return FollowUp(
         first_step=held_back or round(highest / highest_in_log, 9) > 1 + BEYOND,
         highest_in_log=highest_in_log,
         look_again_weeks=min(weeks, _MOST_WEEKS),
         close_call=weeks > _MOST_WEEKS,
-        sessions_today=case.options[case.standing].served,
+        sessions_today=today.served,
         sessions_expected=new.served,
         go_back_sessions=go_back_sessions,
     )
+
+
+def follow_up_of(case: SiteCase, held_back: bool) -> FollowUp:
+    """For the prices of `case.best`. They are `held_back` if they stop short of the best ones."""
+    today = case.options[case.standing]
+    new = case.options[case.best]
+    return follow_up_for(case.site, case.comparison.walk_ins, today, new, case.gain(case.best), held_back)

@@ -8,6 +8,7 @@ from pricing_core.studies.network_trial import NetworkTrial, TrialSite, plan_net
 from pricing_core.studies.overstay import OverstayEffect, overstay_effect
 from pricing_core.studies.power_limits import MUCH_LONGER, LimitYear, PowerLimits, compare_power_limits
 from pricing_core.studies.runner import TaskRunner, Work
+from pricing_core.studies.scenario_checks import scenario_follow_up
 from pricing_core.studies.scenarios import ScenarioComparison, ScenarioYear, compare_scenarios
 from pricing_core.studies.site_fits import NetworkSites
 from pricing_core.studies.sites import SET_GAINS, Network, rank_sites

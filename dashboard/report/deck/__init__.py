@@ -12,7 +12,7 @@ from dashboard.report.deck.catalogue import (
     offered,
     with_slide,
 )
-from dashboard.report.deck.choice import recommendable, recommended, recommending, scenarios_in_deck
+from dashboard.report.deck.choice import proposed, recommendable, recommended, recommending, scenarios_in_deck
 from dashboard.report.deck.needs import (
     ADVICE,
     BOOKED_POLICIES,
@@ -55,6 +55,7 @@ __all__ = [
     "name_of",
     "needs_of",
     "offered",
+    "proposed",
     "recommendable",
     "recommended",
     "recommending",

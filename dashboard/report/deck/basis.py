@@ -11,7 +11,7 @@ import pandas as pd
 from dashboard.report.deck.fitting import WORDS_BESIDE_A_CHART, new_slide, within
 from dashboard.report.deck.site import growth_remark
 from dashboard.report.slides import Slide
-from dashboard.words.assumptions import assumptions
+from dashboard.words.assumptions import lesser_assumptions, main_assumptions
 from dashboard.words.names import choice_name
 from dashboard.words.settings import setting_label
 from dashboard.words.tables import row_counts
@@ -64,8 +64,9 @@ def assumption_slides(project: Project, advice: Advice, cautions: Sequence[str])
     title = "The figures come from a simulation of the site, which rests on these assumptions."
     if project.demand is None:
         title = "The figures come from a simulation of the research paper's own example."
-    texts = [*assumptions(advice), growth_remark(project, advice), *cautions]
-    slide = new_slide("Assumptions", title, tuple(filter(None, texts)), notes=_method(project, advice))
+    points = tuple(filter(None, [*main_assumptions(advice), growth_remark(project, advice)]))
+    notes = paragraphs(*lesser_assumptions(advice), _method(project, advice))
+    slide = new_slide("Assumptions", title, points, cautions=tuple(cautions), notes=notes)
     sheets = {"Settings": _settings_table(project)}
     if project.demand:
         sheets["Data"] = row_counts(project.origin)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from pricing_core.booked import build_problem
 from pricing_core.project import Choice
 
 _SHORT_NOTE_CHARACTERS = 6 * WORDS_ABOVE_A_TABLE
+_FILE_ENDING = re.compile(r"\.(csv|tsv|txt|xls[xmb]?|ods|jsonl?|parquet|zip|gz)\b", re.IGNORECASE)
 
 KeptSlides = dict[Choice, tuple[Any, list[Slide]]]  # each entry's slides, with what they were made from
 
@@ -54,11 +56,18 @@ def _with_notes(project: Project, slides: list[Slide]) -> list[Slide]:
     return [*slides[: place + 1], *own, *slides[place + 1 :]]
 
 
+def _site_name(project: Project) -> str:
+    """A site that its export does not name goes by the file's name, unless the operator has given a better one."""
+    if project.name != project.origin.name:
+        return project.name
+    return "" if project.title or project.organisation else _FILE_ENDING.sub("", project.name)
+
+
 def _byline(project: Project) -> str:
     demand = project.demand
     period = f"{demand.first_day:%d %b %Y} to {demand.last_day:%d %b %Y}" if demand else ""
     chargers = build_problem(project.source, project.settings).market.chargers
-    return " · ".join(filter(None, [project.organisation, project.name, period, counted(chargers, "charger")]))
+    return " · ".join(filter(None, [project.organisation, _site_name(project), period, counted(chargers, "charger")]))
 
 
 def build_deck(project: Project, results: Results, kept: KeptSlides | None = None) -> BuiltDeck:

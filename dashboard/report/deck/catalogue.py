@@ -8,16 +8,17 @@ from dataclasses import dataclass, replace
 from dashboard.answers import advice as findings
 from dashboard.answers.common import TOPICS, Answer, has_own_tariff, units_of
 from dashboard.charts import advice as charts
-from dashboard.report.deck import basis, bookings, leading, scenarios, site
-from dashboard.report.deck.choice import recommended
+from dashboard.report.deck import basis, bookings, leading, proposal_detail, scenarios, site
+from dashboard.report.deck.choice import proposed, recommended
 from dashboard.report.deck.fitting import answer_slides
 from dashboard.report.deck.needs import ADVICE, BOOKED_RUN, COMPARED, MIXED_RUN, TRIED_RUN, WITH_CEILING, Need
 from dashboard.report.slides import Slide
 from dashboard.words.wording import Units, sentences
 from pricing_core import Advice, InputError, Project
+from pricing_core.advice import TODAY
 from pricing_core.project import QUESTIONS, Choice, Question
 from pricing_core.site import price_of
-from pricing_core.studies import Outcome
+from pricing_core.studies import Outcome, ScenarioComparison, ScenarioYear
 
 DEFAULT = ("decision", "today", "scenarios", "risk", "mcts", "booked-day", "next-steps", "assumptions")
 _CLOSING = ("next-steps", "assumptions")  # a slide that is added goes before these
@@ -44,6 +45,7 @@ class SlideEntry:
     needs: Needs
     build: Callable[..., list[Slide]]
     applies: Callable[[Project], bool] = _always
+    why_empty: str = ""  # where only the results can tell that it has nothing to show
 
     @property
     def name(self) -> str:
@@ -59,7 +61,7 @@ def _has_a_price(project: Project) -> bool:
 
 
 def _has_changed_its_price(project: Project) -> bool:
-    return project.demand is not None and project.demand.prices.lowest != project.demand.prices.highest
+    return project.demand is not None and project.demand.last_change is not None
 
 
 def _tries_something(project: Project) -> bool:
@@ -84,16 +86,34 @@ def _of_the_result(build: Callable[..., list[Slide]]) -> Callable[..., list[Slid
 
 
 def _of_the_advice(
-    key: str, label: str, find: Callable[[Advice], Answer | None], applies: Callable[[Project], bool] = _at_a_site
+    key: str,
+    label: str,
+    find: Callable[[Advice], Answer | None],
+    applies: Callable[[Project], bool] = _at_a_site,
+    why_empty: str = "",
+    of_the_proposal: Callable[[ScenarioComparison, ScenarioYear], list[Slide]] | None = None,
 ) -> SlideEntry:
-    return SlideEntry(
-        key, label, _only(ADVICE), lambda project, advice: site.finding_slides(advice, find(advice)), applies
-    )
+    """Where a scenario is recommended, it gives way to `of_the_proposal`, or else says that it is not about that."""
+
+    def build(project: Project, advice: Advice, found: ScenarioComparison | None = None) -> list[Slide]:
+        year = proposed(project, found)
+        if found and year and of_the_proposal:
+            return of_the_proposal(found, year)
+        return leading.as_an_alternative(site.finding_slides(advice, find(advice)), year)
+
+    return SlideEntry(key, label, _what_is_recommended, build, applies, why_empty)
 
 
-def _walk_in_day(project: Project, outcome: Outcome) -> list[Slide]:
-    found = outcome.advice and findings.typical_day(outcome.advice)
-    return [bookings.day_slide(found)] if found else []
+def _for_the_walk_in_day(project: Project) -> tuple[Need, ...]:
+    return (BOOKED_RUN, COMPARED) if recommended(project) else (BOOKED_RUN,)
+
+
+def _walk_in_day(project: Project, outcome: Outcome, found: ScenarioComparison | None = None) -> list[Slide]:
+    advice = outcome.advice
+    if advice is None or (day := findings.typical_day(advice)) is None:
+        return []
+    slides = [bookings.day_slide(day)]
+    return slides if advice.followed == TODAY else leading.as_an_alternative(slides, proposed(project, found))
 
 
 def _titled(title: str, found: Answer) -> Answer:
@@ -113,10 +133,9 @@ def _drivers(advice: Advice) -> Answer:
     )
 
 
-def _demand(advice: Advice) -> Answer:
-    return _titled(
-        "The simulated demand is checked against the sessions that were recorded.", findings.demand_fit(advice)
-    )
+def _demand(project: Project, advice: Advice) -> list[Slide]:
+    title = "The simulated demand is checked against the sessions that were recorded."
+    return site.finding_slides(advice, _titled(title, findings.demand_fit(advice)))
 
 
 def _options(advice: Advice) -> Answer | None:
@@ -137,7 +156,7 @@ _ENTRIES = (
         "booked-day", "Gantt chart of a booked day", _only(BOOKED_RUN), _of_the_result(bookings.booked_day_slides)
     ),
     SlideEntry("next-steps", "The next steps", _what_is_recommended, leading.next_steps, _at_a_site),
-    SlideEntry("assumptions", "The assumptions", _only(ADVICE), leading.assumptions),
+    SlideEntry("assumptions", "The assumptions", _what_is_recommended, leading.assumptions),
     SlideEntry(
         "last-change",
         "What the last price change earned",
@@ -145,21 +164,48 @@ _ENTRIES = (
         site.last_change_slides,
         _has_changed_its_price,
     ),
-    _of_the_advice("accounts", "The accounts line by line", _accounts, _has_a_price),
-    _of_the_advice("prices", "The advised prices by hour", findings.prices_to_set, _has_a_price),
+    _of_the_advice(
+        "accounts",
+        "The accounts line by line",
+        _accounts,
+        _has_a_price,
+        "The accounts need the VAT rate and at least one cost.",
+        proposal_detail.accounts_slides,
+    ),
+    _of_the_advice(
+        "prices",
+        "The advised prices by hour",
+        findings.prices_to_set,
+        _has_a_price,
+        "The analysis has no new prices of its own to show.",
+    ),
     _of_the_advice("ways-of-pricing", "What each way of pricing would add", _options),
-    _of_the_advice("sensitivity", "How the gain depends on price sensitivity", findings.how_sure, _has_a_price),
-    _of_the_advice("gain-sources", "Where the gain comes from", findings.gain_sources, _always),
-    _of_the_advice("drivers", "What becomes of the drivers", _drivers),
-    _of_the_advice("demand", "The demand, recorded and simulated", _demand),
+    _of_the_advice(
+        "sensitivity",
+        "How the gain depends on price sensitivity",
+        findings.how_sure,
+        _has_a_price,
+        "The advice has no gain that depends on the price sensitivity.",
+    ),
+    _of_the_advice(
+        "gain-sources",
+        "Where the gain comes from",
+        findings.gain_sources,
+        _always,
+        "A gain can be split up only if the advice is to move all the way to the best prices. "
+        "A first step, a return to old prices and keeping today's have no parts to show.",
+    ),
+    _of_the_advice("drivers", "What becomes of the drivers", _drivers, of_the_proposal=proposal_detail.drivers_slides),
+    SlideEntry("demand", "The demand, recorded and simulated", _only(ADVICE), _demand, _at_a_site),
     SlideEntry(
         "scenarios-by-hour",
         "The scenarios by hour",
         _only(COMPARED),
         _of_the_result(scenarios.by_hour_slides),
         _at_a_site,
+        "None of the scenarios that are shown differs from today.",
     ),
-    SlideEntry("walk-in-day", "Gantt chart of a day without bookings", _only(BOOKED_RUN), _walk_in_day, _at_a_site),
+    SlideEntry("walk-in-day", "Gantt chart of a day without bookings", _for_the_walk_in_day, _walk_in_day, _at_a_site),
     SlideEntry("booked-figures", "The figures behind MCTS", _booked, _of_the_result(bookings.booked_figures_slides)),
     SlideEntry("ceiling", "MCTS against the ceiling (takes longer)", _booked, _of_the_result(bookings.ceiling_slides)),
     SlideEntry(
@@ -198,7 +244,8 @@ def _study(question: Question) -> SlideEntry:
     label = " ".join([TOPICS[question.kind].title, *question.vary])
 
     def build(project: Project, found: Answer) -> list[Slide]:
-        return answer_slides(replace(found, name=label), [units_of(project).profit_note])
+        apart = f"This study does not include the scenario “{wanted.name}”." if (wanted := recommended(project)) else ""
+        return answer_slides(replace(found, name=label), [apart, units_of(project).profit_note])
 
     return SlideEntry(question, f"Study: {label}", _only(question), build, applies)
 

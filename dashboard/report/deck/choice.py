@@ -7,6 +7,7 @@ from dataclasses import replace
 from dashboard.answers.scenarios import shown_scenarios
 from pricing_core import InputError, Project
 from pricing_core.project import Scenario
+from pricing_core.studies import ScenarioComparison, ScenarioYear
 
 
 def recommendable(project: Project) -> tuple[Scenario, ...]:
@@ -15,12 +16,20 @@ def recommendable(project: Project) -> tuple[Scenario, ...]:
 
 
 def recommended(project: Project) -> Scenario | None:
-    """None stands for our advice."""
+    """None stands for the advice."""
     return next((scenario for scenario in recommendable(project) if scenario.recommended), None)
 
 
+def proposed(project: Project, found: ScenarioComparison | None) -> ScenarioYear | None:
+    """None for the advice, which also stands in for a scenario that could not be worked out."""
+    wanted = recommended(project)
+    if wanted is None or found is None:
+        return None
+    return next((year for year in found.years if year.scenario.name == wanted.name), None)
+
+
 def recommending(project: Project, name: str | None) -> tuple[Scenario, ...]:
-    """The project's scenarios, of which only the one with this name is recommended. None stands for our advice."""
+    """The project's scenarios, of which only the one with this name is recommended. None stands for the advice."""
     names = [scenario.name for scenario in recommendable(project)]
     if name is not None and name not in names:
         saved = ", ".join(map(repr, names)) or "none"

@@ -1,4 +1,4 @@
-"""The slides that carry our advice: the decision, its risk and the next steps."""
+"""The slides that carry the advice: the decision, its risk and the next steps."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ def _needs_a_table(advice: Advice, prices: pd.DataFrame) -> bool:
 def decision_slides(advice: Advice) -> list[Slide]:
     """What to charge, the profit, the drivers lost and the risk, in the words of the verdict."""
     words = verdict(advice)
-    title, lead = title_and_rest(advised_action(advice), "Our advice")
+    title, lead = title_and_rest(advised_action(advice), "What the analysis advises")
     slide = new_slide("The decision", title, notes=paragraphs(*words.sentences))
     if advice.demand is None:
         points, _ = within([*lead, *words.sentences], WORDS_BESIDE_A_CHART)

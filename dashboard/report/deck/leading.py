@@ -1,27 +1,25 @@
-"""The slides that follow what is recommended, which is our advice or a scenario, and the cautions that go with it."""
+"""The slides that follow what is recommended, which is the advice or a scenario, and the cautions that go with it."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from dashboard.report.deck import basis, scenarios
-from dashboard.report.deck.choice import recommended
+from dashboard.report.deck import basis, proposal
+from dashboard.report.deck.choice import proposed, recommended
 from dashboard.report.deck.decision import decision_slides, next_steps_slides, risk_slides
 from dashboard.report.deck.fitting import text_slides, word_count
 from dashboard.report.slides import Slide
 from dashboard.words.assumptions import cautions
+from dashboard.words.scenarios import NOTHING, other_changes
 from pricing_core import Advice, Project
 from pricing_core.studies import ScenarioComparison, ScenarioYear
 
 _WORDS_OF_CAUTION = 45  # on the first slide, beside what it has to say itself
 
 
-def _proposal(project: Project, found: ScenarioComparison | None) -> ScenarioYear | None:
-    """None for our advice, which also stands in for a scenario that could not be worked out."""
-    wanted = recommended(project)
-    if wanted is None or found is None:
-        return None
-    return next((year for year in found.years if year.scenario.name == wanted.name), None)
+def _cautions(project: Project, advice: Advice, found: ScenarioComparison | None) -> list[str]:
+    """Without its accounts, the advice gives no caution about what its own prices would do to the profit."""
+    return cautions(project, replace(advice, accounts={}) if proposed(project, found) else advice)
 
 
 def _with_cautions(project: Project, slides: list[Slide], texts: list[str]) -> list[Slide]:
@@ -43,30 +41,40 @@ def _with_cautions(project: Project, slides: list[Slide], texts: list[str]) -> l
 
 
 def decision(project: Project, advice: Advice, found: ScenarioComparison | None = None) -> list[Slide]:
-    if found and (year := _proposal(project, found)):
-        # Without its accounts, the advice gives no caution about what its own prices would do to the profit.
-        about_the_site = cautions(project, replace(advice, accounts={}))
-        return _with_cautions(project, scenarios.proposal_slides(found, year), about_the_site)
+    if found and (year := proposed(project, found)):
+        return _with_cautions(project, proposal.proposal_slides(found, year), _cautions(project, advice, found))
     first, *rest = decision_slides(advice)
     if found and (wanted := recommended(project)):
         reason = dict(found.declined)[wanted.name]
         first = replace(
-            first, cautions=(f"This is our advice, since “{wanted.name}” could not be worked out. {reason}",)
+            first,
+            cautions=(f"“{wanted.name}” could not be worked out, so this is what the analysis advises. {reason}",),
         )
     return _with_cautions(project, [first, *rest], cautions(project, advice))
 
 
 def risk(project: Project, advice: Advice, found: ScenarioComparison | None = None) -> list[Slide]:
-    if found and (year := _proposal(project, found)):
-        return scenarios.proposal_risk_slides(found, year)
+    if found and (year := proposed(project, found)):
+        return proposal.proposal_risk_slides(found, year)
     return risk_slides(advice)
 
 
 def next_steps(project: Project, advice: Advice, found: ScenarioComparison | None = None) -> list[Slide]:
-    if found and (year := _proposal(project, found)):
-        return scenarios.proposal_steps_slides(found, year)
+    if found and (year := proposed(project, found)):
+        return proposal.proposal_steps_slides(found, year)
     return next_steps_slides(advice)
 
 
-def assumptions(project: Project, advice: Advice) -> list[Slide]:
-    return basis.assumption_slides(project, advice, cautions(project, advice))
+def assumptions(project: Project, advice: Advice, found: ScenarioComparison | None = None) -> list[Slide]:
+    return basis.assumption_slides(project, advice, _cautions(project, advice, found))
+
+
+def as_an_alternative(slides: list[Slide], year: ScenarioYear | None) -> list[Slide]:
+    """Slides about the advice say so in their titles, where something else is proposed."""
+    if year is None or (year.scenario.prices == "advised" and other_changes(year) == NOTHING):
+        return slides
+    caution = f"This slide is about other prices that the analysis found. The proposal is “{year.scenario.name}”."
+    return [
+        replace(slide, title=f"Not the proposal: {slide.title}", cautions=(caution, *slide.cautions))
+        for slide in slides
+    ]

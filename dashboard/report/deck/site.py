@@ -8,6 +8,7 @@ from dashboard.answers.advice import last_change
 from dashboard.answers.common import Answer
 from dashboard.answers.growth import how_far_off
 from dashboard.charts import demand as demand_charts
+from dashboard.report.deck.choice import recommended
 from dashboard.report.deck.decision import headline_figures
 from dashboard.report.deck.fitting import answer_slides, new_slide
 from dashboard.report.slides import Figure, Slide
@@ -50,11 +51,15 @@ def today_slides(project: Project, advice: Advice) -> list[Slide]:
         f"The site has {counted(advice.settings.chargers or 0, 'charger')}. {_price_sentence(project, advice)}",
         f"The figures are a forecast for the year ahead. The chart shows the average of the "
         f"{counted(demand.days_in_service, 'day')} on record, when demand may have been different.",
-        "Drivers who leave are not recorded, so their number is our estimate.",
+        "Drivers who leave are not recorded, so their number is an estimate.",
     )
     sheets = {"Demand": fit_table(demand)}
     if knows_money:
-        sheets["Accounts"] = accounts_table(advice)
+        table = accounts_table(advice)
+        if recommended(project):  # whose own slides set it beside today
+            sheets["Accounts today"] = table.iloc[:, :2]
+        else:
+            sheets["Accounts"] = table
     slide = new_slide(
         "The site today",
         todays_drivers_sentence(advice),

@@ -5,10 +5,12 @@ from html import unescape
 
 import pytest
 
+from dashboard.parts.scenario_editor import EDITOR
 from dashboard.report import pictures
 from dashboard.report.deck import DEFAULT
 from dashboard.state import report as report_state
 from dashboard.state.report import choose_slides, follow_report, standard_names
+from dashboard.state.scenarios import delete_scenario
 from dashboard.state.workspace import EXPLORATION, SIMULATION, Workspace
 from pricing_core import InputError, Project, Settings
 from pricing_core.errors import CancelledError
@@ -126,6 +128,12 @@ def test_the_page_and_the_command_recommend_a_scenario_in_the_same_words(work):
     assert [(each.title, each.points) for each in on_screen] == [(each.title, each.points) for each in by_command]
     assert by_command[0].title in unescape(slides_on(app.run()))
     assert by_command[0].title not in unescape(advised)
+    assert "The report recommends “A second charger”." in text_of(app)
+
+    delete_scenario(work, work.project.scenarios[0])
+    assert "The report recommends what the Advice page says." in text_of(app.run())
+    work.view[EDITOR] = True
+    assert "The report recommended it, and has changed" in text_of(opened(work, "whatif"))
 
 
 def test_a_choice_keeps_the_slides_that_only_other_sites_have(work):

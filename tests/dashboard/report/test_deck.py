@@ -1,17 +1,22 @@
 """What the slides say, and the operator's choice of them."""
 
+import io
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
+import openpyxl
 import pytest
 from pptx import Presentation
 
+from dashboard.charts.series import plots_of
 from dashboard.cli import main
 from dashboard.navigation import PAGES
 from dashboard.report import deck as decks
 from dashboard.report.deck import build_deck, compute_all, needs_of, recommending
 from dashboard.report.layout import pages_of
+from dashboard.report.workbook import xlsx
 from dashboard.state.scenarios import change_scenario, delete_scenario
 from dashboard.state.workspace import Workspace
 from dashboard.words.drivers import WHO_CHARGE, WHO_LEAVE, driver_counts
@@ -19,7 +24,7 @@ from dashboard.words.printing import lay_out
 from dashboard.words.verdict import verdict
 from pricing_core import InputError, Project, Settings, advise, load_project
 from pricing_core.project import QUESTIONS, Origin, Question, Scenario, project_from_bytes
-from pricing_core.studies import TaskRunner
+from pricing_core.studies import TaskRunner, scenario_follow_up
 from tests.conftest import FIXTURES
 from tests.pricing_core.advice.test_review import COSTS, lost
 
@@ -143,7 +148,11 @@ def test_a_recommended_scenario_leads_with_its_own_figures_and_its_faults(busy):
     deck = build_deck(replace(project, scenarios=recommending(project, CHEAPER.name)), results).deck
     first = deck.slides[0]
     assert f"“Cheaper”, although it would bring {-float(f'{cheaper.change:.3g}'):,.0f} EUR less profit" in first.title
-    assert "Our own advice would earn more" in visible(first)
+    advice = results[decks.ADVICE]
+    gain = advice.accounts[advice.followed].profit - advice.accounts["today"].profit
+    assert f"alternative: “{verdict(advice).headline}” It would add {float(f'{gain:.3g}'):,.0f} EUR" in visible(first)
+    assert f"{float(f'{abs(advice.yearly_gain_range()[0]):.3g}'):,.0f} EUR at the low end" in visible(first)
+    assert not re.search(r"[Oo]ur (own )?advice", visible(*deck.slides))
     assert first.figures[1].value == driver_counts(cheaper.option).charge
     for key in LEADING:
         assert "“Cheaper”" in visible(*under(deck, key))
@@ -155,7 +164,78 @@ def test_a_recommended_scenario_leads_with_its_own_figures_and_its_faults(busy):
     assert f"{float(f'{dearer.change_range[1]:.3g}'):,.0f}" in visible(first)
 
 
-def test_our_advice_stands_in_for_a_scenario_that_cannot_be_run(busy):
+def test_no_slide_passes_the_advice_off_as_the_proposal(busy):
+    project, results = busy
+    found = results[decks.COMPARED]
+    cheaper = found.years[1]
+    keys = ("decision", "today", "risk", "accounts", "drivers", "prices", "ways-of-pricing", "sensitivity")
+    deck = build_deck(replace(project, slides=keys, scenarios=recommending(project, CHEAPER.name)), results).deck
+    (accounts,) = under(deck, "accounts")
+    profits = [found.today.accounts.profit, cheaper.accounts.profit]
+    assert list(accounts.table.columns[1:]) == ["Today", "The proposal"]
+    assert accounts.table.iloc[-1, 1:].tolist() == pytest.approx(profits, abs=50)
+    assert not any("As advised" in table for slide in deck.slides for table in slide.sheets.values())
+    assert f"about {driver_counts(cheaper.option).charge} drivers" in under(deck, "drivers")[0].title
+    assert [slide.title.startswith("Not the proposal") for slide in under(deck, *keys[5:])] == [True] * 3
+    assert "Not the proposal" not in visible(*build_deck(replace(project, slides=keys), results).deck.slides)
+
+    (bars,) = plots_of(under(deck, "risk")[0].chart)
+    low, high = (profits[0] + end for end in cheaper.change_range)
+    assert bars.series[0].values == pytest.approx([profits[0], low, profits[1], high], abs=50)
+
+
+def test_a_scenario_goes_back_where_the_advice_would_at_the_same_prices(busy):
+    project, results = busy
+    found = results[decks.COMPARED]
+    advice = found.advice
+    gain = advice.yearly_gain(advice.followed).mean
+    as_advised = replace(found.years[0], option=advice.options[advice.followed], change=gain)
+    go_back = scenario_follow_up(found, as_advised).go_back_sessions
+    assert go_back == pytest.approx(advice.follow_up.go_back_sessions, rel=0.01)
+
+    def steps(year):
+        proposing = replace(project, slides=("next-steps",), scenarios=(replace(year.scenario, recommended=True),))
+        return visible(*build_deck(proposing, {**results, decks.COMPARED: replace(found, years=(year,))}).deck.slides)
+
+    assert float(re.search(r"fewer than ([\d.]+) drivers", steps(as_advised))[1]) == pytest.approx(go_back, abs=0.5)
+    larger = Scenario("Larger", more_chargers=1, investment=9000)
+    said = steps(replace(as_advised, scenario=larger, change=3000.0, change_range=(1000.0, 4000.0)))
+    assert "back in 3.0 years" in said and "would take 9.0 years" in said and "fewer than" not in said
+
+
+def test_the_workbook_has_the_scenarios_figures_as_numbers_and_hides_what_only_draws(busy):
+    project, results = busy
+    project = replace(project, slides=("decision", "scenarios"), scenarios=recommending(project, DEARER.name))
+    deck = build_deck(project, results).deck
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(deck)))
+    sheet = next(sheet for sheet in book if "Scenarios" in sheet.title)
+    rows = {name: cells for name, *cells in sheet.iter_rows(min_row=7, values_only=True)}
+    assert not any(isinstance(cell, str) for cells in rows.values() for cell in cells)
+    shown = {name: cells for name, *cells in under(deck, "scenarios")[0].table.to_numpy()}
+    for name in ("Revenue (EUR)", "Costs (EUR)", "Profit (EUR)", "Change in profit (EUR)", WHO_CHARGE, WHO_LEAVE):
+        assert rows[name][1:] == [float(text.replace(",", "").replace("−", "-")) for text in shown[name][1:]]
+
+    chart = book.worksheets[1]
+    hidden = [each for each in chart.column_dimensions.values() if each.hidden]
+    headings = [chart.cell(5, column).value for each in hidden for column in range(each.min, each.max + 1)]
+    assert headings == ["Length of the line below", "Length of the line above", "Where the figure stands"]
+    assert not chart._charts[0].visible_cells_only
+
+
+def test_rates_by_time_of_day_are_no_change_of_price(retail):
+    by_clock = replace(retail, prices=SimpleNamespace(lowest=0.4, highest=0.6), last_change=None)
+    assert not decks.chosen(Project(demand=by_clock, slides=("last-change",)))
+    assert decks.chosen(Project(demand=lost(), slides=("last-change",)))
+
+
+def test_a_file_name_is_in_the_byline_only_for_want_of_a_better_name(retail):
+    project = Project(demand=replace(retail, name="st.louis.CSV"), origin=Origin(name="st.louis.CSV"), slides=())
+    assert build_deck(project, {}).deck.byline.startswith("st.louis · ")
+    assert "louis" not in build_deck(replace(project, title="May"), {}).deck.byline
+    assert retail.name in build_deck(replace(project, demand=retail, organisation="Us"), {}).deck.byline
+
+
+def test_the_advice_stands_in_for_a_scenario_that_cannot_be_run(busy):
     project, results = busy
     impossible = Scenario("None left", more_chargers=-1, shown=False, recommended=True)
     project = replace(project, scenarios=(impossible,))
