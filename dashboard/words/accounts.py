@@ -143,7 +143,7 @@ def elsewhere_sentences(advice: Advice) -> str:
     if advice.settings.fixed_cost:
         said.append("Profits that are shown for a day, or for a past change, are before fixed costs.")
     if advice.settings.peak_charge:
-        said.append("Profits that are shown for a day or an hour, or for a past change, leave out the peak charge.")
+        said.append("Profits shown for one simulated day, for an hour or for a past change leave out the peak charge.")
     return sentences(*said)
 
 
