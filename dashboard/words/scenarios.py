@@ -269,10 +269,8 @@ def peak_rise_sentence(found: ScenarioComparison, year: ScenarioYear) -> str:
     if found.measure != "profit" or not charge or not new_kw > (1 + _NOTABLE_PEAK_RISE) * today_kw:
         return ""
     cost = Units.of(found.advice).money_amount(12 * charge * (new_kw - today_kw))
-    return (
-        f"It raises the monthly peak from {number(today_kw, 0)} to {number(new_kw, 0)} kW, which adds {cost} a year in "
-        "peak charges. That is counted in its profit."
-    )
+    rise = f"from {number(today_kw, 0)} to {number(new_kw, 0)} kW"
+    return f"The peak rises {rise}, which adds {cost} a year in peak charges."
 
 
 def _power_remarks(today: ScenarioYear, year: ScenarioYear) -> Iterator[str]:
@@ -300,12 +298,9 @@ def _remarks_on(found: ScenarioComparison, year: ScenarioYear) -> Iterator[str]:
     if _was_moved(year):
         yield "Some of its prices were moved to within the price limits."
     if scenario.more_chargers > 0:
-        yield (
-            "Nobody records the drivers who now leave a full site. We estimated them, so the result could lie outside "
-            "its range."
-        )
+        yield "Drivers who leave a full site are only estimated, so the result could fall outside its range."
     if scenario.more_chargers > 0 and not scenario.investment:
-        yield "The cost of buying and installing chargers has not been entered, so it is not counted."
+        yield "No installation cost has been entered or counted."
     yield from filter(None, [peak_rise_sentence(found, year)])
     yield from _power_remarks(found.today, year)
     if year.bookings:
