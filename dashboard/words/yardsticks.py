@@ -215,8 +215,10 @@ def bars_caveats(advice: Advice | None, ceiling: Ceiling | None) -> str:
     held_back = cut_off = peak = ""
     if advice.options["flat"].value < rivals.flat.value:
         held_back = "The best flat price goes further than the price that we advise, and is riskier."
-    if ceiling and ceiling.holds and rivals.booked.value > ceiling.value:
+    if ceiling and ceiling.holds and rivals.booked_before_peak > ceiling.value:
         cut_off = "The estimate for bookings passes the ceiling by chance, so their bar stops at the ceiling."
-    if ceiling and ceiling.holds and advice.settings.peak_charge and advice.objective == "profit":
-        peak = "The ceiling is before the peak charge, and the other bars are after it."
+    if rivals.booked_peak_cost:
+        peak = "The bars are after the peak charge, and MCTS's gain over the booked flat rate in percent is before it."
+    if rivals.booked_peak_cost and ceiling and ceiling.holds:
+        peak += " The ceiling's bar is before it too."
     return sentences(held_back, cut_off, peak)

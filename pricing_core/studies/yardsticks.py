@@ -29,6 +29,12 @@ class Rivals(NamedTuple):
 
     booked: Option
     flat: Option  # with no bookings
+    booked_peak_cost: float  # what the peak charge has taken off the value of a booked day
+
+    @property
+    def booked_before_peak(self) -> float:
+        """The value that compares with single days and with the ceiling, since those bear no peak charge."""
+        return self.booked.value + self.booked_peak_cost
 
     @property
     def lead(self) -> Estimate:
@@ -49,7 +55,10 @@ def rivals_of(advice: Advice | None) -> Rivals | None:
     if advice is None or advice.demand is None or BOOKED not in advice.options:
         return None
     options = advice.at_best_prices.options
-    return Rivals(options[BOOKED], options["flat"])
+    peak_cost = 0.0
+    if advice.objective == "profit" and advice.settings.peak_charge:
+        peak_cost = 12 * advice.settings.peak_charge * options[BOOKED].peak_kw / advice.demand.days_per_year
+    return Rivals(options[BOOKED], options["flat"], peak_cost)
 
 
 def expected_by_policy(result: Result, rivals: Rivals | None, ceiling: Ceiling | None) -> dict[str, float]:
@@ -57,19 +66,21 @@ def expected_by_policy(result: Result, rivals: Rivals | None, ceiling: Ceiling |
 
     At a site, the dynamic policy gets the figure that it has among the advice's options. The others move by the same
     factor, which leaves the percent gains as they are. A figure that passes the ceiling by chance is cut off there.
+    All then bear the dynamic policy's peak charge, which does not grow with what they earn.
     """
     policy = dynamic_policy(result.offers)
     if rivals is None or policy is None:
         return expected_values(result, ceiling)
     means = expected_values(result, None)
     played = means[policy]
-    if min(played, rivals.booked.value) > 0:
-        means = {name: mean * rivals.booked.value / played for name, mean in means.items()}
+    expected = rivals.booked_before_peak
+    if min(played, expected) > 0:
+        means = {name: mean * expected / played for name, mean in means.items()}
     else:  # a factor means nothing for a loss
-        means = {name: mean + rivals.booked.value - played for name, mean in means.items()}
+        means = {name: mean + expected - played for name, mean in means.items()}
     if ceiling and ceiling.holds:
         means |= {name: min(means[name], ceiling.value) for name in result.policies}
-    return means
+    return {name: mean - rivals.booked_peak_cost for name, mean in means.items()}
 
 
 def _distances(problem: Problem) -> list[int]:

@@ -14,9 +14,11 @@ from dashboard.words.beside_walk_ins import shares_sentence, shares_table
 from dashboard.words.tables import heading
 from dashboard.words.wording import Units
 from pricing_core import Project, Settings, advise, simulate_beside_walk_ins
+from pricing_core.booked import build_problem
 from pricing_core.mixed import BEST_FLAT
 from pricing_core.project import Question
-from pricing_core.studies import TaskRunner
+from pricing_core.studies import TaskRunner, expected_by_policy, outcome_of, rivals_of
+from pricing_core.workers import Workers
 
 COSTS = Settings(energy_cost=0.2, fixed_cost=100.0, days=7, effort="quick", slot_minutes=60, policies=("bid-price",))
 
@@ -98,3 +100,17 @@ def test_a_tuned_fee_that_earns_no_more_is_left_out_and_no_fee_is_below_zero(vil
     units = Units("EUR", "kWh", "profit")
     assert shares_table(shares, mixed.flat_fee, units)["Break-even fee (EUR)"].tolist() == [0, 0.3]
     assert shares_sentence(shares, units).endswith("between 0.00 and 0.30 EUR.")
+
+
+def test_the_peak_charge_takes_the_same_amount_off_every_booked_bar(village):
+    def bars(peak_charge):
+        settings = replace(COSTS, policies=("flat", "bid-price", "oracle"), peak_charge=peak_charge)
+        outcome = outcome_of(build_problem(village, settings), Workers())
+        return expected_by_policy(outcome.result, rivals_of(outcome.advice), None), outcome.advice
+
+    without, _ = bars(0.0)
+    charged, advice = bars(10.0)
+    a_day = advice.accounts["booked"].peak_cost / advice.days_per_year
+    assert a_day > 0.2 * without["bid-price"]
+    for policy in without:
+        assert without[policy] - charged[policy] == pytest.approx(a_day, rel=0.1)
