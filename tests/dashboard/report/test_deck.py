@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -207,7 +208,8 @@ def test_the_workbook_has_the_scenarios_figures_as_numbers_and_hides_what_only_d
     project, results = busy
     project = replace(project, slides=("decision", "scenarios"), scenarios=recommending(project, DEARER.name))
     deck = build_deck(project, results).deck
-    book = openpyxl.load_workbook(io.BytesIO(xlsx(deck)))
+    file = io.BytesIO(xlsx(deck))
+    book = openpyxl.load_workbook(file)
     sheet = next(sheet for sheet in book if "Scenarios" in sheet.title)
     rows = {name: cells for name, *cells in sheet.iter_rows(min_row=7, values_only=True)}
     assert not any(isinstance(cell, str) for cells in rows.values() for cell in cells)
@@ -219,7 +221,7 @@ def test_the_workbook_has_the_scenarios_figures_as_numbers_and_hides_what_only_d
     hidden = [each for each in chart.column_dimensions.values() if each.hidden]
     headings = [chart.cell(5, column).value for each in hidden for column in range(each.min, each.max + 1)]
     assert headings == ["Length of the line below", "Length of the line above", "Where the figure stands"]
-    assert not chart._charts[0].visible_cells_only
+    assert b"plotVisOnly" not in zipfile.ZipFile(file).read("xl/charts/chart1.xml")  # or they would not be drawn
 
 
 def test_rates_by_time_of_day_are_no_change_of_price(retail):
