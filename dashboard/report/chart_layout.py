@@ -40,7 +40,7 @@ LINE_STYLES = {
 }
 
 
-class Drawn(NamedTuple):
+class SeriesColumns(NamedTuple):
     """The columns that one series is drawn from. Office measures a range from the value, and not from zero."""
 
     values: int
@@ -69,15 +69,15 @@ class ChartCells:
             self._add(plot.x_title, x)
             self.drawn = [self._add_series(line, line.y) for line in lines]
 
-    def _add_series(self, series: Series | Line, values: Sequence[float]) -> Drawn:
+    def _add_series(self, series: Series | Line, values: Sequence[float]) -> SeriesColumns:
         column = self._add(series.name, values)
         if not has_range(series):
-            return Drawn(column)
+            return SeriesColumns(column)
         self._add("Low end of its range", series.low)
         self._add("High end of its range", series.high)
         below = self._add("Length of the line below", np.subtract(values, series.low).tolist())
         above = self._add("Length of the line above", np.subtract(series.high, values).tolist())
-        return Drawn(column, below, above)
+        return SeriesColumns(column, below, above)
 
     def _add(self, heading: str, column: Sequence[Any]) -> int:
         self.headings.append(heading)

@@ -10,7 +10,7 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs
 from dashboard.charts.series import Bars, Line, Lines, Plot
 from dashboard.report import chart_layout as layout
 from dashboard.report.cells import write_row
-from dashboard.report.chart_layout import Axis, ChartCells, Drawn
+from dashboard.report.chart_layout import Axis, ChartCells, SeriesColumns
 
 _WIDTH_PX = 720
 _LEAST_HEIGHT_PX = 400
@@ -25,7 +25,7 @@ def write_plot(book: Any, sheet: Any, top: int, plot: Plot, title: str, heading_
     cells = ChartCells(plot)
     write_row(sheet, top - 1, [plot.value_title if isinstance(plot, Bars) else plot.y_title])
     cells.write(sheet, top, heading_style, book.add_format({"num_format": "#,##0.00"}))
-    place = _Place(sheet.name, top, cells.rows)
+    place = _CellReferences(sheet.name, top, cells.rows)
     height_px = _LEAST_HEIGHT_PX
     if isinstance(plot, Bars):
         chart = _bar_chart(book, plot, cells, place)
@@ -51,7 +51,7 @@ def hide_helper_columns(sheet: Any, plots: Sequence[Plot]) -> None:
         sheet.set_column(column, column, None, None, {"hidden": True})
 
 
-class _Place:
+class _CellReferences:
     """References to a chart's cells. Users' names reach the chart through these, and so cannot be read as formulas."""
 
     def __init__(self, sheet_name: str, top: int, rows: int) -> None:
@@ -66,7 +66,7 @@ class _Place:
         name = [self._sheet_name, self._top, column]
         return {"name": name, "categories": self.column(0), "values": self.column(column)}
 
-    def ranges(self, drawn: Drawn) -> dict[str, Any]:
+    def ranges(self, drawn: SeriesColumns) -> dict[str, Any]:
         if drawn.below is None or drawn.above is None:
             return {}
         lengths = {"plus_values": self._formula(drawn.above), "minus_values": self._formula(drawn.below)}
@@ -106,7 +106,7 @@ def _figures(bars: Bars, texts: list[str], position: str = "outside_end") -> dic
     return {"data_labels": labels}
 
 
-def _bar_chart(book: Any, bars: Bars, cells: ChartCells, place: _Place) -> Any:
+def _bar_chart(book: Any, bars: Bars, cells: ChartCells, place: _CellReferences) -> Any:
     stacked = bars.layout == "stacked"
     kind = {"type": "column" if bars.upright else "bar"}
     chart = book.add_chart(kind | {"subtype": "stacked"} if stacked else kind)
@@ -144,7 +144,7 @@ def _line_look(line: Line) -> dict[str, Any]:
     }
 
 
-def _line_chart(book: Any, plot: Lines, cells: ChartCells, place: _Place) -> Any:
+def _line_chart(book: Any, plot: Lines, cells: ChartCells, place: _CellReferences) -> Any:
     kind = {"type": "line"} if cells.has_categories else {"type": "scatter", "subtype": "straight_with_markers"}
     chart = book.add_chart(kind)
     for line, drawn in zip(plot.lines, cells.drawn, strict=True):

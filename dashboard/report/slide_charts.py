@@ -27,7 +27,7 @@ from xlsxwriter.utility import xl_range_abs
 from dashboard.charts import Chart
 from dashboard.charts.series import Bars, Line, Lines, Plot, Series, plots_of
 from dashboard.report import chart_layout as layout
-from dashboard.report.chart_layout import Axis, ChartCells, Drawn
+from dashboard.report.chart_layout import Axis, ChartCells, SeriesColumns
 from dashboard.report.typesetting import printable
 
 _TEXT_PT = 12
@@ -269,7 +269,7 @@ def _lengths_xml(cells: ChartCells, column: int) -> str:
     return f"<c:numRef><c:f>{_reference(column, 1, cells.rows)}</c:f>{cache}</c:numRef>"
 
 
-def _add_ranges(series: Any, cells: ChartCells, drawn: Drawn, on_bars: bool) -> None:
+def _add_ranges(series: Any, cells: ChartCells, drawn: SeriesColumns, on_bars: bool) -> None:
     """As error bars, for which python-pptx has no call."""
     assert drawn.below is not None and drawn.above is not None
     direction = "" if on_bars else '<c:errDir val="y"/>'
