@@ -110,11 +110,11 @@ def drivers(advice: Advice) -> Chart:
 
 
 def _cases(advice: Advice) -> dict[str, float]:
-    """The gain's worst and best case. They may lie off the curve, since the going rate may be in doubt too."""
+    """The ends of the gain's range. They may lie off the curve, since the going rate may be in doubt too."""
     ends = advice.yearly_gain_range(advice.option)
     assert ends is not None
     worst, best = (number(rough(end), 0, True) for end in ends)
-    texts = [f"Worst case: {worst}", f"Best case: {best}"]
+    texts = [f"Low end: {worst}", f"High end: {best}"]
     if advice.option in advice.needs_going_rate:
         texts[1] += ", if rivals are far dearer"
     return dict(zip(texts, ends, strict=True))

@@ -32,6 +32,7 @@ _WITHOUT_A_SITE = {"Demand": "Timeslots", "Advice": "Report"}  # the published i
 _BOUND_FOR = "frame:bound for"
 _ANNOUNCED = "frame:refusals announced"
 _REMEMBERED_TABS = 30
+_CHARACTERS_IN_THE_BOX = 18
 _STYLE = Path(__file__).with_name("style.css")
 
 # Drawn inline: Streamlit would fetch an emoji or a Material icon for the browser's tab from the internet.
@@ -114,6 +115,8 @@ def _show_site(work: Workspace) -> None:
         format_func=lambda name: name or "No site named",
         help="The busiest come first. Every page then shows this site, and what you entered at each site is kept.",
     )
+    if len(work.project.name) > _CHARACTERS_IN_THE_BOX:  # sites often differ only at the end of their names
+        say(work.project.name, "quiet")
 
 
 def _sidebar(work: Workspace) -> None:

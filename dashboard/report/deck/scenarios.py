@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from dashboard.answers.scenarios import ADVISED, comparison_answer
 from dashboard.report.deck.fitting import (
+    TITLE_CHARACTERS,
     WORDS_ABOVE_A_TABLE,
     new_slide,
     text_slides,
@@ -48,7 +49,9 @@ def comparison_slides(found: ScenarioComparison) -> list[Slide]:
     if [year.scenario for year in found.years] == [ADVISED] and found.advice.followed == TODAY:
         return [_todays_accounts(found)]
     finding = words.lead_sentence(found)
-    title, lead = title_and_rest(finding, "These are a year's accounts for today and for each scenario.")
+    without_range = replace(found, years=tuple(replace(year, change_range=None) for year in found.years))
+    heading = finding if len(finding) <= TITLE_CHARACTERS else words.lead_sentence(without_range)  # the table has it
+    title, lead = title_and_rest(heading, "These are a year's accounts for today and for each scenario.")
     table = words.comparison_table(found)
     basis = words.basis_sentences(found)
     remarks = words.scenario_remarks(found)

@@ -363,7 +363,7 @@ def test_hawaii_has_one_range_and_one_bar_for_the_same_prices():
     assert bars.index.tolist() == ["Best flat rate", "Live price"]
     assert bars.loc["Best flat rate", ["low", "high"]].tolist() == pytest.approx([low, high])
     risk_chart = str(charts.gain_curve(advice).to_dict())
-    assert f"Worst case: {worst}" in risk_chart and f"Best case: {best}" in risk_chart
+    assert f"Low end: {worst}" in risk_chart and f"High end: {best}" in risk_chart
 
     scenarios = [Scenario("Best", "best"), Scenario("Typed", "own").with_settings(flat_price=0.68)]
     for year in compare_scenarios(TaskRunner(), demand, Settings(energy_cost=0.3), scenarios, advice).years:
