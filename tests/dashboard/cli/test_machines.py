@@ -23,7 +23,7 @@ def test_a_legacy_code_page_keeps_the_meaning_of_every_sign():
     flags = ["simulate", "published", "--days", "5", "--slot-minutes", "720", "--policies", "flat,own-flat"]
     done = python("-m", "dashboard", *flags, "--flat-price", "0.01", environment={"PYTHONIOENCODING": "cp1252"})
     text = done.stdout.decode("cp1252")
-    assert (done.returncode, "?" in text, "eps2/lambda = " in text, " -9" in text) == (0, False, True, True)
+    assert (done.returncode, "?" in text, "error eps2/lambda," in text, " -9" in text) == (0, False, True, True)
 
 
 @pytest.mark.parametrize("words", ["--help", "inspect sample", "inspect sample --json"])

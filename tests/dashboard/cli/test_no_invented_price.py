@@ -34,11 +34,9 @@ def exports(tmp_path_factory):
     return {name: saved(folder, export(*each, name=f"{name}.csv")) for name, each in parts.items()}
 
 
-def with_its_data_in_place(call):
+def with_its_data_in_place(found):
     """A chart's tables are named, and so ordered, by a hash of their last bits."""
-    if "{" not in call[0]:
-        return call[0]
-    chart, _ = json.JSONDecoder().raw_decode(call[0], call[0].index("{"))
+    chart = json.loads(found[0])
     tables = chart.pop("datasets", {})
     return re.sub("data-[0-9a-f]{32}", lambda name: json.dumps(tables[name[0]]), json.dumps(chart))
 
@@ -49,7 +47,8 @@ def texts_in(path):
     if path.suffix == ".zip":
         with zipfile.ZipFile(path) as archive:
             return "".join(archive.read(name).decode() for name in archive.namelist())
-    return re.sub(r"(?<=vegaEmbed\().*", with_its_data_in_place, path.read_text(encoding="utf-8"))
+    chart = r'(?<=<script type="application/json">).*?(?=</script>)'
+    return re.sub(chart, with_its_data_in_place, path.read_text(encoding="utf-8"))
 
 
 def assert_alike(one, other):

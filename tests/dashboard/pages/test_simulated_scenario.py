@@ -60,7 +60,9 @@ def test_the_report_decides_on_the_facts_and_says_which_parts_are_a_scenario(vil
         assert [slide.title for slide in deck.slides if slide.key != "tried"] == plain
         compared, day = (slide for slide in deck.slides if slide.key == "tried")
         assert all("a scenario with 4 × today's demand" in slide.cautions[0] for slide in (compared, day))
-        assert plain[-1] not in day.title
+        (todays,) = (slide for slide in deck.slides if slide.key == "booked-day")
+        assert day.title.startswith("In a scenario")
+        assert len(next(iter(day.sheets.values()))) > 2 * len(next(iter(todays.sheets.values())))  # of its drivers
     assert work.fresh(SCENARIO_SIMULATION)
 
 
